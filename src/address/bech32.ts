@@ -1,0 +1,86 @@
+import { bech32 } from '@scure/base';
+import { TapwrightError } from '../bytes/error.ts';
+
+// The text layer is written here because @scure/base has neither Liquid's longer checksum nor errors that say
+// where the fault is.
+
+/** One of the BCH checksums over base 32: Bech32 (BIP 173), Bech32m (BIP 350), or another chain's relative. */
+export interface Bech32Checksum {
+  readonly name: string;
+  /** In characters. */
+  readonly length: number;
+  readonly generators: readonly bigint[];
+  readonly constant: bigint;
+}
+
+export interface Bech32Text {
+  readonly prefix: string;
+  /** Five bits each. */
+  readonly words: readonly number[];
+  readonly checksum: Bech32Checksum;
+}
+
+const ALPHABET = 'qpzry9x8gf2tvdw0s3jn54khce6mua7l';
+const GENERATORS = [0x3b6a57b2n, 0x26508e6dn, 0x1ea119fan, 0x3d4233ddn, 0x2a1462b3n];
+
+export const BECH32: Bech32Checksum = { name: 'Bech32', length: 6, generators: GENERATORS, constant: 1n };
+export const BECH32M: Bech32Checksum = { name: 'Bech32m', length: 6, generators: GENERATORS, constant: 0x2bc830a3n };
+
+/** BIP 173's polymod, less the checksum's constant: zero for a valid text. */
+function residue(prefix: string, words: readonly number[], { length, generators, constant }: Bech32Checksum): bigint {
+  const codes = Array.from(prefix, (character) => character.charCodeAt(0));
+  const shift = BigInt(5 * (length - 1));
+  const mask = (1n << shift) - 1n;
+  let state = 1n;
+  for (const word of [...codes.map((code) => code >> 5), 0, ...codes.map((code) => code & 31), ...words]) {
+    const top = Number(state >> shift);
+    state = ((state & mask) << 5n) ^ BigInt(word);
+    for (let bit = 0; bit < 5; bit++) {
+      if ((top >> bit) & 1) state ^= generators[bit] as bigint;
+    }
+  }
+  return state ^ constant;
+}
+
+export function encodeBech32({ prefix, words, checksum }: Bech32Text): string {
+  const places = Array.from({ length: checksum.length }, (_, index) => BigInt(5 * (checksum.length - 1 - index)));
+  const sum = residue(prefix, [...words, ...places.map(() => 0)], checksum);
+  const all = [...words, ...places.map((place) => Number((sum >> place) & 31n))];
+  return `${prefix}1${all.map((word) => ALPHABET[word]).join('')}`;
+}
+
+function malformed(message: string, offset?: number): TapwrightError {
+  return new TapwrightError('invalid-bech32', message, { offset });
+}
+
+/** Reads text, in either case, that carries one of `checksums`. */
+export function decodeBech32(text: string, checksums: readonly Bech32Checksum[], maxLength = 90): Bech32Text {
+  if (text.length > maxLength) throw malformed(`The text is longer than ${maxLength} characters.`);
+  const unprintable = text.search(/[^\x21-\x7e]/);
+  if (unprintable >= 0) throw malformed(`The character at offset ${unprintable} is not allowed.`, unprintable);
+  const lower = text.toLowerCase();
+  if (text !== lower && text !== text.toUpperCase()) {
+    throw new TapwrightError('mixed-case', 'Bech32 text is all lower case or all upper case, never mixed.');
+  }
+  const start = lower.lastIndexOf('1') + 1;
+  if (start < 2) throw malformed('The text has no prefix followed by a 1.');
+  const prefix = lower.slice(0, start - 1);
+  const words = Array.from(lower.slice(start), (character) => ALPHABET.indexOf(character));
+  const foreign = start + words.indexOf(-1);
+  if (foreign >= start) throw malformed(`The character at offset ${foreign} is not in the Bech32 alphabet.`, foreign);
+  const checksum = checksums.find((each) => words.length >= each.length && residue(prefix, words, each) === 0n);
+  if (checksum) return { prefix, words: words.slice(0, -checksum.length), checksum };
+  throw new TapwrightError('bad-checksum', 'The checksum does not match.', {
+    hint: 'A character is mistyped or missing: copy the text again from its source.',
+  });
+}
+
+export function bytesToWords(bytes: Uint8Array): number[] {
+  return bech32.toWords(bytes);
+}
+
+export function wordsToBytes(words: readonly number[]): Uint8Array {
+  const bytes = bech32.fromWordsUnsafe([...words]);
+  if (bytes) return bytes;
+  throw malformed('The data does not end on a whole byte padded with zeros.');
+}

@@ -1,0 +1,13 @@
+export { type BitcoinBlock, type BlockHeader, decodeHeader, encodeHeader, headerHash } from './block.ts';
+export { bitcoinChain, MAX_MONEY } from './chain.ts';
+export {
+  type BitcoinNetwork,
+  bitcoin,
+  bitcoinNetworks,
+  mutinynet,
+  regtest,
+  signet,
+  testnet,
+  testnet4,
+} from './networks.ts';
+export type { BitcoinOutput, BitcoinTransaction } from './transaction.ts';

@@ -1,0 +1,56 @@
+import { TapwrightError } from './error.ts';
+
+export const EMPTY: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
+
+export function concatBytes(...parts: readonly Uint8Array[]): Uint8Array {
+  return joinBytes(parts);
+}
+
+/** `concatBytes` for a list too long to spread. */
+export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
+  const joined = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    joined.set(part, offset);
+    offset += part.length;
+  }
+  return joined;
+}
+
+/** Not constant time: for public data. */
+export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return a.length === b.length && compareBytes(a, b) === 0;
+}
+
+/** Lexicographic order, a prefix first. */
+export function compareBytes(a: Uint8Array, b: Uint8Array): number {
+  const shared = Math.min(a.length, b.length);
+  for (let i = 0; i < shared; i++) {
+    if (a[i] !== b[i]) return (a[i] as number) - (b[i] as number);
+  }
+  return a.length - b.length;
+}
+
+export function startsWithBytes(bytes: Uint8Array, prefix: Uint8Array): boolean {
+  return equalBytes(bytes.subarray(0, prefix.length), prefix);
+}
+
+export function reverseBytes(bytes: Uint8Array): Uint8Array {
+  return new Uint8Array(bytes).reverse();
+}
+
+export function checkBytes(value: Uint8Array, what: string): Uint8Array {
+  // Not `instanceof`, which fails for arrays from another realm (test runners, iframes).
+  if (ArrayBuffer.isView(value) && value[Symbol.toStringTag] === 'Uint8Array') return value;
+  throw new TapwrightError('not-bytes', `${what} must be a Uint8Array, not ${typeof value}.`, {
+    hint: 'Turn hex into bytes with fromHex().',
+  });
+}
+
+export function checkLength(bytes: Uint8Array, length: number, what: string): Uint8Array {
+  if (checkBytes(bytes, what).length === length) return bytes;
+  throw new TapwrightError('wrong-length', `${what} must be ${length} bytes, not ${bytes.length}.`, {
+    expected: length,
+    found: bytes.length,
+  });
+}

@@ -1,0 +1,64 @@
+import { formatDecimal, scaleDecimal, splitUnit } from './decimal.ts';
+import { TapwrightError } from './error.ts';
+
+/** Satoshis per 1000 virtual bytes, as Core counts. The field's name keeps it from being taken for sat/vB. */
+export interface FeeRate {
+  readonly satPerKvb: bigint;
+}
+
+/** Each unit in sat/kvB, as a factor and a power of ten. */
+const RATE_UNITS: ReadonlyMap<string, readonly [factor: bigint, decimals: number]> = new Map([
+  ['', [1n, 3]],
+  ['sat/vb', [1n, 3]],
+  ['sat/vbyte', [1n, 3]],
+  ['sat/kvb', [1n, 0]],
+  ['sat/wu', [4n, 3]],
+  ['sat/kwu', [4n, 0]],
+  ['btc/kvb', [1n, 8]],
+]);
+
+/** A rate from a number of sat/vB, as fee estimators give it, rounded up to 0.001. */
+export function feeRate(satPerVbyte: number): FeeRate {
+  if (typeof satPerVbyte !== 'number' || !(satPerVbyte >= 0 && satPerVbyte < 1e12)) {
+    throw new TapwrightError('invalid-fee-rate', 'A fee rate must be a number of sat/vB, zero or more.');
+  }
+  // Dropping float noise first keeps 1.1 from becoming 1.101.
+  return { satPerKvb: BigInt(Math.ceil(Number((satPerVbyte * 1000).toPrecision(15)))) };
+}
+
+/** Reads "2.5", "2.5 sat/vB", "2500 sat/kvB", "625 sat/kWU" or "0.000025 BTC/kvB" exactly. */
+export function parseFeeRate(text: string): FeeRate {
+  const [number, name] = splitUnit(String(text));
+  const unit = RATE_UNITS.get(name.toLowerCase().replace('sats/', 'sat/'));
+  const scaled = unit && scaleDecimal(number, unit[1]);
+  if (unit && typeof scaled === 'bigint') return { satPerKvb: scaled * unit[0] };
+  const message = scaled === 'fractional' ? 'The fee rate is finer than 0.001 sat/vB.' : 'The text is not a fee rate.';
+  throw new TapwrightError('invalid-fee-rate', message, {
+    hint: 'Write a number of sat/vB such as 2.5, or add a unit: sat/kvB, sat/kWU or BTC/kvB.',
+  });
+}
+
+export function formatFeeRate(rate: FeeRate): string {
+  return `${formatDecimal(rate.satPerKvb, 3)} sat/vB`;
+}
+
+/** BIP 141: a quarter of the weight, rounded up. */
+export function virtualSize(weight: number): number {
+  return Math.ceil(weight / 4);
+}
+
+/** The least fee that meets `rate` for a transaction of `weight`. */
+export function feeForWeight(weight: number, rate: FeeRate): bigint {
+  if (typeof rate?.satPerKvb !== 'bigint' || rate.satPerKvb < 0n) {
+    throw new TapwrightError('invalid-fee-rate', 'The value is not a fee rate.', {
+      hint: 'Make one with feeRate(2.5) or parseFeeRate("2.5 sat/vB").',
+    });
+  }
+  return (BigInt(virtualSize(weight)) * rate.satPerKvb + 999n) / 1000n;
+}
+
+/** The rate that `fee` pays for `weight`, rounded down. */
+export function feeRateOf(fee: bigint, weight: number): FeeRate {
+  if (!(weight > 0)) throw new TapwrightError('out-of-range', 'A fee rate needs a weight above zero.');
+  return { satPerKvb: (fee * 1000n) / BigInt(virtualSize(weight)) };
+}

@@ -1,0 +1,16 @@
+import { createHmac, hash } from 'node:crypto';
+
+// Digests come back as latin1 text because a Buffer costs more to allocate than a short input costs to hash.
+function digestBytes(digest: string): Uint8Array {
+  const bytes = new Uint8Array(digest.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = digest.charCodeAt(i);
+  return bytes;
+}
+
+export function sha256(data: Uint8Array): Uint8Array {
+  return digestBytes(hash('sha256', data, 'binary'));
+}
+
+export function hmacSha512(key: Uint8Array, data: Uint8Array): Uint8Array {
+  return digestBytes(createHmac('sha512', key).update(data).digest('binary'));
+}

@@ -1,0 +1,10 @@
+import { hmac } from '@noble/hashes/hmac.js';
+import { sha256 as nobleSha256, sha512 } from '@noble/hashes/sha2.js';
+
+export function sha256(data: Uint8Array): Uint8Array {
+  return nobleSha256(data);
+}
+
+export function hmacSha512(key: Uint8Array, data: Uint8Array): Uint8Array {
+  return hmac(sha512, key, data);
+}

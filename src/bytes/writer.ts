@@ -1,0 +1,142 @@
+import { checkBytes, checkLength } from './bytes.ts';
+import { checkInteger, TapwrightError } from './error.ts';
+
+function checkBigInt(value: bigint, signed: boolean): bigint {
+  if (typeof value !== 'bigint') {
+    throw new TapwrightError('not-bigint', `A 64-bit value must be a bigint, not ${typeof value}.`, {
+      hint: 'Write amounts as 1000n, or read them with parseAmount().',
+    });
+  }
+  if (value === (signed ? BigInt.asIntN(64, value) : BigInt.asUintN(64, value))) return value;
+  throw new TapwrightError('out-of-range', `${value} does not fit in 64 ${signed ? 'signed' : 'unsigned'} bits.`);
+}
+
+/** Writes little-endian wire data. A value that does not fit its field is refused, never wrapped. */
+export class Writer {
+  #buffer: Uint8Array;
+  #length = 0;
+
+  // V8 keeps typed arrays of up to 64 bytes on its heap, where they are far cheaper to make.
+  constructor(capacity = 64) {
+    this.#buffer = new Uint8Array(capacity);
+  }
+
+  get length(): number {
+    return this.#length;
+  }
+
+  #reserve(size: number): number {
+    const start = this.#length;
+    this.#length += size;
+    if (this.#length > this.#buffer.length) {
+      const grown = new Uint8Array(Math.max(this.#length, 2 * this.#buffer.length, 512));
+      grown.set(this.#buffer);
+      this.#buffer = grown;
+    }
+    return start;
+  }
+
+  #integer(value: number, size: number, bigEndian = false): this {
+    const start = this.#reserve(size);
+    for (let i = 0; i < size; i++) this.#buffer[start + (bigEndian ? size - 1 - i : i)] = value >>> (8 * i);
+    return this;
+  }
+
+  u8(value: number): this {
+    return this.#integer(checkInteger(value, 0, 0xff, 'A byte'), 1);
+  }
+
+  u16(value: number): this {
+    return this.#integer(checkInteger(value, 0, 0xffff, 'A 16-bit field'), 2);
+  }
+
+  u32(value: number): this {
+    return this.#integer(checkInteger(value, 0, 0xffff_ffff, 'A 32-bit field'), 4);
+  }
+
+  i32(value: number): this {
+    return this.#integer(checkInteger(value, -0x8000_0000, 0x7fff_ffff, 'A signed 32-bit field'), 4);
+  }
+
+  u32be(value: number): this {
+    return this.#integer(checkInteger(value, 0, 0xffff_ffff, 'A 32-bit field'), 4, true);
+  }
+
+  u64(value: bigint): this {
+    return this.u32(Number(checkBigInt(value, false) & 0xffff_ffffn)).u32(Number(value >> 32n));
+  }
+
+  i64(value: bigint): this {
+    return this.u64(BigInt.asUintN(64, checkBigInt(value, true)));
+  }
+
+  u64be(value: bigint): this {
+    return this.u32be(Number(checkBigInt(value, false) >> 32n)).u32be(Number(value & 0xffff_ffffn));
+  }
+
+  bytes(bytes: Uint8Array): this {
+    const start = this.#reserve(checkBytes(bytes, 'The data').length);
+    this.#buffer.set(bytes, start);
+    return this;
+  }
+
+  /** Bytes of a fixed-size field, such as a hash. */
+  fixed(bytes: Uint8Array, length: number, what: string): this {
+    return this.bytes(checkLength(bytes, length, what));
+  }
+
+  compactSize(value: number): this {
+    if (value < 0xfd) return this.u8(value);
+    if (value <= 0xffff) return this.u8(0xfd).u16(value);
+    if (value <= 0xffff_ffff) return this.u8(0xfe).u32(value);
+    return this.u8(0xff).u64(BigInt(checkInteger(value, 0, Number.MAX_SAFE_INTEGER, 'A size')));
+  }
+
+  varBytes(bytes: Uint8Array): this {
+    return this.compactSize(checkBytes(bytes, 'The data').length).bytes(bytes);
+  }
+
+  list<Item>(items: readonly Item[], writeItem: (writer: Writer, item: Item) => unknown): this {
+    this.compactSize(items.length);
+    for (const item of items) writeItem(this, item);
+    return this;
+  }
+
+  /** A list of byte strings, as in a witness. */
+  stack(items: readonly Uint8Array[]): this {
+    this.compactSize(items.length);
+    for (const item of items) this.varBytes(item);
+    return this;
+  }
+
+  /** A copy of what was written. */
+  finish(): Uint8Array {
+    return this.#buffer.slice(0, this.#length);
+  }
+
+  /** What was written, without a copy: for hashing at once. */
+  view(): Uint8Array {
+    return this.#buffer.subarray(0, this.#length);
+  }
+}
+
+/** The bytes that `write` produces. */
+export function writeAll(write: (writer: Writer) => unknown): Uint8Array {
+  const writer = new Writer();
+  write(writer);
+  return writer.finish();
+}
+
+export function compactSizeLength(value: number): number {
+  return value < 0xfd ? 1 : value <= 0xffff ? 3 : value <= 0xffff_ffff ? 5 : 9;
+}
+
+/** The size of `length` bytes behind their CompactSize. */
+export function varBytesLength(length: number): number {
+  return compactSizeLength(length) + length;
+}
+
+/** The size of a serialized witness, its item count included. */
+export function stackLength(items: readonly Uint8Array[]): number {
+  return items.reduce((sum, item) => sum + varBytesLength(item.length), compactSizeLength(items.length));
+}

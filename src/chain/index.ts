@@ -1,0 +1,37 @@
+export {
+  blockHash,
+  decodeBlock,
+  encodeBlock,
+  hasValidMerkleRoot,
+  type TransactionLocation,
+  transactionLocations,
+} from './block.ts';
+export type {
+  AddressFormat,
+  Chain,
+  Destination,
+  Network,
+  Sighasher,
+  TaprootRules,
+  TaprootSpend,
+  TransactionForm,
+  TransactionParts,
+} from './chain.ts';
+export { type MerkleProof, merkleProof, merkleRoot, verifyMerkleProof } from './merkle.ts';
+export type { Block, Input, InputOf, Outpoint, Output, OutputOf, SpentOutputs, Transaction } from './shapes.ts';
+export {
+  createSighasher,
+  createTransaction,
+  decodeOutput,
+  decodeTransaction,
+  encodeOutput,
+  encodeTransaction,
+  formatOutpoint,
+  isCoinbase,
+  parseOutpoint,
+  type TransactionDraft,
+  transactionId,
+  transactionWeight,
+  updateTransactionInput,
+  witnessTransactionId,
+} from './transaction.ts';

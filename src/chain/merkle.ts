@@ -1,0 +1,54 @@
+import { concatBytes, equalBytes } from '../bytes/bytes.ts';
+import { itemAt } from '../bytes/error.ts';
+import { type HashFunction, hash256 } from '../bytes/hash.ts';
+
+/** The path from one leaf to the root, as Electrum and Esplora servers give it (there in display order). */
+export interface MerkleProof {
+  readonly index: number;
+  /** From the leaf upwards, in wire order. */
+  readonly siblings: readonly Uint8Array[];
+}
+
+/** A level's last hash pairs with itself when it has no neighbour. */
+function parentLevel(level: readonly Uint8Array[], hash: HashFunction): Uint8Array[] {
+  return Array.from({ length: Math.ceil(level.length / 2) }, (_, index) => {
+    const left = itemAt(level, 2 * index);
+    return hash(concatBytes(left, level[2 * index + 1] ?? left));
+  });
+}
+
+/** The root of Bitcoin's transaction tree; zeros for no leaves. */
+export function merkleRoot(leaves: readonly Uint8Array[], hash: HashFunction = hash256): Uint8Array {
+  let level = leaves;
+  while (level.length > 1) level = parentLevel(level, hash);
+  return level[0] ?? new Uint8Array(32);
+}
+
+export function merkleProof(leaves: readonly Uint8Array[], index: number, hash: HashFunction = hash256): MerkleProof {
+  itemAt(leaves, index, 'leaf');
+  const siblings: Uint8Array[] = [];
+  for (let level = leaves, at = index; level.length > 1; level = parentLevel(level, hash), at >>= 1) {
+    siblings.push(level[at ^ 1] ?? itemAt(level, at));
+  }
+  return { index, siblings };
+}
+
+/** Whether `leaf` stands at the proof's index under `root`. */
+export function verifyMerkleProof(
+  leaf: Uint8Array,
+  proof: MerkleProof,
+  root: Uint8Array,
+  hash: HashFunction = hash256,
+): boolean {
+  if (!Number.isSafeInteger(proof.index) || [leaf, ...proof.siblings].some(({ length }) => length !== 32)) return false;
+  let node = leaf;
+  let at = proof.index;
+  for (const sibling of proof.siblings) {
+    const onRight = at % 2 === 1;
+    // A right child equal to its sibling is the padding of an odd level, not a position in the block.
+    if (onRight && equalBytes(node, sibling)) return false;
+    node = hash(onRight ? concatBytes(sibling, node) : concatBytes(node, sibling));
+    at = Math.floor(at / 2);
+  }
+  return at === 0 && equalBytes(node, root);
+}

@@ -1,0 +1,108 @@
+import { EMPTY } from '../bytes/bytes.ts';
+import { attempt, checkInteger, itemAt, TapwrightError, within } from '../bytes/error.ts';
+import { formatId, parseTxid, type Txid, type Wtxid } from '../bytes/ids.ts';
+import { readAll } from '../bytes/reader.ts';
+import { ownBytes } from '../bytes/text.ts';
+import { writeAll } from '../bytes/writer.ts';
+import { SEQUENCE_REPLACEABLE } from '../script/locktime.ts';
+import type { Network, Sighasher, TransactionForm } from './chain.ts';
+import type { Input, Outpoint, OutputOf, SpentOutputs, Transaction } from './shapes.ts';
+
+/** Reads bytes or hex, which must hold one transaction and nothing more. */
+export function decodeTransaction<T extends Transaction>(data: Uint8Array | string, network: Network<T>): T {
+  return within('Transaction', {}, () => {
+    const bytes = ownBytes(data);
+    const read = (form: TransactionForm): T => readAll(bytes, (reader) => network.chain.readTransaction(reader, form));
+    try {
+      return read('full');
+    } catch (error) {
+      // An unfunded transaction's zero input count looks like the segwit marker (BIP 144).
+      const unfunded = attempt(() => read('stripped'));
+      if (unfunded instanceof TapwrightError || unfunded.inputs.length > 0) throw error;
+      return unfunded;
+    }
+  });
+}
+
+export function encodeTransaction<T extends Transaction>(
+  tx: T,
+  network: Network<T>,
+  form: TransactionForm = 'full',
+): Uint8Array {
+  return writeAll((writer) => network.chain.writeTransaction(writer, tx, form));
+}
+
+/** Reads one serialized output, as a prevout is given. */
+export function decodeOutput<T extends Transaction>(data: Uint8Array | string, network: Network<T>): OutputOf<T> {
+  return within('Output', {}, () => readAll(ownBytes(data), (reader) => network.chain.readOutput(reader)));
+}
+
+export function encodeOutput<T extends Transaction>(output: OutputOf<T>, network: Network<T>): Uint8Array {
+  return writeAll((writer) => network.chain.writeOutput(writer, output));
+}
+
+export interface TransactionDraft<T extends Transaction> {
+  /** Default 2, which relative locks need. */
+  readonly version?: number;
+  /** An input defaults to unsigned and replaceable. */
+  readonly inputs: readonly (Outpoint & Partial<T['inputs'][number]>)[];
+  readonly outputs: readonly OutputOf<T>[];
+  readonly locktime?: number;
+}
+
+export function createTransaction<T extends Transaction>(draft: TransactionDraft<T>, network: Network<T>): T {
+  const inputs = draft.inputs.map((input) => ({
+    ...input,
+    scriptSig: input.scriptSig ?? EMPTY,
+    sequence: input.sequence ?? SEQUENCE_REPLACEABLE,
+    witness: input.witness ?? [],
+  }));
+  return network.chain.createTransaction({
+    ...draft,
+    version: draft.version ?? 2,
+    inputs,
+    locktime: draft.locktime ?? 0,
+  });
+}
+
+/** A copy of `tx` with some fields of one input changed. */
+export function updateTransactionInput<T extends Transaction>(tx: T, index: number, change: Partial<Input>): T {
+  const changed = { ...itemAt(tx.inputs, index, 'input'), ...change };
+  return { ...tx, inputs: tx.inputs.map((input, at) => (at === index ? changed : input)) };
+}
+
+export function transactionId<T extends Transaction>(tx: T, network: Network<T>): Txid {
+  return network.chain.txid(tx);
+}
+
+export function witnessTransactionId<T extends Transaction>(tx: T, network: Network<T>): Wtxid {
+  return network.chain.wtxid(tx);
+}
+
+export function transactionWeight<T extends Transaction>(tx: T, network: Network<T>): number {
+  return network.chain.weight(tx);
+}
+
+/** Make one for a transaction and use it for all its inputs. */
+export function createSighasher<T extends Transaction>(tx: T, spent: SpentOutputs<T>, network: Network<T>): Sighasher {
+  return network.chain.sighasher(tx, spent, network);
+}
+
+export function isNullOutpoint({ txid, vout }: Outpoint): boolean {
+  return vout === 0xffff_ffff && txid.every((byte) => byte === 0);
+}
+
+export function isCoinbase({ inputs }: Transaction): boolean {
+  return inputs.length === 1 && inputs.every(isNullOutpoint);
+}
+
+/** `txid:vout`, with the id in display order. */
+export function formatOutpoint({ txid, vout }: Outpoint): string {
+  return `${formatId(txid)}:${vout}`;
+}
+
+export function parseOutpoint(text: string): Outpoint {
+  const [, txid, vout] = /^([^:]*):(\d+)$/.exec(text) ?? [];
+  if (txid === undefined) throw new TapwrightError('invalid-outpoint', 'An outpoint is written as txid:vout.');
+  return { txid: parseTxid(txid), vout: checkInteger(Number(vout), 0, 0xffff_ffff, 'An output index') };
+}

@@ -1,0 +1,50 @@
+import type { Context } from './context.ts';
+import type { Text } from './text.ts';
+
+/** JSON as CLI output has it: amounts are decimal strings, bytes are hex. Undefined fields are left out. */
+export type Json = string | number | boolean | null | undefined | readonly Json[] | JsonObject;
+export type JsonObject = { readonly [field: string]: Json };
+
+/** What a command found. Commands return this and never print. */
+export interface Report {
+  readonly json: JsonObject;
+  /** Built only when a person will read it. */
+  text(): Text;
+  /** A PSBT or transaction, which is all that is printed when the output goes to a pipe. */
+  readonly product?: string | undefined;
+  /** The answer is no (invalid, undetermined, incomplete): exit status 1. */
+  readonly refused?: boolean | undefined;
+  /** For standard error, so that they are seen in a pipeline too; under `--json`, the field `warnings`. */
+  readonly warnings?: readonly string[] | undefined;
+}
+
+export interface Option {
+  /** In commander's notation: `--range <A-B>` or `--trace`. */
+  readonly flags: string;
+  readonly help: string;
+  readonly required?: boolean;
+  /** May be given several times; read it with `context.options(name)`. */
+  readonly repeats?: boolean;
+  readonly choices?: readonly string[];
+}
+
+/** Each file in `commands/` exports one of these as `command`. */
+export interface Command {
+  /** Help by argument, in order: `{ '<psbt>': '...' }`; `<psbt...>` takes the rest, and `[name]` is optional. */
+  readonly arguments?: Readonly<Record<string, string>>;
+  readonly options?: readonly Option[];
+  /** Command lines for the help, without the leading `tapwright`. */
+  readonly examples?: readonly string[];
+  run(context: Context, ...args: string[]): Promise<Report>;
+}
+
+export const KEYS_OPTION: Option = {
+  flags: '--keys <file>',
+  help: 'file of secrets, one a line; - for standard input',
+  required: true,
+};
+
+export const ALLOW_UNSAFE_OPTION: Option = {
+  flags: '--allow-unsafe',
+  help: 'accept a descriptor that Core refuses as unsafe',
+};

@@ -1,0 +1,144 @@
+import { readFileSync } from 'node:fs';
+import { CommanderError, Option as Flag, Command as Parser } from 'commander';
+import { TapwrightError } from '../bytes/error.ts';
+import { CATALOGUE, loadCommand } from './catalogue.ts';
+import type { Command, JsonObject, Report } from './command.ts';
+import { Context, type Environment } from './context.ts';
+import { dim, strong, type Text } from './text.ts';
+
+/** How a command line ended. */
+export type Outcome = { readonly report: Report } | { readonly error: TapwrightError };
+
+const SHARED_OPTIONS: NonNullable<Command['options']> = [
+  { flags: '--network <name>', help: 'bitcoin, testnet, signet, regtest, liquid, ...; by default the data decides' },
+  { flags: '--genesis <hash>', help: 'genesis block of a private Elements chain' },
+  { flags: '--policy-asset <id>', help: 'fee asset of a private Elements chain' },
+  { flags: '--json', help: 'print one JSON value' },
+];
+
+const BATCH_SUMMARY = 'run many commands, one JSON line in and one out for each';
+
+function helpReport(lines: readonly string[]): Report {
+  return { json: { help: lines.join('\n') }, text: () => lines };
+}
+
+function overview(group?: string): Report {
+  const commands = Object.entries({ ...CATALOGUE, batch: BATCH_SUMMARY }).filter(
+    ([name]) => group === undefined || name.startsWith(`${group} `),
+  );
+  const text = (): Text => [
+    'Usage: tapwright <command> [options]',
+    '',
+    { rows: commands.map(([name, summary]) => [strong(name), summary]), indent: 2 },
+    '',
+    dim('Data is the text itself, a file, or - for standard input. Add --help to a command for its options.'),
+  ];
+  return { json: { commands: Object.fromEntries(commands) }, text };
+}
+
+function versionReport(): Report {
+  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
+  const { version } = JSON.parse(manifest) as { version: string };
+  return { json: { version }, text: () => [version] };
+}
+
+function parserFor(name: string, command: Command): Parser {
+  const silent = (): void => undefined;
+  const parser = new Parser(`tapwright ${name}`).description(CATALOGUE[name] ?? '').exitOverride();
+  parser.configureOutput({ writeOut: silent, writeErr: silent });
+  for (const [argument, help] of Object.entries(command.arguments ?? {})) parser.argument(argument, help);
+  for (const { flags, help, required = false, repeats, choices } of [...(command.options ?? []), ...SHARED_OPTIONS]) {
+    const flag = new Flag(flags, help).makeOptionMandatory(required);
+    if (choices) flag.choices(choices);
+    if (repeats) flag.argParser((value: string, earlier: string[] = []) => [...earlier, value]);
+    parser.addOption(flag);
+  }
+  return parser;
+}
+
+function usageError(error: CommanderError, name: string): TapwrightError {
+  // Commander quotes the offending words, and a long one or one after `=` may be a secret in the wrong place.
+  const message = error.message
+    .replace(/^error: /, '')
+    .replace(/\s+/g, ' ')
+    .replace(/(?<=--[\w-]+=)[^']*|[^\s']{32,}|(?<=^too many arguments.*): .*/g, '...');
+  return new TapwrightError('usage', message.charAt(0).toUpperCase() + message.slice(1), {
+    hint: `See \`tapwright ${name} --help\`.`,
+  });
+}
+
+async function runNamed(name: string, args: readonly string[], environment: Environment): Promise<Report> {
+  const command = await loadCommand(name);
+  const parser = parserFor(name, command);
+  try {
+    parser.parse(args, { from: 'user' });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.code !== 'commander.helpDisplayed') throw usageError(error, name);
+    const examples = (command.examples ?? []).map((example) => `  tapwright ${example}`);
+    const help = parser.helpInformation().trimEnd().split('\n');
+    return helpReport(examples.length > 0 ? [...help, '', 'Examples:', ...examples] : help);
+  }
+  return command.run(new Context(parser.opts(), environment), ...parser.args);
+}
+
+/** Shared options may come before the command's name; this moves them behind the rest. */
+function commandFirst(args: readonly string[]): readonly string[] {
+  let start = 0;
+  for (;;) {
+    const [word, value] = args[start]?.split('=') ?? [];
+    const shared = SHARED_OPTIONS.find(({ flags }) => flags.split(' ')[0] === word);
+    if (!shared) return [...args.slice(start), ...args.slice(0, start)];
+    start += shared.flags.includes(' ') && value === undefined ? 2 : 1;
+  }
+}
+
+async function dispatch(args: readonly string[], environment: Environment): Promise<Report> {
+  const [first, second] = args;
+  const asksHelp = (word: string | undefined): boolean => [undefined, '--help', '-h', '--json'].includes(word);
+  if (first === undefined || asksHelp(first)) return overview();
+  if (first === 'help') return dispatch([...args.slice(1), '--help'], environment);
+  if (first === '--version' || first === '-V') return versionReport();
+  if (first === 'batch' && args.includes('--help')) {
+    return helpReport([
+      'Usage: tapwright batch',
+      '',
+      BATCH_SUMMARY,
+      '',
+      'A line: {"args": ["decode", "-"], "stdin": "..."}',
+    ]);
+  }
+  if (first === 'batch') throw new TapwrightError('usage', '`batch` takes no arguments and cannot run inside a batch.');
+  if (Object.hasOwn(CATALOGUE, first)) return runNamed(first, args.slice(1), environment);
+  if (Object.hasOwn(CATALOGUE, `${first} ${second}`)) return runNamed(`${first} ${second}`, args.slice(2), environment);
+  const isGroup = Object.keys(CATALOGUE).some((name) => name.startsWith(`${first} `));
+  if (isGroup && asksHelp(second)) return overview(first);
+  throw new TapwrightError('usage', 'There is no such command.', {
+    hint: `See \`tapwright ${isGroup ? `${first} ` : ''}--help\`.`,
+  });
+}
+
+/** Runs one command line. It prints nothing, and a failure comes back as a value. */
+export async function run(args: readonly string[], environment: Environment): Promise<Outcome> {
+  try {
+    return { report: await dispatch(commandFirst(args), environment) };
+  } catch (error) {
+    if (error instanceof TapwrightError) return { error };
+    const stack = error instanceof Error ? error.stack : undefined;
+    const hint = 'This is a bug in tapwright: please report it.';
+    return { error: new TapwrightError('internal-error', `Unexpected failure: ${String(error)}`, { hint, stack }) };
+  }
+}
+
+/** An error that has `refused: true` in its details is an answer of no, not unusable input. */
+export function exitStatus(outcome: Outcome): 0 | 1 | 2 {
+  if ('report' in outcome) return outcome.report.refused ? 1 : 0;
+  return outcome.error.details.refused === true ? 1 : 2;
+}
+
+/** What `--json` prints. */
+export function outcomeJson(outcome: Outcome): JsonObject | { readonly error: TapwrightError } {
+  if ('error' in outcome) return outcome;
+  const { json, warnings } = outcome.report;
+  return warnings?.length && !('warnings' in json) ? { ...json, warnings } : json;
+}

@@ -1,0 +1,98 @@
+import { defaultCurve } from '#curve';
+import { checkBytes } from '../bytes/bytes.ts';
+import { checkInteger, TapwrightError } from '../bytes/error.ts';
+import { hash160, hmacSha512 } from '../bytes/hash.ts';
+import { utf8Bytes } from '../bytes/text.ts';
+import { Writer } from '../bytes/writer.ts';
+import type { Curve } from './curve.ts';
+import { type DerivationPath, HARDENED, parsePath } from './path.ts';
+import { PrivateKey } from './private-key.ts';
+import type { PublicKey } from './public-key.ts';
+
+/** A node of a BIP 32 tree. It belongs to no network: only its text does. */
+export interface ExtendedKey {
+  readonly depth: number;
+  readonly parentFingerprint: Uint8Array;
+  /** This key's index under its parent. */
+  readonly index: number;
+  readonly chainCode: Uint8Array;
+  readonly publicKey: PublicKey;
+  readonly privateKey?: PrivateKey;
+}
+
+export interface ExtendedPrivateKey extends ExtendedKey {
+  readonly privateKey: PrivateKey;
+}
+
+export function hasPrivateKey(key: ExtendedKey): key is ExtendedPrivateKey {
+  return key.privateKey !== undefined;
+}
+
+export function masterKeyFromSeed(seed: Uint8Array, curve: Curve = defaultCurve): ExtendedPrivateKey {
+  checkInteger(checkBytes(seed, 'A seed').length, 16, 64, "A seed's length in bytes");
+  const digest = hmacSha512(utf8Bytes('Bitcoin seed'), seed);
+  const privateKey = new PrivateKey(digest.subarray(0, 32), { curve });
+  const { publicKey } = privateKey;
+  return {
+    depth: 0,
+    parentFingerprint: new Uint8Array(4),
+    index: 0,
+    chainCode: digest.slice(32),
+    publicKey,
+    privateKey,
+  };
+}
+
+export function keyFingerprint(key: PublicKey): Uint8Array {
+  return hash160(key).slice(0, 4);
+}
+
+/** The same node without its private key. */
+export function toExtendedPublicKey({ privateKey: _, ...publicPart }: ExtendedKey): ExtendedKey {
+  return publicPart;
+}
+
+/** BIP 32's HMAC for a child: the scalar to add to the parent, and the child's chain code. */
+export function childTweak(parent: ExtendedKey, index: number): { tweak: Uint8Array; chainCode: Uint8Array } {
+  const data = new Writer();
+  if (checkInteger(index, 0, 0xffff_ffff, 'A child index') < HARDENED) data.bytes(parent.publicKey);
+  else if (parent.privateKey) data.u8(0).bytes(parent.privateKey.reveal());
+  else {
+    throw new TapwrightError(
+      'hardened-needs-private-key',
+      `The hardened step ${index - HARDENED}h needs the private key.`,
+      {
+        hint: 'Start from the extended public key that follows the last hardened step.',
+      },
+    );
+  }
+  const digest = hmacSha512(parent.chainCode, data.u32be(index).finish());
+  return { tweak: digest.slice(0, 32), chainCode: digest.slice(32) };
+}
+
+export function deriveChild(parent: ExtendedPrivateKey, index: number, curve?: Curve): ExtendedPrivateKey;
+export function deriveChild(parent: ExtendedKey, index: number, curve?: Curve): ExtendedKey;
+export function deriveChild(parent: ExtendedKey, index: number, curve: Curve = defaultCurve): ExtendedKey {
+  if (parent.depth >= 255) throw new TapwrightError('path-too-deep', 'BIP 32 keys go at most 255 steps deep.');
+  const { tweak, chainCode } = childTweak(parent, index);
+  const node = { depth: parent.depth + 1, parentFingerprint: keyFingerprint(parent.publicKey), index, chainCode };
+  const child = parent.privateKey
+    ? curve.tweakSecret(parent.privateKey.reveal(), tweak)
+    : curve.tweakPoint(parent.publicKey, tweak);
+  if (!child) {
+    throw new TapwrightError('invalid-child', `BIP 32 gives no key at index ${index}.`, {
+      hint: 'Use the next index.',
+    });
+  }
+  if (!parent.privateKey) return { ...node, publicKey: child as PublicKey };
+  const privateKey = new PrivateKey(child, { curve });
+  return { ...node, publicKey: privateKey.publicKey, privateKey };
+}
+
+/** Follows `path`, numbers or text such as `m/84'/0'/0'`, down from `key`. */
+export function derivePath(key: ExtendedPrivateKey, path: DerivationPath | string, curve?: Curve): ExtendedPrivateKey;
+export function derivePath(key: ExtendedKey, path: DerivationPath | string, curve?: Curve): ExtendedKey;
+export function derivePath(key: ExtendedKey, path: DerivationPath | string, curve: Curve = defaultCurve): ExtendedKey {
+  const steps = typeof path === 'string' ? parsePath(path) : path;
+  return steps.reduce((parent, index) => deriveChild(parent, index, curve), key);
+}

@@ -1,0 +1,59 @@
+import { entropyToMnemonic, mnemonicToEntropy, mnemonicToSeedSync } from '@scure/bip39';
+import { wordlist as english } from '@scure/bip39/wordlists/english.js';
+import { checkBytes } from '../bytes/bytes.ts';
+import { TapwrightError } from '../bytes/error.ts';
+import { type Random, secureRandom } from '../bytes/random.ts';
+
+export interface MnemonicOptions {
+  /** Default English. Others are in `@scure/bip39/wordlists/`. */
+  readonly wordlist?: string[];
+}
+
+const WORD_COUNTS = [12, 15, 18, 21, 24];
+
+function checkWordCount(count: number): void {
+  if (WORD_COUNTS.includes(count)) return;
+  throw new TapwrightError('invalid-mnemonic', `A mnemonic has 12, 15, 18, 21 or 24 words, not ${count}.`);
+}
+
+/** Checks a mnemonic as a person typed it. Errors give a word's position, never the word. */
+function readMnemonic(mnemonic: string, wordlist: string[]): { phrase: string; entropy: Uint8Array } {
+  // The seed hashes the text, so stray capitals or spaces would open another, empty wallet.
+  const words = mnemonic.normalize('NFKD').toLowerCase().match(/\S+/g) ?? [];
+  checkWordCount(words.length);
+  const word = words.findIndex((typed) => !wordlist.includes(typed)) + 1;
+  if (word > 0) throw new TapwrightError('invalid-mnemonic', `Word ${word} is not in the BIP 39 word list.`, { word });
+  const phrase = words.join(' ');
+  try {
+    return { phrase, entropy: mnemonicToEntropy(phrase, wordlist) };
+  } catch {
+    throw new TapwrightError('bad-checksum', "The mnemonic's checksum does not match.", {
+      hint: 'A word is wrong or out of order, or the phrase is not BIP 39 (Electrum and LND have their own kinds).',
+    });
+  }
+}
+
+export function mnemonicFromEntropy(entropy: Uint8Array, { wordlist = english }: MnemonicOptions = {}): string {
+  checkWordCount((checkBytes(entropy, 'Entropy').length * 3) / 4);
+  return entropyToMnemonic(entropy, wordlist);
+}
+
+export function generateMnemonic(
+  options: MnemonicOptions & { readonly words?: number; readonly random?: Random } = {},
+): string {
+  const { words = 12, random = secureRandom } = options;
+  checkWordCount(words);
+  return mnemonicFromEntropy(random((words * 4) / 3), options);
+}
+
+export function entropyFromMnemonic(mnemonic: string, { wordlist = english }: MnemonicOptions = {}): Uint8Array {
+  return readMnemonic(mnemonic, wordlist).entropy;
+}
+
+/** The 64-byte seed of a mnemonic, whose words and checksum are checked first. */
+export function seedFromMnemonic(
+  mnemonic: string,
+  { passphrase = '', wordlist = english }: MnemonicOptions & { readonly passphrase?: string } = {},
+): Uint8Array {
+  return mnemonicToSeedSync(readMnemonic(mnemonic, wordlist).phrase, passphrase);
+}

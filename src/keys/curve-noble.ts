@@ -1,0 +1,48 @@
+import type { WeierstrassPoint } from '@noble/curves/abstract/weierstrass.js';
+import { schnorr, secp256k1 } from '@noble/curves/secp256k1.js';
+import { concatBytes } from '../bytes/bytes.ts';
+import { type Curve, unlessInvalid } from './curve.ts';
+
+const { Point } = secp256k1;
+const { Fn } = Point;
+
+/** noble refuses hybrid keys, which consensus accepts when the prefix agrees with the parity of y. */
+function withoutHybridPrefix(point: Uint8Array): Uint8Array {
+  const isHybrid = point.length === 65 && point[0] === 6 + ((point[64] as number) & 1);
+  return isHybrid ? concatBytes(Uint8Array.of(4), point.subarray(1)) : point;
+}
+
+function readPoint(point: Uint8Array): WeierstrassPoint<bigint> {
+  return Point.fromBytes(withoutHybridPrefix(point));
+}
+
+function writePoint(point: WeierstrassPoint<bigint>, compressed = true): Uint8Array | null {
+  return point.is0() ? null : point.toBytes(compressed);
+}
+
+/** Audited JavaScript that runs anywhere: the default outside Node. */
+export const nobleCurve: Curve = {
+  name: 'noble',
+  isPoint: (point) => unlessInvalid(() => writePoint(readPoint(point))) !== undefined,
+  publicKey: (secret, compressed) => secp256k1.getPublicKey(secret, compressed),
+  convertPoint: (point, compressed) => unlessInvalid(() => writePoint(readPoint(point), compressed)),
+  addPoints: (a, b) => unlessInvalid(() => writePoint(readPoint(a).add(readPoint(b)))),
+  tweakPoint: (point, scalar) =>
+    unlessInvalid(() => writePoint(readPoint(point).add(Point.BASE.multiplyUnsafe(Fn.fromBytes(scalar))))),
+  multiplyPoint: (point, scalar) => unlessInvalid(() => writePoint(readPoint(point).multiply(Fn.fromBytes(scalar)))),
+  tweakSecret: (secret, scalar) =>
+    unlessInvalid(() => {
+      const sum = Fn.add(Fn.fromBytes(secret), Fn.fromBytes(scalar));
+      return Fn.is0(sum) ? null : Fn.toBytes(sum);
+    }),
+  negateSecret: (secret) => Fn.toBytes(Fn.neg(Fn.fromBytes(secret))),
+  signEcdsa: (digest, secret, entropy) =>
+    secp256k1.sign(digest, secret, { prehash: false, extraEntropy: entropy ?? false }),
+  verifyEcdsa: (digest, point, signature) =>
+    digest.length === 32 &&
+    !!unlessInvalid(() =>
+      secp256k1.verify(signature, digest, withoutHybridPrefix(point), { prehash: false, lowS: false }),
+    ),
+  signSchnorr: (message, secret, auxiliary) => schnorr.sign(message, secret, auxiliary),
+  verifySchnorr: (message, key, signature) => !!unlessInvalid(() => schnorr.verify(signature, message, key)),
+};

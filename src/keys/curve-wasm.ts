@@ -1,0 +1,31 @@
+import * as secp from 'tiny-secp256k1';
+import { type Curve, unlessInvalid } from './curve.ts';
+import { nobleCurve } from './curve-noble.ts';
+
+/** tiny-secp256k1 would take 32 bytes for an x-only key, and a script may hold exactly that in place of a key. */
+function onPoint<Result>(point: Uint8Array, operation: () => Result | null): Result | undefined {
+  return point.length === 32 ? undefined : unlessInvalid(operation);
+}
+
+/** libsecp256k1 as WebAssembly: the default under Node. It has no Schnorr for messages of other than 32 bytes. */
+export const wasmCurve: Curve = {
+  name: 'libsecp256k1-wasm',
+  isPoint: (point) => !!onPoint(point, () => secp.isPoint(point)),
+  publicKey: (secret, compressed) => secp.pointFromScalar(secret, compressed) as Uint8Array,
+  convertPoint: (point, compressed) => onPoint(point, () => secp.pointCompress(point, compressed)),
+  addPoints: (a, b) => onPoint(a, () => onPoint(b, () => secp.pointAdd(a, b, true))),
+  tweakPoint: (point, scalar) => onPoint(point, () => secp.pointAddScalar(point, scalar, true)),
+  multiplyPoint: (point, scalar) => onPoint(point, () => secp.pointMultiply(point, scalar, true)),
+  tweakSecret: (secret, scalar) => unlessInvalid(() => secp.privateAdd(secret, scalar)),
+  negateSecret: (secret) => secp.privateNegate(secret),
+  signEcdsa: (digest, secret, entropy) => secp.sign(digest, secret, entropy),
+  verifyEcdsa: (digest, point, signature) => !!onPoint(point, () => secp.verify(digest, point, signature, false)),
+  signSchnorr: (message, secret, auxiliary) =>
+    message.length === 32
+      ? secp.signSchnorr(message, secret, auxiliary)
+      : nobleCurve.signSchnorr(message, secret, auxiliary),
+  verifySchnorr: (message, key, signature) =>
+    message.length === 32
+      ? !!unlessInvalid(() => secp.verifySchnorr(message, key, signature))
+      : nobleCurve.verifySchnorr(message, key, signature),
+};

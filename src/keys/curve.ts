@@ -1,0 +1,42 @@
+/**
+ * The secp256k1 operations that everything else stands on. A caller may supply another: `{ ...bitcoin, curve }`.
+ *
+ * Points are SEC 1 bytes, and results are compressed unless asked otherwise. Secrets and scalars are 32 big-endian
+ * bytes. A secret is always valid, since `PrivateKey` checks it; points, scalars and signatures may be anything.
+ */
+export interface Curve {
+  readonly name: string;
+  /** Whether 33 or 65 bytes name a point. Hybrid keys (06, 07) do, as in libsecp256k1. */
+  isPoint(point: Uint8Array): boolean;
+  publicKey(secret: Uint8Array, compressed: boolean): Uint8Array;
+  /** The same point in the other form, or undefined when it is none. */
+  convertPoint(point: Uint8Array, compressed: boolean): Uint8Array | undefined;
+  /** `a + b`; undefined for a bad point or infinity. */
+  addPoints(a: Uint8Array, b: Uint8Array): Uint8Array | undefined;
+  /** `point + scalar * G`; undefined for a bad point, a scalar past the order or infinity. */
+  tweakPoint(point: Uint8Array, scalar: Uint8Array): Uint8Array | undefined;
+  /** `scalar * point`; undefined for a bad point, zero or a scalar past the order. The scalar may be secret. */
+  multiplyPoint(point: Uint8Array, scalar: Uint8Array): Uint8Array | undefined;
+  /** `secret + scalar`; undefined for a scalar past the order or a zero sum. */
+  tweakSecret(secret: Uint8Array, scalar: Uint8Array): Uint8Array | undefined;
+  negateSecret(secret: Uint8Array): Uint8Array;
+  /** `r || s` with a low S, by RFC 6979 with 32 optional bytes of extra entropy. */
+  signEcdsa(digest: Uint8Array, secret: Uint8Array, entropy?: Uint8Array): Uint8Array;
+  /** Takes `r || s`. A high S verifies, as consensus has it. Never throws. */
+  verifyEcdsa(digest: Uint8Array, point: Uint8Array, signature: Uint8Array): boolean;
+  /** BIP 340, for a message of any length. */
+  signSchnorr(message: Uint8Array, secret: Uint8Array, auxiliary: Uint8Array): Uint8Array;
+  /** BIP 340, for a message of any length and a 32-byte key. Never throws. */
+  verifySchnorr(message: Uint8Array, key: Uint8Array, signature: Uint8Array): boolean;
+}
+
+export const CURVE_ORDER = 0xffffffff_ffffffff_ffffffff_fffffffe_baaedce6_af48a03b_bfd25e8c_d0364141n;
+
+/** Both back ends throw on a bad point or scalar, where `Curve` answers undefined. */
+export function unlessInvalid<Result>(operation: () => Result | null): Result | undefined {
+  try {
+    return operation() ?? undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,1 @@
+export { wasmCurve as defaultCurve } from './curve-wasm.ts';

@@ -1,0 +1,1 @@
+export { nobleCurve as defaultCurve } from './curve-noble.ts';

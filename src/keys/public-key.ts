@@ -1,0 +1,52 @@
+import { defaultCurve } from '#curve';
+import type { Brand } from '../bytes/brand.ts';
+import { checkLength, concatBytes } from '../bytes/bytes.ts';
+import { TapwrightError } from '../bytes/error.ts';
+import { ownBytes } from '../bytes/text.ts';
+import type { Curve } from './curve.ts';
+
+/** A point on the curve in 33 or 65 bytes. */
+export type PublicKey = Brand<Uint8Array, 'PublicKey'>;
+/** A BIP 340 key as scripts and internal keys hold it: not tweaked. */
+export type XOnlyKey = Brand<Uint8Array, 'XOnlyKey'>;
+
+function offCurve(): TapwrightError {
+  return new TapwrightError('invalid-public-key', 'The public key is not a point on the curve.');
+}
+
+/** Checks bytes or hex. Hybrid keys (06, 07) are refused: no wallet makes them, and their spends do not relay. */
+export function parsePublicKey(data: Uint8Array | string, curve: Curve = defaultCurve): PublicKey {
+  const key = ownBytes(data);
+  if (!(key.length === 33 ? key[0] === 2 || key[0] === 3 : key.length === 65 && key[0] === 4)) {
+    throw new TapwrightError('invalid-public-key', 'A public key is 33 bytes starting 02 or 03, or 65 starting 04.');
+  }
+  if (!curve.isPoint(key)) throw offCurve();
+  return key as PublicKey;
+}
+
+export function parseXOnlyKey(data: Uint8Array | string, curve: Curve = defaultCurve): XOnlyKey {
+  const key = checkLength(ownBytes(data), 32, 'An x-only key');
+  if (!isXOnlyKey(key, curve)) throw offCurve();
+  return key;
+}
+
+export function isXOnlyKey(bytes: Uint8Array, curve: Curve = defaultCurve): bytes is XOnlyKey {
+  return bytes.length === 32 && curve.isPoint(evenPoint(bytes as XOnlyKey));
+}
+
+export function toXOnly(key: PublicKey): XOnlyKey {
+  if (key.length !== 33 && key.length !== 65) {
+    throw new TapwrightError('invalid-public-key', `A public key is 33 or 65 bytes, not ${key.length}.`);
+  }
+  return key.slice(1, 33) as XOnlyKey;
+}
+
+/** The point with this x and an even y (BIP 340's lift_x). */
+export function evenPoint(key: XOnlyKey): PublicKey {
+  return concatBytes(Uint8Array.of(2), key) as PublicKey;
+}
+
+export function compressKey(key: PublicKey): PublicKey {
+  if (key.length === 33) return key;
+  return concatBytes(Uint8Array.of(2 + ((key[64] as number) & 1)), toXOnly(key)) as PublicKey;
+}

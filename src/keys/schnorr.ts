@@ -1,0 +1,54 @@
+import { defaultCurve } from '#curve';
+import { checkBytes, checkLength } from '../bytes/bytes.ts';
+import { TapwrightError } from '../bytes/error.ts';
+import { Writer } from '../bytes/writer.ts';
+import type { Curve } from './curve.ts';
+import type { PrivateKey } from './private-key.ts';
+import { SIGHASH } from './sighash-type.ts';
+
+/** A BIP 340 signature with the sighash type that it covers. */
+export interface SchnorrSignature {
+  readonly bytes: Uint8Array;
+  readonly sighashType: number;
+}
+
+export interface SchnorrOptions {
+  /** Default `SIGHASH.DEFAULT`. It must be the type that the digest was made with. */
+  readonly sighashType?: number;
+  /** 32 fresh bytes harden the nonce against side channels. The default, zeros, gives the same bytes as Core. */
+  readonly auxiliary?: Uint8Array;
+  readonly curve?: Curve;
+}
+
+export function decodeSchnorrSignature(encoded: Uint8Array): SchnorrSignature {
+  // BIP 341 forbids spelling out the default type: anyone could otherwise append a zero and change the wtxid.
+  if (encoded.length !== 64 && (encoded.length !== 65 || encoded[64] === SIGHASH.DEFAULT)) {
+    const message = 'A taproot signature is 64 bytes, or 65 ending in a sighash type other than zero.';
+    throw new TapwrightError('invalid-signature', message);
+  }
+  return { bytes: encoded.subarray(0, 64), sighashType: encoded[64] ?? SIGHASH.DEFAULT };
+}
+
+export function encodeSchnorrSignature({ bytes, sighashType }: SchnorrSignature): Uint8Array {
+  const writer = new Writer().fixed(bytes, 64, 'A Schnorr signature');
+  return (sighashType === SIGHASH.DEFAULT ? writer : writer.u8(sighashType)).finish();
+}
+
+export function signSchnorr(message: Uint8Array, key: PrivateKey, options: SchnorrOptions = {}): SchnorrSignature {
+  const { sighashType = SIGHASH.DEFAULT, auxiliary = new Uint8Array(32), curve = defaultCurve } = options;
+  checkLength(auxiliary, 32, 'Auxiliary randomness');
+  const secret = key.reveal();
+  const bytes = curve.signSchnorr(checkBytes(message, 'The message'), secret, auxiliary);
+  secret.fill(0);
+  return { bytes, sighashType };
+}
+
+/** False for a bad key too. */
+export function verifySchnorr(
+  message: Uint8Array,
+  key: Uint8Array,
+  signature: Pick<SchnorrSignature, 'bytes'>,
+  curve: Curve = defaultCurve,
+): boolean {
+  return curve.verifySchnorr(message, key, signature.bytes);
+}

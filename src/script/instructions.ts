@@ -1,0 +1,68 @@
+import { EMPTY } from '../bytes/bytes.ts';
+import { OP, smallNumberOf } from './opcodes.ts';
+
+/** One step of a script. `script.subarray(offset, end)` is its exact encoding. */
+export interface Instruction {
+  readonly opcode: number;
+  /** The bytes that follow a push opcode from OP_0 to OP_PUSHDATA4. Undefined for all others, OP_1 too. */
+  readonly data: Uint8Array | undefined;
+  readonly offset: number;
+  readonly end: number;
+  /** The push announces more bytes than the script holds. It is then the last instruction, and has no data. */
+  readonly truncated: boolean;
+}
+
+/** The instruction that starts at `offset`, which must lie within the script. */
+export function instructionAt(script: Uint8Array, offset: number): Instruction {
+  const opcode = script[offset] as number;
+  if (opcode > OP.PUSHDATA4) return { opcode, data: undefined, offset, end: offset + 1, truncated: false };
+  const start = offset + 1 + (opcode < OP.PUSHDATA1 ? 0 : 1 << (opcode - OP.PUSHDATA1));
+  let size = opcode < OP.PUSHDATA1 ? opcode : 0;
+  for (let i = start - 1; i > offset; i--) size = size * 256 + (script[i] ?? 0);
+  const end = start + size;
+  if (end > script.length) return { opcode, data: undefined, offset, end: script.length, truncated: true };
+  return { opcode, data: size === 0 ? EMPTY : script.subarray(start, end), offset, end, truncated: false };
+}
+
+/** Splits any bytes into instructions. It never throws: a script is judged only when it runs. */
+export function scriptInstructions(script: Uint8Array): Instruction[] {
+  const instructions: Instruction[] = [];
+  for (let offset = 0; offset < script.length; ) {
+    const instruction = instructionAt(script, offset);
+    instructions.push(instruction);
+    offset = instruction.end;
+  }
+  return instructions;
+}
+
+/** What an instruction puts on the stack if it is a push of any kind, OP_1NEGATE and OP_1 to OP_16 included. */
+export function pushedBytes({ opcode, data }: Instruction): Uint8Array | undefined {
+  if (data) return data;
+  if (opcode === OP._1NEGATE) return Uint8Array.of(0x81);
+  const number = smallNumberOf(opcode);
+  return number === undefined ? undefined : Uint8Array.of(number);
+}
+
+/** The opcode that pushes `size` bytes behind the shortest length prefix. */
+export function sizedPushOpcode(size: number): number {
+  if (size < OP.PUSHDATA1) return size;
+  return size <= 0xff ? OP.PUSHDATA1 : size <= 0xffff ? OP.PUSHDATA2 : OP.PUSHDATA4;
+}
+
+/** The opcode that BIP 62's minimal-push rule demands for `data`. */
+export function minimalPushOpcode(data: Uint8Array): number {
+  const only = data.length === 1 ? (data[0] as number) : 0;
+  if (only >= 1 && only <= 16) return OP._1 + only - 1;
+  return only === 0x81 ? OP._1NEGATE : sizedPushOpcode(data.length);
+}
+
+/** Core's rule, which counts OP_RESERVED as a push. */
+export function isPushOnly(script: Uint8Array): boolean {
+  return scriptInstructions(script).every(({ opcode, truncated }) => !truncated && opcode <= OP._16);
+}
+
+/** The stack that a script of pushes leaves, or undefined for any other script. */
+export function scriptPushes(script: Uint8Array): Uint8Array[] | undefined {
+  const pushes = scriptInstructions(script).map(pushedBytes);
+  return pushes.every((push) => push !== undefined) ? pushes : undefined;
+}

@@ -1,0 +1,41 @@
+import { EMPTY } from '../bytes/bytes.ts';
+import { isPushOnly, scriptInstructions } from './instructions.ts';
+import { MAX_MULTISIG_KEYS } from './limits.ts';
+import { OP, smallNumberOf } from './opcodes.ts';
+import { isP2sh, witnessProgramOf } from './templates.ts';
+
+/**
+ * Signature checks in a script. The `legacy` count charges every multisig 20; the `accurate` one (BIP 16), used
+ * for redeem and witness scripts, reads the key count that precedes it.
+ */
+export function countSigops(script: Uint8Array, mode: 'legacy' | 'accurate'): number {
+  let count = 0;
+  let previous: number = OP.INVALIDOPCODE;
+  for (const { opcode } of scriptInstructions(script)) {
+    if (opcode === OP.CHECKSIG || opcode === OP.CHECKSIGVERIFY) count += 1;
+    if (opcode === OP.CHECKMULTISIG || opcode === OP.CHECKMULTISIGVERIFY) {
+      count += (mode === 'accurate' && smallNumberOf(previous)) || MAX_MULTISIG_KEYS;
+    }
+    previous = opcode;
+  }
+  return count;
+}
+
+/** The script that a P2SH spend reveals: the last push of a scriptSig that only pushes. */
+export function redeemScriptOf(scriptSig: Uint8Array): Uint8Array | undefined {
+  return isPushOnly(scriptSig) ? (scriptInstructions(scriptSig).at(-1)?.data ?? EMPTY) : undefined;
+}
+
+/** The sigops that only the spent output reveals: those of a redeem script and those of a witness (BIP 141). */
+export function spendSigops(
+  spentScript: Uint8Array,
+  scriptSig: Uint8Array,
+  witness: readonly Uint8Array[],
+): { readonly p2sh: number; readonly witness: number } {
+  const redeemScript = isP2sh(spentScript) ? redeemScriptOf(scriptSig) : undefined;
+  const p2sh = redeemScript ? countSigops(redeemScript, 'accurate') : 0;
+  const { version, program } = witnessProgramOf(redeemScript ?? spentScript) ?? {};
+  if (version !== 0) return { p2sh, witness: 0 };
+  if (program?.length === 20) return { p2sh, witness: 1 };
+  return { p2sh, witness: program?.length === 32 ? countSigops(witness.at(-1) ?? EMPTY, 'accurate') : 0 };
+}

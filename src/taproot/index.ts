@@ -1,0 +1,24 @@
+export { type ControlBlock, decodeControlBlock, encodeControlBlock, verifyControlBlock } from './control-block.ts';
+export { findLeafProof, type LeafProof, leafProofs, type TaprootOutput, taprootOutput } from './output.ts';
+export { treeFromDepths, treeFromWeights, treeInBtcdShape } from './shapes.ts';
+export {
+  type Branch,
+  type HiddenNode,
+  type LeafAtDepth,
+  leafHash,
+  type TapLeaf,
+  type TapTree,
+  type Tree,
+  tapLeaf,
+  treeHash,
+  treeLeaves,
+} from './tree.ts';
+export {
+  type OutputKey,
+  p2trScript,
+  type TweakedKey,
+  tweakPrivateKey,
+  tweakPublicKey,
+  UNSPENDABLE_KEY,
+  unspendableKey,
+} from './tweak.ts';

@@ -1,0 +1,62 @@
+import { equalBytes } from '../bytes/bytes.ts';
+import type { Network } from '../chain/chain.ts';
+import type { XOnlyKey } from '../keys/public-key.ts';
+import { encodeControlBlock } from './control-block.ts';
+import { branchHash, foldTree, type HiddenNode, type TapLeaf, type TapTree, treeHash } from './tree.ts';
+import { p2trScript, type TweakedKey, tweakPublicKey } from './tweak.ts';
+
+export interface TaprootOutput extends TweakedKey {
+  readonly internalKey: XOnlyKey;
+  readonly tree: TapTree | undefined;
+  readonly merkleRoot: Uint8Array | undefined;
+  readonly script: Uint8Array;
+}
+
+/** A leaf with what a witness needs to spend it. */
+export interface LeafProof extends TapLeaf {
+  readonly hash: Uint8Array;
+  readonly depth: number;
+  readonly controlBlock: Uint8Array;
+}
+
+/** Without a tree the key is still tweaked, which shows that no script is hidden in it (BIP 86). */
+export function taprootOutput(internalKey: XOnlyKey, tree: TapTree | undefined, network: Network): TaprootOutput {
+  const merkleRoot = tree && treeHash(tree, network);
+  const tweaked = tweakPublicKey(internalKey, merkleRoot, network);
+  return { ...tweaked, internalKey, tree, merkleRoot, script: p2trScript(tweaked.outputKey) };
+}
+
+interface Subtree {
+  readonly hash: Uint8Array;
+  readonly leaves: readonly { readonly leaf: TapLeaf; readonly hash: Uint8Array; readonly path: Uint8Array[] }[];
+}
+
+/** Every visible leaf in depth-first order, each node hashed once. A script that stands twice is listed twice. */
+export function leafProofs({ tree, internalKey, parity }: TaprootOutput, network: Network): LeafProof[] {
+  if (!tree) return [];
+  const root = foldTree<TapLeaf | HiddenNode, Subtree>(
+    tree,
+    (leaf) => {
+      const hash = treeHash(leaf, network);
+      return { hash, leaves: leaf.kind === 'leaf' ? [{ leaf, hash, path: [] }] : [] };
+    },
+    (left, right) => {
+      for (const { path } of left.leaves) path.push(right.hash);
+      for (const { path } of right.leaves) path.push(left.hash);
+      return { hash: branchHash(left.hash, right.hash, network), leaves: left.leaves.concat(right.leaves) };
+    },
+  );
+  return root.leaves.map(({ leaf, hash, path }) => ({
+    ...leaf,
+    hash,
+    depth: path.length,
+    controlBlock: encodeControlBlock({ leafVersion: leaf.version, parity, internalKey, path }),
+  }));
+}
+
+/** The shortest proof for a leaf, or undefined when the tree does not show it. */
+export function findLeafProof(output: TaprootOutput, leaf: TapLeaf, network: Network): LeafProof | undefined {
+  return leafProofs(output, network)
+    .filter(({ script, version }) => version === leaf.version && equalBytes(script, leaf.script))
+    .sort((a, b) => a.depth - b.depth)[0];
+}

@@ -1,0 +1,62 @@
+import type { Brand } from '../bytes/brand.ts';
+import { checkLength, EMPTY } from '../bytes/bytes.ts';
+import { TapwrightError } from '../bytes/error.ts';
+import { fromHex } from '../bytes/text.ts';
+import type { Network } from '../chain/chain.ts';
+import { PrivateKey } from '../keys/private-key.ts';
+import { compressKey, evenPoint, toXOnly, type XOnlyKey } from '../keys/public-key.ts';
+import { witnessProgramScript } from '../script/templates.ts';
+import { taprootRules } from './tree.ts';
+
+/** The key in a taproot output: an internal key after its tweak. */
+export type OutputKey = Brand<Uint8Array, 'OutputKey'>;
+
+export interface TweakedKey {
+  readonly outputKey: OutputKey;
+  /** Whether the output point's y is odd. Control blocks carry it. */
+  readonly parity: 0 | 1;
+}
+
+/** BIP 341's H, the hash of the generator taken as an x: nobody knows its private key. */
+export const UNSPENDABLE_KEY = /* @__PURE__ */ fromHex(
+  '50929b74c1a04954b78b4b6035e97a5e078a5a0f28ec96d547bfee9ace803ac0',
+) as XOnlyKey;
+
+/** The scalar that commits an internal key to a tree, or to having none. */
+export function tapTweak(internalKey: XOnlyKey, merkleRoot: Uint8Array | undefined, network: Network): Uint8Array {
+  const root = merkleRoot ? checkLength(merkleRoot, 32, 'A merkle root') : EMPTY;
+  return taprootRules(network).hashTweak(checkLength(internalKey, 32, 'An internal key'), root);
+}
+
+export function tweakPublicKey(
+  internalKey: XOnlyKey,
+  merkleRoot: Uint8Array | undefined,
+  network: Network,
+): TweakedKey {
+  const point = network.curve.tweakPoint(evenPoint(internalKey), tapTweak(internalKey, merkleRoot, network));
+  if (!point) throw new TapwrightError('invalid-public-key', 'The internal key is not a point on the curve.');
+  return { outputKey: point.slice(1) as OutputKey, parity: point[0] === 3 ? 1 : 0 };
+}
+
+/** The key that signs on the key path. */
+export function tweakPrivateKey(key: PrivateKey, merkleRoot: Uint8Array | undefined, network: Network): PrivateKey {
+  const { curve } = network;
+  const even = compressKey(key.publicKey)[0] === 2 ? key.reveal() : curve.negateSecret(key.reveal());
+  const secret = curve.tweakSecret(even, tapTweak(toXOnly(key.publicKey), merkleRoot, network));
+  if (!secret) throw new TapwrightError('invalid-private-key', 'This key and tree give no valid output key.');
+  return new PrivateKey(secret, { curve });
+}
+
+export function p2trScript(outputKey: OutputKey): Uint8Array {
+  return witnessProgramScript(1, checkLength(outputKey, 32, 'An output key'));
+}
+
+/**
+ * An internal key that disables the key path without showing it on chain: H + blind * G (BIP 341).
+ * Whoever is given `blind` can repeat this and see that the key is unspendable.
+ */
+export function unspendableKey(blind: Uint8Array, network: Network): XOnlyKey {
+  const point = network.curve.tweakPoint(evenPoint(UNSPENDABLE_KEY), checkLength(blind, 32, 'The blinding scalar'));
+  if (!point) throw new TapwrightError('out-of-range', 'The blinding scalar must be below the curve order.');
+  return point.slice(1) as XOnlyKey;
+}
