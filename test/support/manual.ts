@@ -1,0 +1,65 @@
+// Turns the examples in a manual page into things that a test can run.
+
+const fenced = (page, language) =>
+  [...page.matchAll(/^```(.*)\n([\s\S]*?)^```$/gm)].filter(([, info]) => info === language).map(([, , body]) => body);
+
+/** The page's `ts` blocks as one program, in which `expression; // => text` is an assertion. */
+export function programOf(page) {
+  const blocks = fenced(page, 'ts');
+  if (blocks.length === 0) return undefined;
+  const code = blocks
+    .join('\n')
+    .replace(
+      /^(\s*)(.+); \/\/ => (.*)$/gm,
+      (_, indent, expression, text) => `${indent}expectShown(String(${expression}), ${JSON.stringify(text)});`,
+    );
+  return `import { expectShown } from '../support/manual.ts';\n${code}`;
+}
+
+/** Splits a command line as a shell would, into the argument lists of a pipeline. */
+function pipelineOf(line) {
+  const stages = [[]];
+  for (const [word] of line.matchAll(/(?:'[^']*'|"[^"]*"|[^\s'"])+/g)) {
+    if (word === '|') stages.push([]);
+    else stages.at(-1).push(word.replace(/'([^']*)'|"([^"]*)"/g, '$1$2'));
+  }
+  return stages.map(([program, ...args]) => {
+    if (program !== 'tapwright') throw new Error(`A console block runs tapwright alone, not ${program}.`);
+    return args;
+  });
+}
+
+/** Each `$` line of the page's `console` blocks, with the output shown under it. */
+export function commandsOf(page) {
+  return fenced(page, 'console').flatMap((block) =>
+    block
+      .replace(/\\\n/g, ' ')
+      .split(/^\$ /m)
+      .slice(1)
+      .map((part) => {
+        const [line, ...shown] = part.split('\n');
+        return { line, pipeline: pipelineOf(line), shown: shown.filter((each) => each.trim() !== '') };
+      }),
+  );
+}
+
+/** Matches a line of the manual, in which `…` stands for any text and the width of a gap does not count. */
+function patternOf(shown) {
+  const literal = shown.trim().replace(/[.*+?^${}()|[\]\\]/g, '\\$&');
+  return new RegExp(`^\\s*${literal.replace(/\s+/g, '\\s+').replaceAll('…', '.*')}\\s*$`, 's');
+}
+
+export function expectShown(actual, shown) {
+  if (!patternOf(shown).test(actual)) throw new Error(`The manual shows "${shown}", and the result is "${actual}".`);
+}
+
+/** The first of the `shown` lines that `output` does not hold in order. */
+export function firstMissing(shown, output) {
+  const lines = output.split('\n');
+  let next = 0;
+  return shown.find((line) => {
+    if (line.trim() === '…') return false;
+    next = lines.findIndex((candidate, index) => index >= next && patternOf(line).test(candidate)) + 1;
+    return next === 0;
+  });
+}
