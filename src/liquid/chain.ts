@@ -1,0 +1,60 @@
+import { dustForOutput } from '../bitcoin/dust.ts';
+import { hash160, hash256, taggedHash } from '../bytes/hash.ts';
+import type { Txid, Wtxid } from '../bytes/ids.ts';
+import { Writer } from '../bytes/writer.ts';
+import type { Chain, TransactionForm } from '../chain/chain.ts';
+import { merkleRoot } from '../chain/merkle.ts';
+import { OP } from '../script/opcodes.ts';
+import { type LiquidBlock, liquidHeaderHash, readLiquidHeader, writeLiquidHeader } from './block.ts';
+import { asLiquidNetwork } from './network.ts';
+import { explicitAmountOf, explicitOutput, isFeeOutput } from './output.ts';
+import type { LiquidTransaction } from './shapes.ts';
+import { LIQUID_SIGHASH, liquidSighasher } from './sighash.ts';
+import { completeInput, readOutput, readTransaction, writeOutput, writeTransaction } from './transaction.ts';
+import { discountWeight, outputSize, transactionSize, weight } from './weight.ts';
+
+function hashTransaction(tx: LiquidTransaction, form: TransactionForm): Uint8Array {
+  const writer = new Writer(transactionSize(tx, form));
+  writeTransaction(writer, tx, form);
+  return hash256(writer.view());
+}
+
+export const liquidChain: Chain<LiquidTransaction, LiquidBlock> = {
+  name: 'liquid',
+
+  readTransaction,
+  writeTransaction,
+  readOutput,
+  writeOutput,
+  createTransaction: (parts) => ({ ...parts, inputs: parts.inputs.map(completeInput) }),
+  createOutput: (script, amount, network) =>
+    explicitOutput(script, { asset: asLiquidNetwork(network).policyAsset, amount }),
+  amountOf: ({ value }) => (value.kind === 'explicit' ? value.amount : undefined),
+  txid: (tx) => hashTransaction(tx, 'stripped') as Txid,
+  wtxid: (tx) => hashTransaction(tx, 'full') as Wtxid,
+  weight,
+
+  readBlock: (reader, readTransactions) => ({ header: readLiquidHeader(reader), transactions: readTransactions() }),
+  writeBlock(writer, block, writeTransactions) {
+    writeLiquidHeader(writer, block.header);
+    writeTransactions();
+  },
+  blockHash: (block) => liquidHeaderHash(block.header),
+  transactionRoot: (transactions) => merkleRoot(transactions.map((tx) => hashTransaction(tx, 'stripped'))),
+
+  sighasher: liquidSighasher,
+  sighashTypes: LIQUID_SIGHASH,
+  opcodes: OP,
+  hash160,
+  taproot: {
+    leafVersion: 0xc4,
+    hashLeaf: taggedHash('TapLeaf/elements'),
+    hashBranch: taggedHash('TapBranch/elements'),
+    hashTweak: taggedHash('TapTweak/elements'),
+  },
+
+  feeWeight: discountWeight,
+  // A node cannot call dust what it cannot read.
+  dustThreshold: (output, dustRate) =>
+    explicitAmountOf(output) && !isFeeOutput(output) ? dustForOutput(output.script, outputSize(output), dustRate) : 0n,
+};

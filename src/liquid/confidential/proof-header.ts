@@ -1,0 +1,36 @@
+import { Reader } from '../../bytes/reader.ts';
+
+/** What a range proof claims: its value is `minValue` plus `scale` times a number of `bits` bits. */
+export interface ProofHeader {
+  /** Zero in a proof of one exact value. */
+  readonly bits: number;
+  readonly scale: bigint;
+  readonly minValue: bigint;
+  readonly maxValue: bigint;
+  /** The header's own length in bytes. */
+  readonly size: number;
+}
+
+export const MAX_UINT64 = 0xffff_ffff_ffff_ffffn;
+
+const RESERVED = 0x80;
+const HAS_RANGE = 0x40;
+const HAS_MINIMUM = 0x20;
+const EXPONENT = 0x1f;
+const MAX_EXPONENT = 18;
+/** A first byte, a challenge and one response. */
+const LEAST_PROOF_SIZE = 65;
+
+/** Undefined for a header that libsecp256k1-zkp refuses. The proof behind it is not checked. */
+export function readProofHeader(proof: Uint8Array): ProofHeader | undefined {
+  if (proof.length < LEAST_PROOF_SIZE) return undefined;
+  const reader = new Reader(proof);
+  const flags = reader.u8();
+  const exponent = flags & HAS_RANGE ? flags & EXPONENT : 0;
+  const bits = flags & HAS_RANGE ? reader.u8() + 1 : 0;
+  const minValue = flags & HAS_MINIMUM ? reader.u64be() : 0n;
+  const scale = 10n ** BigInt(exponent);
+  const maxValue = minValue + scale * ((1n << BigInt(bits)) - 1n);
+  if (flags & RESERVED || exponent > MAX_EXPONENT || maxValue > MAX_UINT64) return undefined;
+  return { bits, scale, minValue, maxValue, size: reader.offset };
+}

@@ -1,0 +1,2 @@
+export { confidentialAddress, type LiquidPrefixes, unconfidentialAddress } from './address.ts';
+export { liquid, liquidNetworks, liquidRegtest, liquidTestnet } from './networks.ts';

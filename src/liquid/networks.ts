@@ -1,0 +1,73 @@
+import { defaultCurve } from '#curve';
+import { bitcoin, regtest } from '../bitcoin/networks.ts';
+import { SATS, type Unit } from '../bytes/amount.ts';
+import { parseBlockHash } from '../bytes/ids.ts';
+import { MAIN_KEY_VERSIONS, TEST_KEY_VERSIONS } from '../keys/key-network.ts';
+import { type LiquidPrefixes, liquidAddresses } from './address.ts';
+import { liquidChain } from './chain.ts';
+import { parseAssetId } from './fields.ts';
+import type { LiquidNetwork } from './network.ts';
+
+const LBTC: Unit = { symbol: 'LBTC', decimals: 8, aliases: ['L-BTC', 'BTC'] };
+
+export const liquid: LiquidNetwork = {
+  name: 'liquid',
+  chain: liquidChain,
+  curve: defaultCurve,
+  genesisHash: parseBlockHash('1466275836220db2944ca059a3a10ef6fd2ea684b0688d2c379296888a206003'),
+  policyAsset: parseAssetId('6f0279e9ed041c3d710a9f57d0c02928416460c4b722ae3457a11eec381c526d'),
+  parentGenesisHash: bitcoin.genesisHash,
+  addresses: liquidAddresses({ p2pkh: 57, p2sh: 39, blinded: 12, bech32: 'ex', blech32: 'lq' }),
+  keyVersions: MAIN_KEY_VERSIONS,
+  coinType: 1776,
+  units: [LBTC, SATS],
+  blockSeconds: 60,
+  minRelayRate: { satPerKvb: 100n },
+  dustRate: { satPerKvb: 100n },
+  softForks: [],
+};
+
+export const liquidTestnet: LiquidNetwork = {
+  ...liquid,
+  name: 'liquid-testnet',
+  genesisHash: parseBlockHash('a771da8e52ee6ad581ed1e9a99825e5b3b7992225534eaa2ae23244fe26ab1c1'),
+  policyAsset: parseAssetId('144c654344aa716d6f3abcc1ca90e5641e4e2a7f633bc09fe3baf64585819a49'),
+  parentGenesisHash: undefined,
+  addresses: liquidAddresses({ p2pkh: 36, p2sh: 19, blinded: 23, bech32: 'tex', blech32: 'tlq' }),
+  keyVersions: TEST_KEY_VERSIONS,
+  coinType: 1,
+};
+
+/** `elementsregtest` as Elements' own tests set it up. Other node options give other ids: see `elementsNetwork`. */
+export const liquidRegtest: LiquidNetwork = {
+  ...liquidTestnet,
+  name: 'liquid-regtest',
+  genesisHash: parseBlockHash('209577bda6bf4b5804bd46f8621580dd6d4e8bfa2d190e1c50e932492baca07d'),
+  policyAsset: parseAssetId('b2e15d0d7a0c94e4e2ce0fe6e8691b9e451377f6e46e8045a86f7c4b5d4f0f23'),
+  parentGenesisHash: regtest.genesisHash,
+  addresses: liquidAddresses({ p2pkh: 235, p2sh: 75, blinded: 4, bech32: 'ert', blech32: 'el' }),
+};
+
+export const liquidNetworks: readonly LiquidNetwork[] = [liquid, liquidTestnet, liquidRegtest];
+
+/** What sets a private Elements chain apart. Ids are text in display order; a part left out stays as in the base. */
+export interface ElementsChain {
+  /** From `getblockhash 0`. Taproot signatures commit to it. */
+  readonly genesis?: string | undefined;
+  /** `pegged_asset` in `getsidechaininfo`. */
+  readonly policyAsset?: string | undefined;
+  /** `parent_blockhash` in `getsidechaininfo`. */
+  readonly parentGenesis?: string | undefined;
+  readonly prefixes?: LiquidPrefixes | undefined;
+}
+
+export function elementsNetwork(chain: ElementsChain, base: LiquidNetwork = liquidRegtest): LiquidNetwork {
+  const { genesis, policyAsset, parentGenesis, prefixes } = chain;
+  return {
+    ...base,
+    genesisHash: genesis === undefined ? base.genesisHash : parseBlockHash(genesis),
+    policyAsset: policyAsset === undefined ? base.policyAsset : parseAssetId(policyAsset),
+    parentGenesisHash: parentGenesis === undefined ? base.parentGenesisHash : parseBlockHash(parentGenesis),
+    addresses: prefixes ? liquidAddresses(prefixes) : base.addresses,
+  };
+}

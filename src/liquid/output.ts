@@ -1,0 +1,56 @@
+import { isUnspendable } from '../bitcoin/dust.ts';
+import { EMPTY } from '../bytes/bytes.ts';
+import { classifyScript } from '../script/templates.ts';
+import { readProofHeader } from './confidential/proof-header.ts';
+import { type AssetId, explicitAsset, explicitValue, NULL_FIELD } from './fields.ts';
+import type { LiquidOutput } from './shapes.ts';
+
+/** An amount of one asset, in its smallest unit. */
+export interface AssetAmount {
+  readonly asset: AssetId;
+  readonly amount: bigint;
+}
+
+/** An output that pays in the clear. */
+export function explicitOutput(script: Uint8Array, { asset, amount }: AssetAmount): LiquidOutput {
+  const fields = { asset: explicitAsset(asset), value: explicitValue(amount), nonce: NULL_FIELD };
+  return { ...fields, script, surjectionProof: EMPTY, rangeProof: EMPTY };
+}
+
+/** On Liquid the fee is an output: explicit, with an empty script. */
+export function feeOutput(fee: AssetAmount): LiquidOutput {
+  return explicitOutput(EMPTY, fee);
+}
+
+/** Undefined unless both the asset and the value are explicit. */
+export function explicitAmountOf({ asset, value }: LiquidOutput): AssetAmount | undefined {
+  return asset.kind === 'explicit' && value.kind === 'explicit' ? { asset: asset.id, amount: value.amount } : undefined;
+}
+
+export function isFeeOutput(output: LiquidOutput): boolean {
+  return output.script.length === 0 && explicitAmountOf(output) !== undefined;
+}
+
+export function isNullDataOutput({ script }: LiquidOutput): boolean {
+  return classifyScript(script).type === 'null-data';
+}
+
+/** Elements adds the empty script to Bitcoin's rule. */
+export function isUnspendableOnLiquid(script: Uint8Array): boolean {
+  return script.length === 0 || isUnspendable(script);
+}
+
+/** Decided by the asset and the value alone: an explicit output may carry a nonce, and a blinded one may lack it. */
+export function outputBlinding({ asset, value }: LiquidOutput): 'explicit' | 'partly-blinded' | 'blinded' {
+  const hidden = [asset, value].filter(({ kind }) => kind === 'confidential').length;
+  return hidden === 0 ? 'explicit' : hidden === 1 ? 'partly-blinded' : 'blinded';
+}
+
+/** The least that the output can hold if its transaction is valid. The range proof is read, not checked. */
+export function leastValue({ value, script, rangeProof }: LiquidOutput): bigint {
+  if (value.kind === 'explicit') return value.amount;
+  // Consensus lets only an unspendable output hold nothing.
+  const floor = value.kind === 'null' || isUnspendableOnLiquid(script) ? 0n : 1n;
+  const proved = readProofHeader(rangeProof)?.minValue ?? 0n;
+  return proved > floor ? proved : floor;
+}
