@@ -89,6 +89,8 @@ export interface TaprootRules {
   readonly hashLeaf: TaggedHash;
   readonly hashBranch: TaggedHash;
   readonly hashTweak: TaggedHash;
+  /** Which opcodes are OP_SUCCESS. Default BIP 342's. */
+  readonly isSuccess?: (opcode: number) => boolean;
 }
 
 /** What an address says. */
@@ -110,6 +112,8 @@ export interface Network<T extends Transaction = Transaction, B extends Block<T>
   readonly chain: Chain<T, B>;
   readonly genesisHash: BlockHash;
   readonly addresses: AddressFormat;
+  /** The scheme of its payment URIs (BIP 321), in lower case. */
+  readonly uriScheme?: string;
   /** The SLIP 44 number in BIP 44 paths. */
   readonly coinType: number;
   /** How people write amounts of the network's coin, the main unit first. */

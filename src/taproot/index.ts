@@ -1,6 +1,18 @@
 export { type ControlBlock, decodeControlBlock, encodeControlBlock, verifyControlBlock } from './control-block.ts';
+export {
+  cutTree,
+  graftTree,
+  hideNode,
+  joinTrees,
+  nodeAt,
+  replaceNode,
+  type Side,
+  splitTree,
+  type TreePath,
+} from './edit.ts';
 export { findLeafProof, type LeafProof, leafProofs, type TaprootOutput, taprootOutput } from './output.ts';
 export { treeFromDepths, treeFromWeights, treeInBtcdShape } from './shapes.ts';
+export { canBeTapscript, type TapscriptFitness } from './tapscript.ts';
 export {
   type Branch,
   type HiddenNode,

@@ -1,0 +1,79 @@
+import { TapwrightError } from '../bytes/error.ts';
+import type { Network } from '../chain/chain.ts';
+import { checkDepth } from './shapes.ts';
+import { type Branch, isBranch, type TapTree, type Tree, treeHash } from './tree.ts';
+
+type Kinded = { readonly kind: string };
+
+export type Side = 'left' | 'right';
+
+/** The turns from the root to a node. The empty path is the root. */
+export type TreePath = readonly Side[];
+
+function checkSide(side: Side): Side {
+  if (side === 'left' || side === 'right') return side;
+  throw new TapwrightError('invalid-tree-path', "A turn in a tree is 'left' or 'right'.");
+}
+
+/** The nodes along `path`, from the root to its end. */
+function descend<Leaf extends Kinded>(tree: Tree<Leaf>, path: TreePath): { above: Branch<Leaf>[]; node: Tree<Leaf> } {
+  const above: Branch<Leaf>[] = [];
+  let node = tree;
+  for (const side of path) {
+    if (!isBranch(node)) {
+      const message = `The path has ${path.length} turns, and the tree ends after ${above.length}.`;
+      throw new TapwrightError('invalid-tree-path', message, { depth: above.length });
+    }
+    above.push(node);
+    node = node[checkSide(side)];
+  }
+  return { above, node };
+}
+
+export function nodeAt<Leaf extends Kinded>(tree: Tree<Leaf>, path: TreePath): Tree<Leaf> {
+  return descend(tree, path).node;
+}
+
+/** The tree with `node` in place of what stands at `path`. */
+export function replaceNode<Leaf extends Kinded>(tree: Tree<Leaf>, path: TreePath, node: Tree<Leaf>): Tree<Leaf> {
+  const rebuilt = descend(tree, path).above.reduceRight<Tree<Leaf>>(
+    (child, parent, depth) => ({ ...parent, [path[depth] as Side]: child }),
+    node,
+  );
+  return checkDepth(rebuilt);
+}
+
+/** Two trees under a new root. */
+export function joinTrees<Leaf extends Kinded>(left: Tree<Leaf>, right: Tree<Leaf>): Tree<Leaf> {
+  return checkDepth<Leaf>({ kind: 'branch', left, right });
+}
+
+/** The two halves under the root. */
+export function splitTree<Leaf extends Kinded>(tree: Tree<Leaf>): [left: Tree<Leaf>, right: Tree<Leaf>] {
+  if (isBranch(tree)) return [tree.left, tree.right];
+  throw new TapwrightError('invalid-tree-path', 'A tree of one node has no halves.');
+}
+
+/** Makes `graft` the sibling of the node at `path`, on its `side`. That node moves one level down. */
+export function graftTree<Leaf extends Kinded>(
+  tree: Tree<Leaf>,
+  path: TreePath,
+  graft: Tree<Leaf>,
+  side: Side = 'right',
+): Tree<Leaf> {
+  const node = nodeAt(tree, path);
+  return replaceNode(tree, path, checkSide(side) === 'left' ? joinTrees(graft, node) : joinTrees(node, graft));
+}
+
+/** Takes out the node at `path`; its sibling moves one level up. The inverse of `graftTree`. */
+export function cutTree<Leaf extends Kinded>(tree: Tree<Leaf>, path: TreePath): { rest: Tree<Leaf>; cut: Tree<Leaf> } {
+  const { above, node } = descend(tree, path);
+  const parent = above.at(-1);
+  if (!parent) throw new TapwrightError('invalid-tree-path', 'Cutting the root would leave no tree.');
+  return { rest: replaceNode(tree, path.slice(0, -1), path.at(-1) === 'left' ? parent.right : parent.left), cut: node };
+}
+
+/** Leaves only the hash of the node at `path`. The root, and so the address, stays the same. */
+export function hideNode(tree: TapTree, path: TreePath, network: Network): TapTree {
+  return replaceNode(tree, path, { kind: 'hidden', hash: treeHash(nodeAt(tree, path), network) });
+}

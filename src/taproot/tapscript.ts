@@ -1,0 +1,66 @@
+import type { Network } from '../chain/chain.ts';
+import { type Instruction, pushedBytes, scriptInstructions } from '../script/instructions.ts';
+import { MAX_ELEMENT_SIZE } from '../script/limits.ts';
+import { isOpSuccess, OP, opcodeName } from '../script/opcodes.ts';
+import { taprootRules } from './tree.ts';
+
+export interface TapscriptFitness {
+  readonly answer: 'yes' | 'no' | 'inconclusive';
+  readonly reason: string;
+  /** Where in the script the reason lies. */
+  readonly offset?: number;
+}
+
+const SIGNATURE_CHECKS: readonly number[] = [OP.CHECKSIG, OP.CHECKSIGVERIFY, OP.CHECKSIGADD];
+
+function keyFinding(check: Instruction, previous: Instruction | undefined): TapscriptFitness | undefined {
+  const { offset } = check;
+  const key = previous && pushedBytes(previous);
+  if (!key) {
+    const reason = 'A key comes from the witness or is computed, so the script does not show whether it is x-only.';
+    return { answer: 'inconclusive', reason, offset };
+  }
+  if (key.length === 0) return { answer: 'no', reason: 'An empty key fails in tapscript.', offset };
+  if (key.length === 32) return undefined;
+  // BIP 342 keeps other key sizes for upgrades.
+  return { answer: 'no', reason: `Tapscript accepts any signature for a key of ${key.length} bytes.`, offset };
+}
+
+function finding(instruction: Instruction, previous: Instruction | undefined): TapscriptFitness | undefined {
+  const { opcode, data, offset, truncated } = instruction;
+  const no = (reason: string): TapscriptFitness => ({ answer: 'no', reason, offset });
+  if (truncated) return no('A push runs past the end of the script.');
+  if (data && data.length > MAX_ELEMENT_SIZE) return no(`A push is longer than ${MAX_ELEMENT_SIZE} bytes.`);
+  if (opcode === OP.VERIF || opcode === OP.VERNOTIF) return no(`${opcodeName(opcode)} fails wherever it stands.`);
+  if (opcode === OP.CHECKMULTISIG || opcode === OP.CHECKMULTISIGVERIFY) {
+    return no(`${opcodeName(opcode)} is disabled in tapscript, which has OP_CHECKSIGADD instead.`);
+  }
+  return SIGNATURE_CHECKS.includes(opcode) ? keyFinding(instruction, previous) : undefined;
+}
+
+function hasBalancedBranches(instructions: readonly Instruction[]): boolean {
+  let open = 0;
+  for (const { opcode } of instructions) {
+    if (opcode === OP.IF || opcode === OP.NOTIF) open++;
+    else if (open === 0 && (opcode === OP.ELSE || opcode === OP.ENDIF)) return false;
+    else if (opcode === OP.ENDIF) open--;
+  }
+  return open === 0;
+}
+
+/** Whether a script would do, as a taproot leaf, what it says (BIP 342). It is read, not run. */
+export function canBeTapscript(script: Uint8Array, network: Network): TapscriptFitness {
+  const instructions = scriptInstructions(script);
+  const { isSuccess = isOpSuccess } = taprootRules(network);
+  const success = instructions.find(({ opcode }) => isSuccess(opcode));
+  if (success) {
+    const reason = `Opcode ${success.opcode} is an OP_SUCCESS: anyone can spend the leaf until a soft fork defines it.`;
+    return { answer: 'inconclusive', reason, offset: success.offset };
+  }
+  const findings = instructions.flatMap((instruction, index) => finding(instruction, instructions[index - 1]) ?? []);
+  if (!hasBalancedBranches(instructions)) findings.push({ answer: 'no', reason: 'OP_IF and OP_ENDIF do not pair up.' });
+  return (
+    findings.find(({ answer }) => answer === 'no') ??
+    findings[0] ?? { answer: 'yes', reason: 'Every opcode works in tapscript, and every key is x-only.' }
+  );
+}
