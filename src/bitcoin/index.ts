@@ -1,6 +1,13 @@
 export { type BitcoinBlock, type BlockHeader, decodeHeader, encodeHeader, headerHash } from './block.ts';
 export { bitcoinChain, MAX_MONEY } from './chain.ts';
 export {
+  createMerkleBlock,
+  decodeMerkleBlock,
+  encodeMerkleBlock,
+  type MerkleBlock,
+  provedTransactions,
+} from './merkle-block.ts';
+export {
   type BitcoinNetwork,
   bitcoin,
   bitcoinNetworks,
@@ -11,3 +18,4 @@ export {
   testnet4,
 } from './networks.ts';
 export type { BitcoinOutput, BitcoinTransaction } from './transaction.ts';
+export { hasValidWitnessCommitment } from './witness-commitment.ts';

@@ -17,6 +17,7 @@ export const bitcoin: BitcoinNetwork = {
   genesisHash: parseBlockHash('000000000019d6689c085ae165831e934ff763ae46a2a6c172b3f1b60a8ce26f'),
   addresses: standardAddresses({ p2pkh: [0x00], p2sh: [0x05], bech32: 'bc' }),
   keyVersions: MAIN_KEY_VERSIONS,
+  uriScheme: 'bitcoin',
   coinType: 0,
   units: BITCOIN_UNITS,
   blockSeconds: 600,

@@ -17,19 +17,23 @@ function parentLevel(level: readonly Uint8Array[], hash: HashFunction): Uint8Arr
   });
 }
 
+/** Every level of the tree, from the leaves to the root. */
+export function merkleLevels(leaves: readonly Uint8Array[], hash: HashFunction = hash256): (readonly Uint8Array[])[] {
+  const levels = [leaves];
+  for (let level = leaves; level.length > 1; levels.push(level)) level = parentLevel(level, hash);
+  return levels;
+}
+
 /** The root of Bitcoin's transaction tree; zeros for no leaves. */
 export function merkleRoot(leaves: readonly Uint8Array[], hash: HashFunction = hash256): Uint8Array {
-  let level = leaves;
-  while (level.length > 1) level = parentLevel(level, hash);
-  return level[0] ?? new Uint8Array(32);
+  return merkleLevels(leaves, hash).at(-1)?.[0] ?? new Uint8Array(32);
 }
 
 export function merkleProof(leaves: readonly Uint8Array[], index: number, hash: HashFunction = hash256): MerkleProof {
   itemAt(leaves, index, 'leaf');
-  const siblings: Uint8Array[] = [];
-  for (let level = leaves, at = index; level.length > 1; level = parentLevel(level, hash), at >>= 1) {
-    siblings.push(level[at ^ 1] ?? itemAt(level, at));
-  }
+  const siblings = merkleLevels(leaves, hash)
+    .slice(0, -1)
+    .map((level, height) => level[(index >> height) ^ 1] ?? itemAt(level, index >> height));
   return { index, siblings };
 }
 
