@@ -90,6 +90,16 @@ export function readJson(data: UserData): unknown {
   }
 }
 
+/** `readJson`, with each number as the string that spells it: no amount passes through a float. */
+export function readExactJson(data: UserData): unknown {
+  const text = readText(data);
+  readJson(text);
+  const quoted = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|(-?\d[\d.e+-]*)/gi, (token, number) =>
+    number ? `"${token}"` : token,
+  );
+  return JSON.parse(quoted);
+}
+
 export function isJsonObject(value: unknown): value is Readonly<Record<string, unknown>> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
