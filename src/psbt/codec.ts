@@ -1,0 +1,121 @@
+import { startsWithBytes } from '../bytes/bytes.ts';
+import { attempt, TapwrightError, within } from '../bytes/error.ts';
+import { readBinary, type UserData } from '../bytes/input.ts';
+import { Reader } from '../bytes/reader.ts';
+import { ownBytes, toBase64, utf8Bytes, utf8Text } from '../bytes/text.ts';
+import { Writer } from '../bytes/writer.ts';
+import type { Network } from '../chain/chain.ts';
+import type { Transaction } from '../chain/shapes.ts';
+import { decodeTransaction } from '../chain/transaction.ts';
+import { checkPsbt } from './check.ts';
+import type { FieldTable } from './field.ts';
+import type { GlobalFields } from './fields.ts';
+import { checkVersionFields, readMap, writeMap } from './map-codec.ts';
+import type { Psbt, PsbtMap } from './psbt.ts';
+import { checkVersion, psbtRules } from './rules.ts';
+import { transactionFields, unsignedTransaction } from './transaction.ts';
+import { checkUtxos, previousTransactionFault, type UtxoOptions } from './utxo.ts';
+
+const MAGIC_END = 0xff;
+
+/** Far above any transaction that fits in a block. Without it, each spare zero byte could announce one more map. */
+const MAX_MAPS = 200_000;
+
+function magicBytes(network: Network): Uint8Array {
+  return Uint8Array.of(...utf8Bytes(psbtRules(network).magic), MAGIC_END);
+}
+
+function notPsbt(bytes: Uint8Array, network: Network): TapwrightError {
+  const name = psbtRules(network).magic.toUpperCase();
+  const other = bytes[4] === MAGIC_END ? utf8Text(bytes.subarray(0, 4)) : undefined;
+  if (other !== undefined && /^ps[a-z]t$/.test(other)) {
+    return new TapwrightError(
+      'wrong-network',
+      `This is a ${other.toUpperCase()}, and ${network.name} takes a ${name}.`,
+    );
+  }
+  if (attempt(() => decodeTransaction(bytes, network)) instanceof TapwrightError) {
+    return new TapwrightError('not-psbt', `The data does not start as a ${name} does.`, { offset: 0 });
+  }
+  return new TapwrightError('transaction-not-psbt', `This is a raw transaction, not a ${name}.`, {
+    hint: 'Read it with `tapwright decode`, or ask its maker for the PSBT.',
+  });
+}
+
+function readPsbtMaps(reader: Reader, network: Network): Psbt {
+  const rules = psbtRules(network);
+  const wire = within('Global map', {}, () => readMap(reader, rules.global, network));
+  const { unsignedTx, inputCount = 0, outputCount = 0, version: stated, ...global }: GlobalFields = wire;
+  const version = checkVersion(stated ?? 0, network);
+  within('Global map', {}, () => checkVersionFields(wire, rules.global, version));
+  const fromTx = unsignedTx && transactionFields(unsignedTx, network);
+
+  const readMaps = (
+    kind: 'Input' | 'Output',
+    count: number,
+    table: FieldTable,
+    known?: readonly object[],
+  ): object[] => {
+    if (count > MAX_MAPS) {
+      throw new TapwrightError('psbt-too-large', `A PSBT has at most ${MAX_MAPS} inputs and as many outputs.`);
+    }
+    const maps: object[] = [];
+    for (let index = 0; index < count; index++) {
+      within(`${kind} ${index}`, kind === 'Input' ? { input: index } : { output: index }, () => {
+        const map = readMap(reader, table, network);
+        checkVersionFields(map, table, version);
+        maps.push(Object.assign(map, known?.[index]));
+      });
+    }
+    return maps;
+  };
+  const inputs = readMaps('Input', fromTx?.inputs.length ?? inputCount, rules.input, fromTx?.inputs);
+  const outputs = readMaps('Output', fromTx?.outputs.length ?? outputCount, rules.output, fromTx?.outputs);
+  reader.end();
+  const versionStated = stated === 0 && { versionStated: true };
+  const psbt = { network, version, ...versionStated, ...global, ...fromTx, inputs, outputs } as Psbt;
+  return rules.fromWire?.(psbt) ?? psbt;
+}
+
+/** Reads a PSBT of either version from its bytes, or their hex. */
+export function decodePsbt<T extends Transaction>(
+  data: Uint8Array | string,
+  network: Network<T>,
+  options: UtxoOptions = {},
+): Psbt<T> {
+  const reader = new Reader(ownBytes(data));
+  const magic = magicBytes(network);
+  if (!startsWithBytes(reader.source, magic)) throw notPsbt(reader.source, network);
+  reader.bytes(magic.length);
+  const psbt = readPsbtMaps(reader, network) as Psbt<T>;
+  if (!options.allowUtxoMismatch) checkUtxos(psbt, previousTransactionFault);
+  return checkPsbt(psbt);
+}
+
+/** Reads a PSBT as people have it: binary, hex or base64 however wrapped, or inside a node's JSON reply. */
+export function readPsbt<T extends Transaction>(data: UserData, network: Network<T>, options?: UtxoOptions): Psbt<T> {
+  return decodePsbt(readBinary(data), network, options);
+}
+
+export function encodePsbt(psbt: Psbt): Uint8Array {
+  const { network, version } = psbt;
+  const rules = psbtRules(network);
+  const wire = rules.toWire?.(psbt) ?? psbt;
+  const global: GlobalFields & PsbtMap = {
+    ...wire,
+    unsignedTx: version === 0 ? unsignedTransaction(psbt) : undefined,
+    inputCount: psbt.inputs.length,
+    outputCount: psbt.outputs.length,
+    version: version > 0 || psbt.versionStated ? version : undefined,
+  };
+  const writer = new Writer().bytes(magicBytes(network));
+  writeMap(writer, global, rules.global, version, network);
+  for (const input of wire.inputs) writeMap(writer, input, rules.input, version, network);
+  for (const output of wire.outputs) writeMap(writer, output, rules.output, version, network);
+  return writer.finish();
+}
+
+/** Base64, as BIP 174 has it. */
+export function formatPsbt(psbt: Psbt): string {
+  return toBase64(encodePsbt(psbt));
+}

@@ -1,0 +1,129 @@
+import type { Txid } from '../bytes/ids.ts';
+import type { Network } from '../chain/chain.ts';
+import type { OutputOf, Transaction } from '../chain/shapes.ts';
+import type { KeyOrigin } from '../keys/path.ts';
+import type { TapTree } from '../taproot/tree.ts';
+
+// Both versions have one shape. What version 0 keeps in its unsigned transaction is held in version 2's fields.
+
+/** A key-value pair as on the wire. `key` starts with the type. */
+export interface PsbtEntry {
+  readonly key: Uint8Array;
+  readonly value: Uint8Array;
+}
+
+/** What the global map, an input and an output share. */
+export interface PsbtMap {
+  /** Proprietary entries and those of types that have no row. Every role keeps them. */
+  readonly unknown?: readonly PsbtEntry[];
+  /** The field of each entry as decoded, if that was not the usual order. It holds until an entry comes or goes. */
+  readonly fieldOrder?: readonly string[];
+}
+
+export interface Derivation extends KeyOrigin {
+  readonly publicKey: Uint8Array;
+}
+
+/** `publicKey` is x-only. No leaf hashes means the internal or the output key. */
+export interface TapDerivation extends Derivation {
+  readonly leafHashes: readonly Uint8Array[];
+}
+
+export interface XpubDerivation extends KeyOrigin {
+  /** The 78 bytes of BIP 32, version included. */
+  readonly xpub: Uint8Array;
+}
+
+export interface PartialSignature {
+  readonly publicKey: Uint8Array;
+  /** As it goes into a script or a witness: with its sighash byte, if it has one. */
+  readonly signature: Uint8Array;
+}
+
+export interface TapScriptSignature extends PartialSignature {
+  readonly leafHash: Uint8Array;
+}
+
+export interface TapLeafScript {
+  readonly controlBlock: Uint8Array;
+  readonly script: Uint8Array;
+  readonly version: number;
+}
+
+export interface Preimage {
+  readonly hash: Uint8Array;
+  readonly preimage: Uint8Array;
+}
+
+/** What inputs and outputs both say about their script. */
+export interface ScriptFields extends PsbtMap {
+  readonly redeemScript?: Uint8Array;
+  readonly witnessScript?: Uint8Array;
+  readonly derivations?: readonly Derivation[];
+  readonly tapInternalKey?: Uint8Array;
+  readonly tapDerivations?: readonly TapDerivation[];
+}
+
+export interface PsbtInput<T extends Transaction = Transaction> extends ScriptFields {
+  readonly txid: Txid;
+  readonly vout: number;
+  /** Absent means 0xffffffff. */
+  readonly sequence?: number;
+  readonly requiredTimeLocktime?: number;
+  readonly requiredHeightLocktime?: number;
+  /** The whole previous transaction. */
+  readonly nonWitnessUtxo?: T;
+  readonly witnessUtxo?: OutputOf<T>;
+  readonly sighashType?: number;
+  readonly partialSignatures?: readonly PartialSignature[];
+  readonly finalScriptSig?: Uint8Array;
+  readonly finalWitness?: readonly Uint8Array[];
+  readonly ripemd160Preimages?: readonly Preimage[];
+  readonly sha256Preimages?: readonly Preimage[];
+  readonly hash160Preimages?: readonly Preimage[];
+  readonly hash256Preimages?: readonly Preimage[];
+  readonly tapKeySignature?: Uint8Array;
+  readonly tapScriptSignatures?: readonly TapScriptSignature[];
+  readonly tapLeafScripts?: readonly TapLeafScript[];
+  readonly tapMerkleRoot?: Uint8Array;
+}
+
+export interface PsbtOutput extends ScriptFields {
+  readonly script: Uint8Array;
+  /** Absent only on a chain that hides amounts. */
+  readonly amount?: bigint;
+  readonly tapTree?: TapTree;
+}
+
+export type PsbtVersion = 0 | 2;
+
+export interface Psbt<T extends Transaction = Transaction> extends PsbtMap {
+  readonly network: Network<T>;
+  readonly version: PsbtVersion;
+  /** A version 0 PSBT spelled its version out, which it need not. */
+  readonly versionStated?: boolean;
+  readonly txVersion: number;
+  /** In version 0, the lock time. */
+  readonly fallbackLocktime?: number;
+  /** Bits of `MODIFIABLE`. Version 2 only. */
+  readonly modifiable?: number;
+  readonly xpubs?: readonly XpubDerivation[];
+  /** Fields of a chain's transactions beyond Bitcoin's four, which only version 0 can carry. */
+  readonly txExtras?: object;
+  readonly inputs: readonly PsbtInput<T>[];
+  readonly outputs: readonly PsbtOutput[];
+}
+
+/** BIP 370's flags. */
+export const MODIFIABLE = { INPUTS: 1, OUTPUTS: 2, HAS_SIGHASH_SINGLE: 4 } as const;
+
+/** Why a role left an input as it was. `code` is stable; `message` is for people. */
+export interface InputNote {
+  readonly input: number;
+  readonly code: string;
+  readonly message: string;
+}
+
+export function isFinal(input: PsbtInput): boolean {
+  return input.finalScriptSig !== undefined || input.finalWitness !== undefined;
+}

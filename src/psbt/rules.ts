@@ -1,0 +1,81 @@
+import { TapwrightError } from '../bytes/error.ts';
+import type { Chain, Network } from '../chain/chain.ts';
+import type { Input, Output } from '../chain/shapes.ts';
+import { type FieldTable, fieldTable } from './field.ts';
+import { GLOBAL_FIELDS, INPUT_FIELDS, OUTPUT_FIELDS } from './fields.ts';
+import type { Psbt, PsbtInput, PsbtOutput, PsbtVersion } from './psbt.ts';
+
+/** What a chain changes about PSBTs: rows, and a step here and there in the shared roles. */
+export interface PsbtRules {
+  /** The four letters that start the bytes. */
+  readonly magic: string;
+  /** The first is the default. */
+  readonly versions: readonly [PsbtVersion, ...PsbtVersion[]];
+  readonly global: FieldTable;
+  readonly input: FieldTable;
+  readonly output: FieldTable;
+
+  /** The fields that stand for a transaction's output. */
+  outputFields(output: Output, network: Network): PsbtOutput;
+  transactionOutput(output: PsbtOutput, network: Network): Output;
+  /** The fields for what a transaction's input has beyond Bitcoin's. */
+  inputFields?(input: Input): Partial<PsbtInput>;
+  /** Adds that back to `shared`. */
+  transactionInput?(input: PsbtInput, shared: Input): Input;
+  /** The output that an input spends, given what the UTXO fields say. */
+  spentOutput?(input: PsbtInput, stated: Output | undefined, network: Network): Output | undefined;
+  /** Replaces inputs less outputs, on a chain that states its fee. */
+  fee?(psbt: Psbt): bigint | undefined;
+
+  /** From the fields as on the wire to the fields as held, and back. */
+  fromWire?(psbt: Psbt): Psbt;
+  toWire?(psbt: Psbt): Psbt;
+  /** Rules that span fields, checked after decoding and after each change. */
+  check?(psbt: Psbt): void;
+  /** Drops what copies of one PSBT may differ in although it is part of the txid. */
+  forId?(psbt: Psbt): Psbt;
+  /** Follows inputs that came or went. `moved[i]` is where input `i` is now. */
+  inputsChanged?(psbt: Psbt, moved: readonly (number | undefined)[]): Psbt;
+  /** Follows an update from previous transactions or descriptors. */
+  updated?(psbt: Psbt): Psbt;
+  checkCombined?(combined: Psbt, copies: readonly Psbt[]): void;
+  /** Whether a blinder must act before anyone signs. */
+  needsBlinding?(psbt: Psbt): boolean;
+  /** Refuses a PSBT whose stated amounts cannot be relied on. */
+  checkSignable?(psbt: Psbt): void;
+  /** Follows the adding of signatures. */
+  signed?(psbt: Psbt): Psbt;
+  /** Follows the finalizing of one input. */
+  finalized?(input: PsbtInput, network: Network): PsbtInput;
+}
+
+/** The optional member of a `Chain` that this layer reads. */
+export interface PsbtChain extends Chain {
+  readonly psbt?: PsbtRules;
+}
+
+export const BITCOIN_PSBT: PsbtRules = {
+  magic: 'psbt',
+  versions: [0, 2],
+  global: fieldTable(GLOBAL_FIELDS),
+  input: fieldTable(INPUT_FIELDS),
+  output: fieldTable(OUTPUT_FIELDS),
+  outputFields: (output, { chain }) => ({ amount: chain.amountOf(output), script: output.script }),
+  transactionOutput({ script, amount }, network) {
+    if (amount === undefined) throw new TapwrightError('missing-psbt-field', 'An output has no amount.');
+    return network.chain.createOutput(script, amount, network);
+  },
+};
+
+export function psbtRules(network: Network): PsbtRules {
+  const chain: PsbtChain = network.chain;
+  return chain.psbt ?? BITCOIN_PSBT;
+}
+
+export function checkVersion(version: number, network: Network): PsbtVersion {
+  const { versions, magic } = psbtRules(network);
+  const known = versions.find((each) => each === version);
+  if (known !== undefined) return known;
+  const message = `There is no ${magic.toUpperCase()} version ${version}, only ${versions.join(' and ')}.`;
+  throw new TapwrightError('unsupported-psbt-version', message);
+}

@@ -1,0 +1,100 @@
+import { EMPTY } from '../bytes/bytes.ts';
+import { TapwrightError } from '../bytes/error.ts';
+import type { Txid } from '../bytes/ids.ts';
+import type { Network } from '../chain/chain.ts';
+import type { Input, Transaction } from '../chain/shapes.ts';
+import { SEQUENCE_FINAL } from '../script/locktime.ts';
+import type { Psbt, PsbtInput } from './psbt.ts';
+import { psbtRules } from './rules.ts';
+
+// Between a PSBT's fields and the transaction that they describe.
+
+/** What one input's scripts come to. */
+export type FinalScripts = Pick<Input, 'scriptSig' | 'witness'>;
+
+const UNSIGNED: FinalScripts = { scriptSig: EMPTY, witness: [] };
+
+/** The transaction's lock time (BIP 370), or undefined when one input needs a height and another a time. */
+export function psbtLocktime({ inputs, fallbackLocktime = 0 }: Psbt): number | undefined {
+  const locked = inputs.filter((input) => (input.requiredHeightLocktime ?? input.requiredTimeLocktime) !== undefined);
+  if (locked.length === 0) return fallbackLocktime;
+  for (const kind of ['requiredHeightLocktime', 'requiredTimeLocktime'] as const) {
+    const locks = locked.map((input) => input[kind]);
+    if (locks.every((lock) => lock !== undefined)) return locks.reduce((latest, lock) => Math.max(latest, lock));
+  }
+  return undefined;
+}
+
+export function requireLocktime(psbt: Psbt): number {
+  const locktime = psbtLocktime(psbt);
+  if (locktime !== undefined) return locktime;
+  const message = 'One input needs a lock time that is a height and another one that is a time.';
+  throw new TapwrightError('locktime-conflict', message, { hint: 'Spend them in separate transactions.' });
+}
+
+export function finalScripts({ finalScriptSig = EMPTY, finalWitness = [] }: PsbtInput): FinalScripts {
+  return { scriptSig: finalScriptSig, witness: finalWitness };
+}
+
+export function buildTransaction<T extends Transaction>(
+  psbt: Psbt<T>,
+  scriptsOf: (input: PsbtInput, index: number) => FinalScripts,
+): T {
+  const { network } = psbt;
+  const rules = psbtRules(network);
+  const inputs = psbt.inputs.map((input, index) => {
+    const { scriptSig, witness } = scriptsOf(input, index);
+    const shared = {
+      txid: input.txid,
+      vout: input.vout,
+      scriptSig,
+      sequence: input.sequence ?? SEQUENCE_FINAL,
+      witness,
+    };
+    return rules.transactionInput?.(input, shared) ?? shared;
+  });
+  const outputs = psbt.outputs.map((output) => rules.transactionOutput(output, network));
+  const locktime = requireLocktime(psbt);
+  return network.chain.createTransaction({ ...psbt.txExtras, version: psbt.txVersion, inputs, outputs, locktime });
+}
+
+/** The transaction that signatures cover: no scriptSigs and no witnesses, even for inputs that are final. */
+export function unsignedTransaction<T extends Transaction>(psbt: Psbt<T>): T {
+  return buildTransaction(psbt, () => UNSIGNED);
+}
+
+export function unsignedTxid(psbt: Psbt): Txid {
+  return psbt.network.chain.txid(unsignedTransaction(psbt));
+}
+
+/** The same for all copies of one PSBT: the unsigned txid, in version 2 with every sequence zero (BIP 370). */
+export function psbtId(psbt: Psbt): Txid {
+  if (psbt.version === 0) return unsignedTxid(psbt);
+  const common = psbtRules(psbt.network).forId?.(psbt) ?? psbt;
+  return unsignedTxid({ ...common, inputs: common.inputs.map((input) => ({ ...input, sequence: 0 })) });
+}
+
+type TransactionFields = Pick<Psbt, 'txVersion' | 'fallbackLocktime' | 'txExtras' | 'inputs' | 'outputs'>;
+
+/** The fields that describe `tx`, which must be unsigned. */
+export function transactionFields(tx: Transaction, network: Network): TransactionFields {
+  const { version, locktime, inputs, outputs, ...extras } = tx;
+  const signed = inputs.findIndex(({ scriptSig, witness }) => scriptSig.length > 0 || witness.length > 0);
+  if (signed >= 0) {
+    const message = `Input ${signed} of the unsigned transaction has a scriptSig or a witness.`;
+    throw new TapwrightError('transaction-not-unsigned', message, { input: signed });
+  }
+  const rules = psbtRules(network);
+  return {
+    txVersion: version,
+    fallbackLocktime: locktime,
+    ...(Object.keys(extras).length > 0 && { txExtras: extras }),
+    inputs: inputs.map((input) => ({
+      txid: input.txid,
+      vout: input.vout,
+      sequence: input.sequence,
+      ...rules.inputFields?.(input),
+    })),
+    outputs: outputs.map((output) => rules.outputFields(output, network)),
+  };
+}
