@@ -1,0 +1,68 @@
+import { TapwrightError } from '../bytes/error.ts';
+
+/** The script flags of every block since taproot. */
+export const CONSENSUS_FLAGS = [
+  'P2SH',
+  'DERSIG',
+  'NULLDUMMY',
+  'CHECKLOCKTIMEVERIFY',
+  'CHECKSEQUENCEVERIFY',
+  'WITNESS',
+  'TAPROOT',
+] as const;
+
+/** The flags that Core 29 adds for relay. */
+const POLICY_FLAGS = [
+  'STRICTENC',
+  'LOW_S',
+  'MINIMALDATA',
+  'MINIMALIF',
+  'NULLFAIL',
+  'CLEANSTACK',
+  'CONST_SCRIPTCODE',
+  'WITNESS_PUBKEYTYPE',
+  'DISCOURAGE_UPGRADABLE_NOPS',
+  'DISCOURAGE_UPGRADABLE_WITNESS_PROGRAM',
+  'DISCOURAGE_UPGRADABLE_TAPROOT_VERSION',
+  'DISCOURAGE_UPGRADABLE_PUBKEYTYPE',
+  'DISCOURAGE_OP_SUCCESS',
+] as const;
+
+const CORE_FLAGS = [...CONSENSUS_FLAGS, ...POLICY_FLAGS, 'SIGPUSHONLY'] as const;
+
+/** The flags that the shared handlers read. A chain may have more. */
+export type ScriptFlag = (typeof CORE_FLAGS)[number] | 'CHECKTEMPLATEVERIFY';
+export type Flags = ReadonlySet<string>;
+
+/** `consensus` is what a block may hold; `standard` is what a node with default settings also relays. */
+export type RuleSet = 'standard' | 'consensus';
+
+export function flagsFor(rules: RuleSet, consensusFlags: readonly string[]): Flags {
+  return new Set(rules === 'standard' ? [...consensusFlags, ...POLICY_FLAGS] : consensusFlags);
+}
+
+function canonicalName(text: string): string {
+  const name = text
+    .trim()
+    .toUpperCase()
+    .replace(/^SCRIPT_(VERIFY_)?/, '');
+  // The spelling of BIP 119's reference code.
+  return name === 'DEFAULT_CHECK_TEMPLATE_VERIFY_HASH' ? 'CHECKTEMPLATEVERIFY' : name;
+}
+
+/** Reads Core's flag names, and those in `chainFlags`. `NONE` stands for no flag. */
+export function parseFlags(names: readonly string[], chainFlags: readonly string[]): Flags {
+  const known = new Set([...CORE_FLAGS, ...chainFlags]);
+  const flags = new Set(names.map(canonicalName).filter((name) => name !== '' && name !== 'NONE'));
+  for (const flag of flags) {
+    if (known.has(flag)) continue;
+    const shown = /^\w{1,48}$/.test(flag) ? `${flag} is` : 'One of the names is';
+    throw new TapwrightError('unknown-flag', `${shown} not a script flag of this chain.`, {
+      hint: `Use NONE or any of: ${[...known].join(', ')}.`,
+    });
+  }
+  // Core defines these only on top of the earlier soft forks.
+  if (flags.has('CLEANSTACK')) flags.add('WITNESS');
+  if (flags.has('WITNESS')) flags.add('P2SH');
+  return flags;
+}

@@ -1,0 +1,16 @@
+export type { RuleSet } from './flags.ts';
+export type { VerifyOptions } from './input-judge.ts';
+export {
+  assertValid,
+  describeFailure,
+  type Failure,
+  type InputReport,
+  type ScriptPlace,
+  type ScriptRole,
+  type ScriptTrace,
+  type TraceStep,
+  type TransactionReport,
+  type Verdict,
+} from './report.ts';
+export { templateHash } from './template-hash.ts';
+export { prepareVerification, verifyInput, verifyInputs, verifyTransaction } from './verify.ts';

@@ -1,0 +1,64 @@
+import type { Network, Sighasher } from '../chain/chain.ts';
+import type { SpentOutputs, Transaction } from '../chain/shapes.ts';
+import type { Flags } from './flags.ts';
+import type { Machine } from './machine.ts';
+import type { Failure } from './report.ts';
+
+declare module '../chain/chain.ts' {
+  interface Chain<T extends Transaction> {
+    /** How transactions are judged. Bitcoin's rules by default. */
+    readonly verification?: VerificationRules<T> | undefined;
+  }
+}
+
+/** Runs one opcode. It changes the stack only once it cannot fail, so that a failure shows the operands. */
+export type Handler = (machine: Machine) => void;
+/** By opcode. Pushes need no handler, and any other opcode without one is invalid. */
+export type Handlers = Readonly<Record<number, Handler>>;
+
+/** A leaf whose control block has been checked. */
+export interface RevealedLeaf {
+  readonly version: number;
+  readonly script: Uint8Array;
+  readonly stack: readonly Uint8Array[];
+}
+
+export interface ScriptRules {
+  /** For legacy and segwit v0 scripts. */
+  readonly handlers: Handlers;
+  readonly tapscriptHandlers: Handlers;
+  /** Opcodes that fail a script even in a branch that is not taken. */
+  readonly disabled: ReadonlySet<number>;
+  isOpSuccess(opcode: number): boolean;
+  /** In force on every network of the chain. `Network.softForks` adds to them. */
+  readonly consensusFlags: readonly string[];
+  /** Known on this chain beside Core's flags, and off unless a network or the caller sets them. */
+  readonly optionalFlags: readonly string[];
+  /** The bits that an ECDSA sighash type may have beside ALL, NONE or SINGLE. */
+  sighashModifiers(flags: Flags): number;
+  /** Sees a leaf that is not tapscript before it passes as an unknown version, and throws to give another verdict. */
+  checkOtherLeaf?(leaf: RevealedLeaf, flags: Flags): void;
+  /** What else a taproot signature commits to on this chain, as a sentence for when one fails. */
+  readonly taprootSignatureHint?: string;
+}
+
+/** A transaction with what is known of the outputs that it spends. */
+export interface Subject<T extends Transaction = Transaction> {
+  readonly tx: T;
+  readonly spent: SpentOutputs<T>;
+  readonly network: Network<T>;
+}
+
+/** A chain's part in verification. The checks yield failures in order, and are not resumed after one that is certain. */
+export interface VerificationRules<T extends Transaction = Transaction> {
+  readonly script: ScriptRules;
+  consensus(subject: Subject<T>): Iterable<Failure>;
+  /** Relay policy, asked only of a transaction that is not known to break consensus. */
+  policy(subject: Subject<T>): Iterable<Failure>;
+  /** Fills in the spent outputs that the transaction itself declares. */
+  completeSpent?(subject: Subject<T>): SpentOutputs<T>;
+  /** For a chain whose signature hashes depend on the flags. */
+  sighasher?(subject: Subject<T>, flags: Flags): Sighasher;
+  /** The network with whatever code `consensus` must load to judge this transaction. */
+  prepare?(subject: Subject<T>): Promise<Network<T>>;
+}

@@ -1,0 +1,101 @@
+import { TapwrightError } from '../bytes/error.ts';
+import type { Network } from '../chain/chain.ts';
+import type { SpentOutputs, Transaction } from '../chain/shapes.ts';
+import { bitcoinVerification } from './bitcoin-rules.ts';
+import { exceedsBlock } from './consensus.ts';
+import { counted } from './fault.ts';
+import { inputJudge, type VerifyOptions } from './input-judge.ts';
+import { cannotJudge, type Failure, type InputReport, type TransactionReport, verdictOf } from './report.ts';
+import type { Subject, VerificationRules } from './rules.ts';
+
+export function verificationRules(network: Network): VerificationRules {
+  return network.chain.verification ?? bitcoinVerification;
+}
+
+function subjectOf(tx: Transaction, given: SpentOutputs<Transaction>, network: Network): Subject {
+  if (given.length !== tx.inputs.length) {
+    const message = `The transaction has ${counted(tx.inputs.length, 'input')}, and ${given.length} spent outputs are given.`;
+    throw new TapwrightError('wrong-prevout-count', message, {
+      hint: 'Give one for each input, in order, with undefined for any that is not known.',
+    });
+  }
+  const subject = { tx, spent: Array.from(given, (output) => output ?? undefined), network };
+  return { ...subject, spent: verificationRules(network).completeSpent?.(subject) ?? subject.spent };
+}
+
+/** The first failure that is certain, else the first doubt. */
+function gravest(failures: Iterable<Failure | undefined>): Failure | undefined {
+  let doubt: Failure | undefined;
+  for (const failure of failures) {
+    if (failure?.breaks) return failure;
+    doubt ??= failure;
+  }
+  return doubt;
+}
+
+function* allFailures(subject: Subject, inputs: readonly InputReport[], options: VerifyOptions): Generator<Failure> {
+  const rules = verificationRules(subject.network);
+  const scriptFailures = inputs.flatMap(({ error }) => error ?? []);
+  yield* rules.consensus(subject);
+  yield* scriptFailures.filter(({ breaks }) => breaks !== 'standard');
+  if (options.rules !== 'consensus') yield* rules.policy(subject);
+  yield* scriptFailures;
+}
+
+/**
+ * Judges a transaction as a node would, given the outputs that it spends in input order. Whether those are unspent,
+ * and whether its timelocks have matured, only the chain can tell. On Liquid, see `prepareVerification`.
+ */
+export function verifyTransaction<T extends Transaction>(
+  tx: T,
+  spent: SpentOutputs<T>,
+  network: Network<T>,
+  options: VerifyOptions = {},
+): TransactionReport {
+  const subject = subjectOf(tx, spent, network);
+  const judge = inputJudge(subject, verificationRules(network), options);
+  const tooLarge = exceedsBlock(subject);
+  const notRun = (index: number): InputReport => ({
+    index,
+    verdict: 'undetermined',
+    error: cannotJudge('not-run', 'The scripts of a transaction that fits no block are not run.', { input: index }),
+  });
+  const inputs = tx.inputs.map((_, index) => (tooLarge ? notRun(index) : judge(index)));
+  const error = tooLarge ?? gravest(allFailures(subject, inputs, options));
+  return { verdict: verdictOf(error), ...(error && { error }), inputs };
+}
+
+/** Judges the scripts alone of some inputs, by default all. The hashes that they share are made once. */
+export function verifyInputs<T extends Transaction>(
+  tx: T,
+  spent: SpentOutputs<T>,
+  network: Network<T>,
+  options: VerifyOptions & { readonly inputs?: readonly number[] | undefined } = {},
+): InputReport[] {
+  const judge = inputJudge(subjectOf(tx, spent, network), verificationRules(network), options);
+  return (options.inputs ?? [...tx.inputs.keys()]).map(judge);
+}
+
+/** Judges one input's scripts alone. */
+export function verifyInput<T extends Transaction>(
+  tx: T,
+  index: number,
+  spent: SpentOutputs<T>,
+  network: Network<T>,
+  options: VerifyOptions = {},
+): InputReport {
+  return inputJudge(subjectOf(tx, spent, network), verificationRules(network), options)(index);
+}
+
+/**
+ * The network to pass to `verifyTransaction`, with whatever must be loaded to judge this transaction in full:
+ * the proof library if it is confidential, and otherwise nothing.
+ */
+export async function prepareVerification<T extends Transaction>(
+  tx: T,
+  spent: SpentOutputs<T>,
+  network: Network<T>,
+): Promise<Network<T>> {
+  const subject = { tx, spent, network };
+  return (await network.chain.verification?.prepare?.(subject)) ?? network;
+}
