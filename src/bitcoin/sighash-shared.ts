@@ -51,6 +51,15 @@ export function taprootSpendType({ leafHash, annex }: TaprootSpend): number {
   return (leafHash ? 2 : 0) + (annex ? 1 : 0);
 }
 
+/** Keeps the result for the last argument: a script may check thousands of signatures over one large annex or output. */
+export function keepLast<Argument, Value>(compute: (argument: Argument) => Value): (argument: Argument) => Value {
+  let last: { readonly argument: Argument; readonly value: Value } | undefined;
+  return (argument) => {
+    if (!last || last.argument !== argument) last = { argument, value: compute(argument) };
+    return last.value;
+  };
+}
+
 export function annexHash(annex: Uint8Array): Uint8Array {
   return sha256(new Writer().varBytes(annex).view());
 }

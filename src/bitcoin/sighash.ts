@@ -8,6 +8,7 @@ import { legacySigningCopy, sighashScope, singleBugDigest } from './sighash-lega
 import {
   annexHash,
   hashEach,
+  keepLast,
   once,
   spentOutputAt,
   taprootScope,
@@ -30,7 +31,8 @@ export function bitcoinSighasher(tx: BitcoinTransaction, spent: SpentOutputs<Bit
   const outpointsV0 = once(() => sha256(outpoints()));
   const sequencesV0 = once(() => sha256(sequences()));
   const outputsV0 = once(() => sha256(outputs()));
-  const outputHash = (index: number): Uint8Array => hashEach([itemAt(tx.outputs, index)], writeOutput);
+  const outputHash = keepLast((index: number) => hashEach([itemAt(tx.outputs, index)], writeOutput));
+  const hashOfAnnex = keepLast(annexHash);
 
   return {
     legacy(input, scriptCode, sighashType) {
@@ -66,7 +68,7 @@ export function bitcoinSighasher(tx: BitcoinTransaction, spent: SpentOutputs<Bit
         writeOutput(writeOutpoint(writer, input), spentOutputAt(spent, index));
         writer.u32(input.sequence);
       } else writer.u32(index);
-      if (spend.annex) writer.bytes(annexHash(spend.annex));
+      if (spend.annex) writer.bytes(hashOfAnnex(spend.annex));
       if (scope.outputs === 'single') writer.bytes(outputHash(index));
       return hashTapSighash(writeLeafExtension(writer, spend).view());
     },

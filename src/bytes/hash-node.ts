@@ -14,3 +14,7 @@ export function sha256(data: Uint8Array): Uint8Array {
 export function hmacSha512(key: Uint8Array, data: Uint8Array): Uint8Array {
   return digestBytes(createHmac('sha512', key).update(data).digest('binary'));
 }
+
+export function hmacSha256(key: Uint8Array, data: Uint8Array): Uint8Array {
+  return digestBytes(createHmac('sha256', key).update(data).digest('binary'));
+}

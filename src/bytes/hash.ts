@@ -1,5 +1,5 @@
 import { ripemd160 as nobleRipemd160 } from '@noble/hashes/legacy.js';
-import { hmacSha512 as platformHmacSha512, sha256 as platformSha256 } from '#hash';
+import { hmacSha256 as platformHmacSha256, hmacSha512 as platformHmacSha512, sha256 as platformSha256 } from '#hash';
 import { checkBytes, concatBytes } from './bytes.ts';
 import { utf8Bytes } from './text.ts';
 
@@ -8,6 +8,10 @@ export type HashFunction = (data: Uint8Array) => Uint8Array;
 export function sha256(data: Uint8Array): Uint8Array {
   // Node would hash a string's characters, so hex passed by mistake would give a wrong answer in silence.
   return platformSha256(checkBytes(data, 'The data to hash'));
+}
+
+export function hmacSha256(key: Uint8Array, data: Uint8Array): Uint8Array {
+  return platformHmacSha256(checkBytes(key, 'The HMAC key'), checkBytes(data, 'The data to hash'));
 }
 
 export function hmacSha512(key: Uint8Array, data: Uint8Array): Uint8Array {

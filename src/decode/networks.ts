@@ -12,6 +12,7 @@ export interface NetworkChoice {
 /** In the order in which data is tried on them. A family's code loads only when the earlier ones do not fit. */
 const FAMILIES: readonly ((choice: NetworkChoice) => Promise<readonly Network[]>)[] = [
   async ({ genesis, policyAsset }) => (genesis || policyAsset ? [] : bitcoinNetworks),
+  async (choice) => (await import('../liquid/networks.ts')).liquidNetworksFor(choice),
 ];
 
 /** The networks that `choice` leaves open, the likeliest first. */

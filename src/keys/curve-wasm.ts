@@ -1,10 +1,21 @@
+import { secp256k1 } from '@noble/curves/secp256k1.js';
 import * as secp from 'tiny-secp256k1';
+import { secureRandom } from '../bytes/random.ts';
+import { bytesToBigInt } from '../bytes/text.ts';
 import { type Curve, unlessInvalid } from './curve.ts';
 import { nobleCurve } from './curve-noble.ts';
 
 /** tiny-secp256k1 would take 32 bytes for an x-only key, and a script may hold exactly that in place of a key. */
 function onPoint<Result>(point: Uint8Array, operation: () => Result | null): Result | undefined {
   return point.length === 32 ? undefined : unlessInvalid(operation);
+}
+
+/** The only multiplication on offer takes variable time, so it sees the scalar only as two random factors. */
+function multiplyMasked(point: Uint8Array, scalar: Uint8Array): Uint8Array | null {
+  const { Fn } = secp256k1.Point;
+  const mask = Fn.create(bytesToBigInt(secureRandom(32)));
+  const masked = secp.pointMultiply(point, Fn.toBytes(mask), false);
+  return masked && secp.pointMultiply(masked, Fn.toBytes(Fn.div(Fn.fromBytes(scalar), mask)), true);
 }
 
 /** libsecp256k1 as WebAssembly: the default under Node. It has no Schnorr for messages of other than 32 bytes. */
@@ -15,7 +26,7 @@ export const wasmCurve: Curve = {
   convertPoint: (point, compressed) => onPoint(point, () => secp.pointCompress(point, compressed)),
   addPoints: (a, b) => onPoint(a, () => onPoint(b, () => secp.pointAdd(a, b, true))),
   tweakPoint: (point, scalar) => onPoint(point, () => secp.pointAddScalar(point, scalar, true)),
-  multiplyPoint: (point, scalar) => onPoint(point, () => secp.pointMultiply(point, scalar, true)),
+  multiplyPoint: (point, scalar) => onPoint(point, () => multiplyMasked(point, scalar)),
   tweakSecret: (secret, scalar) => unlessInvalid(() => secp.privateAdd(secret, scalar)),
   negateSecret: (secret) => secp.privateNegate(secret),
   signEcdsa: (digest, secret, entropy) => secp.sign(digest, secret, entropy),
