@@ -1,0 +1,48 @@
+import { foldMiniscript, type Miniscript, miniscriptKeys } from './fragment.ts';
+import { type MeasureOptions, measurer } from './measure.ts';
+import { defaultKeyId, findUnsafety, type KeyIdentity, resourceProblem, type WorstCase, worstCase } from './safety.ts';
+import { formatType, has, MIXED_LOCKS, NON_MALLEABLE, SIGNED } from './type.ts';
+import type { Fault } from './validate.ts';
+
+export interface MiniscriptSizes {
+  readonly scriptSize: number;
+  /** Undefined when nothing satisfies the script. */
+  readonly worst: WorstCase | undefined;
+}
+
+export interface MiniscriptAnalysis<Key> extends MiniscriptSizes {
+  /** In the letters of BIP 379, such as `Bonduesm`. */
+  readonly type: string;
+  readonly needsSignature: boolean;
+  readonly nonMalleable: boolean;
+  readonly mixesTimelocks: boolean;
+  readonly repeatsKeys: boolean;
+  readonly withinLimits: boolean;
+  /** Undefined when the script is safe to fund. */
+  readonly fault: Fault<Key> | undefined;
+}
+
+/** The script's size, and the most that spending it can take. */
+export function miniscriptSizes<Key>(miniscript: Miniscript<Key>, options: MeasureOptions<Key> = {}): MiniscriptSizes {
+  const measure = foldMiniscript(miniscript, measurer(miniscript.context, options));
+  return { scriptSize: measure.scriptSize, worst: worstCase(measure) };
+}
+
+export function analyzeMiniscript<Key>(
+  miniscript: Miniscript<Key>,
+  options: MeasureOptions<Key> & KeyIdentity<Key> = {},
+): MiniscriptAnalysis<Key> {
+  const measure = foldMiniscript(miniscript, measurer(miniscript.context, options));
+  const ids = miniscriptKeys(miniscript).map((key) => (options.keyId ?? defaultKeyId)(key));
+  return {
+    type: formatType(measure.type),
+    scriptSize: measure.scriptSize,
+    worst: worstCase(measure),
+    needsSignature: has(measure.type, SIGNED),
+    nonMalleable: has(measure.type, NON_MALLEABLE),
+    mixesTimelocks: has(measure.type, MIXED_LOCKS),
+    repeatsKeys: new Set(ids).size < ids.length,
+    withinLimits: !resourceProblem(measure, miniscript.context),
+    fault: findUnsafety(miniscript, options),
+  };
+}

@@ -1,0 +1,153 @@
+import { toHex } from '../bytes/text.ts';
+import {
+  MAX_OPS_PER_SCRIPT,
+  MAX_STACK_SIZE,
+  MAX_STANDARD_P2WSH_STACK_ITEMS,
+  MAX_STANDARD_SCRIPT_SIG_SIZE,
+} from '../script/limits.ts';
+import { type Fragment, foldMiniscript, type Miniscript, type MiniscriptContext, ownKeys } from './fragment.ts';
+import { type Measure, type MeasureOptions, measurer } from './measure.ts';
+import { EXPRESSIVE, has, MIXED_LOCKS, NON_MALLEABLE, SIGNED, V } from './type.ts';
+import type { Fault, Problem } from './validate.ts';
+
+export interface KeyIdentity<Key> {
+  /** Equal for keys that are the same. Default: bytes by content, all else by `===`. */
+  readonly keyId?: ((key: Key) => unknown) | undefined;
+}
+
+export interface SafetyOptions<Key> extends KeyIdentity<Key>, Pick<MeasureOptions<Key>, 'keySize'> {}
+
+export function defaultKeyId(key: unknown): unknown {
+  return ArrayBuffer.isView(key) ? toHex(key as Uint8Array) : key;
+}
+
+/** The most that any satisfaction takes. */
+export interface WorstCase {
+  /** Opcodes, as the limit of 201 counts them. */
+  readonly ops: number;
+  /** Witness or scriptSig items, the script and control block aside. */
+  readonly witnessItems: number;
+  /** The bytes of those items, each with its length. */
+  readonly witnessBytes: number;
+  /** Items on both stacks at any point of the run. */
+  readonly stackItems: number;
+}
+
+export function worstCase({ type, staticOps, sat }: Measure): WorstCase | undefined {
+  if (!sat) return undefined;
+  const result = has(type, V) ? 0 : 1;
+  return {
+    ops: staticOps + sat.multisigKeys,
+    witnessItems: sat.consumed + result,
+    witnessBytes: sat.bytes,
+    stackItems: sat.peak + result,
+  };
+}
+
+function overLimit(found: number, limit: number, what: string): Problem | undefined {
+  if (found <= limit) return undefined;
+  const message = `A spend can take ${found} ${what}, over the limit of ${limit}, so the coins could be stuck.`;
+  return { code: 'resource-limit', message };
+}
+
+export function resourceProblem(measure: Measure, context: MiniscriptContext): Problem | undefined {
+  const worst = worstCase(measure);
+  if (!worst) return undefined;
+  if (context === 'tapscript') return overLimit(worst.stackItems, MAX_STACK_SIZE, 'stack items');
+  const ops = overLimit(worst.ops, MAX_OPS_PER_SCRIPT, 'opcodes');
+  if (context === 'segwitV0')
+    return ops ?? overLimit(worst.witnessItems, MAX_STANDARD_P2WSH_STACK_ITEMS, 'witness items');
+  const scriptSig = worst.witnessBytes + scriptPushSize(measure.scriptSize);
+  return ops ?? overLimit(scriptSig, MAX_STANDARD_SCRIPT_SIG_SIZE, 'bytes of scriptSig');
+}
+
+function scriptPushSize(size: number): number {
+  return size + (size < 76 ? 1 : size < 256 ? 2 : 3);
+}
+
+function malleabilityCause({ kind }: Fragment<unknown>, subs: readonly Measure[], context: MiniscriptContext): string {
+  if (context === 'legacy' && (kind === 'or_i' || kind === 'd'))
+    return 'before segwit, any true value can steer its IF';
+  const skipped = kind === 'or_i' ? [] : kind === 'or_b' || kind === 'thresh' ? subs : subs.slice(0, 1);
+  if (skipped.some((sub) => !has(sub.type, EXPRESSIVE)))
+    return 'a branch that is not taken can fail in more than one way';
+  return 'it offers a choice between branches that need no signature';
+}
+
+export const MIXED_TIMELOCKS: Problem = {
+  code: 'mixed-timelocks',
+  message:
+    'One path needs a lock in blocks and a lock in time together. No transaction can meet both, so it never opens.',
+  hint: 'Use one unit for both locks.',
+};
+
+export const NO_SIGNATURE: Problem = {
+  code: 'no-signature',
+  message: 'This can be met without a signature, so anyone who sees a spend could send the coins elsewhere.',
+  hint: 'Require a key on every path.',
+};
+
+export const REPEATED_KEY: Problem = {
+  code: 'repeated-key',
+  message: 'A key appears twice, so a signature made for one place could be replayed in the other.',
+  hint: 'Give each place its own key, such as another derivation of the same seed.',
+};
+
+/** The keys under a node, or undefined when one repeats. The children's sets are used up. */
+function distinctKeys(own: readonly unknown[], subs: readonly Set<unknown>[]): Set<unknown> | undefined {
+  // Moving the smaller sets into the largest keeps a deep tree from taking quadratic time.
+  const all = subs.reduce((largest, sub) => (sub.size > largest.size ? sub : largest), new Set());
+  for (const ids of [own, ...subs.filter((sub) => sub !== all)]) {
+    for (const id of ids) {
+      if (all.has(id)) return undefined;
+      all.add(id);
+    }
+  }
+  return all;
+}
+
+interface Checked<Key> extends Measure {
+  readonly keys: Set<unknown>;
+  /** The smallest part through which this node is met without a signature, if it can be. */
+  readonly unsigned: Fragment<Key>;
+}
+
+function unsignedPart<Key>(fragment: Fragment<Key>, subs: readonly Checked<Key>[]): Fragment<Key> {
+  const { kind } = fragment;
+  const sufficient = kind === 'andor' ? subs.slice(2) : kind.startsWith('or_') || subs.length === 1 ? subs : [];
+  return sufficient.find((sub) => !has(sub.type, SIGNED))?.unsigned ?? fragment;
+}
+
+/**
+ * Why a well-typed script is not safe to fund, if it is not. These are the rules by which Core refuses a descriptor:
+ * malleability, mixed timelocks, a repeated key, resource limits, a path with no signature, or no path at all.
+ */
+export function findUnsafety<Key>(
+  miniscript: Miniscript<Key>,
+  options: SafetyOptions<Key> = {},
+): Fault<Key> | undefined {
+  const { context, root } = miniscript;
+  const keyId = options.keyId ?? defaultKeyId;
+  const measureOf = measurer(context, { keySize: options.keySize });
+  let fault: Fault<Key> | undefined;
+  const whole = foldMiniscript<Key, Checked<Key>>(miniscript, (fragment, subs) => {
+    if (fault) return subs[0] as Checked<Key>;
+    const measure = measureOf(fragment, subs);
+    const keys = distinctKeys(
+      ownKeys(fragment).map((key) => keyId(key)),
+      subs.map((sub) => sub.keys),
+    );
+    let problem: Problem | undefined;
+    if (!has(measure.type, NON_MALLEABLE)) {
+      const cause = malleabilityCause(fragment, subs, context);
+      problem = { code: 'malleable', message: `A stranger could alter the witness and lower its fee rate: ${cause}.` };
+    } else if (has(measure.type, MIXED_LOCKS)) problem = MIXED_TIMELOCKS;
+    else problem = keys ? resourceProblem(measure, context) : REPEATED_KEY;
+    if (problem) fault = { ...problem, fragment };
+    return { ...measure, keys: keys ?? new Set(), unsigned: unsignedPart(fragment, subs) };
+  });
+  if (fault) return fault;
+  if (!has(whole.type, SIGNED)) return { ...NO_SIGNATURE, fragment: whole.unsigned };
+  if (whole.sat) return undefined;
+  return { code: 'unsatisfiable', message: 'No witness satisfies this script, so its coins are lost.', fragment: root };
+}

@@ -1,0 +1,212 @@
+import { EMPTY, equalBytes } from '../bytes/bytes.ts';
+import { type Candidate, join, malleable, piecesOf, type Stack, safer, smaller, stackOf } from './candidate.ts';
+import { isKeyIn } from './encode.ts';
+import { type Fragment, foldMiniscript, type HashKind, type Miniscript, type MiniscriptContext } from './fragment.ts';
+import { hashPreimage, PREIMAGE_SIZE } from './hashes.ts';
+
+/** What is at hand for a spend. A member that is left out has nothing. Placeholders of the right size serve a plan. */
+export interface SatisfactionProvider<Key> {
+  /** As the witness holds it, hash type included. */
+  signature?(key: Key): Uint8Array | undefined;
+  /** The key that a `pk_h` must reveal, even when it does not sign. Default: the key itself, if it is bytes. */
+  publicKey?(key: Key): Uint8Array | undefined;
+  preimage?(kind: HashKind, hash: Uint8Array): Uint8Array | undefined;
+  older?(value: number): boolean;
+  after?(value: number): boolean;
+  /** Whether the spending transaction has this BIP 119 hash. */
+  template?(hash: Uint8Array): boolean;
+}
+
+export interface Satisfaction<Key> {
+  /** From the bottom of the stack up, without the script or control block. */
+  readonly witness: Uint8Array[];
+  /** The keys that sign in it. */
+  readonly keys: Key[];
+  readonly hashes: { readonly kind: HashKind; readonly hash: Uint8Array }[];
+  /** The arguments of the locks on its path. */
+  readonly older: number[];
+  readonly after: number[];
+  readonly templates: Uint8Array[];
+}
+
+export interface SatisfyOptions {
+  /** Take the smallest witness, even one that has no signature or that a stranger could alter. */
+  readonly malleable?: boolean | undefined;
+}
+
+interface Options<Key> {
+  readonly sat: Candidate<Key>;
+  readonly dsat: Candidate<Key>;
+}
+
+interface Rules<Key> {
+  readonly provider: SatisfactionProvider<Key>;
+  readonly context: MiniscriptContext;
+  readonly choose: (a: Candidate<Key>, b: Candidate<Key>) => Candidate<Key>;
+  /** A non-canonical option of BIP 379. It is never used: it only shows what a stranger could do. */
+  readonly rival: (candidate: Candidate<Key>) => Candidate<Key>;
+}
+
+const NOTHING: Stack<never> = /* @__PURE__ */ stackOf({});
+const ZERO: Stack<never> = /* @__PURE__ */ stackOf({ item: EMPTY });
+
+function one(): Stack<never> {
+  return stackOf({ item: Uint8Array.of(1) });
+}
+
+function joinAll<Key>(stacks: readonly Candidate<Key>[]): Candidate<Key> {
+  return stacks.reduce(join, NOTHING);
+}
+
+function signatureOf<Key>(key: Key, { provider }: Rules<Key>): Candidate<Key> {
+  const item = provider.signature?.(key);
+  return item?.length ? stackOf({ item, signer: { key } }, true) : undefined;
+}
+
+function keyOptions<Key>(kind: 'pk_k' | 'pk_h', key: Key, rules: Rules<Key>): Options<Key> {
+  const signature = signatureOf(key, rules);
+  if (kind === 'pk_k') return { sat: signature, dsat: ZERO };
+  const { provider, context } = rules;
+  const own =
+    ArrayBuffer.isView(key) && isKeyIn(context, key as unknown as Uint8Array)
+      ? (key as unknown as Uint8Array)
+      : undefined;
+  const item = provider.publicKey?.(key) ?? own;
+  const revealed = item && stackOf<Key>({ item });
+  return { sat: join(signature, revealed), dsat: join(ZERO, revealed) };
+}
+
+function multisigOptions<Key>(
+  { kind, threshold, keys }: Extract<Fragment<Key>, { keys: unknown }>,
+  rules: Rules<Key>,
+): Options<Key> {
+  // In witness order, which for CHECKSIGADD has the first key on top. Among equal sizes the lowest win, as in Core.
+  const slots = (kind === 'multi' ? keys : keys.toReversed()).map((key) => signatureOf(key, rules));
+  const bySize = slots.filter((slot) => slot !== undefined).sort((a, b) => a.size - b.size);
+  const chosen = new Set<Candidate<Key>>(bySize.slice(0, threshold));
+  // CHECKMULTISIG takes one item too many.
+  const used =
+    kind === 'multi'
+      ? [ZERO, ...slots.filter((slot) => chosen.has(slot))]
+      : slots.map((slot) => (chosen.has(slot) ? slot : ZERO));
+  const blanks = Array.from({ length: kind === 'multi' ? threshold + 1 : keys.length }, () => ZERO);
+  return { sat: chosen.size === threshold ? joinAll(used) : undefined, dsat: joinAll<Key>(blanks) };
+}
+
+function hashOptions<Key>(fragment: Extract<Fragment<Key>, { hash: unknown }>, { provider }: Rules<Key>): Options<Key> {
+  const { kind, hash } = fragment;
+  if (kind === 'txtmpl') {
+    return { sat: provider.template?.(hash) ? stackOf({ meets: fragment }, true) : undefined, dsat: undefined };
+  }
+  const item = provider.preimage?.(kind, hash);
+  const wrong = new Uint8Array(PREIMAGE_SIZE);
+  if (equalBytes(hashPreimage(kind, wrong), hash)) wrong.fill(1);
+  return {
+    sat: item?.length === PREIMAGE_SIZE ? stackOf({ item, meets: fragment }) : undefined,
+    dsat: malleable(stackOf<Key>({ item: wrong })),
+  };
+}
+
+function threshOptions<Key>(
+  threshold: number,
+  subs: readonly Options<Key>[],
+  { choose, rival }: Rules<Key>,
+): Options<Key> {
+  // The best witness so far for each number of satisfied children. The last child's items lie at the bottom.
+  const best: Candidate<Key>[] = [NOTHING];
+  for (const { sat, dsat } of subs.toReversed()) {
+    for (let count = best.length - (sat ? 0 : 1); count >= 0; count--) {
+      best[count] = choose(join(best[count], dsat), join(best[count - 1], sat));
+    }
+  }
+  const failures = best.map((each, count) =>
+    count === 0 ? each : count === threshold ? undefined : rival(malleable(each)),
+  );
+  return { sat: best[threshold], dsat: failures.reduce(choose) };
+}
+
+/** The satisfaction table of BIP 379. */
+function combinedOptions<Key>(
+  kind: Fragment<Key>['kind'],
+  subs: readonly Options<Key>[],
+  { choose, rival }: Rules<Key>,
+): Options<Key> {
+  const [x, y, z] = subs as readonly [Options<Key>, Options<Key>, Options<Key>];
+  switch (kind) {
+    case 'd':
+      return { sat: join(x.sat, one()), dsat: ZERO };
+    case 'v':
+      return { sat: x.sat, dsat: undefined };
+    case 'j':
+      // If the child can fail without a signature, it may do so on a non-empty item, which is a second way to fail.
+      return { sat: x.sat, dsat: x.dsat && !x.dsat.signed ? malleable<Key>(ZERO) : ZERO };
+    case 'and_v':
+      return { sat: join(y.sat, x.sat), dsat: rival(join(y.dsat, x.sat)) };
+    case 'and_b': {
+      const halves = [join(y.sat, x.dsat), join(y.dsat, x.sat)].map((half) => rival(malleable(half)));
+      return { sat: join(y.sat, x.sat), dsat: halves.reduce(choose, join(y.dsat, x.dsat)) };
+    }
+    case 'or_b': {
+      const both = rival(malleable(join(y.sat, x.sat)));
+      return { sat: choose(choose(join(y.dsat, x.sat), join(y.sat, x.dsat)), both), dsat: join(y.dsat, x.dsat) };
+    }
+    case 'or_c':
+      return { sat: choose(x.sat, join(y.sat, x.dsat)), dsat: undefined };
+    case 'or_d':
+      return { sat: choose(x.sat, join(y.sat, x.dsat)), dsat: join(y.dsat, x.dsat) };
+    case 'or_i':
+      return {
+        sat: choose(join(x.sat, one()), join(y.sat, ZERO)),
+        dsat: choose(join(x.dsat, one()), join(y.dsat, ZERO)),
+      };
+    case 'andor':
+      return {
+        sat: choose(join(y.sat, x.sat), join(z.sat, x.dsat)),
+        dsat: choose(rival(join(y.dsat, x.sat)), join(z.dsat, x.dsat)),
+      };
+    default:
+      return x;
+  }
+}
+
+function optionsOf<Key>(fragment: Fragment<Key>, subs: readonly Options<Key>[], rules: Rules<Key>): Options<Key> {
+  if (fragment.kind === 'thresh') return threshOptions(fragment.threshold, subs, rules);
+  if ('subs' in fragment) return combinedOptions(fragment.kind, subs, rules);
+  if ('key' in fragment) return keyOptions(fragment.kind, fragment.key, rules);
+  if ('keys' in fragment) return multisigOptions(fragment, rules);
+  if ('hash' in fragment) return hashOptions(fragment, rules);
+  if ('value' in fragment) {
+    return {
+      sat: rules.provider[fragment.kind]?.(fragment.value) ? stackOf({ meets: fragment }) : undefined,
+      dsat: undefined,
+    };
+  }
+  return fragment.kind === '1' ? { sat: NOTHING, dsat: undefined } : { sat: undefined, dsat: NOTHING };
+}
+
+function satisfactionOf<Key>(stack: Stack<Key>): Satisfaction<Key> {
+  const result: Satisfaction<Key> = { witness: [], keys: [], hashes: [], older: [], after: [], templates: [] };
+  for (const { item, signer, meets } of piecesOf(stack)) {
+    if (item) result.witness.push(item);
+    if (signer) result.keys.push(signer.key);
+    if (meets && 'value' in meets) result[meets.kind].push(meets.value);
+    if (!meets || !('hash' in meets)) continue;
+    if (meets.kind === 'txtmpl') result.templates.push(meets.hash);
+    else result.hashes.push({ kind: meets.kind, hash: meets.hash });
+  }
+  return result;
+}
+
+/** The smallest non-malleable witness, the one that Core picks; undefined when what is at hand gives none. */
+export function satisfyMiniscript<Key>(
+  miniscript: Miniscript<Key>,
+  provider: SatisfactionProvider<Key>,
+  options: SatisfyOptions = {},
+): Satisfaction<Key> | undefined {
+  const { context } = miniscript;
+  const rules: Rules<Key> = options.malleable
+    ? { provider, context, choose: smaller, rival: () => undefined }
+    : { provider, context, choose: safer, rival: (candidate) => candidate };
+  const { sat } = foldMiniscript<Key, Options<Key>>(miniscript, (fragment, subs) => optionsOf(fragment, subs, rules));
+  return sat && (options.malleable || (sat.signed && !sat.malleable)) ? satisfactionOf(sat) : undefined;
+}
