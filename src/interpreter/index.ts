@@ -1,5 +1,6 @@
 export type { RuleSet } from './flags.ts';
 export type { VerifyOptions } from './input-judge.ts';
+export { findSpentOutputs } from './prevouts.ts';
 export {
   assertValid,
   describeFailure,

@@ -29,7 +29,6 @@ export interface ScriptRules {
   readonly tapscriptHandlers: Handlers;
   /** Opcodes that fail a script even in a branch that is not taken. */
   readonly disabled: ReadonlySet<number>;
-  isOpSuccess(opcode: number): boolean;
   /** In force on every network of the chain. `Network.softForks` adds to them. */
   readonly consensusFlags: readonly string[];
   /** Known on this chain beside Core's flags, and off unless a network or the caller sets them. */

@@ -5,9 +5,10 @@ import { toHex } from '../bytes/text.ts';
 import { stackLength } from '../bytes/writer.ts';
 import { instructionAt } from '../script/instructions.ts';
 import { MAX_ELEMENT_SIZE, MAX_STACK_SIZE } from '../script/limits.ts';
+import { isOpSuccess } from '../script/opcodes.ts';
 import { p2aScript, p2pkhScript, type WitnessProgram } from '../script/templates.ts';
 import { decodeControlBlock, verifyControlBlock } from '../taproot/control-block.ts';
-import { leafHash } from '../taproot/tree.ts';
+import { leafHash, taprootRules } from '../taproot/tree.ts';
 import type { Spend } from './context.ts';
 import { counted, fault, ScriptFault } from './fault.ts';
 import { Machine } from './machine.ts';
@@ -55,9 +56,10 @@ function judgeScriptHash(spend: Spend, scriptHash: Uint8Array): void {
 
 /** The position of the first OP_SUCCESS, or of a push that is cut short; -1 when there is neither. */
 function scanTapscript({ script, context }: Machine): number {
+  const { isSuccess = isOpSuccess } = taprootRules(context.network);
   for (let offset = 0, position = 0; offset < script.length; position++) {
     const { opcode, truncated, end } = instructionAt(script, offset);
-    if (truncated || context.rules.isOpSuccess(opcode)) return position;
+    if (truncated || isSuccess(opcode)) return position;
     offset = end;
   }
   return -1;

@@ -1,4 +1,5 @@
-import { OP } from '../../script/opcodes.ts';
+import { DISABLED_SPLICES } from '../../interpreter/opcodes/disabled.ts';
+import { isOpSuccess, OP } from '../../script/opcodes.ts';
 
 /** Bitcoin's opcodes and those that Elements adds. From `SHA256INITIALIZE` on, they exist in tapscript only. */
 export const ELEMENTS_OP = {
@@ -41,3 +42,9 @@ export const ELEMENTS_OP = {
   ECMULSCALARVERIFY: 0xe3,
   TWEAKVERIFY: 0xe4,
 } as const;
+
+/** BIP 342's list, less the opcodes that Elements has given a meaning. */
+export function isElementsOpSuccess(opcode: number): boolean {
+  const isAddition = opcode >= ELEMENTS_OP.DETERMINISTICRANDOM && opcode <= ELEMENTS_OP.TWEAKVERIFY;
+  return isOpSuccess(opcode) && !isAddition && !DISABLED_SPLICES.includes(opcode);
+}

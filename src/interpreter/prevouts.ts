@@ -1,0 +1,72 @@
+import { itemAt, TapwrightError, within } from '../bytes/error.ts';
+import { formatId } from '../bytes/ids.ts';
+import { plainText, readText, type UserData } from '../bytes/input.ts';
+import type { Network } from '../chain/chain.ts';
+import type { OutputOf, SpentOutputs, Transaction } from '../chain/shapes.ts';
+import { decodeOutput } from '../chain/transaction.ts';
+import { counted } from './fault.ts';
+import { verificationRules } from './verify.ts';
+
+const GAP = /^(|-|null|none|undefined)$/i;
+
+/** The entries of a list of prevouts, split at commas or spaces, also as a JSON array. A gap is undefined. */
+export function readPrevoutList(data: UserData): (string | undefined)[] {
+  const text = plainText(readText(data))
+    .replace(/^\s*#.*$/gm, '')
+    .trim()
+    .replace(/^["'`]?\[(.*)\]["'`]?$/s, '$1')
+    .trim();
+  const entries = text.split(/\s*[,;]\s*|\s+/).map((entry) => entry.replace(/^["'`]|["'`]$/g, '').replace(/^0x/, ''));
+  return entries.map((entry) => (GAP.test(entry) ? undefined : entry));
+}
+
+/** The inputs whose spent output has to be supplied: on Liquid, all but the peg-ins. */
+function inputsToSupply(tx: Transaction, network: Network): number[] {
+  const declared = verificationRules(network).completeSpent?.({ tx, spent: [], network }) ?? [];
+  return [...tx.inputs.keys()].filter((index) => !declared[index]);
+}
+
+/**
+ * Decodes a list of prevouts and puts each at its input. The list has one for each input; or one for each that is
+ * no peg-in; or, if `input` alone is judged, just that one.
+ */
+export function placePrevouts<T extends Transaction>(
+  tx: T,
+  list: readonly (string | undefined)[],
+  network: Network<T>,
+  { input }: { readonly input?: number | undefined } = {},
+): SpentOutputs<T> {
+  const layouts = [[...tx.inputs.keys()], inputsToSupply(tx, network), ...(input === undefined ? [] : [[input]])];
+  // A list that ends in a comma has one gap too many.
+  const lengths = list.at(-1) === undefined ? [list.length, list.length - 1] : [list.length];
+  const places = lengths.map((length) => layouts.find((layout) => layout.length === length)).find(Boolean);
+  if (!places) {
+    const message = `The transaction has ${counted(tx.inputs.length, 'input')}, and the list has ${counted(list.length, 'prevout')}.`;
+    throw new TapwrightError('wrong-prevout-count', message, {
+      hint: 'Give one for each input, in order. Write null for one that is not known.',
+    });
+  }
+  const entries = new Map(places.map((index, at) => [index, list[at]]));
+  return tx.inputs.map((_, index) => {
+    const hex = entries.get(index);
+    const hint = 'A prevout is a serialized output in hex: the amount, then the script behind its length.';
+    return hex === undefined
+      ? undefined
+      : within(`Prevout ${index}`, { input: index, hint }, () => decodeOutput(hex, network));
+  });
+}
+
+/** The outputs that `tx` spends, looked up by txid in earlier transactions. One that is not among them is a gap. */
+export function findSpentOutputs<T extends Transaction>(
+  tx: T,
+  previous: readonly T[],
+  network: Network<T>,
+): (OutputOf<T> | undefined)[] {
+  const byId = new Map(previous.map((each) => [formatId(network.chain.txid(each)), each.outputs]));
+  return tx.inputs.map(({ txid, vout }, input) => {
+    const outputs = byId.get(formatId(txid));
+    return (
+      outputs && within(`Input ${input} spends ${formatId(txid)}`, { input }, () => itemAt(outputs, vout, 'output'))
+    );
+  });
+}
