@@ -4,10 +4,10 @@ import type { Txid, Wtxid } from '../bytes/ids.ts';
 import { Writer } from '../bytes/writer.ts';
 import type { Chain, TransactionForm } from '../chain/chain.ts';
 import { merkleRoot } from '../chain/merkle.ts';
-import { OP } from '../script/opcodes.ts';
 import { type LiquidBlock, liquidHeaderHash, readLiquidHeader, writeLiquidHeader } from './block.ts';
 import { asLiquidNetwork } from './network.ts';
 import { explicitAmountOf, explicitOutput, isFeeOutput } from './output.ts';
+import { ELEMENTS_OP, isElementsOpSuccess } from './script/opcodes.ts';
 import type { LiquidTransaction } from './shapes.ts';
 import { LIQUID_SIGHASH, liquidSighasher } from './sighash.ts';
 import { completeInput, readOutput, readTransaction, writeOutput, writeTransaction } from './transaction.ts';
@@ -44,13 +44,14 @@ export const liquidChain: Chain<LiquidTransaction, LiquidBlock> = {
 
   sighasher: liquidSighasher,
   sighashTypes: LIQUID_SIGHASH,
-  opcodes: OP,
+  opcodes: ELEMENTS_OP,
   hash160,
   taproot: {
     leafVersion: 0xc4,
     hashLeaf: taggedHash('TapLeaf/elements'),
     hashBranch: taggedHash('TapBranch/elements'),
     hashTweak: taggedHash('TapTweak/elements'),
+    isSuccess: isElementsOpSuccess,
   },
 
   feeWeight: discountWeight,

@@ -1,10 +1,10 @@
-import { _SHA256 } from '@noble/hashes/sha2.js';
 import { writeOutpoint } from '../bitcoin/transaction.ts';
 import { checkLength, concatBytes } from '../bytes/bytes.ts';
 import { hash256 } from '../bytes/hash.ts';
 import { Writer } from '../bytes/writer.ts';
 import type { Outpoint } from '../chain/shapes.ts';
 import type { AssetId } from './fields.ts';
+import { sha256Midstate } from './midstate.ts';
 import type { Issuance, LiquidInput } from './shapes.ts';
 
 /** The ids that an input's issuance works on. All three are in wire order: `formatId` shows them as nodes do. */
@@ -14,15 +14,9 @@ export interface IssuanceIds {
   readonly token: AssetId;
 }
 
-class Midstate extends _SHA256 {
-  state(): Uint8Array {
-    return [...this.get()].reduce((writer, word) => writer.u32be(word >>> 0), new Writer(32)).finish();
-  }
-}
-
 /** A node of Elements' fast merkle tree: SHA-256's state after one block, without padding. */
 function hashPair(left: Uint8Array, right: Uint8Array): Uint8Array {
-  return new Midstate().update(concatBytes(left, right)).state();
+  return sha256Midstate(concatBytes(left, right));
 }
 
 function idFromEntropy(entropy: Uint8Array, tag: number): AssetId {

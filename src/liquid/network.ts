@@ -2,6 +2,7 @@ import { TapwrightError } from '../bytes/error.ts';
 import type { BlockHash } from '../bytes/ids.ts';
 import type { Network } from '../chain/chain.ts';
 import type { LiquidBlock } from './block.ts';
+import type { ProofLibrary } from './confidential/zkp-memory.ts';
 import type { AssetId } from './fields.ts';
 import type { LiquidTransaction } from './shapes.ts';
 
@@ -10,6 +11,17 @@ export interface LiquidNetwork extends Network<LiquidTransaction, LiquidBlock> {
   readonly policyAsset: AssetId;
   /** The genesis hash of the chain that coins are pegged in from, where there is one. */
   readonly parentGenesisHash: BlockHash | undefined;
+  /** What nodes relay here and not on every Elements chain. */
+  readonly relay: {
+    /** More than one OP_RETURN output. */
+    readonly multipleData: boolean;
+    /** An explicit issuance above 21 million coins (ELIP 203). */
+    readonly unlimitedIssuance: boolean;
+    /** A peg-out must prove that its key is authorized. */
+    readonly enforcePak: boolean;
+  };
+  /** Set by `withProofLibrary`. Without it, range proofs cannot be judged. */
+  readonly proofs?: ProofLibrary | undefined;
 }
 
 export function isLiquidNetwork(network: Pick<Network, 'name'>): network is LiquidNetwork {

@@ -18,6 +18,7 @@ export const liquid: LiquidNetwork = {
   policyAsset: parseAssetId('6f0279e9ed041c3d710a9f57d0c02928416460c4b722ae3457a11eec381c526d'),
   parentGenesisHash: bitcoin.genesisHash,
   addresses: liquidAddresses({ p2pkh: 57, p2sh: 39, blinded: 12, bech32: 'ex', blech32: 'lq' }),
+  uriScheme: 'liquidnetwork',
   keyVersions: MAIN_KEY_VERSIONS,
   coinType: 1776,
   units: [LBTC, SATS],
@@ -25,6 +26,7 @@ export const liquid: LiquidNetwork = {
   minRelayRate: { satPerKvb: 100n },
   dustRate: { satPerKvb: 100n },
   softForks: [],
+  relay: { multipleData: true, unlimitedIssuance: true, enforcePak: true },
 };
 
 export const liquidTestnet: LiquidNetwork = {
@@ -34,8 +36,10 @@ export const liquidTestnet: LiquidNetwork = {
   policyAsset: parseAssetId('144c654344aa716d6f3abcc1ca90e5641e4e2a7f633bc09fe3baf64585819a49'),
   parentGenesisHash: undefined,
   addresses: liquidAddresses({ p2pkh: 36, p2sh: 19, blinded: 23, bech32: 'tex', blech32: 'tlq' }),
+  uriScheme: 'liquidtestnet',
   keyVersions: TEST_KEY_VERSIONS,
   coinType: 1,
+  relay: { ...liquid.relay, enforcePak: false },
 };
 
 /** `elementsregtest` as Elements' own tests set it up. Other node options give other ids: see `elementsNetwork`. */
@@ -46,6 +50,7 @@ export const liquidRegtest: LiquidNetwork = {
   policyAsset: parseAssetId('b2e15d0d7a0c94e4e2ce0fe6e8691b9e451377f6e46e8045a86f7c4b5d4f0f23'),
   parentGenesisHash: regtest.genesisHash,
   addresses: liquidAddresses({ p2pkh: 235, p2sh: 75, blinded: 4, bech32: 'ert', blech32: 'el' }),
+  relay: { multipleData: false, unlimitedIssuance: false, enforcePak: false },
 };
 
 export const liquidNetworks: readonly LiquidNetwork[] = [liquid, liquidTestnet, liquidRegtest];
@@ -70,4 +75,10 @@ export function elementsNetwork(chain: ElementsChain, base: LiquidNetwork = liqu
     parentGenesisHash: parentGenesis === undefined ? base.parentGenesisHash : parseBlockHash(parentGenesis),
     addresses: prefixes ? liquidAddresses(prefixes) : base.addresses,
   };
+}
+
+/** The networks that a user's `--genesis` and `--policy-asset` leave open. With either, regtest's addresses come first. */
+export function liquidNetworksFor({ genesis, policyAsset }: ElementsChain): readonly LiquidNetwork[] {
+  if (genesis === undefined && policyAsset === undefined) return liquidNetworks;
+  return liquidNetworks.toReversed().map((base) => elementsNetwork({ genesis, policyAsset }, base));
 }

@@ -23,7 +23,7 @@ export function feeOutput(fee: AssetAmount): LiquidOutput {
 }
 
 /** Undefined unless both the asset and the value are explicit. */
-export function explicitAmountOf({ asset, value }: LiquidOutput): AssetAmount | undefined {
+export function explicitAmountOf({ asset, value }: Pick<LiquidOutput, 'asset' | 'value'>): AssetAmount | undefined {
   return asset.kind === 'explicit' && value.kind === 'explicit' ? { asset: asset.id, amount: value.amount } : undefined;
 }
 

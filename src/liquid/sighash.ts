@@ -2,6 +2,7 @@ import { legacySigningCopy, sighashScope, singleBugDigest } from '../bitcoin/sig
 import {
   annexHash,
   hashEach,
+  keepLast,
   once,
   spentOutputAt,
   taprootScope,
@@ -56,6 +57,19 @@ function writeAssetAndValue(writer: Writer, { asset, value }: LiquidOutput): Wri
   return writeValue(writeAsset(writer, asset), value);
 }
 
+/** The hash of one part of every output, and of a single one. */
+interface OutputHashes {
+  all(): Uint8Array;
+  at(index: number): Uint8Array;
+}
+
+function outputHashes({ outputs }: LiquidTransaction, write: typeof writeOutput): OutputHashes {
+  return {
+    all: once(() => hashEach(outputs, write)),
+    at: keepLast((index: number) => hashEach([itemAt(outputs, index)], write)),
+  };
+}
+
 /** Unlike a transaction, the signed copy has no flag byte and no flags in its outpoints. */
 function legacyDigest(copy: LiquidTransaction, sighashType: number, withProofs: boolean): Uint8Array {
   const writer = new Writer().u32(copy.version);
@@ -80,9 +94,11 @@ export function liquidSighasher(
   const outpoints = once(() => hashEach(tx.inputs, writeOutpoint));
   const sequences = once(() => hashEach(tx.inputs, (writer, { sequence }) => writer.u32(sequence)));
   const issuances = once(() => hashEach(tx.inputs, writeIssuanceOrZero));
-  const outputs = once(() => hashEach(tx.outputs, writeOutput));
-  const signedProofs = once(() => hashEach(tx.outputs, writeSignedProofs));
-  const outputWitnesses = once(() => hashEach(tx.outputs, writeOutputWitness));
+  const outputs = outputHashes(tx, writeOutput);
+  const signedProofs = outputHashes(tx, writeSignedProofs);
+  const outputWitnesses = outputHashes(tx, writeOutputWitness);
+  const hashOfAnnex = keepLast(annexHash);
+  const issuanceProofsAt = keepLast((index: number) => hashEach([itemAt(tx.inputs, index)], writeIssuanceProofs));
   const taprootInputs = once(() => [
     hashEach(tx.inputs, (writer, input) => writer.u8(outpointFlags(input))),
     outpoints(),
@@ -99,7 +115,7 @@ export function liquidSighasher(
     writeOutpoint(writer.u8(outpointFlags(input)), input);
     writeAssetAndValue(writer, output).varBytes(output.script).u32(input.sequence);
     writeIssuanceOrZero(writer, input);
-    if (input.issuance) writer.bytes(hashEach([input], writeIssuanceProofs));
+    if (input.issuance) writer.bytes(issuanceProofsAt(index));
   }
 
   return {
@@ -112,18 +128,17 @@ export function liquidSighasher(
       const input = itemAt(tx.inputs, index, 'input');
       const scope = sighashScope(sighashType);
       const ofInputs = (hash: () => Uint8Array): Uint8Array => (scope.anyoneCanPay ? ZERO_HASH : sha256(hash()));
-      const ofOutputs = (all: () => Uint8Array, write: typeof writeOutput): Uint8Array => {
+      const ofOutputs = ({ all, at }: OutputHashes): Uint8Array => {
         if (scope.outputs === 'all') return sha256(all());
-        const own = scope.outputs === 'single' && tx.outputs[index];
-        return own ? sha256(hashEach([own], write)) : ZERO_HASH;
+        return scope.outputs === 'single' && index < tx.outputs.length ? sha256(at(index)) : ZERO_HASH;
       };
       const writer = new Writer(384 + scriptCode.length).u32(tx.version).bytes(ofInputs(outpoints));
       writer.bytes(scope.outputs === 'all' ? ofInputs(sequences) : ZERO_HASH).bytes(ofInputs(issuances));
       writeOutpoint(writer, input).varBytes(scriptCode);
       writeValue(writer, spentOutputAt(spent, index).value).u32(input.sequence);
       if (input.issuance) writeIssuance(writer, input.issuance);
-      writer.bytes(ofOutputs(outputs, writeOutput));
-      if (coversProofs(sighashType)) writer.bytes(ofOutputs(signedProofs, writeSignedProofs));
+      writer.bytes(ofOutputs(outputs));
+      if (coversProofs(sighashType)) writer.bytes(ofOutputs(signedProofs));
       writer.u32(tx.locktime).u32(sighashType >>> 0);
       return hash256(writer.view());
     },
@@ -134,15 +149,12 @@ export function liquidSighasher(
       const writer = new Writer(512).bytes(genesisHash).bytes(genesisHash);
       writer.u8(sighashType).u32(tx.version).u32(tx.locktime);
       if (!scope.anyoneCanPay) for (const hash of taprootInputs()) writer.bytes(hash);
-      if (scope.outputs === 'all') writer.bytes(outputs()).bytes(outputWitnesses());
+      if (scope.outputs === 'all') writer.bytes(outputs.all()).bytes(outputWitnesses.all());
       writer.u8(taprootSpendType(spend));
       if (scope.anyoneCanPay) writeTaprootInput(writer, index);
       else writer.u32(index);
-      if (spend.annex) writer.bytes(annexHash(spend.annex));
-      if (scope.outputs === 'single') {
-        const own = [itemAt(tx.outputs, index)];
-        writer.bytes(hashEach(own, writeOutput)).bytes(hashEach(own, writeOutputWitness));
-      }
+      if (spend.annex) writer.bytes(hashOfAnnex(spend.annex));
+      if (scope.outputs === 'single') writer.bytes(outputs.at(index)).bytes(outputWitnesses.at(index));
       return hashTapSighash(writeLeafExtension(writer, spend).view());
     },
   };

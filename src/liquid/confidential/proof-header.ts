@@ -1,4 +1,16 @@
+import { concatBytes } from '../../bytes/bytes.ts';
 import { Reader } from '../../bytes/reader.ts';
+
+/** A range proof, and what it is bound to. */
+export interface RangeStatement {
+  readonly proof: Uint8Array;
+  /** The value commitment. */
+  readonly commitment: Uint8Array;
+  /** The asset's generator, blinded or not, in 33 bytes. */
+  readonly generator: Uint8Array;
+  /** The output's script; empty for an issuance. */
+  readonly script: Uint8Array;
+}
 
 /** What a range proof claims: its value is `minValue` plus `scale` times a number of `bits` bits. */
 export interface ProofHeader {
@@ -33,4 +45,13 @@ export function readProofHeader(proof: Uint8Array): ProofHeader | undefined {
   const maxValue = minValue + scale * ((1n << BigInt(bits)) - 1n);
   if (flags & RESERVED || exponent > MAX_EXPONENT || maxValue > MAX_UINT64) return undefined;
   return { bits, scale, minValue, maxValue, size: reader.offset };
+}
+
+/** What a proof's hash and key stream both begin with. They take each point's first byte as 0 or 1. */
+export function proofPreamble(
+  { proof, commitment, generator }: Pick<RangeStatement, 'proof' | 'commitment' | 'generator'>,
+  header: ProofHeader,
+): Uint8Array {
+  const point = (bytes: Uint8Array): Uint8Array => bytes.map((byte, index) => (index === 0 ? byte & 1 : byte));
+  return concatBytes(point(commitment), point(generator), proof.subarray(0, header.size));
 }

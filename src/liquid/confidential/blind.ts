@@ -1,0 +1,147 @@
+import { concatBytes, EMPTY, equalBytes } from '../../bytes/bytes.ts';
+import { TapwrightError } from '../../bytes/error.ts';
+import { formatId } from '../../bytes/ids.ts';
+import { type Random, secureRandom } from '../../bytes/random.ts';
+import type { Network } from '../../chain/chain.ts';
+import { generatePrivateKey, type PrivateKey } from '../../keys/private-key.ts';
+import { confidentialField, explicitAsset } from '../fields.ts';
+import { isUnspendableOnLiquid } from '../output.ts';
+import type { LiquidOutput } from '../shapes.ts';
+import { assetCommitment, type Opening, valueCommitment, ZERO_BLINDER } from './commitments.ts';
+import { sharedNonce } from './nonce.ts';
+import { blinderScalar } from './points.ts';
+import { loadProofLibrary, type RangeRequest, signRange, signSurjection } from './proof-library.ts';
+import { MAX_SURJECTION_INPUTS, verifySurjectionProof } from './surjection.ts';
+
+export type AssetOpening = Pick<Opening, 'asset' | 'assetBlinder'>;
+
+/** Where an output's asset may come from. A transaction has one for each input, then for its issuance and its token. */
+export interface AssetSource {
+  /** From `generatorOf`. */
+  readonly generator: Uint8Array;
+  /** Left out for another party's blinded input. */
+  readonly opening?: AssetOpening | undefined;
+}
+
+export interface OutputToBlind {
+  readonly script: Uint8Array;
+  /** The receiver's public key, from the confidential address. */
+  readonly blindingKey: Uint8Array;
+  /** With an asset blinder of zero, the asset stays in the clear. */
+  readonly opening: Opening;
+}
+
+export interface BlindingOptions {
+  readonly random?: Random | undefined;
+}
+
+/** Elements' default: every amount up to 45 million coins gets a proof of the same size. */
+export const HIDDEN_BITS = 52;
+/** A spendable output must prove at least 1, and the library cannot add that floor to a range of 64 bits. */
+export const MAX_BLINDED_AMOUNT = 2n ** 63n - 1n;
+
+function committed(opening: Opening): Pick<RangeRequest, 'amount' | 'valueBlinder' | 'commitment' | 'generator'> {
+  const generator = assetCommitment(opening.asset, opening.assetBlinder);
+  return {
+    amount: opening.amount,
+    valueBlinder: opening.valueBlinder,
+    commitment: valueCommitment(opening),
+    generator,
+  };
+}
+
+function rangeRequest(opening: Opening, script: Uint8Array, nonce: Uint8Array): RangeRequest {
+  const commitments = committed(opening);
+  const minValue = isUnspendableOnLiquid(script) ? 0n : 1n;
+  if (minValue === 1n && (opening.amount === 0n || opening.amount > MAX_BLINDED_AMOUNT)) {
+    throw new TapwrightError('unblindable-amount', 'A blinded output that can be spent holds from 1 to 2^63 - 1.', {
+      hint: opening.amount === 0n ? 'Only an OP_RETURN output may hold nothing.' : 'Split it over several outputs.',
+    });
+  }
+  const message = concatBytes(opening.asset, opening.assetBlinder);
+  return { ...commitments, script, nonce, message, minValue, bits: HIDDEN_BITS, exponent: 0 };
+}
+
+function checkSources({ asset }: AssetOpening, sources: readonly AssetSource[]): void {
+  if (sources.length > MAX_SURJECTION_INPUTS) {
+    const message = `An asset can be hidden among at most ${MAX_SURJECTION_INPUTS} inputs and issuances, not ${sources.length}.`;
+    throw new TapwrightError('too-many-inputs', message, { hint: 'Gather the coins in several transactions first.' });
+  }
+  if (sources.some(({ opening }) => opening && equalBytes(opening.asset, asset))) return;
+  throw new TapwrightError('asset-not-in-inputs', `No input or issuance is known to hold asset ${formatId(asset)}.`, {
+    asset: formatId(asset),
+  });
+}
+
+async function proveSurjection(
+  output: AssetOpening,
+  sources: readonly AssetSource[],
+  seed: Uint8Array,
+): Promise<Uint8Array> {
+  checkSources(output, sources);
+  const otherAsset = output.asset.map((byte) => ~byte);
+  const inputs = sources.map(({ generator, opening }) => ({
+    generator,
+    asset: opening?.asset ?? otherAsset,
+    blinder: opening?.assetBlinder ?? ZERO_BLINDER,
+  }));
+  const generator = assetCommitment(output.asset, output.assetBlinder);
+  const request = { inputs, output: { asset: output.asset, generator, blinder: output.assetBlinder }, seed };
+  const proof = signSurjection(await loadProofLibrary(), request);
+  // From a wrong opening the library makes a proof that does not verify, and says nothing.
+  if (
+    verifySurjectionProof(
+      proof,
+      sources.map((source) => source.generator),
+      generator,
+    )
+  )
+    return proof;
+  throw new TapwrightError('wrong-opening', "An input's asset and asset blinder do not match its commitment.");
+}
+
+/** An output with both commitments, the nonce and both proofs. The caller chooses blinders that balance. */
+export async function blindOutput(
+  { script, blindingKey, opening }: OutputToBlind,
+  sources: readonly AssetSource[],
+  { curve }: Pick<Network, 'curve'>,
+  { random = secureRandom }: BlindingOptions = {},
+): Promise<LiquidOutput> {
+  const ephemeral = generatePrivateKey({ random, curve });
+  const nonce = sharedNonce(ephemeral, blindingKey, curve);
+  if (!nonce) throw new TapwrightError('invalid-blinding-key', 'The blinding key is not a point on the curve.');
+  const request = rangeRequest(opening, script, nonce);
+  const hidesAsset = blinderScalar(opening.assetBlinder) !== 0n;
+  return {
+    asset: hidesAsset ? confidentialField(request.generator) : explicitAsset(opening.asset),
+    value: confidentialField(request.commitment),
+    nonce: confidentialField(ephemeral.publicKey),
+    script,
+    surjectionProof: hidesAsset ? await proveSurjection(opening, sources, random(32)) : EMPTY,
+    rangeProof: signRange(await loadProofLibrary(), request),
+  };
+}
+
+/** Hides the amount, or the tokens, of an issuance. Its asset is never hidden, and the key itself opens it. */
+export async function blindIssuanceAmount(
+  opening: Omit<Opening, 'assetBlinder'>,
+  blindingKey: PrivateKey,
+): Promise<{ commitment: Uint8Array; rangeProof: Uint8Array }> {
+  const request = rangeRequest({ ...opening, assetBlinder: ZERO_BLINDER }, EMPTY, blindingKey.reveal());
+  return { commitment: request.commitment, rangeProof: signRange(await loadProofLibrary(), request) };
+}
+
+/** Proves the amount in a value commitment to anyone, without giving away the blinders. */
+export async function proveValue(
+  opening: Opening,
+  { random = secureRandom }: BlindingOptions = {},
+): Promise<Uint8Array> {
+  const exact = { script: EMPTY, nonce: random(32), minValue: opening.amount, bits: 0, exponent: -1 };
+  return signRange(await loadProofLibrary(), { ...committed(opening), ...exact });
+}
+
+/** Proves the asset in an asset commitment to anyone. */
+export function proveAsset(opening: AssetOpening): Promise<Uint8Array> {
+  const plain = { asset: opening.asset, assetBlinder: ZERO_BLINDER };
+  return proveSurjection(opening, [{ generator: assetCommitment(opening.asset), opening: plain }], ZERO_BLINDER);
+}

@@ -1,0 +1,121 @@
+import { defaultCurve } from '#curve';
+import { equalBytes } from '../../bytes/bytes.ts';
+import { TapwrightError } from '../../bytes/error.ts';
+import { type Random, secureRandom } from '../../bytes/random.ts';
+import type { Curve } from '../../keys/curve.ts';
+import type { AssetId, LiquidAsset } from '../fields.ts';
+import type { AssetAmount } from '../output.ts';
+import type { LiquidOutput } from '../shapes.ts';
+import { assetGenerator, fieldGenerator } from './generator.ts';
+import { blinderScalar, decodeCommitment, encodeCommitment, Fn, multiply, multiplyBase, type Point } from './points.ts';
+import { MAX_UINT64 } from './proof-header.ts';
+
+/**
+ * What an output hides, and the proof of it. It gives no power to spend. Blinders are 32 big-endian bytes, and
+ * zero for a field in the clear; Elements' RPC and block explorers show them reversed.
+ */
+export interface Opening extends AssetAmount {
+  readonly assetBlinder: Uint8Array;
+  readonly valueBlinder: Uint8Array;
+}
+
+/** The part of an opening that the balance of blinders depends on. */
+export type Blinders = Omit<Opening, 'asset'>;
+
+export const ZERO_BLINDER: Uint8Array = /* @__PURE__ */ new Uint8Array(32);
+
+export function explicitOpening({ asset, amount }: AssetAmount): Opening {
+  return { asset, amount, assetBlinder: ZERO_BLINDER, valueBlinder: ZERO_BLINDER };
+}
+
+export function randomBlinder(random: Random = secureRandom): Uint8Array {
+  const blinder = random(32);
+  // No retry: a working generator does this once in 2^128 draws, and a broken one should be noticed.
+  if (blinderScalar(blinder) !== 0n) return blinder;
+  throw new TapwrightError('invalid-blinder', 'The random generator gave only zeros.');
+}
+
+export function checkAmount(amount: bigint): bigint {
+  if (typeof amount !== 'bigint') {
+    throw new TapwrightError('not-bigint', `An amount must be a bigint, not ${typeof amount}.`);
+  }
+  if (amount >= 0n && amount <= MAX_UINT64) return amount;
+  throw new TapwrightError('out-of-range', 'An amount on Liquid must fit in 64 unsigned bits.');
+}
+
+function blindedGenerator(asset: AssetId, assetBlinder: Uint8Array, curve: Curve): Point {
+  return assetGenerator(asset).add(multiplyBase(blinderScalar(assetBlinder), curve));
+}
+
+function commit(generator: Point, { amount, valueBlinder }: Blinders, curve: Curve): Point {
+  return multiply(generator, checkAmount(amount), curve).add(multiplyBase(blinderScalar(valueBlinder), curve));
+}
+
+/** The asset's generator plus `assetBlinder` times G, in 33 bytes. */
+export function assetCommitment(
+  asset: AssetId,
+  assetBlinder: Uint8Array = ZERO_BLINDER,
+  curve: Curve = defaultCurve,
+): Uint8Array {
+  return encodeCommitment(blindedGenerator(asset, assetBlinder, curve), 'asset');
+}
+
+/** The 33 bytes that proofs take for an asset field, whether it is explicit or not. */
+export function generatorOf(asset: LiquidAsset): Uint8Array {
+  if (asset.kind === 'null') throw new TapwrightError('null-output-field', 'A null asset has no generator.');
+  return asset.kind === 'explicit' ? assetCommitment(asset.id) : asset.commitment;
+}
+
+/** The amount times the asset commitment, plus `valueBlinder` times G, in 33 bytes. */
+export function valueCommitment(opening: Opening, curve: Curve = defaultCurve): Uint8Array {
+  const generator = blindedGenerator(opening.asset, opening.assetBlinder, curve);
+  return encodeCommitment(commit(generator, opening, curve), 'value');
+}
+
+/** Whether these are the output's asset, amount and blinders. Nobody can find two openings of one output. */
+export function opens(
+  opening: Opening,
+  { asset, value }: Pick<LiquidOutput, 'asset' | 'value'>,
+  curve: Curve = defaultCurve,
+): boolean {
+  const isClear = (blinder: Uint8Array): boolean => blinderScalar(blinder) === 0n;
+  const assetFits =
+    asset.kind === 'explicit'
+      ? isClear(opening.assetBlinder) && equalBytes(asset.id, opening.asset)
+      : fieldGenerator(asset)?.equals(blindedGenerator(opening.asset, opening.assetBlinder, curve));
+  if (!assetFits || value.kind === 'null') return false;
+  if (value.kind === 'explicit') return isClear(opening.valueBlinder) && value.amount === opening.amount;
+  const committed = decodeCommitment(value.commitment, 'value');
+  return committed?.equals(commit(fieldGenerator(asset) as Point, opening, curve)) ?? false;
+}
+
+/** The multiple of G in the value commitments of these openings. */
+function totalBlinding(openings: readonly Blinders[]): bigint {
+  const each = ({ amount, assetBlinder, valueBlinder }: Blinders): bigint =>
+    checkAmount(amount) * blinderScalar(assetBlinder) + blinderScalar(valueBlinder);
+  return Fn.create(openings.reduce((sum, opening) => sum + each(opening), 0n));
+}
+
+/**
+ * By how much the outputs' blinding exceeds the inputs', plus other parties' `scalars`. A transaction balances when
+ * this is zero. One party's offset is the scalar that it leaves in a PSET.
+ */
+export function blindingOffset(
+  inputs: readonly Blinders[],
+  outputs: readonly Blinders[],
+  scalars: readonly Uint8Array[] = [],
+): Uint8Array {
+  const others = scalars.reduce((sum, scalar) => sum + blinderScalar(scalar), 0n);
+  return Fn.toBytes(Fn.create(totalBlinding(outputs) - totalBlinding(inputs) + others));
+}
+
+/** The value blinder that the last output needs for the transaction to balance. Issuances count as inputs. */
+export function lastValueBlinder(
+  last: Omit<Blinders, 'valueBlinder'>,
+  inputs: readonly Blinders[],
+  otherOutputs: readonly Blinders[],
+  scalars: readonly Uint8Array[] = [],
+): Uint8Array {
+  const offset = blindingOffset(inputs, [...otherOutputs, { ...last, valueBlinder: ZERO_BLINDER }], scalars);
+  return Fn.toBytes(Fn.neg(blinderScalar(offset)));
+}

@@ -1,0 +1,51 @@
+import { concatBytes, equalBytes } from '../../bytes/bytes.ts';
+import { sha256 } from '../../bytes/hash.ts';
+import { Writer } from '../../bytes/writer.ts';
+import type { Curve } from '../../keys/curve.ts';
+import { type Point, readScalar } from './points.ts';
+
+/** One ring of a Borromean signature (Maxwell and Poelstra), as libsecp256k1-zkp hashes it. All of it is public. */
+export interface Ring {
+  /** The 32 bytes that the signature covers. */
+  readonly message: Uint8Array;
+  /** The hash that every ring of the signature starts from and, together, arrives at. */
+  readonly start: Uint8Array;
+  readonly index: number;
+  /** 32 bytes a member. */
+  readonly responses: Uint8Array;
+}
+
+export function responseAt({ responses }: Ring, position: number): Uint8Array {
+  return responses.subarray(32 * position, 32 * (position + 1));
+}
+
+function challenge({ message, index }: Ring, previous: Uint8Array, position: number): Uint8Array {
+  return sha256(new Writer(80).bytes(previous).bytes(message).u32be(index).u32be(position).view());
+}
+
+/** Goes round the ring's first members: each gives the point `response * G + challenge * key`. Undefined on a bad one. */
+function walk(ring: Ring, keys: readonly Point[], curve: Curve): Uint8Array | undefined {
+  let reached: Uint8Array | undefined = ring.start;
+  for (const [position, key] of keys.entries()) {
+    const response = responseAt(ring, position);
+    if (key.is0() || !readScalar(response)) return undefined;
+    const product = curve.multiplyPoint(key.toBytes(false), challenge(ring, reached, position));
+    reached = product && curve.tweakPoint(product, response);
+    if (!reached) return undefined;
+  }
+  return reached;
+}
+
+/** The challenge of the member that follows those with `keys`. */
+export function challengeAfter(ring: Ring, keys: readonly Point[], curve: Curve): bigint | undefined {
+  const reached = walk(ring, keys, curve);
+  return reached && readScalar(challenge(ring, reached, keys.length));
+}
+
+/** Checks a signature of one ring: its start, then a response for each key. */
+export function verifyRing(signature: Uint8Array, message: Uint8Array, keys: readonly Point[], curve: Curve): boolean {
+  if (keys.length === 0 || signature.length !== 32 * (1 + keys.length)) return false;
+  const start = signature.subarray(0, 32);
+  const end = walk({ message, start, index: 0, responses: signature.subarray(32) }, keys, curve);
+  return end !== undefined && equalBytes(sha256(concatBytes(end, message)), start);
+}

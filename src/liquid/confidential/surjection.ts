@@ -1,0 +1,41 @@
+import { defaultCurve } from '#curve';
+import { joinBytes } from '../../bytes/bytes.ts';
+import { sha256 } from '../../bytes/hash.ts';
+import type { Curve } from '../../keys/curve.ts';
+import { decodeCommitment, type Point } from './points.ts';
+import { verifyRing } from './ring.ts';
+
+/** A proof lists every input and issuance of its transaction, and nodes refuse one that lists more than this. */
+export const MAX_SURJECTION_INPUTS = 256;
+
+/** Checks the proof that an output's asset commitment hides the asset of one of the inputs. */
+export type SurjectionVerifier = (proof: Uint8Array, output: Point) => boolean;
+
+/** `inputs` are the generators of a transaction's inputs and issuances, which all its proofs share. */
+export function surjectionVerifier(inputs: readonly Point[], curve: Curve): SurjectionVerifier {
+  if (inputs.length > MAX_SURJECTION_INPUTS) return () => false;
+  const inputKeys = inputs.map((input) => input.toBytes(true));
+  // A count of the inputs in two bytes, a bit for each that is in the ring, and then the signature.
+  const signatureStart = 2 + Math.ceil(inputs.length / 8);
+  return (proof, output) => {
+    const [low = 0, high = 0] = proof;
+    if (proof.length < signatureStart || low + 256 * high !== inputs.length) return false;
+    const used = proof.subarray(2, signatureStart).reduceRight((bits, byte) => (bits << 8n) | BigInt(byte), 0n);
+    if (used >> BigInt(inputs.length) !== 0n) return false;
+    const keys = inputs.filter((_, index) => (used >> BigInt(index)) & 1n).map((input) => output.subtract(input));
+    const message = sha256(joinBytes([...inputKeys, output.toBytes(true)]));
+    return verifyRing(proof.subarray(signatureStart), message, keys, curve);
+  };
+}
+
+/** The same for one proof, with each generator in 33 bytes. */
+export function verifySurjectionProof(
+  proof: Uint8Array,
+  inputs: readonly Uint8Array[],
+  output: Uint8Array,
+  curve: Curve = defaultCurve,
+): boolean {
+  const points = inputs.map((input) => decodeCommitment(input, 'asset'));
+  const blinded = decodeCommitment(output, 'asset');
+  return !!blinded && points.every((point) => point !== undefined) && surjectionVerifier(points, curve)(proof, blinded);
+}

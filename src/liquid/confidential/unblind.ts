@@ -1,0 +1,83 @@
+import { EMPTY } from '../../bytes/bytes.ts';
+import type { Network } from '../../chain/chain.ts';
+import type { Curve } from '../../keys/curve.ts';
+import type { PrivateKey } from '../../keys/private-key.ts';
+import { type AssetId, explicitAsset, type LiquidValue, NULL_FIELD } from '../fields.ts';
+import { issuanceIds } from '../issuance.ts';
+import { explicitAmountOf } from '../output.ts';
+import type { LiquidInput, LiquidOutput } from '../shapes.ts';
+import { explicitOpening, generatorOf, type Opening, opens, ZERO_BLINDER } from './commitments.ts';
+import { sharedNonce } from './nonce.ts';
+import { readScalar } from './points.ts';
+import { loadProofLibrary, rewindRange } from './proof-library.ts';
+import { quickRewind, type Rewound } from './rewind.ts';
+
+/** One value for each half of an issuance. */
+export interface IssuanceHalves<Value> {
+  readonly asset?: Value | undefined;
+  readonly token?: Value | undefined;
+}
+
+/** The message names the asset and its blinder. A sender can write anything there, so the commitments decide. */
+function provedOpening(output: LiquidOutput, rewound: Rewound, curve: Curve): Opening | undefined {
+  const { amount, valueBlinder, message } = rewound;
+  const [asset, assetBlinder] =
+    output.asset.kind === 'explicit'
+      ? [output.asset.id, ZERO_BLINDER]
+      : [message.slice(0, 32) as AssetId, message.slice(32)];
+  const opening = { asset, amount, assetBlinder, valueBlinder };
+  return readScalar(assetBlinder) !== undefined && opens(opening, output, curve) ? opening : undefined;
+}
+
+/** As in Elements, an output without a nonce was blinded with the key itself, and its proof is bound to no script. */
+function secretsFor(
+  { nonce, script }: LiquidOutput,
+  key: PrivateKey,
+  curve: Curve,
+): { nonce: Uint8Array | undefined; script: Uint8Array } {
+  if (nonce.kind === 'null') return { nonce: key.reveal(), script: EMPTY };
+  return { nonce: nonce.kind === 'confidential' ? sharedNonce(key, nonce.commitment, curve) : undefined, script };
+}
+
+/**
+ * What an output holds, or undefined when the key does not open it. An explicit output opens with any key.
+ * The answer is proved against the commitments; whether the range proof is valid is `verify`'s question.
+ */
+export async function unblindOutput(
+  output: LiquidOutput,
+  blindingKey: PrivateKey,
+  { curve }: Pick<Network, 'curve'>,
+): Promise<Opening | undefined> {
+  const explicit = explicitAmountOf(output);
+  if (explicit) return explicitOpening(explicit);
+  if (output.value.kind !== 'confidential' || output.asset.kind === 'null') return undefined;
+  const { nonce, script } = secretsFor(output, blindingKey, curve);
+  if (!nonce) return undefined;
+  const { commitment } = output.value;
+  const statement = { proof: output.rangeProof, commitment, generator: generatorOf(output.asset), script };
+  const quick = quickRewind(statement, nonce, curve);
+  if (quick === 'foreign') return undefined;
+  const opening = quick === 'unusual' ? undefined : provedOpening(output, quick, curve);
+  if (opening) return opening;
+  const rewound = rewindRange(await loadProofLibrary(), statement, nonce);
+  return rewound && provedOpening(output, rewound, curve);
+}
+
+/** The amounts that an input issues. One in the clear needs no key; one that is absent or stays hidden is undefined. */
+export async function unblindIssuance(
+  input: LiquidInput,
+  keys: IssuanceHalves<PrivateKey>,
+  network: Pick<Network, 'curve'>,
+): Promise<IssuanceHalves<Opening>> {
+  const ids = issuanceIds(input);
+  if (!input.issuance || !ids) return {};
+  const open = async (asset: AssetId, value: LiquidValue, rangeProof: Uint8Array, key: PrivateKey | undefined) => {
+    if (value.kind === 'explicit') return explicitOpening({ asset, amount: value.amount });
+    const rest = { nonce: NULL_FIELD, script: EMPTY, surjectionProof: EMPTY };
+    return key && unblindOutput({ ...rest, asset: explicitAsset(asset), value, rangeProof }, key, network);
+  };
+  return {
+    asset: await open(ids.asset, input.issuance.amount, input.issuanceRangeProof, keys.asset),
+    token: await open(ids.token, input.issuance.tokens, input.tokenRangeProof, keys.token),
+  };
+}

@@ -1,0 +1,51 @@
+import { compareBytes } from '../bytes/bytes.ts';
+import { TapwrightError } from '../bytes/error.ts';
+import { sha256 } from '../bytes/hash.ts';
+import { isJsonObject, readJson, readText, type UserData } from '../bytes/input.ts';
+import { utf8Bytes } from '../bytes/text.ts';
+
+/** An asset's description for the Liquid asset registry: `name`, `ticker`, `precision`, `entity` and so on. */
+export type AssetContract = Readonly<Record<string, unknown>>;
+
+/** As deep as the registry's parser goes. */
+const MAX_DEPTH = 127;
+
+function invalid(problem: string): TapwrightError {
+  return new TapwrightError('invalid-contract', `The contract ${problem}.`);
+}
+
+// Languages print fractions differently, and a hash that the registry cannot repeat would be in the asset id for ever.
+const notWhole = (): TapwrightError => invalid('holds a number that is not a plain whole number below 2^53');
+
+function canonical(value: unknown, depth: number): string {
+  if (depth > MAX_DEPTH) throw invalid(`is nested more than ${MAX_DEPTH} deep`);
+  if (Array.isArray(value)) return `[${value.map((item) => canonical(item, depth + 1)).join(',')}]`;
+  if (isJsonObject(value) && !ArrayBuffer.isView(value)) {
+    const names = Object.keys(value).filter((name) => value[name] !== undefined);
+    names.sort((a, b) => compareBytes(utf8Bytes(a), utf8Bytes(b)));
+    return `{${names.map((name) => `${JSON.stringify(name)}:${canonical(value[name], depth + 1)}`).join(',')}}`;
+  }
+  if (typeof value === 'number' && !Number.isSafeInteger(value)) throw notWhole();
+  if (value === null || ['string', 'number', 'boolean'].includes(typeof value)) return JSON.stringify(value);
+  throw invalid('holds a value that JSON does not have');
+}
+
+function readContract(data: UserData): unknown {
+  const contract = readJson(data);
+  // Parsing turns 8.0 into 8, which the registry's does not.
+  const outsideStrings = readText(data).replace(/"[^"\\]*(?:\\.[^"\\]*)*"/g, '');
+  if (/\d[.eE]|-0/.test(outsideStrings)) throw notWhole();
+  return contract;
+}
+
+/** The form that the registry hashes: no spaces, and the keys of every object sorted. Takes an object or JSON text. */
+export function formatContract(contract: AssetContract | UserData): string {
+  const value = typeof contract === 'string' || ArrayBuffer.isView(contract) ? readContract(contract) : contract;
+  if (!isJsonObject(value)) throw invalid('must be a JSON object');
+  return canonical(value, 0);
+}
+
+/** In wire order, as an issuance holds it. `formatId` gives the text that Elements' RPC and the registry show. */
+export function contractHash(contract: AssetContract | UserData): Uint8Array {
+  return sha256(utf8Bytes(formatContract(contract)));
+}
