@@ -8,6 +8,7 @@ import { type LiquidBlock, liquidHeaderHash, readLiquidHeader, writeLiquidHeader
 import { asLiquidNetwork } from './network.ts';
 import { explicitAmountOf, explicitOutput, isFeeOutput } from './output.ts';
 import { ELEMENTS_OP, isElementsOpSuccess } from './script/opcodes.ts';
+import { liquidVerification } from './script/rules.ts';
 import type { LiquidTransaction } from './shapes.ts';
 import { LIQUID_SIGHASH, liquidSighasher } from './sighash.ts';
 import { completeInput, readOutput, readTransaction, writeOutput, writeTransaction } from './transaction.ts';
@@ -53,6 +54,8 @@ export const liquidChain: Chain<LiquidTransaction, LiquidBlock> = {
     hashTweak: taggedHash('TapTweak/elements'),
     isSuccess: isElementsOpSuccess,
   },
+
+  verification: liquidVerification,
 
   feeWeight: discountWeight,
   // A node cannot call dust what it cannot read.

@@ -19,6 +19,8 @@ export interface LiquidNetwork extends Network<LiquidTransaction, LiquidBlock> {
     readonly unlimitedIssuance: boolean;
     /** A peg-out must prove that its key is authorized. */
     readonly enforcePak: boolean;
+    /** A bare OP_TRUE script, which holds a private chain's first coins. */
+    readonly anyoneCanSpend: boolean;
   };
   /** Set by `withProofLibrary`. Without it, range proofs cannot be judged. */
   readonly proofs?: ProofLibrary | undefined;

@@ -26,7 +26,7 @@ export const liquid: LiquidNetwork = {
   minRelayRate: { satPerKvb: 100n },
   dustRate: { satPerKvb: 100n },
   softForks: [],
-  relay: { multipleData: true, unlimitedIssuance: true, enforcePak: true },
+  relay: { multipleData: true, unlimitedIssuance: true, enforcePak: true, anyoneCanSpend: false },
 };
 
 export const liquidTestnet: LiquidNetwork = {
@@ -50,7 +50,7 @@ export const liquidRegtest: LiquidNetwork = {
   policyAsset: parseAssetId('b2e15d0d7a0c94e4e2ce0fe6e8691b9e451377f6e46e8045a86f7c4b5d4f0f23'),
   parentGenesisHash: regtest.genesisHash,
   addresses: liquidAddresses({ p2pkh: 235, p2sh: 75, blinded: 4, bech32: 'ert', blech32: 'el' }),
-  relay: { multipleData: false, unlimitedIssuance: false, enforcePak: false },
+  relay: { multipleData: false, unlimitedIssuance: false, enforcePak: false, anyoneCanSpend: true },
 };
 
 export const liquidNetworks: readonly LiquidNetwork[] = [liquid, liquidTestnet, liquidRegtest];

@@ -135,8 +135,9 @@ vectorSuite('Liquid signature hashes', () => {
 
   test.each(valid.txHashForWitnessV1)('$description', (row) => {
     const network = elementsNetwork({ genesis: row.genesisHash });
+    // The file gives each asset reversed and without its prefix, a commitment too.
     const spent = row.prevouts.map(({ script, asset, value }) => ({
-      ...decodeOutput(`01${toHex(parseAssetId(asset))}${value}0000`, network),
+      ...decodeOutput(`${value.startsWith('01') ? '01' : '0a'}${toHex(parseAssetId(asset))}${value}0000`, network),
       script: fromHex(script),
     }));
     const sighasher = createSighasher(decodeTransaction(row.txHex, network), spent, network);
