@@ -1,0 +1,30 @@
+import { readWalletOnNetwork } from '../decode/wallet-file.ts';
+import { descriptorWarnings } from '../descriptor/warnings.ts';
+import type { ImportedWallet } from '../wallet/import/wallet.ts';
+import { ALLOW_UNSAFE_OPTION, type Option } from './command.ts';
+import type { Context } from './context.ts';
+
+export const DESCRIPTOR_HELP = "a descriptor or a wallet's export: the text, a file, or - for standard input";
+
+/** The options of every command that takes a `<descriptor>`. */
+export const DESCRIPTOR_OPTIONS: readonly Option[] = [
+  { flags: '--account <type|N>', help: 'which account of a file that has several, such as wpkh or 2' },
+  ALLOW_UNSAFE_OPTION,
+];
+
+export interface DescriptorArgument extends ImportedWallet {
+  /** What was assumed in reading it, and what is risky about it: for the report's `warnings`. */
+  readonly warnings: readonly string[];
+}
+
+/** Reads a `<descriptor>` argument. The data decides the network, unless `choice` or `--network` does. */
+export async function readDescriptorArgument(
+  context: Context,
+  argument: string,
+  choice = context.networkChoice,
+): Promise<DescriptorArgument> {
+  const options = { allowUnsafe: context.flag('allow-unsafe'), account: context.option('account') };
+  const wallet = await readWalletOnNetwork(await context.data(argument), choice, options);
+  const risks = descriptorWarnings(wallet.descriptor).map(({ message }) => message);
+  return { ...wallet, warnings: [...wallet.assumptions, ...risks] };
+}

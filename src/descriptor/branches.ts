@@ -1,0 +1,133 @@
+import { TapwrightError } from '../bytes/error.ts';
+import { HARDENED } from '../keys/path.ts';
+import { type Descriptor, descriptorKeys, mapDescriptor, type OutputExpression } from './descriptor.ts';
+import { formatDescriptor } from './format.ts';
+import {
+  branchSteps,
+  type DescriptorKey,
+  type ExtendedKeyExpression,
+  hardenedLength,
+  isRangedKey,
+  keyBranchCount,
+  rootOrigin,
+  rootPublicKey,
+} from './key.ts';
+import { lastHardenedNode } from './key-derive.ts';
+
+// One descriptor that stands for several: ranges, multipath branches (BIP 389) and combo() (BIP 384).
+
+function allKeys(descriptor: Descriptor): DescriptorKey[] {
+  const blindingKey = descriptor.blinding?.key;
+  return blindingKey ? [...descriptorKeys(descriptor), blindingKey] : descriptorKeys(descriptor);
+}
+
+/** Visits keys in the order of `allKeys`. */
+function mapAllKeys(descriptor: Descriptor, key: (key: DescriptorKey) => DescriptorKey): Descriptor {
+  const mapped = mapDescriptor(descriptor, { key });
+  const { blinding } = descriptor;
+  return blinding?.key ? { ...mapped, blinding: { ...blinding, key: key(blinding.key) } } : mapped;
+}
+
+/** Whether some key ends in a wildcard, so that each index gives another output. */
+export function isRanged(descriptor: Descriptor): boolean {
+  return allKeys(descriptor).some(isRangedKey);
+}
+
+/** 2 for a descriptor with `<0;1>`, and 1 without a multipath step. */
+export function branchCount(descriptor: Descriptor): number {
+  const counts = new Set(allKeys(descriptor).map(keyBranchCount));
+  counts.delete(1);
+  if (counts.size <= 1) return [...counts][0] ?? 1;
+  const message = `All multipath steps must list equally many indexes, not ${[...counts].join(' and ')}.`;
+  throw new TapwrightError('invalid-multipath', message);
+}
+
+export function checkBranch(branch: number, count: number): number {
+  if (Number.isInteger(branch) && branch >= 0 && branch < count) return branch;
+  const known = count === 1 ? 'has no multipath step such as <0;1>' : `has branches 0 to ${count - 1}`;
+  throw new TapwrightError('no-such-branch', `There is no branch ${branch}: the descriptor ${known}.`);
+}
+
+/** The descriptor for the item at position `branch` of each multipath step. */
+export function selectBranch(descriptor: Descriptor, branch: number): Descriptor {
+  checkBranch(branch, branchCount(descriptor));
+  return mapAllKeys(descriptor, (key) => {
+    if (key.kind === 'single' || keyBranchCount(key) === 1) return key;
+    return { ...key, steps: branchSteps(key, branch), pastHardened: key.pastHardened?.slice(branch, branch + 1) };
+  });
+}
+
+function joinKeys(first: ExtendedKeyExpression, versions: readonly ExtendedKeyExpression[]): ExtendedKeyExpression {
+  const paths = versions.map((key) => branchSteps(key, 0));
+  const place = first.steps.findIndex((step, at) => paths.some((path) => path[at] !== step));
+  const choices = [...new Set(paths.flatMap((path) => path[place] ?? []))];
+  if (choices.length !== versions.length) return first;
+  const known = versions.every((key) => key.pastHardened);
+  const pastHardened = known ? versions.map((key) => lastHardenedNode(key, 0).node) : undefined;
+  return { ...first, steps: first.steps.with(place, choices), pastHardened };
+}
+
+/** The multipath descriptor whose branches are exactly these, or undefined if there is none. */
+export function joinBranches(branches: readonly Descriptor[]): Descriptor | undefined {
+  const [first] = branches;
+  if (!first || branches.some((branch) => branchCount(branch) > 1)) return undefined;
+  const keyLists = branches.map(allKeys);
+  let position = 0;
+  const joined = mapAllKeys(first, (key) => {
+    const at = position++;
+    const versions = keyLists.map((keys) => keys[at]);
+    const extended = key.kind === 'extended' && versions.every((version) => version?.kind === 'extended');
+    return extended ? joinKeys(key, versions) : key;
+  });
+  if (branchCount(joined) !== branches.length) return undefined;
+  return branches.every((branch, at) => sameDescriptor(selectBranch(joined, at), branch)) ? joined : undefined;
+}
+
+/** Whether two descriptors say the same, however each writes its hardened steps. */
+export function sameDescriptor(a: Descriptor, b: Descriptor): boolean {
+  const spell = (descriptor: Descriptor): string =>
+    formatDescriptor(
+      mapAllKeys(descriptor, (key) => ({ ...key, marker: 'h' })),
+      { checksum: false },
+    );
+  return spell(a) === spell(b);
+}
+
+function normalizeKey(key: DescriptorKey): DescriptorKey {
+  if (key.kind === 'single') return { ...key, marker: 'h' };
+  const steps = branchSteps(key, 0);
+  const taken = hardenedLength(steps);
+  const sharedByBranches = key.steps.every((step, at) =>
+    typeof step === 'number' ? true : at >= taken && step.every((index) => index < HARDENED),
+  );
+  if (taken === 0 || !key.pastHardened || !sharedByBranches || key.wildcard === 'hardened')
+    return { ...key, marker: 'h' };
+  const { fingerprint, path } = rootOrigin(key);
+  return {
+    kind: 'extended',
+    origin: { fingerprint, path: [...path, ...steps.slice(0, taken)] },
+    xpub: lastHardenedNode(key, 0).node,
+    steps: key.steps.slice(taken),
+    wildcard: key.wildcard,
+  };
+}
+
+/**
+ * The form that a watch-only wallet can derive from: where the text held a private key, the hardened steps after it
+ * move into the origin. Hardened steps are written with `h`.
+ */
+export function normalizeDescriptor(descriptor: Descriptor): Descriptor {
+  return mapAllKeys(descriptor, normalizeKey);
+}
+
+/** The two or four descriptors that `combo()` stands for. Any other descriptor stands for itself. */
+export function expandCombo(descriptor: Descriptor): Descriptor[] {
+  if (descriptor.root.kind !== 'combo') return [descriptor];
+  const { key } = descriptor.root;
+  const roots: OutputExpression[] = [
+    { kind: 'pk', key },
+    { kind: 'pkh', key },
+  ];
+  if (rootPublicKey(key).length === 33) roots.push({ kind: 'wpkh', key }, { kind: 'sh', inner: { kind: 'wpkh', key } });
+  return roots.map((root) => ({ ...descriptor, root }));
+}

@@ -1,0 +1,191 @@
+import { checkInteger, itemAt } from '../bytes/error.ts';
+import { toHex } from '../bytes/text.ts';
+import { HARDENED, type KeyOrigin } from '../keys/path.ts';
+import { type PublicKey, toXOnly } from '../keys/public-key.ts';
+import { witnessProgramOf } from '../script/templates.ts';
+import { type LeafProof, leafProofs, type TaprootOutput } from '../taproot/output.ts';
+import { branchCount, checkBranch, expandCombo } from './branches.ts';
+import { type Descriptor, descriptorKeys, descriptorScripts, type OutputExpression, scriptKeys } from './descriptor.ts';
+import { type DescriptorKey, type DescriptorSecret, keyId } from './key.ts';
+import { type KeySource, keySource } from './key-derive.ts';
+import { type OutputScripts, outputScripts } from './scripts.ts';
+import { secretFinder } from './secrets.ts';
+
+export interface DeriveOptions {
+  /** The position within a multipath step: with `<0;1>`, 0 for receiving and 1 for change. Default 0. */
+  readonly branch?: number | undefined;
+  /** Needed only for a hardened wildcard, or for hardened steps after a key that was given as an xpub. */
+  readonly secrets?: readonly DescriptorSecret[] | undefined;
+}
+
+export interface RangeOptions extends DeriveOptions {
+  /** Default 0. */
+  readonly from?: number | undefined;
+  /** Inclusive. Without it the range goes on for as long as it is read. */
+  readonly to?: number | undefined;
+}
+
+export interface DerivedAddress {
+  readonly index: number;
+  readonly script: Uint8Array;
+  /** Undefined for a script that has none. With a blinding key, it is the confidential address. */
+  readonly address: string | undefined;
+  readonly blindingKey: Uint8Array | undefined;
+}
+
+export interface DerivedKey {
+  readonly expression: DescriptorKey;
+  /** In 33 or 65 bytes, in taproot too. */
+  readonly publicKey: PublicKey;
+  readonly origin: KeyOrigin;
+  /** The taproot leaves that hold the key. */
+  readonly leafHashes: readonly Uint8Array[];
+}
+
+/** One output of a descriptor, with all that a signer or a finalizer needs to know about it. */
+export interface DerivedOutput extends DerivedAddress, OutputScripts {
+  readonly descriptor: Descriptor;
+  readonly branch: number;
+  /** Whether it is spent with a witness, directly or inside P2SH. */
+  readonly segwit: boolean;
+  /** The leaves are in the order of the text. */
+  readonly taproot?: (TaprootOutput & { readonly leaves: readonly LeafProof[] }) | undefined;
+  /** Each distinct key expression once. */
+  readonly keys: readonly DerivedKey[];
+}
+
+/** A branch's distinct keys. `slots` maps every expression, the wrapper's included, to its place in `sources`. */
+interface Keyring {
+  readonly slots: ReadonlyMap<DescriptorKey, number>;
+  readonly sources: readonly KeySource[];
+  readonly signers: readonly DescriptorKey[];
+}
+
+/** The public key of each expression at one index. */
+type KeysAt = (key: DescriptorKey) => PublicKey;
+
+const LAST_INDEX = HARDENED - 1;
+/** Batches start small and double, so that a short look-ahead pays for little that it does not read. */
+const FIRST_BATCH = 8;
+const LARGEST_BATCH = 512;
+
+const publicKeyrings = new WeakMap<Descriptor, Keyring[]>();
+
+function buildKeyring(descriptor: Descriptor, branch: number, secrets: DeriveOptions['secrets']): Keyring {
+  checkBranch(branch, branchCount(descriptor));
+  const slotsById = new Map<string, number>();
+  const slots = new Map<DescriptorKey, number>();
+  const signers: DescriptorKey[] = [];
+  for (const key of descriptorKeys(descriptor)) {
+    const id = keyId(key);
+    const slot = slotsById.get(id) ?? signers.length;
+    slotsById.set(id, slot);
+    slots.set(key, slot);
+    if (!signers[slot]?.origin) signers[slot] = key;
+  }
+  const wrapperKey = descriptor.blinding?.key;
+  if (wrapperKey && !slots.has(wrapperKey)) slots.set(wrapperKey, signers.length);
+  const findSecret = secretFinder(secrets);
+  const keys = wrapperKey ? [...signers, wrapperKey] : signers;
+  return { slots, signers, sources: keys.map((key) => keySource(key, branch, descriptor.network.curve, findSecret)) };
+}
+
+/** Kept for as long as the descriptor lives, unless it may hold a private key. */
+function keyringOf(descriptor: Descriptor, { branch = 0, secrets }: DeriveOptions): Keyring {
+  if (secrets?.length) return buildKeyring(descriptor, branch, secrets);
+  const byBranch = publicKeyrings.get(descriptor) ?? [];
+  byBranch[branch] ??= buildKeyring(descriptor, branch, secrets);
+  publicKeyrings.set(descriptor, byBranch);
+  return byBranch[branch];
+}
+
+function* keysInRange({ slots, sources }: Keyring, from: number, to: number): Generator<[number, KeysAt]> {
+  for (let start = from, size = FIRST_BATCH; start <= to; start += size, size = Math.min(2 * size, LARGEST_BATCH)) {
+    const count = Math.min(size, to - start + 1);
+    const columns = sources.map((source) => source.publicKeys(start, count));
+    for (let row = 0; row < count; row++) {
+      yield [start + row, (key) => itemAt(itemAt(columns, slots.get(key) ?? -1), row)];
+    }
+  }
+}
+
+function checkRange({ from = 0, to = LAST_INDEX }: RangeOptions): [from: number, to: number] {
+  return [checkInteger(from, 0, LAST_INDEX, 'An index'), checkInteger(to, from, LAST_INDEX, "A range's last index")];
+}
+
+function addressAt(
+  { root, blinding, network }: Descriptor,
+  index: number,
+  script: Uint8Array,
+  keyOf: KeysAt,
+): DerivedAddress {
+  const wrapped = blinding?.blindingKey(script, blinding.key && keyOf(blinding.key));
+  const blindingKey = wrapped ?? (root.kind === 'addr' ? root.blindingKey : undefined);
+  return { index, script, blindingKey, address: network.addresses.encode({ script, blindingKey }) };
+}
+
+/** By x-only key in hex, since two expressions may give one key and BIP 371 lists it once. */
+function leafHashesByKey(
+  descriptor: Descriptor,
+  leaves: readonly LeafProof[],
+  keyOf: KeysAt,
+): Map<string, Map<string, Uint8Array>> {
+  const byKey = new Map<string, Map<string, Uint8Array>>();
+  for (const [at, leaf] of descriptorScripts(descriptor).entries()) {
+    const { hash } = itemAt(leaves, at);
+    for (const key of scriptKeys(leaf)) {
+      const name = toHex(toXOnly(keyOf(key)));
+      byKey.set(name, (byKey.get(name) ?? new Map()).set(toHex(hash), hash));
+    }
+  }
+  return byKey;
+}
+
+function outputAt(
+  descriptor: Descriptor,
+  keyring: Keyring,
+  branch: number,
+  index: number,
+  keyOf: KeysAt,
+): DerivedOutput {
+  const scripts = outputScripts(descriptor.root, keyOf, descriptor.network);
+  const taproot = scripts.taproot && { ...scripts.taproot, leaves: leafProofs(scripts.taproot, descriptor.network) };
+  const hashes = taproot?.tree && leafHashesByKey(descriptor, taproot.leaves, keyOf);
+  const keys = keyring.signers.map((expression, slot): DerivedKey => {
+    const publicKey = keyOf(expression);
+    const leafHashes = [...(hashes?.get(toHex(toXOnly(publicKey)))?.values() ?? [])];
+    return { expression, publicKey, origin: itemAt(keyring.sources, slot).origin(index), leafHashes };
+  });
+  const segwit = witnessProgramOf(scripts.redeemScript ?? scripts.script) !== undefined;
+  return {
+    ...scripts,
+    ...addressAt(descriptor, index, scripts.script, keyOf),
+    descriptor,
+    branch,
+    segwit,
+    taproot,
+    keys,
+  };
+}
+
+/** The outputs of a range, made as they are read. */
+export function* deriveOutputs(descriptor: Descriptor, options: RangeOptions = {}): Generator<DerivedOutput> {
+  const keyring = keyringOf(descriptor, options);
+  for (const [index, keyOf] of keysInRange(keyring, ...checkRange(options))) {
+    yield outputAt(descriptor, keyring, options.branch ?? 0, index, keyOf);
+  }
+}
+
+/** A descriptor without a wildcard has the same output at every index. */
+export function deriveOutput(descriptor: Descriptor, index = 0, options: DeriveOptions = {}): DerivedOutput {
+  return itemAt([...deriveOutputs(descriptor, { ...options, from: index, to: index })], 0);
+}
+
+/** Scripts and addresses alone, which is quicker. `combo()` gives each of its scripts at each index. */
+export function* deriveAddresses(descriptor: Descriptor, options: RangeOptions = {}): Generator<DerivedAddress> {
+  const roots: OutputExpression[] = expandCombo(descriptor).map(({ root }) => root);
+  for (const [index, keyOf] of keysInRange(keyringOf(descriptor, options), ...checkRange(options))) {
+    for (const root of roots)
+      yield addressAt(descriptor, index, outputScripts(root, keyOf, descriptor.network).script, keyOf);
+  }
+}

@@ -1,0 +1,43 @@
+import type { Chain, Network } from '../chain/chain.ts';
+import type { PublicKey } from '../keys/public-key.ts';
+import type { Expression } from '../miniscript/expression.ts';
+import type { Descriptor } from './descriptor.ts';
+import type { DescriptorKey } from './key.ts';
+import type { KeyWithSecret } from './key-text.ts';
+
+/** The optional member that a chain adds when its descriptors differ from Bitcoin's. */
+export interface DescriptorChain {
+  readonly descriptors?: DescriptorDialect;
+}
+
+export interface DescriptorDialect {
+  /** May stand before the outermost script function's name. It is written unless the text that was read lacked it. */
+  readonly prefix: string;
+  /**
+   * Reads a wrapper around the whole descriptor, and returns the inner descriptor with its `blinding` set.
+   * Undefined when `expression` is no such wrapper. A refusal should carry `offset` and `length`, and quote no text.
+   */
+  readWrapper(expression: Expression, reader: WrapperReader): Descriptor | undefined;
+}
+
+export interface WrapperReader {
+  readonly network: Network;
+  /** The ordinary descriptor inside the wrapper, ready to derive from. */
+  descriptor(expression: Expression): Descriptor;
+  /** A compressed key. Its private key is handed back, and is not listed among the descriptor's signing secrets. */
+  key(expression: Expression): KeyWithSecret;
+}
+
+/** How a descriptor's addresses get their blinding keys. Keep it a plain object, with any secret out of sight. */
+export interface Blinding {
+  /** A key expression in the wrapper. It is derived along with the others, wildcard and multipath included. */
+  readonly key?: DescriptorKey | undefined;
+  /** `derived` is `key` at the script's index and branch. */
+  blindingKey(script: Uint8Array, derived: PublicKey | undefined): Uint8Array;
+  /** The text around `inner`, without a checksum. `key` is this object's own; `reveal` asks for the private form. */
+  format(inner: string, key: DescriptorKey | undefined, reveal: boolean): string;
+}
+
+export function dialectOf({ chain }: Network): DescriptorDialect | undefined {
+  return (chain as Chain & DescriptorChain).descriptors;
+}

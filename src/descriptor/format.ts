@@ -1,0 +1,53 @@
+import { toHex } from '../bytes/text.ts';
+import { formatCall, formatMiniscript } from '../miniscript/format.ts';
+import { foldTree } from '../taproot/tree.ts';
+import { withChecksum } from './checksum.ts';
+import type { Descriptor, OutputExpression } from './descriptor.ts';
+import { dialectOf } from './dialect.ts';
+import type { DescriptorKey, DescriptorSecret } from './key.ts';
+import { formatDescriptorKey } from './key-text.ts';
+import { secretFinder } from './secrets.ts';
+
+export interface FormatOptions {
+  /** Default true. */
+  readonly checksum?: boolean | undefined;
+  /** Asks for the private form, with these keys in place of their public halves. */
+  readonly secrets?: readonly DescriptorSecret[] | undefined;
+}
+
+function formatExpression<Key>(expression: OutputExpression<Key>, keyText: (key: Key) => string): string {
+  const inner = (each: OutputExpression<Key>): string => formatExpression(each, keyText);
+  switch (expression.kind) {
+    case 'miniscript':
+      return formatMiniscript(expression.miniscript, keyText);
+    case 'multi':
+    case 'multi_a': {
+      const name = expression.sorted ? `sorted${expression.kind}` : expression.kind;
+      return formatCall(name, [expression.threshold, ...expression.keys.map(keyText)]);
+    }
+    case 'sh':
+    case 'wsh':
+      return `${expression.kind}(${inner(expression.inner)})`;
+    case 'tr': {
+      const tree = expression.tree && foldTree(expression.tree, inner, (left, right) => `{${left},${right}}`);
+      return `tr(${keyText(expression.key)}${tree ? `,${tree}` : ''})`;
+    }
+    case 'addr':
+      return `addr(${expression.address})`;
+    case 'raw':
+      return `raw(${toHex(expression.script)})`;
+    default:
+      return `${expression.kind}(${keyText(expression.key)})`;
+  }
+}
+
+/** The descriptor's public text, as Core writes it. A key that is a name is written as it is. */
+export function formatDescriptor(descriptor: Descriptor<DescriptorKey | string>, options: FormatOptions = {}): string {
+  const { network, blinding, prefix = dialectOf(network)?.prefix ?? '' } = descriptor;
+  const findSecret = options.secrets && secretFinder(options.secrets);
+  const keyText = (key: DescriptorKey | string): string =>
+    typeof key === 'string' ? key : formatDescriptorKey(key, network, findSecret?.(key));
+  const plain = prefix + formatExpression(descriptor.root, keyText);
+  const text = blinding ? blinding.format(plain, blinding.key, options.secrets !== undefined) : plain;
+  return options.checksum === false ? text : withChecksum(text);
+}

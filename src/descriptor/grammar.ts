@@ -1,0 +1,183 @@
+import { parseAddress } from '../address/address.ts';
+import { fromHex, isHex } from '../bytes/text.ts';
+import type { Network } from '../chain/chain.ts';
+import { checkArity, type Expression, errorAt } from '../miniscript/expression.ts';
+import type { MiniscriptContext } from '../miniscript/fragment.ts';
+import { enforcesTemplates, multisigIn } from '../miniscript/limits.ts';
+import { looksLikeMiniscript, readMiniscript } from '../miniscript/parse.ts';
+import { MAX_ELEMENT_SIZE } from '../script/limits.ts';
+import { MAX_TREE_DEPTH, type Tree, taprootRules } from '../taproot/tree.ts';
+import type { OutputExpression, ScriptExpression, SegwitExpression } from './descriptor.ts';
+import { atPiece } from './key-text.ts';
+
+// Which script function may stand where, and with what arguments (BIP 381 to 387). What a key is, the caller says.
+
+export interface Grammar<Key> {
+  readonly network: Network;
+  readonly allowUnsafe: boolean | undefined;
+  readKey(expression: Expression, context: MiniscriptContext): Key;
+  /** The bytes of the key in a script that is not tapscript. */
+  keySize(key: Key): number;
+  /** Equal for keys that Miniscript's rule against repeats takes to be the same. */
+  keyId(key: Key): string;
+}
+
+type Place = 'top' | 'sh' | 'wsh' | 'tr';
+
+const PLACES: Readonly<Record<Place, { readonly context: MiniscriptContext; readonly words: string }>> = {
+  top: { context: 'legacy', words: 'at the top level' },
+  sh: { context: 'legacy', words: 'in sh()' },
+  wsh: { context: 'segwitV0', words: 'in wsh()' },
+  tr: { context: 'tapscript', words: 'as a leaf of tr()' },
+};
+
+const ALLOWED_IN = /* @__PURE__ */ new Map<string, readonly Place[]>([
+  ['pk', ['top', 'sh', 'wsh', 'tr']],
+  ['pkh', ['top', 'sh', 'wsh', 'tr']],
+  ['multi', ['top', 'sh', 'wsh']],
+  ['sortedmulti', ['top', 'sh', 'wsh']],
+  ['multi_a', ['tr']],
+  ['sortedmulti_a', ['tr']],
+  ['wpkh', ['top', 'sh']],
+  ['wsh', ['top', 'sh']],
+  ['sh', ['top']],
+  ['tr', ['top']],
+  ['rawtr', ['top']],
+  ['combo', ['top']],
+  ['addr', ['top']],
+  ['raw', ['top']],
+]);
+
+/** Nodes relay no larger bare multisig output. */
+const MAX_BARE_KEYS = 3;
+
+function nameSpan({ offset, name }: Expression): { offset: number; length: number } {
+  return { offset, length: name.length || 1 };
+}
+
+function onlyArgument(call: Expression): Expression {
+  checkArity(call, call.name, 1);
+  return call.args[0] as Expression;
+}
+
+function checkPlace(expression: Expression, place: Place): void {
+  const allowed = ALLOWED_IN.get(expression.name);
+  if (allowed && !allowed.includes(place)) {
+    const places = allowed.map((each) => PLACES[each].words).join(' or ');
+    throw errorAt(nameSpan(expression), 'wrong-context', `${expression.name}() can stand only ${places}.`);
+  }
+  if (allowed || place === 'wsh' || place === 'tr') return;
+  if (expression.form === 'call' && looksLikeMiniscript(expression)) {
+    throw errorAt(nameSpan(expression), 'wrong-context', 'Miniscript can stand only in wsh() or as a leaf of tr().');
+  }
+  if (place === 'sh') throw errorAt(expression, 'unknown-function', 'sh() takes a script, such as wpkh() or multi().');
+  const isPolicy = /^(and|or)$/.test(expression.name);
+  throw errorAt(
+    nameSpan(expression),
+    'unknown-descriptor',
+    'A descriptor starts with a script function, such as wpkh(, wsh( or tr(.',
+    {
+      hint: isPolicy ? 'This looks like a policy: compile it to a descriptor first.' : undefined,
+    },
+  );
+}
+
+function readMultisig<Key>(call: Expression, place: Place, grammar: Grammar<Key>): ScriptExpression<Key> {
+  checkArity(call, call.name, 2, Number.POSITIVE_INFINITY);
+  const { context } = PLACES[place];
+  const { kind, maxKeys } = multisigIn(context);
+  const [count, ...keyTexts] = call.args as [Expression, ...Expression[]];
+  const most = place === 'top' ? MAX_BARE_KEYS : maxKeys;
+  if (keyTexts.length > most) {
+    const message = `${call.name}() takes at most ${most} keys ${PLACES[place].words}, not ${keyTexts.length}.`;
+    throw errorAt(call, 'limit-exceeded', message);
+  }
+  const threshold = /^\+?\d+$/.test(count.text) ? Number(count.text) : 0;
+  if (threshold < 1 || threshold > keyTexts.length) {
+    throw errorAt(
+      count,
+      'invalid-threshold',
+      `The threshold must be from 1 to ${keyTexts.length}, the number of keys.`,
+    );
+  }
+  const keys = keyTexts.map((key) => grammar.readKey(key, context));
+  const size = keys.reduce((sum, key) => sum + 1 + grammar.keySize(key), 3);
+  if (place === 'sh' && size > MAX_ELEMENT_SIZE) {
+    const message = `The script takes ${size} bytes, and P2SH allows ${MAX_ELEMENT_SIZE}.`;
+    throw errorAt(call, 'script-too-large', message, { hint: 'wsh() has room for 20 keys.' });
+  }
+  return { kind, threshold, keys, sorted: call.name !== kind };
+}
+
+function readScript<Key>(expression: Expression, place: Place, grammar: Grammar<Key>): ScriptExpression<Key> {
+  checkPlace(expression, place);
+  const { name } = expression;
+  const { context } = PLACES[place];
+  if (name === 'pk' || name === 'pkh') return { kind: name, key: grammar.readKey(onlyArgument(expression), context) };
+  if (ALLOWED_IN.has(name)) return readMultisig(expression, place, grammar);
+  const options = {
+    allowUnsafe: grammar.allowUnsafe,
+    keyId: grammar.keyId,
+    templates: enforcesTemplates(grammar.network),
+  };
+  const miniscript = readMiniscript(expression, context, (key) => grammar.readKey(key, context), options);
+  return { kind: 'miniscript', miniscript };
+}
+
+function readTree<Key>(expression: Expression, depth: number, grammar: Grammar<Key>): Tree<ScriptExpression<Key>> {
+  if (expression.form !== 'braces') return readScript(expression, 'tr', grammar);
+  if (depth >= MAX_TREE_DEPTH) {
+    throw errorAt(nameSpan(expression), 'tree-too-deep', `A taproot tree is at most ${MAX_TREE_DEPTH} levels deep.`);
+  }
+  const [left, right, extra] = expression.args;
+  if (!left || !right || extra) {
+    throw errorAt(expression, 'wrong-arity', `Braces hold exactly two branches, not ${expression.args.length}.`);
+  }
+  return { kind: 'branch', left: readTree(left, depth + 1, grammar), right: readTree(right, depth + 1, grammar) };
+}
+
+function readTaproot<Key>(call: Expression, grammar: Grammar<Key>): OutputExpression<Key> {
+  const [key, tree, extra] = call.args;
+  if (!key || extra) {
+    const hint = extra && 'Pair the scripts in braces, as in tr(KEY,{A,{B,C}}).';
+    throw errorAt(extra ?? call, 'wrong-arity', 'tr() takes a key, and at most one tree of scripts.', { hint });
+  }
+  return { kind: 'tr', key: grammar.readKey(key, 'tapscript'), tree: tree && readTree(tree, 0, grammar) };
+}
+
+function readScriptOrSegwit<Key>(
+  call: Expression,
+  place: Place,
+  grammar: Grammar<Key>,
+): ScriptExpression<Key> | SegwitExpression<Key> {
+  if (call.name === 'wpkh') return { kind: 'wpkh', key: grammar.readKey(onlyArgument(call), 'segwitV0') };
+  if (call.name === 'wsh') return { kind: 'wsh', inner: readScript(onlyArgument(call), 'wsh', grammar) };
+  return readScript(call, place, grammar);
+}
+
+export function readOutputExpression<Key>(call: Expression, grammar: Grammar<Key>): OutputExpression<Key> {
+  if (call.name === 'tr' || call.name === 'rawtr') taprootRules(grammar.network);
+  switch (call.name) {
+    case 'sh':
+      return { kind: 'sh', inner: readScriptOrSegwit(onlyArgument(call), 'sh', grammar) };
+    case 'tr':
+      return readTaproot(call, grammar);
+    case 'rawtr':
+      return { kind: 'rawtr', key: grammar.readKey(onlyArgument(call), 'tapscript') };
+    case 'combo':
+      return { kind: 'combo', key: grammar.readKey(onlyArgument(call), 'legacy') };
+    case 'addr': {
+      const { text, script, blindingKey } = atPiece(onlyArgument(call), (address) =>
+        parseAddress(address, grammar.network),
+      );
+      return { kind: 'addr', address: text, script, blindingKey };
+    }
+    case 'raw': {
+      const hex = onlyArgument(call);
+      if (hex.text !== '' && isHex(hex.text)) return { kind: 'raw', script: fromHex(hex.text) };
+      throw errorAt(hex, 'invalid-hex', 'raw() takes a script in hex.');
+    }
+    default:
+      return readScriptOrSegwit(call, 'top', grammar);
+  }
+}

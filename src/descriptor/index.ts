@@ -1,0 +1,42 @@
+export type { KeyReference, SpendAssets } from './assets.ts';
+export { branchCount, expandCombo, isRanged, joinBranches, normalizeDescriptor, selectBranch } from './branches.ts';
+export { descriptorChecksum } from './checksum.ts';
+export {
+  type DerivedAddress,
+  type DerivedKey,
+  type DerivedOutput,
+  type DeriveOptions,
+  deriveAddresses,
+  deriveOutput,
+  deriveOutputs,
+  type RangeOptions,
+} from './derive.ts';
+export {
+  type Descriptor,
+  type DescriptorType,
+  descriptorKeys,
+  descriptorType,
+  mapDescriptor,
+  type OutputExpression,
+  type ScriptExpression,
+  type SegwitExpression,
+} from './descriptor.ts';
+export type { Blinding, DescriptorChain, DescriptorDialect, WrapperReader } from './dialect.ts';
+export { type FormatOptions, formatDescriptor } from './format.ts';
+export { inferDescriptor } from './infer.ts';
+export type { DescriptorKey, DescriptorSecret, ExtendedKeyExpression, KeyStep, SingleKeyExpression } from './key.ts';
+export { formatDescriptorKey, parseDescriptorKey } from './key-text.ts';
+export type { KnownKey, KnownLeaf, KnownScripts } from './known.ts';
+export { isLedgerStandardPolicy, ledgerWalletId } from './ledger.ts';
+export {
+  type ParseOptions,
+  parseDescriptor,
+  parseNamedDescriptor,
+  parseSecretDescriptor,
+  type SecretDescriptor,
+} from './parse.ts';
+export { type PlanOptions, planSpend, type SpendPlan } from './plan.ts';
+export { type InputSatisfaction, type PathConditions, type SpendProvider, satisfyOutput } from './satisfy.ts';
+export { fromWalletPolicy, toWalletPolicy, type WalletPolicy, type WalletPolicyRule } from './wallet-policy.ts';
+export { type DescriptorWarning, descriptorWarnings } from './warnings.ts';
+export { maxSatisfactionWeight } from './weight.ts';

@@ -1,0 +1,55 @@
+import { concatBytes } from '../bytes/bytes.ts';
+import { itemAt, TapwrightError } from '../bytes/error.ts';
+import { sha256 } from '../bytes/hash.ts';
+import { utf8Bytes } from '../bytes/text.ts';
+import { Writer } from '../bytes/writer.ts';
+import type { Network } from '../chain/chain.ts';
+import { HARDENED } from '../keys/path.ts';
+import { expandWalletPolicy, readPolicyKey, type WalletPolicy } from './wallet-policy.ts';
+
+// Wallet policies as Ledger's Bitcoin app treats them (its doc/wallet.md and doc/merkle.md).
+
+const POLICY_VERSION = 2;
+const MAX_NAME_LENGTH = 64;
+const MAX_STANDARD_ACCOUNT = 100;
+
+/** The BIP 44 purpose of each template that needs no registration. */
+const STANDARD_PURPOSES = /* @__PURE__ */ new Map([
+  ['pkh(@0/**)', 44],
+  ['sh(wpkh(@0/**))', 49],
+  ['wpkh(@0/**)', 84],
+  ['tr(@0/**)', 86],
+]);
+
+/** RFC 6962's tree: the left side takes the largest power of two below the count. */
+function merkleRootOf(items: readonly string[]): Uint8Array {
+  if (items.length <= 1) return sha256(concatBytes(Uint8Array.of(0), utf8Bytes(itemAt(items, 0, 'key'))));
+  const left = 1 << (31 - Math.clz32(items.length - 1));
+  return sha256(concatBytes(Uint8Array.of(1), merkleRootOf(items.slice(0, left)), merkleRootOf(items.slice(left))));
+}
+
+/** The id under which the app registers a policy. It covers the text as written. A standard policy has no name. */
+export function ledgerWalletId({ template, keys }: WalletPolicy, name = ''): Uint8Array {
+  if (name.length > MAX_NAME_LENGTH || /[^ -~]|^ | $/.test(name)) {
+    const message = `A wallet's name is up to ${MAX_NAME_LENGTH} printable ASCII characters, with no space at either end.`;
+    throw new TapwrightError('invalid-wallet-name', message);
+  }
+  const text = utf8Bytes(template);
+  const writer = new Writer().u8(POLICY_VERSION).varBytes(utf8Bytes(name));
+  writer.compactSize(text.length).bytes(sha256(text));
+  return sha256(writer.compactSize(keys.length).bytes(merkleRootOf(keys)).finish());
+}
+
+/** Whether the app signs for the policy without registering it, provided that the key is the device's own. */
+export function isLedgerStandardPolicy(policy: WalletPolicy, network: Network): boolean {
+  expandWalletPolicy(policy, network);
+  const purpose = STANDARD_PURPOSES.get(policy.template.replace('/<0;1>/*', '/**'));
+  const { origin, xpub } = readPolicyKey(itemAt(policy.keys, 0), 0, network);
+  if (purpose === undefined || origin?.path.length !== 3) return false;
+  const [first, coinType, account = -1] = origin.path.map((step) => step - HARDENED);
+  // The app derives the xpub at that path and compares every field, so the depth and the index must fit too.
+  const isAtOrigin = xpub.depth === 3 && xpub.index === account + HARDENED;
+  return (
+    isAtOrigin && first === purpose && coinType === network.coinType && account >= 0 && account <= MAX_STANDARD_ACCOUNT
+  );
+}

@@ -1,0 +1,107 @@
+import { TapwrightError } from '../bytes/error.ts';
+import type { Network } from '../chain/chain.ts';
+import { type Expression, errorAt, parseExpression } from '../miniscript/expression.ts';
+import type { MiniscriptContext } from '../miniscript/fragment.ts';
+import { keyTextAt } from '../miniscript/parse.ts';
+import { branchCount } from './branches.ts';
+import { stripChecksum } from './checksum.ts';
+import type { Descriptor } from './descriptor.ts';
+import { dialectOf } from './dialect.ts';
+import { type Grammar, readOutputExpression } from './grammar.ts';
+import { type DescriptorKey, type DescriptorSecret, rootPublicKey } from './key.ts';
+import { firstKeyId } from './key-derive.ts';
+import { type KeyWithSecret, readKeyExpression } from './key-text.ts';
+import { showingSource } from './secrets.ts';
+
+export interface ParseOptions {
+  /** Accept Miniscript that Core refuses as unsafe: malleable, spendable without a signature, and the like. */
+  readonly allowUnsafe?: boolean | undefined;
+  readonly requireChecksum?: boolean | undefined;
+}
+
+/** A public descriptor, and apart from it the private keys that its text held. */
+export interface SecretDescriptor {
+  readonly descriptor: Descriptor;
+  readonly secrets: readonly DescriptorSecret[];
+}
+
+/** In characters: room for some 50,000 keys. */
+const MAX_DESCRIPTOR_LENGTH = 8_000_000;
+
+function readKey(expression: Expression, network: Network, context: MiniscriptContext): KeyWithSecret {
+  if (expression.form === 'word') return readKeyExpression(expression, network, context);
+  if (expression.name === 'musig')
+    throw errorAt(expression, 'unsupported', 'musig() keys (BIP 390) are not supported.');
+  throw errorAt(expression, 'invalid-key', 'A key belongs here, not a script.');
+}
+
+function readUnwrapped<Key>(expression: Expression, grammar: Grammar<Key>): Descriptor<Key> {
+  const { network } = grammar;
+  const dialect = dialectOf(network);
+  if (!dialect) return { network, root: readOutputExpression(expression, grammar) };
+  const prefix = expression.name.startsWith(dialect.prefix) ? dialect.prefix : '';
+  const { name, offset, length } = expression;
+  const call = {
+    ...expression,
+    name: name.slice(prefix.length),
+    offset: offset + prefix.length,
+    length: length - prefix.length,
+  };
+  return { network, prefix, root: readOutputExpression(call, grammar) };
+}
+
+function reading<Result>(text: string, options: ParseOptions, read: (expression: Expression) => Result): Result {
+  if (typeof text !== 'string') throw new TapwrightError('not-text', `A descriptor is a string, not ${typeof text}.`);
+  if (text.length > MAX_DESCRIPTOR_LENGTH) {
+    throw new TapwrightError('limit-exceeded', `A descriptor is limited to ${MAX_DESCRIPTOR_LENGTH} characters.`);
+  }
+  return showingSource(text, () => {
+    const body = stripChecksum(text, options.requireChecksum);
+    const space = body.indexOf(' ');
+    if (space < 0) return read(parseExpression(body));
+    throw errorAt({ offset: space, length: 1 }, 'invalid-character', 'A descriptor cannot hold a space.');
+  });
+}
+
+/** Reads a descriptor that may hold private keys, and sets them apart. */
+export function parseSecretDescriptor(text: string, network: Network, options: ParseOptions = {}): SecretDescriptor {
+  const secrets: DescriptorSecret[] = [];
+  const grammar: Grammar<DescriptorKey> = {
+    network,
+    allowUnsafe: options.allowUnsafe,
+    readKey(expression, context) {
+      const { key, secret } = readKey(expression, network, context);
+      if (secret) secrets.push(secret);
+      return key;
+    },
+    keySize: (key) => rootPublicKey(key).length,
+    keyId: (key) => firstKeyId(key, 0, network.curve),
+  };
+  const plain = (expression: Expression): Descriptor => readUnwrapped(expression, grammar);
+  const key = (expression: Expression): KeyWithSecret => readKey(expression, network, 'segwitV0');
+  const descriptor = reading(
+    text,
+    options,
+    (expression) =>
+      dialectOf(network)?.readWrapper(expression, { network, descriptor: plain, key }) ?? plain(expression),
+  );
+  branchCount(descriptor);
+  return { descriptor, secrets };
+}
+
+/** Reads a descriptor strictly, as Core does. Private keys in it are dropped. For users' files, see `readWallet`. */
+export function parseDescriptor(text: string, network: Network, options: ParseOptions = {}): Descriptor {
+  return parseSecretDescriptor(text, network, options).descriptor;
+}
+
+/** Reads a descriptor whose keys stay text, so that they may be names. `mapDescriptor` fills them in. */
+export function parseNamedDescriptor(text: string, network: Network, options: ParseOptions = {}): Descriptor<string> {
+  const grammar: Grammar<string> = {
+    network,
+    allowUnsafe: options.allowUnsafe,
+    readKey: keyTextAt,
+    keySize: () => 33,
+    keyId: (key) => key,
+  };
+  return reading(text, options, (expression) => readUnwrapped(expression, grammar));
+}

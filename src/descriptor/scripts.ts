@@ -1,0 +1,92 @@
+import { compareBytes } from '../bytes/bytes.ts';
+import { TapwrightError } from '../bytes/error.ts';
+import { sha256 } from '../bytes/hash.ts';
+import type { Network } from '../chain/chain.ts';
+import { type PublicKey, toXOnly } from '../keys/public-key.ts';
+import { encodeMiniscript } from '../miniscript/encode.ts';
+import { ScriptBuilder } from '../script/builder.ts';
+import { OP } from '../script/opcodes.ts';
+import {
+  multisigScript,
+  p2pkhScript,
+  p2shScript,
+  p2wpkhScript,
+  p2wshScript,
+  witnessProgramScript,
+} from '../script/templates.ts';
+import { type TaprootOutput, taprootOutput } from '../taproot/output.ts';
+import { mapTree, tapLeaf, taprootRules } from '../taproot/tree.ts';
+import { asMiniscript, type OutputExpression, type ScriptExpression } from './descriptor.ts';
+
+export interface OutputScripts {
+  readonly script: Uint8Array;
+  readonly redeemScript?: Uint8Array | undefined;
+  readonly witnessScript?: Uint8Array | undefined;
+  /** What an ECDSA signature commits to. Undefined for taproot, `addr()` and `raw()`. */
+  readonly scriptCode?: Uint8Array | undefined;
+  readonly taproot?: TaprootOutput | undefined;
+}
+
+/** `bytesOf` gives each key as this script holds it, which is also the form that sorted keys are sorted in. */
+function scriptOf<Key>(
+  expression: ScriptExpression<Key>,
+  bytesOf: (key: Key) => Uint8Array,
+  network: Network,
+): Uint8Array {
+  switch (expression.kind) {
+    case 'pk':
+      return new ScriptBuilder().push(bytesOf(expression.key)).op(OP.CHECKSIG).build();
+    case 'pkh':
+      return p2pkhScript(network.chain.hash160(bytesOf(expression.key)));
+    case 'miniscript':
+      return encodeMiniscript(expression.miniscript, bytesOf);
+    default: {
+      const keys = expression.keys.map((key) => bytesOf(key));
+      if (expression.sorted) keys.sort(compareBytes);
+      if (expression.kind === 'multi') return multisigScript(expression.threshold, keys);
+      return encodeMiniscript(asMiniscript({ ...expression, keys }, 'tapscript'));
+    }
+  }
+}
+
+/** The scripts of one output, given the public key that each key expression has there. */
+export function outputScripts<Key>(
+  root: OutputExpression<Key>,
+  keyOf: (key: Key) => PublicKey,
+  network: Network,
+): OutputScripts {
+  switch (root.kind) {
+    case 'addr':
+    case 'raw':
+      return { script: root.script };
+    case 'wpkh': {
+      const hash = network.chain.hash160(keyOf(root.key));
+      return { script: p2wpkhScript(hash), scriptCode: p2pkhScript(hash) };
+    }
+    case 'wsh': {
+      const witnessScript = scriptOf(root.inner, keyOf, network);
+      return { script: p2wshScript(sha256(witnessScript)), witnessScript, scriptCode: witnessScript };
+    }
+    case 'sh': {
+      const inner = outputScripts(root.inner, keyOf, network);
+      return { ...inner, script: p2shScript(network.chain.hash160(inner.script)), redeemScript: inner.script };
+    }
+    case 'tr': {
+      const xOnly = (key: Key): Uint8Array => toXOnly(keyOf(key));
+      const tree = root.tree && mapTree(root.tree, (leaf) => tapLeaf(scriptOf(leaf, xOnly, network), network));
+      const taproot = taprootOutput(toXOnly(keyOf(root.key)), tree, network);
+      return { script: taproot.script, taproot };
+    }
+    case 'rawtr':
+      taprootRules(network);
+      return { script: witnessProgramScript(1, toXOnly(keyOf(root.key))) };
+    case 'combo':
+      throw new TapwrightError('several-outputs', 'combo() stands for several outputs at each index.', {
+        hint: 'Use pk(), pkh(), wpkh() or sh(wpkh()) for one of them; expandCombo() lists them.',
+      });
+    default: {
+      const script = scriptOf(root, keyOf, network);
+      return { script, scriptCode: script };
+    }
+  }
+}

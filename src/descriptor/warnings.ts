@@ -1,0 +1,80 @@
+import { toHex } from '../bytes/text.ts';
+import { findUnsafety } from '../miniscript/safety.ts';
+import { decodeSequence, encodeSequence } from '../script/locktime.ts';
+import { branchCount } from './branches.ts';
+import {
+  type Descriptor,
+  descriptorFragments,
+  descriptorKeys,
+  descriptorScripts,
+  type ScriptExpression,
+  scriptKeys,
+} from './descriptor.ts';
+import { type DescriptorKey, isUnspendableKey, keyLabel } from './key.ts';
+import { firstKeyId } from './key-derive.ts';
+
+/** Something about a descriptor that its owner probably did not mean. */
+export interface DescriptorWarning {
+  readonly code: string;
+  readonly message: string;
+}
+
+/** BIP 68 reads 16 bits and a flag, and ignores the rest. */
+function lockWarnings(descriptor: Descriptor): DescriptorWarning[] {
+  return descriptorFragments(descriptor).flatMap((fragment) => {
+    const lock = fragment.kind === 'older' ? decodeSequence(fragment.value) : undefined;
+    if (fragment.kind !== 'older' || !lock || (lock.value > 0 && encodeSequence(lock) === fragment.value)) return [];
+    const effect = lock.value === 0 ? 'no delay at all' : `a delay of only ${lock.value} ${lock.unit}`;
+    const message = `older(${fragment.value}) enforces ${effect}: a relative lock counts at most 65535 blocks or steps of 512 seconds (BIP 68).`;
+    return [{ code: 'ineffective-lock', message }];
+  });
+}
+
+/** Core's rule sees only Miniscript, only its first branch, and in tapscript not a key that differs in parity alone. */
+function repeatedKey(
+  script: ScriptExpression,
+  { network, root }: Descriptor,
+  branch: number,
+): DescriptorKey | undefined {
+  const keys = scriptKeys(script);
+  if (keys.length < 2) return undefined;
+  const ids = keys.map((key) => firstKeyId(key, branch, network.curve).slice(root.kind === 'tr' ? 2 : 0));
+  const seen = new Set<string>();
+  return keys.find((_, at) => seen.size === seen.add(ids[at] as string).size);
+}
+
+function scriptWarnings(descriptor: Descriptor): DescriptorWarning[] {
+  const branches = Array.from({ length: branchCount(descriptor) }, (_, branch) => branch);
+  return descriptorScripts(descriptor).flatMap((script) => {
+    // Repeats are looked for below, on every branch, so each key counts as distinct here.
+    const fault = script.kind === 'miniscript' && findUnsafety(script.miniscript, { keyId: () => Symbol() });
+    const repeated = branches
+      .flatMap((branch) => repeatedKey(script, descriptor, branch) ?? [])
+      .map((key) => ({
+        code: 'repeated-key',
+        message: `Key ${keyLabel(key)} appears twice in one script, so its one signature counts in both places.`,
+      }));
+    return fault ? [{ code: fault.code, message: fault.message }, ...repeated] : repeated;
+  });
+}
+
+function originWarnings(descriptor: Descriptor): DescriptorWarning[] {
+  return descriptorKeys(descriptor).flatMap((key) => {
+    if (key.kind !== 'extended' || !key.origin || key.origin.path.length <= key.xpub.depth) return [];
+    const message = `The origin of key ${toHex(key.origin.fingerprint)} has ${key.origin.path.length} steps, yet its xpub is only ${key.xpub.depth} deep. A signer may not find the key.`;
+    return [{ code: 'origin-mismatch', message }];
+  });
+}
+
+function outputWarnings({ root }: Descriptor): DescriptorWarning[] {
+  if (root.kind !== 'tr' || root.tree || !isUnspendableKey(root.key)) return [];
+  return [
+    { code: 'unsatisfiable', message: 'Nobody has the internal key and there is no script, so its coins are lost.' },
+  ];
+}
+
+/** What is risky about a descriptor that parses: each thing once. */
+export function descriptorWarnings(descriptor: Descriptor): DescriptorWarning[] {
+  const all = [outputWarnings, scriptWarnings, lockWarnings, originWarnings].flatMap((find) => find(descriptor));
+  return [...new Map(all.map((warning) => [warning.message, warning])).values()];
+}

@@ -1,0 +1,59 @@
+import { TapwrightError } from '../../bytes/error.ts';
+import { isJsonObject, plainText, readJson, readText, type UserData } from '../../bytes/input.ts';
+import type { Network } from '../../chain/chain.ts';
+import { readBsmsText } from './bsms.ts';
+import { readCaravanJson } from './caravan.ts';
+import { readColdcardText } from './coldcard.ts';
+import { readCoreJson, readCoreList } from './core.ts';
+import { badFile, type WalletDraft } from './draft.ts';
+import { readLoneKey } from './slip132.ts';
+import { readSpecterJson, readSpecterLine } from './specter.ts';
+import { readDescriptorText } from './text.ts';
+import { readPolicyJson, readPolicyText } from './wallet-policy.ts';
+
+const MAX_FILE_SIZE = 16 * 1024 * 1024;
+/** `[` may also open a key origin. */
+const JSON_START = /^(\{|\[\s*[{"\]])/;
+
+/** Curly quotes are straightened only when that is what keeps the text from being JSON: a label may hold some. */
+function jsonIn(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return readJson(plainText(text));
+  }
+}
+
+function readWalletJson(reply: unknown, network: Network): WalletDraft {
+  const json = isJsonObject(reply) && reply.result ? reply.result : reply;
+  if (Array.isArray(json)) {
+    const isTextList = json.every((item) => typeof item === 'string');
+    return isTextList ? { format: 'descriptor', entries: json.map((text) => ({ text })) } : readCoreList(json);
+  }
+  const draft =
+    isJsonObject(json) &&
+    (readCaravanJson(json) ?? readSpecterJson(json) ?? readPolicyJson(json, network) ?? readCoreJson(json));
+  if (draft) return draft;
+  throw badFile(
+    'The JSON is not a wallet export from Bitcoin Core, Specter, Sparrow or Caravan, or a BIP 388 policy.',
+    "Export the wallet's output descriptor, and use that.",
+  );
+}
+
+/** Finds the format by content, never by the file's name. */
+export function readDraft(data: UserData, network: Network): WalletDraft {
+  if (data.length > MAX_FILE_SIZE) throw new TapwrightError('too-large', 'A wallet file is limited to 16 MiB.');
+  const original = readText(data);
+  const text = plainText(original);
+  const start = text.trim();
+  if (start === '') throw new TapwrightError('empty-input', 'No descriptor was given.');
+  if (JSON_START.test(start)) return readWalletJson(jsonIn(original), network);
+  return (
+    readBsmsText(text) ??
+    readColdcardText(text) ??
+    readSpecterLine(start) ??
+    readPolicyText(text, network) ??
+    readLoneKey(text) ??
+    readDescriptorText(text)
+  );
+}
