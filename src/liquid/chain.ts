@@ -4,9 +4,13 @@ import type { Txid, Wtxid } from '../bytes/ids.ts';
 import { Writer } from '../bytes/writer.ts';
 import type { Chain, TransactionForm } from '../chain/chain.ts';
 import { merkleRoot } from '../chain/merkle.ts';
+import type { DescriptorChain } from '../descriptor/dialect.ts';
+import type { PsbtChain } from '../psbt/rules.ts';
+import { LIQUID_DESCRIPTORS } from './blinding-keys/dialect.ts';
 import { type LiquidBlock, liquidHeaderHash, readLiquidHeader, writeLiquidHeader } from './block.ts';
 import { asLiquidNetwork } from './network.ts';
 import { explicitAmountOf, explicitOutput, isFeeOutput } from './output.ts';
+import { PSET_RULES } from './pset/rules.ts';
 import { ELEMENTS_OP, isElementsOpSuccess } from './script/opcodes.ts';
 import { liquidVerification } from './script/rules.ts';
 import type { LiquidTransaction } from './shapes.ts';
@@ -20,7 +24,7 @@ function hashTransaction(tx: LiquidTransaction, form: TransactionForm): Uint8Arr
   return hash256(writer.view());
 }
 
-export const liquidChain: Chain<LiquidTransaction, LiquidBlock> = {
+export const liquidChain: Chain<LiquidTransaction, LiquidBlock> & DescriptorChain & Pick<PsbtChain, 'psbt'> = {
   name: 'liquid',
 
   readTransaction,
@@ -56,9 +60,11 @@ export const liquidChain: Chain<LiquidTransaction, LiquidBlock> = {
   },
 
   verification: liquidVerification,
+  descriptors: LIQUID_DESCRIPTORS,
+  psbt: PSET_RULES,
 
   feeWeight: discountWeight,
-  // A node cannot call dust what it cannot read.
+  // Nodes ask this of the policy asset alone, and cannot call dust what they cannot read.
   dustThreshold: (output, dustRate) =>
     explicitAmountOf(output) && !isFeeOutput(output) ? dustForOutput(output.script, outputSize(output), dustRate) : 0n,
 };

@@ -9,6 +9,7 @@ import type { LiquidInput, LiquidOutput } from '../shapes.ts';
 import { explicitOpening, generatorOf, type Opening, opens, ZERO_BLINDER } from './commitments.ts';
 import { sharedNonce } from './nonce.ts';
 import { readScalar } from './points.ts';
+import type { RangeStatement } from './proof-header.ts';
 import { loadProofLibrary, rewindRange } from './proof-library.ts';
 import { quickRewind, type Rewound } from './rewind.ts';
 
@@ -39,27 +40,47 @@ function secretsFor(
   return { nonce: nonce.kind === 'confidential' ? sharedNonce(key, nonce.commitment, curve) : undefined, script };
 }
 
+/** A proof that only the library can read, with what it needs. */
+interface Unusual {
+  readonly statement: RangeStatement;
+  readonly nonce: Uint8Array;
+}
+
+function unblindQuickly(output: LiquidOutput, key: PrivateKey, curve: Curve): Opening | Unusual | undefined {
+  const explicit = explicitAmountOf(output);
+  if (explicit) return explicitOpening(explicit);
+  if (output.value.kind !== 'confidential' || output.asset.kind === 'null') return undefined;
+  const { nonce, script } = secretsFor(output, key, curve);
+  if (!nonce) return undefined;
+  const { commitment } = output.value;
+  const statement = { proof: output.rangeProof, commitment, generator: generatorOf(output.asset), script };
+  const rewound = quickRewind(statement, nonce, curve);
+  if (rewound === 'foreign') return undefined;
+  return (rewound !== 'unusual' && provedOpening(output, rewound, curve)) || { statement, nonce };
+}
+
+/** `unblindOutput` without its fallback. It opens whatever Elements, libwally and this library blind. */
+export function unblindUsualOutput(
+  output: LiquidOutput,
+  blindingKey: PrivateKey,
+  { curve }: Pick<Network, 'curve'>,
+): Opening | undefined {
+  const found = unblindQuickly(output, blindingKey, curve);
+  return found && 'amount' in found ? found : undefined;
+}
+
 /**
  * What an output holds, or undefined when the key does not open it. An explicit output opens with any key.
- * The answer is proved against the commitments; whether the range proof is valid is `verify`'s question.
+ * The answer is proved against the commitments; whether the range proof is valid is for `verifyTransaction` to say.
  */
 export async function unblindOutput(
   output: LiquidOutput,
   blindingKey: PrivateKey,
   { curve }: Pick<Network, 'curve'>,
 ): Promise<Opening | undefined> {
-  const explicit = explicitAmountOf(output);
-  if (explicit) return explicitOpening(explicit);
-  if (output.value.kind !== 'confidential' || output.asset.kind === 'null') return undefined;
-  const { nonce, script } = secretsFor(output, blindingKey, curve);
-  if (!nonce) return undefined;
-  const { commitment } = output.value;
-  const statement = { proof: output.rangeProof, commitment, generator: generatorOf(output.asset), script };
-  const quick = quickRewind(statement, nonce, curve);
-  if (quick === 'foreign') return undefined;
-  const opening = quick === 'unusual' ? undefined : provedOpening(output, quick, curve);
-  if (opening) return opening;
-  const rewound = rewindRange(await loadProofLibrary(), statement, nonce);
+  const found = unblindQuickly(output, blindingKey, curve);
+  if (!found || 'amount' in found) return found;
+  const rewound = rewindRange(await loadProofLibrary(), found.statement, found.nonce);
   return rewound && provedOpening(output, rewound, curve);
 }
 

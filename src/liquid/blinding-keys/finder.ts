@@ -1,0 +1,107 @@
+import { equalBytes } from '../../bytes/bytes.ts';
+import { toHex } from '../../bytes/text.ts';
+import type { Network } from '../../chain/chain.ts';
+import { branchCount } from '../../descriptor/branches.ts';
+import { type DerivedOutput, deriveAddresses } from '../../descriptor/derive.ts';
+import type { Descriptor } from '../../descriptor/descriptor.ts';
+import { type DescriptorSecret, isRangedKey } from '../../descriptor/key.ts';
+import type { PrivateKey } from '../../keys/private-key.ts';
+import { explicitOpening, type Opening } from '../confidential/commitments.ts';
+import { unblindOutput } from '../confidential/unblind.ts';
+import { explicitAmountOf } from '../output.ts';
+import type { LiquidOutput } from '../shapes.ts';
+import { elip150BlindingKey, slip77BlindingKey, slip77MasterKey } from './derive.ts';
+import type { LiquidBlinding } from './dialect.ts';
+
+/** Whatever blinding keys may come from. What `readSecrets` gives is one. */
+export interface ViewKeys {
+  /** `ct()` descriptors with a view key. Others are passed over. */
+  readonly descriptors?: readonly (Descriptor | DescriptorWithSecrets)[] | undefined;
+  /** Each is tried as an output's own key, as a SLIP 77 master key and as an ELIP 150 view key. */
+  readonly blindingKeys?: readonly PrivateKey[] | undefined;
+  /** BIP 39 seeds, for SLIP 77. */
+  readonly seeds?: readonly (Uint8Array | { reveal(): Uint8Array })[] | undefined;
+}
+
+interface DescriptorWithSecrets {
+  readonly descriptor: Descriptor;
+  readonly secrets?: readonly DescriptorSecret[] | undefined;
+}
+
+/** The keys that might open an output with this script. */
+export type BlindingKeyFinder = (script: Uint8Array) => readonly PrivateKey[];
+
+export interface FinderOptions {
+  /** How many indexes to search of a descriptor whose view key has a wildcard. No other needs a search. Default 1000. */
+  readonly lookAhead?: number | undefined;
+}
+
+function privateKeys({ blinding }: Descriptor, script: Uint8Array, index: number): PrivateKey[] {
+  return blinding && 'privateKeys' in blinding ? (blinding as LiquidBlinding).privateKeys(script, index) : [];
+}
+
+/** The private blinding key of a `ct()` descriptor's output. Undefined when the descriptor has no view key. */
+export function blindingKeyOf(
+  output: Pick<DerivedOutput, 'descriptor' | 'script' | 'index' | 'blindingKey'>,
+): PrivateKey | undefined {
+  const { descriptor, script, index, blindingKey } = output;
+  return blindingKey && privateKeys(descriptor, script, index).find((key) => equalBytes(key.publicKey, blindingKey));
+}
+
+function indexesByScript({ descriptor, secrets }: DescriptorWithSecrets, count: number): Map<string, number> {
+  const indexes = new Map<string, number>();
+  for (let branch = 0, branches = branchCount(descriptor); branch < branches; branch++) {
+    for (const { script, index } of deriveAddresses(
+      { ...descriptor, blinding: undefined },
+      { to: count - 1, branch, secrets },
+    )) {
+      indexes.set(toHex(script), index);
+    }
+  }
+  return indexes;
+}
+
+function descriptorFinder(source: DescriptorWithSecrets, lookAhead: number): BlindingKeyFinder {
+  const { descriptor } = source;
+  const key = descriptor.blinding?.key;
+  if (!key || !isRangedKey(key)) return (script) => privateKeys(descriptor, script, 0);
+  let indexes: Map<string, number> | undefined;
+  return (script) => {
+    indexes ??= indexesByScript(source, lookAhead);
+    const index = indexes.get(toHex(script));
+    return index === undefined ? [] : privateKeys(descriptor, script, index);
+  };
+}
+
+export function blindingKeyFinder(
+  { descriptors = [], blindingKeys = [], seeds = [] }: ViewKeys,
+  { curve }: Pick<Network, 'curve'>,
+  { lookAhead = 1000 }: FinderOptions = {},
+): BlindingKeyFinder {
+  const finders = descriptors.map((each) => descriptorFinder('root' in each ? { descriptor: each } : each, lookAhead));
+  const masterKeys = [
+    ...seeds.map((seed) => slip77MasterKey('reveal' in seed ? seed.reveal() : seed)),
+    ...blindingKeys.map((key) => key.reveal()),
+  ];
+  return (script) => [
+    ...finders.flatMap((find) => find(script)),
+    ...blindingKeys,
+    ...masterKeys.map((masterKey) => slip77BlindingKey(masterKey, script, curve)),
+    ...blindingKeys.map((key) => elip150BlindingKey(key, script, curve)),
+  ];
+}
+
+/** Opens an output with the first key that fits. An explicit one needs none. */
+export async function unblindWith(
+  output: LiquidOutput,
+  findKeys: BlindingKeyFinder,
+  network: Pick<Network, 'curve'>,
+): Promise<Opening | undefined> {
+  const explicit = explicitAmountOf(output);
+  if (explicit) return explicitOpening(explicit);
+  for (const key of findKeys(output.script)) {
+    const opening = await unblindOutput(output, key, network);
+    if (opening) return opening;
+  }
+  return undefined;
+}
