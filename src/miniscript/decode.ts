@@ -3,6 +3,7 @@ import { TapwrightError } from '../bytes/error.ts';
 import { hash160 } from '../bytes/hash.ts';
 import { ownBytes } from '../bytes/text.ts';
 import { pushedBytes, scriptInstructions } from '../script/instructions.ts';
+import { MAX_MULTISIG_KEYS } from '../script/limits.ts';
 import { decodeScriptNumber } from '../script/number.ts';
 import { OP, OP_CHECKTEMPLATEVERIFY } from '../script/opcodes.ts';
 import { createMiniscript, type MiniscriptOptions } from './create.ts';
@@ -85,9 +86,13 @@ class Decoder {
     throw notMiniscript(this.#tokens[this.#at]?.offset ?? this.#size);
   }
 
+  #nextIs(...pattern: readonly number[]): boolean {
+    return pattern.every((opcode, index) => this.#tokens[this.#at + index]?.opcode === opcode);
+  }
+
   /** Consumes the pattern if it comes next, and gives the data that it pushed. */
   #take(...pattern: readonly number[]): [Uint8Array, Uint8Array] | undefined {
-    if (pattern.some((opcode, index) => this.#tokens[this.#at + index]?.opcode !== opcode)) return undefined;
+    if (!this.#nextIs(...pattern)) return undefined;
     const taken = this.#tokens.slice(this.#at, this.#at + pattern.length);
     this.#at += pattern.length;
     return taken.flatMap(({ data }) => (data ? [data] : [])) as [Uint8Array, Uint8Array];
@@ -116,7 +121,7 @@ class Decoder {
     if (template) return { kind: 'txtmpl', hash: template[0] };
     const keyHash = this.#take(OP.DUP, OP.HASH160, PUSH, OP.EQUAL, OP.VERIFY);
     if (keyHash) return { kind: 'pk_h', key: this.#hashedKey(keyHash[0]) };
-    if (this.#tokens[this.#at]?.opcode !== OP.SIZE) return undefined;
+    if (!this.#nextIs(OP.SIZE)) return undefined;
     for (const [kind, opcode] of Object.entries(HASH_OPCODES)) {
       const lock = this.#take(OP.SIZE, PUSH, OP.EQUAL, OP.VERIFY, opcode, PUSH, OP.EQUAL);
       if (lock) return { kind: kind as HashKind, hash: lock[1] };
@@ -133,8 +138,8 @@ class Decoder {
       if (end) return { kind: 'multi_a', threshold: this.#number(end[0]), keys: keys.map((key) => this.#key(key)) };
     } else {
       const threshold = this.#take(PUSH);
-      while (threshold && this.#tokens[this.#at + 1]?.opcode === PUSH && keys.length <= 20) {
-        keys.push((this.#take(PUSH) ?? this.#fail())[0]);
+      while (threshold && keys.length <= MAX_MULTISIG_KEYS && this.#nextIs(PUSH, PUSH)) {
+        keys.push(this.#tokens[this.#at++]?.data as Uint8Array);
       }
       if (threshold && this.#take(PUSH, OP.CHECKMULTISIG)) {
         return { kind: 'multi', threshold: this.#number(threshold[0]), keys: keys.map((key) => this.#key(key)) };

@@ -61,7 +61,8 @@ export function resourceProblem(measure: Measure, context: MiniscriptContext): P
   return ops ?? overLimit(scriptSig, MAX_STANDARD_SCRIPT_SIG_SIZE, 'bytes of scriptSig');
 }
 
-function scriptPushSize(size: number): number {
+/** The bytes that push a redeem script of this size. */
+export function scriptPushSize(size: number): number {
   return size + (size < 76 ? 1 : size < 256 ? 2 : 3);
 }
 

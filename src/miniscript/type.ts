@@ -150,7 +150,7 @@ function disjunctionType(kind: 'or_b' | 'or_c' | 'or_d' | 'or_i', x: Type, z: Ty
     return steered(shared | nonMalleable | dissatisfaction | oneArg | (x & z & (BASIC | UNIT | FORCED)), context);
   }
   if (kind === 'or_b') {
-    return BDU | shared | argumentsOfBoth(x, z) | when(has(x & z, EXPRESSIVE), EXPRESSIVE | nonMalleable);
+    return BDU | EXPRESSIVE | shared | argumentsOfBoth(x, z) | when(has(x & z, EXPRESSIVE), nonMalleable);
   }
   const args = when(has(z, ZERO_ARG), x & (ZERO_ARG | ONE_ARG));
   const ofLast = z & (BASIC | DISSATISFIABLE | UNIT | FORCED | EXPRESSIVE);
