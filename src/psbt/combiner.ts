@@ -77,8 +77,8 @@ export function combinePsbts<P extends Psbt>(psbts: readonly P[]): P {
     const message = `PSBT ${index} is for another transaction: its id is ${formatId(psbtId(copy))}, not ${formatId(id)}.`;
     throw new TapwrightError('different-psbts', message, { index });
   });
-  const combined = copies.slice(1).reduce<Psbt>(mergePsbts, itemAt(copies, 0));
+  const merged = copies.slice(1).reduce<Psbt>(mergePsbts, itemAt(copies, 0));
+  const combined = psbtRules(first.network).combined?.(merged, copies) ?? merged;
   for (const copy of copies) checkSameIfSigned(copy, combined, 'Combining');
-  psbtRules(first.network).checkCombined?.(combined, copies);
   return checkPsbt(combined as P);
 }

@@ -4,6 +4,7 @@ import type { Transaction } from '../chain/shapes.ts';
 import { checkFields, withFields } from './change.ts';
 import { checkPsbt } from './check.ts';
 import { newInputs, newOutputs } from './constructor.ts';
+import { noRoomForExtras } from './converter.ts';
 import type { Psbt, PsbtInput, PsbtOutput, PsbtVersion } from './psbt.ts';
 import { checkVersion, psbtRules } from './rules.ts';
 import { requireLocktime, transactionFields } from './transaction.ts';
@@ -17,16 +18,30 @@ export interface PsbtDraft<T extends Transaction = Transaction>
   readonly outputs?: readonly PsbtOutput[];
 }
 
+/** The global fields that a caller may set. */
+export type GlobalChange<P extends Psbt = Psbt> = Partial<
+  Omit<P, 'network' | 'version' | 'inputs' | 'outputs' | 'txExtras'>
+>;
+
+/** Rows whose values follow from the rest of the PSBT. */
+const DERIVED_FIELDS = ['unsignedTx', 'inputCount', 'outputCount', 'version'];
+
+export function checkGlobalFields(fields: GlobalChange, version: PsbtVersion, network: Network): void {
+  checkFields(fields, psbtRules(network).global, network);
+  const derived = DERIVED_FIELDS.find((name) => name in fields);
+  if (derived) throw new TapwrightError('forbidden-psbt-field', `${derived} cannot be set.`, { field: derived });
+  if (version === 0 && fields.modifiable !== undefined) {
+    throw new TapwrightError('forbidden-psbt-field', 'Version 0 has no modifiable flags.', { field: 'modifiable' });
+  }
+}
+
 /** The transaction version defaults to 2. An input without a sequence is final: it switches the lock time off. */
 export function createPsbt<T extends Transaction>(draft: PsbtDraft<T>, network: Network<T>): Psbt<T> {
   const rules = psbtRules(network);
   const { version: asked = rules.versions[0], inputs = [], outputs = [], txExtras, ...global } = draft;
   const version = checkVersion(asked, network);
-  checkFields(global, rules.global, network);
-  if (version === 0 ? global.modifiable !== undefined : txExtras !== undefined) {
-    const what = version === 0 ? 'modifiable flags' : `the further fields of a ${network.name} transaction`;
-    throw new TapwrightError('forbidden-psbt-field', `Version ${version} cannot hold ${what}.`);
-  }
+  checkGlobalFields(global, version, network);
+  if (version === 2 && txExtras) throw noRoomForExtras(network);
   const blank: Psbt<T> = { network, version, txVersion: 2, ...(txExtras && { txExtras }), inputs: [], outputs: [] };
   const empty = withFields(blank, { ...global, txVersion: global.txVersion ?? blank.txVersion }, rules.global);
   const psbt = { ...empty, inputs: newInputs(empty, inputs), outputs: newOutputs(empty, outputs) };

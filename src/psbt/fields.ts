@@ -14,6 +14,7 @@ import type {
   PsbtOutput,
   TapDerivation,
   TapLeafScript,
+  TapScriptSignature,
   XpubDerivation,
 } from './psbt.ts';
 import * as value from './values.ts';
@@ -90,7 +91,12 @@ export const INPUT_FIELDS = {
     merge: Math.max,
   },
   tapKeySignature: { type: 0x13, codec: value.tapSignature, untilFinal: true, merge: either<Uint8Array> },
-  tapScriptSignatures: { type: 0x14, codec: value.tapScriptSignature, untilFinal: true, merge: either },
+  tapScriptSignatures: {
+    type: 0x14,
+    codec: value.tapScriptSignature,
+    untilFinal: true,
+    merge: either<TapScriptSignature>,
+  },
   tapLeafScripts: {
     type: 0x15,
     codec: value.tapLeafScript,

@@ -1,6 +1,8 @@
 import { TapwrightError } from '../bytes/error.ts';
-import type { Chain, Network } from '../chain/chain.ts';
-import type { Input, Output } from '../chain/shapes.ts';
+import { Reader } from '../bytes/reader.ts';
+import type { Network } from '../chain/chain.ts';
+import type { Input, Output, Transaction } from '../chain/shapes.ts';
+import { HARDENED } from '../keys/path.ts';
 import { type FieldTable, fieldTable } from './field.ts';
 import { GLOBAL_FIELDS, INPUT_FIELDS, OUTPUT_FIELDS } from './fields.ts';
 import type { Psbt, PsbtInput, PsbtOutput, PsbtVersion } from './psbt.ts';
@@ -24,6 +26,10 @@ export interface PsbtRules {
   transactionInput?(input: PsbtInput, shared: Input): Input;
   /** The output that an input spends, given what the UTXO fields say. */
   spentOutput?(input: PsbtInput, stated: Output | undefined, network: Network): Output | undefined;
+  /** Whether nothing in the PSBT points to another network of the chain. */
+  fitsNetwork(psbt: Psbt): boolean;
+  /** The id of an output's asset, if that is not the network's own coin. */
+  foreignAsset?(output: PsbtOutput, network: Network): string | undefined;
   /** Replaces inputs less outputs, on a chain that states its fee. */
   fee?(psbt: Psbt): bigint | undefined;
 
@@ -38,20 +44,36 @@ export interface PsbtRules {
   inputsChanged?(psbt: Psbt, moved: readonly (number | undefined)[]): Psbt;
   /** Follows an update from previous transactions or descriptors. */
   updated?(psbt: Psbt): Psbt;
-  checkCombined?(combined: Psbt, copies: readonly Psbt[]): void;
-  /** Whether a blinder must act before anyone signs. */
-  needsBlinding?(psbt: Psbt): boolean;
+  /** Follows the merging of `copies`, and may refuse it. */
+  combined?(merged: Psbt, copies: readonly Psbt[]): Psbt;
+  /** How far each output is blinded, on a chain where a blinder acts before anyone signs. */
+  blinding?(psbt: Psbt): { readonly complete: boolean; readonly outputs: readonly string[] };
   /** Refuses a PSBT whose stated amounts cannot be relied on. */
-  checkSignable?(psbt: Psbt): void;
+  checkSignable?(psbt: Psbt, options: { readonly allowUnprovenAmounts?: boolean }): void;
   /** Follows the adding of signatures. */
   signed?(psbt: Psbt): Psbt;
   /** Follows the finalizing of one input. */
   finalized?(input: PsbtInput, network: Network): PsbtInput;
 }
 
-/** The optional member of a `Chain` that this layer reads. */
-export interface PsbtChain extends Chain {
-  readonly psbt?: PsbtRules;
+declare module '../chain/chain.ts' {
+  interface Chain<T extends Transaction> {
+    /** How PSBTs are written and handled. Bitcoin's way by default. */
+    readonly psbt?: PsbtRules | undefined;
+  }
+}
+
+/** The purposes whose next step is a coin type: BIP 44, 48, 49, 84, 86 and 87. */
+const PURPOSES = [44, 48, 49, 84, 86, 87];
+
+/** A PSBT does not name its network. Extended keys and the coin types in paths hint at it. */
+function keysFitNetwork({ network, xpubs = [], inputs }: Psbt): boolean {
+  if (xpubs.length > 0) return xpubs.every(({ xpub }) => new Reader(xpub).u32be() === network.keyVersions.xpub);
+  return inputs
+    .flatMap(({ derivations = [], tapDerivations = [] }) => [...derivations, ...tapDerivations])
+    .every(
+      ({ path: [purpose = 0, coin] }) => !PURPOSES.includes(purpose - HARDENED) || coin === network.coinType + HARDENED,
+    );
 }
 
 export const BITCOIN_PSBT: PsbtRules = {
@@ -65,11 +87,11 @@ export const BITCOIN_PSBT: PsbtRules = {
     if (amount === undefined) throw new TapwrightError('missing-psbt-field', 'An output has no amount.');
     return network.chain.createOutput(script, amount, network);
   },
+  fitsNetwork: keysFitNetwork,
 };
 
 export function psbtRules(network: Network): PsbtRules {
-  const chain: PsbtChain = network.chain;
-  return chain.psbt ?? BITCOIN_PSBT;
+  return network.chain.psbt ?? BITCOIN_PSBT;
 }
 
 export function checkVersion(version: number, network: Network): PsbtVersion {

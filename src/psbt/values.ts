@@ -76,6 +76,11 @@ export const i64 = numeric<bigint>(
   (reader) => reader.i64(),
   (writer, item) => writer.i64(item),
 );
+export const u64 = numeric<bigint>(
+  8,
+  (reader) => reader.u64(),
+  (writer, item) => writer.u64(item),
+);
 export const count = numeric<number>(
   undefined,
   (reader) => reader.compactSize(),

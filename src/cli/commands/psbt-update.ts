@@ -1,0 +1,96 @@
+import { equalBytes } from '../../bytes/bytes.ts';
+import { TapwrightError, within } from '../../bytes/error.ts';
+import { formatId } from '../../bytes/ids.ts';
+import { readBinary, readLines } from '../../bytes/input.ts';
+import { fromHex, toHex } from '../../bytes/text.ts';
+import type { Transaction } from '../../chain/shapes.ts';
+import { decodeTransaction } from '../../chain/transaction.ts';
+import { analyzePsbt } from '../../psbt/analysis.ts';
+import { encodePsbt } from '../../psbt/codec.ts';
+import { descriptorXpubs } from '../../psbt/descriptor-fields.ts';
+import { updateGlobal } from '../../psbt/edit.ts';
+import type { Psbt } from '../../psbt/psbt.ts';
+import { updatePsbt } from '../../psbt/updater.ts';
+import type { Command } from '../command.ts';
+import type { Context } from '../context.ts';
+import {
+  DESCRIPTOR_HELP,
+  DESCRIPTOR_OPTIONS,
+  type DescriptorArgument,
+  readDescriptorArgument,
+} from '../descriptor-input.ts';
+import { PSBT_HELP, psbtReport, RANGE_OPTION, readPsbtArgument, searchRange } from '../psbt-input.ts';
+import { nextStep } from '../psbt-text.ts';
+
+async function previousTransactions(context: Context, { network }: Psbt): Promise<Transaction[]> {
+  const found: Transaction[] = [];
+  for (const argument of context.options('prev-tx')) {
+    const data = await context.data(argument);
+    found.push(within('--prev-tx', {}, () => decodeTransaction(readBinary(data), network)));
+  }
+  return found;
+}
+
+async function preimages(context: Context): Promise<Uint8Array[]> {
+  if (context.option('preimages') === undefined) return [];
+  return readLines(await context.secretFile('preimages')).map(({ line, text }) =>
+    within(`Line ${line} of the preimages`, { line }, () => fromHex(text.replace(/^0x/, ''))),
+  );
+}
+
+/** A bare descriptor reads on several chains, so it is read on the PSBT's where it can be. */
+async function wallets(context: Context, { network }: Psbt): Promise<DescriptorArgument[]> {
+  const found: DescriptorArgument[] = [];
+  for (const argument of context.options('descriptor')) {
+    const wallet = await readDescriptorArgument(context, argument);
+    const { descriptor } = wallet;
+    const namesChain = descriptor.blinding || descriptor.root.kind === 'addr';
+    const isOnChain = descriptor.network.chain.name === network.chain.name;
+    found.push(namesChain || isOnChain ? wallet : { ...wallet, descriptor: { ...descriptor, network } });
+  }
+  return found;
+}
+
+export const command: Command = {
+  arguments: { '<psbt>': PSBT_HELP },
+  options: [
+    { flags: '--descriptor <descriptor>', help: `add scripts and key origins from ${DESCRIPTOR_HELP}`, repeats: true },
+    { flags: '--prev-tx <tx>', help: 'add a transaction that an input spends from', repeats: true },
+    { flags: '--preimages <file>', help: 'add preimages, in hex and one a line, to the inputs that have their hash' },
+    { flags: '--xpubs', help: "also add the descriptors' extended public keys, which some hardware wallets need" },
+    RANGE_OPTION,
+    ...DESCRIPTOR_OPTIONS,
+  ],
+  examples: ['psbt update payment.psbt --descriptor wallet.txt --prev-tx funding.hex'],
+  async run(context, argument: string) {
+    const given = await readPsbtArgument(context, argument);
+    const update = {
+      previousTransactions: await previousTransactions(context, given),
+      descriptors: await wallets(context, given),
+      preimages: await preimages(context),
+    };
+    if (Object.values(update).every((list) => list.length === 0)) {
+      throw new TapwrightError('usage', 'There is nothing to add.', {
+        hint: 'Give --descriptor, --prev-tx or --preimages.',
+      });
+    }
+    const xpubs = context.flag('xpubs')
+      ? update.descriptors.flatMap(({ descriptor }) => descriptorXpubs(descriptor))
+      : [];
+    const psbt = updateGlobal(updatePsbt(given, { ...update, range: searchRange(context) }), { xpubs });
+    const spentFrom = new Set(given.inputs.map(({ txid }) => toHex(txid)));
+    const unused = update.previousTransactions
+      .map(given.network.chain.txid)
+      .filter((txid) => !spentFrom.has(toHex(txid)));
+    const changed = !equalBytes(encodePsbt(psbt), encodePsbt(given));
+    return psbtReport(psbt, {
+      json: { changed },
+      text: () => [`${changed ? 'Updated.' : 'Unchanged.'} ${nextStep(analyzePsbt(psbt))}`],
+      warnings: [
+        ...update.descriptors.flatMap(({ warnings }) => warnings),
+        ...unused.map((txid) => `No input spends from ${formatId(txid)}.`),
+        ...(changed ? [] : ['Nothing was added: the PSBT has it all already, or none of it fits. See --range.']),
+      ],
+    });
+  },
+};

@@ -1,0 +1,41 @@
+import { addressOf } from '../address/address.ts';
+import type { PsbtAnalysis, PsbtRole } from '../psbt/analysis.ts';
+import type { Psbt } from '../psbt/psbt.ts';
+import { psbtRules } from '../psbt/rules.ts';
+import { psbtFee } from '../psbt/utxo.ts';
+import { formatAsm } from '../script/asm.ts';
+import { formatCoins } from './psbt-input.ts';
+import { dim, type Text } from './text.ts';
+
+// What the psbt commands show to people.
+
+const NEXT_STEPS: Readonly<Record<PsbtRole, string>> = {
+  constructor: 'Next: add inputs or outputs. As it stands, it cannot pay.',
+  updater: 'Next: psbt update.',
+  blinder: 'Next: psbt blind.',
+  signer: 'Next: psbt sign.',
+  finalizer: 'Next: psbt finalize.',
+  extractor: 'Next: psbt extract.',
+};
+
+export function nextStep({ next }: PsbtAnalysis): string {
+  return NEXT_STEPS[next];
+}
+
+/** Where the money goes. */
+export function paymentsText(psbt: Psbt): Text {
+  const { network } = psbt;
+  const rules = psbtRules(network);
+  const states = rules.blinding?.(psbt).outputs;
+  const fee = psbtFee(psbt);
+  const rows = psbt.outputs.flatMap((output, index) => {
+    const { script, amount } = output;
+    // Where the fee is an output, it has the last row.
+    if (rules.fee && script.length === 0 && fee !== undefined) return [];
+    const foreign = rules.foreignAsset?.(output, network);
+    const paid = amount === undefined ? 'hidden' : foreign ? `${amount} of ${foreign}` : formatCoins(amount, psbt);
+    const payee = addressOf(script, network) ?? formatAsm(script);
+    return [[dim(`Output ${index}`), paid ?? '', payee, dim(states?.[index] ?? '')]];
+  });
+  return [{ rows: [...rows, [dim('Fee'), formatCoins(fee, psbt) ?? 'unknown']], alignRight: [1] }];
+}

@@ -1,0 +1,197 @@
+import { itemAt, TapwrightError } from '../../bytes/error.ts';
+import type { Txid } from '../../bytes/ids.ts';
+import { type Random, secureRandom } from '../../bytes/random.ts';
+import { psbtId } from '../../psbt/transaction.ts';
+import { type AssetSource, blindOutput, proveAsset, proveValue } from '../confidential/blind.ts';
+import {
+  assetCommitment,
+  blindingOffset,
+  generatorOf,
+  lastValueBlinder,
+  type Opening,
+  opens,
+  randomBlinder,
+  ZERO_BLINDER,
+} from '../confidential/commitments.ts';
+import { explicitAmountOf } from '../output.ts';
+import type { LiquidOutput } from '../shapes.ts';
+import { blindIssuance, type IssuancePlan, planIssuance } from './issuance.ts';
+import { allSpent, cannotOpen, type OwnedInput } from './owned-inputs.ts';
+import type { Pset, PsetInputFields, PsetOutput, PsetOutputFields } from './pset.ts';
+import { outputState } from './status.ts';
+import { outputFields } from './transaction.ts';
+
+// One party's turn at blinding, worked out where its secrets are.
+
+/** The commitments and proofs of one turn. It holds no key and no blinder: all of it goes into the PSET. */
+export interface BlindingData {
+  /** The `psbtId` of the PSET that it was made for. */
+  readonly id: Txid;
+  readonly inputs: readonly { readonly index: number; readonly fields: PsetInputFields }[];
+  readonly outputs: readonly { readonly index: number; readonly fields: PsetOutputFields }[];
+  /** What the last blinder must cancel. Undefined if this turn was the last, or did nothing. */
+  readonly scalar: Uint8Array | undefined;
+}
+
+export interface GeneratorOptions {
+  readonly random?: Random | undefined;
+  /** Also states and proves what your blinded inputs hold, for signers that cannot open them. */
+  readonly revealInputs?: boolean | undefined;
+}
+
+/** What a party finds when its turn comes. */
+interface Turn {
+  readonly pset: Pset;
+  readonly spent: readonly LiquidOutput[];
+  readonly owned: ReadonlyMap<number, OwnedInput>;
+  readonly plans: readonly (IssuancePlan | undefined)[];
+  /** The outputs that wait for any blinder, and those among them that wait for this one. */
+  readonly waiting: readonly number[];
+  readonly ours: readonly number[];
+  /** It has blinded before, so its inputs are in a scalar already. */
+  readonly isRepeat: boolean;
+}
+
+function turnOf(pset: Pset, inputs: readonly OwnedInput[]): Turn {
+  const spent = allSpent(pset);
+  for (const { index: input, opening } of inputs) {
+    if (opens(opening, itemAt(spent, input, 'input'), pset.network.curve)) continue;
+    throw new TapwrightError('wrong-opening', `The opening given for input ${input} does not match its commitments.`, {
+      input,
+    });
+  }
+  const owned = new Map(inputs.map((input) => [input.index, input]));
+  const isOurs = ({ blinderIndex = -1 }: PsetOutput): boolean => owned.has(blinderIndex);
+  const waiting = pset.outputs.flatMap((output, index) => (outputState(output) === 'unblinded' ? [index] : []));
+  return {
+    pset,
+    spent,
+    owned,
+    plans: pset.inputs.map((input) => planIssuance(pset, input)),
+    waiting,
+    ours: waiting.filter((index) => isOurs(itemAt(pset.outputs, index))),
+    isRepeat: pset.outputs.some((output) => output.valueCommitment && isOurs(output)),
+  };
+}
+
+/** Why a party that has no output to blind cannot just pass, if it cannot. */
+function idleFault({ pset, spent, owned, plans, waiting, isRepeat }: Turn): TapwrightError | undefined {
+  const hides = (index: number): boolean => !explicitAmountOf(itemAt(spent, index)) || !!plans[index]?.toBlind;
+  const [first] = waiting;
+  const nothingBlinded = first === undefined && pset.outputs.every(({ valueCommitment }) => !valueCommitment);
+  if (isRepeat || (first === undefined && !nothingBlinded)) return undefined;
+  // A scalar for inputs alone would give their blinders away.
+  const input = [...(nothingBlinded ? spent.keys() : owned.keys())].find(hides);
+  if (input !== undefined) {
+    const message = `Input ${input} is blinded or issues a blinded amount, and its owner has no output to blind.`;
+    const hint = 'Give an output a blinding key and this blinder index. An OP_RETURN output of zero will do.';
+    return new TapwrightError('no-output-to-blind', message, { input, hint });
+  }
+  if (first === undefined) return undefined;
+  const blinder = itemAt(pset.outputs, first).blinderIndex ?? 0;
+  const coin = spent[blinder];
+  if (coin && !explicitAmountOf(coin)) return cannotOpen(blinder, coin);
+  const message = `Output ${first} waits for the owner of input ${blinder}, which is ${coin ? 'not among yours' : 'not there'}.`;
+  return new TapwrightError('nothing-to-blind', message, { output: first, refused: true });
+}
+
+/** In consensus order: each input, then what it issues. */
+function assetSources({ spent, owned, plans }: Turn): AssetSource[] {
+  return spent.flatMap(({ asset: field }, index) => {
+    const clear = field.kind === 'explicit' ? { asset: field.id, assetBlinder: ZERO_BLINDER } : undefined;
+    const issued = [plans[index]?.asset, plans[index]?.token].filter((asset) => asset !== undefined);
+    return [
+      { generator: generatorOf(field), opening: owned.get(index)?.opening ?? clear },
+      ...issued.map((asset) => ({ generator: assetCommitment(asset), opening: { asset, assetBlinder: ZERO_BLINDER } })),
+    ];
+  });
+}
+
+/** Random blinders for our outputs. In the last turn, the last one balances the transaction. */
+function chooseOpenings({ pset, ours, waiting }: Turn, inputs: readonly Opening[], random: Random): Opening[] {
+  const openings = ours.map((index): Opening => {
+    const { asset, amount } = itemAt(pset.outputs, index);
+    if (!asset || amount === undefined)
+      throw new TapwrightError('missing-psbt-field', `Output ${index} states no amount.`);
+    return { asset, amount, assetBlinder: randomBlinder(random), valueBlinder: randomBlinder(random) };
+  });
+  if (ours.length < waiting.length) return openings;
+  const last = itemAt(openings, openings.length - 1);
+  const scalars = (pset.scalars ?? []).map(({ scalar }) => scalar);
+  return openings.with(-1, { ...last, valueBlinder: lastValueBlinder(last, inputs, openings.slice(0, -1), scalars) });
+}
+
+async function hideOutput(
+  turn: Turn,
+  index: number,
+  opening: Opening,
+  sources: readonly AssetSource[],
+  random: Random,
+): Promise<PsetOutputFields> {
+  const { script, blindingKey = new Uint8Array(0) } = itemAt(turn.pset.outputs, index);
+  try {
+    const blinded = outputFields(
+      await blindOutput({ script, blindingKey, opening }, sources, turn.pset.network, { random }),
+    );
+    const { valueCommitment, assetCommitment, rangeProof, surjectionProof, ecdhKey } = blinded;
+    const proofs = { valueProof: await proveValue(opening, { random }), assetProof: await proveAsset(opening) };
+    return { valueCommitment, assetCommitment, rangeProof, surjectionProof, ecdhKey, ...proofs };
+  } catch (error) {
+    if (!(error instanceof TapwrightError)) throw error;
+    throw new TapwrightError(error.code, `Output ${index}: ${error.message}`, { ...error.details, output: index });
+  }
+}
+
+async function reveal(opening: Opening, { asset, value }: LiquidOutput, random: Random): Promise<PsetInputFields> {
+  return {
+    ...(value.kind === 'confidential' && {
+      explicitValue: opening.amount,
+      explicitValueProof: await proveValue(opening, { random }),
+    }),
+    ...(asset.kind === 'confidential' && {
+      explicitAsset: opening.asset,
+      explicitAssetProof: await proveAsset(opening),
+    }),
+  };
+}
+
+/** Blinds the outputs whose `blinderIndex` is among `inputs`, and those inputs' issuances. `applyBlinding` takes it. */
+export async function generateBlinding(
+  pset: Pset,
+  inputs: readonly OwnedInput[],
+  { random = secureRandom, revealInputs }: GeneratorOptions = {},
+): Promise<BlindingData> {
+  const turn = turnOf(pset, inputs);
+  const { owned, plans, ours, waiting } = turn;
+  const fault = ours.length === 0 ? idleFault(turn) : undefined;
+  if (fault) throw fault;
+  const late =
+    ours.length === waiting.length ? plans.findIndex((plan, index) => plan?.toBlind && !owned.has(index)) : -1;
+  if (late >= 0 && ours.length > 0) {
+    const message = `The owner of input ${late} must blind its issuance before the last output is blinded.`;
+    throw new TapwrightError('blinding-out-of-turn', message, { input: late });
+  }
+
+  const openings = turn.isRepeat ? [] : [...owned.values()].map(({ opening }) => opening);
+  const inputData: BlindingData['inputs'][number][] = [];
+  for (const [index, owner] of owned) {
+    const plan = plans[index];
+    const issuance =
+      plan?.toBlind && ours.length > 0
+        ? await blindIssuance(itemAt(pset.inputs, index), plan, owner, random)
+        : undefined;
+    const revealed = revealInputs ? await reveal(owner.opening, itemAt(turn.spent, index), random) : undefined;
+    openings.push(...(issuance?.openings ?? []));
+    if (issuance || revealed) inputData.push({ index, fields: { ...issuance?.fields, ...revealed } });
+  }
+  if (ours.length === 0) return { id: psbtId(pset), inputs: inputData, outputs: [], scalar: undefined };
+
+  const chosen = chooseOpenings(turn, openings, random);
+  const sources = assetSources(turn);
+  const outputs: BlindingData['outputs'][number][] = [];
+  for (const [at, index] of ours.entries()) {
+    outputs.push({ index, fields: await hideOutput(turn, index, itemAt(chosen, at), sources, random) });
+  }
+  const scalar = ours.length < waiting.length ? blindingOffset(openings, chosen) : undefined;
+  return { id: psbtId(pset), inputs: inputData, outputs, scalar };
+}

@@ -1,0 +1,81 @@
+import { itemAt, TapwrightError } from '../../bytes/error.ts';
+import type { PrivateKey } from '../../keys/private-key.ts';
+import { spentOutputs } from '../../psbt/utxo.ts';
+import { issuanceKeyScript } from '../blinding-keys/derive.ts';
+import { explicitOpening, type Opening } from '../confidential/commitments.ts';
+import { unblindOutput } from '../confidential/unblind.ts';
+import { explicitAmountOf } from '../output.ts';
+import type { LiquidOutput } from '../shapes.ts';
+import type { Pset } from './pset.ts';
+import { issuanceOf } from './transaction.ts';
+
+/** An input that a blinder speaks for. */
+export interface OwnedInput {
+  readonly index: number;
+  readonly opening: Opening;
+  /** The key that will open the input's issuance, if that is blinded. Default: a random key, which is not kept. */
+  readonly issuanceKey?: PrivateKey | undefined;
+}
+
+/** Private blinding keys: a list to try on every coin, or the ones to try for a script. */
+export type InputKeys = readonly PrivateKey[] | ((script: Uint8Array) => readonly PrivateKey[]);
+
+export interface OwnershipOptions {
+  /** Exactly the inputs that are yours. Needed when a party has explicit inputs beside another's blinded ones. */
+  readonly inputs?: readonly number[] | undefined;
+}
+
+/** Surjection proofs range over every input, so a blinder needs all the coins and not only its own. */
+export function allSpent(pset: Pset): LiquidOutput[] {
+  return spentOutputs(pset).map((spent, input) => {
+    if (spent) return spent;
+    const message = `Input ${input} has no UTXO field, and blinding needs the output that every input spends.`;
+    throw new TapwrightError('missing-utxo', message, { input });
+  });
+}
+
+async function open(pset: Pset, index: number, spent: LiquidOutput, keys: InputKeys): Promise<OwnedInput | undefined> {
+  const candidates = typeof keys === 'function' ? keys(spent.script) : keys;
+  const input = itemAt(pset.inputs, index);
+  // Elements' wallet derives an issuance's key from a script that names the outpoint.
+  const derived = typeof keys === 'function' && issuanceOf(input) ? keys(issuanceKeyScript(input))[0] : undefined;
+  const explicit = explicitAmountOf(spent);
+  if (explicit) return { index, opening: explicitOpening(explicit), issuanceKey: derived ?? candidates[0] };
+  for (const key of spent.rangeProof.length > 0 ? candidates : []) {
+    const opening = await unblindOutput(spent, key, pset.network);
+    if (opening) return { index, opening, issuanceKey: derived ?? key };
+  }
+  return undefined;
+}
+
+export function cannotOpen(input: number, spent: LiquidOutput): TapwrightError {
+  if (spent.rangeProof.length > 0) {
+    return new TapwrightError('cannot-unblind', `None of the blinding keys opens input ${input}.`, {
+      input,
+      refused: true,
+    });
+  }
+  const hint = 'Add its whole previous transaction, witnesses included.';
+  return new TapwrightError('missing-range-proof', `Input ${input} has no range proof to open it by.`, { input, hint });
+}
+
+/**
+ * The inputs that the keys open. An explicit input shows no owner: it counts as yours unless the keys open some
+ * blinded inputs and not others.
+ */
+export async function unblindInputs(
+  pset: Pset,
+  keys: InputKeys,
+  { inputs }: OwnershipOptions = {},
+): Promise<OwnedInput[]> {
+  const spent = allSpent(pset);
+  const opened: OwnedInput[] = [];
+  for (const index of new Set(inputs ?? spent.keys())) {
+    const coin = itemAt(spent, index, 'input');
+    const owned = await open(pset, index, coin, keys);
+    if (owned) opened.push(owned);
+    else if (inputs) throw cannotOpen(index, coin);
+  }
+  const blinded = opened.filter(({ index }) => !explicitAmountOf(itemAt(spent, index)));
+  return inputs || blinded.length === 0 || opened.length === spent.length ? opened : blinded;
+}

@@ -1,0 +1,121 @@
+import { sumAmounts } from '../../bytes/amount.ts';
+import { equalBytes } from '../../bytes/bytes.ts';
+import { TapwrightError } from '../../bytes/error.ts';
+import { formatId } from '../../bytes/ids.ts';
+import type { PsbtRules } from '../../psbt/rules.ts';
+import { spentOutputs } from '../../psbt/utxo.ts';
+import { classifyScript } from '../../script/templates.ts';
+import { asLiquidNetwork } from '../network.ts';
+import { checkPset, feeOutputs } from './check.ts';
+import { PSET_TABLES } from './fields.ts';
+import { checkAssetMetadata, checkStatedAmounts } from './proofs.ts';
+import type { Pset, PsetInput, PsetOutput } from './pset.ts';
+import { blindingStatus } from './status.ts';
+import * as convert from './transaction.ts';
+
+// Where the shared roles do more for a PSET (pset.mediawiki, "Roles").
+
+function paysFeeInPolicyAsset(pset: Pset): boolean {
+  const { policyAsset } = asLiquidNetwork(pset.network);
+  return feeOutputs(pset).every(({ asset }) => asset && equalBytes(asset, policyAsset));
+}
+
+function spendsTaproot(pset: Pset): boolean {
+  return spentOutputs(pset).some((spent) => spent && classifyScript(spent.script).type === 'p2tr');
+}
+
+/** ELIP 101. Without taproot it is left out: it would tie the PSET to a network that may only have been assumed. */
+function withGenesisHash(pset: Pset): Pset {
+  const isDue = !pset.genesisHash && spendsTaproot(pset) && paysFeeInPolicyAsset(pset);
+  return isDue ? { ...pset, genesisHash: pset.network.genesisHash } : pset;
+}
+
+function notBlinded(pset: Pset): TapwrightError | undefined {
+  const { complete, outputs, unblindedIssuances } = blindingStatus(pset);
+  if (complete) return undefined;
+  const hint = 'Every party blinds before anyone signs: use blindPset() or `psbt blind`.';
+  const output = outputs.findIndex((state) => state === 'unblinded' || state === 'partly-blinded');
+  if (output >= 0) return new TapwrightError('not-blinded', `Output ${output} is not fully blinded.`, { output, hint });
+  const [input] = unblindedIssuances;
+  const problem =
+    input === undefined ? 'A blinding scalar is left over' : `The issuance of input ${input} is not blinded`;
+  return new TapwrightError('not-blinded', `${problem}.`, { input, hint });
+}
+
+function checkSignable(pset: Pset, { allowUnprovenAmounts }: { readonly allowUnprovenAmounts?: boolean }): void {
+  if (!pset.genesisHash && spendsTaproot(pset) && !paysFeeInPolicyAsset(pset)) {
+    const message = `Taproot signatures cover the genesis hash, and the PSET's fee is not in the asset of ${pset.network.name}.`;
+    throw new TapwrightError('wrong-network', message, {
+      hint: 'Name its chain with --network, or --genesis and --policy-asset.',
+    });
+  }
+  checkAssetMetadata(pset);
+  if (allowUnprovenAmounts) return;
+  const fault = notBlinded(pset);
+  if (fault) throw fault;
+  checkStatedAmounts(pset);
+}
+
+/** A surjection proof ranges over the inputs as they were, and a blinder index counts them. */
+function inputsChanged(pset: Pset, moved: readonly (number | undefined)[]): Pset {
+  const outputs = pset.outputs.map((map, output) => {
+    if (map.surjectionProof) {
+      throw new TapwrightError('already-blinded', `Changing the inputs would void the proofs of output ${output}.`, {
+        output,
+      });
+    }
+    if (map.blinderIndex === undefined || map.blinderIndex >= moved.length) return map;
+    const blinderIndex = moved[map.blinderIndex];
+    if (blinderIndex !== undefined || !map.blindingKey) return { ...map, blinderIndex };
+    throw new TapwrightError('blinder-removed', `Output ${output} is to be blinded by the owner of a removed input.`, {
+      output,
+      hint: 'Give it another blinderIndex first.',
+    });
+  });
+  return { ...pset, outputs };
+}
+
+/** The last blinder cancels the others' scalars, which a merge of parallel turns cannot do. */
+function combined(merged: Pset, copies: readonly Pset[]): Pset {
+  const { scalars, ...settled } = merged;
+  if (copies.some((copy) => blindingStatus(copy).complete) && blindingStatus(settled).complete) return settled;
+  if (!scalars || !blindingStatus(settled).complete) return merged;
+  throw new TapwrightError('psbt-conflict', 'Together the copies blind every output, yet nobody blinded last.', {
+    hint: "Blind in turn: pass each party's result on to the next.",
+  });
+}
+
+/** Elements drops the witnesses of a previous transaction, so the range proof needs a field of its own. */
+function withUtxoRangeProof(input: PsetInput): PsetInput {
+  const proof = (input.nonWitnessUtxo?.outputs[input.vout] ?? input.witnessUtxo)?.rangeProof;
+  return proof?.length && !input.utxoRangeProof ? { ...input, utxoRangeProof: proof } : input;
+}
+
+export const PSET_RULES: PsbtRules = {
+  magic: 'pset',
+  versions: [2],
+  ...PSET_TABLES,
+  inputFields: convert.inputFields,
+  outputFields: convert.outputFields,
+  transactionInput: convert.transactionInput,
+  transactionOutput: convert.transactionOutput,
+  spentOutput: convert.spentOutput,
+  fitsNetwork: (pset: Pset) => !!pset.genesisHash || paysFeeInPolicyAsset(pset),
+  foreignAsset({ asset }: PsetOutput, network) {
+    if (!asset) return 'a hidden asset';
+    return equalBytes(asset, asLiquidNetwork(network).policyAsset) ? undefined : formatId(asset);
+  },
+  fee: (pset: Pset) =>
+    paysFeeInPolicyAsset(pset) ? sumAmounts(feeOutputs(pset).map(({ amount = 0n }) => amount)) : undefined,
+  fromWire: convert.fromWire,
+  toWire: convert.toWire,
+  check: checkPset,
+  forId: convert.asUnblinded,
+  inputsChanged,
+  updated: (pset: Pset) => withGenesisHash({ ...pset, inputs: pset.inputs.map(withUtxoRangeProof) }),
+  combined,
+  blinding: blindingStatus,
+  checkSignable,
+  signed: withGenesisHash,
+  finalized: convert.withPeginWitness,
+};

@@ -1,0 +1,34 @@
+import type { Pset, PsetInput, PsetOutput } from './pset.ts';
+
+/** `explicit` stays in the clear, `unblinded` waits for its blinder, and `partly-blinded` lacks some of its parts. */
+export type BlindingState = 'explicit' | 'unblinded' | 'partly-blinded' | 'blinded';
+
+export interface BlindingStatus {
+  /** Whether nothing is left to blind, so that signing may start. */
+  readonly complete: boolean;
+  readonly outputs: readonly BlindingState[];
+  /** The inputs whose issuance is marked for blinding and still in the clear. */
+  readonly unblindedIssuances: readonly number[];
+}
+
+export function outputState(output: PsetOutput): BlindingState {
+  const { blindingKey, valueCommitment, assetCommitment, rangeProof, surjectionProof, ecdhKey } = output;
+  if (!valueCommitment && !assetCommitment) return blindingKey ? 'unblinded' : 'explicit';
+  const proved = (!valueCommitment || rangeProof?.length) && (!assetCommitment || surjectionProof?.length);
+  // Without a blinding key, nobody has asked for more than consensus does.
+  return proved && (!blindingKey || (valueCommitment && assetCommitment && ecdhKey)) ? 'blinded' : 'partly-blinded';
+}
+
+export function hasClearIssuance(input: PsetInput): boolean {
+  const clearValue = !!input.issuanceValue && !input.issuanceValueCommitment;
+  return clearValue || (!!input.issuanceTokens && !input.issuanceTokensCommitment);
+}
+
+export function blindingStatus(pset: Pset): BlindingStatus {
+  const outputs = pset.outputs.map(outputState);
+  const unblindedIssuances = pset.inputs.flatMap((input, index) =>
+    input.blindedIssuance && hasClearIssuance(input) && !input.issuanceValueCommitment ? [index] : [],
+  );
+  const done = outputs.every((state) => state === 'explicit' || state === 'blinded');
+  return { complete: done && unblindedIssuances.length === 0 && !pset.scalars?.length, outputs, unblindedIssuances };
+}

@@ -1,0 +1,160 @@
+import { equalBytes } from '../bytes/bytes.ts';
+import { toHex } from '../bytes/text.ts';
+import type { KnownScripts } from '../descriptor/known.ts';
+import type { InputSatisfaction, SpendProvider } from '../descriptor/satisfy.ts';
+import { formatOrigin } from '../keys/path.ts';
+import { PREIMAGE_SIZE } from '../miniscript/hashes.ts';
+import { LOCKTIME_THRESHOLD, meetsAfter, meetsOlder, type SpendTiming } from '../script/locktime.ts';
+import { leafHash } from '../taproot/tree.ts';
+import type { InputNote } from './psbt.ts';
+import { preimageIn, type Satisfier } from './satisfy.ts';
+import type { HeldSignature } from './signatures.ts';
+import { allSlots, type Slot, slotId } from './slots.ts';
+import type { Spend } from './spending.ts';
+import type { FinalScripts } from './transaction.ts';
+
+// What an input that cannot be finalized still needs. The witness builder is asked with stand-ins for what is missing.
+
+export interface Shortfall {
+  readonly notes: readonly InputNote[];
+  /** The scripts of the nearest path, at their likely size. */
+  readonly estimate?: FinalScripts | undefined;
+}
+
+/** An input with the signatures that may be used. */
+export interface Unfinished {
+  readonly spend: Spend;
+  readonly known: KnownScripts;
+  readonly signatures: readonly HeldSignature[];
+  readonly timing: SpendTiming;
+  readonly satisfy: Satisfier;
+}
+
+/** So heavy that the builder takes as few of them as it can. */
+const HEAVY_SIGNATURE = /* @__PURE__ */ new Uint8Array(50_000);
+const LIKELY_SIZE = { ecdsa: 72, schnorr: 64 };
+const ANY_PREIMAGE: SpendProvider = { preimage: () => new Uint8Array(PREIMAGE_SIZE) };
+/** The latest lock time and sequence in each of their units. */
+const LATEST: readonly SpendTiming[] = [LOCKTIME_THRESHOLD - 1, 0xffff_ffff].flatMap((locktime) =>
+  [0xffff, 0x40_ffff].map((sequence) => ({ version: 2, locktime, sequence })),
+);
+
+/** The master fingerprint and path where they are known, else the key. */
+export function describeSigner({ publicKey, origin }: Pick<Slot, 'publicKey' | 'origin'>): string {
+  return origin?.path.length ? `[${formatOrigin(origin)}]` : toHex(publicKey);
+}
+
+function standIns({ spend, signatures }: Unfinished, slots: readonly Slot[], size?: 'likely'): HeldSignature[] {
+  const scheme = spend.scripts.kind === 'taproot' ? 'schnorr' : 'ecdsa';
+  const signature = size
+    ? new Uint8Array(LIKELY_SIZE[scheme] + (scheme === 'schnorr' && spend.input.sighashType ? 1 : 0))
+    : HEAVY_SIGNATURE;
+  return [
+    ...signatures,
+    ...slots.map(({ publicKey, leafHash }) => ({ publicKey, leafHash, signature, scheme }) as const),
+  ];
+}
+
+function openSlots({ spend, signatures }: Unfinished): Slot[] {
+  const signed = new Set(signatures.map(slotId));
+  // Once someone has signed in a leaf, that is the path in use.
+  const inLeaf = signatures.some(({ leafHash }) => leafHash);
+  return allSlots(spend).filter((slot) => !signed.has(slotId(slot)) && (slot.leafHash || !inLeaf));
+}
+
+function slotsUsed({ spend, known }: Unfinished, path: InputSatisfaction, open: readonly Slot[]): Slot[] {
+  if (path.leaf === 'key') return open.filter((slot) => !slot.leafHash);
+  const leaf = path.leaf === undefined ? undefined : known.taproot?.leaves?.[path.leaf];
+  const hash = leaf && leafHash(leaf, spend.network);
+  const used = new Set(path.conditions.keys.map((publicKey) => slotId({ publicKey, leafHash: hash })));
+  return open.filter((slot) => used.has(slotId(slot)));
+}
+
+function notesFor(
+  { spend, timing }: Unfinished,
+  { conditions }: InputSatisfaction,
+  signers: readonly Slot[],
+  open: readonly Slot[],
+): InputNote[] {
+  const notes: [code: string, message: string][] = [];
+  if (signers.length > 0) {
+    const count = signers.length === 1 ? 'a signature' : `${signers.length} signatures`;
+    const hasChoice = open.some((slot) => !signers.some(({ publicKey }) => equalBytes(publicKey, slot.publicKey)));
+    notes.push([
+      'missing-signatures',
+      `It needs ${count}${hasChoice ? ', such as' : ''} from ${signers.map(describeSigner).join(', ')}.`,
+    ]);
+  }
+  for (const { kind, hash } of conditions.hashes) {
+    if (preimageIn(spend.input)(kind, hash)?.length === PREIMAGE_SIZE) continue;
+    notes.push(['missing-preimage', `It needs the ${PREIMAGE_SIZE}-byte preimage of ${kind}(${toHex(hash)}).`]);
+  }
+  const older = conditions.older.filter((value) => !meetsOlder(timing, value));
+  if (older.length > 0) {
+    const found =
+      timing.version < 2 ? `transaction version ${timing.version} has no relative locks` : `has ${timing.sequence}`;
+    notes.push(['sequence-too-low', `It needs sequence ${Math.max(...older)}, and ${found}.`]);
+  }
+  const after = conditions.after.filter((value) => !meetsAfter(timing, value));
+  if (after.length > 0) {
+    const switchedOff = after.every((value) => meetsAfter({ ...timing, sequence: 0 }, value));
+    const found = switchedOff ? 'its sequence of 0xffffffff switches the lock time off' : `has ${timing.locktime}`;
+    notes.push(['locktime-too-low', `It needs lock time ${Math.max(...after)}, and ${found}.`]);
+  }
+  return notes.map(([code, message]) => ({ input: spend.index, code, message }));
+}
+
+function nearestPath(
+  state: Unfinished,
+  open: readonly Slot[],
+  suppose: readonly SpendProvider[],
+): Shortfall | undefined {
+  const { spend, known, satisfy } = state;
+  for (const instead of suppose) {
+    const path = satisfy(known, spend, standIns(state, open), instead);
+    if (!path) continue;
+    const signers = slotsUsed(state, path, open);
+    const estimate = satisfy(known, spend, standIns(state, signers, 'likely'), instead);
+    return { notes: notesFor(state, path, signers, open), estimate };
+  }
+  return undefined;
+}
+
+function deadEnd({ spend, known, signatures, satisfy }: Unfinished, open: readonly Slot[]): InputNote {
+  const { index: input, scripts } = spend;
+  if (satisfy(known, spend, signatures, { malleable: true })) {
+    return {
+      input,
+      code: 'malleable-only',
+      message: 'Its only witness is one that others could alter. Allow that to use it.',
+    };
+  }
+  if (open.length === 0 && signatures.length === 0 && scripts.kind !== 'keyless') {
+    return {
+      input,
+      code: 'missing-keys',
+      message: 'It does not name a key that can sign. Update it from its descriptor.',
+    };
+  }
+  const message =
+    'No witness can be worked out: its script is not Miniscript, or no path is open. It takes a custom finalizer.';
+  return { input, code: 'unknown-script', message };
+}
+
+export function shortfallOf(state: Unfinished): Shortfall {
+  const open = openSlots(state);
+  const later = LATEST.map((timing) => ({ timing }));
+  const withoutSigners = state.signatures.length > 0 ? nearestPath(state, [], [ANY_PREIMAGE]) : undefined;
+  const now = withoutSigners ?? nearestPath(state, open, [{}, ANY_PREIMAGE]);
+  if (!now) {
+    const locked = nearestPath(state, open, [...later, ...later.map((each) => ({ ...each, ...ANY_PREIMAGE }))]);
+    return locked?.notes.length ? locked : { notes: [deadEnd(state, open)] };
+  }
+  // Those who signed may have meant a path that this transaction's locks do not open.
+  const meant = state.signatures.length > 0 ? nearestPath(state, [], later) : undefined;
+  const asides = (meant?.notes ?? []).map((note) => ({
+    ...note,
+    message: note.message.replace('It needs', 'Or, with the signatures that it has, it needs'),
+  }));
+  return now.notes.length > 0 ? { ...now, notes: [...now.notes, ...asides] } : { notes: [deadEnd(state, open)] };
+}

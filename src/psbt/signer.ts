@@ -1,0 +1,105 @@
+import { equalBytes } from '../bytes/bytes.ts';
+import type { Random } from '../bytes/random.ts';
+import type { DescriptorSecret } from '../descriptor/key.ts';
+import type { SecretDescriptor } from '../descriptor/parse.ts';
+import type { ExtendedPrivateKey } from '../keys/bip32.ts';
+import { encodeEcdsaSignature, signEcdsa } from '../keys/ecdsa.ts';
+import type { PrivateKey } from '../keys/private-key.ts';
+import { toXOnly } from '../keys/public-key.ts';
+import { encodeSchnorrSignature, signSchnorr } from '../keys/schnorr.ts';
+import { type DescriptorSearch, updateUndescribedInputs } from './descriptor-updater.ts';
+import { type Keyring, keyringOf } from './keyring.ts';
+import { explainMisfit } from './misfit.ts';
+import type { InputNote, Psbt } from './psbt.ts';
+import {
+  chosenSpends,
+  isOpen,
+  type NewSignature,
+  type SigningOptions,
+  signingGuard,
+  withSignatures,
+} from './signing-rules.ts';
+import { keyPathSlots, type Slot, scriptSlots } from './slots.ts';
+import type { Spend } from './spending.ts';
+
+/** An extended key follows the PSBT's key origins. A descriptor also fills in inputs that lack them. */
+export type SigningKey = PrivateKey | ExtendedPrivateKey | SecretDescriptor;
+
+export interface SignOptions extends SigningOptions, DescriptorSearch {
+  /** Whether ECDSA tries nonces until R saves a byte, as Core does. Default true. */
+  readonly lowR?: boolean;
+  /** Fresh bytes to harden Schnorr nonces against side channels. Without it, signatures are the same as Core's. */
+  readonly random?: Random;
+}
+
+export interface SignResult<P extends Psbt = Psbt> {
+  readonly psbt: P;
+  /** The inputs that gained a signature. */
+  readonly signedInputs: readonly number[];
+  /** Each other input, with the reason. */
+  readonly skipped: readonly InputNote[];
+}
+
+interface HeldSlot {
+  readonly slot: Slot;
+  readonly key: PrivateKey;
+}
+
+/** The open slots that the keyring can fill: the key path alone if it can, as in Core. */
+function heldSlots(spend: Spend, keyring: Keyring, options: SigningOptions): HeldSlot[] {
+  const { scripts } = spend;
+  for (const slot of keyPathSlots(spend)) {
+    const untweaked = isOpen(slot, spend, options) ? keyring.keyFor(slot) : undefined;
+    const key = untweaked && slot.tweak ? keyring.tweak(untweaked, slot.tweak.merkleRoot) : untweaked;
+    if (key && scripts.kind === 'taproot' && equalBytes(toXOnly(key.publicKey), scripts.outputKey))
+      return [{ slot, key }];
+  }
+  return scriptSlots(spend, keyring.keyByHash).flatMap((slot) => {
+    const key = isOpen(slot, spend, options) ? keyring.keyFor(slot) : undefined;
+    return key ? [{ slot, key }] : [];
+  });
+}
+
+function sign(spend: Spend, { slot, key }: HeldSlot, sighashType: number, { lowR, random }: SignOptions): Uint8Array {
+  const { curve } = spend.network;
+  const digest = spend.digest(sighashType, slot.leafHash);
+  return spend.scripts.kind === 'taproot'
+    ? encodeSchnorrSignature(signSchnorr(digest, key, { sighashType, auxiliary: random?.(32), curve }))
+    : encodeEcdsaSignature(signEcdsa(digest, key, { sighashType, lowR, curve }));
+}
+
+function isSecretDescriptor(key: SigningKey): key is SecretDescriptor {
+  return typeof key === 'object' && key !== null && 'secrets' in key;
+}
+
+function secretsOf(key: SigningKey): readonly DescriptorSecret[] {
+  return isSecretDescriptor(key) ? key.secrets : [{ key, origin: undefined }];
+}
+
+/**
+ * Adds every signature that the keys can make. An input that they do not fit is left alone and explained in `skipped`.
+ * If they fit an input that is unsafe to sign, nothing is signed and the error says why.
+ */
+export function signPsbt<P extends Psbt>(
+  psbt: P,
+  keys: SigningKey | readonly SigningKey[],
+  options: SignOptions = {},
+): SignResult<P> {
+  const given = [keys].flat();
+  const keyring = keyringOf(given.flatMap(secretsOf), psbt.network);
+  const described = updateUndescribedInputs(psbt, given.filter(isSecretDescriptor), options);
+  const guard = signingGuard(described, options);
+  const signatures: NewSignature[] = [];
+  const signedInputs: number[] = [];
+  const skipped: InputNote[] = [];
+  for (const spend of chosenSpends(described, options)) {
+    const held = heldSlots(spend, keyring, options);
+    for (const each of held) {
+      const sighashType = guard(spend, each.slot);
+      signatures.push({ spend, slot: each.slot, sighashType, signature: sign(spend, each, sighashType, options) });
+    }
+    if (held.length > 0) signedInputs.push(spend.index);
+    else skipped.push(explainMisfit(spend, keyring, options));
+  }
+  return { psbt: withSignatures(described, signatures), signedInputs, skipped };
+}
