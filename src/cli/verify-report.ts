@@ -3,11 +3,12 @@ import {
   describePlace,
   type Failure,
   type InputReport,
+  type ScriptPlace,
   type ScriptTrace,
   type TransactionReport,
   type Verdict,
 } from '../interpreter/report.ts';
-import { formatAsm, formatInstruction } from '../script/asm.ts';
+import { formatInstruction } from '../script/asm.ts';
 import { instructionAt } from '../script/instructions.ts';
 import type { OpcodeTable } from '../script/opcodes.ts';
 import type { JsonObject } from './command.ts';
@@ -19,7 +20,7 @@ const TONES: Readonly<Record<Verdict, (text: string) => Cell>> = { valid: good, 
 const BREAKS = { consensus: 'consensus', standard: 'relay policy', flags: 'the given flags' } as const;
 const ITEMS_SHOWN = 6;
 const INPUTS_SHOWN = 20;
-const SCRIPT_WIDTH = 400;
+const EXCERPT_REACH = 10;
 
 function instructionText(script: Uint8Array, offset: number, opcodes: OpcodeTable): string {
   return formatInstruction(script, instructionAt(script, offset), opcodes);
@@ -68,16 +69,26 @@ function stackText(stack: readonly Uint8Array[]): string {
   return [...more, ...shown].join(' ') || '(empty)';
 }
 
+/** The instructions around the one at fault. */
+function scriptExcerpt({ script, position = 0 }: ScriptPlace, opcodes: OpcodeTable): string {
+  const words = position > EXCERPT_REACH ? ['...'] : [];
+  let offset = 0;
+  for (let at = 0; offset < script.length && at <= position + EXCERPT_REACH; at++) {
+    if (at >= position - EXCERPT_REACH) words.push(shortenHex(instructionText(script, offset, opcodes)));
+    offset = instructionAt(script, offset).end;
+  }
+  return [...words, ...(offset < script.length ? ['...'] : [])].join(' ');
+}
+
 function failureText(failure: Failure, opcodes: OpcodeTable): Text {
   const { code, message, cause, breaks, at } = failure;
-  const asm = at && shortenHex(formatAsm(at.script, { opcodes }));
   const table = fields(
     {
       where: describePlace(failure) || undefined,
       what: strong(message),
       why: cause,
       code: breaks ? `${code}, against ${BREAKS[breaks]}` : code,
-      script: asm && asm.length > SCRIPT_WIDTH ? `${asm.slice(0, SCRIPT_WIDTH)}...` : asm || undefined,
+      script: (at && scriptExcerpt(at, opcodes)) || undefined,
       stack: at && stackText(at.stack),
     },
     2,

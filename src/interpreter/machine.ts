@@ -1,4 +1,3 @@
-import { EMPTY } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
 import { type Instruction, instructionAt } from '../script/instructions.ts';
 import { MAX_OPS_PER_SCRIPT } from '../script/limits.ts';
@@ -120,8 +119,8 @@ export class Machine {
   }
 
   /** Why a check gave this item, if one did. */
-  whyFalse(item: Uint8Array = EMPTY): string | undefined {
-    const origin = this.#reasons?.get(item);
+  whyFalse(item: Uint8Array | undefined): string | undefined {
+    const origin = item && this.#reasons?.get(item);
     const text = origin?.reason();
     return text && origin?.position !== this.position ? `At opcode ${origin?.position}: ${text}` : text;
   }

@@ -50,7 +50,7 @@ export function verifyTransaction<T extends Transaction>(
   tx: T,
   spent: SpentOutputs<T>,
   network: Network<T>,
-  options: VerifyOptions = {},
+  options: VerifyOptions & { readonly onProgress?: (done: number, total: number) => void } = {},
 ): TransactionReport {
   const subject = subjectOf(tx, spent, network);
   const judge = inputJudge(subject, verificationRules(network), options);
@@ -60,7 +60,11 @@ export function verifyTransaction<T extends Transaction>(
     verdict: 'undetermined',
     error: cannotJudge('not-run', 'The scripts of a transaction that fits no block are not run.', { input: index }),
   });
-  const inputs = tx.inputs.map((_, index) => (tooLarge ? notRun(index) : judge(index)));
+  const inputs = tx.inputs.map((_, index) => {
+    const report = tooLarge ? notRun(index) : judge(index);
+    options.onProgress?.(index + 1, tx.inputs.length);
+    return report;
+  });
   const error = tooLarge ?? gravest(allFailures(subject, inputs, options));
   return { verdict: verdictOf(error), ...(error && { error }), inputs };
 }

@@ -80,7 +80,10 @@ async function judge(context: Context, tx: Transaction, network: Network): Promi
   const spent = await spentOutputs(context, tx, network);
   const options = verifyOptions(context);
   const index = context.integer('input');
-  if (index === undefined) return verifyTransaction(tx, spent, await prepareVerification(tx, spent, network), options);
+  if (index === undefined) {
+    const onProgress = (done: number, total: number): void => context.progress('Verifying inputs', done, total);
+    return verifyTransaction(tx, spent, await prepareVerification(tx, spent, network), { ...options, onProgress });
+  }
   const report = verifyInput(tx, index, spent, network, options);
   return { verdict: report.verdict, error: report.error, inputs: [report] };
 }
@@ -115,7 +118,7 @@ export const command: Command = {
   ],
   examples: [
     'verify spend.hex --prev-tx funding.hex',
-    'verify spend.hex --prevouts a0860100000000001600140000000000000000000000000000000000000000 --trace',
+    'verify spend.hex --prevouts a086010000000000160014751e76e8199196d454941c45d1b3a323f1433bd6 --trace',
     'verify spend.hex --prevouts prevouts.txt --input 1 --flags P2SH,WITNESS,TAPROOT',
   ],
   async run(context, argument = '') {

@@ -1,14 +1,17 @@
 import { concatBytes, equalBytes } from '../../bytes/bytes.ts';
 import { sha256 } from '../../bytes/hash.ts';
 import { checkEncodings, isCompressedKey, verifyDer } from '../../interpreter/ecdsa-check.ts';
-import { fault, type ScriptError, showItem } from '../../interpreter/fault.ts';
+import { fault, type ScriptError, showItem, Undetermined } from '../../interpreter/fault.ts';
 import type { Machine } from '../../interpreter/machine.ts';
 import type { Handler, Handlers } from '../../interpreter/rules.ts';
 import { passesInTapscript } from '../../interpreter/schnorr-check.ts';
+import type { Curve } from '../../keys/curve.ts';
 import { evenPoint, type XOnlyKey } from '../../keys/public-key.ts';
 import { SIGHASH } from '../../keys/sighash-type.ts';
 import { elementsFault } from './fault.ts';
 import { ELEMENTS_OP as OP } from './opcodes.ts';
+
+const MESSAGE_SIZE = 32;
 
 function notSignedBy(key: Uint8Array): string {
   return `This signature is for another key than ${showItem(key)}, or for another message.`;
@@ -28,16 +31,34 @@ function ecdsaFromStack(error?: ScriptError): Handler {
   };
 }
 
-/** In tapscript: BIP 340 over the message itself, of any length. */
+/**
+ * Elements' documentation has BIP 340 over a message of any length, while its code (at 7110a84) verifies 32 bytes
+ * whatever the length. A signature is called valid only where the two agree, and invalid where the code refuses it.
+ */
+function checkMessageSignature(signature: Uint8Array, message: Uint8Array, key: Uint8Array, curve: Curve): void {
+  if (signature.length !== 64) throw fault('SCHNORR_SIG_SIZE', `It must be 64 bytes, and is ${signature.length}.`);
+  const signsStart =
+    message.length >= MESSAGE_SIZE && curve.verifySchnorr(message.subarray(0, MESSAGE_SIZE), key, signature);
+  if (!signsStart) {
+    const wrongSize = `Elements verifies a message of ${MESSAGE_SIZE} bytes, and this has ${message.length}: sign its hash.`;
+    throw fault('SCHNORR_SIG', message.length === MESSAGE_SIZE ? notSignedBy(key) : wrongSize);
+  }
+  if (message.length === MESSAGE_SIZE) return;
+  throw new Undetermined(
+    'partly-signed-message',
+    `The signature covers only the first ${MESSAGE_SIZE} bytes of the message.`,
+    "Elements' code accepts that, and its documentation does not.",
+  );
+}
+
+/** In tapscript: BIP 340 over the message itself. */
 function schnorrFromStack(error?: ScriptError): Handler {
   return (machine) => {
     const [signature, message, key] = [machine.item(3), machine.item(2), machine.item(1)];
-    const passed = passesInTapscript(machine, signature, key, () => {
-      if (signature.length !== 64) throw fault('SCHNORR_SIG_SIZE', `It must be 64 bytes, and is ${signature.length}.`);
-      if (!machine.context.network.curve.verifySchnorr(message, key, signature)) {
-        throw fault('SCHNORR_SIG', notSignedBy(key));
-      }
-    });
+    const { curve } = machine.context.network;
+    const passed = passesInTapscript(machine, signature, key, () =>
+      checkMessageSignature(signature, message, key, curve),
+    );
     machine.conclude(3, passed, () => `There is no signature for key ${showItem(key)}.`, error);
   };
 }

@@ -1,6 +1,6 @@
 import { MAX_MONEY } from '../../bitcoin/chain.ts';
 import { decodeMerkleBlock, provedTransactions } from '../../bitcoin/merkle-block.ts';
-import { type BitcoinNetwork, bitcoinNetworks } from '../../bitcoin/networks.ts';
+import { bitcoin } from '../../bitcoin/networks.ts';
 import { equalBytes } from '../../bytes/bytes.ts';
 import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { hash160 } from '../../bytes/hash.ts';
@@ -15,9 +15,9 @@ import type { LiquidInput, LiquidOutput, LiquidTransaction } from '../shapes.ts'
 const MAX_CLAIM_SCRIPT_SIZE = 100;
 
 /** Whether the witness's Bitcoin transaction and merkle proof agree with the claim. */
-function whyNotPaid({ txid, vout }: LiquidInput, pegin: Pegin, parent: BitcoinNetwork): string | undefined {
-  const payment = decodeTransaction(pegin.parentTransaction, parent);
-  if (!equalBytes(parent.chain.txid(payment), txid)) return "Its transaction is not the one in the input's outpoint.";
+function whyNotPaid({ txid, vout }: LiquidInput, pegin: Pegin): string | undefined {
+  const payment = decodeTransaction(pegin.parentTransaction, bitcoin);
+  if (!equalBytes(bitcoin.chain.txid(payment), txid)) return "Its transaction is not the one in the input's outpoint.";
   if (payment.outputs[vout]?.value !== pegin.amount)
     return `Output ${vout} of its transaction does not pay ${pegin.amount}.`;
   const [proved, ...more] = provedTransactions(decodeMerkleBlock(pegin.merkleProof));
@@ -34,9 +34,11 @@ function whyNotPegin(input: LiquidInput, { parentGenesisHash, policyAsset }: Liq
   if (pegin.amount > MAX_MONEY) return 'It claims more than 21 million coins.';
   if (pegin.claimScript.length > MAX_CLAIM_SCRIPT_SIZE)
     return `Its claim script is over ${MAX_CLAIM_SCRIPT_SIZE} bytes.`;
-  // The parent of a private chain may be another Elements chain, with other formats.
-  const parent = bitcoinNetworks.find(({ genesisHash }) => equalBytes(genesisHash, parentGenesisHash));
-  return parent && whyNotPaid(input, pegin, parent);
+  // Any parent but Bitcoin itself may be an Elements chain with other formats, even under regtest's genesis hash.
+  const isBitcoinPayment =
+    equalBytes(parentGenesisHash, bitcoin.genesisHash) ||
+    !(attempt(() => decodeTransaction(pegin.parentTransaction, bitcoin)) instanceof TapwrightError);
+  return isBitcoinPayment ? whyNotPaid(input, pegin) : undefined;
 }
 
 /** A well-formed claim is still in doubt: the federation's script and the parent's best chain are not known here. */
