@@ -19,6 +19,7 @@ import {
   witnessProgramOf,
   witnessProgramScript,
 } from '../script/templates.ts';
+import { asLiquidNetwork } from './network.ts';
 
 export interface LiquidPrefixes {
   readonly p2pkh: number;
@@ -86,7 +87,8 @@ export function liquidAddresses(prefixes: LiquidPrefixes): AddressFormat {
 }
 
 function withBlindingKey(address: string, blindingKey: Uint8Array | undefined, network: Network): string {
-  return network.addresses.encode({ script: parseAddress(address, network).script, blindingKey }) as string;
+  const { script } = parseAddress(address, network);
+  return asLiquidNetwork(network).addresses.encode({ script, blindingKey }) as string;
 }
 
 /** The address that pays the same script, with amounts and assets hidden from all but the holder of the key. */

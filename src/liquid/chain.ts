@@ -5,9 +5,10 @@ import { Writer } from '../bytes/writer.ts';
 import type { Chain, TransactionForm } from '../chain/chain.ts';
 import { merkleRoot } from '../chain/merkle.ts';
 import type { DescriptorChain } from '../descriptor/dialect.ts';
-import type { PsbtChain } from '../psbt/rules.ts';
+import type { FundingChain } from '../wallet/rules.ts';
 import { LIQUID_DESCRIPTORS } from './blinding-keys/dialect.ts';
 import { type LiquidBlock, liquidHeaderHash, readLiquidHeader, writeLiquidHeader } from './block.ts';
+import { LIQUID_FUNDING } from './funding/rules.ts';
 import { asLiquidNetwork } from './network.ts';
 import { explicitAmountOf, explicitOutput, isFeeOutput } from './output.ts';
 import { PSET_RULES } from './pset/rules.ts';
@@ -24,7 +25,7 @@ function hashTransaction(tx: LiquidTransaction, form: TransactionForm): Uint8Arr
   return hash256(writer.view());
 }
 
-export const liquidChain: Chain<LiquidTransaction, LiquidBlock> & DescriptorChain & Pick<PsbtChain, 'psbt'> = {
+export const liquidChain: Chain<LiquidTransaction, LiquidBlock> & DescriptorChain & Pick<FundingChain, 'funding'> = {
   name: 'liquid',
 
   readTransaction,
@@ -62,6 +63,7 @@ export const liquidChain: Chain<LiquidTransaction, LiquidBlock> & DescriptorChai
   verification: liquidVerification,
   descriptors: LIQUID_DESCRIPTORS,
   psbt: PSET_RULES,
+  funding: LIQUID_FUNDING,
 
   feeWeight: discountWeight,
   // Nodes ask this of the policy asset alone, and cannot call dust what they cannot read.

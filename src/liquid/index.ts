@@ -53,6 +53,17 @@ export {
   type NullField,
   parseAssetId,
 } from './fields.ts';
+export { blindFunding } from './funding/blind.ts';
+export { type ClosedCoin, type LiquidCoin, type OpenCoin, openCoin } from './funding/coins.ts';
+export {
+  burnPayment,
+  fundIssuance,
+  fundReissuance,
+  type IssuanceFunding,
+  type IssuanceRequest,
+  type IssuedAmount,
+  type ReissuanceRequest,
+} from './funding/issue.ts';
 export { assetEntropy, assetIdOf, type IssuanceIds, issuanceIds, tokenIdOf } from './issuance.ts';
 export type { LiquidNetwork } from './network.ts';
 export {
@@ -82,6 +93,11 @@ export {
   pegoutOf,
   pegoutScript,
 } from './peg.ts';
+export { applyBlinding, blindPset } from './pset/blinder.ts';
+export { type BlindingData, generateBlinding } from './pset/generator.ts';
+export { type OwnedInput, unblindInputs } from './pset/owned-inputs.ts';
+export type { Pset, PsetInput, PsetOutput } from './pset/pset.ts';
+export { type BlindingStatus, blindingStatus } from './pset/status.ts';
 export { covenantScript } from './script/covenant.ts';
 export type { AmountTerm, AssetTerm, CoinAt, CoinIndex, CoinRule, CovenantRule } from './script/covenant-terms.ts';
 export { ELEMENTS_OP } from './script/opcodes.ts';

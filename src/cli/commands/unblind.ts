@@ -9,8 +9,8 @@ import type { Opening } from '../../liquid/confidential/commitments.ts';
 import { asLiquidNetwork, type LiquidNetwork } from '../../liquid/network.ts';
 import { explicitAmountOf, isFeeOutput, outputBlinding } from '../../liquid/output.ts';
 import type { LiquidOutput, LiquidTransaction } from '../../liquid/shapes.ts';
-import { readSecrets } from '../../psbt/secrets-file.ts';
-import { type Command, KEYS_OPTION } from '../command.ts';
+import type { Command } from '../command.ts';
+import { readSecretsOption, SECRETS_OPTIONS } from '../secrets-input.ts';
 import { type Cell, dim, good, type Text, warn } from '../text.ts';
 
 interface Opened {
@@ -61,7 +61,7 @@ function paysFeeOn({ outputs }: LiquidTransaction, { policyAsset }: LiquidNetwor
 export const command: Command = {
   arguments: { '<tx>': 'the Liquid transaction: hex, a file, or - for standard input' },
   options: [
-    { ...KEYS_OPTION, help: 'file of blinding keys in hex, ct() descriptors or mnemonics; - for standard input' },
+    ...SECRETS_OPTIONS,
     { flags: '--blinders', help: 'also show the blinders, with which anyone can check these amounts' },
   ],
   examples: ['unblind payment.hex --keys view-keys.txt'],
@@ -74,8 +74,7 @@ export const command: Command = {
       (tx, candidate) => paysFeeOn(tx, asLiquidNetwork(candidate)),
     );
     const [tx, network] = [found.value, asLiquidNetwork(found.network)];
-    // Only the blinding key is used, so an unsafe script can do no harm.
-    const secrets = readSecrets(await context.secretFile(), network, { allowUnsafe: true });
+    const secrets = await readSecretsOption(context, network);
     const { outputs, issuances } = await unblindTransaction(tx, secrets, network);
 
     const isHidden = ({ valueBlinder }: Opening): boolean => valueBlinder.some((byte) => byte !== 0);

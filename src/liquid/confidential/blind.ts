@@ -7,9 +7,10 @@ import { generatePrivateKey, type PrivateKey } from '../../keys/private-key.ts';
 import { confidentialField, explicitAsset } from '../fields.ts';
 import { isUnspendableOnLiquid } from '../output.ts';
 import type { LiquidOutput } from '../shapes.ts';
-import { assetCommitment, type Opening, valueCommitment, ZERO_BLINDER } from './commitments.ts';
+import { assetCommitment, checkAmount, type Opening, valueCommitment, ZERO_BLINDER } from './commitments.ts';
 import { sharedNonce } from './nonce.ts';
 import { blinderScalar } from './points.ts';
+import { proofLayout } from './proof-header.ts';
 import { loadProofLibrary, type RangeRequest, signRange, signSurjection } from './proof-library.ts';
 import { MAX_SURJECTION_INPUTS, verifySurjectionProof } from './surjection.ts';
 
@@ -36,9 +37,9 @@ export interface BlindingOptions {
 }
 
 /** Elements' default: every amount up to 45 million coins gets a proof of the same size. */
-export const HIDDEN_BITS = 52;
+const HIDDEN_BITS = 52;
 /** A spendable output must prove at least 1, and the library cannot add that floor to a range of 64 bits. */
-export const MAX_BLINDED_AMOUNT = 2n ** 63n - 1n;
+const MAX_BLINDED_AMOUNT = 2n ** 63n - 1n;
 
 function committed(opening: Opening): Pick<RangeRequest, 'amount' | 'valueBlinder' | 'commitment' | 'generator'> {
   const generator = assetCommitment(opening.asset, opening.assetBlinder);
@@ -50,15 +51,26 @@ function committed(opening: Opening): Pick<RangeRequest, 'amount' | 'valueBlinde
   };
 }
 
+/** The least value that a range proof for this output claims. Refuses an amount that has no such proof. */
+function floorOf(amount: bigint, script: Uint8Array): bigint {
+  if (isUnspendableOnLiquid(script)) return 0n;
+  if (amount > 0n && amount <= MAX_BLINDED_AMOUNT) return 1n;
+  throw new TapwrightError('unblindable-amount', 'A blinded output that can be spent holds from 1 to 2^63 - 1.', {
+    hint: amount === 0n ? 'Only an OP_RETURN output may hold nothing.' : 'Split it over several outputs.',
+  });
+}
+
+/** The size of the range proof that blinding will make. An issuance has an empty script. */
+export function rangeProofSize(amount: bigint, script: Uint8Array): number {
+  const floor = floorOf(checkAmount(amount), script);
+  const bits = Math.max(HIDDEN_BITS, (amount - floor).toString(2).length);
+  return (floor === 0n ? 2 : 10) + proofLayout(bits).bodySize;
+}
+
 function rangeRequest(opening: Opening, script: Uint8Array, nonce: Uint8Array): RangeRequest {
   const commitments = committed(opening);
-  const minValue = isUnspendableOnLiquid(script) ? 0n : 1n;
-  if (minValue === 1n && (opening.amount === 0n || opening.amount > MAX_BLINDED_AMOUNT)) {
-    throw new TapwrightError('unblindable-amount', 'A blinded output that can be spent holds from 1 to 2^63 - 1.', {
-      hint: opening.amount === 0n ? 'Only an OP_RETURN output may hold nothing.' : 'Split it over several outputs.',
-    });
-  }
   const message = concatBytes(opening.asset, opening.assetBlinder);
+  const minValue = floorOf(opening.amount, script);
   return { ...commitments, script, nonce, message, minValue, bits: HIDDEN_BITS, exponent: 0 };
 }
 

@@ -29,7 +29,7 @@ export interface Ledger {
 }
 
 /** Elements holds amounts as signed numbers. */
-const MAX_ISSUANCE = 2n ** 63n - 1n;
+export const MAX_ISSUANCE = 2n ** 63n - 1n;
 
 export function fault({ name, place }: Pick<Entry, 'name' | 'place'>, code: string, text: string): TapwrightError {
   return new TapwrightError(code, `${name} ${text}.`, place);

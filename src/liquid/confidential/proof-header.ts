@@ -55,3 +55,12 @@ export function proofPreamble(
   const point = (bytes: Uint8Array): Uint8Array => bytes.map((byte, index) => (index === 0 ? byte & 1 : byte));
   return concatBytes(point(commitment), point(generator), proof.subarray(0, header.size));
 }
+
+/** The rings of a proof of at least one bit: one for each base-4 digit, and one of two members for an odd last bit. */
+export function proofLayout(bits: number): { leadingRings: number; lastRingSize: number; bodySize: number } {
+  const leadingRings = Math.ceil(bits / 2) - 1;
+  const lastRingSize = bits % 2 === 0 ? 4 : 2;
+  // A sign bit and an x for each leading ring, the shared challenge, and a response for each member.
+  const bodySize = Math.ceil(leadingRings / 8) + 32 * (leadingRings + 1 + 4 * leadingRings + lastRingSize);
+  return { leadingRings, lastRingSize, bodySize };
+}

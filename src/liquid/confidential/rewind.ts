@@ -5,7 +5,7 @@ import { Reader } from '../../bytes/reader.ts';
 import { bytesToBigInt } from '../../bytes/text.ts';
 import type { Curve } from '../../keys/curve.ts';
 import { decodeCommitment, Fn, liftX, multiply, multiplyBase, type Point } from './points.ts';
-import { type ProofHeader, proofPreamble, type RangeStatement, readProofHeader } from './proof-header.ts';
+import { type ProofHeader, proofLayout, proofPreamble, type RangeStatement, readProofHeader } from './proof-header.ts';
 import { challengeAfter, type Ring, responseAt } from './ring.ts';
 
 // A range proof has one ring for each base-4 digit of its number, with a member for each value of the digit. The
@@ -44,20 +44,18 @@ interface Draws {
 const RING_SIZE = 4;
 
 function splitProof(statement: RangeStatement, header: ProofHeader): Parts | undefined {
-  const leading = Math.ceil(header.bits / 2) - 1;
-  const lastSize = header.bits % 2 === 0 ? RING_SIZE : 2;
-  const signsSize = Math.ceil(leading / 8);
+  const { leadingRings, lastRingSize, bodySize } = proofLayout(header.bits);
   const reader = new Reader(statement.proof.subarray(header.size));
-  if (reader.remaining !== signsSize + 32 * (leading + 1 + RING_SIZE * leading + lastSize)) return undefined;
-  const signs = reader.bytes(signsSize);
-  const digits = Array.from({ length: leading }, (_, index) =>
+  if (reader.remaining !== bodySize) return undefined;
+  const signs = reader.bytes(Math.ceil(leadingRings / 8));
+  const digits = Array.from({ length: leadingRings }, (_, index) =>
     concatBytes(Uint8Array.of(((signs[index >> 3] as number) >> (index & 7)) & 1), reader.bytes(32)),
   );
   const preamble = proofPreamble(statement, header);
   const shared = { message: sha256(joinBytes([preamble, ...digits, statement.script])), start: reader.bytes(32) };
   const responses = reader.rest();
   const first = { ...shared, index: 0, responses: responses.subarray(0, 32 * RING_SIZE) };
-  const last = { ...shared, index: leading, responses: responses.subarray(-32 * lastSize) };
+  const last = { ...shared, index: leadingRings, responses: responses.subarray(-32 * lastRingSize) };
   return { header, preamble, digits, first, last };
 }
 

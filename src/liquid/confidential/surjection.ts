@@ -8,6 +8,11 @@ import { verifyRing } from './ring.ts';
 /** A proof lists every input and issuance of its transaction, and nodes refuse one that lists more than this. */
 export const MAX_SURJECTION_INPUTS = 256;
 
+/** The size of a proof as wallets make it, with a ring of at most three. */
+export function surjectionProofSize(inputCount: number): number {
+  return 2 + Math.ceil(inputCount / 8) + 32 * (1 + Math.min(inputCount, 3));
+}
+
 /** Checks the proof that an output's asset commitment hides the asset of one of the inputs. */
 export type SurjectionVerifier = (proof: Uint8Array, output: Point) => boolean;
 

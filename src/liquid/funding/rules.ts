@@ -1,0 +1,28 @@
+import type { Network } from '../../chain/chain.ts';
+import type { FundingRules, Payout } from '../../wallet/rules.ts';
+import { MAX_SURJECTION_INPUTS } from '../confidential/surjection.ts';
+import { asLiquidNetwork } from '../network.ts';
+import { isUnspendableOnLiquid } from '../output.ts';
+import { assemblePset } from './assemble.ts';
+import { blindFunding } from './blind.ts';
+import { readLiquidCoin } from './coins.ts';
+import { draftWeights, NOBODYS_KEY } from './layout.ts';
+
+/** Only the policy asset in the clear can be dust, but no spendable output may be empty. */
+function dust({ script, amount, asset, blindingKey }: Payout, network: Network): bigint {
+  if (isUnspendableOnLiquid(script)) return 0n;
+  if (asset || blindingKey) return 1n;
+  const { chain, dustRate } = network;
+  return chain.dustThreshold(chain.createOutput(script, amount, network), dustRate) || 1n;
+}
+
+export const LIQUID_FUNDING: FundingRules = {
+  maxInputs: MAX_SURJECTION_INPUTS,
+  feeAsset: (network) => asLiquidNetwork(network).policyAsset,
+  weigh: (draft) => draftWeights(draft, undefined).discounted,
+  dust,
+  assemble: (draft) => assemblePset(draft),
+  readCoin: readLiquidCoin,
+  prepare: (psbt, coins, random) => blindFunding({ psbt, coins }, { random }),
+  rehearsal: { payee: (script, { addresses }) => addresses.encode({ script, blindingKey: NOBODYS_KEY }) as string },
+};

@@ -1,0 +1,28 @@
+import { expect, test } from 'vitest';
+import { utf8Bytes } from '../../src/bytes/text.ts';
+import { contractHash, formatContract } from '../../src/liquid/contract.ts';
+import { refusalCode } from '../support/errors.ts';
+
+test('keys are sorted by their bytes at every depth, and nothing else changes', () => {
+  const contract = { z: [{ b: 1, a: null }], 10: true, 9: 'é\n', '😀': 0, '\uffff': 0, Z: -1, gone: undefined };
+  expect(formatContract(contract)).toBe('{"10":true,"9":"é\\n","Z":-1,"z":[{"a":null,"b":1}],"\uffff":0,"😀":0}');
+});
+
+test('an object, its text and its file hash alike', () => {
+  const text = '\ufeff{\r\n  "version": 0,\r\n  "name": "v1.5e\\u0021"\r\n}\r\n';
+  const expected = contractHash({ name: 'v1.5e!', version: 0 });
+  expect([contractHash(text), contractHash(utf8Bytes(text))]).toEqual([expected, expected]);
+});
+
+test.each([
+  ['{"precision": 8.0}'],
+  ['{"precision": 1e1}'],
+  ['{"supply": 9007199254740993}'],
+  ['[1]'],
+  [`{"a":${'['.repeat(200)}${']'.repeat(200)}}`],
+  [{ precision: 0.5 }],
+  [{ supply: 1n }],
+  [{ issuer_pubkey: new Uint8Array(33) }],
+])('what the registry might hash differently is refused: %#', (contract) => {
+  expect(refusalCode(() => contractHash(contract))).toBe('invalid-contract');
+});
