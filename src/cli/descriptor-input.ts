@@ -1,3 +1,4 @@
+import type { UserData } from '../bytes/input.ts';
 import { readWalletOnNetwork } from '../decode/wallet-file.ts';
 import { descriptorWarnings } from '../descriptor/warnings.ts';
 import type { ImportedWallet } from '../wallet/import/wallet.ts';
@@ -17,14 +18,23 @@ export interface DescriptorArgument extends ImportedWallet {
   readonly warnings: readonly string[];
 }
 
+/** `readDescriptorArgument` for an argument that has been read already. */
+export async function readDescriptorData(
+  context: Context,
+  data: UserData,
+  choice = context.networkChoice,
+): Promise<DescriptorArgument> {
+  const options = { allowUnsafe: context.flag('allow-unsafe'), account: context.option('account') };
+  const wallet = await readWalletOnNetwork(data, choice, options);
+  const risks = descriptorWarnings(wallet.descriptor).map(({ message }) => message);
+  return { ...wallet, warnings: [...wallet.assumptions, ...risks] };
+}
+
 /** Reads a `<descriptor>` argument. The data decides the network, unless `choice` or `--network` does. */
 export async function readDescriptorArgument(
   context: Context,
   argument: string,
   choice = context.networkChoice,
 ): Promise<DescriptorArgument> {
-  const options = { allowUnsafe: context.flag('allow-unsafe'), account: context.option('account') };
-  const wallet = await readWalletOnNetwork(await context.data(argument), choice, options);
-  const risks = descriptorWarnings(wallet.descriptor).map(({ message }) => message);
-  return { ...wallet, warnings: [...wallet.assumptions, ...risks] };
+  return readDescriptorData(context, await context.data(argument), choice);
 }

@@ -22,9 +22,10 @@ export function secretFinder(secrets: readonly DescriptorSecret[] = []): SecretF
 
 /** Each is what comes before a word, the word and what follows it, for words that cannot be part of a secret. */
 const HARMLESS_WORDS: readonly (readonly [before: RegExp, word: RegExp, after: RegExp])[] = [
-  [/(^|[(,{:])$/, /^\w{1,16}$/, /^[(:]/],
-  [/[(,]$/, /^\w{1,10}$/, /^(\)|,|$)/],
-  [/[[/<;*@#]$/, /^\w{1,11}$/, /^/],
+  [/(^|[(,{:])$/, /^[a-z_]{1,15}(160|256|77)?$/, /^[(:]/],
+  [/[(,]$/, /^([A-Z]?[a-z]{0,8}\d{0,3}|\d{1,10})$/, /^(\)|,|$)/],
+  [/[/<;*@]$/, /^\d{0,11}[a-zA-Z]?$/, /^/],
+  [/[[#]$/, /^([0-9a-z]{1,9}|[0-9A-F]{8})$/, /^/],
   [/[(,\]]$/, /^([xyztuvYZUV]pub\w{1,107}|0[23][0-9a-fA-F]{64}|0[467][0-9a-fA-F]{128})$/, /^/],
   [/(sha256|hash256|ripemd160|hash160)\($/, /^[0-9a-fA-F]+$/, /^/],
 ];

@@ -1,11 +1,11 @@
 import { plainText } from '../../bytes/input.ts';
 import { stripChecksum } from '../../descriptor/checksum.ts';
 import { showingSource } from '../../descriptor/secrets.ts';
-import type { WalletDraft } from './draft.ts';
+import type { DraftEntry, WalletDraft } from './draft.ts';
 
 // Descriptors as editors leave them, and as Sparrow and Coldcard export them: one or more, among comments and labels.
 
-const CHECKSUM_START = /^#[qpzry9x8gf2tvdw0s3jn54khce6mua7l]{0,8}["'`]?$/;
+const WHOLE_CHECKSUM = /^#[a-z0-9]{8}["'`]?$/;
 const LABEL = /^[\p{L}\d _-]{1,40}[:=]\s*(?=["'`]?[a-z_]+\()/u;
 const OPENING = /^["'`]?([a-z_]+\s*\(|[a-z]{1,7}$)/;
 
@@ -43,43 +43,45 @@ function withoutComment(line: string): string {
 
 const openBrackets = (line: string): number => line.split('(').length - line.split(')').length;
 
-/** Whether a line holds the checksum, or the rest of it, of a descriptor whose brackets are all closed. */
-function continuesChecksum(descriptor: string, line: string, next: string): boolean {
-  const tail = descriptor.slice(descriptor.lastIndexOf(')') + 1).trim();
-  const isWhole = (text: string): boolean => /^#[a-z0-9]{8}["'`]?$/.test(text);
-  return line !== '' && (isWhole(tail + line) || (CHECKSUM_START.test(tail + line) && isWhole(tail + line + next)));
+/** How many lines from `start` on complete the checksum of which `begun` is the beginning. */
+function checksumLines(begun: string, lines: readonly string[], start: number): number {
+  for (let count = 0; count <= 9; count++) {
+    if (WHOLE_CHECKSUM.test(begun + lines.slice(start, start + count).join(''))) return count;
+  }
+  return 0;
 }
 
-export function readDescriptorText(text: string): WalletDraft {
-  const lines = text.split('\n').map((line) => line.trim());
-  const found: string[] = [];
-  const skipped: number[] = [];
-  let depth = 0;
-  let adjacent = false;
-  for (const [index, whole] of lines.entries()) {
-    const last = found.at(-1) ?? '';
-    const line = withoutComment(whole);
-    if (adjacent && depth <= 0 && last.includes(')') && continuesChecksum(last, whole, lines[index + 1] ?? '')) {
-      found[found.length - 1] += whole;
-    } else if (line === '') {
-      adjacent = false;
-    } else if (depth > 0 || (adjacent && !last.includes('('))) {
-      found[found.length - 1] += `\n${line}`;
-      depth += openBrackets(line);
-    } else if (OPENING.test(line.replace(LABEL, ''))) {
-      found.push(line.replace(LABEL, ''));
-      depth = openBrackets(line);
-      adjacent = true;
-    } else {
-      skipped.push(index + 1);
-      adjacent = false;
-    }
-    if (depth > 0 || line.endsWith(')')) adjacent = found.length > 0 && skipped.at(-1) !== index + 1;
+/** The descriptor that begins on line `start` and ends where its brackets close, and the line after it. */
+function descriptorAt(lines: readonly string[], start: number): { text: string; end: number } {
+  const parts: string[] = [];
+  let end = start;
+  for (let depth = 0, opened = false; end < lines.length && (depth > 0 || !opened); end++) {
+    const line = withoutComment(lines[end] as string);
+    parts.push(line);
+    opened ||= line.includes('(');
+    depth += openBrackets(line);
   }
+  const text = parts.join('\n').replace(LABEL, '');
+  const more = checksumLines(text.slice(text.lastIndexOf(')') + 1).trim(), lines, end);
+  return { text: text + lines.slice(end, end + more).join(''), end: end + more };
+}
+
+export function readDescriptorText(file: string): WalletDraft {
+  const lines = file.split('\n').map((line) => line.trim());
+  const entries: DraftEntry[] = [];
+  const assumptions: string[] = [];
+  for (let at = 0; at < lines.length; ) {
+    const line = withoutComment(lines[at] as string);
+    if (OPENING.test(line.replace(LABEL, ''))) {
+      const { text, end } = descriptorAt(lines, at);
+      entries.push({ text });
+      at = end;
+      continue;
+    }
+    if (line !== '') assumptions[0] ??= `Text that is no descriptor was left out, first on line ${at + 1}.`;
+    at++;
+  }
+  if (entries.length > 0) return { format: 'descriptor', entries, assumptions };
   // With nothing that starts like a descriptor, the parser is left to say what is wrong with the whole.
-  if (found.length === 0) return { format: 'descriptor', entries: [{ text: lines.map(withoutComment).join('\n') }] };
-  const assumptions = skipped
-    .slice(0, 1)
-    .map((line) => `Text that is no descriptor was left out, first on line ${line}.`);
-  return { format: 'descriptor', entries: found.map((descriptor) => ({ text: descriptor })), assumptions };
+  return { format: 'descriptor', entries: [{ text: lines.map(withoutComment).join('\n') }] };
 }

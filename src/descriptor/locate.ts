@@ -1,0 +1,61 @@
+import { toHex } from '../bytes/text.ts';
+import { HARDENED, type KeyOrigin } from '../keys/path.ts';
+import { classifyScript, type ScriptType } from '../script/templates.ts';
+import { branchCount, expandCombo, isRanged } from './branches.ts';
+import { type DeriveOptions, deriveAddresses } from './derive.ts';
+import type { Descriptor } from './descriptor.ts';
+
+export interface ScriptSearch {
+  /** The indexes to try for a script that no hint gives away. Default 0 to 999, as in Core. */
+  readonly range?: { readonly from: number; readonly to: number } | undefined;
+  /** Indexes to try first. */
+  readonly hints?: Iterable<number> | undefined;
+}
+
+/** Where a script comes from. `descriptor` is never a `combo()`, but the one of its parts that fits. */
+export interface ScriptLocation extends DeriveOptions {
+  readonly descriptor: Descriptor;
+  readonly branch: number;
+  readonly index: number;
+}
+
+const DEFAULT_RANGE = { from: 0, to: 999 };
+
+/** The last step of a key's origin is most likely the index. */
+export function indexHints(origins: readonly KeyOrigin[]): number[] {
+  return origins.flatMap(({ path }) => path.slice(-1).map((step) => step % HARDENED));
+}
+
+/** Looks for scripts on every branch of the descriptors. The result is by script in hex. */
+export function locateScripts(
+  scripts: readonly Uint8Array[],
+  wallets: readonly Pick<ScriptLocation, 'descriptor' | 'secrets'>[],
+  { hints = [], range = DEFAULT_RANGE }: ScriptSearch = {},
+): Map<string, ScriptLocation> {
+  const found = new Map<string, ScriptLocation>();
+  const missing = new Map<ScriptType, Set<string>>();
+  for (const script of scripts) {
+    const { type } = classifyScript(script);
+    missing.set(type, (missing.get(type) ?? new Set()).add(toHex(script)));
+  }
+  // All scripts of a branch are of one type, so it is read only while one of that type is missing.
+  const branches = wallets.flatMap(({ descriptor: whole, secrets }) =>
+    expandCombo(whole).flatMap((descriptor) =>
+      Array.from({ length: branchCount(descriptor) }, (_, branch) => {
+        const [first] = deriveAddresses(descriptor, { branch, secrets, to: 0 });
+        return { descriptor, branch, secrets, sought: first && missing.get(classifyScript(first.script).type) };
+      }),
+    ),
+  );
+  const ranges = [...[...new Set([0, ...hints])].map((index) => ({ from: index, to: index })), range];
+  for (const [round, indexes] of ranges.entries()) {
+    for (const { sought, ...source } of branches) {
+      if (!sought?.size || (round > 0 && !isRanged(source.descriptor))) continue;
+      for (const { index, script } of deriveAddresses(source.descriptor, { ...source, ...indexes })) {
+        if (sought.delete(toHex(script))) found.set(toHex(script), { ...source, index });
+        if (sought.size === 0) break;
+      }
+    }
+  }
+  return found;
+}

@@ -1,0 +1,62 @@
+import { toHex } from '../bytes/text.ts';
+import { keyLabel, singleKey } from '../descriptor/key.ts';
+import { formatPath } from '../keys/path.ts';
+import type { PublicKey } from '../keys/public-key.ts';
+import { analyzePsbt, type InputSigner, type PsbtRole } from '../psbt/analysis.ts';
+import { inferInputDescriptor } from '../psbt/infer.ts';
+import type { Psbt } from '../psbt/psbt.ts';
+import { type DescribeOptions, describeSpending, type KeyNamer, keyNamer, type SpendingReport } from './describe.ts';
+
+export type SignerReport = {
+  /** As in the sentences of `paths`. */
+  readonly name: string;
+  readonly publicKey: string;
+  readonly fingerprint?: string | undefined;
+  readonly path?: string | undefined;
+};
+
+/** What the input's own fields tell of its coin. That part is absent while the input has no UTXO field. */
+export type InputSigningReport = Partial<SpendingReport> & {
+  readonly index: number;
+  /** The role whose turn it is. */
+  readonly next: PsbtRole;
+  readonly signed: readonly SignerReport[];
+  /** A taproot key that has signed for some of its leaves and not for others is in both lists. */
+  readonly couldSign: readonly SignerReport[];
+  readonly lacks: readonly string[];
+};
+
+export type SigningReport = {
+  readonly network: string;
+  readonly next: PsbtRole;
+  readonly inputs: readonly InputSigningReport[];
+};
+
+function signerReports(signers: readonly InputSigner[], keyName: KeyNamer): SignerReport[] {
+  const byKey = new Map(signers.map((signer) => [toHex(signer.publicKey), signer]));
+  return [...byKey].map(([publicKey, signer]) => ({
+    name: keyName(singleKey(signer.publicKey as PublicKey, signer.origin)),
+    publicKey,
+    fingerprint: signer.origin && toHex(signer.origin.fingerprint),
+    path: signer.origin && formatPath(signer.origin.path),
+  }));
+}
+
+/** For each input: who can spend its coin and when, who has signed, and who still could. */
+export function describePsbt(psbt: Psbt, options: DescribeOptions = {}): SigningReport {
+  const analysis = analyzePsbt(psbt);
+  const inputs = analysis.inputs.map(({ next, signed, couldSign, lacks }, index): InputSigningReport => {
+    // The coin exists, so an unsafe script is worth describing too. Its warnings say so.
+    const descriptor = inferInputDescriptor(psbt, index, { allowUnsafe: true });
+    const keyName = descriptor ? keyNamer(descriptor) : keyLabel;
+    return {
+      index,
+      ...(descriptor && describeSpending(descriptor, options)),
+      next,
+      signed: signerReports(signed, keyName),
+      couldSign: signerReports(couldSign, keyName),
+      lacks: lacks.map(({ message }) => message),
+    };
+  });
+  return { network: psbt.network.name, next: analysis.next, inputs };
+}
