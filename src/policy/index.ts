@@ -1,9 +1,14 @@
+export { type Compilation, type CompileOptions, compilePolicy } from './compile.ts';
+export { compileMiniscript } from './compiler/script.ts';
+export { expectedCost } from './cost.ts';
 export { coveringPaths } from './cover.ts';
 export { isPolicyMet, type Moment, policyAt, remainingPolicy } from './evaluate.ts';
 export { liftDescriptor, liftMiniscript } from './lift.ts';
 export { fewestKeys, policiesEquivalent, policyImplies } from './logic.ts';
 export { normalizePolicy } from './normalize.ts';
+export { parsePolicy } from './parse.ts';
 export type { SpendingPath } from './path.ts';
 export { countPaths, spendingPaths } from './paths.ts';
 export { type Condition, formatPolicy, mapPolicy, type Policy, policyKeys } from './policy.ts';
 export { describePath } from './sentences.ts';
+export type { PolicyKey } from './unspendable.ts';

@@ -26,6 +26,7 @@ function flatOperands<Key>(policy: Policy<Key>): readonly Policy<Key>[] {
 export function normalizePolicy<Key>(policy: Policy<Key>): Policy<Key> {
   return fold<Policy<Key>, Policy<Key>>(withoutConstants(policy), flatOperands, (each, subs) => {
     if (each.kind === 'thresh') return atLeast(isAnd(each) ? subs.length : each.threshold, subs);
+    if ('value' in each) return { kind: each.kind, value: each.value };
     const { span: _, ...bare } = each;
     return bare;
   });

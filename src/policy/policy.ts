@@ -13,7 +13,12 @@ interface Placed {
 export type Condition<Key> = Placed &
   (
     | { readonly kind: 'pk'; readonly key: Key }
-    | { readonly kind: 'older' | 'after'; readonly value: number }
+    | {
+        readonly kind: 'older' | 'after';
+        readonly value: number;
+        /** The duration or date that `value` was worked out from. */
+        readonly written?: string | undefined;
+      }
     | { readonly kind: HashKind | 'txtmpl'; readonly hash: Uint8Array }
   );
 

@@ -1,8 +1,14 @@
-import { compareBytes, equalBytes, joinBytes } from '../bytes/bytes.ts';
+import { compareBytes, joinBytes } from '../bytes/bytes.ts';
 import { sha256 } from '../bytes/hash.ts';
 import { toHex } from '../bytes/text.ts';
-import { type DescriptorKey, isRangedKey, keyBranchCount, rootPublicKey, singleKey } from '../descriptor/key.ts';
-import { evenPoint, toXOnly } from '../keys/public-key.ts';
+import {
+  type DescriptorKey,
+  isRangedKey,
+  isUnspendableKey as isUnspendableExpression,
+  keyBranchCount,
+  singleKey,
+} from '../descriptor/key.ts';
+import { evenPoint } from '../keys/public-key.ts';
 import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';
 
 /** A key expression, or a name that stands for one. */
@@ -10,7 +16,7 @@ export type PolicyKey = DescriptorKey | string;
 
 /** Whether a key is BIP 341's point H or derives from it, so that nobody can sign for it. */
 export function isUnspendableKey(key: PolicyKey): boolean {
-  if (typeof key !== 'string') return equalBytes(toXOnly(rootPublicKey(key)), UNSPENDABLE_KEY);
+  if (typeof key !== 'string') return isUnspendableExpression(key);
   return key.toLowerCase().replace(/^0[23](?=.{64}$)/, '') === toHex(UNSPENDABLE_KEY);
 }
 

@@ -1,0 +1,70 @@
+import { TapwrightError, within } from '../bytes/error.ts';
+import type { Network } from '../chain/chain.ts';
+import { type DescriptorKey, keyBranchCount } from '../descriptor/key.ts';
+import { firstKeyId } from '../descriptor/key-derive.ts';
+import { readKeyExpression } from '../descriptor/key-text.ts';
+import { errorAt, type Span } from '../miniscript/expression.ts';
+import { checkDistinctKeys } from './check.ts';
+import { type Policy, policyConditions, policyKeys, replaceConditions } from './policy.ts';
+import { isUnspendableKey, type PolicyKey } from './unspendable.ts';
+
+/** Shorter than any key, so that a mistyped key is never taken for a name. */
+const NAME = /^[\w@][\w.-]{0,31}$/;
+
+/** Key expressions, or their text, by the names that a policy uses. */
+export type KeyBindings = Readonly<Record<string, PolicyKey>>;
+
+type Context = 'segwitV0' | 'tapscript';
+
+function readPublicKey(text: string, span: Span | undefined, network: Network, context: Context): DescriptorKey {
+  const place = { offset: span?.offset, length: span?.length };
+  const { key, secret } = within('', place, () => readKeyExpression({ text, offset: 0 }, network, context));
+  if (!secret) return key;
+  throw errorAt(span, 'private-key-in-policy', 'This is a private key, and a policy needs only public ones.', {
+    hint: 'Give the public key or the xpub.',
+  });
+}
+
+/** Keys that differ as text can still give the same bytes on some branch, or in tapscript differ only in parity. */
+function checkDistinctBytes(policy: Policy<PolicyKey>, network: Network, context: Context): void {
+  const expressions = policyKeys(policy).filter((key) => typeof key !== 'string');
+  const counts = new Set(expressions.map(keyBranchCount).filter((count) => count > 1));
+  if (counts.size > 1)
+    throw new TapwrightError('multipath-mismatch', 'Every key with <..;..> must have as many branches.');
+  const [branches = 1] = counts;
+  for (let branch = 0; branch < branches; branch++) {
+    checkDistinctKeys(policy, (key) =>
+      typeof key === 'string' ? key : firstKeyId(key, branch, network.curve).slice(context === 'tapscript' ? 2 : 0),
+    );
+  }
+}
+
+/** Turns key text and bound names into key expressions. Other names stay. */
+export function bindKeys(
+  policy: Policy<PolicyKey>,
+  network: Network,
+  context: Context,
+  bindings: KeyBindings,
+): Policy<PolicyKey> {
+  const names = new Set(policyKeys(policy));
+  const stray = Object.keys(bindings).find((name) => !names.has(name) || !NAME.test(name));
+  if (stray !== undefined) {
+    throw new TapwrightError('unknown-key-name', `The policy has no key named ${NAME.test(stray) ? stray : 'that'}.`);
+  }
+  const resolve = (key: PolicyKey, span: Span | undefined): PolicyKey => {
+    if (typeof key !== 'string') return key;
+    if (!NAME.test(key)) return readPublicKey(key, span, network, context);
+    const bound = Object.hasOwn(bindings, key) ? bindings[key] : undefined;
+    return typeof bound === 'string'
+      ? within(`Key ${key}`, {}, () => readPublicKey(bound, span, network, context))
+      : (bound ?? key);
+  };
+  const bound = replaceConditions(policy, (each) =>
+    each.kind === 'pk' ? { ...each, key: resolve(each.key, each.span) } : each,
+  );
+  const unspendable = policyConditions(bound).find((each) => each.kind === 'pk' && isUnspendableKey(each.key));
+  if (unspendable)
+    throw errorAt(unspendable.span, 'unspendable-key', 'Nobody can sign for this key: it is the point H of BIP 341.');
+  checkDistinctBytes(bound, network, context);
+  return bound;
+}

@@ -1,0 +1,92 @@
+import { TapwrightError } from '../bytes/error.ts';
+import type { UserData } from '../bytes/input.ts';
+import { varBytesLength } from '../bytes/writer.ts';
+import type { Network } from '../chain/chain.ts';
+import type { Descriptor } from '../descriptor/descriptor.ts';
+import { miniscriptSizes } from '../miniscript/analysis.ts';
+import { enforcesTemplates } from '../miniscript/limits.ts';
+import { taprootRules } from '../taproot/tree.ts';
+import { bindKeys, type KeyBindings } from './bind.ts';
+import { checkPolicy, type PolicyOptions } from './check.ts';
+import { checkSameMeaning, compileMiniscript } from './compiler/script.ts';
+import { type CompiledPath, compileTaproot } from './compiler/taproot.ts';
+import { expectedCost } from './cost.ts';
+import { liftDescriptor } from './lift.ts';
+import { policyKeyId } from './logic.ts';
+import { parsePolicy } from './parse.ts';
+import { type Policy, policyKeys, UNSATISFIABLE } from './policy.ts';
+import { policySource, showingPolicy } from './source.ts';
+import { type PolicyKey, unspendableInternalKey } from './unspendable.ts';
+
+export interface CompileOptions {
+  /** Default `tr`. */
+  readonly context?: 'tr' | 'wsh' | undefined;
+  /** Keys for the names in the policy. A name without one stays in the descriptor. */
+  readonly keys?: KeyBindings | undefined;
+  /** Keep each key in one taproot leaf, as wallet policies (BIP 388) demand, even where more leaves would be lighter. */
+  readonly distinctKeys?: boolean | undefined;
+}
+
+export interface Compilation {
+  readonly descriptor: Descriptor<PolicyKey>;
+  /** The policy with its keys bound. */
+  readonly policy: Policy<PolicyKey>;
+  /** The expected weight of a spend's witness, with its item count, script and control block. */
+  readonly weight: number;
+  /** The key path and the leaves; for `wsh`, the one script. */
+  readonly paths: readonly CompiledPath<PolicyKey>[];
+}
+
+type Compiled = Pick<Compilation, 'descriptor' | 'paths'>;
+
+function compileWsh(policy: Policy<PolicyKey>, network: Network, options: PolicyOptions<PolicyKey>): Compiled {
+  const miniscript = compileMiniscript(policy, 'segwitV0', options);
+  const { scriptSize } = miniscriptSizes(miniscript);
+  const weight = 1 + expectedCost(miniscript, policy, options) - scriptSize + varBytesLength(scriptSize);
+  return {
+    descriptor: { network, root: { kind: 'wsh', inner: { kind: 'miniscript', miniscript } } },
+    paths: [{ policy, chance: 1, miniscript, depth: undefined, weight }],
+  };
+}
+
+function compileTr(
+  policy: Policy<PolicyKey>,
+  network: Network,
+  options: PolicyOptions<PolicyKey>,
+  split: boolean,
+): Compiled {
+  taprootRules(network);
+  const { internalKey, tree, paths } = compileTaproot(checkPolicy(policy, options), { ...options, split });
+  const key = internalKey ?? unspendableInternalKey(policyKeys(policy));
+  const descriptor: Descriptor<PolicyKey> = { network, root: { kind: 'tr', key, tree } };
+  checkSameMeaning(policy, liftDescriptor(descriptor) ?? UNSATISFIABLE, options);
+  return { descriptor, paths };
+}
+
+function compile(
+  unbound: Policy<PolicyKey>,
+  network: Network,
+  { context = 'tr', keys = {}, distinctKeys }: CompileOptions,
+): Compilation {
+  if (context !== 'tr' && context !== 'wsh')
+    throw new TapwrightError('unknown-context', "The context is 'tr' or 'wsh'.");
+  const policy = bindKeys(unbound, network, context === 'tr' ? 'tapscript' : 'segwitV0', keys);
+  const options = { templates: enforcesTemplates(network), keyId: policyKeyId };
+  const { descriptor, paths } =
+    context === 'tr' ? compileTr(policy, network, options, !distinctKeys) : compileWsh(policy, network, options);
+  return { descriptor, policy, paths, weight: paths.reduce((sum, path) => sum + path.chance * path.weight, 0) };
+}
+
+/**
+ * The safe, non-malleable descriptor whose spends are lightest on average. The result is lifted back and compared with
+ * the policy before it is returned. Given text, a refusal carries it as `source` with the place at fault.
+ */
+export function compilePolicy(
+  policy: Policy<PolicyKey> | UserData,
+  network: Network,
+  options: CompileOptions = {},
+): Compilation {
+  if (typeof policy === 'object' && policy !== null && 'kind' in policy) return compile(policy, network, options);
+  const parsed = parsePolicy(policy);
+  return showingPolicy(policySource(policy), () => compile(parsed, network, options));
+}

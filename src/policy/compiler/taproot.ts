@@ -1,0 +1,102 @@
+import { itemAt, TapwrightError } from '../../bytes/error.ts';
+import type { ScriptExpression } from '../../descriptor/descriptor.ts';
+import { createMiniscript } from '../../miniscript/create.ts';
+import type { Miniscript } from '../../miniscript/fragment.ts';
+import { mapTree, type Tree, treeLeaves } from '../../taproot/tree.ts';
+import { checkNonMalleable, type PolicyOptions } from '../check.ts';
+import { itemSizes, type Likely } from '../cost.ts';
+import { policyKeyId } from '../logic.ts';
+import type { Policy } from '../policy.ts';
+import { Budget } from './budget.ts';
+import { controlBlockBytes, type Numbered, treeByChance } from './depth.ts';
+import { likelyAlternatives } from './expansions.ts';
+import { chooseLeaves } from './leaves.ts';
+import { cheapestScript, type Effort } from './legal.ts';
+import { leafBytes } from './planner.ts';
+import { effortFor, MAX_SEARCH_STEPS } from './script.ts';
+
+/** One way into a compiled output. */
+export interface CompiledPath<Key> extends Likely<Key> {
+  /** Undefined on the key path. */
+  readonly miniscript: Miniscript<Key> | undefined;
+  /** Of its taproot leaf. */
+  readonly depth: number | undefined;
+  /** The expected weight of the witness, with its item count, script and control block. */
+  readonly weight: number;
+}
+
+export interface TaprootParts<Key> {
+  /** Undefined when no key can spend alone. */
+  readonly internalKey: Key | undefined;
+  readonly tree: Tree<ScriptExpression<Key>> | undefined;
+  readonly paths: readonly CompiledPath<Key>[];
+}
+
+export interface TaprootOptions<Key> extends PolicyOptions<Key> {
+  readonly split: boolean;
+}
+
+/** The one key that spends for an alternative, if there is one. A way to aggregate an `and` of keys belongs here. */
+function keyFor<Key>(policy: Policy<Key>): Key | undefined {
+  return policy.kind === 'pk' ? policy.key : undefined;
+}
+
+/** The key path is the lightest spend by far, so it goes to the likeliest alternative that can take it. */
+function keyPathOf<Key>(alternatives: readonly Likely<Key>[]): Likely<Key> | undefined {
+  return alternatives.filter(({ policy }) => keyFor(policy) !== undefined).sort((a, b) => b.chance - a.chance)[0];
+}
+
+function leafPath<Key>(
+  leaf: Likely<Key>,
+  depth: number,
+  effort: Effort,
+  options: PolicyOptions<Key>,
+): CompiledPath<Key> {
+  checkNonMalleable(leaf.policy);
+  const script = cheapestScript(leaf.policy, 'tapscript', effort);
+  if (script instanceof TapwrightError) throw script;
+  const miniscript = createMiniscript(script.miniscript.root, 'tapscript', options);
+  return { ...leaf, miniscript, depth, weight: leafBytes(script) + controlBlockBytes(depth) };
+}
+
+function scriptTree<Key>(
+  alternatives: readonly Likely<Key>[],
+  options: TaprootOptions<Key>,
+): Omit<TaprootParts<Key>, 'internalKey'> {
+  if (alternatives.length === 0) return { tree: undefined, paths: [] };
+  const budget = new Budget(MAX_SEARCH_STEPS);
+  const share = alternatives.reduce((sum, { chance }) => sum + chance, 0);
+  const scaled = alternatives.map(({ policy, chance }) => ({
+    policy,
+    chance: share > 0 ? chance / share : 1 / alternatives.length,
+  }));
+  const leaves = chooseLeaves(scaled, { split: options.split, keyId: options.keyId ?? policyKeyId, budget });
+  const effort = effortFor(
+    leaves.map(({ policy }) => policy),
+    budget,
+  );
+  const shape = treeByChance(leaves.map(({ chance }) => chance));
+  const paths: CompiledPath<Key>[] = [];
+  for (const { leaf, depth } of treeLeaves(shape)) {
+    const { policy, chance } = itemAt(leaves, leaf.index);
+    paths[leaf.index] = leafPath({ policy, chance: chance * share }, depth, effort, options);
+  }
+  const scriptAt = ({ index }: Numbered): ScriptExpression<Key> => ({
+    kind: 'miniscript',
+    miniscript: itemAt(paths, index).miniscript as Miniscript<Key>,
+  });
+  return { tree: mapTree(shape, scriptAt), paths };
+}
+
+/** The internal key and tree with the lightest expected spend, for a policy that has passed `checkPolicy`. */
+export function compileTaproot<Key>(policy: Policy<Key>, options: TaprootOptions<Key>): TaprootParts<Key> {
+  const alternatives = likelyAlternatives(policy);
+  const keyPath = keyPathOf(alternatives);
+  const { tree, paths } = scriptTree(
+    alternatives.filter((each) => each !== keyPath),
+    options,
+  );
+  if (!keyPath) return { internalKey: undefined, tree, paths };
+  const byKey = { ...keyPath, miniscript: undefined, depth: undefined, weight: 1 + itemSizes('tapscript').signature };
+  return { internalKey: keyFor(keyPath.policy), tree, paths: [byKey, ...paths] };
+}
