@@ -3,6 +3,14 @@ import { defineConfig } from 'vitest/config';
 // Tests run the TypeScript source, also where they import the package by its name.
 const conditions = ['tapwright-source', 'node', 'import', 'default'];
 
+const project = (name: string, include: string[], exclude: string[] = []) => ({
+  extends: true,
+  test: { name, include, exclude },
+});
+
+const VECTORS = ['test/conformance/**/*.test.ts'];
+const SERVICES = ['{test,apps/*/test}/**/*.service.test.ts'];
+
 export default defineConfig({
   resolve: { conditions },
   ssr: { resolve: { conditions } },
@@ -13,8 +21,9 @@ export default defineConfig({
     // The library has no global state, so files can share loaded modules.
     isolate: false,
     projects: [
-      { extends: true, test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: ['test/conformance/**'] } },
-      { extends: true, test: { name: 'conformance', include: ['test/conformance/**/*.test.ts'] } },
+      project('unit', ['{test,apps/*/test}/**/*.test.ts'], [...VECTORS, ...SERVICES]),
+      project('conformance', VECTORS),
+      project('services', SERVICES),
     ],
   },
 });

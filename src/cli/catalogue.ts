@@ -20,6 +20,11 @@ export const CATALOGUE: Readonly<Record<string, string>> = {
   'psbt extract': 'verify, then give the transaction',
   verify: 'judge a transaction as the network would',
   unblind: 'open the confidential outputs that your keys fit',
+  'swap offer': 'make a swap contract and its offer string',
+  'swap inspect': 'explain an offer',
+  'swap fill': "pay an offer's maker and take the deposit",
+  'swap cancel': "return an offer's deposit to its maker",
+  'asset verify': "check a Taproot Asset's history",
 };
 
 /** Loads one command alone, so that starting the program costs only what that command uses. */

@@ -1,9 +1,8 @@
+import type { Json, JsonObject } from '../bytes/json.ts';
 import type { Context } from './context.ts';
 import type { Text } from './text.ts';
 
-/** JSON as CLI output has it: amounts are decimal strings, bytes are hex. Undefined fields are left out. */
-export type Json = string | number | boolean | null | undefined | readonly Json[] | JsonObject;
-export type JsonObject = { readonly [field: string]: Json };
+export type { Json, JsonObject };
 
 /** What a command found. Commands return this and never print. */
 export interface Report {

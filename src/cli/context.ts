@@ -63,6 +63,16 @@ export class Context {
     throw new TapwrightError('usage', `--${name} takes a whole number from ${min} to ${max}.`);
   }
 
+  /** Indexes as `A-B`, inclusive, or one index. */
+  range(name: string): { readonly from: number; readonly to: number } | undefined {
+    const text = this.option(name);
+    if (text === undefined) return undefined;
+    const [, first, last = first] = /^(\d+)(?:-(\d+))?$/.exec(text) ?? [];
+    const [from, to] = [Number(first), Number(last)];
+    if (from <= to && to < 2 ** 31) return { from, to };
+    throw new TapwrightError('usage', `--${name} takes A-B with A <= B <= ${2 ** 31 - 1}, or one index.`);
+  }
+
   /** For `findNetwork` and `readOnNetwork`. */
   get networkChoice(): NetworkChoice {
     return {
