@@ -7,7 +7,8 @@ const packageFile = (path) =>
   readFileSync(createRequire(import.meta.url).resolve(`@vulpemventures/secp256k1-zkp/${path}`), 'utf8');
 
 const EDITS = [
-  [/var ENVIRONMENT_IS_NODE = .*/, 'var ENVIRONMENT_IS_NODE = false;'],
+  // Knowing no environment, it decodes its WebAssembly in place. Else it fetches a data: URL, which a CSP may forbid.
+  [/var (ENVIRONMENT_IS_(?:NODE|WEB|WORKER)) = .*/g, 'var $1 = false;'],
   [/require\("fs"\)/, 'undefined'],
   [/require\("path"\)/, 'undefined'],
   [/\nif \(typeof exports === 'object'[\s\S]*$/, '\nexport default Module;\n'],
@@ -15,7 +16,7 @@ const EDITS = [
 
 export function writeBrowserProofLibrary(path) {
   const code = EDITS.reduce((text, [pattern, replacement]) => {
-    if (!pattern.test(text)) throw new Error(`The proof library's loader no longer has ${pattern}.`);
+    if (text.search(pattern) < 0) throw new Error(`The proof library's loader no longer has ${pattern}.`);
     return text.replace(pattern, replacement);
   }, packageFile('build/main/lib/secp256k1-zkp.js'));
   writeFileSync(path, `/*! @vulpemventures/secp256k1-zkp\n${packageFile('LICENSE')}*/\n${code}`);

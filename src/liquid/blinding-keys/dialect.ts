@@ -14,7 +14,6 @@ import {
 import { formatDescriptorKey } from '../../descriptor/key-text.ts';
 import { parseDescriptor } from '../../descriptor/parse.ts';
 import { derivePath, type ExtendedPrivateKey } from '../../keys/bip32.ts';
-import { HARDENED } from '../../keys/path.ts';
 import { PrivateKey } from '../../keys/private-key.ts';
 import type { PublicKey } from '../../keys/public-key.ts';
 import { checkArity, type Expression, errorAt } from '../../miniscript/expression.ts';
@@ -69,7 +68,7 @@ function viewKeysAt(
   index: number,
   { curve }: Network,
 ): PrivateKey[] {
-  const last = { none: [], unhardened: [index], hardened: [index + HARDENED] }[key.wildcard];
+  const last = key.wildcard === 'none' ? [] : [index];
   const onBranch = (branch: number): PrivateKey =>
     derivePath(root, [...branchSteps(key, branch), ...last], curve).privateKey;
   return Array.from({ length: keyBranchCount(key) }, (_, branch) => onBranch(branch));
@@ -85,6 +84,9 @@ function keyBlinding(expression: Expression, reader: WrapperReader): LiquidBlind
       'invalid-blinding-key',
       'A private blinding key is written in hex, not as WIF (ELIP 150).',
     );
+  }
+  if (key.kind === 'extended' && key.wildcard === 'hardened') {
+    throw errorAt(expression, 'invalid-blinding-key', 'A blinding key with a hardened wildcard is not supported.');
   }
   const secretOf = (shown: DescriptorKey): PrivateKey | undefined =>
     root && equalBytes(rootPublicKey(shown), root.publicKey) ? root.privateKey : undefined;
