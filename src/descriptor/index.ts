@@ -28,6 +28,7 @@ export type { DescriptorKey, DescriptorSecret, ExtendedKeyExpression, KeyStep, S
 export { formatDescriptorKey, parseDescriptorKey } from './key-text.ts';
 export type { KnownKey, KnownLeaf, KnownScripts } from './known.ts';
 export { isLedgerStandardPolicy, ledgerWalletId } from './ledger.ts';
+export { locateScripts, type ScriptLocation, type ScriptSearch } from './locate.ts';
 export {
   type ParseOptions,
   parseDescriptor,

@@ -1,8 +1,7 @@
 import { compactSizeLength, varBytesLength } from '../bytes/writer.ts';
 import { miniscriptSizes } from '../miniscript/analysis.ts';
 import type { MiniscriptContext } from '../miniscript/fragment.ts';
-import { findUnsafety } from '../miniscript/safety.ts';
-import { pushScript } from '../script/builder.ts';
+import { findUnsafety, scriptPushSize } from '../miniscript/safety.ts';
 import { controlBlockSize } from '../taproot/control-block.ts';
 import { treeLeaves } from '../taproot/tree.ts';
 import { expandCombo } from './branches.ts';
@@ -13,6 +12,9 @@ import { satisfactionWeight } from './satisfy.ts';
 /** With the hash type: the longest DER signature that has a low S, and a Schnorr signature of any type. */
 export const MAX_ECDSA_BYTES = 72;
 export const MAX_SCHNORR_BYTES = 65;
+
+/** The outpoint and the sequence, which an input has beside its scriptSig and witness. */
+export const INPUT_BASE_WEIGHT = 160;
 
 interface Sizes {
   readonly scriptSig: number;
@@ -28,10 +30,6 @@ interface WorstRun {
 
 const KEY_PATH: Sizes = { scriptSig: 0, witness: 1 + varBytesLength(MAX_SCHNORR_BYTES) };
 const PROGRAM_SIZES = { wpkh: 22, wsh: 34 };
-
-function scriptPushSize(size: number): number {
-  return pushScript([new Uint8Array(size)]).length;
-}
 
 function worstRun(script: ScriptExpression, context: MiniscriptContext): WorstRun | undefined {
   const miniscript = asMiniscript(script, context);

@@ -1,11 +1,11 @@
 import { toHex } from '../bytes/text.ts';
-import { keyLabel, singleKey } from '../descriptor/key.ts';
+import { type DescriptorKey, keyLabel, singleKey } from '../descriptor/key.ts';
 import { formatPath } from '../keys/path.ts';
 import type { PublicKey } from '../keys/public-key.ts';
 import { analyzePsbt, type InputSigner, type PsbtRole } from '../psbt/analysis.ts';
 import { inferInputDescriptor } from '../psbt/infer.ts';
 import type { Psbt } from '../psbt/psbt.ts';
-import { type DescribeOptions, describeSpending, type KeyNamer, keyNamer, type SpendingReport } from './describe.ts';
+import { type DescribeOptions, describeSpending, keyNamer, type SpendingReport } from './describe.ts';
 
 export type SignerReport = {
   /** As in the sentences of `paths`. */
@@ -32,7 +32,7 @@ export type SigningReport = {
   readonly inputs: readonly InputSigningReport[];
 };
 
-function signerReports(signers: readonly InputSigner[], keyName: KeyNamer): SignerReport[] {
+function signerReports(signers: readonly InputSigner[], keyName: (key: DescriptorKey) => string): SignerReport[] {
   const byKey = new Map(signers.map((signer) => [toHex(signer.publicKey), signer]));
   return [...byKey].map(([publicKey, signer]) => ({
     name: keyName(singleKey(signer.publicKey as PublicKey, signer.origin)),

@@ -17,6 +17,7 @@ import { liftDescriptor } from '../policy/lift.ts';
 import { countPaths, spendingPaths } from '../policy/paths.ts';
 import { formatPolicy, type Policy } from '../policy/policy.ts';
 import { describePath } from '../policy/sentences.ts';
+import type { PolicyKey } from '../policy/unspendable.ts';
 
 // Reports hold only what JSON can, so that the command and a web page show the same thing.
 
@@ -78,16 +79,18 @@ export interface DescribeOptions {
   readonly maxPaths?: number | undefined;
 }
 
-export type KeyNamer = (key: DescriptorKey) => string;
+export type KeyNamer = (key: PolicyKey) => string;
 
-function distinctKeys(descriptor: Descriptor): DescriptorKey[] {
+function distinctKeys(descriptor: Descriptor<PolicyKey>): DescriptorKey[] {
   const byId = new Map<string, DescriptorKey>();
-  for (const key of descriptorKeys(descriptor)) if (!byId.get(keyId(key))?.origin) byId.set(keyId(key), key);
+  for (const key of descriptorKeys(descriptor)) {
+    if (typeof key !== 'string' && !byId.get(keyId(key))?.origin) byId.set(keyId(key), key);
+  }
   return [...byId.values()];
 }
 
-/** Names keys by their fingerprints. Further keys of one master get `#2`, `#3` and so on. */
-export function keyNamer(descriptor: Descriptor): KeyNamer {
+/** Names keys by their fingerprints. Further keys of one master get `#2`, `#3` and so on. A name stays as it is. */
+export function keyNamer(descriptor: Descriptor<PolicyKey>): KeyNamer {
   const uses = new Map<string, number>();
   const names = new Map<string, string>();
   for (const key of distinctKeys(descriptor)) {
@@ -96,7 +99,7 @@ export function keyNamer(descriptor: Descriptor): KeyNamer {
     uses.set(label, count);
     names.set(keyId(key), count > 1 ? `${label}#${count}` : label);
   }
-  return (key) => names.get(keyId(key)) ?? keyLabel(key);
+  return (key) => (typeof key === 'string' ? key : (names.get(keyId(key)) ?? keyLabel(key)));
 }
 
 function keyReport(key: DescriptorKey, name: string, network: Network): KeyReport {

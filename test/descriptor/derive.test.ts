@@ -14,6 +14,7 @@ import {
   inferDescriptor,
   isRanged,
   joinBranches,
+  locateScripts,
   normalizeDescriptor,
   parseDescriptor,
   parseSecretDescriptor,
@@ -129,6 +130,17 @@ describe('ranges', () => {
       2 ** 31 - 1,
     ]);
   });
+});
+
+test('scripts are located by search, and beyond it by a hint', () => {
+  const descriptor = parse(`wpkh(${alice.key}/<0;1>/*)`);
+  const [near, far] = [7, 5000].map((index) => deriveOutput(descriptor, index, { branch: 1 }).script);
+  const places = (hints) => {
+    const found = locateScripts([near, far], [{ descriptor }], { range: { from: 0, to: 9 }, hints });
+    return [near, far].map((script) => found.get(toHex(script)));
+  };
+  expect(places([])).toMatchObject([{ branch: 1, index: 7 }, undefined]);
+  expect(places([5000])[1]).toMatchObject({ branch: 1, index: 5000 });
 });
 
 describe('joining branches', () => {

@@ -2,7 +2,6 @@ import { TapwrightError } from '../../bytes/error.ts';
 import { toHex } from '../../bytes/text.ts';
 import { isRanged } from '../../descriptor/branches.ts';
 import { deriveAddresses } from '../../descriptor/derive.ts';
-import { HARDENED } from '../../keys/path.ts';
 import type { Command } from '../command.ts';
 import { DESCRIPTOR_HELP, DESCRIPTOR_OPTIONS, readDescriptorArgument } from '../descriptor-input.ts';
 import { dim } from '../text.ts';
@@ -10,18 +9,6 @@ import { dim } from '../text.ts';
 /** As in Core's deriveaddresses. */
 const MAX_RANGE_SIZE = 1_000_000;
 const PROGRESS_STEP = 1000;
-
-function parseRange(text: string): { from: number; to: number } {
-  const [, first, last = first] = /^(\d+)(?:-(\d+))?$/.exec(text) ?? [];
-  const [from, to] = [Number(first), Number(last)];
-  if (!(from <= to && to < HARDENED)) {
-    throw new TapwrightError('usage', `--range takes A-B with A <= B <= ${HARDENED - 1}, or one index.`);
-  }
-  if (to - from < MAX_RANGE_SIZE) return { from, to };
-  throw new TapwrightError('limit-exceeded', `One run lists at most ${MAX_RANGE_SIZE} indexes.`, {
-    hint: 'Ask for the range in parts.',
-  });
-}
 
 export const command: Command = {
   arguments: { '<descriptor>': DESCRIPTOR_HELP },
@@ -32,7 +19,12 @@ export const command: Command = {
   ],
   examples: ['derive wallet.txt --range 0-19', 'derive wallet.txt --branch 1 --network regtest'],
   async run(context, argument) {
-    const { from, to } = parseRange(context.option('range') ?? '0-0');
+    const { from, to } = context.range('range') ?? { from: 0, to: 0 };
+    if (to - from >= MAX_RANGE_SIZE) {
+      throw new TapwrightError('limit-exceeded', `One run lists at most ${MAX_RANGE_SIZE} indexes.`, {
+        hint: 'Ask for the range in parts.',
+      });
+    }
     const branch = context.integer('branch') ?? 0;
     const { descriptor, secrets, warnings } = await readDescriptorArgument(context, argument);
     const addresses: { index: number; address: string | null; scriptPubKey: string; blindingKey?: string }[] = [];
