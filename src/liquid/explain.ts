@@ -4,6 +4,7 @@ import { equalBytes } from '../bytes/bytes.ts';
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import { virtualSize } from '../bytes/fee-rate.ts';
 import { formatId } from '../bytes/ids.ts';
+import type { JsonObject } from '../bytes/json.ts';
 import { toHex } from '../bytes/text.ts';
 import type { FederationParameters, LiquidBlockHeader } from './block.ts';
 import { readProofHeader } from './confidential/proof-header.ts';
@@ -16,15 +17,15 @@ import { discountWeight } from './weight.ts';
 
 // Liquid's own fields, ready for JSON: amounts are decimal strings, bytes are hex, and ids are in display order.
 
-export interface ValueExplanation {
+type ValueExplanation = {
   readonly value?: string;
   readonly valueCommitment?: string;
   /** What the range proof claims of a hidden value. */
   readonly minValue?: string;
   readonly maxValue?: string | undefined;
-}
+};
 
-export interface LiquidInputExplanation {
+type LiquidInputExplanation = {
   readonly issuance?: {
     readonly kind: 'issuance' | 'reissuance';
     readonly asset: string;
@@ -37,9 +38,9 @@ export interface LiquidInputExplanation {
   readonly pegin?:
     | { readonly value: string; readonly asset: string; readonly parentGenesis: string; readonly claimScript: string }
     | { readonly error: string };
-}
+};
 
-export interface LiquidOutputExplanation extends ValueExplanation {
+export type LiquidOutputExplanation = ValueExplanation & {
   readonly blinding: ReturnType<typeof outputBlinding>;
   readonly isFee: boolean;
   readonly asset: string | undefined;
@@ -52,16 +53,16 @@ export interface LiquidOutputExplanation extends ValueExplanation {
     readonly address: string | undefined;
     readonly extraData: readonly string[];
   };
-}
+};
 
-export interface LiquidTransactionExplanation {
+export type LiquidTransactionExplanation = {
   readonly discountWeight: number;
   readonly discountVsize: number;
   /** One for each asset that a fee output pays. */
   readonly fees: readonly { readonly asset: string; readonly value: string }[];
   readonly inputs: readonly LiquidInputExplanation[];
   readonly outputs: readonly LiquidOutputExplanation[];
-}
+};
 
 function explainValue(value: LiquidValue, rangeProof: Uint8Array): ValueExplanation | undefined {
   if (value.kind !== 'confidential') return value.kind === 'null' ? undefined : { value: String(value.amount) };
@@ -139,9 +140,7 @@ export function explainLiquidTransaction(tx: LiquidTransaction): LiquidTransacti
   };
 }
 
-type Fields = { readonly [name: string]: string | number | readonly string[] | Fields };
-
-function explainParameters(parameters: FederationParameters): Fields {
+function explainParameters(parameters: FederationParameters): JsonObject {
   if (parameters.kind === 'null') return { kind: 'null' };
   const { kind, witnessLimit } = parameters;
   const signers = { kind, signBlockScript: toHex(parameters.signBlockScript), witnessLimit };
@@ -154,8 +153,15 @@ function explainParameters(parameters: FederationParameters): Fields {
   };
 }
 
-export function explainLiquidHeader({ version, previous, merkleRoot, time, height, proof }: LiquidBlockHeader): Fields {
-  const signing: Fields =
+export function explainLiquidHeader({
+  version,
+  previous,
+  merkleRoot,
+  time,
+  height,
+  proof,
+}: LiquidBlockHeader): JsonObject {
+  const signing: JsonObject =
     proof.kind === 'signed'
       ? { challenge: toHex(proof.challenge), solution: toHex(proof.solution) }
       : {
