@@ -1,13 +1,14 @@
 import { formatAmount } from '../bytes/amount.ts';
-import { TapwrightError } from '../bytes/error.ts';
-import { readBinary } from '../bytes/input.ts';
+import { attempt, TapwrightError, within } from '../bytes/error.ts';
+import { readBinary, readLines, textIn, type UserData } from '../bytes/input.ts';
+import type { JsonObject } from '../bytes/json.ts';
 import type { Network } from '../chain/chain.ts';
-import { type NetworkChoice, readOnNetwork } from '../decode/networks.ts';
-import { decodePsbt, formatPsbt } from '../psbt/codec.ts';
-import type { DescriptorSearch } from '../psbt/descriptor-updater.ts';
+import type { Transaction } from '../chain/shapes.ts';
+import { decodeTransaction } from '../chain/transaction.ts';
+import { decodePsbtOnNetwork } from '../decode/psbt.ts';
+import { formatPsbt } from '../psbt/codec.ts';
 import type { InputNote, Psbt } from '../psbt/psbt.ts';
-import { psbtRules } from '../psbt/rules.ts';
-import type { JsonObject, Option, Report } from './command.ts';
+import type { Option, Report } from './command.ts';
 import type { Context } from './context.ts';
 import type { Text } from './text.ts';
 
@@ -18,6 +19,12 @@ export const INPUTS_OPTION: Option = { flags: '--inputs <A,B,...>', help: 'only 
 export const RANGE_OPTION: Option = {
   flags: '--range <A-B>',
   help: "a descriptor's indexes to search where the PSBT has no key origins (default: 0-999)",
+};
+
+export const PREV_TX_OPTION: Option = {
+  flags: '--prev-tx <tx>',
+  help: 'a transaction that an input spends from, or a file with one on each line',
+  repeats: true,
 };
 
 export const VERIFY_OPTIONS: readonly Option[] = [
@@ -34,33 +41,6 @@ export const ALLOW_UTXO_MISMATCH_OPTION: Option = {
   help: 'go on although a previous transaction is not the one spent',
 };
 
-/** Decodes on the network that the PSBT points to. A PSET may name a private Elements chain by its genesis hash. */
-export async function decodePsbtOnNetwork(
-  bytes: Uint8Array,
-  choice: NetworkChoice,
-  allowUtxoMismatch = false,
-): Promise<Psbt> {
-  let stated: NetworkChoice | undefined;
-  const read = (network: Network): Psbt => {
-    try {
-      return decodePsbt(bytes, network, { allowUtxoMismatch });
-    } catch (error) {
-      const { genesis, policyAsset } =
-        error instanceof TapwrightError ? error.details : { genesis: undefined, policyAsset: undefined };
-      if (typeof genesis === 'string')
-        stated = { genesis, policyAsset: typeof policyAsset === 'string' ? policyAsset : undefined };
-      throw error;
-    }
-  };
-  const fits = (psbt: Psbt, network: Network): boolean => psbtRules(network).fitsNetwork(psbt);
-  try {
-    return (await readOnNetwork(choice, read, fits)).value;
-  } catch (error) {
-    if (!stated || choice.network !== undefined || choice.genesis !== undefined) throw error;
-    return (await readOnNetwork({ ...stated, policyAsset: choice.policyAsset ?? stated.policyAsset }, read)).value;
-  }
-}
-
 /** Reads a `<psbt>` argument. The data decides the network, unless `choice` or `--network` does. */
 export async function readPsbtArgument(
   context: Context,
@@ -76,12 +56,23 @@ export function chosenInputs(context: Context): number[] | undefined {
   throw new TapwrightError('usage', '--inputs takes numbers with commas between them, such as 0,2.');
 }
 
-export function searchRange(context: Context): DescriptorSearch['range'] {
-  const text = context.option('range');
-  if (text === undefined) return undefined;
-  const [, from, to] = /^(\d+)-(\d+)$/.exec(text) ?? [];
-  if (Number(from) <= Number(to)) return { from: Number(from), to: Number(to) };
-  throw new TapwrightError('usage', '--range takes a first and a last index, such as 0-4999.');
+/** One transaction however it is wrapped, or else one on each line. */
+function readTransactions(data: UserData, network: Network): Transaction[] {
+  const whole = attempt(() => decodeTransaction(readBinary(data), network));
+  if (!(whole instanceof TapwrightError)) return [whole];
+  const [first, ...more] = textIn(data) === undefined ? [] : readLines(data);
+  const read = (text: string): Transaction => decodeTransaction(readBinary(text), network);
+  if (!first || attempt(() => read(first.text)) instanceof TapwrightError) throw whole;
+  return [first, ...more].map(({ line, text }) => within(`Line ${line}`, { line }, () => read(text)));
+}
+
+export async function previousTransactions(context: Context, network: Network): Promise<Transaction[]> {
+  const lists: Transaction[][] = [];
+  for (const argument of context.options('prev-tx')) {
+    const data = await context.data(argument);
+    lists.push(within('--prev-tx', {}, () => readTransactions(data, network)));
+  }
+  return lists.flat();
 }
 
 export function chosenRules(context: Context): 'standard' | 'consensus' | false {

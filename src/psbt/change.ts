@@ -11,7 +11,7 @@ import { invalidField } from './values.ts';
 /** Holds a value to the decoder's rules, so that no role gives out a PSBT that cannot be read back. */
 function checkItem(row: Row, item: unknown, table: FieldTable, network: Network): void {
   if (row === UNKNOWN_ROW) {
-    const { name } = rowOf((item as PsbtEntry).key, table);
+    const { name } = rowOf((item as PsbtEntry).key, table, undefined);
     if (name !== row.name) throw invalidField(`The key is that of ${name}.`);
   }
   // A previous transaction may be large and shared by many inputs. Its txid is checked, which encodes it once.

@@ -14,7 +14,7 @@ import { checkVersionFields, readMap, writeMap } from './map-codec.ts';
 import type { Psbt, PsbtMap } from './psbt.ts';
 import { checkVersion, psbtRules } from './rules.ts';
 import { transactionFields, unsignedTransaction } from './transaction.ts';
-import { checkUtxos, previousTransactionFault, type UtxoOptions } from './utxo.ts';
+import { checkUtxos, previousTransactionFault, previousTxidFault, type UtxoOptions } from './utxo.ts';
 
 const MAGIC_END = 0xff;
 
@@ -62,7 +62,7 @@ function readPsbtMaps(reader: Reader, network: Network): Psbt {
     const maps: object[] = [];
     for (let index = 0; index < count; index++) {
       within(`${kind} ${index}`, kind === 'Input' ? { input: index } : { output: index }, () => {
-        const map = readMap(reader, table, network);
+        const map = readMap(reader, table, network, version);
         checkVersionFields(map, table, version);
         maps.push(Object.assign(map, known?.[index]));
       });
@@ -88,7 +88,8 @@ export function decodePsbt<T extends Transaction>(
   if (!startsWithBytes(reader.source, magic)) throw notPsbt(reader.source, network);
   reader.bytes(magic.length);
   const psbt = readPsbtMaps(reader, network) as Psbt<T>;
-  if (!options.allowUtxoMismatch) checkUtxos(psbt, previousTransactionFault);
+  // As in Core and Elements. In version 2, an output index out of range is left for the roles to refuse.
+  if (!options.allowUtxoMismatch) checkUtxos(psbt, psbt.version === 0 ? previousTransactionFault : previousTxidFault);
   return checkPsbt(psbt);
 }
 

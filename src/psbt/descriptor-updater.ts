@@ -1,12 +1,10 @@
 import { TapwrightError } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
-import { branchCount, expandCombo, isRanged } from '../descriptor/branches.ts';
-import { type DerivedOutput, type DeriveOptions, deriveAddresses, deriveOutput } from '../descriptor/derive.ts';
+import { type DerivedOutput, deriveOutput } from '../descriptor/derive.ts';
 import type { Descriptor } from '../descriptor/descriptor.ts';
+import { indexHints, locateScripts, type ScriptLocation, type ScriptSearch } from '../descriptor/locate.ts';
 import type { SecretDescriptor } from '../descriptor/parse.ts';
-import { HARDENED } from '../keys/path.ts';
-import { classifyScript, type ScriptType } from '../script/templates.ts';
 import { descriptorInputFields, descriptorOutputFields } from './descriptor-fields.ts';
 import { updateInputs, updateOutputs } from './edit.ts';
 import { type Field, joinItems } from './field.ts';
@@ -18,71 +16,36 @@ import { spentOutput } from './utxo.ts';
 /** Its secrets matter only where a wildcard is hardened. */
 export type UpdatingDescriptor = Descriptor | SecretDescriptor;
 
-export interface DescriptorSearch {
-  /** The indexes to try for a script whose key origins do not give its index away. Default 0 to 999, as in Core. */
-  readonly range?: { readonly from: number; readonly to: number };
-}
-
-const DEFAULT_RANGE = { from: 0, to: 999 };
-
-/** One sequence of scripts: a single branch of a descriptor that is not `combo()`. */
-interface Source extends DeriveOptions {
-  readonly descriptor: Descriptor;
-}
+export type DescriptorSearch = Pick<ScriptSearch, 'range'>;
 
 interface Wanted {
   readonly script: Uint8Array;
   readonly fields: ScriptFields;
 }
 
-function sourcesOf(given: UpdatingDescriptor, network: Network): Source[] {
-  const { descriptor: whole, secrets } = 'secrets' in given ? given : { descriptor: given, secrets: undefined };
-  if (whole.network.chain.name !== network.chain.name) {
-    throw new TapwrightError(
-      'wrong-network',
-      `The descriptor is for ${whole.network.name}, and the PSBT for ${network.name}.`,
-    );
-  }
-  return expandCombo(whole).flatMap((descriptor) =>
-    Array.from({ length: branchCount(descriptor) }, (_, branch) => ({ descriptor, branch, secrets })),
-  );
-}
-
-/** The last step of a key's origin is most likely the index. */
-function hintedIndexes({ derivations = [], tapDerivations = [] }: ScriptFields): number[] {
-  return [...derivations, ...tapDerivations].flatMap(({ path }) => path.slice(-1).map((step) => step % HARDENED));
+function walletOf(given: UpdatingDescriptor, network: Network): Pick<ScriptLocation, 'descriptor' | 'secrets'> {
+  const wallet = 'descriptor' in given ? given : { descriptor: given };
+  const { name, chain } = wallet.descriptor.network;
+  if (chain.name === network.chain.name) return wallet;
+  throw new TapwrightError('wrong-network', `The descriptor is for ${name}, and the PSBT for ${network.name}.`);
 }
 
 /** The descriptors' outputs for the wanted scripts, by script in hex. */
 function findOutputs(
   wanted: readonly Wanted[],
-  sources: readonly Source[],
-  search: DescriptorSearch,
+  wallets: readonly ReturnType<typeof walletOf>[],
+  { range }: DescriptorSearch,
 ): Map<string, DerivedOutput> {
-  const found = new Map<string, DerivedOutput>();
-  const missing = new Map<ScriptType, Set<string>>();
-  for (const { script } of wanted) {
-    const { type } = classifyScript(script);
-    missing.set(type, (missing.get(type) ?? new Set()).add(toHex(script)));
-  }
-  // All scripts of a source are of one type, so it is read only while one of that type is missing.
-  const scans = sources.map((source) => {
-    const first = deriveOutput(source.descriptor, 0, source);
-    const sought = missing.get(classifyScript(first.script).type) ?? new Set();
-    if (sought.delete(toHex(first.script))) found.set(toHex(first.script), first);
-    return { source, sought };
-  });
-  const hints = [...new Set(wanted.flatMap(({ fields }) => hintedIndexes(fields)))];
-  for (const range of [...hints.map((index) => ({ from: index, to: index })), search.range ?? DEFAULT_RANGE]) {
-    for (const { source, sought } of scans) {
-      if (sought.size === 0 || !isRanged(source.descriptor)) continue;
-      for (const { index, script } of deriveAddresses(source.descriptor, { ...source, ...range })) {
-        if (sought.delete(toHex(script))) found.set(toHex(script), deriveOutput(source.descriptor, index, source));
-        if (sought.size === 0) break;
-      }
-    }
-  }
-  return found;
+  const origins = wanted.flatMap(({ fields: { derivations = [], tapDerivations = [] } }) => [
+    ...derivations,
+    ...tapDerivations,
+  ]);
+  const places = locateScripts(
+    wanted.map(({ script }) => script),
+    wallets,
+    { range, hints: indexHints(origins) },
+  );
+  return new Map([...places].map(([script, place]) => [script, deriveOutput(place.descriptor, place.index, place)]));
 }
 
 /** A descriptor may not know a key's origin, so one that the PSBT has already stays. */
@@ -105,14 +68,14 @@ function update<P extends Psbt>(
   choice: Choice,
 ): P {
   if (descriptors.length === 0) return psbt;
-  const sources = descriptors.flatMap((descriptor) => sourcesOf(descriptor, psbt.network));
+  const wallets = descriptors.map((descriptor) => walletOf(descriptor, psbt.network));
   const inputs = psbt.inputs.map((fields, index): Wanted | undefined => {
     const spent = !isFinal(fields) && choice.input(fields, index) ? spentOutput(fields, psbt.network) : undefined;
     return spent && { script: spent.script, fields };
   });
   const outputs = choice.outputs ? psbt.outputs.map((fields) => ({ script: fields.script, fields })) : [];
   const wanted = [...inputs, ...outputs].filter((each) => each !== undefined);
-  const found = wanted.length > 0 ? findOutputs(wanted, sources, search) : undefined;
+  const found = wanted.length > 0 ? findOutputs(wanted, wallets, search) : undefined;
   if (!found?.size) return psbt;
   const described = (
     each: Wanted | undefined,

@@ -1,9 +1,10 @@
 import { addressOf } from '../address/address.ts';
 import { formatId } from '../bytes/ids.ts';
+import type { Json, JsonObject } from '../bytes/json.ts';
 import { Reader } from '../bytes/reader.ts';
 import { toHex, utf8Text } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
-import { type FieldTable, fieldsOf, itemsOf, PROPRIETARY_TYPE, type Shown, type ShownObject } from './field.ts';
+import { type FieldTable, fieldsOf, itemsOf, PROPRIETARY_TYPE } from './field.ts';
 import { inputScripts } from './input-scripts.ts';
 import type { Psbt, PsbtEntry, PsbtMap } from './psbt.ts';
 import { psbtRules } from './rules.ts';
@@ -21,12 +22,12 @@ export type PsbtExplanation = {
   readonly unsignedTxid: string | undefined;
   readonly locktime: number | undefined;
   readonly fee: string | undefined;
-  readonly global: ShownObject;
-  readonly inputs: readonly ShownObject[];
-  readonly outputs: readonly ShownObject[];
+  readonly global: JsonObject;
+  readonly inputs: readonly JsonObject[];
+  readonly outputs: readonly JsonObject[];
 };
 
-function showUnknown({ key, value }: PsbtEntry): ShownObject {
+function showUnknown({ key, value }: PsbtEntry): JsonObject {
   const reader = new Reader(key);
   const type = reader.compactSize();
   if (type !== PROPRIETARY_TYPE) return { type, keyData: toHex(reader.rest()), value: toHex(value) };
@@ -35,8 +36,8 @@ function showUnknown({ key, value }: PsbtEntry): ShownObject {
   return { type, identifier, subtype: reader.compactSize(), keyData: toHex(reader.rest()), value: toHex(value) };
 }
 
-function showMap(map: PsbtMap, table: FieldTable, network: Network): ShownObject {
-  const shown: Record<string, Shown> = {};
+function showMap(map: PsbtMap, table: FieldTable, network: Network): JsonObject {
+  const shown: Record<string, Json> = {};
   for (const row of table.rows) {
     const items = itemsOf(row, fieldsOf(map)[row.name]).map((item) => row.codec.show(item, network));
     if (items.length > 0) shown[row.name] = row.codec.keyData ? items : items[0];

@@ -1,13 +1,10 @@
 import { compareBytes, EMPTY, equalBytes, startsWithBytes } from '../bytes/bytes.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
+import type { Json } from '../bytes/json.ts';
 import { toHex, utf8Bytes } from '../bytes/text.ts';
 import { Writer } from '../bytes/writer.ts';
 import type { Network } from '../chain/chain.ts';
 import type { PsbtEntry, PsbtMap, PsbtVersion } from './psbt.ts';
-
-/** JSON-ready data: amounts are decimal strings, bytes are hex, ids are in display order. */
-export type Shown = string | number | boolean | undefined | readonly Shown[] | ShownObject;
-export type ShownObject = { readonly [name: string]: Shown };
 
 /** How one entry is read, written and shown. Decoding then encoding must give the bytes back. */
 export interface ValueCodec<Item> {
@@ -15,7 +12,7 @@ export interface ValueCodec<Item> {
   encode(item: Item, network: Network): Uint8Array;
   /** Given for a field that has key data. Such a field may repeat, and a map holds a list of its items. */
   keyData?(item: Item): Uint8Array;
-  show(item: Item, network: Network): Shown;
+  show(item: Item, network: Network): Json;
 }
 
 /** One row of the table. */

@@ -51,7 +51,10 @@ export function joinHashes(ours: readonly Uint8Array[], theirs: readonly Uint8Ar
 const derivations = { codec: value.derivation, merge: either<Derivation> };
 const tapDerivations: Omit<Field<TapDerivation>, 'type'> = {
   codec: value.tapDerivation,
-  merge: (ours, theirs) => ({ ...ours, leafHashes: joinHashes(ours.leafHashes, theirs.leafHashes) }),
+  merge(ours, theirs) {
+    const leafHashes = joinHashes(ours.leafHashes, theirs.leafHashes);
+    return leafHashes.length > new Set(ours.leafHashes.map(toHex)).size ? { ...ours, leafHashes } : ours;
+  },
 };
 
 export const INPUT_FIELDS = {

@@ -31,7 +31,7 @@ export interface FinalizeOptions<P extends Psbt = Psbt> extends UtxoOptions {
   readonly custom?: CustomFinalizer<P>;
   /** The rules that each input's scripts must pass in the interpreter, or false to skip it. Default `standard`. */
   readonly verify?: 'standard' | 'consensus' | false;
-  /** Accepts a witness that others could alter, which includes any without a signature. */
+  /** Where there is no other, accepts a witness that others could alter, which includes any without a signature. */
   readonly malleable?: boolean;
   /** Keeps the signatures, scripts and key origins, which BIP 174 clears. */
   readonly keepFields?: boolean;
@@ -100,7 +100,8 @@ function build(spend: Spend, signatures: readonly HeldSignature[], job: Job): Ou
   const note = script && scripts.type === undefined ? undefined : scriptsNote(scripts, index);
   if (note || !script) return { notes: note ? [note] : [] };
   const known = knownScripts(spend, script);
-  const found = satisfy(known, spend, signatures, options.malleable ? { malleable: true } : undefined);
+  const found =
+    satisfy(known, spend, signatures) ?? (options.malleable && satisfy(known, spend, signatures, { malleable: true }));
   if (found) return { final: finalInput(input, found, job) };
   const timing = { version: psbt.txVersion, locktime, sequence: input.sequence ?? SEQUENCE_FINAL };
   return shortfallOf({ spend, known, signatures, timing, satisfy });

@@ -39,6 +39,9 @@ const LATEST: readonly SpendTiming[] = [LOCKTIME_THRESHOLD - 1, 0xffff_ffff].fla
   [0xffff, 0x40_ffff].map((sequence) => ({ version: 2, locktime, sequence })),
 );
 
+const NOW: readonly SpendProvider[] = [{}, ANY_PREIMAGE];
+const LATER: readonly SpendProvider[] = NOW.flatMap((supposed) => LATEST.map((timing) => ({ ...supposed, timing })));
+
 /** The master fingerprint and path where they are known, else the key. */
 export function describeSigner({ publicKey, origin }: Pick<Slot, 'publicKey' | 'origin'>): string {
   return origin?.path.length ? `[${formatOrigin(origin)}]` : toHex(publicKey);
@@ -57,9 +60,13 @@ function standIns({ spend, signatures }: Unfinished, slots: readonly Slot[], siz
 
 function openSlots({ spend, signatures }: Unfinished): Slot[] {
   const signed = new Set(signatures.map(slotId));
-  // Once someone has signed in a leaf, that is the path in use.
-  const inLeaf = signatures.some(({ leafHash }) => leafHash);
-  return allSlots(spend).filter((slot) => !signed.has(slotId(slot)) && (slot.leafHash || !inLeaf));
+  return allSlots(spend).filter((slot) => !signed.has(slotId(slot)));
+}
+
+/** The open slots of the taproot leaves in which someone has signed: most likely the path in use. */
+function inStartedLeaves({ signatures }: Unfinished, open: readonly Slot[]): Slot[] {
+  const started = new Set(signatures.flatMap(({ leafHash }) => (leafHash ? [toHex(leafHash)] : [])));
+  return open.filter(({ leafHash }) => leafHash && started.has(toHex(leafHash)));
 }
 
 function slotsUsed({ spend, known }: Unfinished, path: InputSatisfaction, open: readonly Slot[]): Slot[] {
@@ -143,18 +150,19 @@ function deadEnd({ spend, known, signatures, satisfy }: Unfinished, open: readon
 
 export function shortfallOf(state: Unfinished): Shortfall {
   const open = openSlots(state);
-  const later = LATEST.map((timing) => ({ timing }));
-  const withoutSigners = state.signatures.length > 0 ? nearestPath(state, [], [ANY_PREIMAGE]) : undefined;
-  const now = withoutSigners ?? nearestPath(state, open, [{}, ANY_PREIMAGE]);
-  if (!now) {
-    const locked = nearestPath(state, open, [...later, ...later.map((each) => ({ ...each, ...ANY_PREIMAGE }))]);
-    return locked?.notes.length ? locked : { notes: [deadEnd(state, open)] };
-  }
+  const started = inStartedLeaves(state, open);
+  const isSigned = state.signatures.length > 0;
+  const now =
+    (isSigned ? nearestPath(state, [], [ANY_PREIMAGE]) : undefined) ??
+    (started.length > 0 ? nearestPath(state, started, NOW) : undefined) ??
+    nearestPath(state, open, NOW);
+  const nearest = now ?? nearestPath(state, open, LATER);
+  if (!nearest?.notes.length) return { notes: [deadEnd(state, open)] };
   // Those who signed may have meant a path that this transaction's locks do not open.
-  const meant = state.signatures.length > 0 ? nearestPath(state, [], later) : undefined;
+  const meant = now && isSigned ? nearestPath(state, [], LATER.slice(0, LATEST.length)) : undefined;
   const asides = (meant?.notes ?? []).map((note) => ({
     ...note,
-    message: note.message.replace('It needs', 'Or, with the signatures that it has, it needs'),
+    message: `Another path has its signatures. ${note.message}`,
   }));
-  return now.notes.length > 0 ? { ...now, notes: [...now.notes, ...asides] } : { notes: [deadEnd(state, open)] };
+  return { ...nearest, notes: [...nearest.notes, ...asides] };
 }

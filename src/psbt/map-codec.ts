@@ -20,9 +20,14 @@ import type { PsbtMap, PsbtVersion } from './psbt.ts';
 
 export const UNKNOWN_ROW: Row = { ...UNKNOWN, name: 'unknown', rank: Number.POSITIVE_INFINITY, prefix: EMPTY };
 
-export function rowOf(key: Uint8Array, table: FieldTable): Row {
+/** `version` is undefined while it is not known, as in the global map. */
+export function rowOf(key: Uint8Array, table: FieldTable, version: PsbtVersion | undefined): Row {
   const first = key[0] ?? PROPRIETARY_TYPE;
-  if (first < PROPRIETARY_TYPE) return table.byType.get(first) ?? UNKNOWN_ROW;
+  if (first < PROPRIETARY_TYPE) {
+    const row = table.byType.get(first);
+    // Version 2's types were free before BIP 370, and with key data they are none of its fields.
+    return !row || (version === 0 && row.version === 2 && key.length > 1) ? UNKNOWN_ROW : row;
+  }
   return within('A key is malformed', {}, () => {
     const reader = new Reader(key);
     const type = reader.compactSize();
@@ -38,7 +43,12 @@ function duplicate(name: string, offset: number): TapwrightError {
   return new TapwrightError('duplicate-psbt-key', `${name} has the same key twice.`, { field: name, offset });
 }
 
-export function readMap(reader: Reader, table: FieldTable, network: Network): Record<string, unknown> {
+export function readMap(
+  reader: Reader,
+  table: FieldTable,
+  network: Network,
+  version?: PsbtVersion,
+): Record<string, unknown> {
   const map: Record<string, unknown> = {};
   const order: string[] = [];
   const listKeys = new Set<string>();
@@ -46,7 +56,7 @@ export function readMap(reader: Reader, table: FieldTable, network: Network): Re
   let rank = 0;
   for (let key = reader.varBytes(); key.length > 0; key = reader.varBytes()) {
     const offset = reader.offset - key.length;
-    const row = rowOf(key, table);
+    const row = rowOf(key, table, version);
     const { name } = row;
     const value = reader.varBytes();
     const item = within(name, { field: name, offset }, () =>

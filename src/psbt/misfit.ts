@@ -67,12 +67,17 @@ function keyMisfit(spend: Spend, keyring: Keyring, { leaves }: SigningOptions): 
   );
 }
 
-export function explainMisfit(spend: Spend, keyring: Keyring, options: SigningOptions): InputNote {
+/** What keeps any key from signing this input. */
+export function obstacleNote(spend: Spend, options: SigningOptions): InputNote | undefined {
   const { index: input } = spend;
   if (isFinal(spend.input)) return { input, code: 'already-final', message: 'It is final.' };
   const fault = legacyUtxoFault(spend, options);
-  const note = scriptsNote(spend.scripts, input) ?? (fault && noteFrom(fault, input));
+  return scriptsNote(spend.scripts, input) ?? (fault && noteFrom(fault, input));
+}
+
+export function explainMisfit(spend: Spend, keyring: Keyring, options: SigningOptions): InputNote {
+  const note = obstacleNote(spend, options);
   if (note) return note;
   const [code, message] = keyMisfit(spend, keyring, options);
-  return { input, code, message };
+  return { input: spend.index, code, message };
 }

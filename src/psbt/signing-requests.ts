@@ -13,7 +13,8 @@ import type { XOnlyKey } from '../keys/public-key.ts';
 import { decodeSchnorrSignature, encodeSchnorrSignature } from '../keys/schnorr.ts';
 import { tapTweak } from '../taproot/tweak.ts';
 import { scriptsNote } from './input-scripts.ts';
-import { type InputNote, isFinal, type Psbt } from './psbt.ts';
+import { obstacleNote } from './misfit.ts';
+import { isFinal, type Psbt } from './psbt.ts';
 import { judgeSignature } from './signatures.ts';
 import type { SignResult } from './signer.ts';
 import {
@@ -177,11 +178,13 @@ export async function signPsbtWith<P extends Psbt>(
   const signedInputs = new Set(replies.map(({ input }) => input));
   const skipped = chosenSpends(psbt, options)
     .filter(({ index }) => !signedInputs.has(index))
-    .map(({ index: input, input: fields, scripts }): InputNote => {
-      if (isFinal(fields)) return { input, code: 'already-final', message: 'It is final.' };
-      return (
-        scriptsNote(scripts, input) ?? { input, code: 'other-keys', message: 'The signer gave no signature for it.' }
-      );
-    });
+    .map(
+      (spend) =>
+        obstacleNote(spend, options) ?? {
+          input: spend.index,
+          code: 'other-keys',
+          message: 'The signer gave no signature for it.',
+        },
+    );
   return { psbt: addSignatures(psbt, replies, options), signedInputs: [...signedInputs], skipped };
 }

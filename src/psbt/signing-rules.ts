@@ -37,9 +37,11 @@ export function chosenSpends(psbt: Psbt, { inputs }: SigningOptions): Spend[] {
   return [...new Set(inputs ?? psbt.inputs.keys())].map(spendsOf(psbt));
 }
 
-export function isOpen(slot: Slot, { input, scripts }: Spend, { leaves }: SigningOptions): boolean {
+export function isOpen(slot: Slot, spend: Spend, options: SigningOptions): boolean {
+  const { input, scripts } = spend;
+  const { leaves } = options;
   if (slot.signature || isFinal(input)) return false;
-  if (scripts.kind !== 'taproot') return true;
+  if (scripts.kind !== 'taproot') return !legacyUtxoFault(spend, options);
   // A key path signature is the lightest spend, so nothing more is needed.
   return leaves ? leaves.some((hash) => slot.leafHash && equalBytes(hash, slot.leafHash)) : !input.tapKeySignature;
 }

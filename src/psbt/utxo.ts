@@ -26,18 +26,21 @@ function mismatch(input: number, problem: string): TapwrightError {
   });
 }
 
+export function previousTxidFault(input: PsbtInput, index: number, network: Network): TapwrightError | undefined {
+  const found = input.nonWitnessUtxo && previousTxid(input.nonWitnessUtxo, network);
+  if (!found || equalBytes(found, input.txid)) return undefined;
+  return mismatch(index, `its previous transaction is ${formatId(found)}, and it spends from ${formatId(input.txid)}`);
+}
+
 export function previousTransactionFault(
   input: PsbtInput,
   index: number,
   network: Network,
 ): TapwrightError | undefined {
-  const { nonWitnessUtxo: previous, txid, vout } = input;
-  if (!previous) return undefined;
-  const found = previousTxid(previous, network);
-  if (!equalBytes(found, txid)) {
-    return mismatch(index, `its previous transaction is ${formatId(found)}, and it spends from ${formatId(txid)}`);
-  }
-  return vout < previous.outputs.length ? undefined : mismatch(index, `its previous transaction has no output ${vout}`);
+  const { nonWitnessUtxo: previous, vout } = input;
+  const fault = previousTxidFault(input, index, network);
+  if (fault || !previous || vout < previous.outputs.length) return fault;
+  return mismatch(index, `its previous transaction has no output ${vout}`);
 }
 
 /** Cross-checks the outpoint and both UTXO fields. */

@@ -4,6 +4,7 @@ import { checkBytes, checkLength, concatBytes, equalBytes } from '../bytes/bytes
 import { checkInteger, TapwrightError } from '../bytes/error.ts';
 import type { HashFunction } from '../bytes/hash.ts';
 import { formatId } from '../bytes/ids.ts';
+import type { JsonObject } from '../bytes/json.ts';
 import { Reader, readAll } from '../bytes/reader.ts';
 import { toHex } from '../bytes/text.ts';
 import { type Writer, writeAll } from '../bytes/writer.ts';
@@ -16,7 +17,7 @@ import { formatSighashType } from '../keys/sighash-type.ts';
 import { decodeControlBlock } from '../taproot/control-block.ts';
 import { treeFromDepths } from '../taproot/shapes.ts';
 import { leafHash, type TapLeaf, type TapTree, treeLeaves } from '../taproot/tree.ts';
-import type { ShownObject, ValueCodec } from './field.ts';
+import type { ValueCodec } from './field.ts';
 import type {
   Derivation,
   PartialSignature,
@@ -139,7 +140,7 @@ function writeOrigin(writer: Writer, { fingerprint, path }: KeyOrigin): void {
   for (const step of path) writer.u32(step);
 }
 
-export function showOrigin({ fingerprint, path }: KeyOrigin): ShownObject {
+export function showOrigin({ fingerprint, path }: KeyOrigin): JsonObject {
   return { fingerprint: toHex(fingerprint), path: formatPath(path) };
 }
 

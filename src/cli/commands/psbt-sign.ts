@@ -12,7 +12,6 @@ import {
   psbtReport,
   RANGE_OPTION,
   readPsbtArgument,
-  searchRange,
 } from '../psbt-input.ts';
 import { paymentsText } from '../psbt-text.ts';
 import { readSecretsOption, SECRETS_OPTIONS } from '../secrets-input.ts';
@@ -23,7 +22,7 @@ function signOptions(context: Context, { network }: Psbt): SignOptions {
   const sighash = context.option('sighash');
   return {
     inputs: chosenInputs(context),
-    range: searchRange(context),
+    range: context.range('range'),
     sighashType: sighash === undefined ? undefined : typeOf(sighash),
     allowSighashTypes: context.options('allow-sighash').map(typeOf),
     allowUtxoMismatch: context.flag('allow-utxo-mismatch'),

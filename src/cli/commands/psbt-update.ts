@@ -1,10 +1,8 @@
 import { equalBytes } from '../../bytes/bytes.ts';
 import { TapwrightError, within } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
-import { readBinary, readLines } from '../../bytes/input.ts';
+import { readLines } from '../../bytes/input.ts';
 import { fromHex, toHex } from '../../bytes/text.ts';
-import type { Transaction } from '../../chain/shapes.ts';
-import { decodeTransaction } from '../../chain/transaction.ts';
 import { analyzePsbt } from '../../psbt/analysis.ts';
 import { encodePsbt } from '../../psbt/codec.ts';
 import { descriptorXpubs } from '../../psbt/descriptor-fields.ts';
@@ -19,17 +17,15 @@ import {
   type DescriptorArgument,
   readDescriptorArgument,
 } from '../descriptor-input.ts';
-import { PSBT_HELP, psbtReport, RANGE_OPTION, readPsbtArgument, searchRange } from '../psbt-input.ts';
+import {
+  PREV_TX_OPTION,
+  PSBT_HELP,
+  previousTransactions,
+  psbtReport,
+  RANGE_OPTION,
+  readPsbtArgument,
+} from '../psbt-input.ts';
 import { nextStep } from '../psbt-text.ts';
-
-async function previousTransactions(context: Context, { network }: Psbt): Promise<Transaction[]> {
-  const found: Transaction[] = [];
-  for (const argument of context.options('prev-tx')) {
-    const data = await context.data(argument);
-    found.push(within('--prev-tx', {}, () => decodeTransaction(readBinary(data), network)));
-  }
-  return found;
-}
 
 async function preimages(context: Context): Promise<Uint8Array[]> {
   if (context.option('preimages') === undefined) return [];
@@ -55,7 +51,7 @@ export const command: Command = {
   arguments: { '<psbt>': PSBT_HELP },
   options: [
     { flags: '--descriptor <descriptor>', help: `add scripts and key origins from ${DESCRIPTOR_HELP}`, repeats: true },
-    { flags: '--prev-tx <tx>', help: 'add a transaction that an input spends from', repeats: true },
+    PREV_TX_OPTION,
     { flags: '--preimages <file>', help: 'add preimages, in hex and one a line, to the inputs that have their hash' },
     { flags: '--xpubs', help: "also add the descriptors' extended public keys, which some hardware wallets need" },
     RANGE_OPTION,
@@ -65,7 +61,7 @@ export const command: Command = {
   async run(context, argument: string) {
     const given = await readPsbtArgument(context, argument);
     const update = {
-      previousTransactions: await previousTransactions(context, given),
+      previousTransactions: await previousTransactions(context, given.network),
       descriptors: await wallets(context, given),
       preimages: await preimages(context),
     };
@@ -77,7 +73,7 @@ export const command: Command = {
     const xpubs = context.flag('xpubs')
       ? update.descriptors.flatMap(({ descriptor }) => descriptorXpubs(descriptor))
       : [];
-    const psbt = updateGlobal(updatePsbt(given, { ...update, range: searchRange(context) }), { xpubs });
+    const psbt = updateGlobal(updatePsbt(given, { ...update, range: context.range('range') }), { xpubs });
     const spentFrom = new Set(given.inputs.map(({ txid }) => toHex(txid)));
     const unused = update.previousTransactions
       .map(given.network.chain.txid)

@@ -1,0 +1,33 @@
+import { attempt, TapwrightError } from '../bytes/error.ts';
+import type { Network } from '../chain/chain.ts';
+import { decodePsbt } from '../psbt/codec.ts';
+import type { Psbt } from '../psbt/psbt.ts';
+import { psbtRules } from '../psbt/rules.ts';
+import { type NetworkChoice, readOnNetwork } from './networks.ts';
+
+/** The chain that a PSET names, when that is why it was refused. */
+function statedChain({ details: { genesis, policyAsset } }: TapwrightError): NetworkChoice | undefined {
+  if (typeof genesis !== 'string') return undefined;
+  return { genesis, policyAsset: typeof policyAsset === 'string' ? policyAsset : undefined };
+}
+
+/** Decodes on the network that the PSBT points to. A PSET may name a private Elements chain by its genesis hash. */
+export async function decodePsbtOnNetwork(
+  bytes: Uint8Array,
+  choice: NetworkChoice,
+  allowUtxoMismatch = false,
+): Promise<Psbt> {
+  let stated: NetworkChoice | undefined;
+  const read = (network: Network): Psbt => {
+    const psbt = attempt(() => decodePsbt(bytes, network, { allowUtxoMismatch }));
+    if (!(psbt instanceof TapwrightError)) return psbt;
+    stated ??= statedChain(psbt);
+    throw psbt;
+  };
+  try {
+    return (await readOnNetwork(choice, read, (psbt, network) => psbtRules(network).fitsNetwork(psbt))).value;
+  } catch (error) {
+    if (!stated || choice.network !== undefined || choice.genesis !== undefined) throw error;
+    return (await readOnNetwork({ ...stated, policyAsset: choice.policyAsset ?? stated.policyAsset }, read)).value;
+  }
+}
