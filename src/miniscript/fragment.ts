@@ -62,8 +62,16 @@ export function miniscriptKeys<Key>(miniscript: Miniscript<Key>): Key[] {
 
 export interface Translation<From, To> {
   key(key: From): To;
-  /** Hash locks only: a template's hash stays. */
   hash?: ((hash: Uint8Array, kind: HashKind) => Uint8Array) | undefined;
+  template?: ((hash: Uint8Array) => Uint8Array) | undefined;
+}
+
+/** The hash of a lock or a template in translation. */
+export function translatedHash(
+  { kind, hash }: { readonly kind: HashKind | 'txtmpl'; readonly hash: Uint8Array },
+  to: Omit<Translation<never, unknown>, 'key'>,
+): Uint8Array {
+  return (kind === 'txtmpl' ? to.template?.(hash) : to.hash?.(hash, kind)) ?? hash;
 }
 
 /** The same expression with other keys, and optionally other hashes. The callbacks run in the order of the text. */
@@ -72,8 +80,7 @@ export function mapMiniscript<From, To>(miniscript: Miniscript<From>, to: Transl
     if ('subs' in fragment) return { ...fragment, subs } as Fragment<To>;
     if ('key' in fragment) return { ...fragment, key: to.key(fragment.key) };
     if ('keys' in fragment) return { ...fragment, keys: fragment.keys.map((key) => to.key(key)) };
-    if (!('hash' in fragment) || fragment.kind === 'txtmpl' || !to.hash) return fragment;
-    return { ...fragment, hash: to.hash(fragment.hash, fragment.kind) };
+    return 'hash' in fragment ? { ...fragment, hash: translatedHash(fragment, to) } : fragment;
   });
   return { context: miniscript.context, root };
 }

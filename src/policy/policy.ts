@@ -2,7 +2,7 @@ import { toHex } from '../bytes/text.ts';
 import type { Span } from '../miniscript/expression.ts';
 import { fold, walk } from '../miniscript/fold.ts';
 import { defaultKeyText, formatCall } from '../miniscript/format.ts';
-import type { HashKind, Translation } from '../miniscript/fragment.ts';
+import { type HashKind, type Translation, translatedHash } from '../miniscript/fragment.ts';
 
 interface Placed {
   /** Where it stands in the text that it was parsed from. */
@@ -101,8 +101,7 @@ export function replaceConditions<From, To>(
 export function mapPolicy<From, To>(policy: Policy<From>, to: Translation<From, To>): Policy<To> {
   return replaceConditions<From, To>(policy, (condition) => {
     if (condition.kind === 'pk') return { ...condition, key: to.key(condition.key) };
-    if (!('hash' in condition) || condition.kind === 'txtmpl' || !to.hash) return condition;
-    return { ...condition, hash: to.hash(condition.hash, condition.kind) };
+    return 'hash' in condition ? { ...condition, hash: translatedHash(condition, to) } : condition;
   });
 }
 

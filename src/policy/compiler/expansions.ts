@@ -86,16 +86,14 @@ function alternativeExpansions<Key>(policy: Policy<Key>, most: number): Expansio
 export function expansionsOf<Key>(policy: Policy<Key>, most: number): Expansion<Key>[] {
   const operands = [...walk(policy, (each) => (isAnd(each) ? subPolicies(each) : []))].filter((each) => !isAnd(each));
   const choices = operands.flatMap((operand, index) => (operand.kind === 'thresh' ? [{ operand, index }] : []));
-  return choices
-    .slice(0, MAX_OPENED_OPERANDS)
-    .flatMap(({ operand, index }) =>
-      (isOr(operand) ? alternativeExpansions(operand, most) : thresholdExpansions(operand, most))
-        .filter((expansion) => expansion.length <= most)
-        .map((expansion) =>
-          expansion.map(({ policy: chosen, chance }) => ({
-            policy: conjunction(operands.with(index, chosen)),
-            chance,
-          })),
-        ),
-    );
+  return choices.slice(0, MAX_OPENED_OPERANDS).flatMap(({ operand, index }) =>
+    (isOr(operand) ? alternativeExpansions(operand, most) : thresholdExpansions(operand, most))
+      .filter((expansion) => expansion.length <= most)
+      .map((expansion) =>
+        expansion.map(({ policy: chosen, chance }) => ({
+          policy: conjunction(operands.with(index, chosen)),
+          chance,
+        })),
+      ),
+  );
 }
