@@ -51,7 +51,7 @@ function steps(network) {
   const step = (names, operands) =>
     fc
       .tuple(fc.constantFrom(...names.split(/\s+/)), operands)
-      .map(([name, items]) => concatBytes(pushScript(items), asm(name, network)));
+      .map(([name, items]) => concatBytes(pushScript(items), asm(`OP_${name}`, network)));
   const on = (names, ...operands) => step(names, fc.tuple(...operands));
   const shared = [
     fc

@@ -28,7 +28,7 @@ function bitwise(operation: (a: number, b: number) => number): Handler {
     }
     machine.replace(
       2,
-      Uint8Array.from(a, (byte, at) => operation(byte, b[at] as number)),
+      a.map((byte, at) => operation(byte, b[at] as number)),
     );
   };
 }
@@ -37,9 +37,10 @@ function bitwise(operation: (a: number, b: number) => number): Handler {
 function shift(bytes: Uint8Array, bits: number): Uint8Array {
   const whole = Math.floor(bits / 8);
   const rest = bits - 8 * whole;
-  const byteAt = (at: number): number => bytes[at - whole] ?? 0;
-  const length = Math.max(0, bytes.length + whole + 1);
-  const shifted = Uint8Array.from({ length }, (_, at) => (byteAt(at) << rest) | (byteAt(at - 1) >> (8 - rest)));
+  const shifted = new Uint8Array(Math.max(0, bytes.length + whole + 1));
+  for (let to = 0, from = -whole; to < shifted.length; to++, from++) {
+    shifted[to] = ((bytes[from] ?? 0) << rest) | ((bytes[from - 1] ?? 0) >> (8 - rest));
+  }
   return shifted.subarray(0, shifted.findLastIndex((byte) => byte !== 0) + 1);
 }
 
@@ -73,7 +74,7 @@ export const spliceHandlers: Handlers = {
   [OP.INVERT]: (machine) =>
     machine.replace(
       1,
-      Uint8Array.from(machine.item(1), (byte) => ~byte),
+      machine.item(1).map((byte) => ~byte),
     ),
   [OP.AND]: bitwise((a, b) => a & b),
   [OP.OR]: bitwise((a, b) => a | b),

@@ -34,6 +34,12 @@ function* feeOutputFailures(tx: LiquidTransaction): Generator<Failure> {
   }
 }
 
+/** An empty script lets anyone spend on Bitcoin. Here it marks a fee, which never becomes a coin. */
+function* spentFeeFailures({ tx, spent }: LiquidSubject): Generator<Failure> {
+  const input = spent.findIndex((output, index) => output?.script.length === 0 && !tx.inputs[index]?.isPegin);
+  if (input >= 0) yield breaksConsensus('bad-txns-inputs-missingorspent', 'A fee output cannot be spent.', { input });
+}
+
 function* amountFailures({ tx, spent }: LiquidSubject, network: LiquidNetwork): Generator<Failure> {
   // An input whose spent output is missing is reported as such, and leaves the verdict open.
   if (!spent.every((output) => output !== undefined)) return;
@@ -54,6 +60,7 @@ export function* liquidConsensusFailures(subject: LiquidSubject): Generator<Fail
   yield* formFailures(subject, MAX_MONEY);
   yield* feeOutputFailures(tx);
   if (isCoinbase(tx)) return;
+  yield* spentFeeFailures(subject);
   yield* peginFailures(tx, network);
   yield* pegoutFailures(tx, network);
   yield* amountFailures(subject, network);

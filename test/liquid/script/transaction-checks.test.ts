@@ -106,3 +106,11 @@ test('an output needs an asset and a value', () => {
   };
   expect(['value', 'asset'].map(codeWithout)).toEqual(['bad-txns-vout-amount-invalid', 'bad-txns-in-ne-out']);
 });
+
+test('a fee output cannot be spent, though its empty script passes', () => {
+  const { tx, spent } = spendOf('bare', asm(''), liquid, { stack: [Uint8Array.of(1)] });
+  expect(verifyTransaction(tx, spent, liquid)).toMatchObject({
+    error: { code: 'bad-txns-inputs-missingorspent', input: 0 },
+    inputs: [{ verdict: 'valid' }],
+  });
+});
