@@ -47,14 +47,16 @@ export function virtualSize(weight: number): number {
   return Math.ceil(weight / 4);
 }
 
+export function checkFeeRate(rate: FeeRate): FeeRate {
+  if (typeof rate?.satPerKvb === 'bigint' && rate.satPerKvb >= 0n) return rate;
+  throw new TapwrightError('invalid-fee-rate', 'The value is not a fee rate.', {
+    hint: 'Make one with feeRate(2.5) or parseFeeRate("2.5 sat/vB").',
+  });
+}
+
 /** The least fee that meets `rate` for a transaction of `weight`. */
 export function feeForWeight(weight: number, rate: FeeRate): bigint {
-  if (typeof rate?.satPerKvb !== 'bigint' || rate.satPerKvb < 0n) {
-    throw new TapwrightError('invalid-fee-rate', 'The value is not a fee rate.', {
-      hint: 'Make one with feeRate(2.5) or parseFeeRate("2.5 sat/vB").',
-    });
-  }
-  return (BigInt(virtualSize(weight)) * rate.satPerKvb + 999n) / 1000n;
+  return (BigInt(virtualSize(weight)) * checkFeeRate(rate).satPerKvb + 999n) / 1000n;
 }
 
 /** The rate that `fee` pays for `weight`, rounded down. */

@@ -9,6 +9,7 @@ export const CATALOGUE: Readonly<Record<string, string>> = {
   plan: 'find the cheapest spending path for the keys and time at hand',
   rehearse: 'spend every path with stand-in keys, and verify each',
   'psbt create': 'fund payments from a descriptor and a list of coins',
+  'psbt issue': 'issue or reissue a Liquid asset',
   'psbt bump': 'rebuild a PSBT at a higher fee rate',
   'psbt update': 'add scripts, key origins, previous transactions or preimages',
   'psbt convert': 'change between PSBT version 0 and version 2',

@@ -64,6 +64,11 @@ function addWord(builder: ScriptBuilder, word: string, options: AsmOptions): num
       hint: `Write +${word} for the number or <${word}> for the data, or set the \`digits\` option.`,
     });
   }
+  if (word === '1ADD') {
+    throw new TapwrightError('ambiguous-asm', '1ADD could be an opcode or hex data.', {
+      hint: 'Write OP_1ADD or <1add>.',
+    });
+  }
   const isData = isHex(word) && !(NUMBER_OR_HEX.test(word) && options.digits === 'number');
   if (isData || word.startsWith('<')) builder.push(unwrapHex(word));
   else if (/^([+-]\d{1,19}|\d{1,10})$/.test(word)) builder.number(BigInt(word));

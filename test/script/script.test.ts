@@ -99,6 +99,7 @@ describe('ASM', () => {
 
   test('digits that could be hex are refused unless settled', () => {
     expect(refusalCode(() => parseAsm('1000 OP_CSV'))).toBe('ambiguous-asm');
+    expect(refusalCode(() => parseAsm('1ADD'))).toBe('ambiguous-asm');
     expect(toHex(parseAsm('1000', { digits: 'number' }))).toBe('02e803');
     expect(toHex(parseAsm('1000', { digits: 'hex' }))).toBe('021000');
   });

@@ -1,0 +1,127 @@
+import { TapwrightError } from './error.ts';
+import { isJsonObject, plainText, readExactJson, readText, type UserData } from './input.ts';
+
+// Lists as people keep them: JSON, or CSV as a spreadsheet saves it.
+
+export interface Row {
+  /** Where a person finds it, such as `Line 4` or `Entry 2`. */
+  readonly place: string;
+  /** By column name in `plainName` form. Empty cells are left out; nested JSON is flattened, as in `statusconfirmed`. */
+  readonly cells: ReadonlyMap<string, string>;
+}
+
+export interface Table {
+  readonly rows: readonly Row[];
+  /** The separator of a CSV file; undefined for JSON. */
+  readonly separator: string | undefined;
+}
+
+export interface TableShape {
+  /** For messages, such as `coin list`. */
+  readonly what: string;
+  /** The header is the first row that has a column of one of these names. */
+  readonly keyColumns: readonly string[];
+  /** The fields under which JSON may keep the list. */
+  readonly listFields: readonly string[];
+}
+
+const SEPARATORS = ['\t', ';', ','];
+
+/** A column's name without case, spaces or punctuation: `Amount (BTC)` is `amountbtc`. */
+export function plainName(name: string): string {
+  return name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+}
+
+function invalid(message: string, hint?: string): TapwrightError {
+  return new TapwrightError('invalid-list', message, { hint });
+}
+
+function toRow(place: string, named: Iterable<readonly [name: string, text: string]>): Row {
+  const cells = new Map<string, string>();
+  for (const [name, text] of named) {
+    const value = plainText(text).trim();
+    if (value === '') continue;
+    if ((cells.get(name) ?? value) !== value)
+      throw invalid(`${place} has two different values in columns of one name.`);
+    cells.set(name, value);
+  }
+  return { place, cells };
+}
+
+function* jsonCells(entry: Readonly<Record<string, unknown>>, prefix = ''): Generator<[string, string]> {
+  for (const [field, value] of Object.entries(entry)) {
+    if (typeof value === 'string' || typeof value === 'boolean') yield [prefix + plainName(field), String(value)];
+    else if (isJsonObject(value) && prefix === '') yield* jsonCells(value, plainName(field));
+  }
+}
+
+function jsonRows(text: string, { what, listFields }: TableShape): Row[] {
+  let value = readExactJson(text);
+  for (const field of ['result', ...listFields]) value = (isJsonObject(value) && value[field]) || value;
+  return (Array.isArray(value) ? value : [value]).map((entry: unknown, index) => {
+    if (isJsonObject(entry)) return toRow(`Entry ${index + 1}`, jsonCells(entry));
+    throw invalid(`Entry ${index + 1} of the ${what} is not a JSON object.`);
+  });
+}
+
+interface CsvRecord {
+  readonly line: number;
+  readonly fields: readonly string[];
+}
+
+/** RFC 4180 with any separator. A quote inside an unquoted field is text. */
+function* csvRecords(text: string, separator: string): Generator<CsvRecord> {
+  const field = new RegExp(`(?: *"([^"]*(?:""[^"]*)*)" *|([^${separator}\\n]*))(${separator}|\\n|$)`, 'y');
+  let line = 1;
+  while (field.lastIndex < text.length) {
+    const record = { line, fields: [] as string[] };
+    for (let end: string | undefined = separator; end === separator; ) {
+      const [whole = '', quoted, bare = '', ending] = field.exec(text) ?? [];
+      record.fields.push(quoted?.replaceAll('""', '"') ?? bare);
+      line += whole.split('\n').length - 1;
+      end = ending;
+    }
+    const isComment = record.fields[0]?.trimStart().startsWith('# ');
+    if (!isComment && record.fields.some((each) => each.trim() !== '')) yield record;
+  }
+}
+
+function csvRows(text: string, separator: string, { keyColumns }: TableShape): Row[] | undefined {
+  let header: readonly string[] | undefined;
+  const rows: Row[] = [];
+  for (const { line, fields } of csvRecords(text, separator)) {
+    const names = fields.map(plainName);
+    if (names.some((name) => keyColumns.includes(name)) && (!header || names.join() === header.join())) header = names;
+    else if (header) {
+      const columns = header;
+      if (fields.some((each, column) => each.trim() !== '' && !columns[column] && column >= columns.length)) {
+        throw invalid(
+          `Line ${line} has more cells than the header.`,
+          `Put quotes round a cell that holds "${separator}".`,
+        );
+      }
+      const named = fields.map((each, column) => [columns[column] || `column${column}`, each] as const);
+      rows.push(toRow(`Line ${line}`, named));
+    }
+  }
+  return header && rows;
+}
+
+/** Reads a JSON list of objects, or CSV under a header row. Titles above the header and empty rows are passed over. */
+export function readTable(data: UserData, shape: TableShape): Table {
+  const text = readText(data);
+  if (/^\s*(\{|\[\s*[{\]])/.test(text)) return { rows: jsonRows(text, shape), separator: undefined };
+  for (const separator of SEPARATORS) {
+    const rows = csvRows(text, separator, shape);
+    if (rows) return { rows, separator };
+  }
+  throw invalid(
+    `The ${shape.what} is neither JSON nor CSV with a header row.`,
+    `Name the columns in a row of their own, one of them "${shape.keyColumns[0]}".`,
+  );
+}
+
+/** The cell under the first of `names` that the row has. */
+export function cellOf({ cells }: Row, ...names: readonly string[]): string | undefined {
+  return names.map((name) => cells.get(name)).find((cell) => cell !== undefined);
+}
