@@ -1,0 +1,103 @@
+import { attempt, TapwrightError } from '../bytes/error.ts';
+import { readBinary, readToken, textIn, type UserData } from '../bytes/input.ts';
+import type { Decoded, DecodeOptions, Decoder, Sample } from './kind.ts';
+
+interface Kind {
+  /** A cheap look at the form, which decides whether the decoder is loaded and tried. */
+  resembles(sample: Sample): boolean;
+  load(): Promise<{ readonly decode: Decoder }>;
+}
+
+const matches = (pattern: RegExp) => (sample: Sample) => pattern.test(sample.token ?? '');
+
+function spells(test: (bytes: Uint8Array) => boolean): Kind['resembles'] {
+  return (sample) => {
+    const bytes = attempt(sample.bytes);
+    return !(bytes instanceof TapwrightError) && test(bytes);
+  };
+}
+
+const startsWith = (magic: string) =>
+  spells((bytes) => String.fromCharCode(...bytes.subarray(0, magic.length)) === magic);
+const isHexOrBinary = ({ token }: Sample): boolean => token === undefined || /^(0x)?[0-9a-f]*$/i.test(token);
+/** Not Base58 or Bech32 text, which base64 would read as well. */
+const isSerialized = (sample: Sample): boolean =>
+  isHexOrBinary(sample) || matches(/^\{|^(?=.*[+/=0OIl])(?=.*[a-z])(?=.*[A-Z])[\w+/=]+$/)(sample);
+
+/** In the order in which they are tried. When all that resemble the data refuse it, the first refusal stands. */
+const KINDS: Readonly<Record<string, Kind>> = {
+  psbt: { resembles: startsWith('psbt\xff'), load: () => import('./kinds/psbt.ts') },
+  pset: { resembles: startsWith('pset\xff'), load: () => import('./kinds/psbt.ts') },
+  key: {
+    resembles: (sample) =>
+      matches(
+        /^[a-zA-Z](pub|prv)[1-9A-Za-z]{100,115}$|^[59KLc][1-9A-Za-z]{49,52}$|^(0[23]|04[0-9a-f]{64})[0-9a-f]{64}$/i,
+      )(sample),
+    load: () => import('./kinds/key.ts'),
+  },
+  address: {
+    resembles: (sample) =>
+      matches(/^[a-z]+:[^:]*(\?|$)/i)(sample) || (matches(/^[0-9a-z]{14,400}$/i)(sample) && !isHexOrBinary(sample)),
+    load: () => import('./kinds/address.ts'),
+  },
+  transaction: {
+    resembles: (sample) => isSerialized(sample) && spells(({ length }) => length >= 10)(sample),
+    load: () => import('./kinds/transaction.ts'),
+  },
+  block: { resembles: spells(({ length }) => length > 80), load: () => import('./kinds/block.ts') },
+  header: { resembles: spells((bytes) => bytes.length === 80), load: () => import('./kinds/header.ts') },
+  descriptor: { resembles: matches(/[(:]|^\[/), load: () => import('./kinds/descriptor.ts') },
+  script: {
+    resembles: (sample) => isHexOrBinary(sample) || matches(/OP_/i)(sample),
+    load: () => import('./kinds/script.ts'),
+  },
+};
+
+export const DATA_KINDS: readonly string[] = Object.keys(KINDS);
+
+const SETTLE_HINT = `If you know what it is, say so with --as: ${DATA_KINDS.join(', ')}.`;
+
+function sampleOf(data: UserData, options: DecodeOptions): Sample {
+  const token = textIn(data) === undefined ? undefined : readToken(data);
+  if (token === '') throw new TapwrightError('empty-input', 'The input is empty.');
+  let read: Uint8Array | TapwrightError | undefined;
+  const bytes = (): Uint8Array => {
+    read ??= attempt(() => readBinary(data));
+    if (read instanceof TapwrightError) throw read;
+    return read;
+  };
+  return { data, token, bytes, options };
+}
+
+/** A refusal that only says "not my kind" gives way to one that says what is wrong. */
+const isTelling = ({ code }: TapwrightError): boolean => code !== 'unrecognised-data';
+
+/** Recognises and explains a transaction, block, PSBT, PSET, address, URI, key, script, descriptor or wallet file. */
+export async function decodeData(data: UserData, options: DecodeOptions = {}): Promise<Decoded> {
+  const sample = sampleOf(data, options);
+  if (options.as !== undefined) {
+    const kind = Object.hasOwn(KINDS, options.as) ? KINDS[options.as] : undefined;
+    if (!kind) throw new TapwrightError('unknown-kind', 'No kind of data has that name.', { hint: SETTLE_HINT });
+    return (await kind.load()).decode(sample);
+  }
+  if (/^[0-9a-f]{64}$/i.test(sample.token ?? '')) {
+    throw new TapwrightError('ambiguous-data', '32 bytes could be an id, a hash, a key or a script.', {
+      hint: SETTLE_HINT,
+    });
+  }
+  const refusals: TapwrightError[] = [];
+  for (const [name, kind] of Object.entries(KINDS)) {
+    if (!kind.resembles(sample)) continue;
+    try {
+      return await (await kind.load()).decode(sample);
+    } catch (error) {
+      // A magic number leaves no doubt about the kind.
+      if (!(error instanceof TapwrightError) || name === 'psbt' || name === 'pset') throw error;
+      refusals.push(error);
+    }
+  }
+  if (/^[0-9a-f]{16}/i.test(sample.token ?? '')) sample.bytes();
+  const telling =
+    refusals.find(isTelling) ?? new TapwrightError('unrecognised-data', 'The data is of no kind that tapwright knows.');
+  throw new TapwrightError(telling.code, telling.message, { hint: SETTLE_HINT, ...telling.details });
+}

@@ -1,0 +1,32 @@
+import type { UserData } from '../bytes/input.ts';
+import type { JsonObject } from '../bytes/json.ts';
+import type { NetworkChoice } from './networks.ts';
+
+/** Data on its way to being recognised. */
+export interface Sample {
+  readonly data: UserData;
+  /** The text as one word, without wrapping, quotes or comments. Undefined for binary data. */
+  readonly token: string | undefined;
+  /** What the data spells as binary, hex or base64. Throws if it is none of them. */
+  bytes(): Uint8Array;
+  readonly options: DecodeOptions;
+}
+
+export interface DecodeOptions extends NetworkChoice {
+  /** The kind to read the data as, where it could be several. */
+  readonly as?: string | undefined;
+  readonly allowUnsafe?: boolean | undefined;
+  /** Which account of a wallet file that has several. */
+  readonly account?: string | undefined;
+}
+
+/** What the data is, field by field and ready for JSON. */
+export type Decoded = JsonObject & {
+  readonly kind: string;
+  /** The first network that the data fits. Some data fits several. */
+  readonly network: string;
+  readonly warnings?: readonly string[] | undefined;
+};
+
+/** Each file in `kinds/` exports one of these as `decode`. */
+export type Decoder = (sample: Sample) => Promise<Decoded>;

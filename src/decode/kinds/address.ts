@@ -1,0 +1,36 @@
+import { type Address, checkPayable, parseAddress } from '../../address/address.ts';
+import { isPaymentUri, parsePaymentUri } from '../../address/uri.ts';
+import { attempt, TapwrightError } from '../../bytes/error.ts';
+import { readText } from '../../bytes/input.ts';
+import { toHex } from '../../bytes/text.ts';
+import type { Network } from '../../chain/chain.ts';
+import { witnessProgramOf } from '../../script/templates.ts';
+import type { Decoded, Decoder } from '../kind.ts';
+import { readOnNetwork } from '../networks.ts';
+
+function explain({ text, type, script, blindingKey }: Address, network: Network): Decoded {
+  const witness = witnessProgramOf(script);
+  const unpayable = attempt(() => checkPayable(script, network));
+  return {
+    kind: 'address',
+    network: network.name,
+    address: text,
+    type,
+    scriptPubKey: toHex(script),
+    witnessVersion: witness?.version,
+    blindingKey: blindingKey && toHex(blindingKey),
+    unconfidential: blindingKey && network.addresses.encode({ script }),
+    warnings: unpayable instanceof TapwrightError ? [unpayable.message] : undefined,
+  };
+}
+
+export const decode: Decoder = async ({ data, token, options }) => {
+  const text = token ?? readText(data);
+  const { value } = await readOnNetwork(options, (network): Decoded => {
+    if (!isPaymentUri(text)) return explain(parseAddress(text, network), network);
+    const { address, amount, label, message, parameters = [] } = parsePaymentUri(text, network);
+    const others = parameters.length > 0 ? parameters.map(([name, each]) => ({ name, value: each })) : undefined;
+    return { ...explain(address, network), amount: amount?.toString(), label, message, parameters: others };
+  });
+  return value;
+};

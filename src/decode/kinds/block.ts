@@ -1,0 +1,39 @@
+import { equalBytes } from '../../bytes/bytes.ts';
+import { TapwrightError } from '../../bytes/error.ts';
+import { formatId } from '../../bytes/ids.ts';
+import { toHex } from '../../bytes/text.ts';
+import { decodeBlock, encodeBlock, hasValidMerkleRoot } from '../../chain/block.ts';
+import { chainDetails } from '../chain-details.ts';
+import type { Decoder } from '../kind.ts';
+import { readOnNetwork } from '../networks.ts';
+
+export const decode: Decoder = async ({ bytes, options }) => {
+  const { value, network } = await readOnNetwork(
+    options,
+    async (each) => ({ block: decodeBlock(bytes(), each), details: await chainDetails(each) }),
+    ({ block, details }, each) => block.transactions.some((tx) => details.belongs?.(tx, each) ?? true),
+  );
+  const { block, details } = value;
+  const { chain } = network;
+  // Any 80 bytes and a zero read as a block.
+  const isEmpty = block.transactions.length === 0 && !equalBytes(block.header.merkleRoot, new Uint8Array(32));
+  if (isEmpty && options.as === undefined)
+    throw new TapwrightError('unrecognised-data', 'The block has no transactions.');
+  const [hash, encoded] = [chain.blockHash(block), encodeBlock(block, network)];
+  const merkleRootValid = hasValidMerkleRoot(block, network);
+  const warnings = [
+    ...(hash ? [] : ["The block's hash is unavailable: it needs a hash function that tapwright does not have."]),
+    ...(merkleRootValid ? [] : ["The header's merkle root is not that of these transactions."]),
+  ];
+  return {
+    kind: 'block',
+    network: network.name,
+    hash: hash ? formatId(hash) : null,
+    ...details.block(block),
+    merkleRootValid,
+    size: encoded.length,
+    txids: block.transactions.map((tx) => formatId(chain.txid(tx))),
+    hex: toHex(encoded),
+    warnings: warnings.length > 0 ? warnings : undefined,
+  };
+};

@@ -1,0 +1,68 @@
+import { addressOf } from '../../address/address.ts';
+import { attempt, TapwrightError } from '../../bytes/error.ts';
+import { sha256 } from '../../bytes/hash.ts';
+import { readText } from '../../bytes/input.ts';
+import { toHex, utf8Text } from '../../bytes/text.ts';
+import type { Network } from '../../chain/chain.ts';
+import { decodeMiniscript } from '../../miniscript/decode.ts';
+import { formatMiniscript } from '../../miniscript/format.ts';
+import { enforcesTemplates } from '../../miniscript/limits.ts';
+import { formatAsm, parseAsm } from '../../script/asm.ts';
+import { scriptInstructions, scriptPushes } from '../../script/instructions.ts';
+import { opcodeName } from '../../script/opcodes.ts';
+import { countSigops } from '../../script/sigops.ts';
+import { classifyScript, p2shScript, p2wshScript } from '../../script/templates.ts';
+import { canBeTapscript } from '../../taproot/tapscript.ts';
+import type { Decoder, Sample } from '../kind.ts';
+import { findNetwork } from '../networks.ts';
+
+/** Nearly any bytes are a script, so a damaged transaction must not pass for one. */
+function isPlausible(script: Uint8Array, { chain }: Network): boolean {
+  const startsWithVersion = script.length > 4 && script[0] !== 0 && script.subarray(1, 4).every((byte) => byte === 0);
+  const isOdd = ({ opcode, truncated }: { opcode: number; truncated: boolean }): boolean =>
+    truncated || opcodeName(opcode, chain.opcodes).startsWith('OP_UNKNOWN');
+  return !startsWithVersion && !scriptInstructions(script).some(isOdd);
+}
+
+function readScript({ data, token, bytes, options }: Sample, network: Network): Uint8Array {
+  const isAsm = token !== undefined && /OP_|^[^=+/]*\S[ \t]+\S/i.test(readText(data)) && !/^[0-9a-f]*$/i.test(token);
+  if (isAsm) return parseAsm(readText(data), network.chain);
+  if (options.as !== undefined || isPlausible(bytes(), network)) return bytes();
+  throw new TapwrightError('unrecognised-data', 'The bytes are not a well-formed script.');
+}
+
+function miniscriptOf(script: Uint8Array, network: Network): { miniscript: string; context: string } | undefined {
+  for (const context of ['segwitV0', 'tapscript'] as const) {
+    const found = attempt(() =>
+      decodeMiniscript(script, context, { allowUnsafe: true, templates: enforcesTemplates(network) }),
+    );
+    if (!(found instanceof TapwrightError)) return { miniscript: formatMiniscript(found), context };
+  }
+  return undefined;
+}
+
+export const decode: Decoder = async (sample) => {
+  const network = await findNetwork(sample.options);
+  const script = readScript(sample, network);
+  const { type } = classifyScript(script);
+  const address = addressOf(script, network);
+  const carried = type === 'null-data' ? scriptPushes(script.subarray(1)) : undefined;
+  const canBeWrapped = !address && type !== 'null-data';
+  return {
+    kind: 'script',
+    network: network.name,
+    type,
+    hex: toHex(script),
+    asm: formatAsm(script, network.chain),
+    size: script.length,
+    sigops: countSigops(script, 'accurate'),
+    address,
+    data: carried?.map((item) => ({ hex: toHex(item), text: utf8Text(item) })),
+    ...(canBeWrapped && {
+      ...miniscriptOf(script, network),
+      p2sh: addressOf(p2shScript(network.chain.hash160(script)), network),
+      p2wsh: addressOf(p2wshScript(sha256(script)), network),
+      tapscript: network.chain.taproot && { ...canBeTapscript(script, network) },
+    }),
+  };
+};
