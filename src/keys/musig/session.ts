@@ -1,0 +1,92 @@
+import { checkBytes, concatBytes, equalBytes } from '../../bytes/bytes.ts';
+import { TapwrightError } from '../../bytes/error.ts';
+import { taggedHash } from '../../bytes/hash.ts';
+import { bytesToBigInt, toHex } from '../../bytes/text.ts';
+import { toXOnly } from '../public-key.ts';
+import type { MusigKey } from './aggregate.ts';
+import { noncePoints } from './nonce.ts';
+import { Fn, hasOddY, invalidContribution, multiply, multiplyGenerator, negate, scalarOf, sum } from './points.ts';
+
+// The public side of round two (BIP 327): what all signers share, checking their parts, and adding them up.
+
+/** One message under one key with everyone's nonces. */
+export interface MusigSession {
+  readonly key: MusigKey;
+  readonly message: Uint8Array;
+  /** The signature's R, with its parity. */
+  readonly finalNonce: Uint8Array;
+  readonly nonceCoefficient: bigint;
+  readonly challenge: bigint;
+}
+
+/** What one participant gave in both rounds. */
+export interface MusigShare {
+  readonly publicKey: Uint8Array;
+  readonly publicNonce: Uint8Array;
+  readonly signature: Uint8Array;
+}
+
+const hashNonceCoefficient = /* @__PURE__ */ taggedHash('MuSig/noncecoef');
+const hashChallenge = /* @__PURE__ */ taggedHash('BIP0340/challenge');
+
+export function musigSession(key: MusigKey, aggregateNonce: Uint8Array, message: Uint8Array): MusigSession {
+  const { curve } = key;
+  const [first, second] = noncePoints(aggregateNonce, curve, { mayBeInfinite: true });
+  const signed = concatBytes(toXOnly(key.publicKey), checkBytes(message, 'The message'));
+  const nonceCoefficient = scalarOf(hashNonceCoefficient(aggregateNonce, signed));
+  // With the generator in place of infinity the session goes on, and the partial signatures show who caused it.
+  const finalNonce =
+    sum([first, multiply(second, nonceCoefficient, curve)], curve) ?? curve.publicKey(Fn.toBytes(1n), true);
+  const challenge = scalarOf(hashChallenge(finalNonce.subarray(1), signed));
+  return { key, message, finalNonce, nonceCoefficient, challenge };
+}
+
+/** What a participant's private key is multiplied by in its partial signature. */
+export function keyFactor({ key, challenge }: MusigSession, publicKey: Uint8Array): bigint {
+  const coefficient = key.coefficients.get(toHex(checkBytes(publicKey, 'A public key')));
+  if (coefficient === undefined) {
+    throw new TapwrightError('not-a-participant', `${toHex(publicKey)} is not a participant of the aggregate key.`);
+  }
+  const factor = Fn.mul(challenge, coefficient);
+  return key.negated === hasOddY(key.publicKey) ? factor : Fn.neg(factor);
+}
+
+function scalarIn(signature: Uint8Array): bigint | undefined {
+  const scalar = checkBytes(signature, 'A partial signature').length === 32 ? bytesToBigInt(signature) : undefined;
+  return scalar !== undefined && Fn.isValid(scalar) ? scalar : undefined;
+}
+
+/** BIP 327's PartialSigVerify. It finds who spoiled a signature, and is no proof that a participant signed. */
+export function verifyPartialSignature(session: MusigSession, share: MusigShare): boolean {
+  const { curve, participants } = session.key;
+  const factor = keyFactor(session, share.publicKey);
+  const signer = participants.findIndex((key) => equalBytes(key, share.publicKey));
+  const [first, second] = noncePoints(share.publicNonce, curve, { signer });
+  const scalar = scalarIn(share.signature);
+  if (scalar === undefined) return false;
+  const nonce = sum([first, multiply(second, session.nonceCoefficient, curve)], curve);
+  const effectiveNonce = nonce && hasOddY(session.finalNonce) ? negate(nonce) : nonce;
+  const expected = sum([effectiveNonce, multiply(share.publicKey, factor, curve)], curve);
+  const found = multiplyGenerator(scalar, curve);
+  return expected && found ? equalBytes(expected, found) : expected === found;
+}
+
+/** The BIP 340 signature, from one partial signature for each participant. It is verified before it is given. */
+export function aggregatePartialSignatures(session: MusigSession, signatures: readonly Uint8Array[]): Uint8Array {
+  const { key, message, finalNonce, challenge } = session;
+  if (signatures.length !== key.participants.length) {
+    const counts = `${key.participants.length} participants, and ${signatures.length} partial signatures`;
+    throw new TapwrightError('missing-signature', `There are ${counts}.`);
+  }
+  let total = Fn.mul(challenge, hasOddY(key.publicKey) ? Fn.neg(key.tweakSum) : key.tweakSum);
+  for (const [signer, signature] of signatures.entries()) {
+    const scalar = scalarIn(signature);
+    if (scalar === undefined) throw invalidContribution('partial signature', signer);
+    total = Fn.add(total, scalar);
+  }
+  const signature = concatBytes(finalNonce.subarray(1), Fn.toBytes(total));
+  if (key.curve.verifySchnorr(message, toXOnly(key.publicKey), signature)) return signature;
+  throw new TapwrightError('invalid-signature', 'The partial signatures do not add up to a valid signature.', {
+    hint: 'verifyPartialSignature() finds the one at fault.',
+  });
+}
