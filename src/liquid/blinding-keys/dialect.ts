@@ -24,6 +24,7 @@ import { elip150BlindingKey, elip150PublicKey, elip151ViewKey, slip77BlindingKey
 export interface LiquidBlinding extends Blinding {
   /** The private blinding keys that a script may have at an index: none without a view key, else one a branch. */
   privateKeys(script: Uint8Array, index: number): PrivateKey[];
+  readonly showsViewKey?: boolean;
 }
 
 const HEX_KEY = /^[0-9a-f]{64}$/i;
@@ -35,6 +36,7 @@ function slip77Blinding(masterKey: Uint8Array, { curve }: Network): LiquidBlindi
   return {
     blindingKey: (script) => slip77BlindingKey(masterKey, script, curve).publicKey,
     privateKeys: (script) => [slip77BlindingKey(masterKey, script, curve)],
+    showsViewKey: true,
     format: (inner) => wrap(`slip77(${toHex(masterKey)})`, inner),
   };
 }
@@ -58,6 +60,7 @@ function elip151Blinding(descriptor: Descriptor): LiquidBlinding {
   };
   return {
     ...spelled,
+    showsViewKey: true,
     format: (inner, key, reveal) => (followsFrom(inner) ? wrap('elip151', inner) : spelled.format(inner, key, reveal)),
   };
 }
