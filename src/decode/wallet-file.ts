@@ -3,6 +3,20 @@ import type { UserData } from '../bytes/input.ts';
 import { type ImportedWallet, type ReadWalletOptions, readWallet } from '../wallet/import/wallet.ts';
 import { type NetworkChoice, readOnNetwork } from './networks.ts';
 
+/** No other network would change these answers, so the text is not read again for each. */
+const FINAL_CODES = [
+  'too-large',
+  'limit-exceeded',
+  'not-text',
+  'invalid-json',
+  'invalid-character',
+  'unexpected-character',
+  'unclosed-bracket',
+  'ill-typed',
+];
+
+const isFinal = ({ code, details }: TapwrightError): boolean => FINAL_CODES.includes(code) || details.unsafe === true;
+
 /** `readWallet` on the network that the data fits. */
 export async function readWalletOnNetwork(
   data: UserData,
@@ -14,7 +28,7 @@ export async function readWalletOnNetwork(
     const { value } = await readOnNetwork(
       choice,
       (network) => {
-        const wallet = attempt(() => readWallet(data, network, options));
+        const wallet = refusals.find(isFinal) ?? attempt(() => readWallet(data, network, options));
         if (!(wallet instanceof TapwrightError)) return wallet;
         refusals.push(wallet);
         throw wallet;

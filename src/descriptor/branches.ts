@@ -13,6 +13,7 @@ import {
   rootPublicKey,
 } from './key.ts';
 import { lastHardenedNode } from './key-derive.ts';
+import { hasSegwit } from './scripts.ts';
 
 // One descriptor that stands for several: ranges, multipath branches (BIP 389) and combo() (BIP 384).
 
@@ -128,6 +129,7 @@ export function expandCombo(descriptor: Descriptor): Descriptor[] {
     { kind: 'pk', key },
     { kind: 'pkh', key },
   ];
-  if (rootPublicKey(key).length === 33) roots.push({ kind: 'wpkh', key }, { kind: 'sh', inner: { kind: 'wpkh', key } });
+  if (rootPublicKey(key).length === 33 && hasSegwit(descriptor.network))
+    roots.push({ kind: 'wpkh', key }, { kind: 'sh', inner: { kind: 'wpkh', key } });
   return roots.map((root) => ({ ...descriptor, root }));
 }

@@ -32,6 +32,8 @@ export interface WrapperReader {
 export interface Blinding {
   /** A key expression in the wrapper. It is derived along with the others, wildcard and multipath included. */
   readonly key?: DescriptorKey | undefined;
+  /** Even the public text lets its reader unblind. */
+  readonly showsViewKey?: boolean | undefined;
   /** `derived` is `key` at the script's index and branch. */
   blindingKey(script: Uint8Array, derived: PublicKey | undefined): Uint8Array;
   /** The text around `inner`, without a checksum. `key` is this object's own; `reveal` asks for the private form. */

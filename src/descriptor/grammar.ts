@@ -9,6 +9,7 @@ import { MAX_ELEMENT_SIZE } from '../script/limits.ts';
 import { MAX_TREE_DEPTH, type Tree, taprootRules } from '../taproot/tree.ts';
 import type { OutputExpression, ScriptExpression, SegwitExpression } from './descriptor.ts';
 import { atPiece } from './key-text.ts';
+import { checkSegwit } from './scripts.ts';
 
 // Which script function may stand where, and with what arguments (BIP 381 to 387). What a key is, the caller says.
 
@@ -155,8 +156,7 @@ function readScriptOrSegwit<Key>(
   return readScript(call, place, grammar);
 }
 
-export function readOutputExpression<Key>(call: Expression, grammar: Grammar<Key>): OutputExpression<Key> {
-  if (call.name === 'tr' || call.name === 'rawtr') taprootRules(grammar.network);
+function readTopLevel<Key>(call: Expression, grammar: Grammar<Key>): OutputExpression<Key> {
   switch (call.name) {
     case 'sh':
       return { kind: 'sh', inner: readScriptOrSegwit(onlyArgument(call), 'sh', grammar) };
@@ -180,4 +180,13 @@ export function readOutputExpression<Key>(call: Expression, grammar: Grammar<Key
     default:
       return readScriptOrSegwit(call, 'top', grammar);
   }
+}
+
+export function readOutputExpression<Key>(call: Expression, grammar: Grammar<Key>): OutputExpression<Key> {
+  // Keys are read first, so that one of another network is reported as such whatever the chain lacks.
+  const root = readTopLevel(call, grammar);
+  const { kind } = root.kind === 'sh' ? root.inner : root;
+  if (kind === 'tr' || kind === 'rawtr') taprootRules(grammar.network);
+  if (kind === 'wpkh' || kind === 'wsh') checkSegwit(grammar.network);
+  return root;
 }

@@ -33,6 +33,8 @@ export interface Piece {
 
 const MAX_DEPTH = 255;
 const MAX_BRANCHES = 256;
+/** In characters: more than the longest origin, path and multipath step take together. */
+const MAX_KEY_LENGTH = 10_000;
 /** An extended key takes 111 characters, and a WIF key 51 or 52. */
 const LONGEST_WIF = 60;
 
@@ -175,6 +177,9 @@ function readBareKey(
 
 /** Reads a key expression at its place in a descriptor, and sets its private key apart. */
 export function readKeyExpression(piece: Piece, network: KeyNetwork, context: MiniscriptContext): KeyWithSecret {
+  if (piece.text.length > MAX_KEY_LENGTH) {
+    throw fault('limit-exceeded', `A key expression is limited to ${MAX_KEY_LENGTH} characters.`, piece);
+  }
   const [first, second, third] = split(piece, ']');
   if (third) throw fault('invalid-origin', 'A key can have only one origin.', piece);
   if (!second && first.text.startsWith('[')) throw fault('invalid-origin', 'The key origin has no closing ].', piece);

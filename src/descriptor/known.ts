@@ -41,22 +41,28 @@ export function keyIn(context: MiniscriptContext, key: Uint8Array): Uint8Array {
   return context === 'tapscript' && key.length === 33 ? key.subarray(1) : key;
 }
 
+/** By list, since a large tree's keys would otherwise be hashed again for each of its leaves that is tried. */
+const hashedKeys = new WeakMap<readonly KnownKey[], { scope: string; byHash: Map<string, Uint8Array> }>();
+
+function hashKeys(keys: readonly KnownKey[], context: MiniscriptContext, { chain }: Network): Map<string, Uint8Array> {
+  const scope = `${chain.name} ${context}`;
+  const hashed = hashedKeys.get(keys);
+  if (hashed?.scope === scope) return hashed.byHash;
+  const fitting = keys
+    .map(({ publicKey }) => keyIn(context, publicKey))
+    .filter((key) => (key.length === 32) === (context === 'tapscript'));
+  const byHash = new Map(fitting.map((key) => [toHex(chain.hash160(key)), key]));
+  hashedKeys.set(keys, { scope, byHash });
+  return byHash;
+}
+
 /** Looks keys up by their hash, hashing them when the first is asked for. */
 export function keysByHash(
-  known: KnownScripts,
+  { keys }: KnownScripts,
   context: MiniscriptContext,
   network: Network,
 ): (hash: Uint8Array) => Uint8Array | undefined {
-  let byHash: Map<string, Uint8Array> | undefined;
-  return (hash) => {
-    byHash ??= new Map(
-      (known.keys ?? [])
-        .map(({ publicKey }) => keyIn(context, publicKey))
-        .filter((key) => (key.length === 32) === (context === 'tapscript'))
-        .map((key) => [toHex(network.chain.hash160(key)), key]),
-    );
-    return byHash.get(toHex(hash));
-  };
+  return (hash) => keys && hashKeys(keys, context, network).get(toHex(hash));
 }
 
 /** The known redeem or witness script, once it is seen to have the hash that its output holds. */

@@ -25,8 +25,8 @@ export interface SecretDescriptor {
   readonly secrets: readonly DescriptorSecret[];
 }
 
-/** In characters: room for some 50,000 keys. */
-const MAX_DESCRIPTOR_LENGTH = 8_000_000;
+/** In characters: room for some 25,000 keys. */
+const MAX_DESCRIPTOR_LENGTH = 4_000_000;
 
 function readKey(expression: Expression, network: Network, context: MiniscriptContext): KeyWithSecret {
   if (expression.form === 'word') return readKeyExpression(expression, network, context);

@@ -1,7 +1,7 @@
 import { checkInteger, itemAt, TapwrightError } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import { stackLength } from '../bytes/writer.ts';
-import type { HashKind } from '../miniscript/fragment.ts';
+import type { HashKind, MiniscriptContext } from '../miniscript/fragment.ts';
 import { PREIMAGE_SIZE } from '../miniscript/hashes.ts';
 import { decodeSequence, encodeSequence } from '../script/locktime.ts';
 import { hashTest, keyTest, latestTimings, type SpendAssets } from './assets.ts';
@@ -42,21 +42,41 @@ export interface SpendPlan {
   };
 }
 
-/** The keys at hand, by their hex in the output's scripts, and under `key` the one for a taproot key path. */
-function signersOf(output: DerivedOutput, assets: SpendAssets): Map<string, DerivedKey> {
+/** Gives the key at hand that a script holds as these bytes. */
+type Signers = (key: Uint8Array) => DerivedKey | undefined;
+
+/** Made once an output, so that planning each leaf of a large tree in turn stays linear. */
+const keyIndexes = new WeakMap<DerivedOutput, Map<string, DerivedKey[]>>();
+
+function keyIndexOf(output: DerivedOutput, context: MiniscriptContext): Map<string, DerivedKey[]> {
+  const known = keyIndexes.get(output);
+  if (known) return known;
+  const index = new Map<string, DerivedKey[]>();
+  for (const key of output.keys) {
+    const name = toHex(keyIn(context, key.publicKey));
+    if (!isUnspendableKey(key.expression)) index.set(name, [...(index.get(name) ?? []), key]);
+  }
+  keyIndexes.set(output, index);
+  return index;
+}
+
+function signersOf(output: DerivedOutput, assets: SpendAssets): Signers {
   const { root, network } = output.descriptor;
-  const isTaproot = root.kind === 'tr' || root.kind === 'rawtr';
-  const nameOf = ({ publicKey }: DerivedKey): string => toHex(keyIn(isTaproot ? 'tapscript' : 'legacy', publicKey));
+  const context = root.kind === 'tr' || root.kind === 'rawtr' ? 'tapscript' : 'legacy';
+  const index = keyIndexOf(output, context);
   const isAtHand = keyTest(assets, network);
-  const usable = output.keys.filter((key) => !isUnspendableKey(key.expression) && isAtHand(key));
-  const signers = new Map(usable.map((key) => [nameOf(key), key]));
-  const keyPathSigner = isTaproot && signers.get(nameOf(itemAt(output.keys, 0)));
-  return keyPathSigner ? signers.set('key', keyPathSigner) : signers;
+  return (key) => index.get(toHex(keyIn(context, key)))?.find((candidate) => isAtHand(candidate));
+}
+
+/** In `tr()` and `rawtr()` the first key is the one that signs on the key path. */
+function keyPathKeys({ keys }: DerivedOutput): Uint8Array[] {
+  return keys.slice(0, 1).map(({ publicKey }) => publicKey);
 }
 
 /** Answers with blanks of the size that the real signatures and preimages can have at most. */
 function placeholders(
-  signers: ReadonlyMap<string, DerivedKey>,
+  output: DerivedOutput,
+  signers: Signers,
   assets: SpendAssets,
   options: PlanOptions,
 ): SpendProvider {
@@ -68,9 +88,10 @@ function placeholders(
   const knowsPreimage = hashTest(assets);
   const templates = new Set(assets.templates?.map(toHex));
   return {
-    ecdsaSignature: (key) => (signers.has(toHex(key)) ? ecdsa : undefined),
-    keyPathSignature: () => (signers.has('key') && typeof options.leaf !== 'number' ? schnorr : undefined),
-    leafSignature: (key) => (signers.has(toHex(key)) ? schnorr : undefined),
+    ecdsaSignature: (key) => (signers(key) ? ecdsa : undefined),
+    keyPathSignature: () =>
+      keyPathKeys(output).some(signers) && typeof options.leaf !== 'number' ? schnorr : undefined,
+    leafSignature: (key) => (signers(key) ? schnorr : undefined),
     preimage: (kind, hash) => (knowsPreimage(kind, hash) ? preimage : undefined),
     template: (hash) => templates.has(toHex(hash)),
   };
@@ -105,7 +126,7 @@ export function planSpend(
 ): SpendPlan | undefined {
   const { descriptor } = output;
   const signers = signersOf(output, assets);
-  const provider = placeholders(signers, assets, options);
+  const provider = placeholders(output, signers, assets, options);
   const known = restricted(output, options.leaf);
   const timings = latestTimings(assets, typeof options.leaf === 'number' ? undefined : descriptorFragments(descriptor));
   const attempts = timings.flatMap((timing) => {
@@ -118,7 +139,7 @@ export function planSpend(
   // Without a lock of its own the input may meet a lock time of the other unit, and an open lock can force a heavier path.
   const { weight, scriptSig, witness } =
     attempts.findLast(({ timing }) => after.length === 0 && timing.sequence === best.timing.sequence) ?? best;
-  const signing = new Set((best.leaf === 'key' ? ['key'] : keys.map(toHex)).map((name) => signers.get(name)));
+  const signing = new Set((best.leaf === 'key' ? keyPathKeys(output) : keys).map(signers));
   return {
     weight,
     scriptSigBytes: scriptSig.length,

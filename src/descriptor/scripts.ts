@@ -27,6 +27,17 @@ export interface OutputScripts {
   readonly taproot?: TaprootOutput | undefined;
 }
 
+export function hasSegwit({ chain }: Network): boolean {
+  return !('segwit' in chain) || chain.segwit !== false;
+}
+
+export function checkSegwit(network: Network): void {
+  if (hasSegwit(network)) return;
+  throw new TapwrightError('no-segwit', `${network.name} has no segwit, so anyone could spend this output.`, {
+    hint: 'Use pkh(), pk(), multi(), or sh() of those.',
+  });
+}
+
 /** `bytesOf` gives each key as this script holds it, which is also the form that sorted keys are sorted in. */
 function scriptOf<Key>(
   expression: ScriptExpression<Key>,
@@ -60,10 +71,12 @@ export function outputScripts<Key>(
     case 'raw':
       return { script: root.script };
     case 'wpkh': {
+      checkSegwit(network);
       const hash = network.chain.hash160(keyOf(root.key));
       return { script: p2wpkhScript(hash), scriptCode: p2pkhScript(hash) };
     }
     case 'wsh': {
+      checkSegwit(network);
       const witnessScript = scriptOf(root.inner, keyOf, network);
       return { script: p2wshScript(sha256(witnessScript)), witnessScript, scriptCode: witnessScript };
     }

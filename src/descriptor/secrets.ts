@@ -20,6 +20,9 @@ export function secretFinder(secrets: readonly DescriptorSecret[] = []): SecretF
   };
 }
 
+/** A longer text is not copied into an error. */
+const MAX_SOURCE_LENGTH = 100_000;
+
 /** Each is what comes before a word, the word and what follows it, for words that cannot be part of a secret. */
 const HARMLESS_WORDS: readonly (readonly [before: RegExp, word: RegExp, after: RegExp])[] = [
   [/(^|[(,{:])$/, /^[a-z_]{1,15}(160|256|77)?$/, /^[(:]/],
@@ -50,6 +53,7 @@ export function showingSource<Result>(text: string, read: () => Result): Result 
     return read();
   } catch (error) {
     if (!(error instanceof TapwrightError) || error.details.offset === undefined) throw error;
-    throw new TapwrightError(error.code, error.message, { ...error.details, source: maskSecrets(text) });
+    const source = text.length <= MAX_SOURCE_LENGTH ? maskSecrets(text) : undefined;
+    throw new TapwrightError(error.code, error.message, { ...error.details, source });
   }
 }

@@ -81,6 +81,9 @@ export interface DescribeOptions {
 
 export type KeyNamer = (key: PolicyKey) => string;
 
+const SHOWS_VIEW_KEY =
+  "Whoever has this descriptor can see the wallet's amounts and assets: it has no form without its view key.";
+
 function distinctKeys(descriptor: Descriptor<PolicyKey>): DescriptorKey[] {
   const byId = new Map<string, DescriptorKey>();
   for (const key of descriptorKeys(descriptor)) {
@@ -155,6 +158,7 @@ export function describeSpending(descriptor: Descriptor, options: DescribeOption
   const { network } = descriptor;
   const keyName = keyNamer(descriptor);
   const policy = liftDescriptor(descriptor);
+  const warnings = descriptorWarnings(descriptor).map(({ message }) => message);
   return {
     descriptor: formatDescriptor(descriptor),
     type: descriptorType(descriptor),
@@ -163,7 +167,7 @@ export function describeSpending(descriptor: Descriptor, options: DescribeOption
     policy: policy ? formatPolicy(policy, keyName) : null,
     paths: policy ? pathReports(policy, keyName, network, options) : [],
     pathCount: String(policy ? countPaths(policy) : 0),
-    warnings: descriptorWarnings(descriptor).map(({ message }) => message),
+    warnings: descriptor.blinding?.showsViewKey ? [...warnings, SHOWS_VIEW_KEY] : warnings,
   };
 }
 

@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { bitcoin, regtest } from '../../src/bitcoin/networks.ts';
 import { fromHex, toHex } from '../../src/bytes/text.ts';
+import { stackLength, varBytesLength } from '../../src/bytes/writer.ts';
+import { decodeTransaction } from '../../src/chain/transaction.ts';
 import { withChecksum } from '../../src/descriptor/checksum.ts';
 import {
   branchCount,
@@ -25,6 +27,8 @@ import {
 } from '../../src/descriptor/index.ts';
 import { expandWalletPolicy } from '../../src/descriptor/wallet-policy.ts';
 import { parsePath } from '../../src/keys/path.ts';
+import { readPsbt } from '../../src/psbt/codec.ts';
+import { unsignedTransaction } from '../../src/psbt/transaction.ts';
 import { readWallet } from '../../src/wallet/import/wallet.ts';
 import { refusal, refusalCode } from '../support/errors.ts';
 import { vectorJson, vectorLines, vectorSuite } from '../support/vectors.ts';
@@ -214,6 +218,39 @@ vectorSuite('descriptors that Core judged', () => {
     expect(refused).toHaveLength(666);
     for (const { descriptor, refused: reason } of refused) {
       expect(CODES[reason], descriptor).toContain(refusalCode(() => parseDescriptor(descriptor, regtest)));
+    }
+  });
+});
+
+vectorSuite('spends that Core judged', () => {
+  test("a plan exists exactly when Core could finalize, and its weight is that of Core's spend or a little more", () => {
+    const records = vectorLines('nodes/bitcoin-spends.jsonl.gz');
+    expect(records).toHaveLength(480);
+    for (const record of records) {
+      const { descriptor, secrets } = parseSecretDescriptor(record.secretDescriptor, regtest);
+      const psbt = readPsbt(record.psbt, regtest);
+      const { locktime, inputs } = unsignedTransaction(psbt);
+      const { sequence } = inputs[0];
+      const assets = {
+        keys: secrets.map(({ key }) => key.publicKey),
+        older: [sequence],
+        after: sequence === 0xffff_ffff ? [] : [locktime],
+      };
+      const plan = planSpend(deriveOutput(descriptor, record.index), assets);
+      // Where the PSBT lacks its coin Core cannot sign at all. Those are all pkh() or multisig, so keys are counted.
+      const [{ witnessUtxo, nonWitnessUtxo }] = psbt.inputs;
+      const hasEnoughKeys = secrets.length >= (descriptor.root.inner?.threshold ?? 1);
+      expect(plan !== undefined, record.descriptor).toBe(
+        witnessUtxo || nonWitnessUtxo ? record.complete : hasEnoughKeys,
+      );
+      if (!record.complete) continue;
+      const [{ scriptSig, witness }] = decodeTransaction(record.tx, regtest).inputs;
+      const weight = 4 * varBytesLength(scriptSig.length) + (witness.length > 0 ? stackLength(witness) : 0);
+      // Core's signatures are one byte below the bound, and now and then two.
+      const slack = 2 * plan.needs.keys.length * (witness.length > 0 ? 1 : 4);
+      expect(plan.weight - weight, record.descriptor).toBeGreaterThanOrEqual(0);
+      expect(plan.weight - weight, record.descriptor).toBeLessThanOrEqual(slack);
+      expect(plan.weight).toBeLessThanOrEqual(maxSatisfactionWeight(descriptor));
     }
   });
 });

@@ -191,6 +191,17 @@ describe('inference', () => {
   });
 });
 
+test('a chain without segwit or taproot has none of their outputs', () => {
+  const network = { ...bitcoin, chain: { ...bitcoin.chain, segwit: false, taproot: undefined } };
+  const codeOf = (shape) => refusalCode(() => parseDescriptor(fillShape(shape), network));
+  for (const shape of ['wpkh(K)', 'wsh(pk(K))', 'sh(wpkh(K))', 'sh(wsh(pk(K)))']) {
+    expect(codeOf(shape)).toBe('no-segwit');
+    expect(refusalCode(() => deriveOutput({ ...parse(fillShape(shape)), network }))).toBe('no-segwit');
+  }
+  expect(['tr(K)', 'rawtr(K)'].map(codeOf)).toEqual(['no-taproot', 'no-taproot']);
+  expect([...deriveAddresses(parseDescriptor(fillShape('combo(K)'), network), { to: 0 })]).toHaveLength(2);
+});
+
 describe("a chain's dialect", () => {
   const descriptors = {
     prefix: 'xy',

@@ -42,6 +42,7 @@ describe('descriptor text', () => {
       "Coldcard's layout",
       `# export\n${typed.replace('(2,', '(\n\t# 2 of 3 (threshold)\n\t2,').replaceAll(',', ',\n\t').replace('))', '\n))')}`,
     ],
+    ['JSON in a fence, under a comment', `// saved\n\`\`\`json\n${json({ descriptor: typed })}\n\`\`\`\n`],
     ["a node's reply", json({ result: { descriptor: typed }, error: null })],
   ])('with %s', (_, data) => expect(textOf(data)).toBe(WALLET));
 
@@ -73,6 +74,7 @@ describe('descriptor text', () => {
     const [both, receive, change] = ['/<0;1>/*', '/0/*', '/1/*'].map((steps) => withChecksum(multisig(steps)));
     const file = `# Receive and change descriptor:\n${both}\n\n\n# Receive descriptor:\n${receive}\n\n# Change descriptor:\n${change}\n`;
     expect(read(file).assumptions).toEqual([]);
+    expect(read(`${receive}\n${change}`).assumptions).toEqual([expect.stringContaining('joined')]);
     for (const text of [file, `${receive}\n${change}`, `Change: ${change}\nReceive: ${receive}`])
       expect(textOf(text)).toBe(WALLET);
   });
@@ -94,6 +96,9 @@ describe('descriptor text', () => {
     ['invalid-wallet-file', '{"height": 1}'],
     ['invalid-wallet-file', '[]'],
     ['unknown-descriptor', 'hello'],
+    ['too-large', 'raw(51)\n'.repeat(201)],
+    ['too-large', ' '.repeat(4 * 1024 * 1024 + 1)],
+    ['limit-exceeded', `wpkh([d34db33f${'/1'.repeat(5000)}]${a.xpub})`],
   ])('%s %#', (code, data) => expect(refusalCode(() => read(data))).toBe(code));
 });
 

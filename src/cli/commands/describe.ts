@@ -93,7 +93,7 @@ function psbtIn(data: UserData): Uint8Array | undefined {
 /** The PSBT code is loaded only when there is a PSBT. */
 async function psbtDescription(bytes: Uint8Array, context: Context, options: DescribeOptions): Promise<Report> {
   const [{ decodePsbtOnNetwork }, { describePsbt }] = await Promise.all([
-    import('../psbt-input.ts'),
+    import('../../decode/psbt.ts'),
     import('../../wallet/describe-psbt.ts'),
   ]);
   const report = describePsbt(await decodePsbtOnNetwork(bytes, context.networkChoice), options);
@@ -119,7 +119,7 @@ export const command: Command = {
     const data = await context.data(argument);
     const psbt = psbtIn(data);
     if (psbt) return psbtDescription(psbt, context, options);
-    const { descriptor, format, name, assumptions, warnings } = await readDescriptorData(context, data);
+    const { descriptor, format, name, assumptions } = await readDescriptorData(context, data);
     const report = describeDescriptor(descriptor, options);
     return {
       json: { ...report, format, name, assumptions, warnings },

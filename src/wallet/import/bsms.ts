@@ -13,7 +13,7 @@ function readRestrictions(line: string): string[] {
 }
 
 export function readBsmsText(text: string): WalletDraft | undefined {
-  if (!/^\s*BSMS\s/m.test(text)) return undefined;
+  if (!/^[ \t]*BSMS\s/m.test(text)) return undefined;
   const [version, ...lines] = readLines(text.replace(/\)\s+#(?=\w{8}\s*\n)/, ')#')).map((line) => line.text);
   if (!/^BSMS\s+1\.0$/.test(version ?? '')) throw badFile('A BSMS record starts with the line "BSMS 1.0".');
   if (/^[0-9a-f]+$/i.test(lines[0] ?? '')) {

@@ -11,7 +11,10 @@ import { readSpecterJson, readSpecterLine } from './specter.ts';
 import { readDescriptorText } from './text.ts';
 import { readPolicyJson, readPolicyText } from './wallet-policy.ts';
 
-const MAX_FILE_SIZE = 16 * 1024 * 1024;
+const MAX_FILE_SIZE = 4 * 1024 * 1024;
+const CODE_FENCE = /^```\w*[ \t]*$/gm;
+/** The first line that is neither blank nor a comment. */
+const FIRST_CONTENT = /^[ \t]*(?!#|\/\/)\S/m;
 /** `[` may also open a key origin. */
 const JSON_START = /^(\{|\[\s*[{"\]])/;
 
@@ -42,12 +45,13 @@ function readWalletJson(reply: unknown, network: Network): WalletDraft {
 
 /** Finds the format by content, never by the file's name. */
 export function readDraft(data: UserData, network: Network): WalletDraft {
-  if (data.length > MAX_FILE_SIZE) throw new TapwrightError('too-large', 'A wallet file is limited to 16 MiB.');
-  const original = readText(data);
+  if (data.length > MAX_FILE_SIZE) throw new TapwrightError('too-large', 'A wallet file is limited to 4 MiB.');
+  const original = readText(data).replace(CODE_FENCE, '');
   const text = plainText(original);
   const start = text.trim();
   if (start === '') throw new TapwrightError('empty-input', 'No descriptor was given.');
-  if (JSON_START.test(start)) return readWalletJson(jsonIn(original), network);
+  const uncommented = original.slice(Math.max(0, original.search(FIRST_CONTENT)));
+  if (JSON_START.test(plainText(uncommented).trimStart())) return readWalletJson(jsonIn(uncommented), network);
   return (
     readBsmsText(text) ??
     readColdcardText(text) ??

@@ -3,6 +3,7 @@ import { equalBytes } from '../../bytes/bytes.ts';
 import { TapwrightError, within } from '../../bytes/error.ts';
 import type { UserData } from '../../bytes/input.ts';
 import type { Network } from '../../chain/chain.ts';
+import { branchCount } from '../../descriptor/branches.ts';
 import { deriveOutput } from '../../descriptor/derive.ts';
 import type { Descriptor } from '../../descriptor/descriptor.ts';
 import type { DescriptorSecret } from '../../descriptor/key.ts';
@@ -66,6 +67,14 @@ export function readWallet(data: UserData, network: Network, options: ReadWallet
   const { descriptor } = chooseAccount(accounts, options.account, draft.doubt);
   if (accounts.length > 1 && options.account === undefined) {
     assumptions.add(`Of the wallet's ${accounts.length} accounts, the only active one was taken.`);
+  }
+  if (
+    branchCount(descriptor) > 1 &&
+    parsed.every((entry) => entry.branch === undefined && branchCount(entry.descriptor) === 1)
+  ) {
+    assumptions.add(
+      'Descriptors that differ in one step were joined as branches of one account, the lowest index first.',
+    );
   }
   const secrets = parsed.flatMap((entry) => entry.secrets);
   return { format, name, descriptor, secrets, assumptions: [...assumptions], networkName };
