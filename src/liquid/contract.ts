@@ -45,6 +45,28 @@ export function formatContract(contract: AssetContract | UserData): string {
   return canonical(value, 0);
 }
 
+const matches = (pattern: RegExp) => (value: unknown) => typeof value === 'string' && pattern.test(value);
+const isAsciiName = /* @__PURE__ */ matches(/^\p{ASCII}{1,255}$/u);
+
+/** What the registry asks of each field. It also checks the key and the domain, in ways that are not repeated here. */
+const REGISTRY_FIELDS: readonly (readonly [name: string, wanted: string, fits: (value: unknown) => boolean])[] = [
+  ['version', '0', (value) => value === 0],
+  ['name', '1 to 255 ASCII characters', isAsciiName],
+  ['issuer_pubkey', 'a public key in hex', matches(/^(?:[0-9a-f]{66}|[0-9a-f]{130})$/i)],
+  ['entity', 'an object with a domain', (value) => isJsonObject(value) && matches(/\./)(value.domain)],
+  ['precision', 'a number from 0 to 8', (value = 0) => typeof value === 'number' && value >= 0 && value <= 8],
+  ['ticker', '3 to 24 letters, digits, dots or dashes', (value) => matches(/^[a-zA-Z0-9.-]{3,24}$/)(value ?? 'none')],
+  ['collection', '1 to 255 ASCII characters', (value) => isAsciiName(value ?? 'none')],
+];
+
+/** Why the registry would refuse a contract from `formatContract`. Once the asset is issued, that cannot be mended. */
+export function registryWarnings(formatted: string): string[] {
+  const contract = JSON.parse(formatted) as AssetContract;
+  return REGISTRY_FIELDS.filter(([name, , fits]) => !fits(contract[name])).map(
+    ([name, wanted]) => `The asset registry will refuse this contract: its ${name} must be ${wanted}.`,
+  );
+}
+
 /** In wire order, as an issuance holds it. `formatId` gives the text that Elements' RPC and the registry show. */
 export function contractHash(contract: AssetContract | UserData): Uint8Array {
   return sha256(utf8Bytes(formatContract(contract)));

@@ -40,7 +40,7 @@ type LiquidInputExplanation = {
     | { readonly error: string };
 };
 
-export type LiquidOutputExplanation = ValueExplanation & {
+type LiquidOutputExplanation = ValueExplanation & {
   readonly blinding: ReturnType<typeof outputBlinding>;
   readonly isFee: boolean;
   readonly asset: string | undefined;
@@ -55,7 +55,7 @@ export type LiquidOutputExplanation = ValueExplanation & {
   };
 };
 
-export type LiquidTransactionExplanation = {
+type LiquidTransactionExplanation = {
   readonly discountWeight: number;
   readonly discountVsize: number;
   /** One for each asset that a fee output pays. */
@@ -110,7 +110,7 @@ function explainPegout(script: Uint8Array): LiquidOutputExplanation['pegout'] {
   };
 }
 
-export function explainLiquidOutput(output: LiquidOutput): LiquidOutputExplanation {
+function explainLiquidOutput(output: LiquidOutput): LiquidOutputExplanation {
   const { asset, value, nonce } = output;
   return {
     blinding: outputBlinding(output),

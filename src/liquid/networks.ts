@@ -42,7 +42,7 @@ export const liquidTestnet: LiquidNetwork = {
   relay: { ...liquid.relay, enforcePak: false },
 };
 
-/** `elementsregtest` as Elements' own tests set it up. Other node options give other ids: see `elementsNetwork`. */
+/** `elementsregtest` with `-initialfreecoins=2100000000000000`. For other node options, see `elementsNetwork`. */
 export const liquidRegtest: LiquidNetwork = {
   ...liquidTestnet,
   name: 'liquid-regtest',

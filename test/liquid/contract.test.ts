@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { utf8Bytes } from '../../src/bytes/text.ts';
-import { contractHash, formatContract } from '../../src/liquid/contract.ts';
+import { contractHash, formatContract, registryWarnings } from '../../src/liquid/contract.ts';
 import { refusalCode } from '../support/errors.ts';
 
 test('keys are sorted by their bytes at every depth, and nothing else changes', () => {
@@ -25,4 +25,16 @@ test.each([
   [{ issuer_pubkey: new Uint8Array(33) }],
 ])('what the registry might hash differently is refused: %#', (contract) => {
   expect(refusalCode(() => contractHash(contract))).toBe('invalid-contract');
+});
+
+test.each([
+  [{}, []],
+  [{ precision: undefined, ticker: undefined }, []],
+  [{ version: 1, precision: '8' }, ['version', 'precision']],
+  [{ name: 'Zoë', ticker: 'AU' }, ['name', 'ticker']],
+  [{ issuer_pubkey: undefined, entity: 'example.com', collection: '' }, ['issuer_pubkey', 'entity', 'collection']],
+])('each field that the registry would refuse is named: %#', (change, names) => {
+  const sound = { version: 0, name: 'Gold', ticker: 'GLD', precision: 8, entity: { domain: 'example.com' } };
+  const warnings = registryWarnings(formatContract({ ...sound, issuer_pubkey: '02'.repeat(33), ...change }));
+  expect(warnings.map((warning) => /its (\w+)/.exec(warning)[1])).toEqual(names);
 });

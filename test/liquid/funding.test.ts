@@ -153,6 +153,7 @@ describe('issuance', () => {
   ])('and reissuance run end to end, confidential: %s', async (confidential, amount) => {
     const issuance = issue({ asset: { amount, to: bob.address() }, tokens, contract, confidential });
     const { entropy, asset, token } = issuance;
+    expect(issuance.warnings).toEqual([expect.stringContaining('issuer_pubkey')]);
     const first = await settled(issuance);
     expect(issuanceIds(first.inputs[0])).toEqual({ entropy, asset, token });
     expect(first.inputs[0].issuance).toMatchObject({

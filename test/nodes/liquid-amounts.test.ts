@@ -87,12 +87,15 @@ nodeSuite('amounts against Elements', 'elementsd', (node) => {
     const txid = await rpc('sendtoaddress', network.addresses.encode({ script, blindingKey: RECEIVER.publicKey }), 1);
     const paid = decodeTransaction(await rpc('getrawtransaction', txid), network);
     const vout = paid.outputs.findIndex((output) => toHex(output.script) === toHex(script));
-    const spend = await mixedSpend({ txid: transactionId(paid, network), vout }, paid.outputs[vout], network);
+    const spend = () => mixedSpend({ txid: transactionId(paid, network), vout }, paid.outputs[vout], network);
+    const hexOf = (tx) => toHex(encodeTransaction(tx, network));
+    const distinct = new Map([...changesOf(await spend())].map((tx, position) => [hexOf(tx), position]));
 
-    const distinct = new Map([...changesOf(spend)].map((tx) => [toHex(encodeTransaction(tx, network)), tx]));
     const [ours, theirs] = [[], []];
-    for (const [hex, tx] of distinct) {
-      const [answer] = await rpc('testmempoolaccept', [hex], 0);
+    for (const position of distinct.values()) {
+      // Fresh proofs each time: the node remembers a range proof as good without noting which asset it was good for.
+      const tx = [...changesOf(await spend())][position];
+      const [answer] = await rpc('testmempoolaccept', [hexOf(tx)], 0);
       theirs.push(answer['reject-reason'] ?? 'valid');
       ours.push(checkAmounts(tx, [paid.outputs[vout]], network) ? 'bad-txns-in-ne-out' : 'valid');
     }

@@ -18,7 +18,7 @@ export interface RangeRequest extends Omit<RangeStatement, 'proof'> {
   readonly exponent: number;
 }
 
-export interface SurjectionRequest {
+interface SurjectionRequest {
   /** `asset` is any other 32 bytes for an input whose asset is not known. */
   readonly inputs: readonly { asset: Uint8Array; generator: Uint8Array; blinder: Uint8Array }[];
   readonly output: { readonly asset: Uint8Array; readonly generator: Uint8Array; readonly blinder: Uint8Array };

@@ -14,7 +14,7 @@ export function surjectionProofSize(inputCount: number): number {
 }
 
 /** Checks the proof that an output's asset commitment hides the asset of one of the inputs. */
-export type SurjectionVerifier = (proof: Uint8Array, output: Point) => boolean;
+type SurjectionVerifier = (proof: Uint8Array, output: Point) => boolean;
 
 /** `inputs` are the generators of a transaction's inputs and issuances, which all its proofs share. */
 export function surjectionVerifier(inputs: readonly Point[], curve: Curve): SurjectionVerifier {

@@ -78,9 +78,18 @@ function findOpening(coin: ClosedCoin, output: LiquidOutput): Opening {
   throw unopened(output, key !== undefined);
 }
 
+/** A coin that states an amount and no asset states the policy asset. */
+function agrees(coin: ClosedCoin, opening: Opening): boolean {
+  const { amount = opening.amount, assetBlinder = opening.assetBlinder, valueBlinder = opening.valueBlinder } = coin;
+  const asset = coin.amount === undefined ? (coin.asset ?? opening.asset) : statedAmount(coin, amount).asset;
+  const blindersAgree =
+    equalBytes(assetBlinder, opening.assetBlinder) && equalBytes(valueBlinder, opening.valueBlinder);
+  return amount === opening.amount && equalBytes(asset, opening.asset) && blindersAgree;
+}
+
 function open(coin: ClosedCoin): OpenCoin {
   const { script } = outputOf(coin);
-  const { amount, asset } = coin;
+  const { amount } = coin;
   const output =
     knownOutput(coin) ?? (amount === undefined ? undefined : explicitOutput(script, statedAmount(coin, amount)));
   if (!output) throw new TapwrightError('missing-amount', 'It has no amount, and no output to read one from.');
@@ -88,17 +97,7 @@ function open(coin: ClosedCoin): OpenCoin {
     throw new TapwrightError('script-mismatch', "Its output does not pay the descriptor's script at that index.");
   }
   const opening = findOpening(coin, output);
-  const stated = amount === undefined ? asset : statedAmount(coin, amount).asset;
-  const blindersFit = [coin.assetBlinder, coin.valueBlinder].every(
-    (blinder) => !blinder || !explicitAmountOf(output) || equalBytes(blinder, ZERO_BLINDER),
-  );
-  if (
-    (amount ?? opening.amount) !== opening.amount ||
-    !equalBytes(stated ?? opening.asset, opening.asset) ||
-    !blindersFit
-  ) {
-    throw mismatch();
-  }
+  if (!agrees(coin, opening)) throw mismatch();
   return { ...coin, ...opening, output };
 }
 

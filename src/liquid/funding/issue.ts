@@ -14,7 +14,7 @@ import type { FundingRequest, Payment } from '../../wallet/request.ts';
 import type { Draft, Payout } from '../../wallet/rules.ts';
 import { ZERO_BLINDER } from '../confidential/commitments.ts';
 import { MAX_ISSUANCE } from '../confidential/ledger.ts';
-import { type AssetContract, formatContract } from '../contract.ts';
+import { type AssetContract, formatContract, registryWarnings } from '../contract.ts';
 import { assetEntropy, assetIdOf, type IssuanceIds, tokenIdOf } from '../issuance.ts';
 import type { LiquidNetwork } from '../network.ts';
 import type { AssetAmount } from '../output.ts';
@@ -138,14 +138,17 @@ export function fundIssuance(request: IssuanceRequest, network: LiquidNetwork): 
       : 'An issuance needs an amount or tokens.';
     throw new TapwrightError('empty-issuance', message);
   }
-  const contract = request.contract === undefined ? undefined : utf8Bytes(formatContract(request.contract));
+  const text = request.contract === undefined ? undefined : formatContract(request.contract);
+  const contract = text === undefined ? undefined : utf8Bytes(text);
   const issuanceEntropy = contract ? sha256(contract) : ZERO_BLINDER;
   const planned = issuing(request, confidential, network);
   const draft = draftWith(request, planned, network);
   const { coin } = itemAt(draft.inputs, 0);
   const entropy = assetEntropy(coin, issuanceEntropy);
   const global = contract && metadata(contract, coin, entropy, planned);
-  return finish(draft, planned, entropy, { input: { issuanceEntropy, issuanceBlindingNonce: ZERO_BLINDER }, global });
+  const input = { issuanceEntropy, issuanceBlindingNonce: ZERO_BLINDER };
+  const funding = finish(draft, planned, entropy, { input, global });
+  return { ...funding, warnings: [...funding.warnings, ...(text ? registryWarnings(text) : [])] };
 }
 
 /** Spending a token reveals its asset blinder as the proof of holding it, so the coin must have one. */
