@@ -121,6 +121,7 @@ export const command: Command = {
     if (psbt) return psbtDescription(psbt, context, options);
     const { descriptor, format, name, assumptions } = await readDescriptorData(context, data);
     const report = describeDescriptor(descriptor, options);
+    const warnings = [...assumptions, ...report.warnings];
     return {
       json: { ...report, format, name, assumptions, warnings },
       warnings,
