@@ -8,7 +8,18 @@ import { fromBase64, fromHex, utf8Text } from './text.ts';
 export type UserData = Uint8Array | string;
 
 /** Where a node's or a server's JSON reply keeps its PSBT or transaction. */
-const REPLY_FIELDS = ['result', 'psbt', 'pset', 'hex', 'tx'];
+const REPLY_FIELDS = [
+  'result',
+  'psbt',
+  'pset',
+  'hex',
+  'tx',
+  'raw_proof_file',
+  'raw_proof',
+  'proof_with_witness',
+  'funded_psbt',
+  'signed_psbt',
+];
 
 function utf16Text(bytes: Uint8Array, littleEndian: boolean): string | undefined {
   if (bytes.length % 2 !== 0) return undefined;

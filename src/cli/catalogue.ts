@@ -26,6 +26,15 @@ export const CATALOGUE: Readonly<Record<string, string>> = {
   'swap fill': "pay an offer's maker and take the deposit",
   'swap cancel': "return an offer's deposit to its maker",
   'asset verify': "check a Taproot Asset's history",
+  'asset address': 'make an address that asks for a Taproot Asset',
+  'asset sign': 'sign a virtual PSBT',
+  'asset prove': 'prove that you hold a Taproot Asset',
+  'ark address': 'make the usual Ark address for an owner and a server',
+  'ark script': 'make, explain and check a VTXO script from its closures',
+  'ark vhtlc': 'make a virtual HTLC',
+  'ark rehearse': 'spend each closure with stand-in keys, and verify each',
+  'ark exit': 'make the PSBT that takes a VTXO out without the server',
+  web: 'serve the workbench on loopback',
 };
 
 /** Loads one command alone, so that starting the program costs only what that command uses. */

@@ -5,7 +5,7 @@ import { readToken, type UserData } from '../../bytes/input.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
 import { encodeOutput, encodeTransaction } from '../../chain/transaction.ts';
-import { readOnNetwork } from '../../decode/networks.ts';
+import { findNetwork } from '../../decode/networks.ts';
 import { type Descriptor, descriptorKeys } from '../../descriptor/descriptor.ts';
 import { formatDescriptor } from '../../descriptor/format.ts';
 import { parseNamedDescriptor } from '../../descriptor/parse.ts';
@@ -31,20 +31,16 @@ const KEY_NAME = /^[A-Za-z_@][\w@.-]{0,31}$/;
 
 /** A descriptor as `compile` gives it, with names for keys. */
 function readNamed(data: UserData, network: Network, allowUnsafe: boolean): Descriptor<string> | undefined {
-  const named = attempt(() => parseNamedDescriptor(readToken(data), network, { allowUnsafe }));
-  return named instanceof TapwrightError || !descriptorKeys(named).some((key) => KEY_NAME.test(key))
-    ? undefined
-    : named;
+  const probe = attempt(() => parseNamedDescriptor(readToken(data), network, { allowUnsafe: true }));
+  const hasNames = !(probe instanceof TapwrightError) && descriptorKeys(probe).some((key) => KEY_NAME.test(key));
+  return hasNames ? parseNamedDescriptor(readToken(data), network, { allowUnsafe }) : undefined;
 }
 
 async function readSubject(context: Context, argument: string): Promise<Subject> {
   const data = await context.data(argument);
   if (looksLikePolicy(data)) return { descriptor: (await compileInput(context, data)).descriptor };
-  const { value } = await readOnNetwork(context.networkChoice, (network): Subject | undefined => {
-    const descriptor = readNamed(data, network, context.flag('allow-unsafe'));
-    return descriptor && { descriptor };
-  });
-  return value ?? readDescriptorData(context, data);
+  const descriptor = readNamed(data, await findNetwork(context.networkChoice), context.flag('allow-unsafe'));
+  return descriptor ? { descriptor } : readDescriptorData(context, data);
 }
 
 function pathJson(

@@ -10,7 +10,7 @@ import { lockOf } from '../../policy/locks.ts';
 import type { SpendingPath } from '../../policy/path.ts';
 import type { PolicyKey } from '../../policy/unspendable.ts';
 import { finalizePsbt } from '../../psbt/finalizer.ts';
-import type { Psbt, PsbtInput } from '../../psbt/psbt.ts';
+import type { PartialSignature, Psbt, PsbtInput } from '../../psbt/psbt.ts';
 import { spentOutputs } from '../../psbt/utxo.ts';
 import { pushScript } from '../../script/builder.ts';
 import { scriptPushes } from '../../script/instructions.ts';
@@ -31,9 +31,6 @@ export interface Performance extends Stage {
   readonly signed: Psbt;
   readonly tx: Transaction;
 }
-
-/** Each trial costs a verification of all the other signatures. */
-const MOST_SIGNERS_LEFT_OUT = 5;
 
 /** The input's signatures by x-only key in hex. A key path's is under `key`. */
 function signaturesOf(psbt: Psbt): Map<string, Uint8Array> {
@@ -72,13 +69,13 @@ function isOpen({ route, standIns }: Performance, path: SpendingPath<PolicyKey>)
   });
 }
 
-function judge(performance: Performance, lesser: SpendingPath<PolicyKey>, attempt: () => Psbt): Trial {
-  if (isOpen(performance, lesser)) return 'needless';
-  const psbt = attempt();
+function judge(performance: Performance, psbt: Psbt): Trial {
   const { verdict } = verifyInput(forced(performance, psbt), 0, spentOutputs(psbt), psbt.network, {
     rules: 'consensus',
   });
-  return verdict === 'invalid' && !finalizePsbt(psbt, { malleable: true }).complete ? 'refused' : 'accepted';
+  return verdict === 'invalid' && !finalizePsbt(psbt, { malleable: true, verify: false }).complete
+    ? 'refused'
+    : 'accepted';
 }
 
 function worst(trials: readonly Trial[]): Trial | undefined {
@@ -99,30 +96,31 @@ export function tryEarly(performance: Performance): Trial | undefined {
       kind === 'older'
         ? withInput(psbt, (input) => ({ ...input, sequence: value - 1 }))
         : { ...psbt, fallbackLocktime: value - 1 };
-    return judge(performance, { ...route.path, [kind]: value - 1 }, () => sign(sooner));
+    return isOpen(performance, { ...route.path, [kind]: value - 1 }) ? 'needless' : judge(performance, sign(sooner));
   });
   return worst(trials);
 }
 
-/** The same transaction without one signer's signature, for each of the last few signers. */
+/** The same transaction without one signature: the last one that the script cannot do without. */
 export function tryShortHanded(performance: Performance): Trial | undefined {
   const { route, signed, standIns } = performance;
-  const trials = route.path.keys.slice(-MOST_SIGNERS_LEFT_OUT).map((absent) => {
-    const { publicKey } = standIns.key(absent);
-    const names = [publicKey, toXOnly(publicKey)].map(toHex);
-    const isOther = (held: { readonly publicKey: Uint8Array }): boolean => !names.includes(toHex(held.publicKey));
-    const without = ({
-      tapKeySignature: _,
-      partialSignatures = [],
-      tapScriptSignatures = [],
-      ...input
-    }: PsbtInput): PsbtInput => ({
+  const without = (absent: PolicyKey): SpendingPath<PolicyKey> => ({
+    ...route.path,
+    keys: route.path.keys.filter((key) => standIns.key(key) !== standIns.key(absent)),
+  });
+  if (route.path.keys.length === 0) return undefined;
+  const absent = route.path.keys.findLast((key) => !isOpen(performance, without(key)));
+  if (absent === undefined) return 'needless';
+  const { publicKey } = standIns.key(absent);
+  const names = [publicKey, toXOnly(publicKey)].map(toHex);
+  const isOther = (held: PartialSignature): boolean => !names.includes(toHex(held.publicKey));
+  const short = withInput(
+    signed,
+    ({ tapKeySignature: _, partialSignatures = [], tapScriptSignatures = [], ...input }) => ({
       ...input,
       partialSignatures: partialSignatures.filter(isOther),
       tapScriptSignatures: tapScriptSignatures.filter(isOther),
-    });
-    const keys = route.path.keys.filter((key) => standIns.key(key) !== standIns.key(absent));
-    return judge(performance, { ...route.path, keys }, () => withInput(signed, without));
-  });
-  return worst(trials);
+    }),
+  );
+  return judge(performance, short);
 }
