@@ -24,7 +24,6 @@ import { elip150BlindingKey, elip150PublicKey, elip151ViewKey, slip77BlindingKey
 export interface LiquidBlinding extends Blinding {
   /** The private blinding keys that a script may have at an index: none without a view key, else one a branch. */
   privateKeys(script: Uint8Array, index: number): PrivateKey[];
-  readonly showsViewKey?: boolean;
 }
 
 const HEX_KEY = /^[0-9a-f]{64}$/i;
