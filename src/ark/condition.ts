@@ -1,0 +1,76 @@
+import { checkLength, equalBytes } from '../bytes/bytes.ts';
+import type { Txid } from '../bytes/ids.ts';
+import type { Network } from '../chain/chain.ts';
+import { createTransaction } from '../chain/transaction.ts';
+import { verifyInput } from '../interpreter/verify.ts';
+import type { HashKind } from '../miniscript/fragment.ts';
+import { hashSize, PREIMAGE_SIZE } from '../miniscript/hashes.ts';
+import { ScriptBuilder } from '../script/builder.ts';
+import { scriptInstructions } from '../script/instructions.ts';
+import { OP, opcodeName } from '../script/opcodes.ts';
+import { leafProofs, taprootOutput } from '../taproot/output.ts';
+import { tapLeaf } from '../taproot/tree.ts';
+import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';
+
+/** The usual condition: show a preimage. */
+export interface HashLock {
+  readonly kind: HashKind;
+  readonly hash: Uint8Array;
+  /** Whether the preimage must be 32 bytes. */
+  readonly checksSize?: boolean | undefined;
+}
+
+const HASH_OPCODES: Readonly<Record<HashKind, number>> = {
+  sha256: OP.SHA256,
+  hash256: OP.HASH256,
+  ripemd160: OP.RIPEMD160,
+  hash160: OP.HASH160,
+};
+
+/** The server runs a condition without a transaction, and so refuses the opcodes that look at one. */
+const FORBIDDEN: readonly number[] = [
+  OP.CHECKSIG,
+  OP.CHECKSIGVERIFY,
+  OP.CHECKSIGADD,
+  OP.CHECKMULTISIG,
+  OP.CHECKMULTISIGVERIFY,
+  OP.CHECKLOCKTIMEVERIFY,
+  OP.CHECKSEQUENCEVERIFY,
+];
+
+export function hashLockCondition({ kind, hash, checksSize }: HashLock): Uint8Array {
+  const builder = new ScriptBuilder();
+  if (checksSize) builder.op(OP.SIZE).number(PREIMAGE_SIZE).op(OP.EQUALVERIFY);
+  return builder
+    .op(HASH_OPCODES[kind])
+    .push(checkLength(hash, hashSize(kind), `A ${kind} hash`))
+    .op(OP.EQUAL)
+    .build();
+}
+
+/** The hash lock that a condition is, if it is one. */
+export function hashLockOf(condition: Uint8Array): HashLock | undefined {
+  const instructions = scriptInstructions(condition);
+  const [hashing, push] = instructions.slice(-3);
+  const kind = (Object.keys(HASH_OPCODES) as HashKind[]).find((each) => HASH_OPCODES[each] === hashing?.opcode);
+  if (!kind || push?.data?.length !== hashSize(kind)) return undefined;
+  const lock = { kind, hash: push.data, checksSize: instructions.length > 3 };
+  return equalBytes(hashLockCondition(lock), condition) ? lock : undefined;
+}
+
+/** The name of the first opcode for which the server will not run this condition. */
+export function forbiddenOpcode(condition: Uint8Array): string | undefined {
+  const found = scriptInstructions(condition).find(({ opcode }) => FORBIDDEN.includes(opcode));
+  return found && opcodeName(found.opcode);
+}
+
+/** Whether the condition, run alone as a tapscript on `witness`, leaves true and nothing else. */
+export function meetsCondition(condition: Uint8Array, witness: readonly Uint8Array[], network: Network): boolean {
+  if (forbiddenOpcode(condition)) return false;
+  const output = taprootOutput(UNSPENDABLE_KEY, tapLeaf(condition, network), network);
+  const proof = leafProofs(output, network).map(({ controlBlock }) => controlBlock);
+  const input = { txid: new Uint8Array(32) as Txid, vout: 0, witness: [...witness, condition, ...proof] };
+  const spent = network.chain.createOutput(output.script, 0n, network);
+  const tx = createTransaction({ inputs: [input], outputs: [spent] }, network);
+  return verifyInput(tx, 0, [spent], network, { rules: 'consensus' }).verdict === 'valid';
+}

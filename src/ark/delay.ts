@@ -1,0 +1,46 @@
+import { checkInteger, TapwrightError } from '../bytes/error.ts';
+import {
+  decodeSequence,
+  encodeSequence,
+  lockForBlocks,
+  lockForSeconds,
+  type RelativeLock,
+} from '../script/locktime.ts';
+import { decodeScriptNumber } from '../script/number.ts';
+
+// Relative locks as an Ark server counts them. On the wire they are BIP 68's.
+
+/** In a server's settings, a number from here on is seconds. */
+const FIRST_IN_SECONDS = 512;
+
+/** A delay that a server states as one number: blocks below 512, else seconds, rounded down to a multiple of 512. */
+export function delayFromNumber(value: number): { readonly delay: RelativeLock; readonly rounded: boolean } {
+  checkInteger(value, 0, 0xffff_ffff, 'A delay');
+  const delay = value < FIRST_IN_SECONDS ? lockForBlocks(value) : lockForSeconds(value, 'down');
+  return { delay, rounded: delay.value !== value };
+}
+
+/** The delay in a script number, as before OP_CHECKSEQUENCEVERIFY. One with bits that consensus ignores is refused. */
+export function decodeDelay(bytes: Uint8Array): RelativeLock {
+  const sequence = decodeScriptNumber(bytes, { maxBytes: 5 });
+  const delay = sequence >= 0 && sequence <= 0xffff_ffff ? decodeSequence(sequence) : undefined;
+  if (delay && encodeSequence(delay) === sequence) return delay;
+  throw new TapwrightError('invalid-lock', `The sequence ${sequence} does not enforce the delay that it seems to.`, {
+    hint: 'A delay is at most 65535 blocks, or as many steps of 512 seconds (BIP 68).',
+  });
+}
+
+/** An input's sequence as the server reports it: a time is the last second that is still locked, one below BIP 68's. */
+export function reportedDelay(sequence: number): RelativeLock | undefined {
+  const delay = decodeSequence(sequence);
+  return delay?.unit === 'seconds' ? { ...delay, value: Math.max(0, delay.value - 1) } : delay;
+}
+
+/** The server compares bare values, as if a block took one second. */
+export function isShorter(a: RelativeLock, b: RelativeLock): boolean {
+  return a.value < b.value;
+}
+
+export function formatDelay({ unit, value }: RelativeLock): string {
+  return `${value} ${value === 1 ? unit.slice(0, -1) : unit}`;
+}

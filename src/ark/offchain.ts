@@ -1,0 +1,137 @@
+import { sumAmounts } from '../bytes/amount.ts';
+import { checkBytes, equalBytes } from '../bytes/bytes.ts';
+import { TapwrightError, within } from '../bytes/error.ts';
+import type { Network } from '../chain/chain.ts';
+import type { Outpoint } from '../chain/shapes.ts';
+import { createPsbt } from '../psbt/creator.ts';
+import type { Psbt, PsbtInput, PsbtOutput } from '../psbt/psbt.ts';
+import { unsignedTxid } from '../psbt/transaction.ts';
+import { SEQUENCE_FINAL } from '../script/locktime.ts';
+import { nullDataScript, p2aScript } from '../script/templates.ts';
+import { parseArkAddress } from './address.ts';
+import { closureType, decodeClosure, encodeClosure } from './closure.ts';
+import {
+  type ClosureSpend,
+  checkAmount,
+  chooseClosures,
+  closureInput,
+  networkOf,
+  payeeScript,
+  type VtxoCoin,
+} from './coin.ts';
+import { type ArkKey, arkKey } from './keys.ts';
+import { decodeVtxoScript } from './vtxo-script.ts';
+
+// The transactions that are signed with the server. It rebuilds each and compares ids, so every field is fixed.
+
+export interface ArkPayment {
+  /** An Ark address, or an output script. */
+  readonly to: string | Uint8Array;
+  readonly amount: bigint;
+}
+
+export interface CollaborativeRequest {
+  readonly coins: readonly VtxoCoin[];
+  /** They must add up to the coins, change included. */
+  readonly payments: readonly ArkPayment[];
+  /** An address of another server is refused. */
+  readonly server: ArkKey;
+  /** The closure that the server publishes for checkpoints, as bytes or hex: its own key after a delay. */
+  readonly checkpointScript: Uint8Array | string;
+  /** The server's dust limit. Less is paid to an Ark address as OP_RETURN and its key. Default 330. */
+  readonly dust?: bigint | undefined;
+}
+
+export interface CollaborativeSpend {
+  /** Spends the checkpoints' outputs and makes the new VTXOs. */
+  readonly psbt: Psbt;
+  /** One for each coin, in order. */
+  readonly checkpoints: readonly Psbt[];
+}
+
+export interface ForfeitRequest {
+  readonly coin: VtxoCoin;
+  /** The output of the new batch that makes the forfeit void unless that batch confirms. */
+  readonly connector: Outpoint & { readonly amount: bigint; readonly script: Uint8Array };
+  /** The server's forfeit address, or its script. */
+  readonly to: string | Uint8Array;
+}
+
+const DEFAULT_DUST = 330n;
+
+function locktimeFor(spends: readonly ClosureSpend[]): number {
+  const locks = spends.flatMap(({ leaf }) => leaf.closure.locktime ?? []);
+  if (locks.every(({ unit }) => unit === locks[0]?.unit))
+    return locks.reduce((last, { value }) => Math.max(last, value), 0);
+  throw new TapwrightError('mixed-locks', 'One transaction cannot meet both a lock height and a lock time.');
+}
+
+/** Version 3 without a fee: whoever must publish it pays through a child that spends the anchor (BIP 431, 433). */
+function virtualPsbt(
+  spends: readonly ClosureSpend[],
+  outputs: readonly PsbtOutput[],
+  connectors: readonly PsbtInput[] = [],
+): Psbt {
+  const draft = {
+    txVersion: 3,
+    fallbackLocktime: locktimeFor(spends),
+    inputs: [...spends.map(closureInput), ...connectors],
+    outputs: [...outputs, { script: p2aScript(), amount: 0n }],
+  };
+  return createPsbt(draft, networkOf(spends.map(({ coin }) => coin)));
+}
+
+function paymentOutput({ to, amount }: ArkPayment, request: CollaborativeRequest, network: Network): PsbtOutput {
+  if (typeof to !== 'string') {
+    return { script: checkBytes(to, 'A script'), amount: amount === 0n ? 0n : checkAmount(amount, 'An amount') };
+  }
+  const { serverKey, outputKey, script } = parseArkAddress(to, network);
+  if (!equalBytes(serverKey, arkKey(request.server, network, "The server's key"))) {
+    throw new TapwrightError('other-server', 'The address belongs to another Ark server.');
+  }
+  const isDust = checkAmount(amount, 'An amount') < (request.dust ?? DEFAULT_DUST);
+  return { script: isDust ? nullDataScript(outputKey) : script, amount };
+}
+
+function serverCheckpointScript(data: Uint8Array | string, network: Network): Uint8Array {
+  const closure = within('The checkpoint script', {}, () => decodeClosure(data, network));
+  if (closureType(closure) === 'csv-multisig') return encodeClosure(closure, network);
+  throw new TapwrightError('wrong-closure', 'The checkpoint script must be a closure with a delay and no condition.');
+}
+
+/** A payment off chain. Each coin first moves to a checkpoint: the same closure, or the server after a delay. */
+export function createCollaborativeSpend(request: CollaborativeRequest): CollaborativeSpend {
+  const { coins, payments } = request;
+  const network = networkOf(coins);
+  const spends = chooseClosures(coins, 'forfeit');
+  const outputs = payments.map((payment, output) =>
+    within(`Payment ${output}`, { output }, () => paymentOutput(payment, request, network)),
+  );
+  const [held, paid] = [coins, payments].map((list) => sumAmounts(list.map(({ amount }) => amount)));
+  if (held !== paid) {
+    throw new TapwrightError('unbalanced', `The coins hold ${held} satoshis, and the payments come to ${paid}.`, {
+      hint: 'An Ark transaction pays no fee: add a payment for the change.',
+    });
+  }
+  const serverScript = serverCheckpointScript(request.checkpointScript, network);
+  const steps = spends.map((spend) => {
+    const vtxo = decodeVtxoScript([serverScript, spend.leaf.script], network);
+    const checkpoint = virtualPsbt([spend], [{ script: vtxo.script, amount: spend.coin.amount }]);
+    return { checkpoint, coin: { ...spend.coin, txid: unsignedTxid(checkpoint), vout: 0, vtxo, leaf: 1 } };
+  });
+  const moved = chooseClosures(
+    steps.map(({ coin }) => coin),
+    'forfeit',
+  );
+  return { psbt: virtualPsbt(moved, outputs), checkpoints: steps.map(({ checkpoint }) => checkpoint) };
+}
+
+/** Gives a VTXO up to the server in exchange for one in a new batch. The server signs the connector, input 1. */
+export function createForfeit({ coin, connector, to }: ForfeitRequest): Psbt {
+  const { network } = coin.vtxo;
+  const spends = chooseClosures([coin], 'forfeit');
+  const { txid, vout, script, amount } = connector;
+  const witnessUtxo = network.chain.createOutput(script, checkAmount(amount, "The connector's amount"), network);
+  const output = { script: payeeScript(to, network), amount: coin.amount + amount };
+  return virtualPsbt(spends, [output], [{ txid, vout, sequence: SEQUENCE_FINAL, witnessUtxo }]);
+}

@@ -1,0 +1,105 @@
+import { attempt, TapwrightError } from '../bytes/error.ts';
+import { isJsonObject, readJson, readLines, readText, readToken, textIn, type UserData } from '../bytes/input.ts';
+import { fromHex, isHex } from '../bytes/text.ts';
+import type { Network } from '../chain/chain.ts';
+import { parsePolicy } from '../policy/parse.ts';
+import type { Policy } from '../policy/policy.ts';
+import { decodeLocktime } from '../script/locktime.ts';
+import { encodeScriptNumber } from '../script/number.ts';
+import { type Closure, encodeClosure } from './closure.ts';
+import { hashLockCondition } from './condition.ts';
+import { decodeDelay } from './delay.ts';
+import { decodeTapscripts } from './fields.ts';
+import type { ArkKey } from './keys.ts';
+import { decodeVtxoScript, inLeaf, type VtxoScript } from './vtxo-script.ts';
+
+export interface ReadVtxoOptions {
+  /** The keys for names in closures that are written as policies. */
+  readonly keys?: Readonly<Record<string, ArkKey>> | undefined;
+  /** Accepts tapscripts that are no closures. */
+  readonly allowUnknown?: boolean | undefined;
+}
+
+const LIST_FIELDS = ['tapscripts', 'scripts'];
+const KEY_NAME = /^[A-Za-z_][\w.-]{0,31}$/;
+
+function notAClosure(message: string): TapwrightError {
+  return new TapwrightError('invalid-closure', message, {
+    hint: 'Write each closure by itself, as and() of pk()s with at most one lock and one hash.',
+  });
+}
+
+/** The conditions of a policy that needs all of them, in the order of the text. */
+function allOf(policy: Policy<string>): Policy<string>[] {
+  const conditions: Policy<string>[] = [];
+  for (const pending = [policy]; pending.length > 0; ) {
+    const next = pending.pop() as Policy<string>;
+    if (next.kind !== 'thresh') conditions.push(next);
+    else if (next.threshold < next.subs.length) throw notAClosure('A closure has no alternatives.');
+    else for (const sub of [...next.subs].reverse()) pending.push(sub);
+  }
+  return conditions;
+}
+
+function boundKey(text: string, { keys = {} }: ReadVtxoOptions): ArkKey {
+  if (Object.hasOwn(keys, text)) return keys[text] as ArkKey;
+  if (KEY_NAME.test(text)) throw new TapwrightError('unknown-key', `No key is given for the name ${text}.`);
+  return text;
+}
+
+function closurePart(condition: Policy<string>): Partial<Closure> {
+  if (condition.kind === 'older') return { delay: decodeDelay(encodeScriptNumber(condition.value)) };
+  if (condition.kind === 'after') return { locktime: decodeLocktime(condition.value) };
+  if ('hash' in condition && condition.kind !== 'txtmpl') {
+    return { condition: hashLockCondition({ kind: condition.kind, hash: condition.hash }) };
+  }
+  throw notAClosure(`A closure cannot hold ${condition.kind}.`);
+}
+
+function closureFromPolicy(text: string, options: ReadVtxoOptions): Closure<ArkKey> {
+  const conditions = allOf(parsePolicy(text));
+  const keys = conditions.flatMap((each) => (each.kind === 'pk' ? [boundKey(each.key, options)] : []));
+  const parts = conditions.filter(({ kind }) => kind !== 'pk').flatMap((each) => Object.entries(closurePart(each)));
+  if (new Map(parts).size < parts.length) throw notAClosure('A closure has at most one lock and one hash.');
+  return { ...Object.fromEntries(parts), keys };
+}
+
+function listInJson(data: UserData): string[] {
+  const json = readJson(data);
+  const list = isJsonObject(json) ? LIST_FIELDS.map((field) => json[field]).find(Array.isArray) : json;
+  if (Array.isArray(list) && list.every((item) => typeof item === 'string')) return list;
+  throw new TapwrightError(
+    'unrecognised-data',
+    `The JSON is no list of tapscripts, and has none under ${LIST_FIELDS.join(' or ')}.`,
+  );
+}
+
+/** The closures that the data lists: a tapscript's bytes, or text for each. */
+function listedClosures(data: UserData): (Uint8Array | string)[] {
+  if (textIn(data) === undefined) return decodeTapscripts(data as Uint8Array);
+  if (/^\s*[[{]/.test(readText(data))) return listInJson(data);
+  const token = readToken(data);
+  if (token === '') throw new TapwrightError('empty-input', 'The input is empty.');
+  // A depth and the leaf version start the packed list.
+  const packed = /^0[01]c0/i.test(token) ? attempt(() => decodeTapscripts(fromHex(token))) : undefined;
+  if (Array.isArray(packed)) return packed;
+  if (packed && !token.includes('(')) throw new TapwrightError(packed.code, `The packed tapscripts: ${packed.message}`);
+  return readLines(data).map(({ text }) => text);
+}
+
+/**
+ * Reads a user's closures: one a line, each a tapscript in hex or a policy such as `and(pk(A),older(144))`; a JSON list
+ * of those; or the packed list that PSBTs carry. Several pieces of data make one list.
+ */
+export function readVtxoScript(
+  data: UserData | readonly UserData[],
+  network: Network,
+  options: ReadVtxoOptions = {},
+): VtxoScript {
+  const pieces: readonly UserData[] = Array.isArray(data) ? data : [data];
+  const scripts = pieces.flatMap(listedClosures).map((item, leaf) => {
+    if (typeof item !== 'string' || isHex(item) || !item.includes('(')) return item;
+    return inLeaf(leaf, () => encodeClosure(closureFromPolicy(item, options), network));
+  });
+  return decodeVtxoScript(scripts, network, options);
+}

@@ -1,0 +1,175 @@
+import { EMPTY, equalBytes } from '../bytes/bytes.ts';
+import { itemAt } from '../bytes/error.ts';
+import type { FeeRate } from '../bytes/fee-rate.ts';
+import type { Txid } from '../bytes/ids.ts';
+import { toHex } from '../bytes/text.ts';
+import type { Output, Transaction } from '../chain/shapes.ts';
+import { describeFailure, type Verdict } from '../interpreter/report.ts';
+import { verifyInput, verifyTransaction } from '../interpreter/verify.ts';
+import { PrivateKey } from '../keys/private-key.ts';
+import { toXOnly } from '../keys/public-key.ts';
+import { hashPreimage } from '../miniscript/hashes.ts';
+import type { Psbt } from '../psbt/psbt.ts';
+import { signPsbt } from '../psbt/signer.ts';
+import { buildTransaction } from '../psbt/transaction.ts';
+import { spentOutputs } from '../psbt/utxo.ts';
+import { encodeSequence, lockForSeconds } from '../script/locktime.ts';
+import { p2wpkhScript } from '../script/templates.ts';
+import { standInBytes } from '../wallet/rehearsal/stand-ins.ts';
+import { type Closure, encodeClosure } from './closure.ts';
+import { closureWitness, type VtxoCoin } from './coin.ts';
+import { hashLockCondition, hashLockOf, meetsCondition } from './condition.ts';
+import { createExit } from './exit.ts';
+import { type ArkInput, arkInputOf } from './finalize.ts';
+import { createCollaborativeSpend } from './offchain.ts';
+import { decodeVtxoScript, type VtxoLeaf, type VtxoScript } from './vtxo-script.ts';
+
+export interface VtxoRehearsalOptions {
+  /** For exits. Default ten times the least that the network relays. */
+  readonly feeRate?: FeeRate | undefined;
+  /** By leaf, for conditions that are no hash locks. */
+  readonly conditionWitnesses?: Readonly<Record<number, readonly Uint8Array[]>> | undefined;
+}
+
+/** A spend that must fail. `accepted` should never happen. */
+export type ClosureTrial = 'refused' | 'accepted';
+
+export interface RehearsedClosure {
+  readonly leaf: number;
+  /** Valid when the spend is, and no trial was accepted. */
+  readonly verdict: Verdict;
+  readonly problem?: string | undefined;
+  /** An exit, or for a forfeit closure the checkpoint of a collaborative spend. */
+  readonly spend?:
+    | { readonly tx: Transaction; readonly prevouts: readonly Output[]; readonly weight: number }
+    | undefined;
+  /** One block or one step of time before the lock opens. */
+  readonly early?: ClosureTrial | undefined;
+  /** Without one signature. */
+  readonly shortHanded?: ClosureTrial | undefined;
+  /** With another preimage. */
+  readonly wrongPreimage?: ClosureTrial | undefined;
+}
+
+export interface VtxoRehearsal {
+  readonly verdict: Verdict;
+  readonly closures: readonly RehearsedClosure[];
+}
+
+const COIN = { txid: /* @__PURE__ */ standInBytes('source') as Txid, vout: 0, amount: 100_000_000n };
+/** Each trial costs a verification of the other signatures. */
+const MOST_SIGNERS_LEFT_OUT = 5;
+
+const standInPreimage = (hash: Uint8Array): Uint8Array => standInBytes(`preimage ${toHex(hash)}`);
+
+/** The same tree over keys and preimages that anyone can work out. */
+function standInScript({ leaves, network }: VtxoScript, keyFor: (key: Uint8Array) => PrivateKey): VtxoScript {
+  const scripts = leaves.map(({ closure, script }) => {
+    if (!closure) return script;
+    const lock = closure.condition && hashLockOf(closure.condition);
+    const condition = lock && hashLockCondition({ ...lock, hash: hashPreimage(lock.kind, standInPreimage(lock.hash)) });
+    const keys = closure.keys.map((key) => keyFor(key).publicKey);
+    return encodeClosure({ ...closure, keys, condition: condition ?? closure.condition }, network);
+  });
+  return decodeVtxoScript(scripts, network, { allowUnknown: true });
+}
+
+function stage(coin: VtxoCoin, { delay }: Closure, options: VtxoRehearsalOptions): Psbt {
+  const { network } = coin.vtxo;
+  const to = p2wpkhScript(standInBytes('payee').subarray(0, 20));
+  const { feeRate = { satPerKvb: 10n * network.minRelayRate.satPerKvb } } = options;
+  if (delay) return createExit({ coins: [coin], to, feeRate }).psbt;
+  const server = new PrivateKey(standInBytes('server'), { curve: network.curve }).publicKey;
+  const checkpointScript = encodeClosure({ keys: [server], delay: lockForSeconds(512) }, network);
+  const payments = [{ to, amount: coin.amount }];
+  return itemAt(createCollaborativeSpend({ coins: [coin], payments, server, checkpointScript }).checkpoints, 0);
+}
+
+/** The transaction with whatever the PSBT holds, past the finalizer's checks. */
+function forced(psbt: Psbt, change: (spend: ArkInput) => Partial<ArkInput> = () => ({})): Transaction {
+  return buildTransaction(psbt, (input) => {
+    const spend = arkInputOf(input, psbt.network) as ArkInput;
+    const { leaf, signatures, conditionWitness } = { ...spend, ...change(spend) };
+    const items = signatures.map((signature) => signature ?? EMPTY);
+    return { scriptSig: EMPTY, witness: closureWitness(leaf, items, conditionWitness) };
+  });
+}
+
+/** The PSBT one step before the closure's lock opens, if it has one that can be early. */
+function tooEarly(psbt: Psbt, { delay, locktime }: Closure): Psbt | undefined {
+  if (locktime) return { ...psbt, fallbackLocktime: locktime.value - 1 };
+  if (!delay?.value) return undefined;
+  return { ...psbt, inputs: psbt.inputs.map((input) => ({ ...input, sequence: encodeSequence(delay) - 1 })) };
+}
+
+function trials(
+  psbt: Psbt,
+  signed: Psbt,
+  closure: Closure,
+  signers: readonly PrivateKey[],
+): Pick<RehearsedClosure, 'early' | 'shortHanded' | 'wrongPreimage'> {
+  const judge = (...spends: Transaction[]): ClosureTrial => {
+    const reports = spends.map((tx) => verifyInput(tx, 0, spentOutputs(psbt), psbt.network, { rules: 'consensus' }));
+    return reports.every(({ verdict }) => verdict === 'invalid') ? 'refused' : 'accepted';
+  };
+  const sooner = tooEarly(psbt, closure);
+  const shortHanded = signers.slice(-MOST_SIGNERS_LEFT_OUT).map(({ publicKey }) =>
+    forced(signed, (spend) => ({
+      signatures: spend.closure.keys.map((key, at) =>
+        equalBytes(key, toXOnly(publicKey)) ? undefined : spend.signatures[at],
+      ),
+    })),
+  );
+  const isHashLock = closure.condition && hashLockOf(closure.condition);
+  return {
+    early: sooner && judge(forced(signPsbt(sooner, signers).psbt)),
+    shortHanded: judge(...shortHanded),
+    wrongPreimage: isHashLock && judge(forced(signed, () => ({ conditionWitness: [standInBytes('wrong preimage')] }))),
+  };
+}
+
+function rehearseLeaf(
+  { closure, index }: VtxoLeaf,
+  vtxo: VtxoScript,
+  keyFor: (key: Uint8Array) => PrivateKey,
+  options: VtxoRehearsalOptions,
+): Omit<RehearsedClosure, 'leaf'> {
+  if (!closure) return { verdict: 'undetermined', problem: 'It is no closure.' };
+  const { network } = vtxo;
+  const { condition } = closure;
+  const lock = condition && hashLockOf(condition);
+  const given = options.conditionWitnesses?.[index];
+  if (condition && !lock && !meetsCondition(condition, given ?? [], network)) {
+    if (given) return { verdict: 'invalid', problem: 'The witness given does not meet its condition.' };
+    return { verdict: 'undetermined', problem: 'Its condition is no hash lock, and needs a witness to be given.' };
+  }
+  const conditionWitness = lock ? [standInPreimage(lock.hash)] : condition && given;
+  const psbt = stage({ ...COIN, vtxo, leaf: index, conditionWitness }, closure, options);
+  const signers = closure.keys.map(keyFor);
+  const signed = signPsbt(psbt, signers).psbt;
+  const tx = forced(signed);
+  const prevouts = spentOutputs(psbt).filter((output) => output !== undefined);
+  const spend = { tx, prevouts, weight: network.chain.weight(tx) };
+  // A checkpoint pays no fee and is relayed only with a child, so relay policy is asked about its scripts alone.
+  const whole = verifyTransaction(tx, prevouts, network, { rules: closure.delay ? 'standard' : 'consensus' });
+  const { verdict, error } = whole.error || closure.delay ? whole : verifyInput(tx, 0, prevouts, network);
+  if (error) return { verdict, problem: describeFailure(error), spend };
+  const tried = trials(psbt, signed, closure, signers);
+  if (!Object.values(tried).includes('accepted')) return { verdict, spend, ...tried };
+  return { verdict: 'invalid', problem: 'It can also be spent without all that it asks for.', spend, ...tried };
+}
+
+/** Builds, signs and verifies a spend of each closure with stand-in keys, and tries those that must fail. */
+export function rehearseVtxoScript(vtxo: VtxoScript, options: VtxoRehearsalOptions = {}): VtxoRehearsal {
+  const keys = new Map<string, PrivateKey>();
+  const keyFor = (replaced: Uint8Array): PrivateKey => {
+    const id = toHex(replaced);
+    const key = keys.get(id) ?? new PrivateKey(standInBytes(`key ${keys.size}`), { curve: vtxo.network.curve });
+    keys.set(id, key);
+    return key;
+  };
+  const standIn = standInScript(vtxo, keyFor);
+  const closures = vtxo.leaves.map((leaf) => ({ leaf: leaf.index, ...rehearseLeaf(leaf, standIn, keyFor, options) }));
+  const worst = (['invalid', 'undetermined'] as const).find((each) => closures.some(({ verdict }) => verdict === each));
+  return { verdict: worst ?? 'valid', closures };
+}

@@ -1,0 +1,95 @@
+import { equalBytes } from '../bytes/bytes.ts';
+import { TapwrightError } from '../bytes/error.ts';
+import { toHex } from '../bytes/text.ts';
+import type { RelativeLock } from '../script/locktime.ts';
+import type { Closure } from './closure.ts';
+import { forbiddenOpcode } from './condition.ts';
+import { formatDelay, isShorter } from './delay.ts';
+import { type ArkKey, arkKey } from './keys.ts';
+import { exitLeaves, forfeitLeaves, type VtxoScript } from './vtxo-script.ts';
+
+/** What a server demands of the scripts that it keeps coins for. */
+export interface ServerTerms {
+  readonly server: ArkKey;
+  /** Default none. */
+  readonly minExitDelay?: RelativeLock | undefined;
+  /** Whether delays and lock times may count blocks. Default false. */
+  readonly allowBlockLocks?: boolean | undefined;
+}
+
+export interface VtxoFinding {
+  readonly code: string;
+  readonly message: string;
+  readonly leaf?: number | undefined;
+}
+
+type Finding = readonly [applies: unknown, code: string, message: string];
+
+function found(findings: readonly Finding[], leaf?: number): VtxoFinding[] {
+  const place = leaf === undefined ? '' : `Leaf ${leaf}: `;
+  return findings.filter(([applies]) => applies).map(([, code, message]) => ({ code, message: place + message, leaf }));
+}
+
+function hasKey({ keys }: Closure, key: Uint8Array | undefined): boolean {
+  return key !== undefined && keys.some((each) => equalBytes(each, key));
+}
+
+/** Each reason for which the server would refuse the script. */
+export function serverObjections(vtxo: VtxoScript, terms: ServerTerms): VtxoFinding[] {
+  const { minExitDelay: least, allowBlockLocks } = terms;
+  const server = arkKey(terms.server, vtxo.network, "The server's key");
+  return vtxo.leaves.flatMap(({ closure, index }) => {
+    if (!closure) return found([[true, 'invalid-closure', 'It is not a closure that the server knows.']], index);
+    const { delay, locktime } = closure;
+    const countsBlocks = delay?.unit === 'blocks' || locktime?.unit === 'height';
+    const tooShort = delay && least && isShorter(delay, least) && [delay, least].map(formatDelay);
+    const findings: Finding[] = [
+      [!delay && !hasKey(closure, server), 'missing-server-key', "It has no delay, so it must need the server's key."],
+      [
+        countsBlocks && !allowBlockLocks,
+        'block-lock-not-allowed',
+        'Its lock counts blocks, and the server takes only time.',
+      ],
+      [
+        tooShort,
+        'exit-delay-too-short',
+        tooShort ? `Its delay is ${tooShort[0]}, and the server's least is ${tooShort[1]}.` : '',
+      ],
+    ];
+    return found(findings, index);
+  });
+}
+
+/** Refuses a script that the server would, with the first of `serverObjections`. */
+export function validateVtxoScript(vtxo: VtxoScript, terms: ServerTerms): void {
+  const [first] = serverObjections(vtxo, terms);
+  if (first) throw new TapwrightError(first.code, first.message, { leaf: first.leaf, refused: true });
+}
+
+/** Dangers to the owner, which a server does not look for. Some show only with the server's key. */
+export function vtxoWarnings(vtxo: VtxoScript, server?: ArkKey): VtxoFinding[] {
+  const serverKey = server === undefined ? undefined : arkKey(server, vtxo.network, "The server's key");
+  const exits = exitLeaves(vtxo);
+  const needsServer = exits.length > 0 && exits.every(({ closure }) => hasKey(closure, serverKey));
+  const whole = found([
+    [exits.length === 0, 'no-exit', 'There is no exit: without the server, the coins cannot be spent.'],
+    [needsServer, 'exit-needs-server', "Every exit needs the server's key: without it, the coins cannot be spent."],
+    [forfeitLeaves(vtxo).length === 0, 'no-forfeit', 'Every closure has a delay, so none can be spent off chain.'],
+  ]);
+  const seen = new Set<string>();
+  const byLeaf = vtxo.leaves.flatMap(({ closure, hash, index }) => {
+    const repeats = seen.has(toHex(hash));
+    seen.add(toHex(hash));
+    const forbidden = closure?.condition && forbiddenOpcode(closure.condition);
+    const serverAlone = serverKey && closure?.keys.every((key) => equalBytes(key, serverKey));
+    const findings: Finding[] = [
+      [!closure, 'invalid-closure', 'It is no closure, and may let others spend.'],
+      [repeats, 'repeated-leaf', "It repeats an earlier leaf, and the server's library then builds wrong proofs."],
+      [serverAlone, 'server-alone', "It needs no key but the server's."],
+      [closure?.delay?.value === 0, 'no-delay', 'Its delay is zero.'],
+      [forbidden, 'forbidden-opcode', `Its condition has ${forbidden}, which the server will not run.`],
+    ];
+    return found(findings, index);
+  });
+  return [...whole, ...byLeaf];
+}

@@ -1,0 +1,78 @@
+import { equalBytes } from '../bytes/bytes.ts';
+import { attempt, TapwrightError } from '../bytes/error.ts';
+import { toHex } from '../bytes/text.ts';
+import { noteFrom, scriptsNote } from '../psbt/input-scripts.ts';
+import type { InputNote, Psbt } from '../psbt/psbt.ts';
+import { checkSpendSignatures } from '../psbt/signatures.ts';
+import { provenLeaves, type Spend, spendsOf } from '../psbt/spending.ts';
+import { requireLocktime } from '../psbt/transaction.ts';
+import { encodeSequence, meetsAfter, meetsOlder, SEQUENCE_FINAL, type SpendTiming } from '../script/locktime.ts';
+import type { Closure } from './closure.ts';
+import { type ArkInput, arkInputOf, conditionFault, signatureFault } from './finalize.ts';
+import { type ArkKey, arkKey } from './keys.ts';
+import { decodeVtxoScript } from './vtxo-script.ts';
+
+export interface ArkVerifyOptions {
+  /** Keys whose signatures may still be missing, such as the server's. */
+  readonly awaiting?: readonly ArkKey[] | undefined;
+  /** Only these inputs: for a forfeit, not the connector. Default all. */
+  readonly inputs?: readonly number[] | undefined;
+}
+
+export interface ArkVerification {
+  readonly valid: boolean;
+  readonly problems: readonly InputNote[];
+}
+
+function treeFault(spend: Spend, { tapscripts }: ArkInput): TapwrightError | undefined {
+  const { scripts, network } = spend;
+  if (scripts.kind !== 'taproot' || provenLeaves(spend).length === 0) {
+    return new TapwrightError('script-mismatch', 'Its closure is not in the output that it spends.');
+  }
+  const revealed = tapscripts && decodeVtxoScript(tapscripts, network, { allowUnknown: true });
+  if (!revealed || equalBytes(revealed.outputKey, scripts.outputKey)) return undefined;
+  return new TapwrightError('script-mismatch', 'The tapscripts that it reveals are not those of the spent output.');
+}
+
+function lockFault({ delay, locktime }: Closure, timing: SpendTiming): TapwrightError | undefined {
+  if (delay && !meetsOlder(timing, encodeSequence(delay))) {
+    return new TapwrightError('lock-not-met', "Its sequence does not meet the closure's delay.");
+  }
+  if (!locktime || meetsAfter(timing, locktime.value)) return undefined;
+  return new TapwrightError('lock-not-met', "The transaction does not meet the closure's lock time.");
+}
+
+function faultsOf(spend: Spend, timing: SpendTiming, awaiting: ReadonlySet<string>): (TapwrightError | undefined)[] {
+  const { input, network } = spend;
+  const ark = arkInputOf(input, network);
+  if (!ark) return [new TapwrightError('invalid-closure', 'It does not name one Ark closure to spend.')];
+  const absent = ark.closure.keys.filter((key, at) => !ark.signatures[at] && !awaiting.has(toHex(key)));
+  const wrong = checkSpendSignatures(spend)
+    .filter(({ verdict }) => verdict !== 'valid')
+    .map(({ publicKey, reason }) => `The signature for ${toHex(publicKey)} does not verify. ${reason}`);
+  return [
+    treeFault(spend, ark),
+    lockFault(ark.closure, timing),
+    conditionFault(ark, network),
+    ...wrong.map((message) => new TapwrightError('invalid-signature', message)),
+    signatureFault(absent),
+  ];
+}
+
+/**
+ * Checks a PSBT that is not yet final, as parties pass it on: each input's closure is in the spent output, its lock and
+ * condition are met, and every signature is there and valid. It does not judge what the outputs pay.
+ */
+export function verifyArkPsbt(psbt: Psbt, options: ArkVerifyOptions = {}): ArkVerification {
+  const awaiting = new Set(options.awaiting?.map((key) => toHex(arkKey(key, psbt.network, 'An awaited key'))));
+  const locktime = requireLocktime(psbt);
+  const spends = [...new Set(options.inputs ?? psbt.inputs.keys())].map(spendsOf(psbt));
+  const problems = spends.flatMap((spend) => {
+    const note = scriptsNote(spend.scripts, spend.index);
+    if (note) return [note];
+    const timing = { version: psbt.txVersion, locktime, sequence: spend.input.sequence ?? SEQUENCE_FINAL };
+    const faults = [attempt(() => faultsOf(spend, timing, awaiting))].flat();
+    return faults.flatMap((fault) => (fault ? [noteFrom(fault, spend.index)] : []));
+  });
+  return { valid: spends.length > 0 && problems.length === 0, problems };
+}

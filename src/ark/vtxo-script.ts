@@ -1,0 +1,113 @@
+import { attempt, itemAt, TapwrightError, within } from '../bytes/error.ts';
+import { ownBytes, toHex } from '../bytes/text.ts';
+import type { Network } from '../chain/chain.ts';
+import type { RelativeLock } from '../script/locktime.ts';
+import { type LeafProof, leafProofs, taprootOutput } from '../taproot/output.ts';
+import { treeInBtcdShape } from '../taproot/shapes.ts';
+import { leafHash, tapLeaf } from '../taproot/tree.ts';
+import { type OutputKey, UNSPENDABLE_KEY } from '../taproot/tweak.ts';
+import { type Closure, decodeClosure, encodeClosure } from './closure.ts';
+import { isShorter } from './delay.ts';
+import { type ArkKey, arkKey } from './keys.ts';
+import { arkPrefix } from './networks.ts';
+
+/** A leaf with the proof that a witness needs. */
+export interface VtxoLeaf extends LeafProof {
+  /** Its place in the list, from 0. */
+  readonly index: number;
+  /** Undefined only under `allowUnknown`, for a script that is no closure. */
+  readonly closure: Closure | undefined;
+}
+
+export type ClosureLeaf = VtxoLeaf & { readonly closure: Closure };
+
+/** A taproot output without a key path, whose tree has the shape that the server gives a list of leaves. */
+export interface VtxoScript {
+  readonly network: Network;
+  /** In the order of the list, which decides the address. */
+  readonly leaves: readonly VtxoLeaf[];
+  readonly outputKey: OutputKey;
+  readonly script: Uint8Array;
+}
+
+export const MAX_VTXO_LEAVES = 1000;
+
+function checkCount({ length }: readonly unknown[]): void {
+  if (length === 0) throw new TapwrightError('invalid-tree', 'A VTXO script needs at least one closure.');
+  if (length <= MAX_VTXO_LEAVES) return;
+  throw new TapwrightError('limit-exceeded', `A VTXO script is limited to ${MAX_VTXO_LEAVES} leaves, not ${length}.`);
+}
+
+export function inLeaf<Result>(leaf: number, work: () => Result): Result {
+  return within(`Leaf ${leaf}`, { leaf }, work);
+}
+
+/** From the list of tapscripts, as bytes or hex, that wallets and servers exchange. */
+export function decodeVtxoScript(
+  tapscripts: readonly (Uint8Array | string)[],
+  network: Network,
+  { allowUnknown = false }: { readonly allowUnknown?: boolean | undefined } = {},
+): VtxoScript {
+  arkPrefix(network);
+  checkCount(tapscripts);
+  const listed = tapscripts.map((script, index) => inLeaf(index, () => tapLeaf(ownBytes(script), network)));
+  const output = taprootOutput(UNSPENDABLE_KEY, treeInBtcdShape(listed), network);
+  // A script that stands twice gets its shorter proof.
+  const deepestFirst = leafProofs(output, network).sort((a, b) => b.depth - a.depth);
+  const proofs = new Map(deepestFirst.map((proof) => [toHex(proof.hash), proof]));
+  const leaves = listed.map((leaf, index): VtxoLeaf => {
+    const closure = attempt(() => inLeaf(index, () => decodeClosure(leaf.script, network)));
+    if (closure instanceof TapwrightError && !allowUnknown) throw closure;
+    const proof = proofs.get(toHex(leafHash(leaf, network))) as LeafProof;
+    return { ...proof, index, closure: closure instanceof TapwrightError ? undefined : closure };
+  });
+  return { network, leaves, outputKey: output.outputKey, script: output.script };
+}
+
+/** The list of tapscripts. */
+export function encodeVtxoScript({ leaves }: VtxoScript): Uint8Array[] {
+  return leaves.map(({ script }) => script);
+}
+
+export function createVtxoScript(closures: readonly Closure<ArkKey>[], network: Network): VtxoScript {
+  checkCount(closures);
+  const scripts = closures.map((closure, index) => inLeaf(index, () => encodeClosure(closure, network)));
+  return decodeVtxoScript(scripts, network);
+}
+
+export interface DefaultVtxoTerms {
+  readonly owner: ArkKey;
+  readonly server: ArkKey;
+  readonly exitDelay: RelativeLock;
+}
+
+/** The usual VTXO: the owner alone after the delay, or owner and server together. */
+export function defaultVtxoScript(terms: DefaultVtxoTerms, network: Network): VtxoScript {
+  const owner = arkKey(terms.owner, network, "The owner's key");
+  const server = arkKey(terms.server, network, "The server's key");
+  // Without a delay the first closure would be no exit.
+  if (!terms.exitDelay) throw new TapwrightError('invalid-lock', 'The default VTXO script needs an exit delay.');
+  return createVtxoScript([{ keys: [owner], delay: terms.exitDelay }, { keys: [owner, server] }], network);
+}
+
+/** The closures without a delay, which are spent with the server. */
+export function forfeitLeaves({ leaves }: VtxoScript): ClosureLeaf[] {
+  return leaves.filter((leaf): leaf is ClosureLeaf => leaf.closure !== undefined && !leaf.closure.delay);
+}
+
+/** The closures with a delay, which are spent on chain. */
+export function exitLeaves({ leaves }: VtxoScript): ClosureLeaf[] {
+  return leaves.filter((leaf): leaf is ClosureLeaf => leaf.closure?.delay !== undefined);
+}
+
+/** By the server's measure, in which a block counts as one second. Undefined without an exit. */
+export function smallestExitDelay(vtxo: VtxoScript): RelativeLock | undefined {
+  const delays = exitLeaves(vtxo).flatMap(({ closure }) => closure.delay ?? []);
+  return delays.length === 0 ? undefined : delays.reduce((least, next) => (isShorter(next, least) ? next : least));
+}
+
+/** The leaf whose script and control block are longest, for a fee estimate before the path is known. */
+export function largestLeaf({ leaves }: VtxoScript): VtxoLeaf {
+  const size = ({ script, controlBlock }: VtxoLeaf): number => script.length + controlBlock.length;
+  return leaves.reduce((largest, next) => (size(next) > size(largest) ? next : largest), itemAt(leaves, 0, 'leaf'));
+}

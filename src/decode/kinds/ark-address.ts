@@ -1,0 +1,21 @@
+import { addressOf } from '../../address/address.ts';
+import { parseArkAddress } from '../../ark/address.ts';
+import { readText } from '../../bytes/input.ts';
+import { toHex } from '../../bytes/text.ts';
+import type { Decoder } from '../kind.ts';
+import { readOnNetwork } from '../networks.ts';
+
+export const decode: Decoder = async ({ data, token, options }) => {
+  const { value, network } = await readOnNetwork(options, (each) => parseArkAddress(token ?? readText(data), each));
+  return {
+    kind: 'address',
+    network: network.name,
+    address: value.text,
+    type: 'ark',
+    version: value.version,
+    serverKey: toHex(value.serverKey),
+    taprootKey: toHex(value.outputKey),
+    scriptPubKey: toHex(value.script),
+    onchainAddress: addressOf(value.script, network),
+  };
+};
