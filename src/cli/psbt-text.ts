@@ -1,4 +1,3 @@
-import { addressOf } from '../address/address.ts';
 import type { PsbtAnalysis, PsbtRole } from '../psbt/analysis.ts';
 import type { Psbt } from '../psbt/psbt.ts';
 import { psbtRules } from '../psbt/rules.ts';
@@ -33,9 +32,15 @@ export function paymentsText(psbt: Psbt): Text {
     // Where the fee is an output, it has the last row.
     if (rules.fee && script.length === 0 && fee !== undefined) return [];
     const foreign = rules.foreignAsset?.(output, network);
-    const paid = amount === undefined ? 'hidden' : foreign ? `${amount} of ${foreign}` : formatCoins(amount, psbt);
-    const payee = addressOf(script, network) ?? formatAsm(script);
-    return [[dim(`Output ${index}`), paid ?? '', payee, dim(states?.[index] ?? '')]];
+    const paid = amount === undefined ? 'hidden' : foreign ? String(amount) : formatCoins(amount, psbt);
+    const row = [dim(`Output ${index}`), paid ?? '', ...(states ? [dim(states[index] ?? '')] : [])];
+    const payee = [...row, network.addresses.encode(output) ?? formatAsm(script)];
+    return foreign ? [payee, ['', '', ...row.slice(2).fill(''), `of ${foreign}`]] : [payee];
   });
-  return [{ rows: [...rows, [dim('Fee'), formatCoins(fee, psbt) ?? 'unknown']], alignRight: [1] }];
+  // The addresses depend on it, and a PSBT only hints at it.
+  const totals = [
+    [dim('Fee'), formatCoins(fee, psbt) ?? 'unknown'],
+    [dim('Network'), network.name],
+  ];
+  return [{ rows: [...rows, ...totals], alignRight: [1] }];
 }

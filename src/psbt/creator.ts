@@ -35,10 +35,24 @@ export function checkGlobalFields(fields: GlobalChange, version: PsbtVersion, ne
   }
 }
 
+/** Settled once, when the PSBT is made, since a chain's default may be the clock. */
+function defaultExtras(network: Network): object | undefined {
+  return transactionFields(
+    network.chain.createTransaction({ version: 2, inputs: [], outputs: [], locktime: 0 }),
+    network,
+  ).txExtras;
+}
+
 /** The transaction version defaults to 2. An input without a sequence is final: it switches the lock time off. */
 export function createPsbt<T extends Transaction>(draft: PsbtDraft<T>, network: Network<T>): Psbt<T> {
   const rules = psbtRules(network);
-  const { version: asked = rules.versions[0], inputs = [], outputs = [], txExtras, ...global } = draft;
+  const {
+    version: asked = rules.versions[0],
+    inputs = [],
+    outputs = [],
+    txExtras = defaultExtras(network),
+    ...global
+  } = draft;
   const version = checkVersion(asked, network);
   checkGlobalFields(global, version, network);
   if (version === 2 && txExtras) throw noRoomForExtras(network);

@@ -1,4 +1,3 @@
-import { equalBytes } from '../bytes/bytes.ts';
 import { Writer } from '../bytes/writer.ts';
 import { normalizeDescriptor } from '../descriptor/branches.ts';
 import type { DerivedOutput } from '../descriptor/derive.ts';
@@ -47,13 +46,9 @@ export function descriptorOutputFields(output: DerivedOutput): Omit<PsbtOutput, 
 /** The global `xpubs`, from which some hardware wallets rebuild a multisig wallet. They reveal all its addresses. */
 export function descriptorXpubs(descriptor: Descriptor): XpubDerivation[] {
   const version = descriptor.network.keyVersions.xpub;
-  return descriptorKeys(normalizeDescriptor(descriptor))
-    .flatMap((key) => {
-      // BIP 174 wants one step for each level of depth, which a key without its origin cannot give.
-      if (key.kind !== 'extended' || rootOrigin(key).path.length !== key.xpub.depth) return [];
-      return [
-        { xpub: new Writer().u32be(version).bytes(encodeExtendedKeyBody(key.xpub)).finish(), ...rootOrigin(key) },
-      ];
-    })
-    .filter((each, at, all) => all.findIndex(({ xpub }) => equalBytes(xpub, each.xpub)) === at);
+  return descriptorKeys(normalizeDescriptor(descriptor)).flatMap((key) => {
+    // BIP 174 wants one step for each level of depth, which a key without its origin cannot give.
+    if (key.kind !== 'extended' || rootOrigin(key).path.length !== key.xpub.depth) return [];
+    return [{ xpub: new Writer().u32be(version).bytes(encodeExtendedKeyBody(key.xpub)).finish(), ...rootOrigin(key) }];
+  });
 }

@@ -1,4 +1,3 @@
-import { addressOf } from '../address/address.ts';
 import { formatId } from '../bytes/ids.ts';
 import type { Json, JsonObject } from '../bytes/json.ts';
 import { Reader } from '../bytes/reader.ts';
@@ -64,7 +63,7 @@ export function explainPsbt(psbt: Psbt): PsbtExplanation {
       ...showMap(input, rules.input, network),
     })),
     outputs: psbt.outputs.map((output) => ({
-      address: addressOf(output.script, network),
+      address: network.addresses.encode(output),
       ...showMap(output, rules.output, network),
     })),
   };

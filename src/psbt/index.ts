@@ -20,7 +20,7 @@ export {
   type PsbtOutput,
   type PsbtVersion,
 } from './psbt.ts';
-export type { PsbtRules } from './rules.ts';
+export { BITCOIN_PSBT, type PsbtRules } from './rules.ts';
 export { readSecrets, type Secrets } from './secrets-file.ts';
 export { checkSignatures, type SignatureCheck } from './signatures.ts';
 export { type SigningKey, type SignOptions, type SignResult, signPsbt } from './signer.ts';

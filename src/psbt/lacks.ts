@@ -30,8 +30,8 @@ export interface Unfinished {
   readonly satisfy: Satisfier;
 }
 
-/** So heavy that the builder takes as few of them as it can. */
-const HEAVY_SIGNATURE = /* @__PURE__ */ new Uint8Array(50_000);
+/** So heavy that the builder takes as few of them as it can. In taproot they must outweigh a leaf and its proof. */
+const HEAVY = { ecdsa: /* @__PURE__ */ new Uint8Array(1000), schnorr: /* @__PURE__ */ new Uint8Array(50_000) };
 const LIKELY_SIZE = { ecdsa: 72, schnorr: 64 };
 const ANY_PREIMAGE: SpendProvider = { preimage: () => new Uint8Array(PREIMAGE_SIZE) };
 /** The latest lock time and sequence in each of their units. */
@@ -51,7 +51,7 @@ function standIns({ spend, signatures }: Unfinished, slots: readonly Slot[], siz
   const scheme = spend.scripts.kind === 'taproot' ? 'schnorr' : 'ecdsa';
   const signature = size
     ? new Uint8Array(LIKELY_SIZE[scheme] + (scheme === 'schnorr' && spend.input.sighashType ? 1 : 0))
-    : HEAVY_SIGNATURE;
+    : HEAVY[scheme];
   return [
     ...signatures,
     ...slots.map(({ publicKey, leafHash }) => ({ publicKey, leafHash, signature, scheme }) as const),
@@ -60,7 +60,9 @@ function standIns({ spend, signatures }: Unfinished, slots: readonly Slot[], siz
 
 function openSlots({ spend, signatures }: Unfinished): Slot[] {
   const signed = new Set(signatures.map(slotId));
-  return allSlots(spend).filter((slot) => !signed.has(slotId(slot)));
+  // Whoever signed in a leaf had no use of the key path.
+  const inLeaf = signatures.some(({ leafHash }) => leafHash);
+  return allSlots(spend).filter((slot) => !signed.has(slotId(slot)) && (slot.leafHash || !inLeaf));
 }
 
 /** The open slots of the taproot leaves in which someone has signed: most likely the path in use. */

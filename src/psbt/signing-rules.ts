@@ -5,7 +5,6 @@ import { TapwrightError } from '../bytes/error.ts';
 import { formatSighashType, SIGHASH } from '../keys/sighash-type.ts';
 import { scriptInstructions } from '../script/instructions.ts';
 import { OP } from '../script/opcodes.ts';
-import { leafHash } from '../taproot/tree.ts';
 import { joinItems } from './field.ts';
 import { INPUT_FIELDS } from './fields.ts';
 import { isFinal, MODIFIABLE, type Psbt, type PsbtInput, type TapScriptSignature } from './psbt.ts';
@@ -28,6 +27,11 @@ export interface SigningOptions extends UtxoOptions {
   readonly allowSighashTypes?: readonly number[];
   /** Signs a legacy input without its previous transaction. Such a signature does not cover the amount. */
   readonly allowLegacyWitnessUtxo?: boolean;
+  /**
+   * Refuses to sign outside taproot unless every input has its previous transaction. BIP 143 covers only the
+   * input's own amount, so false ones for the others, over two rounds of signing, can hide a fee.
+   */
+  readonly requirePreviousTransactions?: boolean;
   /** Signs a PSET that is not fully blinded, or whose stated amounts are not proved to match its commitments. */
   readonly allowUnprovenAmounts?: boolean;
 }
@@ -76,15 +80,9 @@ function sighashTypeFor(spend: Spend, psbt: Psbt, options: SigningOptions): numb
 }
 
 /** What a signature covers after OP_CODESEPARATOR depends on the branch that will run, which a PSBT does not say. */
-function checkNoSeparator(spend: Spend, slot: Slot): void {
-  const { input, scripts, network } = spend;
-  const separates = (script: Uint8Array): boolean =>
-    script.includes(OP.CODESEPARATOR) && scriptInstructions(script).some(({ opcode }) => opcode === OP.CODESEPARATOR);
-  const { leafHash: hash } = slot;
-  const found = hash
-    ? input.tapLeafScripts?.some((leaf) => separates(leaf.script) && equalBytes(leafHash(leaf, network), hash))
-    : 'scriptCode' in scripts && separates(scripts.scriptCode);
-  if (!found) return;
+function checkNoSeparator(spend: Spend, { script }: Slot): void {
+  if (!script?.includes(OP.CODESEPARATOR)) return;
+  if (!scriptInstructions(script).some(({ opcode }) => opcode === OP.CODESEPARATOR)) return;
   const hint = 'Work out the digest with createSighasher(), and set the signature with updateInput().';
   throw refuse(spend, 'code-separator', 'its script has OP_CODESEPARATOR', hint);
 }
@@ -102,8 +100,13 @@ export function signingGuard(psbt: Psbt, options: SigningOptions): (spend: Spend
     psbtRules(psbt.network).checkSignable?.(psbt, options);
     return true;
   });
+  const unvouched = options.requirePreviousTransactions ? psbt.inputs.findIndex((input) => !input.nonWitnessUtxo) : -1;
   return (spend, slot) => {
     checkWhole();
+    if (unvouched >= 0 && spend.scripts.kind !== 'taproot') {
+      const message = `Input ${unvouched} has no previous transaction to vouch for its amount.`;
+      throw new TapwrightError('missing-previous-transaction', message, { input: unvouched });
+    }
     const fault = spend.scripts.fault ?? legacyUtxoFault(spend, options);
     if (fault) throw fault;
     checkNoSeparator(spend, slot);

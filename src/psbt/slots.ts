@@ -14,6 +14,8 @@ export interface Slot {
   /** As the script has it. On the key path, the internal key if `tweak` is there and else the output key. */
   readonly publicKey: Uint8Array;
   readonly origin: KeyOrigin | undefined;
+  /** The script that checks the signature. The key path has none. */
+  readonly script?: Uint8Array;
   readonly leafHash?: Uint8Array;
   readonly tweak?: { readonly merkleRoot: Uint8Array | undefined };
   /** The one that the PSBT holds already. */
@@ -98,6 +100,7 @@ export function scriptSlots(spend: Spend, keyByHash?: KeyByHash): Slot[] {
     return scriptKeys(scripts.scriptCode, [33, 65], resolve).map((publicKey) => ({
       publicKey,
       origin: originOf(publicKey),
+      script: scripts.scriptCode,
       signature: signed(publicKey)?.signature,
     }));
   }
@@ -109,6 +112,7 @@ export function scriptSlots(spend: Spend, keyByHash?: KeyByHash): Slot[] {
     scriptKeys(script, [32], resolve).map((publicKey) => ({
       publicKey,
       origin: originOf(publicKey),
+      script,
       leafHash,
       signature: signed.get(slotId({ publicKey, leafHash })),
     })),

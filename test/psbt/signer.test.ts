@@ -222,6 +222,16 @@ describe('refuses', () => {
     expect(finished(signedBy(terse, 'a', { allowLegacyWitnessUtxo: true }))).toEqual(finished(signedBy(legacy, 'a')));
   });
 
+  test('a segwit input beside one without its previous transaction, on request', () => {
+    const options = { requirePreviousTransactions: true };
+    const terse = psbt.updateInput(unsigned, 0, { nonWitnessUtxo: undefined });
+    expect(refusal(() => signedBy(terse, 'a', options)).toJSON()).toMatchObject({
+      code: 'missing-previous-transaction',
+      input: 0,
+    });
+    expect(psbt.signPsbt(unsigned, testMaster('a'), options).signedInputs).toEqual([1]);
+  });
+
   test('a script that the coin does not commit to', () => {
     const { witnessScript } = updatedSpend('wsh(multi(1,@a,@c))').inputs[0];
     expect(refusalCode(() => signedBy(withInput(updatedSpend('wsh(multi(2,@a,@b))'), { witnessScript }), 'a'))).toBe(

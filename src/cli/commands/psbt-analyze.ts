@@ -32,7 +32,7 @@ function inputText(psbt: Psbt, { type, amount, next, signed, couldSign, lacks }:
   const outpoint = psbt.inputs.slice(index, index + 1).map(formatOutpoint);
   const state = lacks.length > 0 ? [] : [good(next === 'extractor' ? 'final' : 'ready to finalize')];
   return [
-    [strong(`Input ${index}`), `  ${[type, formatCoins(amount, psbt)].filter(Boolean).join(', ')}`],
+    [strong(`Input ${index}`), `  ${[type ?? 'unknown type', formatCoins(amount, psbt)].filter(Boolean).join(', ')}`],
     {
       rows: [
         ...rows('spends', outpoint),

@@ -19,6 +19,6 @@ export const command: Command = {
       copies.push(copy);
     }
     const psbt = combinePsbts(copies);
-    return psbtReport(psbt, { text: () => [`Combined ${copies.length}. ${nextStep(analyzePsbt(psbt))}`] });
+    return psbtReport(psbt, { text: () => [`Combined. ${nextStep(analyzePsbt(psbt))}`] });
   },
 };

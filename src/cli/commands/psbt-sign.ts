@@ -27,6 +27,7 @@ function signOptions(context: Context, { network }: Psbt): SignOptions {
     allowSighashTypes: context.options('allow-sighash').map(typeOf),
     allowUtxoMismatch: context.flag('allow-utxo-mismatch'),
     allowLegacyWitnessUtxo: context.flag('allow-legacy-witness-utxo'),
+    requirePreviousTransactions: context.flag('require-prev-tx'),
     allowUnprovenAmounts: context.flag('allow-unproven-amounts'),
   };
 }
@@ -39,6 +40,7 @@ export const command: Command = {
     RANGE_OPTION,
     { flags: '--sighash <type>', help: "sign with this type, such as 'SINGLE|ANYONECANPAY'" },
     { flags: '--allow-sighash <type>', help: 'let an input ask for this unusual type', repeats: true },
+    { flags: '--require-prev-tx', help: 'outside taproot, sign only if every input has its previous transaction' },
     ALLOW_UTXO_MISMATCH_OPTION,
     { flags: '--allow-legacy-witness-utxo', help: 'sign a legacy input without its previous transaction' },
     {

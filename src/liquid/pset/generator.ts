@@ -9,17 +9,15 @@ import {
   generatorOf,
   lastValueBlinder,
   type Opening,
-  opens,
   randomBlinder,
   ZERO_BLINDER,
 } from '../confidential/commitments.ts';
-import { explicitAmountOf } from '../output.ts';
 import type { LiquidOutput } from '../shapes.ts';
-import { blindIssuance, type IssuancePlan, planIssuance } from './issuance.ts';
-import { allSpent, cannotOpen, type OwnedInput } from './owned-inputs.ts';
-import type { Pset, PsetInputFields, PsetOutput, PsetOutputFields } from './pset.ts';
-import { outputState } from './status.ts';
+import { blindIssuance } from './issuance.ts';
+import type { OwnedInput } from './owned-inputs.ts';
+import type { Pset, PsetInputFields, PsetOutputFields } from './pset.ts';
 import { outputFields } from './transaction.ts';
+import { checkTurn, type Turn, turnOf } from './turn.ts';
 
 // One party's turn at blinding, worked out where its secrets are.
 
@@ -37,62 +35,6 @@ export interface GeneratorOptions {
   readonly random?: Random | undefined;
   /** Also states and proves what your blinded inputs hold, for signers that cannot open them. */
   readonly revealInputs?: boolean | undefined;
-}
-
-/** What a party finds when its turn comes. */
-interface Turn {
-  readonly pset: Pset;
-  readonly spent: readonly LiquidOutput[];
-  readonly owned: ReadonlyMap<number, OwnedInput>;
-  readonly plans: readonly (IssuancePlan | undefined)[];
-  /** The outputs that wait for any blinder, and those among them that wait for this one. */
-  readonly waiting: readonly number[];
-  readonly ours: readonly number[];
-  /** It has blinded before, so its inputs are in a scalar already. */
-  readonly isRepeat: boolean;
-}
-
-function turnOf(pset: Pset, inputs: readonly OwnedInput[]): Turn {
-  const spent = allSpent(pset);
-  for (const { index: input, opening } of inputs) {
-    if (opens(opening, itemAt(spent, input, 'input'), pset.network.curve)) continue;
-    throw new TapwrightError('wrong-opening', `The opening given for input ${input} does not match its commitments.`, {
-      input,
-    });
-  }
-  const owned = new Map(inputs.map((input) => [input.index, input]));
-  const isOurs = ({ blinderIndex = -1 }: PsetOutput): boolean => owned.has(blinderIndex);
-  const waiting = pset.outputs.flatMap((output, index) => (outputState(output) === 'unblinded' ? [index] : []));
-  return {
-    pset,
-    spent,
-    owned,
-    plans: pset.inputs.map((input) => planIssuance(pset, input)),
-    waiting,
-    ours: waiting.filter((index) => isOurs(itemAt(pset.outputs, index))),
-    isRepeat: pset.outputs.some((output) => output.valueCommitment && isOurs(output)),
-  };
-}
-
-/** Why a party that has no output to blind cannot just pass, if it cannot. */
-function idleFault({ pset, spent, owned, plans, waiting, isRepeat }: Turn): TapwrightError | undefined {
-  const hides = (index: number): boolean => !explicitAmountOf(itemAt(spent, index)) || !!plans[index]?.toBlind;
-  const [first] = waiting;
-  const nothingBlinded = first === undefined && pset.outputs.every(({ valueCommitment }) => !valueCommitment);
-  if (isRepeat || (first === undefined && !nothingBlinded)) return undefined;
-  // A scalar for inputs alone would give their blinders away.
-  const input = [...(nothingBlinded ? spent.keys() : owned.keys())].find(hides);
-  if (input !== undefined) {
-    const message = `Input ${input} is blinded or issues a blinded amount, and its owner has no output to blind.`;
-    const hint = 'Give an output a blinding key and this blinder index. An OP_RETURN output of zero will do.';
-    return new TapwrightError('no-output-to-blind', message, { input, hint });
-  }
-  if (first === undefined) return undefined;
-  const blinder = itemAt(pset.outputs, first).blinderIndex ?? 0;
-  const coin = spent[blinder];
-  if (coin && !explicitAmountOf(coin)) return cannotOpen(blinder, coin);
-  const message = `Output ${first} waits for the owner of input ${blinder}, which is ${coin ? 'not among yours' : 'not there'}.`;
-  return new TapwrightError('nothing-to-blind', message, { output: first, refused: true });
 }
 
 /** In consensus order: each input, then what it issues. */
@@ -162,15 +104,8 @@ export async function generateBlinding(
   { random = secureRandom, revealInputs }: GeneratorOptions = {},
 ): Promise<BlindingData> {
   const turn = turnOf(pset, inputs);
+  checkTurn(turn);
   const { owned, plans, ours, waiting } = turn;
-  const fault = ours.length === 0 ? idleFault(turn) : undefined;
-  if (fault) throw fault;
-  const late =
-    ours.length === waiting.length ? plans.findIndex((plan, index) => plan?.toBlind && !owned.has(index)) : -1;
-  if (late >= 0 && ours.length > 0) {
-    const message = `The owner of input ${late} must blind its issuance before the last output is blinded.`;
-    throw new TapwrightError('blinding-out-of-turn', message, { input: late });
-  }
 
   const openings = turn.isRepeat ? [] : [...owned.values()].map(({ opening }) => opening);
   const inputData: BlindingData['inputs'][number][] = [];
