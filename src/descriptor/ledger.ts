@@ -12,6 +12,8 @@ import { expandWalletPolicy, readPolicyKey, type WalletPolicy } from './wallet-p
 const POLICY_VERSION = 2;
 const MAX_NAME_LENGTH = 64;
 const MAX_STANDARD_ACCOUNT = 100;
+/** The app is built for Bitcoin and its test networks. */
+const COIN_TYPES = [0, 1];
 
 /** The BIP 44 purpose of each template that needs no registration. */
 const STANDARD_PURPOSES = /* @__PURE__ */ new Map([
@@ -45,7 +47,7 @@ export function isLedgerStandardPolicy(policy: WalletPolicy, network: Network): 
   expandWalletPolicy(policy, network);
   const purpose = STANDARD_PURPOSES.get(policy.template.replace('/<0;1>/*', '/**'));
   const { origin, xpub } = readPolicyKey(itemAt(policy.keys, 0), 0, network);
-  if (purpose === undefined || origin?.path.length !== 3) return false;
+  if (purpose === undefined || !COIN_TYPES.includes(network.coinType) || origin?.path.length !== 3) return false;
   const [first, coinType, account = -1] = origin.path.map((step) => step - HARDENED);
   // The app derives the xpub at that path and compares every field, so the depth and the index must fit too.
   const isAtOrigin = xpub.depth === 3 && xpub.index === account + HARDENED;

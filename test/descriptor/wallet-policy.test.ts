@@ -98,6 +98,7 @@ describe("Ledger's Bitcoin app", () => {
     [true, 'tr(@0/**)', '86h/0h/0h'],
     [true, 'tr(@0/**)', '86h/1h/0h', testnet],
     [false, 'tr(@0/**)', '86h/1h/0h'],
+    [false, 'tr(@0/**)', '86h/1776h/0h', { ...bitcoin, coinType: 1776 }],
     [false, 'wpkh(@0/**)', '84h/0h/101h'],
     [false, 'wpkh(@0/**)', '84h/0h/0'],
     [false, 'wpkh(@0/**)', '84h/0h/0h/0h'],

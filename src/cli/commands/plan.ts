@@ -36,7 +36,7 @@ function planReport(plan: SpendPlan, { descriptor }: DerivedOutput): Report {
         'lock time': lock('after', plan.locktime),
       }),
       '',
-      'Needs',
+      keys.length + hashes.length > 0 ? 'Needs' : 'It needs no signature or preimage.',
       {
         rows: [
           ...keys.map(({ name, path }) => [`a signature by ${name}`, dim(path)]),
