@@ -15,6 +15,7 @@ export { formatDescriptor } from './descriptor/format.ts';
 export { parseDescriptor, parseSecretDescriptor } from './descriptor/parse.ts';
 export { planSpend } from './descriptor/plan.ts';
 export { verifyTransaction } from './interpreter/verify.ts';
+export { compilePolicy } from './policy/compile.ts';
 export { analyzePsbt } from './psbt/analysis.ts';
 export { formatPsbt, readPsbt } from './psbt/codec.ts';
 export { combinePsbts } from './psbt/combiner.ts';
