@@ -10,7 +10,7 @@ import { buildTransaction, finalScripts } from './transaction.ts';
 import { checkUtxos, psbtFee, spentOutputs, type UtxoOptions } from './utxo.ts';
 
 /** 1000 sat/vB. A refusal can be overridden, and a fee that was paid cannot be had back. */
-export const DEFAULT_MAX_FEE_RATE: FeeRate = { satPerKvb: 1_000_000n };
+const DEFAULT_MAX_FEE_RATE: FeeRate = { satPerKvb: 1_000_000n };
 
 export interface ExtractOptions extends UtxoOptions {
   /** The rules that the interpreter judges by, or false to skip it. Default `standard`. */

@@ -93,7 +93,8 @@ function sighashNote({ index, input, scripts }: Spend): InputNote | undefined {
   };
 }
 
-function build(spend: Spend, signatures: readonly HeldSignature[], job: Job): Outcome {
+/** With `explain` false, a failure has no notes: working them out takes several more runs of the witness builder. */
+function build(spend: Spend, signatures: readonly HeldSignature[], job: Job, { explain = true } = {}): Outcome {
   const { index, input, scripts } = spend;
   const { psbt, options, satisfy, locktime } = job;
   const script = spentScript(spend, job);
@@ -103,6 +104,7 @@ function build(spend: Spend, signatures: readonly HeldSignature[], job: Job): Ou
   const found =
     satisfy(known, spend, signatures) ?? (options.malleable && satisfy(known, spend, signatures, { malleable: true }));
   if (found) return { final: finalInput(input, found, job) };
+  if (!explain) return { notes: [] };
   const timing = { version: psbt.txVersion, locktime, sequence: input.sequence ?? SEQUENCE_FINAL };
   return shortfallOf({ spend, known, signatures, timing, satisfy });
 }
@@ -134,8 +136,9 @@ function firstTry(spend: Spend, job: Job): Outcome {
   if (note) return { notes: [note] };
   const custom = options.custom?.(input, index, psbt);
   if (custom) return { final: finalInput(input, custom, job) };
-  const outcome = build(spend, heldSignatures(spend), job);
-  return 'final' in outcome || options.verify === false ? outcome : buildCarefully(spend, job);
+  const explain = options.verify === false;
+  const outcome = build(spend, heldSignatures(spend), job, { explain });
+  return 'final' in outcome || explain ? outcome : buildCarefully(spend, job);
 }
 
 /** A refusal that concerns one input is that input's note, and does not stop the others. */

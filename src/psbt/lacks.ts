@@ -32,6 +32,7 @@ export interface Unfinished {
 
 /** So heavy that the builder takes as few of them as it can. In taproot they must outweigh a leaf and its proof. */
 const HEAVY = { ecdsa: /* @__PURE__ */ new Uint8Array(1000), schnorr: /* @__PURE__ */ new Uint8Array(50_000) };
+const NAMED_SIGNERS = 5;
 const LIKELY_SIZE = { ecdsa: 72, schnorr: 64 };
 const ANY_PREIMAGE: SpendProvider = { preimage: () => new Uint8Array(PREIMAGE_SIZE) };
 /** The latest lock time and sequence in each of their units. */
@@ -89,9 +90,11 @@ function notesFor(
   if (signers.length > 0) {
     const count = signers.length === 1 ? 'a signature' : `${signers.length} signatures`;
     const hasChoice = open.some((slot) => !signers.some(({ publicKey }) => equalBytes(publicKey, slot.publicKey)));
+    const named = signers.slice(0, NAMED_SIGNERS).map(describeSigner);
+    const more = signers.length > named.length ? ` and ${signers.length - named.length} more` : '';
     notes.push([
       'missing-signatures',
-      `It needs ${count}${hasChoice ? ', such as' : ''} from ${signers.map(describeSigner).join(', ')}.`,
+      `It needs ${count}${hasChoice ? ', such as' : ''} from ${named.join(', ')}${more}.`,
     ]);
   }
   for (const { kind, hash } of conditions.hashes) {

@@ -48,14 +48,18 @@ interface HeldSlot {
 /** The open slots that the keyring can fill: the key path alone if it can, as in Core. */
 function heldSlots(spend: Spend, keyring: Keyring, options: SigningOptions): HeldSlot[] {
   const { scripts } = spend;
+  const keyFor = (slot: Slot): PrivateKey | undefined => {
+    const key = keyring.keyFor(slot);
+    return key && isOpen(slot, spend, options) ? key : undefined;
+  };
   for (const slot of keyPathSlots(spend)) {
-    const untweaked = isOpen(slot, spend, options) ? keyring.keyFor(slot) : undefined;
+    const untweaked = keyFor(slot);
     const key = untweaked && slot.tweak ? keyring.tweak(untweaked, slot.tweak.merkleRoot) : untweaked;
     if (key && scripts.kind === 'taproot' && equalBytes(toXOnly(key.publicKey), scripts.outputKey))
       return [{ slot, key }];
   }
   return scriptSlots(spend, keyring.keyByHash).flatMap((slot) => {
-    const key = isOpen(slot, spend, options) ? keyring.keyFor(slot) : undefined;
+    const key = keyFor(slot);
     return key ? [{ slot, key }] : [];
   });
 }

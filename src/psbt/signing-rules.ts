@@ -10,6 +10,7 @@ import { INPUT_FIELDS } from './fields.ts';
 import { isFinal, MODIFIABLE, type Psbt, type PsbtInput, type TapScriptSignature } from './psbt.ts';
 import { psbtRules } from './rules.ts';
 import { effectiveType } from './sighash-types.ts';
+import { type HeldSignature, judgeSignature } from './signatures.ts';
 import type { Slot } from './slots.ts';
 import { type Spend, spendsOf } from './spending.ts';
 import { checkUtxos, type UtxoOptions } from './utxo.ts';
@@ -41,13 +42,25 @@ export function chosenSpends(psbt: Psbt, { inputs }: SigningOptions): Spend[] {
   return [...new Set(inputs ?? psbt.inputs.keys())].map(spendsOf(psbt));
 }
 
+/** A signature that does not verify, as after a change to the transaction, holds no place. */
+function stands(spend: Spend, { publicKey, leafHash, signature }: Omit<Slot, 'origin'>): boolean {
+  if (!signature) return false;
+  const { scripts } = spend;
+  const held: HeldSignature =
+    scripts.kind === 'taproot'
+      ? { scheme: 'schnorr', publicKey: leafHash ? publicKey : scripts.outputKey, leafHash, signature }
+      : { scheme: 'ecdsa', publicKey, signature };
+  return judgeSignature(spend, held).verdict !== 'invalid';
+}
+
 export function isOpen(slot: Slot, spend: Spend, options: SigningOptions): boolean {
   const { input, scripts } = spend;
   const { leaves } = options;
-  if (slot.signature || isFinal(input)) return false;
+  if (isFinal(input) || stands(spend, slot)) return false;
   if (scripts.kind !== 'taproot') return !legacyUtxoFault(spend, options);
+  if (leaves) return leaves.some((hash) => slot.leafHash && equalBytes(hash, slot.leafHash));
   // A key path signature is the lightest spend, so nothing more is needed.
-  return leaves ? leaves.some((hash) => slot.leafHash && equalBytes(hash, slot.leafHash)) : !input.tapKeySignature;
+  return !slot.leafHash || !stands(spend, { publicKey: scripts.outputKey, signature: input.tapKeySignature });
 }
 
 function refuse({ index }: Spend, code: string, problem: string, hint?: string): TapwrightError {

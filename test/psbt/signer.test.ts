@@ -72,6 +72,15 @@ test('a key with no origin signs where a script has only its hash, uncompressed 
   expect(finished(psbt.signPsbt(spendScripts(scripts), [testKey('k'), old]).psbt).inputs).toHaveLength(2);
 });
 
+test('signing again replaces a signature of your own that no longer verifies, and no other', () => {
+  const templates = ['wsh(multi(2,@a,@b))', 'tr(@a)', 'tr(@c,pk(@a))'];
+  const stale = { ...signedBy(updatedSpend(templates, { fallbackLocktime: 1 }), ['a', 'b']), fallbackLocktime: 0 };
+  expect(psbt.signingRequests(stale)).toEqual(psbt.signingRequests(updatedSpend(templates)));
+  const verdicts = psbt.checkSignatures(signedBy(stale, 'a')).map(({ verdict }) => verdict);
+  expect(verdicts.sort()).toEqual(['invalid', 'valid', 'valid', 'valid']);
+  expect(finished(signedBy(stale, ['a', 'b']))).toEqual(finished(signedBy(updatedSpend(templates), ['a', 'b'])));
+});
+
 test('either UTXO field will do, and the script decides the type', () => {
   const both = updatedSpend(['wpkh(@a)', 'sh(wpkh(@a))', 'tr(@a)']);
   const expected = finished(signedBy(both, 'a'));

@@ -1,3 +1,4 @@
+import { finalizeClosure } from '../../ark/finalize.ts';
 import { finalizePsbt } from '../../psbt/finalizer.ts';
 import { isFinal } from '../../psbt/psbt.ts';
 import type { Command } from '../command.ts';
@@ -27,6 +28,8 @@ export const command: Command = {
   async run(context, argument: string) {
     const { psbt, complete, unfinished } = finalizePsbt(await readPsbtArgument(context, argument), {
       inputs: chosenInputs(context),
+      // Ark's closures are not Miniscript.
+      custom: finalizeClosure,
       verify: chosenRules(context),
       malleable: context.flag('allow-malleable'),
       keepFields: context.flag('keep-fields'),

@@ -19,7 +19,7 @@ export function outputState(output: PsetOutput): BlindingState {
   return proved && (!blindingKey || (valueCommitment && assetCommitment && ecdhKey)) ? 'blinded' : 'partly-blinded';
 }
 
-export function hasClearIssuance(input: PsetInput): boolean {
+function hasClearIssuance(input: PsetInput): boolean {
   const clearValue = !!input.issuanceValue && !input.issuanceValueCommitment;
   return clearValue || (!!input.issuanceTokens && !input.issuanceTokensCommitment);
 }
