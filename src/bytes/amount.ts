@@ -40,7 +40,8 @@ export function parseAmount(text: string, unit?: Unit, units: readonly Unit[] = 
     throw new TapwrightError('invalid-amount', `An amount is parsed from text, not from a ${typeof text}.`);
   }
   const [number, name] = splitUnit(text);
-  const { decimals, symbol } = name === '' && unit ? unit : findUnit(name, unit ? [unit, ...units] : units);
+  const { decimals, symbol } =
+    name === '' && unit ? unit : findUnit(name, unit && !units.includes(unit) ? [unit, ...units] : units);
   const amount = scaleDecimal(number, decimals);
   if (amount === 'malformed') {
     throw new TapwrightError('invalid-amount', 'The amount is not a plain decimal number.', {

@@ -1,5 +1,5 @@
 import { TapwrightError } from './error.ts';
-import { isJsonObject, plainText, readExactJson, readText, type UserData } from './input.ts';
+import { isJsonObject, plainText, readExactJson, readText, textIn, type UserData } from './input.ts';
 
 // Lists as people keep them: JSON, or CSV as a spreadsheet saves it.
 
@@ -94,7 +94,7 @@ function csvRows(text: string, separator: string, { keyColumns }: TableShape): R
     if (names.some((name) => keyColumns.includes(name)) && (!header || names.join() === header.join())) header = names;
     else if (header) {
       const columns = header;
-      if (fields.some((each, column) => each.trim() !== '' && !columns[column] && column >= columns.length)) {
+      if (fields.some((each, column) => each.trim() !== '' && column >= columns.length)) {
         throw invalid(
           `Line ${line} has more cells than the header.`,
           `Put quotes round a cell that holds "${separator}".`,
@@ -107,9 +107,15 @@ function csvRows(text: string, separator: string, { keyColumns }: TableShape): R
   return header && rows;
 }
 
+/** Excel saves CSV in the system's code page. The columns that count are ASCII in every one of them. */
+function asLatin1(data: UserData): UserData {
+  if (typeof data === 'string' || data.includes(0)) return data;
+  return Array.from(data, (byte) => String.fromCharCode(byte)).join('');
+}
+
 /** Reads a JSON list of objects, or CSV under a header row. Titles above the header and empty rows are passed over. */
 export function readTable(data: UserData, shape: TableShape): Table {
-  const text = readText(data);
+  const text = textIn(data) ?? readText(asLatin1(data));
   if (/^\s*(\{|\[\s*[{\]])/.test(text)) return { rows: jsonRows(text, shape), separator: undefined };
   for (const separator of SEPARATORS) {
     const rows = csvRows(text, separator, shape);

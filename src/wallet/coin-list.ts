@@ -45,7 +45,7 @@ function missing(what: string, hint?: string): TapwrightError {
 function wholeCell(row: Row, ...names: readonly string[]): number | undefined {
   const text = cellOf(row, ...names);
   if (text === undefined) return undefined;
-  if (/^\d{1,10}$/.test(text)) return Number(text);
+  if (/^\d{1,10}(\.0+)?$/.test(text)) return Number(text);
   throw new TapwrightError('invalid-list', `The coin's ${names[0]} is not a whole number.`);
 }
 

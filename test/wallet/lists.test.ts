@@ -61,7 +61,7 @@ describe('coin lists', () => {
   });
 
   test('CSV may give an outpoint, and an index and branch in place of an address', () => {
-    const csv = `My coins\n\nOutput;Value (sats);Index;Branch\n${txid}:1;7 000;5;1\n;;;\n`;
+    const csv = `My coins\n\nOutput;Value (sats);Index;Branch\n${txid}:1;7 000;5.0;1\n;;;\n`;
     expect(summary(readCoinList(csv, descriptor))).toEqual([[7000n, 1, 5, undefined]]);
   });
 
@@ -88,6 +88,7 @@ describe('payment lists', () => {
     [csv(';BTC', '1.000,5'), [100_050_000_000n]],
     [csv(',amount in sats', '"1,500"', '"2,000,000"'), [1500n, 2_000_000n]],
     [csv('\tsats', "1'500", '1\u00a0500', '1.500'), [1500n, 1500n, 1500n]],
+    [Buffer.from(csv(';sats;label', '1\u00a0500;Café'), 'latin1'), [1500n]],
     [csv(',btc', '7E-05', '7.5E-05'), [7000n, 7500n]],
     [csv(',amount,unit,label', '2,mBTC,"rent, ""May""\nand June"'), [200_000n]],
     [`sep=;\nPayroll, May;\n${csv(';sats', '900')}\n;\n`, [900n]],
