@@ -1,14 +1,14 @@
 import { checkInteger, itemAt } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import { HARDENED, type KeyOrigin } from '../keys/path.ts';
-import { type PublicKey, toXOnly } from '../keys/public-key.ts';
+import { compressKey, type PublicKey, toXOnly } from '../keys/public-key.ts';
 import { witnessProgramOf } from '../script/templates.ts';
 import { type LeafProof, leafProofs, type TaprootOutput } from '../taproot/output.ts';
 import { branchCount, checkBranch, expandCombo } from './branches.ts';
 import { type Descriptor, descriptorKeys, descriptorScripts, type OutputExpression, scriptKeys } from './descriptor.ts';
 import { type DescriptorKey, type DescriptorSecret, keyId } from './key.ts';
 import { type KeySource, keySource } from './key-derive.ts';
-import { type OutputScripts, outputScripts } from './scripts.ts';
+import { type KeyRow, type OutputScripts, outputScriptsOfRows } from './scripts.ts';
 import { secretFinder } from './secrets.ts';
 
 export interface DeriveOptions {
@@ -64,10 +64,16 @@ interface Keyring {
 /** The public key of each expression at one index. */
 type KeysAt = (key: DescriptorKey) => PublicKey;
 
+interface Row extends KeyRow<DescriptorKey> {
+  readonly index: number;
+}
+
 const LAST_INDEX = HARDENED - 1;
 /** Batches start small and double, so that a short look-ahead pays for little that it does not read. */
 const FIRST_BATCH = 8;
 const LARGEST_BATCH = 512;
+/** A descriptor of many keys takes shorter batches, which bounds their memory. */
+const MOST_KEYS_IN_BATCH = 32_768;
 
 const publicKeyrings = new WeakMap<Descriptor, Keyring[]>();
 
@@ -99,13 +105,25 @@ function keyringOf(descriptor: Descriptor, { branch = 0, secrets }: DeriveOption
   return byBranch[branch];
 }
 
-function* keysInRange({ slots, sources }: Keyring, from: number, to: number): Generator<[number, KeysAt]> {
-  for (let start = from, size = FIRST_BATCH; start <= to; start += size, size = Math.min(2 * size, LARGEST_BATCH)) {
-    const count = Math.min(size, to - start + 1);
-    const columns = sources.map((source) => source.publicKeys(start, count));
-    for (let row = 0; row < count; row++) {
-      yield [start + row, (key) => itemAt(itemAt(columns, slots.get(key) ?? -1), row)];
-    }
+function rowsFrom({ slots, sources }: Keyring, start: number, count: number): Row[] {
+  const columns = sources.map((source) => {
+    const points = source.points?.(start, count);
+    const keys = points?.map(compressKey) ?? source.publicKeys(start, count);
+    return { keys, points: points ?? keys };
+  });
+  const columnOf = (key: DescriptorKey): (typeof columns)[number] => itemAt(columns, slots.get(key) ?? -1);
+  return Array.from({ length: count }, (_, at) => ({
+    index: start + at,
+    keyOf: (key) => itemAt(columnOf(key).keys, at),
+    pointOf: (key) => itemAt(columnOf(key).points, at),
+  }));
+}
+
+function* batchesInRange(keyring: Keyring, from: number, to: number): Generator<Row[]> {
+  const fitting = Math.floor(MOST_KEYS_IN_BATCH / Math.max(1, keyring.slots.size));
+  const largest = Math.max(2 * FIRST_BATCH, Math.min(LARGEST_BATCH, fitting));
+  for (let start = from, size = FIRST_BATCH; start <= to; start += size, size = Math.min(2 * size, largest)) {
+    yield rowsFrom(keyring, start, Math.min(size, to - start + 1));
   }
 }
 
@@ -145,10 +163,9 @@ function outputAt(
   descriptor: Descriptor,
   keyring: Keyring,
   branch: number,
-  index: number,
-  keyOf: KeysAt,
+  { index, keyOf }: Row,
+  scripts: OutputScripts,
 ): DerivedOutput {
-  const scripts = outputScripts(descriptor.root, keyOf, descriptor.network);
   const taproot = scripts.taproot && { ...scripts.taproot, leaves: leafProofs(scripts.taproot, descriptor.network) };
   const hashes = taproot?.tree && leafHashesByKey(descriptor, taproot.leaves, keyOf);
   const keys = keyring.signers.map((expression, slot): DerivedKey => {
@@ -171,8 +188,11 @@ function outputAt(
 /** The outputs of a range, made as they are read. */
 export function* deriveOutputs(descriptor: Descriptor, options: RangeOptions = {}): Generator<DerivedOutput> {
   const keyring = keyringOf(descriptor, options);
-  for (const [index, keyOf] of keysInRange(keyring, ...checkRange(options))) {
-    yield outputAt(descriptor, keyring, options.branch ?? 0, index, keyOf);
+  for (const rows of batchesInRange(keyring, ...checkRange(options))) {
+    const scripts = outputScriptsOfRows(descriptor.root, rows, descriptor.network);
+    for (const [at, row] of rows.entries()) {
+      yield outputAt(descriptor, keyring, options.branch ?? 0, row, itemAt(scripts, at));
+    }
   }
 }
 
@@ -184,8 +204,10 @@ export function deriveOutput(descriptor: Descriptor, index = 0, options: DeriveO
 /** Scripts and addresses alone, which is quicker. `combo()` gives each of its scripts at each index. */
 export function* deriveAddresses(descriptor: Descriptor, options: RangeOptions = {}): Generator<DerivedAddress> {
   const roots: OutputExpression[] = expandCombo(descriptor).map(({ root }) => root);
-  for (const [index, keyOf] of keysInRange(keyringOf(descriptor, options), ...checkRange(options))) {
-    for (const root of roots)
-      yield addressAt(descriptor, index, outputScripts(root, keyOf, descriptor.network).script, keyOf);
+  for (const rows of batchesInRange(keyringOf(descriptor, options), ...checkRange(options))) {
+    const byRoot = roots.map((root) => outputScriptsOfRows(root, rows, descriptor.network));
+    for (const [at, { index, keyOf }] of rows.entries()) {
+      for (const scripts of byRoot) yield addressAt(descriptor, index, itemAt(scripts, at).script, keyOf);
+    }
   }
 }

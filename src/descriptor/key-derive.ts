@@ -1,9 +1,9 @@
 import { itemAt, TapwrightError } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
-import { childTweak, deriveChild, derivePath, type ExtendedKey } from '../keys/bip32.ts';
+import { deriveChild, derivePath, type ExtendedKey, publicChildren } from '../keys/bip32.ts';
 import type { Curve } from '../keys/curve.ts';
 import { HARDENED, type KeyOrigin } from '../keys/path.ts';
-import type { PublicKey } from '../keys/public-key.ts';
+import { compressKey, type PublicKey } from '../keys/public-key.ts';
 import {
   branchSteps,
   type DescriptorKey,
@@ -20,6 +20,8 @@ import type { SecretFinder } from './secrets.ts';
 export interface KeySource {
   /** The keys at `count` consecutive indexes. */
   publicKeys(from: number, count: number): PublicKey[];
+  /** The same for compressed keys, but in 65 bytes wherever that comes free: a taproot tweak needs the y. */
+  points?(from: number, count: number): PublicKey[];
   origin(index: number): KeyOrigin;
 }
 
@@ -50,18 +52,6 @@ function parentNode(key: ExtendedKeyExpression, branch: number, curve: Curve, fi
   });
 }
 
-/** The batch of public additions `parent + tweak * G` that all ranges come down to. */
-function publicChildren(parent: ExtendedKey, curve: Curve): KeySource['publicKeys'] {
-  // Uncompressed, the point is read without taking a square root each time.
-  const point = curve.convertPoint(parent.publicKey, false) ?? parent.publicKey;
-  return (from, count) =>
-    Array.from({ length: count }, (_, at) => {
-      const child = curve.tweakPoint(point, childTweak(parent, from + at).tweak) as PublicKey | undefined;
-      // The plain path explains the rare index that has no key.
-      return child ?? deriveChild(parent, from + at, curve).publicKey;
-    });
-}
-
 function buildSource(key: DescriptorKey, branch: number, curve: Curve, findSecret?: SecretFinder): KeySource {
   const { fingerprint, path: toRoot } = rootOrigin(key);
   const path = [...toRoot, ...branchSteps(key, branch)];
@@ -73,10 +63,14 @@ function buildSource(key: DescriptorKey, branch: number, curve: Curve, findSecre
   const parent = parentNode(key, branch, curve, findSecret);
   if (key.wildcard === 'none') return fixed(parent.publicKey);
   const first = key.wildcard === 'hardened' ? HARDENED : 0;
-  const children: KeySource['publicKeys'] = first
+  const points: KeySource['publicKeys'] = first
     ? (from, count) => Array.from({ length: count }, (_, at) => deriveChild(parent, first + from + at, curve).publicKey)
     : publicChildren(parent, curve);
-  return { publicKeys: children, origin: (index) => ({ fingerprint, path: [...path, first + index] }) };
+  return {
+    publicKeys: (from, count) => points(from, count).map(compressKey),
+    points,
+    origin: (index) => ({ fingerprint, path: [...path, first + index] }),
+  };
 }
 
 /** By branch. A source that needs a private key is never kept. */

@@ -14,8 +14,8 @@ import {
   p2wshScript,
   witnessProgramScript,
 } from '../script/templates.ts';
-import { type TaprootOutput, taprootOutput } from '../taproot/output.ts';
-import { mapTree, tapLeaf, taprootRules } from '../taproot/tree.ts';
+import { type TaprootOutput, taprootOutput, taprootOutputs } from '../taproot/output.ts';
+import { mapTree, type TapTree, type Tree, tapLeaf, taprootRules } from '../taproot/tree.ts';
 import { asMiniscript, type OutputExpression, type ScriptExpression } from './descriptor.ts';
 
 export interface OutputScripts {
@@ -60,6 +60,32 @@ function scriptOf<Key>(
   }
 }
 
+function treeOf<Key>(tree: Tree<ScriptExpression<Key>>, keyOf: (key: Key) => PublicKey, network: Network): TapTree {
+  const xOnly = (key: Key): Uint8Array => toXOnly(keyOf(key));
+  return mapTree(tree, (leaf) => tapLeaf(scriptOf(leaf, xOnly, network), network));
+}
+
+/** The keys at one index. */
+export interface KeyRow<Key> {
+  keyOf(key: Key): PublicKey;
+  /** The same point in either form, 65 bytes where that is known. */
+  pointOf(key: Key): PublicKey;
+}
+
+/** `outputScripts` at many indexes, with their taproot tweaks in one batch. */
+export function outputScriptsOfRows<Key>(
+  root: OutputExpression<Key>,
+  rows: readonly KeyRow<Key>[],
+  network: Network,
+): OutputScripts[] {
+  if (root.kind !== 'tr') return rows.map(({ keyOf }) => outputScripts(root, keyOf, network));
+  const items = rows.map(({ keyOf, pointOf }) => ({
+    key: pointOf(root.key),
+    tree: root.tree && treeOf(root.tree, keyOf, network),
+  }));
+  return taprootOutputs(items, network).map((taproot) => ({ script: taproot.script, taproot }));
+}
+
 /** The scripts of one output, given the public key that each key expression has there. */
 export function outputScripts<Key>(
   root: OutputExpression<Key>,
@@ -85,9 +111,7 @@ export function outputScripts<Key>(
       return { ...inner, script: p2shScript(network.chain.hash160(inner.script)), redeemScript: inner.script };
     }
     case 'tr': {
-      const xOnly = (key: Key): Uint8Array => toXOnly(keyOf(key));
-      const tree = root.tree && mapTree(root.tree, (leaf) => tapLeaf(scriptOf(leaf, xOnly, network), network));
-      const taproot = taprootOutput(toXOnly(keyOf(root.key)), tree, network);
+      const taproot = taprootOutput(toXOnly(keyOf(root.key)), root.tree && treeOf(root.tree, keyOf, network), network);
       return { script: taproot.script, taproot };
     }
     case 'rawtr':

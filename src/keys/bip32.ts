@@ -7,7 +7,7 @@ import { Writer } from '../bytes/writer.ts';
 import type { Curve } from './curve.ts';
 import { type DerivationPath, HARDENED, parsePath } from './path.ts';
 import { PrivateKey } from './private-key.ts';
-import type { PublicKey } from './public-key.ts';
+import { type PublicKey, tweakPublicPoints } from './public-key.ts';
 
 /** A node of a BIP 32 tree. It belongs to no network: only its text does. */
 export interface ExtendedKey {
@@ -87,6 +87,23 @@ export function deriveChild(parent: ExtendedKey, index: number, curve: Curve = d
   if (!parent.privateKey) return { ...node, publicKey: child as PublicKey };
   const privateKey = new PrivateKey(child, { curve });
   return { ...node, publicKey: privateKey.publicKey, privateKey };
+}
+
+/** The public keys of `count` consecutive unhardened children, each in 33 or 65 bytes. */
+export function publicChildren(parent: ExtendedKey, curve: Curve): (from: number, count: number) => PublicKey[] {
+  // Uncompressed, the point is read without taking a square root each time.
+  const point = curve.convertPoint(parent.publicKey, false) ?? parent.publicKey;
+  const publicParent = toExtendedPublicKey(parent);
+  return (from, count) => {
+    const tweaks = Array.from({ length: count }, (_, at) => ({
+      point,
+      scalar: childTweak(publicParent, from + at).tweak,
+    }));
+    // The plain path explains the rare index that has no key.
+    return tweakPublicPoints(tweaks, curve).map(
+      (child, at) => child ?? deriveChild(parent, from + at, curve).publicKey,
+    );
+  };
 }
 
 /** Follows `path`, numbers or text such as `m/84'/0'/0'`, down from `key`. */

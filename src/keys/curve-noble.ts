@@ -2,6 +2,7 @@ import type { WeierstrassPoint } from '@noble/curves/abstract/weierstrass.js';
 import { schnorr, secp256k1 } from '@noble/curves/secp256k1.js';
 import { concatBytes } from '../bytes/bytes.ts';
 import { type Curve, unlessInvalid } from './curve.ts';
+import { tweakIfWorthwhile } from './tweak-table.ts';
 
 const { Point } = secp256k1;
 const { Fn } = Point;
@@ -29,6 +30,7 @@ export const nobleCurve: Curve = {
   addPoints: (a, b) => unlessInvalid(() => writePoint(readPoint(a).add(readPoint(b)))),
   tweakPoint: (point, scalar) =>
     unlessInvalid(() => writePoint(readPoint(point).add(Point.BASE.multiplyUnsafe(Fn.fromBytes(scalar))))),
+  tweakPublicPoints: tweakIfWorthwhile,
   multiplyPoint: (point, scalar) => unlessInvalid(() => writePoint(readPoint(point).multiply(Fn.fromBytes(scalar)))),
   tweakSecret: (secret, scalar) =>
     unlessInvalid(() => {

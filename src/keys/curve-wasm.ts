@@ -4,6 +4,7 @@ import { secureRandom } from '../bytes/random.ts';
 import { bytesToBigInt } from '../bytes/text.ts';
 import { type Curve, unlessInvalid } from './curve.ts';
 import { nobleCurve } from './curve-noble.ts';
+import { tweakIfWorthwhile } from './tweak-table.ts';
 
 /** tiny-secp256k1 would take 32 bytes for an x-only key, and a script may hold exactly that in place of a key. */
 function onPoint<Result>(point: Uint8Array, operation: () => Result | null): Result | undefined {
@@ -26,6 +27,7 @@ export const wasmCurve: Curve = {
   convertPoint: (point, compressed) => onPoint(point, () => secp.pointCompress(point, compressed)),
   addPoints: (a, b) => onPoint(a, () => onPoint(b, () => secp.pointAdd(a, b, true))),
   tweakPoint: (point, scalar) => onPoint(point, () => secp.pointAddScalar(point, scalar, true)),
+  tweakPublicPoints: tweakIfWorthwhile,
   multiplyPoint: (point, scalar) => onPoint(point, () => multiplyMasked(point, scalar)),
   tweakSecret: (secret, scalar) => unlessInvalid(() => secp.privateAdd(secret, scalar)),
   negateSecret: (secret) => secp.privateNegate(secret),

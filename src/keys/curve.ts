@@ -15,6 +15,11 @@ export interface Curve {
   addPoints(a: Uint8Array, b: Uint8Array): Uint8Array | undefined;
   /** `point + scalar * G`; undefined for a bad point, a scalar past the order or infinity. */
   tweakPoint(point: Uint8Array, scalar: Uint8Array): Uint8Array | undefined;
+  /**
+   * Optional: `tweakPoint` for many at once, from and to 65 bytes. It may take variable time, and is given public data
+   * only. It may leave any gaps, which `tweakPoint` then fills.
+   */
+  tweakPublicPoints?(tweaks: readonly PointTweak[]): (Uint8Array | undefined)[];
   /** `scalar * point`; undefined for a bad point, zero or a scalar past the order. The scalar may be secret. */
   multiplyPoint(point: Uint8Array, scalar: Uint8Array): Uint8Array | undefined;
   /** `secret + scalar`; undefined for a scalar past the order or a zero sum. */
@@ -30,9 +35,14 @@ export interface Curve {
   verifySchnorr(message: Uint8Array, key: Uint8Array, signature: Uint8Array): boolean;
 }
 
+export interface PointTweak {
+  readonly point: Uint8Array;
+  readonly scalar: Uint8Array;
+}
+
 export const CURVE_ORDER = 0xffffffff_ffffffff_ffffffff_fffffffe_baaedce6_af48a03b_bfd25e8c_d0364141n;
 
-/** Both back ends throw on a bad point or scalar, where `Curve` answers undefined. */
+/** The back ends throw on a bad point or scalar, where `Curve` answers undefined. */
 export function unlessInvalid<Result>(operation: () => Result | null): Result | undefined {
   try {
     return operation() ?? undefined;

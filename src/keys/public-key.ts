@@ -2,13 +2,15 @@ import { defaultCurve } from '#curve';
 import type { Brand } from '../bytes/brand.ts';
 import { checkLength, concatBytes } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
-import { ownBytes } from '../bytes/text.ts';
-import type { Curve } from './curve.ts';
+import { bigIntToBytes, bytesToBigInt, ownBytes } from '../bytes/text.ts';
+import type { Curve, PointTweak } from './curve.ts';
 
 /** A point on the curve in 33 or 65 bytes. */
 export type PublicKey = Brand<Uint8Array, 'PublicKey'>;
 /** A BIP 340 key as scripts and internal keys hold it: not tweaked. */
 export type XOnlyKey = Brand<Uint8Array, 'XOnlyKey'>;
+
+const FIELD_PRIME = 2n ** 256n - 2n ** 32n - 977n;
 
 function offCurve(): TapwrightError {
   return new TapwrightError('invalid-public-key', 'The public key is not a point on the curve.');
@@ -48,5 +50,23 @@ export function evenPoint(key: XOnlyKey): PublicKey {
 
 export function compressKey(key: PublicKey): PublicKey {
   if (key.length === 33) return key;
-  return concatBytes(Uint8Array.of(2 + ((key[64] as number) & 1)), toXOnly(key)) as PublicKey;
+  const compressed = new Uint8Array(key.subarray(0, 33)) as PublicKey;
+  compressed[0] = 2 + ((key[64] as number) & 1);
+  return compressed;
+}
+
+/** `evenPoint` in 65 bytes. From a key in that form, it needs no square root. */
+export function fullEvenPoint(key: PublicKey, curve: Curve): PublicKey {
+  const full = key.length === 65 ? key : curve.convertPoint(key, false);
+  if (!full) throw offCurve();
+  if ((full[64] as number) % 2 === 0) return full as PublicKey;
+  const negated = new Uint8Array(full) as PublicKey;
+  negated.set(bigIntToBytes(FIELD_PRIME - bytesToBigInt(full.subarray(33)), 32), 33);
+  return negated;
+}
+
+/** `curve.tweakPoint` for each, in one batch where the curve offers that. Results come in 33 or 65 bytes. */
+export function tweakPublicPoints(tweaks: readonly PointTweak[], curve: Curve): (PublicKey | undefined)[] {
+  const batch = curve.tweakPublicPoints?.(tweaks) ?? [];
+  return tweaks.map(({ point, scalar }, at) => (batch[at] ?? curve.tweakPoint(point, scalar)) as PublicKey | undefined);
 }

@@ -1,9 +1,10 @@
 import { equalBytes } from '../bytes/bytes.ts';
+import { itemAt } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
-import type { XOnlyKey } from '../keys/public-key.ts';
+import { type PublicKey, toXOnly, type XOnlyKey } from '../keys/public-key.ts';
 import { encodeControlBlock } from './control-block.ts';
 import { branchHash, foldTree, type HiddenNode, type TapLeaf, type TapTree, treeHash } from './tree.ts';
-import { p2trScript, type TweakedKey, tweakPublicKey } from './tweak.ts';
+import { p2trScript, type TweakedKey, tweakPublicKey, tweakPublicKeys } from './tweak.ts';
 
 export interface TaprootOutput extends TweakedKey {
   readonly internalKey: XOnlyKey;
@@ -22,8 +23,20 @@ export interface LeafProof extends TapLeaf {
 /** Without a tree the key is still tweaked, which shows that no script is hidden in it (BIP 86). */
 export function taprootOutput(internalKey: XOnlyKey, tree: TapTree | undefined, network: Network): TaprootOutput {
   const merkleRoot = tree && treeHash(tree, network);
-  const tweaked = tweakPublicKey(internalKey, merkleRoot, network);
-  return { ...tweaked, internalKey, tree, merkleRoot, script: p2trScript(tweaked.outputKey) };
+  const { outputKey, parity } = tweakPublicKey(internalKey, merkleRoot, network);
+  return { outputKey, parity, internalKey, tree, merkleRoot, script: p2trScript(outputKey) };
+}
+
+/** `taprootOutput` for many at once. */
+export function taprootOutputs(
+  items: readonly { readonly key: PublicKey; readonly tree: TapTree | undefined }[],
+  network: Network,
+): TaprootOutput[] {
+  const hashed = items.map(({ key, tree }) => ({ key, tree, merkleRoot: tree && treeHash(tree, network) }));
+  return tweakPublicKeys(hashed, network).map(({ outputKey, parity }, at) => {
+    const { key, tree, merkleRoot } = itemAt(hashed, at);
+    return { outputKey, parity, internalKey: toXOnly(key), tree, merkleRoot, script: p2trScript(outputKey) };
+  });
 }
 
 interface Subtree {

@@ -4,7 +4,15 @@ import { TapwrightError } from '../bytes/error.ts';
 import { fromHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
 import { PrivateKey } from '../keys/private-key.ts';
-import { compressKey, evenPoint, toXOnly, type XOnlyKey } from '../keys/public-key.ts';
+import {
+  compressKey,
+  evenPoint,
+  fullEvenPoint,
+  type PublicKey,
+  toXOnly,
+  tweakPublicPoints,
+  type XOnlyKey,
+} from '../keys/public-key.ts';
 import { witnessProgramScript } from '../script/templates.ts';
 import { taprootRules } from './tree.ts';
 
@@ -28,14 +36,32 @@ export function tapTweak(internalKey: XOnlyKey, merkleRoot: Uint8Array | undefin
   return taprootRules(network).hashTweak(checkLength(internalKey, 32, 'An internal key'), root);
 }
 
+function tweakedKeyAt(point: Uint8Array | undefined): TweakedKey {
+  if (!point) throw new TapwrightError('invalid-public-key', 'The internal key is not a point on the curve.');
+  const compressed = compressKey(point as PublicKey);
+  return { outputKey: compressed.slice(1) as OutputKey, parity: compressed[0] === 3 ? 1 : 0 };
+}
+
 export function tweakPublicKey(
   internalKey: XOnlyKey,
   merkleRoot: Uint8Array | undefined,
   network: Network,
 ): TweakedKey {
-  const point = network.curve.tweakPoint(evenPoint(internalKey), tapTweak(internalKey, merkleRoot, network));
-  if (!point) throw new TapwrightError('invalid-public-key', 'The internal key is not a point on the curve.');
-  return { outputKey: point.slice(1) as OutputKey, parity: point[0] === 3 ? 1 : 0 };
+  return tweakedKeyAt(network.curve.tweakPoint(evenPoint(internalKey), tapTweak(internalKey, merkleRoot, network)));
+}
+
+/** `tweakPublicKey` for many at once. It is quickest for keys in 65 bytes. */
+export function tweakPublicKeys(
+  items: readonly { readonly key: PublicKey; readonly merkleRoot: Uint8Array | undefined }[],
+  network: Network,
+): TweakedKey[] {
+  const points = new Map<PublicKey, PublicKey>();
+  const tweaks = items.map(({ key, merkleRoot }) => {
+    const point = points.get(key) ?? fullEvenPoint(key, network.curve);
+    points.set(key, point);
+    return { point, scalar: tapTweak(toXOnly(key), merkleRoot, network) };
+  });
+  return tweakPublicPoints(tweaks, network.curve).map(tweakedKeyAt);
 }
 
 /** The key that signs on the key path. */
