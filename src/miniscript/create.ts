@@ -18,7 +18,7 @@ export function checkedMiniscript<Key>(
   const fault = invalidity ?? (options.allowUnsafe ? undefined : findUnsafety(miniscript, options));
   if (!fault) return miniscript;
   const details = { ...(fault.hint && { hint: fault.hint }), ...(!invalidity && { unsafe: true }) };
-  throw errorAt(spans?.get(fault.fragment), fault.code, fault.message, details);
+  throw errorAt(spans?.get(fault.fragment) ?? spans?.get(miniscript.root), fault.code, fault.message, details);
 }
 
 /** Checks a tree that was built in code, as `parseMiniscript` checks text. */

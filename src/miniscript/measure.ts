@@ -24,6 +24,8 @@ export interface Measure {
   readonly type: Type;
   readonly scriptSize: number;
   readonly staticOps: number;
+  /** As P2SH counts them: those that run and those that do not. */
+  readonly signatureChecks: number;
   readonly sat: Worst;
   readonly dsat: Worst;
 }
@@ -148,11 +150,13 @@ export function measurer<Key>(
   return (fragment, subs) => {
     const types = subs.map((sub) => sub.type);
     const ops = ownOps(fragment, types[0] ?? 0);
+    const checks = 'keys' in fragment ? fragment.keys.length : fragment.kind === 'c' ? 1 : 0;
     const [sat, dsat] = outcomes(fragment, subs);
     return {
       type: typeOf(fragment, types, context),
       scriptSize: subs.reduce((sum, sub) => sum + sub.scriptSize, ops + ownPushBytes(fragment, keySize)),
       staticOps: subs.reduce((sum, sub) => sum + sub.staticOps, ops),
+      signatureChecks: subs.reduce((sum, sub) => sum + sub.signatureChecks, checks),
       sat,
       dsat,
     };

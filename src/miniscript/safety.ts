@@ -10,6 +10,8 @@ import { type Measure, type MeasureOptions, measurer } from './measure.ts';
 import { EXPRESSIVE, has, MIXED_LOCKS, NON_MALLEABLE, SIGNED, V } from './type.ts';
 import type { Fault, Problem } from './validate.ts';
 
+const MAX_STANDARD_P2SH_SIGOPS = 15;
+
 export interface KeyIdentity<Key> {
   /** Equal for keys that are the same. Default: bytes by content, all else by `===`. */
   readonly keyId?: ((key: Key) => unknown) | undefined;
@@ -55,10 +57,13 @@ export function resourceProblem(measure: Measure, context: MiniscriptContext): P
   if (!worst) return undefined;
   if (context === 'tapscript') return overLimit(worst.stackItems, MAX_STACK_SIZE, 'stack items');
   const ops = overLimit(worst.ops, MAX_OPS_PER_SCRIPT, 'opcodes');
-  if (context === 'segwitV0')
-    return ops ?? overLimit(worst.witnessItems, MAX_STANDARD_P2WSH_STACK_ITEMS, 'witness items');
+  if (ops) return ops;
+  if (context === 'segwitV0') return overLimit(worst.witnessItems, MAX_STANDARD_P2WSH_STACK_ITEMS, 'witness items');
   const scriptSig = worst.witnessBytes + scriptPushSize(measure.scriptSize);
-  return ops ?? overLimit(scriptSig, MAX_STANDARD_SCRIPT_SIG_SIZE, 'bytes of scriptSig');
+  return (
+    overLimit(scriptSig, MAX_STANDARD_SCRIPT_SIG_SIZE, 'bytes of scriptSig') ??
+    overLimit(measure.signatureChecks, MAX_STANDARD_P2SH_SIGOPS, 'signature checks')
+  );
 }
 
 /** The bytes that push a redeem script of this size. */
@@ -92,6 +97,13 @@ export const REPEATED_KEY: Problem = {
   code: 'repeated-key',
   message: 'A key appears twice, so a signature made for one place could be replayed in the other.',
   hint: 'Give each place its own key, such as another derivation of the same seed.',
+};
+
+// Before segwit a check removes its signature from the script, and nodes relay no spend in which that finds a match.
+const ZERO_BEFORE_SEGWIT: Problem = {
+  code: 'not-relayed',
+  message: 'In P2SH a 0 in the script matches an empty signature, so a spend that skips a key would not be relayed.',
+  hint: 'Use P2WSH or taproot.',
 };
 
 /** The keys under a node, or undefined when one repeats. The children's sets are used up. */
@@ -143,6 +155,7 @@ export function findUnsafety<Key>(
       const cause = malleabilityCause(fragment, subs, context);
       problem = { code: 'malleable', message: `A stranger could alter the witness and lower its fee rate: ${cause}.` };
     } else if (has(measure.type, MIXED_LOCKS)) problem = MIXED_TIMELOCKS;
+    else if (context === 'legacy' && fragment.kind === '0') problem = ZERO_BEFORE_SEGWIT;
     else problem = keys ? resourceProblem(measure, context) : REPEATED_KEY;
     if (problem) fault = { ...problem, fragment };
     return { ...measure, keys: keys ?? new Set(), unsigned: unsignedPart(fragment, subs) };
