@@ -47,7 +47,7 @@ function warningsFor({ descriptor }: Compilation): string[] {
   return ['Some keys appear in several leaves, which hardware wallets refuse (BIP 388). --distinct-keys avoids that.'];
 }
 
-function compilationJson(compilation: Compilation, outcomes: Outcomes): JsonObject {
+function compilationJson(compilation: Compilation, outcomes: Outcomes | undefined): JsonObject {
   const { descriptor, policy, paths } = compilation;
   const keyText = (key: PolicyKey): string =>
     typeof key === 'string' ? key : formatDescriptorKey(key, descriptor.network);
@@ -72,7 +72,7 @@ function compilationJson(compilation: Compilation, outcomes: Outcomes): JsonObje
       chance: path.chance,
       weight: rounded(path.weight),
     })),
-    comparison: { wsh: outcomeJson(outcomes.wsh), tr: outcomeJson(outcomes.tr) },
+    comparison: outcomes && { wsh: outcomeJson(outcomes.wsh), tr: outcomeJson(outcomes.tr) },
     locks: writtenLocks(compilation),
     unboundKeys: unboundNames(compilation),
   };
@@ -111,10 +111,17 @@ function pathsText({ descriptor: { root }, paths }: Compilation): Text {
   ];
 }
 
-/** `other` is the same policy in the other context, for comparison. */
-export function compilationReport(compilation: Compilation, other: Compilation | TapwrightError): Report {
+export interface Comparison {
+  /** The same policy in the other context. */
+  other(): Compilation | TapwrightError;
+  readonly inJson: boolean;
+}
+
+export function compilationReport(compilation: Compilation, comparison: Comparison): Report {
   const kind = kindOf(compilation);
-  const outcomes = kind === 'tr' ? { tr: compilation, wsh: other } : { wsh: compilation, tr: other };
+  const compare = (): Outcomes =>
+    kind === 'tr' ? { tr: compilation, wsh: comparison.other() } : { wsh: compilation, tr: comparison.other() };
+  const outcomes = comparison.inJson ? compare() : undefined;
   const names = unboundNames(compilation);
   const notes = [
     ...new Set(writtenLocks(compilation).map(lockLine)),
@@ -123,10 +130,11 @@ export function compilationReport(compilation: Compilation, other: Compilation |
   return {
     json: compilationJson(compilation, outcomes),
     warnings: warningsFor(compilation),
+    product: names.length === 0 ? formatDescriptor(compilation.descriptor) : undefined,
     text: () => [
       formatDescriptor(compilation.descriptor),
       '',
-      ...comparisonText(kind, outcomes),
+      ...comparisonText(kind, outcomes ?? compare()),
       ...pathsText(compilation),
       ...(notes.length > 0 ? ['', ...notes] : []),
     ],

@@ -1,9 +1,7 @@
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import { readToken, type UserData } from '../bytes/input.ts';
 import { readOnNetwork } from '../decode/networks.ts';
-import { bindKeys } from '../policy/bind.ts';
 import { type Compilation, type CompileOptions, compilePolicy } from '../policy/compile.ts';
-import { parsePolicy } from '../policy/parse.ts';
 import type { Option } from './command.ts';
 import type { Context } from './context.ts';
 
@@ -14,7 +12,7 @@ export const POLICY_OPTIONS: readonly Option[] = [
   { flags: '--distinct-keys', help: 'keep each key in one taproot leaf, as hardware wallets demand (BIP 388)' },
 ];
 
-function readBindings(pairs: readonly string[]): Record<string, string> {
+export function readBindings(pairs: readonly string[]): Record<string, string> {
   const entries = pairs.map((pair): [string, string] => {
     const equals = pair.indexOf('=');
     if (equals < 1) throw new TapwrightError('usage', '--key takes NAME=KEY.');
@@ -35,11 +33,12 @@ export function compileOptions(context: Context): CompileOptions {
 /** Compiles as `POLICY_OPTIONS` say, on the chosen network or else the one that the keys belong to. */
 export async function compileInput(context: Context, policy: UserData): Promise<Compilation> {
   const options = compileOptions(context);
-  const parsed = parsePolicy(policy);
   // Only the keys may decide: a policy with txtmpl() must not drift to whichever network enforces it.
-  const { network } = await readOnNetwork(context.networkChoice, (each) => {
-    const bound = attempt(() => bindKeys(parsed, each, 'tapscript', options.keys ?? {}));
-    if (bound instanceof TapwrightError && bound.code === 'wrong-network') throw bound;
+  const { value } = await readOnNetwork(context.networkChoice, (network) => {
+    const outcome = attempt(() => compilePolicy(policy, network, options));
+    if (outcome instanceof TapwrightError && outcome.code === 'wrong-network') throw outcome;
+    return outcome;
   });
-  return compilePolicy(policy, network, options);
+  if (value instanceof TapwrightError) throw value;
+  return value;
 }

@@ -2,7 +2,7 @@ import { TapwrightError, within } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import { type DescriptorKey, keyBranchCount } from '../descriptor/key.ts';
 import { firstKeyId } from '../descriptor/key-derive.ts';
-import { readKeyExpression } from '../descriptor/key-text.ts';
+import { formatDescriptorKey, readKeyExpression } from '../descriptor/key-text.ts';
 import { errorAt, type Span } from '../miniscript/expression.ts';
 import { checkDistinctKeys } from './check.ts';
 import { type Policy, policyConditions, policyKeys, replaceConditions } from './policy.ts';
@@ -49,15 +49,22 @@ export function bindKeys(
   const names = new Set(policyKeys(policy));
   const stray = Object.keys(bindings).find((name) => !names.has(name) || !NAME.test(name));
   if (stray !== undefined) {
-    throw new TapwrightError('unknown-key-name', `The policy has no key named ${NAME.test(stray) ? stray : 'that'}.`);
+    // Whatever is no name may be a key typed in the wrong place.
+    throw new TapwrightError(
+      'unknown-key-name',
+      `The policy has no key ${NAME.test(stray) ? `named ${stray}` : 'of that name'}.`,
+    );
   }
+  const read = (key: PolicyKey, span: Span | undefined): DescriptorKey => {
+    if (typeof key === 'string') return readPublicKey(key, span, network, context);
+    // Reading it back refuses a form that the context does not have, such as an x-only key in P2WSH.
+    readPublicKey(formatDescriptorKey(key, network), span, network, context);
+    return key;
+  };
   const resolve = (key: PolicyKey, span: Span | undefined): PolicyKey => {
-    if (typeof key !== 'string') return key;
-    if (!NAME.test(key)) return readPublicKey(key, span, network, context);
-    const bound = Object.hasOwn(bindings, key) ? bindings[key] : undefined;
-    return typeof bound === 'string'
-      ? within(`Key ${key}`, {}, () => readPublicKey(bound, span, network, context))
-      : (bound ?? key);
+    if (typeof key !== 'string' || !NAME.test(key)) return read(key, span);
+    const given = Object.hasOwn(bindings, key) ? bindings[key] : undefined;
+    return given === undefined ? key : within(`Key ${key}`, {}, () => read(given, span));
   };
   const bound = replaceConditions(policy, (each) =>
     each.kind === 'pk' ? { ...each, key: resolve(each.key, each.span) } : each,

@@ -11,7 +11,7 @@ import { policyKeyId } from './logic.ts';
 import { withoutConstants } from './normalize.ts';
 import { foldPolicy, isOr, type Policy, policyConditions, subPolicies, type Threshold } from './policy.ts';
 
-export const MAX_POLICY_CONDITIONS = 1000;
+const MAX_POLICY_CONDITIONS = 1000;
 
 export interface PolicyOptions<Key> extends KeyIdentity<Key> {
   /** Allow `txtmpl`. Set it only where BIP 119 is enforced: see `enforcesTemplates`. */
@@ -115,8 +115,7 @@ export function checkNonMalleable(policy: Policy<unknown>): void {
   });
 }
 
-/** Refuses a policy that could lose or lock up coins, and gives it without its constants. */
-export function checkPolicy<Key>(policy: Policy<Key>, options: PolicyOptions<Key> = {}): Policy<Key> {
+export function checkSize(policy: Policy<unknown>): void {
   const count = policyConditions(policy).length;
   if (count > MAX_POLICY_CONDITIONS) {
     throw new TapwrightError(
@@ -124,6 +123,11 @@ export function checkPolicy<Key>(policy: Policy<Key>, options: PolicyOptions<Key
       `A policy can hold at most ${MAX_POLICY_CONDITIONS} conditions, not ${count}.`,
     );
   }
+}
+
+/** Refuses a policy that could lose or lock up coins, and gives it without its constants. */
+export function checkPolicy<Key>(policy: Policy<Key>, options: PolicyOptions<Key> = {}): Policy<Key> {
+  checkSize(policy);
   checkEachPart(policy, options.templates ?? false);
   const open = withoutConstants(policy);
   if (open.kind === 'unsatisfiable') {

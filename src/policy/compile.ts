@@ -7,7 +7,7 @@ import { miniscriptSizes } from '../miniscript/analysis.ts';
 import { enforcesTemplates } from '../miniscript/limits.ts';
 import { taprootRules } from '../taproot/tree.ts';
 import { bindKeys, type KeyBindings } from './bind.ts';
-import { checkPolicy, type PolicyOptions } from './check.ts';
+import { checkPolicy, checkSize, type PolicyOptions } from './check.ts';
 import { checkSameMeaning, compileMiniscript } from './compiler/script.ts';
 import { type CompiledPath, compileTaproot } from './compiler/taproot.ts';
 import { expectedCost } from './cost.ts';
@@ -70,6 +70,7 @@ function compile(
 ): Compilation {
   if (context !== 'tr' && context !== 'wsh')
     throw new TapwrightError('unknown-context', "The context is 'tr' or 'wsh'.");
+  checkSize(unbound);
   const policy = bindKeys(unbound, network, context === 'tr' ? 'tapscript' : 'segwitV0', keys);
   const options = { templates: enforcesTemplates(network), keyId: policyKeyId };
   const { descriptor, paths } =

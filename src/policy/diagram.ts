@@ -1,14 +1,16 @@
 import { TapwrightError } from '../bytes/error.ts';
-import { fold } from '../miniscript/fold.ts';
+import { TripleMap } from './triple-map.ts';
 
 /** About a second of work. */
-export const MAX_DIAGRAM_STEPS = 1_000_000;
+const MAX_DIAGRAM_STEPS = 1_000_000;
 
 /** A Boolean function, as the index of a node in its diagram. Equal functions have equal indexes. */
 export type Formula = number;
 
 export const NEVER: Formula = 0;
 export const ALWAYS: Formula = 1;
+
+const LAST_VARIABLE = 2 ** 30 - 1;
 
 export interface Decision {
   readonly variable: number;
@@ -22,12 +24,12 @@ type Choice = readonly [condition: Formula, when: Formula, otherwise: Formula];
 export class Diagram {
   /** A node comes after its children. The two constants test a variable beyond all others. */
   readonly nodes: Decision[] = [NEVER, ALWAYS].map((self) => ({
-    variable: Number.POSITIVE_INFINITY,
+    variable: LAST_VARIABLE,
     otherwise: self,
     when: self,
   }));
-  readonly #byContent = new Map<string, Formula>();
-  readonly #choices = new Map<string, Formula>();
+  readonly #byContent = new TripleMap();
+  readonly #choices = new TripleMap();
   #steps = 0;
 
   variable(variable: number): Formula {
@@ -36,19 +38,22 @@ export class Diagram {
 
   /** `when` if `condition` holds, else `otherwise`. Every Boolean operation is a case of this. */
   choose(...choice: Choice): Formula {
-    return (
-      this.#known(choice) ??
-      fold<Choice, Formula>(
-        choice,
-        (each) => this.#cases(each),
-        (each, cases) => this.#join(each, cases),
-      )
-    );
+    let result = this.#known(choice);
+    const waiting = result === undefined ? [choice] : [];
+    for (let top = waiting.at(-1); top; top = waiting.at(-1)) {
+      const first = Math.min(this.#node(top[0]).variable, this.#node(top[1]).variable, this.#node(top[2]).variable);
+      const [low, high] = [this.#given(top, first, 'otherwise'), this.#given(top, first, 'when')];
+      const otherwise = this.#known(low);
+      const when = otherwise === undefined ? undefined : this.#known(high);
+      if (otherwise === undefined || when === undefined) waiting.push(otherwise === undefined ? low : high);
+      else result = this.#choices.add(...(waiting.pop() as Choice), this.#decide(first, otherwise, when));
+    }
+    return result as Formula;
   }
 
   atLeast(threshold: number, operands: readonly Formula[]): Formula {
     // Adding the operands with the latest variables first keeps each step from copying what is already built.
-    const ordered = operands.toSorted((a, b) => Math.sign(this.#node(b).variable - this.#node(a).variable) || 0);
+    const ordered = operands.toSorted((a, b) => this.#node(b).variable - this.#node(a).variable);
     const reached: Formula[] = [ALWAYS];
     for (const [index, operand] of ordered.entries()) {
       const fewest = Math.max(1, threshold - (ordered.length - 1 - index));
@@ -71,43 +76,22 @@ export class Diagram {
       );
     }
     if (otherwise === when) return when;
-    const content = `${variable},${otherwise},${when}`;
-    const existing = this.#byContent.get(content);
-    if (existing !== undefined) return existing;
-    this.#byContent.set(content, this.nodes.length);
-    return this.nodes.push({ variable, otherwise, when }) - 1;
+    return (
+      this.#byContent.get(variable, otherwise, when) ??
+      this.#byContent.add(variable, otherwise, when, this.nodes.push({ variable, otherwise, when }) - 1)
+    );
   }
 
-  #known(choice: Choice): Formula | undefined {
-    const [condition, when, otherwise] = choice;
+  #known([condition, when, otherwise]: Choice): Formula | undefined {
     if (condition === ALWAYS || when === otherwise) return when;
     if (condition === NEVER) return otherwise;
-    const test = this.#node(condition);
-    const isFirst = test.variable < Math.min(this.#node(when).variable, this.#node(otherwise).variable);
-    if (isFirst && test.when === ALWAYS && test.otherwise === NEVER)
-      return this.#decide(test.variable, otherwise, when);
-    return when === ALWAYS && otherwise === NEVER ? condition : this.#choices.get(choice.join());
+    return when === ALWAYS && otherwise === NEVER ? condition : this.#choices.get(condition, when, otherwise);
   }
 
-  #firstVariable(choice: Choice): number {
-    return Math.min(...choice.map((formula) => this.#node(formula).variable));
-  }
-
-  /** The choice with its first variable false, and with it true; nothing when the answer is known. */
-  #cases(choice: Choice): Choice[] {
-    if (this.#known(choice) !== undefined) return [];
-    const first = this.#firstVariable(choice);
-    return (['otherwise', 'when'] as const).map((side) => {
-      const restrict = (formula: Formula): Formula =>
-        this.#node(formula).variable === first ? this.#node(formula)[side] : formula;
-      return [restrict(choice[0]), restrict(choice[1]), restrict(choice[2])];
-    });
-  }
-
-  #join(choice: Choice, [otherwise, when]: readonly Formula[]): Formula {
-    if (otherwise === undefined || when === undefined) return this.#known(choice) as Formula;
-    const result = this.#decide(this.#firstVariable(choice), otherwise, when);
-    this.#choices.set(choice.join(), result);
-    return result;
+  /** The choice once its first variable is decided. */
+  #given(choice: Choice, variable: number, side: 'when' | 'otherwise'): Choice {
+    const decided = (formula: Formula): Formula =>
+      this.#node(formula).variable === variable ? this.#node(formula)[side] : formula;
+    return [decided(choice[0]), decided(choice[1]), decided(choice[2])];
   }
 }

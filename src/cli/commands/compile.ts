@@ -16,9 +16,10 @@ export const command: Command = {
     const compilation = await compileInput(context, policy);
     const { network, root } = compilation.descriptor;
     const other = { ...compileOptions(context), context: root.kind === 'tr' ? 'wsh' : 'tr' } as const;
-    return compilationReport(
-      compilation,
-      attempt(() => compilePolicy(policy, network, other)),
-    );
+    return compilationReport(compilation, {
+      other: () => attempt(() => compilePolicy(policy, network, other)),
+      // A program that names its context has no use for the other one, which can take far longer.
+      inJson: context.option('context') === undefined,
+    });
   },
 };

@@ -3,7 +3,7 @@ import { treeFromWeights } from '../../taproot/shapes.ts';
 import { type Tree, treeLeaves } from '../../taproot/tree.ts';
 
 /** Each level of the tree adds one hash to the control block. */
-export const BYTES_PER_LEVEL = 32;
+const BYTES_PER_LEVEL = 32;
 /** No leaf counts as rarer than this, which keeps a Huffman tree well within 128 levels. */
 const LEAST_CHANCE = 1e-15;
 

@@ -43,6 +43,8 @@ export interface Settings extends Pruning {
 
 const WRAPPERS: readonly WrapperKind[] = ['c', 'v', 's', 'a', 'n', 'd', 'j'];
 const NEVER = Number.POSITIVE_INFINITY;
+const FALSE_TYPE = /* @__PURE__ */ typeOf(FALSE, [], 'segwitV0');
+const TRUE_TYPE = /* @__PURE__ */ typeOf(TRUE, [], 'segwitV0');
 
 function witnessItems(fragment: Fragment<unknown>): number {
   if ('keys' in fragment) return fragment.kind === 'multi' ? fragment.threshold + 1 : fragment.keys.length;
@@ -72,8 +74,8 @@ export class Drafter<Key> {
     this.#settings = settings;
     this.#sizes = itemSizes(settings.context);
     this.#front = new Front(chance, ALL_PROPERTIES, settings);
-    this.#false = leafDraft<Key>(FALSE, 0, settings);
-    this.#true = leafDraft<Key>(TRUE, 0, settings);
+    this.#false = { type: FALSE_TYPE, cost: 1, dsat: 0, toll: settings.tolls.bytes, value: FALSE };
+    this.#true = { type: TRUE_TYPE, cost: 1, dsat: NEVER, toll: settings.tolls.bytes, value: TRUE };
   }
 
   leaf(fragment: Fragment<Key>): void {
@@ -92,8 +94,10 @@ export class Drafter<Key> {
     for (const x of first.as(ROLES.andLeft)) {
       for (const y of second.as(ROLES.andRight)) this.#binary('and_b', x, y, 0, x.dsat + y.dsat);
     }
+    // and_n holds a 0, which is not safe before segwit.
+    if (this.#settings.context === 'legacy') return;
     for (const x of first.as(ROLES.guard)) {
-      for (const y of second.as(THEN_BRANCHES[0] as Role)) this.#andOr(x, y, this.#false, 0);
+      for (const y of second.as(THEN_BRANCHES[0])) this.#andOr(x, y, this.#false, 0);
     }
   }
 
@@ -101,7 +105,7 @@ export class Drafter<Key> {
   either(first: Part<Key>, second: Part<Key>): void {
     for (const x of first.as(ROLES.guard)) {
       const skipped = second.chance * x.dsat;
-      for (const z of second.as(ELSE_BRANCHES[0] as Role)) {
+      for (const z of second.as(ELSE_BRANCHES[0])) {
         this.#binary('or_d', x, z, skipped, x.dsat + z.dsat);
         this.#andOr(x, this.#true, z, second.chance);
       }
@@ -120,10 +124,11 @@ export class Drafter<Key> {
 
   /** `guard` and `then`, or else `otherwise`. */
   guarded(guard: Part<Key>, then: Part<Key>, otherwise: Part<Key>): void {
-    for (const [index, branch] of THEN_BRANCHES.entries()) {
-      const others = otherwise.as(ELSE_BRANCHES[index] as Role);
+    for (let basic = 0; basic < THEN_BRANCHES.length; basic++) {
+      const thens = then.as(THEN_BRANCHES[basic] as Role);
+      const others = otherwise.as(ELSE_BRANCHES[basic] as Role);
       for (const x of guard.as(ROLES.guard)) {
-        for (const y of then.as(branch)) for (const z of others) this.#andOr(x, y, z, otherwise.chance);
+        for (const y of thens) for (const z of others) this.#andOr(x, y, z, otherwise.chance);
       }
     }
   }

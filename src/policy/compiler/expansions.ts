@@ -18,7 +18,8 @@ export function likelyAlternatives<Key>(policy: Policy<Key>): Likely<Key>[] {
 export function merged<Key>(alternatives: Expansion<Key>): Likely<Key> {
   const [first] = alternatives;
   if (first && alternatives.length === 1) return first;
-  const chances = alternatives.map(({ chance }) => chance);
+  // Long odds, multiplied, can round to zero, and odds must be positive.
+  const chances = alternatives.map(({ chance }) => Math.max(chance, Number.MIN_VALUE));
   const policies = alternatives.map(({ policy }) => policy);
   return { policy: anyOf(policies, chances), chance: chances.reduce((sum, chance) => sum + chance) };
 }

@@ -43,7 +43,7 @@ export class Front<Value> {
   readonly #reach: number;
   readonly #relevant: Type;
   readonly #pruning: Pruning;
-  #entries: Entry<Value>[] = [];
+  readonly #entries: Entry<Value>[] = [];
 
   /** `chance` is how often the part is satisfied; `relevant` are the properties that make one type better. */
   constructor(chance: number, relevant: Type, pruning: Pruning) {
@@ -67,22 +67,28 @@ export class Front<Value> {
     const type = draft.type & this.#relevant;
     const near = draft.cost + draft.toll;
     const added = { draft, type, near, far: this.#far(type, near, draft.dsat) };
-    this.#entries = this.#entries.filter(
-      (each) => !this.#beats(added, each.type, each.near, each.far, each.draft.toll),
-    );
-    this.#entries.push(added);
+    const entries = this.#entries;
+    let kept = 0;
+    for (const each of entries)
+      if (!this.#beats(added, each.type, each.near, each.far, each.draft.toll)) entries[kept++] = each;
+    entries[kept] = added;
+    if (entries.length > kept + 1) entries.length = kept + 1;
   }
 
   offer(draft: Draft<Value>): void {
     if (this.admits(draft.type, draft.cost, draft.dsat, draft.toll)) this.add(draft);
   }
 
-  /** The drafts, less those whose line is nowhere the lowest of its type. */
   drafts(): Draft<Value>[] {
+    return this.#entries.map(({ draft }) => draft);
+  }
+
+  /** The drafts, less those whose line is nowhere the lowest of its type. That keeps wide thresholds cheap. */
+  lowestDrafts(): Draft<Value>[] {
+    if (this.#entries.length < 3 || this.#pruning.slack > 0) return this.drafts();
     const above = new Set<Entry<Value>>();
     const hulls = new Map<Type, Entry<Value>[]>();
-    const lines = this.#pruning.slack > 0 ? [] : this.#entries.filter(({ type }) => type & EXPRESSIVE);
-    for (const entry of lines.sort((a, b) => a.near - b.near)) {
+    for (const entry of this.#entries.filter(({ type }) => type & EXPRESSIVE).sort((a, b) => a.near - b.near)) {
       const hull = hulls.get(entry.type) ?? [];
       while (hull.length >= 2 && !isBelowChord(hull.at(-2) as Entry<Value>, hull.at(-1) as Entry<Value>, entry)) {
         above.add(hull.pop() as Entry<Value>);

@@ -9,7 +9,7 @@ export type Split<Key> = readonly [Group<Key>, Group<Key>];
 export interface Group<Key> {
   readonly id: number;
   readonly kind: 'condition' | 'and' | 'or' | 'thresh';
-  readonly condition?: Condition<Key>;
+  readonly condition: Condition<Key> | undefined;
   readonly threshold: number;
   /** In the order of the text. */
   readonly operands: readonly Group<Key>[];
@@ -66,9 +66,8 @@ class Grouper<Key> {
     const kind = isAnd(policy) ? 'and' : isOr(policy) ? 'or' : undefined;
     for (const sub of subs) if (sub.kind !== kind) this.divide(sub);
     if (kind) return subs.reduceRight((rest, first) => this.#joined(kind, first, rest));
-    const shared = { id: this.#count++, chance, operands: subs, splits: [] };
-    if (policy.kind === 'thresh') return { ...shared, kind: 'thresh', threshold: policy.threshold };
-    return { ...shared, kind: 'condition', threshold: 0, condition: policy as Condition<Key> };
+    if (policy.kind === 'thresh') return this.#group('thresh', policy.threshold, subs, chance);
+    return this.#group('condition', 0, subs, chance, policy as Condition<Key>);
   }
 
   /** Adds other groupings of a whole `and` or `or`. */
@@ -79,22 +78,23 @@ class Grouper<Key> {
       if ((kind !== 'and' && kind !== 'or') || this.#divided.has(group)) continue;
       this.#divided.add(group);
       for (const division of operands.length <= this.#exhaustive ? allDivisions(operands) : likelyDivisions(operands)) {
-        const taken = new Set(division);
-        const side = (first: boolean): Group<Key> =>
-          this.#junction(
-            kind,
-            operands.filter((each) => (taken.has(each) === taken.has(operands[0] as Group<Key>)) === first),
-          );
-        const split = [side(true), side(false)] as const;
+        const split = this.#split(kind, operands, new Set(division));
         if (!group.splits.some(([first]) => first === split[0])) group.splits.push(split);
         waiting.push(...split);
       }
     }
   }
 
+  /** The part that holds the first operand comes first, so that one division has one form. */
+  #split(kind: Junction, operands: readonly Group<Key>[], taken: ReadonlySet<Group<Key>>): Split<Key> {
+    const isWithFirst = (operand: Group<Key>): boolean => taken.has(operand) === taken.has(operands[0] as Group<Key>);
+    const rest = operands.filter((operand) => !isWithFirst(operand));
+    return [this.#junction(kind, operands.filter(isWithFirst)), this.#junction(kind, rest)];
+  }
+
   #joined(kind: Junction, first: Group<Key>, second: Group<Key>): Group<Key> {
-    const flat = [first, second].flatMap((part) => (part.kind === kind ? part.operands : [part]));
-    const group = this.#junction(kind, flat);
+    const flat = (part: Group<Key>): readonly Group<Key>[] => (part.kind === kind ? part.operands : [part]);
+    const group = this.#junction(kind, flat(first).concat(flat(second)));
     group.splits.push([first, second]);
     return group;
   }
@@ -103,10 +103,23 @@ class Grouper<Key> {
     const first = operands[0] as Group<Key>;
     if (operands.length === 1) return first;
     const name = operands.map(({ id }) => id).join();
-    const [threshold, chance] = kind === 'or' ? [1, totalChance(operands)] : [operands.length, first.chance];
-    const group = this.#junctions.get(name) ?? { id: this.#count++, kind, threshold, operands, chance, splits: [] };
+    const group =
+      this.#junctions.get(name) ??
+      (kind === 'or'
+        ? this.#group(kind, 1, operands, totalChance(operands))
+        : this.#group(kind, operands.length, operands, first.chance));
     this.#junctions.set(name, group);
     return group;
+  }
+
+  #group(
+    kind: Group<Key>['kind'],
+    threshold: number,
+    operands: readonly Group<Key>[],
+    chance: number,
+    condition?: Condition<Key>,
+  ): Group<Key> {
+    return { id: this.#count++, kind, condition, threshold, operands, chance, splits: [] };
   }
 }
 

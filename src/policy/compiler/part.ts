@@ -26,28 +26,34 @@ const ARGS = ZERO_ARG | ONE_ARG;
 export const ALL_PROPERTIES = BASIC | ARGS | NONZERO | UNIT | FORCED | EXPRESSIVE | SIGNED | FREE_VERIFY;
 
 /** A place in a parent: what it demands, and which further properties pass on to the parent's type. */
-export type Role = readonly [demanded: Type, relevant: Type];
+export interface Role {
+  readonly demanded: Type;
+  readonly relevant: Type;
+}
 
-function roleForEach(basics: readonly Type[], relevant: Type): Role[] {
-  return basics.map((basic) => [basic, relevant]);
+function role(demanded: Type, relevant: Type): Role {
+  return { demanded, relevant };
+}
+
+function roleOfEachType(relevant: Type): readonly [b: Role, v: Role, k: Role] {
+  return [role(B, relevant), role(V, relevant), role(K, relevant)];
 }
 
 export const ROLES = {
-  whole: [B, 0],
-  verified: [V, ARGS | NONZERO],
-  andLeft: [B, ARGS | NONZERO | FORCED | EXPRESSIVE],
-  andRight: [W, FORCED | EXPRESSIVE],
-  orLeft: [B | EXPRESSIVE, ARGS],
-  orRight: [W | EXPRESSIVE, 0],
-  guard: [B | UNIT | EXPRESSIVE, ARGS],
-  term: [W | UNIT | EXPRESSIVE, 0],
-} as const satisfies Record<string, Role>;
+  whole: role(B, 0),
+  verified: role(V, ARGS | NONZERO),
+  andLeft: role(B, ARGS | NONZERO | FORCED | EXPRESSIVE),
+  andRight: role(W, FORCED | EXPRESSIVE),
+  orLeft: role(B | EXPRESSIVE, ARGS),
+  orRight: role(W | EXPRESSIVE, 0),
+  guard: role(B | UNIT | EXPRESSIVE, ARGS),
+  term: role(W | UNIT | EXPRESSIVE, 0),
+} as const;
 
-// These come once for each of B, V and K, in that order.
-export const AND_V_TAILS = roleForEach([B, V, K], ARGS | NONZERO | UNIT | FORCED | FREE_VERIFY);
-export const IF_BRANCHES = roleForEach([B, V, K], ZERO_ARG | UNIT | FORCED | EXPRESSIVE);
-export const THEN_BRANCHES = roleForEach([B, V, K], ARGS | UNIT | FORCED);
-export const ELSE_BRANCHES = roleForEach([B, V, K], ARGS | UNIT | FORCED | EXPRESSIVE);
+export const AND_V_TAILS = roleOfEachType(ARGS | NONZERO | UNIT | FORCED | FREE_VERIFY);
+export const IF_BRANCHES = roleOfEachType(ZERO_ARG | UNIT | FORCED | EXPRESSIVE);
+export const THEN_BRANCHES = roleOfEachType(ARGS | UNIT | FORCED);
+export const ELSE_BRANCHES = roleOfEachType(ARGS | UNIT | FORCED | EXPRESSIVE);
 
 /** The finished drafts of one group. */
 export class Part<Key> {
@@ -64,14 +70,15 @@ export class Part<Key> {
 
   /** The few drafts that can be best in a role. */
   as(role: Role): readonly ScriptDraft<Key>[] {
-    let drafts = this.#byRole.get(role);
-    if (!drafts) {
-      const [demanded, relevant] = role;
-      const front = new Front<Fragment<Key>>(this.chance, demanded | relevant | SIGNED, this.#pruning);
-      for (const draft of this.#drafts) if (has(draft.type, demanded)) front.offer(draft);
-      drafts = front.drafts();
-      this.#byRole.set(role, drafts);
+    const known = this.#byRole.get(role);
+    if (known) return known;
+    let drafts = this.#drafts.filter(({ type }) => has(type, role.demanded));
+    if (drafts.length > 1) {
+      const front = new Front<Fragment<Key>>(this.chance, role.demanded | role.relevant | SIGNED, this.#pruning);
+      for (const draft of drafts) front.offer(draft);
+      drafts = front.lowestDrafts();
     }
+    this.#byRole.set(role, drafts);
     return drafts;
   }
 }

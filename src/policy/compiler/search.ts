@@ -18,14 +18,16 @@ function fragmentsOf<Key>(condition: Condition<Key>): Fragment<Key>[] {
 
 function multisigOf<Key>({ threshold, operands }: Group<Key>, { context }: Settings): Fragment<Key> | undefined {
   const { kind, maxKeys } = multisigIn(context);
-  if (operands.length > maxKeys) return undefined;
-  const keys = operands.flatMap(({ condition }) => (condition?.kind === 'pk' ? [condition.key] : []));
-  return keys.length === operands.length ? { kind, threshold, keys } : undefined;
+  const conditions = operands.map(({ condition }) => condition);
+  if (conditions.length > maxKeys || !conditions.every((condition) => condition?.kind === 'pk')) return undefined;
+  return { kind, threshold, keys: conditions.map(({ key }) => key) };
 }
 
-/** Each split in both orders. */
-function orderedSplits<Key>({ splits }: Group<Key>): (readonly [Group<Key>, Group<Key>])[] {
-  return splits.flatMap(([first, second]) => [[first, second] as const, [second, first] as const]);
+function inBothOrders<Key>({ splits }: Group<Key>, visit: (first: Group<Key>, second: Group<Key>) => void): void {
+  for (const split of splits) {
+    visit(split[0], split[1]);
+    visit(split[1], split[0]);
+  }
 }
 
 function solve<Key>(group: Group<Key>, partOf: (group: Group<Key>) => Part<Key>, settings: Settings): Part<Key> {
@@ -42,12 +44,12 @@ function solve<Key>(group: Group<Key>, partOf: (group: Group<Key>) => Part<Key>,
     for (const draft of threshDrafts(group.threshold, group.operands.map(partOf), group.chance, settings))
       drafter.draft(draft);
   }
-  for (const [first, second] of orderedSplits(group)) {
-    if (group.kind === 'and') drafter.both(partOf(first), partOf(second));
-    else drafter.either(partOf(first), partOf(second));
-    if (group.kind !== 'or' || first.kind !== 'and') continue;
-    for (const [guard, then] of orderedSplits(first)) drafter.guarded(partOf(guard), partOf(then), partOf(second));
-  }
+  inBothOrders(group, (first, second) => {
+    if (group.kind === 'and') return drafter.both(partOf(first), partOf(second));
+    drafter.either(partOf(first), partOf(second));
+    if (first.kind === 'and')
+      inBothOrders(first, (guard, then) => drafter.guarded(partOf(guard), partOf(then), partOf(second)));
+  });
   return drafter.finish();
 }
 

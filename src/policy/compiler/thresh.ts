@@ -28,7 +28,7 @@ function withOperand<Key>(
     });
   for (const sum of sums) for (const term of operand.as(ROLES.term)) extend(sum, term, sum.type);
   for (const sum of sums) if (sum.type === UNLED) for (const term of operand.as(ROLES.guard)) extend(sum, term, LED);
-  return front.drafts();
+  return front.lowestDrafts();
 }
 
 /** The drafts of `thresh` over these operands, for a part that is satisfied with this chance. */
