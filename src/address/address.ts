@@ -2,7 +2,7 @@ import { equalBytes } from '../bytes/bytes.ts';
 import { attempt, TapwrightError, within } from '../bytes/error.ts';
 import type { Destination, Network } from '../chain/chain.ts';
 import { isXOnlyKey } from '../keys/public-key.ts';
-import { classifyScript, type ScriptType } from '../script/templates.ts';
+import { classifyScript, type ScriptType, witnessProgramOf } from '../script/templates.ts';
 
 export interface Address extends Destination {
   /** As the network writes it: Bech32 in lower case. */
@@ -24,8 +24,11 @@ export function parseAddress(text: string, network: Network): Address {
   return { ...destination, type, text: network.addresses.encode(destination) ?? text };
 }
 
-/** Refuses a taproot output whose key is not on the curve: nobody could ever spend it. */
+/** Refuses an output that nobody could spend, its taproot key being off the curve, or that anybody could. */
 export function checkPayable(script: Uint8Array, network: Network): void {
+  if (network.chain.segwit === false && witnessProgramOf(script)) {
+    throw new TapwrightError('no-segwit', `${network.name} has no segwit, so anyone could spend this output.`);
+  }
   const template = classifyScript(script);
   if (template.type !== 'p2tr' || isXOnlyKey(template.key, network.curve)) return;
   const message = "The taproot address's key is not on the curve, so a payment to it could never be spent.";

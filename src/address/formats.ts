@@ -31,8 +31,26 @@ export function wrongNetwork(): TapwrightError {
   return new TapwrightError('wrong-network', 'The address is for another network.');
 }
 
-/** P2PKH and P2SH addresses. */
+/** Whether the text has a sound checksum of a kind that Bitcoin's addresses have. */
+function hasBitcoinChecksum(text: string): boolean {
+  const readers = [() => decodeBech32(text, [BECH32, BECH32M]), () => fromBase58Check(text)];
+  return readers.some((read) => !(attempt<unknown>(read) instanceof TapwrightError));
+}
+
+/** P2PKH and P2SH addresses, for a network that has no others. */
 export function base58Addresses(versions: Base58Versions): AddressFormat {
+  const { encode, decode } = hashAddresses(versions);
+  return {
+    encode,
+    decode(text) {
+      const destination = attempt(() => decode(text));
+      if (!(destination instanceof TapwrightError)) return destination;
+      throw hasBitcoinChecksum(text) ? wrongNetwork() : destination;
+    },
+  };
+}
+
+function hashAddresses(versions: Base58Versions): AddressFormat {
   const { checksumHash } = versions;
   const prefixes = { p2pkh: Uint8Array.from(versions.p2pkh), p2sh: Uint8Array.from(versions.p2sh) };
   return {
@@ -99,7 +117,7 @@ export function witnessAddresses(prefix: string): AddressFormat {
 
 /** Bitcoin's addresses under a network's own prefixes. */
 export function standardAddresses(prefixes: Base58Versions & { readonly bech32: string }): AddressFormat {
-  const base58 = base58Addresses(prefixes);
+  const base58 = hashAddresses(prefixes);
   const witness = witnessAddresses(prefixes.bech32);
   return {
     encode: (destination) => witness.encode(destination) ?? base58.encode(destination),

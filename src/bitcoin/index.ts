@@ -17,5 +17,13 @@ export {
   testnet,
   testnet4,
 } from './networks.ts';
-export type { BitcoinOutput, BitcoinTransaction } from './transaction.ts';
+export { legacySigningCopy, singleBugDigest } from './sighash-legacy.ts';
+export {
+  type BitcoinOutput,
+  type BitcoinTransaction,
+  outputSize,
+  readTransactionBody,
+  type TransactionBody,
+  writeTransactionBody,
+} from './transaction.ts';
 export { hasValidWitnessCommitment } from './witness-commitment.ts';

@@ -31,6 +31,7 @@ export interface Chain<T extends Transaction = Transaction, B extends Block<T> =
   amountOf(output: OutputOf<T>): bigint | undefined;
   txid(tx: T): Txid;
   wtxid(tx: T): Wtxid;
+  /** In BIP 141's units, whatever the chain's nodes count in: four for each byte outside a witness. */
   weight(tx: T): number;
 
   /** The transaction list, count included, is left to the callback, so that shared code can note offsets. */
@@ -46,6 +47,8 @@ export interface Chain<T extends Transaction = Transaction, B extends Block<T> =
   readonly opcodes: OpcodeTable;
   /** The 20-byte hash of a key or script in P2PKH and P2SH. */
   readonly hash160: HashFunction;
+  /** False on a chain without segwit, where anyone can spend a witness program. */
+  readonly segwit?: boolean;
   /** Undefined on a chain without taproot. */
   readonly taproot: TaprootRules | undefined;
 

@@ -8,6 +8,9 @@ import { SEQUENCE_REPLACEABLE } from '../script/locktime.ts';
 import type { Network, Sighasher, TransactionForm } from './chain.ts';
 import type { Input, Outpoint, OutputOf, SpentOutputs, Transaction } from './shapes.ts';
 
+/** More than any chain has issued. */
+const MOST_COINS = 2n ** 54n;
+
 /** Reads bytes or hex, which must hold one transaction and nothing more. */
 export function decodeTransaction<T extends Transaction>(data: Uint8Array | string, network: Network<T>): T {
   return within('Transaction', {}, () => {
@@ -19,6 +22,9 @@ export function decodeTransaction<T extends Transaction>(data: Uint8Array | stri
       // An unfunded transaction's zero input count looks like the segwit marker (BIP 144).
       const unfunded = attempt(() => read('stripped'));
       if (unfunded instanceof TapwrightError || unfunded.inputs.length > 0) throw error;
+      // A segwit transaction that is cut short can read as one too, with part of a txid for an amount.
+      const amounts = unfunded.outputs.length === 1 ? unfunded.outputs.map((each) => network.chain.amountOf(each)) : [];
+      if (amounts.some((amount = 0n) => amount < 0n || amount > MOST_COINS)) throw error;
       return unfunded;
     }
   });

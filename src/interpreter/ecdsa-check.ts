@@ -1,4 +1,5 @@
 import { compareBytes, joinBytes, startsWithBytes } from '../bytes/bytes.ts';
+import { attempt, TapwrightError } from '../bytes/error.ts';
 import { bigIntToBytes } from '../bytes/text.ts';
 import { CURVE_ORDER, type Curve } from '../keys/curve.ts';
 import { isStrictDerSignature } from '../keys/ecdsa.ts';
@@ -12,6 +13,8 @@ import type { Machine } from './machine.ts';
 
 const ORDER = /* @__PURE__ */ bigIntToBytes(CURVE_ORDER, 32);
 const HALF_ORDER = /* @__PURE__ */ bigIntToBytes(CURVE_ORDER >> 1n, 32);
+
+const NO_OUTPUT = 'SIGHASH_SINGLE signs the output at the index of this input, and there is none.';
 
 /** Core reads a signature with a number past the curve's order as all zeros, so its S does not count as high. */
 function hasHighS(signature: Uint8Array): boolean {
@@ -70,7 +73,7 @@ function withoutSignature(script: Uint8Array, signature: Uint8Array): Uint8Array
 export class EcdsaCheck {
   readonly #machine: Machine;
   readonly #scriptCode: Uint8Array;
-  #last: { readonly type: number; readonly digest: Uint8Array } | undefined;
+  #last: { readonly type: number; readonly digest: Uint8Array | undefined } | undefined;
 
   constructor(machine: Machine, signatures: readonly Uint8Array[]) {
     const tail = machine.script.subarray(machine.separator?.end ?? 0);
@@ -84,13 +87,27 @@ export class EcdsaCheck {
     return context.sighasher[legacy ? 'legacy' : 'segwitV0'](spend.index, this.#scriptCode, type);
   }
 
-  passes(signature: Uint8Array, key: Uint8Array): boolean {
+  /** Undefined where the chain has no digest for SIGHASH_SINGLE without its output, so that no signature passes. */
+  #signedDigest(type: number): Uint8Array | undefined {
+    const digest = attempt(() => this.#digest(type, this.#machine.isLegacy));
+    if (!(digest instanceof TapwrightError)) return digest;
+    if (digest.code === 'sighash-single-no-output') return undefined;
+    throw digest;
+  }
+
+  /** In a multisig, a signature that has no digest fails the script, where alone it is merely false. */
+  passes(signature: Uint8Array, key: Uint8Array, place?: 'multisig'): boolean {
     const machine = this.#machine;
-    checkEncodings(machine, signature, key);
     const type = signature.at(-1);
+    if (type !== undefined || machine.context.rules.checksUnsignedKeys !== false)
+      checkEncodings(machine, signature, key);
     if (type === undefined) return false;
-    if (this.#last?.type !== type) this.#last = { type, digest: this.#digest(type, machine.isLegacy) };
-    return verifyDer(this.#last.digest, key, signature.subarray(0, -1), machine.context.network.curve);
+    if (this.#last?.type !== type) this.#last = { type, digest: this.#signedDigest(type) };
+    const { digest } = this.#last;
+    const { curve } = machine.context.network;
+    if (digest) return verifyDer(digest, key, signature.subarray(0, -1), curve);
+    if (place && curve.isPoint(key)) throw fault('SIG_HASHTYPE', NO_OUTPUT);
+    return false;
   }
 
   /** Why a signature does not pass for `key`. */
@@ -100,6 +117,7 @@ export class EcdsaCheck {
     const type = signature.at(-1);
     if (type === undefined) return `There is no signature for key ${showItem(key)}.`;
     if (!curve.isPoint(key)) return `The key, ${showItem(key)}, is not a point on the curve.`;
+    if (this.#last?.type === type && !this.#last.digest) return NO_OUTPUT;
     return explainSignature(context, {
       key,
       script,
@@ -130,9 +148,9 @@ export class EcdsaCheck {
   }
 
   #signerOf(signature: Uint8Array, keys: readonly Uint8Array[]): number {
-    const { context, isLegacy } = this.#machine;
-    if (context.diagnosis.checksLeft < 0) return -1;
-    const digest = this.#digest(signature.at(-1) as number, isLegacy);
+    const { context } = this.#machine;
+    const digest = context.diagnosis.checksLeft < 0 ? undefined : this.#signedDigest(signature.at(-1) as number);
+    if (!digest) return -1;
     const der = signature.subarray(0, -1);
     return keys.findIndex(
       (key) => context.diagnosis.checksLeft-- > 0 && verifyDer(digest, key, der, context.network.curve),

@@ -6,10 +6,10 @@ const SCRIPT_ERRORS = {
   EVAL_FALSE: 'The script ends with a false or empty stack.',
   OP_RETURN: 'The script reaches OP_RETURN.',
   UNKNOWN_ERROR: 'The opcode cannot use its operands.',
-  SCRIPT_SIZE: 'The script is longer than 10,000 bytes.',
-  PUSH_SIZE: 'A stack item is longer than 520 bytes.',
-  OP_COUNT: 'The script has more than 201 operations.',
-  STACK_SIZE: 'The stacks hold more than 1000 items.',
+  SCRIPT_SIZE: 'The script is too long.',
+  PUSH_SIZE: 'A stack item is too long.',
+  OP_COUNT: 'The script has too many operations.',
+  STACK_SIZE: 'The stacks hold too many items.',
   SIG_COUNT: 'The number of signatures is negative or above the number of keys.',
   PUBKEY_COUNT: 'The number of keys is not from 0 to 20.',
   VERIFY: 'The value to verify is false.',
@@ -60,7 +60,7 @@ const SCRIPT_ERRORS = {
 
 export type ScriptError = keyof typeof SCRIPT_ERRORS;
 
-/** Ends the judging of an input. It becomes a `Failure`, and never reaches a caller. */
+/** Thrown by an opcode's handler to end the judging of an input. It becomes a `Failure`, and never reaches a caller. */
 export class ScriptFault extends Error {
   readonly code: string;
   readonly why: string | undefined;
@@ -78,6 +78,11 @@ export class Undetermined extends ScriptFault {}
 
 export function fault(code: ScriptError, why?: string): ScriptFault {
   return new ScriptFault(code, SCRIPT_ERRORS[code], why);
+}
+
+/** The cause of a fault against a limit. */
+export function overLimit(count: number, limit: number, noun: string): string {
+  return `That is ${counted(count, noun)}, and the limit is ${limit}.`;
 }
 
 /** A stack item within a sentence. */

@@ -37,8 +37,12 @@ export type Flags = ReadonlySet<string>;
 /** `consensus` is what a block may hold; `standard` is what a node with default settings also relays. */
 export type RuleSet = 'standard' | 'consensus';
 
-export function flagsFor(rules: RuleSet, consensusFlags: readonly string[]): Flags {
-  return new Set(rules === 'standard' ? [...consensusFlags, ...POLICY_FLAGS] : consensusFlags);
+export function flagsFor(
+  rules: RuleSet,
+  consensusFlags: readonly string[],
+  relayFlags: readonly string[] = POLICY_FLAGS,
+): Flags {
+  return new Set(rules === 'standard' ? [...consensusFlags, ...relayFlags] : consensusFlags);
 }
 
 function canonicalName(text: string): string {
@@ -62,7 +66,7 @@ export function parseFlags(names: readonly string[], chainFlags: readonly string
     });
   }
   // Core defines these only on top of the earlier soft forks.
-  if (flags.has('CLEANSTACK')) flags.add('WITNESS');
+  if (flags.has('CLEANSTACK')) flags.add(chainFlags.includes('WITNESS') ? 'WITNESS' : 'P2SH');
   if (flags.has('WITNESS')) flags.add('P2SH');
   return flags;
 }

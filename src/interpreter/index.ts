@@ -1,8 +1,16 @@
+export { bitcoinVerification } from './bitcoin-rules.ts';
+export { balanceFailures, formFailures, impliedFee } from './consensus.ts';
+export { ScriptFault, Undetermined } from './fault.ts';
 export type { RuleSet } from './flags.ts';
 export type { VerifyOptions } from './input-judge.ts';
+export type { Machine } from './machine.ts';
+export { policyFailures, type RelayLimits, type RelayTerms } from './policy.ts';
 export { findSpentOutputs } from './prevouts.ts';
 export {
   assertValid,
+  breaksConsensus,
+  breaksPolicy,
+  cannotJudge,
   describeFailure,
   type Failure,
   type InputReport,
@@ -13,5 +21,6 @@ export {
   type TransactionReport,
   type Verdict,
 } from './report.ts';
+export type { Handler, Handlers, ScriptLimits, ScriptRules, Subject, VerificationRules } from './rules.ts';
 export { templateHash } from './template-hash.ts';
 export { prepareVerification, verifyInput, verifyInputs, verifyTransaction } from './verify.ts';

@@ -1,5 +1,5 @@
 import { itemAt, TapwrightError } from '../bytes/error.ts';
-import { sharedValues, type TransactionContext } from './context.ts';
+import { BITCOIN_LIMITS, sharedValues, type TransactionContext } from './context.ts';
 import { DIAGNOSIS_CHECKS } from './diagnose.ts';
 import { ScriptFault, Undetermined } from './fault.ts';
 import { type Flags, flagsFor, parseFlags, type RuleSet } from './flags.ts';
@@ -54,10 +54,11 @@ export function inputJudge(
   const consensusFlags = [...script.consensusFlags, ...network.softForks];
   const flags: Flags = names
     ? parseFlags(names, [...consensusFlags, ...script.optionalFlags])
-    : flagsFor(rules, consensusFlags);
+    : flagsFor(rules, consensusFlags, script.relayFlags);
   const context: TransactionContext = {
     ...subject,
     rules: script,
+    limits: script.limits ?? BITCOIN_LIMITS,
     flags,
     sighasher: chainRules.sighasher?.(subject, flags) ?? network.chain.sighasher(tx, spent, network),
     diagnosis: { checksLeft: DIAGNOSIS_CHECKS },

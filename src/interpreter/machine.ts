@@ -1,6 +1,5 @@
 import { TapwrightError } from '../bytes/error.ts';
 import { type Instruction, instructionAt } from '../script/instructions.ts';
-import { MAX_OPS_PER_SCRIPT } from '../script/limits.ts';
 import { decodeScriptNumber } from '../script/number.ts';
 import { opcodeName } from '../script/opcodes.ts';
 import { Branches } from './branches.ts';
@@ -133,7 +132,8 @@ export class Machine {
 
   countOperations(count: number): void {
     this.#operations += count;
-    if (this.#operations > MAX_OPS_PER_SCRIPT) throw fault('OP_COUNT');
+    const { operations } = this.context.limits;
+    if (this.#operations > operations) throw fault('OP_COUNT', `The limit is ${operations}.`);
   }
 
   /** Charges one signature check, or work of that cost, to a tapscript's budget. */

@@ -8,13 +8,13 @@ import {
 } from '../script/limits.ts';
 import { redeemScriptOf, spendSigops } from '../script/sigops.ts';
 import { classifyScript, isP2sh } from '../script/templates.ts';
+import type { RelayTerms } from './policy.ts';
 import { breaksPolicy, type Failure } from './report.ts';
 import type { Subject } from './rules.ts';
 import { annexOf } from './witness.ts';
 
 // The part of relay policy that looks at one input at a time.
 
-const MAX_P2SH_SIGOPS = 15;
 const MAX_WITNESS_ITEM_SIZE = 80;
 
 export function* scriptSigFailures({ tx }: Subject): Generator<Failure> {
@@ -29,22 +29,24 @@ export function* scriptSigFailures({ tx }: Subject): Generator<Failure> {
   }
 }
 
-function whyNotStandardSpend({ scriptSig }: Input, script: Uint8Array): string | undefined {
+function whyNotStandardSpend({ scriptSig }: Input, script: Uint8Array, mostSigops: number): string | undefined {
   const { type } = classifyScript(script);
   if (type === 'nonstandard') return 'The spent script is of no known type.';
   if (type === 'witness-unknown') return 'The spent witness program is kept for future soft forks.';
   const sigops = type === 'p2sh' ? spendSigops(script, scriptSig, []).p2sh : 0;
-  if (sigops <= MAX_P2SH_SIGOPS) return undefined;
-  return `The redeem script has ${sigops} signature checks, and may have ${MAX_P2SH_SIGOPS}.`;
+  if (sigops <= mostSigops) return undefined;
+  return `The redeem script has ${sigops} signature checks, and may have ${mostSigops}.`;
 }
 
 export function* spentScriptFailures(
   { tx, spent }: Subject,
-  isAlsoStandard: (script: Uint8Array) => boolean,
+  terms: RelayTerms,
+  mostSigops: number,
 ): Generator<Failure> {
   for (const [input, each] of tx.inputs.entries()) {
     const script = spent[input]?.script;
-    const cause = script && !isAlsoStandard(script) ? whyNotStandardSpend(each, script) : undefined;
+    if (!script || terms.isAlsoStandard(script)) continue;
+    const cause = terms.whyRefused?.(script) ?? whyNotStandardSpend(each, script, mostSigops);
     if (cause) yield breaksPolicy('bad-txns-nonstandard-inputs', 'Nodes do not relay this spend.', { input, cause });
   }
 }

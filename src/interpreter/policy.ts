@@ -4,21 +4,41 @@ import { isCoinbase } from '../chain/transaction.ts';
 import { MAX_STANDARD_TX_WEIGHT } from '../script/limits.ts';
 import { classifyScript } from '../script/templates.ts';
 import { sigopCost, strippedSize } from './consensus.ts';
+import { counted } from './fault.ts';
 import { scriptSigFailures, spentScriptFailures, witnessFailures } from './policy-inputs.ts';
 import { breaksPolicy, type Failure } from './report.ts';
 import type { Subject } from './rules.ts';
 
 // Core 29's relay policy with default settings, for a transaction on its own, under Core's reject reasons.
 
-const MAX_VERSION = 3;
-const MIN_STRIPPED_SIZE = 65;
 const MAX_DATA_SCRIPT_SIZE = 83;
 const MAX_BARE_MULTISIG_KEYS = 3;
-const MAX_SIGOP_COST = 16_000;
 const WEIGHT_PER_SIGOP = 20;
 // BIP 431
 const TRUC_VERSION = 3;
 const MAX_TRUC_VSIZE = 10_000;
+
+/** Weights and costs are in BIP 141's units: four for a byte or a signature check outside a witness. */
+export interface RelayLimits {
+  readonly version: number;
+  readonly weight: number;
+  readonly leastStrippedSize: number;
+  readonly sigopCost: number;
+  readonly redeemScriptSigops: number;
+  readonly dataOutputs: number;
+  /** How many dust outputs a transaction that pays no fee may have, for a child to spend at once. */
+  readonly freeDustOutputs: number;
+}
+
+const CORE_LIMITS: RelayLimits = {
+  version: 3,
+  weight: MAX_STANDARD_TX_WEIGHT,
+  leastStrippedSize: 65,
+  sigopCost: 16_000,
+  redeemScriptSigops: 15,
+  dataOutputs: 1,
+  freeDustOutputs: 1,
+};
 
 /** Where chains that share Core's policy differ. */
 export interface RelayTerms {
@@ -27,8 +47,12 @@ export interface RelayTerms {
   /** The weight that the minimum fee is charged on, if it is not the weight raised for sigops. */
   readonly feeWeight?: number | undefined;
   readonly manyDataOutputs?: boolean;
+  /** Those that are not Core's. */
+  readonly limits?: Partial<RelayLimits>;
   /** Scripts that are standard here whatever Core makes of them. */
   isAlsoStandard(script: Uint8Array): boolean;
+  /** Why nodes refuse a script here although Core relays it. */
+  whyRefused?(script: Uint8Array): string | undefined;
   /** Whether the dust limit applies. Default: to all. */
   canBeDust?(output: Output): boolean;
 }
@@ -45,35 +69,40 @@ function whyNotStandard(script: Uint8Array): string | undefined {
   return undefined;
 }
 
-function* outputFailures({ tx }: Subject, terms: RelayTerms): Generator<Failure> {
+function* outputFailures({ tx }: Subject, terms: RelayTerms, limits: RelayLimits): Generator<Failure> {
   let dataOutputs = 0;
   for (const [output, { script }] of tx.outputs.entries()) {
-    const cause = terms.isAlsoStandard(script) ? undefined : whyNotStandard(script);
+    const cause = terms.isAlsoStandard(script) ? undefined : (terms.whyRefused?.(script) ?? whyNotStandard(script));
     if (cause) yield breaksPolicy('scriptpubkey', "The output's script is not standard.", { output, cause });
-    if (!terms.manyDataOutputs && classifyScript(script).type === 'null-data' && ++dataOutputs > 1) {
-      yield breaksPolicy('multi-op-return', 'Only one OP_RETURN output is relayed.', { output });
+    if (!terms.manyDataOutputs && classifyScript(script).type === 'null-data' && ++dataOutputs > limits.dataOutputs) {
+      yield breaksPolicy('multi-op-return', `Nodes relay only ${counted(limits.dataOutputs, 'OP_RETURN output')}.`, {
+        output,
+      });
     }
   }
 }
 
-/** One dust output is let through in a transaction that pays no fee, for a child to spend at once. */
-function* dustFailures({ tx, network }: Subject, terms: RelayTerms): Generator<Failure> {
+function* dustFailures({ tx, network }: Subject, terms: RelayTerms, limits: RelayLimits): Generator<Failure> {
   const dust = tx.outputs.flatMap((each, output) => {
     const amount = network.chain.amountOf(each);
     if (amount === undefined || terms.canBeDust?.(each) === false) return [];
     const least = network.chain.dustThreshold(each, network.dustRate);
     return amount < least ? [{ output, cause: `It pays ${amount}, and this kind of output needs ${least}.` }] : [];
   });
-  if (dust.length > (terms.fee ? 0 : 1)) yield breaksPolicy('dust', 'The output is too small to relay.', dust[0]);
+  if (dust.length > (terms.fee ? 0 : limits.freeDustOutputs))
+    yield breaksPolicy('dust', 'The output is too small to relay.', dust[0]);
 }
 
-function* sizeFailures(subject: Subject, weight: number): Generator<Failure> {
-  if (weight > MAX_STANDARD_TX_WEIGHT) {
-    yield breaksPolicy('tx-size', `The transaction weighs ${weight}, and nodes relay ${MAX_STANDARD_TX_WEIGHT}.`);
+function* sizeFailures(subject: Subject, weight: number, limits: RelayLimits): Generator<Failure> {
+  if (weight > limits.weight) {
+    yield breaksPolicy('tx-size', `The transaction weighs ${weight}, and nodes relay ${limits.weight}.`);
   }
   // A transaction of 64 bytes could pass for an inner node of a block's merkle tree (CVE-2017-12842).
-  if (strippedSize(subject) < MIN_STRIPPED_SIZE) {
-    yield breaksPolicy('tx-size-small', `Without witnesses the transaction is under ${MIN_STRIPPED_SIZE} bytes.`);
+  if (strippedSize(subject) < limits.leastStrippedSize) {
+    yield breaksPolicy(
+      'tx-size-small',
+      `Without witnesses the transaction is under ${limits.leastStrippedSize} bytes.`,
+    );
   }
 }
 
@@ -88,25 +117,27 @@ function* feeFailures({ tx, network }: Subject, fee: bigint | undefined, weight:
   });
 }
 
+/** Core's relay policy, on a chain's own terms. */
 export function* policyFailures(subject: Subject, terms: RelayTerms): Generator<Failure> {
   const { tx, network } = subject;
+  const limits = { ...CORE_LIMITS, ...terms.limits };
   if (isCoinbase(tx)) yield breaksPolicy('coinbase', 'A coinbase exists only in its block, and is not relayed.');
-  if (tx.version < 1 || tx.version > MAX_VERSION) {
-    yield breaksPolicy('version', `Nodes relay versions 1 to ${MAX_VERSION}, and this is version ${tx.version}.`);
+  if (tx.version < 1 || tx.version > limits.version) {
+    yield breaksPolicy('version', `Nodes relay versions 1 to ${limits.version}, and this is version ${tx.version}.`);
   }
   const weight = network.chain.weight(tx);
   yield* scriptSigFailures(subject);
-  yield* outputFailures(subject, terms);
-  yield* sizeFailures(subject, weight);
-  yield* spentScriptFailures(subject, terms.isAlsoStandard);
+  yield* outputFailures(subject, terms, limits);
+  yield* sizeFailures(subject, weight, limits);
+  yield* spentScriptFailures(subject, terms, limits.redeemScriptSigops);
   yield* witnessFailures(subject);
-  yield* dustFailures(subject, terms);
+  yield* dustFailures(subject, terms, limits);
 
   const cost = sigopCost(subject);
-  if (cost > MAX_SIGOP_COST) {
+  if (cost > limits.sigopCost) {
     yield breaksPolicy(
       'bad-txns-too-many-sigops',
-      `The signature checks cost ${cost}, and nodes relay ${MAX_SIGOP_COST}.`,
+      `The signature checks cost ${cost}, and nodes relay ${limits.sigopCost}.`,
     );
   }
   const raisedWeight = Math.max(weight, cost * WEIGHT_PER_SIGOP);

@@ -23,6 +23,14 @@ export interface RevealedLeaf {
   readonly stack: readonly Uint8Array[];
 }
 
+/** The consensus limits of legacy and segwit v0 scripts. */
+export interface ScriptLimits {
+  readonly scriptBytes: number;
+  readonly itemBytes: number;
+  readonly operations: number;
+  readonly stackItems: number;
+}
+
 export interface ScriptRules {
   /** For legacy and segwit v0 scripts. */
   readonly handlers: Handlers;
@@ -31,10 +39,20 @@ export interface ScriptRules {
   readonly disabled: ReadonlySet<number>;
   /** In force on every network of the chain. `Network.softForks` adds to them. */
   readonly consensusFlags: readonly string[];
+  /** What standard rules add to them. Default Core's. */
+  readonly relayFlags?: readonly string[];
   /** Known on this chain beside Core's flags, and off unless a network or the caller sets them. */
   readonly optionalFlags: readonly string[];
   /** The bits that an ECDSA sighash type may have beside ALL, NONE or SINGLE. */
   sighashModifiers(flags: Flags): number;
+  /** Default Bitcoin's. */
+  readonly limits?: ScriptLimits;
+  /** False where OP_CHECKMULTISIG takes no unused item. */
+  readonly multisigDummy?: boolean;
+  /** False where an empty signature fails without a look at the form of its key. */
+  readonly checksUnsignedKeys?: boolean;
+  /** Sees each script before it runs, and throws to give a verdict. */
+  checkScript?(machine: Machine): void;
   /** Sees a leaf that is not tapscript before it passes as an unknown version, and throws to give another verdict. */
   checkOtherLeaf?(leaf: RevealedLeaf, flags: Flags): void;
   /** What else a taproot signature commits to on this chain, as a sentence for when one fails. */

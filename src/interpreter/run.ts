@@ -1,13 +1,13 @@
 import { type Instruction, minimalPushOpcode, pushedBytes } from '../script/instructions.ts';
-import { MAX_ELEMENT_SIZE, MAX_SCRIPT_SIZE, MAX_STACK_SIZE } from '../script/limits.ts';
 import { OP } from '../script/opcodes.ts';
-import { counted, fault, ScriptFault } from './fault.ts';
+import { counted, fault, overLimit, ScriptFault } from './fault.ts';
 import { isTrue, type Machine } from './machine.ts';
 
 /** The rules that hold for an instruction even in a branch that is not taken. */
 function checkInstruction(machine: Machine, { opcode, data, truncated }: Instruction): void {
   if (truncated) throw fault('BAD_OPCODE', 'The push runs past the end of the script.');
-  if (data && data.length > MAX_ELEMENT_SIZE) throw fault('PUSH_SIZE', `It has ${data.length}.`);
+  const { itemBytes } = machine.context.limits;
+  if (data && data.length > itemBytes) throw fault('PUSH_SIZE', overLimit(data.length, itemBytes, 'byte'));
   if (opcode <= OP._16) return;
   if (!machine.leaf) machine.countOperations(1);
   if (machine.context.rules.disabled.has(opcode)) throw fault('DISABLED_OPCODE');
@@ -29,13 +29,15 @@ function execute(machine: Machine, instruction: Instruction): void {
 
 function step(machine: Machine, instruction: Instruction): void {
   const { branches, stack, altStack, spend } = machine;
+  const { limits } = machine.context;
   const { depth, running } = branches;
   // The range holds OP_VERIF and OP_VERNOTIF, which therefore fail wherever they stand.
   const runs = running || (instruction.opcode >= OP.IF && instruction.opcode <= OP.ENDIF);
   try {
     checkInstruction(machine, instruction);
     if (runs) execute(machine, instruction);
-    if (stack.length + altStack.length > MAX_STACK_SIZE) throw fault('STACK_SIZE');
+    const items = stack.length + altStack.length;
+    if (items > limits.stackItems) throw fault('STACK_SIZE', overLimit(items, limits.stackItems, 'item'));
   } catch (error) {
     if (error instanceof ScriptFault) error.at = machine.place();
     spend.recorder?.step(machine, instruction, 'failed', depth);
@@ -50,7 +52,11 @@ function step(machine: Machine, instruction: Instruction): void {
 export function run(machine: Machine): Machine {
   const { role, script, stack, branches } = machine;
   machine.spend.recorder?.begin(role, script, stack);
-  if (!machine.leaf && script.length > MAX_SCRIPT_SIZE) throw machine.faultHere('SCRIPT_SIZE');
+  const { limits, rules } = machine.context;
+  if (!machine.leaf && script.length > limits.scriptBytes) {
+    throw machine.faultHere('SCRIPT_SIZE', overLimit(script.length, limits.scriptBytes, 'byte'));
+  }
+  rules.checkScript?.(machine);
   for (let instruction = machine.advance(); instruction; instruction = machine.advance()) step(machine, instruction);
   if (branches.depth > 0) throw machine.faultHere('UNBALANCED_CONDITIONAL', 'An OP_IF has no OP_ENDIF.');
   return machine;

@@ -28,7 +28,8 @@ export function annexOf(witness: readonly Uint8Array[]): Uint8Array | undefined 
 
 function runWitnessScript(machine: Machine): void {
   const tooLong = machine.stack.findIndex((item) => item.length > MAX_ELEMENT_SIZE);
-  if (tooLong >= 0) throw machine.faultHere('PUSH_SIZE', `It is witness item ${tooLong}.`);
+  if (tooLong >= 0)
+    throw machine.faultHere('PUSH_SIZE', `It is witness item ${tooLong}, and the limit is ${MAX_ELEMENT_SIZE} bytes.`);
   requireOneItem(run(machine));
   requireTrue(machine);
 }
@@ -69,7 +70,7 @@ function scanTapscript({ script, context }: Machine): number {
 function runTapscript(machine: Machine): void {
   const decisive = scanTapscript(machine);
   if (decisive < 0) {
-    if (machine.stack.length > MAX_STACK_SIZE) throw machine.faultHere('STACK_SIZE');
+    if (machine.stack.length > MAX_STACK_SIZE) throw machine.faultHere('STACK_SIZE', `The limit is ${MAX_STACK_SIZE}.`);
     runWitnessScript(machine);
     return;
   }

@@ -18,14 +18,22 @@ function checkEcdsa(error?: ScriptError): Handler {
   };
 }
 
+interface MultisigOperands {
+  /** Undefined on a chain that has none. */
+  readonly dummy: Uint8Array | undefined;
+  readonly signatures: Uint8Array[];
+  readonly keys: Uint8Array[];
+}
+
 /** From the bottom: an unused item, the signatures, their count, the keys, their count. */
-function multisigOperands(machine: Machine): { dummy: Uint8Array; signatures: Uint8Array[]; keys: Uint8Array[] } {
+function multisigOperands(machine: Machine): MultisigOperands {
   const keyCount = machine.number(1);
   if (keyCount < 0 || keyCount > MAX_MULTISIG_KEYS) throw fault('PUBKEY_COUNT', `It is ${keyCount}.`);
   machine.countOperations(keyCount);
   const threshold = machine.number(keyCount + 2);
   if (threshold < 0 || threshold > keyCount) throw fault('SIG_COUNT', `It asks for ${threshold} of ${keyCount}.`);
-  const dummy = machine.item(threshold + keyCount + 3);
+  const dummy = machine.context.rules.multisigDummy === false ? undefined : machine.item(threshold + keyCount + 3);
+  machine.need(threshold + keyCount + 2);
   const operands = machine.stack.slice(-(threshold + keyCount + 2));
   return { dummy, signatures: operands.slice(0, threshold), keys: operands.slice(threshold + 1, -1) };
 }
@@ -34,7 +42,8 @@ function multisigOperands(machine: Machine): { dummy: Uint8Array; signatures: Ui
 function matchesInOrder(check: EcdsaCheck, signatures: readonly Uint8Array[], keys: readonly Uint8Array[]): boolean {
   let unmatched = signatures.length;
   for (let keysLeft = keys.length; unmatched > 0 && keysLeft >= unmatched; keysLeft--) {
-    if (check.passes(signatures[unmatched - 1] as Uint8Array, keys[keysLeft - 1] as Uint8Array)) unmatched--;
+    if (check.passes(signatures[unmatched - 1] as Uint8Array, keys[keysLeft - 1] as Uint8Array, 'multisig'))
+      unmatched--;
   }
   return unmatched === 0;
 }
@@ -48,8 +57,8 @@ function checkMultisig(error?: ScriptError): Handler {
     if (!passed && machine.has('NULLFAIL') && signatures.some(({ length }) => length > 0)) {
       throw fault('NULLFAIL', reason());
     }
-    if (dummy.length > 0 && machine.has('NULLDUMMY')) throw fault('SIG_NULLDUMMY');
-    machine.conclude(signatures.length + keys.length + 3, passed, reason, error);
+    if (dummy?.length && machine.has('NULLDUMMY')) throw fault('SIG_NULLDUMMY');
+    machine.conclude(signatures.length + keys.length + (dummy ? 3 : 2), passed, reason, error);
   };
 }
 
