@@ -3,28 +3,54 @@ import { formatId } from '../bytes/ids.ts';
 import type { JsonObject } from '../bytes/json.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Block, Transaction } from '../chain/shapes.ts';
+import { classifyScript } from '../script/templates.ts';
+
+/** Fields of a block or header. */
+export type Findings = JsonObject & { readonly warnings?: readonly string[] };
 
 /** What a chain adds to an explanation. Entries of `inputs` and `outputs` are merged with the shared ones. */
 export interface ChainDetails {
   transaction?(
     tx: Transaction,
   ): JsonObject & { readonly inputs?: readonly JsonObject[]; readonly outputs?: readonly JsonObject[] };
-  block(block: Block): JsonObject;
+  block(block: Block, network: Network): Findings;
+  /** For a chain whose headers are not Bitcoin's. Any bytes of the length read as one, so `isLikely` says if they are. */
+  header?(bytes: Uint8Array): Findings & { readonly isLikely: boolean };
+  /** The name of a kind of output that this chain alone has. */
+  scriptType?(script: Uint8Array): string | undefined;
   /** Which of the chain's networks a transaction is for, where that shows. */
   belongs?(tx: Transaction, network: Network): boolean;
 }
 
+export function formatTarget(compact: number): string {
+  return compact.toString(16).padStart(8, '0');
+}
+
 export function explainHeader({ version, previous, merkleRoot, time, bits, nonce }: BlockHeader): JsonObject {
-  const target = bits.toString(16).padStart(8, '0');
-  return { version, previous: formatId(previous), merkleRoot: formatId(merkleRoot), time, bits: target, nonce };
+  return {
+    version,
+    previous: formatId(previous),
+    merkleRoot: formatId(merkleRoot),
+    time,
+    bits: formatTarget(bits),
+    nonce,
+  };
 }
 
 /** By chain name. Each loads on first need. */
 const DETAILS: Readonly<Record<string, () => Promise<{ readonly details: ChainDetails }>>> = {
   bitcoin: () => import('./chains/bitcoin.ts'),
   liquid: () => import('./chains/liquid.ts'),
+  stratis: () => import('./chains/stratis.ts'),
+  bitcoinpay: () => import('./chains/bitcoinpay.ts'),
 };
 
 export async function chainDetails({ chain }: Network): Promise<ChainDetails> {
   return (await DETAILS[chain.name]?.())?.details ?? { block: () => ({}) };
+}
+
+/** The shared name of a script's kind, or else the chain's own. */
+export async function scriptTypeOn(script: Uint8Array, network: Network): Promise<string> {
+  const { type } = classifyScript(script);
+  return type === 'nonstandard' ? ((await chainDetails(network)).scriptType?.(script) ?? type) : type;
 }

@@ -6,6 +6,8 @@ interface Kind {
   /** A cheap look at the form, which decides whether the decoder is loaded and tried. */
   resembles(sample: Sample): boolean;
   load(): Promise<{ readonly decode: Decoder }>;
+  /** A magic number or prefix leaves no doubt about the kind, so no other is tried after its refusal. */
+  readonly final?: boolean;
 }
 
 const matches = (pattern: RegExp) => (sample: Sample) => pattern.test(sample.token ?? '');
@@ -24,17 +26,27 @@ const isHexOrBinary = ({ token }: Sample): boolean => token === undefined || /^(
 const isSerialized = (sample: Sample): boolean =>
   isHexOrBinary(sample) || matches(/^\{|^(?=.*[+/=0OIl])(?=.*[a-z])(?=.*[A-Z])[\w+/=]+$/)(sample);
 
+/** Extended keys, those of Bitcoinpay's mixnet, WIF keys, those of Stratis, and public keys. */
+const KEY_FORMS = [
+  /^[a-z](pub|prv)[1-9a-z]{100,115}$/i,
+  /^Ls[1-9A-Za-z]{109}$/,
+  /^[59KLc][1-9a-z]{49,52}$/i,
+  /^(7|V[1-9A-Za-z])[1-9A-Za-z]{50}$/,
+  /^(0[23]|04[0-9a-f]{64})[0-9a-f]{64}$/i,
+];
+/** Bitcoin's and Bitcoinpay's. */
+const HEADER_SIZES = [80, 282];
+
 /** In the order in which they are tried. When all that resemble the data refuse it, the first refusal stands. */
 const KINDS: Readonly<Record<string, Kind>> = {
-  psbt: { resembles: startsWith('psbt\xff'), load: () => import('./kinds/psbt.ts') },
-  pset: { resembles: startsWith('pset\xff'), load: () => import('./kinds/psbt.ts') },
+  psbt: { resembles: startsWith('psbt\xff'), final: true, load: () => import('./kinds/psbt.ts') },
+  pset: { resembles: startsWith('pset\xff'), final: true, load: () => import('./kinds/psbt.ts') },
   key: {
-    resembles: (sample) =>
-      matches(
-        /^[a-zA-Z](pub|prv)[1-9A-Za-z]{100,115}$|^[59KLc][1-9A-Za-z]{49,52}$|^(0[23]|04[0-9a-f]{64})[0-9a-f]{64}$/i,
-      )(sample),
+    resembles: (sample) => KEY_FORMS.some((form) => matches(form)(sample)),
     load: () => import('./kinds/key.ts'),
   },
+  offer: { resembles: matches(/^[tr]?swap1/i), load: () => import('./kinds/offer.ts') },
+  'ark-address': { resembles: matches(/^t?ark1[0-9a-z]{20,}$/i), load: () => import('./kinds/ark-address.ts') },
   address: {
     resembles: (sample) =>
       matches(/^[a-z]+:[^:]*(\?|$)/i)(sample) || (matches(/^[0-9a-z]{14,400}$/i)(sample) && !isHexOrBinary(sample)),
@@ -45,7 +57,7 @@ const KINDS: Readonly<Record<string, Kind>> = {
     load: () => import('./kinds/transaction.ts'),
   },
   block: { resembles: spells(({ length }) => length > 80), load: () => import('./kinds/block.ts') },
-  header: { resembles: spells((bytes) => bytes.length === 80), load: () => import('./kinds/header.ts') },
+  header: { resembles: spells(({ length }) => HEADER_SIZES.includes(length)), load: () => import('./kinds/header.ts') },
   descriptor: { resembles: matches(/[(:]|^\[/), load: () => import('./kinds/descriptor.ts') },
   script: {
     resembles: (sample) => isHexOrBinary(sample) || matches(/OP_/i)(sample),
@@ -72,6 +84,9 @@ function sampleOf(data: UserData, options: DecodeOptions): Sample {
 /** A refusal that only says "not my kind" gives way to one that says what is wrong. */
 const isTelling = ({ code }: TapwrightError): boolean => code !== 'unrecognised-data';
 
+/** The data has the layout of this kind on some chain, and is damaged. */
+const isSure = ({ details }: TapwrightError): boolean => details.chain !== undefined;
+
 /** Recognises and explains a transaction, block, PSBT, PSET, address, URI, key, script, descriptor or wallet file. */
 export async function decodeData(data: UserData, options: DecodeOptions = {}): Promise<Decoded> {
   const sample = sampleOf(data, options);
@@ -87,17 +102,19 @@ export async function decodeData(data: UserData, options: DecodeOptions = {}): P
   }
   const refusals: TapwrightError[] = [];
   for (const [name, kind] of Object.entries(KINDS)) {
-    if (!kind.resembles(sample)) continue;
+    // Nearly any bytes are a script.
+    if (!kind.resembles(sample) || (name === 'script' && refusals.some(isSure))) continue;
     try {
       return await (await kind.load()).decode(sample);
     } catch (error) {
-      // A magic number leaves no doubt about the kind.
-      if (!(error instanceof TapwrightError) || name === 'psbt' || name === 'pset') throw error;
+      if (!(error instanceof TapwrightError) || kind.final) throw error;
       refusals.push(error);
     }
   }
   if (/^[0-9a-f]{16}/i.test(sample.token ?? '')) sample.bytes();
   const telling =
-    refusals.find(isTelling) ?? new TapwrightError('unrecognised-data', 'The data is of no kind that tapwright knows.');
+    refusals.findLast(isSure) ??
+    refusals.find(isTelling) ??
+    new TapwrightError('unrecognised-data', 'The data is of no kind that tapwright knows.');
   throw new TapwrightError(telling.code, telling.message, { hint: SETTLE_HINT, ...telling.details });
 }

@@ -1,6 +1,7 @@
 import { bitcoin, bitcoinNetworks } from '../bitcoin/networks.ts';
 import { TapwrightError } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
+import type { Fits } from './layouts.ts';
 
 /** A network by name, and for a private Elements chain what sets it apart. Ids are in display order. */
 export interface NetworkChoice {
@@ -9,27 +10,56 @@ export interface NetworkChoice {
   readonly policyAsset?: string | undefined;
 }
 
+/** A choice, and what the look of the data says about its chain. */
+export interface NetworkSearch extends NetworkChoice {
+  readonly fits?: Fits | undefined;
+}
+
+/** The networks of one chain. */
+interface Family {
+  readonly chain: string;
+  /** Unless it is named, it is tried only on data that points to it, so that other data neither loads nor fits it. */
+  readonly needsEvidence?: boolean;
+  load(choice: NetworkChoice): Promise<readonly Network[]>;
+}
+
 /** In the order in which data is tried on them. A family's code loads only when the earlier ones do not fit. */
-const FAMILIES: readonly ((choice: NetworkChoice) => Promise<readonly Network[]>)[] = [
-  async ({ genesis, policyAsset }) => (genesis || policyAsset ? [] : bitcoinNetworks),
-  async (choice) => (await import('../liquid/networks.ts')).liquidNetworksFor(choice),
+const FAMILIES: readonly Family[] = [
+  { chain: 'bitcoin', load: async () => bitcoinNetworks },
+  { chain: 'liquid', load: async (choice) => (await import('../liquid/networks.ts')).liquidNetworksFor(choice) },
+  { chain: 'stratis', needsEvidence: true, load: async () => (await import('../stratis/networks.ts')).stratisNetworks },
+  {
+    chain: 'bitcoinpay',
+    needsEvidence: true,
+    load: async () => (await import('../bitcoinpay/networks.ts')).bitcoinpayNetworks,
+  },
 ];
 
-/** The networks that `choice` leaves open, the likeliest first. */
-export async function* candidateNetworks(choice: NetworkChoice): AsyncGenerator<Network> {
-  const names: string[] = [];
-  for (const family of FAMILIES) {
-    for (const network of await family(choice)) {
-      names.push(network.name);
-      if (choice.network !== undefined && choice.network !== network.name) continue;
-      yield network;
-      if (choice.network !== undefined) return;
-    }
-  }
-  if (choice.network === undefined) return;
+function familiesFor({ genesis, policyAsset }: NetworkChoice): readonly Family[] {
+  return genesis || policyAsset ? FAMILIES.filter(({ chain }) => chain === 'liquid') : FAMILIES;
+}
+
+async function namedNetwork(name: string, choice: NetworkChoice): Promise<Network> {
+  const families = familiesFor(choice);
+  const family = families.find(({ chain }) => chain === name.split('-')[0]) ?? families[0];
+  const found = (await family?.load(choice))?.find((network) => network.name === name);
+  if (found) return found;
+  const all = await Promise.all(families.map((each) => each.load(choice)));
+  const names = all.flat().map((network) => network.name);
   throw new TapwrightError('unknown-network', 'No network has that name.', {
     hint: `Use one of: ${names.join(', ')}.`,
   });
+}
+
+/** The networks that `choice` leaves open, the likeliest first. `worthTrying` is asked before each family loads. */
+export async function* candidateNetworks(
+  choice: NetworkChoice,
+  worthTrying: (family: Family) => boolean = () => true,
+): AsyncGenerator<Network> {
+  if (choice.network !== undefined) return yield await namedNetwork(choice.network, choice);
+  for (const family of familiesFor(choice)) {
+    if (worthTrying(family)) yield* await family.load(choice);
+  }
 }
 
 /** The chosen network, or Bitcoin. */
@@ -43,28 +73,58 @@ export interface OnNetwork<Value> {
   readonly network: Network;
 }
 
+interface Refusal {
+  readonly error: TapwrightError;
+  readonly network: Network;
+}
+
+/** What earlier chains say of a key or address with other version bytes, or with another checksum. */
+const FOREIGN_TEXT = ['wrong-network', 'bad-checksum'];
+
+function hasEvidence({ chain }: Family, { fits }: NetworkSearch, refusals: readonly Refusal[]): boolean {
+  return fits ? fits[chain] !== 'no' : refusals.some(({ error }) => FOREIGN_TEXT.includes(error.code));
+}
+
+/** That of the chain whose layout the data surely has, marked with `details.chain`; else the first that says more. */
+function mostTelling(
+  refusals: readonly Refusal[],
+  { fits, network: named }: NetworkSearch,
+): TapwrightError | undefined {
+  const pick = (among: readonly Refusal[]): Refusal | undefined =>
+    among.find(({ error }) => error.code !== 'wrong-network') ?? among[0];
+  const sure = pick(refusals.filter(({ network }) => fits?.[network.chain.name] === 'surely'));
+  if (!sure) return pick(refusals)?.error;
+  const { code, message, details } = sure.error;
+  const chain = sure.network.chain.name;
+  return new TapwrightError(code, named === undefined ? `Read as ${chain}: ${message}` : message, {
+    ...details,
+    chain,
+  });
+}
+
 /**
- * Lets the data decide: the first candidate on which `read` succeeds. If none does, the error is the first that is
- * not `wrong-network`. `belongs` picks among networks that share a format, and is ignored if it picks none.
+ * Lets the data decide: the first candidate on which `read` succeeds, else the most telling refusal. `belongs` picks
+ * among networks that share a format, and is ignored if it picks none.
  */
 export async function readOnNetwork<Value>(
-  choice: NetworkChoice,
+  search: NetworkSearch,
   read: (network: Network) => Value | Promise<Value>,
   belongs: (value: Value, network: Network) => boolean = () => true,
 ): Promise<OnNetwork<Value>> {
-  const errors: TapwrightError[] = [];
+  const refusals: Refusal[] = [];
   let fallback: OnNetwork<Value> | undefined;
-  for await (const network of candidateNetworks(choice)) {
-    if (fallback && fallback.network.chain.name !== network.chain.name) break;
+  const worthTrying = (family: Family): boolean =>
+    !fallback && (!family.needsEvidence || hasEvidence(family, search, refusals));
+  for await (const network of candidateNetworks(search, worthTrying)) {
     try {
       const value = await read(network);
       if (belongs(value, network)) return { value, network };
       fallback ??= { value, network };
     } catch (error) {
       if (!(error instanceof TapwrightError)) throw error;
-      errors.push(error);
+      refusals.push({ error, network });
     }
   }
   if (fallback) return fallback;
-  throw errors.find(({ code }) => code !== 'wrong-network') ?? errors[0];
+  throw mostTelling(refusals, search);
 }

@@ -3,6 +3,7 @@ import type { Network } from '../chain/chain.ts';
 import { decodePsbt } from '../psbt/codec.ts';
 import type { Psbt } from '../psbt/psbt.ts';
 import { psbtRules } from '../psbt/rules.ts';
+import { psbtFits } from './layouts.ts';
 import { type NetworkChoice, readOnNetwork } from './networks.ts';
 
 /** The chain that a PSET names, when that is why it was refused. */
@@ -25,7 +26,11 @@ export async function decodePsbtOnNetwork(
     throw psbt;
   };
   try {
-    return (await readOnNetwork(choice, read, (psbt, network) => psbtRules(network).fitsNetwork(psbt))).value;
+    return (
+      await readOnNetwork({ ...choice, fits: psbtFits(bytes) }, read, (psbt, network) =>
+        psbtRules(network).fitsNetwork(psbt),
+      )
+    ).value;
   } catch (error) {
     if (!stated || choice.network !== undefined || choice.genesis !== undefined) throw error;
     return (await readOnNetwork({ ...stated, policyAsset: choice.policyAsset ?? stated.policyAsset }, read)).value;

@@ -5,6 +5,7 @@ import { readBinary } from '../../bytes/input.ts';
 import type { Network } from '../../chain/chain.ts';
 import type { Output, Transaction } from '../../chain/shapes.ts';
 import { decodeTransaction, encodeOutput } from '../../chain/transaction.ts';
+import { transactionFits } from '../../decode/layouts.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
 import type { VerifyOptions } from '../../interpreter/input-judge.ts';
 import { findSpentOutputs, placePrevouts, readPrevoutList } from '../../interpreter/prevouts.ts';
@@ -124,7 +125,8 @@ export const command: Command = {
   async run(context, argument = '') {
     const bytes = readTransactionBytes(await context.data(argument));
     const read = (candidate: Network): Transaction => decodeTransaction(bytes, candidate);
-    const { value: tx, network } = await readOnNetwork(context.networkChoice, read, feeFits);
+    const search = { ...context.networkChoice, fits: transactionFits(bytes) };
+    const { value: tx, network } = await readOnNetwork(search, read, feeFits);
     const report = await judge(context, tx, network);
     const { opcodes } = network.chain;
     const note = footnote(report);

@@ -5,17 +5,19 @@ import { readText } from '../../bytes/input.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
 import { witnessProgramOf } from '../../script/templates.ts';
+import { scriptTypeOn } from '../chain-details.ts';
 import type { Decoded, Decoder } from '../kind.ts';
+import { addressFits } from '../layouts.ts';
 import { readOnNetwork } from '../networks.ts';
 
-function explain({ text, type, script, blindingKey }: Address, network: Network): Decoded {
+async function explain({ text, script, blindingKey }: Address, network: Network): Promise<Decoded> {
   const witness = witnessProgramOf(script);
   const unpayable = attempt(() => checkPayable(script, network));
   return {
     kind: 'address',
     network: network.name,
     address: text,
-    type,
+    type: await scriptTypeOn(script, network),
     scriptPubKey: toHex(script),
     witnessVersion: witness?.version,
     blindingKey: blindingKey && toHex(blindingKey),
@@ -26,11 +28,11 @@ function explain({ text, type, script, blindingKey }: Address, network: Network)
 
 export const decode: Decoder = async ({ data, token, options }) => {
   const text = token ?? readText(data);
-  const { value } = await readOnNetwork(options, (network): Decoded => {
+  const { value } = await readOnNetwork({ ...options, fits: addressFits(text) }, async (network): Promise<Decoded> => {
     if (!isPaymentUri(text)) return explain(parseAddress(text, network), network);
     const { address, amount, label, message, parameters = [] } = parsePaymentUri(text, network);
     const others = parameters.length > 0 ? parameters.map(([name, each]) => ({ name, value: each })) : undefined;
-    return { ...explain(address, network), amount: amount?.toString(), label, message, parameters: others };
+    return { ...(await explain(address, network)), amount: amount?.toString(), label, message, parameters: others };
   });
   return value;
 };

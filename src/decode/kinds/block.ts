@@ -5,11 +5,12 @@ import { toHex } from '../../bytes/text.ts';
 import { decodeBlock, encodeBlock, hasValidMerkleRoot } from '../../chain/block.ts';
 import { chainDetails } from '../chain-details.ts';
 import type { Decoder } from '../kind.ts';
+import { blockFits } from '../layouts.ts';
 import { readOnNetwork } from '../networks.ts';
 
 export const decode: Decoder = async ({ bytes, options }) => {
   const { value, network } = await readOnNetwork(
-    options,
+    { ...options, fits: blockFits(bytes()) },
     async (each) => ({ block: decodeBlock(bytes(), each), details: await chainDetails(each) }),
     ({ block, details }, each) => block.transactions.some((tx) => details.belongs?.(tx, each) ?? true),
   );
@@ -21,15 +22,16 @@ export const decode: Decoder = async ({ bytes, options }) => {
     throw new TapwrightError('unrecognised-data', 'The block has no transactions.');
   const [hash, encoded] = [chain.blockHash(block), encodeBlock(block, network)];
   const merkleRootValid = hasValidMerkleRoot(block, network);
+  const { warnings: own = [], ...fields } = details.block(block, network);
   const warnings = [
-    ...(hash ? [] : ["The block's hash is unavailable: it needs a hash function that tapwright does not have."]),
+    ...own,
     ...(merkleRootValid ? [] : ["The header's merkle root is not that of these transactions."]),
   ];
   return {
     kind: 'block',
     network: network.name,
     hash: hash ? formatId(hash) : null,
-    ...details.block(block),
+    ...fields,
     merkleRootValid,
     size: encoded.length,
     txids: block.transactions.map((tx) => formatId(chain.txid(tx))),

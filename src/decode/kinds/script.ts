@@ -11,8 +11,9 @@ import { formatAsm, parseAsm } from '../../script/asm.ts';
 import { scriptInstructions, scriptPushes } from '../../script/instructions.ts';
 import { opcodeName } from '../../script/opcodes.ts';
 import { countSigops } from '../../script/sigops.ts';
-import { classifyScript, p2shScript, p2wshScript } from '../../script/templates.ts';
+import { p2shScript, p2wshScript } from '../../script/templates.ts';
 import { canBeTapscript } from '../../taproot/tapscript.ts';
+import { scriptTypeOn } from '../chain-details.ts';
 import type { Decoder, Sample } from '../kind.ts';
 import { findNetwork } from '../networks.ts';
 
@@ -32,6 +33,7 @@ function readScript({ data, token, bytes, options }: Sample, network: Network): 
 }
 
 function miniscriptOf(script: Uint8Array, network: Network): { miniscript: string; context: string } | undefined {
+  if (network.chain.segwit === false) return undefined;
   for (const context of ['segwitV0', 'tapscript'] as const) {
     const found = attempt(() =>
       decodeMiniscript(script, context, { allowUnsafe: true, templates: enforcesTemplates(network) }),
@@ -44,7 +46,7 @@ function miniscriptOf(script: Uint8Array, network: Network): { miniscript: strin
 export const decode: Decoder = async (sample) => {
   const network = await findNetwork(sample.options);
   const script = readScript(sample, network);
-  const { type } = classifyScript(script);
+  const type = await scriptTypeOn(script, network);
   const address = addressOf(script, network);
   const carried = type === 'null-data' ? scriptPushes(script.subarray(1)) : undefined;
   const canBeWrapped = !address && type !== 'null-data';

@@ -8,9 +8,10 @@ import type { Input, Output, Transaction } from '../../chain/shapes.ts';
 import { decodeTransaction, encodeTransaction, isCoinbase } from '../../chain/transaction.ts';
 import { formatAsm } from '../../script/asm.ts';
 import { decodeSequence } from '../../script/locktime.ts';
-import { classifyScript } from '../../script/templates.ts';
+import { classifyScript, witnessProgramOf } from '../../script/templates.ts';
 import { type ChainDetails, chainDetails } from '../chain-details.ts';
 import type { Decoded, Decoder } from '../kind.ts';
+import { transactionFits } from '../layouts.ts';
 import { readOnNetwork } from '../networks.ts';
 
 function explainInput(
@@ -30,15 +31,20 @@ function explainInput(
   };
 }
 
-function explainOutput(output: Output, network: Network): JsonObject {
+function explainOutput(output: Output, network: Network, details: ChainDetails): JsonObject {
   const { script } = output;
   return {
     value: network.chain.amountOf(output)?.toString(),
-    type: classifyScript(script).type,
+    type: details.scriptType?.(script) ?? classifyScript(script).type,
     address: addressOf(script, network),
     scriptPubKey: toHex(script),
     asm: formatAsm(script, network.chain),
   };
+}
+
+function segwitWarnings({ outputs }: Transaction, { name, chain }: Network): string[] | undefined {
+  const index = chain.segwit === false ? outputs.findIndex(({ script }) => witnessProgramOf(script)) : -1;
+  return index < 0 ? undefined : [`${name} has no segwit, so anyone could spend output ${index}.`];
 }
 
 function explain(tx: Transaction, network: Network, details: ChainDetails): Decoded {
@@ -58,14 +64,15 @@ function explain(tx: Transaction, network: Network, details: ChainDetails): Deco
     weight,
     ...own,
     inputs: tx.inputs.map((input, index) => ({ ...explainInput(input, tx, network), ...inputs?.[index] })),
-    outputs: tx.outputs.map((output, index) => ({ ...explainOutput(output, network), ...outputs?.[index] })),
+    outputs: tx.outputs.map((output, index) => ({ ...explainOutput(output, network, details), ...outputs?.[index] })),
     hex: toHex(bytes),
+    warnings: segwitWarnings(tx, network),
   };
 }
 
 export const decode: Decoder = async ({ bytes, options }) => {
   const { value, network } = await readOnNetwork(
-    options,
+    { ...options, fits: transactionFits(bytes()) },
     async (each) => ({ tx: decodeTransaction(bytes(), each), details: await chainDetails(each) }),
     ({ tx, details }, each) => details.belongs?.(tx, each) ?? true,
   );

@@ -1,0 +1,78 @@
+import { type BlockHash, concatBytes, equalBytes, type Reader, TapwrightError, toHex, Writer } from '../bytes/index.ts';
+import { type Block, merkleRoot } from '../chain/index.ts';
+import { doubleBlake2b } from './hash.ts';
+import { type BitcoinpayHeader, encodeBitcoinpayHeader, HEADER_SIZE, readHeader } from './header.ts';
+import { type BitcoinpayLimits, OUTER_LIMITS, transactionSigops } from './limits.ts';
+import { type BitcoinpayTransaction, fullHash, fullSize } from './transaction.ts';
+
+export interface BitcoinpayBlock extends Block<BitcoinpayTransaction> {
+  readonly header: BitcoinpayHeader;
+  /** Blocks form a graph, not a line. Only a genesis block has none. */
+  readonly parents: readonly BlockHash[];
+}
+
+function checkParentCount(count: number, offset?: number): number {
+  if (count <= OUTER_LIMITS.parents) return count;
+  const message = `A block has at most ${OUTER_LIMITS.parents} parents, not ${count}.`;
+  throw new TapwrightError('limit-exceeded', message, { offset });
+}
+
+export function readBlock(reader: Reader, readTransactions: () => BitcoinpayTransaction[]): BitcoinpayBlock {
+  const header = readHeader(reader);
+  const { offset } = reader;
+  const length = checkParentCount(reader.compactSize(), offset);
+  return {
+    header,
+    parents: Array.from({ length }, () => reader.bytes(32) as BlockHash),
+    transactions: readTransactions(),
+  };
+}
+
+export function writeBlock(writer: Writer, { header, parents }: BitcoinpayBlock, writeTransactions: () => void): void {
+  checkParentCount(parents.length);
+  writer.bytes(encodeBitcoinpayHeader(header)).list(parents, (_, parent) => writer.fixed(parent, 32, 'A block hash'));
+  writeTransactions();
+}
+
+/** What `header.parentRoot` must be for these parents, in this order. */
+export function parentRoot(parents: readonly BlockHash[]): Uint8Array {
+  return merkleRoot(parents, doubleBlake2b);
+}
+
+/** Whether the header commits to these parents. Repeating the last ones keeps the root, and fails. */
+export function hasValidParentRoot({ header, parents }: BitcoinpayBlock): boolean {
+  return new Set(parents.map(toHex)).size === parents.length && equalBytes(parentRoot(parents), header.parentRoot);
+}
+
+/** What the coinbase's input must hold as its txid. Txids leave input scripts out, so this is how a block binds them. */
+export function scriptCommitment([coinbase, ...rest]: readonly BitcoinpayTransaction[]): Uint8Array {
+  const root = merkleRoot([new Uint8Array(32), ...rest.map(fullHash)], doubleBlake2b);
+  return doubleBlake2b(concatBytes(root, coinbase?.inputs[0]?.scriptSig ?? new Uint8Array(0)));
+}
+
+/** False for a genesis block, which has no commitment. */
+export function hasValidScriptCommitment({ transactions }: BitcoinpayBlock): boolean {
+  const stated = transactions[0]?.inputs[0]?.txid;
+  return stated !== undefined && equalBytes(stated, scriptCommitment(transactions));
+}
+
+/** As nodes count it: the size in bytes, with every transaction in full form. */
+export function blockWeight({ parents, transactions }: BitcoinpayBlock): number {
+  const counts = new Writer().compactSize(parents.length).compactSize(transactions.length).length;
+  return transactions.reduce((sum, tx) => sum + fullSize(tx), HEADER_SIZE + 32 * parents.length + counts);
+}
+
+/** The names of the network's limits that the block is over. Signature checks in redeem scripts are not counted. */
+export function exceededLimits(
+  block: BitcoinpayBlock,
+  { limits }: { readonly limits: BitcoinpayLimits },
+): (keyof BitcoinpayLimits)[] {
+  const { parents, transactions } = block;
+  const used: BitcoinpayLimits = {
+    blockSize: blockWeight(block),
+    transactionSize: transactions.reduce((most, tx) => Math.max(most, fullSize(tx)), 0),
+    sigops: transactions.reduce((sum, tx) => sum + transactionSigops(tx), 0),
+    parents: parents.length,
+  };
+  return (Object.keys(used) as (keyof BitcoinpayLimits)[]).filter((name) => used[name] > limits[name]);
+}

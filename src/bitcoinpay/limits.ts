@@ -1,0 +1,32 @@
+import { countSigops, scriptInstructions } from '../script/index.ts';
+import { BITCOINPAY_OP } from './opcodes.ts';
+import type { BitcoinpayTransaction } from './transaction.ts';
+
+/** The consensus limits of one network. Sizes are in bytes. */
+export interface BitcoinpayLimits {
+  readonly blockSize: number;
+  readonly transactionSize: number;
+  /** Signature checks in a block. */
+  readonly sigops: number;
+  readonly parents: number;
+}
+
+/** What any network allows. The test networks name larger blocks, but no node accepts one above 1 MiB. */
+export const OUTER_LIMITS: BitcoinpayLimits = {
+  blockSize: 1_048_576,
+  transactionSize: 1_000_000,
+  sigops: 5000,
+  parents: 50,
+};
+
+function scriptSigops(script: Uint8Array): number {
+  const isAlternative = ({ opcode }: { readonly opcode: number }): boolean =>
+    opcode === BITCOINPAY_OP.CHECKSIGALT || opcode === BITCOINPAY_OP.CHECKSIGALTVERIFY;
+  return countSigops(script, 'legacy') + scriptInstructions(script).filter(isAlternative).length;
+}
+
+/** The signature checks that show without the spent outputs. */
+export function transactionSigops({ inputs, outputs }: BitcoinpayTransaction): number {
+  const scripts = [...inputs.map(({ scriptSig }) => scriptSig), ...outputs.map(({ script }) => script)];
+  return scripts.reduce((sum, script) => sum + scriptSigops(script), 0);
+}

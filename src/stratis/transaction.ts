@@ -1,0 +1,38 @@
+import {
+  type BitcoinOutput,
+  type BitcoinTransaction,
+  readTransactionBody,
+  writeTransactionBody,
+} from '../bitcoin/index.ts';
+import { type Reader, Writer } from '../bytes/index.ts';
+import { isCoinbase, type TransactionForm } from '../chain/index.ts';
+
+export interface StratisTransaction extends BitcoinTransaction {
+  /** In Unix seconds. The txid and signatures cover it, and it may not be before that of a transaction spent from. */
+  readonly time: number;
+}
+
+export function readTransaction(reader: Reader, form: TransactionForm): StratisTransaction {
+  return { version: reader.u32(), time: reader.u32(), ...readTransactionBody(reader, form) };
+}
+
+export function writeTransaction(writer: Writer, tx: StratisTransaction, form: TransactionForm): void {
+  writeTransactionBody(writer.u32(tx.version).u32(tx.time), tx, form);
+}
+
+export function serialized(tx: StratisTransaction, form: TransactionForm): Writer {
+  const writer = new Writer(256);
+  writeTransaction(writer, tx, form);
+  return writer;
+}
+
+export function isEmptyOutput({ value, script }: BitcoinOutput): boolean {
+  return value === 0n && script.length === 0;
+}
+
+/** Whether it stakes coins: it spends a real output first, and has an empty output before at least one more. */
+export function isCoinstake(tx: StratisTransaction): boolean {
+  const [marker, staked] = tx.outputs;
+  const spendsCoin = tx.inputs.length > 0 && !isCoinbase({ ...tx, inputs: tx.inputs.slice(0, 1) });
+  return spendsCoin && marker !== undefined && staked !== undefined && isEmptyOutput(marker);
+}
