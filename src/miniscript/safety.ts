@@ -109,7 +109,7 @@ const ZERO_BEFORE_SEGWIT: Problem = {
 /** The keys under a node, or undefined when one repeats. The children's sets are used up. */
 function distinctKeys(own: readonly unknown[], subs: readonly Set<unknown>[]): Set<unknown> | undefined {
   // Moving the smaller sets into the largest keeps a deep tree from taking quadratic time.
-  const all = subs.reduce((largest, sub) => (sub.size > largest.size ? sub : largest), new Set());
+  const all = subs.reduce((largest, sub) => (sub.size > largest.size ? sub : largest), subs[0] ?? new Set());
   for (const ids of [own, ...subs.filter((sub) => sub !== all)]) {
     for (const id of ids) {
       if (all.has(id)) return undefined;
@@ -119,7 +119,8 @@ function distinctKeys(own: readonly unknown[], subs: readonly Set<unknown>[]): S
   return all;
 }
 
-interface Checked<Key> extends Measure {
+interface Checked<Key> {
+  readonly measure: Measure;
   readonly keys: Set<unknown>;
   /** The smallest part through which this node is met without a signature, if it can be. */
   readonly unsigned: Fragment<Key>;
@@ -128,7 +129,7 @@ interface Checked<Key> extends Measure {
 function unsignedPart<Key>(fragment: Fragment<Key>, subs: readonly Checked<Key>[]): Fragment<Key> {
   const { kind } = fragment;
   const sufficient = kind === 'andor' ? subs.slice(2) : kind.startsWith('or_') || subs.length === 1 ? subs : [];
-  return sufficient.find((sub) => !has(sub.type, SIGNED))?.unsigned ?? fragment;
+  return sufficient.find((sub) => !has(sub.measure.type, SIGNED))?.unsigned ?? fragment;
 }
 
 /**
@@ -145,23 +146,24 @@ export function findUnsafety<Key>(
   let fault: Fault<Key> | undefined;
   const whole = foldMiniscript<Key, Checked<Key>>(miniscript, (fragment, subs) => {
     if (fault) return subs[0] as Checked<Key>;
-    const measure = measureOf(fragment, subs);
+    const measures = subs.map((sub) => sub.measure);
+    const measure = measureOf(fragment, measures);
     const keys = distinctKeys(
       ownKeys(fragment).map((key) => keyId(key)),
       subs.map((sub) => sub.keys),
     );
     let problem: Problem | undefined;
     if (!has(measure.type, NON_MALLEABLE)) {
-      const cause = malleabilityCause(fragment, subs, context);
+      const cause = malleabilityCause(fragment, measures, context);
       problem = { code: 'malleable', message: `A stranger could alter the witness and lower its fee rate: ${cause}.` };
     } else if (has(measure.type, MIXED_LOCKS)) problem = MIXED_TIMELOCKS;
     else if (context === 'legacy' && fragment.kind === '0') problem = ZERO_BEFORE_SEGWIT;
     else problem = keys ? resourceProblem(measure, context) : REPEATED_KEY;
     if (problem) fault = { ...problem, fragment };
-    return { ...measure, keys: keys ?? new Set(), unsigned: unsignedPart(fragment, subs) };
+    return { measure, keys: keys ?? new Set(), unsigned: unsignedPart(fragment, subs) };
   });
   if (fault) return fault;
-  if (!has(whole.type, SIGNED)) return { ...NO_SIGNATURE, fragment: whole.unsigned };
-  if (whole.sat) return undefined;
+  if (!has(whole.measure.type, SIGNED)) return { ...NO_SIGNATURE, fragment: whole.unsigned };
+  if (whole.measure.sat) return undefined;
   return { code: 'unsatisfiable', message: 'No witness satisfies this script, so its coins are lost.', fragment: root };
 }

@@ -6,9 +6,9 @@ export { isPolicyMet, type Moment, policyAt, remainingPolicy } from './evaluate.
 export { liftDescriptor, liftMiniscript } from './lift.ts';
 export { fewestKeys, policiesEquivalent, policyImplies } from './logic.ts';
 export { normalizePolicy } from './normalize.ts';
-export { parsePolicy } from './parse.ts';
+export { looksLikePolicy, parsePolicy } from './parse.ts';
 export type { SpendingPath } from './path.ts';
 export { countPaths, spendingPaths } from './paths.ts';
 export { type Condition, formatPolicy, mapPolicy, type Policy, policyKeys } from './policy.ts';
-export { describePath } from './sentences.ts';
-export type { PolicyKey } from './unspendable.ts';
+export { describeLock, describePath, describeWhen } from './sentences.ts';
+export { isUnspendableKey, type PolicyKey } from './unspendable.ts';
