@@ -1,0 +1,78 @@
+import type { BlockHeader } from '../../bitcoin/block.ts';
+import { itemAt } from '../../bytes/error.ts';
+import type { BlockHash } from '../../bytes/ids.ts';
+import { unsignedTransaction } from '../../psbt/transaction.ts';
+import { type Asset, rootAssetOf, ZERO_HASH } from '../asset/asset.ts';
+import type { AltLeaf } from '../asset/codec.ts';
+import { altLeafAsset, proveAsset } from '../commitment/commitment.ts';
+import type { AssetProof, OutputProof } from '../proof/proof.ts';
+import type { BitcoinPsbt } from '../send/virtual-psbt.ts';
+import { spentMarkers } from '../verify/outputs.ts';
+import type { AnchorPlan } from './plan.ts';
+import { checkAnchorPsbt, plainOutputProofs } from './psbt.ts';
+
+const NO_HEADER: BlockHeader = {
+  version: 0,
+  previous: ZERO_HASH as BlockHash,
+  merkleRoot: ZERO_HASH,
+  time: 0,
+  bits: 0,
+  nonce: 0,
+};
+
+function outputProof(
+  { outputs }: AnchorPlan,
+  outputIndex: number,
+  asset: Asset,
+  markers: readonly AltLeaf[],
+): OutputProof {
+  const { anchorKey, anchorSibling, commitment } = itemAt(outputs, outputIndex, 'anchor output');
+  const proofs = markers.map((leaf) => ({
+    scriptKey: leaf.scriptKey,
+    proof: proveAsset(commitment, altLeafAsset(leaf)),
+  }));
+  return {
+    outputIndex,
+    internalKey: anchorKey,
+    commitment: { ...proveAsset(commitment, asset), sibling: anchorSibling, markers: nonEmpty(proofs) },
+  };
+}
+
+function nonEmpty<Item>(items: readonly Item[]): readonly Item[] | undefined {
+  return items.length > 0 ? items : undefined;
+}
+
+/**
+ * A proof for each asset of the plan, in output order and still without a block: see `confirmProof`.
+ * Store them before you broadcast. Without its proof, an asset cannot be spent.
+ */
+export function anchorProofs(
+  plan: AnchorPlan,
+  psbt: BitcoinPsbt,
+  { version = 0 }: { readonly version?: 0 | 1 | undefined } = {},
+): AssetProof[] {
+  checkAnchorPsbt(plan, psbt);
+  const unconfirmed = {
+    version,
+    header: NO_HEADER,
+    height: 0,
+    anchorTx: unsignedTransaction(psbt),
+    merkleProof: { index: 0, siblings: [] },
+  };
+  const plain = plainOutputProofs(plan, psbt);
+  return plan.outputs.flatMap(({ assets, altLeaves }, index) =>
+    assets.map(({ rootIndex, ...planned }) => {
+      const { asset } = planned;
+      const markers = spentMarkers(asset, plan.network);
+      const others = [...plan.outputs.keys()].filter((other) => other !== index);
+      return {
+        ...unconfirmed,
+        ...planned,
+        inclusion: outputProof(plan, index, asset, markers),
+        exclusions: nonEmpty([...others.map((other) => outputProof(plan, other, asset, markers)), ...plain]),
+        splitRoot: rootIndex === undefined ? undefined : outputProof(plan, rootIndex, rootAssetOf(asset), []),
+        altLeaves: nonEmpty(altLeaves),
+      };
+    }),
+  );
+}

@@ -1,0 +1,162 @@
+import type { BitcoinNetwork } from '../../bitcoin/networks.ts';
+import { concatBytes, equalBytes } from '../../bytes/bytes.ts';
+import { TapwrightError } from '../../bytes/error.ts';
+import { sha256 } from '../../bytes/hash.ts';
+import { toHex } from '../../bytes/text.ts';
+import { Writer } from '../../bytes/writer.ts';
+import { toXOnly } from '../../keys/public-key.ts';
+import {
+  type Asset,
+  assetIdOf,
+  newAsset,
+  type PrevId,
+  withoutSplitProof,
+  ZERO_HASH,
+  ZERO_OUTPOINT,
+} from '../asset/asset.ts';
+import { type AltLeaf, assetLeaf } from '../asset/codec.ts';
+import { burnKey } from '../asset/keys.ts';
+import { refusal } from '../refusal.ts';
+import type { Extensible } from '../tlv/records.ts';
+import type { SumLeaf, SumNode, SumRoot } from '../tree/node.ts';
+import { type SumProof, sumProofRoot } from '../tree/sum-proof.ts';
+import {
+  EMPTY_SUM_TREE,
+  findLeaf,
+  insertLeaf,
+  proveLeaf,
+  type SumTree,
+  sumTreeOf,
+  sumTreeRoot,
+} from '../tree/sum-tree.ts';
+
+// A tree of trees. The outer one has a leaf for each group and for each asset id outside a group; under that leaf,
+// an inner tree has one for each script key.
+
+/** What an anchor output commits to. */
+export interface CommitmentRoot extends SumNode {
+  /** 2, or in the first format the highest version among the assets. */
+  readonly version: number;
+}
+
+interface InnerTree {
+  readonly key: Uint8Array;
+  /** The highest version among its assets. */
+  readonly version: number;
+  readonly type: number;
+  readonly tree: SumTree;
+}
+
+export interface TapCommitment {
+  readonly root: CommitmentRoot;
+  readonly outer: SumTree;
+  readonly inner: ReadonlyMap<string, InnerTree>;
+}
+
+export interface InnerProof extends Extensible {
+  readonly version: number;
+  readonly key: Uint8Array;
+  readonly proof: SumProof;
+}
+
+export interface OuterProof extends Extensible {
+  readonly version: number;
+  readonly proof: SumProof;
+}
+
+/** Proves that an asset is in a commitment, or is not. `inner` is absent where no asset of its kind is. */
+export interface CommitmentProof extends Extensible {
+  readonly inner?: InnerProof | undefined;
+  readonly outer: OuterProof;
+}
+
+function outerKey({ groupKey, genesis }: Asset): Uint8Array {
+  return groupKey ? sha256(toXOnly(groupKey)) : assetIdOf(genesis);
+}
+
+function innerKey({ groupKey, genesis, scriptKey }: Asset): Uint8Array {
+  return sha256(groupKey ? concatBytes(assetIdOf(genesis), toXOnly(scriptKey)) : toXOnly(scriptKey));
+}
+
+/** Equal for assets that would take the same leaf of a commitment. */
+export function placeOf(asset: Asset): string {
+  return toHex(outerKey(asset)) + toHex(innerKey(asset));
+}
+
+function outerLeaf(version: number, key: Uint8Array, { left, right, sum }: SumRoot): SumLeaf {
+  const digest = sha256(new Writer(104).bytes(key).bytes(left).bytes(right).u64be(sum).view());
+  return { value: new Writer().u8(version).bytes(digest).u64be(sum).finish(), sum };
+}
+
+/** An alt leaf is committed as an asset that has no genesis and no amount. */
+export function altLeafAsset(leaf: AltLeaf): Asset {
+  const genesis = { outpoint: ZERO_OUTPOINT, name: '', metaHash: ZERO_HASH, outputIndex: 0, type: 0 };
+  const { witnesses, scriptVersion, scriptKey, unknown } = leaf;
+  return newAsset({ genesis, amount: 0n, witnesses, scriptVersion, scriptKey, unknown });
+}
+
+/** Marks an input as spent in one output alone, so that it cannot be spent again in another of the same transaction. */
+export function spentMarker(input: PrevId, network: BitcoinNetwork): AltLeaf {
+  return { witnesses: [], scriptVersion: 0, scriptKey: burnKey(input, network) };
+}
+
+function withAsset(inner: InnerTree, asset: Asset): InnerTree {
+  const key = innerKey(asset);
+  if (inner.type !== asset.genesis.type)
+    throw refusal('asset-type-mismatch', 'A group holds normal assets or collectibles, never both.');
+  if (findLeaf(inner.tree, key))
+    throw refusal('duplicate-script-key', 'Two assets of one id have the same script key.');
+  const tree = insertLeaf(inner.tree, key, assetLeaf(withoutSplitProof(asset)));
+  return { ...inner, version: Math.max(inner.version, asset.version), tree };
+}
+
+export interface CommitmentOptions {
+  /** Default 2. `first` is the format of tapd 0.3: version 0 or 1, as the assets have it. */
+  readonly version?: 0 | 1 | 2 | 'first' | undefined;
+  readonly altLeaves?: readonly AltLeaf[] | undefined;
+}
+
+export function commitAssets(
+  assets: readonly Asset[],
+  { version = 2, altLeaves = [] }: CommitmentOptions = {},
+): TapCommitment {
+  const inner = new Map<string, InnerTree>();
+  let highest = 0;
+  for (const asset of [...assets, ...altLeaves.map(altLeafAsset)]) {
+    const key = outerKey(asset);
+    const known = inner.get(toHex(key)) ?? { key, version: 0, type: asset.genesis.type, tree: EMPTY_SUM_TREE };
+    inner.set(toHex(key), withAsset(known, asset));
+    highest = Math.max(highest, asset.version);
+  }
+  const outer = sumTreeOf(
+    [...inner.values()].map((each) => [each.key, outerLeaf(each.version, each.key, sumTreeRoot(each.tree))]),
+  );
+  const { hash, sum } = sumTreeRoot(outer);
+  return { root: { version: version === 'first' ? highest : version, hash, sum }, outer, inner };
+}
+
+/** The proof of inclusion if the commitment has an asset in the place of `asset`, and otherwise of exclusion. */
+export function proveAsset({ root, outer, inner }: TapCommitment, asset: Asset): CommitmentProof {
+  const key = outerKey(asset);
+  const found = inner.get(toHex(key));
+  return {
+    ...(found && { inner: { version: found.version, key, proof: proveLeaf(found.tree, innerKey(asset)) } }),
+    outer: { version: root.version, proof: proveLeaf(outer, key) },
+  };
+}
+
+export type Presence = 'included' | 'excluded';
+
+/** The commitment that `proof` gives with `asset` in it, or with its place empty. */
+export function provenRoot({ inner, outer }: CommitmentProof, asset: Asset, presence: Presence): CommitmentRoot {
+  const key = outerKey(asset);
+  if (!inner && presence === 'included')
+    throw new TapwrightError('invalid-commitment-proof', "It has no proof for the asset's inner tree.");
+  // tapd follows the key that the proof names. Under another key, any asset can be shown to be absent.
+  if (inner && !equalBytes(inner.key, key))
+    throw new TapwrightError('invalid-commitment-proof', 'It is about another asset id or group.');
+  const leaf = presence === 'included' ? assetLeaf(withoutSplitProof(asset)) : undefined;
+  const subtree = inner && outerLeaf(inner.version, key, sumProofRoot(inner.proof, innerKey(asset), leaf));
+  const { hash, sum } = sumProofRoot(outer.proof, key, subtree);
+  return { version: outer.version, hash, sum };
+}

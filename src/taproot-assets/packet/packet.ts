@@ -1,0 +1,89 @@
+import type { BitcoinNetwork } from '../../bitcoin/networks.ts';
+import type { PublicKey } from '../../keys/public-key.ts';
+import type { Derivation, Psbt, PsbtInput, PsbtMap, PsbtOutput, TapDerivation } from '../../psbt/psbt.ts';
+import type { TapTree } from '../../taproot/tree.ts';
+import type { AssetAddress } from '../address.ts';
+import type { Asset, PrevId } from '../asset/asset.ts';
+import type { AltLeaf } from '../asset/codec.ts';
+import type { AssetProof } from '../proof/proof.ts';
+
+// A virtual packet is a PSBT about one asset. Its ordinary fields describe script keys, and its `anchor` fields the
+// bitcoin outputs under them.
+
+export interface AnchorKeyFields {
+  /** The anchor output's internal key. */
+  readonly anchorKey?: PublicKey | undefined;
+  readonly anchorDerivations?: readonly Derivation[] | undefined;
+  readonly anchorTapDerivations?: readonly TapDerivation[] | undefined;
+}
+
+export interface AssetInputFields extends AnchorKeyFields {
+  /** In a template, only the asset id is set. */
+  readonly prevId: PrevId;
+  /** In satoshis. */
+  readonly anchorAmount?: bigint | undefined;
+  readonly anchorScript?: Uint8Array | undefined;
+  readonly anchorSighashType?: number | undefined;
+  readonly anchorMerkleRoot?: Uint8Array | undefined;
+  /** Encoded, and empty where there is none. */
+  readonly anchorSibling?: Uint8Array | undefined;
+  readonly asset?: Asset | undefined;
+  /** The asset's last proof, encoded. tapd 0.3 puts the whole proof file here. */
+  readonly proof?: Uint8Array | undefined;
+}
+
+/** The last three are those of tapd 0.3, which marked the output that takes the passive assets. */
+export const OUTPUT_TYPE = {
+  SIMPLE: 0,
+  SPLIT_ROOT: 1,
+  PASSIVE_ONLY: 2,
+  PASSIVE_SPLIT_ROOT: 3,
+  SIMPLE_PASSIVE: 4,
+} as const;
+
+export interface AssetOutputFields extends AnchorKeyFields {
+  readonly type: number;
+  /** Whether the recipient takes part in the send. One who gave an address of version 0 or 1 does not. */
+  readonly interactive: boolean;
+  readonly anchorIndex: number;
+  readonly asset?: Asset | undefined;
+  /** In the root of a split: its own share, as the split tree has it. */
+  readonly splitAsset?: Asset | undefined;
+  readonly anchorSibling?: TapTree | undefined;
+  readonly assetVersion?: number | undefined;
+  readonly courier?: string | undefined;
+  readonly proof?: AssetProof | undefined;
+  readonly locktime?: bigint | undefined;
+  readonly relativeLocktime?: bigint | undefined;
+  readonly altLeaves?: readonly AltLeaf[] | undefined;
+  readonly address?: AssetAddress | undefined;
+}
+
+/** A packet holds amounts in a signed field, so no larger one could ever be sent. */
+export const MAX_PACKET_AMOUNT = 0x7fff_ffff_ffff_ffffn;
+
+export interface VirtualInput extends Partial<PsbtInput>, AssetInputFields {}
+
+export interface VirtualOutput extends Omit<PsbtOutput, 'script' | 'amount'>, AssetOutputFields {
+  readonly amount: bigint;
+  readonly scriptKey: PublicKey;
+}
+
+export interface VirtualPacket
+  extends PsbtMap,
+    Partial<Pick<Psbt, 'txVersion' | 'fallbackLocktime' | 'xpubs' | 'versionStated'>> {
+  readonly network: BitcoinNetwork;
+  /** 0 makes commitments in the first format, and 1 in the current one. */
+  readonly version: number;
+  readonly inputs: readonly VirtualInput[];
+  readonly outputs: readonly VirtualOutput[];
+}
+
+export function isSplitRoot({ type }: VirtualOutput): boolean {
+  return type === OUTPUT_TYPE.SPLIT_ROOT || type === OUTPUT_TYPE.PASSIVE_SPLIT_ROOT;
+}
+
+/** The outputs that take some of the packet's own asset. */
+export function assetOutputs({ outputs }: VirtualPacket): VirtualOutput[] {
+  return outputs.filter(({ type }) => type !== OUTPUT_TYPE.PASSIVE_ONLY);
+}

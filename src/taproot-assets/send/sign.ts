@@ -1,0 +1,112 @@
+import { equalBytes } from '../../bytes/bytes.ts';
+import { itemAt, within } from '../../bytes/error.ts';
+import { PrivateKey } from '../../keys/private-key.ts';
+import { toXOnly } from '../../keys/public-key.ts';
+import { type FinalizeOptions, finalizePsbt } from '../../psbt/finalizer.ts';
+import type { InputNote } from '../../psbt/psbt.ts';
+import { type SigningKey, type SignOptions, type SignResult, signPsbt } from '../../psbt/signer.ts';
+import { type AsyncSigner, type RequestOptions, signPsbtWith } from '../../psbt/signing-requests.ts';
+import { scriptKeyOf, uniqueAssetKey } from '../asset/keys.ts';
+import { spendingFields } from '../packet/key-fields.ts';
+import type { VirtualInput, VirtualPacket } from '../packet/packet.ts';
+import { virtualTransfer } from '../vm/virtual-transaction.ts';
+import { checkTransition } from '../vm/vm.ts';
+import { packetTransition, withRootAsset } from './prepare.ts';
+import { type BitcoinPsbt, signerFields, virtualPsbt } from './virtual-psbt.ts';
+
+export interface PacketSignResult {
+  readonly packet: VirtualPacket;
+  readonly signedInputs: readonly number[];
+  readonly skipped: readonly InputNote[];
+}
+
+export interface PacketFinalizeResult {
+  readonly packet: VirtualPacket;
+  /** Whether every input has its witness, and the VM accepts the transfer. */
+  readonly complete: boolean;
+  readonly unfinished: readonly InputNote[];
+}
+
+/** The virtual transaction of each input, as an ordinary PSBT. `signingRequests` gives its signature hashes. */
+export function virtualPsbts(packet: VirtualPacket): BitcoinPsbt[] {
+  const { asset, inputs } = packetTransition(packet);
+  return virtualTransfer(asset, inputs).spends.map((spend, input) =>
+    within(`Asset input ${input}`, { input }, () => virtualPsbt(spend, itemAt(packet.inputs, input), packet.network)),
+  );
+}
+
+const atInput = (notes: readonly InputNote[], input: number): InputNote[] => notes.map((note) => ({ ...note, input }));
+
+function withResults(packet: VirtualPacket, results: readonly SignResult[]): PacketSignResult {
+  const inputs = packet.inputs.map((input, at) => ({
+    ...input,
+    ...signerFields(itemAt(itemAt(results, at).psbt.inputs, 0)),
+  }));
+  return {
+    packet: { ...packet, inputs },
+    signedInputs: results.flatMap(({ signedInputs }, at) => (signedInputs.length > 0 ? [at] : [])),
+    skipped: results.flatMap(({ skipped }, at) => atInput(skipped, at)),
+  };
+}
+
+/** An input that does not say what is behind its script key may be a single key's, plain or as a version 2 address has it. */
+function described(input: VirtualInput, keys: readonly SigningKey[], { network }: VirtualPacket): VirtualInput {
+  if (input.tapInternalKey || input.tapLeafScripts) return input;
+  const { assetId, scriptKey } = input.prevId;
+  for (const { publicKey } of keys.filter((key) => key instanceof PrivateKey)) {
+    const forms = [{ publicKey }, uniqueAssetKey({ publicKey }, assetId, network)];
+    const found = forms.find((form) => equalBytes(toXOnly(scriptKeyOf(form, network)), scriptKey.subarray(1)));
+    if (found) return { ...input, ...spendingFields(found, network) };
+  }
+  return input;
+}
+
+/** Adds every signature that the keys can make, by the rules of `signPsbt`. */
+export function signVirtualPacket(
+  packet: VirtualPacket,
+  keys: SigningKey | readonly SigningKey[],
+  options: Omit<SignOptions, 'inputs'> = {},
+): PacketSignResult {
+  const given = [keys].flat();
+  const psbts = virtualPsbts({ ...packet, inputs: packet.inputs.map((input) => described(input, given, packet)) });
+  return withResults(
+    packet,
+    psbts.map((psbt, input) => within(`Asset input ${input}`, { input }, () => signPsbt(psbt, given, options))),
+  );
+}
+
+/** The same for a signer elsewhere. A request's `input` counts the packet's inputs. */
+export async function signVirtualPacketWith(
+  packet: VirtualPacket,
+  signer: AsyncSigner,
+  options: Omit<RequestOptions, 'inputs'> = {},
+): Promise<PacketSignResult> {
+  const results: SignResult[] = [];
+  for (const [input, psbt] of virtualPsbts(packet).entries()) {
+    results.push(await signPsbtWith(psbt, (request) => signer({ ...request, input }), options));
+  }
+  return withResults(packet, results);
+}
+
+/** Builds the witness of each input that has enough, and writes it into the root asset. Locks are left to the chain. */
+export function finalizeVirtualPacket(
+  packet: VirtualPacket,
+  { custom, malleable }: Pick<FinalizeOptions, 'custom' | 'malleable'> = {},
+): PacketFinalizeResult {
+  const psbts = virtualPsbts(packet);
+  const { asset, ...transition } = packetTransition(packet);
+  const unfinished: InputNote[] = [];
+  const witnesses = asset.witnesses.map((witness, input) => {
+    if (witness.stack.length > 0) return witness;
+    const result = finalizePsbt(itemAt(psbts, input), {
+      malleable,
+      custom: custom && ((fields, _, psbt) => custom(fields, input, psbt)),
+    });
+    unfinished.push(...atInput(result.unfinished, input));
+    return { ...witness, stack: itemAt(result.psbt.inputs, 0).finalWitness ?? [] };
+  });
+  const root = { ...asset, witnesses };
+  const complete = witnesses.every(({ stack }) => stack.length > 0);
+  if (complete) checkTransition({ ...transition, asset: root }, packet.network);
+  return { packet: withRootAsset(packet, root), complete, unfinished };
+}
