@@ -1,5 +1,6 @@
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import { readBinary, readToken, textIn, type UserData } from '../bytes/input.ts';
+import { isVirtualPsbt } from '../taproot-assets/packet/marker.ts';
 import type { Decoded, DecodeOptions, Decoder, Sample } from './kind.ts';
 
 interface Kind {
@@ -19,8 +20,11 @@ function spells(test: (bytes: Uint8Array) => boolean): Kind['resembles'] {
   };
 }
 
-const startsWith = (magic: string) =>
-  spells((bytes) => String.fromCharCode(...bytes.subarray(0, magic.length)) === magic);
+const startsWith = (...magics: string[]) =>
+  spells((bytes) => magics.some((magic) => String.fromCharCode(...bytes.subarray(0, magic.length)) === magic));
+/** Its first TLV records are a one-byte version, of type 0, and the genesis, of type 2. */
+const isAssetLeaf = (bytes: Uint8Array): boolean =>
+  bytes.length > 100 && bytes[0] === 0 && bytes[1] === 1 && bytes[3] === 2;
 const isHexOrBinary = ({ token }: Sample): boolean => token === undefined || /^(0x)?[0-9a-f]*$/i.test(token);
 /** Not Base58 or Bech32 text, which base64 would read as well. */
 const isSerialized = (sample: Sample): boolean =>
@@ -39,6 +43,13 @@ const HEADER_SIZES = [80, 282];
 
 /** In the order in which they are tried. When all that resemble the data refuse it, the first refusal stands. */
 const KINDS: Readonly<Record<string, Kind>> = {
+  'asset-address': {
+    resembles: matches(/^tap(bc|tb|rt|sb)1/i),
+    final: true,
+    load: () => import('./kinds/asset-address.ts'),
+  },
+  'asset-proof': { resembles: startsWith('TAPF', 'TAPP'), final: true, load: () => import('./kinds/asset-proof.ts') },
+  'asset-psbt': { resembles: spells(isVirtualPsbt), final: true, load: () => import('./kinds/asset-psbt.ts') },
   psbt: { resembles: startsWith('psbt\xff'), final: true, load: () => import('./kinds/psbt.ts') },
   pset: { resembles: startsWith('pset\xff'), final: true, load: () => import('./kinds/psbt.ts') },
   key: {
@@ -52,6 +63,7 @@ const KINDS: Readonly<Record<string, Kind>> = {
       matches(/^[a-z]+:[^:]*(\?|$)/i)(sample) || (matches(/^[0-9a-z]{14,400}$/i)(sample) && !isHexOrBinary(sample)),
     load: () => import('./kinds/address.ts'),
   },
+  asset: { resembles: spells(isAssetLeaf), load: () => import('./kinds/asset-leaf.ts') },
   transaction: {
     resembles: (sample) => isSerialized(sample) && spells(({ length }) => length >= 10)(sample),
     load: () => import('./kinds/transaction.ts'),
