@@ -1,7 +1,7 @@
 import { TapwrightError } from '../bytes/error.ts';
 import { fromHex } from '../bytes/text.ts';
 import { type KeyReference, keyTest, type SpendAssets } from '../descriptor/assets.ts';
-import type { DerivedOutput } from '../descriptor/derive.ts';
+import { type DerivedOutput, derivedSigners } from '../descriptor/derive.ts';
 import type { DescriptorSecret } from '../descriptor/key.ts';
 import { keyFingerprint } from '../keys/bip32.ts';
 import { readSecrets } from '../psbt/secrets-file.ts';
@@ -36,11 +36,12 @@ const listed = (context: Context, name: string): string[] => context.options(nam
 
 function namedKeys(context: Context, output: DerivedOutput): KeyReference[] {
   const keyName = keyNamer(output.descriptor);
+  const signers = output.keys.flatMap(derivedSigners);
   return listed(context, 'key').map((text, position) => {
     // A bare fingerprint means every key of that master, so only other names are looked up.
-    const named = /[#.]/.test(text) && output.keys.find(({ expression }) => keyName(expression) === text);
+    const named = /[#.]/.test(text) && signers.find(({ expression }) => keyName(expression) === text);
     if (named) return named.expression;
-    if (!/[#.]/.test(text) && output.keys.some(keyTest({ keys: [text] }, output.descriptor.network))) return text;
+    if (!/[#.]/.test(text) && signers.some(keyTest({ keys: [text] }, output.descriptor.network))) return text;
     throw new TapwrightError('unknown-key', `--key number ${position + 1} is none of the descriptor's keys.`, {
       hint: '`tapwright describe` lists them.',
     });

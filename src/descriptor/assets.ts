@@ -15,8 +15,8 @@ import {
   SEQUENCE_REPLACEABLE,
   type SpendTiming,
 } from '../script/locktime.ts';
-import type { DerivedKey } from './derive.ts';
-import { type DescriptorKey, keyId, rootPublicKey } from './key.ts';
+import { type DerivedKey, derivedSigners } from './derive.ts';
+import { type DescriptorKey, hasPath, keyId, rootPublicKey } from './key.ts';
 import { parseDescriptorKey } from './key-text.ts';
 
 /** A key expression of the descriptor, or as text or bytes a master fingerprint, an xpub or a public key. */
@@ -52,19 +52,21 @@ function referenceName(reference: KeyReference, network: Network): string {
   if (typeof reference !== 'string') return `id ${keyId(reference)}`;
   if (/^([0-9a-f]{8}|[0-9a-f]{64})$/i.test(reference)) return reference.toLowerCase();
   const key = parseDescriptorKey(reference, network);
-  const hasSteps = key.kind === 'extended' && (key.steps.length > 0 || key.wildcard !== 'none');
-  return hasSteps ? `id ${keyId(key)}` : toHex(rootPublicKey(key));
+  return hasPath(key) ? `id ${keyId(key)}` : toHex(rootPublicKey(key));
 }
 
-/** Whether a key is among the assets. */
+/** Whether a key is among the assets. A `musig()` is when it is listed itself, or when all its participants are. */
 export function keyTest({ keys = [] }: SpendAssets, network: Network): (key: DerivedKey) => boolean {
-  if (typeof keys === 'function') return keys;
+  if (typeof keys === 'function') return (key) => derivedSigners(key).every((each) => keys(each));
   const given = new Set(keys.map((reference) => referenceName(reference, network)));
-  return ({ expression, publicKey, origin }) => {
+  const isGiven = ({ expression, publicKey, origin, musig }: DerivedKey): boolean => {
+    if (expression.kind === 'musig')
+      return given.has(`id ${keyId(expression)}`) || !!musig?.participants.every(isGiven);
     const root = rootPublicKey(expression);
     const names = [origin.fingerprint, publicKey, toXOnly(publicKey), root].map(toHex);
     return given.has(`id ${keyId(expression)}`) || names.some((name) => given.has(name));
   };
+  return isGiven;
 }
 
 /** Whether the preimage of a hash is among the assets. */

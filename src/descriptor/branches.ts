@@ -1,4 +1,4 @@
-import { TapwrightError } from '../bytes/error.ts';
+import { itemAt, TapwrightError } from '../bytes/error.ts';
 import { HARDENED } from '../keys/path.ts';
 import { type Descriptor, descriptorKeys, mapDescriptor, type OutputExpression } from './descriptor.ts';
 import { formatDescriptor } from './format.ts';
@@ -7,10 +7,14 @@ import {
   type DescriptorKey,
   type ExtendedKeyExpression,
   hardenedLength,
+  hasPath,
   isRangedKey,
+  type KeyStep,
   keyBranchCount,
+  keySize,
+  type MusigKeyExpression,
+  type PlainKey,
   rootOrigin,
-  rootPublicKey,
 } from './key.ts';
 import { lastHardenedNode } from './key-derive.ts';
 import { hasSegwit } from './scripts.ts';
@@ -22,9 +26,22 @@ function allKeys(descriptor: Descriptor): DescriptorKey[] {
   return blindingKey ? [...descriptorKeys(descriptor), blindingKey] : descriptorKeys(descriptor);
 }
 
-/** Visits keys in the order of `allKeys`. */
-function mapAllKeys(descriptor: Descriptor, key: (key: DescriptorKey) => DescriptorKey): Descriptor {
-  const mapped = mapDescriptor(descriptor, { key });
+type SteppedKey = ExtendedKeyExpression | MusigKeyExpression;
+
+/** Every expression, with each `musig()` after its participants. */
+function allExpressions(descriptor: Descriptor): DescriptorKey[] {
+  return allKeys(descriptor).flatMap((key) => (key.kind === 'musig' ? [...key.participants, key] : [key]));
+}
+
+/** Visits keys in the order of `allExpressions`. */
+function mapAllKeys(
+  descriptor: Descriptor,
+  key: (key: PlainKey) => PlainKey,
+  musig: (key: MusigKeyExpression) => MusigKeyExpression = (same) => same,
+): Descriptor {
+  const mapped = mapDescriptor(descriptor, {
+    key: (each) => (each.kind === 'musig' ? musig({ ...each, participants: each.participants.map(key) }) : key(each)),
+  });
   const { blinding } = descriptor;
   return blinding?.key ? { ...mapped, blinding: { ...blinding, key: key(blinding.key) } } : mapped;
 }
@@ -52,35 +69,50 @@ export function checkBranch(branch: number, count: number): number {
 /** The descriptor for the item at position `branch` of each multipath step. */
 export function selectBranch(descriptor: Descriptor, branch: number): Descriptor {
   checkBranch(branch, branchCount(descriptor));
-  return mapAllKeys(descriptor, (key) => {
+  const select = (key: PlainKey): PlainKey => {
     if (key.kind === 'single' || keyBranchCount(key) === 1) return key;
     return { ...key, steps: branchSteps(key, branch), pastHardened: key.pastHardened?.slice(branch, branch + 1) };
-  });
+  };
+  return mapAllKeys(descriptor, select, (key) => ({ ...key, steps: branchSteps(key, branch) }));
 }
 
-function joinKeys(first: ExtendedKeyExpression, versions: readonly ExtendedKeyExpression[]): ExtendedKeyExpression {
+/** The steps with a multipath step where the versions first differ, if each has an index of its own there. */
+function joinSteps(first: SteppedKey, versions: readonly DescriptorKey[]): KeyStep[] | undefined {
   const paths = versions.map((key) => branchSteps(key, 0));
   const place = first.steps.findIndex((step, at) => paths.some((path) => path[at] !== step));
   const choices = [...new Set(paths.flatMap((path) => path[place] ?? []))];
-  if (choices.length !== versions.length) return first;
+  return choices.length === versions.length ? first.steps.with(place, choices) : undefined;
+}
+
+function joinKeys(first: ExtendedKeyExpression, versions: readonly ExtendedKeyExpression[]): ExtendedKeyExpression {
+  const steps = joinSteps(first, versions);
+  if (!steps) return first;
   const known = versions.every((key) => key.pastHardened);
   const pastHardened = known ? versions.map((key) => lastHardenedNode(key, 0).node) : undefined;
-  return { ...first, steps: first.steps.with(place, choices), pastHardened };
+  return { ...first, steps, pastHardened };
 }
 
 /** The multipath descriptor whose branches are exactly these, or undefined if there is none. */
 export function joinBranches(branches: readonly Descriptor[]): Descriptor | undefined {
   const [first] = branches;
   if (!first || branches.some((branch) => branchCount(branch) > 1)) return undefined;
-  const keyLists = branches.map(allKeys);
+  const keyLists = branches.map(allExpressions);
+  if (keyLists.some(({ length }) => length !== keyLists[0]?.length)) return undefined;
   let position = 0;
-  const joined = mapAllKeys(first, (key) => {
+  const nextVersions = (): DescriptorKey[] => {
     const at = position++;
-    const versions = keyLists.map((keys) => keys[at]);
-    const extended = key.kind === 'extended' && versions.every((version) => version?.kind === 'extended');
+    return keyLists.map((keys) => itemAt(keys, at));
+  };
+  const join = (key: PlainKey): PlainKey => {
+    const versions = nextVersions();
+    const extended = key.kind === 'extended' && versions.every((version) => version.kind === 'extended');
     return extended ? joinKeys(key, versions) : key;
-  });
-  if (branchCount(joined) !== branches.length) return undefined;
+  };
+  const joined = mapAllKeys(first, join, (key) => ({ ...key, steps: joinSteps(key, nextVersions()) ?? key.steps }));
+  // BIP 390 allows no multipath step inside a musig() that a path follows.
+  const isIllegal = (key: DescriptorKey): boolean =>
+    key.kind === 'musig' && hasPath(key) && key.participants.some((each) => keyBranchCount(each) > 1);
+  if (allKeys(joined).some(isIllegal) || branchCount(joined) !== branches.length) return undefined;
   return branches.every((branch, at) => sameDescriptor(selectBranch(joined, at), branch)) ? joined : undefined;
 }
 
@@ -94,7 +126,7 @@ export function sameDescriptor(a: Descriptor, b: Descriptor): boolean {
   return spell(a) === spell(b);
 }
 
-function normalizeKey(key: DescriptorKey): DescriptorKey {
+function normalizeKey(key: PlainKey): PlainKey {
   if (key.kind === 'single') return { ...key, marker: 'h' };
   const steps = branchSteps(key, 0);
   const taken = hardenedLength(steps);
@@ -129,7 +161,7 @@ export function expandCombo(descriptor: Descriptor): Descriptor[] {
     { kind: 'pk', key },
     { kind: 'pkh', key },
   ];
-  if (rootPublicKey(key).length === 33 && hasSegwit(descriptor.network))
+  if (keySize(key) === 33 && hasSegwit(descriptor.network))
     roots.push({ kind: 'wpkh', key }, { kind: 'sh', inner: { kind: 'wpkh', key } });
   return roots.map((root) => ({ ...descriptor, root }));
 }

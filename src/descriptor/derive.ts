@@ -6,7 +6,7 @@ import { witnessProgramOf } from '../script/templates.ts';
 import { type LeafProof, leafProofs, type TaprootOutput } from '../taproot/output.ts';
 import { branchCount, checkBranch, expandCombo } from './branches.ts';
 import { type Descriptor, descriptorKeys, descriptorScripts, type OutputExpression, scriptKeys } from './descriptor.ts';
-import { type DescriptorKey, type DescriptorSecret, keyId } from './key.ts';
+import { type DescriptorKey, type DescriptorSecret, keyId, signingKeys } from './key.ts';
 import { type KeySource, keySource } from './key-derive.ts';
 import { type KeyRow, type OutputScripts, outputScriptsOfRows } from './scripts.ts';
 import { secretFinder } from './secrets.ts';
@@ -40,6 +40,13 @@ export interface DerivedKey {
   readonly origin: KeyOrigin;
   /** The taproot leaves that hold the key. */
   readonly leafHashes: readonly Uint8Array[];
+  /** For `musig()`. `aggregateKey` is before the steps that follow it; `participants` are in the order of the text. */
+  readonly musig?: { readonly aggregateKey: PublicKey; readonly participants: readonly DerivedKey[] } | undefined;
+}
+
+/** Who signs for a key: all participants of `musig()`, or else the key itself. */
+export function derivedSigners(key: DerivedKey): readonly DerivedKey[] {
+  return key.musig?.participants ?? [key];
 }
 
 /** One output of a descriptor, with all that a signer or a finalizer needs to know about it. */
@@ -159,6 +166,17 @@ function leafHashesByKey(
   return byKey;
 }
 
+function derivedKey(key: Omit<DerivedKey, 'origin'>, source: KeySource, index: number): DerivedKey {
+  const { musig } = source;
+  const derived = { ...key, origin: source.origin(index) };
+  if (!musig) return derived;
+  const participants = signingKeys(key.expression).map((expression, at) => {
+    const own = itemAt(musig.participants, at);
+    return derivedKey({ ...key, expression, publicKey: itemAt(own.publicKeys(index, 1), 0) }, own, index);
+  });
+  return { ...derived, musig: { aggregateKey: musig.aggregateKey(index), participants } };
+}
+
 function outputAt(
   descriptor: Descriptor,
   keyring: Keyring,
@@ -171,7 +189,7 @@ function outputAt(
   const keys = keyring.signers.map((expression, slot): DerivedKey => {
     const publicKey = keyOf(expression);
     const leafHashes = [...(hashes?.get(toHex(toXOnly(publicKey)))?.values() ?? [])];
-    return { expression, publicKey, origin: itemAt(keyring.sources, slot).origin(index), leafHashes };
+    return derivedKey({ expression, publicKey, leafHashes }, itemAt(keyring.sources, slot), index);
   });
   const segwit = witnessProgramOf(scripts.redeemScript ?? scripts.script) !== undefined;
   return {

@@ -2,7 +2,7 @@ import type { Chain, Network } from '../chain/chain.ts';
 import type { PublicKey } from '../keys/public-key.ts';
 import type { Expression } from '../miniscript/expression.ts';
 import type { Descriptor } from './descriptor.ts';
-import type { DescriptorKey } from './key.ts';
+import type { PlainKey } from './key.ts';
 import type { KeyWithSecret } from './key-text.ts';
 
 /** The optional member that a chain adds when its descriptors differ from Bitcoin's. */
@@ -31,13 +31,13 @@ export interface WrapperReader {
 /** How a descriptor's addresses get their blinding keys. Keep it a plain object, with any secret out of sight. */
 export interface Blinding {
   /** A key expression in the wrapper. It is derived along with the others, wildcard and multipath included. */
-  readonly key?: DescriptorKey | undefined;
+  readonly key?: PlainKey | undefined;
   /** Even the public text lets its reader unblind. */
   readonly showsViewKey?: boolean | undefined;
   /** `derived` is `key` at the script's index and branch. */
   blindingKey(script: Uint8Array, derived: PublicKey | undefined): Uint8Array;
   /** The text around `inner`, without a checksum. `key` is this object's own; `reveal` asks for the private form. */
-  format(inner: string, key: DescriptorKey | undefined, reveal: boolean): string;
+  format(inner: string, key: PlainKey | undefined, reveal: boolean): string;
 }
 
 export function dialectOf({ chain }: Network): DescriptorDialect | undefined {

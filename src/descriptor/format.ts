@@ -5,7 +5,7 @@ import { withChecksum } from './checksum.ts';
 import type { Descriptor, OutputExpression } from './descriptor.ts';
 import { dialectOf } from './dialect.ts';
 import type { DescriptorKey, DescriptorSecret } from './key.ts';
-import { formatDescriptorKey } from './key-text.ts';
+import { formatDescriptorKey, formatMusig } from './key-text.ts';
 import { secretFinder } from './secrets.ts';
 
 export interface FormatOptions {
@@ -45,8 +45,10 @@ function formatExpression<Key>(expression: OutputExpression<Key>, keyText: (key:
 export function formatDescriptor(descriptor: Descriptor<DescriptorKey | string>, options: FormatOptions = {}): string {
   const { network, blinding, prefix = dialectOf(network)?.prefix ?? '' } = descriptor;
   const findSecret = options.secrets && secretFinder(options.secrets);
-  const keyText = (key: DescriptorKey | string): string =>
-    typeof key === 'string' ? key : formatDescriptorKey(key, network, findSecret?.(key));
+  const keyText = (key: DescriptorKey | string): string => {
+    if (typeof key === 'string') return key;
+    return key.kind === 'musig' ? formatMusig(key, keyText) : formatDescriptorKey(key, network, findSecret?.(key));
+  };
   const plain = prefix + formatExpression(descriptor.root, keyText);
   const text = blinding ? blinding.format(plain, blinding.key, options.secrets !== undefined) : plain;
   return options.checksum === false ? text : withChecksum(text);

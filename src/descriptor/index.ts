@@ -24,7 +24,15 @@ export {
 export type { Blinding, DescriptorChain, DescriptorDialect, WrapperReader } from './dialect.ts';
 export { type FormatOptions, formatDescriptor } from './format.ts';
 export { inferDescriptor } from './infer.ts';
-export type { DescriptorKey, DescriptorSecret, ExtendedKeyExpression, KeyStep, SingleKeyExpression } from './key.ts';
+export type {
+  DescriptorKey,
+  DescriptorSecret,
+  ExtendedKeyExpression,
+  KeyStep,
+  MusigKeyExpression,
+  PlainKey,
+  SingleKeyExpression,
+} from './key.ts';
 export { formatDescriptorKey, parseDescriptorKey } from './key-text.ts';
 export type { KnownKey, KnownLeaf, KnownScripts } from './known.ts';
 export { isLedgerStandardPolicy, ledgerWalletId } from './ledger.ts';

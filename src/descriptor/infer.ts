@@ -11,7 +11,7 @@ import { decodeControlBlock } from '../taproot/control-block.ts';
 import { branchHash, leafHash, mapTree, type TapTree, type Tree, taprootRules } from '../taproot/tree.ts';
 import type { Descriptor, OutputExpression, ScriptExpression, SegwitExpression } from './descriptor.ts';
 import { formatDescriptor } from './format.ts';
-import { type DescriptorKey, rootPublicKey, singleKey } from './key.ts';
+import { type DescriptorKey, type PlainKey, rootPublicKey, singleKey } from './key.ts';
 import { type KnownLeaf, type KnownScripts, keyIn, keysByHash, scriptBehind } from './known.ts';
 import { type ParseOptions, parseDescriptor } from './parse.ts';
 import { outputScripts } from './scripts.ts';
@@ -141,7 +141,8 @@ export function inferDescriptor(
       parseDescriptor(formatDescriptor({ network, root: guess() }, { checksum: false }), network, options),
     );
     if (descriptor instanceof TapwrightError) continue;
-    if (equalBytes(outputScripts(descriptor.root, rootPublicKey, network).script, script)) return descriptor;
+    const root = descriptor.root as OutputExpression<PlainKey>;
+    if (equalBytes(outputScripts(root, rootPublicKey, network).script, script)) return descriptor;
   }
   const address = network.addresses.encode({ script });
   return { network, root: address === undefined ? { kind: 'raw', script } : { kind: 'addr', address, script } };

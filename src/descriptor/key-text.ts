@@ -15,13 +15,15 @@ import {
   hardenedLength,
   type KeyStep,
   keyBranchCount,
+  type MusigKeyExpression,
+  type PlainKey,
   singleKey,
 } from './key.ts';
 
 // Key expressions as text (BIP 380, 389). No message quotes the text, which may be a private key.
 
 export interface KeyWithSecret {
-  readonly key: DescriptorKey;
+  readonly key: PlainKey;
   readonly secret?: DescriptorSecret;
 }
 
@@ -142,10 +144,10 @@ function passHardenedSteps(
   return { ...key, pastHardened };
 }
 
-function readExtendedKey(piece: Piece, origin: KeyOrigin | undefined, network: KeyNetwork): KeyWithSecret {
-  const [root, ...path] = split(piece, '/');
-  const node = atPiece(root, (text) => parseExtendedKey(text, network));
-  if (node.depth + path.length > MAX_DEPTH) {
+/** Reads what follows the first slash, below a key at `depth`. */
+export function readKeyPath(piece: Piece, depth: number): Pick<ExtendedKeyExpression, 'steps' | 'wildcard'> {
+  const [, ...path] = split(piece, '/');
+  if (depth + path.length > MAX_DEPTH) {
     throw fault('path-too-deep', `BIP 32 keys go at most ${MAX_DEPTH} steps deep.`, piece);
   }
   const last = path.at(-1)?.text;
@@ -153,7 +155,13 @@ function readExtendedKey(piece: Piece, origin: KeyOrigin | undefined, network: K
   const steps = (wildcard === 'none' ? path : path.slice(0, -1)).map(readStep);
   const second = path.filter((_, at) => Array.isArray(steps[at]))[1];
   if (second) throw fault('invalid-multipath', 'A key can have only one multipath step.', second);
-  const key: ExtendedKeyExpression = { kind: 'extended', origin, xpub: toExtendedPublicKey(node), steps, wildcard };
+  return { steps, wildcard };
+}
+
+function readExtendedKey(piece: Piece, origin: KeyOrigin | undefined, network: KeyNetwork): KeyWithSecret {
+  const node = atPiece(split(piece, '/')[0], (text) => parseExtendedKey(text, network));
+  const path = readKeyPath(piece, node.depth);
+  const key: ExtendedKeyExpression = { kind: 'extended', origin, xpub: toExtendedPublicKey(node), ...path };
   return hasPrivateKey(node) ? { key: passHardenedSteps(key, node, network), secret: { key: node, origin } } : { key };
 }
 
@@ -190,23 +198,28 @@ export function readKeyExpression(piece: Piece, network: KeyNetwork, context: Mi
 }
 
 /** Reads a key expression, dropping a private key. Only `legacy` takes uncompressed keys, only `tapscript` x-only. */
-export function parseDescriptorKey(
-  text: string,
-  network: KeyNetwork,
-  context: MiniscriptContext = 'legacy',
-): DescriptorKey {
+export function parseDescriptorKey(text: string, network: KeyNetwork, context: MiniscriptContext = 'legacy'): PlainKey {
   return readKeyExpression({ text, offset: 0 }, network, context).key;
 }
 
 /** What follows an extended key, such as `/<0;1>/*`. */
-export function formatKeySteps({ steps, wildcard, marker = 'h' }: ExtendedKeyExpression): string {
+export function formatKeySteps({
+  steps,
+  wildcard,
+  marker = 'h',
+}: Pick<ExtendedKeyExpression, 'steps' | 'wildcard' | 'marker'>): string {
   const index = (step: number): string => formatSteps([step], marker).slice(1);
   const path = steps.map((step) => (typeof step === 'number' ? `/${index(step)}` : `/<${step.map(index).join(';')}>`));
   return path.join('') + { none: '', unhardened: '/*', hardened: `/*${marker}` }[wildcard];
 }
 
+export function formatMusig(key: MusigKeyExpression, participantText: (key: PlainKey) => string): string {
+  return `musig(${key.participants.map(participantText)})${formatKeySteps(key)}`;
+}
+
 /** With `secret`, the private half of the expression's own key, the text is the private form. */
 export function formatDescriptorKey(key: DescriptorKey, network: KeyNetwork, secret?: PrivateKey): string {
+  if (key.kind === 'musig') return formatMusig(key, (each) => formatDescriptorKey(each, network));
   const origin = key.origin ? `[${formatOrigin(key.origin, key.marker)}]` : '';
   if (key.kind === 'single') {
     return origin + (secret ? formatWif(secret, network) : toHex(key.xOnly ? toXOnly(key.publicKey) : key.publicKey));

@@ -8,9 +8,10 @@ import { stripChecksum } from './checksum.ts';
 import type { Descriptor } from './descriptor.ts';
 import { dialectOf } from './dialect.ts';
 import { type Grammar, readOutputExpression } from './grammar.ts';
-import { type DescriptorKey, type DescriptorSecret, rootPublicKey } from './key.ts';
+import { type DescriptorKey, type DescriptorSecret, keySize } from './key.ts';
 import { firstKeyId } from './key-derive.ts';
 import { type KeyWithSecret, readKeyExpression } from './key-text.ts';
+import { readMusigExpression } from './musig.ts';
 import { showingSource } from './secrets.ts';
 
 export interface ParseOptions {
@@ -30,8 +31,10 @@ const MAX_DESCRIPTOR_LENGTH = 4_000_000;
 
 function readKey(expression: Expression, network: Network, context: MiniscriptContext): KeyWithSecret {
   if (expression.form === 'word') return readKeyExpression(expression, network, context);
-  if (expression.name === 'musig')
-    throw errorAt(expression, 'unsupported', 'musig() keys (BIP 390) are not supported.');
+  if (expression.name.endsWith('musig')) {
+    const message = 'musig() takes no origin, and stands only for a taproot key.';
+    throw errorAt(expression, 'invalid-musig', message);
+  }
   throw errorAt(expression, 'invalid-key', 'A key belongs here, not a script.');
 }
 
@@ -70,11 +73,16 @@ export function parseSecretDescriptor(text: string, network: Network, options: P
     network,
     allowUnsafe: options.allowUnsafe,
     readKey(expression, context) {
+      if (expression.form === 'call' && expression.name === 'musig') {
+        const musig = readMusigExpression(expression, network, context);
+        secrets.push(...musig.secrets);
+        return musig.key;
+      }
       const { key, secret } = readKey(expression, network, context);
       if (secret) secrets.push(secret);
       return key;
     },
-    keySize: (key) => rootPublicKey(key).length,
+    keySize,
     keyId: (key) => firstKeyId(key, 0, network.curve),
   };
   const plain = (expression: Expression): Descriptor => readUnwrapped(expression, grammar);

@@ -5,9 +5,9 @@ import type { HashKind, MiniscriptContext } from '../miniscript/fragment.ts';
 import { PREIMAGE_SIZE } from '../miniscript/hashes.ts';
 import { decodeSequence, encodeSequence } from '../script/locktime.ts';
 import { hashTest, keyTest, latestTimings, type SpendAssets } from './assets.ts';
-import type { DerivedKey, DerivedOutput } from './derive.ts';
+import { type DerivedKey, type DerivedOutput, derivedSigners } from './derive.ts';
 import { descriptorFragments } from './descriptor.ts';
-import { isUnspendableKey } from './key.ts';
+import { isUnspendableKey, keyId } from './key.ts';
 import { keyIn } from './known.ts';
 import { type InputSatisfaction, type SpendProvider, satisfyOutput } from './satisfy.ts';
 import { MAX_ECDSA_BYTES, MAX_SCHNORR_BYTES } from './weight.ts';
@@ -105,6 +105,12 @@ function restricted(output: DerivedOutput, leaf: PlanOptions['leaf']): DerivedOu
   return { ...output, taproot: { ...taproot, leaves: leaf === 'key' ? [] : [itemAt(taproot.leaves, leaf, 'leaf')] } };
 }
 
+/** A `musig()` needs each of its participants. */
+function distinctSigners(keys: readonly DerivedKey[]): DerivedKey[] {
+  if (!keys.some(({ musig }) => musig)) return [...keys];
+  return [...new Map(keys.flatMap(derivedSigners).map((key) => [keyId(key.expression), key])).values()];
+}
+
 function latest(values: readonly number[]): number | undefined {
   return values.length > 0 ? values.reduce((most, value) => Math.max(most, value)) : undefined;
 }
@@ -147,6 +153,6 @@ export function planSpend(
     sequence: sequenceFor(best),
     locktime: latest(after),
     leaf: options.leaf ?? best.leaf,
-    needs: { keys: output.keys.filter((key) => signing.has(key)), hashes, templates },
+    needs: { keys: distinctSigners(output.keys.filter((key) => signing.has(key))), hashes, templates },
   };
 }

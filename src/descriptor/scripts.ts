@@ -28,7 +28,7 @@ export interface OutputScripts {
 }
 
 export function hasSegwit({ chain }: Network): boolean {
-  return !('segwit' in chain) || chain.segwit !== false;
+  return chain.segwit !== false;
 }
 
 export function checkSegwit(network: Network): void {

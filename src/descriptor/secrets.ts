@@ -2,10 +2,10 @@ import { TapwrightError } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import type { PrivateKey } from '../keys/private-key.ts';
 import { toXOnly } from '../keys/public-key.ts';
-import { type DescriptorKey, type DescriptorSecret, rootPublicKey } from './key.ts';
+import { type DescriptorSecret, type PlainKey, rootPublicKey } from './key.ts';
 
 /** Gives the private half of the key that an expression shows, before any step. */
-export type SecretFinder = (key: DescriptorKey) => PrivateKey | undefined;
+export type SecretFinder = (key: PlainKey) => PrivateKey | undefined;
 
 export function secretFinder(secrets: readonly DescriptorSecret[] = []): SecretFinder {
   const byPublicKey = new Map<string, PrivateKey>();

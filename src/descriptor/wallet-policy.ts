@@ -4,7 +4,7 @@ import type { Network } from '../chain/chain.ts';
 import { HARDENED } from '../keys/path.ts';
 import { type Descriptor, descriptorKeys, mapDescriptor } from './descriptor.ts';
 import { formatDescriptor } from './format.ts';
-import { type DescriptorKey, type ExtendedKeyExpression, keyLabel } from './key.ts';
+import { type DescriptorKey, type ExtendedKeyExpression, hasPath, keyLabel, type PlainKey } from './key.ts';
 import { formatDescriptorKey, formatKeySteps, readKeyExpression } from './key-text.ts';
 import { type ParseOptions, parseDescriptor } from './parse.ts';
 
@@ -126,11 +126,18 @@ export function fromWalletPolicy(policy: WalletPolicy, network: Network, options
   return parseDescriptor(expandWalletPolicy(policy, network), network, options);
 }
 
-function policyKeyOf(key: DescriptorKey): ExtendedKeyExpression {
-  if (key.kind === 'single')
-    throw broken('key-form', `Key ${keyLabel(key)} is a single key, and only xpubs are allowed.`);
-  const [step, ...more] = key.steps;
-  if (typeof step === 'object' && more.length === 0) return { ...key, marker: "'" };
+function policyKeyOf(key: PlainKey): ExtendedKeyExpression {
+  if (key.kind === 'extended') return { ...key, steps: [], wildcard: 'none', marker: "'" };
+  throw broken('key-form', `Key ${keyLabel(key)} is a single key, and only xpubs are allowed.`);
+}
+
+function placeholderPath(key: DescriptorKey): string {
+  if (key.kind === 'musig' && key.participants.some(hasPath)) {
+    throw broken('musig-form', 'The path goes after musig(), not on the keys inside it.');
+  }
+  if (key.kind !== 'single' && key.steps.length === 1 && typeof key.steps[0] === 'object') {
+    return formatKeySteps(key).replace(/^\/<0;1>\/\*$/, '/**');
+  }
   const message = `Key ${keyLabel(key)} must be followed by /<M;N>/* and no other step.`;
   throw broken('placeholder-path', message, 'Describe receiving and change together, as in xpub/<0;1>/*.');
 }
@@ -140,13 +147,14 @@ export function toWalletPolicy(descriptor: Descriptor): WalletPolicy {
   const { network, root, blinding } = descriptor;
   if (blinding) throw broken('script-kind', 'A wallet policy has no place for a blinding key.');
   const indexes = new Map<string, number>();
-  const placeholders = new Map<DescriptorKey, string>();
-  for (const key of descriptorKeys(descriptor)) {
-    const extended = policyKeyOf(key);
-    const text = formatDescriptorKey({ ...extended, steps: [], wildcard: 'none' }, network);
+  const indexOf = (key: PlainKey): string => {
+    const text = formatDescriptorKey(policyKeyOf(key), network);
     if (!indexes.has(text)) indexes.set(text, indexes.size);
-    placeholders.set(key, `@${indexes.get(text)}${formatKeySteps(extended).replace(/^\/<0;1>\/\*$/, '/**')}`);
-  }
+    return `@${indexes.get(text)}`;
+  };
+  const placeholder = (key: DescriptorKey): string =>
+    (key.kind === 'musig' ? `musig(${key.participants.map(indexOf)})` : indexOf(key)) + placeholderPath(key);
+  const placeholders = new Map(descriptorKeys(descriptor).map((key) => [key, placeholder(key)]));
   const named = mapDescriptor({ network, root, prefix: '' }, { key: (key) => placeholders.get(key) as string });
   const policy = { template: formatDescriptor(named, { checksum: false }), keys: [...indexes.keys()] };
   checkTemplate(policy.template, policy.keys.length);

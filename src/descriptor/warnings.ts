@@ -10,7 +10,7 @@ import {
   type ScriptExpression,
   scriptKeys,
 } from './descriptor.ts';
-import { type DescriptorKey, isUnspendableKey, keyLabel } from './key.ts';
+import { type DescriptorKey, isUnspendableKey, keyLabel, signingKeys } from './key.ts';
 import { firstKeyId } from './key-derive.ts';
 
 /** Something about a descriptor that its owner probably did not mean. */
@@ -59,11 +59,13 @@ function scriptWarnings(descriptor: Descriptor): DescriptorWarning[] {
 }
 
 function originWarnings(descriptor: Descriptor): DescriptorWarning[] {
-  return descriptorKeys(descriptor).flatMap((key) => {
-    if (key.kind !== 'extended' || !key.origin || key.origin.path.length <= key.xpub.depth) return [];
-    const message = `The origin of key ${toHex(key.origin.fingerprint)} has ${key.origin.path.length} steps, yet its xpub is only ${key.xpub.depth} deep. A signer may not find the key.`;
-    return [{ code: 'origin-mismatch', message }];
-  });
+  return descriptorKeys(descriptor)
+    .flatMap(signingKeys)
+    .flatMap((key) => {
+      if (key.kind !== 'extended' || !key.origin || key.origin.path.length <= key.xpub.depth) return [];
+      const message = `The origin of key ${toHex(key.origin.fingerprint)} has ${key.origin.path.length} steps, yet its xpub is only ${key.xpub.depth} deep. A signer may not find the key.`;
+      return [{ code: 'origin-mismatch', message }];
+    });
 }
 
 function outputWarnings({ root }: Descriptor): DescriptorWarning[] {

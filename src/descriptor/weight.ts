@@ -6,7 +6,7 @@ import { controlBlockSize } from '../taproot/control-block.ts';
 import { treeLeaves } from '../taproot/tree.ts';
 import { expandCombo } from './branches.ts';
 import { asMiniscript, type Descriptor, type OutputExpression, type ScriptExpression } from './descriptor.ts';
-import { type DescriptorKey, keyId, rootPublicKey } from './key.ts';
+import { type DescriptorKey, keyId, keySize as plainKeySize } from './key.ts';
 import { satisfactionWeight } from './satisfy.ts';
 
 /** With the hash type: the longest DER signature that has a low S, and a Schnorr signature of any type. */
@@ -33,7 +33,7 @@ const PROGRAM_SIZES = { wpkh: 22, wsh: 34 };
 
 function worstRun(script: ScriptExpression, context: MiniscriptContext): WorstRun | undefined {
   const miniscript = asMiniscript(script, context);
-  const keySize = (key: DescriptorKey): number => (context === 'tapscript' ? 32 : rootPublicKey(key).length);
+  const keySize = (key: DescriptorKey): number => (context === 'tapscript' ? 32 : plainKeySize(key));
   const malleable = script.kind === 'miniscript' && !!findUnsafety(miniscript, { keyId });
   const { scriptSize, worst } = miniscriptSizes(miniscript, { keySize, malleable });
   return worst && { scriptSize, items: worst.witnessItems, bytes: worst.witnessBytes };

@@ -1,6 +1,8 @@
 import { type FeeRate, feeRateOf } from '../bytes/fee-rate.ts';
 import type { KeyOrigin } from '../keys/path.ts';
 import { finalizeInputs, type Outcome } from './finalizer.ts';
+import { musigPlaces } from './musig/places.ts';
+import { signedParticipants } from './musig/progress.ts';
 import { type InputNote, isFinal, type Psbt } from './psbt.ts';
 import { psbtRules } from './rules.ts';
 import { checkSpendSignatures } from './signatures.ts';
@@ -14,7 +16,7 @@ const ROLES = ['constructor', 'updater', 'blinder', 'signer', 'finalizer', 'extr
 export type PsbtRole = (typeof ROLES)[number];
 
 export interface InputSigner {
-  /** X-only in taproot. On the key path it is the internal key, where that is known. */
+  /** X-only in taproot, but for a MuSig2 participant. On the key path it is the internal key, where that is known. */
   readonly publicKey: Uint8Array;
   readonly origin: KeyOrigin | undefined;
   /** Absent outside taproot leaves. A key that is in several leaves is listed for each. */
@@ -57,6 +59,18 @@ function nextFor({ input }: Spend, lacks: readonly InputNote[], hasSigners: bool
   return FINALIZERS_WORK.includes(code) ? 'finalizer' : 'updater';
 }
 
+/** A MuSig2 key stands for each of its participants. */
+function signersAt(spend: Spend, slot: Slot, isSigned: boolean): { signer: InputSigner; done: boolean }[] {
+  const { publicKey, origin, leafHash } = slot;
+  const place = musigPlaces(spend).get(slotId(slot));
+  if (!place) return [{ signer: { publicKey, origin, leafHash }, done: isSigned }];
+  const signed = new Set(isSigned ? place.participants : signedParticipants(place));
+  return place.participants.map((each) => ({
+    signer: { publicKey: each.publicKey, origin: each.origin, leafHash },
+    done: signed.has(each),
+  }));
+}
+
 function analyzeInput(spend: Spend, outcome: Outcome | undefined): InputAnalysis {
   const { input, scripts, network } = spend;
   const invalid = checkSpendSignatures(spend).filter(({ verdict }) => verdict === 'invalid');
@@ -66,15 +80,15 @@ function analyzeInput(spend: Spend, outcome: Outcome | undefined): InputAnalysis
   const isSigned = (slot: Slot): boolean =>
     !!slot.signature && !bad.has(scripts.kind === 'taproot' && !slot.leafHash ? 'key path' : slotId(slot));
   const slots = isFinal(input) ? [] : allSlots(spend);
-  const signer = ({ publicKey, origin, leafHash }: Slot): InputSigner => ({ publicKey, origin, leafHash });
-  const couldSign = slots.filter((slot) => !isSigned(slot)).map(signer);
+  const signers = slots.flatMap((slot) => signersAt(spend, slot, isSigned(slot)));
+  const couldSign = signers.filter(({ done }) => !done).map(({ signer }) => signer);
   const lacks = outcome && 'notes' in outcome ? outcome.notes : [];
   const spent = spentOutput(input, network);
   return {
     type: scripts.type,
     amount: spent && network.chain.amountOf(spent),
     next: nextFor(spend, lacks, couldSign.length > 0),
-    signed: slots.filter(isSigned).map(signer),
+    signed: signers.filter(({ done }) => done).map(({ signer }) => signer),
     couldSign,
     lacks,
   };

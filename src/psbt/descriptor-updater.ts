@@ -2,7 +2,7 @@ import { TapwrightError } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
 import { type DerivedOutput, deriveOutput } from '../descriptor/derive.ts';
-import type { Descriptor } from '../descriptor/descriptor.ts';
+import { type Descriptor, descriptorKeys } from '../descriptor/descriptor.ts';
 import { indexHints, locateScripts, type ScriptLocation, type ScriptSearch } from '../descriptor/locate.ts';
 import type { SecretDescriptor } from '../descriptor/parse.ts';
 import { descriptorInputFields, descriptorOutputFields } from './descriptor-fields.ts';
@@ -103,10 +103,14 @@ export function updateUndescribedInputs<P extends Psbt>(
   search: DescriptorSearch & { readonly inputs?: readonly number[] },
 ): P {
   const chosen = search.inputs && new Set(search.inputs);
+  const hasMusig = descriptors.some((each) =>
+    descriptorKeys(walletOf(each, psbt.network).descriptor).some(({ kind }) => kind === 'musig'),
+  );
   const isUndescribed = (input: PsbtInput, index: number): boolean => {
     if (chosen?.has(index) === false) return false;
     const { kind } = inputScripts(input, index, psbt.network);
     if (kind !== 'taproot') return kind === 'unknown' || !input.derivations;
+    if (hasMusig && !input.musigParticipants) return true;
     return !input.tapDerivations || (!input.tapLeafScripts && input.tapMerkleRoot !== undefined);
   };
   return update(psbt, descriptors, search, { input: isUndescribed, outputs: false });

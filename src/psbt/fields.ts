@@ -5,6 +5,7 @@ import { toHex } from '../bytes/text.ts';
 import type { Transaction } from '../chain/shapes.ts';
 import { LOCKTIME_THRESHOLD } from '../script/locktime.ts';
 import type { Field, FieldRows, ValueCodec } from './field.ts';
+import { musigContribution, musigParticipants } from './musig/values.ts';
 import type {
   Derivation,
   PartialSignature,
@@ -19,7 +20,7 @@ import type {
 } from './psbt.ts';
 import * as value from './values.ts';
 
-// The table: BIP 174, 370 and 371. A row's name is its property on the PSBT, the input or the output.
+// The table: BIP 174, 370, 371 and 373. A row's name is its property on the PSBT, the input or the output.
 
 /** For fields of which two differing values can both be right. */
 const either = <Item>(ours: Item): Item => ours;
@@ -109,6 +110,10 @@ export const INPUT_FIELDS = {
   tapDerivations: { type: 0x16, ...tapDerivations, untilFinal: true },
   tapInternalKey: { type: 0x17, codec: value.bytes32, untilFinal: true },
   tapMerkleRoot: { type: 0x18, codec: value.bytes32, untilFinal: true },
+  musigParticipants: { type: 0x1a, codec: musigParticipants, untilFinal: true },
+  // A partial signature holds for one set of nonces only, so copies that differ in either cannot be combined.
+  musigNonces: { type: 0x1b, codec: musigContribution(66, 'A public nonce'), untilFinal: true },
+  musigSignatures: { type: 0x1c, codec: musigContribution(32, 'A partial signature'), untilFinal: true },
 } as const satisfies FieldRows<Omit<PsbtInput, keyof PsbtMap>>;
 
 export const OUTPUT_FIELDS = {
@@ -121,4 +126,5 @@ export const OUTPUT_FIELDS = {
   // Swapping a node's children changes the list of leaves and not the output.
   tapTree: { type: 0x06, codec: value.tapTree, merge: either },
   tapDerivations: { type: 0x07, ...tapDerivations },
+  musigParticipants: { type: 0x08, codec: musigParticipants },
 } as const satisfies FieldRows<Omit<PsbtOutput, keyof PsbtMap>>;

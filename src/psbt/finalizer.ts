@@ -9,6 +9,7 @@ import { p2shScript, p2wshScript } from '../script/templates.ts';
 import { fieldsOf } from './field.ts';
 import { noteFrom, scriptsNote } from './input-scripts.ts';
 import { type Shortfall, shortfallOf } from './lacks.ts';
+import { withAggregatedSignatures } from './musig/progress.ts';
 import { type InputNote, isFinal, type Psbt, type PsbtInput } from './psbt.ts';
 import { psbtRules } from './rules.ts';
 import { knownScripts, type Satisfier, satisfierFor } from './satisfy.ts';
@@ -171,7 +172,8 @@ function takeBackInvalid(indexes: readonly number[], outcomes: Map<number, Outco
 }
 
 /** By input, for each chosen one. */
-export function finalizeInputs(psbt: Psbt, options: FinalizeOptions): Map<number, Outcome> {
+export function finalizeInputs(given: Psbt, options: FinalizeOptions): Map<number, Outcome> {
+  const psbt = withAggregatedSignatures(given);
   const job: Job = { psbt, options, satisfy: satisfierFor(psbt), locktime: requireLocktime(psbt) };
   const spends = [...new Set(options.inputs ?? psbt.inputs.keys())].map(spendsOf(psbt));
   const open = new Map(spends.filter(({ input }) => !isFinal(input)).map((spend) => [spend.index, spend]));

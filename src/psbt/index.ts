@@ -11,6 +11,8 @@ export { type ExtractOptions, extractTransaction, prepareExtraction } from './ex
 export { type Field, fieldEntry, readField, type ValueCodec } from './field.ts';
 export { type CustomFinalizer, type FinalizeOptions, type FinalizeResult, finalizePsbt } from './finalizer.ts';
 export { inferInputDescriptor, inferOutputDescriptor } from './infer.ts';
+export { memoryNonceStore, type NonceStore } from './musig/nonce-store.ts';
+export type { MusigContribution, MusigParticipants } from './psbt.ts';
 export {
   type InputNote,
   MODIFIABLE,

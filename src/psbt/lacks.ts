@@ -2,14 +2,15 @@ import { equalBytes } from '../bytes/bytes.ts';
 import { toHex } from '../bytes/text.ts';
 import type { KnownScripts } from '../descriptor/known.ts';
 import type { InputSatisfaction, SpendProvider } from '../descriptor/satisfy.ts';
-import { formatOrigin } from '../keys/path.ts';
 import { PREIMAGE_SIZE } from '../miniscript/hashes.ts';
 import { LOCKTIME_THRESHOLD, meetsAfter, meetsOlder, type SpendTiming } from '../script/locktime.ts';
 import { leafHash } from '../taproot/tree.ts';
+import { musigPlaces } from './musig/places.ts';
+import { musigLack } from './musig/progress.ts';
 import type { InputNote } from './psbt.ts';
 import { preimageIn, type Satisfier } from './satisfy.ts';
 import type { HeldSignature } from './signatures.ts';
-import { allSlots, type Slot, slotId } from './slots.ts';
+import { allSlots, describeSigner, type Slot, slotId } from './slots.ts';
 import type { Spend } from './spending.ts';
 import type { FinalScripts } from './transaction.ts';
 
@@ -43,11 +44,6 @@ const LATEST: readonly SpendTiming[] = [LOCKTIME_THRESHOLD - 1, 0xffff_ffff].fla
 const NOW: readonly SpendProvider[] = [{}, ANY_PREIMAGE];
 const LATER: readonly SpendProvider[] = NOW.flatMap((supposed) => LATEST.map((timing) => ({ ...supposed, timing })));
 
-/** The master fingerprint and path where they are known, else the key. */
-export function describeSigner({ publicKey, origin }: Pick<Slot, 'publicKey' | 'origin'>): string {
-  return origin?.path.length ? `[${formatOrigin(origin)}]` : toHex(publicKey);
-}
-
 function standIns({ spend, signatures }: Unfinished, slots: readonly Slot[], size?: 'likely'): HeldSignature[] {
   const scheme = spend.scripts.kind === 'taproot' ? 'schnorr' : 'ecdsa';
   const signature = size
@@ -67,8 +63,9 @@ function openSlots({ spend, signatures }: Unfinished): Slot[] {
 }
 
 /** The open slots of the taproot leaves in which someone has signed: most likely the path in use. */
-function inStartedLeaves({ signatures }: Unfinished, open: readonly Slot[]): Slot[] {
-  const started = new Set(signatures.flatMap(({ leafHash }) => (leafHash ? [toHex(leafHash)] : [])));
+function inStartedLeaves({ spend, signatures }: Unfinished, open: readonly Slot[]): Slot[] {
+  const begun = [...signatures, ...(spend.input.musigSignatures ?? [])];
+  const started = new Set(begun.flatMap(({ leafHash }) => (leafHash ? [toHex(leafHash)] : [])));
   return open.filter(({ leafHash }) => leafHash && started.has(toHex(leafHash)));
 }
 
@@ -83,10 +80,13 @@ function slotsUsed({ spend, known }: Unfinished, path: InputSatisfaction, open: 
 function notesFor(
   { spend, timing }: Unfinished,
   { conditions }: InputSatisfaction,
-  signers: readonly Slot[],
+  slots: readonly Slot[],
   open: readonly Slot[],
 ): InputNote[] {
-  const notes: [code: string, message: string][] = [];
+  const places = musigPlaces(spend);
+  const signers = slots.filter((slot) => !places.has(slotId(slot)));
+  const musig = slots.flatMap((slot) => places.get(slotId(slot)) ?? []).map(musigLack);
+  const notes = musig.map(({ code, message }): [code: string, message: string] => [code, message]);
   if (signers.length > 0) {
     const count = signers.length === 1 ? 'a signature' : `${signers.length} signatures`;
     const hasChoice = open.some((slot) => !signers.some(({ publicKey }) => equalBytes(publicKey, slot.publicKey)));

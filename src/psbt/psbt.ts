@@ -55,6 +55,23 @@ export interface Preimage {
   readonly preimage: Uint8Array;
 }
 
+/** The keys behind a MuSig2 key (BIP 373), each in 33 bytes. */
+export interface MusigParticipants {
+  /** Before any derivation or tweak. */
+  readonly aggregateKey: Uint8Array;
+  /** In the order of aggregation. */
+  readonly participants: readonly Uint8Array[];
+}
+
+/** One participant's public nonce or partial signature (BIP 373). */
+export interface MusigContribution {
+  readonly participant: Uint8Array;
+  /** The key in the leaf, or the output key, with its parity. */
+  readonly signedKey: Uint8Array;
+  readonly leafHash?: Uint8Array;
+  readonly value: Uint8Array;
+}
+
 /** What inputs and outputs both say about their script. */
 export interface ScriptFields extends PsbtMap {
   readonly redeemScript?: Uint8Array;
@@ -62,6 +79,7 @@ export interface ScriptFields extends PsbtMap {
   readonly derivations?: readonly Derivation[];
   readonly tapInternalKey?: Uint8Array;
   readonly tapDerivations?: readonly TapDerivation[];
+  readonly musigParticipants?: readonly MusigParticipants[];
 }
 
 export interface PsbtInput<T extends Transaction = Transaction> extends ScriptFields {
@@ -86,6 +104,8 @@ export interface PsbtInput<T extends Transaction = Transaction> extends ScriptFi
   readonly tapScriptSignatures?: readonly TapScriptSignature[];
   readonly tapLeafScripts?: readonly TapLeafScript[];
   readonly tapMerkleRoot?: Uint8Array;
+  readonly musigNonces?: readonly MusigContribution[];
+  readonly musigSignatures?: readonly MusigContribution[];
 }
 
 export interface PsbtOutput extends ScriptFields {

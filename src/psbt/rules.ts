@@ -3,9 +3,15 @@ import { Reader } from '../bytes/reader.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Input, Output, Transaction } from '../chain/shapes.ts';
 import { HARDENED } from '../keys/path.ts';
+import type { DescriptorSearch, UpdatingDescriptor } from './descriptor-updater.ts';
 import { type FieldTable, fieldTable } from './field.ts';
 import { GLOBAL_FIELDS, INPUT_FIELDS, OUTPUT_FIELDS } from './fields.ts';
 import type { Psbt, PsbtInput, PsbtOutput, PsbtVersion } from './psbt.ts';
+
+export interface SignableOptions extends DescriptorSearch {
+  readonly allowUnprovenAmounts?: boolean;
+  readonly wallets?: readonly UpdatingDescriptor[];
+}
 
 /** What a chain changes about PSBTs: rows, and a step here and there in the shared roles. */
 export interface PsbtRules {
@@ -49,7 +55,7 @@ export interface PsbtRules {
   /** How far each output is blinded, on a chain where a blinder acts before anyone signs. */
   blinding?(psbt: Psbt): { readonly complete: boolean; readonly outputs: readonly string[] };
   /** Refuses a PSBT whose stated amounts cannot be relied on. */
-  checkSignable?(psbt: Psbt, options: { readonly allowUnprovenAmounts?: boolean }): void;
+  checkSignable?(psbt: Psbt, options: SignableOptions): void;
   /** Follows the adding of signatures. */
   signed?(psbt: Psbt): Psbt;
   /** Follows the finalizing of one input. */

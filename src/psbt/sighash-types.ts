@@ -21,6 +21,7 @@ export function effectiveType(sighashType: number): number {
 export function partialSighashTypes(input: PsbtInput): number[] {
   const types = (input.partialSignatures ?? []).map(({ signature }) => ecdsaSighashType(signature));
   for (const { signature } of input.tapScriptSignatures ?? []) types.push(schnorrSighashType(signature));
+  if (input.musigSignatures?.length) types.push(input.sighashType ?? SIGHASH.DEFAULT);
   if (input.tapKeySignature) types.push(schnorrSighashType(input.tapKeySignature));
   return types;
 }

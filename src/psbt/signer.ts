@@ -10,6 +10,7 @@ import { encodeSchnorrSignature, signSchnorr } from '../keys/schnorr.ts';
 import { type DescriptorSearch, updateUndescribedInputs } from './descriptor-updater.ts';
 import { type Keyring, keyringOf } from './keyring.ts';
 import { explainMisfit } from './misfit.ts';
+import { type MusigOptions, signMusig, withoutMusigRounds } from './musig/rounds.ts';
 import type { InputNote, Psbt } from './psbt.ts';
 import {
   chosenSpends,
@@ -25,7 +26,7 @@ import type { Spend } from './spending.ts';
 /** An extended key follows the PSBT's key origins. A descriptor also fills in inputs that lack them. */
 export type SigningKey = PrivateKey | ExtendedPrivateKey | SecretDescriptor;
 
-export interface SignOptions extends SigningOptions, DescriptorSearch {
+export interface SignOptions extends SigningOptions, DescriptorSearch, MusigOptions {
   /** Whether ECDSA tries nonces until R saves a byte, as Core does. Default true. */
   readonly lowR?: boolean;
   /** Fresh bytes to harden Schnorr nonces against side channels. Without it, signatures are the same as Core's. */
@@ -34,10 +35,12 @@ export interface SignOptions extends SigningOptions, DescriptorSearch {
 
 export interface SignResult<P extends Psbt = Psbt> {
   readonly psbt: P;
-  /** The inputs that gained a signature. */
+  /** The inputs that gained a signature, or a partial one. */
   readonly signedInputs: readonly number[];
   /** Each other input, with the reason. */
   readonly skipped: readonly InputNote[];
+  /** For each MuSig2 key that the keys are part of and that has no signature yet: what it waits for. */
+  readonly musig?: readonly InputNote[];
 }
 
 interface HeldSlot {
@@ -91,19 +94,29 @@ export function signPsbt<P extends Psbt>(
 ): SignResult<P> {
   const given = [keys].flat();
   const keyring = keyringOf(given.flatMap(secretsOf), psbt.network);
-  const described = updateUndescribedInputs(psbt, given.filter(isSecretDescriptor), options);
-  const guard = signingGuard(described, options);
+  const start = options.restartMusig ? withoutMusigRounds(psbt, options) : psbt;
+  const descriptors = given.filter(isSecretDescriptor);
+  const described = updateUndescribedInputs(start, descriptors, options);
+  const guarded = { ...options, wallets: [...descriptors, ...(options.wallets ?? [])] };
+  const guard = signingGuard(described, guarded);
   const signatures: NewSignature[] = [];
-  const signedInputs: number[] = [];
-  const skipped: InputNote[] = [];
-  for (const spend of chosenSpends(described, options)) {
-    const held = heldSlots(spend, keyring, options);
-    for (const each of held) {
+  const spends = chosenSpends(described, options);
+  for (const spend of spends) {
+    for (const each of heldSlots(spend, keyring, options)) {
       const sighashType = guard(spend, each.slot);
       signatures.push({ spend, slot: each.slot, sighashType, signature: sign(spend, each, sighashType, options) });
     }
-    if (held.length > 0) signedInputs.push(spend.index);
-    else skipped.push(explainMisfit(spend, keyring, options));
   }
-  return { psbt: withSignatures(described, signatures), signedInputs, skipped };
+  // MuSig2 comes last, since it uses nonces up and nothing may be refused after that.
+  const musig = signMusig(withSignatures(described, signatures), keyring, guarded);
+  const signed = new Set([...signatures.map(({ spend }) => spend.index), ...musig.signedInputs]);
+  const waiting = new Map(musig.notes.toReversed().map((note) => [note.input, note]));
+  return {
+    psbt: musig.psbt,
+    signedInputs: spends.map(({ index }) => index).filter((index) => signed.has(index)),
+    skipped: spends
+      .filter(({ index }) => !signed.has(index))
+      .map((spend) => waiting.get(spend.index) ?? explainMisfit(spend, keyring, options)),
+    ...(musig.notes.length > 0 && { musig: musig.notes }),
+  };
 }

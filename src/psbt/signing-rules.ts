@@ -5,6 +5,7 @@ import { TapwrightError } from '../bytes/error.ts';
 import { formatSighashType, SIGHASH } from '../keys/sighash-type.ts';
 import { scriptInstructions } from '../script/instructions.ts';
 import { OP } from '../script/opcodes.ts';
+import type { UpdatingDescriptor } from './descriptor-updater.ts';
 import { joinItems } from './field.ts';
 import { INPUT_FIELDS } from './fields.ts';
 import { isFinal, MODIFIABLE, type Psbt, type PsbtInput, type TapScriptSignature } from './psbt.ts';
@@ -35,6 +36,8 @@ export interface SigningOptions extends UtxoOptions {
   readonly requirePreviousTransactions?: boolean;
   /** Signs a PSET that is not fully blinded, or whose stated amounts are not proved to match its commitments. */
   readonly allowUnprovenAmounts?: boolean;
+  /** Your `ct()` descriptors: a PSET's outputs to them must open with their view keys. Those that sign count too. */
+  readonly wallets?: readonly UpdatingDescriptor[];
 }
 
 /** The inputs that `options` picks, each once. */
@@ -154,7 +157,7 @@ function signInput(input: PsbtInput, added: readonly NewSignature[]): PsbtInput 
 }
 
 /** BIP 370: a signer closes whatever its signature covers. */
-function flagsAfter(flags: number, { sighashType }: NewSignature): number {
+function flagsAfter(flags: number, { sighashType }: Pick<NewSignature, 'sighashType'>): number {
   const { anyoneCanPay, outputs } = sighashScope(sighashType);
   const closed = (anyoneCanPay ? 0 : MODIFIABLE.INPUTS) | (outputs === 'none' ? 0 : MODIFIABLE.OUTPUTS);
   return (flags & ~closed) | (outputs === 'single' ? MODIFIABLE.HAS_SIGHASH_SINGLE : 0);
@@ -165,8 +168,14 @@ export function withSignatures<P extends Psbt>(psbt: P, signatures: readonly New
   const byInput: NewSignature[][] = psbt.inputs.map(() => []);
   for (const signature of signatures) byInput[signature.spend.index]?.push(signature);
   const inputs = psbt.inputs.map((input, index) => (byInput[index]?.length ? signInput(input, byInput[index]) : input));
+  return afterSigning({ ...psbt, inputs }, signatures);
+}
+
+/** What changes in the whole PSBT once it holds signatures of these types. */
+export function afterSigning<P extends Psbt>(psbt: P, signatures: readonly Pick<NewSignature, 'sighashType'>[]): P {
+  if (signatures.length === 0) return psbt;
   const modifiable = signatures.reduce(flagsAfter, psbt.modifiable ?? 0);
   const flagsChanged = psbt.version === 2 && modifiable !== (psbt.modifiable ?? 0);
-  const signed = { ...psbt, ...(flagsChanged && { modifiable }), inputs };
+  const signed = { ...psbt, ...(flagsChanged && { modifiable }) };
   return (psbtRules(psbt.network).signed?.(signed) as P | undefined) ?? signed;
 }

@@ -1,7 +1,7 @@
 import { once } from '../bitcoin/sighash-shared.ts';
 import { equalBytes } from '../bytes/bytes.ts';
 import { toHex } from '../bytes/text.ts';
-import type { KeyOrigin } from '../keys/path.ts';
+import { formatOrigin, type KeyOrigin } from '../keys/path.ts';
 import { scriptInstructions } from '../script/instructions.ts';
 import { OP } from '../script/opcodes.ts';
 import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';
@@ -37,7 +37,9 @@ function finder<Item>(
 
 const publicKeyOf = ({ publicKey }: Derivation | PartialSignature): Uint8Array => publicKey;
 
-function originFinder(derivations: readonly Derivation[] | undefined): (key: Uint8Array) => KeyOrigin | undefined {
+export function originFinder(
+  derivations: readonly Derivation[] | undefined,
+): (key: Uint8Array) => KeyOrigin | undefined {
   const find = finder(derivations, publicKeyOf);
   return (key) => {
     const found = find(key);
@@ -128,4 +130,9 @@ export function allSlots(spend: Spend, keyByHash?: KeyByHash): Slot[] {
   const keyPath = keyPathSlots(spend).find((slot) => fitsKeyPath(spend, slot));
   const usable = keyPath && !equalBytes(keyPath.publicKey, UNSPENDABLE_KEY) ? [keyPath] : [];
   return [...usable, ...scriptSlots(spend, keyByHash)];
+}
+
+/** The master fingerprint and path where they are known, else the key. */
+export function describeSigner({ publicKey, origin }: Pick<Slot, 'publicKey' | 'origin'>): string {
+  return origin?.path.length ? `[${formatOrigin(origin)}]` : toHex(publicKey);
 }

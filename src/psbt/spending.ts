@@ -18,6 +18,7 @@ export interface Spend {
   readonly input: PsbtInput;
   readonly scripts: InputScripts;
   readonly network: Network;
+  readonly xpubs: Psbt['xpubs'];
   /** What a signature of this type must sign; on the key path without `leafHash`. */
   digest(sighashType: number, leafHash?: Uint8Array): Uint8Array;
   /** The spent output's key, if this internal key and root give it. */
@@ -46,7 +47,7 @@ export function spendsOf(psbt: Psbt): (index: number) => Spend {
       if (key instanceof TapwrightError || scripts.kind !== 'taproot') return undefined;
       return equalBytes(key.outputKey, scripts.outputKey) ? key : undefined;
     };
-    return { index, input, scripts, network, digest, opensOutput };
+    return { index, input, scripts, network, xpubs: psbt.xpubs, digest, opensOutput };
   };
 }
 

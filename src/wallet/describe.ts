@@ -5,7 +5,7 @@ import { branchCount, isRanged, normalizeDescriptor, sameDescriptor } from '../d
 import { deriveAddresses } from '../descriptor/derive.ts';
 import { type Descriptor, type DescriptorType, descriptorKeys, descriptorType } from '../descriptor/descriptor.ts';
 import { formatDescriptor } from '../descriptor/format.ts';
-import { type DescriptorKey, isUnspendableKey, keyId, keyLabel, rootOrigin } from '../descriptor/key.ts';
+import { type DescriptorKey, isUnspendableKey, keyId, keyLabel, type PlainKey, rootOrigin } from '../descriptor/key.ts';
 import { formatDescriptorKey, formatKeySteps } from '../descriptor/key-text.ts';
 import { isLedgerStandardPolicy } from '../descriptor/ledger.ts';
 import { toWalletPolicy } from '../descriptor/wallet-policy.ts';
@@ -14,6 +14,7 @@ import { maxSatisfactionWeight } from '../descriptor/weight.ts';
 import { formatXpub } from '../keys/extended-key-text.ts';
 import { formatPath } from '../keys/path.ts';
 import { liftDescriptor } from '../policy/lift.ts';
+import { signersOf } from '../policy/musig.ts';
 import { countPaths, spendingPaths } from '../policy/paths.ts';
 import { formatPolicy, type Policy } from '../policy/policy.ts';
 import { describePath } from '../policy/sentences.ts';
@@ -84,9 +85,9 @@ export type KeyNamer = (key: PolicyKey) => string;
 const SHOWS_VIEW_KEY =
   "Whoever has this descriptor can see the wallet's amounts and assets: it has no form without its view key.";
 
-function distinctKeys(descriptor: Descriptor<PolicyKey>): DescriptorKey[] {
-  const byId = new Map<string, DescriptorKey>();
-  for (const key of descriptorKeys(descriptor)) {
+function distinctKeys(descriptor: Descriptor<PolicyKey>): PlainKey[] {
+  const byId = new Map<string, PlainKey>();
+  for (const key of descriptorKeys(descriptor).flatMap(signersOf)) {
     if (typeof key !== 'string' && !byId.get(keyId(key))?.origin) byId.set(keyId(key), key);
   }
   return [...byId.values()];
@@ -105,7 +106,7 @@ export function keyNamer(descriptor: Descriptor<PolicyKey>): KeyNamer {
   return (key) => (typeof key === 'string' ? key : (names.get(keyId(key)) ?? keyLabel(key)));
 }
 
-function keyReport(key: DescriptorKey, name: string, network: Network): KeyReport {
+function keyReport(key: PlainKey, name: string, network: Network): KeyReport {
   const { fingerprint, path } = rootOrigin(key);
   const material =
     key.kind === 'extended'

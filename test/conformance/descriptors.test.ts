@@ -86,11 +86,8 @@ vectorSuite('descriptor BIPs', () => {
   const bip388 = vectorJson('public/bips/bip388.json');
   test.each(bip388.valid)('BIP 388 valid: $template', ({ template, keys, descriptor }) => {
     expect(expandWalletPolicy({ template, keys }, bitcoin)).toBe(descriptor);
-    // The policy's rules and expansion cover musig(); descriptors do not have it.
-    if (template.includes('musig('))
-      return expect(refusalCode(() => fromWalletPolicy({ template, keys }, bitcoin))).toBe('unsupported');
     expect(bare(fromWalletPolicy({ template, keys }, bitcoin))).toBe(descriptor);
-    return expect(toWalletPolicy(parseDescriptor(descriptor, bitcoin))).toEqual({ template, keys });
+    expect(toWalletPolicy(parseDescriptor(descriptor, bitcoin))).toEqual({ template, keys });
   });
 
   const rules = {

@@ -3,6 +3,7 @@ import type { Psbt } from '../../psbt/psbt.ts';
 import { type SignOptions, signPsbt } from '../../psbt/signer.ts';
 import type { Command } from '../command.ts';
 import type { Context } from '../context.ts';
+import { defaultStateFolder, fileNonceStore } from '../nonce-files.ts';
 import {
   ALLOW_UTXO_MISMATCH_OPTION,
   chosenInputs,
@@ -29,6 +30,8 @@ function signOptions(context: Context, { network }: Psbt): SignOptions {
     allowLegacyWitnessUtxo: context.flag('allow-legacy-witness-utxo'),
     requirePreviousTransactions: context.flag('require-prev-tx'),
     allowUnprovenAmounts: context.flag('allow-unproven-amounts'),
+    nonces: fileNonceStore(context.option('state') ?? defaultStateFolder()),
+    restartMusig: context.flag('restart-musig'),
   };
 }
 
@@ -41,6 +44,11 @@ export const command: Command = {
     { flags: '--sighash <type>', help: "sign with this type, such as 'SINGLE|ANYONECANPAY'" },
     { flags: '--allow-sighash <type>', help: 'let an input ask for this unusual type', repeats: true },
     { flags: '--require-prev-tx', help: 'outside taproot, sign only if every input has its previous transaction' },
+    {
+      flags: '--state <folder>',
+      help: 'where MuSig2 state waits between the rounds (default: ~/.local/state/tapwright)',
+    },
+    { flags: '--restart-musig', help: "first drop everyone's MuSig2 nonces and partial signatures" },
     ALLOW_UTXO_MISMATCH_OPTION,
     { flags: '--allow-legacy-witness-utxo', help: 'sign a legacy input without its previous transaction' },
     {
@@ -52,21 +60,23 @@ export const command: Command = {
   async run(context, argument: string) {
     const unsigned = await readPsbtArgument(context, argument);
     const { keys, descriptors } = await readSecretsOption(context, unsigned.network);
-    const { psbt, signedInputs, skipped } = signPsbt(
-      unsigned,
-      [...keys, ...descriptors],
-      signOptions(context, unsigned),
-    );
+    const {
+      psbt,
+      signedInputs,
+      skipped,
+      musig = [],
+    } = signPsbt(unsigned, [...keys, ...descriptors], signOptions(context, unsigned));
     const canSign = keys.length > 0 || descriptors.some(({ secrets }) => secrets.length > 0);
     // Others' inputs are no cause for a warning, unless they are all there is.
     const notable = skipped.filter(
       ({ code }) => signedInputs.length === 0 || !/^(other-keys|already-.*|no-keys)$/.test(code),
     );
+    const notes = [...new Set([...notable, ...musig])];
     const summary = `Signed ${signedInputs.length} of ${psbt.inputs.length} input${psbt.inputs.length === 1 ? '' : 's'}.`;
     return psbtReport(psbt, {
-      json: { signedInputs, skipped: skipped.map((note) => ({ ...note })) },
+      json: { signedInputs, skipped: skipped.map((note) => ({ ...note })), musig: musig.map((note) => ({ ...note })) },
       text: () => [...paymentsText(psbt), '', signedInputs.length > 0 ? good(summary) : warn(summary)],
-      warnings: canSign ? noteLines(notable) : ['The file of keys holds no private key that can sign.'],
+      warnings: canSign ? noteLines(notes) : ['The file of keys holds no private key that can sign.'],
     });
   },
 };

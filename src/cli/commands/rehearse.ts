@@ -9,6 +9,7 @@ import { findNetwork } from '../../decode/networks.ts';
 import { type Descriptor, descriptorKeys } from '../../descriptor/descriptor.ts';
 import { formatDescriptor } from '../../descriptor/format.ts';
 import { parseNamedDescriptor } from '../../descriptor/parse.ts';
+import { participantsOf } from '../../policy/musig.ts';
 import { looksLikePolicy } from '../../policy/parse.ts';
 import { describeWhen, describeWho } from '../../policy/sentences.ts';
 import type { PolicyKey } from '../../policy/unspendable.ts';
@@ -32,7 +33,11 @@ const KEY_NAME = /^[A-Za-z_@][\w@.-]{0,31}$/;
 /** A descriptor as `compile` gives it, with names for keys. */
 function readNamed(data: UserData, network: Network, allowUnsafe: boolean): Descriptor<string> | undefined {
   const probe = attempt(() => parseNamedDescriptor(readToken(data), network, { allowUnsafe: true }));
-  const hasNames = !(probe instanceof TapwrightError) && descriptorKeys(probe).some((key) => KEY_NAME.test(key));
+  const hasNames =
+    !(probe instanceof TapwrightError) &&
+    descriptorKeys(probe)
+      .flatMap((key) => participantsOf(key) ?? key)
+      .some((key) => KEY_NAME.test(key));
   return hasNames ? parseNamedDescriptor(readToken(data), network, { allowUnsafe }) : undefined;
 }
 

@@ -6,9 +6,9 @@ import type { Descriptor } from '../../descriptor/descriptor.ts';
 import type { Blinding, DescriptorDialect, WrapperReader } from '../../descriptor/dialect.ts';
 import {
   branchSteps,
-  type DescriptorKey,
   type ExtendedKeyExpression,
   keyBranchCount,
+  type PlainKey,
   rootPublicKey,
 } from '../../descriptor/key.ts';
 import { formatDescriptorKey } from '../../descriptor/key-text.ts';
@@ -90,7 +90,7 @@ function keyBlinding(expression: Expression, reader: WrapperReader): LiquidBlind
   if (key.kind === 'extended' && key.wildcard === 'hardened') {
     throw errorAt(expression, 'invalid-blinding-key', 'A blinding key with a hardened wildcard is not supported.');
   }
-  const secretOf = (shown: DescriptorKey): PrivateKey | undefined =>
+  const secretOf = (shown: PlainKey): PrivateKey | undefined =>
     root && equalBytes(rootPublicKey(shown), root.publicKey) ? root.privateKey : undefined;
   return {
     key,

@@ -1,7 +1,7 @@
 import { TapwrightError } from '../../bytes/error.ts';
 import { branchCount, joinBranches, sameDescriptor, selectBranch } from '../../descriptor/branches.ts';
 import { type Descriptor, descriptorKeys, descriptorType } from '../../descriptor/descriptor.ts';
-import { branchSteps, keyId, keyLabel, rootOrigin } from '../../descriptor/key.ts';
+import { branchSteps, keyId, keyLabel, rootOrigin, signingKeys } from '../../descriptor/key.ts';
 import { formatSteps, HARDENED } from '../../keys/path.ts';
 
 // A file often spells one account as several descriptors: one to receive, one for change, and perhaps both in one.
@@ -14,10 +14,12 @@ export interface Account {
 
 /** Equal for descriptors that may be branches of one account: the same script type, keys and hardened steps. */
 function familyOf({ descriptor }: Account): string {
-  const roots = descriptorKeys(descriptor).map((key) => {
-    const hardened = branchSteps(key, 0).filter((step) => step >= HARDENED);
-    return keyId(key.kind === 'extended' ? { ...key, steps: hardened } : key);
-  });
+  const roots = descriptorKeys(descriptor)
+    .flatMap(signingKeys)
+    .map((key) => {
+      const hardened = branchSteps(key, 0).filter((step) => step >= HARDENED);
+      return keyId(key.kind === 'extended' ? { ...key, steps: hardened } : key);
+    });
   return `${descriptorType(descriptor)} ${roots}`;
 }
 
@@ -30,7 +32,7 @@ function isBranchOf(part: Descriptor, whole: Descriptor): boolean {
 function receivingFirst(a: Account, b: Account): number {
   if (a.branch !== undefined && b.branch !== undefined) return a.branch - b.branch;
   const [left = [], right = []] = [a, b].map(({ descriptor }) =>
-    descriptorKeys(descriptor).flatMap((key) => branchSteps(key, 0)),
+    descriptorKeys(descriptor).flatMap((key) => [key, ...signingKeys(key)].flatMap((each) => branchSteps(each, 0))),
   );
   return left.map((step, at) => step - (right[at] ?? 0)).find((difference) => difference !== 0) ?? 0;
 }

@@ -5,6 +5,7 @@ import { createTransaction } from '../../chain/transaction.ts';
 import { deriveOutput } from '../../descriptor/derive.ts';
 import type { Descriptor } from '../../descriptor/descriptor.ts';
 import { templateHash } from '../../interpreter/template-hash.ts';
+import type { PrivateKey } from '../../keys/private-key.ts';
 import type { PolicyKey } from '../../policy/unspendable.ts';
 import type { Psbt, PsbtInput } from '../../psbt/psbt.ts';
 import { signPsbt } from '../../psbt/signer.ts';
@@ -21,8 +22,8 @@ import { type StandIns, standInBytes } from './stand-ins.ts';
 export interface Stage {
   readonly psbt: Psbt;
   readonly fee: bigint;
-  /** Signs for that way alone, with the path's keys. */
-  readonly sign: (psbt: Psbt) => Psbt;
+  /** Signs for that way alone, with the path's keys but for `absent`. */
+  readonly sign: (psbt: Psbt, absent?: PrivateKey) => Psbt;
 }
 
 /** Enough for the heaviest standard transaction at 10,000 sat/vB. */
@@ -83,6 +84,9 @@ export async function stageRoute(
   const draft = fund(path.template);
   const { psbt, fee, coins } = path.template ? fund(templateHash(unsignedTransaction(draft.psbt), 0, network)) : draft;
   const leaves = psbt.inputs[0]?.tapLeafScripts?.map((each) => leafHash(each, network)) ?? [];
-  const sign = (unsigned: Psbt): Psbt => signPsbt(unsigned, signers, leaves.length > 0 ? { leaves } : {}).psbt;
+  const sign = (unsigned: Psbt, absent?: PrivateKey): Psbt => {
+    const present = signers.filter((key) => key !== absent);
+    return signPsbt(unsigned, present, leaves.length > 0 ? { leaves } : {}).psbt;
+  };
   return { psbt: (await rules.prepare?.(psbt, coins, secureRandom)) ?? psbt, fee, sign };
 }

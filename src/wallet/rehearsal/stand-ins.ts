@@ -1,10 +1,11 @@
 import { sha256 } from '../../bytes/hash.ts';
 import { toHex, utf8Bytes } from '../../bytes/text.ts';
 import { type Descriptor, mapDescriptor } from '../../descriptor/descriptor.ts';
-import { keyId, rootPublicKey, singleKey } from '../../descriptor/key.ts';
+import { type DescriptorKey, keyId, keySize, type PlainKey, singleKey } from '../../descriptor/key.ts';
 import { PrivateKey } from '../../keys/private-key.ts';
 import type { HashKind } from '../../miniscript/fragment.ts';
 import { hashPreimage } from '../../miniscript/hashes.ts';
+import { participantsOf } from '../../policy/musig.ts';
 import { isUnspendableKey, type PolicyKey } from '../../policy/unspendable.ts';
 import { UNSPENDABLE_KEY } from '../../taproot/tweak.ts';
 
@@ -26,15 +27,29 @@ export function standInsFor(original: Descriptor<PolicyKey>): StandIns {
   const key = (replaced: PolicyKey): PrivateKey => {
     const id = typeof replaced === 'string' ? `name ${replaced}` : keyId(replaced);
     // An uncompressed key makes a longer script, so its stand-in is one too.
-    const compressed = typeof replaced === 'string' || rootPublicKey(replaced).length === 33;
+    const compressed = typeof replaced === 'string' || keySize(replaced) === 33;
     const standIn = keys.get(id) ?? new PrivateKey(standInBytes(`key ${keys.size}`), { compressed, curve });
     keys.set(id, standIn);
     return standIn;
   };
   const preimage: StandIns['preimage'] = ({ kind, hash }) => standInBytes(`${kind} ${toHex(hash)}`);
+  const single = (replaced: PolicyKey): PlainKey =>
+    singleKey(isUnspendableKey(replaced) ? UNSPENDABLE_KEY : key(replaced).publicKey);
+  const expression = (replaced: PolicyKey): DescriptorKey => {
+    const participants = participantsOf(replaced)?.map(single);
+    if (!participants) return single(replaced);
+    const path = typeof replaced !== 'string' && replaced.kind === 'musig' ? replaced : undefined;
+    return {
+      kind: 'musig',
+      origin: undefined,
+      participants,
+      steps: path?.steps ?? [],
+      wildcard: path?.wildcard ?? 'none',
+    };
+  };
   const build = (template?: Uint8Array): Descriptor =>
     mapDescriptor(original, {
-      key: (each) => singleKey(isUnspendableKey(each) ? UNSPENDABLE_KEY : key(each).publicKey),
+      key: expression,
       hash: (hash, kind) => hashPreimage(kind, preimage({ kind, hash })),
       template: (hash) => template ?? hash,
     });

@@ -111,6 +111,9 @@ export function tryShortHanded(performance: Performance): Trial | undefined {
   if (route.path.keys.length === 0) return undefined;
   const absent = route.path.keys.findLast((key) => !isOpen(performance, without(key)));
   if (absent === undefined) return 'needless';
+  // A participant has no signature of its own to take out, so the others sign again without it.
+  if (signed.inputs[0]?.musigParticipants)
+    return judge(performance, performance.sign(performance.psbt, standIns.key(absent)));
   const { publicKey } = standIns.key(absent);
   const names = [publicKey, toXOnly(publicKey)].map(toHex);
   const isOther = (held: PartialSignature): boolean => !names.includes(toHex(held.publicKey));
