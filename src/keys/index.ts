@@ -16,7 +16,8 @@ export {
   mnemonicFromEntropy,
   seedFromMnemonic,
 } from './bip39.ts';
-export type { Curve } from './curve.ts';
+export type { Curve, PointTweak } from './curve.ts';
+export { nativeCurve, type Secp256k1Addon } from './curve-native.ts';
 export { nobleCurve } from './curve-noble.ts';
 export {
   decodeEcdsaSignature,

@@ -1,0 +1,21 @@
+export type Row = readonly string[];
+
+/** Rows of one job, and whether it kept to its target. */
+export interface Finding {
+  readonly rows: readonly Row[];
+  readonly met: boolean;
+}
+
+export function table(header: Row, rows: readonly Row[]): string {
+  const widths = header.map((title, column) => Math.max(3, title.length, ...rows.map((row) => row[column].length)));
+  const line = (row: Row): string => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`;
+  return [header, widths.map((width) => '-'.repeat(width)), ...rows].map(line).join('\n');
+}
+
+export function count(value: number): string {
+  return value.toLocaleString('en-US', { maximumSignificantDigits: 3 });
+}
+
+export const ms = (milliseconds: number): string => `${count(milliseconds)} ms`;
+export const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
+export const verdict = (met: boolean): string => (met ? 'met' : '**missed**');

@@ -1,0 +1,39 @@
+// The built command, by the clock: how long it takes to start.
+import { execFileSync } from 'node:child_process';
+import { ROOT } from './launch.ts';
+import { type Finding, ms, verdict } from './markdown.ts';
+
+export const START_HEADER = ['Command', 'Time', 'Over bare Node', 'Target'];
+
+const MAIN = 'dist/cli/main.js';
+const MOST_OVER_BARE_MS = 80;
+const RUNS = 11;
+
+const WALLET = 'examples/psbt/wallet.txt';
+const COMMANDS: Readonly<Record<string, readonly string[]>> = {
+  'node -e 0': ['-e', '0'],
+  'tapwright decode ADDRESS': [MAIN, 'decode', 'bc1qw508d6qejxtdg4y5r3zarvary0c5xw7kv8f3t4'],
+  'tapwright derive WALLET': [MAIN, 'derive', WALLET],
+  'tapwright compile POLICY': [MAIN, 'compile', 'or(pk(A),and(pk(B),older(144)))'],
+  'tapwright rehearse WALLET': [MAIN, 'rehearse', WALLET],
+};
+
+function elapsed(args: readonly string[]): number {
+  const start = performance.now();
+  execFileSync(process.execPath, args, { cwd: ROOT, stdio: 'pipe' });
+  return performance.now() - start;
+}
+
+export function runStart(): Finding {
+  const rounds = Array.from({ length: RUNS }, () => Object.values(COMMANDS).map(elapsed));
+  const times = Object.keys(COMMANDS).map((_, at) => Math.min(...rounds.map((round) => round[at])));
+  const [bare, decode] = times;
+  const met = decode - bare <= MOST_OVER_BARE_MS;
+  const rows = Object.keys(COMMANDS).map((command, at) => [
+    `\`${command}\``,
+    ms(Math.round(times[at])),
+    at === 0 ? '' : ms(Math.round(times[at] - bare)),
+    at === 1 ? `${ms(MOST_OVER_BARE_MS)}, ${verdict(met)}` : '',
+  ]);
+  return { rows, met };
+}

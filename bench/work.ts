@@ -1,0 +1,53 @@
+// What a job hands to each contender, and what it gets back. Inputs are plain data, since they cross processes.
+
+/** One entry for each thing made: an address, a txid, a verdict. Lists are compared after the clock has stopped. */
+export type Results = readonly (string | Uint8Array)[];
+
+/** Takes its input, does whatever should not be timed, and gives the work to time. */
+export type Setup<Input> = (input: Input) => Work | Promise<Work>;
+export type Work = () => Results | Promise<Results>;
+
+/** The addresses at `xpub/0/i`, for `i` below `count`. */
+export interface Derivation {
+  readonly xpubs: readonly string[];
+  readonly count: number;
+}
+
+export interface BlockInput {
+  readonly block: Uint8Array;
+  /** For peers that read no blocks. Finding where each transaction ends is not counted against them. */
+  readonly transactions: readonly Uint8Array[];
+}
+
+export interface Signing {
+  readonly type: 'wpkh' | 'tr';
+  readonly psbt: Uint8Array;
+  readonly secret: Uint8Array;
+  /** Set when each input has a key of its own below this one. */
+  readonly xprv?: string | undefined;
+}
+
+export interface Verification {
+  readonly type: 'wpkh' | 'tr';
+  readonly tx: Uint8Array;
+  readonly spent: readonly { readonly script: Uint8Array; readonly value: bigint }[];
+  readonly checks: readonly { readonly digest: Uint8Array; readonly key: Uint8Array; readonly signature: Uint8Array }[];
+}
+
+export interface BlindedOutput {
+  readonly output: Uint8Array;
+  readonly blindingKey: Uint8Array;
+  readonly script: Uint8Array;
+  readonly asset: Uint8Array;
+  readonly value: Uint8Array;
+  readonly nonce: Uint8Array;
+  readonly rangeProof: Uint8Array;
+}
+
+export interface Unblinding {
+  readonly outputs: readonly BlindedOutput[];
+}
+
+export function times<Item>(count: number, make: (index: number) => Item): Item[] {
+  return Array.from({ length: count }, (_, index) => make(index));
+}
