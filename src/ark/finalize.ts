@@ -42,7 +42,7 @@ export function conditionFault({ closure, conditionWitness }: ArkInput, network:
 
 export function signatureFault(absent: readonly Uint8Array[]): TapwrightError | undefined {
   if (absent.length === 0) return undefined;
-  return new TapwrightError('missing-signature', `It needs a signature from ${absent.map(toHex).join(' and ')}.`);
+  return new TapwrightError('missing-signatures', `It needs a signature from ${absent.map(toHex).join(' and ')}.`);
 }
 
 /** The `custom` option of `finalizePsbt` for inputs that spend a closure. Other inputs are left to the usual finalizer. */

@@ -161,6 +161,7 @@ function rehearseLeaf(
 
 /** Builds, signs and verifies a spend of each closure with stand-in keys, and tries those that must fail. */
 export function rehearseVtxoScript(vtxo: VtxoScript, options: VtxoRehearsalOptions = {}): VtxoRehearsal {
+  for (const leaf of Object.keys(options.conditionWitnesses ?? {})) itemAt(vtxo.leaves, Number(leaf), 'leaf');
   const keys = new Map<string, PrivateKey>();
   const keyFor = (replaced: Uint8Array): PrivateKey => {
     const id = toHex(replaced);

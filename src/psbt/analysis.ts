@@ -1,6 +1,6 @@
 import { type FeeRate, feeRateOf } from '../bytes/fee-rate.ts';
 import type { KeyOrigin } from '../keys/path.ts';
-import { finalizeInputs, type Outcome } from './finalizer.ts';
+import { type FinalizeOptions, finalizeInputs, type Outcome } from './finalizer.ts';
 import { musigPlaces } from './musig/places.ts';
 import { signedParticipants } from './musig/progress.ts';
 import { type InputNote, isFinal, type Psbt } from './psbt.ts';
@@ -103,8 +103,8 @@ function likelyWeight(psbt: Psbt, outcomes: readonly (Outcome | undefined)[]): n
 }
 
 /** Who has signed, who still could, what each input lacks, and the fee. It verifies every signature. */
-export function analyzePsbt(psbt: Psbt): PsbtAnalysis {
-  const finalized = finalizeInputs(psbt, {});
+export function analyzePsbt(psbt: Psbt, { custom }: Pick<FinalizeOptions, 'custom'> = {}): PsbtAnalysis {
+  const finalized = finalizeInputs(psbt, { custom });
   const outcomes = psbt.inputs.map((_, index) => finalized.get(index));
   const spendAt = spendsOf(psbt);
   const inputs = outcomes.map((outcome, index) => analyzeInput(spendAt(index), outcome));

@@ -65,7 +65,7 @@ describe('a collaborative spend', () => {
     const { psbt, checkpoints } = pay([coinOf(vtxo, leaf)]);
     for (const each of [...checkpoints, psbt]) {
       const ours = signPsbt(overTheWire(each), [alice, bob]).psbt;
-      expect(codes(verifyArkPsbt(ours).problems)).toEqual(['missing-signature']);
+      expect(codes(verifyArkPsbt(ours).problems)).toEqual(['missing-signatures']);
       expect(verifyArkPsbt(ours, { awaiting: [S] })).toEqual({ valid: true, problems: [] });
       const both = overTheWire(combinePsbts([ours, signPsbt(each, server).psbt]));
       const final = finalizePsbt(both, { custom: finalizeClosure });
@@ -170,7 +170,7 @@ describe('an exit', () => {
 
   test('takes its preimage after it is signed, and says what it lacks until then', () => {
     const { psbt } = exit(coinOf(vtxo, 7, { conditionWitness: undefined }));
-    expect(codes(signAndFinalize(psbt, [alice]).unfinished)).toEqual(['missing-signature']);
+    expect(codes(signAndFinalize(psbt, [alice]).unfinished)).toEqual(['missing-signatures']);
     const signed = signAndFinalize(psbt);
     expect(codes(signed.unfinished)).toEqual(['condition-not-met']);
     const revealed = updateInput(signed.psbt, 0, { unknown: arkEntries({ conditionWitness: [preimage] }) });

@@ -1,3 +1,4 @@
+import { finalizeClosure } from '../../ark/finalize.ts';
 import { formatFeeRate, virtualSize } from '../../bytes/fee-rate.ts';
 import { toHex } from '../../bytes/text.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
@@ -61,7 +62,7 @@ export const command: Command = {
   examples: ['psbt analyze payment.psbt'],
   async run(context, argument: string) {
     const psbt = await readPsbtArgument(context, argument);
-    const analysis = analyzePsbt(psbt);
+    const analysis = analyzePsbt(psbt, { custom: finalizeClosure });
     const { next, fee, weight, exact, feeRate, inputs, blinding } = analysis;
     return {
       json: {

@@ -1,4 +1,3 @@
-import { addressOf } from '../../address/address.ts';
 import { parseArkAddress } from '../../ark/address.ts';
 import { readText } from '../../bytes/input.ts';
 import { toHex } from '../../bytes/text.ts';
@@ -16,6 +15,5 @@ export const decode: Decoder = async ({ data, token, options }) => {
     serverKey: toHex(value.serverKey),
     taprootKey: toHex(value.outputKey),
     scriptPubKey: toHex(value.script),
-    onchainAddress: addressOf(value.script, network),
   };
 };
