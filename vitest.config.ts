@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 // Tests run the TypeScript source, also where they import the package by its name.
-const conditions = ['tapwright-source', 'node', 'import', 'default'];
+const conditions = ['tapwright-source', 'node'];
 
 const project = (name: string, include: string[], exclude: string[] = []) => ({
   extends: true,
