@@ -6,6 +6,7 @@ import { virtualSize } from '../bytes/fee-rate.ts';
 import { formatId } from '../bytes/ids.ts';
 import type { JsonObject } from '../bytes/json.ts';
 import { toHex } from '../bytes/text.ts';
+import { totalsByAsset } from './asset-balance.ts';
 import type { FederationParameters, LiquidBlockHeader } from './block.ts';
 import { readProofHeader } from './confidential/proof-header.ts';
 import type { LiquidValue } from './fields.ts';
@@ -126,10 +127,7 @@ function explainLiquidOutput(output: LiquidOutput): LiquidOutputExplanation {
 
 /** Inputs and outputs are in the transaction's order, to be merged with what all chains have. */
 export function explainLiquidTransaction(tx: LiquidTransaction): LiquidTransactionExplanation {
-  const fees = new Map<string, bigint>();
-  for (const paid of tx.outputs.filter(isFeeOutput).map(explicitAmountOf)) {
-    if (paid) fees.set(formatId(paid.asset), (fees.get(formatId(paid.asset)) ?? 0n) + paid.amount);
-  }
+  const fees = totalsByAsset(tx.outputs.filter(isFeeOutput).flatMap((output) => explicitAmountOf(output) ?? []));
   const weight = discountWeight(tx);
   return {
     discountWeight: weight,

@@ -21,6 +21,13 @@ const PEGIN_FLAG = 0x40;
 const INDEX_MASK = 0x3fff_ffff;
 const COINBASE_INDEX = 0xffff_ffff;
 
+/** The peg-in flag, where it stands in an output index. */
+export const PEGIN_BIT = PEGIN_FLAG << 24;
+
+export function indexWithoutFlags(index: number): number {
+  return index === COINBASE_INDEX ? index : index & INDEX_MASK;
+}
+
 /** The flags as one byte, the form that taproot signs and `OP_INSPECTINPUTOUTPOINT` pushes. */
 export function outpointFlags({ issuance, isPegin }: LiquidInput): number {
   return (issuance ? ISSUANCE_FLAG : 0) | (isPegin ? PEGIN_FLAG : 0);
@@ -61,7 +68,7 @@ function readInput(reader: Reader): Unfinished<LiquidInput> {
   const flags = index === COINBASE_INDEX ? 0 : index >>> 24;
   return {
     txid,
-    vout: index === COINBASE_INDEX ? index : index & INDEX_MASK,
+    vout: indexWithoutFlags(index),
     scriptSig: reader.varBytes(),
     sequence: reader.u32(),
     witness: NO_ITEMS,

@@ -1,8 +1,8 @@
 import { spentOutputAt } from '../../bitcoin/sighash-shared.ts';
 import { attempt, TapwrightError } from '../../bytes/error.ts';
-import { formatId } from '../../bytes/ids.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Curve } from '../../keys/curve.ts';
+import { checkAssetBalance, isKnownAmount } from '../asset-balance.ts';
 import type { LiquidNetwork } from '../network.ts';
 import { explicitAmountOf, isUnspendableOnLiquid } from '../output.ts';
 import type { LiquidOutput, LiquidTransaction } from '../shapes.ts';
@@ -45,20 +45,6 @@ function generatorPoints(): GeneratorPoints {
 /** Each entry with 1 for what comes in and -1 for what goes out. */
 function signedEntries({ sources, outputs }: Ledger): (readonly [Entry, bigint])[] {
   return [...sources.map((entry) => [entry, 1n] as const), ...outputs.map((entry) => [entry, -1n] as const)];
-}
-
-function checkExplicitBalance(ledger: Ledger): void {
-  const surplus = new Map<string, bigint>();
-  for (const [entry, sign] of signedEntries(ledger)) {
-    const held = explicitAmountOf(entry);
-    if (held) surplus.set(formatId(held.asset), (surplus.get(formatId(held.asset)) ?? 0n) + sign * held.amount);
-  }
-  for (const [asset, amount] of surplus) {
-    if (amount === 0n) continue;
-    const gap = amount > 0n ? `${amount} less` : `${-amount} more`;
-    const message = `Asset ${asset} does not balance: the outputs hold ${gap} than the inputs.`;
-    throw new TapwrightError('unbalanced-asset', message, { asset });
-  }
 }
 
 function checkCommitmentBalance(ledger: Ledger, pointOf: GeneratorPoints, curve: Curve): void {
@@ -146,7 +132,8 @@ export function checkAmounts(
     checkSurjectionProofs(ledger, pointOf, curve);
     if (proofs) checkRangeProofs(ledger, proofs);
     // The balance comes last: a wrong commitment fails its own proof too, and that names the output.
-    if (signedEntries(ledger).every(([entry]) => explicitAmountOf(entry))) checkExplicitBalance(ledger);
+    const [sources, outputs] = [ledger.sources.map(explicitAmountOf), ledger.outputs.map(explicitAmountOf)];
+    if (sources.every(isKnownAmount) && outputs.every(isKnownAmount)) checkAssetBalance(sources, outputs);
     else checkCommitmentBalance(ledger, pointOf, curve);
   });
   if (outcome instanceof TapwrightError) return outcome.toJSON();

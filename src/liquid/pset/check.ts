@@ -2,6 +2,7 @@ import { equalBytes } from '../../bytes/bytes.ts';
 import { TapwrightError, within } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
 import type { Pset, PsetInput, PsetOutput } from './pset.ts';
+import { outputState } from './status.ts';
 
 // The rules of pset.mediawiki that span fields. They are about presence; `proofs.ts` does the arithmetic.
 
@@ -41,8 +42,9 @@ function checkRules<Map>(map: Map, rules: readonly Rule<Map>[]): void {
   }
 }
 
+/** An empty script with anything hidden is no fee: it burns what it holds. */
 export function feeOutputs({ outputs }: Pset): PsetOutput[] {
-  return outputs.filter(({ script, valueCommitment }) => script.length === 0 && !valueCommitment);
+  return outputs.filter((output) => output.script.length === 0 && outputState(output) === 'explicit');
 }
 
 /** ELIP 101: no role may work on a PSET for another chain. The details name that chain, for a caller to try again. */

@@ -2,12 +2,13 @@ import { sumAmounts } from '../../bytes/amount.ts';
 import { equalBytes } from '../../bytes/bytes.ts';
 import { TapwrightError } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
-import type { PsbtRules } from '../../psbt/rules.ts';
+import type { PsbtRules, SignableOptions } from '../../psbt/rules.ts';
 import { spentOutputs } from '../../psbt/utxo.ts';
 import { classifyScript } from '../../script/templates.ts';
 import { asLiquidNetwork } from '../network.ts';
 import { checkPset, feeOutputs } from './check.ts';
 import { PSET_TABLES } from './fields.ts';
+import { checkOwnOutputs } from './own-outputs.ts';
 import { checkAssetMetadata, checkStatedAmounts } from './proofs.ts';
 import type { Pset, PsetInput, PsetOutput } from './pset.ts';
 import { blindingStatus } from './status.ts';
@@ -42,7 +43,7 @@ function notBlinded(pset: Pset): TapwrightError | undefined {
   return new TapwrightError('not-blinded', `${problem}.`, { input, hint });
 }
 
-function checkSignable(pset: Pset, { allowUnprovenAmounts }: { readonly allowUnprovenAmounts?: boolean }): void {
+function checkSignable(pset: Pset, options: SignableOptions): void {
   if (!pset.genesisHash && spendsTaproot(pset) && !paysFeeInPolicyAsset(pset)) {
     const message = `Taproot signatures cover the genesis hash, and the PSET's fee is not in the asset of ${pset.network.name}.`;
     throw new TapwrightError('wrong-network', message, {
@@ -50,10 +51,11 @@ function checkSignable(pset: Pset, { allowUnprovenAmounts }: { readonly allowUnp
     });
   }
   checkAssetMetadata(pset);
-  if (allowUnprovenAmounts) return;
+  if (options.allowUnprovenAmounts) return;
   const fault = notBlinded(pset);
   if (fault) throw fault;
   checkStatedAmounts(pset);
+  checkOwnOutputs(pset, options);
 }
 
 /** A surjection proof ranges over the inputs as they were, and a blinder index counts them. */

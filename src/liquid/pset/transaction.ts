@@ -10,13 +10,11 @@ import { asLiquidNetwork } from '../network.ts';
 import { explicitOutput } from '../output.ts';
 import { encodePeginWitness, peginOutput } from '../peg.ts';
 import type { Issuance, LiquidInput, LiquidOutput } from '../shapes.ts';
+import { indexWithoutFlags, PEGIN_BIT } from '../transaction.ts';
 import type { Pset, PsetInput, PsetInputFields, PsetOutput } from './pset.ts';
 
 // Between a PSET's fields and Liquid's inputs and outputs.
 
-const PEGIN_BIT = 0x4000_0000;
-const INDEX_MASK = 0x3fff_ffff;
-const COINBASE_INDEX = 0xffff_ffff;
 const ZEROS = /* @__PURE__ */ new Uint8Array(32);
 
 /** Keeps the flag bits that some writers put in an output index apart from it, and gives a fee its empty script. */
@@ -24,7 +22,7 @@ export function fromWire(pset: Pset): Pset {
   return {
     ...pset,
     inputs: pset.inputs.map((input) => {
-      const vout = input.vout === COINBASE_INDEX ? input.vout : input.vout & INDEX_MASK;
+      const vout = indexWithoutFlags(input.vout);
       return vout === input.vout ? input : { ...input, vout, voutFlags: input.vout - vout };
     }),
     outputs: pset.outputs.map((output) => (output.script ? output : { ...output, script: EMPTY, scriptOmitted: true })),

@@ -1,5 +1,5 @@
 import { itemAt, TapwrightError } from '../../bytes/error.ts';
-import { formatId } from '../../bytes/ids.ts';
+import { checkAssetBalance, isKnownAmount } from '../asset-balance.ts';
 import { opens } from '../confidential/commitments.ts';
 import { type AssetAmount, explicitAmountOf } from '../output.ts';
 import type { LiquidOutput } from '../shapes.ts';
@@ -86,25 +86,8 @@ function knownSources({ pset, spent, owned, plans }: Turn): Partial<AssetAmount>
 
 /** Commitments that do not balance say nothing of why, so the asset is named here if every amount is known. */
 function checkKnownAmounts(turn: Turn): void {
-  const excess = new Map<string, bigint>();
-  for (const [entries, sign] of [
-    [turn.pset.outputs, 1n],
-    [knownSources(turn), -1n],
-  ] as const) {
-    for (const { asset, amount } of entries) {
-      if (!asset || amount === undefined) return;
-      excess.set(formatId(asset), (excess.get(formatId(asset)) ?? 0n) + sign * amount);
-    }
-  }
-  for (const [asset, amount] of excess) {
-    if (amount === 0n) continue;
-    const gap = amount > 0n ? `${amount} more` : `${-amount} less`;
-    throw new TapwrightError(
-      'unbalanced-asset',
-      `The outputs and the fee pay ${gap} of asset ${asset} than the inputs hold.`,
-      { asset },
-    );
-  }
+  const [sources, { outputs }] = [knownSources(turn), turn.pset];
+  if (sources.every(isKnownAmount) && outputs.every(isKnownAmount)) checkAssetBalance(sources, outputs);
 }
 
 /** Refuses a turn that cannot lead to a valid transaction. */
