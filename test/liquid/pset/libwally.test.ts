@@ -1,5 +1,4 @@
-import { expect, test } from 'vitest';
-import * as wally from 'wallycore';
+import { expect, test, vi } from 'vitest';
 import { concatBytes, toHex } from '../../../src/bytes/index.ts';
 import { encodeTransaction } from '../../../src/chain/index.ts';
 import { derivePath } from '../../../src/keys/index.ts';
@@ -10,6 +9,19 @@ import { testRandom } from '../../support/seeded.ts';
 import { GOLD, LBTC, network } from '../support.ts';
 import { completed, FEE, party, psetOf } from './support.ts';
 
+/** Its `psbt_blind` needs 67 kB of stack and its build has 64 KiB. In this version, `cp` sets the stack pointer. */
+async function wallyWithLargerStack() {
+  const instantiate = vi.spyOn(WebAssembly, 'instantiate');
+  const library = await import('wallycore');
+  const { instance } = await instantiate.mock.results[0].value;
+  instantiate.mockRestore();
+  const { WasmModule } = await import('wallycore/src/core.js');
+  const size = 256 * 1024;
+  instance.exports.cp((WasmModule._malloc(size) + size) & ~15);
+  return library;
+}
+
+const wally = await wallyWithLargerStack();
 const alice = party('alice');
 const bob = party('bob', { script: 'elsh(wpkh(KEY))' });
 const swap = psetOf(
@@ -18,7 +30,6 @@ const swap = psetOf(
 );
 const owners = [bob, alice, alice];
 
-// In bytes, since the binding passes text on a stack that a blinded PSET overflows.
 const toWally = (pset) => wally.psbt_from_bytes(psbt.encodePsbt(pset), wally.WALLY_PSBT_PARSE_FLAG_STRICT);
 const fromWally = (handle) => psbt.decodePsbt(wally.psbt_to_bytes(handle, 0), network);
 const secretOf = (name) => derivePath(account(name), '0/0').privateKey.reveal();
@@ -41,73 +52,18 @@ function wallyOpens({ nonce, rangeProof, value, asset, script }, owner) {
   };
 }
 
-const offsetOf = ({ amount, assetBlinder, valueBlinder }) =>
-  wally.asset_scalar_offset(amount, assetBlinder, valueBlinder);
-
-function wallyBlindsOutput(handle, index, { script, blindingKey }, opening, source, random) {
-  const { asset, amount, assetBlinder, valueBlinder } = opening;
-  const ephemeral = random(32);
-  const generator = wally.asset_generator_from_bytes(asset, assetBlinder);
-  const commitment = wally.asset_value_commitment(amount, valueBlinder, generator);
-  const blinders = [asset, assetBlinder, valueBlinder];
-  const rangeProof = wally.asset_rangeproof(
-    amount,
-    blindingKey,
-    ephemeral,
-    ...blinders,
-    commitment,
-    script,
-    generator,
-    1n,
-    0,
-    52,
-  );
-  const fields = [
-    [wally.psbt_set_output_asset_commitment, generator],
-    [wally.psbt_set_output_value_commitment, commitment],
-    [wally.psbt_set_output_ecdh_public_key, wally.ec_public_key_from_private_key(ephemeral)],
-    [wally.psbt_set_output_value_rangeproof, rangeProof],
-    [
-      wally.psbt_set_output_asset_surjectionproof,
-      wally.asset_surjectionproof(asset, assetBlinder, generator, random(32), ...source),
-    ],
-    [
-      wally.psbt_set_output_value_blinding_rangeproof,
-      wally.explicit_rangeproof(amount, random(32), valueBlinder, commitment, generator),
-    ],
-    [
-      wally.psbt_set_output_asset_blinding_surjectionproof,
-      wally.explicit_surjectionproof(asset, assetBlinder, generator),
-    ],
-  ];
-  for (const [set, value] of fields) set(handle, index, value);
-}
-
-/** libwally's turn for the owner of one input, step by step: `psbt_blind` traps in its WebAssembly build. */
+/** libwally's turn for the owner of one input. */
 function wallyBlinds(pset, input) {
+  const { amount, valueBlinder, asset, assetBlinder } = wallyOpens(psbt.spentOutputs(pset)[input], [alice, bob][input]);
+  const maps = [wally.tx_confidential_value_from_satoshi(amount), valueBlinder, asset, assetBlinder].map((value) => {
+    const map = wally.map_init(1, null);
+    wally.map_add_integer(map, input, value);
+    return map;
+  });
   const random = testRandom(`wally ${input}`);
-  const spent = psbt.spentOutputs(pset);
-  const coin = wallyOpens(spent[input], [alice, bob][input]);
-  const known = (part) => concatBytes(...spent.map((_, index) => (index === input ? coin[part] : new Uint8Array(32))));
-  const source = [known('asset'), known('assetBlinder'), concatBytes(...spent.map(({ asset }) => asset.commitment))];
-  const ours = [...pset.outputs.entries()].filter(([, { blinderIndex }]) => blinderIndex === input);
-  const openings = ours.map(([, { asset, amount }]) => ({
-    asset,
-    amount,
-    assetBlinder: random(32),
-    valueBlinder: random(32),
-  }));
-  const earlier = (pset.scalars ?? []).map(({ scalar }) => scalar);
-  const excess = wally.ec_scalar_subtract(
-    [...openings.map(offsetOf), ...earlier].reduce((a, b) => wally.ec_scalar_add(a, b)),
-    offsetOf(coin),
-  );
-
-  const handle = toWally({ ...pset, scalars: undefined });
-  if (earlier.length === 0) wally.psbt_add_global_scalar(handle, excess);
-  else openings[0].valueBlinder = wally.ec_scalar_subtract(openings[0].valueBlinder, excess);
-  for (const [at, [index, output]] of ours.entries())
-    wallyBlindsOutput(handle, index, output, openings[at], source, random);
+  const entropy = concatBytes(...Array.from({ length: 5 * pset.outputs.length }, () => random(32)));
+  const handle = toWally(pset);
+  wally.psbt_blind(handle, ...maps, entropy, wally.WALLY_PSET_BLIND_ALL, 0);
   return fromWally(handle);
 }
 
