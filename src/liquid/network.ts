@@ -11,6 +11,10 @@ export interface LiquidNetwork extends Network<LiquidTransaction, LiquidBlock> {
   readonly policyAsset: AssetId;
   /** The genesis hash of the chain that coins are pegged in from, where there is one. */
   readonly parentGenesisHash: BlockHash | undefined;
+  /** False for a private chain whose parent was not given: `parentGenesisHash` is then only the likeliest. */
+  readonly parentIsKnown: boolean;
+  /** Whether its nodes may run any release of Elements, so that a rule on which releases differ has no one answer. */
+  readonly isPublic: boolean;
   /** What nodes relay here and not on every Elements chain. */
   readonly relay: {
     /** More than one OP_RETURN output. */

@@ -1,6 +1,7 @@
 import { defaultCurve } from '#curve';
 import { bitcoin, regtest } from '../bitcoin/networks.ts';
 import { SATS, type Unit } from '../bytes/amount.ts';
+import { equalBytes } from '../bytes/bytes.ts';
 import { parseBlockHash } from '../bytes/ids.ts';
 import { MAIN_KEY_VERSIONS, TEST_KEY_VERSIONS } from '../keys/key-network.ts';
 import { type LiquidPrefixes, liquidAddresses } from './address.ts';
@@ -17,6 +18,8 @@ export const liquid: LiquidNetwork = {
   genesisHash: parseBlockHash('1466275836220db2944ca059a3a10ef6fd2ea684b0688d2c379296888a206003'),
   policyAsset: parseAssetId('6f0279e9ed041c3d710a9f57d0c02928416460c4b722ae3457a11eec381c526d'),
   parentGenesisHash: bitcoin.genesisHash,
+  parentIsKnown: true,
+  isPublic: true,
   addresses: liquidAddresses({ p2pkh: 57, p2sh: 39, blinded: 12, bech32: 'ex', blech32: 'lq' }),
   uriScheme: 'liquidnetwork',
   keyVersions: MAIN_KEY_VERSIONS,
@@ -49,6 +52,7 @@ export const liquidRegtest: LiquidNetwork = {
   genesisHash: parseBlockHash('209577bda6bf4b5804bd46f8621580dd6d4e8bfa2d190e1c50e932492baca07d'),
   policyAsset: parseAssetId('b2e15d0d7a0c94e4e2ce0fe6e8691b9e451377f6e46e8045a86f7c4b5d4f0f23'),
   parentGenesisHash: regtest.genesisHash,
+  isPublic: false,
   addresses: liquidAddresses({ p2pkh: 235, p2sh: 75, blinded: 4, bech32: 'ert', blech32: 'el' }),
   relay: { multipleData: false, unlimitedIssuance: false, enforcePak: false, anyoneCanSpend: true },
 };
@@ -66,19 +70,38 @@ export interface ElementsChain {
   readonly prefixes?: LiquidPrefixes | undefined;
 }
 
-export function elementsNetwork(chain: ElementsChain, base: LiquidNetwork = liquidRegtest): LiquidNetwork {
+/** The named network with that genesis hash or, if none is given, with that policy asset. */
+function namedNetworkOf({ genesis, policyAsset }: ElementsChain): LiquidNetwork | undefined {
+  return liquidNetworks.find((network) =>
+    genesis === undefined
+      ? policyAsset !== undefined && equalBytes(network.policyAsset, parseAssetId(policyAsset))
+      : equalBytes(network.genesisHash, parseBlockHash(genesis)),
+  );
+}
+
+/** The default base is the named network that the ids belong to, or else `liquidRegtest`. */
+export function elementsNetwork(
+  chain: ElementsChain,
+  base: LiquidNetwork = namedNetworkOf(chain) ?? liquidRegtest,
+): LiquidNetwork {
   const { genesis, policyAsset, parentGenesis, prefixes } = chain;
+  const genesisHash = genesis === undefined ? base.genesisHash : parseBlockHash(genesis);
+  const isBase = equalBytes(genesisHash, base.genesisHash);
   return {
     ...base,
-    genesisHash: genesis === undefined ? base.genesisHash : parseBlockHash(genesis),
+    genesisHash,
     policyAsset: policyAsset === undefined ? base.policyAsset : parseAssetId(policyAsset),
     parentGenesisHash: parentGenesis === undefined ? base.parentGenesisHash : parseBlockHash(parentGenesis),
+    parentIsKnown: parentGenesis !== undefined || (isBase && base.parentIsKnown),
+    isPublic: isBase && base.isPublic,
     addresses: prefixes ? liquidAddresses(prefixes) : base.addresses,
   };
 }
 
-/** The networks that a user's `--genesis` and `--policy-asset` leave open. With either, regtest's addresses come first. */
+/** The networks that a user's `--genesis` and `--policy-asset` leave open, the likeliest first. */
 export function liquidNetworksFor({ genesis, policyAsset }: ElementsChain): readonly LiquidNetwork[] {
   if (genesis === undefined && policyAsset === undefined) return liquidNetworks;
-  return liquidNetworks.toReversed().map((base) => elementsNetwork({ genesis, policyAsset }, base));
+  const chain = { genesis, policyAsset };
+  const bases = new Set([namedNetworkOf(chain) ?? liquidRegtest, ...liquidNetworks.toReversed()]);
+  return [...bases].map((base) => elementsNetwork(chain, base));
 }

@@ -78,3 +78,10 @@ test('a private chain has its own ids and prefixes', () => {
   });
   expect(refusalCode(() => elementsNetwork({ genesis: 'abcd' }))).toBe('wrong-length');
 });
+
+test.each(liquidNetworks)('either id of $name gives that network, not a private chain', (named) => {
+  const [genesis, policyAsset] = [formatId(named.genesisHash), formatId(named.policyAsset)];
+  for (const ids of [{ genesis }, { policyAsset }, { genesis, policyAsset }]) {
+    expect([elementsNetwork(ids), liquidNetworksFor(ids)[0]]).toEqual([named, named]);
+  }
+});

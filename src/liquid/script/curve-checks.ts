@@ -1,3 +1,4 @@
+import { schnorr } from '@noble/curves/secp256k1.js';
 import { concatBytes, equalBytes } from '../../bytes/bytes.ts';
 import { sha256 } from '../../bytes/hash.ts';
 import { checkEncodings, isCompressedKey, verifyDer } from '../../interpreter/ecdsa-check.ts';
@@ -5,9 +6,9 @@ import { fault, type ScriptError, showItem, Undetermined } from '../../interpret
 import type { Machine } from '../../interpreter/machine.ts';
 import type { Handler, Handlers } from '../../interpreter/rules.ts';
 import { passesInTapscript } from '../../interpreter/schnorr-check.ts';
-import type { Curve } from '../../keys/curve.ts';
 import { evenPoint, type XOnlyKey } from '../../keys/public-key.ts';
 import { SIGHASH } from '../../keys/sighash-type.ts';
+import { asLiquidNetwork, type LiquidNetwork } from '../network.ts';
 import { elementsFault } from './fault.ts';
 import { ELEMENTS_OP as OP } from './opcodes.ts';
 
@@ -32,32 +33,35 @@ function ecdsaFromStack(error?: ScriptError): Handler {
 }
 
 /**
- * Elements' documentation has BIP 340 over a message of any length, while its code (at 7110a84) verifies 32 bytes
- * whatever the length. A signature is called valid only where the two agree, and invalid where the code refuses it.
+ * Elements 23 verifies the whole message, as documented. Its later code (at 7110a84) verifies the first 32 bytes.
+ * A private chain is judged by the later code. On a public one, a signature that only one of them takes is in doubt.
  */
-function checkMessageSignature(signature: Uint8Array, message: Uint8Array, key: Uint8Array, curve: Curve): void {
+function checkMessageSignature(
+  signature: Uint8Array,
+  message: Uint8Array,
+  key: Uint8Array,
+  { curve, isPublic }: LiquidNetwork,
+): void {
   if (signature.length !== 64) throw fault('SCHNORR_SIG_SIZE', `It must be 64 bytes, and is ${signature.length}.`);
   const signsStart =
     message.length >= MESSAGE_SIZE && curve.verifySchnorr(message.subarray(0, MESSAGE_SIZE), key, signature);
-  if (!signsStart) {
-    const wrongSize = `Elements verifies a message of ${MESSAGE_SIZE} bytes, and this has ${message.length}: sign its hash.`;
-    throw fault('SCHNORR_SIG', message.length === MESSAGE_SIZE ? notSignedBy(key) : wrongSize);
+  const isUsual = message.length === MESSAGE_SIZE;
+  const advice = `Sign a message of ${MESSAGE_SIZE} bytes, such as a hash: this has ${message.length}.`;
+  // A `Curve` verifies 32 bytes only.
+  if (isPublic && !isUsual && (signsStart || schnorr.verify(signature, message, key))) {
+    const part = signsStart ? `the first ${MESSAGE_SIZE} bytes of the message` : 'the whole message';
+    const problem = `The signature covers ${part}, which only some releases of Elements accept.`;
+    throw new Undetermined('disputed-message-length', problem, advice);
   }
-  if (message.length === MESSAGE_SIZE) return;
-  throw new Undetermined(
-    'partly-signed-message',
-    `The signature covers only the first ${MESSAGE_SIZE} bytes of the message.`,
-    "Elements' code accepts that, and its documentation does not.",
-  );
+  if (!signsStart) throw fault('SCHNORR_SIG', isUsual ? notSignedBy(key) : advice);
 }
 
 /** In tapscript: BIP 340 over the message itself. */
 function schnorrFromStack(error?: ScriptError): Handler {
   return (machine) => {
     const [signature, message, key] = [machine.item(3), machine.item(2), machine.item(1)];
-    const { curve } = machine.context.network;
     const passed = passesInTapscript(machine, signature, key, () =>
-      checkMessageSignature(signature, message, key, curve),
+      checkMessageSignature(signature, message, key, asLiquidNetwork(machine.context.network)),
     );
     machine.conclude(3, passed, () => `There is no signature for key ${showItem(key)}.`, error);
   };

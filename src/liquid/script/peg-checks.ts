@@ -25,9 +25,11 @@ function whyNotPaid({ txid, vout }: LiquidInput, pegin: Pegin): string | undefin
   return 'Its merkle proof must prove its transaction, and no other.';
 }
 
-function whyNotPegin(input: LiquidInput, { parentGenesisHash, policyAsset }: LiquidNetwork): string | undefined {
-  if (!parentGenesisHash) return 'This network has no parent chain.';
+function whyNotPegin(input: LiquidInput, network: LiquidNetwork): string | undefined {
   const pegin = decodePeginWitness(input.peginWitness);
+  const { policyAsset, parentIsKnown } = network;
+  const { parentGenesisHash } = parentIsKnown ? network : pegin;
+  if (!parentGenesisHash) return 'This network has no parent chain.';
   if (!equalBytes(pegin.parentGenesisHash, parentGenesisHash)) return 'It names another parent chain.';
   if (!equalBytes(pegin.asset, policyAsset))
     return `It claims asset ${formatId(pegin.asset)}, which is not the pegged one.`;

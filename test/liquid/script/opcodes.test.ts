@@ -1,3 +1,4 @@
+import { schnorr as bip340 } from '@noble/curves/secp256k1.js';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { bitcoin } from '../../../src/bitcoin/networks.ts';
@@ -6,16 +7,15 @@ import { sha256 } from '../../../src/bytes/hash.ts';
 import { fromHex, toHex } from '../../../src/bytes/text.ts';
 import { verifyInput } from '../../../src/interpreter/index.ts';
 import { encodeEcdsaSignature, signEcdsa } from '../../../src/keys/ecdsa.ts';
-import { signSchnorr } from '../../../src/keys/schnorr.ts';
-import { liquid, liquidTestnet } from '../../../src/liquid/networks.ts';
+import { elementsNetwork, liquid, liquidRegtest, liquidTestnet } from '../../../src/liquid/networks.ts';
 import { encodeInt64 } from '../../../src/liquid/script/arithmetic64.ts';
 import { asm, spendOf } from '../../interpreter/spends.ts';
 import { holds, testBytes, testKey } from '../../support/seeded.ts';
 
 /** The stack that a script leaves, in hex, or the code of the opcode's failure. */
-function outcome(script, stack = [], kind = 'tr') {
-  const { tx, spent } = spendOf(kind, asm(script, liquid), liquid, { stack });
-  const { trace, error } = verifyInput(tx, 0, spent, liquid, { trace: true, rules: 'consensus' });
+function outcome(script, stack = [], kind = 'tr', network = liquid) {
+  const { tx, spent } = spendOf(kind, asm(script, network), network, { stack });
+  const { trace, error } = verifyInput(tx, 0, spent, network, { trace: true, rules: 'consensus' });
   const last = trace.at(-1).steps.at(-1);
   return last.outcome === 'failed' ? error.code : last.stack.map(toHex).join(' ');
 }
@@ -85,21 +85,28 @@ test('a streamed hash equals the plain one wherever the message is cut', () => {
 });
 
 describe('signatures from the stack', () => {
-  const schnorr = (signed, message) => outcome('CHECKSIGFROMSTACK', [signSchnorr(signed, key).bytes, message, xOnly]);
-
   test('before tapscript they are DER over the hash, and never give false', () => {
     const der = encodeEcdsaSignature(signEcdsa(sha256(fromHex('abcd')), key)).slice(0, -1);
     expect(outcome('CHECKSIGFROMSTACK', [der, fromHex('abcd'), key.publicKey], 'wsh')).toBe('01');
     expect(outcome('CHECKSIGFROMSTACK', [EMPTY, fromHex('abcd'), key.publicKey], 'wsh')).toBe('CHECKSIGVERIFY');
   });
 
-  test('in tapscript only a 32-byte message is ever valid', () => {
-    const message = testBytes('message');
-    expect(schnorr(message, message)).toBe('01');
-    expect(outcome('CHECKSIGFROMSTACK', [EMPTY, message, xOnly])).toBe('');
-    for (const length of [0, 1, 31, 33, 80])
-      expect(schnorr(new Uint8Array(length), new Uint8Array(length))).toBe('SCHNORR_SIG');
-    expect(schnorr(message, concatBytes(message, message))).toBe('partly-signed-message');
+  test.each([
+    [liquid, 'disputed-message-length', 'disputed-message-length'],
+    [liquidTestnet, 'disputed-message-length', 'disputed-message-length'],
+    [liquidRegtest, 'SCHNORR_SIG', '01'],
+    [elementsNetwork({ genesis: toHex(testBytes('genesis')) }, liquid), 'SCHNORR_SIG', '01'],
+  ])('in tapscript only a 32-byte message has one answer on every network: %#', (network, ofWhole, ofStart) => {
+    const run = (signature, message) => outcome('CHECKSIGFROMSTACK', [signature, message, xOnly], 'tr', network);
+    const sign = (message) => bip340.sign(message, key.reveal());
+    const start = testBytes('message');
+    expect([run(sign(start), start), run(EMPTY, start)]).toEqual(['01', '']);
+    for (const length of [0, 1, 31, 33, 80]) {
+      const message = concatBytes(start, start, start).subarray(0, length);
+      expect(run(sign(message), message)).toBe(ofWhole);
+      expect(run(sign(start), message)).toBe(length > 32 ? ofStart : 'SCHNORR_SIG');
+      expect(run(sign(testBytes('other')), message)).toBe('SCHNORR_SIG');
+    }
   });
 });
 

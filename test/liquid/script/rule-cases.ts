@@ -1,4 +1,5 @@
-import { EMPTY } from '../../../src/bytes/bytes.ts';
+import { schnorr } from '@noble/curves/secp256k1.js';
+import { concatBytes, EMPTY } from '../../../src/bytes/bytes.ts';
 import { toHex } from '../../../src/bytes/text.ts';
 import { explicitValue, NULL_FIELD } from '../../../src/liquid/fields.ts';
 import { issuanceIds } from '../../../src/liquid/issuance.ts';
@@ -32,6 +33,12 @@ export function elementsCases(network) {
   const signed = (kind, type) => (input) =>
     spendOf(kind, asm(`${toHex(key.publicKey)} CHECKSIG`), network, { input, stack: ({ sign }) => [sign(key, type)] });
   const proof = Uint8Array.of(1);
+  const longMessage = concatBytes(testBytes('start'), testBytes('end'));
+  const fromStack = (signed) => (input) =>
+    spendOf('tr', asm('CHECKSIGFROMSTACK', network), network, {
+      input,
+      stack: [schnorr.sign(signed, key.reveal(), new Uint8Array(32)), longMessage, key.publicKey.slice(1)],
+    });
 
   return [
     ['no fee output, and something left over', UNBALANCED, open({ outputs: [usual[0]] })],
@@ -67,6 +74,8 @@ export function elementsCases(network) {
       open({ input: { issuanceRangeProof: proof } }),
     ],
     ['a peg-in witness without a peg-in', 'extra-pegin-witness', open({ input: { peginWitness: [proof] } })],
+    ["a signature from the stack on a long message's first 32 bytes", undefined, fromStack(testBytes('start'))],
+    ['a signature from the stack on all of a long message', 'SCHNORR_SIG', fromStack(longMessage)],
     ...['sh', 'wsh'].flatMap((kind) => [
       ...[0x41, 0x42, 0x43, 0xc1, 0xc3].map((type) => [
         `sighash type ${type} in ${kind}`,

@@ -7,7 +7,7 @@ import { encodeTransaction, transactionId } from '../../../src/chain/transaction
 import { verifyTransaction } from '../../../src/interpreter/index.ts';
 import { explicitValue, NULL_FIELD } from '../../../src/liquid/fields.ts';
 import { issuanceIds } from '../../../src/liquid/issuance.ts';
-import { liquid, liquidRegtest, liquidTestnet } from '../../../src/liquid/networks.ts';
+import { elementsNetwork, liquid, liquidRegtest, liquidTestnet } from '../../../src/liquid/networks.ts';
 import { explicitOutput } from '../../../src/liquid/output.ts';
 import { encodePeginWitness, pegoutScript } from '../../../src/liquid/peg.ts';
 import { p2wpkhScript } from '../../../src/script/templates.ts';
@@ -65,6 +65,17 @@ describe('a peg-in', () => {
   test('is invalid on a network without a peg', () => {
     expect(claim({}, liquidTestnet).error.cause).toBe('This network has no parent chain.');
   });
+
+  test.each([liquid, liquidTestnet, liquidRegtest])(
+    'may name any parent on a private chain that gives none: %#',
+    (base) => {
+      const ids = { genesis: formatId(testBytes('private')), policyAsset: formatId(liquid.policyAsset) };
+      const codeOn = (chain, change) => claim(change, elementsNetwork(chain, base)).error.code;
+      expect(codeOn(ids)).toBe('pegin-unverified');
+      expect(codeOn(ids, { amount: COIN + 1n })).toBe('bad-pegin-witness');
+      expect(codeOn({ ...ids, parentGenesis: ids.genesis })).toBe('bad-pegin-witness');
+    },
+  );
 });
 
 test('a peg-out on Liquid needs a proof, which only the chain can check', () => {
