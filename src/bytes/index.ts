@@ -13,6 +13,8 @@ export {
 } from './fee-rate.ts';
 export { type HashFunction, hash160, hash256, ripemd160, sha256, type TaggedHash, taggedHash } from './hash.ts';
 export { type BlockHash, formatId, parseBlockHash, parseTxid, type Txid, type Wtxid } from './ids.ts';
+export { readBinary, readText, readToken, textIn, type UserData } from './input.ts';
+export type { Json, JsonObject } from './json.ts';
 export type { Random } from './random.ts';
 export { Reader, readAll } from './reader.ts';
 export { fromBase64, fromHex, ownBytes, toBase64, toHex } from './text.ts';

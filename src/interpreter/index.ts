@@ -5,7 +5,7 @@ export type { RuleSet } from './flags.ts';
 export type { VerifyOptions } from './input-judge.ts';
 export type { Machine } from './machine.ts';
 export { policyFailures, type RelayLimits, type RelayTerms } from './policy.ts';
-export { findSpentOutputs } from './prevouts.ts';
+export { findSpentOutputs, placePrevouts, readPrevoutList } from './prevouts.ts';
 export {
   assertValid,
   breaksConsensus,

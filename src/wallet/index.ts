@@ -5,6 +5,7 @@ export {
   type DescriptorReport,
   describeDescriptor,
   type KeyReport,
+  keyNamer,
   type PathReport,
   type SpendingReport,
   type WalletPolicyReport,
