@@ -15,6 +15,8 @@ export interface Report {
   readonly refused?: boolean | undefined;
   /** For standard error, so that they are seen in a pipeline too; under `--json`, the field `warnings`. */
   readonly warnings?: readonly string[] | undefined;
+  /** What the command left running. A single run waits for it; in a batch it ends with the batch. */
+  readonly service?: { ref(): unknown } | undefined;
 }
 
 export interface Option {

@@ -42,6 +42,7 @@ async function single(args: readonly string[]): Promise<void> {
   if (progressShown) stderr.write(CLEAR_LINE);
   stdout.write(output.stdout);
   stderr.write(output.stderr);
+  if ('report' in outcome) outcome.report.service?.ref();
 }
 
 // A reader that stops early, such as `head`, is no failure.
