@@ -18,6 +18,7 @@ import { assetOf, keyOf, paymentTo, secretOf, signAll, toAddress, toKey, tradeGo
 
 const bank = wallet();
 const held = await tradeGold(bank);
+const anchorUnchecked = (plan, options) => bank.anchor(plan, { ...options, verify: false });
 const stranger = assets.scriptKeyOf(keyOf('stranger'), regtest);
 const otherLeaf = tapLeaf(Uint8Array.of(0x51), regtest);
 
@@ -153,7 +154,7 @@ describe('a holder who anchors a false transfer is found out', () => {
       };
       return planOutput(contents, versions[at] ?? 2, regtest);
     });
-    return bank.anchor({ ...honestPlan(toKey(history, 10n, 'bob'), history), outputs: planned });
+    return anchorUnchecked({ ...honestPlan(toKey(history, 10n, 'bob'), history), outputs: planned });
   }
 
   const withoutMarkers = (proof) =>
@@ -173,6 +174,15 @@ describe('a holder who anchors a false transfer is found out', () => {
     const lead = await fresh('lead');
     const [proof] = await anchorAll(lead, [[transfer([lead], edit)]]);
     expect(await faultIn(assets.appendProof(lead, proof))).toBe(code);
+  });
+
+  test('naming one input twice', async () => {
+    const lead = await fresh('lead');
+    const asset = transfer([lead]);
+    const twice = { ...asset, amount: 20n, witnesses: [...asset.witnesses, ...asset.witnesses] };
+    expect(assets.verifyTransition({ asset: twice, inputs: [inputOf(lead)] }, regtest).error.code).toBe(
+      'duplicate-asset-input',
+    );
   });
 
   test('changing the payee after signing', async () => {
@@ -217,7 +227,7 @@ describe('a holder who anchors a false transfer is found out', () => {
     const [kept, spent] = await bank.send(both, [tin]);
     const [funded] = bank.packets(toKey(tin, 20n, 'bob'), [spent, kept]);
     const plan = assets.planSend([signAll(funded)]);
-    const [proof] = await bank.anchor({ ...plan, inputs: plan.inputs.slice(0, 1) });
+    const [proof] = await anchorUnchecked({ ...plan, inputs: plan.inputs.slice(0, 1) });
     expect(await faultIn(assets.appendProof([kept, spent], proof))).toBe('anchor-not-spent');
   });
 
@@ -231,7 +241,7 @@ describe('a holder who anchors a false transfer is found out', () => {
       [`assets.0.${ROOT}`, root],
     ];
     const outputs = plan.outputs.map((output, at) => planOutput(changed(output, ...edits[at]), 2, regtest));
-    const [change, bob] = (await bank.anchor({ ...plan, outputs })).map((proof) => assets.appendProof(lead, proof));
+    const [change, bob] = (await anchorUnchecked({ ...plan, outputs })).map((proof) => assets.appendProof(lead, proof));
     expect(await faultIn(bob)).toBe('split-sum-mismatch');
     // The root's own proof cannot show it, and the report says so.
     expect((await bank.verify(change)).caveats.map(({ code }) => code)).toContain('split-root-share');
@@ -282,7 +292,7 @@ describe('a holder who anchors a false transfer is found out', () => {
       { outpoint: coin, anchorKey: keyOf('anchor'), assets: [{ name: 'gold', amount: 2n, key: keyOf('gold') }] },
       regtest,
     );
-    const [proof] = await bank.anchor(assets.planMint(changed(mint, 'assets.0.asset', edit)), { coin });
+    const [proof] = await anchorUnchecked(assets.planMint(changed(mint, 'assets.0.asset', edit)), { coin });
     expect(await faultIn(assets.appendProof([], proof))).toBe(code);
   });
 });

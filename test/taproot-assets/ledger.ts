@@ -104,9 +104,9 @@ export function wallet(chain = memoryChain(), purse = purseOf()) {
     assets.fundAnchor(plan, { coins: [coin], feeRate: feeRate(2), change: { descriptor } }).psbt;
 
   /** Signs and mines a plan's transaction, and gives its proofs. */
-  async function anchor(plan, { coin, version } = {}) {
+  async function anchor(plan, { coin, version, verify } = {}) {
     const psbt = fund(plan, coin ?? (await newCoin()));
-    const proofs = assets.anchorProofs(plan, psbt, { version });
+    const proofs = assets.anchorProofs(plan, psbt, { version, verify });
     const mined = await chain.mine(
       extractTransaction(finalizePsbt(signPsbt(psbt, [purse, ...allSecrets()]).psbt).psbt),
     );

@@ -324,13 +324,9 @@ describe('locks', () => {
     expect((await bank.verify(bob, { chain: { hasBlock: bank.chain.view.hasBlock } })).verdict).toBe(withoutTimes);
   });
 
-  test("a split takes its root's lock", async () => {
+  test("the root of a split takes a payment's lock", async () => {
     const { gold, ...bank } = await withGold();
-    const [funded] = bank.packets(toAddress(gold, 1n, 'bob'), [gold]);
-    const locked = assets.prepareOutputs({
-      ...funded,
-      outputs: funded.outputs.with(0, { ...funded.outputs[0], locktime: 90n }),
-    });
+    const [locked] = bank.packets(toKey(gold, 1n, 'bob', { locktime: 90n }), [gold]);
     const plan = assets.planSend([signAll(locked)]);
     expect(refusalCode(() => assets.checkAnchorPsbt(plan, { ...assets.anchorPsbt(plan), fallbackLocktime: 89 }))).toBe(
       'anchor-not-locked',
@@ -353,7 +349,8 @@ describe('ownership', async () => {
     expect((await bank.verify(proved, { challenge: testBytes('another') })).error.code).toBe(
       'invalid-ownership-witness',
     );
-    expect((await bank.verify(proved)).error.code).toBe('invalid-ownership-witness');
+    expect(await bank.verify(proved)).toMatchObject({ verdict: 'undetermined', unchecked: [{ code: 'ownership' }] });
+    expect((await bank.verify(assets.lastProof(proved))).error.code).toBe('invalid-ownership-witness');
     expect((await bank.verify(bob, { challenge })).error.code).toBe('missing-ownership-witness');
     expect(refusalCode(() => assets.proveOwnership(bob, secretOf('gold'), regtest))).toBe('not-owner');
   });
@@ -419,6 +416,19 @@ describe('each way that a send can be wrong has its code', async () => {
     ['invalid-tombstone', () => edited(packet, 1, { scriptKey: ticketToBob.outputs[0].scriptKey })],
     ['no-split-root', () => edited(packet, 0, { type: assets.OUTPUT_TYPE.SIMPLE })],
     ['no-split-root', () => edited(passive, 0, { interactive: false })],
+    ['invalid-public-key', () => edited(packet, 1, { scriptKey: evenPoint(new Uint8Array(32)) })],
+    ['locktime-conflict', () => plan(edited(packet, 0, { locktime: 500_000_000n }), passive)],
+    [
+      'locktime-conflict',
+      () => plan(edited(packet, 0, { locktime: 5n }), edited(passive, 0, { locktime: 600_000_000n })),
+    ],
+    [
+      'limit-exceeded',
+      () => {
+        const wide = plan(edited(packet, 1, { anchorSibling: tapLeaf(new Uint8Array(65_500), regtest) }), passive);
+        return assets.anchorProofs(wide, assets.anchorPsbt(wide));
+      },
+    ],
     ['unknown-output-type', () => edited(packet, 1, { type: 5 })],
     ['duplicate-asset-input', () => bank.packets(toKey(gold, 1n, 'bob'), [gold, gold])],
     ['duplicate-script-key', () => plan(edited(packet, 1, { scriptKey: packet.outputs[0].scriptKey }), passive)],

@@ -23,6 +23,7 @@ const REMEDIES: Readonly<Record<string, string>> = {
   group: 'Verify that history, then name the group with --group-key.',
   lock: "Give the replies of your node's getblockheader with --headers.",
   history: 'Ask for the whole proof file.',
+  ownership: 'If it answers a challenge, give that with --challenge.',
 };
 
 const OWNERSHIP = {
@@ -69,7 +70,8 @@ function stepsText(steps: readonly HistoryStep[], { error }: HistoryReport): Tex
     : [];
 }
 
-function verdictText({ verdict, error, unchecked, uncheckedBlocks, caveats }: HistoryReport): Text {
+function verdictText(report: HistoryReport, trustsHeaders: boolean): Text {
+  const { verdict, error, unchecked, uncheckedBlocks, caveats } = report;
   if (error)
     return [
       [bad('invalid'), dim(` [${error.code}] `), error.message],
@@ -80,15 +82,15 @@ function verdictText({ verdict, error, unchecked, uncheckedBlocks, caveats }: Hi
     alignRight: [0],
     indent: 4,
   };
-  const isOpen = verdict === 'undetermined';
+  const remedy = (code: string): Text => {
+    if (code !== 'headers') return [`  ${REMEDIES[code]}`];
+    return trustsHeaders ? [] : [`  ${REMEDIES.headers}`, blocks];
+  };
   return [
-    isOpen ? [warn('undetermined'), ': nothing is wrong, and not everything could be checked.'] : good('valid'),
-    ...unchecked.flatMap(({ code, message }) => [
-      [warn('  unchecked '), message],
-      isOpen && `    ${REMEDIES[code]}`,
-      isOpen && code === 'headers' && blocks,
-    ]),
-    ...caveats.map(({ message }) => dim(`  ${message}`)),
+    verdict === 'valid' ? good(verdict) : [warn(verdict), ': nothing is wrong, and not everything could be checked.'],
+    ...unchecked.flatMap(({ code, message }) => [warn(`- ${message}`), ...remedy(code)]),
+    '',
+    ...caveats.map(({ message }) => dim(`Note: ${message}`)),
   ];
 }
 
@@ -113,7 +115,11 @@ export const command: Command = {
     return {
       json,
       refused: report.verdict !== 'valid',
-      text: () => [...assetText(proofsIn(history), report), ...stepsText(json.history, report), ...verdictText(report)],
+      text: () => [
+        ...assetText(proofsIn(history), report),
+        ...stepsText(json.history, report),
+        ...verdictText(report, context.flag('trust-headers')),
+      ],
     };
   },
 };

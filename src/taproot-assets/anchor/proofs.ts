@@ -5,9 +5,11 @@ import { unsignedTransaction } from '../../psbt/transaction.ts';
 import { type Asset, rootAssetOf, ZERO_HASH } from '../asset/asset.ts';
 import type { AltLeaf } from '../asset/codec.ts';
 import { altLeafAsset, proveAsset } from '../commitment/commitment.ts';
+import { decodeProof, encodeProof } from '../proof/codec.ts';
 import type { AssetProof, OutputProof } from '../proof/proof.ts';
 import type { BitcoinPsbt } from '../send/virtual-psbt.ts';
 import { spentMarkers } from '../verify/outputs.ts';
+import { checkProofAlone } from '../verify/step.ts';
 import type { AnchorPlan } from './plan.ts';
 import { checkAnchorPsbt, plainOutputProofs } from './psbt.ts';
 
@@ -42,6 +44,13 @@ function nonEmpty<Item>(items: readonly Item[]): readonly Item[] | undefined {
   return items.length > 0 ? items : undefined;
 }
 
+export interface ProofOptions {
+  /** Default 0, as in tapd. Both have STXO proofs; version 1 is refused without them. */
+  readonly version?: 0 | 1 | undefined;
+  /** Whether each proof is written, read back and checked. Default true. */
+  readonly verify?: boolean | undefined;
+}
+
 /**
  * A proof for each asset of the plan, in output order and still without a block: see `confirmProof`.
  * Store them before you broadcast. Without its proof, an asset cannot be spent.
@@ -49,7 +58,7 @@ function nonEmpty<Item>(items: readonly Item[]): readonly Item[] | undefined {
 export function anchorProofs(
   plan: AnchorPlan,
   psbt: BitcoinPsbt,
-  { version = 0 }: { readonly version?: 0 | 1 | undefined } = {},
+  { version = 0, verify = true }: ProofOptions = {},
 ): AssetProof[] {
   checkAnchorPsbt(plan, psbt);
   const unconfirmed = {
@@ -60,7 +69,7 @@ export function anchorProofs(
     merkleProof: { index: 0, siblings: [] },
   };
   const plain = plainOutputProofs(plan, psbt);
-  return plan.outputs.flatMap(({ assets, altLeaves }, index) =>
+  const proofs = plan.outputs.flatMap(({ assets, altLeaves }, index) =>
     assets.map(({ rootIndex, ...planned }) => {
       const { asset } = planned;
       const markers = spentMarkers(asset, plan.network);
@@ -75,4 +84,6 @@ export function anchorProofs(
       };
     }),
   );
+  for (const proof of verify ? proofs : []) checkProofAlone(decodeProof(encodeProof(proof)), plan.network);
+  return proofs;
 }

@@ -16,7 +16,7 @@ import { readProofs } from '../proof/codec.ts';
 import { type AssetProof, anchorOutpoint, inputOf, lastProof, type ProofFile } from '../proof/proof.ts';
 import { refusal } from '../refusal.ts';
 import { checkInclusion } from '../verify/outputs.ts';
-import { low32, relativeLock } from '../vm/locks.ts';
+import { longerLock, low32 } from '../vm/locks.ts';
 
 export interface InputOptions {
   /** The proofs of burned assets in the anchor outputs spent. They stay behind. */
@@ -69,14 +69,6 @@ function spentAnchor(input: VirtualInput, proof: AssetProof, network: BitcoinNet
     tapLeafScripts: leaves.length > 0 ? leaves : undefined,
   };
   return { fields, left: root.sum, lock: 0n };
-}
-
-function longerLock(a: bigint, b: bigint): bigint {
-  const [first, second] = [relativeLock(a), relativeLock(b)];
-  if (!first || !second) return second ? b : a;
-  if (first.unit !== second.unit)
-    throw refusal('locktime-conflict', 'Assets of one anchor output are locked in blocks and in seconds.');
-  return first.value < second.value ? b : a;
 }
 
 /**

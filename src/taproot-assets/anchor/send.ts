@@ -55,7 +55,7 @@ function byAnchorIndex(all: readonly Placement[]): Placement[][] {
 
 function plannedOutput(group: readonly Placement[], { network, version }: VirtualPacket): PlannedOutput {
   const keyOf = ({ output: { anchorKey, anchorSibling } }: Placement): string =>
-    `${anchorKey} ${anchorSibling && treeHash(anchorSibling, network)}`;
+    `${anchorKey && toHex(anchorKey)} ${anchorSibling && toHex(treeHash(anchorSibling, network))}`;
   if (new Set(group.map(keyOf)).size > 1)
     throw refusal('anchor-conflict', 'Its assets name different internal keys or siblings.');
   const { anchorKey, anchorSibling, anchorDerivations, anchorTapDerivations } = itemAt(group, 0).output;
@@ -97,6 +97,11 @@ function anchorLocktime(roots: readonly Asset[]): number {
   const locks = roots
     .map(({ locktime }) => checkInteger(Number(locktime), 0, 0xffff_ffff, "An asset's lock time"))
     .filter((lock) => lock > 0);
+  if (locks.includes(LOCKTIME_THRESHOLD))
+    throw refusal(
+      'locktime-conflict',
+      `A lock time of ${LOCKTIME_THRESHOLD} is a time to Bitcoin and a height to tapd.`,
+    );
   if (new Set(locks.map((lock) => lock < LOCKTIME_THRESHOLD)).size > 1)
     throw refusal('locktime-conflict', 'One transfer is locked to a height and another to a time.');
   return locks.reduce((latest, lock) => Math.max(latest, lock), 0);

@@ -3,7 +3,7 @@ import { equalBytes } from '../../bytes/bytes.ts';
 import { itemAt } from '../../bytes/error.ts';
 import { sha256 } from '../../bytes/hash.ts';
 import { Writer } from '../../bytes/writer.ts';
-import { type PublicKey, toXOnly } from '../../keys/public-key.ts';
+import { type PublicKey, parsePublicKey, toXOnly } from '../../keys/public-key.ts';
 import {
   ASSET_TYPE,
   type Asset,
@@ -59,7 +59,7 @@ export function splitLeaf(asset: Asset, { locktime, relativeLocktime }: Asset): 
 export function spendInto(inputs: readonly AssetInput[], share: Share): Asset {
   const { amount, assetVersion: version = 0, locktime = 0n, relativeLocktime = 0n } = share;
   const witnesses = inputs.map(({ prevId }) => ({ prevId, stack: [] }));
-  const scriptKey = withEvenY(share.scriptKey);
+  const scriptKey = parsePublicKey(withEvenY(share.scriptKey));
   return {
     ...successorOf(itemAt(inputs, 0, 'input').asset),
     version,

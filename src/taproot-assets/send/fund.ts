@@ -12,6 +12,7 @@ import { receivingFields } from '../packet/key-fields.ts';
 import { assetOutputs, isSplitRoot, OUTPUT_TYPE, type VirtualOutput, type VirtualPacket } from '../packet/packet.ts';
 import { inputOf, lastProof } from '../proof/proof.ts';
 import { refusal } from '../refusal.ts';
+import { longerLock } from '../vm/locks.ts';
 import { prepareOutputs } from './prepare.ts';
 
 export interface AssetFunding {
@@ -31,6 +32,8 @@ interface Holding {
 }
 
 const totalOf = (holdings: readonly Holding[]): bigint => sumAmounts(holdings.map(({ asset }) => asset.amount));
+
+const largest = (values: readonly bigint[]): bigint => values.toSorted((a, b) => Number(b - a))[0] ?? 0n;
 
 function groupBy(holdings: readonly Holding[], keyOf: (holding: Holding) => string): Holding[][] {
   const groups = new Map<string, Holding[]>();
@@ -68,7 +71,7 @@ function holdingsOfAsset(holdings: readonly Holding[], { inputs, outputs }: Virt
       'wrong-asset',
       `None of the coins is of ${groupKey ? 'group' : 'asset'} ${toHex(groupKey ?? assetId)}.`,
     );
-  const held = candidates.map(totalOf).sort((a, b) => Number(b - a))[0] ?? 0n;
+  const held = largest(candidates.map(totalOf));
   throw refusal('insufficient-assets', `The send needs ${needed} units of one asset id, and the coins hold ${held}.`, {
     missing: needed - held,
   });
@@ -105,6 +108,14 @@ function ownAnchor(
   return { ...anchorFields(required(changeAnchorKey, 'changeAnchorKey', 'an output of its own')), anchorIndex };
 }
 
+/** Only the root's locks bind a split, so it takes those of the payments. */
+function latestLocks(payments: readonly VirtualOutput[]): Pick<VirtualOutput, 'locktime' | 'relativeLocktime'> {
+  return {
+    locktime: largest(payments.map(({ locktime = 0n }) => locktime)),
+    relativeLocktime: payments.map(({ relativeLocktime = 0n }) => relativeLocktime).reduce(longerLock, 0n),
+  };
+}
+
 function withChange(
   template: VirtualPacket,
   payments: readonly VirtualOutput[],
@@ -114,11 +125,10 @@ function withChange(
 ): VirtualOutput[] {
   const { network } = template;
   const interactive = payments.every((output) => output.interactive);
+  const root = { type: OUTPUT_TYPE.SPLIT_ROOT, ...latestLocks(payments) };
   // Recipients who take part can do without a tombstone: the first of several holds the root.
   if (left === 0n && interactive)
-    return payments.map((output, at) =>
-      at === 0 && payments.length > 1 ? { ...output, type: OUTPUT_TYPE.SPLIT_ROOT } : output,
-    );
+    return payments.map((output, at) => (at === 0 && payments.length > 1 ? { ...output, ...root } : output));
   const key = left > 0n ? required(funding.changeKey, 'changeKey', `${left} units of change`) : undefined;
   const receiver = key
     ? { ...receivingFields(key, network), scriptKey: scriptKeyOf(key, network) }
@@ -127,7 +137,7 @@ function withChange(
     virtualOutput({
       ...receiver,
       ...ownAnchor(template, funding),
-      type: OUTPUT_TYPE.SPLIT_ROOT,
+      ...root,
       interactive,
       amount: left,
       assetVersion: version,

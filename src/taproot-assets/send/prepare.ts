@@ -1,5 +1,7 @@
+import { sumAmounts } from '../../bytes/amount.ts';
 import { equalBytes } from '../../bytes/bytes.ts';
 import { itemAt, within } from '../../bytes/error.ts';
+import { toHex } from '../../bytes/text.ts';
 import { toXOnly } from '../../keys/public-key.ts';
 import { acceptsAsset, addressScriptKey } from '../address.ts';
 import { ASSET_TYPE, type Asset, assetIdOf, isSameKind, prevIdOf, prevIdText, splitOf } from '../asset/asset.ts';
@@ -107,8 +109,8 @@ export function packetTransition(packet: VirtualPacket): Transition & { readonly
   const namesInputs =
     asset.witnesses.length === inputs.length &&
     asset.witnesses.every(({ prevId }, at) => prevId && prevIdText(prevId) === prevIdText(itemAt(inputs, at).prevId));
-  const places = new Set(outputs.map(({ anchorIndex, scriptKey }) => `${anchorIndex} ${toXOnly(scriptKey)}`));
-  const total = isSplitRoot(root) ? outputs.reduce((sum, { amount }) => sum + amount, 0n) : undefined;
+  const places = new Set(outputs.map(({ anchorIndex, scriptKey }) => `${anchorIndex} ${toHex(toXOnly(scriptKey))}`));
+  const total = isSplitRoot(root) ? sumAmounts(outputs.map(({ amount }) => amount)) : undefined;
   if (namesInputs && places.size === outputs.length && asset.splitRoot?.sum === total) return { asset, splits, inputs };
   throw refusal('output-mismatch', 'The root asset commits to other inputs or outputs than the packet states.');
 }

@@ -60,13 +60,9 @@ export const bigSize: Codec<bigint> = {
   write(writer, value) {
     if (typeof value !== 'bigint' || value < 0n || value > 0xffff_ffffn) return writer.u8(0xff).u64be(value);
     if (value > 0xffffn) return writer.u8(0xfe).u32be(Number(value));
-    return u16OrByte(writer, Number(value));
+    return value < 0xfdn ? writer.u8(Number(value)) : u16.write(writer.u8(0xfd), Number(value));
   },
 };
-
-function u16OrByte(writer: Writer, value: number): unknown {
-  return value < 0xfd ? writer.u8(value) : u16.write(writer.u8(0xfd), value);
-}
 
 /** A length or a count. One past 2^53 is rounded, and still beyond any data. */
 export const size: Codec<number> = {

@@ -36,9 +36,7 @@ function fromLine(text: string): Entry {
   return [Number(height), value.length === 64 ? { hash: parseBlockHash(value) } : fromHeader(value)];
 }
 
-function fromReply(reply: unknown): Entry[] {
-  if (Array.isArray(reply))
-    return reply.flat().flatMap((each) => (Array.isArray(each) ? fromReply(undefined) : fromReply(each)));
+function fromReply(reply: unknown): Entry {
   const block = isJsonObject(reply) && isJsonObject(reply.result) ? reply.result : reply;
   if (!isJsonObject(block) || typeof block.hash !== 'string' || typeof block.height !== 'number')
     throw unreadable('A block in the JSON has no hash or no height.');
@@ -46,7 +44,7 @@ function fromReply(reply: unknown): Entry[] {
   if (block.confirmations === -1) throw unreadable(`Block ${block.height} is not in the node's best chain.`);
   const seconds = (value: unknown): number | undefined => (typeof value === 'number' ? value : undefined);
   const known = { hash: parseBlockHash(block.hash), time: seconds(block.time), medianTime: seconds(block.mediantime) };
-  return [[checkInteger(block.height, 0, 0xffff_ffff, 'A height'), known]];
+  return [checkInteger(block.height, 0, 0xffff_ffff, 'A height'), known];
 }
 
 function fromEntries(entries: readonly Entry[]): Lookup {
@@ -82,7 +80,8 @@ function lookupIn(data: UserData): Lookup {
   if (text === undefined) return fromRawHeaders(readBinary(data));
   const plain = plainText(text).trim();
   // A shell loop leaves one reply after another.
-  if (/^[[{]/.test(plain)) return fromEntries(fromReply(readJson(`[${plain.replace(/\}\s*\{/g, '},{')}]`)));
+  if (/^[[{]/.test(plain))
+    return fromEntries([readJson(`[${plain.replace(/\}\s*\{/g, '},{')}]`)].flat(2).map(fromReply));
   const lines = readLines(text);
   if (lines.length > 0 && lines.every(({ text: line }) => /^[0-9a-f]+$/i.test(line)) && lines[0]?.text.length !== 64)
     return fromRawHeaders(readBinary(text));

@@ -157,16 +157,17 @@ function fragmentIn(history: ProofFile | AssetProof): AssetProof | undefined {
   return history.version === 0 && first?.ownershipWitness && !second ? fragmentIn(first) : undefined;
 }
 
-function judgeOwnership(
-  proof: AssetProof,
-  { network, options: { challenge } }: Walk,
-): Pick<HistoryReport, 'error' | 'ownership'> {
+function judgeOwnership(proof: AssetProof, walk: Walk): Pick<HistoryReport, 'error' | 'ownership'> {
+  const { challenge } = walk.options;
   if (!challenge && !proof.ownershipWitness) return {};
-  const fault = faultOf(() => checkOwnership(proof, challenge, network));
+  const fault = faultOf(() => checkOwnership(proof, challenge, walk.network));
   if (!fault) return { ownership: challenge ? 'challenged' : 'replayable' };
   if (!proof.ownershipWitness) return { error: fault };
-  const over = challenge ? 'over this challenge' : 'without a challenge; if it answers one, give that';
-  return { error: { code: 'invalid-ownership-witness', message: `The witness of ownership does not verify ${over}.` } };
+  const message = `The witness of ownership does not verify ${challenge ? 'over this' : 'without a'} challenge.`;
+  // Without a history, the witness is all that the proof offers. With one, it may answer someone else's challenge.
+  if (challenge || walk.unchecked.has('history')) return { error: { code: 'invalid-ownership-witness', message } };
+  walk.unchecked.set('ownership', message);
+  return {};
 }
 
 const findings = (messages: ReadonlyMap<string, string>): Finding[] =>

@@ -41,7 +41,7 @@ export interface HistoryReport {
   readonly verdict: Verdict;
   /** Why it is `invalid`. `proof` counts the file's proofs from zero. */
   readonly error?: (Finding & { readonly proof?: number | undefined }) | undefined;
-  /** What could be checked with more data: `headers`, `confirmation`, `history`, `group`, `lock`. */
+  /** What could be checked with more data: `headers`, `confirmation`, `history`, `group`, `lock`, `ownership`. */
   readonly unchecked: readonly Finding[];
   /** The blocks behind `headers`. */
   readonly uncheckedBlocks: readonly ClaimedBlock[];

@@ -65,3 +65,12 @@ export function checkLocks(
 export function needsMedianTimes({ locktime, relativeLocktime }: Asset): boolean {
   return locktime > LOCKTIME_THRESHOLD || relativeLock(relativeLocktime)?.unit === 'seconds';
 }
+
+/** The relative lock that meets both. */
+export function longerLock(a: bigint, b: bigint): bigint {
+  const [first, second] = [relativeLock(a), relativeLock(b)];
+  if (!first || !second) return second ? b : a;
+  if (first.unit !== second.unit)
+    throw refusal('locktime-conflict', 'One input would be locked both in blocks and in seconds.');
+  return first.value < second.value ? b : a;
+}

@@ -65,7 +65,9 @@ function namedInputs({ witnesses }: Asset, inputs: readonly AssetInput[]): Asset
     if (found) return found;
     throw refusal('missing-asset-input', `The asset that input ${input} spends is not among those given.`, { input });
   });
-  if (new Set(named).size === byId.size) return named;
+  const distinct = new Set(named).size;
+  if (distinct < named.length) throw refusal('duplicate-asset-input', 'The transfer spends one asset twice.');
+  if (distinct === byId.size) return named;
   throw refusal('unused-asset-input', 'An asset is given as an input, and the transfer does not spend it.');
 }
 
