@@ -1,10 +1,14 @@
 import { toHex } from '../bytes/text.ts';
+import { type Descriptor, mapDescriptor } from '../descriptor/descriptor.ts';
+import { formatDescriptor } from '../descriptor/format.ts';
 import { type DescriptorKey, keyLabel, singleKey } from '../descriptor/key.ts';
 import { formatPath } from '../keys/path.ts';
-import type { PublicKey } from '../keys/public-key.ts';
+import { type PublicKey, toXOnly } from '../keys/public-key.ts';
 import { analyzePsbt, type InputSigner, type PsbtRole } from '../psbt/analysis.ts';
 import { inferInputDescriptor } from '../psbt/infer.ts';
+import { musigPlaces } from '../psbt/musig/places.ts';
 import type { Psbt } from '../psbt/psbt.ts';
+import { type Spend, spendsOf } from '../psbt/spending.ts';
 import { type DescribeOptions, describeSpending, keyNamer, type SpendingReport } from './describe.ts';
 
 export type SignerReport = {
@@ -42,16 +46,30 @@ function signerReports(signers: readonly InputSigner[], keyName: (key: Descripto
   }));
 }
 
+/** Puts `musig()` for each key that the input shows to be one. Without xpubs, BIP 390 may have no text for the result. */
+function withParticipants(descriptor: Descriptor, spend: Spend): Descriptor {
+  const places = new Map([...musigPlaces(spend).values()].map((place) => [toHex(place.slot.publicKey), place]));
+  const expand = (key: DescriptorKey): DescriptorKey => {
+    const place = key.kind === 'single' ? places.get(toHex(toXOnly(key.publicKey))) : undefined;
+    if (!place) return key;
+    const participants = place.participants.map(({ publicKey, origin }) => singleKey(publicKey as PublicKey, origin));
+    return { kind: 'musig', origin: undefined, participants, steps: place.steps, wildcard: 'none' };
+  };
+  return places.size === 0 ? descriptor : mapDescriptor(descriptor, { key: expand });
+}
+
 /** For each input: who can spend its coin and when, who has signed, and who still could. */
 export function describePsbt(psbt: Psbt, options: DescribeOptions = {}): SigningReport {
   const analysis = analyzePsbt(psbt);
+  const spendAt = spendsOf(psbt);
   const inputs = analysis.inputs.map(({ next, signed, couldSign, lacks }, index): InputSigningReport => {
     // The coin exists, so an unsafe script is worth describing too. Its warnings say so.
-    const descriptor = inferInputDescriptor(psbt, index, { allowUnsafe: true });
+    const inferred = inferInputDescriptor(psbt, index, { allowUnsafe: true });
+    const descriptor = inferred && withParticipants(inferred, spendAt(index));
     const keyName = descriptor ? keyNamer(descriptor) : keyLabel;
     return {
       index,
-      ...(descriptor && describeSpending(descriptor, options)),
+      ...(descriptor && { ...describeSpending(descriptor, options), descriptor: formatDescriptor(inferred) }),
       next,
       signed: signerReports(signed, keyName),
       couldSign: signerReports(couldSign, keyName),

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { regtest } from '../../src/bitcoin/networks.ts';
 import { toHex } from '../../src/bytes/text.ts';
 import { Writer } from '../../src/bytes/writer.ts';
+import { deriveOutput } from '../../src/descriptor/derive.ts';
 import { formatDescriptor } from '../../src/descriptor/format.ts';
 import { parseDescriptor, parseSecretDescriptor } from '../../src/descriptor/parse.ts';
 import { keyFingerprint } from '../../src/keys/bip32.ts';
@@ -20,6 +21,7 @@ import {
   updateInput,
   updateOutput,
 } from '../../src/psbt/index.ts';
+import { describePsbt } from '../../src/wallet/describe-psbt.ts';
 import { refusalCode } from '../support/errors.ts';
 import { accounts, MUSIG_SHAPES, masters, musigDescriptor, musigPsbt, signInParallel } from '../support/musig.ts';
 import { testBytes } from '../support/seeded.ts';
@@ -204,4 +206,14 @@ test("a global xpub's chain code takes the place of BIP 328's", () => {
   const xpub = new Writer().u32be(regtest.keyVersions.xpub).bytes(encodeExtendedKeyBody(node)).finish();
   const stated = updateGlobal(psbt, { xpubs: [{ xpub, fingerprint: keyFingerprint(aggregateKey), path: [] }] });
   expect(finalizePsbt(signPsbt(stated, masters).psbt).complete).toBe(true);
+});
+
+test("a PSBT's description names the participants", () => {
+  const [input] = describePsbt(unsigned).inputs;
+  const fingerprints = accounts.map(({ fingerprint }) => fingerprint).sort();
+  expect(input.paths.map(({ keys }) => keys.toSorted())).toEqual([fingerprints]);
+  expect(input.couldSign.map(({ name }) => name).sort()).toEqual(fingerprints);
+  expect(deriveOutput(parseDescriptor(input.descriptor, regtest)).script).toEqual(
+    unsigned.inputs[0].witnessUtxo.script,
+  );
 });

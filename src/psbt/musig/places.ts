@@ -4,7 +4,7 @@ import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { toHex } from '../../bytes/text.ts';
 import { keyFingerprint } from '../../keys/bip32.ts';
 import { aggregateKeys, deriveMusigKey, type MusigKey, tweakMusigKey } from '../../keys/musig/aggregate.ts';
-import type { KeyOrigin } from '../../keys/path.ts';
+import type { DerivationPath, KeyOrigin } from '../../keys/path.ts';
 import { type PublicKey, toXOnly } from '../../keys/public-key.ts';
 import { tapTweak } from '../../taproot/tweak.ts';
 import { isFinal, type MusigContribution, type MusigParticipants } from '../psbt.ts';
@@ -27,12 +27,14 @@ export interface MusigPlace {
   readonly slot: Slot;
   /** With every tweak: the key in the leaf, or the output key. */
   readonly key: MusigKey;
+  /** From the aggregate to the slot's key (BIP 328). */
+  readonly steps: DerivationPath;
   /** Each once, although a key may be aggregated several times. */
   readonly participants: readonly Participant[];
 }
 
 /** Gives the aggregate at a slot's key, if the slot holds that aggregate or a child of it. */
-type Matcher = (slot: Slot) => MusigKey | undefined;
+type Matcher = (slot: Slot) => Pick<MusigPlace, 'key' | 'steps'> | undefined;
 
 const CHAIN_CODE_AT = 13;
 const PUBLIC_KEY_AT = 45;
@@ -45,10 +47,10 @@ function matcherFor({ aggregateKey, participants }: MusigParticipants, { network
     if (!isItself && !(origin && equalBytes(origin.fingerprint, fingerprint))) return undefined;
     // BIP 328's chain code holds unless a global xpub gives another.
     const stated = xpubs.find(({ xpub }) => equalBytes(xpub.subarray(PUBLIC_KEY_AT), aggregateKey))?.xpub;
-    const path = isItself ? [] : (origin?.path ?? []);
-    const key = attempt(() => deriveMusigKey(aggregate(), path, stated?.subarray(CHAIN_CODE_AT, PUBLIC_KEY_AT)));
+    const steps = isItself ? [] : (origin?.path ?? []);
+    const key = attempt(() => deriveMusigKey(aggregate(), steps, stated?.subarray(CHAIN_CODE_AT, PUBLIC_KEY_AT)));
     // The list is only a claim until it gives the very key that the slot needs.
-    return key instanceof TapwrightError || !equalBytes(toXOnly(key.publicKey), publicKey) ? undefined : key;
+    return key instanceof TapwrightError || !equalBytes(toXOnly(key.publicKey), publicKey) ? undefined : { key, steps };
   };
 }
 
@@ -62,16 +64,16 @@ function findPlaces(spend: Spend): MusigPlace[] {
   const originOf = originFinder(input.tapDerivations);
   const [nonces, signatures] = [valuesByKey(input.musigNonces), valuesByKey(input.musigSignatures)];
   return allSlots(spend).flatMap((slot) => {
-    const found = matchers.reduce<MusigKey | undefined>((key, match) => key ?? match(slot), undefined);
+    const found = matchers.reduce<ReturnType<Matcher>>((first, match) => first ?? match(slot), undefined);
     if (!found) return [];
-    const tweak = slot.tweak && tapTweak(toXOnly(found.publicKey), slot.tweak.merkleRoot, network);
-    const key = tweak ? tweakMusigKey(found, tweak, 'x-only') : found;
+    const tweak = slot.tweak && tapTweak(toXOnly(found.key.publicKey), slot.tweak.merkleRoot, network);
+    const key = tweak ? tweakMusigKey(found.key, tweak, 'x-only') : found.key;
     const distinct = new Map(key.participants.map((participant) => [toHex(participant), participant]));
     const participants = [...distinct.values()].map((publicKey) => {
       const id = toHex(contributionKey({ participant: publicKey, signedKey: key.publicKey, leafHash: slot.leafHash }));
       return { publicKey, origin: originOf(toXOnly(publicKey)), nonce: nonces.get(id), signature: signatures.get(id) };
     });
-    return [{ spend, slot, key, participants }];
+    return [{ spend, slot, key, steps: found.steps, participants }];
   });
 }
 
