@@ -81,10 +81,7 @@ export function parseExtendedKey(text: string, network: KeyNetwork): ExtendedKey
   if ([MAIN_KEY_VERSIONS, TEST_KEY_VERSIONS].some((known) => version === known.xpub || version === known.xprv)) {
     throw new TapwrightError('wrong-network', `This ${text.slice(0, 4)} key is not for ${network.name}.`);
   }
-  throw new TapwrightError(
-    'invalid-extended-key',
-    `The extended key's version bytes are not those of ${network.name}.`,
-  );
+  throw new TapwrightError('wrong-network', `The extended key's version bytes are not those of ${network.name}.`);
 }
 
 /** The public text of any extended key. */

@@ -11,7 +11,7 @@ import type { Psbt, PsbtInput } from '../../psbt/psbt.ts';
 import { signPsbt } from '../../psbt/signer.ts';
 import { unsignedTransaction } from '../../psbt/transaction.ts';
 import { updatePsbt } from '../../psbt/updater.ts';
-import { p2wpkhScript } from '../../script/templates.ts';
+import { p2pkhScript, p2wpkhScript } from '../../script/templates.ts';
 import { leafHash } from '../../taproot/tree.ts';
 import { type Funding, fundPsbt } from '../fund.ts';
 import { fundingRules } from '../rules.ts';
@@ -49,7 +49,7 @@ export async function stageRoute(
   const rules = fundingRules(network);
   const signers = path.keys.map(standIns.key);
   const preimages = path.hashes.map(standIns.preimage);
-  const payee = p2wpkhScript(standInBytes('payee').subarray(0, 20));
+  const payee = (network.chain.segwit === false ? p2pkhScript : p2wpkhScript)(standInBytes('payee').subarray(0, 20));
   // A template would have to foresee the commitments, so its outputs stay in the clear.
   const to = (!path.template && rules.rehearsal?.payee(payee, network)) || payee;
 
