@@ -10,6 +10,7 @@ export const POLICY_OPTIONS: readonly Option[] = [
   { flags: '--context <kind>', help: 'what to compile a policy to (default: tr)', choices: ['tr', 'wsh'] },
   { flags: '--key <NAME=KEY>', help: 'the public key or xpub for a name in the policy', repeats: true },
   { flags: '--distinct-keys', help: 'keep each key in one taproot leaf, as hardware wallets demand (BIP 388)' },
+  { flags: '--musig', help: 'let keys that must all sign take the taproot key path as one MuSig2 key' },
 ];
 
 export function readBindings(pairs: readonly string[]): Record<string, string> {
@@ -27,6 +28,7 @@ export function compileOptions(context: Context): CompileOptions {
     context: context.option('context') === 'wsh' ? 'wsh' : 'tr',
     keys: readBindings(context.options('key')),
     distinctKeys: context.flag('distinct-keys'),
+    musig: context.flag('musig'),
   };
 }
 

@@ -17,6 +17,10 @@ export type KeyBindings = Readonly<Record<string, PolicyKey>>;
 type Context = 'segwitV0' | 'tapscript';
 
 function readPublicKey(text: string, span: Span | undefined, network: Network, context: Context): DescriptorKey {
+  if (text.startsWith('musig(')) {
+    const hint = 'Write and(pk(A),pk(B)), and compile it with the musig option.';
+    throw errorAt(span, 'invalid-key', 'A policy names each signer by itself, not in musig().', { hint });
+  }
   const place = { offset: span?.offset, length: span?.length };
   const { key, secret } = within('', place, () => readKeyExpression({ text, offset: 0 }, network, context));
   if (!secret) return key;

@@ -3,9 +3,13 @@ import type { UserData } from '../bytes/input.ts';
 import { varBytesLength } from '../bytes/writer.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Descriptor } from '../descriptor/descriptor.ts';
+import { singleKey } from '../descriptor/key.ts';
+import { formatDescriptorKey } from '../descriptor/key-text.ts';
+import { checkSegwit } from '../descriptor/scripts.ts';
 import { miniscriptSizes } from '../miniscript/analysis.ts';
 import { enforcesTemplates } from '../miniscript/limits.ts';
 import { taprootRules } from '../taproot/tree.ts';
+import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';
 import { bindKeys, type KeyBindings } from './bind.ts';
 import { checkPolicy, checkSize, type PolicyOptions } from './check.ts';
 import { checkSameMeaning, compileMiniscript } from './compiler/script.ts';
@@ -13,8 +17,9 @@ import { type CompiledPath, compileTaproot } from './compiler/taproot.ts';
 import { expectedCost } from './cost.ts';
 import { liftDescriptor } from './lift.ts';
 import { policyKeyId } from './logic.ts';
+import { musigOf } from './musig.ts';
 import { parsePolicy } from './parse.ts';
-import { type Policy, policyKeys, UNSATISFIABLE } from './policy.ts';
+import { anyOf, type Policy, policyKeys, UNSATISFIABLE } from './policy.ts';
 import { policySource, showingPolicy } from './source.ts';
 import { type PolicyKey, unspendableInternalKey } from './unspendable.ts';
 
@@ -25,6 +30,8 @@ export interface CompileOptions {
   readonly keys?: KeyBindings | undefined;
   /** Keep each key in one taproot leaf, as wallet policies (BIP 388) demand, even where more leaves would be lighter. */
   readonly distinctKeys?: boolean | undefined;
+  /** In `tr`, lets keys that must all sign take the key path as one `musig()`. They then sign in two rounds. */
+  readonly musig?: boolean | undefined;
 }
 
 export interface Compilation {
@@ -40,6 +47,7 @@ export interface Compilation {
 type Compiled = Pick<Compilation, 'descriptor' | 'paths'>;
 
 function compileWsh(policy: Policy<PolicyKey>, network: Network, options: PolicyOptions<PolicyKey>): Compiled {
+  checkSegwit(network);
   const miniscript = compileMiniscript(policy, 'segwitV0', options);
   const { scriptSize } = miniscriptSizes(miniscript);
   const weight = 1 + expectedCost(miniscript, policy, options) - scriptSize + varBytesLength(scriptSize);
@@ -49,32 +57,54 @@ function compileWsh(policy: Policy<PolicyKey>, network: Network, options: Policy
   };
 }
 
+function meaningOf(descriptor: Descriptor<PolicyKey>): Policy<PolicyKey> {
+  return liftDescriptor(descriptor) ?? UNSATISFIABLE;
+}
+
+/** `musig()` takes over its participants' steps, so its key is compared apart from the tree, and without them. */
+function checkAggregated(
+  policy: Policy<PolicyKey>,
+  keyPath: Policy<PolicyKey>,
+  { network, root }: Descriptor<PolicyKey> & { readonly root: { readonly kind: 'tr' } },
+  options: PolicyOptions<PolicyKey>,
+): void {
+  const keyId = (key: PolicyKey): string =>
+    (typeof key === 'string' ? key : formatDescriptorKey(key, network)).replace(/^\[.*?\]|\/.*/g, '');
+  checkSameMeaning(keyPath, meaningOf({ network, root: { kind: 'tr', key: root.key } }), { keyId });
+  checkSameMeaning(
+    policy,
+    anyOf([keyPath, meaningOf({ network, root: { ...root, key: singleKey(UNSPENDABLE_KEY) } })]),
+    options,
+  );
+}
+
 function compileTr(
   policy: Policy<PolicyKey>,
   network: Network,
   options: PolicyOptions<PolicyKey>,
-  split: boolean,
+  { distinctKeys, musig }: CompileOptions,
 ): Compiled {
   taprootRules(network);
-  const { internalKey, tree, paths } = compileTaproot(checkPolicy(policy, options), { ...options, split });
+  const aggregate = (keys: readonly PolicyKey[]): PolicyKey => musigOf(keys, network);
+  const shape = { split: !distinctKeys, aggregate: musig ? aggregate : undefined };
+  const { internalKey, tree, paths } = compileTaproot(checkPolicy(policy, options), { ...options, ...shape });
   const key = internalKey ?? unspendableInternalKey(policyKeys(policy));
   const descriptor: Descriptor<PolicyKey> = { network, root: { kind: 'tr', key, tree } };
-  checkSameMeaning(policy, liftDescriptor(descriptor) ?? UNSATISFIABLE, options);
+  const keyPath = paths[0]?.policy;
+  if (internalKey === undefined || keyPath?.kind !== 'thresh') checkSameMeaning(policy, meaningOf(descriptor), options);
+  else checkAggregated(policy, keyPath, { network, root: { kind: 'tr', key, tree } }, options);
   return { descriptor, paths };
 }
 
-function compile(
-  unbound: Policy<PolicyKey>,
-  network: Network,
-  { context = 'tr', keys = {}, distinctKeys }: CompileOptions,
-): Compilation {
+function compile(unbound: Policy<PolicyKey>, network: Network, choices: CompileOptions): Compilation {
+  const { context = 'tr', keys = {} } = choices;
   if (context !== 'tr' && context !== 'wsh')
     throw new TapwrightError('unknown-context', "The context is 'tr' or 'wsh'.");
   checkSize(unbound);
   const policy = bindKeys(unbound, network, context === 'tr' ? 'tapscript' : 'segwitV0', keys);
   const options = { templates: enforcesTemplates(network), keyId: policyKeyId };
   const { descriptor, paths } =
-    context === 'tr' ? compileTr(policy, network, options, !distinctKeys) : compileWsh(policy, network, options);
+    context === 'tr' ? compileTr(policy, network, options, choices) : compileWsh(policy, network, options);
   return { descriptor, policy, paths, weight: paths.reduce((sum, path) => sum + path.chance * path.weight, 0) };
 }
 

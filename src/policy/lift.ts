@@ -1,12 +1,15 @@
 import type { Descriptor, OutputExpression } from '../descriptor/descriptor.ts';
 import { foldMiniscript, type Miniscript } from '../miniscript/fragment.ts';
 import { treeLeaves } from '../taproot/tree.ts';
+import { participantsOf } from './musig.ts';
 import { normalizePolicy } from './normalize.ts';
 import { allOf, anyOf, atLeast, type Policy, TRIVIAL, UNSATISFIABLE } from './policy.ts';
 import { isUnspendableKey, type PolicyKey } from './unspendable.ts';
 
-function signedBy<Key>(key: Key): Policy<Key> {
-  return { kind: 'pk', key };
+/** A `musig()` means all of its participants. */
+export function signedBy<Key>(key: Key): Policy<Key> {
+  const participants = participantsOf(key);
+  return participants ? allOf(participants.map(signedBy)) : { kind: 'pk', key };
 }
 
 /** What a script means, in normal form. */

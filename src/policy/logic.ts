@@ -10,7 +10,10 @@ import { alternativesOf, type Condition, foldPolicy, isCondition, type Policy, s
 /** Key expressions by the keys that they give, bytes by content, and all else by `===`. */
 export function policyKeyId(key: unknown): unknown {
   const isExpression =
-    typeof key === 'object' && key !== null && 'kind' in key && ('publicKey' in key || 'xpub' in key);
+    typeof key === 'object' &&
+    key !== null &&
+    'kind' in key &&
+    ('publicKey' in key || 'xpub' in key || 'participants' in key);
   return isExpression ? keyId(key as DescriptorKey) : defaultKeyId(key);
 }
 

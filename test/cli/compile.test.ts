@@ -68,3 +68,15 @@ test('an error underlines its place on its own line', async () => {
 test.each([[['--key', 'A']], [['--key', 'A=1', '--key', 'A=2']]])('%s is a usage error', async (options) => {
   expect((await tapwrightJson(['compile', 'pk(A)', ...options])).json.error.code).toBe('usage');
 });
+
+test.each(['wsh', 'tr'])('%s is refused on a network where anyone could spend it', async (context) => {
+  const { json } = await tapwrightJson(['compile', 'pk(A)', '--context', context, '--network', 'stratis']);
+  expect(json.error.code).toBe(context === 'wsh' ? 'no-segwit' : 'no-taproot');
+});
+
+test('with --musig, keys that all must sign take the key path, as names, as xpubs or mixed', async () => {
+  for (const bound of [0, 2, 4]) {
+    const { json } = await tapwrightJson(['compile', 'and(pk(Me),pk(Heir))', '--musig', ...keyOptions.slice(0, bound)]);
+    expect(json).toMatchObject({ descriptor: expect.stringMatching(/^tr\(musig\(/), weight: 67 });
+  }
+});

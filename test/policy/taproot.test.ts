@@ -128,6 +128,7 @@ describe('keys', () => {
     [{ A: `${xpub('A')}/<0;1>/*`, B: `${xpub('A')}/<2;1>/*` }, 'repeated-key'],
     [{ A: `${xpub('A')}/<0;1>/*`, B: `${xpub('B')}/<0;1;2>/*` }, 'multipath-mismatch'],
     [{ A: xpub('A', testnet) }, 'wrong-network'],
+    [{ A: `musig(${hexKey('A')},${hexKey('D')})` }, 'invalid-key'],
     [{ A: toHex(UNSPENDABLE_KEY) }, 'unspendable-key'],
   ])('a bad binding is refused (%#)', (bound, code) => {
     expect(refusalCode(() => compilePolicy(twoOfThree, bitcoin, { keys: bound }))).toBe(code);

@@ -107,7 +107,7 @@ function noLegalScript(context: MiniscriptContext, resource: Resource, least: nu
   return new TapwrightError(
     'resource-limit',
     message,
-    context === 'tapscript' ? {} : { hint: 'Taproot has no such limit.' },
+    context === 'tapscript' ? {} : { hint: 'The limits of taproot are far higher.' },
   );
 }
 

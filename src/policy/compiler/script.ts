@@ -4,9 +4,9 @@ import type { Miniscript, MiniscriptContext } from '../../miniscript/fragment.ts
 import { CONTEXT_NAMES } from '../../miniscript/limits.ts';
 import type { KeyIdentity } from '../../miniscript/safety.ts';
 import { checkNonMalleable, checkPolicy, type PolicyOptions } from '../check.ts';
-import { liftMiniscript } from '../lift.ts';
+import { liftMiniscript, signedBy } from '../lift.ts';
 import { policiesEquivalent } from '../logic.ts';
-import { type Policy, policyConditions, policyKeys } from '../policy.ts';
+import { type Policy, policyConditions, policyKeys, replaceConditions } from '../policy.ts';
 import { Budget } from './budget.ts';
 import { cheapestScript, type Effort } from './legal.ts';
 
@@ -23,7 +23,8 @@ export function effortFor(policies: readonly Policy<unknown>[], budget: Budget):
 
 /** The last line of defence: nothing leaves the compiler unless it means what was asked. */
 export function checkSameMeaning<Key>(policy: Policy<Key>, lifted: Policy<Key>, options: KeyIdentity<Key>): void {
-  if (policiesEquivalent(policy, lifted, options)) return;
+  const asked = replaceConditions(policy, (each) => (each.kind === 'pk' ? signedBy(each.key) : each));
+  if (policiesEquivalent(asked, lifted, options)) return;
   throw new TapwrightError(
     'compiler-fault',
     'The compiled script does not mean the same as the policy, so it is withheld.',

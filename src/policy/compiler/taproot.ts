@@ -1,12 +1,13 @@
 import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import type { ScriptExpression } from '../../descriptor/descriptor.ts';
 import { createMiniscript } from '../../miniscript/create.ts';
+import { walk } from '../../miniscript/fold.ts';
 import type { Miniscript } from '../../miniscript/fragment.ts';
 import { mapTree, type Tree, treeLeaves } from '../../taproot/tree.ts';
 import { checkNonMalleable, type PolicyOptions } from '../check.ts';
 import { itemSizes, type Likely } from '../cost.ts';
 import { policyKeyId } from '../logic.ts';
-import type { Policy } from '../policy.ts';
+import { isAnd, type Policy, policyKeys, subPolicies } from '../policy.ts';
 import { Budget } from './budget.ts';
 import { controlBlockBytes, type Numbered, treeByChance } from './depth.ts';
 import { likelyAlternatives } from './expansions.ts';
@@ -34,16 +35,32 @@ export interface TaprootParts<Key> {
 
 export interface TaprootOptions<Key> extends PolicyOptions<Key> {
   readonly split: boolean;
+  /** Makes one key of several that all must sign, so that they can take the key path. */
+  readonly aggregate?: ((keys: readonly Key[]) => Key) | undefined;
 }
 
-/** The one key that spends for an alternative, if there is one. A way to aggregate an `and` of keys belongs here. */
-function keyFor<Key>(policy: Policy<Key>): Key | undefined {
-  return policy.kind === 'pk' ? policy.key : undefined;
+/** The keys of an alternative that asks for nothing but all of them. */
+function onlyKeys<Key>(policy: Policy<Key>): Key[] | undefined {
+  const parts = [...walk(policy, subPolicies)];
+  return parts.every((part) => part.kind === 'pk' || isAnd(part)) ? policyKeys(policy) : undefined;
 }
 
 /** The key path is the lightest spend by far, so it goes to the likeliest alternative that can take it. */
-function keyPathOf<Key>(alternatives: readonly Likely<Key>[]): Likely<Key> | undefined {
-  return alternatives.filter(({ policy }) => keyFor(policy) !== undefined).sort((a, b) => b.chance - a.chance)[0];
+function keyPathOf<Key>(
+  alternatives: readonly Likely<Key>[],
+  { aggregate }: TaprootOptions<Key>,
+): { readonly alternative: Likely<Key>; readonly key: Key } | undefined {
+  const candidates = alternatives.flatMap((alternative) => {
+    const keys = aggregate || alternative.policy.kind === 'pk' ? onlyKeys(alternative.policy) : undefined;
+    return keys ? [{ alternative, keys }] : [];
+  });
+  // At equal odds, more keys would have made the heavier leaf.
+  const [best] = candidates.sort(
+    (a, b) => b.alternative.chance - a.alternative.chance || b.keys.length - a.keys.length,
+  );
+  if (!best) return undefined;
+  const { alternative, keys } = best;
+  return { alternative, key: aggregate && keys.length > 1 ? aggregate(keys) : itemAt(keys, 0) };
 }
 
 function leafPath<Key>(
@@ -91,12 +108,17 @@ function scriptTree<Key>(
 /** The internal key and tree with the lightest expected spend, for a policy that has passed `checkPolicy`. */
 export function compileTaproot<Key>(policy: Policy<Key>, options: TaprootOptions<Key>): TaprootParts<Key> {
   const alternatives = likelyAlternatives(policy);
-  const keyPath = keyPathOf(alternatives);
+  const keyPath = keyPathOf(alternatives, options);
   const { tree, paths } = scriptTree(
-    alternatives.filter((each) => each !== keyPath),
+    alternatives.filter((each) => each !== keyPath?.alternative),
     options,
   );
   if (!keyPath) return { internalKey: undefined, tree, paths };
-  const byKey = { ...keyPath, miniscript: undefined, depth: undefined, weight: 1 + itemSizes('tapscript').signature };
-  return { internalKey: keyFor(keyPath.policy), tree, paths: [byKey, ...paths] };
+  const byKey = {
+    ...keyPath.alternative,
+    miniscript: undefined,
+    depth: undefined,
+    weight: 1 + itemSizes('tapscript').signature,
+  };
+  return { internalKey: keyPath.key, tree, paths: [byKey, ...paths] };
 }
