@@ -1,4 +1,4 @@
-import { within } from '../bytes/error.ts';
+import { attempt, TapwrightError, within } from '../bytes/error.ts';
 import { parseFeeRate } from '../bytes/fee-rate.ts';
 import { branchCount, isRanged } from '../descriptor/branches.ts';
 import { HARDENED } from '../keys/path.ts';
@@ -78,4 +78,13 @@ export async function readFundingInput(context: Context, wallet: DescriptorArgum
     assets: given ? assets : undefined,
     warnings: [...wallet.warnings, ...skipped.slice(0, LISTED_SKIPS), ...more],
   };
+}
+
+/** Runs `fund`. A failure prints no warnings, so one for want of coins takes them as its hint. */
+export function withShortfallHint<Result>(warnings: readonly string[], fund: () => Result): Result {
+  const result = attempt(fund);
+  if (!(result instanceof TapwrightError)) return result;
+  if (result.code !== 'insufficient-funds' || warnings.length === 0) throw result;
+  const hint = [result.details.hint ?? [], warnings].flat().join(' ');
+  throw new TapwrightError(result.code, result.message, { ...result.details, hint });
 }

@@ -30,11 +30,11 @@ export function paymentsText(psbt: Psbt): Text {
   const rows = psbt.outputs.flatMap((output, index) => {
     const { script, amount } = output;
     // Where the fee is an output, it has the last row.
-    if (rules.fee && script.length === 0 && fee !== undefined) return [];
+    if (script.length === 0 && states?.[index] === 'explicit' && fee !== undefined) return [];
     const foreign = rules.foreignAsset?.(output, network);
     const paid = amount === undefined ? 'hidden' : foreign ? String(amount) : formatCoins(amount, psbt);
     const row = [dim(`Output ${index}`), paid ?? '', ...(states ? [dim(states[index] ?? '')] : [])];
-    const payee = [...row, network.addresses.encode(output) ?? formatAsm(script)];
+    const payee = [...row, network.addresses.encode(output) ?? (formatAsm(script) || 'an empty script')];
     return foreign ? [payee, ['', '', ...row.slice(2).fill(''), `of ${foreign}`]] : [payee];
   });
   // The addresses depend on it, and a PSBT only hints at it.

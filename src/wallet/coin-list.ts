@@ -28,7 +28,7 @@ export interface CoinListOptions extends Pick<ScriptSearch, 'range'> {
 
 export interface CoinList {
   readonly coins: readonly Coin[];
-  /** Rows that were left out, with the reason: coins of another descriptor, and those that Core marks unsafe. */
+  /** Rows that were left out, with the reason: another descriptor's, unsafe in Core's eyes, or not to be unblinded. */
   readonly skipped: readonly string[];
 }
 
@@ -127,15 +127,16 @@ export function readCoinList(
   const coins = entries.flatMap(({ row, outpoint, previousTransaction, script, cell }) =>
     within(row.place, {}, (): Coin[] => {
       const place = script ? found.get(toHex(script)) : { ...statedPlace(row, descriptors), secrets };
-      if (!place || cellOf(row, 'safe') === 'false') {
-        const reason = place ? 'is unconfirmed and marked unsafe' : "was not found among the descriptor's addresses";
+      const skip = (reason: string): Coin[] => {
         skipped.push(`${row.place}: ${formatOutpoint(outpoint)} ${reason}.`);
         return [];
-      }
+      };
+      if (!place) return skip("was not found among the descriptor's addresses");
+      if (cellOf(row, 'safe') === 'false') return skip('is unconfirmed and marked unsafe');
       const amount = cell && readAmount(cell);
       const coin = { ...outpoint, ...place, confirmations: confirmationsOf(row, options.height), previousTransaction };
-      const { readCoin } = fundingRules(network);
-      if (readCoin) return [readCoin(row, { ...coin, amount })];
+      const read = fundingRules(network).readCoin?.(row, { ...coin, amount });
+      if (read !== undefined) return typeof read === 'string' ? skip(read) : [read];
       if (amount === undefined) throw missing('amount');
       return [{ ...coin, amount }];
     }),

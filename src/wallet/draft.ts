@@ -107,7 +107,7 @@ function select(start: Draft, job: Job): Draft {
   const goal = {
     changeCost: changeFee + (candidates[0]?.cost ?? 0n),
     changeFloor: changeFee + leastChange * FINE,
-    maxCoins: rules.maxInputs - start.inputs.length,
+    maxCoins: rules.maxInputs(withOutput(withInputs(start, job.pool), change)) - start.inputs.length,
   };
 
   // The target starts low, and rises by whatever the exact weight of a selection shows to be missing.
@@ -192,7 +192,8 @@ export function draftFunding(request: DraftRequest, network: Network, rules: Fun
     const pool = optional.filter(({ coin }) => holds(coin));
     draft = balance(draft, { request, rules, asset, pool, locked: locked.filter(holds).length, holds });
   }
-  if (draft.inputs.length > rules.maxInputs) throw tooLarge(`need more than ${rules.maxInputs} inputs`);
+  const maxInputs = rules.maxInputs(draft);
+  if (draft.inputs.length > maxInputs) throw tooLarge(`need more than ${maxInputs} inputs`);
   if (rules.weigh(draft) > MAX_STANDARD_TX_WEIGHT)
     throw tooLarge(`weigh more than ${MAX_STANDARD_TX_WEIGHT}, the most that nodes relay`);
   return { ...draft, outputs: placeChange(draft.outputs, request), locktime: latestLocktime(draft) };

@@ -39,7 +39,8 @@ export interface Draft {
 
 /** What a chain changes about funding and rehearsal. */
 export interface FundingRules {
-  readonly maxInputs: number;
+  /** The most inputs that a draft like this one may have. */
+  maxInputs(draft: Draft): number;
   /** The asset that fees are paid in, on a chain that has several. */
   feeAsset?(network: Network): Uint8Array;
   /** The weight that fees will be charged on once the draft is signed: never less. */
@@ -47,8 +48,11 @@ export interface FundingRules {
   /** The least amount that this output may hold. */
   dust(payout: Payout, network: Network): bigint;
   assemble(draft: Draft): Psbt;
-  /** A coin list's row as a coin, with the chain's own columns. `coin.amount` is undefined where the row shows none. */
-  readCoin?(row: Row, coin: Omit<Coin, 'amount'> & { readonly amount: bigint | undefined }): Coin;
+  /**
+   * A coin list's row as a coin, with the chain's own columns, or why it is left out.
+   * `coin.amount` is undefined where the row shows none.
+   */
+  readCoin?(row: Row, coin: Omit<Coin, 'amount'> & { readonly amount: bigint | undefined }): Coin | string;
   /** A step between funding and signing that needs the coins, in input order: on Liquid, blinding. */
   prepare?(psbt: Psbt, coins: readonly Coin[], random?: Random): Promise<Psbt>;
   /** The address at which a rehearsal pays its stand-in payee. */
@@ -84,7 +88,7 @@ function weigh({ network, inputs, outputs, locktime }: Draft): number {
 }
 
 export const BITCOIN_FUNDING: FundingRules = {
-  maxInputs: Number.POSITIVE_INFINITY,
+  maxInputs: () => Number.POSITIVE_INFINITY,
   weigh,
   dust: ({ script, amount }, network) =>
     network.chain.dustThreshold(network.chain.createOutput(script, amount, network), network.dustRate),

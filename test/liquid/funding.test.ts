@@ -115,7 +115,7 @@ describe('payments', () => {
     expect(psbt.outputs.map(({ amount }) => amount)).toEqual([100_000n]);
   });
 
-  test('take at most 256 coins, and say so when more are needed', () => {
+  test('take at most 256 coins unless nothing is blinded, and say so when more are needed', () => {
     const small = Array.from({ length: 300 }, (_, vout) => ({
       ...outpoint('small', vout),
       amount: 1000n,
@@ -124,6 +124,21 @@ describe('payments', () => {
     const payments = [{ to: bob.address(), amount: 280_000n }];
     expect(refusalCode(() => fund({ coins: small, payments }))).toBe('transaction-too-large');
     expect(fund({ coins: [...small, cash], payments }).coins.length).toBeLessThanOrEqual(256);
+
+    const inTheClear = {
+      coins: small,
+      change: alice.plainAddress(),
+      payments: [{ to: bob.plainAddress(), amount: 280_000n }],
+    };
+    expect(fund(inTheClear).coins.length).toBeGreaterThan(280);
+    const issuing = (to) => fundIssuance({ ...alice.usual, ...inTheClear, asset: { amount: 1n, to } }, network);
+    expect(issuing(bob.plainAddress()).coins.length).toBeGreaterThan(280);
+    for (const blinded of [
+      () => fund({ ...inTheClear, change: alice.address() }),
+      () => fund({ ...inTheClear, requiredCoins: [gold] }),
+      () => issuing(bob.address()),
+    ])
+      expect(refusalCode(blinded)).toBe('transaction-too-large');
   });
 
   test.each([
@@ -262,12 +277,22 @@ describe('coins', () => {
     ).toMatchObject({ asset, amount: 9n });
   });
 
-  test('that cannot be opened, or are not what they are said to be, are refused', () => {
+  test('that the view key does not open are left out of a list, and named', async () => {
+    const foreign = await testWallet('alice', { blinding: toHex(GOLD) }).coin(LBTC, 5n);
+    const rows = [foreign, cash].map(({ txid, vout }) => ({ txid: formatId(txid), vout }));
+    const previousTransactions = [foreign, cash].map((coin) => coin.previousTransaction);
+    const { coins, skipped } = readCoinList(JSON.stringify(rows), alice.descriptor, { previousTransactions });
+    expect(coins.map(({ amount }) => amount)).toEqual([100_000n]);
+    expect(skipped).toEqual([expect.stringMatching(`${rows[0].txid}:0 .*does not open it`)]);
+    expect(refusalCode(() => openCoin({ ...outpoint(0), descriptor: alice.descriptor, output: foreign.output }))).toBe(
+      'cannot-unblind',
+    );
+  });
+
+  test('that lack what opens them, or are not what they are said to be, are refused', () => {
     const previousTransactions = [gold.previousTransaction];
-    const otherKey = testWallet('alice', { blinding: toHex(GOLD) }).descriptor;
     expect(refusalCode(() => read(esplora, { address }))).toBe('missing-range-proof');
     expect(refusalCode(() => read(esplora, { previousTransactions }, withoutViewKey))).toBe('no-view-key');
-    expect(refusalCode(() => read(esplora, { previousTransactions }, otherKey))).toBe('cannot-unblind');
     expect(refusalCode(() => read({ ...listunspent, amount: 1.5 }))).toBe('wrong-opening');
     expect(refusalCode(() => read({ ...listunspent, assetblinder: toHex(assetBlinder) }))).toBe('wrong-opening');
     expect(refusalCode(() => read({ ...listunspent, assetcommitment: undefined, amountcommitment: undefined }))).toBe(

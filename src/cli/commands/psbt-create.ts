@@ -14,7 +14,7 @@ import { fundingRules } from '../../wallet/rules.ts';
 import type { Command } from '../command.ts';
 import type { Context } from '../context.ts';
 import { DESCRIPTOR_HELP, readDescriptorArgument } from '../descriptor-input.ts';
-import { FUNDING_OPTIONS, readFundingInput } from '../funding-input.ts';
+import { FUNDING_OPTIONS, readFundingInput, withShortfallHint } from '../funding-input.ts';
 import { fundingReport } from '../funding-report.ts';
 
 function parsePayment(text: string, network: Network): Payment {
@@ -110,7 +110,7 @@ export const command: Command = {
       changePosition: context.integer('change-position'),
       psbtVersion: context.integer('psbt-version') as 0 | 2 | undefined,
     };
-    const funding = fundPsbt(request, network);
+    const funding = withShortfallHint(warnings, () => fundPsbt(request, network));
     const prepared = context.flag('blind')
       ? await fundingRules(network).prepare?.(funding.psbt, funding.coins)
       : undefined;

@@ -13,7 +13,7 @@ import { asLiquidNetwork, type LiquidNetwork } from '../../liquid/network.ts';
 import type { Command } from '../command.ts';
 import type { Context } from '../context.ts';
 import { DESCRIPTOR_HELP, readDescriptorArgument } from '../descriptor-input.ts';
-import { FUNDING_OPTIONS, readFundingInput } from '../funding-input.ts';
+import { FUNDING_OPTIONS, readFundingInput, withShortfallHint } from '../funding-input.ts';
 import { fundingReport } from '../funding-report.ts';
 import { fields } from '../text.ts';
 
@@ -25,13 +25,9 @@ function issuedOption(context: Context, name: string): { to: string; amount: big
   throw new TapwrightError('usage', `--${name} takes ADDRESS=UNITS, with a whole number of the smallest unit.`);
 }
 
-async function fund(context: Context, request: IssuanceRequest, network: LiquidNetwork): Promise<IssuanceFunding> {
-  const [entropy, contract] = [context.option('reissue'), context.option('contract')];
-  const { asset, tokens } = request;
-  const confidential = context.flag('confidential');
-  if (entropy === undefined) {
-    return fundIssuance({ ...request, confidential, contract: contract && (await context.data(contract)) }, network);
-  }
+function fund(request: IssuanceRequest, entropy: string | undefined, network: LiquidNetwork): IssuanceFunding {
+  if (entropy === undefined) return fundIssuance(request, network);
+  const { asset, tokens, contract, confidential } = request;
   if (!asset || tokens || contract !== undefined || confidential) {
     throw new TapwrightError('usage', '--reissue goes with --asset alone: the first issuance has settled the rest.');
   }
@@ -61,7 +57,11 @@ export const command: Command = {
     );
     const wallet = await readDescriptorArgument(context, argument, { ...choice, network: found.network.name });
     const { warnings, ...input } = await readFundingInput(context, wallet);
-    const funding = await fund(context, { ...input, asset, tokens }, asLiquidNetwork(wallet.descriptor.network));
+    const source = context.option('contract');
+    const contract = source && (await context.data(source));
+    const request = { ...input, asset, tokens, contract, confidential: context.flag('confidential') };
+    const network = asLiquidNetwork(wallet.descriptor.network);
+    const funding = withShortfallHint(warnings, () => fund(request, context.option('reissue'), network));
     const report = fundingReport({ ...funding, psbt: await blindFunding(funding) }, warnings);
     const ids = { asset: formatId(funding.asset), token: formatId(funding.token), entropy: formatId(funding.entropy) };
     return { ...report, json: { ...report.json, ...ids }, text: () => [fields(ids), '', ...report.text()] };

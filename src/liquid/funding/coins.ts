@@ -1,5 +1,5 @@
 import { EMPTY, equalBytes } from '../../bytes/bytes.ts';
-import { itemAt, TapwrightError, within } from '../../bytes/error.ts';
+import { attempt, itemAt, TapwrightError, within } from '../../bytes/error.ts';
 import { parseId } from '../../bytes/ids.ts';
 import { cellOf, type Row } from '../../bytes/table.ts';
 import { fromHex } from '../../bytes/text.ts';
@@ -132,7 +132,7 @@ function listedOutput(row: Row, coin: ClosedCoin): LiquidOutput | undefined {
 }
 
 /** Reads the columns of Elements' `listunspent` and of Esplora's `utxo`. Blinders are written reversed, like ids. */
-export function readLiquidCoin(row: Row, listed: ClosedCoin): LiquidCoin {
+export function readLiquidCoin(row: Row, listed: ClosedCoin): LiquidCoin | string {
   const blinder = (...names: string[]): Uint8Array | undefined => {
     const text = cellOf(row, ...names);
     return text === undefined ? undefined : parseId(text, 'A blinder');
@@ -144,5 +144,9 @@ export function readLiquidCoin(row: Row, listed: ClosedCoin): LiquidCoin {
     assetBlinder: blinder('assetblinder'),
     valueBlinder: blinder('amountblinder', 'valueblinder'),
   };
-  return open({ ...coin, output: listedOutput(row, coin) });
+  const opened = attempt(() => open({ ...coin, output: listedOutput(row, coin) }));
+  if (!(opened instanceof TapwrightError)) return opened;
+  // Anyone can send such a coin, so it must not stop the wallet.
+  if (opened.code === 'cannot-unblind') return "is blinded, and the descriptor's view key does not open it";
+  throw opened;
 }

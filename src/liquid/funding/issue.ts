@@ -21,7 +21,7 @@ import type { AssetAmount } from '../output.ts';
 import type { Pset, PsetGlobalFields } from '../pset/pset.ts';
 import { assemblePset, type PlacedIssuance } from './assemble.ts';
 import { type LiquidCoin, openCoin } from './coins.ts';
-import { draftWeights, type Issuing } from './layout.ts';
+import { draftWeights, type Issuing, maxInputs } from './layout.ts';
 import { LIQUID_FUNDING } from './rules.ts';
 
 /** An amount that is made, and the address or script that gets it. */
@@ -77,14 +77,12 @@ function issuing(
   return { amount: asset?.amount ?? 0n, tokens: tokens?.amount ?? 0n, confidential, outputs };
 }
 
-/** Chooses coins with room for the issuance, whose halves each count towards the most inputs. */
+/** Chooses coins with room for the issuance. */
 function draftWith(request: Surroundings, planned: Issuing, network: LiquidNetwork): Draft {
-  const maxInputs = LIQUID_FUNDING.maxInputs - planned.outputs.length;
-  const weigh = (draft: Draft): number => draftWeights(draft, planned).discounted;
   return draftFunding({ ...request, payments: request.payments ?? [] }, network, {
     ...LIQUID_FUNDING,
-    maxInputs,
-    weigh,
+    maxInputs: (draft) => maxInputs(draft, planned),
+    weigh: (draft) => draftWeights(draft, planned).discounted,
   });
 }
 

@@ -6,7 +6,7 @@ import { UNSPENDABLE_KEY } from '../../taproot/tweak.ts';
 import type { Draft, Payout } from '../../wallet/rules.ts';
 import { rangeProofSize } from '../confidential/blind.ts';
 import { ZERO_BLINDER } from '../confidential/commitments.ts';
-import { surjectionProofSize } from '../confidential/surjection.ts';
+import { MAX_SURJECTION_INPUTS, surjectionProofSize } from '../confidential/surjection.ts';
 import { confidentialField, explicitValue, type LiquidValue, NULL_FIELD } from '../fields.ts';
 import { asLiquidNetwork } from '../network.ts';
 import { explicitOutput } from '../output.ts';
@@ -48,6 +48,12 @@ export function allOutputs(draft: Draft, issuing: Issuing | undefined): readonly
   const paid = [...draft.outputs, ...(issuing?.outputs ?? [])];
   const hidesInputs = issuing?.confidential || draft.inputs.some(({ coin }) => isBlindedCoin(coin));
   return [...(hidesInputs ? withBlindedOutput(paid, draft) : paid), payout(EMPTY, draft.fee)];
+}
+
+/** A surjection proof lists each input and each issued amount. Without a blinded output there is no such proof. */
+export function maxInputs(draft: Draft, issuing: Issuing | undefined): number {
+  if (!allOutputs(draft, issuing).some(({ blindingKey }) => blindingKey)) return Number.POSITIVE_INFINITY;
+  return MAX_SURJECTION_INPUTS - (issuing?.outputs.length ?? 0);
 }
 
 // Stand-ins of the right length: weighing reads nothing else.

@@ -1,12 +1,11 @@
 import type { Network } from '../../chain/chain.ts';
 import type { FundingRules, Payout } from '../../wallet/rules.ts';
-import { MAX_SURJECTION_INPUTS } from '../confidential/surjection.ts';
 import { asLiquidNetwork } from '../network.ts';
 import { isUnspendableOnLiquid } from '../output.ts';
 import { assemblePset } from './assemble.ts';
 import { blindFunding } from './blind.ts';
 import { readLiquidCoin } from './coins.ts';
-import { draftWeights, NOBODYS_KEY } from './layout.ts';
+import { draftWeights, maxInputs, NOBODYS_KEY } from './layout.ts';
 
 /** Only the policy asset in the clear can be dust, but no spendable output may be empty. */
 function dust({ script, amount, asset, blindingKey }: Payout, network: Network): bigint {
@@ -17,7 +16,7 @@ function dust({ script, amount, asset, blindingKey }: Payout, network: Network):
 }
 
 export const LIQUID_FUNDING: FundingRules = {
-  maxInputs: MAX_SURJECTION_INPUTS,
+  maxInputs: (draft) => maxInputs(draft, undefined),
   feeAsset: (network) => asLiquidNetwork(network).policyAsset,
   weigh: (draft) => draftWeights(draft, undefined).discounted,
   dust,
