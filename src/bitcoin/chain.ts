@@ -1,6 +1,7 @@
-import { hash160, hash256, taggedHash } from '../bytes/hash.ts';
+import { hash160, hash256, hashWritten, taggedHash } from '../bytes/hash.ts';
 import type { Txid, Wtxid } from '../bytes/ids.ts';
-import { Writer } from '../bytes/writer.ts';
+import type { Reader } from '../bytes/reader.ts';
+import type { Writer } from '../bytes/writer.ts';
 import type { Chain, TransactionForm } from '../chain/chain.ts';
 import { merkleRoot } from '../chain/merkle.ts';
 import { SIGHASH } from '../keys/sighash-type.ts';
@@ -21,14 +22,18 @@ import {
 /** 21 million coins: no output, and no sum of outputs, may be larger. */
 export const MAX_MONEY = 2_100_000_000_000_000n;
 
+function readTransaction(reader: Reader, form: TransactionForm): BitcoinTransaction {
+  const version = reader.u32();
+  const { inputs, outputs, locktime } = readTransactionBody(reader, form);
+  return { version, inputs, outputs, locktime };
+}
+
 function writeTransaction(writer: Writer, tx: BitcoinTransaction, form: TransactionForm): void {
   writeTransactionBody(writer.u32(tx.version), tx, form);
 }
 
 function hashTransaction(tx: BitcoinTransaction, form: TransactionForm): Uint8Array {
-  const writer = new Writer(transactionSize(tx, form));
-  writeTransaction(writer, tx, form);
-  return hash256(writer.view());
+  return hashWritten((writer) => writeTransaction(writer, tx, form), hash256);
 }
 
 function weight(tx: BitcoinTransaction): number {
@@ -38,7 +43,7 @@ function weight(tx: BitcoinTransaction): number {
 export const bitcoinChain: Chain<BitcoinTransaction, BitcoinBlock> = {
   name: 'bitcoin',
 
-  readTransaction: (reader, form) => ({ version: reader.u32(), ...readTransactionBody(reader, form) }),
+  readTransaction,
   writeTransaction,
   readOutput,
   writeOutput,

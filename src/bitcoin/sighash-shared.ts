@@ -1,6 +1,6 @@
 import { itemAt, TapwrightError } from '../bytes/error.ts';
-import { sha256 } from '../bytes/hash.ts';
-import { Writer } from '../bytes/writer.ts';
+import { hashWritten } from '../bytes/hash.ts';
+import type { Writer } from '../bytes/writer.ts';
 import type { TaprootSpend } from '../chain/chain.ts';
 import type { Transaction } from '../chain/shapes.ts';
 import { formatSighashType, SIGHASH } from '../keys/sighash-type.ts';
@@ -19,9 +19,9 @@ export function once<Value>(compute: () => Value): () => Value {
 
 /** SHA-256 of the items serialized one after another. */
 export function hashEach<Item>(items: readonly Item[], write: (writer: Writer, item: Item) => unknown): Uint8Array {
-  const writer = new Writer();
-  for (const item of items) write(writer, item);
-  return sha256(writer.view());
+  return hashWritten((writer) => {
+    for (const item of items) write(writer, item);
+  });
 }
 
 export function spentOutputAt<Spent>(spent: readonly (Spent | undefined)[], input: number): Spent {
@@ -61,7 +61,7 @@ export function keepLast<Argument, Value>(compute: (argument: Argument) => Value
 }
 
 export function annexHash(annex: Uint8Array): Uint8Array {
-  return sha256(new Writer().varBytes(annex).view());
+  return hashWritten((writer) => writer.varBytes(annex));
 }
 
 /** BIP 342's extension of the message, empty on the key path. */

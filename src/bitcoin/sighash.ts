@@ -1,6 +1,6 @@
 import { EMPTY } from '../bytes/bytes.ts';
 import { itemAt } from '../bytes/error.ts';
-import { hash256, sha256, taggedHash } from '../bytes/hash.ts';
+import { hash256, hashWritten, sha256, taggedHash } from '../bytes/hash.ts';
 import { Writer } from '../bytes/writer.ts';
 import type { Sighasher } from '../chain/chain.ts';
 import type { SpentOutputs } from '../chain/shapes.ts';
@@ -33,20 +33,22 @@ export function bitcoinSighasher(tx: BitcoinTransaction, spent: SpentOutputs<Bit
   const outputsV0 = once(() => sha256(outputs()));
   const outputHash = keepLast((index: number) => hashEach([itemAt(tx.outputs, index)], writeOutput));
   const hashOfAnnex = keepLast(annexHash);
+  const message = new Writer();
 
   return {
     legacy(input, scriptCode, sighashType) {
       const copy = legacySigningCopy(tx, { input, scriptCode, sighashType }, { value: -1n, script: EMPTY });
       if (!copy) return singleBugDigest();
-      const writer = new Writer().u32(copy.version);
-      writeTransactionBody(writer, copy, 'stripped');
-      return hash256(writer.u32(sighashType >>> 0).view());
+      return hashWritten((writer) => {
+        writeTransactionBody(writer.u32(copy.version), copy, 'stripped');
+        writer.u32(sighashType >>> 0);
+      }, hash256);
     },
 
     segwitV0(index, scriptCode, sighashType) {
       const input = itemAt(tx.inputs, index, 'input');
       const scope = sighashScope(sighashType);
-      const writer = new Writer(160 + scriptCode.length).u32(tx.version);
+      const writer = message.clear().u32(tx.version);
       writer.bytes(scope.anyoneCanPay ? ZERO_HASH : outpointsV0());
       writer.bytes(scope.anyoneCanPay || scope.outputs !== 'all' ? ZERO_HASH : sequencesV0());
       writeOutpoint(writer, input).varBytes(scriptCode).i64(spentOutputAt(spent, index).value).u32(input.sequence);
@@ -59,7 +61,7 @@ export function bitcoinSighasher(tx: BitcoinTransaction, spent: SpentOutputs<Bit
 
     taproot(index, sighashType, spend = {}) {
       const scope = taprootScope(tx, index, sighashType);
-      const writer = new Writer(256).u8(0).u8(sighashType).u32(tx.version).u32(tx.locktime);
+      const writer = message.clear().u8(0).u8(sighashType).u32(tx.version).u32(tx.locktime);
       if (!scope.anyoneCanPay) writer.bytes(outpoints()).bytes(amounts()).bytes(scripts()).bytes(sequences());
       if (scope.outputs === 'all') writer.bytes(outputs());
       writer.u8(taprootSpendType(spend));

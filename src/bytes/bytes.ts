@@ -17,6 +17,14 @@ export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
   return joined;
 }
 
+/** V8 keeps typed arrays up to this size on its heap, where they are ten times cheaper to make. */
+export const LARGEST_CHEAP_ARRAY = 64;
+
+/** A part to read, never to write: a view of a large array and a copy of a small one, which a view would slow down. */
+export function partOf(bytes: Uint8Array, start: number, end?: number): Uint8Array {
+  return bytes.length > LARGEST_CHEAP_ARRAY ? bytes.subarray(start, end) : bytes.slice(start, end);
+}
+
 /** Not constant time: for public data. */
 export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
   return a.length === b.length && compareBytes(a, b) === 0;
@@ -32,7 +40,7 @@ export function compareBytes(a: Uint8Array, b: Uint8Array): number {
 }
 
 export function startsWithBytes(bytes: Uint8Array, prefix: Uint8Array): boolean {
-  return equalBytes(bytes.subarray(0, prefix.length), prefix);
+  return equalBytes(partOf(bytes, 0, prefix.length), prefix);
 }
 
 export function reverseBytes(bytes: Uint8Array): Uint8Array {

@@ -1,7 +1,8 @@
 import { ripemd160 as nobleRipemd160 } from '@noble/hashes/legacy.js';
 import { hmacSha256 as platformHmacSha256, hmacSha512 as platformHmacSha512, sha256 as platformSha256 } from '#hash';
-import { checkBytes, concatBytes } from './bytes.ts';
+import { checkBytes } from './bytes.ts';
 import { utf8Bytes } from './text.ts';
+import { type Writer, withWriter } from './writer.ts';
 
 export type HashFunction = (data: Uint8Array) => Uint8Array;
 
@@ -32,13 +33,22 @@ export function hash160(data: Uint8Array): Uint8Array {
   return nobleRipemd160(sha256(data));
 }
 
+/** The hash of what `write` produces. */
+export function hashWritten(write: (writer: Writer) => unknown, hash: HashFunction = platformSha256): Uint8Array {
+  return withWriter((writer) => {
+    write(writer);
+    return hash(writer.view());
+  });
+}
+
 export type TaggedHash = (...parts: readonly Uint8Array[]) => Uint8Array;
 
 /** The BIP 340 tagged hash for `tag`, as a function that hashes the tag once. */
 export function taggedHash(tag: string): TaggedHash {
-  let tagHash: Uint8Array | undefined;
+  let prefix: Uint8Array | undefined;
   return (...parts) => {
-    tagHash ??= sha256(utf8Bytes(tag));
-    return platformSha256(concatBytes(tagHash, tagHash, ...parts));
+    prefix ??= sha256(utf8Bytes(tag));
+    const start = prefix;
+    return hashWritten((writer) => parts.reduce((each, part) => each.bytes(part), writer.bytes(start).bytes(start)));
   };
 }

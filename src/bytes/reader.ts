@@ -6,10 +6,14 @@ export class Reader {
   readonly source: Uint8Array;
   offset = 0;
   readonly #view: DataView;
+  readonly #buffer: ArrayBufferLike;
+  readonly #start: number;
 
   constructor(source: Uint8Array) {
     this.source = source;
-    this.#view = new DataView(source.buffer, source.byteOffset, source.length);
+    this.#buffer = source.buffer;
+    this.#start = source.byteOffset;
+    this.#view = new DataView(this.#buffer, this.#start, source.length);
   }
 
   get remaining(): number {
@@ -64,7 +68,7 @@ export class Reader {
   }
 
   bytes(length: number): Uint8Array {
-    return length === 0 ? EMPTY : this.source.subarray(this.#advance(length), this.offset);
+    return length === 0 ? EMPTY : new Uint8Array(this.#buffer, this.#start + this.#advance(length), length);
   }
 
   rest(): Uint8Array {

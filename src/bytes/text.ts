@@ -2,11 +2,25 @@ import { base64 } from '@scure/base';
 import { checkBytes } from './bytes.ts';
 import { TapwrightError } from './error.ts';
 
-const HEX_PAIRS = /* @__PURE__ */ Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
+const HEX_DIGITS = '0123456789abcdef';
+/** Bytes a call of `fromCharCode`, whose arguments must fit the stack. */
+const HEX_CHUNK = 2048;
+
+// Text made in one piece is quicker to look up and to keep than text joined from pairs of digits.
+function hexOf(bytes: Uint8Array, start: number, end: number): string {
+  const codes = new Array<number>(2 * (end - start));
+  for (let at = start, place = 0; at < end; at++) {
+    codes[place++] = HEX_DIGITS.charCodeAt((bytes[at] as number) >> 4);
+    codes[place++] = HEX_DIGITS.charCodeAt((bytes[at] as number) & 15);
+  }
+  return String.fromCharCode(...codes);
+}
 
 export function toHex(bytes: Uint8Array): string {
+  const { length } = checkBytes(bytes, 'The value');
   let text = '';
-  for (const byte of checkBytes(bytes, 'The value')) text += HEX_PAIRS[byte];
+  for (let start = 0; start < length; start += HEX_CHUNK)
+    text += hexOf(bytes, start, Math.min(start + HEX_CHUNK, length));
   return text;
 }
 

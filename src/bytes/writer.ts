@@ -1,4 +1,4 @@
-import { checkBytes, checkLength } from './bytes.ts';
+import { checkBytes, checkLength, LARGEST_CHEAP_ARRAY, partOf } from './bytes.ts';
 import { checkInteger, TapwrightError } from './error.ts';
 
 function checkBigInt(value: bigint, signed: boolean): bigint {
@@ -16,8 +16,7 @@ export class Writer {
   #buffer: Uint8Array;
   #length = 0;
 
-  // V8 keeps typed arrays of up to 64 bytes on its heap, where they are far cheaper to make.
-  constructor(capacity = 64) {
+  constructor(capacity: number = LARGEST_CHEAP_ARRAY) {
     this.#buffer = new Uint8Array(capacity);
   }
 
@@ -28,12 +27,14 @@ export class Writer {
   #reserve(size: number): number {
     const start = this.#length;
     this.#length += size;
-    if (this.#length > this.#buffer.length) {
-      const grown = new Uint8Array(Math.max(this.#length, 2 * this.#buffer.length, 512));
-      grown.set(this.#buffer);
-      this.#buffer = grown;
-    }
+    if (this.#length > this.#buffer.length) this.#grow();
     return start;
+  }
+
+  #grow(): void {
+    const grown = new Uint8Array(Math.max(this.#length, 2 * this.#buffer.length, 512));
+    grown.set(this.#buffer);
+    this.#buffer = grown;
   }
 
   #integer(value: number, size: number, bigEndian = false): this {
@@ -43,7 +44,10 @@ export class Writer {
   }
 
   u8(value: number): this {
-    return this.#integer(checkInteger(value, 0, 0xff, 'A byte'), 1);
+    checkInteger(value, 0, 0xff, 'A byte');
+    const start = this.#reserve(1);
+    this.#buffer[start] = value;
+    return this;
   }
 
   u16(value: number): this {
@@ -114,17 +118,38 @@ export class Writer {
     return this.#buffer.slice(0, this.#length);
   }
 
-  /** What was written, without a copy: for hashing at once. */
+  /** What was written, perhaps without a copy: for hashing at once. */
   view(): Uint8Array {
-    return this.#buffer.subarray(0, this.#length);
+    return partOf(this.#buffer, 0, this.#length);
   }
+
+  /** Wipes what was written and starts again, with the room that it has. */
+  clear(): this {
+    this.#buffer.fill(0, 0, this.#length);
+    this.#length = 0;
+    return this;
+  }
+}
+
+const LARGEST_SPARE = 0x1_0000;
+/** Making a buffer costs more than hashing a transaction, so one is lent out again and again. It is wiped each time. */
+let spare: Writer | undefined;
+
+/** Lends an empty writer to `use`, which must keep neither it nor a view of it. */
+export function withWriter<Result>(use: (writer: Writer) => Result): Result {
+  const writer = spare ?? new Writer(1024);
+  spare = undefined;
+  const result = use(writer);
+  if (writer.length <= LARGEST_SPARE) spare = writer.clear();
+  return result;
 }
 
 /** The bytes that `write` produces. */
 export function writeAll(write: (writer: Writer) => unknown): Uint8Array {
-  const writer = new Writer();
-  write(writer);
-  return writer.finish();
+  return withWriter((writer) => {
+    write(writer);
+    return writer.finish();
+  });
 }
 
 export function compactSizeLength(value: number): number {

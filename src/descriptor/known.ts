@@ -44,25 +44,34 @@ export function keyIn(context: MiniscriptContext, key: Uint8Array): Uint8Array {
 /** By list, since a large tree's keys would otherwise be hashed again for each of its leaves that is tried. */
 const hashedKeys = new WeakMap<readonly KnownKey[], { scope: string; byHash: Map<string, Uint8Array> }>();
 
+/** Up to so many keys, a search costs less than an index. */
+const FEW_KEYS = 2;
+
+function fittingKeys(keys: readonly KnownKey[], context: MiniscriptContext): Uint8Array[] {
+  return keys
+    .map(({ publicKey }) => keyIn(context, publicKey))
+    .filter((key) => (key.length === 32) === (context === 'tapscript'));
+}
+
 function hashKeys(keys: readonly KnownKey[], context: MiniscriptContext, { chain }: Network): Map<string, Uint8Array> {
   const scope = `${chain.name} ${context}`;
   const hashed = hashedKeys.get(keys);
   if (hashed?.scope === scope) return hashed.byHash;
-  const fitting = keys
-    .map(({ publicKey }) => keyIn(context, publicKey))
-    .filter((key) => (key.length === 32) === (context === 'tapscript'));
-  const byHash = new Map(fitting.map((key) => [toHex(chain.hash160(key)), key]));
+  const byHash = new Map(fittingKeys(keys, context).map((key) => [toHex(chain.hash160(key)), key]));
   hashedKeys.set(keys, { scope, byHash });
   return byHash;
 }
 
 /** Looks keys up by their hash, hashing them when the first is asked for. */
 export function keysByHash(
-  { keys }: KnownScripts,
+  { keys = [] }: KnownScripts,
   context: MiniscriptContext,
   network: Network,
 ): (hash: Uint8Array) => Uint8Array | undefined {
-  return (hash) => keys && hashKeys(keys, context, network).get(toHex(hash));
+  if (keys.length <= FEW_KEYS) {
+    return (hash) => fittingKeys(keys, context).find((key) => equalBytes(network.chain.hash160(key), hash));
+  }
+  return (hash) => hashKeys(keys, context, network).get(toHex(hash));
 }
 
 /** The known redeem or witness script, once it is seen to have the hash that its output holds. */

@@ -61,15 +61,18 @@ export function satisfactionWeight(scriptSigSize: number, witnessSize: number): 
 }
 
 /** The standard forms need no decoding, and may hold keys that Miniscript does not allow. */
-function standardMiniscript(
-  template: ScriptTemplate,
-  context: MiniscriptContext,
-  keyForHash: KeyLookup,
-): Miniscript<Uint8Array> | undefined {
+function standardMiniscript(template: ScriptTemplate, context: MiniscriptContext): Miniscript<Uint8Array> | undefined {
   if (template.type === 'p2pk') return asMiniscript({ kind: 'pk', key: template.key }, context);
   if (template.type === 'multisig') return asMiniscript({ ...template, kind: 'multi', sorted: false }, context);
-  const key = template.type === 'p2pkh' && keyForHash(template.hash);
-  return key ? asMiniscript({ kind: 'pkh', key }, context) : undefined;
+  return undefined;
+}
+
+/** The commonest spend has one witness and no choice to make. */
+function spendKeyHash(key: Uint8Array, { provider }: Job): Stacks | undefined {
+  const signature = provider.ecdsaSignature?.(key);
+  if (!signature?.length) return undefined;
+  const conditions = { keys: [key], hashes: [], older: [], after: [], templates: [] };
+  return { pushes: [], witness: [signature, key], conditions };
 }
 
 function decoded(
@@ -116,8 +119,9 @@ function runEcdsa(
   job: Job,
 ): Stacks | undefined {
   const keyForHash = keysByHash(job.known, context, job.network);
-  const miniscript =
-    standardMiniscript(template, context, keyForHash) ?? decoded(script, context, keyForHash, job.network);
+  const hashedKey = template.type === 'p2pkh' && keyForHash(template.hash);
+  if (hashedKey) return spendKeyHash(hashedKey, job);
+  const miniscript = standardMiniscript(template, context) ?? decoded(script, context, keyForHash, job.network);
   return run(miniscript, (key) => job.provider.ecdsaSignature?.(key), job);
 }
 

@@ -1,4 +1,4 @@
-import { compareBytes, joinBytes, startsWithBytes } from '../bytes/bytes.ts';
+import { compareBytes, joinBytes, partOf, startsWithBytes } from '../bytes/bytes.ts';
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import { bigIntToBytes } from '../bytes/text.ts';
 import { CURVE_ORDER, type Curve } from '../keys/curve.ts';
@@ -20,10 +20,8 @@ const NO_OUTPUT = 'SIGHASH_SINGLE signs the output at the index of this input, a
 function hasHighS(signature: Uint8Array): boolean {
   const compact = parseLaxDer(signature);
   if (!compact) return false;
-  const s = compact.subarray(32);
-  return (
-    compareBytes(s, HALF_ORDER) > 0 && compareBytes(s, ORDER) < 0 && compareBytes(compact.subarray(0, 32), ORDER) < 0
-  );
+  const s = compact.slice(32);
+  return compareBytes(s, HALF_ORDER) > 0 && compareBytes(s, ORDER) < 0 && compareBytes(compact.slice(0, 32), ORDER) < 0;
 }
 
 function checkSignatureEncoding(machine: Machine, signature: Uint8Array): void {
@@ -76,7 +74,7 @@ export class EcdsaCheck {
   #last: { readonly type: number; readonly digest: Uint8Array | undefined } | undefined;
 
   constructor(machine: Machine, signatures: readonly Uint8Array[]) {
-    const tail = machine.script.subarray(machine.separator?.end ?? 0);
+    const tail = partOf(machine.script, machine.separator?.end ?? 0);
     this.#machine = machine;
     this.#scriptCode = machine.isLegacy ? signatures.reduce(withoutSignature, tail) : tail;
     if (this.#scriptCode !== tail && machine.has('CONST_SCRIPTCODE')) throw fault('SIG_FINDANDDELETE');

@@ -1,7 +1,7 @@
 import type { WeierstrassPoint } from '@noble/curves/abstract/weierstrass.js';
 import { schnorr, secp256k1 } from '@noble/curves/secp256k1.js';
 import { concatBytes } from '../bytes/bytes.ts';
-import { type Curve, unlessInvalid } from './curve.ts';
+import { type Curve, rememberingLast, unlessInvalid } from './curve.ts';
 import { tweakIfWorthwhile } from './tweak-table.ts';
 
 const { Point } = secp256k1;
@@ -24,7 +24,7 @@ function writePoint(point: WeierstrassPoint<bigint>, compressed = true): Uint8Ar
 /** Audited JavaScript that runs anywhere: the default outside Node. */
 export const nobleCurve: Curve = {
   name: 'noble',
-  isPoint: (point) => unlessInvalid(() => writePoint(readPoint(point))) !== undefined,
+  isPoint: /* @__PURE__ */ rememberingLast((point) => unlessInvalid(() => writePoint(readPoint(point))) !== undefined),
   publicKey: (secret, compressed) => secp256k1.getPublicKey(secret, compressed),
   convertPoint: (point, compressed) => unlessInvalid(() => writePoint(readPoint(point), compressed)),
   addPoints: (a, b) => unlessInvalid(() => writePoint(readPoint(a).add(readPoint(b)))),

@@ -2,7 +2,7 @@ import { secp256k1 } from '@noble/curves/secp256k1.js';
 import * as secp from 'tiny-secp256k1';
 import { secureRandom } from '../bytes/random.ts';
 import { bytesToBigInt } from '../bytes/text.ts';
-import { type Curve, unlessInvalid } from './curve.ts';
+import { type Curve, rememberingLast, unlessInvalid } from './curve.ts';
 import { nobleCurve } from './curve-noble.ts';
 import { tweakIfWorthwhile } from './tweak-table.ts';
 
@@ -22,7 +22,7 @@ function multiplyMasked(point: Uint8Array, scalar: Uint8Array): Uint8Array | nul
 /** libsecp256k1 as WebAssembly: the default under Node. It has no Schnorr for messages of other than 32 bytes. */
 export const wasmCurve: Curve = {
   name: 'libsecp256k1-wasm',
-  isPoint: (point) => !!onPoint(point, () => secp.isPoint(point)),
+  isPoint: rememberingLast((point) => !!onPoint(point, () => secp.isPoint(point))),
   publicKey: (secret, compressed) => secp.pointFromScalar(secret, compressed) as Uint8Array,
   convertPoint: (point, compressed) => onPoint(point, () => secp.pointCompress(point, compressed)),
   addPoints: (a, b) => onPoint(a, () => onPoint(b, () => secp.pointAdd(a, b, true))),

@@ -1,3 +1,5 @@
+import { equalBytes } from '../bytes/bytes.ts';
+
 /**
  * The secp256k1 operations that everything else stands on. A caller may supply another: `{ ...bitcoin, curve }`.
  *
@@ -33,6 +35,17 @@ export interface Curve {
   signSchnorr(message: Uint8Array, secret: Uint8Array, auxiliary: Uint8Array): Uint8Array;
   /** BIP 340, for a message of any length and a 32-byte key. Never throws. */
   verifySchnorr(message: Uint8Array, key: Uint8Array, signature: Uint8Array): boolean;
+}
+
+/** Reading a key takes a square root, and PSBTs name one key in field after field: the last good one is kept. */
+export function rememberingLast(isPoint: Curve['isPoint']): Curve['isPoint'] {
+  let last: Uint8Array | undefined;
+  return (point) => {
+    if (last && equalBytes(last, point)) return true;
+    if (!isPoint(point)) return false;
+    last = new Uint8Array(point);
+    return true;
+  };
 }
 
 export interface PointTweak {

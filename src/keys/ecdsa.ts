@@ -1,8 +1,8 @@
 import { defaultCurve } from '#curve';
-import { checkLength, concatBytes } from '../bytes/bytes.ts';
-import { TapwrightError } from '../bytes/error.ts';
+import { checkLength, concatBytes, partOf } from '../bytes/bytes.ts';
+import { checkInteger, TapwrightError } from '../bytes/error.ts';
 import { bigIntToBytes, bytesToBigInt } from '../bytes/text.ts';
-import { Writer } from '../bytes/writer.ts';
+import { Writer, writeAll } from '../bytes/writer.ts';
 import { CURVE_ORDER, type Curve } from './curve.ts';
 import type { PrivateKey } from './private-key.ts';
 import { SIGHASH } from './sighash-type.ts';
@@ -24,8 +24,10 @@ export interface EcdsaOptions {
 
 /** The length of the DER integer at `offset`, if it is positive and unpadded. */
 function integerLength(bytes: Uint8Array, offset: number): number | undefined {
-  const [tag, length, first = 0x80, second = 0] = bytes.subarray(offset, offset + 4);
-  if (tag !== 0x02 || !length || first & 0x80) return undefined;
+  const length = bytes[offset + 1];
+  const first = bytes[offset + 2] ?? 0x80;
+  const second = bytes[offset + 3] ?? 0;
+  if (bytes[offset] !== 0x02 || !length || first & 0x80) return undefined;
   return length > 1 && first === 0 && !(second & 0x80) ? undefined : length;
 }
 
@@ -48,20 +50,37 @@ export function decodeEcdsaSignature(bytes: Uint8Array): EcdsaSignature {
   };
 }
 
-function derInteger(value: bigint): Uint8Array {
-  // One bit more than the value needs keeps the sign bit clear.
-  return bigIntToBytes(value, (value.toString(2).length >> 3) + 1);
+/** The big-endian number in `bytes` from `start` to `end`: unpadded, bar one zero that keeps the sign bit clear. */
+function writeDerInteger(writer: Writer, bytes: Uint8Array, start: number, end: number): void {
+  let first = start;
+  while (first < end - 1 && bytes[first] === 0) first++;
+  const padding = (bytes[first] as number) >> 7;
+  writer.u8(0x02).u8(padding + end - first);
+  if (padding) writer.u8(0);
+  for (let at = first; at < end; at++) writer.u8(bytes[at] as number);
+}
+
+/** From `r || s` in two halves of equal length. */
+function encodeHalves(halves: Uint8Array, sighashType: number): Uint8Array {
+  const encoded = writeAll((writer) => {
+    writeDerInteger(writer.u8(0x30).u8(0), halves, 0, halves.length / 2);
+    writeDerInteger(writer, halves, halves.length / 2, halves.length);
+    writer.u8(sighashType);
+  });
+  encoded[1] = checkInteger(encoded.length - 3, 0, 0x7f, "A DER signature's length");
+  return encoded;
 }
 
 export function encodeEcdsaSignature({ r, s, sighashType }: EcdsaSignature): Uint8Array {
-  const body = new Writer().u8(0x02).varBytes(derInteger(r)).u8(0x02).varBytes(derInteger(s)).finish();
-  return new Writer().u8(0x30).varBytes(body).u8(sighashType).finish();
+  // A decoded signature may hold numbers past 32 bytes.
+  const size = Math.ceil((r > s ? r : s).toString(16).length / 2);
+  return encodeHalves(concatBytes(bigIntToBytes(r, size), bigIntToBytes(s, size)), sighashType);
 }
 
 /** From the 64 bytes `r || s` that HSMs and curve libraries give. */
 export function ecdsaFromCompact(compact: Uint8Array, sighashType: number): EcdsaSignature {
   checkLength(compact, 64, 'A compact signature');
-  return { r: bytesToBigInt(compact.subarray(0, 32)), s: bytesToBigInt(compact.subarray(32)), sighashType };
+  return { r: bytesToBigInt(partOf(compact, 0, 32)), s: bytesToBigInt(partOf(compact, 32)), sighashType };
 }
 
 export function hasLowS({ s }: Pick<EcdsaSignature, 's'>): boolean {
@@ -73,16 +92,25 @@ export function withLowS(signature: EcdsaSignature): EcdsaSignature {
   return hasLowS(signature) || signature.s >= CURVE_ORDER ? signature : { ...signature, s: CURVE_ORDER - signature.s };
 }
 
-/** Deterministic, with a low S; the same bytes as Core gives. */
-export function signEcdsa(digest: Uint8Array, key: PrivateKey, options: EcdsaOptions = {}): EcdsaSignature {
-  const { sighashType = SIGHASH.ALL, lowR = true, curve = defaultCurve } = options;
+function signCompact(digest: Uint8Array, key: PrivateKey, options: EcdsaOptions): Uint8Array {
+  const { lowR = true, curve = defaultCurve } = options;
   const secret = key.reveal();
   let compact = curve.signEcdsa(checkLength(digest, 32, 'A digest'), secret);
   for (let counter = 1; lowR && (compact[0] as number) >= 0x80; counter++) {
     compact = curve.signEcdsa(digest, secret, new Writer().u32(counter).bytes(new Uint8Array(28)).finish());
   }
   secret.fill(0);
-  return ecdsaFromCompact(compact, sighashType);
+  return checkLength(compact, 64, 'A compact signature');
+}
+
+/** Deterministic, with a low S; the same bytes as Core gives. */
+export function signEcdsa(digest: Uint8Array, key: PrivateKey, options: EcdsaOptions = {}): EcdsaSignature {
+  return ecdsaFromCompact(signCompact(digest, key, options), options.sighashType ?? SIGHASH.ALL);
+}
+
+/** `signEcdsa` straight to the form that scripts carry. */
+export function signEcdsaEncoded(digest: Uint8Array, key: PrivateKey, options: EcdsaOptions): Uint8Array {
+  return encodeHalves(signCompact(digest, key, options), options.sighashType ?? SIGHASH.ALL);
 }
 
 /** False for a bad key too. A high S verifies, as in consensus; relay also wants `hasLowS`. */

@@ -63,8 +63,8 @@ function finalInput(
 ): PsbtInput {
   const rules = psbtRules(psbt.network);
   const kept: Record<string, unknown> = {};
-  for (const [name, value] of Object.entries(fieldsOf(input))) {
-    if (options.keepFields || !rules.input.byName.get(name)?.untilFinal) kept[name] = value;
+  for (const name of Object.keys(input)) {
+    if (options.keepFields || !rules.input.byName.get(name)?.untilFinal) kept[name] = fieldsOf(input)[name];
   }
   // BIP 174 leaves an empty part unset. If both are empty, one must stay to show that the input is final.
   if (scriptSig.length > 0) kept.finalScriptSig = scriptSig;

@@ -7,7 +7,7 @@ import { templateHasher } from '../interpreter/template-hash.ts';
 import { SEQUENCE_FINAL } from '../script/locktime.ts';
 import type { Psbt, PsbtInput, ScriptFields } from './psbt.ts';
 import type { HeldSignature } from './signatures.ts';
-import { slotId } from './slots.ts';
+import { finder, slotKey } from './slots.ts';
 import { type Spend, statedTaproot } from './spending.ts';
 import { unsignedTransaction } from './transaction.ts';
 
@@ -16,13 +16,12 @@ import { unsignedTransaction } from './transaction.ts';
 /** Keys with an origin come first. */
 export function knownKeys(fields: ScriptFields & Partial<PsbtInput>): KnownKey[] {
   const { derivations = [], tapDerivations = [], partialSignatures = [], tapScriptSignatures = [] } = fields;
-  return [
-    ...[...derivations, ...tapDerivations].map(({ publicKey, fingerprint, path }) => ({
-      publicKey,
-      origin: { fingerprint, path },
-    })),
-    ...[...partialSignatures, ...tapScriptSignatures].map(({ publicKey }) => ({ publicKey })),
-  ];
+  const keys: KnownKey[] = [];
+  for (const { publicKey, fingerprint, path } of derivations.concat(tapDerivations)) {
+    keys.push({ publicKey, origin: { fingerprint, path } });
+  }
+  for (const { publicKey } of partialSignatures.concat(tapScriptSignatures)) keys.push({ publicKey });
+  return keys;
 }
 
 export function knownScripts(spend: Spend, script: Uint8Array): KnownScripts {
@@ -57,11 +56,11 @@ export function satisfierFor(psbt: Psbt): Satisfier {
   const tx: Transaction = unsignedTransaction(psbt);
   const templateHash = once(() => templateHasher({ tx, network }));
   return (known, { index, input }, signatures, instead) => {
-    const bySlot = new Map(signatures.map((held) => [slotId(held), held.signature]));
+    const bySlot = finder(signatures, slotKey);
     const provider: SpendProvider = {
-      ecdsaSignature: (publicKey) => bySlot.get(slotId({ publicKey })),
+      ecdsaSignature: (publicKey) => bySlot(publicKey)?.signature,
       keyPathSignature: () => signatures.find(({ scheme, leafHash }) => scheme === 'schnorr' && !leafHash)?.signature,
-      leafSignature: (publicKey, leafHash) => bySlot.get(slotId({ publicKey, leafHash })),
+      leafSignature: (publicKey, leafHash) => bySlot(slotKey({ publicKey, leafHash }))?.signature,
       preimage: preimageIn(input),
       template: (hash) => equalBytes(hash, templateHash()(index)),
       timing: { version: tx.version, locktime: tx.locktime, sequence: input.sequence ?? SEQUENCE_FINAL },

@@ -59,7 +59,11 @@ export function judgeSignature(spend: Spend, held: HeldSignature): SignatureVerd
 }
 
 export function heldSignatures({ input, scripts }: Spend): HeldSignature[] {
-  const held: HeldSignature[] = (input.partialSignatures ?? []).map((each) => ({ ...each, scheme: 'ecdsa' }));
+  const held: HeldSignature[] = (input.partialSignatures ?? []).map(({ publicKey, signature }) => ({
+    publicKey,
+    signature,
+    scheme: 'ecdsa',
+  }));
   if (input.tapKeySignature) {
     const publicKey = scripts.kind === 'taproot' ? scripts.outputKey : EMPTY;
     held.push({ publicKey, signature: input.tapKeySignature, scheme: 'schnorr' });

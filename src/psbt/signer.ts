@@ -3,7 +3,7 @@ import type { Random } from '../bytes/random.ts';
 import type { DescriptorSecret } from '../descriptor/key.ts';
 import type { SecretDescriptor } from '../descriptor/parse.ts';
 import type { ExtendedPrivateKey } from '../keys/bip32.ts';
-import { encodeEcdsaSignature, signEcdsa } from '../keys/ecdsa.ts';
+import { signEcdsaEncoded } from '../keys/ecdsa.ts';
 import type { PrivateKey } from '../keys/private-key.ts';
 import { toXOnly } from '../keys/public-key.ts';
 import { encodeSchnorrSignature, signSchnorr } from '../keys/schnorr.ts';
@@ -61,10 +61,9 @@ function heldSlots(spend: Spend, keyring: Keyring, options: SigningOptions): Hel
     if (key && scripts.kind === 'taproot' && equalBytes(toXOnly(key.publicKey), scripts.outputKey))
       return [{ slot, key }];
   }
-  return scriptSlots(spend, keyring.keyByHash).flatMap((slot) => {
-    const key = keyFor(slot);
-    return key ? [{ slot, key }] : [];
-  });
+  return scriptSlots(spend, keyring.keyByHash)
+    .map((slot) => ({ slot, key: keyFor(slot) }))
+    .filter((each): each is HeldSlot => each.key !== undefined);
 }
 
 function sign(spend: Spend, { slot, key }: HeldSlot, sighashType: number, { lowR, random }: SignOptions): Uint8Array {
@@ -72,7 +71,7 @@ function sign(spend: Spend, { slot, key }: HeldSlot, sighashType: number, { lowR
   const digest = spend.digest(sighashType, slot.leafHash);
   return spend.scripts.kind === 'taproot'
     ? encodeSchnorrSignature(signSchnorr(digest, key, { sighashType, auxiliary: random?.(32), curve }))
-    : encodeEcdsaSignature(signEcdsa(digest, key, { sighashType, lowR, curve }));
+    : signEcdsaEncoded(digest, key, { sighashType, lowR, curve });
 }
 
 function isSecretDescriptor(key: SigningKey): key is SecretDescriptor {

@@ -139,7 +139,8 @@ export interface NewSignature {
 
 function signInput(input: PsbtInput, added: readonly NewSignature[]): PsbtInput {
   const taproot = added[0]?.spend.scripts.kind === 'taproot';
-  const signed = { ...input };
+  // V8 is slow to add a field to a copy that a spread made.
+  const signed: { -readonly [Name in keyof PsbtInput]: PsbtInput[Name] } = Object.assign({}, input);
   const inLeaves: TapScriptSignature[] = [];
   if (!taproot) {
     const partial = added.map(({ slot, signature }) => ({ publicKey: slot.publicKey, signature }));

@@ -1,9 +1,10 @@
 import { once } from '../bitcoin/sighash-shared.ts';
-import { equalBytes } from '../bytes/bytes.ts';
+import { concatBytes, equalBytes } from '../bytes/bytes.ts';
 import { toHex } from '../bytes/text.ts';
 import { formatOrigin, type KeyOrigin } from '../keys/path.ts';
 import { scriptInstructions } from '../script/instructions.ts';
 import { OP } from '../script/opcodes.ts';
+import { isP2pkh } from '../script/templates.ts';
 import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';
 import type { Derivation, PartialSignature, PsbtInput } from './psbt.ts';
 import { provenLeaves, type Spend, statedTaproot } from './spending.ts';
@@ -26,7 +27,7 @@ export interface Slot {
 export type KeyByHash = (hash: Uint8Array) => Uint8Array | undefined;
 
 /** Finds items by their key. The index is built on first use, and not at all for a single item. */
-function finder<Item>(
+export function finder<Item>(
   items: readonly Item[] = [],
   keyOf: (item: Item) => Uint8Array,
 ): (key: Uint8Array) => Item | undefined {
@@ -60,12 +61,14 @@ function keyResolver({ input, network }: Spend, fallback: KeyByHash | undefined)
 
 /** The distinct keys in a script: pushed ones of these sizes, and those behind `DUP HASH160 <hash>`. */
 function scriptKeys(script: Uint8Array, sizes: readonly number[], resolve: KeyByHash): Uint8Array[] {
+  const isKey = (key: Uint8Array | undefined): key is Uint8Array => !!key && sizes.includes(key.length);
+  if (isP2pkh(script)) return [resolve(script.slice(3, 23))].filter(isKey);
   const keys = scriptInstructions(script).flatMap(({ data }, at, all) => {
     const isKeyHash = data?.length === 20 && all[at - 1]?.opcode === OP.HASH160 && all[at - 2]?.opcode === OP.DUP;
     const next = all[at + 1]?.opcode;
     // Bytes that are only compared are a hash.
     const key = isKeyHash ? resolve(data) : next === OP.EQUAL || next === OP.EQUALVERIFY ? undefined : data;
-    return key && sizes.includes(key.length) ? [key] : [];
+    return isKey(key) ? [key] : [];
   });
   return keys.length <= 1 ? keys : [...new Map(keys.map((key) => [toHex(key), key])).values()];
 }
@@ -121,8 +124,12 @@ export function scriptSlots(spend: Spend, keyByHash?: KeyByHash): Slot[] {
   );
 }
 
-export function slotId({ publicKey, leafHash }: Pick<Slot, 'publicKey' | 'leafHash'>): string {
-  return toHex(publicKey) + (leafHash ? toHex(leafHash) : '');
+export function slotKey({ publicKey, leafHash }: Pick<Slot, 'publicKey' | 'leafHash'>): Uint8Array {
+  return leafHash ? concatBytes(publicKey, leafHash) : publicKey;
+}
+
+export function slotId(slot: Pick<Slot, 'publicKey' | 'leafHash'>): string {
+  return toHex(slotKey(slot));
 }
 
 /** Every slot that someone can fill, the key path first. BIP 341's unspendable key has none. */

@@ -1,4 +1,4 @@
-import { EMPTY } from '../bytes/bytes.ts';
+import { EMPTY, partOf } from '../bytes/bytes.ts';
 import { OP, smallNumberOf } from './opcodes.ts';
 
 /** One step of a script. `script.subarray(offset, end)` is its exact encoding. */
@@ -21,7 +21,7 @@ export function instructionAt(script: Uint8Array, offset: number): Instruction {
   for (let i = start - 1; i > offset; i--) size = size * 256 + (script[i] ?? 0);
   const end = start + size;
   if (end > script.length) return { opcode, data: undefined, offset, end: script.length, truncated: true };
-  return { opcode, data: size === 0 ? EMPTY : script.subarray(start, end), offset, end, truncated: false };
+  return { opcode, data: size === 0 ? EMPTY : partOf(script, start, end), offset, end, truncated: false };
 }
 
 /** Splits any bytes into instructions. It never throws: a script is judged only when it runs. */

@@ -1,5 +1,6 @@
-import { checkLength } from '../bytes/bytes.ts';
+import { checkLength, partOf } from '../bytes/bytes.ts';
 import { checkInteger, TapwrightError } from '../bytes/error.ts';
+import { writeAll } from '../bytes/writer.ts';
 import { ScriptBuilder } from './builder.ts';
 import { type Instruction, isPushOnly, minimalPushOpcode, scriptInstructions } from './instructions.ts';
 import { MAX_MULTISIG_KEYS } from './limits.ts';
@@ -29,7 +30,7 @@ export function p2pkScript(key: Uint8Array): Uint8Array {
 
 export function p2pkhScript(keyHash: Uint8Array): Uint8Array {
   const hash = checkLength(keyHash, 20, 'A key hash');
-  return new ScriptBuilder().op(OP.DUP, OP.HASH160).push(hash).op(OP.EQUALVERIFY, OP.CHECKSIG).build();
+  return writeAll((writer) => writer.u8(OP.DUP).u8(OP.HASH160).varBytes(hash).u8(OP.EQUALVERIFY).u8(OP.CHECKSIG));
 }
 
 export function p2shScript(scriptHash: Uint8Array): Uint8Array {
@@ -77,14 +78,14 @@ export function nullDataScript(...items: readonly Uint8Array[]): Uint8Array {
 export function witnessProgramOf(script: Uint8Array): WitnessProgram | undefined {
   if (script.length < 4 || script.length > 42 || script[1] !== script.length - 2) return undefined;
   const version = smallNumberOf(script[0] as number);
-  return version === undefined ? undefined : { version, program: script.subarray(2) };
+  return version === undefined ? undefined : { version, program: partOf(script, 2) };
 }
 
 export function isP2sh(script: Uint8Array): boolean {
   return script.length === 23 && script[0] === OP.HASH160 && script[1] === 20 && script[22] === OP.EQUAL;
 }
 
-function isP2pkh(script: Uint8Array): boolean {
+export function isP2pkh(script: Uint8Array): boolean {
   const opens = script[0] === OP.DUP && script[1] === OP.HASH160 && script[2] === 20;
   return script.length === 25 && opens && script[23] === OP.EQUALVERIFY && script[24] === OP.CHECKSIG;
 }
@@ -132,12 +133,12 @@ function classifyWitness({ version, program }: WitnessProgram): ScriptTemplate {
 }
 
 export function classifyScript(script: Uint8Array): ScriptTemplate {
-  if (isP2sh(script)) return { type: 'p2sh', hash: script.subarray(2, 22) };
-  if (isP2pkh(script)) return { type: 'p2pkh', hash: script.subarray(3, 23) };
+  if (isP2sh(script)) return { type: 'p2sh', hash: partOf(script, 2, 22) };
+  if (isP2pkh(script)) return { type: 'p2pkh', hash: partOf(script, 3, 23) };
   const witness = witnessProgramOf(script);
   if (witness) return classifyWitness(witness);
   if (script[0] === OP.RETURN && isPushOnly(script.subarray(1))) return { type: 'null-data' };
-  const key = script.subarray(1, -1);
+  const key = partOf(script, 1, -1);
   if (script[0] === key.length && script.at(-1) === OP.CHECKSIG && hasKeyForm(key)) return { type: 'p2pk', key };
   return matchMultisig(script) ?? { type: 'nonstandard' };
 }
