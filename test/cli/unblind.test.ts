@@ -5,7 +5,9 @@ import { encodeTransaction } from '../../src/chain/transaction.ts';
 import { mnemonicFromEntropy, seedFromMnemonic } from '../../src/keys/bip39.ts';
 import { slip77MasterKey } from '../../src/liquid/blinding-keys/derive.ts';
 import { blindingKeyOf } from '../../src/liquid/blinding-keys/finder.ts';
+import { blindFunding } from '../../src/liquid/funding/blind.ts';
 import { fundIssuance } from '../../src/liquid/funding/issue.ts';
+import { formatPsbt } from '../../src/psbt/codec.ts';
 import { LBTC, network } from '../liquid/support.ts';
 import { testWallet } from '../liquid/wallet.ts';
 import { tapwright, tapwrightJson, tempFile } from '../support/cli.ts';
@@ -43,6 +45,12 @@ test("the issuer's descriptor opens the change and the issuance", async () => {
   const { json } = await unblind(alice.text);
   expect(json.outputs).toEqual([{ index: 0, asset: formatId(LBTC), value: String(9000n - funding.fee) }]);
   expect(json.issuances).toEqual([{ input: 0, kind: 'asset', asset, value: String(amount) }]);
+});
+
+test('a PSET opens as its transaction does', async () => {
+  const pset = formatPsbt(await blindFunding(funding));
+  const opened = await tapwrightJson(['unblind', pset, '--keys', '-'], { stdin: master });
+  expect(opened).toEqual(await unblind(master));
 });
 
 test('blinders are shown only when asked for, as Elements shows them', async () => {

@@ -1,14 +1,18 @@
 import { formatAmount } from '../../bytes/amount.ts';
-import { equalBytes } from '../../bytes/bytes.ts';
+import { equalBytes, startsWithBytes } from '../../bytes/bytes.ts';
 import { formatId } from '../../bytes/ids.ts';
 import { readBinary } from '../../bytes/input.ts';
+import { utf8Bytes } from '../../bytes/text.ts';
 import { decodeTransaction } from '../../chain/transaction.ts';
-import { readOnNetwork } from '../../decode/networks.ts';
+import { type NetworkChoice, type OnNetwork, readOnNetwork } from '../../decode/networks.ts';
+import { decodePsbtOnNetwork } from '../../decode/psbt.ts';
 import { unblindTransaction } from '../../liquid/blinding-keys/unblind-transaction.ts';
 import type { Opening } from '../../liquid/confidential/commitments.ts';
 import { asLiquidNetwork, type LiquidNetwork } from '../../liquid/network.ts';
 import { explicitAmountOf, isFeeOutput, outputBlinding } from '../../liquid/output.ts';
+import type { Pset } from '../../liquid/pset/pset.ts';
 import type { LiquidOutput, LiquidTransaction } from '../../liquid/shapes.ts';
+import { unsignedTransaction } from '../../psbt/transaction.ts';
 import type { Command } from '../command.ts';
 import { readSecretsOption, SECRETS_OPTIONS } from '../secrets-input.ts';
 import { type Cell, dim, good, type Text, warn } from '../text.ts';
@@ -58,8 +62,23 @@ function paysFeeOn({ outputs }: LiquidTransaction, { policyAsset }: LiquidNetwor
     .some((fee) => equalBytes(explicitAmountOf(fee)?.asset ?? policyAsset, policyAsset));
 }
 
+const PSET_MAGIC = utf8Bytes('pset');
+
+/** A PSET is opened as the transaction that it will be, so that a party can see what it gets before signing. */
+async function readSubject(bytes: Uint8Array, choice: NetworkChoice): Promise<OnNetwork<LiquidTransaction>> {
+  if (startsWithBytes(bytes, PSET_MAGIC)) {
+    const pset = (await decodePsbtOnNetwork(bytes, choice)) as Pset;
+    return { value: unsignedTransaction(pset), network: pset.network };
+  }
+  return readOnNetwork(
+    choice,
+    (candidate) => decodeTransaction(bytes, asLiquidNetwork(candidate)),
+    (tx, candidate) => paysFeeOn(tx, asLiquidNetwork(candidate)),
+  );
+}
+
 export const command: Command = {
-  arguments: { '<tx>': 'the Liquid transaction: hex, a file, or - for standard input' },
+  arguments: { '<tx>': 'a Liquid transaction or PSET: the text, a file, or - for standard input' },
   options: [
     ...SECRETS_OPTIONS,
     { flags: '--blinders', help: 'also show the blinders, with which anyone can check these amounts' },
@@ -67,12 +86,7 @@ export const command: Command = {
   examples: ['unblind payment.hex --keys view-keys.txt'],
 
   async run(context, argument) {
-    const bytes = readBinary(await context.data(argument));
-    const found = await readOnNetwork(
-      context.networkChoice,
-      (candidate) => decodeTransaction(bytes, asLiquidNetwork(candidate)),
-      (tx, candidate) => paysFeeOn(tx, asLiquidNetwork(candidate)),
-    );
+    const found = await readSubject(readBinary(await context.data(argument)), context.networkChoice);
     const [tx, network] = [found.value, asLiquidNetwork(found.network)];
     const secrets = await readSecretsOption(context, network);
     const { outputs, issuances } = await unblindTransaction(tx, secrets, network);
