@@ -34,6 +34,8 @@ export interface Blinding {
   readonly key?: PlainKey | undefined;
   /** Even the public text lets its reader unblind. */
   readonly showsViewKey?: boolean | undefined;
+  /** Even the public text spells a secret out. */
+  readonly spellsSecret?: boolean | undefined;
   /** `derived` is `key` at the script's index and branch. */
   blindingKey(script: Uint8Array, derived: PublicKey | undefined): Uint8Array;
   /** The text around `inner`, without a checksum. `key` is this object's own; `reveal` asks for the private form. */

@@ -53,3 +53,8 @@ export function formatDescriptor(descriptor: Descriptor<DescriptorKey | string>,
   const text = blinding ? blinding.format(plain, blinding.key, options.secrets !== undefined) : plain;
   return options.checksum === false ? text : withChecksum(text);
 }
+
+/** The text for reports and logs. A wrapper that has no form without its secret is left off. */
+export function reportedDescriptor(descriptor: Descriptor<DescriptorKey | string>): string {
+  return formatDescriptor(descriptor.blinding?.spellsSecret ? { ...descriptor, blinding: undefined } : descriptor);
+}
