@@ -30,7 +30,7 @@ export interface VtxoScript {
   readonly script: Uint8Array;
 }
 
-export const MAX_VTXO_LEAVES = 1000;
+const MAX_VTXO_LEAVES = 1000;
 
 function checkCount({ length }: readonly unknown[]): void {
   if (length === 0) throw new TapwrightError('invalid-tree', 'A VTXO script needs at least one closure.');
