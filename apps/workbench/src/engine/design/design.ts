@@ -1,0 +1,121 @@
+import { attempt, formatFeeRate, parseFeeRate, TapwrightError, toHex } from 'tapwright/bytes';
+import { branchCount, deriveAddresses, isRanged } from 'tapwright/descriptor';
+import {
+  countPaths,
+  normalizePolicy,
+  type Policy,
+  policyKeys,
+  type SpendingPath,
+  spendingPaths,
+} from 'tapwright/policy';
+import { describeDescriptor, type WalletPolicyReport } from 'tapwright/wallet';
+import { type Needs, needsOf, type Signer, type SignerOf, signerPalette } from '../needs.ts';
+import { naming } from '../problem.ts';
+import { type CostColumn, costColumn, variantsOf } from './costs.ts';
+import { type Box, conditionDiagram, taprootDiagram } from './diagrams.ts';
+import { isTestNetwork } from './keys.ts';
+import { type DesignRequest, type Reading, readDesign } from './read.ts';
+import { type Timeline, timelines } from './timeline.ts';
+
+export interface Figures {
+  readonly conditions: Box;
+  /** `own` is false when the tree was compiled for comparison. */
+  readonly taproot: { readonly tree: Box; readonly own: boolean } | undefined;
+  readonly timelines: readonly Timeline[];
+  readonly paths: readonly Needs[];
+  /** In decimal: there may be far more than are listed. */
+  readonly pathCount: string;
+  readonly columns: readonly CostColumn[];
+  readonly feeRate: string;
+}
+
+/** What a wallet is set up from. */
+export interface Products {
+  readonly descriptor: string;
+  readonly walletPolicy: WalletPolicyReport;
+  /** By branch; a sentence where they cannot be derived. */
+  readonly addresses: readonly (readonly string[])[] | string;
+}
+
+export interface Design {
+  readonly form: Reading['form'];
+  readonly network: string;
+  readonly type: string;
+  readonly names: readonly Signer[];
+  /** The names that sample keys stand in for. */
+  readonly unbound: readonly string[];
+  readonly warnings: readonly string[];
+  readonly figures: Figures | undefined;
+  /** Withheld when a sample key would guard real coins. */
+  readonly products: Products | undefined;
+}
+
+const MAX_PATHS = 40;
+const ADDRESSES_SHOWN = 5;
+const BRANCHES_SHOWN = 2;
+const HOLDS_SECRETS = 'The text holds private keys. Only their public halves are shown, copied or shared.';
+
+/** Colours in the order of the policy's text. */
+export function paletteOf({ policy }: Reading): SignerOf {
+  const signerOf = signerPalette();
+  for (const name of policy ? policyKeys(policy) : []) signerOf(name);
+  return signerOf;
+}
+
+function figuresOf(reading: Reading, policy: Policy<string>, signerOf: SignerOf, feeRate: string): Figures {
+  const { network } = reading.descriptor;
+  const rate = naming('Fee rate', () => parseFeeRate(feeRate));
+  const normal = normalizePolicy(policy);
+  const paths: SpendingPath<string>[] = [];
+  for (const path of spendingPaths(normal)) if (paths.push(path) >= MAX_PATHS) break;
+  const variants = variantsOf(reading, policy);
+  const trees = variants.flatMap(({ descriptor, keyName, own }) => {
+    const tree = descriptor instanceof TapwrightError ? undefined : taprootDiagram(descriptor, keyName, signerOf);
+    return tree ? [{ tree, own }] : [];
+  });
+  return {
+    conditions: conditionDiagram(policy, signerOf, network),
+    taproot: trees[0],
+    timelines: timelines(paths, signerOf, network),
+    paths: paths.map((path) => needsOf(path, signerOf, network)),
+    pathCount: String(countPaths(normal)),
+    columns: variants.map((variant) => costColumn(variant, paths, reading, rate)),
+    feeRate: formatFeeRate(rate),
+  };
+}
+
+function addressesOf({ descriptor, secrets }: Reading): Products['addresses'] {
+  const to = isRanged(descriptor) ? ADDRESSES_SHOWN - 1 : 0;
+  const onBranch = (branch: number): string[] =>
+    [...deriveAddresses(descriptor, { to, branch, secrets })].map(
+      ({ address, script }) => address ?? `script ${toHex(script)}`,
+    );
+  const length = Math.min(branchCount(descriptor), BRANCHES_SHOWN);
+  const addresses = attempt(() => Array.from({ length }, (_, branch) => onBranch(branch)));
+  return addresses instanceof TapwrightError ? addresses.message : addresses;
+}
+
+export async function design(request: DesignRequest): Promise<Design> {
+  const reading = await readDesign(request);
+  const { descriptor, policy, names, secrets } = reading;
+  const signerOf = paletteOf(reading);
+  const report = describeDescriptor(descriptor, { maxPaths: 0 });
+  const unbound = names.flatMap(({ name, key }) => (key ? [] : name));
+  const isSafeToShow = unbound.length === 0 || isTestNetwork(descriptor.network);
+  return {
+    form: reading.form,
+    network: report.network,
+    type: report.type,
+    names: names.map(({ name }) => signerOf(name)),
+    unbound,
+    warnings: [...reading.assumptions, ...report.warnings, ...(secrets.length > 0 ? [HOLDS_SECRETS] : [])],
+    figures: policy && figuresOf(reading, policy, signerOf, request.feeRate),
+    products: isSafeToShow
+      ? {
+          descriptor: report.watchOnly ?? report.descriptor,
+          walletPolicy: report.walletPolicy,
+          addresses: addressesOf(reading),
+        }
+      : undefined,
+  };
+}

@@ -1,0 +1,28 @@
+import type { Problem } from './problem.ts';
+
+export type OnProgress = (done: number, total: number) => void;
+
+/** All that the page asks of the library. Each loads on first need. */
+export const JOBS = {
+  design: async () => (await import('./design/design.ts')).design,
+  rehearse: async () => (await import('./design/rehearsal.ts')).rehearseDesign,
+  inspect: async () => (await import('./inspect/inspect.ts')).inspect,
+  debug: async () => (await import('./debug/debug.ts')).debug,
+  sample: async () => (await import('./samples.ts')).makeSample,
+  share: async () => (await import('./share.ts')).share,
+};
+
+export type JobName = keyof typeof JOBS;
+type Job<Name extends JobName> = Awaited<ReturnType<(typeof JOBS)[Name]>>;
+export type RequestOf<Name extends JobName> = Parameters<Job<Name>>[0];
+export type ResultOf<Name extends JobName> = Awaited<ReturnType<Job<Name>>>;
+
+export interface Order {
+  readonly name: JobName;
+  readonly request: unknown;
+}
+
+export type Reply<Result = unknown> =
+  | { readonly progress: { readonly done: number; readonly total: number } }
+  | { readonly result: Result }
+  | { readonly problem: Problem };

@@ -1,0 +1,98 @@
+import { parseFeeRate, TapwrightError, toHex } from 'tapwright/bytes';
+import { encodeOutput, encodeTransaction } from 'tapwright/chain';
+import { type Decoded, decodeData, type NetworkChoice, readWalletOnNetwork } from 'tapwright/decode';
+import type { Descriptor } from 'tapwright/descriptor';
+import type { Pset } from 'tapwright/liquid';
+import { formatPsbt, type Psbt } from 'tapwright/psbt';
+import { formatLink, type LinkFields } from '../link.ts';
+import { type DebugRequest, readSpend } from './debug/debug.ts';
+import { type DesignRequest, readDesign } from './design/read.ts';
+import type { InspectRequest } from './inspect/inspect.ts';
+import { mayHoldPreimage, psbtMayHoldPreimage } from './preimages.ts';
+import { paymentOf, readSpent } from './spend.ts';
+
+// A link is written from what was understood, never from what was pasted. What is not known to be public is refused.
+
+export type ShareRequest =
+  | ({ readonly view: 'design' } & DesignRequest)
+  | ({ readonly view: 'inspect' } & InspectRequest)
+  | ({ readonly view: 'debug' } & DebugRequest);
+
+/** Messengers and mail cut longer links short. */
+const MAX_LINK_LENGTH = 100_000;
+const PREIMAGE = 'A witness or a field holds what may be a preimage.';
+
+function refusal(reason: string): TapwrightError {
+  return new TapwrightError('not-shareable', `No link was made. ${reason}`, { hint: 'A link never holds a secret.' });
+}
+
+function checkViewKey({ blinding }: Descriptor): void {
+  if (blinding?.showsViewKey) throw refusal('This descriptor has no form without its view key.');
+}
+
+async function designFields(request: DesignRequest): Promise<LinkFields> {
+  const { descriptor, publicText, names } = await readDesign(request);
+  checkViewKey(descriptor);
+  parseFeeRate(request.feeRate);
+  return {
+    text: publicText,
+    context: request.context,
+    feeRate: request.feeRate,
+    unsafe: request.allowUnsafe ? '1' : undefined,
+    ...Object.fromEntries(names.map(({ name, key }) => [`key.${name}`, key])),
+  };
+}
+
+/** A scalar is a sum of blinders, and a reissuance's nonce is its token's. */
+function holdsBlinders({ scalars, inputs }: Pset): boolean {
+  return !!scalars?.length || inputs.some(({ issuanceBlindingNonce }) => issuanceBlindingNonce?.some(Boolean));
+}
+
+function psbtText(psbt: Psbt): string {
+  if (psbtMayHoldPreimage(psbt)) throw refusal(PREIMAGE);
+  if ([psbt, ...psbt.inputs, ...psbt.outputs].some(({ unknown }) => unknown?.length))
+    throw refusal('It has fields of unknown meaning, which could hold anything.');
+  if (holdsBlinders(psbt as Pset)) throw refusal('It holds blinding factors.');
+  return formatPsbt(psbt);
+}
+
+function spendFields({ tx, spent, network }: Awaited<ReturnType<typeof readSpend>>): LinkFields {
+  if (mayHoldPreimage(tx, spent)) throw refusal(PREIMAGE);
+  const outputs = spent.map((output) => (output ? toHex(encodeOutput(output, network)) : 'null'));
+  return { data: toHex(encodeTransaction(tx, network)), spent: spent.some(Boolean) ? outputs.join(',') : undefined };
+}
+
+/** The field of an explanation that names the same thing again, and is public. */
+function publicField({ kind, type, address, miniscript, xpub }: Decoded): string {
+  if (kind === 'descriptor') return kind;
+  if (kind.endsWith('address') && address) return 'address';
+  if (kind === 'script' && (address || miniscript)) return 'hex';
+  if (kind !== 'key') throw refusal(`Data of the kind “${kind}” is not known to be free of secrets.`);
+  // 32 bytes that were read as an x-only key could as well be a private one.
+  if (type !== 'public' && type !== 'extended-public') throw refusal('This is, or could be, a private key.');
+  return xpub ? 'xpub' : 'publicKey';
+}
+
+async function inspectFields({ data, choice, as, spent }: InspectRequest): Promise<LinkFields> {
+  const decoded = await decodeData(data, { ...choice, as, allowUnsafe: true });
+  const payment = await paymentOf(decoded, choice);
+  if (payment?.psbt) return { data: psbtText(payment.psbt) };
+  if (payment) return spendFields({ ...payment, spent: readSpent(spent, payment.tx, payment.network) });
+  if (decoded.kind === 'descriptor')
+    checkViewKey((await readWalletOnNetwork(data, choice, { allowUnsafe: true })).descriptor);
+  return { data: String(decoded[publicField(decoded)]), as: decoded.kind };
+}
+
+async function fieldsOf(request: ShareRequest): Promise<LinkFields> {
+  if (request.view === 'design') return designFields(request);
+  if (request.view === 'inspect') return inspectFields(request);
+  return { ...spendFields(await readSpend(request)), rules: request.rules, input: request.input?.toString() };
+}
+
+/** The fragment of a link that shows the same thing. A browser sends a fragment to no server. */
+export async function share(request: ShareRequest): Promise<string> {
+  const { network, genesis, policyAsset }: NetworkChoice = request.choice;
+  const link = formatLink(request.view, { ...(await fieldsOf(request)), network, genesis, policyAsset });
+  if (link.length <= MAX_LINK_LENGTH) return link;
+  throw new TapwrightError('too-large', `No link was made. It would be longer than ${MAX_LINK_LENGTH} characters.`);
+}

@@ -1,0 +1,22 @@
+export const VIEWS = ['design', 'inspect', 'debug'] as const;
+export type ViewName = (typeof VIEWS)[number];
+
+/** What a view starts from. */
+export type LinkFields = Readonly<Record<string, string | undefined>>;
+
+export interface Link {
+  readonly view: ViewName;
+  /** Undefined for a link that only switches views. */
+  readonly fields: LinkFields | undefined;
+}
+
+export function formatLink(view: ViewName, fields: LinkFields): string {
+  const given = Object.entries(fields).flatMap(([name, value]) => (value ? [[name, value]] : []));
+  return `#${view}?${new URLSearchParams(given)}`;
+}
+
+export function parseLink(fragment: string): Link {
+  const [, name, query] = /^#?([^?]*)(?:\?(.*))?$/s.exec(fragment) ?? [];
+  const view = VIEWS.find((each) => each === name);
+  return { view: view ?? 'design', fields: view && query ? Object.fromEntries(new URLSearchParams(query)) : undefined };
+}

@@ -1,0 +1,121 @@
+import type { ComponentChildren, JSX } from 'preact';
+import { useId, useRef, useState } from 'preact/hooks';
+import { TapwrightError, textIn, type UserData } from 'tapwright/bytes';
+import type { Problem } from '../engine/problem.ts';
+import { PRIVATE_TEXT } from './fields.tsx';
+import { ProblemNotice } from './notices.tsx';
+
+const MAX_FILE_MEGABYTES = 32;
+/** A browser takes seconds to lay more out, so a longer text is held like a binary file. */
+const MAX_SHOWN_LENGTH = 300_000;
+
+const NOT_TEXT = { code: 'not-text', message: 'The file is not text in UTF-8 or UTF-16.' };
+
+async function readFile(file: File): Promise<UserData> {
+  if (file.size > MAX_FILE_MEGABYTES * 2 ** 20)
+    throw new TapwrightError('too-large', `A file is limited to ${MAX_FILE_MEGABYTES} MB.`);
+  const bytes = new Uint8Array(await file.arrayBuffer());
+  return textIn(bytes) ?? bytes;
+}
+
+interface DropZoneProps {
+  readonly label: ComponentChildren;
+  /** What the file is, for the button's name. */
+  readonly subject: string;
+  readonly onText: (text: string) => void;
+  /** Without it, a binary file is refused. */
+  readonly onBytes?: ((bytes: Uint8Array) => void) | undefined;
+  readonly children: ComponentChildren;
+}
+
+/** A field that also takes a file, dropped or chosen. */
+export function DropZone({ label, subject, onText, onBytes, children }: DropZoneProps): JSX.Element {
+  const picker = useRef<HTMLInputElement>(null);
+  const [problem, setProblem] = useState<Problem>();
+  const take = async (file: File | undefined): Promise<void> => {
+    if (!file) return;
+    try {
+      const data = await readFile(file);
+      setProblem(typeof data === 'string' || onBytes ? undefined : NOT_TEXT);
+      if (typeof data === 'string') onText(data);
+      else onBytes?.(data);
+    } catch (error) {
+      setProblem(
+        error instanceof TapwrightError ? error : { code: 'unreadable-file', message: 'The file cannot be read.' },
+      );
+    }
+  };
+  const onDrop = (event: DragEvent): void => {
+    if (!event.dataTransfer?.files.length) return;
+    event.preventDefault();
+    event.stopPropagation();
+    take(event.dataTransfer.files[0]);
+  };
+  const onPick = ({ currentTarget }: JSX.TargetedEvent<HTMLInputElement>): void => {
+    take(currentTarget.files?.[0]);
+    currentTarget.value = '';
+  };
+  return (
+    <div class="field" onDropCapture={onDrop} onInputCapture={() => setProblem(undefined)}>
+      <div class="field-head">
+        {label}
+        <button
+          type="button"
+          class="link"
+          aria-label={`Open a file: ${subject}`}
+          onClick={() => picker.current?.click()}
+        >
+          Open a file
+        </button>
+        <input ref={picker} type="file" hidden onChange={onPick} />
+      </div>
+      {children}
+      {problem && <ProblemNotice problem={problem} />}
+    </div>
+  );
+}
+
+interface DataFieldProps {
+  readonly label: string;
+  readonly placeholder: string;
+  readonly rows: number;
+  readonly value: UserData;
+  readonly onChange: (value: UserData) => void;
+}
+
+/** Pasted text or a file's bytes, passed on as they are. */
+export function DataField({ label, placeholder, rows, value, onChange }: DataFieldProps): JSX.Element {
+  const id = useId();
+  const isShown = typeof value === 'string' && value.length <= MAX_SHOWN_LENGTH;
+  return (
+    <DropZone
+      label={<label for={id}>{label}</label>}
+      subject={label.toLowerCase()}
+      onText={onChange}
+      onBytes={onChange}
+    >
+      {isShown ? (
+        <textarea
+          id={id}
+          rows={rows}
+          placeholder={placeholder}
+          value={value}
+          {...PRIVATE_TEXT}
+          onInput={({ currentTarget }) => onChange(currentTarget.value)}
+        />
+      ) : (
+        <div class="held">
+          <output id={id}>
+            {value.length.toLocaleString('en')}{' '}
+            {typeof value === 'string' ? 'characters of text' : 'bytes of binary data'}
+          </output>
+          <button type="button" class="small" onClick={() => onChange('')}>
+            Clear
+          </button>
+        </div>
+      )}
+    </DropZone>
+  );
+}
+
+export const isBlank = (data: UserData): boolean => (typeof data === 'string' ? data.trim() : data).length === 0;

@@ -1,0 +1,40 @@
+/** What opcodes do, by name without `OP_`. The first pattern that fits counts. */
+const MEANINGS: readonly (readonly [RegExp, string])[] = [
+  [/^(\d+|1NEGATE|PUSHDATA\d)$/, 'Pushes a value.'],
+  [/^IF$/, 'Takes the top item, and runs the next branch if it is true.'],
+  [/^NOTIF$/, 'Takes the top item, and runs the next branch if it is false.'],
+  [/^ELSE$/, 'Switches to the other branch.'],
+  [/^ENDIF$/, 'Ends the branches.'],
+  [/^VERIFY$/, 'Takes the top item, and fails unless it is true.'],
+  [/^RETURN$/, 'Always fails.'],
+  [/^TOALTSTACK$/, 'Moves the top item to the alt stack.'],
+  [/^FROMALTSTACK$/, 'Moves the top item of the alt stack back.'],
+  [/^IFDUP$/, 'Copies the top item if it is true.'],
+  [/^[23]?(DUP|OVER|PICK|TUCK)$/, 'Copies items of the stack.'],
+  [/^2?(SWAP|ROT|ROLL)$/, 'Reorders items of the stack.'],
+  [/^2?(DROP|NIP)$/, 'Removes items from the stack.'],
+  [/^SIZE$/, 'Pushes the length of the top item.'],
+  [/^0NOTEQUAL$/, 'Replaces the top number with whether it is other than zero.'],
+  [/^(NUM)?EQUAL$/, 'Replaces the top two items with whether they are equal.'],
+  [/^(NUM)?EQUALVERIFY$/, 'Takes the top two items, and fails unless they are equal.'],
+  [/^(SHA1|SHA256|RIPEMD160|HASH160|HASH256)$/, 'Replaces the top item with its hash.'],
+  [/^CHECKSIG$/, 'Takes a key and a signature, and pushes whether that key signed the transaction.'],
+  [/^CHECKSIGVERIFY$/, 'Takes a key and a signature, and fails unless that key signed the transaction.'],
+  [/^CHECKSIGADD$/, 'Takes a key, a count and a signature, and pushes the count, plus one if that key signed.'],
+  [/^CHECKMULTISIG/, 'Checks a number of signatures against a list of keys, in order.'],
+  [/^CHECKSIGFROMSTACK/, 'Checks a signature of a message that is on the stack.'],
+  [/^CHECKLOCKTIMEVERIFY$/, 'Fails unless the transaction’s lock time has reached the top number (BIP 65).'],
+  [/^CHECKSEQUENCEVERIFY$/, 'Fails unless the input’s sequence has reached the top number (BIP 112).'],
+  [/^INSPECT|^(TXWEIGHT|PUSHCURRENTINPUTINDEX)$/, 'Pushes a part of the spending transaction.'],
+  [/^SHA256(INITIALIZE|UPDATE|FINALIZE)$/, 'Hashes data piece by piece.'],
+  [/^(ADD|SUB|MUL|DIV|NEG)64$/, 'Computes on 64-bit numbers, and pushes whether the result fits.'],
+  [/^(LESS|GREATER)THAN/, 'Replaces the top two numbers with the result of comparing them.'],
+  [/^ADD$/, 'Replaces the top two numbers with their sum.'],
+  [/^BOOLAND$/, 'Replaces the top two numbers with whether both are true.'],
+  [/^BOOLOR$/, 'Replaces the top two numbers with whether either is true.'],
+  [/^CAT$/, 'Joins the top two items.'],
+];
+
+export function opcodeMeaning(name: string): string | undefined {
+  return MEANINGS.find(([pattern]) => pattern.test(name.replace(/^OP_/, '')))?.[1];
+}

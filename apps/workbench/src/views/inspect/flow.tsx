@@ -1,0 +1,108 @@
+import type { JSX } from 'preact';
+import type { Flow, FlowEnd } from '../../engine/inspect/flow.ts';
+import { useMore } from '../../ui/more.tsx';
+import { Badge } from '../../ui/notices.tsx';
+import { Card } from '../../ui/view.tsx';
+import { ribbons } from './ribbons.ts';
+
+const ROWS_AT_FIRST = 8;
+
+type Side = 'inputs' | 'outputs';
+
+const SECRECY = {
+  hidden: <Badge icon="lock">blinded</Badge>,
+  stated: <Badge icon="lock">blinded, as stated</Badge>,
+  unblinded: (
+    <Badge mood="good" icon="unlock">
+      unblinded
+    </Badge>
+  ),
+};
+
+function End({
+  end,
+  label,
+  onPick,
+}: {
+  readonly end: FlowEnd;
+  readonly label: string;
+  readonly onPick: () => void;
+}): JSX.Element {
+  const { amount, asset, place, type, secrecy, isFee, notes = [] } = end;
+  const remarks = [
+    type,
+    asset && (asset === 'hidden' ? amount && 'of a hidden asset' : `asset ${asset}`),
+    ...notes,
+  ].filter(Boolean);
+  return (
+    <li class={isFee ? 'end fee' : 'end'}>
+      <div class="end-head">
+        {isFee ? (
+          'Fee'
+        ) : (
+          <button type="button" class="link" title="Show its bytes" onClick={onPick}>
+            {label}
+          </button>
+        )}
+        {secrecy && SECRECY[secrecy]}
+        {amount ? <strong>{amount}</strong> : <span class="unknown">amount {secrecy ? 'hidden' : 'not known'}</span>}
+      </div>
+      {!isFee && <code>{place}</code>}
+      {remarks.map((remark) => (
+        <span key={remark} class="remark">
+          {remark}{' '}
+        </span>
+      ))}
+    </li>
+  );
+}
+
+interface FlowProps {
+  readonly title: string;
+  readonly flow: Flow;
+  /** Gets the path of the input or output, as field ranges spell it. */
+  readonly onPick: (path: string) => void;
+}
+
+export function FlowCard({ title, flow, onPick }: FlowProps): JSX.Element {
+  const [inputs, moreInputs] = useMore(flow.inputs, ROWS_AT_FIRST);
+  const [outputs, moreOutputs] = useMore(flow.outputs, ROWS_AT_FIRST);
+  const { fee } = flow;
+  const column = (side: Side, ends: readonly FlowEnd[]): JSX.Element => (
+    <ol class={side} aria-label={side}>
+      {ends.map((end, index) => (
+        <End
+          key={index}
+          end={end}
+          label={`${side === 'inputs' ? 'Input' : 'Output'} ${index}`}
+          onPick={() => onPick(`${side}.${index}`)}
+        />
+      ))}
+    </ol>
+  );
+  const note = fee ? (
+    <>
+      Fee <strong>{fee.amount}</strong>
+      {fee.rate && `, ${fee.rate}`}
+    </>
+  ) : (
+    'The fee is not known without the spent outputs'
+  );
+  return (
+    <Card title={title} note={note}>
+      <div class="flow">
+        {column('inputs', inputs)}
+        <div class="inputs-more">{moreInputs}</div>
+        <div class="ribbons">
+          <svg viewBox="0 0 100 100" preserveAspectRatio="none" aria-hidden="true">
+            {ribbons(inputs, outputs).map(({ outline, kind }) => (
+              <path key={outline} class={kind} d={outline} />
+            ))}
+          </svg>
+        </div>
+        {column('outputs', outputs)}
+        <div class="outputs-more">{moreOutputs}</div>
+      </div>
+    </Card>
+  );
+}
