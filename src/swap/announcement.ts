@@ -1,0 +1,86 @@
+import { concatBytes, equalBytes } from '../bytes/bytes.ts';
+import { attempt, TapwrightError } from '../bytes/error.ts';
+import { readAll } from '../bytes/reader.ts';
+import { writeAll } from '../bytes/writer.ts';
+import type { Network } from '../chain/chain.ts';
+import { asLiquidNetwork, type LiquidNetwork } from '../liquid/network.ts';
+import { explicitAmountOf } from '../liquid/output.ts';
+import type { LiquidOutput, LiquidTransaction } from '../liquid/shapes.ts';
+import { scriptPushes } from '../script/instructions.ts';
+import { OP } from '../script/opcodes.ts';
+import { type Deposit, findDeposits } from './deposit.ts';
+import { createOffer, type Offer } from './offer.ts';
+import { readTerms, writeTerms } from './terms-codec.ts';
+
+// Nodes relay 80 bytes of data an output, which two asset ids and a payee would overrun. So the deposit itself says
+// what is given, and the policy asset is implied. A part is: "tws", the version and the part's number in four bits
+// each, the first two bytes of the contract's output key, and a piece of the terms.
+
+const MAGIC = /* @__PURE__ */ Uint8Array.of(0x74, 0x77, 0x73);
+const VERSION = 0;
+const HEADER_SIZE = 6;
+const PIECE_SIZE = 80 - HEADER_SIZE;
+
+/** Each try costs a curve operation, and anyone can write a transaction. */
+const MAX_TRIES = 256;
+
+const tagOf = (script: Uint8Array): Uint8Array => script.subarray(2, 4);
+const header = (part: number, tag: Uint8Array): Uint8Array =>
+  concatBytes(MAGIC, Uint8Array.of((VERSION << 4) | part), tag);
+
+/** Data for the funding transaction, by which takers find the offer. Each item needs an OP_RETURN output of its own. */
+export function announceOffer(offer: Offer): Uint8Array[] {
+  const terms = writeAll((writer) => writeTerms(writer, offer, offer.network.policyAsset));
+  return [terms.subarray(0, PIECE_SIZE), terms.subarray(PIECE_SIZE)]
+    .filter((piece) => piece.length > 0)
+    .map((piece, part) => concatBytes(header(part, tagOf(offer.output.script)), piece));
+}
+
+function partIn({ script }: LiquidOutput): Uint8Array[] {
+  const pushes = script[0] === OP.RETURN ? scriptPushes(script.subarray(1)) : undefined;
+  return pushes?.length === 1 ? pushes.filter((data) => equalBytes(data.subarray(0, MAGIC.length), MAGIC)) : [];
+}
+
+/** Every way to join the parts that carry a tag. Wallets may reorder outputs, and two offers may share a tag. */
+function* joinedTerms(parts: readonly Uint8Array[], tag: Uint8Array): Generator<Uint8Array> {
+  const pieces = (part: number): Uint8Array[] => {
+    const wanted = header(part, tag);
+    return parts
+      .filter((data) => equalBytes(data.subarray(0, HEADER_SIZE), wanted))
+      .map((data) => data.subarray(HEADER_SIZE));
+  };
+  for (const first of pieces(0)) {
+    yield first;
+    if (first.length === PIECE_SIZE) yield* pieces(1).map((second) => concatBytes(first, second));
+  }
+}
+
+/** The offer, if these terms and what the output holds give the output's own script. */
+function offerAt(output: LiquidOutput, terms: Uint8Array, network: LiquidNetwork): Offer | undefined {
+  const give = explicitAmountOf(output);
+  if (!give) return undefined;
+  const offer = attempt(() =>
+    createOffer({ give, ...readAll(terms, (reader) => readTerms(reader, network.policyAsset)) }, network),
+  );
+  return offer instanceof TapwrightError || !equalBytes(offer.output.script, output.script) ? undefined : offer;
+}
+
+/**
+ * The deposits of the offers that a transaction announces. Each offer is rebuilt and checked against its deposit's
+ * script, so a false announcement gives nothing.
+ */
+export function findAnnouncedDeposits(tx: LiquidTransaction, on: Network): Deposit[] {
+  const network = asLiquidNetwork(on);
+  const parts = tx.outputs.flatMap(partIn);
+  const offers = new Map<string, Offer>();
+  let tries = 0;
+  for (const output of parts.length > 0 ? tx.outputs : []) {
+    for (const terms of joinedTerms(parts, tagOf(output.script))) {
+      if (++tries > MAX_TRIES) break;
+      const offer = offerAt(output, terms, network);
+      if (offer) offers.set(offer.address, offer);
+    }
+    if (tries > MAX_TRIES) break;
+  }
+  return [...offers.values()].flatMap((offer) => findDeposits(tx, offer));
+}

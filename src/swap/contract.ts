@@ -1,0 +1,72 @@
+import { writeAll } from '../bytes/writer.ts';
+import type { AssetAmount } from '../liquid/output.ts';
+import { covenantScript } from '../liquid/script/covenant.ts';
+import { scriptFields } from '../liquid/script/introspection.ts';
+import { ELEMENTS_OP as OP } from '../liquid/script/opcodes.ts';
+import { ScriptBuilder } from '../script/builder.ts';
+import { type TaprootOutput, taprootOutput } from '../taproot/output.ts';
+import { type TapTree, tapLeaf } from '../taproot/tree.ts';
+import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';
+import type { SwapTerms } from './terms.ts';
+
+// Coins sit behind these scripts, so not a byte of them may change. Another contract needs another name.
+
+export interface SwapLeaves {
+  readonly fill: Uint8Array;
+  /** Undefined where the maker's key cancels. */
+  readonly refund: Uint8Array | undefined;
+}
+
+/** The rule on the input keeps a taker from an excess, or from an asset that was sent by mistake. */
+function indexedFill({ give, want, payee, salt }: SwapTerms): Uint8Array {
+  const rules = covenantScript([
+    { input: 'own', script: 'any', asset: give.asset, exactly: give.amount },
+    { output: 'own', script: payee, asset: want.asset, exactly: want.amount },
+  ]);
+  return salt ? new ScriptBuilder().push(salt).op(OP.DROP).append(rules).build() : rules;
+}
+
+/** Takes an output's index from the stack. */
+function requirePayee(script: ScriptBuilder, payee: Uint8Array): ScriptBuilder {
+  const [body, version] = scriptFields(payee);
+  return script.op(OP.INSPECTOUTPUTSCRIPTPUBKEY).push(version).op(OP.EQUALVERIFY).push(body).op(OP.EQUALVERIFY);
+}
+
+/** Compares prefixes as well as bodies, where a covenant rule would demand explicit fields and lock a blinded deposit. */
+function indexedRefund({ payee }: SwapTerms): Uint8Array {
+  const own = OP.PUSHCURRENTINPUTINDEX;
+  const samePairs = [OP.ROT, OP.EQUALVERIFY, OP.EQUALVERIFY];
+  return (
+    requirePayee(new ScriptBuilder().op(own), payee)
+      .op(own, OP.INSPECTINPUTASSET, own, OP.INSPECTOUTPUTASSET, ...samePairs)
+      .op(own, OP.INSPECTINPUTVALUE, own, OP.INSPECTOUTPUTVALUE, ...samePairs)
+      // Otherwise a deposited reissuance token could be used on its way back.
+      .op(own, OP.INSPECTINPUTISSUANCE, OP._0, OP.EQUAL)
+      .build()
+  );
+}
+
+/** Both clauses of Banco's PROTOCOL.md have this form. They drop the prefixes and never look at the deposit. */
+function bancoClause(payee: Uint8Array, { asset, amount }: AssetAmount): Uint8Array {
+  return requirePayee(new ScriptBuilder().op(OP._0), payee)
+    .op(OP._0, OP.INSPECTOUTPUTASSET, OP.DROP)
+    .push(asset)
+    .op(OP.EQUALVERIFY, OP._0, OP.INSPECTOUTPUTVALUE, OP.DROP)
+    .push(writeAll((writer) => writer.u64(amount)))
+    .op(OP.EQUAL)
+    .build();
+}
+
+export function swapLeaves(terms: SwapTerms): SwapLeaves {
+  const { contract, payee, give, want, makerKey } = terms;
+  if (contract === 'banco') return { fill: bancoClause(payee, want), refund: bancoClause(payee, give) };
+  return { fill: indexedFill(terms), refund: makerKey ? undefined : indexedRefund(terms) };
+}
+
+export function swapOutput(terms: SwapTerms): TaprootOutput {
+  const { network, makerKey = UNSPENDABLE_KEY } = terms;
+  const { fill, refund } = swapLeaves(terms);
+  const left = tapLeaf(fill, network);
+  const tree: TapTree = refund ? { kind: 'branch', left, right: tapLeaf(refund, network) } : left;
+  return taprootOutput(makerKey, tree, network);
+}

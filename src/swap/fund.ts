@@ -1,0 +1,129 @@
+import { addressOf } from '../address/address.ts';
+import { equalBytes } from '../bytes/bytes.ts';
+import { TapwrightError } from '../bytes/error.ts';
+import { writeAll } from '../bytes/writer.ts';
+import type { Network } from '../chain/chain.ts';
+import { singleKey } from '../descriptor/key.ts';
+import type { KeyOrigin } from '../keys/path.ts';
+import type { XOnlyKey } from '../keys/public-key.ts';
+import type { LiquidCoin } from '../liquid/funding/coins.ts';
+import { LIQUID_FUNDING } from '../liquid/funding/rules.ts';
+import { asLiquidNetwork, type LiquidNetwork } from '../liquid/network.ts';
+import type { Pset, PsetInput } from '../liquid/pset/pset.ts';
+import { draftFunding } from '../wallet/draft.ts';
+import { type Funding, fundingOf } from '../wallet/fund.ts';
+import type { FundingRequest, Payment } from '../wallet/request.ts';
+import type { Draft, FundingRules } from '../wallet/rules.ts';
+import type { Deposit } from './deposit.ts';
+import { cancelStep, fillStep, type Step } from './steps.ts';
+
+export interface SwapRequest extends Pick<FundingRequest, 'feeRate' | 'change' | 'random'> {
+  /** Deposits to take. Their makers are paid, and what they hold goes to `change`. */
+  readonly fill?: readonly Deposit[] | undefined;
+  /** Deposits to return to their makers. */
+  readonly cancel?: readonly Deposit[] | undefined;
+  /** They pay the makers and the fee. A cancel by the maker's key needs none if the deposit can pay its own fee. */
+  readonly coins?: readonly LiquidCoin[] | undefined;
+  /** Lets `coins` make up for a Banco deposit that is short or of another asset, which its refund demands. */
+  readonly topUp?: boolean | undefined;
+  /** Where the maker's key comes from, for a signer that holds a mnemonic or an extended key. */
+  readonly makerKeyOrigin?: KeyOrigin | undefined;
+}
+
+/** `Spend.weight` counts the empty scriptSig's length. */
+const EMPTY_SCRIPT_WEIGHT = 4;
+
+/** Banco's contract reads output 0, so its deposit goes first. A second one would have to share that output. */
+function orderedSteps({ fill = [], cancel = [], topUp = false }: SwapRequest): Step[] {
+  const steps = [...fill.map(fillStep), ...cancel.map((deposit) => cancelStep(deposit, topUp))];
+  if (steps.length === 0) throw new TapwrightError('no-deposit', 'There is no deposit to fill or cancel.');
+  const banco = steps.filter(({ deposit }) => deposit.offer.contract === 'banco');
+  if (banco.length <= 1) return [...banco, ...steps.filter((step) => step !== banco[0])];
+  throw new TapwrightError('shared-output', 'Two Banco deposits in one transaction would share one payment.', {
+    hint: 'Spend each in a transaction of its own.',
+    refused: true,
+  });
+}
+
+/** Funding sees a deposit as a coin of its output key, and `swapRules` puts the real witness in. */
+function asCoin({ deposit: { txid, vout, output, offer }, held }: Step): LiquidCoin {
+  const root = { kind: 'rawtr', key: singleKey(offer.output.outputKey as Uint8Array as XOnlyKey) } as const;
+  return { txid, vout, output, ...held, descriptor: { network: offer.network, root } };
+}
+
+function depositInput(input: PsetInput, { deposit, witness }: Step, origin: KeyOrigin | undefined): PsetInput {
+  const { tapDerivations: _, ...spent } = input;
+  if (witness) return { ...spent, finalWitness: witness };
+  const { internalKey, merkleRoot } = deposit.offer.output;
+  const derivation = origin && { tapDerivations: [{ publicKey: internalKey, leafHashes: [], ...origin }] };
+  return { ...spent, tapInternalKey: internalKey, tapMerkleRoot: merkleRoot, ...derivation };
+}
+
+function swapRules(steps: readonly Step[], origin: KeyOrigin | undefined): FundingRules {
+  const weights = steps.map(
+    ({ witness }) => witness && EMPTY_SCRIPT_WEIGHT + writeAll((writer) => writer.stack(witness)).length,
+  );
+  const weighed = (draft: Draft): Draft => ({
+    ...draft,
+    inputs: draft.inputs.map((spend, index) => ({ ...spend, weight: weights[index] ?? spend.weight })),
+  });
+  return {
+    ...LIQUID_FUNDING,
+    weigh: (draft) => LIQUID_FUNDING.weigh(weighed(draft)),
+    assemble(draft) {
+      const pset = LIQUID_FUNDING.assemble(weighed(draft)) as Pset;
+      const inputs = pset.inputs.map((input, index) =>
+        steps[index] ? depositInput(input, steps[index], origin) : input,
+      );
+      return { ...pset, inputs };
+    },
+  };
+}
+
+/** Without coins, the fee has to come out of a deposit, and only a maker's signature allows that. */
+function feePayer(steps: readonly Step[], { policyAsset }: LiquidNetwork): Step {
+  const payer = steps.find(({ witness, held }) => !witness && equalBytes(held.asset, policyAsset));
+  if (payer) return payer;
+  throw new TapwrightError('insufficient-funds', 'There is no coin to pay the fee with.', {
+    hint: 'Give a wallet and its coins.',
+    refused: true,
+  });
+}
+
+function payments(steps: readonly Step[], payer: Step | undefined): Payment[] {
+  const owed = steps.map((step): Payment => {
+    const { asset, amount } = step.payment;
+    return { to: step.deposit.offer.payee, asset, amount: step === payer ? 'all' : amount };
+  });
+  const returned = steps.flatMap(({ deposit, leftOver }) =>
+    leftOver ? [{ to: deposit.offer.payee, ...leftOver }] : [],
+  );
+  return [...owed, ...returned];
+}
+
+/**
+ * One transaction that fills and cancels any number of deposits, each paid at its own index. Blind it with
+ * `blindFunding`, then sign, finalize and extract it like any other PSET.
+ */
+export function fundSwap(request: SwapRequest, on: Network): Funding<Pset> {
+  const network = asLiquidNetwork(on);
+  const { coins = [], fill = [], feeRate, random } = request;
+  const steps = orderedSteps(request);
+  const payer = coins.length === 0 && fill.length === 0 ? feePayer(steps, network) : undefined;
+  const change = request.change ?? (payer && addressOf(payer.deposit.offer.payee, network));
+  const rules = swapRules(steps, request.makerKeyOrigin);
+  const draft = draftFunding(
+    {
+      coins,
+      requiredCoins: steps.map(asCoin),
+      payments: payments(steps, payer),
+      change,
+      changePosition: 'last',
+      feeRate,
+      random,
+    },
+    network,
+    rules,
+  );
+  return fundingOf(draft, rules) as Funding<Pset>;
+}

@@ -1,0 +1,58 @@
+import { BECH32M, bytesToWords, decodeBech32, encodeBech32, wordsToBytes } from '../address/bech32.ts';
+import { TapwrightError, within } from '../bytes/error.ts';
+import { readAll } from '../bytes/reader.ts';
+import { writeAll } from '../bytes/writer.ts';
+import type { Network } from '../chain/chain.ts';
+import type { AssetId } from '../liquid/fields.ts';
+import { createOffer, type Offer } from './offer.ts';
+import { readTerms, readUnits, writeTerms, writeUnits } from './terms-codec.ts';
+
+const VERSION = 0;
+/** Up to this length, Bech32m still catches any three wrong characters. */
+const MAX_LENGTH = 1023;
+
+/** A private chain shares its prefix with the network that it is based on, so assets are always spelled out. */
+const PREFIXES: ReadonlyMap<string, string> = new Map([
+  ['liquid', 'swap'],
+  ['liquid-testnet', 'tswap'],
+  ['liquid-regtest', 'rswap'],
+]);
+
+export function looksLikeOffer(text: string): boolean {
+  return /^[tr]?swap1/i.test(text);
+}
+
+/** The string from which anyone can rebuild the contract, fill it or refund it. */
+export function formatOffer(offer: Offer): string {
+  const prefix = PREFIXES.get(offer.network.name);
+  if (!prefix) throw new TapwrightError('wrong-network', `Offers have no prefix for ${offer.network.name}.`);
+  const bytes = writeAll((writer) => writeTerms(writeUnits(writer.bytes(offer.give.asset), offer.give.amount), offer));
+  return encodeBech32({ prefix, words: [VERSION, ...bytesToWords(bytes)], checksum: BECH32M });
+}
+
+export function parseOffer(text: string, network: Network): Offer {
+  if (typeof text !== 'string' || !looksLikeOffer(text)) {
+    throw new TapwrightError('invalid-offer', 'An offer starts with swap1, tswap1 or rswap1.');
+  }
+  return within('Offer', {}, () => {
+    const { prefix, words } = decodeBech32(text, [BECH32M], MAX_LENGTH);
+    if (prefix !== PREFIXES.get(network.name)) {
+      throw new TapwrightError('wrong-network', `It is not for ${network.name}.`);
+    }
+    const [version = VERSION, ...data] = words;
+    if (version !== VERSION) {
+      throw new TapwrightError(
+        'unsupported-version',
+        `It is of version ${version}, and this release reads ${VERSION}.`,
+        {
+          hint: 'Use a newer release of tapwright.',
+        },
+      );
+    }
+    const request = readAll(wordsToBytes(data), (reader) => {
+      const give = { asset: reader.bytes(32) as AssetId, amount: readUnits(reader) };
+      return { give, ...readTerms(reader) };
+    });
+    return createOffer(request, network);
+  });
+}

@@ -1,0 +1,86 @@
+import { checkPayable, parseAddress } from '../address/address.ts';
+import { MAX_MONEY } from '../bitcoin/chain.ts';
+import { checkLength, equalBytes } from '../bytes/bytes.ts';
+import { TapwrightError, within } from '../bytes/error.ts';
+import type { Network } from '../chain/chain.ts';
+import { parsePublicKey, parseXOnlyKey, toXOnly, type XOnlyKey } from '../keys/public-key.ts';
+import { asLiquidNetwork, type LiquidNetwork } from '../liquid/network.ts';
+import type { AssetAmount } from '../liquid/output.ts';
+import { classifyScript, type ScriptType } from '../script/templates.ts';
+import type { TaprootOutput } from '../taproot/output.ts';
+import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';
+import { checkAmount } from '../wallet/payouts.ts';
+import { swapOutput } from './contract.ts';
+import { SALT_SIZE, type SwapContract, type SwapTerms } from './terms.ts';
+
+/** Checked terms, with the contract that they give. */
+export interface Offer extends SwapTerms {
+  /** Where the deposit goes. It is not confidential, since the contract must read the deposit. */
+  readonly address: string;
+  readonly output: TaprootOutput;
+}
+
+export interface OfferRequest extends Pick<SwapTerms, 'give' | 'want'> {
+  /** The maker's address or output script. It is paid in the clear, whatever blinding key it has. */
+  readonly to: string | Uint8Array;
+  /** Default `indexed`. */
+  readonly contract?: SwapContract | undefined;
+  /** A public key, x-only or compressed, that alone can cancel. */
+  readonly makerKey?: Uint8Array | undefined;
+  /** Eight random bytes, for an address that no other offer shares. */
+  readonly salt?: Uint8Array | undefined;
+}
+
+const MAX_AMOUNT = 2n ** 63n - 1n;
+
+/** Anyone could spend a payment to a witness version that has no rules yet. */
+const PAYEE_TYPES: Readonly<Record<SwapContract, readonly ScriptType[]>> = {
+  indexed: ['p2wpkh', 'p2wsh', 'p2tr', 'p2pkh', 'p2sh'],
+  banco: ['p2wpkh', 'p2wsh', 'p2tr'],
+};
+
+function checkSide({ asset, amount }: AssetAmount, { policyAsset }: LiquidNetwork): AssetAmount {
+  const most = equalBytes(checkLength(asset, 32, 'An asset id'), policyAsset) ? MAX_MONEY : MAX_AMOUNT;
+  if (checkAmount(amount) >= 1n && amount <= most) return { asset, amount };
+  throw new TapwrightError('invalid-amount', `The amount must be from 1 to ${most} units.`);
+}
+
+function checkPayee(to: OfferRequest['to'], contract: SwapContract, network: Network): Uint8Array {
+  const script = to instanceof Uint8Array ? to : parseAddress(to, network).script;
+  checkPayable(script, network);
+  if (PAYEE_TYPES[contract].includes(classifyScript(script).type)) return script;
+  throw new TapwrightError('unsupported-payee', `The ${contract} contract cannot pay this kind of address.`, {
+    hint: `Use one of: ${PAYEE_TYPES[contract].join(', ')}.`,
+  });
+}
+
+function checkMakerKey(bytes: Uint8Array, { curve }: Network): XOnlyKey {
+  const key = bytes.length === 32 ? parseXOnlyKey(bytes, curve) : toXOnly(parsePublicKey(bytes, curve));
+  if (!equalBytes(key, UNSPENDABLE_KEY)) return key;
+  throw new TapwrightError('unspendable-key', 'Nobody holds this key, so the deposit could never be taken back.', {
+    hint: 'Leave the key out for a contract that is cancelled without one.',
+  });
+}
+
+/** Checks the terms and builds their contract. */
+export function createOffer(request: OfferRequest, on: Network): Offer {
+  const network = asLiquidNetwork(on);
+  const { contract = 'indexed', makerKey, salt } = request;
+  if (!Object.hasOwn(PAYEE_TYPES, contract)) {
+    throw new TapwrightError('unknown-contract', "The contract is 'indexed' or 'banco'.");
+  }
+  if (contract === 'banco' && (makerKey || salt)) {
+    throw new TapwrightError('invalid-offer', "Banco's contract has no place for a maker's key or a salt.");
+  }
+  const terms: SwapTerms = {
+    network,
+    contract,
+    give: within('What is given', {}, () => checkSide(request.give, network)),
+    want: within('What is wanted', {}, () => checkSide(request.want, network)),
+    payee: checkPayee(request.to, contract, network),
+    makerKey: makerKey && within("The maker's key", {}, () => checkMakerKey(makerKey, network)),
+    salt: salt && checkLength(salt, SALT_SIZE, 'The salt'),
+  };
+  const output = swapOutput(terms);
+  return { ...terms, output, address: network.addresses.encode({ script: output.script }) as string };
+}

@@ -1,0 +1,105 @@
+import { equalBytes } from '../bytes/bytes.ts';
+import { TapwrightError, within } from '../bytes/error.ts';
+import { formatId } from '../bytes/ids.ts';
+import { formatOutpoint } from '../chain/transaction.ts';
+import { explicitOpening, type Opening } from '../liquid/confidential/commitments.ts';
+import { type AssetAmount, explicitAmountOf, explicitOutput } from '../liquid/output.ts';
+import { findLeafProof, type LeafProof } from '../taproot/output.ts';
+import { tapLeaf } from '../taproot/tree.ts';
+import { swapLeaves } from './contract.ts';
+import { type Deposit, type DepositFit, depositFit } from './deposit.ts';
+import type { Offer } from './offer.ts';
+
+/** What spending one deposit asks of a transaction. */
+export interface Step {
+  readonly deposit: Deposit;
+  readonly held: Opening;
+  /** Undefined where the maker's key signs. */
+  readonly witness: readonly Uint8Array[] | undefined;
+  /** Paid to the maker at the input's index. */
+  readonly payment: AssetAmount;
+  /** What Banco's refund clause would leave to the spender. It goes back to the maker too. */
+  readonly leftOver?: AssetAmount | undefined;
+}
+
+const MISFITS: Readonly<Record<Exclude<DepositFit, 'exact'>, string>> = {
+  short: 'It holds less than the offer gives.',
+  excess: 'It holds more than the offer gives.',
+  'wrong-asset': 'It holds another asset than the offer gives.',
+  blinded: 'It is blinded.',
+};
+
+function leafWitness({ output, network }: Offer, script: Uint8Array): Uint8Array[] {
+  return [script, (findLeafProof(output, tapLeaf(script, network), network) as LeafProof).controlBlock];
+}
+
+function about(deposit: Deposit, work: () => Step): Step {
+  return within(`Deposit ${formatOutpoint(deposit)}`, {}, () => {
+    if (equalBytes(deposit.output.script, deposit.offer.output.script)) return work();
+    throw new TapwrightError('script-mismatch', "It does not pay the offer's address.");
+  });
+}
+
+/** Banco's script would let a taker have a wrong deposit. It is refused under both contracts. */
+export function fillStep(deposit: Deposit): Step {
+  return about(deposit, () => {
+    const { offer } = deposit;
+    const fit = depositFit(deposit);
+    if (fit !== 'exact') {
+      throw new TapwrightError('wrong-deposit', MISFITS[fit], {
+        fit,
+        refused: true,
+        hint: 'It can only be cancelled.',
+      });
+    }
+    const witness = leafWitness(offer, swapLeaves(offer).fill);
+    return { deposit, held: explicitOpening(offer.give), witness, payment: offer.want };
+  });
+}
+
+function contents({ offer, output, opening }: Deposit): Opening {
+  const explicit = explicitAmountOf(output);
+  if (explicit) return explicitOpening(explicit);
+  if (offer.contract === 'indexed' && !offer.makerKey) {
+    const message =
+      'It is blinded. The keyless leaf returns it under the same commitments, which tapwright cannot prove.';
+    throw new TapwrightError('blinded-deposit', message, { refused: true });
+  }
+  if (opening) return opening;
+  throw new TapwrightError('no-view-key', 'It is blinded, and nothing says what it holds.', {
+    hint: 'Open it with the blinding key of the address that it was sent to.',
+  });
+}
+
+/** Nodes would not relay an output of it. */
+export function isDust({ asset, amount }: AssetAmount, { network, payee }: Offer): boolean {
+  const least = network.chain.dustThreshold(explicitOutput(payee, { asset, amount }), network.dustRate);
+  return equalBytes(asset, network.policyAsset) && amount < least;
+}
+
+/** Banco's refund clause pays what the offer gives, whatever was deposited. */
+function bancoRefund(offer: Offer, held: AssetAmount, topUp: boolean): Pick<Step, 'payment' | 'leftOver'> {
+  const { give } = offer;
+  const isSameAsset = equalBytes(held.asset, give.asset);
+  const missing = give.amount - (isSameAsset ? held.amount : 0n);
+  if (missing > 0n && !topUp) {
+    const message = `Banco's refund pays the maker in full, so your coins must add ${missing} units of ${formatId(give.asset)}.`;
+    throw new TapwrightError('top-up-needed', message, {
+      missing,
+      refused: true,
+      hint: 'Allow that with topUp or --top-up.',
+    });
+  }
+  const rest = isSameAsset ? { asset: give.asset, amount: -missing } : held;
+  return { payment: give, leftOver: rest.amount > 0n && !isDust(rest, offer) ? rest : undefined };
+}
+
+export function cancelStep(deposit: Deposit, topUp: boolean): Step {
+  return about(deposit, () => {
+    const { offer } = deposit;
+    const held = contents(deposit);
+    const { refund } = swapLeaves(offer);
+    const paid = offer.contract === 'banco' ? bancoRefund(offer, held, topUp) : { payment: held };
+    return { deposit, held, witness: refund && leafWitness(offer, refund), ...paid };
+  });
+}

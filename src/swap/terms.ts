@@ -1,0 +1,24 @@
+import type { XOnlyKey } from '../keys/public-key.ts';
+import type { LiquidNetwork } from '../liquid/network.ts';
+import type { AssetAmount } from '../liquid/output.ts';
+
+/** `indexed` checks the output at its own input's index. `banco` is Banco's contract, which checks output 0. */
+export type SwapContract = 'indexed' | 'banco';
+
+/** All that a contract's address commits to. */
+export interface SwapTerms {
+  readonly network: LiquidNetwork;
+  readonly contract: SwapContract;
+  /** What the maker deposits. */
+  readonly give: AssetAmount;
+  /** What a taker must pay the maker for it. */
+  readonly want: AssetAmount;
+  /** The maker's output script, which a fill and a keyless refund pay. */
+  readonly payee: Uint8Array;
+  /** With it, only its holder can cancel. Without it, anyone who knows the terms can send the deposit back. */
+  readonly makerKey: XOnlyKey | undefined;
+  /** Gives equal terms another address, and keeps those who guess the terms from finding it. */
+  readonly salt: Uint8Array | undefined;
+}
+
+export const SALT_SIZE = 8;

@@ -1,0 +1,149 @@
+import { secp256k1 } from '@noble/curves/secp256k1.js';
+import { beforeAll, expect, test } from 'vitest';
+import { formatAmount } from '../../src/bytes/amount.ts';
+import { concatBytes } from '../../src/bytes/bytes.ts';
+import { feeRate } from '../../src/bytes/fee-rate.ts';
+import { sha256 } from '../../src/bytes/hash.ts';
+import { formatId } from '../../src/bytes/ids.ts';
+import { toHex } from '../../src/bytes/text.ts';
+import { decodeTransaction, encodeTransaction, transactionId } from '../../src/chain/transaction.ts';
+import { confidentialAddress } from '../../src/liquid/address.ts';
+import { generatorOf } from '../../src/liquid/confidential/commitments.ts';
+import { decodeCommitment } from '../../src/liquid/confidential/points.ts';
+import { unblindOutput } from '../../src/liquid/confidential/unblind.ts';
+import { parseAssetId } from '../../src/liquid/fields.ts';
+import { elementsNetwork, liquidRegtest } from '../../src/liquid/networks.ts';
+import { extractTransaction } from '../../src/psbt/extractor.ts';
+import { finalizePsbt } from '../../src/psbt/finalizer.ts';
+import { signPsbt } from '../../src/psbt/signer.ts';
+import { nullDataScript } from '../../src/script/templates.ts';
+import { announceOffer, createOffer, findAnnouncedDeposits, findDeposits, fundSwap } from '../../src/swap/index.ts';
+import { fundPsbt } from '../../src/wallet/fund.ts';
+import { blinded, GOLD } from '../liquid/support.ts';
+import { testWallet } from '../liquid/wallet.ts';
+import { nodeSuite } from '../support/node.ts';
+import { testKey } from '../support/seeded.ts';
+import { leafWitness, MAKER, PURSE, purses, spendCases, spendTransaction } from '../swap/spends.ts';
+
+/** A surjection proof from the second input to the first input's own generator, which the proof library will not make. */
+function ringOfOne(generators, blinder) {
+  const keys = generators.map((generator) => decodeCommitment(generator, 'asset').toBytes(true));
+  const message = sha256(concatBytes(...keys, keys[0]));
+  const nonce = testKey('nonce');
+  const start = sha256(concatBytes(nonce.publicKey, message));
+  const challenge = sha256(concatBytes(start, message, new Uint8Array(8)));
+  const { Fn } = secp256k1.Point;
+  const response = Fn.sub(Fn.fromBytes(nonce.reveal()), Fn.mul(Fn.fromBytes(challenge), Fn.fromBytes(blinder)));
+  return concatBytes(Uint8Array.of(2, 0, 0b10), start, Fn.toBytes(response));
+}
+
+nodeSuite(
+  'swaps against Elements',
+  'elementsd',
+  (node) => {
+    let network;
+    let rpc;
+    let gold;
+    const purseCoins = [];
+    const mine = async () => rpc('generatetoaddress', 1, await rpc('getnewaddress'));
+    const hexOf = (tx) => toHex(encodeTransaction(tx, network));
+
+    async function pay(address, { asset, amount }) {
+      const coins = formatAmount(amount, undefined, { symbol: false });
+      const txid = await rpc('sendmany', '', { [address]: coins }, 0, '', [], false, 1, 'unset', {
+        [address]: formatId(asset),
+      });
+      await mine();
+      return decodeTransaction(await rpc('getrawtransaction', txid), network);
+    }
+
+    async function coinAt(script, held) {
+      const tx = await pay(network.addresses.encode({ script }), held);
+      const vout = tx.outputs.findIndex((output) => toHex(output.script) === toHex(script));
+      return { txid: transactionId(tx, network), vout, output: tx.outputs[vout] };
+    }
+
+    beforeAll(async () => {
+      await node.rpc('createwallet', 'node');
+      rpc = node.wallet('node');
+      await rpc('rescanblockchain');
+      const [genesis, { pegged_asset }] = [await rpc('getblockhash', 0), await rpc('getsidechaininfo')];
+      network = elementsNetwork({ genesis, policyAsset: pegged_asset });
+      gold = parseAssetId((await rpc('issueasset', 10, 0, false)).asset);
+      await mine();
+      for (const held of purses(network, gold)) purseCoins.push(await coinAt(PURSE, held));
+    });
+
+    // Nothing is broadcast in these cases, so they can share their deposits.
+    const deposited = new Map();
+    test.each(Object.keys(spendCases(liquidRegtest, GOLD)))('%s', async (name) => {
+      const spend = spendCases(network, gold)[name];
+      const deposits = [];
+      for (const [index, [, offer, held]] of spend.deposits.entries()) {
+        const id = [index, offer.address, held.asset, held.amount].join();
+        if (!deposited.has(id)) deposited.set(id, await coinAt(offer.output.script, held));
+        deposits.push(deposited.get(id));
+      }
+      const [answer] = await rpc('testmempoolaccept', [
+        hexOf(spendTransaction(spend, [...deposits, ...purseCoins], network)),
+      ]);
+      expect(answer['reject-reason']).toEqual(spend.valid ? undefined : expect.stringContaining('script-verify-flag'));
+    });
+
+    test('an announced offer is found in the mempool and filled, and a wrong deposit goes back', async () => {
+      const [maker, taker] = ['maker', 'taker'].map((label) => testWallet(label, { network }));
+      const give = { asset: network.policyAsset, amount: 20_000n };
+      const offer = createOffer({ give, want: { asset: gold, amount: 300n }, to: maker.address(1) }, network);
+      const payments = [
+        { to: offer.address, ...give },
+        ...announceOffer(offer).map((data) => ({ to: nullDataScript(data), amount: 0n })),
+      ];
+      const own = maker.coinsIn(await pay(maker.address(), { ...give, amount: 50_000n }));
+      const coins = taker.coinsIn(await pay(taker.address(), { asset: gold, amount: 1_000n }));
+      const cancel = findDeposits(await pay(offer.address, { asset: gold, amount: 5n }), offer);
+      const funding = await maker.complete(fundPsbt({ ...maker.usual, coins: own, payments }, network));
+      await rpc('sendrawtransaction', hexOf(funding.tx));
+
+      const [txid] = await rpc('getrawmempool');
+      const fill = findAnnouncedDeposits(decodeTransaction(await rpc('getrawtransaction', txid), network), network);
+      const { tx } = await taker.complete(fundSwap({ ...taker.usual, coins, fill, cancel }, network));
+      await rpc('sendrawtransaction', hexOf(tx));
+      expect(maker.coinsIn(tx).map(({ amount }) => amount)).toEqual([300n, 5n]);
+    });
+
+    test('whoever knows the blinders of a blinded deposit can return it without a key', async () => {
+      const view = testKey('view');
+      const give = { asset: network.policyAsset, amount: 20_000n };
+      const offer = createOffer({ give, want: { asset: gold, amount: 1n }, to: MAKER }, network);
+      const [deposit] = findDeposits(
+        await pay(confidentialAddress(offer.address, view.publicKey, network), give),
+        offer,
+      );
+      const opening = await unblindOutput(deposit.output, view, network);
+      const [purse] = purseCoins;
+      const returned = await blinded(opening, { script: MAKER, blindingKey: view.publicKey });
+      const surjectionProof = ringOfOne(
+        [deposit.output, purse.output].map(({ asset }) => generatorOf(asset)),
+        opening.assetBlinder,
+      );
+      const { inputs, outputs, ...rest } = spendTransaction({ deposits: [], outputs: [] }, [purse], network);
+      const refund = { ...inputs[0], txid: deposit.txid, vout: deposit.vout, witness: leafWitness(offer, 'refund') };
+      const tx = { ...rest, inputs: [refund, ...inputs], outputs: [{ ...returned, surjectionProof }, ...outputs] };
+      expect(await rpc('testmempoolaccept', [hexOf(tx)])).toMatchObject([{ allowed: true }]);
+    });
+
+    test("the maker's key alone cancels", async () => {
+      const key = testKey('maker');
+      const give = { asset: network.policyAsset, amount: 20_000n };
+      const offer = createOffer(
+        { give, want: { asset: gold, amount: 1n }, to: MAKER, makerKey: key.publicKey },
+        network,
+      );
+      const cancel = findDeposits(await pay(offer.address, give), offer);
+      const { psbt } = fundSwap({ cancel, feeRate: feeRate(0.1) }, network);
+      const tx = extractTransaction(finalizePsbt(signPsbt(psbt, key).psbt).psbt);
+      expect(await rpc('testmempoolaccept', [hexOf(tx)])).toMatchObject([{ allowed: true }]);
+    });
+  },
+  ['-acceptdiscountct=1'],
+);

@@ -1,0 +1,132 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { feeRate } from '../../src/bytes/fee-rate.ts';
+import { blindFunding } from '../../src/liquid/funding/blind.ts';
+import { explicitAmountOf, explicitOutput } from '../../src/liquid/output.ts';
+import { discountWeight } from '../../src/liquid/weight.ts';
+import { formatPsbt, readPsbt } from '../../src/psbt/codec.ts';
+import { extractTransaction, prepareExtraction } from '../../src/psbt/extractor.ts';
+import { finalizePsbt } from '../../src/psbt/finalizer.ts';
+import { signPsbt } from '../../src/psbt/signer.ts';
+import { createOffer, fundSwap } from '../../src/swap/index.ts';
+import { blinded, GOLD, hiddenOpening, LBTC, network, outpoint } from '../liquid/support.ts';
+import { testWallet } from '../liquid/wallet.ts';
+import { refusal, refusalCode } from '../support/errors.ts';
+import { testKey } from '../support/seeded.ts';
+import { MAKER, PAYEES } from './spends.ts';
+
+const coin = (amount) => ({ asset: LBTC, amount });
+const gold = (amount) => ({ asset: GOLD, amount });
+const offerOf = (more) => createOffer({ give: coin(10_000n), want: gold(500n), to: MAKER, ...more }, network);
+const [plain, banco] = [offerOf(), offerOf({ contract: 'banco' })];
+const key = testKey('maker');
+const keyed = offerOf({ makerKey: key.publicKey });
+
+let made = 0;
+const deposit = (offer, held = offer.give) => ({
+  offer,
+  ...outpoint(`deposit ${made++}`),
+  output: explicitOutput(offer.output.script, held),
+});
+const paidToMaker = (tx) => tx.outputs.filter(({ script }) => String(script) === String(MAKER)).map(explicitAmountOf);
+
+const taker = testWallet('taker');
+let coins;
+beforeAll(async () => {
+  coins = [await taker.coin(LBTC, 100_000n), await taker.coin(GOLD, 5_000n)];
+});
+const fund = (request) => fundSwap({ ...taker.usual, coins, ...request }, network);
+
+async function settle(request) {
+  const funding = fund(request);
+  const { tx, report } = await taker.complete(funding);
+  expect(report.error).toBeUndefined();
+  // Only the signatures' sizes are estimates.
+  expect(funding.weight - discountWeight(tx)).toBeGreaterThanOrEqual(0);
+  expect(funding.weight - discountWeight(tx)).toBeLessThan(8);
+  return { tx, fee: funding.fee };
+}
+
+test('fills and cancels in one transaction, and hides what the taker keeps', async () => {
+  const reverse = offerOf({ give: gold(40n), want: coin(700n), to: PAYEES.p2pkh });
+  const { tx, fee } = await settle({
+    fill: [deposit(plain), deposit(keyed), deposit(reverse), deposit(banco)],
+    cancel: [deposit(plain, gold(3n))],
+  });
+  expect(paidToMaker(tx)).toEqual([gold(500n), gold(500n), gold(500n), gold(3n)]);
+  const kept = taker.coinsIn(tx);
+  expect(kept.map(({ amount }) => amount)).toEqual([5_000n - 1_500n + 40n, 30_000n - 700n - fee]);
+  expect(kept.map(({ output }) => explicitAmountOf(output))).toEqual([undefined, undefined]);
+});
+
+test.each([
+  ['short', coin(9_999n)],
+  ['excess', coin(10_001n)],
+  ['wrong-asset', gold(10_000n)],
+])('a deposit that is %s is refunded whole, and filled under neither contract', async (fit, held) => {
+  expect(paidToMaker((await settle({ cancel: [deposit(plain, held)] })).tx)).toEqual([held]);
+  for (const offer of [plain, banco]) {
+    expect(refusal(() => fund({ fill: [deposit(offer, held)] }))).toMatchObject({
+      code: 'wrong-deposit',
+      details: { fit },
+    });
+  }
+});
+
+test('refuses what could not be settled', () => {
+  const one = deposit(plain);
+  expect(refusalCode(() => fund({}))).toBe('no-deposit');
+  expect(refusalCode(() => fund({ fill: [one], cancel: [one] }))).toBe('duplicate-coin');
+  expect(refusalCode(() => fund({ fill: [{ ...one, offer: keyed }] }))).toBe('script-mismatch');
+  expect(refusalCode(() => fund({ fill: [one], coins: [coins[0]] }))).toBe('insufficient-funds');
+  expect(refusalCode(() => fund({ cancel: [one], coins: [] }))).toBe('insufficient-funds');
+});
+
+describe("Banco's contract", () => {
+  test('never takes two deposits for one payment', () => {
+    expect(refusalCode(() => fund({ fill: [deposit(banco), deposit(banco)] }))).toBe('shared-output');
+  });
+
+  test('gives an excess back too', async () => {
+    const { tx } = await settle({ cancel: [deposit(banco, coin(25_000n))] });
+    expect(paidToMaker(tx)).toEqual([coin(10_000n), coin(15_000n)]);
+  });
+
+  test.each([
+    [coin(4_000n), 6_000n, [coin(10_000n)]],
+    [gold(9n), 10_000n, [coin(10_000n), gold(9n)]],
+  ])('tops a deposit up only when told to', async (held, missing, returned) => {
+    const cancel = [deposit(banco, held)];
+    expect(refusal(() => fund({ cancel }))).toMatchObject({ code: 'top-up-needed', details: { missing } });
+    expect(paidToMaker((await settle({ cancel, topUp: true })).tx)).toEqual(returned);
+  });
+});
+
+describe("a cancel by the maker's key", () => {
+  async function signed(request, signer = key) {
+    const funding = fundSwap({ feeRate: feeRate(0.1), ...request }, network);
+    const psbt = readPsbt(formatPsbt(await blindFunding(funding)), network);
+    return { ...finalizePsbt(signPsbt(psbt, signer).psbt), fee: funding.fee };
+  }
+
+  test('needs no other coin', async () => {
+    const { psbt, fee } = await signed({ cancel: [deposit(keyed, gold(8n)), deposit(keyed, coin(777n))] });
+    expect(paidToMaker(extractTransaction(psbt))).toEqual([gold(8n), coin(777n - fee)]);
+  });
+
+  test('cannot be made with another key', async () => {
+    expect((await signed({ cancel: [deposit(keyed)] }, testKey('thief'))).complete).toBe(false);
+  });
+
+  test('takes a blinded deposit back, which the keyless form refuses to build', async () => {
+    const opening = hiddenOpening(LBTC, 6_000n);
+    const hidden = async (offer) => ({
+      ...deposit(offer),
+      output: await blinded(opening, { script: offer.output.script }),
+    });
+    const [withKey, without] = [await hidden(keyed), await hidden(plain)];
+    const { psbt, fee } = await signed({ cancel: [{ ...withKey, opening }] });
+    expect(paidToMaker(extractTransaction(await prepareExtraction(psbt)))).toEqual([coin(6_000n - fee)]);
+    expect(refusalCode(() => fund({ cancel: [withKey] }))).toBe('no-view-key');
+    expect(refusalCode(() => fund({ cancel: [{ ...without, opening }] }))).toBe('blinded-deposit');
+  });
+});
