@@ -14,6 +14,8 @@ export interface ChainDetails {
     tx: Transaction,
   ): JsonObject & { readonly inputs?: readonly JsonObject[]; readonly outputs?: readonly JsonObject[] };
   block(block: Block, network: Network): Findings;
+  /** For a chain on which some blocks have another root than `Chain.transactionRoot`. */
+  hasValidRoot?(block: Block, network: Network): boolean;
   /** For a chain whose headers are not Bitcoin's. Any bytes of the length read as one, so `isLikely` says if they are. */
   header?(bytes: Uint8Array): Findings & { readonly isLikely: boolean };
   /** The name of a kind of output that this chain alone has. */

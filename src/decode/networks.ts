@@ -13,6 +13,8 @@ export interface NetworkChoice {
 /** A choice, and what the look of the data says about its chain. */
 export interface NetworkSearch extends NetworkChoice {
   readonly fits?: Fits | undefined;
+  /** All networks of a chain read this data alike, so that one refusal stands for them all. */
+  readonly readsAlike?: boolean;
 }
 
 /** The networks of one chain. */
@@ -96,10 +98,14 @@ function mostTelling(
   if (!sure) return pick(refusals)?.error;
   const { code, message, details } = sure.error;
   const chain = sure.network.chain.name;
-  return new TapwrightError(code, named === undefined ? `Read as ${chain}: ${message}` : message, {
-    ...details,
-    chain,
-  });
+  return new TapwrightError(
+    code,
+    named === undefined && code !== 'wrong-network' ? `Read as ${chain}: ${message}` : message,
+    {
+      ...details,
+      chain,
+    },
+  );
 }
 
 /**
@@ -116,6 +122,7 @@ export async function readOnNetwork<Value>(
   const worthTrying = (family: Family): boolean =>
     !fallback && (!family.needsEvidence || hasEvidence(family, search, refusals));
   for await (const network of candidateNetworks(search, worthTrying)) {
+    if (search.readsAlike && refusals.at(-1)?.network.chain === network.chain) continue;
     try {
       const value = await read(network);
       if (belongs(value, network)) return { value, network };

@@ -21,10 +21,11 @@ import {
   isPrefixOnly,
   UNSET_TIMESTAMP,
 } from '../../bitcoinpay/transaction.ts';
+import { equalBytes } from '../../bytes/bytes.ts';
 import { formatId } from '../../bytes/ids.ts';
 import type { JsonObject } from '../../bytes/json.ts';
 import { toHex } from '../../bytes/text.ts';
-import { transactionLocations } from '../../chain/block.ts';
+import { hasValidMerkleRoot, transactionLocations } from '../../chain/block.ts';
 import { type ChainDetails, formatTarget } from '../chain-details.ts';
 import { transactionFits } from '../layouts.ts';
 
@@ -77,6 +78,13 @@ export const details: ChainDetails = {
         ),
       ],
     };
+  },
+
+  // The root of a genesis block is the full hash of its one transaction.
+  hasValidRoot(block: BitcoinpayBlock, network: BitcoinpayNetwork) {
+    const [only, second] = block.transactions;
+    const isGenesis = block.parents.length === 0 && only !== undefined && second === undefined;
+    return (isGenesis && equalBytes(fullHash(only), block.header.merkleRoot)) || hasValidMerkleRoot(block, network);
   },
 
   header(bytes) {

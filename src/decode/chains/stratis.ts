@@ -20,11 +20,13 @@ export const details: ChainDetails = {
 
   block(block: StratisBlock, network: StratisNetwork) {
     const verdict = verifyBlockSignature(block, network);
+    const proofOfStake = coinstakeOf(block) !== undefined;
+    const isSigned = proofOfStake || block.signature.length > 0;
     return {
       ...explainHeader(block.header),
-      proofOfStake: coinstakeOf(block) !== undefined,
+      proofOfStake,
       signature: toHex(block.signature),
-      signatureValid: verdict === 'undetermined' ? null : verdict === 'valid',
+      ...(isSigned && { signatureValid: verdict === 'undetermined' ? null : verdict === 'valid' }),
       warnings: [
         ...(network.chain.blockHash(block) ? [] : [NO_HASH]),
         ...(verdict === 'invalid' ? ["The block's signature is not valid."] : []),

@@ -72,7 +72,7 @@ function explain(tx: Transaction, network: Network, details: ChainDetails): Deco
 
 export const decode: Decoder = async ({ bytes, options }) => {
   const { value, network } = await readOnNetwork(
-    { ...options, fits: transactionFits(bytes()) },
+    { ...options, fits: transactionFits(bytes()), readsAlike: true },
     async (each) => ({ tx: decodeTransaction(bytes(), each), details: await chainDetails(each) }),
     ({ tx, details }, each) => details.belongs?.(tx, each) ?? true,
   );
