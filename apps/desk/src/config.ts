@@ -1,0 +1,152 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { type FeeRate, formatId, parseFeeRate, readText, TapwrightError } from 'tapwright/bytes';
+import { elementsNetwork, type LiquidNetwork, liquid, liquidRegtest, liquidTestnet } from 'tapwright/liquid';
+import { z } from 'zod';
+import { type MarketsFile, parseMarkets } from './prices/markets.ts';
+
+interface Preset {
+  readonly network: LiquidNetwork;
+  readonly esplora?: string;
+  readonly usdt?: string;
+}
+
+/** Beside the sandbox, these are Banco's names and servers. */
+const PRESETS = {
+  sandbox: { network: liquidRegtest, usdt: '11143cbbb8eeb5561ba414b12ba6e2d6b9bd36390999b02d4d5b64d5615207f2' },
+  liquid: {
+    network: liquid,
+    esplora: 'https://blockstream.info/liquid/api',
+    usdt: 'ce091c998b83c78bb71a632313ba3760f1763d9cfcffae02258ffa9865a37bd2',
+  },
+  testnet: {
+    network: liquidTestnet,
+    esplora: 'https://blockstream.info/liquidtestnet/api',
+    usdt: 'f3d1ec678811398cd2ae277cbe3849c6f6dbd72c74bc542f7c4b11ff0e820958',
+  },
+  regtest: { network: liquidRegtest, esplora: 'http://localhost:3001' },
+} satisfies Record<string, Preset>;
+
+const whole = (min: number, max: number) => z.coerce.number().int().min(min).max(max);
+const url = z.url({ protocol: /^https?$/ });
+const id = z.string().regex(/^[0-9a-f]{64}$/i, 'Expected 64 hex digits');
+const DAY = 86_400;
+
+const variables = z.object({
+  NETWORK: z
+    .string()
+    .transform((name) => name.replace(/^liquid-/, ''))
+    .pipe(z.enum(['sandbox', 'liquid', 'testnet', 'regtest']))
+    .default('sandbox'),
+  GENESIS_HASH: id.optional(),
+  POLICY_ASSET: id.optional(),
+  HOST: z.string().default('127.0.0.1'),
+  PORT: whole(0, 65_535).default(8080),
+  DATA_DIR: z.string().default('desk-data'),
+  DATABASE_URL: z
+    .string()
+    .regex(/^postgres(ql)?:\/\//, 'Expected a postgres:// URL')
+    .optional(),
+  ESPLORA_URL: url.optional(),
+  ESPLORA_REQUESTS_PER_SECOND: whole(1, 10_000).default(5),
+  ELEMENTS_RPC_URL: url.optional(),
+  KRAKEN_URL: url.default('https://api.kraken.com'),
+  MARKETS_FILE: z.string().optional(),
+  PRICE_MAX_AGE_SECONDS: whole(10, 3600).default(30),
+  QUOTE_SECONDS: whole(1, DAY).default(600),
+  WATCH_INTERVAL_SECONDS: whole(-DAY, DAY).optional(),
+  SANDBOX_BLOCK_SECONDS: whole(0, DAY).default(10),
+  FEE_RATE: z.string().default('0.1'),
+  REFUND_FEE_CAP_SATS: whole(0, 1e12).default(10_000),
+  RESTORE_GAP: whole(1, 100_000).optional(),
+  OPERATOR_PASSWORD: z.string().min(12).optional(),
+  WALLET_PASSWORD: z.string().optional(),
+  REQUESTS_PER_MINUTE: whole(1, 1e9).default(600),
+  ORDERS_PER_MINUTE: whole(1, 1e9).default(10),
+  TRUSTED_PROXIES: whole(0, 10).default(0),
+  LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
+});
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** The variables of docs/desk.md, and what follows from them. */
+export interface Config extends Readonly<z.infer<typeof variables>> {
+  readonly WATCH_INTERVAL_SECONDS: number;
+  readonly network: LiquidNetwork;
+  readonly feeRate: FeeRate;
+  /** A PostgreSQL URL or an SQLite file. */
+  readonly database: string;
+  readonly walletFile: string;
+}
+
+const invalid = (problem: string): TapwrightError => new TapwrightError('invalid-config', problem);
+
+export function readTextFile(path: string | number, what: string): string {
+  let bytes: Uint8Array;
+  try {
+    bytes = readFileSync(path);
+  } catch {
+    throw new TapwrightError('unreadable-file', `The file given as ${what} cannot be read.`);
+  }
+  return readText(bytes);
+}
+
+/** A secret may also come from the first line of the file that `NAME_FILE` points to. */
+function withSecretFiles(env: Environment): Environment {
+  const read = ['WALLET_PASSWORD', 'OPERATOR_PASSWORD', 'DATABASE_URL', 'ELEMENTS_RPC_URL'].flatMap((name) => {
+    const path = env[`${name}_FILE`];
+    return path ? [[name, readTextFile(path, `${name}_FILE`).split('\n')[0]]] : [];
+  });
+  return Object.fromEntries([...Object.entries(env), ...read].filter(([, value]) => value));
+}
+
+function checkBackend({
+  NETWORK,
+  ESPLORA_URL,
+  ELEMENTS_RPC_URL,
+  GENESIS_HASH,
+  POLICY_ASSET,
+}: z.infer<typeof variables>): void {
+  if (ESPLORA_URL && ELEMENTS_RPC_URL) throw invalid('Set ESPLORA_URL or ELEMENTS_RPC_URL, not both.');
+  if (NETWORK === 'sandbox' && (ESPLORA_URL || ELEMENTS_RPC_URL)) {
+    throw invalid('A back end is set, so NETWORK must be liquid, testnet or regtest.');
+  }
+  if (NETWORK !== 'regtest' && (GENESIS_HASH || POLICY_ASSET))
+    throw invalid('GENESIS_HASH and POLICY_ASSET need NETWORK=regtest.');
+}
+
+function readFeeRate(text: string, { minRelayRate }: LiquidNetwork): FeeRate {
+  const rate = parseFeeRate(text);
+  if (rate.satPerKvb >= minRelayRate.satPerKvb && rate.satPerKvb <= 100_000n) return rate;
+  throw invalid('FEE_RATE must be from 0.1 to 100 sat/vB.');
+}
+
+export function readConfig(env: Environment): Config {
+  const { data, error } = variables.safeParse(withSecretFiles(env));
+  if (!data) throw invalid(error.issues.map(({ path, message }) => `${path.join('.')}: ${message}.`).join(' '));
+  checkBackend(data);
+  const preset: Preset = PRESETS[data.NETWORK];
+  const network = elementsNetwork({ genesis: data.GENESIS_HASH, policyAsset: data.POLICY_ASSET }, preset.network);
+  const folder = join(data.DATA_DIR, data.NETWORK);
+  return {
+    ...data,
+    ESPLORA_URL: data.ESPLORA_URL ?? preset.esplora,
+    WATCH_INTERVAL_SECONDS: data.WATCH_INTERVAL_SECONDS ?? (data.NETWORK === 'sandbox' ? 1 : 5),
+    network,
+    feeRate: readFeeRate(data.FEE_RATE, network),
+    database: data.DATABASE_URL ?? join(folder, 'desk.db'),
+    walletFile: join(folder, 'wallet.json'),
+  };
+}
+
+/** Without a file, Banco's market: L-BTC for USDt at a fee of 1%. */
+export function readMarkets({ MARKETS_FILE, NETWORK, network }: Config): MarketsFile {
+  if (MARKETS_FILE) return parseMarkets(readTextFile(MARKETS_FILE, 'MARKETS_FILE'));
+  const { usdt }: Preset = PRESETS[NETWORK];
+  if (!usdt) throw invalid(`${NETWORK} has no known assets: set MARKETS_FILE.`);
+  const price = NETWORK === 'sandbox' ? { fixed: '60000' } : { kraken: 'XBTUSDT' };
+  return {
+    assets: { 'L-BTC': { id: formatId(network.policyAsset), decimals: 8 }, USDt: { id: usdt, decimals: 8 } },
+    markets: [{ base: 'L-BTC', quote: 'USDt', price, feeBps: 100, min: '0.0002', max: '0.5' }],
+  };
+}

@@ -1,0 +1,69 @@
+import type { Logger } from 'pino';
+import { formatId } from 'tapwright/bytes';
+import { deriveOutput } from 'tapwright/descriptor';
+import { ElementsNode } from './chain/elements.ts';
+import { Esplora } from './chain/esplora.ts';
+import { Sandbox } from './chain/sandbox.ts';
+import type { ChainSource } from './chain/source.ts';
+import { type Config, readMarkets } from './config.ts';
+import { Metrics } from './metrics.ts';
+import { KrakenTicker } from './prices/kraken.ts';
+import { Markets } from './prices/markets.ts';
+import { openStore } from './store/open.ts';
+import type { Store } from './store/schema.ts';
+import type { Wallet } from './wallet/coins.ts';
+import type { WalletKeys } from './wallet/keys.ts';
+
+/** What the web service and the watcher work with. All state that matters is in the store. */
+export interface Desk extends Wallet {
+  readonly config: Config;
+  readonly store: Store;
+  readonly source: ChainSource;
+  /** The source, where that is the sandbox. */
+  readonly sandbox: Sandbox | undefined;
+  readonly markets: Markets;
+  readonly log: Logger;
+  readonly metrics: Metrics;
+  now(): number;
+}
+
+function chainSource(config: Config, store: Store): ChainSource {
+  const { ELEMENTS_RPC_URL, ESPLORA_URL, network } = config;
+  if (ELEMENTS_RPC_URL) return new ElementsNode(ELEMENTS_RPC_URL, network);
+  if (ESPLORA_URL) return new Esplora(ESPLORA_URL, network, { requestsPerSecond: config.ESPLORA_REQUESTS_PER_SECOND });
+  return new Sandbox(store, network);
+}
+
+const SANDBOX_COINS = 8;
+
+/** A new sandbox gives the desk several coins of each asset, so that instances can work side by side. */
+async function stockSandbox(sandbox: Sandbox, { keys, markets, network }: Desk): Promise<void> {
+  if ((await sandbox.height()) > 0) return;
+  const others = markets.assets.filter(({ id }) => formatId(id) !== formatId(network.policyAsset));
+  const stock = [
+    { asset: network.policyAsset, amount: 10n ** 8n },
+    ...others.map(({ id }) => ({ asset: id, amount: 10n ** 13n })),
+  ];
+  for (const held of stock) {
+    await sandbox.faucet(
+      Array.from({ length: SANDBOX_COINS }, (_, index) => ({
+        ...held,
+        script: deriveOutput(keys.account(0), index).script,
+      })),
+    );
+  }
+  await sandbox.mine();
+}
+
+export async function openDesk(config: Config, keys: WalletKeys, log: Logger, now = Date.now): Promise<Desk> {
+  const { network, KRAKEN_URL, PRICE_MAX_AGE_SECONDS } = config;
+  const kraken = { url: KRAKEN_URL, maxAge: PRICE_MAX_AGE_SECONDS * 1000, now, log };
+  const markets = new Markets(readMarkets(config), (pair) => new KrakenTicker(pair, kraken));
+  const genesis = config.NETWORK === 'sandbox' ? 'sandbox' : formatId(network.genesisHash);
+  const store = await openStore(config.database, { genesis, wallet: keys.id }, log);
+  const source = chainSource(config, store);
+  const sandbox = source instanceof Sandbox ? source : undefined;
+  const desk = { config, network, keys, store, source, sandbox, markets, log, metrics: new Metrics(), now };
+  if (sandbox) await stockSandbox(sandbox, desk);
+  return desk;
+}

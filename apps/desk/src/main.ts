@@ -1,0 +1,41 @@
+#!/usr/bin/env node
+import { parseArgs } from 'node:util';
+import { TapwrightError } from 'tapwright/bytes';
+import { COMMANDS, type Options } from './commands.ts';
+import { readConfig } from './config.ts';
+
+const HELP = `Usage: tapwright-desk [command]
+
+${[...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(16)}${summary}`).join('\n')}
+
+Settings come from the environment: NETWORK, PORT, DATABASE_URL and the others in tapwright's docs/desk.md.
+With none, the desk runs a sandbox on http://127.0.0.1:8080.`;
+
+/** Arguments are never echoed, in case a mnemonic was typed among them. */
+const usage = (): TapwrightError => new TapwrightError('usage', 'That is not a command of the desk.', { hint: HELP });
+
+function readArguments(): { values: Options & { help?: boolean }; positionals: string[] } {
+  try {
+    return parseArgs({
+      allowPositionals: true,
+      options: { help: { type: 'boolean', short: 'h' }, 'root-path': { type: 'string' } },
+    });
+  } catch {
+    throw usage();
+  }
+}
+
+async function main(): Promise<void> {
+  const { values, positionals } = readArguments();
+  if (values.help) return console.log(HELP);
+  const name = positionals.join(' ') || 'start';
+  const command = COMMANDS.get(name);
+  if (!command || (values['root-path'] !== undefined && name !== 'wallet restore')) throw usage();
+  await command.run(readConfig(process.env), values);
+}
+
+main().catch((error: unknown) => {
+  if (!(error instanceof TapwrightError)) throw error;
+  console.error([`error (${error.code}): ${error.message}`, error.details.hint].filter(Boolean).join('\n'));
+  process.exitCode = 2;
+});

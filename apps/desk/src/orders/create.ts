@@ -1,0 +1,59 @@
+import { randomBytes } from 'node:crypto';
+import { parsePayee } from 'tapwright/address';
+import { formatId, TapwrightError, toHex } from 'tapwright/bytes';
+import { createOffer, explainOffer, formatOffer, type Offer } from 'tapwright/swap';
+import type { Desk } from '../desk.ts';
+import { readHealth } from '../health.ts';
+import type { Pair } from '../prices/markets.ts';
+import { type Quote, quoteTrade } from '../prices/quote.ts';
+import type { OrderRow } from '../store/schema.ts';
+import { balances } from '../wallet/coins.ts';
+
+/** An order's id is all that it takes to see the order, so it cannot be guessed. */
+export function orderRow(offer: Offer, fields: Omit<OrderRow, 'id' | 'script' | 'offer'>): OrderRow {
+  return {
+    id: randomBytes(16).toString('hex'),
+    script: toHex(offer.output.script),
+    offer: formatOffer(offer),
+    ...fields,
+  };
+}
+
+/** A quote reserves nothing: asking is free, and must not tie up the desk's coins. */
+export async function offerQuote(desk: Desk, pair: Pair, amount: bigint): Promise<Quote> {
+  const quote = await quoteTrade(pair, amount);
+  const { available = 0n, reserved = 0n } = (await balances(desk.store)).get(formatId(pair.want.id)) ?? {};
+  if (quote.want <= available + reserved) return quote;
+  throw new TapwrightError('no-liquidity', `The desk does not hold enough ${pair.want.symbol} for this trade.`);
+}
+
+function offerFor({ pair, give, want }: Quote, to: string, { network }: Desk): Offer {
+  try {
+    // Without a maker's key the desk can refund, and the salt keeps two orders from sharing an address.
+    const sides = { give: { asset: pair.give.id, amount: give }, want: { asset: pair.want.id, amount: want } };
+    return createOffer({ ...sides, to: parsePayee(to, network).script, salt: randomBytes(8) }, network);
+  } catch (error) {
+    if (!(error instanceof TapwrightError)) throw error;
+    throw new TapwrightError(error.code, error.message, {
+      field: 'address',
+      hint: 'Copy a Liquid address from your wallet.',
+    });
+  }
+}
+
+/** Fixes a quote's terms in a contract, and gives the order's id. */
+export async function createOrder(desk: Desk, pair: Pair, amount: bigint, to: string): Promise<string> {
+  if (!(await readHealth(desk)).chain) {
+    throw new TapwrightError('chain-unavailable', 'The desk cannot see the network, so it takes no orders for now.');
+  }
+  const quote = await offerQuote(desk, pair, amount);
+  const offer = offerFor(quote, to, desk);
+  const [warning] = explainOffer(offer).warnings;
+  if (warning) throw new TapwrightError('outside-limits', warning, { field: 'amount' });
+  const now = desk.now();
+  const expiry = now + desk.config.QUOTE_SECONDS * 1000;
+  const row = orderRow(offer, { origin: 'quote', fee: String(quote.fee), created_at: now, expires_at: expiry });
+  await desk.store.insertInto('orders').values(row).execute();
+  desk.metrics.count('orders', { origin: 'quote' });
+  return row.id;
+}

@@ -1,0 +1,54 @@
+import { mkdirSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { type Dialect, Kysely } from 'kysely';
+import type { Logger } from 'pino';
+import { TapwrightError } from 'tapwright/bytes';
+import { migrate } from './migrations.ts';
+import type { Schema, Store } from './schema.ts';
+
+/** Whose coins a database describes. */
+export interface Owner {
+  readonly genesis: string;
+  readonly wallet: string;
+}
+
+async function dialectFor(location: string, log: Logger): Promise<Dialect> {
+  if (/^postgres(ql)?:/.test(location)) {
+    const { postgresDialect } = await import('./postgres.ts');
+    return postgresDialect(location, ({ message }) => log.warn({ reason: message }, 'lost a database connection'));
+  }
+  mkdirSync(dirname(location), { recursive: true, mode: 0o700 });
+  return (await import('./sqlite.ts')).sqliteDialect(location);
+}
+
+async function claim(store: Store, owner: Owner): Promise<void> {
+  await store
+    .insertInto('desk')
+    .values({ id: 1, ...owner, revision: 0 })
+    .onConflict((conflict) => conflict.doNothing())
+    .execute();
+  const { genesis, wallet } = await store.selectFrom('desk').selectAll().executeTakeFirstOrThrow();
+  if (genesis === owner.genesis && wallet === owner.wallet) return;
+  throw new TapwrightError(
+    'wrong-database',
+    `The database belongs to another ${genesis === owner.genesis ? 'wallet' : 'network'}.`,
+    {
+      hint: 'Give each wallet and network a database of its own.',
+    },
+  );
+}
+
+/** Opens and migrates a PostgreSQL URL or an SQLite file. */
+export async function openStore(location: string, owner: Owner, log: Logger): Promise<Store> {
+  let store: Store | undefined;
+  try {
+    store = new Kysely<Schema>({ dialect: await dialectFor(location, log) });
+    await migrate(store);
+    await claim(store, owner);
+    return store;
+  } catch (error) {
+    await store?.destroy();
+    if (error instanceof TapwrightError || !(error instanceof Error)) throw error;
+    throw new TapwrightError('database-unavailable', `The database cannot be opened: ${error.message || error.name}`);
+  }
+}

@@ -1,0 +1,114 @@
+import type { Kysely } from 'kysely';
+
+// Ids are hex in display order, times are Unix milliseconds, and amounts are decimal text, which both databases
+// keep exact.
+
+/** The one row that says whose database this is. Whoever changes what is known of the chain locks it. */
+interface DeskRow {
+  id: number;
+  genesis: string;
+  wallet: string;
+  /** Rises with each such change, so that one prepared from an older view is dropped. */
+  revision: number;
+  synced_at: number | null;
+}
+
+export interface OrderRow {
+  id: string;
+  script: string;
+  offer: string;
+  /** The desk's own quote, or an offer that its funding transaction announced. */
+  origin: 'quote' | 'announcement';
+  /** The desk's fee in the wanted asset. Null for an announced offer. */
+  fee: string | null;
+  created_at: number;
+  expires_at: number;
+}
+
+/** An output in the mempool or the best chain. Its row goes when its transaction leaves both. */
+interface TrackedOutput {
+  outpoint: string;
+  txid: string;
+  /** Serialized, without proofs. */
+  output: string;
+  /** The transaction in the mempool or the best chain that spends it. */
+  spent_by: string | null;
+  /** The desk's transaction for which it is reserved. */
+  settlement: string | null;
+}
+
+export interface CoinRow extends TrackedOutput {
+  account: number;
+  branch: number;
+  position: number;
+  asset: string;
+  amount: string;
+  asset_blinder: string;
+  value_blinder: string;
+}
+
+/** Why a deposit is being refunded, or is waiting. */
+export type Reason =
+  | 'short'
+  | 'excess'
+  | 'wrong-asset'
+  | 'blinded'
+  | 'late'
+  | 'repeated'
+  | 'unfilled'
+  | 'no-funds'
+  | 'fee-cap'
+  | 'price'
+  | 'rejected'
+  | 'unsettleable';
+
+export interface DepositRow extends TrackedOutput {
+  order_id: string;
+  seen_at: number;
+  /** When the taker looks at it next. Null once it has given up. */
+  due_at: number | null;
+  /** How often a transaction with it has failed. After a failure it is settled alone. */
+  failures: number;
+  reason: Reason | null;
+  outcome: 'filled' | 'cancelled' | null;
+}
+
+export interface SettlementRow {
+  txid: string;
+  kind: 'fill' | 'refund';
+  hex: string;
+  fee: string;
+  /** `signed` is stored and must be sent, `sent` is in the mempool or a block, and `void` has lost its coins. */
+  state: 'signed' | 'sent' | 'void';
+  created_at: number;
+}
+
+export interface AddressRow {
+  script: string;
+  account: number;
+  branch: number;
+  position: number;
+  /** 1 once a block has paid it. */
+  used: number;
+}
+
+export interface Schema {
+  desk: DeskRow;
+  locks: { name: 'refunds' | 'sandbox' };
+  /** The latest blocks that were read, by which a reorganisation is noticed. */
+  blocks: { height: number; hash: string };
+  /** Those that touch a coin or a deposit. No height means the mempool. */
+  transactions: { txid: string; height: number | null; seen_at: number };
+  addresses: AddressRow;
+  coins: CoinRow;
+  orders: OrderRow;
+  deposits: DepositRow;
+  settlements: SettlementRow;
+  sessions: { token_hash: string; expires_at: number };
+  sandbox_blocks: { height: number; hash: string };
+  sandbox_transactions: { txid: string; hex: string; fee: string; height: number | null };
+  sandbox_outputs: { outpoint: string; txid: string; script: string; output: string; spent_by: string | null };
+}
+
+/** A database or one of its transactions. */
+export type Store = Kysely<Schema>;

@@ -1,0 +1,87 @@
+import { formatId, TapwrightError, toHex } from 'tapwright/bytes';
+import { encodeTransaction, formatOutpoint } from 'tapwright/chain';
+import { blindFunding, type LiquidCoin, type Pset } from 'tapwright/liquid';
+import { extractTransaction, finalizePsbt, prepareExtraction } from 'tapwright/psbt';
+import { type Deposit, fundSwap } from 'tapwright/swap';
+import type { Funding } from 'tapwright/wallet';
+import { withId } from '../chain/source.ts';
+import type { Desk } from '../desk.ts';
+import type { SettlementRow } from '../store/schema.ts';
+import { changePlace } from '../wallet/addresses.ts';
+import { availableCoins, lockCoins } from '../wallet/coins.ts';
+import { OUTPUT_TABLES } from './undo.ts';
+
+type Kind = SettlementRow['kind'];
+
+const DAY = 24 * 3_600_000;
+
+/** The fees of the last 24 hours' refunds, in satoshis. */
+export async function refundFees({ store, now }: Desk): Promise<bigint> {
+  const refunds = await store
+    .selectFrom('settlements')
+    .select(['fee', 'state'])
+    .where('kind', '=', 'refund')
+    .where('created_at', '>', now() - DAY)
+    .execute();
+  return refunds.reduce((sum, { fee, state }) => (state === 'void' ? sum : sum + BigInt(fee)), 0n);
+}
+
+/** One instance at a time spends from the allowance. */
+async function checkRefundFee(desk: Desk, fee: bigint): Promise<void> {
+  const lock = desk.store.selectFrom('locks').select('name').where('name', '=', 'refunds').forUpdate().skipLocked();
+  if (!(await lock.executeTakeFirst())) throw new TapwrightError('busy', 'Another instance is making refunds.');
+  if ((await refundFees(desk)) + fee <= BigInt(desk.config.REFUND_FEE_CAP_SATS)) return;
+  throw new TapwrightError('fee-cap', "The day's allowance for refund fees is spent.");
+}
+
+/** Chooses again, without the coins that it lost, until all that it chose are locked. */
+async function fundAndLock(desk: Desk, kind: Kind, deposits: readonly Deposit[]): Promise<Funding<Pset>> {
+  const { store, network, keys, config } = desk;
+  const paid = kind === 'fill' ? deposits.map(({ offer }) => offer.want.asset) : [];
+  let coins: readonly LiquidCoin[] = await availableCoins(store, desk, [network.policyAsset, ...paid].map(formatId));
+  const request = {
+    [kind === 'fill' ? 'fill' : 'cancel']: deposits,
+    feeRate: config.feeRate,
+    change: await changePlace(store, keys),
+  };
+  for (;;) {
+    const funding = fundSwap({ ...request, coins }, network);
+    const lost = await lockCoins(store, funding.coins.slice(deposits.length));
+    if (lost.length === 0) return funding;
+    coins = coins.filter((coin) => !lost.includes(coin));
+  }
+}
+
+/**
+ * Builds, signs and verifies one transaction for the deposits, stores it, and reserves its inputs. It runs in the
+ * database transaction that holds the deposits, and sends nothing. If it refuses, it has written nothing.
+ */
+export async function settle(desk: Desk, kind: Kind, deposits: readonly Deposit[]): Promise<void> {
+  const { store, network, keys, now } = desk;
+  const funding = await fundAndLock(desk, kind, deposits);
+  if (kind === 'refund') await checkRefundFee(desk, funding.fee);
+  // Extraction runs every script and proof, so finalizing need not.
+  const { psbt } = finalizePsbt(keys.sign(await blindFunding(funding)), { verify: false });
+  const { txid, tx } = withId(extractTransaction(await prepareExtraction(psbt)), network);
+
+  const fields = {
+    kind,
+    hex: toHex(encodeTransaction(tx, network)),
+    fee: String(funding.fee),
+    state: 'signed',
+    created_at: now(),
+  } as const;
+  // Without a blinded output, a void transaction may be built again byte for byte.
+  await store
+    .insertInto('settlements')
+    .values({ txid, ...fields })
+    .onConflict((conflict) => conflict.column('txid').doUpdateSet(fields))
+    .execute();
+  for (const table of OUTPUT_TABLES) {
+    await store
+      .updateTable(table)
+      .set({ settlement: txid })
+      .where('outpoint', 'in', tx.inputs.map(formatOutpoint))
+      .execute();
+  }
+}

@@ -1,0 +1,128 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { readConfig, readMarkets } from '../src/config.ts';
+import { serve } from '../src/serve.ts';
+import { MNEMONIC } from './desk.ts';
+import { loopback, newAddress, openTestDesk, sqlite, tempFile, tempFolder } from './support.ts';
+
+const MAIN = fileURLToPath(new URL('../src/main.ts', import.meta.url));
+
+function launch(args, env) {
+  const child = spawn(process.execPath, ['--import=tsx', '--conditions=tapwright-source', MAIN, ...args], { env });
+  onTestFinished(() => void child.kill('SIGKILL'));
+  return child;
+}
+
+async function run(args, env, stdin = '') {
+  const child = launch(args, env);
+  child.stdin.end(stdin);
+  const [stdout, stderr, [status]] = await Promise.all([
+    child.stdout.toArray(),
+    child.stderr.toArray(),
+    once(child, 'exit'),
+  ]);
+  return { status, stdout: stdout.join(''), stderr: stderr.join('') };
+}
+
+describe('the command', () => {
+  test('restores a wallet, starts ready for a trade, and stops when asked', async () => {
+    const env = { DATA_DIR: tempFolder(), PORT: '0' };
+    const notepad = Buffer.from(`\uFEFF${MNEMONIC}\r\n`, 'utf16le');
+    expect(await run(['wallet', 'restore'], env, notepad)).toMatchObject({ status: 0, stdout: '' });
+
+    const child = launch([], env);
+    let url;
+    for await (const line of createInterface(child.stdout)) {
+      url = JSON.parse(line).url;
+      if (url) break;
+    }
+    child.stdout.resume();
+    expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+$/);
+    const api = async (path, body) => {
+      const init = body && {
+        method: 'POST',
+        body: JSON.stringify(body),
+        headers: { 'content-type': 'application/json' },
+      };
+      return (await fetch(`${url}/api/v1${path}`, init)).json();
+    };
+    const order = await api('/orders', { pair: 'L-BTC:USDt', amount: '100000', address: newAddress() });
+    await api('/sandbox/faucet', { address: order.depositAddress, ...order.give });
+    await expect
+      .poll(async () => (await api(`/orders/${order.id}`)).status, { timeout: 120_000, interval: 500 })
+      .toBe('filled');
+    child.kill('SIGTERM');
+    expect(await once(child, 'exit')).toEqual([0, null]);
+  });
+
+  test('does not echo a mnemonic that was typed as arguments', async () => {
+    const { status, stderr } = await run(['wallet', 'restore', ...MNEMONIC.split(' ')], { DATA_DIR: tempFolder() });
+    expect([status, stderr]).toEqual([2, expect.stringMatching(/^error \(usage\)/)]);
+    expect(stderr).not.toContain('abandon');
+  });
+});
+
+describe('settings', () => {
+  test("NETWORK takes Banco's names, with Banco's servers", () => {
+    const chosen = ['liquid', 'testnet', 'regtest', 'liquid-testnet', undefined].map((NETWORK) =>
+      readConfig({ NETWORK }),
+    );
+    expect(chosen.map(({ network, ESPLORA_URL }) => [network.name, ESPLORA_URL])).toEqual([
+      ['liquid', 'https://blockstream.info/liquid/api'],
+      ['liquid-testnet', 'https://blockstream.info/liquidtestnet/api'],
+      ['liquid-regtest', 'http://localhost:3001'],
+      ['liquid-testnet', 'https://blockstream.info/liquidtestnet/api'],
+      ['liquid-regtest', undefined],
+    ]);
+  });
+
+  test.each(['-1', '0'])('WATCH_INTERVAL_SECONDS=%s does not watch, as in Banco', async (seconds) => {
+    const desk = await openTestDesk({ ...(await sqlite()), PORT: '0', WATCH_INTERVAL_SECONDS: seconds });
+    await (await serve(desk)).stop();
+    expect(await desk.store.selectFrom('blocks').selectAll().execute()).toEqual([]);
+  });
+
+  test('the service starts while its back end is away, and says so', async () => {
+    const { url } = await loopback(() => [403]);
+    const desk = await openTestDesk({
+      ...(await sqlite()),
+      PORT: '0',
+      NETWORK: 'testnet',
+      ESPLORA_URL: url,
+      KRAKEN_URL: url,
+    });
+    const service = await serve(desk);
+    const health = await (await fetch(`${service.url}/health`)).json();
+    const taken = { ...desk, config: { ...desk.config, PORT: Number(new URL(service.url).port) } };
+    await expect(serve(taken)).rejects.toMatchObject({ code: 'cannot-listen' });
+    await service.stop();
+    expect(health.checks).toEqual({ database: true, chain: false, prices: false });
+    expect(desk.logged.join()).toContain('Esplora answered with status 403');
+  });
+
+  test('a secret may come from a file', () => {
+    expect(readConfig({ WALLET_PASSWORD_FILE: tempFile('\uFEFFpass word\r\n') }).WALLET_PASSWORD).toBe('pass word');
+  });
+
+  test.each([
+    [{ NETWORK: 'bitcoin' }, /NETWORK/],
+    [{ PORT: 'eighty' }, /PORT/],
+    [{ DATABASE_URL: 'mysql://user:secret@127.0.0.1/desk' }, /DATABASE_URL/],
+    [{ OPERATOR_PASSWORD: 'secret' }, /OPERATOR_PASSWORD/],
+    [{ FEE_RATE: '1000' }, /FEE_RATE/],
+    [{ ESPLORA_URL: 'http://127.0.0.1:1' }, /NETWORK must be/],
+    [
+      { NETWORK: 'regtest', ESPLORA_URL: 'http://127.0.0.1:1', ELEMENTS_RPC_URL: 'http://a:secret@127.0.0.1:2' },
+      /not both/,
+    ],
+    [{ NETWORK: 'liquid', POLICY_ASSET: '00'.repeat(32) }, /regtest/],
+    [{ NETWORK: 'regtest' }, /MARKETS_FILE/],
+  ])('%j is refused by name, and not echoed', (env, message) => {
+    const read = () => readMarkets(readConfig(env));
+    expect(read).toThrow(expect.objectContaining({ code: 'invalid-config', message: expect.stringMatching(message) }));
+    expect(read).not.toThrow('secret');
+  });
+});

@@ -1,0 +1,121 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { formatId } from 'tapwright/bytes';
+import { formatOutpoint } from 'tapwright/chain';
+import { explicitAmountOf, isFeeOutput } from 'tapwright/liquid';
+import { expect, onTestFinished, test } from 'vitest';
+import { testRandom } from '../../../test/support/seeded.ts';
+import { chainTransactions, heldOnChain, LBTC, paymentsIn, postgres, readyDesk, serviceSuite } from './support.ts';
+
+const ORDERS = 200;
+const WAVE = 10;
+
+/** One file starts several times faster than the source does. It lies where it can find the native modules. */
+async function bundleInstance() {
+  const cache = fileURLToPath(new URL('../../../node_modules/.cache/', import.meta.url));
+  mkdirSync(cache, { recursive: true });
+  const folder = mkdtempSync(join(cache, 'desk-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  await build({
+    entryPoints: [fileURLToPath(new URL('doomed-instance.ts', import.meta.url))],
+    outfile: join(folder, 'instance.mjs'),
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    conditions: ['tapwright-source'],
+    external: ['libsql', 'pg', 'pino', 'tiny-secp256k1', '@vulpemventures/secp256k1-zkp'],
+  });
+  return join(folder, 'instance.mjs');
+}
+
+function seeded(label) {
+  const random = testRandom(`${process.env.TAPWRIGHT_SEED ?? ''} ${label}`);
+  return (below) => Buffer.from(random(4)).readUInt32LE() % below;
+}
+
+/** Starts an instance again whenever it dies, each time with another moment of death. */
+function supervise(program, env, pick) {
+  const deaths = [];
+  let [child, isOver] = [undefined, false];
+  const running = (async () => {
+    while (!isOver) {
+      const moment = ['before sending', 'after sending'][pick(5)] ?? String(1 + pick(400));
+      child = fork(program, [moment], { env, execArgv: [] });
+      const [, signal] = await once(child, 'exit');
+      if (!isOver) deaths.push(signal);
+      if (signal !== 'SIGKILL') return;
+    }
+  })();
+  const stop = async () => {
+    isOver = true;
+    child.kill('SIGKILL');
+    await running;
+  };
+  onTestFinished(stop);
+  return { deaths, stop };
+}
+
+serviceSuite('two instances that keep being killed', 'TAPWRIGHT_POSTGRES', () => {
+  test(`settle each of ${ORDERS} orders exactly once, and the balances add up`, async () => {
+    const desk = await readyDesk(await postgres(), { clock: Date });
+    const expected = await desk.available();
+    const pick = seeded('orders');
+    const trades = [];
+    for (let count = 0; count < ORDERS; count++) {
+      const sats = BigInt(30_000 + pick(1_000_000));
+      const order = await (pick(2) ? desk.order(sats) : desk.order(sats * 60_000n, 'USDt:L-BTC'));
+      const { give } = order.offer;
+      trades.push({ order, held: pick(5) ? give : { ...give, amount: give.amount - 1n } });
+    }
+
+    const program = await bundleInstance();
+    const instances = ['first', 'second'].map((name) => supervise(program, desk.env, seeded(name)));
+    const deaths = () => instances.flatMap((instance) => instance.deaths);
+    const spent = async () =>
+      (await desk.store.selectFrom('deposits').select('txid').where('spent_by', 'is not', null).execute()).length;
+    const until = async (isDone) => {
+      while (!(await isDone()) && deaths().every((signal) => signal === 'SIGKILL')) await sleep(50);
+    };
+    // Two waves are always waiting, so that both instances have work whenever they die.
+    for (let funded = 0; funded < ORDERS; funded += WAVE) {
+      await desk.sandbox.faucet(
+        trades.slice(funded, funded + WAVE).map(({ order, held }) => ({ script: order.offer.output.script, ...held })),
+      );
+      if (pick(2)) await desk.sandbox.mine();
+      await until(async () => (await spent()) >= funded - WAVE);
+    }
+    await until(async () => (await spent()) === ORDERS);
+    for (const instance of instances) await instance.stop();
+    expect(new Set(deaths())).toEqual(new Set(['SIGKILL']));
+    expect(deaths().length).toBeGreaterThanOrEqual(6);
+    await desk.sandbox.mine();
+    await desk.sync();
+
+    const txs = await chainTransactions(desk.sandbox);
+    const add = ({ asset, amount }, sign) => {
+      expected[formatId(asset)] += sign * amount;
+    };
+    const spends = new Set();
+    for (const { order, held } of trades) {
+      const { offer, status, deposits } = await desk.read(order);
+      const isExact = held === order.offer.give;
+      expect([status, paymentsIn(txs, offer.payee)]).toEqual(isExact ? ['filled', [offer.want]] : ['refunded', [held]]);
+      expect(deposits).toHaveLength(1);
+      spends.add(txs.find(({ tx }) => tx.inputs.some((input) => formatOutpoint(input) === deposits[0].outpoint)));
+      add(held, 1n);
+      add(isExact ? offer.want : held, -1n);
+    }
+    for (const { tx } of spends) expected[formatId(LBTC)] -= explicitAmountOf(tx.outputs.find(isFeeOutput)).amount;
+    expect(await heldOnChain(desk)).toEqual(expected);
+    expect(await desk.available()).toEqual(expected);
+    // The chain would also refuse a second payment. This shows that the desk never signed one.
+    expect((await desk.settlements()).map(({ txid }) => txid).sort()).toEqual(
+      [...spends].map(({ txid }) => txid).sort(),
+    );
+  });
+});
