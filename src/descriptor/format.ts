@@ -58,3 +58,7 @@ export function formatDescriptor(descriptor: Descriptor<DescriptorKey | string>,
 export function reportedDescriptor(descriptor: Descriptor<DescriptorKey | string>): string {
   return formatDescriptor(descriptor.blinding?.spellsSecret ? { ...descriptor, blinding: undefined } : descriptor);
 }
+
+/** What a report says beside such a text. */
+export const BLINDING_LEFT_OFF =
+  'The master blinding key is a secret, so ct() is left off. Keep the original: this text gives the same scripts, and no confidential address.';

@@ -4,7 +4,7 @@ import type { Network } from '../chain/chain.ts';
 import { branchCount, isRanged, normalizeDescriptor, sameDescriptor } from '../descriptor/branches.ts';
 import { deriveAddresses } from '../descriptor/derive.ts';
 import { type Descriptor, type DescriptorType, descriptorKeys, descriptorType } from '../descriptor/descriptor.ts';
-import { formatDescriptor } from '../descriptor/format.ts';
+import { BLINDING_LEFT_OFF, reportedDescriptor } from '../descriptor/format.ts';
 import { type DescriptorKey, isUnspendableKey, keyId, keyLabel, type PlainKey, rootOrigin } from '../descriptor/key.ts';
 import { formatDescriptorKey, formatKeySteps } from '../descriptor/key-text.ts';
 import { isLedgerStandardPolicy } from '../descriptor/ledger.ts';
@@ -82,8 +82,11 @@ export interface DescribeOptions {
 
 export type KeyNamer = (key: PolicyKey) => string;
 
-const SHOWS_VIEW_KEY =
-  "Whoever has this descriptor can see the wallet's amounts and assets: it has no form without its view key.";
+function viewKeyWarnings({ blinding }: Descriptor): string[] {
+  if (blinding?.spellsSecret) return [BLINDING_LEFT_OFF];
+  if (!blinding?.showsViewKey) return [];
+  return ["Whoever has this descriptor can see the wallet's amounts and assets: it has no form without its view key."];
+}
 
 function distinctKeys(descriptor: Descriptor<PolicyKey>): PlainKey[] {
   const byId = new Map<string, PlainKey>();
@@ -161,14 +164,14 @@ export function describeSpending(descriptor: Descriptor, options: DescribeOption
   const policy = liftDescriptor(descriptor);
   const warnings = descriptorWarnings(descriptor).map(({ message }) => message);
   return {
-    descriptor: formatDescriptor(descriptor),
+    descriptor: reportedDescriptor(descriptor),
     type: descriptorType(descriptor),
     maxSatisfactionWeight: maxSatisfactionWeight(descriptor) ?? null,
     keys: distinctKeys(descriptor).map((key) => keyReport(key, keyName(key), network)),
     policy: policy ? formatPolicy(policy, keyName) : null,
     paths: policy ? pathReports(policy, keyName, network, options) : [],
     pathCount: String(policy ? countPaths(policy) : 0),
-    warnings: descriptor.blinding?.showsViewKey ? [...warnings, SHOWS_VIEW_KEY] : warnings,
+    warnings: [...warnings, ...viewKeyWarnings(descriptor)],
   };
 }
 
@@ -177,7 +180,7 @@ export function describeDescriptor(descriptor: Descriptor, options: DescribeOpti
   const normal = normalizeDescriptor(descriptor);
   return {
     ...describeSpending(descriptor, options),
-    watchOnly: sameDescriptor(normal, descriptor) ? undefined : formatDescriptor(normal),
+    watchOnly: sameDescriptor(normal, descriptor) ? undefined : reportedDescriptor(normal),
     network: descriptor.network.name,
     ranged: isRanged(descriptor),
     branches: branchCount(descriptor),

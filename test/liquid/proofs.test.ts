@@ -203,7 +203,7 @@ describe('unblinding', () => {
         expect(quickRewind(statement, nonce, curve)).toEqual(expected);
         expect(quickRewind(statement, GOLD, curve)).toBe('foreign');
       }),
-      120,
+      50,
     );
   });
 

@@ -7,7 +7,7 @@ import type { Network } from '../../chain/chain.ts';
 import { encodeOutput, encodeTransaction } from '../../chain/transaction.ts';
 import { findNetwork } from '../../decode/networks.ts';
 import { type Descriptor, descriptorKeys } from '../../descriptor/descriptor.ts';
-import { formatDescriptor } from '../../descriptor/format.ts';
+import { reportedDescriptor } from '../../descriptor/format.ts';
 import { parseNamedDescriptor } from '../../descriptor/parse.ts';
 import { participantsOf } from '../../policy/musig.ts';
 import { looksLikePolicy } from '../../policy/parse.ts';
@@ -133,7 +133,7 @@ export const command: Command = {
       json: {
         verdict: rehearsal.verdict,
         network: network.name,
-        descriptor: formatDescriptor(descriptor),
+        descriptor: reportedDescriptor(descriptor),
         feeRate: formatFeeRate(rehearsal.feeRate),
         exhaustive: rehearsal.exhaustive,
         pathCount: String(rehearsal.pathCount),

@@ -36,6 +36,7 @@ function slip77Blinding(masterKey: Uint8Array, { curve }: Network): LiquidBlindi
     blindingKey: (script) => slip77BlindingKey(masterKey, script, curve).publicKey,
     privateKeys: (script) => [slip77BlindingKey(masterKey, script, curve)],
     showsViewKey: true,
+    spellsSecret: true,
     format: (inner) => wrap(`slip77(${toHex(masterKey)})`, inner),
   };
 }
