@@ -1,14 +1,23 @@
 import type { Json, JsonObject } from '../bytes/json.ts';
 import type { Context } from './context.ts';
-import type { Text } from './text.ts';
+import type { Cell, Text } from './text.ts';
 
 export type { Json, JsonObject };
+
+/** A list that may be too long to hold. It is printed as it is made, after the rest of the report. */
+export interface Listing {
+  /** Its name in the JSON. */
+  readonly field: string;
+  readonly parts: AsyncIterable<readonly JsonObject[]>;
+  line(item: JsonObject): readonly Cell[];
+}
 
 /** What a command found. Commands return this and never print. */
 export interface Report {
   readonly json: JsonObject;
   /** Built only when a person will read it. */
   text(): Text;
+  readonly listing?: Listing | undefined;
   /** A PSBT or transaction, which is all that is printed when the output goes to a pipe. */
   readonly product?: string | undefined;
   /** The answer is no (invalid, undetermined, incomplete): exit status 1. */

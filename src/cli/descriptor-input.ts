@@ -1,7 +1,7 @@
 import type { UserData } from '../bytes/input.ts';
 import { readWalletOnNetwork } from '../decode/wallet-file.ts';
 import { descriptorWarnings } from '../descriptor/warnings.ts';
-import type { ImportedWallet } from '../wallet/import/wallet.ts';
+import type { ImportedWallet, ReadWalletOptions } from '../wallet/import/wallet.ts';
 import { ALLOW_UNSAFE_OPTION, type Option } from './command.ts';
 import type { Context } from './context.ts';
 
@@ -18,14 +18,17 @@ export interface DescriptorArgument extends ImportedWallet {
   readonly warnings: readonly string[];
 }
 
+export function walletOptions(context: Context): ReadWalletOptions {
+  return { allowUnsafe: context.flag('allow-unsafe'), account: context.option('account') };
+}
+
 /** `readDescriptorArgument` for an argument that has been read already. */
 export async function readDescriptorData(
   context: Context,
   data: UserData,
   choice = context.networkChoice,
 ): Promise<DescriptorArgument> {
-  const options = { allowUnsafe: context.flag('allow-unsafe'), account: context.option('account') };
-  const wallet = await readWalletOnNetwork(data, choice, options);
+  const wallet = await readWalletOnNetwork(data, choice, walletOptions(context));
   const risks = descriptorWarnings(wallet.descriptor).map(({ message }) => message);
   return { ...wallet, warnings: [...wallet.assumptions, ...risks] };
 }

@@ -2,12 +2,14 @@
 // The only place that touches the process's streams.
 import { once } from 'node:events';
 import type { Environment } from './context.ts';
-import { present } from './present.ts';
-import { exitStatus, outcomeJson, run } from './run.ts';
+import { type Display, present, type Write } from './present.ts';
+import { exitStatus, run } from './run.ts';
 
-const { stdin, stdout, stderr, env } = process;
+// Standard input is opened only when it is read: that takes time.
+const { stdout, stderr, env } = process;
 const PROGRESS_INTERVAL_MS = 200;
 const CLEAR_LINE = '\r\x1b[K';
+const BATCH_DISPLAY: Display = { json: true, terminal: false, colour: { stdout: false, stderr: false } };
 
 let progressDue = Date.now() + PROGRESS_INTERVAL_MS;
 let progressShown = false;
@@ -15,7 +17,7 @@ let progressShown = false;
 const environment: Environment = {
   async readStdin() {
     const chunks: Buffer[] = [];
-    for await (const chunk of stdin) chunks.push(chunk);
+    for await (const chunk of process.stdin) chunks.push(chunk);
     return new Uint8Array(Buffer.concat(chunks));
   },
   progress(what, done, total) {
@@ -26,10 +28,18 @@ const environment: Environment = {
   },
 };
 
+const write: Write = async (name, text) => {
+  if (progressShown) stderr.write(CLEAR_LINE);
+  progressShown = false;
+  if (text !== '' && !process[name].write(text)) await once(process[name], 'drain');
+};
+
 async function batch(): Promise<void> {
   const [{ createInterface }, { runBatch }] = await Promise.all([import('node:readline'), import('./batch.ts')]);
-  for await (const outcome of runBatch(createInterface({ input: stdin, crlfDelay: Number.POSITIVE_INFINITY }))) {
-    if (!stdout.write(`${JSON.stringify(outcomeJson(outcome))}\n`)) await once(stdout, 'drain');
+  for await (const outcome of runBatch(
+    createInterface({ input: process.stdin, crlfDelay: Number.POSITIVE_INFINITY }),
+  )) {
+    await present(outcome, BATCH_DISPLAY, write);
   }
 }
 
@@ -37,11 +47,10 @@ async function single(args: readonly string[]): Promise<void> {
   const outcome = await run(args, environment);
   const coloured = (stream: NodeJS.WriteStream): boolean => stream.isTTY && !env.NO_COLOR && env.TERM !== 'dumb';
   const colour = { stdout: coloured(stdout), stderr: coloured(stderr) };
-  const output = present(outcome, { json: args.includes('--json'), terminal: stdout.isTTY, colour });
+  // Set first too, for a reader that stops early.
   process.exitCode = exitStatus(outcome);
-  if (progressShown) stderr.write(CLEAR_LINE);
-  stdout.write(output.stdout);
-  stderr.write(output.stderr);
+  const display = { json: args.includes('--json'), terminal: stdout.isTTY, colour };
+  process.exitCode = exitStatus(await present(outcome, display, write));
   if ('report' in outcome) outcome.report.service?.ref();
 }
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { CommanderError, Option as Flag, Command as Parser } from 'commander';
 import { TapwrightError } from '../bytes/error.ts';
 import { CATALOGUE, loadCommand } from './catalogue.ts';
-import type { Command, JsonObject, Report } from './command.ts';
+import type { Command, Report } from './command.ts';
 import { Context, type Environment } from './context.ts';
 import { dim, strong, type Text } from './text.ts';
 
@@ -118,15 +118,20 @@ async function dispatch(args: readonly string[], environment: Environment): Prom
   });
 }
 
+/** Anything thrown, as the error to show. */
+export function failureOf(thrown: unknown): TapwrightError {
+  if (thrown instanceof TapwrightError) return thrown;
+  const stack = thrown instanceof Error ? thrown.stack : undefined;
+  const hint = 'This is a bug in tapwright: please report it.';
+  return new TapwrightError('internal-error', `Unexpected failure: ${String(thrown)}`, { hint, stack });
+}
+
 /** Runs one command line. It prints nothing, and a failure comes back as a value. */
 export async function run(args: readonly string[], environment: Environment): Promise<Outcome> {
   try {
     return { report: await dispatch(commandFirst(args), environment) };
   } catch (error) {
-    if (error instanceof TapwrightError) return { error };
-    const stack = error instanceof Error ? error.stack : undefined;
-    const hint = 'This is a bug in tapwright: please report it.';
-    return { error: new TapwrightError('internal-error', `Unexpected failure: ${String(error)}`, { hint, stack }) };
+    return { error: failureOf(error) };
   }
 }
 
@@ -134,11 +139,4 @@ export async function run(args: readonly string[], environment: Environment): Pr
 export function exitStatus(outcome: Outcome): 0 | 1 | 2 {
   if ('report' in outcome) return outcome.report.refused ? 1 : 0;
   return outcome.error.details.refused === true ? 1 : 2;
-}
-
-/** What `--json` prints. */
-export function outcomeJson(outcome: Outcome): JsonObject | { readonly error: TapwrightError } {
-  if ('error' in outcome) return outcome;
-  const { json, warnings } = outcome.report;
-  return warnings?.length && !('warnings' in json) ? { ...json, warnings } : json;
 }

@@ -42,6 +42,30 @@ function* allFailures(subject: Subject, inputs: readonly InputReport[], options:
   yield* scriptFailures;
 }
 
+/** The two steps of `verifyTransaction`: each input's scripts, and then the whole, given all their reports. */
+export function transactionJudge(
+  tx: Transaction,
+  spent: SpentOutputs<Transaction>,
+  network: Network,
+  options: VerifyOptions,
+): { input(index: number): InputReport; whole(inputs: InputReport[]): TransactionReport } {
+  const subject = subjectOf(tx, spent, network);
+  const judge = inputJudge(subject, verificationRules(network), options);
+  const tooLarge = exceedsBlock(subject);
+  const notRun = (index: number): InputReport => ({
+    index,
+    verdict: 'undetermined',
+    error: cannotJudge('not-run', 'The scripts of a transaction that fits no block are not run.', { input: index }),
+  });
+  return {
+    input: tooLarge ? notRun : judge,
+    whole(inputs) {
+      const error = tooLarge ?? gravest(allFailures(subject, inputs, options));
+      return { verdict: verdictOf(error), ...(error && { error }), inputs };
+    },
+  };
+}
+
 /**
  * Judges a transaction as a node would, given the outputs that it spends in input order. Whether those are unspent,
  * and whether its timelocks have matured, only the chain can tell. On Liquid, see `prepareVerification`.
@@ -52,21 +76,13 @@ export function verifyTransaction<T extends Transaction>(
   network: Network<T>,
   options: VerifyOptions & { readonly onProgress?: (done: number, total: number) => void } = {},
 ): TransactionReport {
-  const subject = subjectOf(tx, spent, network);
-  const judge = inputJudge(subject, verificationRules(network), options);
-  const tooLarge = exceedsBlock(subject);
-  const notRun = (index: number): InputReport => ({
-    index,
-    verdict: 'undetermined',
-    error: cannotJudge('not-run', 'The scripts of a transaction that fits no block are not run.', { input: index }),
-  });
+  const judge = transactionJudge(tx, spent, network, options);
   const inputs = tx.inputs.map((_, index) => {
-    const report = tooLarge ? notRun(index) : judge(index);
+    const report = judge.input(index);
     options.onProgress?.(index + 1, tx.inputs.length);
     return report;
   });
-  const error = tooLarge ?? gravest(allFailures(subject, inputs, options));
-  return { verdict: verdictOf(error), ...(error && { error }), inputs };
+  return judge.whole(inputs);
 }
 
 /** Judges the scripts alone of some inputs, by default all. The hashes that they share are made once. */

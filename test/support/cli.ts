@@ -9,9 +9,13 @@ import { exitStatus, run } from '../../src/cli/run.ts';
 export async function tapwright(args, { stdin = '', terminal = false } = {}) {
   const readStdin = async () => (typeof stdin === 'string' ? new TextEncoder().encode(stdin) : stdin);
   const outcome = await run(args, { readStdin, progress: () => {} });
-  if (outcome.error?.code === 'internal-error') throw new Error(outcome.error.details.stack);
   const display = { json: args.includes('--json'), terminal, colour: { stdout: false, stderr: false } };
-  return { status: exitStatus(outcome), ...present(outcome, display) };
+  const written = { stdout: '', stderr: '' };
+  const ending = await present(outcome, display, async (stream, text) => {
+    written[stream] += text;
+  });
+  if (ending.error?.code === 'internal-error') throw new Error(ending.error.details.stack);
+  return { status: exitStatus(ending), ...written };
 }
 
 /** The same with `--json`, parsed. */

@@ -10,10 +10,12 @@ import { readOnNetwork } from '../../decode/networks.ts';
 import type { VerifyOptions } from '../../interpreter/input-judge.ts';
 import { findSpentOutputs, placePrevouts, readPrevoutList } from '../../interpreter/prevouts.ts';
 import type { TransactionReport } from '../../interpreter/report.ts';
-import { prepareVerification, verifyInput, verifyTransaction } from '../../interpreter/verify.ts';
+import { prepareVerification, verifyInput } from '../../interpreter/verify.ts';
 import type { Command } from '../command.ts';
 import type { Context } from '../context.ts';
 import { dim } from '../text.ts';
+import { partOptions, THREADS_OPTION } from '../threads/parts.ts';
+import { verifyInParts } from '../threads/verification.ts';
 import { reportJson, reportText } from '../verify-report.ts';
 
 type Spent = readonly (Output | undefined)[];
@@ -82,8 +84,9 @@ async function judge(context: Context, tx: Transaction, network: Network): Promi
   const options = verifyOptions(context);
   const index = context.integer('input');
   if (index === undefined) {
-    const onProgress = (done: number, total: number): void => context.progress('Verifying inputs', done, total);
-    return verifyTransaction(tx, spent, await prepareVerification(tx, spent, network), { ...options, onProgress });
+    const choice = { ...context.networkChoice, network: network.name };
+    const prepared = await prepareVerification(tx, spent, network);
+    return verifyInParts({ tx, spent, choice, options }, prepared, partOptions(context, 'Verifying inputs'));
   }
   const report = verifyInput(tx, index, spent, network, options);
   return { verdict: report.verdict, error: report.error, inputs: [report] };
@@ -116,6 +119,7 @@ export const command: Command = {
     { flags: '--rules <rules>', help: 'standard, the default, adds relay policy', choices: ['standard', 'consensus'] },
     { flags: '--flags <X,Y>', help: "Core's script flags or NONE, in place of those of --rules" },
     { flags: '--trace', help: 'show the stack after every opcode' },
+    THREADS_OPTION,
   ],
   examples: [
     'verify spend.hex --prev-tx funding.hex',
