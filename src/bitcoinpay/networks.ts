@@ -18,7 +18,7 @@ const UNITS: readonly Unit[] = [
   { symbol: 'BTP', decimals: 8 },
   { symbol: 'mBTP', decimals: 5 },
   { symbol: 'μBTP', decimals: 2, aliases: ['uBTP', 'µBTP'] },
-  { symbol: 'AtomBTP', decimals: 0, aliases: ['atom', 'atoms'] },
+  { symbol: 'AtomBTP', decimals: 0, aliases: ['atom', 'atoms', 'sat', 'sats', 'satoshi', 'satoshis'] },
   { symbol: 'kBTP', decimals: 11 },
   { symbol: 'MBTP', decimals: 14 },
 ];

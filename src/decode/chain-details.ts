@@ -1,4 +1,5 @@
 import type { BlockHeader } from '../bitcoin/block.ts';
+import { TapwrightError } from '../bytes/error.ts';
 import { formatId } from '../bytes/ids.ts';
 import type { JsonObject } from '../bytes/json.ts';
 import type { Network } from '../chain/chain.ts';
@@ -16,8 +17,11 @@ export interface ChainDetails {
   block(block: Block, network: Network): Findings;
   /** For a chain on which some blocks have another root than `Chain.transactionRoot`. */
   hasValidRoot?(block: Block, network: Network): boolean;
-  /** For a chain whose headers are not Bitcoin's. Any bytes of the length read as one, so `isLikely` says if they are. */
-  header?(bytes: Uint8Array): Findings & { readonly isLikely: boolean };
+  /**
+   * Nearly any bytes of the right length read as a header, so `isLikely` says whether they are one. Less is asked of
+   * them when the user `named` this chain.
+   */
+  header(bytes: Uint8Array, named: boolean): Findings & { readonly isLikely: boolean };
   /** The name of a kind of output that this chain alone has. */
   scriptType?(script: Uint8Array): string | undefined;
   /** Which of the chain's networks a transaction is for, where that shows. */
@@ -48,7 +52,9 @@ const DETAILS: Readonly<Record<string, () => Promise<{ readonly details: ChainDe
 };
 
 export async function chainDetails({ chain }: Network): Promise<ChainDetails> {
-  return (await DETAILS[chain.name]?.())?.details ?? { block: () => ({}) };
+  const load = DETAILS[chain.name];
+  if (load) return (await load()).details;
+  throw new TapwrightError('unknown-network', `Data of ${chain.name} cannot be explained.`);
 }
 
 /** The shared name of a script's kind, or else the chain's own. */

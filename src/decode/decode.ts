@@ -2,6 +2,7 @@ import { attempt, TapwrightError } from '../bytes/error.ts';
 import { readBinary, readToken, textIn, type UserData } from '../bytes/input.ts';
 import { isVirtualPsbt } from '../taproot-assets/packet/marker.ts';
 import type { Decoded, DecodeOptions, Decoder, Sample } from './kind.ts';
+import { headerFits } from './layouts.ts';
 
 interface Kind {
   /** A cheap look at the form, which decides whether the decoder is loaded and tried. */
@@ -38,8 +39,8 @@ const KEY_FORMS = [
   /^(7|V[1-9A-Za-z])[1-9A-Za-z]{50}$/,
   /^(0[23]|04[0-9a-f]{64})[0-9a-f]{64}$/i,
 ];
-/** Bitcoin's and Bitcoinpay's. */
-const HEADER_SIZES = [80, 282];
+
+const mayBeHeader = (bytes: Uint8Array): boolean => Object.values(headerFits(bytes)).some((fit) => fit !== 'no');
 
 /** In the order in which they are tried. When all that resemble the data refuse it, the first refusal stands. */
 const KINDS: Readonly<Record<string, Kind>> = {
@@ -69,7 +70,7 @@ const KINDS: Readonly<Record<string, Kind>> = {
     load: () => import('./kinds/transaction.ts'),
   },
   block: { resembles: spells(({ length }) => length > 80), load: () => import('./kinds/block.ts') },
-  header: { resembles: spells(({ length }) => HEADER_SIZES.includes(length)), load: () => import('./kinds/header.ts') },
+  header: { resembles: spells(mayBeHeader), load: () => import('./kinds/header.ts') },
   descriptor: { resembles: matches(/[(:]|^\[/), load: () => import('./kinds/descriptor.ts') },
   script: {
     resembles: (sample) => isHexOrBinary(sample) || matches(/OP_/i)(sample),

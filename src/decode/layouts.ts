@@ -8,9 +8,11 @@ export type Fits = Readonly<Record<string, Fit>>;
 
 const OUTPOINT_SIZE = 36;
 const HEADER_SIZE = 80;
-export const BITCOINPAY_HEADER_SIZE = 282;
+const BITCOINPAY_HEADER_SIZE = 282;
 /** The time of the Stratis genesis block, and before any of Bitcoinpay's. */
 export const EARLIEST_TIME = 1_470_467_000;
+/** The time of every Elements genesis block. */
+const EARLIEST_ELEMENTS_TIME = 1_296_688_602;
 const ALL_ONES = 0xffff_ffff;
 
 const grade = (maybe: boolean, surely: boolean): Fit => (maybe ? (surely ? 'surely' : 'maybe') : 'no');
@@ -73,7 +75,7 @@ export function psbtFits(psbt: Uint8Array): Fits {
 }
 
 /** Miners leave the state root zero. After it stand a compact target, the time, the nonce and the algorithm. */
-export function startsWithBitcoinpayHeader(bytes: Uint8Array): boolean {
+function startsWithBitcoinpayHeader(bytes: Uint8Array): boolean {
   const [targetSize = 0, algorithm = 0xff] = [bytes[103], bytes[112]];
   const hasTarget = targetSize > 0 && targetSize <= 32;
   return (
@@ -83,6 +85,23 @@ export function startsWithBitcoinpayHeader(bytes: Uint8Array): boolean {
     u32At(bytes, 104) >= EARLIEST_TIME &&
     algorithm <= 6
   );
+}
+
+/** Version 1 or one of BIP 9, whose top bit marks a dynamic federation; then, after the hashes, a time and a height. */
+function startsWithLiquidHeader(bytes: Uint8Array): boolean {
+  const version = u32At(bytes, 0) % 2 ** 31;
+  const hasVersion = version === 1 || (version >>> 29 === 1 && version % 0x100 < 0x10);
+  return hasVersion && u32At(bytes, 68) >= EARLIEST_ELEMENTS_TIME && u32At(bytes, 72) < 2 ** 28;
+}
+
+/** A Stratis header has Bitcoin's layout, so only its name can choose it. */
+export function headerFits(header: Uint8Array): Fits {
+  return {
+    bitcoin: grade(header.length === HEADER_SIZE, false),
+    liquid: grade(startsWithLiquidHeader(header), false),
+    stratis: 'no',
+    bitcoinpay: grade(header.length === BITCOINPAY_HEADER_SIZE, startsWithBitcoinpayHeader(header)),
+  };
 }
 
 export function blockFits(block: Uint8Array): Fits {

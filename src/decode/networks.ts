@@ -87,25 +87,26 @@ function hasEvidence({ chain }: Family, { fits }: NetworkSearch, refusals: reado
   return fits ? fits[chain] !== 'no' : refusals.some(({ error }) => FOREIGN_TEXT.includes(error.code));
 }
 
-/** That of the chain whose layout the data surely has, marked with `details.chain`; else the first that says more. */
+/** The least telling first. A network takes any address without its own Bech32 prefix for Base58. */
+const VAGUE_CODES = ['wrong-network', 'invalid-base58'];
+
+function clearest(refusals: readonly Refusal[]): Refusal | undefined {
+  const rank = ({ error }: Refusal): number =>
+    VAGUE_CODES.includes(error.code) ? VAGUE_CODES.indexOf(error.code) : VAGUE_CODES.length;
+  return [...refusals].sort((a, b) => rank(b) - rank(a))[0];
+}
+
+/** That of the chain whose layout the data surely has, marked with `details.chain`; else the clearest. */
 function mostTelling(
   refusals: readonly Refusal[],
   { fits, network: named }: NetworkSearch,
 ): TapwrightError | undefined {
-  const pick = (among: readonly Refusal[]): Refusal | undefined =>
-    among.find(({ error }) => error.code !== 'wrong-network') ?? among[0];
-  const sure = pick(refusals.filter(({ network }) => fits?.[network.chain.name] === 'surely'));
-  if (!sure) return pick(refusals)?.error;
+  const sure = clearest(refusals.filter(({ network }) => fits?.[network.chain.name] === 'surely'));
+  if (!sure) return clearest(refusals)?.error;
   const { code, message, details } = sure.error;
   const chain = sure.network.chain.name;
-  return new TapwrightError(
-    code,
-    named === undefined && code !== 'wrong-network' ? `Read as ${chain}: ${message}` : message,
-    {
-      ...details,
-      chain,
-    },
-  );
+  const isNews = named === undefined && code !== 'wrong-network';
+  return new TapwrightError(code, isNews ? `Read as ${chain}: ${message}` : message, { ...details, chain });
 }
 
 /**

@@ -5,6 +5,7 @@ import { feeRate, formatId, fromBase58Check, fromHex, toBase58Check, toBase64, t
 import { encodeBlock, encodeTransaction, transactionId } from '../../src/chain/index.ts';
 import { decodeData } from '../../src/decode/index.ts';
 import { formatWif, formatXprv, formatXpub } from '../../src/keys/index.ts';
+import { encodeLiquidHeader, liquidHeaderHash } from '../../src/liquid/block.ts';
 import { encodePsbt } from '../../src/psbt/index.ts';
 import { p2pkhScript, p2wpkhScript } from '../../src/script/index.ts';
 import { fundPsbt } from '../../src/wallet/index.ts';
@@ -56,6 +57,18 @@ describe('decodeData', () => {
     });
   });
 
+  test.each([0, 1, 2, 200, 203])('knows a Liquid header whose solution has %i bytes', async (size) => {
+    const proof = { kind: 'signed', challenge: Uint8Array.of(0x51), solution: new Uint8Array(size) };
+    const header = { ...GENESIS, version: 0x2000_0000, time: 1_600_000_000, height: 5, proof };
+    for (const options of [{}, { as: 'header', network: 'liquid' }]) {
+      expect(await decodeData(encodeLiquidHeader(header), options)).toMatchObject({
+        kind: 'header',
+        network: 'liquid',
+        hash: formatId(liquidHeaderHash(header)),
+      });
+    }
+  });
+
   test.each([
     [addressOf(p2pkhScript(hash), bitcoin), { network: 'bitcoin', type: 'p2pkh' }],
     [
@@ -79,6 +92,16 @@ describe('decodeData', () => {
       );
       expect(JSON.stringify(decoded)).not.toContain(secret.slice(8, 40));
     }
+  });
+
+  test("leaves out a descriptor's master blinding key, and says so", async () => {
+    const secret = toHex(testBytes('blinding'));
+    const decoded = await decodeData(`ct(slip77(${secret}),elwpkh(${key}))`);
+    expect(JSON.stringify(decoded)).not.toContain(secret);
+    expect(decoded).toMatchObject({
+      address: expect.stringMatching(/^lq1/),
+      warnings: [expect.stringMatching(/secret/)],
+    });
   });
 
   test('converts a SLIP 132 key', async () => {
@@ -108,6 +131,9 @@ describe('decodeData', () => {
     expect(await code(`${hex.slice(0, 50)}x${hex.slice(51)}`)).toBe('invalid-hex');
     expect(await code(toBase64(encodePsbt(psbt).slice(0, -3)))).toBe('truncated');
     expect(await code(`${addressOf(p2wpkhScript(hash), bitcoin).slice(0, -2)}qq`)).toBe('bad-checksum');
+    for (const prefix of ['tb', 'bcrt', 'ex', 'tex', 'ert']) {
+      expect(await code(`${prefix}1q${'l0'.repeat(19)}`)).toBe('bad-checksum');
+    }
     expect(await code(`pkh(${key})#00000000`)).toMatch(/checksum/);
   });
 

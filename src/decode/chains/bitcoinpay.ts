@@ -27,7 +27,7 @@ import type { JsonObject } from '../../bytes/json.ts';
 import { toHex } from '../../bytes/text.ts';
 import { hasValidMerkleRoot, transactionLocations } from '../../chain/block.ts';
 import { type ChainDetails, formatTarget } from '../chain-details.ts';
-import { transactionFits } from '../layouts.ts';
+import { headerFits, transactionFits } from '../layouts.ts';
 
 function explainHeader(header: BitcoinpayHeader): JsonObject {
   const { nonce, type, data } = header.pow;
@@ -87,9 +87,9 @@ export const details: ChainDetails = {
     return (isGenesis && equalBytes(fullHash(only), block.header.merkleRoot)) || hasValidMerkleRoot(block, network);
   },
 
-  header(bytes) {
+  header(bytes, named) {
     const header = decodeBitcoinpayHeader(bytes);
-    const isLikely = transactionFits(bytes).bitcoinpay !== 'surely';
+    const isLikely = named ? transactionFits(bytes).bitcoinpay !== 'surely' : headerFits(bytes).bitcoinpay === 'surely';
     return { hash: formatId(bitcoinpayHeaderHash(header)), ...explainHeader(header), isLikely };
   },
 

@@ -3,23 +3,30 @@ import { toHex } from '../../bytes/text.ts';
 import { branchCount, isRanged } from '../../descriptor/branches.ts';
 import { deriveAddresses } from '../../descriptor/derive.ts';
 import { descriptorType } from '../../descriptor/descriptor.ts';
-import { formatDescriptor } from '../../descriptor/format.ts';
+import { reportedDescriptor } from '../../descriptor/format.ts';
 import { descriptorWarnings } from '../../descriptor/warnings.ts';
 import type { Decoder } from '../kind.ts';
 import { readWalletOnNetwork } from '../wallet-file.ts';
+
+const SECRET_BLINDING = 'Its blinding key is a secret, so the descriptor is shown without the ct() around it.';
 
 export const decode: Decoder = async ({ data, options }) => {
   const { descriptor, secrets, format, name, assumptions } = await readWalletOnNetwork(data, options, options);
   // A hardened step after an xpub is well formed, and gives no address.
   const derived = attempt(() => [...deriveAddresses(descriptor, { secrets, to: 0 })][0]);
   const first = derived instanceof TapwrightError ? undefined : derived;
-  const warnings = [...assumptions, ...descriptorWarnings(descriptor).map(({ message }) => message)];
+  const hidesBlinding = descriptor.blinding?.spellsSecret === true;
+  const warnings = [
+    ...assumptions,
+    ...descriptorWarnings(descriptor).map(({ message }) => message),
+    ...(hidesBlinding ? [SECRET_BLINDING] : []),
+  ];
   return {
     kind: 'descriptor',
     network: descriptor.network.name,
     format,
     name,
-    descriptor: formatDescriptor(descriptor),
+    descriptor: reportedDescriptor(descriptor),
     type: descriptorType(descriptor),
     ranged: isRanged(descriptor),
     branches: branchCount(descriptor),
