@@ -32,11 +32,22 @@ export {
   provenRoot,
   type TapCommitment,
 } from './commitment/commitment.ts';
-export { createMint, groupPsbt, type Mint, type MintRequest, planMint, signMint, withGroupWitness } from './mint.ts';
+export {
+  createMint,
+  groupPsbt,
+  type Mint,
+  type MintRequest,
+  type NewAsset,
+  planMint,
+  signMint,
+  withGroupWitness,
+} from './mint.ts';
 export { simnet } from './networks.ts';
 export { decodeVirtualPacket, encodeVirtualPacket, formatVirtualPacket, readVirtualPacket } from './packet/codec.ts';
 export {
   type AssetCoin,
+  type AssetPayee,
+  type InteractivePayment,
   packetForAddresses,
   packetForInteractiveSend,
   packetForOwnership,
@@ -65,4 +76,4 @@ export { explainHistory } from './verify/explain.ts';
 export { readChainView } from './verify/headers-file.ts';
 export { verifyHistory } from './verify/history.ts';
 export type { ChainView, HistoryOptions, HistoryReport } from './verify/report.ts';
-export { type Transition, verifyTransition } from './vm/vm.ts';
+export { type Transition, type TransitionReport, verifyTransition } from './vm/vm.ts';

@@ -153,6 +153,7 @@ function suite(release, facts) {
   });
 
   test("preparing each of the file's transfers anew gives tapd's assets", () => {
+    expect.hasAssertions();
     for (const [index, { asset, inclusion, splitRoot }] of [...file.proofs.entries()].slice(1)) {
       const output = (made, at, type) => ({
         ...made,

@@ -34,6 +34,11 @@ test.each([
     ),
     false,
   ],
+  [
+    'a table with a title and more columns',
+    `My node\n\nNote,Block hash,Height\n${lines((height) => `,${idAt(height)},${height}`)}`,
+    false,
+  ],
   ['heights and headers', `# my node\n${lines((height) => `${height}:${toHex(encodeHeader(headers[height]))}`)}`, true],
   ['a list of replies', JSON.stringify(replies), true],
   ['one reply after another', lines((height) => JSON.stringify({ result: replies[height] }, null, 2)), true],

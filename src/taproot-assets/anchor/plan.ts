@@ -17,7 +17,7 @@ export interface PlannedAsset extends Pick<AssetProof, 'asset' | 'previous' | 'g
   readonly rootIndex?: number | undefined;
 }
 
-export interface OutputContents extends AnchorKeyFields {
+interface OutputContents extends AnchorKeyFields {
   readonly anchorSibling?: TapTree | undefined;
   readonly assets: readonly PlannedAsset[];
   readonly altLeaves: readonly AltLeaf[];

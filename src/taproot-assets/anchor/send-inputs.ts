@@ -26,7 +26,7 @@ export interface InputOptions {
 }
 
 /** A virtual input, and the relative lock of the transfer that spends it. */
-export interface LockedInput {
+interface LockedInput {
   readonly input: VirtualInput;
   readonly relativeLocktime: bigint;
 }

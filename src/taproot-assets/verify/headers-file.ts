@@ -3,6 +3,7 @@ import { equalBytes } from '../../bytes/bytes.ts';
 import { checkInteger, TapwrightError, within } from '../../bytes/error.ts';
 import { type BlockHash, parseBlockHash } from '../../bytes/ids.ts';
 import { isJsonObject, plainText, readBinary, readJson, readLines, textIn, type UserData } from '../../bytes/input.ts';
+import { cellOf, readTable } from '../../bytes/table.ts';
 import { ASSET_NETWORKS } from '../networks.ts';
 import type { ChainView } from './report.ts';
 
@@ -34,6 +35,13 @@ function fromLine(text: string): Entry {
   const [, height, value] = /^["']?(\d{1,10})["']?[\s:,;=]+["']?([0-9a-f]{64}|[0-9a-f]{160})["']?$/i.exec(text) ?? [];
   if (!value) throw unreadable('It is not a height and a block hash or header.');
   return [Number(height), value.length === 64 ? { hash: parseBlockHash(value) } : fromHeader(value)];
+}
+
+function fromTable(text: string): Entry[] {
+  const { rows } = readTable(text, { what: 'block list', keyColumns: ['height'], listFields: [] });
+  return rows.map((row) =>
+    within(row.place, {}, () => fromLine(`${cellOf(row, 'height')} ${cellOf(row, 'hash', 'blockhash', 'header')}`)),
+  );
 }
 
 function fromReply(reply: unknown): Entry {
@@ -69,7 +77,7 @@ function fromRawHeaders(bytes: Uint8Array): Lookup {
     return header.some((byte) => byte !== 0) ? fromHeader(header) : undefined;
   };
   if (bytes.length === 0 || bytes.length % HEADER_SIZE !== 0)
-    throw unreadable('It is not a whole number of 80-byte headers.');
+    throw unreadable('It is neither a list of blocks nor a whole number of 80-byte headers.');
   const first = lookup(0);
   if (!first || ASSET_NETWORKS.some(({ genesisHash }) => equalBytes(genesisHash, first.hash))) return lookup;
   throw unreadable('Its first header is not that of a genesis block, so the heights are not known.');
@@ -85,10 +93,8 @@ function lookupIn(data: UserData): Lookup {
   const lines = readLines(text);
   if (lines.length > 0 && lines.every(({ text: line }) => /^[0-9a-f]+$/i.test(line)) && lines[0]?.text.length !== 64)
     return fromRawHeaders(readBinary(text));
-  const titled = /^\W*height\b/i.test(lines[0]?.text ?? '');
-  return fromEntries(
-    lines.slice(titled ? 1 : 0).map(({ line, text: each }) => within(`Line ${line}`, {}, () => fromLine(each))),
-  );
+  if (lines.some(({ text: line }) => /\bheight\b/i.test(line))) return fromEntries(fromTable(text));
+  return fromEntries(lines.map(({ line, text: each }) => within(`Line ${line}`, {}, () => fromLine(each))));
 }
 
 function medianTimeAt(height: number, lookup: Lookup): number | undefined {

@@ -37,7 +37,7 @@ export interface VirtualSpend {
 /** Whose locks a virtual transaction takes: the new asset's, or as in tapd 0.3 those of the input being spent. */
 export type LockSource = 'output' | 'input';
 
-export interface VirtualTransfer {
+interface VirtualTransfer {
   readonly inputSum: bigint;
   readonly outputSum: bigint;
   /** In the order of the asset's witnesses. */
