@@ -3,12 +3,10 @@ import { toHex } from '../../bytes/text.ts';
 import { branchCount, isRanged } from '../../descriptor/branches.ts';
 import { deriveAddresses } from '../../descriptor/derive.ts';
 import { descriptorType } from '../../descriptor/descriptor.ts';
-import { reportedDescriptor } from '../../descriptor/format.ts';
+import { BLINDING_LEFT_OFF, reportedDescriptor } from '../../descriptor/format.ts';
 import { descriptorWarnings } from '../../descriptor/warnings.ts';
 import type { Decoder } from '../kind.ts';
 import { readWalletOnNetwork } from '../wallet-file.ts';
-
-const SECRET_BLINDING = 'Its blinding key is a secret, so the descriptor is shown without the ct() around it.';
 
 export const decode: Decoder = async ({ data, options }) => {
   const { descriptor, secrets, format, name, assumptions } = await readWalletOnNetwork(data, options, options);
@@ -19,7 +17,7 @@ export const decode: Decoder = async ({ data, options }) => {
   const warnings = [
     ...assumptions,
     ...descriptorWarnings(descriptor).map(({ message }) => message),
-    ...(hidesBlinding ? [SECRET_BLINDING] : []),
+    ...(hidesBlinding ? [BLINDING_LEFT_OFF] : []),
   ];
   return {
     kind: 'descriptor',
