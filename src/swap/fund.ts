@@ -24,6 +24,8 @@ export interface SwapRequest extends Pick<FundingRequest, 'feeRate' | 'change' |
   readonly cancel?: readonly Deposit[] | undefined;
   /** They pay the makers and the fee. A cancel by the maker's key needs none if the deposit can pay its own fee. */
   readonly coins?: readonly LiquidCoin[] | undefined;
+  /** Coins that are spent in any case, after the deposits. */
+  readonly requiredCoins?: readonly LiquidCoin[] | undefined;
   /** Lets `coins` make up for a Banco deposit that is short or of another asset, which its refund demands. */
   readonly topUp?: boolean | undefined;
   /** Where the maker's key comes from, for a signer that holds a mnemonic or an extended key. */
@@ -107,15 +109,15 @@ function payments(steps: readonly Step[], payer: Step | undefined): Payment[] {
  */
 export function fundSwap(request: SwapRequest, on: Network): Funding<Pset> {
   const network = asLiquidNetwork(on);
-  const { coins = [], fill = [], feeRate, random } = request;
+  const { coins = [], requiredCoins = [], fill = [], feeRate, random } = request;
   const steps = orderedSteps(request);
-  const payer = coins.length === 0 && fill.length === 0 ? feePayer(steps, network) : undefined;
+  const payer = coins.length + requiredCoins.length + fill.length === 0 ? feePayer(steps, network) : undefined;
   const change = request.change ?? (payer && addressOf(payer.deposit.offer.payee, network));
   const rules = swapRules(steps, request.makerKeyOrigin);
   const draft = draftFunding(
     {
       coins,
-      requiredCoins: steps.map(asCoin),
+      requiredCoins: [...steps.map(asCoin), ...requiredCoins],
       payments: payments(steps, payer),
       change,
       changePosition: 'last',

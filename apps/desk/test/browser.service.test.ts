@@ -1,50 +1,38 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import axe from 'axe-core';
-import { chromium } from 'playwright-core';
+
 import { parseOffer } from 'tapwright/swap';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { browserSuite, expectAccessible } from '../../../test/support/browser.ts';
 import { serve } from '../src/serve.ts';
-import { network, openTestDesk, paidTo, serviceSuite, sqlite, usdt } from './support.ts';
+import { network, openTestDesk, paidTo, sqlite, usdt } from './support.ts';
 
 const PASSWORD = 'a long operator password';
 const PHONE = { viewport: { width: 360, height: 740 }, deviceScaleFactor: 2, isMobile: true, hasTouch: true };
 const DESKTOP = { viewport: { width: 1200, height: 800 } };
 
-serviceSuite('in Chromium', 'TAPWRIGHT_CHROMIUM', () => {
-  let browser;
-  beforeAll(async () => {
-    // No name resolves, so the browser can reach nothing but the desk.
-    const args = ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'];
-    browser = await chromium.launch({ executablePath: process.env.TAPWRIGHT_CHROMIUM, args });
-  });
-  afterAll(() => browser?.close());
-
+browserSuite('the desk in Chromium', (openPage) => {
   /** The test runs the rounds itself, so that it sees every state. */
   async function visit(device) {
     const env = { PORT: '0', WATCH_INTERVAL_SECONDS: '-1', SANDBOX_BLOCK_SECONDS: '0', OPERATOR_PASSWORD: PASSWORD };
     const desk = await openTestDesk({ ...(await sqlite()), ...env });
     await desk.sync();
     const service = await serve(desk);
-    const context = await browser.newContext({ ...device, permissions: ['clipboard-read', 'clipboard-write'] });
-    onTestFinished(() => Promise.all([context.close(), service.stop()]));
-    const page = await context.newPage();
+    onTestFinished(() => service.stop());
+    const { page, faults } = await openPage(service.url, {
+      ...device,
+      permissions: ['clipboard-read', 'clipboard-write'],
+    });
     page.setDefaultTimeout(120_000);
-    const faults = [];
-    page.on('pageerror', ({ message }) => faults.push(message));
-    page.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
-    await page.goto(service.url);
 
     /** Waits for the text, checks the page, and leaves a picture of it in `screenshots/`. */
     async function shows(text, name) {
       await page.getByText(text).first().waitFor();
-      await page.evaluate(axe.source);
-      const { violations } = await page.evaluate(() => globalThis.axe.run({ preload: false }));
-      expect(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
+      await expectAccessible(page);
       expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(
         device.viewport.width,
       );
-      expect(faults).toEqual([]);
+
       await page.screenshot({
         path: fileURLToPath(new URL(`screenshots/${name}.png`, import.meta.url)),
         fullPage: true,
@@ -52,7 +40,7 @@ serviceSuite('in Chromium', 'TAPWRIGHT_CHROMIUM', () => {
     }
     const press = (name) => page.getByRole('button', { name }).click();
     const offer = async () => parseOffer(await page.locator('#offer').textContent(), network);
-    return { desk, service, page, shows, press, offer };
+    return { desk, service, page, faults, shows, press, offer };
   }
 
   test('a trade on a phone', async () => {
@@ -81,15 +69,16 @@ serviceSuite('in Chromium', 'TAPWRIGHT_CHROMIUM', () => {
   });
 
   test("a refund on a desktop, and the operator's view of it", async () => {
-    const { desk, service, page, shows, press, offer } = await visit({ ...DESKTOP, colorScheme: 'dark' });
+    const { desk, service, page, faults, shows, press, offer } = await visit(DESKTOP);
     const address = await page.getByLabel('Your receiving address').inputValue();
     await page.getByLabel('Pair').selectOption('USDt:L-BTC');
     await page.getByLabel('Amount to send').fill('300');
     await page.getByLabel('Your receiving address').fill(address.slice(0, -1));
     await press('Get deposit address');
     await shows('checksum', 'desktop-mistake');
+    expect(faults.splice(0)).toEqual([expect.stringContaining('status of 400')]);
     await page.getByLabel('Your receiving address').fill(address);
-    await page.emulateMedia({ colorScheme: 'light' });
+
     await press('Get deposit address');
     await shows('Send your deposit', 'desktop-open');
     await Promise.all([page.waitForEvent('load'), press('Pay too little')]);
@@ -109,7 +98,10 @@ serviceSuite('in Chromium', 'TAPWRIGHT_CHROMIUM', () => {
       .getByRole('link')
       .click();
     await page.getByText('Deposit refunded').waitFor();
+    expect(faults).toEqual([]);
     await service.stop();
     await page.getByText('The desk cannot be reached').waitFor();
+    await page.close();
+    expect(faults.splice(0).join()).toContain('htmx:sendError');
   });
 });

@@ -177,6 +177,27 @@ export function storeSuite(database) {
       for (const each of left) expect(await paidTo(desk, each)).toEqual([]);
     });
 
+    test('a fill merges small coins, and prefers confirmed ones', async () => {
+      const desk = await start();
+      const { script } = parseAddress(await receivingAddress(desk.store, desk.keys), network);
+      await desk.sandbox.faucet(Array(10).fill({ script, ...lbtc(500n) }));
+      await desk.sandbox.mine();
+      for (const _ of [1, 2]) {
+        await desk.fund(await desk.order());
+        await desk.round();
+      }
+      const spent = await desk.store.selectFrom('coins').select('amount').where('spent_by', 'is not', null).execute();
+      expect(spent.map(({ amount }) => BigInt(amount)).sort()).toEqual([
+        10n ** 13n,
+        10n ** 13n,
+        500n,
+        500n,
+        500n,
+        500n,
+      ]);
+      await expectTrueBalances(desk);
+    });
+
     test("others' unconfirmed payments to the wallet are not spent", async () => {
       const desk = await start();
       const address = await receivingAddress(desk.store, desk.keys);
@@ -266,8 +287,18 @@ export function storeSuite(database) {
       const orders = [await desk.order(), await desk.order(), await desk.order()];
       const [replaced] = [await desk.fund(orders[0]), await desk.fund(orders[1])];
       await desk.round();
+      // With the confirmed coins out of sight, the next fill has to build on the first one's change.
+      const hide = (from, to) =>
+        desk.store
+          .updateTable('coins')
+          .set({ spent_by: to })
+          .where('spent_by', from ? '=' : 'is', from)
+          .where('branch', '=', 0)
+          .execute();
+      await hide(null, 'hidden');
       await desk.fund(orders[2]);
       await desk.round();
+      await hide('hidden', null);
       await desk.sandbox.broadcast(replacement(replaced, parseAddress(newAddress(), network).script));
       await desk.round();
       expect(await states(desk)).toEqual(['sent', 'void', 'void']);

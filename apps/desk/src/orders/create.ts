@@ -22,7 +22,8 @@ export function orderRow(offer: Offer, fields: Omit<OrderRow, 'id' | 'script' | 
 /** A quote reserves nothing: asking is free, and must not tie up the desk's coins. */
 export async function offerQuote(desk: Desk, pair: Pair, amount: bigint): Promise<Quote> {
   const quote = await quoteTrade(pair, amount);
-  const { available = 0n, reserved = 0n } = (await balances(desk.store)).get(formatId(pair.want.id)) ?? {};
+  const asset = formatId(pair.want.id);
+  const { available = 0n, reserved = 0n } = (await balances(desk.store, asset)).get(asset) ?? {};
   if (quote.want <= available + reserved) return quote;
   throw new TapwrightError('no-liquidity', `The desk does not hold enough ${pair.want.symbol} for this trade.`);
 }

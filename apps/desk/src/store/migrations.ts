@@ -34,7 +34,7 @@ const DESK = `
     value_blinder text not null
   );
   create index coins_by_txid on coins (txid);
-  create index coins_by_spender on coins (spent_by);
+  create index coins_by_spender on coins (spent_by, asset);
   create index coins_by_settlement on coins (settlement) where settlement is not null;
 
   create table orders (

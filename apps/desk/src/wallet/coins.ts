@@ -66,9 +66,11 @@ function unspent(store: Store) {
     .where('spent_by', 'is', null);
 }
 
-/** By asset id. */
-export async function balances(store: Store): Promise<Map<string, Balance>> {
-  const rows = await unspent(store).select(['asset', 'amount', 'settlement', 'height', 'settlements.kind']).execute();
+/** By asset id, for every asset or only for one. */
+export async function balances(store: Store, only?: string): Promise<Map<string, Balance>> {
+  const rows = await (only === undefined ? unspent(store) : unspent(store).where('asset', '=', only))
+    .select(['asset', 'amount', 'settlement', 'height', 'settlements.kind'])
+    .execute();
   const byAsset = new Map<string, Balance>();
   for (const { asset, amount, settlement, height, kind } of rows) {
     const balance = byAsset.get(asset) ?? { available: 0n, reserved: 0n, incoming: 0n };
@@ -85,6 +87,7 @@ export async function availableCoins(
 ): Promise<LiquidCoin[]> {
   const rows = await unspent(store)
     .selectAll('coins')
+    .select('height')
     .where('asset', 'in', assets)
     .where('settlement', 'is', null)
     .where((eb) => eb('height', 'is not', null).or('settlements.kind', 'is not', null))
@@ -96,6 +99,7 @@ export async function availableCoins(
     index: row.position,
     asset: parseAssetId(row.asset),
     amount: BigInt(row.amount),
+    confirmations: row.height === null ? 0 : undefined,
     assetBlinder: fromHex(row.asset_blinder),
     valueBlinder: fromHex(row.value_blinder),
     output: decodeOutput(row.output, network),

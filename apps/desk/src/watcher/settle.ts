@@ -1,14 +1,13 @@
-import { formatId, TapwrightError, toHex } from 'tapwright/bytes';
+import { TapwrightError, toHex } from 'tapwright/bytes';
 import { encodeTransaction, formatOutpoint } from 'tapwright/chain';
-import { blindFunding, type LiquidCoin, type Pset } from 'tapwright/liquid';
+import { blindFunding } from 'tapwright/liquid';
 import { extractTransaction, finalizePsbt, prepareExtraction } from 'tapwright/psbt';
-import { type Deposit, fundSwap } from 'tapwright/swap';
-import type { Funding } from 'tapwright/wallet';
+import type { Deposit } from 'tapwright/swap';
+
 import { withId } from '../chain/source.ts';
 import type { Desk } from '../desk.ts';
 import type { SettlementRow } from '../store/schema.ts';
-import { changePlace } from '../wallet/addresses.ts';
-import { availableCoins, lockCoins } from '../wallet/coins.ts';
+import { fundAndLock } from './funding.ts';
 import { OUTPUT_TABLES } from './undo.ts';
 
 type Kind = SettlementRow['kind'];
@@ -32,24 +31,6 @@ async function checkRefundFee(desk: Desk, fee: bigint): Promise<void> {
   if (!(await lock.executeTakeFirst())) throw new TapwrightError('busy', 'Another instance is making refunds.');
   if ((await refundFees(desk)) + fee <= BigInt(desk.config.REFUND_FEE_CAP_SATS)) return;
   throw new TapwrightError('fee-cap', "The day's allowance for refund fees is spent.");
-}
-
-/** Chooses again, without the coins that it lost, until all that it chose are locked. */
-async function fundAndLock(desk: Desk, kind: Kind, deposits: readonly Deposit[]): Promise<Funding<Pset>> {
-  const { store, network, keys, config } = desk;
-  const paid = kind === 'fill' ? deposits.map(({ offer }) => offer.want.asset) : [];
-  let coins: readonly LiquidCoin[] = await availableCoins(store, desk, [network.policyAsset, ...paid].map(formatId));
-  const request = {
-    [kind === 'fill' ? 'fill' : 'cancel']: deposits,
-    feeRate: config.feeRate,
-    change: await changePlace(store, keys),
-  };
-  for (;;) {
-    const funding = fundSwap({ ...request, coins }, network);
-    const lost = await lockCoins(store, funding.coins.slice(deposits.length));
-    if (lost.length === 0) return funding;
-    coins = coins.filter((coin) => !lost.includes(coin));
-  }
 }
 
 /**
