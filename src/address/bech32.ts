@@ -7,7 +7,7 @@ import { TapwrightError } from '../bytes/error.ts';
 /** One of the BCH checksums over base 32: Bech32 (BIP 173), Bech32m (BIP 350), or another chain's relative. */
 export interface Bech32Checksum {
   readonly name: string;
-  /** In characters. */
+  /** In characters, from 6 to 12. */
   readonly length: number;
   readonly generators: readonly bigint[];
   readonly constant: bigint;
@@ -26,26 +26,39 @@ const GENERATORS = [0x3b6a57b2n, 0x26508e6dn, 0x1ea119fan, 0x3d4233ddn, 0x2a1462
 export const BECH32: Bech32Checksum = { name: 'Bech32', length: 6, generators: GENERATORS, constant: 1n };
 export const BECH32M: Bech32Checksum = { name: 'Bech32m', length: 6, generators: GENERATORS, constant: 0x2bc830a3n };
 
-/** BIP 173's polymod, less the checksum's constant: zero for a valid text. */
-function residue(prefix: string, words: readonly number[], { length, generators, constant }: Bech32Checksum): bigint {
-  const codes = Array.from(prefix, (character) => character.charCodeAt(0));
-  const shift = BigInt(5 * (length - 1));
-  const mask = (1n << shift) - 1n;
-  let state = 1n;
-  for (const word of [...codes.map((code) => code >> 5), 0, ...codes.map((code) => code & 31), ...words]) {
-    const top = Number(state >> shift);
-    state = ((state & mask) << 5n) ^ BigInt(word);
+/**
+ * BIP 173's polymod over `words` and `padding` zeros, less the checksum's constant: zero for a valid text.
+ * The state is held in two numbers, its top 30 bits and the rest, since bigints would take ten times as long.
+ */
+function residue(prefix: string, words: readonly number[], checksum: Bech32Checksum, padding = 0): bigint {
+  const restBits = 5 * checksum.length - 30;
+  const restMask = 2 ** restBits - 1;
+  const tops = checksum.generators.map((generator) => Number(generator >> BigInt(restBits)));
+  const rests = checksum.generators.map((generator) => Number(generator & BigInt(restMask)));
+  let top = restBits === 0 ? 1 : 0;
+  let rest = 1 - top;
+  const feed = (word: number): void => {
+    const leaving = top >> 25;
+    top = ((top & 0x1ff_ffff) << 5) | (restBits === 0 ? word : rest >> (restBits - 5));
+    rest = ((rest << 5) | word) & restMask;
     for (let bit = 0; bit < 5; bit++) {
-      if ((top >> bit) & 1) state ^= generators[bit] as bigint;
+      const mask = -((leaving >> bit) & 1);
+      top ^= mask & (tops[bit] as number);
+      rest ^= mask & (rests[bit] as number);
     }
-  }
-  return state ^ constant;
+  };
+  for (let at = 0; at < prefix.length; at++) feed(prefix.charCodeAt(at) >> 5);
+  feed(0);
+  for (let at = 0; at < prefix.length; at++) feed(prefix.charCodeAt(at) & 31);
+  for (const word of words) feed(word);
+  for (let left = padding; left > 0; left--) feed(0);
+  return ((BigInt(top) << BigInt(restBits)) | BigInt(rest)) ^ checksum.constant;
 }
 
 export function encodeBech32({ prefix, words, checksum }: Bech32Text): string {
-  const places = Array.from({ length: checksum.length }, (_, index) => BigInt(5 * (checksum.length - 1 - index)));
-  const sum = residue(prefix, [...words, ...places.map(() => 0)], checksum);
-  const all = [...words, ...places.map((place) => Number((sum >> place) & 31n))];
+  const sum = residue(prefix, words, checksum, checksum.length);
+  const all = [...words];
+  for (let place = checksum.length - 1; place >= 0; place--) all.push(Number((sum >> BigInt(5 * place)) & 31n));
   return `${prefix}1${all.map((word) => ALPHABET[word]).join('')}`;
 }
 

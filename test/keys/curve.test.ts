@@ -1,7 +1,9 @@
 import fc from 'fast-check';
+import addon from 'secp256k1/bindings.js';
 import { describe, expect, test } from 'vitest';
 import { bigIntToBytes } from '../../src/bytes/text.ts';
 import { CURVE_ORDER } from '../../src/keys/curve.ts';
+import { nativeCurve } from '../../src/keys/curve-native.ts';
 import { nobleCurve } from '../../src/keys/curve-noble.ts';
 import { wasmCurve } from '../../src/keys/curve-wasm.ts';
 import { holds, testBytes } from '../support/seeded.ts';
@@ -10,7 +12,9 @@ const scalar = (value) => bigIntToBytes(value, 32);
 const secrets = fc.bigInt(1n, CURVE_ORDER - 1n).map(scalar);
 const digests = fc.uint8Array({ minLength: 32, maxLength: 32 });
 
-describe.each([nobleCurve, wasmCurve])('$name', (curve) => {
+const CURVES = [nobleCurve, wasmCurve, nativeCurve(addon)];
+
+describe.each(CURVES)('$name', (curve) => {
   const secret = testBytes('secret');
   const digest = testBytes('digest');
   const point = curve.publicKey(secret, true);
@@ -40,6 +44,22 @@ describe.each([nobleCurve, wasmCurve])('$name', (curve) => {
     expect([fitting, other].map((key) => curve.verifyEcdsa(digest, key, signature))).toEqual([true, false]);
   });
 
+  test('a high S verifies, and no argument is changed', () => {
+    const signature = curve.signEcdsa(digest, secret);
+    const high = Uint8Array.of(...signature.subarray(0, 32), ...curve.negateSecret(signature.slice(32)));
+    const before = structuredClone([high, secret]);
+    expect(curve.verifyEcdsa(digest, point, high)).toBe(true);
+    expect(curve.tweakSecret(secret, digest)).not.toEqual(curve.negateSecret(secret));
+    expect([high, secret]).toEqual(before);
+  });
+
+  test('a key that was good is judged afresh once its bytes change', () => {
+    const key = point.slice();
+    expect([curve.isPoint(key), curve.isPoint(key)]).toEqual([true, true]);
+    key.set(scalar(5n), 1);
+    expect([curve.isPoint(key), curve.isPoint(key)]).toEqual([false, false]);
+  });
+
   test('bad keys and signatures are false, never an exception', () => {
     const signature = curve.signEcdsa(digest, secret);
     for (const key of [new Uint8Array(), point.subarray(1), point.with(0, 5), Uint8Array.of(2, ...scalar(5n))]) {
@@ -52,10 +72,14 @@ describe.each([nobleCurve, wasmCurve])('$name', (curve) => {
   });
 });
 
-test('both back ends give the same bytes, and accept each other’s signatures', () => {
+test('the native curve refuses what is not the addon', () => {
+  expect(() => nativeCurve({ default: addon })).toThrow(expect.objectContaining({ code: 'invalid-curve' }));
+});
+
+test('all back ends give the same bytes, and accept each other’s signatures', () => {
   holds(
     fc.property(secrets, secrets, digests, (secret, other, digest) => {
-      const [noble, wasm] = [nobleCurve, wasmCurve].map((curve) => {
+      const [noble, ...others] = CURVES.map((curve) => {
         const point = curve.publicKey(secret, true);
         return {
           point,
@@ -66,8 +90,8 @@ test('both back ends give the same bytes, and accept each other’s signatures',
           schnorr: curve.signSchnorr(digest, secret, other),
         };
       });
-      expect(noble).toEqual(wasm);
-      for (const curve of [nobleCurve, wasmCurve]) {
+      expect(others).toEqual([noble, noble]);
+      for (const curve of CURVES) {
         expect(curve.verifyEcdsa(digest, noble.point, noble.ecdsa)).toBe(true);
         expect(curve.verifySchnorr(digest, noble.point.subarray(1), noble.schnorr)).toBe(true);
       }

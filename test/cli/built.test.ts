@@ -1,0 +1,147 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { copyFileSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { bundleCommand } from '../../scripts/bundle-command.mjs';
+import { regtest } from '../../src/bitcoin/networks.ts';
+import { toHex } from '../../src/bytes/text.ts';
+import { encodeOutput, encodeTransaction, updateTransactionInput } from '../../src/chain/transaction.ts';
+import { CATALOGUE } from '../../src/cli/catalogue.ts';
+import { Thread } from '../../src/cli/threads/thread.ts';
+import { deriveOutputs } from '../../src/descriptor/derive.ts';
+import { parseDescriptor } from '../../src/descriptor/parse.ts';
+import { formatXprv, formatXpub } from '../../src/keys/extended-key-text.ts';
+import { createPsbt } from '../../src/psbt/creator.ts';
+import { descriptorInputFields } from '../../src/psbt/descriptor-fields.ts';
+import { extractTransaction } from '../../src/psbt/extractor.ts';
+import { finalizePsbt } from '../../src/psbt/finalizer.ts';
+import { signPsbt } from '../../src/psbt/signer.ts';
+import { tapwright, tempFile } from '../support/cli.ts';
+import { testBytes, testMaster } from '../support/seeded.ts';
+
+// The command as it is shipped: bundled, with its lazy curve and its threads. It must answer as the source does.
+
+const root = join(import.meta.dirname, '../..');
+const folder = mkdtempSync(join(tmpdir(), 'tapwright-'));
+const MAIN = join(folder, 'dist/cli/main.js');
+const master = testMaster('built');
+const XPUB = formatXpub(master, regtest);
+/** Forty keys make short parts. */
+const WIDE = `tr(${XPUB}/*,multi_a(2,${Array.from({ length: 39 }, (_, at) => `${XPUB}/${at}/*`)}))`;
+
+beforeAll(async () => {
+  copyFileSync(join(root, 'package.json'), join(folder, 'package.json'));
+  symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'), 'junction');
+  await bundleCommand(join(folder, 'dist/cli'));
+});
+afterAll(() => rmSync(folder, { recursive: true }));
+
+function built(args, { input, flags = [] } = {}) {
+  const options = { input, cwd: root, encoding: 'utf8', maxBuffer: 2 ** 26 };
+  const { status, stdout, stderr } = spawnSync(process.execPath, [...flags, MAIN, ...args], options);
+  return { status, stdout, stderr };
+}
+
+async function answersOf(assignment, part) {
+  const thread = new Thread(assignment, pathToFileURL(join(folder, 'dist/cli/worker.js')));
+  const answer = await thread.run(part);
+  await thread.stop();
+  return answer;
+}
+
+test('every command loads, and a batch answers as the source does', async () => {
+  const blinded = `ct(slip77(${toHex(testBytes('blind'))}),elwpkh(${XPUB}/*))`;
+  const lines = [
+    ['decode', 'bc1pfeessrawgf'],
+    ['--version'],
+    ...Object.keys(CATALOGUE).map((name) => [...name.split(' '), '--help']),
+    ['decode', 'examples/psbt/payment.psbt'],
+    ['rehearse', 'or(pk(A),and(pk(B),older(9)))'],
+    ['rehearse', blinded],
+    ['derive', WIDE, '--range', '0-219', '--threads', '2'],
+    ['derive', `wpkh(${XPUB}/*h)`],
+  ];
+  const { stdout } = built(['batch'], { input: lines.map((args) => JSON.stringify({ args })).join('\n') });
+  const answers = stdout.split(/(?<=\n)/);
+  expect(answers).toHaveLength(lines.length);
+  for (const [at, args] of lines.entries()) {
+    const expected = await tapwright([...args, '--json']);
+    // Blinding draws fresh randomness.
+    if (args.includes(blinded)) expect(JSON.parse(answers[at]).paths).toMatchObject([{ verdict: 'valid' }]);
+    else expect(answers[at]).toBe(expected.stdout);
+  }
+});
+
+test('it runs on a Node that cannot require an ES module', async () => {
+  const args = ['derive', `wpkh(${XPUB}/*)`];
+  expect(built(args, { flags: ['--no-experimental-require-module'] })).toEqual(await tapwright(args));
+});
+
+describe('derive', () => {
+  test('prints the same bytes on three threads as on one', async () => {
+    const args = ['derive', '-', '--range', '95-444'];
+    const threaded = built([...args, '--threads', '3'], { input: WIDE });
+    expect(threaded).toEqual(await tapwright([...args, '--threads', '1'], { stdin: WIDE }));
+    expect(threaded.stdout.match(/^ 95 {2}tb1p|^444 {2}tb1p/gm)).toHaveLength(2);
+  });
+
+  test('a thread derives by itself, with the network, branch and private keys that it is given', async () => {
+    const data = `wpkh(${formatXprv(master, regtest)}/<0;1>/*h)`;
+    const input = { data, choice: { network: 'regtest' }, options: {}, branch: 1 };
+    const { stdout } = await tapwright(['derive', data, '--network=regtest', '--branch=1', '--range=3-4', '--json']);
+    expect(await answersOf({ job: 'derivation', input }, { from: 3, to: 4 })).toEqual(JSON.parse(stdout).addresses);
+  });
+
+  test('prints before it has finished, and ends quietly when its reader does', async () => {
+    const child = spawn(process.execPath, [MAIN, 'derive', WIDE, '--range', '0-999999', '--threads', '2']);
+    const exit = once(child, 'exit');
+    const [first] = await once(child.stdout, 'data');
+    child.stdout.destroy();
+    expect(String(first)).toMatch(/^ {5}0 {2}tb1p/);
+    expect(await exit).toEqual([0, null]);
+  });
+});
+
+describe('verify', () => {
+  const outputs = [...deriveOutputs(parseDescriptor(`wpkh(${XPUB}/*)`, regtest), { to: 69 })];
+  const spent = outputs.map(({ script }) => ({ script, value: 10_000n }));
+  const inputs = outputs.map((output, at) => ({
+    txid: testBytes(at),
+    vout: 0,
+    witnessUtxo: spent[at],
+    ...descriptorInputFields(output),
+  }));
+  const psbt = createPsbt({ inputs, outputs: [{ script: spent[0].script, amount: 600_000n }] }, regtest);
+  const valid = extractTransaction(finalizePsbt(signPsbt(psbt, master).psbt).psbt);
+  // Enough wrong signatures to use up the budget for explaining them.
+  const spoiled = valid.inputs.reduce(
+    (tx, { witness: [, key] }, at) =>
+      at % 2 === 0 ? tx : updateTransactionInput(tx, at, { witness: [valid.inputs[0].witness[0], key] }),
+    valid,
+  );
+
+  test.each([
+    ['valid', valid, 0, []],
+    ['invalid', spoiled, 1, []],
+    ['traced', spoiled, 1, ['--trace']],
+  ])('reports on a transaction that is %s alike on three threads and on one', async (_, tx, status, more) => {
+    const prevouts = spent.map((output) => toHex(encodeOutput(output, regtest))).join();
+    const file = tempFile(encodeTransaction(tx, regtest));
+    const args = ['verify', file, '--prevouts', prevouts, '--network', 'regtest', '--json', ...more];
+    const threaded = built([...args, '--threads', '3']);
+    expect(threaded).toEqual(await tapwright([...args, '--threads', '1']));
+    expect(threaded.status).toBe(status);
+  });
+
+  test('a thread vouches for the valid inputs alone', async () => {
+    const input = { tx: spoiled, spent, choice: { network: 'regtest' }, options: {} };
+    expect(await answersOf({ job: 'verification', input }, { from: 2, to: 4 })).toEqual([
+      { index: 2, verdict: 'valid' },
+      undefined,
+      { index: 4, verdict: 'valid' },
+    ]);
+  });
+});
