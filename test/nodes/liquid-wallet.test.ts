@@ -165,16 +165,19 @@ nodeSuite(
       },
     );
 
-    test('256 coins are spent into blinded outputs', async () => {
-      const wallet = await paidWallet('many');
-      const payments = Array(256).fill({ to: wallet.plainAddress(2), amount: 1000n });
+    test.each([
+      [256, 'address'],
+      [300, 'plainAddress'],
+    ])('%i coins are spent to one %s', async (count, kind) => {
+      const wallet = await paidWallet(`many ${count}`);
+      const payments = Array(count).fill({ to: wallet.plainAddress(2), amount: 1000n });
       const split = await send(wallet, fundPsbt({ ...wallet.usual, coins: wallet.coins, payments }, network));
       const small = wallet.coinsIn(split).filter(({ amount }) => amount === 1000n);
       const tx = await send(
         wallet,
-        fundPsbt({ ...wallet.usual, coins: small, payments: [{ to: wallet.address(3), amount: 'all' }] }, network),
+        fundPsbt({ ...wallet.usual, coins: small, payments: [{ to: wallet[kind](3), amount: 'all' }] }, network),
       );
-      expect(tx.inputs).toHaveLength(256);
+      expect(tx.inputs).toHaveLength(count);
     });
 
     test.each(['bech32', 'blech32'])(
