@@ -9,6 +9,7 @@ const project = (name: string, include: string[], exclude: string[] = []) => ({
 });
 
 const VECTORS = ['test/conformance/**/*.test.ts'];
+const PACKAGES = ['test/package/**/*.test.ts'];
 const SERVICES = ['{test,apps/*/test}/**/*.service.test.ts'];
 
 export default defineConfig({
@@ -21,9 +22,10 @@ export default defineConfig({
     // The library has no global state, so files can share loaded modules.
     isolate: false,
     projects: [
-      project('unit', ['{test,apps/*/test}/**/*.test.ts'], [...VECTORS, ...SERVICES]),
+      project('unit', ['{test,apps/*/test}/**/*.test.ts'], [...VECTORS, ...SERVICES, ...PACKAGES]),
       project('conformance', VECTORS),
       project('services', SERVICES),
+      project('package', PACKAGES),
     ],
   },
 });

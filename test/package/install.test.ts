@@ -1,0 +1,135 @@
+// The packages as a stranger gets them. These tests need a built dist/ and the npm registry.
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { createInterface } from 'node:readline';
+import { pathToFileURL } from 'node:url';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+
+const root = resolve('.');
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+const subpaths = Object.keys(manifest.exports)
+  .filter((path) => path !== './package.json')
+  .map((path) => `tapwright${path.slice(1)}`);
+const scratch = mkdtempSync(join(tmpdir(), 'tapwright-package-'));
+// Without what npm and the test runner hand down about this project.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^(npm_(package|lifecycle|config_local)|NODE_(OPTIONS|ENV))/.test(name),
+  ),
+);
+
+const run = (cwd, program, ...args) => execFileSync(program, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
+const tool = (cwd, name, ...args) => run(cwd, join(root, 'node_modules/.bin', name), ...args);
+
+function pack(folder) {
+  const name = run(folder, 'npm', 'pack', '--ignore-scripts', '--silent', '--pack-destination', scratch);
+  return join(scratch, name.trim().split('\n').at(-1));
+}
+
+function installed(name, ...packages) {
+  const folder = join(scratch, name);
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), '{"private": true}');
+  run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...packages);
+  return folder;
+}
+
+let tarball;
+beforeAll(() => {
+  tarball = pack(root);
+});
+afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
+test('publint finds nothing', () => {
+  expect(tool(root, 'publint', 'run', tarball, '--strict')).toContain('All good');
+});
+
+describe.each([
+  ['a packed file', () => tarball],
+  ['a git URL', () => `git+${pathToFileURL(root)}`],
+])('installed from %s', (name, source) => {
+  let folder;
+  beforeAll(() => {
+    folder = installed(name.replaceAll(' ', '-'), source());
+  });
+
+  test('the command rehearses on both chains', () => {
+    for (const network of ['bitcoin', 'liquid']) {
+      const args = ['rehearse', 'node_modules/tapwright/examples/inheritance.policy', '--network', network];
+      expect(run(folder, 'npx', '--no', 'tapwright', ...args)).toContain('All 5 paths are valid');
+    }
+  });
+
+  test('the library takes a 2-of-3 wallet to a transaction', () => {
+    copyFileSync('examples/multisig.mjs', join(folder, 'multisig.mjs'));
+    expect(run(folder, 'node', 'multisig.mjs')).toMatch(/^transaction: 02000000/m);
+  });
+
+  test('import and require give the same things from every subpath', () => {
+    const script = `Promise.all(${JSON.stringify(subpaths)}.map(async (path) => {
+      const [imported, required] = [await import(path), require(path)];
+      return Object.keys(imported).length > 0 && Object.keys(imported).every((key) => imported[key] === required[key]);
+    })).then((same) => console.log(JSON.stringify(same)))`;
+    expect(JSON.parse(run(folder, 'node', '-e', script))).toEqual(subpaths.map(() => true));
+  });
+
+  test("none of the desk's or the workbench's dependencies comes along", () => {
+    const present = readdirSync(join(folder, 'node_modules'));
+    expect(present.filter((each) => ['hono', 'libsql', 'pg', 'preact', 'vite', 'secp256k1'].includes(each))).toEqual(
+      [],
+    );
+  });
+});
+
+describe('in a project', () => {
+  let folder;
+  beforeAll(() => {
+    folder = installed('project', tarball);
+  });
+
+  test("the types check without Node's", () => {
+    const imports = subpaths.map((path, index) => `export * as part${index} from '${path}';`);
+    writeFileSync(join(folder, 'all.mts'), imports.join('\n'));
+    expect(tool(folder, 'tsc', '--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022', 'all.mts')).toBe(
+      '',
+    );
+  });
+
+  test('Vite bundles every subpath with no plugin, and the bundle rehearses on Liquid', () => {
+    const main = `${subpaths.map((path, index) => `import * as part${index} from '${path}';`).join('\n')}
+      import { liquid } from 'tapwright/liquid';
+      globalThis.parts = [${subpaths.map((_, index) => `part${index}`)}];
+      const { descriptor } = part0.compilePolicy('and(pk(A),older(9))', liquid);
+      part0.rehearse(descriptor).then(({ verdict }) => console.log(verdict, liquid.curve.name));`;
+    writeFileSync(join(folder, 'main.js'), main);
+    writeFileSync(join(folder, 'index.html'), '<script type="module" src="./main.js"></script>');
+    expect(tool(folder, 'vite', 'build', '--logLevel', 'warn')).not.toMatch(/externalized|node:/);
+    const entry = /src="\/(assets\/[^"]+)"/.exec(readFileSync(join(folder, 'dist/index.html'), 'utf8'))[1];
+    // The least of a page that Vite's own preloader looks for.
+    const page = `globalThis.window = globalThis; globalThis.document = { createElement: () => ({ relList: { supports: () => true } }),
+      getElementsByTagName: () => [], querySelector: () => ({}) }; await import('./dist/${entry}');`;
+    writeFileSync(join(folder, 'dist/package.json'), '{"type": "module"}');
+    expect(run(folder, 'node', '--input-type=module', '-e', page).trim()).toBe('valid noble');
+  });
+});
+
+test('the desk installs from its own package, and starts', async () => {
+  run(root, 'npm', 'run', 'build', '--workspace', 'apps/desk');
+  const folder = installed('desk', tarball, pack(join(root, 'apps/desk')));
+  const desk = spawn(join(folder, 'node_modules/.bin/tapwright-desk'), { cwd: folder, env: { ...env, PORT: '0' } });
+  onTestFinished(async () => {
+    if (desk.kill()) await once(desk, 'exit');
+  });
+  let url;
+  for await (const line of createInterface({ input: desk.stdout })) {
+    url = /http:\/\/127\.0\.0\.1:\d+/.exec(line)?.[0];
+    if (url) break;
+  }
+  const page = await (await fetch(url)).text();
+  const assets = [...page.matchAll(/(?:src|href)="(\/[^"]+\.(?:js|css))[^"]*"/g)].map(([, path]) => path);
+  expect(assets.length).toBeGreaterThan(0);
+  for (const path of assets) expect([path, (await fetch(url + path)).status]).toEqual([path, 200]);
+});
