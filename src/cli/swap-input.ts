@@ -1,6 +1,6 @@
 import { TapwrightError, within } from '../bytes/error.ts';
 import { parseFeeRate } from '../bytes/fee-rate.ts';
-import { readBinary, readToken } from '../bytes/input.ts';
+import { readBinary } from '../bytes/input.ts';
 import { decodeTransaction, parseOutpoint } from '../chain/transaction.ts';
 import { readOnNetwork } from '../decode/networks.ts';
 import { blindFunding } from '../liquid/funding/blind.ts';
@@ -8,7 +8,7 @@ import { explicitOutput } from '../liquid/output.ts';
 import { type Deposit, findDeposits } from '../swap/deposit.ts';
 import { fundSwap, type SwapRequest } from '../swap/fund.ts';
 import type { Offer } from '../swap/offer.ts';
-import { parseOffer } from '../swap/offer-text.ts';
+import { offerIn, parseOffer } from '../swap/offer-text.ts';
 import { ASSET_OPTIONS } from './assets-input.ts';
 import type { Option, Report } from './command.ts';
 import type { Context } from './context.ts';
@@ -27,14 +27,14 @@ export const DEPOSIT_OPTION: Option = {
 /** The options that `swap fill` and `swap cancel` share. */
 export const SETTLE_OPTIONS: readonly Option[] = [
   DEPOSIT_OPTION,
-  { flags: '--wallet <descriptor>', help: `who pays: ${DESCRIPTOR_HELP}` },
+  { flags: '--wallet <descriptor>', help: `pays from this wallet; ${DESCRIPTOR_HELP}` },
   ...FUNDING_OPTIONS.filter((option) => !ASSET_OPTIONS.includes(option)),
 ];
 
 /** The first offer decides the network. */
 export async function readOffers(context: Context, args: readonly string[]): Promise<[Offer, ...Offer[]]> {
   const texts: string[] = [];
-  for (const argument of args) texts.push(readToken(await context.data(argument)));
+  for (const argument of args) texts.push(offerIn(await context.data(argument)) ?? '');
   const [first = '', ...others] = texts;
   const { value, network } = await readOnNetwork(context.networkChoice, (each) => parseOffer(first, each));
   return [value, ...others.map((text) => parseOffer(text, network))];

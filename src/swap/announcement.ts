@@ -36,9 +36,9 @@ export function announceOffer(offer: Offer): Uint8Array[] {
     .map((piece, part) => concatBytes(header(part, tagOf(offer.output.script)), piece));
 }
 
-function partIn({ script }: LiquidOutput): Uint8Array[] {
+function partsIn({ script }: LiquidOutput): Uint8Array[] {
   const pushes = script[0] === OP.RETURN ? scriptPushes(script.subarray(1)) : undefined;
-  return pushes?.length === 1 ? pushes.filter((data) => equalBytes(data.subarray(0, MAGIC.length), MAGIC)) : [];
+  return pushes?.filter((data) => equalBytes(data.subarray(0, MAGIC.length), MAGIC)) ?? [];
 }
 
 /** Every way to join the parts that carry a tag. Wallets may reorder outputs, and two offers may share a tag. */
@@ -71,7 +71,7 @@ function offerAt(output: LiquidOutput, terms: Uint8Array, network: LiquidNetwork
  */
 export function findAnnouncedDeposits(tx: LiquidTransaction, on: Network): Deposit[] {
   const network = asLiquidNetwork(on);
-  const parts = tx.outputs.flatMap(partIn);
+  const parts = tx.outputs.flatMap(partsIn);
   const offers = new Map<string, Offer>();
   let tries = 0;
   for (const output of parts.length > 0 ? tx.outputs : []) {

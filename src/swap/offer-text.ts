@@ -1,5 +1,6 @@
 import { BECH32M, bytesToWords, decodeBech32, encodeBech32, wordsToBytes } from '../address/bech32.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
+import { readToken, textIn, type UserData } from '../bytes/input.ts';
 import { readAll } from '../bytes/reader.ts';
 import { writeAll } from '../bytes/writer.ts';
 import type { Network } from '../chain/chain.ts';
@@ -18,8 +19,16 @@ const PREFIXES: ReadonlyMap<string, string> = new Map([
   ['liquid-regtest', 'rswap'],
 ]);
 
-export function looksLikeOffer(text: string): boolean {
-  return /^[tr]?swap1/i.test(text);
+const looksLikeOffer = (text: string): boolean => /^[tr]?swap1/i.test(text);
+
+/** The offer in a user's text: alone and however wrapped, or within a saved report or JSON reply. */
+export function offerIn(data: UserData): string | undefined {
+  const text = textIn(data);
+  if (text === undefined) return undefined;
+  const found = new Set(text.match(/\b[tr]?swap1\w{20,}/gi));
+  if (found.size > 1) throw new TapwrightError('ambiguous-data', 'The text holds several offers. Give each by itself.');
+  const token = readToken(text);
+  return looksLikeOffer(token) ? token : [...found][0];
 }
 
 /** The string from which anyone can rebuild the contract, fill it or refund it. */

@@ -44,6 +44,12 @@ function start(given: Config): Promise<void> {
   });
 }
 
+/** Forgetting NETWORK must not put a real mnemonic under the sandbox's public password. */
+function checkNotSandbox({ NETWORK, WALLET_PASSWORD }: Config): void {
+  if (NETWORK !== 'sandbox' || WALLET_PASSWORD) return;
+  throw new TapwrightError('usage', 'Set NETWORK to liquid, testnet or regtest. The sandbox makes its own wallet.');
+}
+
 async function save(config: Config, secret: WalletSecret): Promise<void> {
   if (await saveWallet(config, secret)) return console.error(`The wallet is in ${config.walletFile}.`);
   throw new TapwrightError('wallet-exists', `There is a wallet at ${config.walletFile} already.`, {
@@ -52,6 +58,7 @@ async function save(config: Config, secret: WalletSecret): Promise<void> {
 }
 
 async function createWallet(config: Config): Promise<void> {
+  checkNotSandbox(config);
   const secret = newSecret(config);
   await save(config, secret);
   console.error('Write these words down. They are shown once, and restore the coins without the file or its password.');
@@ -59,6 +66,7 @@ async function createWallet(config: Config): Promise<void> {
 }
 
 async function restoreWallet(config: Config, options: Options): Promise<void> {
+  checkNotSandbox(config);
   const typed = process.stdin.isTTY ? await askSecret('Mnemonic') : readTextFile(0, 'standard input');
   await save(config, { mnemonic: typed.trim(), rootPath: options['root-path'] ?? defaultRootPath(config.network) });
 }

@@ -3,8 +3,10 @@ import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { COMMANDS } from '../src/commands.ts';
 import { readConfig, readMarkets } from '../src/config.ts';
 import { serve } from '../src/serve.ts';
+import { unlockWallet } from '../src/wallet/unlock.ts';
 import { MNEMONIC } from './desk.ts';
 import { loopback, newAddress, openTestDesk, sqlite, tempFile, tempFolder } from './support.ts';
 
@@ -29,7 +31,7 @@ async function run(args, env, stdin = '') {
 
 describe('the command', () => {
   test('restores a wallet, starts ready for a trade, and stops when asked', async () => {
-    const env = { DATA_DIR: tempFolder(), PORT: '0' };
+    const env = { DATA_DIR: tempFolder(), PORT: '0', WALLET_PASSWORD: 'a wallet password' };
     const notepad = Buffer.from(`\uFEFF${MNEMONIC}\r\n`, 'utf16le');
     expect(await run(['wallet', 'restore'], env, notepad)).toMatchObject({ status: 0, stdout: '' });
 
@@ -56,6 +58,14 @@ describe('the command', () => {
       .toBe('filled');
     child.kill('SIGTERM');
     expect(await once(child, 'exit')).toEqual([0, null]);
+  });
+
+  test('keeps no mnemonic under the password of the sandbox', async () => {
+    const config = readConfig({ DATA_DIR: tempFolder() });
+    for (const name of ['wallet create', 'wallet restore'])
+      await expect(COMMANDS.get(name).run(config, {})).rejects.toThrow('Set NETWORK');
+    const made = await unlockWallet(config);
+    expect((await unlockWallet(config)).id).toBe(made.id);
   });
 
   test('does not echo a mnemonic that was typed as arguments', async () => {

@@ -1,12 +1,12 @@
 import { equalBytes } from '../../bytes/bytes.ts';
 import { attempt, TapwrightError } from '../../bytes/error.ts';
-import { readBinary, readToken, textIn, type UserData } from '../../bytes/input.ts';
+import { readBinary, type UserData } from '../../bytes/input.ts';
 import { decodeTransaction } from '../../chain/transaction.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
 import { asLiquidNetwork, type LiquidNetwork } from '../../liquid/network.ts';
 import type { LiquidOutput } from '../../liquid/shapes.ts';
 import { findAnnouncedDeposits } from '../../swap/announcement.ts';
-import { looksLikeOffer, parseOffer } from '../../swap/offer-text.ts';
+import { offerIn, parseOffer } from '../../swap/offer-text.ts';
 import type { Command, Report } from '../command.ts';
 import type { Context } from '../context.ts';
 import { DEPOSIT_OPTION, readDeposits } from '../swap-input.ts';
@@ -51,8 +51,8 @@ export const command: Command = {
   examples: ['swap inspect offer.txt --deposit funding.hex', 'swap inspect funding.hex'],
   async run(context, argument: string) {
     const data = await context.data(argument);
-    const text = textIn(data) === undefined ? '' : readToken(data);
-    if (!looksLikeOffer(text)) return announcedReport(context, data);
+    const text = offerIn(data);
+    if (text === undefined) return announcedReport(context, data);
     const { value: offer } = await readOnNetwork(context.networkChoice, (network) => parseOffer(text, network));
     const deposits = await readDeposits(context, [offer]);
     const isUnpaid = context.options('deposit').length > 0 && deposits.length === 0;
