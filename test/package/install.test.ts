@@ -129,7 +129,7 @@ test('the desk installs from its own package, and starts', async () => {
     if (url) break;
   }
   const page = await (await fetch(url)).text();
-  const assets = [...page.matchAll(/(?:src|href)="(\/[^"]+\.(?:js|css))[^"]*"/g)].map(([, path]) => path);
+  const assets = [...page.matchAll(/(?:src|href)="(\/[^"]+\.(?:js|css))(?:\?[^"]*)?"/g)].map(([, path]) => path);
   expect(assets.length).toBeGreaterThan(0);
   for (const path of assets) expect([path, (await fetch(url + path)).status]).toEqual([path, 200]);
 });
