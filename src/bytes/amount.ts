@@ -18,7 +18,7 @@ export const BITCOIN_UNITS: readonly Unit[] = [BTC, MBTC, BITS, SATS];
 
 const MAX_UNITS = 0xffff_ffff_ffff_ffffn;
 
-function findUnit(name: string, units: readonly Unit[]): Unit {
+export function findUnit(name: string, units: readonly Unit[]): Unit {
   const spelled = (matches: (spelling: string) => boolean): Unit | undefined =>
     units.find((unit) => [unit.symbol, ...(unit.aliases ?? [])].some(matches));
   // Case is forgiven, bar a capital M for a small one: that is mega against milli.

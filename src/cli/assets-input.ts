@@ -26,8 +26,8 @@ export const ASSET_OPTIONS: readonly Option[] = [
 
 export interface GivenAssets {
   readonly assets: SpendAssets;
-  /** False when nothing said which keys are at hand, so that all are taken to be. */
-  readonly namesKeys: boolean;
+  /** Says so when nothing named the keys at hand, and there is a choice. */
+  readonly warnings: readonly string[];
   /** Whether any of the options was given. */
   readonly given: boolean;
 }
@@ -105,9 +105,10 @@ export async function readAssets(
     ageSeconds: context.integer('age-seconds'),
   };
   const values = [context.options('key')[0], context.option('keys'), hashes[0], ...Object.values(moment)];
+  const assumesKeys = keys === undefined && output.keys.flatMap(derivedSigners).length > 1;
   return {
     assets: { ...moment, hashes, keys: keys ?? (() => true) },
-    namesKeys: keys !== undefined,
+    warnings: assumesKeys ? ['No --key or --keys was given, so every key is taken to be at hand.'] : [],
     given: values.some((value) => value !== undefined),
   };
 }

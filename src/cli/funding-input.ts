@@ -69,14 +69,14 @@ function changeOf(
 export async function readFundingInput(context: Context, wallet: DescriptorArgument): Promise<FundingInput> {
   const feeRate = parseFeeRate(context.requiredOption('fee-rate'));
   const { coins, skipped } = await readCoins(context, wallet);
-  const { assets, given } = await readAssets(context, outputOf(wallet), []);
+  const { assets, given, warnings: assumed } = await readAssets(context, outputOf(wallet), []);
   const more = skipped.length > LISTED_SKIPS ? [`${skipped.length - LISTED_SKIPS} more coins were left out.`] : [];
   return {
     feeRate,
     coins,
     change: changeOf(context, wallet, coins),
     assets: given ? assets : undefined,
-    warnings: [...wallet.warnings, ...skipped.slice(0, LISTED_SKIPS), ...more],
+    warnings: [...wallet.warnings, ...(given ? assumed : []), ...skipped.slice(0, LISTED_SKIPS), ...more],
   };
 }
 

@@ -1,7 +1,12 @@
 import { feeForWeight, formatFeeRate, virtualSize } from '../bytes/fee-rate.ts';
 import type { Output } from '../chain/shapes.ts';
 import { isCoinbase } from '../chain/transaction.ts';
-import { MAX_STANDARD_TX_WEIGHT } from '../script/limits.ts';
+import {
+  MAX_STANDARD_NULL_DATA_SIZE,
+  MAX_STANDARD_P2SH_SIGOPS,
+  MAX_STANDARD_TX_WEIGHT,
+  WEIGHT_PER_SIGOP,
+} from '../script/limits.ts';
 import { classifyScript } from '../script/templates.ts';
 import { sigopCost, strippedSize } from './consensus.ts';
 import { counted } from './fault.ts';
@@ -11,9 +16,7 @@ import type { Subject } from './rules.ts';
 
 // Core 29's relay policy with default settings, for a transaction on its own, under Core's reject reasons.
 
-const MAX_DATA_SCRIPT_SIZE = 83;
 const MAX_BARE_MULTISIG_KEYS = 3;
-const WEIGHT_PER_SIGOP = 20;
 // BIP 431
 const TRUC_VERSION = 3;
 const MAX_TRUC_VSIZE = 10_000;
@@ -35,7 +38,7 @@ const CORE_LIMITS: RelayLimits = {
   weight: MAX_STANDARD_TX_WEIGHT,
   leastStrippedSize: 65,
   sigopCost: 16_000,
-  redeemScriptSigops: 15,
+  redeemScriptSigops: MAX_STANDARD_P2SH_SIGOPS,
   dataOutputs: 1,
   freeDustOutputs: 1,
 };
@@ -63,8 +66,8 @@ function whyNotStandard(script: Uint8Array): string | undefined {
   if (template.type === 'multisig' && template.keys.length > MAX_BARE_MULTISIG_KEYS) {
     return `A bare multisig may have ${MAX_BARE_MULTISIG_KEYS} keys, and this has ${template.keys.length}.`;
   }
-  if (template.type === 'null-data' && script.length > MAX_DATA_SCRIPT_SIZE) {
-    return `An OP_RETURN script may have ${MAX_DATA_SCRIPT_SIZE} bytes, and this has ${script.length}.`;
+  if (template.type === 'null-data' && script.length > MAX_STANDARD_NULL_DATA_SIZE) {
+    return `An OP_RETURN script may have ${MAX_STANDARD_NULL_DATA_SIZE} bytes, and this has ${script.length}.`;
   }
   return undefined;
 }

@@ -2,6 +2,7 @@ import { toHex } from '../bytes/text.ts';
 import {
   MAX_OPS_PER_SCRIPT,
   MAX_STACK_SIZE,
+  MAX_STANDARD_P2SH_SIGOPS,
   MAX_STANDARD_P2WSH_STACK_ITEMS,
   MAX_STANDARD_SCRIPT_SIG_SIZE,
 } from '../script/limits.ts';
@@ -9,8 +10,6 @@ import { type Fragment, foldMiniscript, type Miniscript, type MiniscriptContext,
 import { type Measure, type MeasureOptions, measurer } from './measure.ts';
 import { EXPRESSIVE, has, MIXED_LOCKS, NON_MALLEABLE, SIGNED, V } from './type.ts';
 import type { Fault, Problem } from './validate.ts';
-
-const MAX_STANDARD_P2SH_SIGOPS = 15;
 
 export interface KeyIdentity<Key> {
   /** Equal for keys that are the same. Default: bytes by content, all else by `===`. */

@@ -1,3 +1,4 @@
+import { equalBytes } from '../bytes/bytes.ts';
 import { itemAt, TapwrightError } from '../bytes/error.ts';
 import { feeForWeight, feeRateOf, formatFeeRate } from '../bytes/fee-rate.ts';
 import { toHex } from '../bytes/text.ts';
@@ -6,17 +7,18 @@ import { branchCount } from '../descriptor/branches.ts';
 import type { Descriptor } from '../descriptor/descriptor.ts';
 import { indexHints, locateScripts, type ScriptLocation, type ScriptSearch } from '../descriptor/locate.ts';
 import type { Derivation, Psbt, PsbtInput, ScriptFields } from '../psbt/psbt.ts';
-import { requireLocktime } from '../psbt/transaction.ts';
+import { buildTransaction, finalScripts, requireLocktime } from '../psbt/transaction.ts';
 import { checkUtxos, psbtFee, spentOutputs } from '../psbt/utxo.ts';
-import { SEQUENCE_FINAL } from '../script/locktime.ts';
+import { decodeSequence, SEQUENCE_FINAL } from '../script/locktime.ts';
 import { draftFunding } from './draft.ts';
 import { type Funding, fundingOf } from './fund.ts';
 import { toPayouts } from './payouts.ts';
-import type { Coin, FundingRequest, Payment } from './request.ts';
+import type { Coin, FundingRequest, Payment, WalletPlace } from './request.ts';
 import { fundingRules } from './rules.ts';
 
 export interface BumpRequest
   extends Pick<FundingRequest, 'feeRate' | 'assets' | 'plan' | 'random'>,
+    Pick<WalletPlace, 'secrets'>,
     Pick<ScriptSearch, 'range'> {
   /** The wallet that every input belongs to. Change is on the second branch, or else on the last descriptor. */
   readonly descriptors: readonly Descriptor[];
@@ -35,21 +37,38 @@ const originsOf = ({ derivations = [], tapDerivations = [] }: ScriptFields): Der
   ...tapDerivations,
 ];
 
-function locator(psbt: Psbt, { descriptors, range }: BumpRequest): Locate {
+function locator(psbt: Psbt, { descriptors, range, secrets }: BumpRequest): Locate {
   // A PSBT that gives its change's key origins need not be searched for the payees.
   const described = psbt.outputs.filter((output) => originsOf(output).length > 0);
   const outputs = [...spentOutputs(psbt), ...(described.length > 0 ? described : psbt.outputs)];
   const scripts = outputs.flatMap((output) => (output ? [output.script] : []));
   const origins = [...psbt.inputs, ...described].flatMap(originsOf);
-  const wallets = descriptors.map((descriptor) => ({ descriptor }));
+  const wallets = descriptors.map((descriptor) => ({ descriptor, secrets }));
   const found = locateScripts(scripts, wallets, { hints: indexHints(origins), range });
   return (script) => found.get(toHex(script));
+}
+
+/** Undefined where the old one would mean something else: a final one, or a lock that version 1 ignores (BIP 68). */
+function lastingSequence({ sequence = SEQUENCE_FINAL }: PsbtInput, { txVersion }: Psbt): number | undefined {
+  return sequence === SEQUENCE_FINAL || (txVersion < 2 && decodeSequence(sequence)) ? undefined : sequence;
+}
+
+/** A lock time that final sequences switch off must not come into force. */
+function lastingLocktime(psbt: Psbt): number {
+  return psbt.inputs.every(({ sequence = SEQUENCE_FINAL }) => sequence === SEQUENCE_FINAL) ? 0 : requireLocktime(psbt);
+}
+
+/** BIP 125 lets in no new unconfirmed coin. A list that gives no confirmations may hold the old transaction's own. */
+function addableCoins(psbt: Psbt, { coins = [] }: BumpRequest): Coin[] {
+  const replaced = psbt.network.chain.txid(buildTransaction(psbt, finalScripts));
+  return coins.filter(({ confirmations, txid }) => confirmations !== 0 && !equalBytes(txid, replaced));
 }
 
 function spentCoins(psbt: Psbt, locate: Locate): Coin[] {
   checkUtxos(psbt);
   return spentOutputs(psbt).map((output, input) => {
-    const { txid, vout, sequence = SEQUENCE_FINAL, nonWitnessUtxo } = itemAt(psbt.inputs, input);
+    const { txid, vout, nonWitnessUtxo } = itemAt(psbt.inputs, input);
+    const sequence = lastingSequence(itemAt(psbt.inputs, input), psbt);
     const [place, amount] = output ? [locate(output.script), psbt.network.chain.amountOf(output)] : [];
     if (place && amount !== undefined)
       return { ...place, txid, vout, amount, sequence, previousTransaction: nonWitnessUtxo };
@@ -83,17 +102,15 @@ function lastingFields({
 }
 
 function carryOver(old: Psbt, fresh: Psbt): Psbt {
-  const unknownByScript = new Map(old.outputs.map(({ script, unknown }) => [toHex(script), unknown]));
+  const oldOutputs = new Map(old.outputs.map((output) => [toHex(output.script), output]));
   return {
     ...fresh,
     txVersion: Math.max(old.txVersion, fresh.txVersion),
     ...(old.unknown && { unknown: old.unknown }),
     ...(old.xpubs && { xpubs: old.xpubs }),
     inputs: fresh.inputs.map((input, index) => ({ ...input, ...lastingFields(old.inputs[index] ?? input) })),
-    outputs: fresh.outputs.map((output) => {
-      const unknown = unknownByScript.get(toHex(output.script));
-      return unknown ? { ...output, unknown } : output;
-    }),
+    // Without its key origins, a signer would take the wallet's own output for a stranger's.
+    outputs: fresh.outputs.map((output) => ({ ...oldOutputs.get(toHex(output.script)), ...output })),
   };
 }
 
@@ -122,12 +139,12 @@ export function bumpFee<T extends Transaction>(psbt: Psbt<T>, request: BumpReque
   const draft = draftFunding(
     {
       ...request,
-      coins: feeFrom === undefined ? (request.coins ?? []).filter(({ confirmations }) => confirmations !== 0) : [],
+      coins: feeFrom === undefined ? addableCoins(psbt, request) : [],
       requiredCoins,
       payments,
       change,
       changePosition: changeAt < 0 ? 'random' : changeAt,
-      locktime: requireLocktime(psbt),
+      locktime: lastingLocktime(psbt),
       psbtVersion: psbt.version,
       // BIP 125: the replacement pays for its own relay on top of the old fee.
       leastFee: (weight) => oldFee + feeForWeight(weight, network.minRelayRate),
@@ -135,6 +152,11 @@ export function bumpFee<T extends Transaction>(psbt: Psbt<T>, request: BumpReque
     network,
     rules,
   );
+  if (draft.outputs.length === 0) {
+    throw new TapwrightError('insufficient-funds', 'The new fee would take the whole of the only output.', {
+      refused: true,
+    });
+  }
   const original = {
     ...draft,
     inputs: draft.inputs.slice(0, requiredCoins.length),

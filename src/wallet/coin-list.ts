@@ -28,7 +28,7 @@ export interface CoinListOptions extends Pick<ScriptSearch, 'range'> {
 
 export interface CoinList {
   readonly coins: readonly Coin[];
-  /** Rows that were left out, with the reason: another descriptor's, unsafe in Core's eyes, or not to be unblinded. */
+  /** Rows that were left out, with the reason: another descriptor's, unsafe in Core's eyes, immature, or not to be unblinded. */
   readonly skipped: readonly string[];
 }
 
@@ -37,6 +37,9 @@ const SHAPE = {
   keyColumns: ['txid', 'txhash', 'transactionid', 'outpoint', 'output', 'utxo'],
   listFields: ['coins', 'utxos', 'unspents'],
 };
+
+/** The confirmations that a block's reward needs before it can be spent. */
+const COINBASE_MATURITY = 100;
 
 function missing(what: string, hint?: string): TapwrightError {
   return new TapwrightError('invalid-list', `The coin has no ${what}.`, { hint });
@@ -133,8 +136,12 @@ export function readCoinList(
       };
       if (!place) return skip("was not found among the descriptor's addresses");
       if (cellOf(row, 'safe') === 'false') return skip('is unconfirmed and marked unsafe');
+      const confirmations = confirmationsOf(row, options.height);
+      if (cellOf(row, 'coinbase') === 'true' && (confirmations ?? COINBASE_MATURITY) < COINBASE_MATURITY) {
+        return skip("is a block's reward that has not matured");
+      }
       const amount = cell && readAmount(cell);
-      const coin = { ...outpoint, ...place, confirmations: confirmationsOf(row, options.height), previousTransaction };
+      const coin = { ...outpoint, ...place, confirmations, previousTransaction };
       const read = fundingRules(network).readCoin?.(row, { ...coin, amount });
       if (read !== undefined) return typeof read === 'string' ? skip(read) : [read];
       if (amount === undefined) throw missing('amount');

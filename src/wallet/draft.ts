@@ -8,8 +8,8 @@ import type { Network } from '../chain/chain.ts';
 import { INPUT_BASE_WEIGHT } from '../descriptor/weight.ts';
 import { MAX_STANDARD_TX_WEIGHT } from '../script/limits.ts';
 import { compareLocks, decodeLocktime } from '../script/locktime.ts';
-import { changePayout, checkNotDust, formatUnits, otherAsset, toPayouts } from './payouts.ts';
-import type { FundingRequest } from './request.ts';
+import { assetName, changePayout, checkNotDust, formatUnits, toPayouts } from './payouts.ts';
+import type { FundingRequest, Payment } from './request.ts';
 import type { Draft, FundingRules, Payout, Spend } from './rules.ts';
 import { selectCoins } from './select.ts';
 import { noOpenPath, planSpends } from './spends.ts';
@@ -172,10 +172,7 @@ function placeChange(
 export function draftFunding(request: DraftRequest, network: Network, rules: FundingRules): Draft {
   const { required, optional, locked } = planSpends(request, network);
   const outputs = toPayouts(request.payments, network, rules);
-  const assetOf = (item: { readonly asset?: Uint8Array | undefined }): string => {
-    const asset = otherAsset(item.asset, network, rules);
-    return asset ? formatId(asset) : '';
-  };
+  const assetOf = (item: Pick<Payment, 'asset'>): string => assetName(item, network, rules);
   const others = new Map([...outputs, ...required.map(({ coin }) => coin)].map((item) => [assetOf(item), item.asset]));
   others.delete('');
 

@@ -1,4 +1,4 @@
-import { parseAmount, type Unit } from '../bytes/amount.ts';
+import { findUnit, parseAmount, type Unit } from '../bytes/amount.ts';
 import { splitUnit } from '../bytes/decimal.ts';
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import { plainName, type Row, type Table } from '../bytes/table.ts';
@@ -8,6 +8,9 @@ import { plainName, type Row, type Table } from '../bytes/table.ts';
 type Mark = '.' | ',';
 
 const MARKS: readonly Mark[] = ['.', ','];
+
+/** An amount in dollars must never pass for one in coins, so each of these counts as the unit. */
+const UNIT_COLUMN = /^(amount|value|pay(ment|out)?)?(units?|currency(code)?|ccy|denomination|ticker|symbol)$/;
 
 /** Whole digits in groups of three, or in India's groups of two before the last three. */
 const GROUPED = /^[1-9]\d{0,2}([.,' ])(?:\d{3}\1)*\d{3}$|^[1-9]\d?(?:,\d{2})+,\d{3}$/;
@@ -23,9 +26,20 @@ function ambiguous(message: string, hint: string): TapwrightError {
   return new TapwrightError('ambiguous-amount', message, { hint });
 }
 
+function ambiguousMark(text: string): TapwrightError {
+  return ambiguous(
+    `${text.trim()} could have a decimal mark or a thousands mark.`,
+    'Write it without a thousands mark, or with four or more decimals.',
+  );
+}
+
 /** Reads an amount that may lack a unit: then a fraction is in the main unit, and a whole number is refused. */
 export function parseTypedAmount(text: string, unit: Unit | undefined, units: readonly Unit[]): bigint {
   const [number, name] = splitUnit(text);
+  // The smallest unit has no decimals, so there a point before three zeros is more likely a thousands mark.
+  if (/^[1-9]\d{0,2}\.000$/.test(number) && (name === '' ? unit : findUnit(name, units))?.decimals === 0) {
+    throw ambiguousMark(text);
+  }
   if (name !== '' || unit || !/^\d+$/.test(number)) return parseAmount(text, unit ?? units[0], units);
   const [main, smallest] = [units[0]?.symbol, units.at(-1)?.symbol];
   throw ambiguous(`${number} could be ${main} or ${smallest}.`, `Write the unit after it, or in its column's name.`);
@@ -44,10 +58,15 @@ export function amountCell(
 ): AmountCell | undefined {
   const named = (name: string): Unit | undefined =>
     units.find(({ symbol, aliases = [] }) => [symbol, ...aliases].some((each) => plainName(each) === name));
-  const stated = named(plainName(row.cells.get('unit') ?? ''));
-  if (row.cells.has('unit') && !stated) throw new TapwrightError('unknown-unit', 'The unit is unknown.');
+  const statedUnit = (): Unit | undefined => {
+    const stated = new Set(
+      [...row.cells].flatMap(([column, text]) => (UNIT_COLUMN.test(column) ? [findUnit(text, units)] : [])),
+    );
+    if (stated.size > 1) throw ambiguous('The columns name more than one unit.', 'Keep one of them.');
+    return [...stated][0];
+  };
   const found = [...row.cells].flatMap(([column, text]) => {
-    if (Object.hasOwn(bareUnits, column)) return [{ text, unit: stated ?? bareUnits[column] }];
+    if (Object.hasOwn(bareUnits, column)) return [{ text, unit: statedUnit() ?? bareUnits[column] }];
     const unit = named(column.replace(/^(amount|value)(in)?/, ''));
     return unit ? [{ text, unit }] : [];
   });
@@ -83,9 +102,6 @@ export function amountReader(
     const [first, second = first] = sound.length > 0 ? sound : readings.slice(0, 1);
     if (typeof first === 'bigint' && first === second) return first;
     if (first instanceof TapwrightError && second instanceof TapwrightError) throw first;
-    throw ambiguous(
-      `${cell.text} could have a decimal mark or a thousands mark.`,
-      'Write it without a thousands mark, or with four or more decimals.',
-    );
+    throw ambiguousMark(cell.text);
   };
 }

@@ -3,12 +3,15 @@ import { isPaymentUri, parsePaymentUri } from '../address/uri.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import { parseId } from '../bytes/ids.ts';
 import type { UserData } from '../bytes/input.ts';
-import { cellOf, readTable } from '../bytes/table.ts';
+import { cellOf, type Row, readTable } from '../bytes/table.ts';
 import type { Network } from '../chain/chain.ts';
-import { amountCell, amountReader } from './list-amounts.ts';
+import { type AmountCell, amountCell, amountReader } from './list-amounts.ts';
+import { otherAsset } from './payouts.ts';
 import type { Payment } from './request.ts';
+import { fundingRules } from './rules.ts';
 
 const PAYEE_COLUMNS = ['address', 'to', 'payto', 'destination', 'bitcoinaddress', 'uri'];
+const ASSET_COLUMNS = ['asset', 'assetid'];
 const SHAPE = { what: 'payment list', keyColumns: PAYEE_COLUMNS, listFields: ['payments', 'outputs'] };
 
 function settle<Value>(what: string, given: Value | undefined, inUri: Value | undefined): Value | undefined {
@@ -30,11 +33,18 @@ export function paymentTo(
   return { to: request.address.text, amount, ...(asset && { asset: parseId(asset, 'An asset id') }) };
 }
 
+/** An issued asset has a precision of its own, which is not known here, so its amounts are in its smallest unit. */
+function paidCell(row: Row, network: Network): AmountCell | undefined {
+  const id = cellOf(row, ...ASSET_COLUMNS);
+  const isIssued = id !== undefined && otherAsset(parseId(id, 'An asset id'), network, fundingRules(network));
+  const unit = isIssued ? network.units.at(-1) : undefined;
+  return amountCell(row, network.units, { amount: unit, value: unit });
+}
+
 /** Reads JSON or CSV with an `address` and an `amount` column, and on Liquid an `asset`. Other columns are ignored. */
 export function readPaymentList(data: UserData, network: Network): Payment[] {
   const table = readTable(data, SHAPE);
-  const bareUnits = { amount: undefined, value: undefined };
-  const cells = table.rows.map((row) => within(row.place, {}, () => amountCell(row, network.units, bareUnits)));
+  const cells = table.rows.map((row) => within(row.place, {}, () => paidCell(row, network)));
   const isAll = (text: string): boolean => text.toLowerCase() === 'all';
   const numbers = cells.flatMap((cell) => (cell && !isAll(cell.text) ? [cell] : []));
   const readAmount = amountReader(table, numbers, network.units);
@@ -44,7 +54,7 @@ export function readPaymentList(data: UserData, network: Network): Payment[] {
       if (!payee)
         throw new TapwrightError('invalid-list', 'The row has no address.', { hint: 'If it is a total, delete it.' });
       const amount = cell && (isAll(cell.text) ? 'all' : readAmount(cell));
-      return paymentTo(payee, { amount, asset: cellOf(row, 'asset', 'assetid') }, network);
+      return paymentTo(payee, { amount, asset: cellOf(row, ...ASSET_COLUMNS) }, network);
     }),
   );
 }

@@ -19,6 +19,12 @@ export function otherAsset(
   return equalBytes(asset, rules.feeAsset(network)) ? undefined : asset;
 }
 
+/** Tells assets apart in a set or a map. It is empty for the one that fees are paid in. */
+export function assetName(item: Pick<Payment, 'asset'>, network: Network, rules: FundingRules): string {
+  const asset = otherAsset(item.asset, network, rules);
+  return asset ? formatId(asset) : '';
+}
+
 export function checkAmount(amount: bigint): bigint {
   if (typeof amount !== 'bigint') {
     const hint = 'Write amounts as 1000n, or read them with parseAmount().';

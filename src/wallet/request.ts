@@ -34,7 +34,7 @@ export interface Coin extends Outpoint, WalletPlace {
 export interface Payment {
   /** An address, or an output script. */
   readonly to: string | Uint8Array;
-  /** `all` spends every coin, and pays here what the other payments and the fee leave. */
+  /** `all` spends every coin, or only `requiredCoins` if it has any of this asset, and pays here what is left of them. */
   readonly amount: bigint | 'all';
   readonly asset?: Uint8Array | undefined;
 }

@@ -4,6 +4,8 @@ import type { Row } from '../bytes/table.ts';
 import type { Chain, Destination, Network } from '../chain/chain.ts';
 import type { DerivedOutput } from '../descriptor/derive.ts';
 import type { Psbt, PsbtVersion } from '../psbt/psbt.ts';
+import { WEIGHT_PER_SIGOP } from '../script/limits.ts';
+import { countSigops } from '../script/sigops.ts';
 import { assemblePsbt } from './assemble.ts';
 import type { Coin } from './request.ts';
 
@@ -84,7 +86,10 @@ function weigh({ network, inputs, outputs, locktime }: Draft): number {
   const scripts = inputs.reduce((sum, { weight }) => sum + weight - EMPTY_SCRIPT_WEIGHT, 0);
   const without = inputs.filter(({ hasWitness }) => !hasWitness).length;
   // BIP 144: one witness brings the marker and the flag, and an empty witness for each other input.
-  return chain.feeWeight(unsigned) + scripts + (without < inputs.length ? 2 + without : 0);
+  const weight = chain.feeWeight(unsigned) + scripts + (without < inputs.length ? 2 + without : 0);
+  // Nodes charge for signature checks where those outweigh the bytes, as in a bare multisig output. An input's never do.
+  const sigops = outputs.reduce((sum, { script }) => sum + countSigops(script, 'legacy'), 0);
+  return Math.max(weight, 4 * WEIGHT_PER_SIGOP * sigops + scripts);
 }
 
 export const BITCOIN_FUNDING: FundingRules = {

@@ -18,7 +18,7 @@ interface Path {
 }
 
 /** With no word on who signs, the fee must cover the dearest path, and some path must be open without waiting. */
-function anyPath(output: DerivedOutput, { sequence }: Coin, { locktime = 0 }: FundingRequest): Path | undefined {
+function anyPath(output: DerivedOutput, { sequence }: Coin, locktime: number): Path | undefined {
   const hashes = descriptorFragments(output.descriptor).flatMap((fragment) =>
     'hash' in fragment ? [fragment.hash] : [],
   );
@@ -29,14 +29,21 @@ function anyPath(output: DerivedOutput, { sequence }: Coin, { locktime = 0 }: Fu
 }
 
 function pathFor(output: DerivedOutput, coin: Coin, request: FundingRequest): Path | undefined {
-  if (!request.assets) return anyPath(output, coin, request);
+  // BIP 65: a final sequence meets no absolute lock.
+  const isFinal = coin.sequence === SEQUENCE_FINAL;
+  const { locktime = 0 } = request;
+  if (!request.assets) return anyPath(output, coin, isFinal ? 0 : locktime);
   const { age, older = [], after = [] } = request.assets;
   const locks: SpendAssets =
     coin.sequence === undefined
       ? { age: coin.confirmations ?? age }
       : { age: undefined, ageSeconds: undefined, older: [coin.sequence] };
-  const assets = { ...request.assets, older, after: [...after, request.locktime ?? 0], ...locks };
-  return planSpend(output, assets, request.plan);
+  const assets = { ...request.assets, older, after: [...after, locktime], ...locks };
+  return planSpend(
+    output,
+    isFinal ? { ...assets, after: [], height: undefined, time: undefined } : assets,
+    request.plan,
+  );
 }
 
 /** The age below which a path closes. */

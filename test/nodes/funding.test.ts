@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
 import { decodeMerkleBlock, provedTransactions, regtest } from '../../src/bitcoin/index.ts';
-import { feeRate, formatId, toHex } from '../../src/bytes/index.ts';
+import { feeRate, formatId, parseTxid, toHex } from '../../src/bytes/index.ts';
 import { decodeTransaction, encodeTransaction } from '../../src/chain/index.ts';
 import { deriveOutput, formatDescriptor } from '../../src/descriptor/index.ts';
 import { nullDataScript } from '../../src/script/index.ts';
@@ -52,6 +52,30 @@ nodeSuite('funding, judged by Bitcoin Core', 'bitcoind', (node) => {
       expect(provedTransactions(proof).map((proved) => formatId(proved.txid))).toEqual([txid]);
     },
   );
+
+  test('a bare multisig output is paid for at the size that its signature checks give it', async () => {
+    const wallet = testWallet('wpkh($M)');
+    const coins = await fundedCoins(wallet.descriptor, 'bare', 1);
+    const to = deriveOutput(testWallet('multi(1,$A,$B)').descriptor).script;
+    const { psbt, fee } = fundPsbt({ coins, payments: [{ to, amount: 'all' }], feeRate: feeRate(1) }, regtest);
+    const { vsize } = await node.rpc('getmempoolentry', await send(psbt, wallet));
+    expect([vsize > 400, Number(fee) >= vsize]).toEqual([true, true]);
+    await mine(1);
+  });
+
+  test('a replacement of version 1 wakes no lock, and leaves the old change alone', async () => {
+    const wallet = testWallet('wpkh($V)');
+    const { descriptor } = wallet;
+    const [first, second] = await fundedCoins(descriptor, 'old', 1);
+    const payments = [{ to: miner, amount: 990_000n }];
+    const change = { descriptor, branch: 1 };
+    const funding = fundPsbt({ coins: [{ ...first, sequence: 5000 }], payments, change, feeRate: feeRate(2) }, regtest);
+    const old = { ...funding.psbt, txVersion: 1 };
+    const [vout] = funding.changeOutputs;
+    const own = { ...change, txid: parseTxid(await send(old, wallet)), vout, amount: old.outputs[vout].amount };
+    const { psbt } = bumpFee(old, { descriptors: [descriptor], coins: [own, second], feeRate: feeRate(80) });
+    expect([await send(psbt, wallet)]).toEqual(await node.rpc('getrawmempool'));
+  });
 
   test("an heir's spend is accepted at the very age that the plan names", async () => {
     const { descriptor } = testWallet('wsh(or_d(pk($A),and_v(v:pk($H),older(5))))');

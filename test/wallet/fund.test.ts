@@ -3,9 +3,17 @@ import { describe, expect, test } from 'vitest';
 import { addressOf } from '../../src/address/index.ts';
 import { bitcoin, regtest } from '../../src/bitcoin/index.ts';
 import { feeForWeight, feeRate, fromHex } from '../../src/bytes/index.ts';
-import { transactionWeight } from '../../src/chain/index.ts';
+import { transactionId, transactionWeight } from '../../src/chain/index.ts';
+import { deriveOutput, parseSecretDescriptor } from '../../src/descriptor/index.ts';
 import { psbtFee } from '../../src/psbt/index.ts';
-import { nullDataScript, p2pkhScript, p2wpkhScript, witnessProgramScript } from '../../src/script/index.ts';
+import {
+  nullDataScript,
+  p2aScript,
+  p2pkhScript,
+  p2wpkhScript,
+  SEQUENCE_FINAL,
+  witnessProgramScript,
+} from '../../src/script/index.ts';
 import { bumpFee, fundPsbt } from '../../src/wallet/index.ts';
 import { refusal, refusalCode } from '../support/errors.ts';
 import { holds, testBytes, testMaster, testRandom } from '../support/seeded.ts';
@@ -115,6 +123,38 @@ describe('funding', () => {
     expect(fund(single, coinsOf(single, 9000n), 0n, data(81)).warnings).toEqual([expect.stringMatching(/83 bytes/)]);
   });
 
+  test('all is every coin, or only those that are named', () => {
+    const coins = coinsOf(single, 50_000n, 30_000n, 20_000n);
+    expect(fund(single, coins, 'all').coins).toEqual(coins);
+    for (const requiredCoins of [[coins[1]], [coins[2], coins[0]]]) {
+      const { coins: spent, psbt, fee, warnings } = fund(single, coins, 'all', { requiredCoins });
+      expect([spent, warnings]).toEqual([requiredCoins, []]);
+      expect(psbt.outputs[0].amount + fee).toBe(total(requiredCoins.map(({ amount }) => amount)));
+    }
+  });
+
+  test.each([
+    [[witnessProgramScript(2, testBytes('program'))], [/Anyone can spend output 0/]],
+    [[payee, witnessProgramScript(1, hash)], [/Anyone can spend output 1/]],
+    [[p2aScript()], [/Anyone can spend output 0/]],
+    [[payee, p2pkhScript(hash), payee.toUpperCase(), payee], [/Output 0 is repeated/]],
+    [[payee, p2pkhScript(hash)], []],
+  ])('a payee that no key guards, or a repeated payment, draws a warning (%#)', (payees, expected) => {
+    const payments = payees.map((to) => ({ to, amount: 2000n }));
+    const { warnings } = fund(single, coinsOf(single, 50_000n), 0n, { payments });
+    expect(warnings).toEqual(expected.map((pattern) => expect.stringMatching(pattern)));
+  });
+
+  test.each(['multi(1,$A,$B)', 'wpkh($A)', 'sh(multi(1,$A,$B,$C))'])(
+    '%s pays for the signature checks of a bare multisig output',
+    (template) => {
+      const wallet = testWallet(template);
+      const payments = [{ to: deriveOutput(testWallet('multi(1,$P)').descriptor).script, amount: 2000n }];
+      const { psbt } = fund(wallet, coinsOf(wallet, 50_000n), 0n, { payments, feeRate: regtest.minRelayRate });
+      expect(completed(psbt, wallet).outputs).toHaveLength(2);
+    },
+  );
+
   test('a coin from before segwit without its transaction draws a warning', () => {
     const legacy = testWallet('pkh($A)');
     const coin = testCoin(legacy.descriptor, 9000n, { previousTransaction: undefined });
@@ -167,6 +207,21 @@ describe('funding along a plan', () => {
     );
   });
 
+  test('sending all says which coins stay behind', () => {
+    const assets = { keys: [heir.publicKey] };
+    const { warnings } = fund(vault, [aged(90_000n, 99), aged(20_000n, 100)], 'all', { assets });
+    expect(warnings).toEqual([expect.stringMatching(/^Not all is sent: 1 coin/)]);
+  });
+
+  test.each([{ locktime: 600 }, { assets: { keys: () => true, height: 700 } }])(
+    'a final sequence closes a path with an absolute lock (%#)',
+    (rest) => {
+      const locked = testWallet('wsh(and_v(v:pk($A),after(500)))');
+      const coins = [testCoin(locked.descriptor, 9000n, { sequence: SEQUENCE_FINAL })];
+      expect(refusalCode(() => fund(locked, coins, 1000n, rest))).toBe('no-spending-path');
+    },
+  );
+
   test.each([0, 2])('sets the lock time in PSBT version %i, and refuses a wallet that must wait', (psbtVersion) => {
     const locked = testWallet('wsh(and_v(v:pk($A),after(500)))');
     const coins = coinsOf(locked, 9000n);
@@ -211,6 +266,47 @@ describe('fee bumping', () => {
     expect(refusalCode(() => bump(old, 9))).toBe('no-change-address');
     const { psbt, fee } = bump(old, 9, { feeFrom: 0 });
     expect([psbtFee(psbt), psbt.outputs[0].amount]).toEqual([fee, 50_000n - fee]);
+  });
+
+  test("never adds the old transaction's own change, whatever a list says of it", () => {
+    const old = fund(single, [first], 49_000n).psbt;
+    const own = { ...second, txid: transactionId(completed(old, single), regtest), previousTransaction: undefined };
+    expect(refusalCode(() => bump(old, 30, { coins: [own] }))).toBe('insufficient-funds');
+  });
+
+  test('own outputs keep their key origins, whichever output pays', () => {
+    const old = fund(single, [first], 30_000n).psbt;
+    for (const feeFrom of [undefined, 0, 1]) {
+      expect(bump(old, 9, { feeFrom }).psbt.outputs[1].derivations).toEqual(old.outputs[1].derivations);
+    }
+  });
+
+  test.each([
+    [1, 5000, 0, SEQUENCE_FINAL - 2, 0],
+    [2, 5000, 7, 5000, 7],
+    [1, SEQUENCE_FINAL - 1, 7, SEQUENCE_FINAL - 1, 7],
+    [2, SEQUENCE_FINAL, 400_000_000, SEQUENCE_FINAL - 2, 0],
+  ])(
+    'version %i, sequence %i, lock time %i: no lock comes into force',
+    (txVersion, sequence, locktime, ...expected) => {
+      const old = { ...fund(single, [{ ...first, sequence }], 49_000n, { locktime }).psbt, txVersion };
+      const tx = completed(bump(old, 30, { coins: [second] }).psbt, single);
+      expect([tx.inputs[0].sequence, tx.locktime]).toEqual(expected);
+    },
+  );
+
+  test('the only output is never given up to the fee', () => {
+    const { address } = deriveOutput(single.descriptor, 1, { branch: 1 });
+    const old = fund(single, [testCoin(single.descriptor, 1200n)], 0n, { payments: [{ to: address, amount: 'all' }] });
+    expect(bump(old.psbt, 4).psbt.outputs).toHaveLength(1);
+    expect(refusalCode(() => bump(old.psbt, 10))).toBe('insufficient-funds');
+  });
+
+  test('a hardened wildcard is bumped with its secrets', () => {
+    const { descriptor, secrets } = parseSecretDescriptor(single.text.replace('/*', '/*h'), regtest);
+    const coins = [{ ...first, descriptor, secrets, previousTransaction: undefined }];
+    const old = fund({ descriptor }, coins, 1000n, { change: { descriptor, secrets, branch: 1 } });
+    expect(bump(old.psbt, 4, { descriptors: [descriptor], secrets }).fee).toBe(2n * old.fee);
   });
 
   test("refuses another wallet's input", () => {

@@ -1,7 +1,9 @@
 import { describe, expect, test } from 'vitest';
+import { addressOf } from '../../src/address/index.ts';
 import { formatId, toHex } from '../../src/bytes/index.ts';
 import { deriveOutput } from '../../src/descriptor/index.ts';
 import { readCoinList, readPaymentList } from '../../src/wallet/index.ts';
+import { GOLD, LBTC, network as liquid } from '../liquid/support.ts';
 import { refusal, refusalCode } from '../support/errors.ts';
 import { testBytes } from '../support/seeded.ts';
 import { testCoin, testWallet } from '../support/wallet.ts';
@@ -40,6 +42,13 @@ describe('coin lists', () => {
       [],
       [expect.stringMatching(/^Entry 1.*not found/), expect.stringMatching(/^Entry 2.*unsafe/)],
     ]);
+  });
+
+  test("a block's reward is left out until it has 100 confirmations", () => {
+    const row = (vout, height, coinbase) => ({ txid, vout, address: to, sats: 5000, height, coinbase });
+    const unspents = [row(0, 101, true), row(1, 102, true), row(2, 102, false)];
+    const { coins, skipped } = readCoinList(JSON.stringify({ unspents }), descriptor, { height: 200 });
+    expect([coins.map(({ vout }) => vout), skipped]).toEqual([[0, 2], [expect.stringMatching(/^Entry 2.*matured/)]]);
   });
 
   test("an Esplora server's list needs its address, or the previous transaction", () => {
@@ -91,6 +100,8 @@ describe('payment lists', () => {
     [Buffer.from(csv(';sats;label', '1\u00a0500;Café'), 'latin1'), [1500n]],
     [csv(',btc', '7E-05', '7.5E-05'), [7000n, 7500n]],
     [csv(',amount,unit,label', '2,mBTC,"rent, ""May""\nand June"'), [200_000n]],
+    [csv(',amount,Currency', '0.5,BTC', '900,sats'), [50_000_000n, 900n]],
+    [csv(',BTC,currency', '0.5,USD'), [50_000_000n]],
     [`sep=;\nPayroll, May;\n${csv(';sats', '900')}\n;\n`, [900n]],
     [`address,amount\nbitcoin:${to}?amount=0.1,`, [10_000_000n]],
     [
@@ -99,6 +110,13 @@ describe('payment lists', () => {
     ],
   ])('case %# is read', (text, expected) => {
     expect(amounts(text)).toEqual(expected);
+  });
+
+  test('an issued asset is counted in its smallest unit, since its precision is not known', () => {
+    const read = (asset, amount) =>
+      readPaymentList(`address,asset,amount\n${addressOf(at(0).script, liquid)},${formatId(asset)},${amount}`, liquid);
+    expect([read(GOLD, '1250')[0].amount, read(LBTC, '12.5')[0].amount]).toEqual([1250n, 1_250_000_000n]);
+    expect(refusalCode(() => read(GOLD, '12.5'))).toBe('amount-too-precise');
   });
 
   test.each([
@@ -113,6 +131,13 @@ describe('payment lists', () => {
     [csv(',sats', '0.5'), 'amount-too-precise'],
     [csv(',sats', '-5'), 'invalid-amount'],
     [csv(',amount,unit', '5,EUR'), 'unknown-unit'],
+    ...['Currency', 'Units', 'CCY', 'Currency code', 'Payout currency', 'Denomination', 'Ticker'].map((column) => [
+      csv(`,amount,${column}`, '12.50,USD'),
+      'unknown-unit',
+    ]),
+    [csv(',amount,unit,currency', '2.5,mBTC,BTC'), 'ambiguous-amount'],
+    [csv(',sats', '600.000'), 'ambiguous-amount'],
+    [csv(',amount', '600.000 sats'), 'ambiguous-amount'],
     [csv(',sats', ''), 'invalid-payment'],
     [`${csv(',sats', '900')}\n,900`, 'invalid-list'],
     [`address,sats\nbitcoin:${to}?amount=1,900`, 'invalid-payment'],

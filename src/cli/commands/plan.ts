@@ -1,6 +1,6 @@
 import { virtualSize } from '../../bytes/fee-rate.ts';
 import { toHex } from '../../bytes/text.ts';
-import { type DerivedOutput, derivedSigners, deriveOutput } from '../../descriptor/derive.ts';
+import { type DerivedOutput, deriveOutput } from '../../descriptor/derive.ts';
 import { planSpend, type SpendPlan } from '../../descriptor/plan.ts';
 import { INPUT_BASE_WEIGHT } from '../../descriptor/weight.ts';
 import { formatPath, HARDENED } from '../../keys/path.ts';
@@ -76,14 +76,10 @@ export const command: Command = {
       branch: context.integer('branch'),
       secrets,
     });
-    const { assets, namesKeys } = await readAssets(context, output, secrets);
+    const { assets, warnings: assumed } = await readAssets(context, output, secrets);
     const plan =
       planSpend(output, assets) ??
       (context.flag('allow-unsafe') ? planSpend(output, assets, { malleable: true }) : undefined);
-    const assumed =
-      namesKeys || output.keys.flatMap(derivedSigners).length < 2
-        ? []
-        : ['No --key or --keys was given, so every key is taken to be at hand.'];
     return { ...(plan ? planReport(plan, output) : noPlanReport(output)), warnings: [...warnings, ...assumed] };
   },
 };

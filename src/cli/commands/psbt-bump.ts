@@ -15,7 +15,7 @@ export const command: Command = {
   examples: ['psbt bump payment.psbt --descriptor wallet.txt --fee-rate 12'],
   async run(context, argument) {
     const wallet = await readDescriptorArgument(context, context.requiredOption('descriptor'));
-    const { descriptor } = wallet;
+    const { descriptor, secrets } = wallet;
     const psbt = await readPsbtArgument(context, argument, {
       ...context.networkChoice,
       network: descriptor.network.name,
@@ -24,6 +24,7 @@ export const command: Command = {
     const funding = bumpFee(psbt, {
       ...input,
       descriptors: [descriptor],
+      secrets,
       feeFrom: context.integer('fee-from'),
       range: context.range('range'),
       change: input.coins.length > 0 ? change : undefined,

@@ -87,7 +87,7 @@ export const command: Command = {
     { flags: '--data <hex>', help: 'bytes for an OP_RETURN output', repeats: true },
     { flags: '--message <text>', help: 'text for an OP_RETURN output', repeats: true },
     { flags: '--burn <asset:units>', help: 'on Liquid, destroy units of an asset', repeats: true },
-    { flags: '--spend <txid:vout>', help: 'a coin that must be spent', repeats: true },
+    { flags: '--spend <txid:vout>', help: 'a coin that must be spent; with =all, only these are', repeats: true },
     { flags: '--locktime <N>', help: 'the lock time (default: what the spending path needs)' },
     { flags: '--no-replaceable', help: 'do not signal that the fee may be raised' },
     { flags: '--change-position <N>', help: 'the index of the change output (default: random)' },
