@@ -37,3 +37,4 @@ export {
 export { psbtId, psbtLocktime, unsignedTransaction } from './transaction.ts';
 export { type PsbtUpdate, updatePsbt } from './updater.ts';
 export { psbtFee, spentOutputs } from './utxo.ts';
+export { signingWarnings } from './warnings.ts';

@@ -44,6 +44,24 @@ describe('psbt create', () => {
     expect(inputs).toMatchObject([{ vout: 0, sequence: 10 }]);
   });
 
+  test('sends all of the named coins, and no other', async () => {
+    expect(psbtOf(await create('--to', `${payee}=all`, '--spend', `${txid}:1`)).inputs).toMatchObject([{ vout: 1 }]);
+  });
+
+  test('says when the fee is for a path that every key is assumed to sign for', async () => {
+    const warnings = async (...args) => (await create('--to', `${payee}=0.0001`, ...args)).json.warnings;
+    expect([await warnings(), await warnings('--height', '900')]).toEqual([
+      undefined,
+      [expect.stringContaining('every key')],
+    ]);
+  });
+
+  test('a signer is told when the amounts of several coins are only claimed', async () => {
+    const { psbt } = (await create('--to', `${payee}=all`)).json;
+    const { json } = await tapwrightJson(['psbt', 'sign', psbt, '--keys', '-'], { stdin: wallet.text });
+    expect(json.warnings).toEqual([expect.stringContaining('hiding a higher fee')]);
+  });
+
   test('takes an Esplora list with its address, a payment list, a URI and a coin to spend', async () => {
     const esplora = tempFile(JSON.stringify([{ txid, vout: 7, value: 5000, status: { confirmed: false } }]));
     const args = [
@@ -69,6 +87,7 @@ describe('psbt create', () => {
 
   test.each([
     [`${payee}=5000`, 2, 'ambiguous-amount'],
+    [`${payee}=600.000sats`, 2, 'ambiguous-amount'],
     [`${payee}=5sats`, 2, 'dust-payment'],
     [payee, 2, 'usage'],
     ['bc1pfeessrawgf=5000sats', 2, 'wrong-network'],

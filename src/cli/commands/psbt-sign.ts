@@ -1,6 +1,7 @@
 import { parseSighashType } from '../../keys/sighash-type.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
 import { type SignOptions, signPsbt } from '../../psbt/signer.ts';
+import { signingWarnings } from '../../psbt/warnings.ts';
 import type { Command } from '../command.ts';
 import type { Context } from '../context.ts';
 import { defaultStateFolder, fileNonceStore } from '../nonce-files.ts';
@@ -76,7 +77,9 @@ export const command: Command = {
     return psbtReport(psbt, {
       json: { signedInputs, skipped: skipped.map((note) => ({ ...note })), musig: musig.map((note) => ({ ...note })) },
       text: () => [...paymentsText(psbt), '', signedInputs.length > 0 ? good(summary) : warn(summary)],
-      warnings: canSign ? noteLines(notes) : ['The file of keys holds no private key that can sign.'],
+      warnings: canSign
+        ? [...signingWarnings(psbt, signedInputs), ...noteLines(notes)]
+        : ['The file of keys holds no private key that can sign.'],
     });
   },
 };
