@@ -34,6 +34,7 @@ describe('descriptor text', () => {
     ['special spaces', typed.replaceAll(',', ',\u00a0').replaceAll(']', ']\u200b')],
     ['comments', `# Vault (2 of 3)\n${typed} # keep it safe\n// end\n`],
     ['a label', `Descriptor: ${typed}`],
+    ['a label of wrapper letters', `vault:${typed}`],
     ['a title', `Family vault (2024)\n\n${typed}`],
     ['a code fence', `\`\`\`\n${typed}\n\`\`\``],
     ['shell line breaks', typed.replaceAll(',', ',\\\n  ')],
@@ -61,6 +62,11 @@ describe('descriptor text', () => {
     for (const text of [typed.slice(0, -1), `${typed}q`, typed.slice(0, -8), typed.replace('#', ' #').slice(0, -1)]) {
       expect(refusalCode(() => read(text))).toBe('bad-checksum');
     }
+  });
+
+  test.each(['a', 'n', 'v', 'tv', 'l'])('the wrapper %s: is not dropped as a label', (wrapper) => {
+    expect(() => read(`${wrapper}:pkh(${hexKey('a')})`)).toThrow();
+    expect(textOf(`${wrapper}: pkh(${hexKey('a')})`)).toBe(`pkh(${hexKey('a')})`);
   });
 
   test('digits with a space between them are not closed up', () => {
@@ -162,6 +168,19 @@ describe('Specter', () => {
     expect(read(data)).toMatchObject({ format: 'specter', name: 'Vault', assumptions: { length: assumptions } });
   });
 
+  test.each([
+    [`wsh(multi(2,${a.key}/0/*,${b.key}))`, `wsh(multi(2,${a.key}/<0;1>/*,${b.key}))`],
+    [`wsh(multi(2,${a.key}/7/*,${b.key}))`],
+    [`wsh(multi(2,${hexKey('a')},${b.key}))`],
+    [`tr(${hexKey('a').slice(2)},pk(${b.key}))`],
+    [
+      `wsh(and_v(v:pk(${a.key}),sha256(${'11'.repeat(32)})))`,
+      `wsh(and_v(v:pk(${a.key}/<0;1>/*),sha256(${'11'.repeat(32)})))`,
+    ],
+  ])('an xpub gains steps only if every key is an xpub without any (%#)', (descriptor, expected = descriptor) => {
+    expect(textOf(json({ label: 'Vault', descriptor }))).toBe(expected);
+  });
+
   test('the checksum is checked before the text is rewritten', () => {
     expect(
       refusalCode(() => read(json({ label: 'x', descriptor: withChecksum(multisig('/0/*')).replace('(2', '(1') }))),
@@ -224,6 +243,11 @@ describe('Caravan', () => {
   test('is sorted multisig on branches 0 and 1', () => {
     expect(textOf(json(config))).toBe(WALLET);
     expect(read(json(config))).toMatchObject({ format: 'caravan', name: config.name, networkName: 'bitcoin' });
+  });
+
+  test('a starting index is pointed out', () => {
+    const noted = (startingAddressIndex) => read(json({ ...config, startingAddressIndex })).assumptions;
+    expect([noted(0), noted(40)]).toEqual([[], [expect.stringContaining('index 40')]]);
   });
 
   test('a key of unknown origin is given none', () => {

@@ -38,12 +38,18 @@ export function readCaravanJson(json: JsonFields): WalletDraft | undefined {
     throw badFile(`The file lists ${cosigners.length} keys, and its "quorum.totalSigners" says otherwise.`);
   }
   const unplaced = cosigners.flatMap(({ origin }, index) => (origin ? [] : [index + 1]));
+  const start = Number(json.startingAddressIndex);
   const network = textField(json, 'network');
   return {
     format: 'caravan',
     name: textField(json, 'name'),
     networkName: network === 'mainnet' ? 'bitcoin' : network,
     entries: [{ text: multisigText(textField(json, 'addressType') ?? '', Number(requiredSigners), cosigners) }],
-    assumptions: unplaced.map((number) => `Key ${number} has no known fingerprint and path, so it is given no origin.`),
+    assumptions: [
+      ...unplaced.map((number) => `Key ${number} has no known fingerprint and path, so it is given no origin.`),
+      ...(start > 0
+        ? [`Caravan starts this wallet at index ${start}, and will not show payments to a lower one.`]
+        : []),
+    ],
   };
 }

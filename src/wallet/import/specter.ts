@@ -3,10 +3,16 @@ import { bodyOf } from './text.ts';
 
 // Specter Desktop's export and its own wallet file, and the `addwallet` line for Specter DIY. Sparrow writes them too.
 
-/** An export shows the receiving branch alone, or no steps at all. Specter itself always uses branches 0 and 1. */
+const XPUB = '(?<=[(,\\]][a-zA-Z]p(?:ub|rv)\\w+)';
+const AFTER_BARE_XPUB = new RegExp(`${XPUB}(?=[,)}])`, 'g');
+const RECEIVING_STEPS = new RegExp(`${XPUB}/0/\\*(?=[,)}])`, 'g');
+/** An xpub with steps of its own, or a key in hex. Of 32 bytes, only what follows `sha256` or `hash256` is no key. */
+const OTHER_KEY = /p(?:ub|rv)\w+\/|(?<!256)[(,\]][0-9a-fA-F]{64}/;
+
+/** An export shows the receiving branch alone. Specter adds steps only where every key is an xpub without any. */
 function withChange(descriptor: string, name: string | undefined): WalletDraft {
   const body = bodyOf(descriptor);
-  const text = body.replace(/(?<=[(,\]][a-zA-Z]p(?:ub|rv)\w+)(?:\/0\/\*)?(?=[,)}])/g, RECEIVE_AND_CHANGE);
+  const text = body.replace(OTHER_KEY.test(body) ? RECEIVING_STEPS : AFTER_BARE_XPUB, RECEIVE_AND_CHANGE);
   const assumptions = text === body ? [] : ['As in Specter, each xpub receives on /0/* and takes change on /1/*.'];
   return { format: 'specter', name, entries: [{ text }], assumptions };
 }

@@ -6,7 +6,8 @@ import type { DraftEntry, WalletDraft } from './draft.ts';
 // Descriptors as editors leave them, and as Sparrow and Coldcard export them: one or more, among comments and labels.
 
 const WHOLE_CHECKSUM = /^#[a-z0-9]{8}["'`]?$/;
-const LABEL = /^[\p{L}\d _-]{1,40}[:=]\s*(?=["'`]?[a-z_]+\()/u;
+/** Not Miniscript's wrappers, as in `n:pk(K)`: dropping them would give another script. */
+const LABEL = /^(?![asctdvjnlu]+:(?:pkh?|multi)\()[\p{L}\d _-]{1,40}[:=]\s*(?=["'`]?[a-z_]+\()/u;
 const OPENING = /^["'`]?([a-z_]+\s*\(|[a-z]{1,7}$)/;
 
 /** A descriptor on one line, without quotes or spaces. */
