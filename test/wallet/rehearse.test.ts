@@ -3,8 +3,9 @@ import { bitcoin, mutinynet } from '../../src/bitcoin/index.ts';
 import { feeForWeight, feeRate, toHex } from '../../src/bytes/index.ts';
 import { parseDescriptor } from '../../src/descriptor/index.ts';
 import { parseNamedDescriptor } from '../../src/descriptor/parse.ts';
-import { verifyTransaction } from '../../src/interpreter/index.ts';
+import { bitcoinVerification, verifyTransaction } from '../../src/interpreter/index.ts';
 import { PrivateKey } from '../../src/keys/index.ts';
+import { OP } from '../../src/script/index.ts';
 import { UNSPENDABLE_KEY } from '../../src/taproot/index.ts';
 import { rehearse } from '../../src/wallet/index.ts';
 import { testBytes } from '../support/seeded.ts';
@@ -88,6 +89,38 @@ describe('rehearsal', () => {
     const curve = { ...bitcoin.curve, verifyEcdsa: () => false };
     expect((await play('wpkh(A)', {}, { ...bitcoin, curve })).verdict).toBe('invalid');
   });
+
+  /** Bitcoin with an interpreter that has these opcodes wrong. */
+  function faulty(wrong) {
+    const { script } = bitcoinVerification;
+    const tables = {
+      handlers: { ...script.handlers, ...wrong },
+      tapscriptHandlers: { ...script.tapscriptHandlers, ...wrong },
+    };
+    const verification = { ...bitcoinVerification, script: { ...script, ...tables } };
+    return { ...bitcoin, chain: { ...bitcoin.chain, verification } };
+  }
+
+  // Accepted also shows that nothing else is wrong with the trial's transaction.
+  test.each([
+    'wsh(and_v(v:pk(A),older(9)))',
+    'sh(wsh(and_v(v:multi(2,A,B),older(4194309))))',
+    'wsh(and_v(v:pkh(A),after(1700000000)))',
+    `tr(${toHex(UNSPENDABLE_KEY)},and_v(v:multi_a(2,A,B),after(500)))`,
+  ])('the early trial of %s is accepted where locks are not enforced', async (text) => {
+    const network = faulty({ [OP.CHECKSEQUENCEVERIFY]: () => {}, [OP.CHECKLOCKTIMEVERIFY]: () => {} });
+    const { verdict, paths } = await play(text, {}, network);
+    expect([verdict, paths[0].early, paths[0].shortHanded]).toEqual(['invalid', 'accepted', 'refused']);
+  });
+
+  test.each(['pkh(A)', 'sh(wpkh(A))', 'wsh(and_v(v:older(9),pk(A)))', `tr(${toHex(UNSPENDABLE_KEY)},pk(A))`])(
+    'the short-handed trial of %s is accepted where signatures are not checked',
+    async (text) => {
+      const network = faulty({ [OP.CHECKSIG]: ({ stack }) => stack.splice(-2, 2, Uint8Array.of(1)) });
+      const { verdict, paths } = await play(text, {}, network);
+      expect([verdict, paths[0].shortHanded]).toEqual(['invalid', 'accepted']);
+    },
+  );
 
   test('an address has nothing to rehearse', async () => {
     await expect(rehearse(parseDescriptor('addr(bc1pfeessrawgf)', bitcoin))).rejects.toMatchObject({
