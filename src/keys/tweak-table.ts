@@ -1,5 +1,6 @@
 import type { AffinePoint } from '@noble/curves/abstract/curve.js';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
+import { EMPTY } from '../bytes/bytes.ts';
 import { bytesToBigInt, fromHex } from '../bytes/text.ts';
 import { CURVE_ORDER, type PointTweak } from './curve.ts';
 
@@ -8,40 +9,41 @@ import { CURVE_ORDER, type PointTweak } from './curve.ts';
 // Time and memory access depend on the scalars: this is for public data only.
 
 type Affine = AffinePoint<bigint>;
-/** By digit position, the multiples from 1 to `LARGEST_DIGIT` of that position's power of two times G. */
+/** By digit position, that position's power of two times G, times each digit from 1 up. */
 type Table = readonly (readonly Affine[])[];
 
 const { Point } = secp256k1;
 const { Fp } = Point;
 
-/** A wider digit saves additions and doubles the table, which has 24,576 points in 3 MB. */
-const DIGIT_BITS = 11;
-/** Digits are signed, since negating a point is free. That halves the table and needs a 257th bit. */
-const LARGEST_DIGIT = 2 ** (DIGIT_BITS - 1);
-const DIGIT_COUNT = Math.ceil(257 / DIGIT_BITS);
+/**
+ * A wider digit saves additions and doubles the table. Each table is built once enough tweaks were asked for to
+ * suggest that it will pay: 7,000 points in 1 MB, and later 78,000 in 10 MB.
+ */
+export const TIERS = [
+  { after: 150, digitBits: 9 },
+  { after: 4000, digitBits: 13 },
+];
 
 /** Below this, the inversions cost more than the batch saves. */
 const SMALLEST_BATCH = 16;
-/** The table is built once this many tweaks were asked for: about what building it costs. */
-const TABLE_COST = 400;
 
-let table: Table | undefined;
+const tables = new Map<number, Table>();
 let asked = 0;
 
 /**
  * `sums[i] += addends[i]` wherever both are there. Two points with one x are equal or opposite, and the chord
- * formula covers neither: that sum is dropped.
+ * formula covers neither: `invertBatch` gives zero for that zero, and the sum is dropped.
  */
 function addInPlace(sums: (Affine | undefined)[], addends: readonly (Affine | undefined)[]): void {
   const runs = sums.map((a, at) => {
     const b = addends[at];
-    return a && b && a.x !== b.x ? Fp.subN(b.x, a.x) : Fp.ONE;
+    return a && b ? Fp.subN(b.x, a.x) : Fp.ZERO;
   });
-  for (const [at, inverse] of Fp.invertBatch(runs).entries()) {
+  Fp.invertBatch(runs).forEach((inverse, at) => {
     const a = sums[at];
     const b = addends[at];
-    if (a && b) sums[at] = a.x === b.x ? undefined : chordSum(a, b, Fp.mul(Fp.subN(b.y, a.y), inverse));
-  }
+    if (a && b) sums[at] = Fp.is0(inverse) ? undefined : chordSum(a, b, Fp.mul(Fp.subN(b.y, a.y), inverse));
+  });
 }
 
 function chordSum(a: Affine, b: Affine, slope: bigint): Affine {
@@ -49,33 +51,33 @@ function chordSum(a: Affine, b: Affine, slope: bigint): Affine {
   return { x, y: Fp.sub(Fp.mulN(slope, Fp.subN(a.x, x)), a.y) };
 }
 
-function buildTable(): Table {
-  let power = Point.BASE;
-  return Array.from({ length: DIGIT_COUNT }, () => {
+/** Digits are signed, since negating a point is free. That halves the table, and the carry needs a 257th bit. */
+function buildTable(digitBits: number): Table {
+  const table: Affine[][] = [];
+  for (let shift = 0, power = Point.BASE; shift <= 256; shift += digitBits, power = power.double()) {
     const multiples = [power.toAffine()];
     // From the multiples 1 to k: k + 1 to 2k - 1 by addition, and 2k by doubling.
-    while (multiples.length < LARGEST_DIGIT) {
+    while (multiples.length < 2 ** Math.min(digitBits - 1, 256 - shift)) {
       const next = multiples.slice(0, -1);
       addInPlace(next, new Array<Affine | undefined>(next.length).fill(multiples.at(-1)));
       power = power.double();
       multiples.push(...next, power.toAffine());
     }
-    power = power.double();
-    return multiples;
-  });
+    table.push(multiples);
+  }
+  return table;
 }
 
-/** The least significant first, each from `-LARGEST_DIGIT` to `LARGEST_DIGIT`. */
-function signedDigits(scalar: Uint8Array): number[] {
+/** The least significant first, none further from zero than half the base. */
+function signedDigits(scalar: Uint8Array, digitBits: number, count: number): number[] {
+  const base = 1 << digitBits;
   const digits: number[] = [];
-  let [unread, bits, bitCount] = [scalar.length, 0, 0];
-  while (digits.length < DIGIT_COUNT) {
-    for (; bitCount < DIGIT_BITS && unread > 0; bitCount += 8) bits += (scalar[--unread] as number) << bitCount;
-    const low = bits & (2 * LARGEST_DIGIT - 1);
-    const digit = low > LARGEST_DIGIT ? low - 2 * LARGEST_DIGIT : low;
+  for (let unread = scalar.length, bits = 0, bitCount = 0; digits.length < count; bitCount -= digitBits) {
+    for (; bitCount < digitBits && unread > 0; bitCount += 8) bits += (scalar[--unread] as number) << bitCount;
+    const low = bits & (base - 1);
+    const digit = 2 * low > base ? low - base : low;
     digits.push(digit);
-    bits = (bits - digit) >> DIGIT_BITS;
-    bitCount -= DIGIT_BITS;
+    bits = (bits - digit) >> digitBits;
   }
   return digits;
 }
@@ -83,7 +85,7 @@ function signedDigits(scalar: Uint8Array): number[] {
 function multipleFor(multiples: readonly Affine[], digit: number): Affine | undefined {
   if (digit === 0) return undefined;
   const multiple = multiples[Math.abs(digit) - 1] as Affine;
-  return digit > 0 ? multiple : { x: multiple.x, y: Fp.neg(multiple.y) };
+  return digit > 0 ? multiple : { x: multiple.x, y: Fp.subN(Fp.ORDER, multiple.y) };
 }
 
 /** Undefined for all but a point of the curve in its 04 form. */
@@ -102,12 +104,13 @@ function isScalar(scalar: Uint8Array): boolean {
 }
 
 /** Results are in 65 bytes. Bad input, and a sum that meets its own addend or infinity on the way, leave a gap. */
-export function tweakWithTable(tweaks: readonly PointTweak[]): (Uint8Array | undefined)[] {
-  table ??= buildTable();
+export function tweakWithTable(tweaks: readonly PointTweak[], digitBits: number): (Uint8Array | undefined)[] {
+  const table = tables.get(digitBits) ?? buildTable(digitBits);
+  tables.set(digitBits, table);
   const points = new Map<Uint8Array, Affine | undefined>();
   for (const { point } of tweaks) if (!points.has(point)) points.set(point, readAffine(point));
   const sums = tweaks.map(({ point, scalar }) => (isScalar(scalar) ? points.get(point) : undefined));
-  const digits = tweaks.map(({ scalar }) => signedDigits(scalar));
+  const digits = tweaks.map(({ scalar }, at) => signedDigits(sums[at] ? scalar : EMPTY, digitBits, table.length));
   for (const [position, multiples] of table.entries()) {
     const addends = digits.map((each) => multipleFor(multiples, each[position] as number));
     addInPlace(sums, addends);
@@ -119,5 +122,6 @@ export function tweakWithTable(tweaks: readonly PointTweak[]): (Uint8Array | und
 export function tweakIfWorthwhile(tweaks: readonly PointTweak[]): (Uint8Array | undefined)[] {
   if (tweaks.length < SMALLEST_BATCH) return [];
   asked += tweaks.length;
-  return asked < TABLE_COST ? [] : tweakWithTable(tweaks);
+  const tier = TIERS.findLast(({ after }) => asked >= after);
+  return tier ? tweakWithTable(tweaks, tier.digitBits) : [];
 }

@@ -9,7 +9,7 @@ import { derivePath } from '../../src/keys/bip32.ts';
 import { nativeCurve } from '../../src/keys/curve-native.ts';
 import { wasmCurve } from '../../src/keys/curve-wasm.ts';
 import { formatXprv, formatXpub } from '../../src/keys/extended-key-text.ts';
-import { tweakWithTable } from '../../src/keys/tweak-table.ts';
+import { TIERS, tweakWithTable } from '../../src/keys/tweak-table.ts';
 import { liquid } from '../../src/liquid/networks.ts';
 import { testBytes, testMaster } from '../support/seeded.ts';
 
@@ -18,7 +18,7 @@ const FIXED = toHex(testMaster('fixed').publicKey);
 const RANGE = { from: 2 ** 31 - 60, to: 2 ** 31 - 1 };
 
 const plain = { ...wasmCurve, tweakPublicPoints: undefined };
-const table = { ...wasmCurve, tweakPublicPoints: tweakWithTable };
+const table = { ...wasmCurve, tweakPublicPoints: (tweaks) => tweakWithTable(tweaks, TIERS[0].digitBits) };
 
 describe('a range in batches equals one derived key by key', () => {
   test.each([
