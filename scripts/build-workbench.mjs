@@ -37,6 +37,7 @@ export async function buildWorkbench(folder, proofLibrary) {
       cssTarget: ['chrome123', 'firefox120', 'safari17.5'],
       reportCompressedSize: false,
       chunkSizeWarningLimit: 4000,
+      rolldownOptions: { checks: { bundlerTimings: false } },
       license: { fileName: 'licenses.md' },
     },
   });

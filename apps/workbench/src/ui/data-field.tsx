@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { useId, useRef, useState } from 'preact/hooks';
+import { useEffect, useId, useRef, useState } from 'preact/hooks';
 import { TapwrightError, textIn, type UserData } from 'tapwright/bytes';
 import type { Problem } from '../engine/problem.ts';
 import { PRIVATE_TEXT } from './fields.tsx';
@@ -22,6 +22,8 @@ interface DropZoneProps {
   readonly label: ComponentChildren;
   /** What the file is, for the button's name. */
   readonly subject: string;
+  /** It also takes a file that is dropped anywhere else on the view. */
+  readonly isMain?: boolean | undefined;
   readonly onText: (text: string) => void;
   /** Without it, a binary file is refused. */
   readonly onBytes?: ((bytes: Uint8Array) => void) | undefined;
@@ -29,7 +31,7 @@ interface DropZoneProps {
 }
 
 /** A field that also takes a file, dropped or chosen. */
-export function DropZone({ label, subject, onText, onBytes, children }: DropZoneProps): JSX.Element {
+export function DropZone({ label, subject, isMain, onText, onBytes, children }: DropZoneProps): JSX.Element {
   const picker = useRef<HTMLInputElement>(null);
   const [problem, setProblem] = useState<Problem>();
   const take = async (file: File | undefined): Promise<void> => {
@@ -51,6 +53,11 @@ export function DropZone({ label, subject, onText, onBytes, children }: DropZone
     event.stopPropagation();
     take(event.dataTransfer.files[0]);
   };
+  useEffect(() => {
+    const view = isMain ? picker.current?.closest<HTMLElement>('.bench') : undefined;
+    view?.addEventListener('drop', onDrop);
+    return () => view?.removeEventListener('drop', onDrop);
+  });
   const onPick = ({ currentTarget }: JSX.TargetedEvent<HTMLInputElement>): void => {
     take(currentTarget.files?.[0]);
     currentTarget.value = '';
@@ -79,18 +86,20 @@ interface DataFieldProps {
   readonly label: string;
   readonly placeholder: string;
   readonly rows: number;
+  readonly isMain?: boolean;
   readonly value: UserData;
   readonly onChange: (value: UserData) => void;
 }
 
 /** Pasted text or a file's bytes, passed on as they are. */
-export function DataField({ label, placeholder, rows, value, onChange }: DataFieldProps): JSX.Element {
+export function DataField({ label, placeholder, rows, isMain, value, onChange }: DataFieldProps): JSX.Element {
   const id = useId();
   const isShown = typeof value === 'string' && value.length <= MAX_SHOWN_LENGTH;
   return (
     <DropZone
       label={<label for={id}>{label}</label>}
       subject={label.toLowerCase()}
+      isMain={isMain}
       onText={onChange}
       onBytes={onChange}
     >

@@ -11,6 +11,8 @@ export interface Example {
 interface SampleJob extends Job<'sample'> {
   /** The choice for data that the user enters: an example's network does not outlast the example. */
   readonly ownChoice: NetworkChoice;
+  /** A choice that, like an example's, lasts until the user enters other data. */
+  lend(choice: NetworkChoice): NetworkChoice;
 }
 
 /** Makes examples on demand. One that is still being made is dropped when `request` changes. */
@@ -20,10 +22,12 @@ export function useSample(
 ): SampleJob {
   const job = useJobOn('sample', request);
   const lent = useRef<NetworkChoice>();
-  useEffect(() => {
-    if (!job.result) return;
-    lent.current = { network: job.result.network };
-    onSample(job.result, lent.current);
-  }, [job.result]);
-  return { ...job, ownChoice: request.choice === lent.current ? {} : request.choice };
+  const own = useRef(request.choice);
+  if (request.choice !== lent.current) own.current = request.choice;
+  const lend = (choice: NetworkChoice): NetworkChoice => {
+    lent.current = choice;
+    return choice;
+  };
+  useEffect(() => job.result && onSample(job.result, lend({ network: job.result.network })), [job.result]);
+  return { ...job, ownChoice: own.current, lend };
 }

@@ -1,5 +1,12 @@
 import { attempt, formatFeeRate, parseFeeRate, TapwrightError, toHex } from 'tapwright/bytes';
-import { branchCount, deriveAddresses, isRanged } from 'tapwright/descriptor';
+import {
+  branchCount,
+  deriveAddresses,
+  descriptorWarnings,
+  formatDescriptor,
+  isRanged,
+  normalizeDescriptor,
+} from 'tapwright/descriptor';
 import {
   countPaths,
   normalizePolicy,
@@ -54,6 +61,8 @@ const MAX_PATHS = 40;
 const ADDRESSES_SHOWN = 5;
 const BRANCHES_SHOWN = 2;
 const HOLDS_SECRETS = 'The text holds private keys. Only their public halves are shown, copied or shared.';
+const SHOWS_VIEW_KEY = 'Whoever has this descriptor can see the wallet’s amounts: it has no form without its view key.';
+const LACKS_VIEW_KEY = 'The descriptor to copy has a public blinding key. It gives the addresses, and cannot unblind.';
 
 /** Colours in the order of the policy's text. */
 export function paletteOf({ policy }: Reading): SignerOf {
@@ -95,6 +104,16 @@ function addressesOf({ descriptor, secrets }: Reading): Products['addresses'] {
   return addresses instanceof TapwrightError ? addresses.message : addresses;
 }
 
+function warningsOf({ descriptor, secrets, assumptions }: Reading): string[] {
+  const { blinding } = descriptor;
+  return [
+    ...assumptions,
+    ...descriptorWarnings(descriptor).map(({ message }) => message),
+    ...(secrets.length > 0 ? [HOLDS_SECRETS] : []),
+    ...(blinding ? [blinding.showsViewKey ? SHOWS_VIEW_KEY : LACKS_VIEW_KEY] : []),
+  ];
+}
+
 export async function design(request: DesignRequest): Promise<Design> {
   const reading = await readDesign(request);
   const { descriptor, policy, names, secrets } = reading;
@@ -108,11 +127,11 @@ export async function design(request: DesignRequest): Promise<Design> {
     type: report.type,
     names: names.map(({ name }) => signerOf(name)),
     unbound,
-    warnings: [...reading.assumptions, ...report.warnings, ...(secrets.length > 0 ? [HOLDS_SECRETS] : [])],
+    warnings: warningsOf(reading),
     figures: policy && figuresOf(reading, policy, signerOf, request.feeRate),
     products: isSafeToShow
       ? {
-          descriptor: report.watchOnly ?? report.descriptor,
+          descriptor: formatDescriptor(secrets.length > 0 ? normalizeDescriptor(descriptor) : descriptor),
           walletPolicy: report.walletPolicy,
           addresses: addressesOf(reading),
         }

@@ -35,7 +35,10 @@ export async function rehearseDesign(request: DesignRequest, onProgress?: OnProg
   const { network } = descriptor;
   const signerOf = paletteOf(reading);
   const rehearsal = await rehearse(descriptor, { feeRate: parseFeeRate(request.feeRate), onProgress });
-  const rows = rehearsal.paths.map(({ path, verdict, problem, early, shortHanded, spend }) => ({
+  const byLocks = rehearsal.paths.toSorted(
+    ({ path: a }, { path: b }) => (a.after ?? 0) - (b.after ?? 0) || (a.older ?? 0) - (b.older ?? 0),
+  );
+  const rows = byLocks.map(({ path, verdict, problem, early, shortHanded, spend }) => ({
     needs: needsOf({ ...path, keys: path.keys.map(keyName), groups: [] }, signerOf, network),
     verdict,
     problem,

@@ -1,4 +1,3 @@
-import { addressOf } from 'tapwright/address';
 import { feeRateOf, formatFeeRate } from 'tapwright/bytes';
 import {
   formatOutpoint,
@@ -18,6 +17,8 @@ export interface Holding {
   readonly asset?: string | undefined;
   /** Whether the chain hides it, and if so how it came to be known. */
   readonly secrecy?: 'hidden' | 'unblinded' | 'stated' | undefined;
+  /** Where it is known, the address is shown in its confidential form. */
+  readonly blindingKey?: Uint8Array | undefined;
   readonly isFee?: boolean | undefined;
   readonly notes?: readonly string[] | undefined;
 }
@@ -29,7 +30,7 @@ export interface Holdings {
   readonly fee?: bigint | undefined;
 }
 
-export interface FlowEnd extends Omit<Holding, 'amount'> {
+export interface FlowEnd extends Omit<Holding, 'amount' | 'blindingKey'> {
   /** The address, or else what names it best. */
   readonly place: string;
   readonly type: string | undefined;
@@ -66,9 +67,13 @@ export function flowOf(
   network: Network,
 ): Flow {
   const total = Math.max(Number(sumOf(holdings.inputs)), Number(sumOf(holdings.outputs)));
-  const end = ({ amount, ...holding }: Holding, output: Output | undefined, fallback: string): FlowEnd => ({
+  const end = (
+    { amount, blindingKey, ...holding }: Holding,
+    output: Output | undefined,
+    fallback: string,
+  ): FlowEnd => ({
     ...holding,
-    place: (output && addressOf(output.script, network)) ?? fallback,
+    place: (output && network.addresses.encode({ script: output.script, blindingKey })) ?? fallback,
     type: output && !holding.isFee ? classifyScript(output.script).type : undefined,
     amount: amount === undefined ? undefined : holding.asset ? `${amount} units` : inMainUnit(amount, network),
     share: amount === undefined || holding.asset || total === 0 ? undefined : Math.max(0, Number(amount) / total),

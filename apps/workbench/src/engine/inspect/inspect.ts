@@ -23,19 +23,16 @@ export interface Inspection {
   readonly ranges?: readonly FieldRange[] | undefined;
   readonly flow?: Flow | undefined;
   readonly signing?: Signing | undefined;
-  /** Whether keys could show more. */
-  readonly isConfidential: boolean;
+  readonly warnings: readonly string[];
 }
 
 const KINDS_WITH_RANGES = ['transaction', 'block', 'psbt', 'pset'];
 
 const hasAssets = (network: Network): boolean => 'policyAsset' in network;
 
-async function flowFor(payment: Payment, request: InspectRequest): Promise<Flow | undefined> {
+async function flowFor(payment: Payment, request: InspectRequest): Promise<Flow> {
   const { network, psbt } = payment;
-  const tx = psbt ? attempt(() => unsignedTransaction(psbt)) : payment.tx;
-  // Inputs whose lock times conflict make no transaction. The signing report says so.
-  if (tx instanceof TapwrightError) return undefined;
+  const tx = psbt ? unsignedTransaction(psbt) : payment.tx;
   const spent = psbt ? spentOutputs(psbt) : readSpent(request.spent, tx, network);
   const weight = psbt ? analyzePsbt(psbt).weight : network.chain.feeWeight(tx);
   const holdings = hasAssets(network)
@@ -50,15 +47,13 @@ async function flowFor(payment: Payment, request: InspectRequest): Promise<Flow 
 export async function inspect(request: InspectRequest): Promise<Inspection> {
   const { data, choice, as } = request;
   const decoded = await decodeData(data, { ...choice, as, allowUnsafe: true });
-  const { kind, hex } = decoded;
-  if (!KINDS_WITH_RANGES.includes(kind) || typeof hex !== 'string') return { decoded, isConfidential: false };
+  const { kind, hex, warnings = [] } = decoded;
+  if (!KINDS_WITH_RANGES.includes(kind) || typeof hex !== 'string') return { decoded, warnings };
   const payment = await paymentOf(decoded, choice);
+  const ranges = fieldRanges(hex, payment?.network ?? (await networkOf(decoded, choice)), { kind });
+  const signing = attempt(() => payment?.psbt && signingOf(payment.psbt));
+  // A PSBT that makes no transaction, as when its lock times conflict, can still be read.
+  if (signing instanceof TapwrightError) return { decoded, ranges, warnings: [...warnings, signing.message] };
   const flow = payment && (await flowFor(payment, request));
-  return {
-    decoded,
-    ranges: fieldRanges(hex, payment?.network ?? (await networkOf(decoded, choice)), { kind }),
-    flow,
-    signing: payment?.psbt && signingOf(payment.psbt),
-    isConfidential: !!flow && [...flow.inputs, ...flow.outputs].some(({ secrecy }) => secrecy),
-  };
+  return { decoded, ranges, flow, signing, warnings: [...warnings, ...(flow?.warnings ?? [])] };
 }

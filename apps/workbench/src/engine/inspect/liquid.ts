@@ -29,6 +29,7 @@ export interface LiquidPayment {
 interface Stated {
   readonly amount?: bigint | undefined;
   readonly asset?: Uint8Array | undefined;
+  readonly blindingKey?: Uint8Array | undefined;
 }
 
 /** `stated` is what a PSET says beside the commitments, which only a key would confirm here. */
@@ -45,6 +46,7 @@ function holdingOf(
     amount,
     asset: asset ? (equalBytes(asset, network.policyAsset) ? undefined : formatId(asset)) : 'hidden',
     secrecy: isClear ? undefined : opening ? 'unblinded' : stated.amount === undefined ? 'hidden' : 'stated',
+    blindingKey: stated.blindingKey,
     isFee: isFeeOutput(output),
     notes: pegoutOf(output.script) && ['peg-out'],
   };

@@ -95,6 +95,7 @@ export function DebugView({ start }: ViewProps): JSX.Element {
       <Examples examples={EXAMPLES} onPick={({ name }) => sample.run({ name })} />
       <JobStatus job={sample} doing="Making the example" />
       <DataField
+        isMain
         label="Transaction or signed PSBT"
         rows={7}
         placeholder="Paste hex or base64, or drop a file"

@@ -28,20 +28,21 @@ export function lineText({ content }: Line, items: readonly Item[]): string {
 
 interface ScriptListProps {
   readonly listing: Listing;
+  /** What to say where the run stops: that it fails, or cannot be judged. */
+  readonly ending: string;
   readonly current: number;
   readonly onGo: (frame: number) => void;
   readonly onKeyDown: (event: KeyboardEvent) => void;
 }
 
-function Row({
-  line,
-  position,
-  items,
-}: {
+interface RowProps {
   readonly line: Line;
   readonly position: number;
   readonly items: readonly Item[];
-}): JSX.Element {
+  readonly ending: string;
+}
+
+function Row({ line, position, items, ending }: RowProps): JSX.Element {
   return (
     <>
       <span class="index">{position}</span>
@@ -51,7 +52,7 @@ function Row({
       >
         {lineText(line, items)}
       </code>{' '}
-      {line.outcome !== 'ran' && <span class="outcome">{line.outcome === 'failed' ? 'fails' : line.outcome}</span>}
+      {line.outcome !== 'ran' && <span class="outcome">{line.outcome === 'failed' ? ending : line.outcome}</span>}
     </>
   );
 }
@@ -77,8 +78,8 @@ export function ScriptList({
   }, [current, frames]);
   const content = ({ script, line }: Frame): JSX.Element | string | undefined => {
     const { role = 'scriptSig', lines: all = [] } = scripts[script] ?? {};
-    if (typeof line !== 'number') return line === 'start' ? ROLE_NAMES[role] : 'The spend fails here';
-    return all[line] && <Row line={all[line]} position={line} items={items} />;
+    if (typeof line !== 'number') return line === 'start' ? ROLE_NAMES[role] : `The spend ${ending} here`;
+    return all[line] && <Row line={all[line]} position={line} items={items} ending={ending} />;
   };
   const styleOf = ({ script, line, failed }: Frame): string =>
     failed ? 'failed' : typeof line === 'number' ? (scripts[script]?.lines[line]?.outcome ?? '') : 'start';
@@ -113,7 +114,7 @@ export function ScriptList({
       {unreached.map((line, at) => (
         // biome-ignore lint/a11y/useFocusableInteractive: it cannot be chosen.
         <div key={`unreached ${at}`} role="option" aria-selected={false} aria-disabled class="skipped">
-          <Row line={line} position={stop + at} items={items} />
+          <Row line={line} position={stop + at} items={items} ending={ending} />
         </div>
       ))}
     </div>

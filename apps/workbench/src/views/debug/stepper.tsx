@@ -19,10 +19,10 @@ const MOVES: readonly { icon: IconName; label: string; step: number; keys: reado
 ];
 
 /** What just happened, as a title and a sentence. */
-function narrate(frame: Frame, { scripts, items }: Listing): [string, string | undefined] {
+function narrate(frame: Frame, { scripts, items }: Listing, ending: string): [string, string | undefined] {
   const { role = 'scriptSig', lines = [] } = scripts[frame.script] ?? {};
   const line = typeof frame.line === 'number' ? lines[frame.line] : undefined;
-  if (frame.line === 'end') return ['The spend fails', 'No single opcode is at fault.'];
+  if (frame.line === 'end') return [`The spend ${ending}`, undefined];
   if (!line) {
     if (role === 'keyPath')
       return [ROLE_NAMES[role], 'No script runs: one signature is checked against the output key.'];
@@ -56,7 +56,8 @@ export function Stepper({ run }: { readonly run: Run }): JSX.Element {
     );
   }
   const before = (frame.line !== 'start' && frames[current - 1]) || frame;
-  const [heading, sentence] = narrate(frame, run);
+  const [ending, mood] = fault?.breaks ? ['fails', 'bad'] : ['cannot be judged', 'warn'];
+  const [heading, sentence] = narrate(frame, run, ending);
   const isAltUsed = frames.some(({ altStack }) => altStack.length > 0);
   return (
     <Card title={title} note={`Step ${current} of ${last}`}>
@@ -89,9 +90,9 @@ export function Stepper({ run }: { readonly run: Run }): JSX.Element {
         </p>
       )}
       <div class="machine">
-        <ScriptList listing={run} current={current} onGo={setWanted} onKeyDown={onKeyDown} />
+        <ScriptList listing={run} ending={ending} current={current} onGo={setWanted} onKeyDown={onKeyDown} />
         <div class="state">
-          <div class={`notice narration ${frame.failed ? 'bad' : 'plain'}`} aria-live="polite">
+          <div class={`notice narration ${frame.failed ? mood : 'plain'}`} aria-live="polite">
             <strong>{heading}</strong> {sentence}
             {frame.failed && fault && (
               <p>
@@ -101,7 +102,7 @@ export function Stepper({ run }: { readonly run: Run }): JSX.Element {
             {current === last && !fault && <p>The scripts of this input pass.</p>}
           </div>
           <Stack
-            title={frame.failed ? 'Stack at the failure' : 'Stack'}
+            title={frame.failed ? 'Stack where it stopped' : 'Stack'}
             items={items}
             stack={frame.stack}
             before={before.stack}

@@ -4,9 +4,8 @@ import type { Design, Figures } from '../../engine/design/design.ts';
 import type { DesignRequest } from '../../engine/design/read.ts';
 import type { LinkFields } from '../../link.ts';
 import { DropZone } from '../../ui/data-field.tsx';
-import { choiceIn, Examples, NetworkFields, SelectField, TextField } from '../../ui/fields.tsx';
+import { choiceIn, Examples } from '../../ui/fields.tsx';
 import { Icon } from '../../ui/icon.tsx';
-import { SignerChip } from '../../ui/needs.tsx';
 import { Badge, JobStatus, Warnings } from '../../ui/notices.tsx';
 import { Actions } from '../../ui/share.tsx';
 import { useJobOn, useLiveJob } from '../../ui/use-job.ts';
@@ -17,15 +16,12 @@ import { Editor } from './editor.tsx';
 import { EXAMPLES } from './examples.ts';
 import { ProductCards } from './products.tsx';
 import { RehearsalCard } from './rehearsal.tsx';
+import { KeysAndOptions, Target } from './settings.tsx';
 import { TimelineChart } from './timeline.tsx';
 
 type Request = DesignRequest & { readonly view: 'design' };
 
 const LABEL = 'Policy or descriptor';
-const CONTEXTS = [
-  ['tr', 'Taproot'],
-  ['wsh', 'P2WSH'],
-] as const;
 
 function requestIn(fields: LinkFields): Request {
   const keys = Object.entries(fields).flatMap(([name, key]) => (name.startsWith('key.') ? [[name.slice(4), key]] : []));
@@ -74,65 +70,6 @@ function FigureCards({ figures, design }: { readonly figures: Figures; readonly 
   );
 }
 
-interface SettingsProps {
-  readonly request: Request;
-  readonly design: Design | undefined;
-  readonly change: (part: Partial<Request>) => void;
-}
-
-function Settings({ request, design, change }: SettingsProps): JSX.Element {
-  const { keys } = request;
-  const isPolicy = design?.form !== 'descriptor';
-  // Keys from a link must be within reach even if they keep the text from being understood.
-  const names = design?.names ?? Object.keys(keys).map((name, tone) => ({ name, tone }));
-  return (
-    <>
-      <NetworkFields value={request.choice} onChange={(choice) => change({ choice })}>
-        {isPolicy && (
-          <SelectField
-            label="Compile to"
-            options={CONTEXTS}
-            value={request.context}
-            onChange={(context) => change({ context })}
-          />
-        )}
-        <TextField label="Fee, sat/vB" value={request.feeRate} onChange={(feeRate) => change({ feeRate })} />
-      </NetworkFields>
-      {names.length > 0 && (
-        <fieldset class="keys">
-          <legend>Keys</legend>
-          {names.map((signer) => (
-            <TextField
-              key={signer.name}
-              label={<SignerChip signer={signer} />}
-              placeholder="xpub or public key"
-              value={Object.hasOwn(keys, signer.name) ? (keys[signer.name] ?? '') : ''}
-              onChange={(key) => change({ keys: { ...keys, [signer.name]: key } })}
-            />
-          ))}
-        </fieldset>
-      )}
-      <details class="options">
-        <summary>Options for descriptors and wallet files</summary>
-        <label class="check">
-          <input
-            type="checkbox"
-            checked={request.allowUnsafe}
-            onChange={({ currentTarget }) => change({ allowUnsafe: currentTarget.checked })}
-          />
-          Allow unsafe scripts
-        </label>
-        <TextField
-          label="Account"
-          placeholder="a number or a script type"
-          value={request.account ?? ''}
-          onChange={(account) => change({ account: account || undefined })}
-        />
-      </details>
-    </>
-  );
-}
-
 export function DesignView({ start, open }: ViewProps): JSX.Element {
   const [request, setRequest] = useState(() => requestIn(start));
   const change = (part: Partial<Request>): void => setRequest((earlier) => ({ ...earlier, ...part }));
@@ -147,6 +84,7 @@ export function DesignView({ start, open }: ViewProps): JSX.Element {
         onPick={({ text }) => change({ text })}
       />
       <DropZone
+        isMain
         label={<span class="label">{LABEL}</span>}
         subject="a wallet’s export"
         onText={(text) => change({ text })}
@@ -154,7 +92,7 @@ export function DesignView({ start, open }: ViewProps): JSX.Element {
         <Editor label={LABEL} value={request.text} problem={job.problem} onChange={(text) => change({ text })} />
       </DropZone>
       <JobStatus job={job} doing="Working" />
-      <Settings request={request} design={design} change={change} />
+      <Target request={request} design={design} change={change} />
       <Actions request={request} isReady={isReady}>
         <button
           type="button"
@@ -166,6 +104,7 @@ export function DesignView({ start, open }: ViewProps): JSX.Element {
         </button>
       </Actions>
       <JobStatus job={rehearsal} doing="Rehearsing" />
+      <KeysAndOptions request={request} design={design} change={change} />
     </>
   );
   return (

@@ -29,10 +29,11 @@ export function RehearsalCard({ report, onDebug }: RehearsalProps): JSX.Element 
   return (
     <Card title="Rehearsal" note={`With stand-in keys, at ${report.feeRate}`}>
       <p ref={outcome} tabIndex={-1} class={`notice ${VERDICTS[report.verdict].mood}`}>
-        <strong>{summary(report)}</strong> Each was funded, signed and run through the interpreter.
+        <strong>{summary(report)}</strong> Each choice of signers counts as a path, and was funded, signed and run
+        through the interpreter.
       </p>
       <Scroller title="Rehearsed paths">
-        <table class="grid">
+        <table class="grid rehearsed">
           <thead>
             <tr>
               {HEADINGS.map((heading) => (

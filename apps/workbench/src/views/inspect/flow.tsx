@@ -31,7 +31,7 @@ function End({
   const { amount, asset, place, type, secrecy, isFee, notes = [] } = end;
   const remarks = [
     type,
-    asset && (asset === 'hidden' ? amount && 'of a hidden asset' : `asset ${asset}`),
+    asset && (asset === 'hidden' ? amount && 'of a hidden asset' : `asset\u00a0${asset}`),
     ...notes,
   ].filter(Boolean);
   return (
@@ -48,11 +48,7 @@ function End({
         {amount ? <strong>{amount}</strong> : <span class="unknown">amount {secrecy ? 'hidden' : 'not known'}</span>}
       </div>
       {!isFee && <code>{place}</code>}
-      {remarks.map((remark) => (
-        <span key={remark} class="remark">
-          {remark}{' '}
-        </span>
-      ))}
+      <span class="remark">{remarks.join(' · ')}</span>
     </li>
   );
 }

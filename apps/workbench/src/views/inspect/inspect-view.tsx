@@ -37,8 +37,9 @@ function Findings({
   readonly inspection: Inspection;
   readonly onOpen: (hex: string) => void;
 }): JSX.Element {
-  const { decoded, flow, signing, ranges } = inspection;
-  const { kind, network, warnings = [], hex, psbt: _, ...fields } = decoded;
+  const { decoded, flow, signing, ranges, warnings } = inspection;
+  // These are shown in other ways.
+  const { kind, network, hex, warnings: _warnings, psbt: _psbt, ...fields } = decoded;
   const [choice, setChoice] = useState<Choice>({ index: 0 });
   useLayoutEffect(() => setChoice({ index: 0 }), [hex]);
   const pick = (group: string): void => {
@@ -52,7 +53,7 @@ function Findings({
   );
   return (
     <>
-      <Warnings warnings={[...warnings, ...(flow?.warnings ?? [])]} />
+      <Warnings warnings={warnings} />
       {flow ? <FlowCard flow={flow} title={`${titleOf(kind)} on ${network}`} onPick={pick} /> : details}
       {signing && <SigningCard signing={signing} />}
       {ranges && <BytesCard hex={String(hex)} ranges={ranges} choice={choice} onChoose={setChoice} onOpen={onOpen} />}
@@ -76,14 +77,18 @@ export function InspectView({ start, open }: ViewProps): JSX.Element {
     change({ data, spent, keys, as: undefined, choice }),
   );
   const { result } = job;
-  const { kind, network, hex, descriptor }: Partial<Decoded> = result?.decoded ?? {};
+  const { kind, network, hex }: Partial<Decoded> = result?.decoded ?? {};
   const isReady = job.phase === 'done';
   const isRunnable = kind === 'transaction' || ['finalizer', 'extractor'].includes(result?.signing?.next ?? '');
+  const isConfidential = [result?.flow?.inputs, result?.flow?.outputs].some((ends) =>
+    ends?.some(({ secrecy }) => secrecy),
+  );
   const controls = (
     <>
       <Examples examples={EXAMPLES} onPick={({ name }) => sample.run({ name })} />
       <JobStatus job={sample} doing="Making the example" />
       <DataField
+        isMain
         label="Data"
         rows={8}
         placeholder="Paste hex, base64 or text, or drop a file"
@@ -108,7 +113,7 @@ export function InspectView({ start, open }: ViewProps): JSX.Element {
           onChange={(spent) => change({ spent })}
         />
       )}
-      {(result?.isConfidential || request.keys !== '') && (
+      {(isConfidential || request.keys !== '') && (
         <DataField
           label="Unblind with"
           rows={3}
@@ -133,7 +138,7 @@ export function InspectView({ start, open }: ViewProps): JSX.Element {
             type="button"
             class="primary"
             disabled={!isReady}
-            onClick={() => open('design', { ...request.choice, network, text: String(descriptor) })}
+            onClick={() => open('design', { ...request.choice, network, text: asText(request.data) })}
           >
             Open in Design
           </button>
@@ -147,7 +152,9 @@ export function InspectView({ start, open }: ViewProps): JSX.Element {
         <Answer job={job}>
           <Findings
             inspection={result}
-            onOpen={(data) => change({ data, spent: '', as: undefined, choice: { ...request.choice, network } })}
+            onOpen={(data) =>
+              change({ data, spent: '', as: undefined, choice: sample.lend({ ...request.choice, network }) })
+            }
           />
         </Answer>
       ) : (

@@ -1,0 +1,74 @@
+import type { JSX } from 'preact';
+import type { Design } from '../../engine/design/design.ts';
+import type { DesignRequest } from '../../engine/design/read.ts';
+import { NetworkFields, SelectField, TextField } from '../../ui/fields.tsx';
+import { SignerChip } from '../../ui/needs.tsx';
+
+const CONTEXTS = [
+  ['tr', 'Taproot'],
+  ['wsh', 'P2WSH'],
+] as const;
+
+interface SettingsProps {
+  readonly request: DesignRequest;
+  readonly design: Design | undefined;
+  readonly change: (part: Partial<DesignRequest>) => void;
+}
+
+export function Target({ request, design, change }: SettingsProps): JSX.Element {
+  const isPolicy = design?.form !== 'descriptor';
+  return (
+    <NetworkFields value={request.choice} onChange={(choice) => change({ choice })}>
+      {isPolicy && (
+        <SelectField
+          label="Compile to"
+          options={CONTEXTS}
+          value={request.context}
+          onChange={(context) => change({ context })}
+        />
+      )}
+      <TextField label="Fee, sat/vB" value={request.feeRate} onChange={(feeRate) => change({ feeRate })} />
+    </NetworkFields>
+  );
+}
+
+export function KeysAndOptions({ request, design, change }: SettingsProps): JSX.Element {
+  const { keys } = request;
+  // Keys from a link must be within reach even if they keep the text from being understood.
+  const names = design?.names ?? Object.keys(keys).map((name, tone) => ({ name, tone }));
+  return (
+    <>
+      {names.length > 0 && (
+        <fieldset class="keys">
+          <legend>Keys</legend>
+          {names.map((signer) => (
+            <TextField
+              key={signer.name}
+              label={<SignerChip signer={signer} />}
+              placeholder="xpub or public key"
+              value={Object.hasOwn(keys, signer.name) ? (keys[signer.name] ?? '') : ''}
+              onChange={(key) => change({ keys: { ...keys, [signer.name]: key } })}
+            />
+          ))}
+        </fieldset>
+      )}
+      <details class="options">
+        <summary>Options for descriptors and wallet files</summary>
+        <label class="check">
+          <input
+            type="checkbox"
+            checked={request.allowUnsafe}
+            onChange={({ currentTarget }) => change({ allowUnsafe: currentTarget.checked })}
+          />
+          Allow unsafe scripts
+        </label>
+        <TextField
+          label="Account"
+          placeholder="a number or a script type"
+          value={request.account ?? ''}
+          onChange={(account) => change({ account: account || undefined })}
+        />
+      </details>
+    </>
+  );
+}
