@@ -336,6 +336,19 @@ export function storeSuite(database) {
       await expectTrueBalances(desk);
     });
 
+    test("a slow instance's view does not overwrite a newer one", async () => {
+      const desk = await start();
+      const slow = await another(desk);
+      const order = await desk.order();
+      vi.spyOn(slow.source, 'mempool').mockImplementationOnce(async () => {
+        await desk.fund(order);
+        await desk.round();
+        return [];
+      });
+      await slow.sync();
+      expect([await desk.status(order), await states(desk)]).toEqual(['filled', ['sent']]);
+    });
+
     test('a list of the mempool that is older than the last block does not undo it', async () => {
       const desk = await start();
       const order = await desk.order();

@@ -48,8 +48,8 @@ export function parseMarkets(text: string): MarketsFile {
   let json: unknown;
   try {
     json = JSON.parse(text);
-  } catch {
-    throw invalid('The file is not JSON.');
+  } catch (error) {
+    throw invalid(`The file is not JSON. ${(error as SyntaxError).message}`);
   }
   const { data, error } = marketsFile.safeParse(json);
   if (data) return data;
