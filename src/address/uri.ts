@@ -1,5 +1,6 @@
 import { BTC, formatAmount, parseAmount } from '../bytes/amount.ts';
-import { TapwrightError, within } from '../bytes/error.ts';
+import { checkLimit, TapwrightError, within } from '../bytes/error.ts';
+import { plainValue, readToken } from '../bytes/input.ts';
 import type { Network } from '../chain/chain.ts';
 import { type Address, parsePayee } from './address.ts';
 
@@ -14,6 +15,8 @@ export interface PaymentRequest {
 }
 
 const URI = /^([a-z][a-z0-9+.-]*):(?:\/\/)?([^?#]*)(?:\?([^#]*))?(?:#.*)?$/is;
+/** In characters. A QR code holds 4,296. */
+const MAX_URI_LENGTH = 65_536;
 const OWN_PARAMETERS = ['amount', 'label', 'message'];
 const SINGLE_PARAMETERS = [...OWN_PARAMETERS, 'pop', 'assetid'];
 
@@ -38,12 +41,13 @@ function readParameters(query: string): [name: string, value: string][] {
 }
 
 function readAmount(text: string, network: Network): bigint {
-  if (!/^\d*\.?\d*$/.test(text)) throw invalid("The URI's amount must be digits with at most one point.");
+  if (!/^\d*(\.\d*)?$/.test(text)) throw invalid("The URI's amount must be digits with at most one point.");
   return within("The URI's amount", {}, () => parseAmount(text, network.units[0] ?? BTC));
 }
 
 /** Reads a `bitcoin:` URI, or the like on another network. Its address must be one that can be paid. */
 export function parsePaymentUri(text: string, network: Network): PaymentRequest {
+  checkLimit(text.length, MAX_URI_LENGTH, 'characters in a payment URI');
   const [, scheme, path = '', query = ''] = URI.exec(text) ?? [];
   if (scheme === undefined) throw invalid('The text is not a payment URI.');
   if (scheme.toLowerCase() !== network.uriScheme) {
@@ -67,6 +71,25 @@ export function parsePaymentUri(text: string, network: Network): PaymentRequest 
     message: values('message')[0],
     parameters: parameters.filter(([name]) => !OWN_PARAMETERS.includes(name)),
   };
+}
+
+/** An address or a payment URI, as it was pasted. */
+export function readPaymentRequest(text: string, network: Network): PaymentRequest {
+  const value = plainValue(text);
+  return isPaymentUri(value) ? parsePaymentUri(value, network) : { address: parsePayee(readToken(value), network) };
+}
+
+/** `readPaymentRequest` where only an address is wanted. What else a URI asks for would go unmet, so it is refused. */
+export function readPayee(text: string, network: Network): Address {
+  const { address, amount, parameters = [] } = readPaymentRequest(text, network);
+  if (amount === undefined && !parameters.some(([name]) => name === 'assetid')) return address;
+  throw new TapwrightError(
+    'unsupported-uri',
+    'The URI asks for an amount or an asset, and neither is taken from it here.',
+    {
+      hint: 'Give the address alone.',
+    },
+  );
 }
 
 export function formatPaymentUri(request: PaymentRequest, network: Network): string {

@@ -61,6 +61,11 @@ export function checkInteger(value: number, min: number, max: number, what: stri
   throw new TapwrightError('out-of-range', `${what} must be a whole number from ${min} to ${max}, not ${value}.`);
 }
 
+/** Refuses a size, depth or count past its limit. `what` completes "The limit is 100 ...". */
+export function checkLimit(count: number, most: number, what: string): void {
+  if (count > most) throw new TapwrightError('limit-exceeded', `The limit is ${most} ${what}.`, { limit: most });
+}
+
 /** `list[index]`, or a coded refusal. */
 export function itemAt<Item>(list: readonly Item[], index: number, what = 'item'): Item {
   const item = list[index];

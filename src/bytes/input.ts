@@ -1,11 +1,20 @@
 import { checkBytes } from './bytes.ts';
-import { TapwrightError } from './error.ts';
+import { checkLimit, TapwrightError } from './error.ts';
+import { checkJsonLimits, mapJsonNumbers } from './json-scan.ts';
 import { fromBase64, fromHex, utf8Text } from './text.ts';
 
 // Files and pasted text as people have them. Every reader of users' input starts here.
 
 /** What a person supplies: pasted text, or a file's bytes. */
 export type UserData = Uint8Array | string;
+
+/** In bytes of a file or characters of a string. The largest block in hex takes a quarter of it, and half in UTF-16. */
+export const MAX_TEXT_SIZE = 32 * 1024 * 1024;
+const MAX_LINES = 2_000_000;
+/** Data over the limit of text may still be binary, which this much of its start will show. */
+const SAMPLE_SIZE = 4096;
+const CODES_IN_CALL = 4096;
+const CONTROL_CHARACTER = /[^\P{Cc}\t\n\r\f]/u;
 
 /** Where a node's or a server's JSON reply keeps its PSBT or transaction. */
 const REPLY_FIELDS = [
@@ -21,12 +30,21 @@ const REPLY_FIELDS = [
   'signed_psbt',
 ];
 
+/** Text from UTF-16 code units. Made in pieces, since a call takes only so many arguments. */
+export function textOfCodes(length: number, codeAt: (index: number) => number): string {
+  const parts: string[] = [];
+  for (let at = 0; at < length; ) {
+    const codes: number[] = [];
+    while (at < length && codes.length < CODES_IN_CALL) codes.push(codeAt(at++));
+    parts.push(String.fromCharCode(...codes));
+  }
+  return parts.join('');
+}
+
 function utf16Text(bytes: Uint8Array, littleEndian: boolean): string | undefined {
   if (bytes.length % 2 !== 0) return undefined;
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  let text = '';
-  for (let at = 0; at < bytes.length; at += 2) text += String.fromCharCode(view.getUint16(at, littleEndian));
-  return text;
+  return textOfCodes(bytes.length / 2, (at) => view.getUint16(2 * at, littleEndian));
 }
 
 function decodeCharacters(bytes: Uint8Array): string | undefined {
@@ -37,12 +55,31 @@ function decodeCharacters(bytes: Uint8Array): string | undefined {
   return utf8Text(bytes);
 }
 
+function fileText(bytes: Uint8Array): string | undefined {
+  const text = withoutEndMark(decodeCharacters(bytes));
+  return text === undefined || CONTROL_CHARACTER.test(text) ? undefined : text;
+}
+
+/** DOS tools end a file with Ctrl-Z. */
+function withoutEndMark(text: string | undefined): string | undefined {
+  return text?.endsWith('\x1a') ? text.slice(0, -1) : text;
+}
+
+/** How often `character` stands in `text`, counted no further than just past `most`. */
+export function countUpTo(most: number, character: string, text: string): number {
+  let count = 0;
+  for (let at = text.indexOf(character); at >= 0 && count <= most; at = text.indexOf(character, at + 1)) count++;
+  return count;
+}
+
 /** The text in `data` (UTF-8 or UTF-16) with plain line ends and no byte-order mark; undefined for binary data. */
 export function textIn(data: UserData): string | undefined {
-  const decoded = typeof data === 'string' ? data : decodeCharacters(checkBytes(data, 'The data'));
-  // DOS tools end a file with Ctrl-Z.
-  const text = decoded?.endsWith('\x1a') ? decoded.slice(0, -1) : decoded;
-  if (text === undefined || (typeof data !== 'string' && /[^\P{Cc}\t\n\r\f]/u.test(text))) return undefined;
+  const isTyped = typeof data === 'string';
+  const isLong = (isTyped ? data : checkBytes(data, 'The data')).length > MAX_TEXT_SIZE;
+  const text = isTyped ? withoutEndMark(data) : fileText(isLong ? data.subarray(0, SAMPLE_SIZE) : data);
+  if (text === undefined) return undefined;
+  checkLimit(data.length, MAX_TEXT_SIZE, 'bytes of text');
+  for (const lineEnd of '\n\r') checkLimit(countUpTo(MAX_LINES, lineEnd, text), MAX_LINES, 'lines of text');
   return text.replace(/^\ufeff+/, '').replace(/\r\n?/g, '\n');
 }
 
@@ -69,6 +106,11 @@ function unquote(text: string): string {
   return text.length >= 2 && `"'\``.includes(quote) && text.endsWith(quote) ? text.slice(1, -1).trim() : text;
 }
 
+/** One value as it was pasted: tidied, trimmed and unquoted. */
+export function plainValue(text: string): string {
+  return unquote(plainText(text).trim());
+}
+
 /** The lines that hold something, each with its number: tidied, unquoted, and without `#` comment lines. */
 export function readLines(data: UserData): { readonly line: number; readonly text: string }[] {
   return plainText(readText(data))
@@ -88,8 +130,10 @@ export function readToken(data: UserData): string {
 }
 
 export function readJson(data: UserData): unknown {
+  const text = readText(data);
+  checkJsonLimits(text);
   try {
-    return JSON.parse(readText(data));
+    return JSON.parse(text);
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
     // The engine's own message quotes the text, which may hold a key.
@@ -105,10 +149,7 @@ export function readJson(data: UserData): unknown {
 export function readExactJson(data: UserData): unknown {
   const text = readText(data);
   readJson(text);
-  const quoted = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|(-?\d[\d.e+-]*)/gi, (token, number) =>
-    number ? `"${token}"` : token,
-  );
-  return JSON.parse(quoted);
+  return JSON.parse(mapJsonNumbers(text, (number) => `"${number}"`));
 }
 
 export function isJsonObject(value: unknown): value is Readonly<Record<string, unknown>> {

@@ -1,5 +1,15 @@
-import { TapwrightError } from './error.ts';
-import { isJsonObject, plainText, readExactJson, readText, textIn, type UserData } from './input.ts';
+import { csvRecords, MAX_LIST_ROWS } from './csv.ts';
+import { checkLimit, TapwrightError } from './error.ts';
+import {
+  isJsonObject,
+  MAX_TEXT_SIZE,
+  plainText,
+  readExactJson,
+  readText,
+  textIn,
+  textOfCodes,
+  type UserData,
+} from './input.ts';
 
 // Lists as people keep them: JSON, or CSV as a spreadsheet saves it.
 
@@ -58,32 +68,12 @@ function* jsonCells(entry: Readonly<Record<string, unknown>>, prefix = ''): Gene
 function jsonRows(text: string, { what, listFields }: TableShape): Row[] {
   let value = readExactJson(text);
   for (const field of ['result', ...listFields]) value = (isJsonObject(value) && value[field]) || value;
-  return (Array.isArray(value) ? value : [value]).map((entry: unknown, index) => {
+  const entries = Array.isArray(value) ? value : [value];
+  checkLimit(entries.length, MAX_LIST_ROWS, 'rows in a list');
+  return entries.map((entry: unknown, index) => {
     if (isJsonObject(entry)) return toRow(`Entry ${index + 1}`, jsonCells(entry));
     throw invalid(`Entry ${index + 1} of the ${what} is not a JSON object.`);
   });
-}
-
-interface CsvRecord {
-  readonly line: number;
-  readonly fields: readonly string[];
-}
-
-/** RFC 4180 with any separator. A quote inside an unquoted field is text. */
-function* csvRecords(text: string, separator: string): Generator<CsvRecord> {
-  const field = new RegExp(`(?: *"([^"]*(?:""[^"]*)*)" *|([^${separator}\\n]*))(${separator}|\\n|$)`, 'y');
-  let line = 1;
-  while (field.lastIndex < text.length) {
-    const record = { line, fields: [] as string[] };
-    for (let end: string | undefined = separator; end === separator; ) {
-      const [whole = '', quoted, bare = '', ending] = field.exec(text) ?? [];
-      record.fields.push(quoted?.replaceAll('""', '"') ?? bare);
-      line += whole.split('\n').length - 1;
-      end = ending;
-    }
-    const isComment = record.fields[0]?.trimStart().startsWith('# ');
-    if (!isComment && record.fields.some((each) => each.trim() !== '')) yield record;
-  }
 }
 
 function csvRows(text: string, separator: string, { keyColumns }: TableShape): Row[] | undefined {
@@ -91,7 +81,10 @@ function csvRows(text: string, separator: string, { keyColumns }: TableShape): R
   const rows: Row[] = [];
   for (const { line, fields } of csvRecords(text, separator)) {
     const names = fields.map(plainName);
-    if (names.some((name) => keyColumns.includes(name)) && (!header || names.join() === header.join())) header = names;
+    const isHeader = header
+      ? names.length === header.length && names.every((name, column) => name === header?.[column])
+      : names.some((name) => keyColumns.includes(name));
+    if (isHeader) header = names;
     else if (header) {
       const columns = header;
       if (fields.some((each, column) => each.trim() !== '' && column >= columns.length)) {
@@ -110,7 +103,8 @@ function csvRows(text: string, separator: string, { keyColumns }: TableShape): R
 /** Excel saves CSV in the system's code page. The columns that count are ASCII in every one of them. */
 function asLatin1(data: UserData): UserData {
   if (typeof data === 'string' || data.includes(0)) return data;
-  return Array.from(data, (byte) => String.fromCharCode(byte)).join('');
+  checkLimit(data.length, MAX_TEXT_SIZE, 'bytes of text');
+  return textOfCodes(data.length, (at) => data[at] as number);
 }
 
 /** Reads a JSON list of objects, or CSV under a header row. Titles above the header and empty rows are passed over. */

@@ -2,10 +2,11 @@ import { equalBytes } from '../bytes/bytes.ts';
 import { within } from '../bytes/error.ts';
 import type { BlockHash } from '../bytes/ids.ts';
 import { readAll } from '../bytes/reader.ts';
-import { ownBytes, toHex } from '../bytes/text.ts';
+import { toHex } from '../bytes/text.ts';
 import { Writer } from '../bytes/writer.ts';
 import type { Network } from './chain.ts';
 import type { Block, Transaction } from './shapes.ts';
+import { serializedBytes } from './transaction.ts';
 
 /** Where a transaction lies in its serialized block. */
 export interface TransactionLocation {
@@ -21,7 +22,7 @@ export function decodeBlock<T extends Transaction, B extends Block<T>>(
   { chain }: Network<T, B>,
 ): B {
   return within('Block', {}, () =>
-    readAll(ownBytes(data), (reader) =>
+    readAll(serializedBytes(data), (reader) =>
       chain.readBlock(reader, () => reader.list(() => chain.readTransaction(reader, 'full'), LEAST_TRANSACTION_SIZE)),
     ),
   );

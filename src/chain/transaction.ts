@@ -1,5 +1,5 @@
-import { EMPTY } from '../bytes/bytes.ts';
-import { attempt, checkInteger, itemAt, TapwrightError, within } from '../bytes/error.ts';
+import { checkBytes, EMPTY } from '../bytes/bytes.ts';
+import { attempt, checkInteger, checkLimit, itemAt, TapwrightError, within } from '../bytes/error.ts';
 import { formatId, parseTxid, type Txid, type Wtxid } from '../bytes/ids.ts';
 import { readAll } from '../bytes/reader.ts';
 import { ownBytes } from '../bytes/text.ts';
@@ -11,10 +11,20 @@ import type { Input, Outpoint, OutputOf, SpentOutputs, Transaction } from './sha
 /** More than any chain has issued. */
 const MOST_COINS = 2n ** 54n;
 
+/** In bytes: a little over the 4,000,000 that a block holds on any chain here. */
+const MAX_SERIALIZED_SIZE = 4 * 1024 * 1024;
+
+/** `ownBytes` for a transaction or a block. */
+export function serializedBytes(data: Uint8Array | string): Uint8Array {
+  const size = typeof data === 'string' ? data.length / 2 : checkBytes(data, 'The data').length;
+  checkLimit(size, MAX_SERIALIZED_SIZE, 'bytes in a transaction or block');
+  return ownBytes(data);
+}
+
 /** Reads bytes or hex, which must hold one transaction and nothing more. */
 export function decodeTransaction<T extends Transaction>(data: Uint8Array | string, network: Network<T>): T {
   return within('Transaction', {}, () => {
-    const bytes = ownBytes(data);
+    const bytes = serializedBytes(data);
     const read = (form: TransactionForm): T => readAll(bytes, (reader) => network.chain.readTransaction(reader, form));
     try {
       return read('full');

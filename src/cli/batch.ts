@@ -1,21 +1,25 @@
-import { attempt, TapwrightError } from '../bytes/error.ts';
-import { isJsonObject, readJson } from '../bytes/input.ts';
+import { attempt, checkLimit, TapwrightError } from '../bytes/error.ts';
+import { isJsonObject, MAX_TEXT_SIZE, readJson } from '../bytes/input.ts';
 import { utf8Bytes } from '../bytes/text.ts';
 import { type Outcome, run } from './run.ts';
+import { streamLines } from './streams.ts';
+
+const MAX_ARGUMENTS = 10_000;
 
 function readRequest(line: string): { args: string[]; stdin: string } {
   const request = readJson(line);
   const { args, stdin } = isJsonObject(request) ? request : { args: undefined, stdin: undefined };
   const hasArgs = Array.isArray(args) && args.every((arg): arg is string => typeof arg === 'string');
   const input = stdin ?? '';
+  if (hasArgs) checkLimit(args.length, MAX_ARGUMENTS, 'arguments in a batch line');
   if (hasArgs && typeof input === 'string') return { args, stdin: input };
   throw new TapwrightError('usage', 'A batch line is {"args": [strings]}, with an optional "stdin" string.');
 }
 
 /** Answers each line before reading the next. A blank line gets no answer, and a failing one does not end the batch. */
-export async function* runBatch(lines: AsyncIterable<string>): AsyncGenerator<Outcome> {
-  for await (const line of lines) {
-    if (line.trim() === '') continue;
+export async function* runBatch(input: AsyncIterable<Uint8Array>): AsyncGenerator<Outcome> {
+  for await (const line of streamLines(input, MAX_TEXT_SIZE)) {
+    if (line.length <= MAX_TEXT_SIZE && line.trim() === '') continue;
     const request = attempt(() => readRequest(line));
     if (request instanceof TapwrightError) yield { error: request };
     else yield await run(request.args, { readStdin: async () => utf8Bytes(request.stdin), progress: () => undefined });

@@ -1,7 +1,9 @@
+import { createReadStream } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { TapwrightError } from '../bytes/error.ts';
 import type { UserData } from '../bytes/input.ts';
 import type { NetworkChoice } from '../decode/networks.ts';
+import { checkFileSize, readStream } from './streams.ts';
 
 /** What a command may use of the process around it. `batch` and the tests supply their own. */
 export interface Environment {
@@ -15,8 +17,19 @@ type OptionValues = Readonly<Record<string, string | boolean | readonly string[]
 /** Such an argument was meant as a path. No descriptor, policy, hex or base64 ends or starts like this. */
 const LOOKS_LIKE_PATH = /^(\.{1,2}|~)[\\/]|^[\w\-\\/:. ]*\.[a-z]{2,10}$/i;
 
+/** In a path that cannot be read: a word as long as a key, or a run of words as in a mnemonic. */
+const COULD_BE_SECRET = /[a-z0-9]{32,}|\b(?:[a-z]+ +){5,}[a-z]+/gi;
+
 function errorCode(error: unknown): string {
   return error instanceof Error && 'code' in error ? String(error.code) : 'unknown';
+}
+
+/** A device or a pipe has no size to check beforehand. */
+async function fileBytes(path: string): Promise<Uint8Array> {
+  const stats = await stat(path);
+  if (!stats.isFile()) return readStream(createReadStream(path));
+  checkFileSize(stats.size);
+  return new Uint8Array(await readFile(path));
 }
 
 /** One run's options and input. */
@@ -92,7 +105,8 @@ export class Context {
       () => true,
       () => false,
     );
-    return argument === '-' || exists || LOOKS_LIKE_PATH.test(argument) ? this.#read(argument, argument) : argument;
+    const isPath = argument === '-' || exists || LOOKS_LIKE_PATH.test(argument);
+    return isPath ? this.#read(argument, argument.replace(COULD_BE_SECRET, '...')) : argument;
   }
 
   /** The file that `--name` points to. Its path is never echoed, in case a secret was typed in its place. */
@@ -107,8 +121,9 @@ export class Context {
       return this.#environment.readStdin();
     }
     try {
-      return new Uint8Array(await readFile(path));
+      return await fileBytes(path);
     } catch (error) {
+      if (error instanceof TapwrightError) throw error;
       const reasons: Record<string, string> = { EISDIR: 'is a folder', EACCES: 'may not be read' };
       const missing = ['ENOENT', 'ENAMETOOLONG', 'ENOTDIR'].includes(errorCode(error));
       const reason = missing ? 'does not exist' : (reasons[errorCode(error)] ?? `cannot be read (${errorCode(error)})`);

@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import type { Environment } from './context.ts';
 import { type Display, present, type Write } from './present.ts';
 import { exitStatus, run } from './run.ts';
+import { readStream } from './streams.ts';
 
 // Standard input is opened only when it is read: that takes time.
 const { stdout, stderr, env } = process;
@@ -15,11 +16,7 @@ let progressDue = Date.now() + PROGRESS_INTERVAL_MS;
 let progressShown = false;
 
 const environment: Environment = {
-  async readStdin() {
-    const chunks: Buffer[] = [];
-    for await (const chunk of process.stdin) chunks.push(chunk);
-    return new Uint8Array(Buffer.concat(chunks));
-  },
+  readStdin: () => readStream(process.stdin),
   progress(what, done, total) {
     if (!stderr.isTTY || Date.now() < progressDue) return;
     progressDue = Date.now() + PROGRESS_INTERVAL_MS;
@@ -35,10 +32,8 @@ const write: Write = async (name, text) => {
 };
 
 async function batch(): Promise<void> {
-  const [{ createInterface }, { runBatch }] = await Promise.all([import('node:readline'), import('./batch.ts')]);
-  for await (const outcome of runBatch(
-    createInterface({ input: process.stdin, crlfDelay: Number.POSITIVE_INFINITY }),
-  )) {
+  const { runBatch } = await import('./batch.ts');
+  for await (const outcome of runBatch(process.stdin)) {
     await present(outcome, BATCH_DISPLAY, write);
   }
 }

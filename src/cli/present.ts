@@ -1,7 +1,7 @@
 import type { TapwrightError } from '../bytes/error.ts';
 import type { JsonObject, Listing, Report } from './command.ts';
 import { failureOf, type Outcome } from './run.ts';
-import { bad, dim, render, type Text, warn } from './text.ts';
+import { bad, dim, render, renderJson, type Text, warn } from './text.ts';
 
 export interface Display {
   readonly json: boolean;
@@ -53,7 +53,7 @@ function humanOutput(report: Report, { terminal, colour }: Display): { stdout: s
 }
 
 function jsonLine(value: object, { terminal }: Display): string {
-  return `${JSON.stringify(value, null, terminal ? 2 : 0)}\n`;
+  return `${renderJson(value, terminal ? 2 : 0)}\n`;
 }
 
 async function presentError(error: TapwrightError, display: Display, write: Write): Promise<Outcome> {

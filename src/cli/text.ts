@@ -1,6 +1,9 @@
 // Output for people is built from these pieces. Strings are always data: `render` strips control characters from
 // them, so that a label in a file cannot drive the terminal.
 
+/** Controls of both ranges, marks that reorder text, and Unicode's own line breaks. */
+const UNSAFE_CHARACTER = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
+
 const TONES = { good: 32, bad: 31, warn: 33, dim: 2, strong: 1 } as const;
 
 export interface Toned {
@@ -38,7 +41,7 @@ export function fields(values: Readonly<Record<string, Cell | number | undefined
 const textOf = (cell: Cell): string => (typeof cell === 'string' ? cell : cell.text);
 
 function paint(cell: Cell, colour: boolean): string {
-  const text = textOf(cell).replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, '\ufffd');
+  const text = textOf(cell).replace(UNSAFE_CHARACTER, '\ufffd');
   return colour && typeof cell !== 'string' ? `\x1b[${TONES[cell.tone]}m${text}\x1b[0m` : text;
 }
 
@@ -66,4 +69,12 @@ export function render(text: Text, colour: boolean): string {
     return 'rows' in part ? renderTable(part, colour) : [part.map((cell) => paint(cell, colour)).join('')];
   });
   return lines.map((line) => `${line}\n`).join('');
+}
+
+/** `JSON.stringify` escapes only the controls below the space. This escapes the rest too, which leaves the value as it is. */
+export function renderJson(value: object, indent: number): string {
+  const escaped = (character: string): string =>
+    character === '\n' ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const text = JSON.stringify(value, null, indent);
+  return /[^\n -~]/.test(text) ? text.replace(UNSAFE_CHARACTER, escaped) : text;
 }

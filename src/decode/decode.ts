@@ -61,7 +61,7 @@ const KINDS: Readonly<Record<string, Kind>> = {
   'ark-address': { resembles: matches(/^t?ark1[0-9a-z]{20,}$/i), load: () => import('./kinds/ark-address.ts') },
   address: {
     resembles: (sample) =>
-      matches(/^[a-z]+:[^:]*(\?|$)/i)(sample) || (matches(/^[0-9a-z]{14,400}$/i)(sample) && !isHexOrBinary(sample)),
+      matches(/^[a-z]+:[^:?]*(\?|$)/i)(sample) || (matches(/^[0-9a-z]{14,400}$/i)(sample) && !isHexOrBinary(sample)),
     load: () => import('./kinds/address.ts'),
   },
   asset: { resembles: spells(isAssetLeaf), load: () => import('./kinds/asset-leaf.ts') },

@@ -131,6 +131,8 @@ export async function readOnNetwork<Value>(
     } catch (error) {
       if (!(error instanceof TapwrightError)) throw error;
       refusals.push({ error, network });
+      // Reading it again for each network would only multiply the cost of refusing it.
+      if (error.code === 'limit-exceeded') break;
     }
   }
   if (fallback) return fallback;

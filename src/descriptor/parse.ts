@@ -1,4 +1,4 @@
-import { TapwrightError } from '../bytes/error.ts';
+import { checkLimit, TapwrightError } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import { type Expression, errorAt, parseExpression } from '../miniscript/expression.ts';
 import type { MiniscriptContext } from '../miniscript/fragment.ts';
@@ -27,7 +27,22 @@ export interface SecretDescriptor {
 }
 
 /** In characters: room for some 25,000 keys. */
-const MAX_DESCRIPTOR_LENGTH = 4_000_000;
+export const MAX_DESCRIPTOR_LENGTH = 4_000_000;
+
+/** Each costs a curve operation. Keys of two branches and two steps fill the longest descriptor with half of it. */
+const MAX_DERIVATION_STEPS = 200_000;
+
+/** The steps below all keys, on every branch. Counted on the text, since reading a private key already takes them. */
+function derivationSteps(text: string): number {
+  let [total, steps, branches] = [0, 0, 1];
+  for (const character of text) {
+    if (character === '/') steps++;
+    else if (character === ';') branches++;
+    else if (character === ']') steps = 0;
+    else if (character === ',' || character === ')') [total, steps, branches] = [total + steps * branches, 0, 1];
+  }
+  return total;
+}
 
 function readKey(expression: Expression, network: Network, context: MiniscriptContext): KeyWithSecret {
   if (expression.form === 'word') return readKeyExpression(expression, network, context);
@@ -58,6 +73,11 @@ function reading<Result>(text: string, options: ParseOptions, read: (expression:
   if (text.length > MAX_DESCRIPTOR_LENGTH) {
     throw new TapwrightError('limit-exceeded', `A descriptor is limited to ${MAX_DESCRIPTOR_LENGTH} characters.`);
   }
+  checkLimit(
+    derivationSteps(text),
+    MAX_DERIVATION_STEPS,
+    "derivation steps in a descriptor's keys, on all branches together",
+  );
   return showingSource(text, () => {
     const body = stripChecksum(text, options.requireChecksum);
     const space = body.indexOf(' ');

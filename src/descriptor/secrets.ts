@@ -21,7 +21,7 @@ export function secretFinder(secrets: readonly DescriptorSecret[] = []): SecretF
 }
 
 /** A longer text is not copied into an error. */
-const MAX_SOURCE_LENGTH = 100_000;
+export const MAX_SOURCE_LENGTH = 100_000;
 
 /** Each is what comes before a word, the word and what follows it, for words that cannot be part of a secret. */
 const HARMLESS_WORDS: readonly (readonly [before: RegExp, word: RegExp, after: RegExp])[] = [

@@ -1,4 +1,4 @@
-import { TapwrightError, within } from '../bytes/error.ts';
+import { checkLimit, TapwrightError, within } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
 import { HARDENED } from '../keys/path.ts';
@@ -6,7 +6,7 @@ import { type Descriptor, descriptorKeys, mapDescriptor } from './descriptor.ts'
 import { formatDescriptor } from './format.ts';
 import { type DescriptorKey, type ExtendedKeyExpression, hasPath, keyLabel, type PlainKey } from './key.ts';
 import { formatDescriptorKey, formatKeySteps, readKeyExpression } from './key-text.ts';
-import { type ParseOptions, parseDescriptor } from './parse.ts';
+import { MAX_DESCRIPTOR_LENGTH, type ParseOptions, parseDescriptor } from './parse.ts';
 
 /** An account as hardware wallets register it (BIP 388). */
 export interface WalletPolicy {
@@ -118,7 +118,13 @@ function checkKeys(keys: readonly string[], network: Network): void {
 export function expandWalletPolicy({ template, keys }: WalletPolicy, network: Network): string {
   checkTemplate(template, keys.length);
   checkKeys(keys, network);
-  return template.replaceAll('/**', '/<0;1>/*').replace(/@(\d+)/g, (_, index: string) => keys[Number(index)] ?? '');
+  let length = 0;
+  return template.replaceAll('/**', '/<0;1>/*').replace(/@(\d+)/g, (_, index: string) => {
+    const key = keys[Number(index)] ?? '';
+    length += key.length;
+    checkLimit(length, MAX_DESCRIPTOR_LENGTH, 'characters in a descriptor');
+    return key;
+  });
 }
 
 /** The multipath descriptor of a policy that keeps every rule. */

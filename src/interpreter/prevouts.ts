@@ -1,4 +1,4 @@
-import { itemAt, TapwrightError, within } from '../bytes/error.ts';
+import { checkLimit, itemAt, TapwrightError, within } from '../bytes/error.ts';
 import { formatId } from '../bytes/ids.ts';
 import { plainText, readText, type UserData } from '../bytes/input.ts';
 import type { Network } from '../chain/chain.ts';
@@ -7,16 +7,20 @@ import { decodeOutput } from '../chain/transaction.ts';
 import { counted } from './fault.ts';
 import { verificationRules } from './verify.ts';
 
+/** Four times the inputs that fit in a block. */
+const MAX_PREVOUTS = 100_000;
 const GAP = /^(|-|null|none|undefined)$/i;
 
 /** The entries of a list of prevouts, split at commas or spaces, also as a JSON array. A gap is undefined. */
 export function readPrevoutList(data: UserData): (string | undefined)[] {
   const text = plainText(readText(data))
-    .replace(/^\s*#.*$/gm, '')
+    .replace(/^[ \t]*#.*$/gm, '')
     .trim()
     .replace(/^["'`]?\[(.*)\]["'`]?$/s, '$1')
     .trim();
-  const entries = text.split(/\s*[,;]\s*|\s+/).map((entry) => entry.replace(/^["'`]|["'`]$/g, '').replace(/^0x/, ''));
+  const words = text.split(/\s*[,;]\s*|\s+/, MAX_PREVOUTS + 1);
+  checkLimit(words.length, MAX_PREVOUTS, 'prevouts in a list');
+  const entries = words.map((entry) => entry.replace(/^["'`]|["'`]$/g, '').replace(/^0x/, ''));
   return entries.map((entry) => (GAP.test(entry) ? undefined : entry));
 }
 

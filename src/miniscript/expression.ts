@@ -1,4 +1,4 @@
-import { type ErrorDetails, TapwrightError } from '../bytes/error.ts';
+import { checkLimit, type ErrorDetails, TapwrightError } from '../bytes/error.ts';
 
 /** Far above the largest script that can be spent, and low enough to bound memory. */
 export const MAX_EXPRESSIONS = 500_000;
@@ -79,14 +79,25 @@ function close(text: string, open: OpenBracket | undefined, at: number, after: W
   throw syntaxError('unexpected-character', `Unexpected text after "${expected}".`, after.offset, after.name.length);
 }
 
+/** Each bracket and comma starts an expression, and so does each wrapper in front of a colon. */
+function expressionCount(text: string): number {
+  let count = 1;
+  for (let at = 0, wordStart = 0; at < text.length && count <= MAX_EXPRESSIONS; at++) {
+    const character = text[at];
+    if (character === ':') count += at - wordStart;
+    else if (character === '(' || character === '{' || character === ',') count++;
+    else continue;
+    wordStart = at + 1;
+  }
+  return count;
+}
+
 /** Splits text into nested expressions, without recursion. It knows no names: their meaning is the caller's. */
 export function parseExpression(text: string, { spaces = false }: ExpressionOptions = {}): Expression {
   if (typeof text !== 'string') throw new TapwrightError('not-text', `Expected a string, not ${typeof text}.`);
+  checkLimit(expressionCount(text), MAX_EXPRESSIONS, 'expressions in a text');
   const open: OpenBracket[] = [];
-  for (let start = 0, count = 1; ; count++) {
-    if (count > MAX_EXPRESSIONS) {
-      throw new TapwrightError('limit-exceeded', `The text holds more than ${MAX_EXPRESSIONS} expressions.`);
-    }
+  for (let start = 0; ; ) {
     const word = wordAt(text, start, spaces);
     let at = word.stop;
     if (text[at] === '{' && word.name !== '') {

@@ -1,5 +1,9 @@
-import { TapwrightError } from '../bytes/error.ts';
+import { checkLimit, TapwrightError } from '../bytes/error.ts';
 import { plainText, readText, type UserData } from '../bytes/input.ts';
+import { MAX_SOURCE_LENGTH } from '../descriptor/secrets.ts';
+
+/** In characters, as for a descriptor. */
+const MAX_POLICY_LENGTH = 4_000_000;
 
 function blank(text: string): string {
   return ' '.repeat(text.length);
@@ -11,7 +15,9 @@ function stars(text: string): string {
 
 /** The text that offsets in a policy count in. Comments and surrounding quotes are blanked, so lines keep their shape. */
 export function policySource(data: UserData): string {
-  const text = plainText(readText(data)).replace(/#.*/g, blank);
+  const typed = readText(data);
+  checkLimit(typed.length, MAX_POLICY_LENGTH, 'characters in a policy');
+  const text = plainText(typed).replace(/#.*/g, blank);
   const [quote, rest] = [text.trim().charAt(0), text.trim().slice(1)];
   if (quote === '' || !`"'\``.includes(quote) || !rest.endsWith(quote)) return text;
   const end = text.lastIndexOf(quote);
@@ -39,6 +45,7 @@ export function showingPolicy<Result>(source: string, work: () => Result): Resul
     return work();
   } catch (error) {
     if (!(error instanceof TapwrightError) || error.details.offset === undefined) throw error;
-    throw new TapwrightError(error.code, error.message, { ...error.details, source: maskSecrets(source) });
+    const shown = source.length <= MAX_SOURCE_LENGTH ? maskSecrets(source) : undefined;
+    throw new TapwrightError(error.code, error.message, { ...error.details, source: shown });
   }
 }

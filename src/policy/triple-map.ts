@@ -29,9 +29,12 @@ export class TripleMap {
     return at;
   }
 
-  #write(...slot: readonly [number, number, number, number]): void {
-    const at = this.#find(slot[0], slot[1], slot[2]);
-    for (let index = 0; index < SLOT; index++) this.#slots[at + index] = slot[index] as number;
+  #write(a: number, b: number, c: number, stored: number): void {
+    const [slots, at] = [this.#slots, this.#find(a, b, c)];
+    slots[at] = a;
+    slots[at + 1] = b;
+    slots[at + 2] = c;
+    slots[at + 3] = stored;
   }
 
   #grow(): void {

@@ -1,5 +1,5 @@
-import { startsWithBytes } from '../bytes/bytes.ts';
-import { attempt, TapwrightError, within } from '../bytes/error.ts';
+import { checkBytes, startsWithBytes } from '../bytes/bytes.ts';
+import { attempt, checkLimit, TapwrightError, within } from '../bytes/error.ts';
 import { readBinary, type UserData } from '../bytes/input.ts';
 import { Reader } from '../bytes/reader.ts';
 import { ownBytes, toBase64, utf8Bytes, utf8Text } from '../bytes/text.ts';
@@ -20,6 +20,34 @@ const MAGIC_END = 0xff;
 
 /** Far above any transaction that fits in a block. Without it, each spare zero byte could announce one more map. */
 const MAX_MAPS = 200_000;
+
+/** In base64 it then fits the limit of text, so that what one command prints the next can read. */
+const MAX_PSBT_SIZE = 24_000_000;
+const MAX_ENTRIES = 500_000;
+/** Room for the largest transaction. */
+const MAX_ENTRY_SIZE = 4 * 1024 * 1024;
+
+/** Skims the entries of all maps, so that too many or too large ones are refused before any is decoded. */
+function checkEntries(bytes: Uint8Array): void {
+  const reader = new Reader(bytes);
+  const skip = (): number => {
+    const size = reader.compactSize();
+    reader.offset += size;
+    return reader.remaining < 0 ? 0 : size;
+  };
+  let [count, largest] = [0, 0];
+  // Damage is left for the decoder, which can say where it is.
+  attempt(() => {
+    while (reader.remaining > 0 && count <= MAX_ENTRIES) {
+      const keySize = skip();
+      if (keySize === 0) continue;
+      largest = Math.max(largest, keySize + skip());
+      count++;
+    }
+  });
+  checkLimit(count, MAX_ENTRIES, 'entries in a PSBT');
+  checkLimit(largest, MAX_ENTRY_SIZE, 'bytes in one entry of a PSBT');
+}
 
 function magicBytes(network: Network): Uint8Array {
   return Uint8Array.of(...utf8Bytes(psbtRules(network).magic), MAGIC_END);
@@ -83,10 +111,16 @@ export function decodePsbt<T extends Transaction>(
   network: Network<T>,
   options: UtxoOptions = {},
 ): Psbt<T> {
+  checkLimit(
+    typeof data === 'string' ? data.length / 2 : checkBytes(data, 'The data').length,
+    MAX_PSBT_SIZE,
+    'bytes in a PSBT',
+  );
   const reader = new Reader(ownBytes(data));
   const magic = magicBytes(network);
   if (!startsWithBytes(reader.source, magic)) throw notPsbt(reader.source, network);
   reader.bytes(magic.length);
+  checkEntries(reader.source.subarray(magic.length));
   const psbt = readPsbtMaps(reader, network) as Psbt<T>;
   // As in Core and Elements. In version 2, an output index out of range is left for the roles to refuse.
   if (!options.allowUtxoMismatch) checkUtxos(psbt, psbt.version === 0 ? previousTransactionFault : previousTxidFault);

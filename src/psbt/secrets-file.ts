@@ -1,4 +1,4 @@
-import { TapwrightError, within } from '../bytes/error.ts';
+import { checkLimit, TapwrightError, within } from '../bytes/error.ts';
 import { readLines, type UserData } from '../bytes/input.ts';
 import type { Network } from '../chain/chain.ts';
 import { parseSecretDescriptor, type SecretDescriptor } from '../descriptor/parse.ts';
@@ -25,6 +25,7 @@ export interface SecretsOptions {
   readonly allowUnsafe?: boolean | undefined;
 }
 
+const MAX_SECRETS = 50_000;
 const FORMS = 'Each line is a descriptor with private keys, an extended private key, a WIF key or a mnemonic.';
 
 function extendedKey(text: string, network: Network): ExtendedPrivateKey {
@@ -35,7 +36,7 @@ function extendedKey(text: string, network: Network): ExtendedPrivateKey {
 
 function readSecret(line: string, network: Network, { passphrase, allowUnsafe }: SecretsOptions): Partial<Secrets> {
   // A checksum follows its descriptor without a space, so this is a comment.
-  const text = line.replace(/\s+#(?![a-z0-9]{8}$).*$/, '');
+  const text = line.replace(/\s#(?![a-z0-9]{8}$).*/s, '').trimEnd();
   if (text.includes('('))
     return { descriptors: [parseSecretDescriptor(text.replace(/\s+/g, ''), network, { allowUnsafe })] };
   if (/^(0x)?[0-9a-f]{64}$/i.test(text)) return { blindingKeys: [new PrivateKey(text.slice(-64), network)] };
@@ -50,7 +51,9 @@ function readSecret(line: string, network: Network, { passphrase, allowUnsafe }:
 
 /** Reads secrets, one a line, with `#` comments. An error gives the line's number and never its text. */
 export function readSecrets(data: UserData, network: Network, options: SecretsOptions = {}): Secrets {
-  const lines = readLines(data).map(({ line, text }) =>
+  const texts = readLines(data);
+  checkLimit(texts.length, MAX_SECRETS, 'secrets in a file');
+  const lines = texts.map(({ line, text }) =>
     within(`Line ${line} of the keys`, { line, source: undefined }, () => readSecret(text, network, options)),
   );
   if (lines.length === 0) throw new TapwrightError('empty-input', 'The file of keys is empty.', { hint: FORMS });

@@ -1,7 +1,7 @@
 import { TapwrightError, within } from '../bytes/error.ts';
 import { fromHex, isHex, toHex } from '../bytes/text.ts';
 import { ScriptBuilder } from './builder.ts';
-import { type Instruction, minimalPushOpcode, scriptInstructions } from './instructions.ts';
+import { type Instruction, instructionAt, minimalPushOpcode } from './instructions.ts';
 import { OP, OP_CHECKTEMPLATEVERIFY, type OpcodeTable, opcodeName } from './opcodes.ts';
 
 /** Core prints pushes of up to 4 bytes as decimal numbers, other tools as hex: "1000" could be either. */
@@ -38,9 +38,16 @@ export function formatInstruction(script: Uint8Array, instruction: Instruction, 
 
 /** Any script as text from which `parseAsm` gives back the same bytes. */
 export function formatAsm(script: Uint8Array, { opcodes }: Pick<AsmOptions, 'opcodes'> = {}): string {
-  return scriptInstructions(script)
-    .map((instruction) => formatInstruction(script, instruction, opcodes))
-    .join(' ');
+  const words: string[] = [];
+  const names: string[] = [];
+  for (let offset = 0; offset < script.length; ) {
+    const instruction = instructionAt(script, offset);
+    const { opcode, end } = instruction;
+    if (opcode > OP.PUSHDATA4 || opcode === OP._0) names[opcode] ??= opcodeName(opcode, opcodes);
+    words.push(names[opcode] ?? formatInstruction(script, instruction, opcodes));
+    offset = end;
+  }
+  return words.join(' ');
 }
 
 function findOpcode(word: string, table: OpcodeTable): number | undefined {

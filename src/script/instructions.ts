@@ -35,6 +35,19 @@ export function scriptInstructions(script: Uint8Array): Instruction[] {
   return instructions;
 }
 
+/** The first instruction that passes `test`. It keeps none of the others, of which there can be four million. */
+export function findInstruction(
+  script: Uint8Array,
+  test: (instruction: Instruction) => boolean,
+): Instruction | undefined {
+  for (let offset = 0; offset < script.length; ) {
+    const instruction = instructionAt(script, offset);
+    if (test(instruction)) return instruction;
+    offset = instruction.end;
+  }
+  return undefined;
+}
+
 /** What an instruction puts on the stack if it is a push of any kind, OP_1NEGATE and OP_1 to OP_16 included. */
 export function pushedBytes({ opcode, data }: Instruction): Uint8Array | undefined {
   if (data) return data;
@@ -58,7 +71,7 @@ export function minimalPushOpcode(data: Uint8Array): number {
 
 /** Core's rule, which counts OP_RESERVED as a push. */
 export function isPushOnly(script: Uint8Array): boolean {
-  return scriptInstructions(script).every(({ opcode, truncated }) => !truncated && opcode <= OP._16);
+  return !findInstruction(script, ({ opcode, truncated }) => truncated || opcode > OP._16);
 }
 
 /** The stack that a script of pushes leaves, or undefined for any other script. */

@@ -172,5 +172,6 @@ test('a tree built in code is checked too', () => {
 });
 
 test('a run of wrappers too long for any script is refused before it is built', () => {
-  expect(fault(`${'n'.repeat(5_000_000)}:1`, 'tapscript')[0]).toBe('script-too-large');
+  expect(fault(`${'n'.repeat(400_000)}:1`, 'segwitV0')[0]).toBe('script-too-large');
+  expect(fault(`${'n'.repeat(5_000_000)}:1`, 'tapscript')[0]).toBe('limit-exceeded');
 });

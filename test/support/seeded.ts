@@ -5,7 +5,7 @@ import { masterKeyFromSeed } from '../../src/keys/bip32.ts';
 import { PrivateKey } from '../../src/keys/private-key.ts';
 
 // TAPWRIGHT_SEED explores other cases; the default keeps runs repeatable.
-const seed = Number(process.env.TAPWRIGHT_SEED ?? 20_090_103);
+export const seed = Number(process.env.TAPWRIGHT_SEED ?? 20_090_103);
 
 /** Runs a fast-check property with the project's seed. */
 export const holds = (property, numRuns = 200) => fc.assert(property, { seed, numRuns });

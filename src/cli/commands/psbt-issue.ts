@@ -1,4 +1,4 @@
-import { parsePayee } from '../../address/address.ts';
+import { readPayee } from '../../address/uri.ts';
 import { TapwrightError, within } from '../../bytes/error.ts';
 import { formatId, parseId } from '../../bytes/ids.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
@@ -20,7 +20,7 @@ import { fields } from '../text.ts';
 function issuedOption(context: Context, name: string): { to: string; amount: bigint } | undefined {
   const text = context.option(name);
   if (text === undefined) return undefined;
-  const [, to, units] = /^([^=]+)=(\d{1,20})$/.exec(text) ?? [];
+  const [, to, units] = /^([^=?]+)=(\d{1,20})$/.exec(text) ?? [];
   if (to !== undefined && units !== undefined) return { to, amount: BigInt(units) };
   throw new TapwrightError('usage', `--${name} takes ADDRESS=UNITS, with a whole number of the smallest unit.`);
 }
@@ -53,7 +53,7 @@ export const command: Command = {
     if (context.options('coins').length === 0) throw new TapwrightError('usage', '--coins is required.');
     const choice = context.networkChoice;
     const found = await readOnNetwork(choice, (each) =>
-      within('Issuance', {}, () => parsePayee(first.to, asLiquidNetwork(each))),
+      within('Issuance', {}, () => readPayee(first.to, asLiquidNetwork(each))),
     );
     const wallet = await readDescriptorArgument(context, argument, { ...choice, network: found.network.name });
     const { warnings, ...input } = await readFundingInput(context, wallet);

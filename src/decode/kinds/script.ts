@@ -1,5 +1,5 @@
 import { addressOf } from '../../address/address.ts';
-import { attempt, TapwrightError } from '../../bytes/error.ts';
+import { attempt, checkLimit, TapwrightError } from '../../bytes/error.ts';
 import { sha256 } from '../../bytes/hash.ts';
 import { readText } from '../../bytes/input.ts';
 import { toHex, utf8Text } from '../../bytes/text.ts';
@@ -8,8 +8,7 @@ import { decodeMiniscript } from '../../miniscript/decode.ts';
 import { formatMiniscript } from '../../miniscript/format.ts';
 import { enforcesTemplates } from '../../miniscript/limits.ts';
 import { formatAsm, parseAsm } from '../../script/asm.ts';
-import { scriptInstructions, scriptPushes } from '../../script/instructions.ts';
-import { opcodeName } from '../../script/opcodes.ts';
+import { findInstruction, type Instruction, scriptPushes } from '../../script/instructions.ts';
 import { countSigops } from '../../script/sigops.ts';
 import { p2shScript, p2wshScript } from '../../script/templates.ts';
 import { canBeTapscript } from '../../taproot/tapscript.ts';
@@ -17,16 +16,19 @@ import { scriptTypeOn } from '../chain-details.ts';
 import type { Decoder, Sample } from '../kind.ts';
 import { findNetwork } from '../networks.ts';
 
+/** No block holds a longer one. */
+const MAX_EXPLAINED_SIZE = 4_000_000;
+
 /** Nearly any bytes are a script, so a damaged transaction must not pass for one. */
 function isPlausible(script: Uint8Array, { chain }: Network): boolean {
   const startsWithVersion = script.length > 4 && script[0] !== 0 && script.subarray(1, 4).every((byte) => byte === 0);
-  const isOdd = ({ opcode, truncated }: { opcode: number; truncated: boolean }): boolean =>
-    truncated || opcodeName(opcode, chain.opcodes).startsWith('OP_UNKNOWN');
-  return !startsWithVersion && !scriptInstructions(script).some(isOdd);
+  const known = new Set(Object.values(chain.opcodes));
+  const isOdd = ({ opcode, data, truncated }: Instruction): boolean => truncated || !(data || known.has(opcode));
+  return !startsWithVersion && !findInstruction(script, isOdd);
 }
 
 function readScript({ data, token, bytes, options }: Sample, network: Network): Uint8Array {
-  const isAsm = token !== undefined && /OP_|^[^=+/]*\S[ \t]+\S/i.test(readText(data)) && !/^[0-9a-f]*$/i.test(token);
+  const isAsm = token !== undefined && /OP_|^[^=+/]*?\S[ \t]+\S/i.test(readText(data)) && !/^[0-9a-f]*$/i.test(token);
   if (isAsm) return parseAsm(readText(data), network.chain);
   if (options.as !== undefined || isPlausible(bytes(), network)) return bytes();
   throw new TapwrightError('unrecognised-data', 'The bytes are not a well-formed script.');
@@ -46,6 +48,7 @@ function miniscriptOf(script: Uint8Array, network: Network): { miniscript: strin
 export const decode: Decoder = async (sample) => {
   const network = await findNetwork(sample.options);
   const script = readScript(sample, network);
+  checkLimit(script.length, MAX_EXPLAINED_SIZE, 'bytes in a script');
   const type = await scriptTypeOn(script, network);
   const address = addressOf(script, network);
   const carried = type === 'null-data' ? scriptPushes(script.subarray(1)) : undefined;

@@ -3,7 +3,7 @@ import { miniscriptSizes } from '../../miniscript/analysis.ts';
 import type { Miniscript, MiniscriptContext } from '../../miniscript/fragment.ts';
 import { CONTEXT_NAMES, maxScriptSize } from '../../miniscript/limits.ts';
 import { MAX_OPS_PER_SCRIPT, MAX_STACK_SIZE, MAX_STANDARD_P2WSH_STACK_ITEMS } from '../../script/limits.ts';
-import type { Policy } from '../policy.ts';
+import { foldPolicy, isOr, type Policy } from '../policy.ts';
 import { Budget } from './budget.ts';
 import type { Tolls } from './drafter.ts';
 import { type Group, groupPolicy } from './groups.ts';
@@ -99,7 +99,7 @@ class LegalSearch<Key> {
   }
 }
 
-function noLegalScript(context: MiniscriptContext, resource: Resource, least: number): TapwrightError {
+function noLegalScript(context: MiniscriptContext, resource: Resource, least: number | string): TapwrightError {
   const what = { bytes: 'bytes', ops: 'opcodes', items: context === 'tapscript' ? 'stack items' : 'witness items' }[
     resource
   ];
@@ -109,6 +109,19 @@ function noLegalScript(context: MiniscriptContext, resource: Resource, least: nu
     message,
     context === 'tapscript' ? {} : { hint: 'The limits of taproot are far higher.' },
   );
+}
+
+/**
+ * The stack items that the longest spend takes at the least: one for each signature and preimage, one for each operand
+ * that a `thresh` leaves unmet, and one that the script pushes.
+ */
+function leastStackItems(policy: Policy<unknown>): number {
+  const witnessItems = foldPolicy<unknown, number>(policy, (part, subs) => {
+    if (part.kind !== 'thresh') return part.kind === 'pk' || ('hash' in part && part.kind !== 'txtmpl') ? 1 : 0;
+    const met = subs.toSorted((a, b) => b - a).slice(0, part.threshold);
+    return met.reduce((sum, items) => sum + items, isOr(part) ? 0 : subs.length - met.length);
+  });
+  return witnessItems + 1;
 }
 
 export interface Effort {
@@ -123,6 +136,8 @@ export function cheapestScript<Key>(
   context: MiniscriptContext,
   { exhaustive, budget }: Effort,
 ): Script<Key> | TapwrightError {
+  const items = context === 'tapscript' ? leastStackItems(policy) : 0;
+  if (items > MAX_STACK_SIZE) return noLegalScript(context, 'items', `${items} or more`);
   const legal = new LegalSearch(groupPolicy(policy, exhaustive), context, budget);
   let script = legal.run(NO_TOLLS);
   if (!script)

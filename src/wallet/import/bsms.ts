@@ -1,3 +1,4 @@
+import { checkLimit } from '../../bytes/error.ts';
 import { readLines } from '../../bytes/input.ts';
 import { badFile, type WalletDraft } from './draft.ts';
 import { bodyOf } from './text.ts';
@@ -6,7 +7,12 @@ import { bodyOf } from './text.ts';
 
 const NO_RESTRICTIONS = /^no path restrictions$/i;
 
+/** In characters. Each path makes a copy of the template, and stands in it once for each key. */
+const MAX_RECORD_LENGTH = 100_000;
+const MAX_RESTRICTIONS_LENGTH = 200;
+
 function readRestrictions(line: string): string[] {
+  checkLimit(line.length, MAX_RESTRICTIONS_LENGTH, "characters in a BSMS record's path restrictions");
   const paths = line.split(',').map((path) => path.trim());
   if (paths.every((path) => /^(\/\d+)*\/(\d+|\*)$/.test(path))) return paths;
   throw badFile('BSMS path restrictions are unhardened paths that start with /, such as /0/*,/1/*.');
@@ -14,6 +20,7 @@ function readRestrictions(line: string): string[] {
 
 export function readBsmsText(text: string): WalletDraft | undefined {
   if (!/^[ \t]*BSMS\s/m.test(text)) return undefined;
+  checkLimit(text.length, MAX_RECORD_LENGTH, 'characters in a BSMS record');
   const [version, ...lines] = readLines(text.replace(/\)\s+#(?=\w{8}\s*\n)/, ')#')).map((line) => line.text);
   if (!/^BSMS\s+1\.0$/.test(version ?? '')) throw badFile('A BSMS record starts with the line "BSMS 1.0".');
   if (/^[0-9a-f]+$/i.test(lines[0] ?? '')) {

@@ -22,7 +22,7 @@ export function readCoreJson(json: JsonFields): WalletDraft | undefined {
   if (Array.isArray(json.multipath_expansion)) {
     return {
       format: 'core',
-      entries: json.multipath_expansion.map((text, branch) => ({ text: String(text), branch })),
+      entries: json.multipath_expansion.map((text, branch) => ({ text: typeof text === 'string' ? text : '', branch })),
     };
   }
   const text = textField(json, 'desc', 'descriptor');

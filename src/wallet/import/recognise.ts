@@ -1,4 +1,4 @@
-import { TapwrightError } from '../../bytes/error.ts';
+import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { isJsonObject, plainText, readJson, readText, type UserData } from '../../bytes/input.ts';
 import type { Network } from '../../chain/chain.ts';
 import { readBsmsText } from './bsms.ts';
@@ -20,11 +20,8 @@ const JSON_START = /^(\{|\[\s*[{"\]])/;
 
 /** Curly quotes are straightened only when that is what keeps the text from being JSON: a label may hold some. */
 function jsonIn(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return readJson(plainText(text));
-  }
+  const json = attempt(() => readJson(text));
+  return json instanceof TapwrightError ? readJson(plainText(text)) : json;
 }
 
 function readWalletJson(reply: unknown, network: Network): WalletDraft {
