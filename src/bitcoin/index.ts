@@ -1,4 +1,4 @@
-export { type BitcoinBlock, type BlockHeader, decodeHeader, encodeHeader, headerHash } from './block.ts';
+export { type BitcoinBlock, type BlockHeader, decodeHeader, encodeHeader, headerHash, readHeader } from './block.ts';
 export { bitcoinChain, MAX_MONEY } from './chain.ts';
 export {
   createMerkleBlock,

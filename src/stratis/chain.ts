@@ -1,9 +1,9 @@
 import {
   bitcoinChain,
-  decodeHeader,
   encodeHeader,
   legacySigningCopy,
   outputSize,
+  readHeader,
   singleBugDigest,
 } from '../bitcoin/index.ts';
 import { feeForWeight, hash160, hash256, type Txid, type Wtxid } from '../bytes/index.ts';
@@ -15,7 +15,6 @@ import { STRATIS_PSBT } from './psbt.ts';
 import { STRATIS_OP, stratisVerification } from './rules.ts';
 import { readTransaction, type StratisTransaction, serialized, writeTransaction } from './transaction.ts';
 
-const HEADER_SIZE = 80;
 /** What the dust rule assumes an input takes. */
 const SPEND_SIZE = 148;
 
@@ -49,7 +48,7 @@ export const stratisChain: Chain<StratisTransaction, StratisBlock> = {
   weight: (tx) => 3 * serialized(tx, 'stripped').length + serialized(tx, 'full').length,
 
   readBlock: (reader, readTransactions) => ({
-    header: decodeHeader(reader.bytes(HEADER_SIZE)),
+    header: readHeader(reader),
     transactions: readTransactions(),
     signature: reader.varBytes(),
   }),

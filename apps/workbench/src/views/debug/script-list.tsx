@@ -60,6 +60,7 @@ function Row({ line, position, items, ending }: RowProps): JSX.Element {
 /** Every frame as an option, then the opcodes that were never reached. */
 export function ScriptList({
   listing: { frames, scripts, items },
+  ending,
   current,
   onGo,
   onKeyDown,
