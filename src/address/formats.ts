@@ -100,7 +100,7 @@ export function decodeWitnessText(text: string, encoding: WitnessEncoding): { ve
 }
 
 /** Bech32 and Bech32m addresses for every witness version. */
-export function witnessAddresses(prefix: string): AddressFormat {
+function witnessAddresses(prefix: string): AddressFormat {
   const encoding: WitnessEncoding = { prefix, checksums: [BECH32, BECH32M], maxLength: 90 };
   return {
     encode({ script }) {

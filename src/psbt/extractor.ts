@@ -6,11 +6,9 @@ import { assertValid } from '../interpreter/report.ts';
 import { prepareVerification, verifyTransaction } from '../interpreter/verify.ts';
 import { inputScripts } from './input-scripts.ts';
 import { isFinal, type Psbt } from './psbt.ts';
+import { cachedCurve } from './signature-cache.ts';
 import { buildTransaction, finalScripts } from './transaction.ts';
-import { checkUtxos, psbtFee, spentOutputs, type UtxoOptions } from './utxo.ts';
-
-/** 1000 sat/vB. A refusal can be overridden, and a fee that was paid cannot be had back. */
-const DEFAULT_MAX_FEE_RATE: FeeRate = { satPerKvb: 1_000_000n };
+import { checkUtxos, FEE_CEILING, psbtFee, spentOutputs, type UtxoOptions } from './utxo.ts';
 
 export interface ExtractOptions extends UtxoOptions {
   /** The rules that the interpreter judges by, or false to skip it. Default `standard`. */
@@ -56,11 +54,16 @@ function checkFee(psbt: Psbt, tx: Transaction, ceiling: FeeRate): void {
 
 /** The transaction, once the interpreter has found it valid and its fee is under the ceiling. */
 export function extractTransaction<T extends Transaction>(psbt: Psbt<T>, options: ExtractOptions = {}): T {
-  const { verify = 'standard', maxFeeRate = DEFAULT_MAX_FEE_RATE } = options;
+  const { verify = 'standard', maxFeeRate = FEE_CEILING } = options;
   const tx = finalTransaction(psbt);
   if (!options.allowUtxoMismatch) checkUtxos(psbt);
   if (verify) {
-    const report = verifyTransaction(tx, spentOutputs(psbt), psbt.network, { rules: verify });
+    const report = verifyTransaction(
+      tx,
+      spentOutputs(psbt),
+      { ...psbt.network, curve: cachedCurve(psbt) },
+      { rules: verify },
+    );
     if (report.verdict === 'invalid' || !options.allowUndetermined) assertValid(report);
   }
   if (maxFeeRate) checkFee(psbt, tx, maxFeeRate);

@@ -1,6 +1,7 @@
 import { sumAmounts } from '../bytes/amount.ts';
 import { equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
+import type { FeeRate } from '../bytes/fee-rate.ts';
 import { formatId, type Txid } from '../bytes/ids.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Output, SpentOutputs, Transaction } from '../chain/shapes.ts';
@@ -74,6 +75,9 @@ export function spentOutput(input: PsbtInput, network: Network): Output | undefi
 export function spentOutputs<T extends Transaction>({ inputs, network }: Psbt<T>): SpentOutputs<T> {
   return inputs.map((input) => spentOutput(input, network));
 }
+
+/** 1000 sat/vB. A refusal can be overridden, and a fee that was paid cannot be had back. */
+export const FEE_CEILING: FeeRate = { satPerKvb: 1_000_000n };
 
 /** In the smallest unit of the network's coin; undefined while an amount is unknown. Negative if it is underfunded. */
 export function psbtFee(psbt: Psbt): bigint | undefined {

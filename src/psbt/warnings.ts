@@ -1,20 +1,18 @@
 import { formatAmount, sumAmounts } from '../bytes/amount.ts';
 import { itemAt } from '../bytes/error.ts';
-import { type FeeRate, feeForWeight } from '../bytes/fee-rate.ts';
+import { feeForWeight } from '../bytes/fee-rate.ts';
 import { inputScripts } from './input-scripts.ts';
 import type { Psbt } from './psbt.ts';
 import { psbtRules } from './rules.ts';
 import { unsignedTransaction } from './transaction.ts';
-import { psbtFee } from './utxo.ts';
-
-/** Charged on the transaction without its witnesses, which are not known yet. */
-const HIGH_FEE_RATE: FeeRate = { satPerKvb: 1_000_000n };
+import { FEE_CEILING, psbtFee } from './utxo.ts';
 
 function feeWarning(psbt: Psbt): string | undefined {
   const { network, outputs } = psbt;
   const fee = psbtFee(psbt);
   if (fee === undefined) return 'The fee is unknown, since the PSBT does not say what every input spends.';
-  const isHigh = fee > feeForWeight(network.chain.weight(unsignedTransaction(psbt)), HIGH_FEE_RATE);
+  // The witnesses are not known yet, so this is stricter than the extractor.
+  const isHigh = fee > feeForWeight(network.chain.weight(unsignedTransaction(psbt)), FEE_CEILING);
   // Where the fee is an output it is among these, and hidden amounts are not.
   const takesMost = fee > sumAmounts(outputs.map(({ amount }) => amount ?? fee));
   return isHigh || takesMost ? `The fee of ${formatAmount(fee, network.units[0])} is unusually high.` : undefined;

@@ -92,7 +92,7 @@ function weigh({ network, inputs, outputs, locktime }: Draft): number {
   return Math.max(weight, 4 * WEIGHT_PER_SIGOP * sigops + scripts);
 }
 
-export const BITCOIN_FUNDING: FundingRules = {
+const BITCOIN_FUNDING: FundingRules = {
   maxInputs: () => Number.POSITIVE_INFINITY,
   weigh,
   dust: ({ script, amount }, network) =>

@@ -2,7 +2,7 @@ import { formatAmount, sumAmounts } from '../bytes/amount.ts';
 import { feeForWeight, formatFeeRate } from '../bytes/fee-rate.ts';
 import { toHex } from '../bytes/text.ts';
 import type { Psbt } from '../psbt/psbt.ts';
-import { spentOutputs } from '../psbt/utxo.ts';
+import { FEE_CEILING, spentOutputs } from '../psbt/utxo.ts';
 import { MAX_STANDARD_NULL_DATA_SIZE } from '../script/limits.ts';
 import { classifyScript } from '../script/templates.ts';
 import type { Draft } from './rules.ts';
@@ -31,6 +31,9 @@ function* outputWarnings({ outputs }: Draft): Generator<string> {
 function* feeWarnings({ network, outputs, fee }: Draft, weight: number): Generator<string> {
   if (fee < feeForWeight(weight, network.minRelayRate)) {
     yield `The fee is below ${formatFeeRate(network.minRelayRate)}, which many nodes do not relay.`;
+  }
+  if (fee > feeForWeight(weight, FEE_CEILING)) {
+    yield `The fee is above ${formatFeeRate(FEE_CEILING)}, which extracting refuses by default. Check the rate's unit.`;
   }
   const paid = sumAmounts(outputs.filter(({ isChange, asset }) => !isChange && !asset).map(({ amount }) => amount));
   if (paid > 0n && fee > paid) yield `The fee of ${formatAmount(fee, network.units.at(-1))} is more than the payments.`;

@@ -155,6 +155,12 @@ describe('funding', () => {
     },
   );
 
+  test('a rate that extracting would refuse draws a warning before anyone signs', () => {
+    const at = (rate) => fund(single, coinsOf(single, 9_000_000n), 5_000_000n, { feeRate: feeRate(rate) });
+    expect([at(1000).warnings, at(1001).warnings]).toEqual([[], [expect.stringMatching(/above 1000 sat\/vB/)]]);
+    expect(refusalCode(() => completed(at(1001).psbt, single))).toBe('fee-too-high');
+  });
+
   test('a coin from before segwit without its transaction draws a warning', () => {
     const legacy = testWallet('pkh($A)');
     const coin = testCoin(legacy.descriptor, 9000n, { previousTransaction: undefined });
