@@ -1,6 +1,6 @@
 import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { join } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import { isJsonObject, readJson } from '../bytes/input.ts';
 import { fromHex, toHex } from '../bytes/text.ts';
@@ -15,8 +15,9 @@ const errorCode = (error: unknown): string | undefined => (error as NodeJS.Errno
 
 /** Where each platform keeps a program's state, out of folders that roam or are synchronised. */
 export function defaultStateFolder(): string {
-  const { XDG_STATE_HOME, LOCALAPPDATA } = process.env;
-  return join(XDG_STATE_HOME || LOCALAPPDATA || join(homedir(), '.local', 'state'), 'tapwright');
+  // The XDG specification has a relative path ignored: it would move with the working folder.
+  const given = [process.env.XDG_STATE_HOME, process.env.LOCALAPPDATA].find((path) => path && isAbsolute(path));
+  return join(given ?? join(homedir(), '.local', 'state'), 'tapwright');
 }
 
 function flush(path: string, flags: string, content?: string): void {

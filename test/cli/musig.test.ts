@@ -1,11 +1,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { toHex } from '../../src/bytes/text.ts';
-import { fileNonceStore } from '../../src/cli/nonce-files.ts';
+import { defaultStateFolder, fileNonceStore } from '../../src/cli/nonce-files.ts';
 import { formatPsbt } from '../../src/psbt/codec.ts';
 import { tapwright, tapwrightJson, tempFile } from '../support/cli.ts';
 import { accounts, musigDescriptor, musigPsbt } from '../support/musig.ts';
@@ -126,4 +127,14 @@ test('compile --musig gives what rehearse spends on the key path', async () => {
       shortHanded: 'refused',
     });
   }
+});
+
+test.each([
+  ['/state', join('/state', 'tapwright')],
+  ['state', join(homedir(), '.local', 'state', 'tapwright')],
+  ['', join(homedir(), '.local', 'state', 'tapwright')],
+])('XDG_STATE_HOME=%s counts only as an absolute path', (value, folder) => {
+  vi.stubEnv('XDG_STATE_HOME', value).stubEnv('LOCALAPPDATA', '');
+  onTestFinished(() => void vi.unstubAllEnvs());
+  expect(defaultStateFolder()).toBe(folder);
 });

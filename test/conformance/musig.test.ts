@@ -6,7 +6,7 @@ import { nobleCurve } from '../../src/keys/curve-noble.ts';
 import { wasmCurve } from '../../src/keys/curve-wasm.ts';
 import { formatXpub } from '../../src/keys/extended-key-text.ts';
 import { aggregateKeys, musigXpub, tweakMusigKey } from '../../src/keys/musig/aggregate.ts';
-import { aggregateNonces, generateNonce, nonceFromScalars, takeScalars } from '../../src/keys/musig/nonce.ts';
+import { aggregateNonces, nonceFromBytes, nonceFromScalars, takeScalars } from '../../src/keys/musig/nonce.ts';
 import { aggregatePartialSignatures, musigSession, verifyPartialSignature } from '../../src/keys/musig/session.ts';
 import { signPartial, signPartialLast } from '../../src/keys/musig/sign.ts';
 import { PrivateKey } from '../../src/keys/private-key.ts';
@@ -78,11 +78,10 @@ vectorSuite('MuSig2', () => {
     );
 
     cases(file('nonce_gen').test_cases, 'BIP 327 nonce generation', (each) => {
-      const nonce = generateNonce(each.sk ? new PrivateKey(each.sk) : fromHex(each.pk), {
+      const nonce = nonceFromBytes(fromHex(each.rand_), each.sk ? new PrivateKey(each.sk) : fromHex(each.pk), {
         aggregateKey: optional(each.aggpk),
         message: optional(each.msg),
         extra: optional(each.extra_in),
-        random: () => fromHex(each.rand_),
         curve,
       });
       expect(upper(nonce.publicNonce)).toBe(each.expected_pubnonce);

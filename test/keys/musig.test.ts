@@ -1,12 +1,12 @@
 import { inspect } from 'node:util';
 import * as peer from '@scure/btc-signer/musig2.js';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { toHex } from '../../src/bytes/text.ts';
 import { derivePath } from '../../src/keys/bip32.ts';
 import { nobleCurve } from '../../src/keys/curve-noble.ts';
 import { aggregateKeys, deriveMusigKey, musigXpub, tweakMusigKey } from '../../src/keys/musig/aggregate.ts';
-import { aggregateNonces, generateNonce, takeScalars } from '../../src/keys/musig/nonce.ts';
+import { aggregateNonces, generateNonce, nonceFromBytes, takeScalars } from '../../src/keys/musig/nonce.ts';
 import { aggregatePartialSignatures, musigSession, verifyPartialSignature } from '../../src/keys/musig/session.ts';
 import { signPartial, signPartialLast } from '../../src/keys/musig/sign.ts';
 import { toXOnly } from '../../src/keys/public-key.ts';
@@ -35,9 +35,7 @@ test('any signers, tweaks and message give the same bytes as another implementat
         (sum, [tweak, xOnly]) => tweakMusigKey(sum, tweak, xOnly ? 'x-only' : 'plain'),
         aggregateKeys(publicKeys),
       );
-      const nonces = signers.map((signer, at) =>
-        generateNonce(signer, { message: text, random: () => testBytes(`nonce ${at}`) }),
-      );
+      const nonces = signers.map((signer, at) => nonceFromBytes(testBytes(`nonce ${at}`), signer, { message: text }));
       const aggregate = aggregateNonces(nonces.map(({ publicNonce }) => publicNonce));
       const session = musigSession(key, aggregate, text);
       const parts = signers.map((signer, at) => signPartial(session, signer, nonces[at]));
@@ -91,6 +89,22 @@ test('a nonce signs once, and no copy of it signs at all', () => {
   expect(refusalCode(() => signPartial(start().session, alice, nonces[0]))).toBe('nonce-used');
 });
 
+test.each([
+  ['a private key', alice],
+  ['a public key', alice.publicKey],
+])('a generator that repeats itself gives %s no nonce twice', (_, signer) => {
+  const [first, second] = [0, 1].map(() => generateNonce(signer, { message, random: () => testBytes('same') }));
+  expect(first.publicNonce).not.toEqual(second.publicNonce);
+});
+
+test("a platform without a generator needs the caller's", () => {
+  vi.stubGlobal('crypto', undefined);
+  onTestFinished(() => void vi.unstubAllGlobals());
+  expect(refusalCode(() => generateNonce(alice))).toBe('no-randomness');
+  expect(refusalCode(() => generateNonce(alice, { random: () => new Uint8Array(4) }))).toBe('wrong-length');
+  expect(generateNonce(alice, { random: () => testBytes('own') })).toEqual(nonceFromBytes(testBytes('own'), alice, {}));
+});
+
 test('a call with the wrong key is refused before the nonce is spent', () => {
   const { nonces, session } = start();
   expect(refusalCode(() => signPartial(session, bob, nonces[0]))).toBe('key-does-not-fit');
@@ -137,5 +151,4 @@ test('bad input is refused with a code', () => {
   expect(refusal(() => aggregateKeys([alice.publicKey, toXOnly(bob.publicKey)])).details.signer).toBe(1);
   expect(refusalCode(() => tweakMusigKey(pair, message, true))).toBe('invalid-tweak');
   expect(refusalCode(() => aggregateNonces([new Uint8Array(66)]))).toBe('invalid-contribution');
-  expect(refusalCode(() => generateNonce(alice, { random: () => new Uint8Array(4) }))).toBe('wrong-length');
 });

@@ -1,6 +1,6 @@
 import { defaultCurve } from '#curve';
 import { checkBytes, checkLength, concatBytes, EMPTY } from '../../bytes/bytes.ts';
-import { TapwrightError } from '../../bytes/error.ts';
+import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { taggedHash } from '../../bytes/hash.ts';
 import { type Random, secureRandom } from '../../bytes/random.ts';
 import { Writer } from '../../bytes/writer.ts';
@@ -25,12 +25,12 @@ export interface NonceOptions {
   readonly aggregateKey?: Uint8Array | undefined;
   readonly message?: Uint8Array | undefined;
   readonly extra?: Uint8Array | undefined;
-  /** Must never give the same bytes twice. */
+  /** Serves only on a platform without `crypto.getRandomValues`. It must never give the same bytes twice. */
   readonly random?: Random | undefined;
   readonly curve?: Curve | undefined;
 }
 
-export type NonceScalars = readonly [Uint8Array, Uint8Array];
+type NonceScalars = readonly [Uint8Array, Uint8Array];
 
 const unusedSecrets = /* @__PURE__ */ new WeakMap<MusigNonce, NonceScalars>();
 const hashAuxiliary = /* @__PURE__ */ taggedHash('MuSig/aux');
@@ -61,11 +61,19 @@ export function nonceSeed(key: PrivateKey, randomBytes: Uint8Array | undefined):
   return secret;
 }
 
-/** Round one: BIP 327's NonceGen. `signer` may be the public key alone, when the private one is not at hand yet. */
-export function generateNonce(signer: PrivateKey | Uint8Array, options: NonceOptions = {}): MusigNonce {
-  const { aggregateKey, message, extra = EMPTY, random = secureRandom, curve = defaultCurve } = options;
+/** A caller's generator may repeat itself, which other signatures survive, so it serves only where there is no other. */
+export function freshBytes(fallback: Random | undefined): Uint8Array {
+  const bytes = attempt(() => secureRandom(32));
+  if (!(bytes instanceof TapwrightError)) return bytes;
+  if (fallback) return fallback(32);
+  throw bytes;
+}
+
+/** BIP 327's NonceGen. The same `fresh` bytes give the same nonce, so this is not public. */
+export function nonceFromBytes(fresh: Uint8Array, signer: PrivateKey | Uint8Array, options: NonceOptions): MusigNonce {
+  const { aggregateKey, message, extra = EMPTY, curve = defaultCurve } = options;
   const publicKey = checkLength(signer instanceof PrivateKey ? signer.publicKey : signer, 33, "A signer's public key");
-  const fresh = checkLength(random(32), 32, 'The random bytes');
+  checkLength(fresh, 32, 'The random bytes');
   const seed = signer instanceof PrivateKey ? nonceSeed(signer, fresh) : new Uint8Array(fresh);
   const context = new Writer()
     .varBytes(publicKey)
@@ -77,6 +85,11 @@ export function generateNonce(signer: PrivateKey | Uint8Array, options: NonceOpt
   const nonce = nonceFromScalars([scalar(0), scalar(1)], publicKey, curve);
   seed.fill(0);
   return nonce;
+}
+
+/** Round one. `signer` may be the public key alone, when the private one is not at hand yet. */
+export function generateNonce(signer: PrivateKey | Uint8Array, options: NonceOptions = {}): MusigNonce {
+  return nonceFromBytes(freshBytes(options.random), signer, options);
 }
 
 /** The two points of a nonce. Only an aggregate of all nonces may hold infinity, as 33 zero bytes. */

@@ -1,9 +1,9 @@
-import { attempt, TapwrightError } from '../../bytes/error.ts';
+import { TapwrightError } from '../../bytes/error.ts';
 import { taggedHash } from '../../bytes/hash.ts';
-import { type Random, secureRandom } from '../../bytes/random.ts';
+import type { Random } from '../../bytes/random.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { MusigKey } from '../../keys/musig/aggregate.ts';
-import { generateNonce, type MusigNonce } from '../../keys/musig/nonce.ts';
+import { freshBytes, type MusigNonce, nonceFromBytes } from '../../keys/musig/nonce.ts';
 import type { PrivateKey } from '../../keys/private-key.ts';
 import { toXOnly } from '../../keys/public-key.ts';
 
@@ -48,25 +48,17 @@ function idOf({ signer, key, message }: NoncePurpose, publicNonce: Uint8Array): 
 }
 
 function nonceFrom(seed: Uint8Array, { signer, key, message }: NoncePurpose): MusigNonce {
-  return generateNonce(signer, { aggregateKey: toXOnly(key.publicKey), message, random: () => seed, curve: key.curve });
-}
-
-/** A caller's generator may repeat itself, which other signatures survive, so it serves only where there is no other. */
-function freshSeed(fallback: Random | undefined): Uint8Array {
-  const seed = attempt(() => secureRandom(32));
-  if (!(seed instanceof TapwrightError)) return seed;
-  if (fallback) return fallback(32);
-  throw seed;
+  return nonceFromBytes(seed, signer, { aggregateKey: toXOnly(key.publicKey), message, curve: key.curve });
 }
 
 /** A nonce that signs in this very call, and is kept nowhere. */
 export function passingNonce(purpose: NoncePurpose, random: Random | undefined): MusigNonce {
-  return nonceFrom(freshSeed(random), purpose);
+  return nonceFrom(freshBytes(random), purpose);
 }
 
 /** The public half of a nonce whose seed is now in the store. */
 export function storedNonce(purpose: NoncePurpose, store: NonceStore, random: Random | undefined): Uint8Array {
-  const seed = freshSeed(random);
+  const seed = freshBytes(random);
   const { publicNonce } = nonceFrom(seed, purpose);
   store.save(idOf(purpose, publicNonce), seed);
   return publicNonce;
