@@ -47,9 +47,11 @@ function chooseLeaf({ vtxo, leaf }: VtxoCoin, role: 'exit' | 'forfeit'): Closure
   throw new TapwrightError('wrong-closure', `${subject} no ${role} closure.`, { hint });
 }
 
-function checkWitness({ condition }: Closure, { conditionWitness, vtxo }: VtxoCoin): void {
-  if (!conditionWitness || (condition && meetsCondition(condition, conditionWitness, vtxo.network))) return;
-  const message = condition ? "The witness does not meet the closure's condition." : 'The closure has no condition.';
+function checkWitness(closure: Closure, { conditionWitness, vtxo }: VtxoCoin): void {
+  if (!conditionWitness || meetsCondition(closure, conditionWitness, vtxo.network)) return;
+  const message = closure.condition
+    ? "The witness does not meet the closure's condition."
+    : 'The closure has no condition.';
   throw new TapwrightError('condition-not-met', message);
 }
 

@@ -1,4 +1,4 @@
-import { checkLength, equalBytes } from '../bytes/bytes.ts';
+import { checkLength, EMPTY, equalBytes } from '../bytes/bytes.ts';
 import type { Txid } from '../bytes/ids.ts';
 import type { Network } from '../chain/chain.ts';
 import { createTransaction } from '../chain/transaction.ts';
@@ -11,6 +11,7 @@ import { OP, opcodeName } from '../script/opcodes.ts';
 import { leafProofs, taprootOutput } from '../taproot/output.ts';
 import { tapLeaf } from '../taproot/tree.ts';
 import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';
+import type { Closure } from './closure.ts';
 
 /** The usual condition: show a preimage. */
 export interface HashLock {
@@ -38,6 +39,9 @@ const FORBIDDEN: readonly number[] = [
   OP.CHECKSEQUENCEVERIFY,
 ];
 
+/** On chain, the first counts the signatures too, and the second changes what they sign (BIP 342). */
+const UNSOUND: readonly number[] = [OP.DEPTH, OP.CODESEPARATOR];
+
 export function hashLockCondition({ kind, hash, checksSize }: HashLock): Uint8Array {
   const builder = new ScriptBuilder();
   if (checksSize) builder.op(OP.SIZE).number(PREIMAGE_SIZE).op(OP.EQUALVERIFY);
@@ -58,19 +62,45 @@ export function hashLockOf(condition: Uint8Array): HashLock | undefined {
   return equalBytes(hashLockCondition(lock), condition) ? lock : undefined;
 }
 
-/** The name of the first opcode for which the server will not run this condition. */
-export function forbiddenOpcode(condition: Uint8Array): string | undefined {
-  const found = scriptInstructions(condition).find(({ opcode }) => FORBIDDEN.includes(opcode));
+function firstOf(opcodes: readonly number[], condition: Uint8Array): string | undefined {
+  const found = scriptInstructions(condition).find(({ opcode }) => opcodes.includes(opcode));
   return found && opcodeName(found.opcode);
 }
 
-/** Whether the condition, run alone as a tapscript on `witness`, leaves true and nothing else. */
-export function meetsCondition(condition: Uint8Array, witness: readonly Uint8Array[], network: Network): boolean {
-  if (forbiddenOpcode(condition)) return false;
-  const output = taprootOutput(UNSPENDABLE_KEY, tapLeaf(condition, network), network);
+/** The name of the first opcode for which the server will not run this condition. */
+export function forbiddenOpcode(condition: Uint8Array): string | undefined {
+  return firstOf(FORBIDDEN, condition);
+}
+
+/** The name of the first opcode for which the server's run of this condition says nothing about the chain's. */
+export function unsoundOpcode(condition: Uint8Array): string | undefined {
+  return firstOf(UNSOUND, condition);
+}
+
+function succeeds(script: Uint8Array, stack: readonly Uint8Array[], network: Network): boolean {
+  const output = taprootOutput(UNSPENDABLE_KEY, tapLeaf(script, network), network);
   const proof = leafProofs(output, network).map(({ controlBlock }) => controlBlock);
-  const input = { txid: new Uint8Array(32) as Txid, vout: 0, witness: [...witness, condition, ...proof] };
+  const input = { txid: new Uint8Array(32) as Txid, vout: 0, witness: [...stack, script, ...proof] };
   const spent = network.chain.createOutput(output.script, 0n, network);
   const tx = createTransaction({ inputs: [input], outputs: [spent] }, network);
   return verifyInput(tx, 0, [spent], network, { rules: 'consensus' }).verdict === 'valid';
+}
+
+/**
+ * Whether `witness` meets the closure's condition both alone, as the server runs it, and above the signatures, as the
+ * chain does. A spend that passes only the first can never be published. Without a condition, only no witness fits.
+ */
+export function meetsCondition(
+  { condition, keys }: Closure,
+  witness: readonly Uint8Array[],
+  network: Network,
+): boolean {
+  if (!condition) return witness.length === 0;
+  if (forbiddenOpcode(condition) ?? unsoundOpcode(condition)) return false;
+  const inPlace = new ScriptBuilder()
+    .append(condition)
+    .op(OP.VERIFY, ...keys.map(() => OP.DROP))
+    .number(1)
+    .build();
+  return succeeds(condition, witness, network) && succeeds(inPlace, [...keys.map(() => EMPTY), ...witness], network);
 }

@@ -30,12 +30,6 @@ export function decodeDelay(bytes: Uint8Array): RelativeLock {
   });
 }
 
-/** An input's sequence as the server reports it: a time is the last second that is still locked, one below BIP 68's. */
-export function reportedDelay(sequence: number): RelativeLock | undefined {
-  const delay = decodeSequence(sequence);
-  return delay?.unit === 'seconds' ? { ...delay, value: Math.max(0, delay.value - 1) } : delay;
-}
-
 /** The server compares bare values, as if a block took one second. */
 export function isShorter(a: RelativeLock, b: RelativeLock): boolean {
   return a.value < b.value;

@@ -35,7 +35,7 @@ function expectedConditionWitness({ coin, leaf }: ClosureSpend): readonly Uint8A
   const { condition } = leaf.closure;
   if (coin.conditionWitness || !condition) return coin.conditionWitness ?? [];
   if (hashLockOf(condition)) return [new Uint8Array(32)];
-  if (meetsCondition(condition, [], coin.vtxo.network)) return [];
+  if (meetsCondition(leaf.closure, [], coin.vtxo.network)) return [];
   throw new TapwrightError('condition-not-met', `The fee for leaf ${leaf.index} depends on its condition witness.`, {
     hint: 'Give that witness.',
   });

@@ -23,7 +23,7 @@ export interface ArkFields {
 }
 
 const ARK_TYPE = 222;
-const TAPSCRIPT_VERSION = 0xc0;
+export const TAPSCRIPT_VERSION = 0xc0;
 
 const keyOf = (name: string): Uint8Array => concatBytes(Uint8Array.of(ARK_TYPE), utf8Bytes(name));
 

@@ -9,7 +9,7 @@ import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';
 import { type Closure, decodeClosure } from './closure.ts';
 import { closureWitness } from './coin.ts';
 import { meetsCondition } from './condition.ts';
-import { type ArkFields, arkFieldsOf } from './fields.ts';
+import { type ArkFields, arkFieldsOf, TAPSCRIPT_VERSION } from './fields.ts';
 
 /** An input that spends one closure. */
 export interface ArkInput extends ArkFields {
@@ -19,10 +19,11 @@ export interface ArkInput extends ArkFields {
   readonly signatures: readonly (Uint8Array | undefined)[];
 }
 
-/** Undefined unless the input has one leaf, under the unspendable key, and that is a closure. */
+/** Undefined unless the input has one tapscript leaf, under the unspendable key, and that is a closure. */
 export function arkInputOf(input: PsbtInput, network: Network): ArkInput | undefined {
   const [leaf, another] = input.tapLeafScripts ?? [];
-  if (!leaf || another || !equalBytes(leaf.controlBlock.subarray(1, 33), UNSPENDABLE_KEY)) return undefined;
+  if (another || leaf?.version !== TAPSCRIPT_VERSION) return undefined;
+  if (!equalBytes(leaf.controlBlock.subarray(1, 33), UNSPENDABLE_KEY)) return undefined;
   const closure = attempt(() => decodeClosure(leaf.script, network));
   if (closure instanceof TapwrightError) return undefined;
   const hash = leafHash(leaf, network);
@@ -33,7 +34,7 @@ export function arkInputOf(input: PsbtInput, network: Network): ArkInput | undef
 }
 
 export function conditionFault({ closure, conditionWitness }: ArkInput, network: Network): TapwrightError | undefined {
-  if (!closure.condition || meetsCondition(closure.condition, conditionWitness ?? [], network)) return undefined;
+  if (!closure.condition || meetsCondition(closure, conditionWitness ?? [], network)) return undefined;
   const message = conditionWitness
     ? 'Its condition witness does not meet the condition.'
     : 'It has no condition witness.';

@@ -1,8 +1,8 @@
 export { type ArkAddress, formatArkAddress, parseArkAddress } from './address.ts';
-export { type Closure, type ClosureType, closureType, decodeClosure, encodeClosure } from './closure.ts';
+export { type Closure, decodeClosure, encodeClosure } from './closure.ts';
 export type { VtxoCoin } from './coin.ts';
 export { type HashLock, hashLockCondition } from './condition.ts';
-export { decodeDelay, delayFromNumber, reportedDelay } from './delay.ts';
+export { delayFromNumber } from './delay.ts';
 export { createExit, type Exit, type ExitRequest } from './exit.ts';
 export { type ExplainVtxoOptions, explainVtxoScript, type VtxoExplanation } from './explain.ts';
 export { type ArkFields, arkEntries, arkFieldsOf, decodeTapscripts, encodeTapscripts } from './fields.ts';

@@ -6,10 +6,10 @@ import type { Outpoint } from '../chain/shapes.ts';
 import { createPsbt } from '../psbt/creator.ts';
 import type { Psbt, PsbtInput, PsbtOutput } from '../psbt/psbt.ts';
 import { unsignedTxid } from '../psbt/transaction.ts';
-import { SEQUENCE_FINAL } from '../script/locktime.ts';
+import { type RelativeLock, SEQUENCE_FINAL } from '../script/locktime.ts';
 import { nullDataScript, p2aScript } from '../script/templates.ts';
 import { parseArkAddress } from './address.ts';
-import { closureType, decodeClosure, encodeClosure } from './closure.ts';
+import { decodeClosure, encodeClosure } from './closure.ts';
 import {
   type ClosureSpend,
   checkAmount,
@@ -19,6 +19,7 @@ import {
   payeeScript,
   type VtxoCoin,
 } from './coin.ts';
+import { formatDelay } from './delay.ts';
 import { type ArkKey, arkKey } from './keys.ts';
 import { decodeVtxoScript } from './vtxo-script.ts';
 
@@ -38,6 +39,8 @@ export interface CollaborativeRequest {
   readonly server: ArkKey;
   /** The closure that the server publishes for checkpoints, as bytes or hex: its own key after a delay. */
   readonly checkpointScript: Uint8Array | string;
+  /** A shorter delay in that script is refused. Default a day, rounded down to 86016 seconds. */
+  readonly minCheckpointDelay?: RelativeLock | undefined;
   /** The server's dust limit. Less is paid to an Ark address as OP_RETURN and its key. Default 330. */
   readonly dust?: bigint | undefined;
 }
@@ -58,6 +61,8 @@ export interface ForfeitRequest {
 }
 
 const DEFAULT_DUST = 330n;
+/** What arkd's default of one day comes to in BIP 68's steps. */
+export const LEAST_CHECKPOINT_DELAY: RelativeLock = { unit: 'seconds', value: 86_016 };
 
 function locktimeFor(spends: readonly ClosureSpend[]): number {
   const locks = spends.flatMap(({ leaf }) => leaf.closure.locktime ?? []);
@@ -93,10 +98,21 @@ function paymentOutput({ to, amount }: ArkPayment, request: CollaborativeRequest
   return { script: isDust ? nullDataScript(outputKey) : script, amount };
 }
 
-function serverCheckpointScript(data: Uint8Array | string, network: Network): Uint8Array {
-  const closure = within('The checkpoint script', {}, () => decodeClosure(data, network));
-  if (closureType(closure) === 'csv-multisig') return encodeClosure(closure, network);
-  throw new TapwrightError('wrong-closure', 'The checkpoint script must be a closure with a delay and no condition.');
+/** Once a checkpoint is on chain, its delay is all the time there is to publish the payment before the server sweeps it. */
+function serverCheckpointScript(request: CollaborativeRequest, network: Network): Uint8Array {
+  const { checkpointScript, minCheckpointDelay: least = LEAST_CHECKPOINT_DELAY } = request;
+  const closure = within('The checkpoint script', {}, () => decodeClosure(checkpointScript, network));
+  const { delay, condition } = closure;
+  if (!delay || condition) {
+    throw new TapwrightError('wrong-closure', 'The checkpoint script must be a closure with a delay and no condition.');
+  }
+  const seconds = ({ unit, value }: RelativeLock): number => (unit === 'blocks' ? value * network.blockSeconds : value);
+  if (seconds(delay) >= seconds(least)) return encodeClosure(closure, network);
+  const message = `The server could take the coins ${formatDelay(delay)} after publishing a checkpoint, and the least accepted is ${formatDelay(least)}.`;
+  throw new TapwrightError('checkpoint-delay-too-short', message, {
+    hint: 'On a test network, or if you can always react that fast, lower minCheckpointDelay.',
+    refused: true,
+  });
 }
 
 /** A payment off chain. Each coin first moves to a checkpoint: the same closure, or the server after a delay. */
@@ -113,7 +129,7 @@ export function createCollaborativeSpend(request: CollaborativeRequest): Collabo
       hint: 'An Ark transaction pays no fee: add a payment for the change.',
     });
   }
-  const serverScript = serverCheckpointScript(request.checkpointScript, network);
+  const serverScript = serverCheckpointScript(request, network);
   const steps = spends.map((spend) => {
     const vtxo = decodeVtxoScript([serverScript, spend.leaf.script], network);
     const checkpoint = virtualPsbt([spend], [{ script: vtxo.script, amount: spend.coin.amount }]);

@@ -16,8 +16,6 @@ import { decodeVtxoScript, inLeaf, type VtxoScript } from './vtxo-script.ts';
 export interface ReadVtxoOptions {
   /** The keys for names in closures that are written as policies. */
   readonly keys?: Readonly<Record<string, ArkKey>> | undefined;
-  /** Accepts tapscripts that are no closures. */
-  readonly allowUnknown?: boolean | undefined;
 }
 
 const LIST_FIELDS = ['tapscripts', 'scripts'];
@@ -30,7 +28,7 @@ function notAClosure(message: string): TapwrightError {
 }
 
 /** The conditions of a policy that needs all of them, in the order of the text. */
-function allOf(policy: Policy<string>): Policy<string>[] {
+function requiredConditions(policy: Policy<string>): Policy<string>[] {
   const conditions: Policy<string>[] = [];
   for (const pending = [policy]; pending.length > 0; ) {
     const next = pending.pop() as Policy<string>;
@@ -57,7 +55,7 @@ function closurePart(condition: Policy<string>): Partial<Closure> {
 }
 
 function closureFromPolicy(text: string, options: ReadVtxoOptions): Closure<ArkKey> {
-  const conditions = allOf(parsePolicy(text));
+  const conditions = requiredConditions(parsePolicy(text));
   const keys = conditions.flatMap((each) => (each.kind === 'pk' ? [boundKey(each.key, options)] : []));
   const parts = conditions.filter(({ kind }) => kind !== 'pk').flatMap((each) => Object.entries(closurePart(each)));
   if (new Map(parts).size < parts.length) throw notAClosure('A closure has at most one lock and one hash.');
@@ -101,5 +99,5 @@ export function readVtxoScript(
     if (typeof item !== 'string' || isHex(item) || !item.includes('(')) return item;
     return inLeaf(leaf, () => encodeClosure(closureFromPolicy(item, options), network));
   });
-  return decodeVtxoScript(scripts, network, options);
+  return decodeVtxoScript(scripts, network);
 }

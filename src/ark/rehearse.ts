@@ -13,15 +13,15 @@ import type { Psbt } from '../psbt/psbt.ts';
 import { signPsbt } from '../psbt/signer.ts';
 import { buildTransaction } from '../psbt/transaction.ts';
 import { spentOutputs } from '../psbt/utxo.ts';
-import { encodeSequence, lockForSeconds } from '../script/locktime.ts';
+import { encodeSequence } from '../script/locktime.ts';
 import { p2wpkhScript } from '../script/templates.ts';
 import { standInBytes } from '../wallet/rehearsal/stand-ins.ts';
 import { type Closure, encodeClosure } from './closure.ts';
 import { closureWitness, type VtxoCoin } from './coin.ts';
-import { hashLockCondition, hashLockOf, meetsCondition } from './condition.ts';
+import { forbiddenOpcode, hashLockCondition, hashLockOf, meetsCondition, unsoundOpcode } from './condition.ts';
 import { createExit } from './exit.ts';
 import { type ArkInput, arkInputOf } from './finalize.ts';
-import { createCollaborativeSpend } from './offchain.ts';
+import { createCollaborativeSpend, LEAST_CHECKPOINT_DELAY } from './offchain.ts';
 import { decodeVtxoScript, type VtxoLeaf, type VtxoScript } from './vtxo-script.ts';
 
 export interface VtxoRehearsalOptions {
@@ -71,7 +71,7 @@ function standInScript({ leaves, network }: VtxoScript, keyFor: (key: Uint8Array
     const keys = closure.keys.map((key) => keyFor(key).publicKey);
     return encodeClosure({ ...closure, keys, condition: condition ?? closure.condition }, network);
   });
-  return decodeVtxoScript(scripts, network, { allowUnknown: true });
+  return decodeVtxoScript(scripts, network);
 }
 
 function stage(coin: VtxoCoin, { delay }: Closure, options: VtxoRehearsalOptions): Psbt {
@@ -80,7 +80,7 @@ function stage(coin: VtxoCoin, { delay }: Closure, options: VtxoRehearsalOptions
   const { feeRate = { satPerKvb: 10n * network.minRelayRate.satPerKvb } } = options;
   if (delay) return createExit({ coins: [coin], to, feeRate }).psbt;
   const server = new PrivateKey(standInBytes('server'), { curve: network.curve }).publicKey;
-  const checkpointScript = encodeClosure({ keys: [server], delay: lockForSeconds(512) }, network);
+  const checkpointScript = encodeClosure({ keys: [server], delay: LEAST_CHECKPOINT_DELAY }, network);
   const payments = [{ to, amount: coin.amount }];
   return itemAt(createCollaborativeSpend({ coins: [coin], payments, server, checkpointScript }).checkpoints, 0);
 }
@@ -139,7 +139,9 @@ function rehearseLeaf(
   const { condition } = closure;
   const lock = condition && hashLockOf(condition);
   const given = options.conditionWitnesses?.[index];
-  if (condition && !lock && !meetsCondition(condition, given ?? [], network)) {
+  if (condition && !lock && !meetsCondition(closure, given ?? [], network)) {
+    const opcode = forbiddenOpcode(condition) ?? unsoundOpcode(condition);
+    if (opcode) return { verdict: 'undetermined', problem: `Its condition has ${opcode}, and cannot be rehearsed.` };
     if (given) return { verdict: 'invalid', problem: 'The witness given does not meet its condition.' };
     return { verdict: 'undetermined', problem: 'Its condition is no hash lock, and needs a witness to be given.' };
   }

@@ -1,9 +1,9 @@
 import { equalBytes } from '../bytes/bytes.ts';
-import { TapwrightError } from '../bytes/error.ts';
+import { attempt, TapwrightError } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import type { RelativeLock } from '../script/locktime.ts';
-import type { Closure } from './closure.ts';
-import { forbiddenOpcode } from './condition.ts';
+import { type Closure, decodeClosure } from './closure.ts';
+import { forbiddenOpcode, unsoundOpcode } from './condition.ts';
 import { formatDelay, isShorter } from './delay.ts';
 import { type ArkKey, arkKey } from './keys.ts';
 import { exitLeaves, forfeitLeaves, type VtxoScript } from './vtxo-script.ts';
@@ -34,12 +34,20 @@ function hasKey({ keys }: Closure, key: Uint8Array | undefined): boolean {
   return key !== undefined && keys.some((each) => equalBytes(each, key));
 }
 
+/** Why each leaf that is no closure is none. Every server refuses these, whatever its terms. */
+export function unknownLeaves({ leaves, network }: VtxoScript): VtxoFinding[] {
+  return leaves.flatMap(({ closure, script, index }) => {
+    const fault = closure ?? attempt(() => decodeClosure(script, network));
+    return fault instanceof TapwrightError ? found([[true, 'invalid-closure', fault.message]], index) : [];
+  });
+}
+
 /** Each reason for which the server would refuse the script. */
 export function serverObjections(vtxo: VtxoScript, terms: ServerTerms): VtxoFinding[] {
   const { minExitDelay: least, allowBlockLocks } = terms;
   const server = arkKey(terms.server, vtxo.network, "The server's key");
-  return vtxo.leaves.flatMap(({ closure, index }) => {
-    if (!closure) return found([[true, 'invalid-closure', 'It is not a closure that the server knows.']], index);
+  const againstTerms = vtxo.leaves.flatMap(({ closure, index }) => {
+    if (!closure) return [];
     const { delay, locktime } = closure;
     const countsBlocks = delay?.unit === 'blocks' || locktime?.unit === 'height';
     const tooShort = delay && least && isShorter(delay, least) && [delay, least].map(formatDelay);
@@ -48,7 +56,7 @@ export function serverObjections(vtxo: VtxoScript, terms: ServerTerms): VtxoFind
       [
         countsBlocks && !allowBlockLocks,
         'block-lock-not-allowed',
-        'Its lock counts blocks, and the server takes only time.',
+        'Its lock counts blocks, which only a server on regtest can be set to take.',
       ],
       [
         tooShort,
@@ -58,6 +66,7 @@ export function serverObjections(vtxo: VtxoScript, terms: ServerTerms): VtxoFind
     ];
     return found(findings, index);
   });
+  return [...unknownLeaves(vtxo), ...againstTerms];
 }
 
 /** Refuses a script that the server would, with the first of `serverObjections`. */
@@ -70,10 +79,17 @@ export function validateVtxoScript(vtxo: VtxoScript, terms: ServerTerms): void {
 export function vtxoWarnings(vtxo: VtxoScript, server?: ArkKey): VtxoFinding[] {
   const serverKey = server === undefined ? undefined : arkKey(server, vtxo.network, "The server's key");
   const exits = exitLeaves(vtxo);
-  const needsServer = exits.length > 0 && exits.every(({ closure }) => hasKey(closure, serverKey));
+  const own = exits.filter(({ closure }) => !hasKey(closure, serverKey));
+  const needsServer = exits.length > 0 && own.length === 0;
+  const needsCondition = own.length > 0 && own.every(({ closure }) => closure.condition);
   const whole = found([
     [exits.length === 0, 'no-exit', 'There is no exit: without the server, the coins cannot be spent.'],
     [needsServer, 'exit-needs-server', "Every exit needs the server's key: without it, the coins cannot be spent."],
+    [
+      needsCondition,
+      'exit-needs-condition',
+      'Every exit has a condition: unless one can be met, the coins depend on the server.',
+    ],
     [forfeitLeaves(vtxo).length === 0, 'no-forfeit', 'Every closure has a delay, so none can be spent off chain.'],
   ]);
   const seen = new Set<string>();
@@ -81,6 +97,7 @@ export function vtxoWarnings(vtxo: VtxoScript, server?: ArkKey): VtxoFinding[] {
     const repeats = seen.has(toHex(hash));
     seen.add(toHex(hash));
     const forbidden = closure?.condition && forbiddenOpcode(closure.condition);
+    const unsound = closure?.condition && unsoundOpcode(closure.condition);
     const serverAlone = serverKey && closure?.keys.every((key) => equalBytes(key, serverKey));
     const findings: Finding[] = [
       [!closure, 'invalid-closure', 'It is no closure, and may let others spend.'],
@@ -88,6 +105,11 @@ export function vtxoWarnings(vtxo: VtxoScript, server?: ArkKey): VtxoFinding[] {
       [serverAlone, 'server-alone', "It needs no key but the server's."],
       [closure?.delay?.value === 0, 'no-delay', 'Its delay is zero.'],
       [forbidden, 'forbidden-opcode', `Its condition has ${forbidden}, which the server will not run.`],
+      [
+        unsound,
+        'unsound-condition',
+        `Its condition has ${unsound}, so the chain may refuse a spend that the server takes.`,
+      ],
     ];
     return found(findings, index);
   });

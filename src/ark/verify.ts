@@ -29,7 +29,7 @@ function treeFault(spend: Spend, { tapscripts }: ArkInput): TapwrightError | und
   if (scripts.kind !== 'taproot' || provenLeaves(spend).length === 0) {
     return new TapwrightError('script-mismatch', 'Its closure is not in the output that it spends.');
   }
-  const revealed = tapscripts && decodeVtxoScript(tapscripts, network, { allowUnknown: true });
+  const revealed = tapscripts && decodeVtxoScript(tapscripts, network);
   if (!revealed || equalBytes(revealed.outputKey, scripts.outputKey)) return undefined;
   return new TapwrightError('script-mismatch', 'The tapscripts that it reveals are not those of the spent output.');
 }

@@ -15,7 +15,7 @@ import { arkPrefix } from './networks.ts';
 export interface VtxoLeaf extends LeafProof {
   /** Its place in the list, from 0. */
   readonly index: number;
-  /** Undefined only under `allowUnknown`, for a script that is no closure. */
+  /** Undefined for a script that is no closure, which no server accepts. */
   readonly closure: Closure | undefined;
 }
 
@@ -42,12 +42,8 @@ export function inLeaf<Result>(leaf: number, work: () => Result): Result {
   return within(`Leaf ${leaf}`, { leaf }, work);
 }
 
-/** From the list of tapscripts, as bytes or hex, that wallets and servers exchange. */
-export function decodeVtxoScript(
-  tapscripts: readonly (Uint8Array | string)[],
-  network: Network,
-  { allowUnknown = false }: { readonly allowUnknown?: boolean | undefined } = {},
-): VtxoScript {
+/** From the list of tapscripts, as bytes or hex, that wallets and servers exchange. `validateVtxoScript` judges it. */
+export function decodeVtxoScript(tapscripts: readonly (Uint8Array | string)[], network: Network): VtxoScript {
   arkPrefix(network);
   checkCount(tapscripts);
   const listed = tapscripts.map((script, index) => inLeaf(index, () => tapLeaf(ownBytes(script), network)));
@@ -56,8 +52,7 @@ export function decodeVtxoScript(
   const deepestFirst = leafProofs(output, network).sort((a, b) => b.depth - a.depth);
   const proofs = new Map(deepestFirst.map((proof) => [toHex(proof.hash), proof]));
   const leaves = listed.map((leaf, index): VtxoLeaf => {
-    const closure = attempt(() => inLeaf(index, () => decodeClosure(leaf.script, network)));
-    if (closure instanceof TapwrightError && !allowUnknown) throw closure;
+    const closure = attempt(() => decodeClosure(leaf.script, network));
     const proof = proofs.get(toHex(leafHash(leaf, network))) as LeafProof;
     return { ...proof, index, closure: closure instanceof TapwrightError ? undefined : closure };
   });

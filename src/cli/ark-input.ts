@@ -18,7 +18,6 @@ export const CLOSURES_ARGUMENT = {
 
 export const CLOSURES_OPTIONS: readonly Option[] = [
   { flags: '--key <NAME=KEY>', help: 'the public key for a name in the closures', repeats: true },
-  { flags: '--allow-unknown', help: 'accept tapscripts that are no Ark closures' },
 ];
 
 export const DELAY_HELP = "'144 blocks', '2 days', or a server's own number: blocks below 512, else seconds";
@@ -35,7 +34,7 @@ export function keyOption(context: Context, name: string): string {
 export async function readClosures(context: Context, args: readonly string[], network: Network): Promise<VtxoScript> {
   const pieces = [];
   for (const argument of args) pieces.push(await context.data(argument));
-  return readVtxoScript(pieces, network, { keys: keyNames(context), allowUnknown: context.flag('allow-unknown') });
+  return readVtxoScript(pieces, network, { keys: keyNames(context) });
 }
 
 /** The argument of `older` or `after`, in the words that policies take. */

@@ -1,6 +1,6 @@
 import { formatDelay } from '../ark/delay.ts';
 import { explainVtxoScript } from '../ark/explain.ts';
-import { serverObjections, vtxoWarnings } from '../ark/validate.ts';
+import { serverObjections, unknownLeaves, vtxoWarnings } from '../ark/validate.ts';
 import { smallestExitDelay, type VtxoScript } from '../ark/vtxo-script.ts';
 import { DELAY_HELP, delayOption } from './ark-input.ts';
 import type { Option, Report } from './command.ts';
@@ -11,7 +11,7 @@ export const SERVER_OPTION: Option = { flags: '--server <key>', help: "the Ark s
 
 export const TERMS_OPTIONS: readonly Option[] = [
   { flags: '--min-exit-delay <delay>', help: `the server's least exit delay: ${DELAY_HELP}` },
-  { flags: '--no-block-locks', help: 'the server takes only locks in time' },
+  { flags: '--allow-block-locks', help: 'the server takes locks in blocks, as only one on regtest can' },
 ];
 
 export interface VtxoSubject {
@@ -31,8 +31,11 @@ export function vtxoReport(context: Context, subject: VtxoSubject): Report {
   const warnings = [...(subject.warnings ?? []), ...vtxoWarnings(vtxo, server).map(({ message }) => message)];
   const minExitDelay =
     context.option('min-exit-delay') === undefined ? undefined : delayOption(context, 'min-exit-delay', warnings);
-  const terms = { minExitDelay, allowBlockLocks: context.flag('block-locks') };
-  const objections = [...(subject.objections ?? []), ...(server ? serverObjections(vtxo, { server, ...terms }) : [])];
+  const terms = { minExitDelay, allowBlockLocks: context.flag('allow-block-locks') };
+  const objections = [
+    ...(subject.objections ?? []),
+    ...(server ? serverObjections(vtxo, { server, ...terms }) : unknownLeaves(vtxo)),
+  ];
   const explanation = explainVtxoScript(vtxo, { server, names });
   const refused = objections.length > 0;
   // Coins that are paid to a script that the server refuses can only leave by an exit.

@@ -3,9 +3,9 @@ import { bech32, bech32m } from '@scure/base';
 import fc from 'fast-check';
 import * as secp from 'tiny-secp256k1';
 import { describe, expect, test } from 'vitest';
+import { closureType } from '../../src/ark/closure.ts';
 import {
   arkNetworks,
-  closureType,
   createVtxoScript,
   decodeClosure,
   decodeTapscripts,
@@ -224,7 +224,14 @@ describe('the tree', () => {
   });
 
   test('a refusal names the leaf', () => {
-    expect(refusal(() => decodeVtxoScript([`20${a}ac`, '51'], regtest)).details.leaf).toBe(1);
+    expect(refusal(() => decodeVtxoScript([`20${a}ac`, '5'], regtest)).details.leaf).toBe(1);
+    expect(
+      refusal(() => validateVtxoScript(decodeVtxoScript([`20${s}ac`, `00b17520${s}ac`], regtest), { server: S })),
+    ).toMatchObject({
+      code: 'invalid-closure',
+      message: expect.stringContaining('reads lock times from 1'),
+      details: { leaf: 1 },
+    });
     expect(refusalCode(() => decodeVtxoScript([], regtest))).toBe('invalid-tree');
     expect(refusalCode(() => decodeVtxoScript(Array(1001).fill('51'), regtest))).toBe('limit-exceeded');
   });
@@ -262,7 +269,18 @@ describe("the server's terms", () => {
       [{ keys: [S] }, { keys: [A, S], delay: lockForBlocks(0) }],
       ['exit-needs-server', 'server-alone 0', 'no-delay 1'],
     ],
-    [[{ ...exit(lockForBlocks(9)), condition: fromHex('51b2') }], ['no-forfeit', 'forbidden-opcode 0']],
+    [
+      [{ ...exit(lockForBlocks(9)), condition: fromHex('51b2') }],
+      ['exit-needs-condition', 'no-forfeit', 'forbidden-opcode 0'],
+    ],
+    [
+      [{ keys: [A, S] }, { ...exit(lockForBlocks(9)), condition }, { keys: [A, S], delay: lockForBlocks(9) }],
+      ['exit-needs-condition'],
+    ],
+    [
+      [exit(lockForBlocks(9)), ...['740087', 'ab51'].map((hex) => ({ keys: [A, S], condition: fromHex(hex) }))],
+      ['unsound-condition 1', 'unsound-condition 2'],
+    ],
   ])('warnings %#', (list, expected) =>
     expect(codes(vtxoWarnings(createVtxoScript(list, regtest), S))).toEqual(expected),
   );

@@ -7,6 +7,7 @@ import {
   createForfeit,
   createVtxoScript,
   decodeVtxoScript,
+  encodeClosure,
   encodeVtxoScript,
   finalizeClosure,
   formatArkAddress,
@@ -14,7 +15,8 @@ import {
   verifyArkPsbt,
   vhtlcScript,
 } from '../../src/ark/index.ts';
-import { regtest } from '../../src/bitcoin/networks.ts';
+import { bitcoin, regtest } from '../../src/bitcoin/networks.ts';
+import { attempt } from '../../src/bytes/error.ts';
 import { feeRate } from '../../src/bytes/fee-rate.ts';
 import { fromHex, toHex } from '../../src/bytes/text.ts';
 import { deriveOutput } from '../../src/descriptor/derive.ts';
@@ -31,7 +33,8 @@ import { finalizePsbt } from '../../src/psbt/finalizer.ts';
 import { signPsbt } from '../../src/psbt/signer.ts';
 import { unsignedTransaction, unsignedTxid } from '../../src/psbt/transaction.ts';
 import { lockForBlocks, lockForSeconds } from '../../src/script/locktime.ts';
-import { taprootOutput } from '../../src/taproot/output.ts';
+import { leafProofs, taprootOutput } from '../../src/taproot/output.ts';
+import { UNSPENDABLE_KEY } from '../../src/taproot/tweak.ts';
 import { refusalCode } from '../support/errors.ts';
 import { testBytes, testMaster } from '../support/seeded.ts';
 import {
@@ -130,6 +133,58 @@ describe('a collaborative spend', () => {
     ['other-server', () => pay([coinOf(vtxo, 0)], [{ to: formatArkAddress(htlc, B, regtest), amount: 50_000n }])],
     ['condition-not-met', () => pay([coinOf(vtxo, 4, { conditionWitness: [testBytes('other')] })])],
   ])('is refused with %s', (code, work) => expect(refusalCode(work)).toBe(code));
+
+  test.each([
+    [{ delay: lockForSeconds(86_016) }, undefined, undefined],
+    [{ delay: lockForBlocks(144) }, undefined, undefined],
+    [{ delay: lockForSeconds(85_504) }, undefined, 'checkpoint-delay-too-short'],
+    [{ delay: lockForBlocks(143) }, undefined, 'checkpoint-delay-too-short'],
+    [{ delay: lockForBlocks(0) }, undefined, 'checkpoint-delay-too-short'],
+    [{ delay: lockForBlocks(5) }, lockForSeconds(2560), undefined],
+    [{ delay: lockForSeconds(2560) }, lockForBlocks(5), 'checkpoint-delay-too-short'],
+    [{}, undefined, 'wrong-closure'],
+    [{ delay: lockForBlocks(144), condition: fromHex('51') }, undefined, 'wrong-closure'],
+  ])('with a checkpoint of %j and a least of %j: %s', (terms, minCheckpointDelay, code) => {
+    const request = {
+      coins: [coinOf(createVtxoScript(CLOSURES, bitcoin), 0)],
+      payments: [{ to, amount: 50_000n }],
+      server: S,
+      checkpointScript: encodeClosure({ keys: [S], ...terms }, bitcoin),
+      minCheckpointDelay,
+    };
+    expect(attempt(() => createCollaborativeSpend(request)).code).toBe(code);
+  });
+
+  test.each([
+    ['asks for an empty stack', '740087'],
+    ['fills the stack to its limit', `${'51'.repeat(1000)}${'75'.repeat(999)}`],
+  ])('under a condition that %s passes alone, fails on chain, and is not called valid', (_, hex) => {
+    const coin = coinOf(createVtxoScript([{ keys: [A, S], condition: fromHex(hex) }], regtest), 0, {
+      conditionWitness: undefined,
+    });
+    const signed = signPsbt(pay([coin]).psbt, [alice, server]).psbt;
+    const [
+      {
+        tapLeafScripts: [leaf],
+        tapScriptSignatures,
+      },
+    ] = signed.inputs;
+    const signatures = [S, A].map(
+      (key) => tapScriptSignatures.find(({ publicKey }) => toHex(publicKey) === toHex(toXOnly(key))).signature,
+    );
+    const forced = finalizePsbt(signed, {
+      custom: () => ({ witness: [...signatures, leaf.script, leaf.controlBlock] }),
+    });
+    expect(codes(forced.unfinished)).toEqual(['invalid-scripts']);
+    expect(codes(verifyArkPsbt(signed).problems)).toEqual(['condition-not-met']);
+  });
+
+  test('under a condition that changes what the signatures cover is not called valid', () => {
+    const own = createVtxoScript([{ keys: [A, S], condition: fromHex('ab51') }], regtest);
+    const { psbt } = pay([coinOf(own, 0, { conditionWitness: undefined })]);
+    expect(codes(verifyArkPsbt(psbt, { awaiting: [A, S] }).problems)).toEqual(['condition-not-met']);
+    expect(rehearseVtxoScript(own).verdict).toBe('undetermined');
+  });
 });
 
 test('a forfeit pays the coin and its connector to the server', () => {
@@ -207,6 +262,22 @@ test('verification finds a forged signature, leaf or list of tapscripts', () => 
   expect(problems({ witnessUtxo: undefined })).toEqual(['missing-utxo']);
 });
 
+test('a closure under another leaf version, which anyone can spend, is no closure', () => {
+  const output = taprootOutput(
+    UNSPENDABLE_KEY,
+    { kind: 'leaf', version: 0xc2, script: vtxo.leaves[0].script },
+    regtest,
+  );
+  const input = {
+    txid: testBytes('coin'),
+    vout: 0,
+    witnessUtxo: { script: output.script, value: 9000n },
+    tapLeafScripts: leafProofs(output, regtest),
+  };
+  const psbt = createPsbt({ inputs: [input], outputs: [{ script: to, amount: 9000n }] }, regtest);
+  expect(codes(verifyArkPsbt(psbt, { awaiting: [A, S] }).problems)).toEqual(['invalid-closure']);
+});
+
 test("Ark's fields have the server's keys and values", () => {
   const fields = {
     tapscripts: [fromHex('51')],
@@ -272,6 +343,6 @@ describe('rehearsal', () => {
     expect(verdicts()).toEqual(['undetermined', 'valid']);
     expect(verdicts({ conditionWitnesses: { 0: [fromHex('05')] } })).toEqual(['valid', 'valid']);
     expect(verdicts({ conditionWitnesses: { 0: [fromHex('06')] } })).toEqual(['invalid', 'valid']);
-    expect(rehearseVtxoScript(decodeVtxoScript(['51'], regtest, { allowUnknown: true })).verdict).toBe('undetermined');
+    expect(rehearseVtxoScript(decodeVtxoScript(['51'], regtest)).verdict).toBe('undetermined');
   });
 });

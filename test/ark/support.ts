@@ -10,7 +10,7 @@ export const [alice, bob, server] = ['alice', 'bob', 'server'].map(testKey);
 export const [A, B, S] = [alice, bob, server].map(({ publicKey }) => publicKey);
 export const preimage = testBytes('preimage');
 export const condition = hashLockCondition({ kind: 'sha256', hash: sha256(preimage) });
-export const checkpointScript = encodeClosure({ keys: [S], delay: lockForBlocks(10) }, regtest);
+export const checkpointScript = encodeClosure({ keys: [S], delay: lockForBlocks(144) }, regtest);
 
 /** Each type of closure, in each form and unit. */
 export const CLOSURES = [

@@ -45,7 +45,7 @@ test.each([
   ['1000 blocks', lockForBlocks(1000), 0],
   ['1 day', lockForSeconds(86_528), 0],
 ])('ark address with the delay %s', async (text, exitDelay, warnings) => {
-  const { json } = await tapwrightJson(usual(text));
+  const { json } = await tapwrightJson(usual(text, '--allow-block-locks'));
   expect(json.address).toBe(
     formatArkAddress(defaultVtxoScript({ owner: A, server: S, exitDelay }, regtest), S, regtest),
   );
@@ -53,7 +53,7 @@ test.each([
 });
 
 test("no address is given for a script that the server's terms refuse", async () => {
-  const { status, json } = await tapwrightJson(usual('144', '--no-block-locks', '--min-exit-delay', '512'));
+  const { status, json } = await tapwrightJson(usual('144', '--min-exit-delay', '512'));
   expect([status, json.address, json.objections.map(({ code }) => code)]).toEqual([
     1,
     undefined,
@@ -73,6 +73,7 @@ test('ark vhtlc makes what decode explains, and ark rehearse takes its output', 
     '3',
     '--sender-delay',
     '4',
+    '--allow-block-locks',
   ];
   const made = await tapwrightJson([
     'ark',
@@ -105,12 +106,25 @@ test('ark vhtlc makes what decode explains, and ark rehearse takes its output', 
 });
 
 test('ark script checks an address against its closures, whose order matters', async () => {
-  expect((await tapwrightJson(['ark', 'script', ...htlc, '--address', address])).json).toMatchObject({
+  expect(
+    (await tapwrightJson(['ark', 'script', ...htlc, '--address', address, '--allow-block-locks'])).json,
+  ).toMatchObject({
     address,
     objections: [],
   });
   const { status, json } = await tapwrightJson(['ark', 'script', ...htlc.slice(1), htlc[0], '--address', address]);
   expect([status, json.objections[0].code]).toEqual([1, 'address-mismatch']);
+});
+
+test.each([[[]], [['--server', S]]])('a script that is no closure is explained and refused, given %j', async (more) => {
+  const { status, json } = await tapwrightJson(['ark', 'script', htlc[1], '51', ...more]);
+  expect([status, json.address, json.leaves.map(({ role }) => role)]).toEqual([1, undefined, ['forfeit', 'unknown']]);
+  expect(json.objections).toMatchObject([{ code: 'invalid-closure', leaf: 1 }]);
+});
+
+test('an exit beside a script that is no closure is made, with a warning', async () => {
+  const { json } = await tapwrightJson(['ark', 'exit', htlc[5], '51', ...exit]);
+  expect([json.sequence, json.warnings]).toEqual([4, ['Leaf 1: The script is not an Ark closure.']]);
 });
 
 test('an exit goes through the psbt commands to a verified transaction', async () => {
@@ -143,7 +157,7 @@ test.each([
   ['wrong-network', [...usual('144'), '--network', 'liquid']],
   ['invalid-public-key', [...usual('144'), '--owner', formatWif(ark.alice, regtest)]],
   ['invalid-public-key', ['ark', 'script', `pk(${formatWif(ark.alice, regtest)})`]],
-  ['invalid-closure', ['ark', 'script', '51']],
+  ['invalid-closure', ['ark', 'script', 'older(9)']],
   ['usage', ['ark', 'script', ...htlc, '--min-exit-delay', '512']],
   ['no-such-index', ['ark', 'rehearse', ...htlc, '--witness', '6=01']],
   ['ambiguous-leaf', ['ark', 'exit', ...htlc, ...exit]],

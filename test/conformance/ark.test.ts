@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { decodeDelay } from '../../src/ark/delay.ts';
 import {
-  decodeDelay,
   decodeTapscripts,
   decodeVtxoScript,
   delayFromNumber,
@@ -8,7 +8,6 @@ import {
   encodeVtxoScript,
   formatArkAddress,
   parseArkAddress,
-  reportedDelay,
   serverObjections,
   smallestExitDelay,
   VHTLC_LEAF,
@@ -16,7 +15,7 @@ import {
 } from '../../src/ark/index.ts';
 import { regtest } from '../../src/bitcoin/networks.ts';
 import { fromHex, toHex } from '../../src/bytes/text.ts';
-import { decodeLocktime, encodeSequence } from '../../src/script/locktime.ts';
+import { decodeLocktime, decodeSequence, encodeSequence } from '../../src/script/locktime.ts';
 import { refusalCode } from '../support/errors.ts';
 import { vectorJson, vectorSuite } from '../support/vectors.ts';
 
@@ -58,9 +57,11 @@ vectorSuite('Ark', () => {
   test.each(locks.encodeInvalid)('lock $label', ({ locktime }) => {
     expect(refusalCode(() => encodeSequence(lock(locktime)))).toMatch(/^(out-of-range|lock-not-representable)$/);
   });
-  test.each(locks.decodeSequence)('sequence $sequence', ({ sequence, locktime }) =>
-    expect(reportedDelay(sequence)).toEqual(lock(locktime)),
-  );
+  test.each(locks.decodeSequence)('sequence $sequence', ({ sequence, locktime }) => {
+    // For a time the server names the last second that is locked, and we the first that is not.
+    const delay = decodeSequence(sequence);
+    expect(delay?.unit === 'seconds' ? { ...delay, value: delay.value - 1 } : delay).toEqual(lock(locktime));
+  });
   test.each(locks.decodeScriptNumber)('script number $hex', ({ hex, locktime }) =>
     expect(decodeDelay(fromHex(hex))).toEqual(lock(locktime)),
   );
@@ -88,7 +89,7 @@ vectorSuite('Ark', () => {
     },
   );
   test.each(file('ts-sdk/vtxoscript'))('tree: $name', ({ scripts, taprootKey }) => {
-    expect(toHex(decodeVtxoScript(scripts, regtest, { allowUnknown: true }).outputKey)).toBe(taprootKey);
+    expect(toHex(decodeVtxoScript(scripts, regtest).outputKey)).toBe(taprootKey);
   });
 
   const htlcs = file('ts-sdk/vhtlc');

@@ -1,6 +1,7 @@
 import { payeeScript } from '../../ark/coin.ts';
 import { formatDelay } from '../../ark/delay.ts';
 import { createExit } from '../../ark/exit.ts';
+import { unknownLeaves } from '../../ark/validate.ts';
 import { parseAmount } from '../../bytes/amount.ts';
 import { itemAt, TapwrightError, within } from '../../bytes/error.ts';
 import { parseFeeRate } from '../../bytes/fee-rate.ts';
@@ -56,6 +57,7 @@ export const command: Command = {
     const delay = decodeSequence(sequence);
     return psbtReport(psbt, {
       json: { fee: String(fee), weight, sequence },
+      warnings: unknownLeaves(coin.vtxo).map(({ message }) => message),
       text: () => [...paymentsText(psbt), '', delay && `Nodes take it ${formatDelay(delay)} after the VTXO confirms.`],
     });
   },

@@ -34,7 +34,7 @@ export const command: Command = {
     const { value: claimed, network } = await claimedAddress(context);
     if (hasServer && claimed) throw new TapwrightError('usage', 'Give --server or --address, not both.');
     const server = hasServer ? keyOption(context, 'server') : claimed?.serverKey;
-    if (server === undefined && (context.option('min-exit-delay') !== undefined || !context.flag('block-locks'))) {
+    if (server === undefined && (context.option('min-exit-delay') !== undefined || context.flag('allow-block-locks'))) {
       throw new TapwrightError('usage', "To check a server's terms, give --server or --address.");
     }
     const vtxo = await readClosures(context, closures, network);
