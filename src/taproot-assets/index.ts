@@ -21,7 +21,7 @@ export {
   type TapAssetId,
 } from './asset/asset.ts';
 export { type AltLeaf, decodeAsset, encodeAsset } from './asset/codec.ts';
-export { type AssetGroup, groupKeyOf } from './asset/group.ts';
+export type { AssetGroup } from './asset/group.ts';
 export { type AssetKey, burnKey, isBurned, scriptKeyOf, uniqueAssetKey } from './asset/keys.ts';
 export { type AssetMeta, assetDecimals, META_TYPE } from './asset/meta.ts';
 export { anchorOutput } from './commitment/anchor-output.ts';

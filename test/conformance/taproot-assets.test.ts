@@ -96,24 +96,19 @@ function suite(release, facts) {
     refuses(path, name === 'error_cases' ? 1 : 0, (each) => grow(each.inserted_leaves));
   }
 
-  const judge = (each, options) =>
+  const judge = (each) =>
     assets.verifyTransition(from.transition(each), bitcoin, {
       timing: timingAt(each.block_height),
       locksFrom: facts.locksFrom,
-      ...options,
     });
   cases('vm/vm_validation_generated', 'valid', facts.transitions, (each) => {
-    expect(judge(each, { allowMixedAssets: true })).toEqual({ verdict: 'valid' });
-    // Some of these merge two different assets into one, which is refused by default.
     const { asset, inputs } = from.transition(each);
-    expect(judge(each).error?.code).toBe(
-      inputs.every((input) => isSameKind(asset, input.asset)) ? undefined : 'mixed-assets',
-    );
+    const mixesAssets = inputs.some((input) => !isSameKind(asset, input.asset)) || undefined;
+    expect(judge(each)).toEqual({ verdict: 'valid', mixesAssets });
   });
   cases('vm/vm_validation_generated_error_cases', 'error', facts.badTransitions, (each) => {
-    const { verdict, error } = judge(each, { allowMixedAssets: true });
+    const { verdict, error } = judge(each);
     expect([verdict, reasonOf(error)]).toEqual(['invalid', ERRORS[each.error]]);
-    expect(judge(each).verdict).toBe('invalid');
   });
 
   cases('tappsbt/psbt_encoding_generated', 'valid', facts.packets, ({ packet, expected }) => {

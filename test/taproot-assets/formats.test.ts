@@ -33,6 +33,7 @@ test.each([
   expect([toHex(encodeWith(bigSize, value)), decodeWith(bigSize, fromHex(hex))]).toEqual([hex, value]);
 });
 
+// Known answers from docs/external-group-key.md in github.com/lightninglabs/taproot-assets.
 test("a grouped minting has the figures of tapd's guide to external group keys", () => {
   const key = (hex) => ({ publicKey: fromHex(hex) });
   const asset = {

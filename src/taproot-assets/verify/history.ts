@@ -105,7 +105,7 @@ async function judgeTransition(
   const inputs = [...(before ? [before] : []), ...files.map(lastProof)];
   const timing = proof === walk.pending ? undefined : await timingOf(proof, inputs, walk);
   return faultOf(() => {
-    if (checkTransition(transitionOf(proof, inputs.map(inputOf)), walk.network, { timing })) return;
+    if (checkTransition(transitionOf(proof, inputs.map(inputOf)), walk.network, timing)) return;
     walk.unchecked.set('lock', `The transfer at height ${proof.height} has a lock that only the chain can judge.`);
   });
 }

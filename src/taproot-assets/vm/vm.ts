@@ -22,8 +22,6 @@ export interface Transition {
 export interface TransitionOptions {
   /** Without it, a transfer that has a lock is undetermined. */
   readonly timing?: TransferTiming | undefined;
-  /** Lets inputs and outputs differ in id and group, as tapd's VM does. One asset can then pass for another. */
-  readonly allowMixedAssets?: boolean | undefined;
   /** `input` judges by the rule of tapd 0.3, which today's tapd no longer accepts. */
   readonly locksFrom?: LockSource | undefined;
 }
@@ -31,6 +29,8 @@ export interface TransitionOptions {
 export interface TransitionReport {
   readonly verdict: Verdict;
   readonly error?: TapwrightError | undefined;
+  /** The inputs and outputs differ in id or group. tapd's VM allows that; in a history or a packet it is refused. */
+  readonly mixesAssets?: true | undefined;
 }
 
 /** The rules of a split that need none of the transfer's inputs. */
@@ -71,17 +71,12 @@ function checkWitness({ input: { asset }, tx, spent }: VirtualSpend, input: numb
     throw refusal('invalid-asset-witness', describeFailure({ ...error, input }), { input, reason: error.code });
 }
 
-function checkOneKind({ asset, splits = [], inputs = [] }: Transition): void {
-  if ([...splits, ...inputs].every((other) => isSameKind(asset, other.asset))) return;
-  throw refusal('mixed-assets', 'The inputs and outputs of the transfer differ in asset id or group.');
+function isOneKind({ asset, splits = [], inputs = [] }: Transition): boolean {
+  return [...splits, ...inputs].every((other) => isSameKind(asset, other.asset));
 }
 
-/** Throws the first rule that is broken. False if a lock could not be judged. */
-export function checkTransition(
-  transition: Transition,
-  network: BitcoinNetwork,
-  options: TransitionOptions = {},
-): boolean {
+/** Throws the first of the VM's rules that is broken. False if a lock could not be judged. */
+function execute(transition: Transition, network: BitcoinNetwork, options: TransitionOptions): boolean {
   const { asset, splits = [], inputs = [] } = transition;
   const isNew = isGenesisAsset(asset);
   if (isNew && splits.length + inputs.length > 0) throw refusal('invalid-genesis', 'A new asset has inputs or splits.');
@@ -95,7 +90,6 @@ export function checkTransition(
   const { inputSum, outputSum, spends } = virtualTransfer(asset, inputs, options.locksFrom);
   if (inputSum !== outputSum)
     throw refusal('split-sum-mismatch', `The inputs hold ${inputSum} units, and the outputs ${outputSum}.`);
-  if (!options.allowMixedAssets) checkOneKind(transition);
   const judged = spends.map((spend, index) => {
     const unlocked = checkLocks(asset, spend.input.prevId.outpoint, options.timing);
     if (!isNew) checkInput(spend.input, asset, index);
@@ -105,17 +99,26 @@ export function checkTransition(
   return judged.every(Boolean);
 }
 
-/** The asset VM: judges one transition apart from any anchor. */
+/** The VM, and the rule without which one asset could pass for another. False if a lock could not be judged. */
+export function checkTransition(transition: Transition, network: BitcoinNetwork, timing?: TransferTiming): boolean {
+  const judged = execute(transition, network, { timing });
+  if (isOneKind(transition)) return judged;
+  throw refusal('mixed-assets', 'The inputs and outputs of the transfer differ in asset id or group.');
+}
+
+/** The asset VM: judges one transition as tapd's does. Only `verifyHistory` shows that an asset is real. */
 export function verifyTransition(
   transition: Transition,
   network: BitcoinNetwork,
   options: TransitionOptions = {},
 ): TransitionReport {
-  const judged = attempt(() => checkTransition(transition, network, options));
+  const judged = attempt(() => execute(transition, network, options));
   if (judged instanceof TapwrightError) return { verdict: 'invalid', error: judged };
-  if (judged) return { verdict: 'valid' };
+  const kinds = isOneKind(transition) ? {} : { mixesAssets: true as const };
+  if (judged) return { verdict: 'valid', ...kinds };
   return {
     verdict: 'undetermined',
+    ...kinds,
     error: refusal('lock-unchecked', 'The transfer has a lock, and its place in the chain is not known.'),
   };
 }
