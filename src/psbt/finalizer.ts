@@ -2,6 +2,7 @@ import { EMPTY } from '../bytes/bytes.ts';
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import { sha256 } from '../bytes/hash.ts';
 import { toHex } from '../bytes/text.ts';
+import type { Network } from '../chain/chain.ts';
 import { describeFailure } from '../interpreter/report.ts';
 import { verifyInputs } from '../interpreter/verify.ts';
 import { SEQUENCE_FINAL } from '../script/locktime.ts';
@@ -14,6 +15,7 @@ import { type InputNote, isFinal, type Psbt, type PsbtInput } from './psbt.ts';
 import { psbtRules } from './rules.ts';
 import { knownScripts, type Satisfier, satisfierFor } from './satisfy.ts';
 import { effectiveType, partialSighashTypes } from './sighash-types.ts';
+import { keepCache, signatureCache } from './signature-cache.ts';
 import { checkSpendSignatures, type HeldSignature, heldSignatures } from './signatures.ts';
 import { type Spend, spendsOf } from './spending.ts';
 import { buildTransaction, type FinalScripts, finalScripts, requireLocktime } from './transaction.ts';
@@ -50,6 +52,8 @@ interface Job {
   readonly psbt: Psbt;
   readonly options: FinalizeOptions;
   readonly satisfy: Satisfier;
+  /** What the scripts run on: the PSBT's own, perhaps with a signature cache. */
+  readonly network: Network;
   readonly locktime: number;
 }
 
@@ -157,11 +161,12 @@ function withOutcomes(psbt: Psbt, outcomes: ReadonlyMap<number, Outcome>): Psbt 
 }
 
 /** Runs the new final scripts of these inputs, takes back those that fail, and lists them. */
-function takeBackInvalid(indexes: readonly number[], outcomes: Map<number, Outcome>, { psbt, options }: Job): number[] {
+function takeBackInvalid(indexes: readonly number[], outcomes: Map<number, Outcome>, job: Job): number[] {
+  const { psbt, options } = job;
   const inputs = indexes.filter((index) => 'final' in (outcomes.get(index) ?? {}));
   if (options.verify === false || inputs.length === 0) return [];
   const tx = buildTransaction(withOutcomes(psbt, outcomes), finalScripts);
-  return verifyInputs(tx, spentOutputs(psbt), psbt.network, { inputs, rules: options.verify }).flatMap(
+  return verifyInputs(tx, spentOutputs(psbt), job.network, { inputs, rules: options.verify }).flatMap(
     ({ index, verdict, error }) => {
       if (!error) return [];
       const message = describeFailure({ ...error, input: undefined });
@@ -172,9 +177,13 @@ function takeBackInvalid(indexes: readonly number[], outcomes: Map<number, Outco
 }
 
 /** By input, for each chosen one. */
-export function finalizeInputs(given: Psbt, options: FinalizeOptions): Map<number, Outcome> {
+export function finalizeInputs(
+  given: Psbt,
+  options: FinalizeOptions,
+  network: Network = given.network,
+): Map<number, Outcome> {
   const psbt = withAggregatedSignatures(given);
-  const job: Job = { psbt, options, satisfy: satisfierFor(psbt), locktime: requireLocktime(psbt) };
+  const job: Job = { psbt, options, network, satisfy: satisfierFor(psbt), locktime: requireLocktime(psbt) };
   const spends = [...new Set(options.inputs ?? psbt.inputs.keys())].map(spendsOf(psbt));
   const open = new Map(spends.filter(({ input }) => !isFinal(input)).map((spend) => [spend.index, spend]));
   const outcomes = new Map<number, Outcome>();
@@ -207,8 +216,10 @@ export function finalizeInputs(given: Psbt, options: FinalizeOptions): Map<numbe
  * if the interpreter accepts them. Every other input is left as it was.
  */
 export function finalizePsbt<P extends Psbt>(psbt: P, options: FinalizeOptions<P> = {}): FinalizeResult<P> {
-  const outcomes = finalizeInputs(psbt, options as FinalizeOptions);
+  const cache = signatureCache(psbt.network.curve);
+  const outcomes = finalizeInputs(psbt, options as FinalizeOptions, { ...psbt.network, curve: cache.curve });
   const finalized = withOutcomes(psbt, outcomes) as P;
+  keepCache(finalized, cache);
   const unfinished = [...outcomes.values()].flatMap((outcome) => ('notes' in outcome ? outcome.notes : []));
   return { psbt: finalized, complete: unfinished.length === 0 && finalized.inputs.every(isFinal), unfinished };
 }
