@@ -41,10 +41,22 @@ function unboundNames({ policy }: Compilation): string[] {
   return policyKeys(policy).filter((key) => typeof key === 'string');
 }
 
-function warningsFor({ descriptor }: Compilation): string[] {
+/** A year, or a date without dashes. As a height the first has long passed, and the second is centuries away. */
+const DATE_LIKE = /^2[01]\d\d((0[1-9]|1[0-2])[0-3]\d)?$/;
+
+function warningsFor({ descriptor, policy }: Compilation): string[] {
   const ids = descriptorKeys(descriptor).map(policyKeyId);
-  if (new Set(ids).size === ids.length) return [];
-  return ['Some keys appear in several leaves, which hardware wallets refuse (BIP 388). --distinct-keys avoids that.'];
+  const warnings = policyConditions(policy).flatMap((each) =>
+    each.kind === 'after' && DATE_LIKE.test(String(each.value))
+      ? [`after(${each.value}) means block ${each.value}. A date is written as in after(2030-01-01).`]
+      : [],
+  );
+  if (new Set(ids).size < ids.length) {
+    warnings.push(
+      'Some keys appear in several leaves, which hardware wallets refuse (BIP 388). --distinct-keys avoids that.',
+    );
+  }
+  return [...new Set(warnings)];
 }
 
 function compilationJson(compilation: Compilation, outcomes: Outcomes | undefined): JsonObject {

@@ -80,3 +80,15 @@ test('with --musig, keys that all must sign take the key path, as names, as xpub
     expect(json).toMatchObject({ descriptor: expect.stringMatching(/^tr\(musig\(/), weight: 67 });
   }
 });
+
+test.each([
+  ['2030', true],
+  ['20301231', true],
+  ['2030-12-31', false],
+  ['900000', false],
+  ['20301331', false],
+  ['2030123100', false],
+])('after(%s) is taken for a mistyped date: %s', async (text, warns) => {
+  const { json } = await tapwrightJson(['compile', `and(pk(A),after(${text}))`]);
+  expect(json.warnings ?? []).toEqual(warns ? [expect.stringContaining(`means block ${text}.`)] : []);
+});
