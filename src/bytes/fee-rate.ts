@@ -17,9 +17,12 @@ const RATE_UNITS: ReadonlyMap<string, readonly [factor: bigint, decimals: number
   ['btc/kvb', [1n, 8]],
 ]);
 
+/** In sat/kvB. A hundred bytes at this rate cost a million coins. */
+const RATE_LIMIT = 10n ** 15n;
+
 /** A rate from a number of sat/vB, as fee estimators give it, rounded up to 0.001. */
 export function feeRate(satPerVbyte: number): FeeRate {
-  if (typeof satPerVbyte !== 'number' || !(satPerVbyte >= 0 && satPerVbyte < 1e12)) {
+  if (typeof satPerVbyte !== 'number' || !(satPerVbyte >= 0 && satPerVbyte * 1000 < RATE_LIMIT)) {
     throw new TapwrightError('invalid-fee-rate', 'A fee rate must be a number of sat/vB, zero or more.');
   }
   // Dropping float noise first keeps 1.1 from becoming 1.101.
@@ -31,7 +34,7 @@ export function parseFeeRate(text: string): FeeRate {
   const [number, name] = splitUnit(String(text));
   const unit = RATE_UNITS.get(name.toLowerCase().replace('sats/', 'sat/'));
   const scaled = unit && scaleDecimal(number, unit[1]);
-  if (unit && typeof scaled === 'bigint') return { satPerKvb: scaled * unit[0] };
+  if (unit && typeof scaled === 'bigint' && scaled * unit[0] < RATE_LIMIT) return { satPerKvb: scaled * unit[0] };
   const message = scaled === 'fractional' ? 'The fee rate is finer than 0.001 sat/vB.' : 'The text is not a fee rate.';
   throw new TapwrightError('invalid-fee-rate', message, {
     hint: 'Write a number of sat/vB such as 2.5, or add a unit: sat/kvB, sat/kWU or BTC/kvB.',

@@ -1,5 +1,5 @@
 import { EMPTY } from '../bytes/bytes.ts';
-import { isPushOnly, scriptInstructions } from './instructions.ts';
+import { findInstruction, instructionAt, isPushOnly } from './instructions.ts';
 import { MAX_MULTISIG_KEYS } from './limits.ts';
 import { OP, smallNumberOf } from './opcodes.ts';
 import { isP2sh, witnessProgramOf } from './templates.ts';
@@ -11,7 +11,9 @@ import { isP2sh, witnessProgramOf } from './templates.ts';
 export function countSigops(script: Uint8Array, mode: 'legacy' | 'accurate'): number {
   let count = 0;
   let previous: number = OP.INVALIDOPCODE;
-  for (const { opcode } of scriptInstructions(script)) {
+  for (let offset = 0; offset < script.length; ) {
+    const { opcode, end } = instructionAt(script, offset);
+    offset = end;
     if (opcode === OP.CHECKSIG || opcode === OP.CHECKSIGVERIFY) count += 1;
     if (opcode === OP.CHECKMULTISIG || opcode === OP.CHECKMULTISIGVERIFY) {
       count += (mode === 'accurate' && smallNumberOf(previous)) || MAX_MULTISIG_KEYS;
@@ -23,7 +25,8 @@ export function countSigops(script: Uint8Array, mode: 'legacy' | 'accurate'): nu
 
 /** The script that a P2SH spend reveals: the last push of a scriptSig that only pushes. */
 export function redeemScriptOf(scriptSig: Uint8Array): Uint8Array | undefined {
-  return isPushOnly(scriptSig) ? (scriptInstructions(scriptSig).at(-1)?.data ?? EMPTY) : undefined;
+  if (!isPushOnly(scriptSig)) return undefined;
+  return findInstruction(scriptSig, ({ end }) => end === scriptSig.length)?.data ?? EMPTY;
 }
 
 /** The sigops that only the spent output reveals: those of a redeem script and those of a witness (BIP 141). */

@@ -3,7 +3,7 @@ import { checkInteger, TapwrightError } from '../bytes/error.ts';
 import { writeAll } from '../bytes/writer.ts';
 import { ScriptBuilder } from './builder.ts';
 import { type Instruction, isPushOnly, minimalPushOpcode, scriptInstructions } from './instructions.ts';
-import { MAX_MULTISIG_KEYS } from './limits.ts';
+import { MAX_MULTISIG_KEYS, MAX_SCRIPT_SIZE } from './limits.ts';
 import { OP, smallNumberOf } from './opcodes.ts';
 
 /** What an output script is by its form alone, as Core's solver sees it. Keys are not checked against the curve. */
@@ -109,7 +109,7 @@ function multisigCount({ opcode, data }: Instruction): number | undefined {
 }
 
 function matchMultisig(script: Uint8Array): ScriptTemplate | undefined {
-  if (script.at(-1) !== OP.CHECKMULTISIG) return undefined;
+  if (script.at(-1) !== OP.CHECKMULTISIG || script.length > MAX_SCRIPT_SIZE) return undefined;
   const [first, ...middle] = scriptInstructions(script);
   const last = middle.pop();
   const total = middle.pop();

@@ -1,5 +1,5 @@
 import type { Network } from '../chain/chain.ts';
-import { type Instruction, pushedBytes, scriptInstructions } from '../script/instructions.ts';
+import { findInstruction, type Instruction, instructionAt, pushedBytes } from '../script/instructions.ts';
 import { MAX_ELEMENT_SIZE } from '../script/limits.ts';
 import { isOpSuccess, OP, opcodeName } from '../script/opcodes.ts';
 import { taprootRules } from './tree.ts';
@@ -38,29 +38,41 @@ function finding(instruction: Instruction, previous: Instruction | undefined): T
   return SIGNATURE_CHECKS.includes(opcode) ? keyFinding(instruction, previous) : undefined;
 }
 
-function hasBalancedBranches(instructions: readonly Instruction[]): boolean {
+function hasBalancedBranches(script: Uint8Array): boolean {
   let open = 0;
-  for (const { opcode } of instructions) {
+  for (let offset = 0; offset < script.length; ) {
+    const { opcode, end } = instructionAt(script, offset);
     if (opcode === OP.IF || opcode === OP.NOTIF) open++;
     else if (open === 0 && (opcode === OP.ELSE || opcode === OP.ENDIF)) return false;
     else if (opcode === OP.ENDIF) open--;
+    offset = end;
   }
   return open === 0;
 }
 
+/** The first no, else the first doubt. Instructions are not kept, since a leaf may hold four million. */
+function gravestFinding(script: Uint8Array): TapscriptFitness | undefined {
+  let doubt: TapscriptFitness | undefined;
+  let previous: Instruction | undefined;
+  for (let offset = 0; offset < script.length; offset = previous.end) {
+    const instruction = instructionAt(script, offset);
+    const found = finding(instruction, previous);
+    if (found?.answer === 'no') return found;
+    doubt ??= found;
+    previous = instruction;
+  }
+  return hasBalancedBranches(script) ? doubt : { answer: 'no', reason: 'OP_IF and OP_ENDIF do not pair up.' };
+}
+
 /** Whether a script would do, as a taproot leaf, what it says (BIP 342). It is read, not run. */
 export function canBeTapscript(script: Uint8Array, network: Network): TapscriptFitness {
-  const instructions = scriptInstructions(script);
   const { isSuccess = isOpSuccess } = taprootRules(network);
-  const success = instructions.find(({ opcode }) => isSuccess(opcode));
+  const success = findInstruction(script, ({ opcode }) => isSuccess(opcode));
   if (success) {
     const reason = `Opcode ${success.opcode} is an OP_SUCCESS: anyone can spend the leaf until a soft fork defines it.`;
     return { answer: 'inconclusive', reason, offset: success.offset };
   }
-  const findings = instructions.flatMap((instruction, index) => finding(instruction, instructions[index - 1]) ?? []);
-  if (!hasBalancedBranches(instructions)) findings.push({ answer: 'no', reason: 'OP_IF and OP_ENDIF do not pair up.' });
   return (
-    findings.find(({ answer }) => answer === 'no') ??
-    findings[0] ?? { answer: 'yes', reason: 'Every opcode works in tapscript, and every key is x-only.' }
+    gravestFinding(script) ?? { answer: 'yes', reason: 'Every opcode works in tapscript, and every key is x-only.' }
   );
 }

@@ -75,7 +75,7 @@ describe('fee rates', () => {
     },
   );
 
-  test.each(['', '-1', '0.0001', '2 sat/B', 'fast'])('refuses "%s"', (text) => {
+  test.each(['', '-1', '0.0001', '2 sat/B', 'fast', '1e12', '1e999'])('refuses "%s"', (text) => {
     expect(refusalCode(() => parseFeeRate(text))).toBe('invalid-fee-rate');
   });
 
