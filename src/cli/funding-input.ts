@@ -45,7 +45,7 @@ async function readCoins(
   };
   const lists = [];
   for (const argument of context.options('coins')) {
-    const [, address, source = argument] = /^([0-9a-z]{20,})=(.+)$/is.exec(argument) ?? [];
+    const [, address, source = argument] = /^((?:[a-z]+:)?[0-9a-z]{20,})=(.+)$/is.exec(argument) ?? [];
     const data = await context.data(source);
     lists.push(within('--coins', {}, () => readCoinList(data, descriptor, { ...shared, address })));
   }

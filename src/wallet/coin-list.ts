@@ -1,4 +1,4 @@
-import { parseAddress } from '../address/address.ts';
+import { readPaymentRequest } from '../address/uri.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import { formatId, parseTxid } from '../bytes/ids.ts';
 import type { UserData } from '../bytes/input.ts';
@@ -110,7 +110,7 @@ export function readCoinList(
       const outpoint = outpointOf(row);
       const previousTransaction = previous.get(formatId(outpoint.txid));
       const [hex, address = options.address] = [cellOf(row, 'scriptpubkey', 'script'), cellOf(row, 'address')];
-      const stated = hex ? fromHex(hex) : address ? parseAddress(address, network).script : undefined;
+      const stated = hex ? fromHex(hex) : address ? readPaymentRequest(address, network).address.script : undefined;
       const script = stated ?? previousTransaction?.outputs[outpoint.vout]?.script;
       return { row, outpoint, previousTransaction, script, cell: coinAmountCell(row, !table.separator, network) };
     }),

@@ -1,5 +1,4 @@
-import { parsePayee } from '../address/address.ts';
-import { isPaymentUri, parsePaymentUri } from '../address/uri.ts';
+import { readPaymentRequest } from '../address/uri.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import { parseId } from '../bytes/ids.ts';
 import type { UserData } from '../bytes/input.ts';
@@ -25,7 +24,7 @@ export function paymentTo(
   given: { readonly amount?: Payment['amount'] | undefined; readonly asset?: string | undefined },
   network: Network,
 ): Payment {
-  const request = isPaymentUri(payee) ? parsePaymentUri(payee, network) : { address: parsePayee(payee, network) };
+  const request = readPaymentRequest(payee, network);
   const amount = settle('amount', given.amount, request.amount);
   if (amount === undefined) throw new TapwrightError('invalid-payment', 'The payment has no amount.');
   const inUri = request.parameters?.find(([name]) => name === 'assetid')?.[1];

@@ -1,4 +1,5 @@
-import { checkPayable, parsePayee } from '../address/address.ts';
+import { checkPayable } from '../address/address.ts';
+import { readPayee } from '../address/uri.ts';
 import { formatAmount } from '../bytes/amount.ts';
 import { checkBytes, equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
@@ -47,7 +48,7 @@ export function outputOf({ descriptor, index, branch, secrets }: WalletPlace): D
 
 function destinationOf(to: Payment['to'], network: Network): Destination {
   if (typeof to === 'string') {
-    const { script, blindingKey } = parsePayee(to, network);
+    const { script, blindingKey } = readPayee(to, network);
     return { script, blindingKey };
   }
   checkPayable(checkBytes(to, 'An output script'), network);

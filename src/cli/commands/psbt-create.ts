@@ -1,6 +1,7 @@
 import { isPaymentUri } from '../../address/uri.ts';
 import { TapwrightError, within } from '../../bytes/error.ts';
 import { parseId } from '../../bytes/ids.ts';
+import { plainValue } from '../../bytes/input.ts';
 import { fromHex, utf8Bytes } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
 import { formatOutpoint, parseOutpoint } from '../../chain/transaction.ts';
@@ -18,7 +19,9 @@ import { FUNDING_OPTIONS, readFundingInput, withShortfallHint } from '../funding
 import { fundingReport } from '../funding-report.ts';
 
 function parsePayment(text: string, network: Network): Payment {
-  if (isPaymentUri(text)) return paymentTo(text, {}, network);
+  // Only a URI's parameters follow a question mark, so `URI=AMOUNT` is read below.
+  if (text.includes('?') || (isPaymentUri(plainValue(text)) && !text.includes('=')))
+    return paymentTo(text, {}, network);
   const [, address, asset, amount] = /^([^=]+)=(?:([0-9a-f]{64}):)?(.+)$/i.exec(text) ?? [];
   if (address === undefined || amount === undefined) {
     throw new TapwrightError(

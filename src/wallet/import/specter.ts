@@ -3,11 +3,12 @@ import { bodyOf } from './text.ts';
 
 // Specter Desktop's export and its own wallet file, and the `addwallet` line for Specter DIY. Sparrow writes them too.
 
-const XPUB = '(?<=[(,\\]][a-zA-Z]p(?:ub|rv)\\w+)';
+/** The boundary comes first, so that the look behind runs once a word. */
+const XPUB = '\\b(?<=[(,\\]][a-zA-Z]p(?:ub|rv)\\w{1,120})';
 const AFTER_BARE_XPUB = new RegExp(`${XPUB}(?=[,)}])`, 'g');
 const RECEIVING_STEPS = new RegExp(`${XPUB}/0/\\*(?=[,)}])`, 'g');
 /** An xpub with steps of its own, or a key in hex. Of 32 bytes, only what follows `sha256` or `hash256` is no key. */
-const OTHER_KEY = /p(?:ub|rv)\w+\/|(?<!256)[(,\]][0-9a-fA-F]{64}/;
+const OTHER_KEY = /p(?:ub|rv)\w{1,120}\/|(?<!256)[(,\]][0-9a-fA-F]{64}/;
 
 /** An export shows the receiving branch alone. Specter adds steps only where every key is an xpub without any. */
 function withChange(descriptor: string, name: string | undefined): WalletDraft {
