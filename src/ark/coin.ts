@@ -1,7 +1,9 @@
-import { checkPayable, parsePayee } from '../address/address.ts';
+import { checkPayable } from '../address/address.ts';
+import { readPayee } from '../address/uri.ts';
 import { MAX_MONEY } from '../bitcoin/chain.ts';
 import { checkBytes, equalBytes } from '../bytes/bytes.ts';
 import { itemAt, TapwrightError, within } from '../bytes/error.ts';
+import { readToken } from '../bytes/input.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Outpoint } from '../chain/shapes.ts';
 import { formatOutpoint } from '../chain/transaction.ts';
@@ -113,12 +115,12 @@ export function closureWitness(
   return [...[...signatures].reverse(), ...conditionWitness, leaf.script, leaf.controlBlock];
 }
 
-/** The script of a payee on chain. */
+/** The script of a payee on chain: an address, a payment URI or the script itself. */
 export function payeeScript(to: string | Uint8Array, network: Network): Uint8Array {
-  if (typeof to === 'string' && /^t?ark1/i.test(to)) {
+  if (typeof to === 'string' && /^t?ark1/i.test(readToken(to))) {
     throw new TapwrightError('invalid-address', 'This transaction is on chain, where an Ark address cannot be paid.');
   }
-  if (typeof to === 'string') return parsePayee(to, network).script;
+  if (typeof to === 'string') return readPayee(to, network).script;
   checkPayable(checkBytes(to, 'A script'), network);
   return to;
 }

@@ -9,6 +9,7 @@ import type { PsbtEntry, PsbtMap } from '../psbt/psbt.ts';
 import { encodeSequence, type RelativeLock } from '../script/locktime.ts';
 import { encodeScriptNumber } from '../script/number.ts';
 import { decodeDelay } from './delay.ts';
+import { checkLeafCount } from './vtxo-script.ts';
 
 /** What Ark adds to a PSBT input. The entries sit among the unknown ones, so every role keeps them. */
 export interface ArkFields {
@@ -52,6 +53,7 @@ export function decodeTapscripts(bytes: Uint8Array): Uint8Array[] {
       throw new TapwrightError('invalid-leaf-version', `Leaf ${tapscripts.length} is not of the tapscript version.`);
     }
     tapscripts.push(reader.varBytes());
+    checkLeafCount(tapscripts);
   }
   return tapscripts;
 }

@@ -11,7 +11,7 @@ import { hashLockCondition } from './condition.ts';
 import { decodeDelay } from './delay.ts';
 import { decodeTapscripts } from './fields.ts';
 import type { ArkKey } from './keys.ts';
-import { decodeVtxoScript, inLeaf, type VtxoScript } from './vtxo-script.ts';
+import { checkLeafCount, decodeVtxoScript, inLeaf, type VtxoScript } from './vtxo-script.ts';
 
 export interface ReadVtxoOptions {
   /** The keys for names in closures that are written as policies. */
@@ -95,7 +95,9 @@ export function readVtxoScript(
   options: ReadVtxoOptions = {},
 ): VtxoScript {
   const pieces: readonly UserData[] = Array.isArray(data) ? data : [data];
-  const scripts = pieces.flatMap(listedClosures).map((item, leaf) => {
+  const items = pieces.flatMap(listedClosures);
+  checkLeafCount(items);
+  const scripts = items.map((item, leaf) => {
     if (typeof item !== 'string' || isHex(item) || !item.includes('(')) return item;
     return inLeaf(leaf, () => encodeClosure(closureFromPolicy(item, options), network));
   });

@@ -1,4 +1,4 @@
-import { attempt, itemAt, TapwrightError, within } from '../bytes/error.ts';
+import { attempt, checkLimit, itemAt, TapwrightError, within } from '../bytes/error.ts';
 import { ownBytes, toHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
 import type { RelativeLock } from '../script/locktime.ts';
@@ -32,10 +32,9 @@ export interface VtxoScript {
 
 const MAX_VTXO_LEAVES = 1000;
 
-function checkCount({ length }: readonly unknown[]): void {
+export function checkLeafCount({ length }: readonly unknown[]): void {
   if (length === 0) throw new TapwrightError('invalid-tree', 'A VTXO script needs at least one closure.');
-  if (length <= MAX_VTXO_LEAVES) return;
-  throw new TapwrightError('limit-exceeded', `A VTXO script is limited to ${MAX_VTXO_LEAVES} leaves, not ${length}.`);
+  checkLimit(length, MAX_VTXO_LEAVES, 'leaves in a VTXO script');
 }
 
 export function inLeaf<Result>(leaf: number, work: () => Result): Result {
@@ -45,7 +44,7 @@ export function inLeaf<Result>(leaf: number, work: () => Result): Result {
 /** From the list of tapscripts, as bytes or hex, that wallets and servers exchange. `validateVtxoScript` judges it. */
 export function decodeVtxoScript(tapscripts: readonly (Uint8Array | string)[], network: Network): VtxoScript {
   arkPrefix(network);
-  checkCount(tapscripts);
+  checkLeafCount(tapscripts);
   const listed = tapscripts.map((script, index) => inLeaf(index, () => tapLeaf(ownBytes(script), network)));
   const output = taprootOutput(UNSPENDABLE_KEY, treeInBtcdShape(listed), network);
   // A script that stands twice gets its shorter proof.
@@ -65,7 +64,7 @@ export function encodeVtxoScript({ leaves }: VtxoScript): Uint8Array[] {
 }
 
 export function createVtxoScript(closures: readonly Closure<ArkKey>[], network: Network): VtxoScript {
-  checkCount(closures);
+  checkLeafCount(closures);
   const scripts = closures.map((closure, index) => inLeaf(index, () => encodeClosure(closure, network)));
   return decodeVtxoScript(scripts, network);
 }

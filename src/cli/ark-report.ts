@@ -60,6 +60,8 @@ export function vtxoReport(context: Context, subject: VtxoSubject): Report {
       },
       '',
       ...objections.map(({ message }) => bad(message)),
+      objections.some(({ code }) => code === 'block-lock-not-allowed') &&
+        'Give each lock as a duration or a date, or pass --allow-block-locks.',
       dim('Keep these tapscripts: without them the coins cannot be spent.'),
       explanation.tapTree,
     ],

@@ -338,6 +338,14 @@ describe("users' lists", () => {
   ])('%s', (_, data) => expect(readVtxoScript(data, regtest, { keys: { A, B, S } }).script).toEqual(vtxo.script));
 
   test.each([
+    ['lines', Array(1001).fill('pk(Nobody)').join('\n')],
+    ['a JSON list', JSON.stringify(Array(1001).fill('pk(Nobody)'))],
+    ['a packed list', `${'01c00151'.repeat(1001)}ff`],
+  ])('too many closures in %s are refused before the rest is read', (_, text) =>
+    expect(refusalCode(() => readVtxoScript(text, regtest))).toBe('limit-exceeded'),
+  );
+
+  test.each([
     ['', 'empty-input'],
     ['{"other":[]}', 'unrecognised-data'],
     ['or(pk(A),pk(A))', 'invalid-closure'],

@@ -59,6 +59,7 @@ test("no address is given for a script that the server's terms refuse", async ()
     undefined,
     ['block-lock-not-allowed', 'exit-delay-too-short'],
   ]);
+  expect((await tapwright(usual('144'))).stdout).toContain('--allow-block-locks');
 });
 
 test('ark vhtlc makes what decode explains, and ark rehearse takes its output', async () => {
@@ -125,6 +126,17 @@ test.each([[[]], [['--server', S]]])('a script that is no closure is explained a
 test('an exit beside a script that is no closure is made, with a warning', async () => {
   const { json } = await tapwrightJson(['ark', 'exit', htlc[5], '51', ...exit]);
   expect([json.sequence, json.warnings]).toEqual([4, ['Leaf 1: The script is not an Ark closure.']]);
+});
+
+test('an exit pays a URI as it pays its address, unless that asks for an amount', async () => {
+  const plain = addressOf(ark.htlc.script, regtest);
+  const made = async (to) => (await tapwrightJson(['ark', 'exit', htlc[5], ...exit, '--to', to])).json;
+  const { psbt } = await made(plain);
+  expect(psbt).toMatch(/^cHNidP8/);
+  for (const to of [` ${plain}\n`, `bitcoin:${plain}?label=Me`, `BITCOIN:${plain.toUpperCase()}`]) {
+    expect((await made(to)).psbt).toBe(psbt);
+  }
+  expect((await made(`bitcoin:${plain}?amount=1`)).error.code).toBe('unsupported-uri');
 });
 
 test('an exit goes through the psbt commands to a verified transaction', async () => {

@@ -40,7 +40,7 @@ export const command: Command = {
   ],
   examples: ['ark exit tapscripts.json --coin TXID:0 --amount "50000 sats" --to ADDRESS --fee-rate 4'],
   async run(context, ...closures) {
-    const payee = readToken(context.requiredOption('to'));
+    const payee = context.requiredOption('to');
     const { value: to, network } = await readOnNetwork(context.networkChoice, (each) => payeeScript(payee, each));
     const witness = context.option('witness') === undefined ? undefined : readText(await context.secretFile('witness'));
     const coin = {
