@@ -2,7 +2,7 @@ import { type BlockHeader, encodeHeader, readHeader } from '../../bitcoin/block.
 import { bitcoin } from '../../bitcoin/networks.ts';
 import type { BitcoinTransaction } from '../../bitcoin/transaction.ts';
 import { concatBytes, equalBytes, startsWithBytes } from '../../bytes/bytes.ts';
-import { checkInteger, TapwrightError, within } from '../../bytes/error.ts';
+import { checkInteger, checkLimit, TapwrightError, within } from '../../bytes/error.ts';
 import { sha256 } from '../../bytes/hash.ts';
 import { readBinary, type UserData } from '../../bytes/input.ts';
 import type { Reader } from '../../bytes/reader.ts';
@@ -138,8 +138,10 @@ function readMagic(reader: Reader, magic: string): void {
 }
 
 function proofAt(depth: number): tlv.Codec<AssetProof> {
-  const innerFile = (): tlv.Codec<ProofFile> =>
-    fileAt(tlv.checkLimit(depth + 1, MAX_NESTING, 'histories within one another'));
+  const innerFile = (): tlv.Codec<ProofFile> => {
+    checkLimit(depth + 1, MAX_NESTING, 'histories within one another');
+    return fileAt(depth + 1);
+  };
   return {
     read(reader) {
       readMagic(reader, PROOF_MAGIC);

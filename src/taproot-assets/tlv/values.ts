@@ -1,4 +1,4 @@
-import { TapwrightError } from '../../bytes/error.ts';
+import { checkLimit, TapwrightError } from '../../bytes/error.ts';
 import type { Txid } from '../../bytes/ids.ts';
 import { type Reader, readAll } from '../../bytes/reader.ts';
 import { utf8Bytes, utf8Text } from '../../bytes/text.ts';
@@ -24,11 +24,6 @@ export function encodeWith<Value>(codec: Codec<Value>, value: Value): Uint8Array
 /** tapd hashes a value as it would write it, so a second spelling could be valid here and invalid there. */
 export function notCanonical(message: string): TapwrightError {
   return new TapwrightError('non-canonical-tlv', message);
-}
-
-export function checkLimit(size: number, limit: number, what: string): number {
-  if (size <= limit) return size;
-  throw new TapwrightError('limit-exceeded', `There are ${size} ${what}, and at most ${limit} are allowed.`, { limit });
 }
 
 export const u8: Codec<number> = { read: (reader) => reader.u8(), write: (writer, value) => writer.u8(value) };
@@ -136,12 +131,14 @@ export function list<Item>(item: Codec<Item>, limit: number): Codec<readonly Ite
   return {
     read(reader) {
       const items: Item[] = [];
-      const count = checkLimit(size.read(reader), limit, 'items');
+      const count = size.read(reader);
+      checkLimit(count, limit, 'items');
       while (items.length < count) items.push(item.read(reader));
       return items;
     },
     write(writer, items) {
-      size.write(writer, checkLimit(items.length, limit, 'items'));
+      checkLimit(items.length, limit, 'items');
+      size.write(writer, items.length);
       for (const each of items) item.write(writer, each);
     },
   };

@@ -1,7 +1,7 @@
 import { checkLength, equalBytes } from '../../bytes/bytes.ts';
-import { attempt, checkInteger, TapwrightError } from '../../bytes/error.ts';
+import { attempt, checkInteger, checkLimit, TapwrightError } from '../../bytes/error.ts';
 import { ownBytes } from '../../bytes/text.ts';
-import { type Codec, checkLimit, decodeWith, encodeWith, hash, sequence, u16, u64 } from '../tlv/values.ts';
+import { type Codec, decodeWith, encodeWith, hash, sequence, u16, u64 } from '../tlv/values.ts';
 import {
   EMPTY_LEAF,
   emptyNode,
@@ -41,9 +41,9 @@ function checkSteps(proof: SumProof): SumProof {
 /** A count, the nodes, then one bit for each level from the leaf upwards: set where the sibling is empty. */
 export const sumProofCodec: Codec<SumProof> = {
   read(reader) {
-    const nodes = Array.from({ length: checkLimit(u16.read(reader), TREE_DEPTH, 'nodes') }, () =>
-      sumNodeCodec.read(reader),
-    );
+    const length = u16.read(reader);
+    checkLimit(length, TREE_DEPTH, 'nodes');
+    const nodes = Array.from({ length }, () => sumNodeCodec.read(reader));
     const isEmpty = reader.bytes(TREE_DEPTH / 8);
     const depths: number[] = [];
     for (let level = 0; level < TREE_DEPTH; level++) if (keyBit(isEmpty, level) === 0) depths.push(TREE_DEPTH - level);
