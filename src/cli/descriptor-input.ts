@@ -13,6 +13,9 @@ export const DESCRIPTOR_OPTIONS: readonly Option[] = [
   ALLOW_UNSAFE_OPTION,
 ];
 
+const TYPED_SECRET =
+  'The descriptor has private keys, and an argument shows in shell history and to other users. Give it as a file or as -.';
+
 export interface DescriptorArgument extends ImportedWallet {
   /** What was assumed in reading it, and what is risky about it: for the report's `warnings`. */
   readonly warnings: readonly string[];
@@ -30,7 +33,9 @@ export async function readDescriptorData(
 ): Promise<DescriptorArgument> {
   const wallet = await readWalletOnNetwork(data, choice, walletOptions(context));
   const risks = descriptorWarnings(wallet.descriptor).map(({ message }) => message);
-  return { ...wallet, warnings: [...wallet.assumptions, ...risks] };
+  // A file and standard input come as bytes.
+  const exposed = typeof data === 'string' && wallet.secrets.length > 0 ? [TYPED_SECRET] : [];
+  return { ...wallet, warnings: [...exposed, ...wallet.assumptions, ...risks] };
 }
 
 /** Reads a `<descriptor>` argument. The data decides the network, unless `choice` or `--network` does. */

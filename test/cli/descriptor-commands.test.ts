@@ -9,13 +9,20 @@ import { descriptorInputFields } from '../../src/psbt/descriptor-fields.ts';
 import { signPsbt } from '../../src/psbt/signer.ts';
 import { tapwright, tapwrightJson, tempFile } from '../support/cli.ts';
 import { hexKey, testAccount, testHash } from '../support/descriptors.ts';
-import { testBytes } from '../support/seeded.ts';
+import { testBytes, testMaster } from '../support/seeded.ts';
 
 const signers = ['a', 'b', 'c', 'd'].map((label) => testAccount(label));
 const [a, b, c, d] = signers.map(({ fingerprint }) => fingerprint);
 const [A, B, C, D] = signers.map(({ key }) => `${key}/<0;1>/*`);
 const VAULT = `wsh(or_d(pk(${A}),and_v(v:multi(2,${B},${C},${D}),older(12960))))`;
 const vault = parseDescriptor(VAULT, bitcoin);
+
+test.each(['derive', 'describe', 'plan', 'rehearse'])('%s warns of private keys typed as an argument', async (name) => {
+  const secret = `wpkh(${formatXprv(testMaster('a'), bitcoin)}/0/*)`;
+  const warnings = async (argument) => (await tapwrightJson([name, argument], { stdin: secret })).json.warnings ?? [];
+  expect(await warnings(secret)).toEqual([expect.stringContaining('shell history')]);
+  expect([await warnings('-'), await warnings(tempFile(secret)), await warnings(`wpkh(${A})`)]).toEqual([[], [], []]);
+});
 
 describe('derive', () => {
   test('lists an inclusive range on a branch', async () => {

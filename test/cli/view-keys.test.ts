@@ -20,7 +20,7 @@ test.each(['describe', 'decode', 'rehearse', 'derive', 'plan'])('%s prints no pr
 });
 
 test('a SLIP 77 descriptor is described by its scripts, and the warning says so', async () => {
-  const { json } = await tapwrightJson(['describe', slip77.text, '--network', network.name]);
+  const { json } = await tapwrightJson(['describe', '-', '--network', network.name], { stdin: slip77.text });
   expect(deriveOutput(parseDescriptor(json.descriptor, network), 0).address).toBe(slip77.plainAddress());
   expect(json).toMatchObject({
     firstAddress: slip77.address(),

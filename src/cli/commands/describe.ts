@@ -119,9 +119,9 @@ export const command: Command = {
     const data = await context.data(argument);
     const psbt = psbtIn(data);
     if (psbt) return psbtDescription(psbt, context, options);
-    const { descriptor, format, name, assumptions } = await readDescriptorData(context, data);
+    const { descriptor, format, name, assumptions, ...wallet } = await readDescriptorData(context, data);
     const report = describeDescriptor(descriptor, options);
-    const warnings = [...assumptions, ...report.warnings];
+    const warnings = [...new Set([...wallet.warnings, ...report.warnings])];
     return {
       json: { ...report, format, name, assumptions, warnings },
       warnings,
