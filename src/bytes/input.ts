@@ -13,7 +13,7 @@ export const MAX_TEXT_SIZE = 32 * 1024 * 1024;
 const MAX_LINES = 2_000_000;
 /** Data over the limit of text may still be binary, which this much of its start will show. */
 const SAMPLE_SIZE = 4096;
-const CODES_IN_CALL = 4096;
+const SLICE_LENGTH = 8192;
 const CONTROL_CHARACTER = /[^\P{Cc}\t\n\r\f]/u;
 
 /** Where a node's or a server's JSON reply keeps its PSBT or transaction. */
@@ -35,7 +35,7 @@ export function textOfCodes(length: number, codeAt: (index: number) => number): 
   const parts: string[] = [];
   for (let at = 0; at < length; ) {
     const codes: number[] = [];
-    while (at < length && codes.length < CODES_IN_CALL) codes.push(codeAt(at++));
+    while (at < length && codes.length < SLICE_LENGTH) codes.push(codeAt(at++));
     parts.push(String.fromCharCode(...codes));
   }
   return parts.join('');
@@ -92,8 +92,20 @@ export function readText(data: UserData): string {
   });
 }
 
+/** For a rewrite of single characters. A replacement holds all its matches at once, which for long text is too many. */
+function bySlices(text: string, rewrite: (slice: string) => string): string {
+  if (text.length <= SLICE_LENGTH) return rewrite(text);
+  const slices: string[] = [];
+  for (let at = 0; at < text.length; at += SLICE_LENGTH) slices.push(rewrite(text.slice(at, at + SLICE_LENGTH)));
+  return slices.join('');
+}
+
 /** Undoes what editors do to typed text: curly quotes, special spaces and invisible marks. */
 export function plainText(text: string): string {
+  return bySlices(text, plainSlice);
+}
+
+function plainSlice(text: string): string {
   return text
     .replace(/[\u2018\u2019\u02bc\u2032]/g, "'")
     .replace(/[\u201c\u201d]/g, '"')
@@ -126,7 +138,7 @@ export function readToken(data: UserData): string {
   const isComment = (line: string, index: number): boolean =>
     /^\s*#/.test(line) && !(/^\s*#[a-z0-9]{1,8}["'`]?\s*$/.test(line) && lines[index - 1]?.trimEnd().endsWith(')'));
   const kept = lines.filter((line, index) => !isComment(line, index));
-  return unquote(kept.join('').replace(/\s+/g, ''));
+  return unquote(bySlices(kept.join(''), (slice) => slice.replace(/\s+/g, '')));
 }
 
 export function readJson(data: UserData): unknown {

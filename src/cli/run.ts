@@ -56,12 +56,16 @@ function parserFor(name: string, command: Command): Parser {
   return parser;
 }
 
+const OPTION_NAME = /^-[\w-]{1,24}(?==|$)/;
+
 function usageError(error: CommanderError, name: string): TapwrightError {
-  // Commander quotes the offending words, and a long one or one after `=` may be a secret in the wrong place.
+  // Commander quotes the offending words, and any but a short option's name may be a secret in the wrong place.
   const message = error.message
     .replace(/^error: /, '')
     .replace(/\s+/g, ' ')
-    .replace(/(?<=--[\w-]+=)[^']*|[^\s']{32,}|(?<=^too many arguments.*): .*/g, '...');
+    .replace(/ argument '.*' is invalid\./, ' cannot take that value.')
+    .replace(/^unknown option '(.*)'/, (_, word: string) => `unknown option '${OPTION_NAME.exec(word)?.[0] ?? '...'}'`)
+    .replace(/^(too many arguments.*?): .*/, '$1.');
   return new TapwrightError('usage', message.charAt(0).toUpperCase() + message.slice(1), {
     hint: `See \`tapwright ${name} --help\`.`,
   });

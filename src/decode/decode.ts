@@ -87,7 +87,7 @@ function sampleOf(data: UserData, options: DecodeOptions): Sample {
   if (token === '') throw new TapwrightError('empty-input', 'The input is empty.');
   let read: Uint8Array | TapwrightError | undefined;
   const bytes = (): Uint8Array => {
-    read ??= attempt(() => readBinary(data));
+    read ??= attempt(() => readBinary(token === undefined || token.startsWith('{') ? data : token));
     if (read instanceof TapwrightError) throw read;
     return read;
   };

@@ -33,13 +33,20 @@ const HARMLESS_WORDS: readonly (readonly [before: RegExp, word: RegExp, after: R
   [/(sha256|hash256|ripemd160|hash160)\($/, /^[0-9a-fA-F]+$/, /^/],
 ];
 
+/** Four or more words in a list with any punctuation or numbering, as a mnemonic may be written. */
+const WORD_LIST = /\b[a-z]{3,8}(?:[^\w()]{1,4}(?:\d\d?[^\w()]{1,4})?[a-z]{3,8}){3,}\b/gi;
+
+export function maskWordLists(text: string): string {
+  return text.replace(WORD_LIST, (list) => list.replace(/[a-z]/gi, '*'));
+}
+
 /**
  * The text at the same length, fit to show in an error. Every word is starred out unless its place and form show it
  * to be public, since a mistyped private key, a blinding key or a mnemonic cannot be told by parsing it.
  */
 function maskSecrets(text: string): string {
   const isCall = text.includes('(');
-  return text.replace(/[\p{L}\p{N}_]+/gu, (word, offset: number) => {
+  return maskWordLists(text).replace(/[\p{L}\p{N}_]+/gu, (word, offset: number) => {
     const before = text.slice(Math.max(0, offset - 10), offset);
     const after = text.charAt(offset + word.length);
     const harmless = HARMLESS_WORDS.some(([a, b, c]) => a.test(before) && b.test(word) && c.test(after));

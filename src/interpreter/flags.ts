@@ -60,7 +60,8 @@ export function parseFlags(names: readonly string[], chainFlags: readonly string
   const flags = new Set(names.map(canonicalName).filter((name) => name !== '' && name !== 'NONE'));
   for (const flag of flags) {
     if (known.has(flag)) continue;
-    const shown = /^\w{1,48}$/.test(flag) ? `${flag} is` : 'One of the names is';
+    // A longer word may be a key typed in the wrong place.
+    const shown = /^[A-Z\d]{1,20}(_[A-Z\d]{1,20}){0,5}$/.test(flag) ? `${flag} is` : 'One of the names is';
     throw new TapwrightError('unknown-flag', `${shown} not a script flag of this chain.`, {
       hint: `Use NONE or any of: ${[...known].join(', ')}.`,
     });

@@ -2,6 +2,7 @@ import { compareBytes } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
 import { sha256 } from '../bytes/hash.ts';
 import { isJsonObject, readJson, readText, type UserData } from '../bytes/input.ts';
+import { mapJsonNumbers } from '../bytes/json-scan.ts';
 import { utf8Bytes } from '../bytes/text.ts';
 
 /** An asset's description for the Liquid asset registry: `name`, `ticker`, `precision`, `entity` and so on. */
@@ -33,8 +34,10 @@ function canonical(value: unknown, depth: number): string {
 function readContract(data: UserData): unknown {
   const contract = readJson(data);
   // Parsing turns 8.0 into 8, which the registry's does not.
-  const outsideStrings = readText(data).replace(/"[^"\\]*(?:\\.[^"\\]*)*"/g, '');
-  if (/\d[.eE]|-0/.test(outsideStrings)) throw notWhole();
+  mapJsonNumbers(readText(data), (number) => {
+    if (/[.e]|^-0/i.test(number)) throw notWhole();
+    return number;
+  });
   return contract;
 }
 

@@ -53,10 +53,10 @@ export function bindKeys(
   const names = new Set(policyKeys(policy));
   const stray = Object.keys(bindings).find((name) => !names.has(name) || !NAME.test(name));
   if (stray !== undefined) {
-    // Whatever is no name may be a key typed in the wrong place.
+    // Whatever is no short name may be a key typed in the wrong place.
     throw new TapwrightError(
       'unknown-key-name',
-      `The policy has no key ${NAME.test(stray) ? `named ${stray}` : 'of that name'}.`,
+      `The policy has no key ${NAME.test(stray) && !/\w{21}/.test(stray) ? `named ${stray}` : 'of that name'}.`,
     );
   }
   const read = (key: PolicyKey, span: Span | undefined): DescriptorKey => {

@@ -1,6 +1,6 @@
 import { checkLimit, TapwrightError } from '../bytes/error.ts';
 import { plainText, readText, type UserData } from '../bytes/input.ts';
-import { MAX_SOURCE_LENGTH } from '../descriptor/secrets.ts';
+import { MAX_SOURCE_LENGTH, maskWordLists } from '../descriptor/secrets.ts';
 
 /** In characters, as for a descriptor. */
 const MAX_POLICY_LENGTH = 4_000_000;
@@ -34,7 +34,7 @@ function maskSecrets(source: string): string {
       /(256|160|txtmpl)\s*\(\s*$/.test(source.slice(Math.max(0, offset - 20), offset)) && /^[0-9a-f]+$/i.test(word);
     return isHash || PUBLIC_WORD.test(word) ? word : stars(word);
   };
-  return source
+  return maskWordLists(source)
     .replace(/\w{21,}/g, maskLong)
     .replace(/(?<![\p{L}\p{N}_*])[\p{L}*][\p{L}\p{N}_*]*(\s+[\p{L}\p{N}_*]+)+/gu, stars);
 }

@@ -1,4 +1,4 @@
-import { TapwrightError, within } from '../bytes/error.ts';
+import { checkLimit, TapwrightError, within } from '../bytes/error.ts';
 import { fromHex, isHex, toHex } from '../bytes/text.ts';
 import { ScriptBuilder } from './builder.ts';
 import { type Instruction, instructionAt, minimalPushOpcode } from './instructions.ts';
@@ -6,6 +6,9 @@ import { OP, OP_CHECKTEMPLATEVERIFY, type OpcodeTable, opcodeName } from './opco
 
 /** Core prints pushes of up to 4 bytes as decimal numbers, other tools as hex: "1000" could be either. */
 const NUMBER_OR_HEX = /^(\d\d){1,5}$/;
+
+/** One for each byte of the longest script that fits in a block. */
+const MAX_ASM_WORDS = 4_000_000;
 
 const ALIASES: OpcodeTable = {
   FALSE: OP._0,
@@ -89,8 +92,15 @@ function addWord(builder: ScriptBuilder, word: string, options: AsmOptions): num
   return undefined;
 }
 
+function wordCount(text: string): number {
+  let count = 0;
+  for (const word = /\S+/g; count <= MAX_ASM_WORDS && word.test(text); ) count++;
+  return count;
+}
+
 /** Reads opcode names, hex data (bare or in `<>`), decimal numbers, and explicit pushes as Esplora writes them. */
 export function parseAsm(text: string, options: AsmOptions = {}): Uint8Array {
+  checkLimit(wordCount(text), MAX_ASM_WORDS, 'words of ASM');
   const builder = new ScriptBuilder();
   let pendingPush: number | undefined;
   for (const { 0: word, index: offset } of text.matchAll(/\S+/g)) {

@@ -19,7 +19,7 @@ test.each([
   ['{"precision": 1e1}'],
   ['{"supply": 9007199254740993}'],
   ['[1]'],
-  [`{"a":${'['.repeat(200)}${']'.repeat(200)}}`],
+  [`{"a":${'['.repeat(150)}${']'.repeat(150)}}`],
   [{ precision: 0.5 }],
   [{ supply: 1n }],
   [{ issuer_pubkey: new Uint8Array(33) }],

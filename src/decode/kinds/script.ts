@@ -18,6 +18,8 @@ import { findNetwork } from '../networks.ts';
 
 /** No block holds a longer one. */
 const MAX_EXPLAINED_SIZE = 4_000_000;
+/** The pushes of a longer data script, which no node relays, are left to its ASM. */
+const MAX_LISTED_SIZE = 100_000;
 
 /** Nearly any bytes are a script, so a damaged transaction must not pass for one. */
 function isPlausible(script: Uint8Array, { chain }: Network): boolean {
@@ -51,7 +53,8 @@ export const decode: Decoder = async (sample) => {
   checkLimit(script.length, MAX_EXPLAINED_SIZE, 'bytes in a script');
   const type = await scriptTypeOn(script, network);
   const address = addressOf(script, network);
-  const carried = type === 'null-data' ? scriptPushes(script.subarray(1)) : undefined;
+  const carried =
+    type === 'null-data' && script.length <= MAX_LISTED_SIZE ? scriptPushes(script.subarray(1)) : undefined;
   const canBeWrapped = !address && type !== 'null-data';
   return {
     kind: 'script',

@@ -1,5 +1,5 @@
-import { attempt, TapwrightError } from '../../bytes/error.ts';
-import { isJsonObject, plainText, readJson, readText, type UserData } from '../../bytes/input.ts';
+import { attempt, checkLimit, TapwrightError } from '../../bytes/error.ts';
+import { countUpTo, isJsonObject, plainText, readJson, readText, type UserData } from '../../bytes/input.ts';
 import type { Network } from '../../chain/chain.ts';
 import { readBsmsText } from './bsms.ts';
 import { readCaravanJson } from './caravan.ts';
@@ -12,6 +12,8 @@ import { readDescriptorText } from './text.ts';
 import { readPolicyJson, readPolicyText } from './wallet-policy.ts';
 
 const MAX_FILE_SIZE = 4 * 1024 * 1024;
+/** Room for the largest file, wrapped at 64 characters. */
+const MAX_LINES = 100_000;
 const CODE_FENCE = /^```\w*[ \t]*$/gm;
 /** The first line that is neither blank nor a comment. */
 const FIRST_CONTENT = /^[ \t]*(?!#|\/\/)\S/m;
@@ -49,6 +51,7 @@ export function readDraft(data: UserData, network: Network): WalletDraft {
   if (start === '') throw new TapwrightError('empty-input', 'No descriptor was given.');
   const uncommented = original.slice(Math.max(0, original.search(FIRST_CONTENT)));
   if (JSON_START.test(plainText(uncommented).trimStart())) return readWalletJson(jsonIn(uncommented), network);
+  checkLimit(countUpTo(MAX_LINES, '\n', text), MAX_LINES, 'lines in a wallet file');
   return (
     readBsmsText(text) ??
     readColdcardText(text) ??
