@@ -20,7 +20,7 @@ export interface Contest {
   readonly per: 'item' | 'job';
   /** The least that the fastest peer's time over ours may be. */
   readonly target?: number;
-  /** The most runs in one process. The first is shown apart, and the median of the later half counts. */
+  /** The most runs in one process. The first is shown apart, and the mean of the later half counts. */
   readonly repetitions: number;
   input(items: number): unknown;
   readonly contenders: readonly Contender[];
@@ -68,8 +68,8 @@ export const CONTESTS: Readonly<Record<string, Contest>> = {
       ours('deriveWsh'),
       variant('native curve', 'deriveWshNatively'),
       peer('bitcoinjs', 'deriveWsh'),
-      peer('wallycore', 'deriveWsh', 4000),
-      peer('bitgo', 'deriveWsh', 4000),
+      peer('wallycore', 'deriveWsh'),
+      peer('bitgo', 'deriveWsh', 2000),
       peer('scure', 'deriveWsh', 1000),
     ],
   },
@@ -81,7 +81,7 @@ export const CONTESTS: Readonly<Record<string, Contest>> = {
       ours('deriveTr'),
       peer('bitgo', 'deriveTr'),
       peer('bitcoinjs', 'deriveTr', 4000),
-      peer('wallycore', 'deriveTr', 4000),
+      peer('wallycore', 'deriveTr'),
       peer('scure', 'deriveTr', 1000),
     ],
   },
@@ -141,11 +141,11 @@ export const CONTESTS: Readonly<Record<string, Contest>> = {
     contenders: [ours('verify'), peer('bare', 'verify')],
   },
   unblind: {
-    title: 'Unblind a Liquid output, over 100',
-    items: 100,
+    title: 'Unblind a Liquid output',
+    items: 40,
     per: 'item',
     target: 4,
-    repetitions: 1,
+    repetitions: 10,
     input: inputs.unblinding,
     contenders: [ours('unblind', 'tapwright-liquid'), peer('zkp', 'unblind'), peer('wallycore', 'unblind')],
   },

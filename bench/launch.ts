@@ -15,9 +15,9 @@ export interface Timing {
   readonly results: readonly string[];
 }
 
-function median(values: readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+/** Not the median, which would leave out the runs in which garbage is collected. */
+function mean(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value) / values.length;
 }
 
 /** Runs one contender in a plain Node process that loads nothing else. `tapwright` there is the built package. */
@@ -35,7 +35,7 @@ export function launch([file, name]: Contender['runs'], input: unknown, repetiti
     encoding: 'utf8',
   });
   const { milliseconds: all, peakBytes, results }: Measurement = JSON.parse(output);
-  return { milliseconds: median(all.slice(all.length >> 1)), first: all[0], peakBytes, results };
+  return { milliseconds: mean(all.slice(all.length >> 1)), first: all[0], peakBytes, results };
 }
 
 /** Other work on the machine only ever slows a run, so the quickest counts. */

@@ -1,11 +1,5 @@
 export type Row = readonly string[];
 
-/** Rows of one job, and whether it kept to its target. */
-export interface Finding {
-  readonly rows: readonly Row[];
-  readonly met: boolean;
-}
-
 export function table(header: Row, rows: readonly Row[]): string {
   const widths = header.map((title, column) => Math.max(3, title.length, ...rows.map((row) => row[column].length)));
   const line = (row: Row): string => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`;

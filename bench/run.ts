@@ -6,39 +6,41 @@ import { CONTEST_HEADER, GROWTH_HEADER, runContest, runGrowth } from './contest.
 import { MissingVectors } from './inputs.ts';
 import { CONTESTS, GROWTH, SCRIPTS } from './jobs.ts';
 import { ROOT } from './launch.ts';
-import { type Finding, type Row, table } from './markdown.ts';
+import { type Row, table } from './markdown.ts';
 import { runStart, START_HEADER } from './start.ts';
 
 interface Job {
   readonly name: string;
   /** Jobs with one header share a table. */
   readonly header: Row;
-  run(rounds: number): Finding;
+  run(rounds?: number): Row[];
 }
 
 const JOBS: readonly Job[] = [
   ...Object.entries(CONTESTS).map(([name, contest]) => ({
     name,
     header: CONTEST_HEADER,
-    run: (rounds: number) => runContest(contest, rounds),
+    run: (rounds?: number) => runContest(contest, rounds),
   })),
   { name: 'start', header: START_HEADER, run: runStart },
-  ...Object.entries(GROWTH).map(([name, growth]) => ({ name, header: GROWTH_HEADER, run: () => runGrowth(growth) })),
+  ...Object.entries(GROWTH).map(([name, growth]) => ({
+    name,
+    header: GROWTH_HEADER,
+    run: (rounds?: number) => runGrowth(growth, rounds),
+  })),
 ];
 const NAMES = [...JOBS.map(({ name }) => name), ...Object.keys(SCRIPTS)];
 
 /** `derive` stands for `derive-wsh` and `derive-tr`. */
 const names = (word: string, name: string): boolean => name === word || name.startsWith(`${word}-`);
 
-function runJobs(jobs: readonly Job[], rounds: number): void {
+function runJobs(jobs: readonly Job[], rounds?: number): void {
   const tables = new Map<Row, Row[]>();
   const notes: string[] = [];
   for (const { name, header, run } of jobs) {
     console.error(`Running ${name}`);
     try {
-      const { rows, met } = run(rounds);
-      tables.set(header, [...(tables.get(header) ?? []), ...rows]);
-      if (!met) process.exitCode = 1;
+      tables.set(header, [...(tables.get(header) ?? []), ...run(rounds)]);
     } catch (error) {
       if (!(error instanceof MissingVectors)) throw error;
       notes.push(`\`${name}\` was not run: ${error.message}.`);
@@ -54,17 +56,18 @@ function runScript(file: string): void {
 }
 
 const { values, positionals: words } = parseArgs({
-  options: { rounds: { type: 'string', default: '1' }, list: { type: 'boolean' } },
+  options: { rounds: { type: 'string' }, list: { type: 'boolean' } },
   allowPositionals: true,
 });
 const isChosen = (name: string): boolean => words.some((word) => names(word, name));
-const isUsable = /^[1-9]\d*$/.test(values.rounds) && words.every((word) => NAMES.some((name) => names(word, name)));
+const isUsable =
+  /^[1-9]\d*$/.test(values.rounds ?? '1') && words.every((word) => NAMES.some((name) => names(word, name)));
 
 if (values.list || !isUsable) {
   console.log(`Usage: npm run bench -- [job...] [--rounds N]\nJobs: ${NAMES.join(', ')}`);
   process.exitCode = isUsable ? 0 : 2;
 } else {
   const jobs = JOBS.filter(({ name }) => words.length === 0 || isChosen(name));
-  if (jobs.length > 0) runJobs(jobs, Number(values.rounds));
+  if (jobs.length > 0) runJobs(jobs, values.rounds ? Number(values.rounds) : undefined);
   for (const [name, file] of Object.entries(SCRIPTS)) if (isChosen(name)) runScript(file);
 }

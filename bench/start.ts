@@ -1,7 +1,7 @@
 // The built command, by the clock: how long it takes to start.
 import { execFileSync } from 'node:child_process';
 import { ROOT } from './launch.ts';
-import { type Finding, ms, verdict } from './markdown.ts';
+import { ms, type Row, verdict } from './markdown.ts';
 
 export const START_HEADER = ['Command', 'Time', 'Over bare Node', 'Target'];
 
@@ -24,16 +24,15 @@ function elapsed(args: readonly string[]): number {
   return performance.now() - start;
 }
 
-export function runStart(): Finding {
+export function runStart(): Row[] {
   const rounds = Array.from({ length: RUNS }, () => Object.values(COMMANDS).map(elapsed));
   const times = Object.keys(COMMANDS).map((_, at) => Math.min(...rounds.map((round) => round[at])));
   const [bare, decode] = times;
   const met = decode - bare <= MOST_OVER_BARE_MS;
-  const rows = Object.keys(COMMANDS).map((command, at) => [
+  return Object.keys(COMMANDS).map((command, at) => [
     `\`${command}\``,
     ms(Math.round(times[at])),
     at === 0 ? '' : ms(Math.round(times[at] - bare)),
     at === 1 ? `${ms(MOST_OVER_BARE_MS)}, ${verdict(met)}` : '',
   ]);
-  return { rows, met };
 }

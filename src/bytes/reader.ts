@@ -103,8 +103,9 @@ export class Reader {
       const message = `The data ends early: offset ${offset} announces ${count} items, and ${this.remaining} bytes are left.`;
       throw new TapwrightError('truncated', message, { offset, hint: 'Check that it was copied whole.' });
     }
-    const items: Item[] = [];
-    for (let index = 0; index < count; index++) items.push(readItem(this, index));
+    // A list that grows by `push` takes room for 17 items, and most lists here have one or two.
+    const items = new Array<Item>(count);
+    for (let index = 0; index < count; index++) items[index] = readItem(this, index);
     return items;
   }
 

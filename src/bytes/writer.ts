@@ -1,6 +1,9 @@
 import { checkBytes, checkLength, LARGEST_CHEAP_ARRAY, partOf } from './bytes.ts';
 import { checkInteger, TapwrightError } from './error.ts';
 
+/** Splits a bigint in two without making more bigints. */
+const HALVES = /* @__PURE__ */ new DataView(new ArrayBuffer(8));
+
 function checkBigInt(value: bigint, signed: boolean): bigint {
   if (typeof value !== 'bigint') {
     throw new TapwrightError('not-bigint', `A 64-bit value must be a bigint, not ${typeof value}.`, {
@@ -43,6 +46,11 @@ export class Writer {
     return this;
   }
 
+  #bigint(value: bigint): this {
+    HALVES.setBigUint64(0, value);
+    return this.#integer(HALVES.getInt32(4), 4).#integer(HALVES.getInt32(0), 4);
+  }
+
   u8(value: number): this {
     checkInteger(value, 0, 0xff, 'A byte');
     const start = this.#reserve(1);
@@ -67,11 +75,11 @@ export class Writer {
   }
 
   u64(value: bigint): this {
-    return this.u32(Number(checkBigInt(value, false) & 0xffff_ffffn)).u32(Number(value >> 32n));
+    return this.#bigint(checkBigInt(value, false));
   }
 
   i64(value: bigint): this {
-    return this.u64(BigInt.asUintN(64, checkBigInt(value, true)));
+    return this.#bigint(checkBigInt(value, true));
   }
 
   u64be(value: bigint): this {
