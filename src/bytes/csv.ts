@@ -4,6 +4,8 @@ export const MAX_LIST_ROWS = 100_000;
 const MAX_COLUMNS = 1000;
 /** Empty ones count too. */
 const MAX_CELLS = 5_000_000;
+/** In characters: room for a relayed transaction in hex. */
+const MAX_CELL_LENGTH = 1_000_000;
 
 export interface CsvRecord {
   readonly line: number;
@@ -19,6 +21,8 @@ interface Field {
 const isEnd = (character: string | undefined, separator: string): boolean =>
   character === separator || character === '\n' || character === undefined;
 
+const checkCell = (length: number): void => checkLimit(length, MAX_CELL_LENGTH, 'characters in a cell');
+
 function pastSpaces(text: string, start: number): number {
   let at = start;
   while (text[at] === ' ') at++;
@@ -33,6 +37,7 @@ function quotedField(text: string, start: number, separator: string): Field | un
   while (close >= 0 && text[close + 1] === '"') close = text.indexOf('"', close + 2);
   const end = pastSpaces(text, close + 1);
   if (close < 0 || !isEnd(text[end], separator)) return undefined;
+  checkCell(close - open - 1);
   return {
     text: text
       .slice(open + 1, close)
@@ -45,6 +50,7 @@ function quotedField(text: string, start: number, separator: string): Field | un
 function bareField(text: string, start: number, separator: string): Field {
   let end = start;
   while (!isEnd(text[end], separator)) end++;
+  checkCell(end - start);
   return { text: text.slice(start, end), end };
 }
 

@@ -1,7 +1,7 @@
 import { addressOf } from '../address/address.ts';
 import { toBase58Check } from '../bytes/base58.ts';
 import { checkBytes, checkLength, concatBytes, equalBytes } from '../bytes/bytes.ts';
-import { checkInteger, TapwrightError } from '../bytes/error.ts';
+import { checkInteger, checkLimit, TapwrightError } from '../bytes/error.ts';
 import type { HashFunction } from '../bytes/hash.ts';
 import { formatId } from '../bytes/ids.ts';
 import type { JsonObject } from '../bytes/json.ts';
@@ -233,6 +233,9 @@ function visibleLeaves(tree: TapTree): { depth: number; leaf: TapLeaf }[] {
   });
 }
 
+/** As many as a descriptor can spell. */
+const MAX_TREE_LEAVES = 250_000;
+
 export const tapTree: ValueCodec<TapTree> = {
   decode(value) {
     const reader = new Reader(value);
@@ -241,6 +244,7 @@ export const tapTree: ValueCodec<TapTree> = {
       const [depth, version] = [reader.u8(), reader.u8()];
       if (version & 1) throw invalidField(`Leaf ${leaves.length} has an odd leaf version.`);
       leaves.push({ depth, leaf: { kind: 'leaf', script: reader.varBytes(), version } });
+      checkLimit(leaves.length, MAX_TREE_LEAVES, "leaves in an output's tree");
     }
     return treeFromDepths(leaves);
   },

@@ -1,4 +1,4 @@
-import { TapwrightError, within } from '../../bytes/error.ts';
+import { checkLimit, TapwrightError, within } from '../../bytes/error.ts';
 import type { Reader } from '../../bytes/reader.ts';
 import type { Writer } from '../../bytes/writer.ts';
 import { bigSize, bytes, type Codec, decodeWith, encodeWith, notCanonical, sized } from './values.ts';
@@ -26,6 +26,7 @@ interface Row<Value> {
 type Rows<Shape> = { readonly [Name in Exclude<keyof Shape, 'unknown'>]-?: Row<NonNullable<Shape[Name]>> };
 type NamedRow = Row<unknown> & { readonly name: string };
 
+const MAX_UNKNOWN_RECORDS = 1000;
 const recordValue = sized(bytes);
 
 function isAbsent({ absent }: NamedRow, value: unknown): boolean {
@@ -60,7 +61,7 @@ function readRecords(reader: Reader, rows: ReadonlyMap<bigint, NamedRow>): objec
     const value = recordValue.read(reader);
     const row = rows.get(type);
     if (!row) {
-      unknown.push(checkUnknown({ type, value }));
+      checkLimit(unknown.push(checkUnknown({ type, value })), MAX_UNKNOWN_RECORDS, 'unknown records in one value');
       continue;
     }
     fields[row.name] = within(row.name, { field: row.name }, () => decodeWith(row.codec, value));
