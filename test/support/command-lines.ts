@@ -1,0 +1,232 @@
+// A working command line for every command, with each data argument marked by its kind.
+import { dirname } from 'node:path';
+import { regtest } from '../../src/bitcoin/index.ts';
+import { formatId, fromHex, toHex } from '../../src/bytes/index.ts';
+import { encodeTransaction } from '../../src/chain/index.ts';
+import { formatWif } from '../../src/keys/index.ts';
+import { explicitOutput, feeOutput } from '../../src/liquid/index.ts';
+import { GOLD, LBTC, network as liquidRegtest, outpoint, transaction } from '../liquid/support.ts';
+import { testWallet } from '../liquid/wallet.ts';
+import { secretOf } from '../taproot-assets/ledger.ts';
+import { tapwright, tapwrightJson, tempFile } from './cli.ts';
+import { hexKey, testHash } from './descriptors.ts';
+import { ASSETS, exampleBytes, exampleText, exampleToken } from './samples.ts';
+
+const slot = (kind) => (content) => ({ kind, content });
+/** Data that comes as a file: bytes; one long word; lines; JSON or CSV; secrets. */
+const [binary, token, lines, table, secrets] = ['binary', 'token', 'lines', 'table', 'secrets'].map(slot);
+/** An address that stands in the argument itself, before `suffix`. */
+const address = (content, scheme, suffix = '') => ({ kind: 'address', content, scheme, suffix });
+
+const productOf = async (args, stdin) => (await tapwright(args, { stdin })).stdout.trim();
+const signedBy = (name, psbt) => productOf(['psbt', 'sign', psbt, '--keys', '-'], exampleText(`psbt/${name}.keys`));
+const bytesOf = (base64) => new Uint8Array(Buffer.from(base64, 'base64'));
+
+const payment = exampleBytes('psbt/payment.psbt');
+const signed = await signedBy('bob', await signedBy('alice', toHex(payment)));
+const final = await productOf(['psbt', 'finalize', signed]);
+const tx = fromHex(await productOf(['psbt', 'extract', final]));
+const funding = binary(exampleBytes('psbt/funding.hex'));
+const wallet = token(exampleToken('psbt/wallet.txt'));
+const PAYEE = 'tb1q9uswyp4u89kjy5rkwwlk0llwnkrekypr9e9jsg';
+const coins = ['--coins', table(exampleText('funding/coins.csv')), '--fee-rate', '2', '--change-position', '0'];
+
+const [maker, taker] = ['maker', 'taker'].map((label) => testWallet(label));
+const terms = ['--give', 'LBTC:10000', '--want', `${formatId(GOLD)}:500`, '--to'];
+const { json: offer } = await tapwrightJson(['swap', 'offer', ...terms, maker.plainAddress()]);
+const lbtc = (amount) => ({ asset: LBTC, amount });
+const depositTx = transaction([{}], [explicitOutput(fromHex(offer.scriptPubKey), lbtc(10_000n)), feeOutput(lbtc(30n))]);
+const deposit = ['--deposit', binary(encodeTransaction(depositTx, liquidRegtest))];
+const takerCoins = [GOLD, LBTC].map((asset, vout) => ({
+  txid: formatId(outpoint('taker').txid),
+  vout,
+  address: taker.plainAddress(),
+  asset: formatId(asset),
+  value: 9000,
+}));
+const paying = ['--coins', table(JSON.stringify(takerCoins, null, 1)), '--fee-rate', '0.1'];
+const liquidPayee = (suffix) => address(maker.plainAddress(), liquidRegtest.uriScheme, suffix);
+
+const [A, B, S] = ['a', 'b', 'server'].map(hexKey);
+const closures = lines(exampleText('ark/closures.txt'));
+const bobsKey = secrets(formatWif(secretOf('bob'), regtest));
+const held = binary(ASSETS.held);
+const STATE = Symbol('a scratch folder');
+
+/** `varies` names the fields of the JSON that are made with randomness. */
+const line = (name, args, varies = []) => ({ name, args: [...name.split(' '), ...args], varies });
+
+export const COMMAND_LINES = [
+  line('decode', [binary(tx)]),
+  line('decode', [binary(payment)]),
+  line('decode', [wallet]),
+  line('decode', [token(PAYEE)]),
+  line('compile', [lines(exampleText('inheritance.policy')), '--context', 'wsh']),
+  line('describe', [token(exampleToken('wallets/inheritance.txt'))]),
+  line('describe', [binary(payment)]),
+  line('derive', [wallet, '--range', '0-1']),
+  line('plan', [
+    token(exampleToken('wallets/inheritance.txt')),
+    '--keys',
+    secrets(exampleText('psbt/alice.keys')),
+    '--age',
+    '9',
+  ]),
+  line('rehearse', [lines('or(pk(A),\nand(pk(B),older(9)))'), '--context', 'wsh'], ['paths']),
+  line('rehearse', [token(`wpkh(${A})`)], ['paths']),
+  line('psbt create', [
+    wallet,
+    '--to',
+    address(PAYEE, 'bitcoin', '=25000sats'),
+    '--change',
+    address(PAYEE, 'bitcoin'),
+    '--range',
+    '0-3',
+    ...coins,
+  ]),
+  line('psbt create', [wallet, '--payments', table(exampleText('funding/payments.csv')), '--range', '0-3', ...coins]),
+  line(
+    'psbt issue',
+    [
+      token(taker.text),
+      '--asset',
+      liquidPayee('=1000'),
+      '--contract',
+      table(exampleText('liquid/contract.json')),
+      '--change',
+      address(taker.plainAddress(), liquidRegtest.uriScheme),
+      '--range',
+      '0-3',
+      ...paying,
+    ],
+    ['psbt', 'outputs', 'changeIndex', 'changeIndexes'],
+  ),
+  line('psbt bump', [binary(payment), '--descriptor', wallet, '--fee-rate', '90', '--range', '0-9']),
+  line('psbt update', [
+    binary(exampleBytes('psbt/bare.psbt')),
+    '--descriptor',
+    wallet,
+    '--prev-tx',
+    funding,
+    '--preimages',
+    secrets(testHash('preimage')),
+    '--range',
+    '0-9',
+  ]),
+  line('psbt convert', [binary(payment)]),
+  line('psbt combine', [binary(payment), binary(bytesOf(signed))]),
+  line(
+    'psbt blind',
+    [binary(exampleBytes('pset/swap.pset')), '--keys', secrets(exampleText('pset/alice.keys'))],
+    ['psbt'],
+  ),
+  line('psbt analyze', [binary(bytesOf(signed))]),
+  line('psbt sign', [
+    binary(payment),
+    '--keys',
+    secrets(exampleText('psbt/alice.keys')),
+    '--state',
+    STATE,
+    '--range',
+    '0-9',
+  ]),
+  line('psbt finalize', [binary(bytesOf(signed))]),
+  line('psbt extract', [binary(bytesOf(final))]),
+  line('verify', [binary(tx), '--prev-tx', funding, '--trace']),
+  line('verify', [
+    binary(exampleBytes('verify/early.hex')),
+    '--prevouts',
+    lines(exampleText('verify/prevouts.txt')),
+    '--flags',
+    'P2SH,WITNESS',
+  ]),
+  line('unblind', [binary(exampleBytes('liquid/payment.hex')), '--keys', secrets(exampleText('liquid/keys.txt'))]),
+  line('swap offer', [...terms, liquidPayee()]),
+  line('swap inspect', [token(offer.offer), ...deposit]),
+  line(
+    'swap fill',
+    [
+      token(offer.offer),
+      ...deposit,
+      '--wallet',
+      token(taker.text),
+      '--change',
+      taker.plainAddress(),
+      '--range',
+      '0-3',
+      ...paying,
+    ],
+    ['psbt', 'outputs'],
+  ),
+  line(
+    'swap cancel',
+    [
+      token(offer.offer),
+      ...deposit,
+      '--wallet',
+      token(taker.text),
+      '--change',
+      taker.plainAddress(),
+      '--range',
+      '0-3',
+      ...paying,
+    ],
+    ['psbt', 'outputs'],
+  ),
+  line('asset verify', [binary(exampleBytes('assets/gold.hex')), '--headers', lines(exampleText('assets/blocks.txt'))]),
+  line('asset address', [held, '--amount', '5', '--key', A, '--anchor-key', B, '--network', 'regtest']),
+  line('asset sign', [binary(ASSETS.packet), '--keys', bobsKey], ['psbt']),
+  line('asset prove', [held, '--keys', bobsKey, '--challenge', testHash('challenge')], ['proof']),
+  line('ark address', ['--owner', A, '--server', S, '--exit-delay', '2 days']),
+  line('ark script', [closures]),
+  line('ark vhtlc', [
+    '--sender',
+    A,
+    '--receiver',
+    B,
+    '--server',
+    S,
+    '--hash',
+    testHash('x').slice(0, 40),
+    '--refund-locktime',
+    '2030-01-01',
+    '--claim-delay',
+    '1 day',
+    '--refund-delay',
+    '2 days',
+    '--sender-delay',
+    '3 days',
+  ]),
+  line('ark rehearse', [closures], ['paths']),
+  line('ark exit', [
+    closures,
+    '--coin',
+    `${testHash('coin')}:0`,
+    '--amount',
+    '50000 sats',
+    '--to',
+    address(PAYEE, 'bitcoin'),
+    '--fee-rate',
+    '4',
+  ]),
+];
+
+export const isFile = (arg) => typeof arg === 'object' && arg.kind !== 'address';
+
+/** The places in a line of the values that a user supplies. */
+export function valuePlaces({ name, args }) {
+  const isValue = (arg) => typeof arg === 'object' || (typeof arg === 'string' && !arg.startsWith('--'));
+  return [...args.keys()].slice(name.split(' ').length).filter((place) => isValue(args[place]));
+}
+
+/** For use inside a test. Gives a function that runs the line, with the value at `place` replaced if one is given. */
+export function runnerOf({ args }) {
+  const plain = args.map((arg) => {
+    if (arg === STATE) return dirname(tempFile(''));
+    return typeof arg === 'string' ? arg : isFile(arg) ? tempFile(arg.content) : arg.content + arg.suffix;
+  });
+  return ({ place, value, typed = !isFile(args[place]), json = false, terminal = true } = {}) => {
+    const line = place === undefined ? plain : plain.with(place, typed ? value : '-');
+    return tapwright(json ? [...line, '--json'] : line, { stdin: typed ? '' : value, terminal });
+  };
+}
