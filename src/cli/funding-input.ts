@@ -1,6 +1,6 @@
 import { attempt, TapwrightError, within } from '../bytes/error.ts';
 import { parseFeeRate } from '../bytes/fee-rate.ts';
-import { branchCount, isRanged } from '../descriptor/branches.ts';
+import { branchCount, expandCombo, isRanged } from '../descriptor/branches.ts';
 import { HARDENED } from '../keys/path.ts';
 import { readCoinList } from '../wallet/coin-list.ts';
 import { outputOf } from '../wallet/payouts.ts';
@@ -69,12 +69,15 @@ function changeOf(
 export async function readFundingInput(context: Context, wallet: DescriptorArgument): Promise<FundingInput> {
   const feeRate = parseFeeRate(context.requiredOption('fee-rate'));
   const { coins, skipped } = await readCoins(context, wallet);
-  const { assets, given, warnings: assumed } = await readAssets(context, outputOf(wallet), []);
+  // Of the scripts of `combo()`, change goes to P2WPKH, or to P2PKH where the key is uncompressed.
+  const parts = expandCombo(wallet.descriptor);
+  const own = { ...wallet, descriptor: parts[2] ?? parts[1] ?? wallet.descriptor };
+  const { assets, given, warnings: assumed } = await readAssets(context, outputOf(own), []);
   const more = skipped.length > LISTED_SKIPS ? [`${skipped.length - LISTED_SKIPS} more coins were left out.`] : [];
   return {
     feeRate,
     coins,
-    change: changeOf(context, wallet, coins),
+    change: changeOf(context, own, coins),
     assets: given ? assets : undefined,
     warnings: [...wallet.warnings, ...(given ? assumed : []), ...skipped.slice(0, LISTED_SKIPS), ...more],
   };

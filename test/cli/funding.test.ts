@@ -38,6 +38,17 @@ describe('psbt create', () => {
     expect(30_000 - json.outputs[0].value).toBeGreaterThanOrEqual(9 * json.vsize);
   });
 
+  test('spends from any script of combo(), with change to its P2WPKH', async () => {
+    const [combo, nested, native] = ['combo($A)', 'sh(wpkh($A))', 'wpkh($A)'].map(
+      (each) => testWallet(each).descriptor,
+    );
+    const list = `txid,vout,address,sats\n${txid},0,${deriveOutput(nested).address},60000`;
+    const args = ['--coins', list, '--to', `${payee}=1000sats`, '--fee-rate', '1', '--change-position', '0'];
+    const { inputs, outputs } = psbtOf(await tapwrightJson(['psbt', 'create', formatDescriptor(combo), ...args]));
+    expect(inputs[0].redeemScript).toEqual(deriveOutput(nested).redeemScript);
+    expect(outputs[0].script).toEqual(deriveOutput(native, 0, { branch: 1 }).script);
+  });
+
   test('keeps to the path of the keys named', async () => {
     const heir = (await tapwrightJson(['describe', descriptor])).json.keys[1].fingerprint;
     const { inputs } = psbtOf(await create('--to', `${payee}=all`, '--key', heir));
