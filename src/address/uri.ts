@@ -28,6 +28,12 @@ export function isPaymentUri(text: string): boolean {
   return /^[a-z]+:/i.test(text);
 }
 
+/** Half of a surrogate pair has no UTF-8, so a URI cannot hold it. */
+function checkWellFormed(text: string): string {
+  if (/\p{Cs}/u.test(text)) throw invalid('A parameter of the URI holds half of a character.');
+  return text;
+}
+
 function readParameters(query: string): [name: string, value: string][] {
   const pairs = query.split('&').filter((pair) => pair !== '');
   return pairs.map((pair) => {
@@ -53,7 +59,7 @@ export function parsePaymentUri(text: string, network: Network): PaymentRequest 
   if (scheme.toLowerCase() !== network.uriScheme) {
     throw new TapwrightError('wrong-network', `The URI is not for ${network.name}.`);
   }
-  const parameters = readParameters(query);
+  const parameters = readParameters(checkWellFormed(query));
   const values = (wanted: string): string[] => parameters.flatMap(([name, value]) => (name === wanted ? [value] : []));
   const repeated = SINGLE_PARAMETERS.find((name) => values(name).length > 1);
   if (repeated) throw invalid(`The URI gives its ${repeated} twice.`);
@@ -98,7 +104,7 @@ export function formatPaymentUri(request: PaymentRequest, network: Network): str
   const amount =
     request.amount === undefined ? undefined : formatAmount(request.amount, network.units[0], { symbol: false });
   const query = [...Object.entries({ amount, label, message }), ...parameters].flatMap(([name, value]) =>
-    value === undefined ? [] : [`${encodeURIComponent(name)}=${encodeURIComponent(value)}`],
+    value === undefined ? [] : [[name, value].map(checkWellFormed).map(encodeURIComponent).join('=')],
   );
   return `${network.uriScheme}:${address.text}${query.length > 0 ? '?' : ''}${query.join('&')}`;
 }

@@ -1,5 +1,5 @@
 import { attempt, TapwrightError } from '../bytes/error.ts';
-import { isJsonObject, readJson, readLines, readText, readToken, textIn, type UserData } from '../bytes/input.ts';
+import { isJsonObject, readJson, readJsonText, readLines, readToken, textIn, type UserData } from '../bytes/input.ts';
 import { fromHex, isHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
 import { parsePolicy } from '../policy/parse.ts';
@@ -75,7 +75,7 @@ function listInJson(data: UserData): string[] {
 /** The closures that the data lists: a tapscript's bytes, or text for each. */
 function listedClosures(data: UserData): (Uint8Array | string)[] {
   if (textIn(data) === undefined) return decodeTapscripts(data as Uint8Array);
-  if (/^\s*[[{]/.test(readText(data))) return listInJson(data);
+  if (/^\s*[[{]/.test(readJsonText(data))) return listInJson(data);
   const token = readToken(data);
   if (token === '') throw new TapwrightError('empty-input', 'The input is empty.');
   // A depth and the leaf version start the packed list.

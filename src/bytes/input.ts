@@ -1,7 +1,8 @@
 import { checkBytes } from './bytes.ts';
+import { fileText, withoutEndMark } from './encoding.ts';
 import { checkLimit, TapwrightError } from './error.ts';
 import { checkJsonLimits, mapJsonNumbers } from './json-scan.ts';
-import { fromBase64, fromHex, utf8Text } from './text.ts';
+import { fromBase64, fromHex } from './text.ts';
 
 // Files and pasted text as people have them. Every reader of users' input starts here.
 
@@ -14,7 +15,6 @@ const MAX_LINES = 2_000_000;
 /** Data over the limit of text may still be binary, which this much of its start will show. */
 const SAMPLE_SIZE = 4096;
 const SLICE_LENGTH = 8192;
-const CONTROL_CHARACTER = /[^\P{Cc}\t\n\r\f]/u;
 
 /** Where a node's or a server's JSON reply keeps its PSBT or transaction. */
 const REPLY_FIELDS = [
@@ -29,41 +29,6 @@ const REPLY_FIELDS = [
   'funded_psbt',
   'signed_psbt',
 ];
-
-/** Text from UTF-16 code units. Made in pieces, since a call takes only so many arguments. */
-export function textOfCodes(length: number, codeAt: (index: number) => number): string {
-  const parts: string[] = [];
-  for (let at = 0; at < length; ) {
-    const codes: number[] = [];
-    while (at < length && codes.length < SLICE_LENGTH) codes.push(codeAt(at++));
-    parts.push(String.fromCharCode(...codes));
-  }
-  return parts.join('');
-}
-
-function utf16Text(bytes: Uint8Array, littleEndian: boolean): string | undefined {
-  if (bytes.length % 2 !== 0) return undefined;
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  return textOfCodes(bytes.length / 2, (at) => view.getUint16(2 * at, littleEndian));
-}
-
-function decodeCharacters(bytes: Uint8Array): string | undefined {
-  const [first, second, third, fourth] = bytes;
-  // Without a byte-order mark, UTF-16 shows in the zero half of its first ASCII characters.
-  if ((first === 0xff && second === 0xfe) || (first && !second && third && fourth === 0)) return utf16Text(bytes, true);
-  if ((first === 0xfe && second === 0xff) || (!first && second && !third && fourth)) return utf16Text(bytes, false);
-  return utf8Text(bytes);
-}
-
-function fileText(bytes: Uint8Array): string | undefined {
-  const text = withoutEndMark(decodeCharacters(bytes));
-  return text === undefined || CONTROL_CHARACTER.test(text) ? undefined : text;
-}
-
-/** DOS tools end a file with Ctrl-Z. */
-function withoutEndMark(text: string | undefined): string | undefined {
-  return text?.endsWith('\x1a') ? text.slice(0, -1) : text;
-}
 
 /** How often `character` stands in `text`, counted no further than just past `most`. */
 export function countUpTo(most: number, character: string, text: string): number {
@@ -110,7 +75,8 @@ function plainSlice(text: string): string {
     .replace(/[\u2018\u2019\u02bc\u2032]/g, "'")
     .replace(/[\u201c\u201d]/g, '"')
     .replace(/[\u00a0\u2000-\u200a\u202f\u205f\u3000]/g, ' ')
-    .replace(/[\u00ad\u200b\u200e\u200f\u2060\ufeff]/g, '');
+    .split(/[\u00ad\u200b\u200e\u200f\u2060\ufeff]/)
+    .join('');
 }
 
 function unquote(text: string): string {
@@ -123,9 +89,14 @@ export function plainValue(text: string): string {
   return unquote(plainText(text).trim());
 }
 
+/** Blanks the fences of a Markdown code block. */
+export function withoutFences(text: string): string {
+  return text.replace(/^```\w*[ \t]*$/gm, '');
+}
+
 /** The lines that hold something, each with its number: tidied, unquoted, and without `#` comment lines. */
 export function readLines(data: UserData): { readonly line: number; readonly text: string }[] {
-  return plainText(readText(data))
+  return withoutFences(plainText(readText(data)))
     .split('\n')
     .map((text, index) => ({ line: index + 1, text: unquote(text.trim()) }))
     .filter(({ text }) => text !== '' && !text.startsWith('#'));
@@ -133,16 +104,22 @@ export function readLines(data: UserData): { readonly line: number; readonly tex
 
 /** One value that holds no spaces, such as a descriptor or an address, however it was wrapped, quoted or commented. */
 export function readToken(data: UserData): string {
-  const lines = plainText(readText(data)).split('\n');
+  const lines = withoutFences(plainText(readText(data))).split('\n');
   // A descriptor's checksum that was wrapped onto its own line is not a comment.
   const isComment = (line: string, index: number): boolean =>
     /^\s*#/.test(line) && !(/^\s*#[a-z0-9]{1,8}["'`]?\s*$/.test(line) && lines[index - 1]?.trimEnd().endsWith(')'));
   const kept = lines.filter((line, index) => !isComment(line, index));
-  return unquote(bySlices(kept.join(''), (slice) => slice.replace(/\s+/g, '')));
+  return unquote(bySlices(kept.join(''), (slice) => slice.split(/\s+/).join('')));
+}
+
+/** The text from the first line that holds something. JSON has no comments, and people put some above it. */
+export function readJsonText(data: UserData): string {
+  const text = withoutFences(readText(data));
+  return text.slice(Math.max(0, text.search(/^[ \t]*(?!#|\/\/)\S/m)));
 }
 
 export function readJson(data: UserData): unknown {
-  const text = readText(data);
+  const text = readJsonText(data);
   checkJsonLimits(text);
   try {
     return JSON.parse(text);
@@ -159,7 +136,7 @@ export function readJson(data: UserData): unknown {
 
 /** `readJson`, with each number as the string that spells it: no amount passes through a float. */
 export function readExactJson(data: UserData): unknown {
-  const text = readText(data);
+  const text = readJsonText(data);
   readJson(text);
   return JSON.parse(mapJsonNumbers(text, (number) => `"${number}"`));
 }
@@ -184,8 +161,8 @@ function textInReply(reply: unknown): string {
 export function readBinary(data: UserData): Uint8Array {
   const text = textIn(data);
   if (text === undefined) return new Uint8Array(data as Uint8Array);
-  const token = readToken(text.trimStart().startsWith('{') ? textInReply(readJson(text)) : text);
-  if (token === '') throw new TapwrightError('empty-input', 'The input is empty.');
+  const token = readToken(readJsonText(text).trimStart().startsWith('{') ? textInReply(readJson(text)) : text);
+  if (/^(0x|=*)$/.test(token)) throw new TapwrightError('empty-input', 'The input is empty.');
   const hex = token.replace(/^0x/, '');
   // A mistyped character in hex should be pointed at, not send the text down the base64 path.
   if (!/[^0-9a-f]/i.test(hex) || /^[0-9a-f]{16}/i.test(hex)) return fromHex(hex);

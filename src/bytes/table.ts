@@ -1,14 +1,16 @@
 import { csvRecords, MAX_LIST_ROWS } from './csv.ts';
+import { textOfCodes } from './encoding.ts';
 import { checkLimit, TapwrightError } from './error.ts';
 import {
   isJsonObject,
   MAX_TEXT_SIZE,
   plainText,
   readExactJson,
+  readJsonText,
   readText,
   textIn,
-  textOfCodes,
   type UserData,
+  withoutFences,
 } from './input.ts';
 
 // Lists as people keep them: JSON, or CSV as a spreadsheet saves it.
@@ -109,8 +111,10 @@ function asLatin1(data: UserData): UserData {
 
 /** Reads a JSON list of objects, or CSV under a header row. Titles above the header and empty rows are passed over. */
 export function readTable(data: UserData, shape: TableShape): Table {
-  const text = textIn(data) ?? readText(asLatin1(data));
-  if (/^\s*(\{|\[\s*[{\]])/.test(text)) return { rows: jsonRows(text, shape), separator: undefined };
+  const text = withoutFences(textIn(data) ?? readText(asLatin1(data)));
+  if (text.trim() === '') throw new TapwrightError('empty-input', `The ${shape.what} is empty.`);
+  const content = readJsonText(text);
+  if (/^\s*(\{|\[\s*[{\]])/.test(content)) return { rows: jsonRows(content, shape), separator: undefined };
   for (const separator of SEPARATORS) {
     const rows = csvRows(text, separator, shape);
     if (rows) return { rows, separator };

@@ -1,5 +1,6 @@
+import { isForeignText } from '../bytes/encoding.ts';
 import { attempt, TapwrightError } from '../bytes/error.ts';
-import { readBinary, readToken, textIn, type UserData } from '../bytes/input.ts';
+import { readBinary, readText, readToken, textIn, type UserData } from '../bytes/input.ts';
 import { isVirtualPsbt } from '../taproot-assets/packet/marker.ts';
 import type { Decoded, DecodeOptions, Decoder, Sample } from './kind.ts';
 import { headerFits } from './layouts.ts';
@@ -87,7 +88,7 @@ function sampleOf(data: UserData, options: DecodeOptions): Sample {
   if (token === '') throw new TapwrightError('empty-input', 'The input is empty.');
   let read: Uint8Array | TapwrightError | undefined;
   const bytes = (): Uint8Array => {
-    read ??= attempt(() => readBinary(token === undefined || token.startsWith('{') ? data : token));
+    read ??= attempt(() => readBinary(token === undefined || token.includes('{') ? data : token));
     if (read instanceof TapwrightError) throw read;
     return read;
   };
@@ -125,6 +126,7 @@ export async function decodeData(data: UserData, options: DecodeOptions = {}): P
     }
   }
   if (/^[0-9a-f]{16}/i.test(sample.token ?? '')) sample.bytes();
+  if (typeof data !== 'string' && isForeignText(data)) readText(data);
   const telling =
     refusals.findLast(isSure) ??
     refusals.find(isTelling) ??

@@ -1,6 +1,6 @@
 import { checkLimit, itemAt, TapwrightError, within } from '../bytes/error.ts';
 import { formatId } from '../bytes/ids.ts';
-import { plainText, readText, type UserData } from '../bytes/input.ts';
+import { plainText, readText, type UserData, withoutFences } from '../bytes/input.ts';
 import type { Network } from '../chain/chain.ts';
 import type { OutputOf, SpentOutputs, Transaction } from '../chain/shapes.ts';
 import { decodeOutput } from '../chain/transaction.ts';
@@ -13,7 +13,7 @@ const GAP = /^(|-|null|none|undefined)$/i;
 
 /** The entries of a list of prevouts, split at commas or spaces, also as a JSON array. A gap is undefined. */
 export function readPrevoutList(data: UserData): (string | undefined)[] {
-  const text = plainText(readText(data))
+  const text = withoutFences(plainText(readText(data)))
     .replace(/^[ \t]*#.*$/gm, '')
     .trim()
     .replace(/^["'`]?\[(.*)\]["'`]?$/s, '$1')

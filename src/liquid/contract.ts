@@ -1,7 +1,7 @@
 import { compareBytes } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
 import { sha256 } from '../bytes/hash.ts';
-import { isJsonObject, readJson, readText, type UserData } from '../bytes/input.ts';
+import { isJsonObject, readJson, readJsonText, type UserData } from '../bytes/input.ts';
 import { mapJsonNumbers } from '../bytes/json-scan.ts';
 import { utf8Bytes } from '../bytes/text.ts';
 
@@ -34,7 +34,7 @@ function canonical(value: unknown, depth: number): string {
 function readContract(data: UserData): unknown {
   const contract = readJson(data);
   // Parsing turns 8.0 into 8, which the registry's does not.
-  mapJsonNumbers(readText(data), (number) => {
+  mapJsonNumbers(readJsonText(data), (number) => {
     if (/[.e]|^-0/i.test(number)) throw notWhole();
     return number;
   });

@@ -1,5 +1,5 @@
 import { checkLimit, TapwrightError } from '../bytes/error.ts';
-import { plainText, readText, type UserData } from '../bytes/input.ts';
+import { plainText, readText, type UserData, withoutFences } from '../bytes/input.ts';
 import { MAX_SOURCE_LENGTH, maskWordLists } from '../descriptor/secrets.ts';
 
 /** In characters, as for a descriptor. */
@@ -17,7 +17,7 @@ function stars(text: string): string {
 export function policySource(data: UserData): string {
   const typed = readText(data);
   checkLimit(typed.length, MAX_POLICY_LENGTH, 'characters in a policy');
-  const text = plainText(typed).replace(/#.*/g, blank);
+  const text = withoutFences(plainText(typed)).replace(/#.*/g, blank);
   const [quote, rest] = [text.trim().charAt(0), text.trim().slice(1)];
   if (quote === '' || !`"'\``.includes(quote) || !rest.endsWith(quote)) return text;
   const end = text.lastIndexOf(quote);

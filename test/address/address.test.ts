@@ -8,6 +8,7 @@ import {
   parsePaymentUri,
   sameAddress,
 } from '../../src/address/index.ts';
+import { readPayee } from '../../src/address/uri.ts';
 import { bitcoin, bitcoinNetworks, regtest, testnet } from '../../src/bitcoin/index.ts';
 import { fromHex } from '../../src/bytes/index.ts';
 import {
@@ -94,4 +95,17 @@ describe('payment URIs', () => {
   ])('refuses %s', (text, code) => {
     expect(refusalCode(() => parsePaymentUri(text, bitcoin))).toBe(code);
   });
+});
+
+test('half of a character is refused in a URI, read or written', () => {
+  const address = parseAddress('bc1pfeessrawgf', bitcoin);
+  expect(refusalCode(() => parsePaymentUri(`bitcoin:${address.text}?label=\ud800`, bitcoin))).toBe('invalid-uri');
+  expect(refusalCode(() => formatPaymentUri({ address, label: '\udc00' }, bitcoin))).toBe('invalid-uri');
+});
+
+test('a URI stands for its address, unless it asks for more than that', () => {
+  expect(readPayee(' "BITCOIN:BC1PFEESSRAWGF?label=Tea" ', bitcoin).text).toBe('bc1pfeessrawgf');
+  for (const query of ['amount=1', 'assetid=00']) {
+    expect(refusalCode(() => readPayee(`bitcoin:bc1pfeessrawgf?${query}`, bitcoin))).toBe('unsupported-uri');
+  }
 });

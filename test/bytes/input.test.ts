@@ -39,6 +39,8 @@ describe('binary data in any form', () => {
 
   test.each([
     [' \n', 'empty-input'],
+    ['=', 'empty-input'],
+    ['0x', 'empty-input'],
     ['{"fee": 1}', 'unrecognised-data'],
     ['{"hex": ', 'invalid-json'],
     ['not*data', 'invalid-base64'],

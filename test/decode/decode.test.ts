@@ -153,3 +153,17 @@ test("a URI's label cannot drive the terminal", async () => {
   const { stdout } = await tapwright(['decode', 'bitcoin:bc1pfeessrawgf?label=%1B%5B2Jhello']);
   expect(stdout).toMatch(/label +\ufffd\[2Jhello/);
 });
+
+test.each([
+  'ltc1qw508d6qejxtdg4y5r3zarvary0c5xw7kgmn4n9',
+  'tc1qw508d6qejxtdg4y5r3zarvary0c5xw7kg3g4ty',
+  'LVg2kJoFNg45Nbpy53h7Fe1wKyeXVRhMH9',
+])("another coin's address %s is said to fit no network, or not the one named", async (address) => {
+  await expect(decodeData(address)).rejects.toThrow(/no network/);
+  await expect(decodeData(address, { network: 'regtest' })).rejects.toThrow(/not for regtest/);
+});
+
+test('text in a code page is named as such, and not taken for a damaged transaction', async () => {
+  const saved = Buffer.from('wpkh([d34db33f/84\x92/0\x92/0\x92]xpub)\r\n', 'latin1');
+  await expect(decodeData(saved)).rejects.toMatchObject({ code: 'not-text' });
+});

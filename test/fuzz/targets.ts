@@ -257,7 +257,7 @@ export const TARGETS = [
     'Ark closure list',
     seeds.CLOSURE_LISTS,
     (text) => ark.readVtxoScript(text, regtest),
-    (vtxo) => ark.encodeVtxoScript(vtxo).map(bytes.toHex).join('\n'),
+    (vtxo) => JSON.stringify(ark.encodeVtxoScript(vtxo).map(bytes.toHex)),
     [(vtxo) => ark.explainVtxoScript(vtxo)],
   ),
   target(

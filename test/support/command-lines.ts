@@ -179,6 +179,9 @@ export const COMMAND_LINES = [
   line('asset prove', [held, '--keys', bobsKey, '--challenge', testHash('challenge')], ['proof']),
   line('ark address', ['--owner', A, '--server', S, '--exit-delay', '2 days']),
   line('ark script', [closures]),
+  line('ark script', [
+    table(JSON.stringify({ tapscripts: [`20${A.slice(2)}ad20${S.slice(2)}ac`, `59b27520${A.slice(2)}ac`] })),
+  ]),
   line('ark vhtlc', [
     '--sender',
     A,

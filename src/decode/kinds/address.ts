@@ -33,6 +33,12 @@ export const decode: Decoder = async ({ data, token, options }) => {
     const { address, amount, label, message, parameters = [] } = parsePaymentUri(text, network);
     const others = parameters.length > 0 ? parameters.map(([name, each]) => ({ name, value: each })) : undefined;
     return { ...(await explain(address, network)), amount: amount?.toString(), label, message, parameters: others };
+  }).catch((error: unknown) => {
+    const triedAll = [options.network, options.genesis, options.policyAsset].every((each) => each === undefined);
+    if (!triedAll || !(error instanceof TapwrightError) || error.code !== 'wrong-network') throw error;
+    throw new TapwrightError(error.code, 'The address is for no network that tapwright knows.', {
+      hint: 'It may belong to another coin. Ask for another address.',
+    });
   });
   return value;
 };

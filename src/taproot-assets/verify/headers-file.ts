@@ -2,7 +2,16 @@ import { decodeHeader, headerHash } from '../../bitcoin/block.ts';
 import { equalBytes } from '../../bytes/bytes.ts';
 import { checkInteger, TapwrightError, within } from '../../bytes/error.ts';
 import { type BlockHash, parseBlockHash } from '../../bytes/ids.ts';
-import { isJsonObject, plainText, readBinary, readJson, readLines, textIn, type UserData } from '../../bytes/input.ts';
+import {
+  isJsonObject,
+  plainText,
+  readBinary,
+  readJson,
+  readJsonText,
+  readLines,
+  textIn,
+  type UserData,
+} from '../../bytes/input.ts';
 import { cellOf, readTable } from '../../bytes/table.ts';
 import { ASSET_NETWORKS } from '../networks.ts';
 import type { ChainView } from './report.ts';
@@ -86,7 +95,7 @@ function fromRawHeaders(bytes: Uint8Array): Lookup {
 function lookupIn(data: UserData): Lookup {
   const text = textIn(data);
   if (text === undefined) return fromRawHeaders(readBinary(data));
-  const plain = plainText(text).trim();
+  const plain = readJsonText(plainText(text)).trim();
   // A shell loop leaves one reply after another.
   if (/^[[{]/.test(plain))
     return fromEntries([readJson(`[${plain.replace(/\}\s*\{/g, '},{')}]`)].flat(2).map(fromReply));

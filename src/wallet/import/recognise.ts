@@ -1,5 +1,14 @@
 import { attempt, checkLimit, TapwrightError } from '../../bytes/error.ts';
-import { countUpTo, isJsonObject, plainText, readJson, readText, type UserData } from '../../bytes/input.ts';
+import {
+  countUpTo,
+  isJsonObject,
+  plainText,
+  readJson,
+  readJsonText,
+  readText,
+  type UserData,
+  withoutFences,
+} from '../../bytes/input.ts';
 import type { Network } from '../../chain/chain.ts';
 import { readBsmsText } from './bsms.ts';
 import { readCaravanJson } from './caravan.ts';
@@ -14,9 +23,6 @@ import { readPolicyJson, readPolicyText } from './wallet-policy.ts';
 const MAX_FILE_SIZE = 4 * 1024 * 1024;
 /** Room for the largest file, wrapped at 64 characters. */
 const MAX_LINES = 100_000;
-const CODE_FENCE = /^```\w*[ \t]*$/gm;
-/** The first line that is neither blank nor a comment. */
-const FIRST_CONTENT = /^[ \t]*(?!#|\/\/)\S/m;
 /** `[` may also open a key origin. */
 const JSON_START = /^(\{|\[\s*[{"\]])/;
 
@@ -45,11 +51,11 @@ function readWalletJson(reply: unknown, network: Network): WalletDraft {
 /** Finds the format by content, never by the file's name. */
 export function readDraft(data: UserData, network: Network): WalletDraft {
   if (data.length > MAX_FILE_SIZE) throw new TapwrightError('too-large', 'A wallet file is limited to 4 MiB.');
-  const original = readText(data).replace(CODE_FENCE, '');
+  const original = withoutFences(readText(data));
   const text = plainText(original);
   const start = text.trim();
   if (start === '') throw new TapwrightError('empty-input', 'No descriptor was given.');
-  const uncommented = original.slice(Math.max(0, original.search(FIRST_CONTENT)));
+  const uncommented = readJsonText(original);
   if (JSON_START.test(plainText(uncommented).trimStart())) return readWalletJson(jsonIn(uncommented), network);
   checkLimit(countUpTo(MAX_LINES, '\n', text), MAX_LINES, 'lines in a wallet file');
   return (
