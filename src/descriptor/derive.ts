@@ -78,7 +78,7 @@ interface Row extends KeyRow<DescriptorKey> {
 const LAST_INDEX = HARDENED - 1;
 /** Batches start small and double, so that a short look-ahead pays for little that it does not read. */
 const FIRST_BATCH = 8;
-const LARGEST_BATCH = 512;
+const LARGEST_BATCH = 256;
 /** A descriptor of many keys takes shorter batches, which bounds their memory. */
 const MOST_KEYS_IN_BATCH = 32_768;
 

@@ -1,4 +1,3 @@
-import type { AffinePoint } from '@noble/curves/abstract/curve.js';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { EMPTY } from '../bytes/bytes.ts';
 import { bytesToBigInt, fromHex } from '../bytes/text.ts';
@@ -8,9 +7,18 @@ import { CURVE_ORDER, type PointTweak } from './curve.ts';
 // multiple of G, so a tweak is one addition a digit. All additions of a round share one field inversion.
 // Time and memory access depend on the scalars: this is for public data only.
 
-type Affine = AffinePoint<bigint>;
-/** By digit position, that position's power of two times G, times each digit from 1 up. */
-type Table = readonly (readonly Affine[])[];
+/** A point whose y may not be reduced yet, which saves one division in five. */
+interface Affine {
+  readonly x: bigint;
+  readonly y: bigint;
+}
+
+interface Addend extends Affine {
+  readonly negated?: boolean;
+}
+
+/** By digit position, that position's power of two times G, times each digit from 1 up: x and y in turn. */
+type Table = readonly (readonly bigint[])[];
 
 const { Point } = secp256k1;
 const { Fp } = Point;
@@ -32,38 +40,45 @@ let asked = 0;
 
 /**
  * `sums[i] += addends[i]` wherever both are there. Two points with one x are equal or opposite, and the chord
- * formula covers neither: `invertBatch` gives zero for that zero, and the sum is dropped.
+ * formula covers neither: that sum is dropped.
  */
-function addInPlace(sums: (Affine | undefined)[], addends: readonly (Affine | undefined)[]): void {
-  const runs = sums.map((a, at) => {
-    const b = addends[at];
-    return a && b ? Fp.subN(b.x, a.x) : Fp.ZERO;
-  });
-  Fp.invertBatch(runs).forEach((inverse, at) => {
+function addInPlace(sums: (Affine | undefined)[], addends: readonly (Addend | undefined)[]): void {
+  // Montgomery's trick: each run's inverse comes from that of their product and from the product before it.
+  const chords: { at: number; a: Affine; b: Addend; run: bigint; before: bigint }[] = [];
+  let product = Fp.ONE;
+  for (let at = 0; at < sums.length; at++) {
     const a = sums[at];
     const b = addends[at];
-    if (a && b) sums[at] = Fp.is0(inverse) ? undefined : chordSum(a, b, Fp.mul(Fp.subN(b.y, a.y), inverse));
-  });
-}
-
-function chordSum(a: Affine, b: Affine, slope: bigint): Affine {
-  const x = Fp.sub(Fp.sqrN(slope), Fp.addN(a.x, b.x));
-  return { x, y: Fp.sub(Fp.mulN(slope, Fp.subN(a.x, x)), a.y) };
+    if (!a || !b) continue;
+    const run = Fp.subN(b.x, a.x);
+    sums[at] = undefined;
+    if (Fp.is0(run)) continue;
+    chords.push({ at, a, b, run, before: product });
+    product = Fp.mul(product, run);
+  }
+  let inverse = Fp.inv(product);
+  for (const { at, a, b, run, before } of chords.reverse()) {
+    const y = b.negated ? -b.y : b.y;
+    const slope = Fp.mul(Fp.mulN(inverse, before), Fp.subN(y, a.y));
+    const x = Fp.sub(Fp.sqrN(slope), Fp.addN(a.x, b.x));
+    sums[at] = { x, y: Fp.subN(Fp.mulN(slope, Fp.subN(b.x, x)), y) };
+    inverse = Fp.mul(inverse, run);
+  }
 }
 
 /** Digits are signed, since negating a point is free. That halves the table, and the carry needs a 257th bit. */
 function buildTable(digitBits: number): Table {
-  const table: Affine[][] = [];
+  const table: bigint[][] = [];
   for (let shift = 0, power = Point.BASE; shift <= 256; shift += digitBits, power = power.double()) {
-    const multiples = [power.toAffine()];
+    const multiples: Affine[] = [power.toAffine()];
     // From the multiples 1 to k: k + 1 to 2k - 1 by addition, and 2k by doubling.
     while (multiples.length < 2 ** Math.min(digitBits - 1, 256 - shift)) {
       const next = multiples.slice(0, -1);
       addInPlace(next, new Array<Affine | undefined>(next.length).fill(multiples.at(-1)));
       power = power.double();
-      multiples.push(...next, power.toAffine());
+      multiples.push(...next.map(({ x, y }) => ({ x, y: Fp.create(y) })), power.toAffine());
     }
-    table.push(multiples);
+    table.push(multiples.flatMap(({ x, y }) => [x, y]));
   }
   return table;
 }
@@ -82,10 +97,10 @@ function signedDigits(scalar: Uint8Array, digitBits: number, count: number): num
   return digits;
 }
 
-function multipleFor(multiples: readonly Affine[], digit: number): Affine | undefined {
+function multipleFor(multiples: readonly bigint[], digit: number): Addend | undefined {
   if (digit === 0) return undefined;
-  const multiple = multiples[Math.abs(digit) - 1] as Affine;
-  return digit > 0 ? multiple : { x: multiple.x, y: Fp.subN(Fp.ORDER, multiple.y) };
+  const place = 2 * Math.abs(digit) - 2;
+  return { x: multiples[place] as bigint, y: multiples[place + 1] as bigint, negated: digit < 0 };
 }
 
 /** Undefined for all but a point of the curve in its 04 form. */
@@ -96,7 +111,7 @@ function readAffine(point: Uint8Array): Affine | undefined {
 }
 
 function writeAffine({ x, y }: Affine): Uint8Array {
-  return fromHex(`04${x.toString(16).padStart(64, '0')}${y.toString(16).padStart(64, '0')}`);
+  return fromHex(`04${x.toString(16).padStart(64, '0')}${Fp.create(y).toString(16).padStart(64, '0')}`);
 }
 
 function isScalar(scalar: Uint8Array): boolean {
