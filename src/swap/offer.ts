@@ -1,4 +1,5 @@
-import { checkPayable, parseAddress } from '../address/address.ts';
+import { checkPayable } from '../address/address.ts';
+import { readPayee } from '../address/uri.ts';
 import { MAX_MONEY } from '../bitcoin/chain.ts';
 import { checkLength, equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
@@ -46,7 +47,7 @@ function checkSide({ asset, amount }: AssetAmount, { policyAsset }: LiquidNetwor
 }
 
 function checkPayee(to: OfferRequest['to'], contract: SwapContract, network: Network): Uint8Array {
-  const script = to instanceof Uint8Array ? to : parseAddress(to, network).script;
+  const script = to instanceof Uint8Array ? to : readPayee(to, network).script;
   checkPayable(script, network);
   if (PAYEE_TYPES[contract].includes(classifyScript(script).type)) return script;
   throw new TapwrightError('unsupported-payee', `The ${contract} contract cannot pay this kind of address.`, {

@@ -71,6 +71,13 @@ describe('the API', () => {
     });
   });
 
+  test("takes a wallet's URI for the address", async () => {
+    const { json } = await site();
+    const to = newAddress();
+    const response = await json('/orders', trade({ address: `liquidtestnet:${to}?assetid=${formatId(USDT)}` }));
+    expect(await response.json()).toMatchObject({ to });
+  });
+
   test('equal requests get different addresses', async () => {
     const { json } = await site();
     const request = trade();
@@ -94,6 +101,11 @@ describe('the API', () => {
       [{ pair: '__proto__' }, 'unknown-pair', 'pair'],
       [{ address: foreign }, 'wrong-network', 'address'],
       [{ address: '' }, 'invalid-address', 'address'],
+      ...['amount=1', `assetid=${formatId(LBTC)}`].map((query) => [
+        { address: `liquidtestnet:${newAddress()}?${query}` },
+        'unsupported-uri',
+        'address',
+      ]),
       [{ makerKey: 'ab' }, 'invalid-request', undefined],
     ];
     for (const [change, code, field] of cases) {

@@ -1,4 +1,4 @@
-import { parseAddress } from '../../address/address.ts';
+import { readPayee } from '../../address/uri.ts';
 import { TapwrightError, within } from '../../bytes/error.ts';
 import { fromHex } from '../../bytes/text.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
@@ -42,7 +42,7 @@ export const command: Command = {
   examples: ['swap offer --give LBTC:100000 --want ce09...7bd2:6000000000 --to ex1q...'],
   async run(context) {
     const { value: payee, network: found } = await readOnNetwork(context.networkChoice, (each) =>
-      parseAddress(context.requiredOption('to'), asLiquidNetwork(each)),
+      readPayee(context.requiredOption('to'), asLiquidNetwork(each)),
     ).catch((error: unknown) => {
       if (!(error instanceof TapwrightError) || error.code !== 'wrong-network' || context.option('network'))
         throw error;

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { parsePayee } from 'tapwright/address';
+import { parsePayee, parsePaymentUri } from 'tapwright/address';
 import { formatId, TapwrightError, toHex } from 'tapwright/bytes';
+import type { LiquidNetwork } from 'tapwright/liquid';
 import { createOffer, explainOffer, formatOffer, type Offer } from 'tapwright/swap';
 import type { Desk } from '../desk.ts';
 import { readHealth } from '../health.ts';
@@ -28,11 +29,23 @@ export async function offerQuote(desk: Desk, pair: Pair, amount: bigint): Promis
   throw new TapwrightError('no-liquidity', `The desk does not hold enough ${pair.want.symbol} for this trade.`);
 }
 
+/** Many wallets give their address as a URI that names the asset. One that asks for anything else would go unmet. */
+function payeeScript(to: string, { want }: Pair, network: LiquidNetwork): Uint8Array {
+  if (!to.includes(':')) return parsePayee(to, network).script;
+  const { address, amount, parameters = [] } = parsePaymentUri(to, network);
+  const isOtherAsset = parameters.some(([name, id]) => name === 'assetid' && id.toLowerCase() !== formatId(want.id));
+  if (amount === undefined && !isOtherAsset) return address.script;
+  throw new TapwrightError(
+    'unsupported-uri',
+    `The link asks for a fixed amount, or for another asset than ${want.symbol}.`,
+  );
+}
+
 function offerFor({ pair, give, want }: Quote, to: string, { network }: Desk): Offer {
   try {
     // Without a maker's key the desk can refund, and the salt keeps two orders from sharing an address.
     const sides = { give: { asset: pair.give.id, amount: give }, want: { asset: pair.want.id, amount: want } };
-    return createOffer({ ...sides, to: parsePayee(to, network).script, salt: randomBytes(8) }, network);
+    return createOffer({ ...sides, to: payeeScript(to, pair, network), salt: randomBytes(8) }, network);
   } catch (error) {
     if (!(error instanceof TapwrightError)) throw error;
     throw new TapwrightError(error.code, error.message, {
