@@ -2,12 +2,12 @@
 import { spawnSync } from 'node:child_process';
 import { arch, cpus, platform } from 'node:os';
 import { parseArgs } from 'node:util';
+import { runStart, runThreads, START_HEADER, THREADS_HEADER } from './command.ts';
 import { CONTEST_HEADER, GROWTH_HEADER, runContest, runGrowth } from './contest.ts';
 import { MissingVectors } from './inputs.ts';
 import { CONTESTS, GROWTH, SCRIPTS } from './jobs.ts';
 import { ROOT } from './launch.ts';
 import { type Row, table } from './markdown.ts';
-import { runStart, START_HEADER } from './start.ts';
 
 interface Job {
   readonly name: string;
@@ -23,6 +23,7 @@ const JOBS: readonly Job[] = [
     run: (rounds?: number) => runContest(contest, rounds),
   })),
   { name: 'start', header: START_HEADER, run: runStart },
+  { name: 'threads', header: THREADS_HEADER, run: runThreads },
   ...Object.entries(GROWTH).map(([name, growth]) => ({
     name,
     header: GROWTH_HEADER,
