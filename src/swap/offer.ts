@@ -1,7 +1,7 @@
 import { checkPayable } from '../address/address.ts';
 import { readPayee } from '../address/uri.ts';
 import { MAX_MONEY } from '../bitcoin/chain.ts';
-import { checkLength, equalBytes } from '../bytes/bytes.ts';
+import { checkBytes, checkLength, equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import { parsePublicKey, parseXOnlyKey, toXOnly, type XOnlyKey } from '../keys/public-key.ts';
@@ -47,7 +47,7 @@ function checkSide({ asset, amount }: AssetAmount, { policyAsset }: LiquidNetwor
 }
 
 function checkPayee(to: OfferRequest['to'], contract: SwapContract, network: Network): Uint8Array {
-  const script = to instanceof Uint8Array ? to : readPayee(to, network).script;
+  const script = typeof to === 'string' ? readPayee(to, network).script : checkBytes(to, 'A payee that is no address');
   checkPayable(script, network);
   if (PAYEE_TYPES[contract].includes(classifyScript(script).type)) return script;
   throw new TapwrightError('unsupported-payee', `The ${contract} contract cannot pay this kind of address.`, {

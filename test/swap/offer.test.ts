@@ -80,6 +80,7 @@ test.each([
   ['more of the policy asset than exists', { want: { asset: LBTC, amount: 21n * 10n ** 14n + 1n } }, 'invalid-amount'],
   ['an amount past 63 bits', { want: { asset: GOLD, amount: 2n ** 63n } }, 'invalid-amount'],
   ['a short asset id', { want: { asset: GOLD.subarray(1), amount: 1n } }, 'wrong-length'],
+  ['no payee', { to: undefined }, 'not-bytes'],
   ['the fee as payee', { to: new Uint8Array(0) }, 'unsupported-payee'],
   ['OP_RETURN as payee', { to: nullDataScript() }, 'unsupported-payee'],
   ['a future witness version', { to: witnessProgramScript(2, GOLD) }, 'unsupported-payee'],
