@@ -7,21 +7,25 @@ export function fold<Node, Result>(
   childrenOf: (node: Node) => readonly Node[],
   combine: (node: Node, children: Result[]) => Result,
 ): Result {
-  type Frame = { readonly node: Node; readonly children: readonly Node[]; readonly results: Result[] };
-  const frameOf = (node: Node): Frame => ({ node, children: childrenOf(node), results: [] });
-  const parents: Frame[] = [];
-  for (let frame = frameOf(root); ; ) {
-    if (frame.results.length < frame.children.length) {
-      parents.push(frame);
-      frame = frameOf(frame.children[frame.results.length] as Node);
-      continue;
+  // The path from the root, in lists side by side: an object for each step would double the cost of a deep tree.
+  const nodes = [root];
+  const childLists = [childrenOf(root)];
+  /** Where each node's results start in `results`. */
+  const starts = [0];
+  const results: Result[] = [];
+  for (let top = 0; top >= 0; top = nodes.length - 1) {
+    const children = childLists[top] as readonly Node[];
+    const done = results.length - (starts[top] as number);
+    if (done < children.length) {
+      nodes.push(children[done] as Node);
+      childLists.push(childrenOf(children[done] as Node));
+      starts.push(results.length);
+    } else {
+      childLists.pop();
+      results.push(combine(nodes.pop() as Node, results.splice(starts.pop() as number)));
     }
-    const result = combine(frame.node, frame.results);
-    const parent = parents.pop();
-    if (!parent) return result;
-    parent.results.push(result);
-    frame = parent;
   }
+  return results[0] as Result;
 }
 
 /** Every node in the order of the text, parents first. */

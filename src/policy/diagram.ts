@@ -38,15 +38,19 @@ export class Diagram {
 
   /** `when` if `condition` holds, else `otherwise`. Every Boolean operation is a case of this. */
   choose(...choice: Choice): Formula {
-    let result = this.#known(choice);
-    const waiting = result === undefined ? [choice] : [];
-    for (let top = waiting.at(-1); top; top = waiting.at(-1)) {
-      const first = Math.min(this.#node(top[0]).variable, this.#node(top[1]).variable, this.#node(top[2]).variable);
-      const [low, high] = [this.#given(top, first, 'otherwise'), this.#given(top, first, 'when')];
-      const otherwise = this.#known(low);
-      const when = otherwise === undefined ? undefined : this.#known(high);
-      if (otherwise === undefined || when === undefined) waiting.push(otherwise === undefined ? low : high);
-      else result = this.#choices.add(...(waiting.pop() as Choice), this.#decide(first, otherwise, when));
+    let result = this.#known(...choice);
+    // Three numbers for each choice that waits for its two halves.
+    const waiting: Formula[] = result === undefined ? [...choice] : [];
+    for (let top = waiting.length; top > 0; top = waiting.length) {
+      const a = waiting[top - 3] as Formula;
+      const b = waiting[top - 2] as Formula;
+      const c = waiting[top - 1] as Formula;
+      const first = Math.min(this.#node(a).variable, this.#node(b).variable, this.#node(c).variable);
+      const otherwise = this.#half(a, b, c, first, false, waiting);
+      const when = otherwise === undefined ? undefined : this.#half(a, b, c, first, true, waiting);
+      if (otherwise === undefined || when === undefined) continue;
+      waiting.length = top - 3;
+      result = this.#choices.add(a, b, c, this.#decide(first, otherwise, when));
     }
     return result as Formula;
   }
@@ -82,16 +86,24 @@ export class Diagram {
     );
   }
 
-  #known([condition, when, otherwise]: Choice): Formula | undefined {
+  #known(condition: Formula, when: Formula, otherwise: Formula): Formula | undefined {
     if (condition === ALWAYS || when === otherwise) return when;
     if (condition === NEVER) return otherwise;
     return when === ALWAYS && otherwise === NEVER ? condition : this.#choices.get(condition, when, otherwise);
   }
 
-  /** The choice once its first variable is decided. */
-  #given(choice: Choice, variable: number, side: 'when' | 'otherwise'): Choice {
-    const decided = (formula: Formula): Formula =>
-      this.#node(formula).variable === variable ? this.#node(formula)[side] : formula;
-    return [decided(choice[0]), decided(choice[1]), decided(choice[2])];
+  #given(formula: Formula, variable: number, holds: boolean): Formula {
+    const node = this.#node(formula);
+    return node.variable !== variable ? formula : holds ? node.when : node.otherwise;
+  }
+
+  /** The choice once its first variable is decided. If that is not known yet, it joins `waiting`. */
+  #half(a: Formula, b: Formula, c: Formula, variable: number, holds: boolean, waiting: Formula[]): Formula | undefined {
+    const condition = this.#given(a, variable, holds);
+    const when = this.#given(b, variable, holds);
+    const otherwise = this.#given(c, variable, holds);
+    const known = this.#known(condition, when, otherwise);
+    if (known === undefined) waiting.push(condition, when, otherwise);
+    return known;
   }
 }

@@ -17,7 +17,24 @@ function itemAndCount(machine: Machine, error: 'UNKNOWN_ERROR' | 'INVALID_STACK_
   return [item, count];
 }
 
-function bitwise(operation: (a: number, b: number) => number): Handler {
+// Plain loops: a block holds four million of these, and `map` with a callback is slower.
+function combine(opcode: number, a: Uint8Array, b: Uint8Array): Uint8Array {
+  const result = new Uint8Array(a.length);
+  for (let at = 0; at < a.length; at++) {
+    const x = a[at] as number;
+    const y = b[at] as number;
+    result[at] = opcode === OP.AND ? x & y : opcode === OP.OR ? x | y : x ^ y;
+  }
+  return result;
+}
+
+function invert(item: Uint8Array): Uint8Array {
+  const result = new Uint8Array(item.length);
+  for (let at = 0; at < item.length; at++) result[at] = ~(item[at] as number);
+  return result;
+}
+
+function bitwise(opcode: number): Handler {
   return (machine) => {
     const [a, b] = [machine.item(2), machine.item(1)];
     if (a.length !== b.length) {
@@ -26,10 +43,7 @@ function bitwise(operation: (a: number, b: number) => number): Handler {
         `The operands have ${a.length} and ${b.length} bytes, and must be equally long.`,
       );
     }
-    machine.replace(
-      2,
-      a.map((byte, at) => operation(byte, b[at] as number)),
-    );
+    machine.replace(2, combine(opcode, a, b));
   };
 }
 
@@ -71,14 +85,10 @@ export const spliceHandlers: Handlers = {
     const [item, start] = itemAndCount(machine, 'UNKNOWN_ERROR');
     machine.replace(2, item.subarray(start));
   },
-  [OP.INVERT]: (machine) =>
-    machine.replace(
-      1,
-      machine.item(1).map((byte) => ~byte),
-    ),
-  [OP.AND]: bitwise((a, b) => a & b),
-  [OP.OR]: bitwise((a, b) => a | b),
-  [OP.XOR]: bitwise((a, b) => a ^ b),
+  [OP.INVERT]: (machine) => machine.replace(1, invert(machine.item(1))),
+  [OP.AND]: bitwise(OP.AND),
+  [OP.OR]: bitwise(OP.OR),
+  [OP.XOR]: bitwise(OP.XOR),
   [OP.LSHIFT](machine) {
     const [item, bits] = itemAndCount(machine, 'INVALID_STACK_OPERATION');
     checkResultSize(item.length + Math.ceil(bits / 8));
