@@ -18,7 +18,7 @@ function fund([command, option], listed) {
   return tapwrightJson([
     'psbt',
     command,
-    alice.text,
+    tempFile(alice.text),
     '--coins',
     tempFile(list),
     ...previous,

@@ -4,7 +4,6 @@ import { createMerkleBlock, encodeHeader, encodeMerkleBlock, regtest } from '../
 import { bitcoinpay, encodePeerAddress, parentRoot } from '../../src/bitcoinpay/index.ts';
 import { formatId, fromHex, toBase64, toHex } from '../../src/bytes/index.ts';
 import { decodeTransaction, encodeTransaction } from '../../src/chain/index.ts';
-import { decodePsbtOnNetwork } from '../../src/decode/index.ts';
 import { encodeEcdsaSignature, formatWif, signEcdsa } from '../../src/keys/index.ts';
 import * as liquid from '../../src/liquid/index.ts';
 import { encodeMiniscript, parseMiniscript } from '../../src/miniscript/index.ts';
@@ -20,7 +19,7 @@ import {
 import { nullDataScript, OP, p2pkhScript, p2shScript, p2wpkhScript, parseAsm } from '../../src/script/index.ts';
 import { stratis } from '../../src/stratis/index.ts';
 import { announceOffer, createOffer } from '../../src/swap/index.ts';
-import { lastProof } from '../../src/taproot-assets/index.ts';
+import { EMPTY_SUM_TREE, encodeSumProof, insertLeaf, lastProof, proveLeaf } from '../../src/taproot-assets/index.ts';
 import { CLOSURES as ARK_CLOSURES, coinOf, htlc, S } from '../ark/support.ts';
 import { spendOf } from '../interpreter/spends.ts';
 import { GOLD, LBTC, SCRIPT, transaction } from '../liquid/support.ts';
@@ -104,12 +103,6 @@ export const PSBTS = [
   ...[finalizePsbt(signed[7]).psbt, signPsbt(musig, masters[1], { nonces: memoryNonceStore() }).psbt, exit],
 ].map(encodePsbt);
 
-const swapPset = await decodePsbtOnNetwork(exampleBytes('pset/swap.pset'), {});
-export const PSET_NETWORK = swapPset.network;
-// Proofs are most of a PSET's bytes, so in a copy without them the damage falls on the fields.
-const { inputs } = swapPset;
-const lean = { ...swapPset, inputs: inputs.map(({ utxoRangeProof: _, nonWitnessUtxo: __, ...input }) => input) };
-export const PSETS = [encodePsbt(lean), encodePsbt(swapPset)];
 export const LIQUID_PAYMENT = decodeTransaction(exampleBytes('liquid/payment.hex'), liquidTestnet);
 export const LIQUID_DESCRIPTORS = [
   exampleToken('liquid/wallet.txt').split('#')[0],
@@ -191,3 +184,7 @@ export const HEADER_FILES = [
   `Height;Hash\n9;${formatId(HASH)}`,
   json({ hash: formatId(HASH), height: 9, confirmations: 3, mediantime: 1_600_000_000 }),
 ];
+
+const leafKeys = ['a', 'b', 'c'].map(testBytes);
+const sumTree = leafKeys.reduce((tree, key) => insertLeaf(tree, key, { value: key, sum: 9n }), EMPTY_SUM_TREE);
+export const SUM_PROOF = encodeSumProof(proveLeaf(sumTree, leafKeys[0]));

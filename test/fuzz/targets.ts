@@ -23,6 +23,7 @@ import * as taproot from '../../src/taproot/index.ts';
 import * as assets from '../../src/taproot-assets/index.ts';
 import * as wallet from '../../src/wallet/index.ts';
 import { exampleBytes, exampleText, exampleToken } from '../support/samples.ts';
+import * as onLiquid from './liquid-seeds.ts';
 import * as seeds from './seeds.ts';
 
 const { regtest, testnet } = btc;
@@ -205,7 +206,16 @@ export const TARGETS = [
     (psbt) => ark.verifyArkPsbt(psbt),
     (psbt) => psbt.inputs.map((input) => ark.arkFieldsOf(input, regtest)),
   ]),
-  partial('PSET', seeds.PSET_NETWORK, seeds.PSETS, [liquid.blindingStatus]),
+  {
+    ...partial('PSET', onLiquid.network, onLiquid.PSETS, [
+      liquid.blindingStatus,
+      (pset) => psbts.signPsbt(pset, onLiquid.SIGNERS),
+      (pset) => onLiquid.blindedBy(pset, 1),
+    ]),
+    weight: 1,
+  },
+  { ...transactions(onLiquid.network, [onLiquid.BLINDED_SPEND]), name: 'blinded spend', weight: 0.5 },
+  { ...transactions(liquid.liquid, onLiquid.PEGS_AND_ISSUANCE), name: 'pegs and issuance' },
   target(
     'blinded transaction',
     [exampleBytes('liquid/payment.hex')],
@@ -312,5 +322,6 @@ export const TARGETS = [
       (packet) => assets.finalizeVirtualPacket(assets.signVirtualPacket(packet, seeds.ASSET_KEYS).packet),
     ],
   ),
+  target('sum proof', [seeds.SUM_PROOF], assets.decodeSumProof, assets.encodeSumProof),
   target('headers file', seeds.HEADER_FILES, (text) => assets.readChainView(text)),
 ];
