@@ -1,17 +1,23 @@
 // Writes docs/api.md from the declarations that the compiler emits. With --check, fails if the file differs.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 
 const REPORT = 'docs/api.md';
 const DECLARATION = /^(?:export )?(?:declare )?(?:abstract )?(?:function|const|class|interface|type) (\w+)/;
+const DESTRUCTURED = /[(,]\s*[{[][^()]*[}\]]\??: /;
 
 const out = mkdtempSync(join(tmpdir(), 'tapwright-api-'));
 process.on('exit', () => rmSync(out, { recursive: true }));
 execFileSync('tsc', ['--emitDeclarationOnly', '--removeComments', '--outDir', out], { stdio: 'inherit' });
 
 const modules = new Map();
+const declarationFiles = readdirSync(out, { recursive: true })
+  .filter((path) => path.endsWith('.d.ts'))
+  .sort()
+  .map((path) => readFileSync(join(out, path), 'utf8'))
+  .filter((text) => text.includes('declare module'));
 
 /** A declaration file's own statements by name, and where each of its other names comes from. */
 function moduleAt(file) {
@@ -38,10 +44,17 @@ function moduleAt(file) {
   return module;
 }
 
+/** The members that higher layers add to an interface with `declare module`. */
+function addedMembers(name) {
+  const pattern = new RegExp(`^declare module .*\\n +interface ${name}\\b.*\\n([^]*?)^    }`, 'gm');
+  return declarationFiles.flatMap((text) => [...text.matchAll(pattern)].map(([, members]) => members)).join('');
+}
+
 function resolve(file, name) {
   const { statements, links } = moduleAt(file);
-  if (statements.has(name)) return { id: `${file} ${name}`, file, name, text: statements.get(name) };
-  return links.has(name) ? resolve(...links.get(name)) : undefined;
+  if (!statements.has(name)) return links.has(name) ? resolve(...links.get(name)) : undefined;
+  const text = statements.get(name).replace(/}$/, () => `${addedMembers(name).replaceAll('        ', '  ')}}`);
+  return { id: `${file} ${name}`, file, name, text };
 }
 
 const byName = (a, b) => (a.text < b.text ? -1 : 1);
@@ -54,6 +67,8 @@ function section(subpath, source) {
     const found = resolve(file, alias);
     if (!found) throw new Error(`${source} exports ${alias}, which has no declaration.`);
     if (subpath === '.') return { text: alias };
+    if ([...listed.values()].some(({ name }) => name === alias)) throw new Error(`Two subpaths export ${alias}.`);
+    if (DESTRUCTURED.test(found.text)) throw new Error(`${alias} has a parameter without a name for editors to show.`);
     listed.set(found.id, found);
     return { text: found.name === alias ? found.text : found.text.replace(new RegExp(`\\b${found.name}\\b`), alias) };
   });

@@ -14,7 +14,7 @@ const LAYERS = [
   ['policy'],
   ['psbt'],
   ['wallet'],
-  ['index.ts'],
+  ['index.ts', 'extend'],
   ['liquid', 'stratis', 'bitcoinpay'],
   ['swap', 'ark', 'taproot-assets'],
   ['decode'],

@@ -3,6 +3,7 @@ import type { Txid } from '../bytes/ids.ts';
 import type { Network } from '../chain/chain.ts';
 import { createTransaction } from '../chain/transaction.ts';
 import { verifyInput } from '../interpreter/verify.ts';
+import { HASH_OPCODES } from '../miniscript/encode.ts';
 import type { HashKind } from '../miniscript/fragment.ts';
 import { hashSize, PREIMAGE_SIZE } from '../miniscript/hashes.ts';
 import { ScriptBuilder } from '../script/builder.ts';
@@ -21,13 +22,6 @@ export interface HashLock {
   readonly checksSize?: boolean | undefined;
 }
 
-const HASH_OPCODES: Readonly<Record<HashKind, number>> = {
-  sha256: OP.SHA256,
-  hash256: OP.HASH256,
-  ripemd160: OP.RIPEMD160,
-  hash160: OP.HASH160,
-};
-
 /** The server runs a condition without a transaction, and so refuses the opcodes that look at one. */
 const FORBIDDEN: readonly number[] = [
   OP.CHECKSIG,
@@ -42,7 +36,8 @@ const FORBIDDEN: readonly number[] = [
 /** On chain, the first counts the signatures too, and the second changes what they sign (BIP 342). */
 const UNSOUND: readonly number[] = [OP.DEPTH, OP.CODESEPARATOR];
 
-export function hashLockCondition({ kind, hash, checksSize }: HashLock): Uint8Array {
+export function hashLockCondition(lock: HashLock): Uint8Array {
+  const { kind, hash, checksSize } = lock;
   const builder = new ScriptBuilder();
   if (checksSize) builder.op(OP.SIZE).number(PREIMAGE_SIZE).op(OP.EQUALVERIFY);
   return builder

@@ -42,7 +42,8 @@ function expectedConditionWitness({ coin, leaf }: ClosureSpend): readonly Uint8A
 }
 
 /** The transaction that takes VTXOs out through their exits, without the server. */
-export function createExit({ coins, to, feeRate }: ExitRequest): Exit {
+export function createExit(request: ExitRequest): Exit {
+  const { coins, to, feeRate } = request;
   const network = networkOf(coins);
   const { chain } = network;
   const spends = chooseClosures(coins, 'exit');

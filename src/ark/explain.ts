@@ -70,7 +70,8 @@ function explainLeaf(leaf: VtxoLeaf, network: Network, keyName: (key: Uint8Array
 }
 
 /** Who can spend a VTXO and when, with its addresses and each leaf's proof, ready for JSON. */
-export function explainVtxoScript(vtxo: VtxoScript, { server, names }: ExplainVtxoOptions = {}): VtxoExplanation {
+export function explainVtxoScript(vtxo: VtxoScript, options: ExplainVtxoOptions = {}): VtxoExplanation {
+  const { server, names } = options;
   const { network } = vtxo;
   const named = Object.entries({ ...names, ...(server && { server }) }).map(([name, key]) => ({
     name,

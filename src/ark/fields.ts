@@ -59,7 +59,8 @@ export function decodeTapscripts(bytes: Uint8Array): Uint8Array[] {
 }
 
 /** The entries to put under an input's `unknown`. */
-export function arkEntries({ tapscripts, conditionWitness, expiry, cosigners = [] }: ArkFields): PsbtEntry[] {
+export function arkEntries(fields: ArkFields): PsbtEntry[] {
+  const { tapscripts, conditionWitness, expiry, cosigners = [] } = fields;
   const single = {
     taptree: tapscripts && encodeTapscripts(tapscripts),
     condition: conditionWitness && writeAll((writer) => writer.stack(conditionWitness)),
@@ -71,7 +72,8 @@ export function arkEntries({ tapscripts, conditionWitness, expiry, cosigners = [
   ];
 }
 
-export function arkFieldsOf({ unknown = [] }: PsbtMap, network: Network): ArkFields {
+export function arkFieldsOf(map: PsbtMap, network: Network): ArkFields {
+  const { unknown = [] } = map;
   const read = <Value>(name: string, decode: (value: Uint8Array) => Value): Value | undefined => {
     const entry = unknown.find(({ key }) => equalBytes(key, keyOf(name)));
     return entry && within(`Ark's ${name} field`, {}, () => decode(entry.value));

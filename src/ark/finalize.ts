@@ -47,7 +47,8 @@ export function signatureFault(absent: readonly Uint8Array[]): TapwrightError | 
 }
 
 /** The `custom` option of `finalizePsbt` for inputs that spend a closure. Other inputs are left to the usual finalizer. */
-export const finalizeClosure: CustomFinalizer = (input, _, { network }) => {
+export const finalizeClosure: CustomFinalizer = (input, _, psbt) => {
+  const { network } = psbt;
   const spend = arkInputOf(input, network);
   if (!spend) return undefined;
   const { leaf, closure, signatures, tapscripts, conditionWitness } = spend;

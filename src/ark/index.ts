@@ -4,7 +4,7 @@ export type { VtxoCoin } from './coin.ts';
 export { type HashLock, hashLockCondition } from './condition.ts';
 export { delayFromNumber } from './delay.ts';
 export { createExit, type Exit, type ExitRequest } from './exit.ts';
-export { type ExplainVtxoOptions, explainVtxoScript, type VtxoExplanation } from './explain.ts';
+export { type ExplainVtxoOptions, explainVtxoScript, type LeafExplanation, type VtxoExplanation } from './explain.ts';
 export { type ArkFields, arkEntries, arkFieldsOf, decodeTapscripts, encodeTapscripts } from './fields.ts';
 export { finalizeClosure } from './finalize.ts';
 export type { ArkKey } from './keys.ts';
@@ -19,6 +19,7 @@ export {
 } from './offchain.ts';
 export { type ReadVtxoOptions, readVtxoScript } from './read.ts';
 export {
+  type ClosureTrial,
   type RehearsedClosure,
   rehearseVtxoScript,
   type VtxoRehearsal,

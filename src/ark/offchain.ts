@@ -68,7 +68,7 @@ function locktimeFor(spends: readonly ClosureSpend[]): number {
   const locks = spends.flatMap(({ leaf }) => leaf.closure.locktime ?? []);
   if (locks.every(({ unit }) => unit === locks[0]?.unit))
     return locks.reduce((last, { value }) => Math.max(last, value), 0);
-  throw new TapwrightError('mixed-locks', 'One transaction cannot meet both a lock height and a lock time.');
+  throw new TapwrightError('locktime-conflict', 'One transaction cannot meet both a lock height and a lock time.');
 }
 
 /** Version 3 without a fee: whoever must publish it pays through a child that spends the anchor (BIP 431, 433). */
@@ -143,7 +143,8 @@ export function createCollaborativeSpend(request: CollaborativeRequest): Collabo
 }
 
 /** Gives a VTXO up to the server in exchange for one in a new batch. The server signs the connector, input 1. */
-export function createForfeit({ coin, connector, to }: ForfeitRequest): Psbt {
+export function createForfeit(request: ForfeitRequest): Psbt {
+  const { coin, connector, to } = request;
   const { network } = coin.vtxo;
   const spends = chooseClosures([coin], 'forfeit');
   const { txid, vout, script, amount } = connector;

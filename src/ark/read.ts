@@ -41,7 +41,7 @@ function requiredConditions(policy: Policy<string>): Policy<string>[] {
 
 function boundKey(text: string, { keys = {} }: ReadVtxoOptions): ArkKey {
   if (Object.hasOwn(keys, text)) return keys[text] as ArkKey;
-  if (KEY_NAME.test(text)) throw new TapwrightError('unknown-key', `No key is given for the name ${text}.`);
+  if (KEY_NAME.test(text)) throw new TapwrightError('missing-key', `No key is given for the name ${text}.`);
   return text;
 }
 

@@ -59,8 +59,8 @@ export function decodeVtxoScript(tapscripts: readonly (Uint8Array | string)[], n
 }
 
 /** The list of tapscripts. */
-export function encodeVtxoScript({ leaves }: VtxoScript): Uint8Array[] {
-  return leaves.map(({ script }) => script);
+export function encodeVtxoScript(vtxo: VtxoScript): Uint8Array[] {
+  return vtxo.leaves.map(({ script }) => script);
 }
 
 export function createVtxoScript(closures: readonly Closure<ArkKey>[], network: Network): VtxoScript {
@@ -85,13 +85,13 @@ export function defaultVtxoScript(terms: DefaultVtxoTerms, network: Network): Vt
 }
 
 /** The closures without a delay, which are spent with the server. */
-export function forfeitLeaves({ leaves }: VtxoScript): ClosureLeaf[] {
-  return leaves.filter((leaf): leaf is ClosureLeaf => leaf.closure !== undefined && !leaf.closure.delay);
+export function forfeitLeaves(vtxo: VtxoScript): ClosureLeaf[] {
+  return vtxo.leaves.filter((leaf): leaf is ClosureLeaf => leaf.closure !== undefined && !leaf.closure.delay);
 }
 
 /** The closures with a delay, which are spent on chain. */
-export function exitLeaves({ leaves }: VtxoScript): ClosureLeaf[] {
-  return leaves.filter((leaf): leaf is ClosureLeaf => leaf.closure?.delay !== undefined);
+export function exitLeaves(vtxo: VtxoScript): ClosureLeaf[] {
+  return vtxo.leaves.filter((leaf): leaf is ClosureLeaf => leaf.closure?.delay !== undefined);
 }
 
 /** By the server's measure, in which a block counts as one second. Undefined without an exit. */
@@ -101,7 +101,8 @@ export function smallestExitDelay(vtxo: VtxoScript): RelativeLock | undefined {
 }
 
 /** The leaf whose script and control block are longest, for a fee estimate before the path is known. */
-export function largestLeaf({ leaves }: VtxoScript): VtxoLeaf {
+export function largestLeaf(vtxo: VtxoScript): VtxoLeaf {
+  const { leaves } = vtxo;
   const size = ({ script, controlBlock }: VtxoLeaf): number => script.length + controlBlock.length;
   return leaves.reduce((largest, next) => (size(next) > size(largest) ? next : largest), itemAt(leaves, 0, 'leaf'));
 }

@@ -31,13 +31,15 @@ export function readHeader(reader: Reader): BlockHeader {
   };
 }
 
+export const HEADER_SIZE = 80;
+
 /** Reads the 80 bytes of a header, or their hex. */
 export function decodeHeader(data: Uint8Array | string): BlockHeader {
   return within('Block header', {}, () => readAll(ownBytes(data), readHeader));
 }
 
 export function encodeHeader(header: BlockHeader): Uint8Array {
-  const writer = new Writer(80).i32(header.version);
+  const writer = new Writer(HEADER_SIZE).i32(header.version);
   writer.fixed(header.previous, 32, 'A block hash').fixed(header.merkleRoot, 32, 'A merkle root');
   return writer.u32(header.time).u32(header.bits).u32(header.nonce).finish();
 }

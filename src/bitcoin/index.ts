@@ -1,5 +1,5 @@
-export { type BitcoinBlock, type BlockHeader, decodeHeader, encodeHeader, headerHash, readHeader } from './block.ts';
-export { bitcoinChain, MAX_MONEY } from './chain.ts';
+export { type BitcoinBlock, type BlockHeader, decodeHeader, encodeHeader, headerHash } from './block.ts';
+export { MAX_MONEY } from './chain.ts';
 export {
   createMerkleBlock,
   decodeMerkleBlock,
@@ -17,13 +17,5 @@ export {
   testnet,
   testnet4,
 } from './networks.ts';
-export { legacySigningCopy, singleBugDigest } from './sighash-legacy.ts';
-export {
-  type BitcoinOutput,
-  type BitcoinTransaction,
-  outputSize,
-  readTransactionBody,
-  type TransactionBody,
-  writeTransactionBody,
-} from './transaction.ts';
+export type { BitcoinOutput, BitcoinTransaction } from './transaction.ts';
 export { hasValidWitnessCommitment } from './witness-commitment.ts';

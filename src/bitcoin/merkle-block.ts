@@ -33,7 +33,8 @@ export function decodeMerkleBlock(data: Uint8Array | string): MerkleBlock {
   );
 }
 
-export function encodeMerkleBlock({ header, transactionCount, hashes, flags }: MerkleBlock): Uint8Array {
+export function encodeMerkleBlock(proof: MerkleBlock): Uint8Array {
+  const { header, transactionCount, hashes, flags } = proof;
   const writer = new Writer().bytes(encodeHeader(header)).u32(transactionCount);
   return writer
     .list(hashes, (_, hash) => writer.fixed(hash, 32, 'A hash'))

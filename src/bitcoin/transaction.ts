@@ -81,8 +81,8 @@ export function writeTransactionBody(writer: Writer, tx: TransactionBody, form: 
   writer.u32(tx.locktime);
 }
 
-export function outputSize({ script }: Output): number {
-  return 8 + varBytesLength(script.length);
+export function outputSize(output: Output): number {
+  return 8 + varBytesLength(output.script.length);
 }
 
 /** The serialized size, worked out without serializing. */

@@ -9,7 +9,8 @@ import { hasWitness } from './transaction.ts';
 const COMMITMENT_PREFIX = /* @__PURE__ */ Uint8Array.of(0x6a, 0x24, 0xaa, 0x21, 0xa9, 0xed);
 
 /** Whether the coinbase commits to the block's witnesses (BIP 141), or there are none to commit to. */
-export function hasValidWitnessCommitment({ transactions }: BitcoinBlock): boolean {
+export function hasValidWitnessCommitment(block: BitcoinBlock): boolean {
+  const { transactions } = block;
   const [coinbase, ...rest] = transactions;
   const commitment = coinbase?.outputs.findLast(
     ({ script }) => script.length >= 38 && startsWithBytes(script, COMMITMENT_PREFIX),

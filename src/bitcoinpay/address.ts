@@ -1,6 +1,6 @@
-import { base58Addresses } from '../address/index.ts';
 import { attempt, concatBytes, equalBytes, fromBase58Check, TapwrightError, toBase58Check } from '../bytes/index.ts';
-import type { AddressFormat } from '../chain/index.ts';
+import type { AddressFormat } from '../extend/index.ts';
+import { base58Addresses } from '../extend/index.ts';
 import { p2pkhScript, pushScript, scriptInstructions } from '../script/index.ts';
 import { doubleBlake2b } from './hash.ts';
 import { BITCOINPAY_OP as OP } from './opcodes.ts';

@@ -40,24 +40,28 @@ export function parentRoot(parents: readonly BlockHash[]): Uint8Array {
 }
 
 /** Whether the header commits to these parents. Repeating the last ones keeps the root, and fails. */
-export function hasValidParentRoot({ header, parents }: BitcoinpayBlock): boolean {
+export function hasValidParentRoot(block: BitcoinpayBlock): boolean {
+  const { header, parents } = block;
   return new Set(parents.map(toHex)).size === parents.length && equalBytes(parentRoot(parents), header.parentRoot);
 }
 
 /** What the coinbase's input must hold as its txid. Txids leave input scripts out, so this is how a block binds them. */
-export function scriptCommitment([coinbase, ...rest]: readonly BitcoinpayTransaction[]): Uint8Array {
+export function scriptCommitment(transactions: readonly BitcoinpayTransaction[]): Uint8Array {
+  const [coinbase, ...rest] = transactions;
   const root = merkleRoot([new Uint8Array(32), ...rest.map(fullHash)], doubleBlake2b);
   return doubleBlake2b(concatBytes(root, coinbase?.inputs[0]?.scriptSig ?? new Uint8Array(0)));
 }
 
 /** False for a genesis block, which has no commitment. */
-export function hasValidScriptCommitment({ transactions }: BitcoinpayBlock): boolean {
+export function hasValidScriptCommitment(block: BitcoinpayBlock): boolean {
+  const { transactions } = block;
   const stated = transactions[0]?.inputs[0]?.txid;
   return stated !== undefined && equalBytes(stated, scriptCommitment(transactions));
 }
 
 /** As nodes count it: the size in bytes, with every transaction in full form. */
-export function blockWeight({ parents, transactions }: BitcoinpayBlock): number {
+export function blockWeight(block: BitcoinpayBlock): number {
+  const { parents, transactions } = block;
   const counts = new Writer().compactSize(parents.length).compactSize(transactions.length).length;
   return transactions.reduce((sum, tx) => sum + fullSize(tx), HEADER_SIZE + 32 * parents.length + counts);
 }
@@ -65,7 +69,7 @@ export function blockWeight({ parents, transactions }: BitcoinpayBlock): number 
 /** The names of the network's limits that the block is over. Signature checks in redeem scripts are not counted. */
 export function exceededLimits(
   block: BitcoinpayBlock,
-  { limits }: { readonly limits: BitcoinpayLimits },
+  network: { readonly limits: BitcoinpayLimits },
 ): (keyof BitcoinpayLimits)[] {
   const { parents, transactions } = block;
   const used: BitcoinpayLimits = {
@@ -74,5 +78,5 @@ export function exceededLimits(
     sigops: transactions.reduce((sum, tx) => sum + transactionSigops(tx), 0),
     parents: parents.length,
   };
-  return (Object.keys(used) as (keyof BitcoinpayLimits)[]).filter((name) => used[name] > limits[name]);
+  return (Object.keys(used) as (keyof BitcoinpayLimits)[]).filter((name) => used[name] > network.limits[name]);
 }

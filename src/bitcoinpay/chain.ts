@@ -1,6 +1,6 @@
-import { outputSize } from '../bitcoin/index.ts';
 import { feeForWeight, type Txid, type Wtxid } from '../bytes/index.ts';
-import { type Chain, merkleRoot, type TransactionParts } from '../chain/index.ts';
+import { type Chain, merkleRoot } from '../chain/index.ts';
+import { outputSize, type TransactionParts } from '../extend/index.ts';
 import { SIGHASH } from '../keys/index.ts';
 import { type BitcoinpayBlock, readBlock, writeBlock } from './block.ts';
 import { blakeHash160, doubleBlake2b } from './hash.ts';

@@ -1,4 +1,5 @@
-import { type BlockHash, ownBytes, type Reader, readAll, TapwrightError, Writer, within } from '../bytes/index.ts';
+import { type BlockHash, type Reader, TapwrightError, Writer } from '../bytes/index.ts';
+import { ownBytes, readAll, within } from '../extend/index.ts';
 import { doubleBlake2b } from './hash.ts';
 
 export interface ProofOfWork {
@@ -88,7 +89,8 @@ export function bitcoinpayHeaderHash(header: BitcoinpayHeader): BlockHash {
 }
 
 /** What the proof data says under a Cuckoo algorithm. Whether the edges form a cycle is not checked. */
-export function cuckooProofOf({ pow }: BitcoinpayHeader): CuckooProof | undefined {
+export function cuckooProofOf(header: BitcoinpayHeader): CuckooProof | undefined {
+  const { pow } = header;
   if (!isCuckoo(pow)) return undefined;
   return readAll(pow.data, (reader) => ({
     edgeBits: reader.u8(),

@@ -7,7 +7,6 @@ export {
   parentRoot,
   scriptCommitment,
 } from './block.ts';
-export { doubleBlake2b } from './hash.ts';
 export {
   type BitcoinpayHeader,
   bitcoinpayHeaderHash,

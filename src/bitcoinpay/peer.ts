@@ -1,4 +1,5 @@
-import { ownBytes, readAll, TapwrightError, Writer, within } from '../bytes/index.ts';
+import { TapwrightError, Writer } from '../bytes/index.ts';
+import { ownBytes, readAll, within } from '../extend/index.ts';
 
 /** A peer as the `addr` and `version` messages give it. */
 export interface PeerAddress {
@@ -66,7 +67,8 @@ export function decodePeerAddress(data: Uint8Array | string): PeerAddress {
   );
 }
 
-export function encodePeerAddress({ time, services, host, port }: PeerAddress): Uint8Array {
+export function encodePeerAddress(address: PeerAddress): Uint8Array {
+  const { time, services, host, port } = address;
   const writer = new Writer();
   if (time !== undefined) writer.u32(time);
   // The port alone is big-endian.

@@ -1,4 +1,5 @@
-import { BITCOIN_PSBT, type PsbtInput, type PsbtRules } from '../psbt/index.ts';
+import { BITCOIN_PSBT, type PsbtRules } from '../extend/index.ts';
+import type { PsbtInput } from '../psbt/index.ts';
 import { classifyScript, OP, scriptPushes } from '../script/index.ts';
 
 /** OP_CHECKMULTISIG takes no unused item here, and one left on the stack would fail the spend. */

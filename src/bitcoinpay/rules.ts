@@ -4,13 +4,13 @@ import {
   balanceFailures,
   breaksConsensus,
   breaksPolicy,
-  type Failure,
   formFailures,
   impliedFee,
   policyFailures,
   type Subject,
   type VerificationRules,
-} from '../interpreter/index.ts';
+} from '../extend/index.ts';
+import type { Failure } from '../interpreter/index.ts';
 import { classifyScript, OP, scriptInstructions, witnessProgramOf } from '../script/index.ts';
 import { alternativeKeyOf } from './address.ts';
 import { type BitcoinpayLimits, OUTER_LIMITS, transactionSigops } from './limits.ts';

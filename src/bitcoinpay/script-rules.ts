@@ -8,7 +8,7 @@ import {
   type ScriptLimits,
   type ScriptRules,
   Undetermined,
-} from '../interpreter/index.ts';
+} from '../extend/index.ts';
 import { classifyScript, encodeScriptNumber, scriptInstructions } from '../script/index.ts';
 import { doubleBlake2b } from './hash.ts';
 import { isStakeTag, BITCOINPAY_OP as OP } from './opcodes.ts';

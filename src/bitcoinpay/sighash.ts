@@ -1,6 +1,6 @@
-import { legacySigningCopy } from '../bitcoin/index.ts';
 import { TapwrightError, Writer } from '../bytes/index.ts';
 import type { Sighasher } from '../chain/index.ts';
+import { legacySigningCopy } from '../extend/index.ts';
 import { SIGHASH } from '../keys/index.ts';
 import { blake2b256 } from './hash.ts';
 import { type BitcoinpayTransaction, writePrefix } from './transaction.ts';

@@ -104,6 +104,7 @@ export function fullSize(tx: BitcoinpayTransaction): number {
 }
 
 /** The output index alone marks it: in place of a txid, the input holds the block's commitment to input scripts. */
-export function isBitcoinpayCoinbase({ inputs }: BitcoinpayTransaction): boolean {
+export function isBitcoinpayCoinbase(tx: BitcoinpayTransaction): boolean {
+  const { inputs } = tx;
   return inputs.length === 1 && inputs[0]?.vout === 0xffff_ffff;
 }

@@ -1,7 +1,7 @@
 export { type AmountStyle, BITS, BTC, formatAmount, MBTC, parseAmount, SATS, type Unit } from './amount.ts';
 export { fromBase58, fromBase58Check, toBase58, toBase58Check } from './base58.ts';
-export { compareBytes, concatBytes, equalBytes } from './bytes.ts';
-export { attempt, type ErrorDetails, TapwrightError, within } from './error.ts';
+export { concatBytes, equalBytes } from './bytes.ts';
+export { attempt, type ErrorDetails, TapwrightError } from './error.ts';
 export {
   type FeeRate,
   feeForWeight,
@@ -16,6 +16,6 @@ export { type BlockHash, formatId, parseBlockHash, parseTxid, type Txid, type Wt
 export { readBinary, readText, readToken, textIn, type UserData } from './input.ts';
 export type { Json, JsonObject } from './json.ts';
 export type { Random } from './random.ts';
-export { Reader, readAll } from './reader.ts';
-export { fromBase64, fromHex, ownBytes, toBase64, toHex } from './text.ts';
+export { Reader } from './reader.ts';
+export { fromBase64, fromHex, toBase64, toHex } from './text.ts';
 export { Writer } from './writer.ts';

@@ -15,7 +15,7 @@ import {
 
 // Lists as people keep them: JSON, or CSV as a spreadsheet saves it.
 
-export interface Row {
+export interface TableRow {
   /** Where a person finds it, such as `Line 4` or `Entry 2`. */
   readonly place: string;
   /** By column name in `plainName` form. Empty cells are left out; nested JSON is flattened, as in `statusconfirmed`. */
@@ -23,7 +23,7 @@ export interface Row {
 }
 
 export interface Table {
-  readonly rows: readonly Row[];
+  readonly rows: readonly TableRow[];
   /** The separator of a CSV file; undefined for JSON. */
   readonly separator: string | undefined;
 }
@@ -48,7 +48,7 @@ function invalid(message: string, hint?: string): TapwrightError {
   return new TapwrightError('invalid-list', message, { hint });
 }
 
-function toRow(place: string, named: Iterable<readonly [name: string, text: string]>): Row {
+function toRow(place: string, named: Iterable<readonly [name: string, text: string]>): TableRow {
   const cells = new Map<string, string>();
   for (const [name, text] of named) {
     const value = plainText(text).trim();
@@ -67,7 +67,7 @@ function* jsonCells(entry: Readonly<Record<string, unknown>>, prefix = ''): Gene
   }
 }
 
-function jsonRows(text: string, { what, listFields }: TableShape): Row[] {
+function jsonRows(text: string, { what, listFields }: TableShape): TableRow[] {
   let value = readExactJson(text);
   for (const field of ['result', ...listFields]) value = (isJsonObject(value) && value[field]) || value;
   const entries = Array.isArray(value) ? value : [value];
@@ -78,9 +78,9 @@ function jsonRows(text: string, { what, listFields }: TableShape): Row[] {
   });
 }
 
-function csvRows(text: string, separator: string, { keyColumns }: TableShape): Row[] | undefined {
+function csvRows(text: string, separator: string, { keyColumns }: TableShape): TableRow[] | undefined {
   let header: readonly string[] | undefined;
-  const rows: Row[] = [];
+  const rows: TableRow[] = [];
   for (const { line, fields } of csvRecords(text, separator)) {
     const names = fields.map(plainName);
     const isHeader = header
@@ -126,6 +126,6 @@ export function readTable(data: UserData, shape: TableShape): Table {
 }
 
 /** The cell under the first of `names` that the row has. */
-export function cellOf({ cells }: Row, ...names: readonly string[]): string | undefined {
+export function cellOf({ cells }: TableRow, ...names: readonly string[]): string | undefined {
   return names.map((name) => cells.get(name)).find((cell) => cell !== undefined);
 }

@@ -19,8 +19,9 @@ const LEAST_TRANSACTION_SIZE = 10;
 
 export function decodeBlock<T extends Transaction, B extends Block<T>>(
   data: Uint8Array | string,
-  { chain }: Network<T, B>,
+  network: Network<T, B>,
 ): B {
+  const { chain } = network;
   return within('Block', {}, () =>
     readAll(serializedBytes(data), (reader) =>
       chain.readBlock(reader, () => reader.list(() => chain.readTransaction(reader, 'full'), LEAST_TRANSACTION_SIZE)),
@@ -66,8 +67,9 @@ export function blockHash<T extends Transaction, B extends Block<T>>(
 /** Whether the header commits to these transactions. Repeating the last ones keeps the root (CVE-2012-2459), and fails. */
 export function hasValidMerkleRoot<T extends Transaction, B extends Block<T>>(
   block: B,
-  { chain }: Network<T, B>,
+  network: Network<T, B>,
 ): boolean {
+  const { chain } = network;
   const { header, transactions } = block;
   if (transactions.length === 0) return false;
   const distinct = new Set(transactions.map((tx) => toHex(chain.txid(tx))));

@@ -6,17 +6,7 @@ export {
   type TransactionLocation,
   transactionLocations,
 } from './block.ts';
-export type {
-  AddressFormat,
-  Chain,
-  Destination,
-  Network,
-  Sighasher,
-  TaprootRules,
-  TaprootSpend,
-  TransactionForm,
-  TransactionParts,
-} from './chain.ts';
+export type { Chain, Destination, Network, Sighasher, TaprootSpend, TransactionForm } from './chain.ts';
 export { type MerkleProof, merkleProof, merkleRoot, verifyMerkleProof } from './merkle.ts';
 export type { Block, Input, InputOf, Outpoint, Output, OutputOf, SpentOutputs, Transaction } from './shapes.ts';
 export {

@@ -108,13 +108,14 @@ export function isNullOutpoint({ txid, vout }: Outpoint): boolean {
   return vout === 0xffff_ffff && txid.every((byte) => byte === 0);
 }
 
-export function isCoinbase({ inputs }: Transaction): boolean {
+export function isCoinbase(tx: Transaction): boolean {
+  const { inputs } = tx;
   return inputs.length === 1 && inputs.every(isNullOutpoint);
 }
 
 /** `txid:vout`, with the id in display order. */
-export function formatOutpoint({ txid, vout }: Outpoint): string {
-  return `${formatId(txid)}:${vout}`;
+export function formatOutpoint(outpoint: Outpoint): string {
+  return `${formatId(outpoint.txid)}:${outpoint.vout}`;
 }
 
 export function parseOutpoint(text: string): Outpoint {

@@ -44,7 +44,7 @@ function seedIn(text: string): Uint8Array {
     : { format: undefined, version: undefined, seed: undefined };
   if (format === FORMAT && version !== VERSION) {
     throw new TapwrightError(
-      'unknown-state-version',
+      'unsupported-version',
       'Your MuSig2 state was written by a newer tapwright: sign with that.',
     );
   }

@@ -5,7 +5,7 @@ import type { JsonObject } from '../bytes/json.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Transaction } from '../chain/shapes.ts';
 import { decodeTransaction } from '../chain/transaction.ts';
-import { decodePsbtOnNetwork } from '../decode/psbt.ts';
+import { readPsbtOnNetwork } from '../decode/psbt.ts';
 import { formatPsbt } from '../psbt/codec.ts';
 import type { InputNote, Psbt } from '../psbt/psbt.ts';
 import type { Option, Report } from './command.ts';
@@ -47,7 +47,9 @@ export async function readPsbtArgument(
   argument: string,
   choice = context.networkChoice,
 ): Promise<Psbt> {
-  return decodePsbtOnNetwork(readBinary(await context.data(argument)), choice, context.flag('allow-utxo-mismatch'));
+  return readPsbtOnNetwork(await context.data(argument), choice, {
+    allowUtxoMismatch: context.flag('allow-utxo-mismatch'),
+  });
 }
 
 export function chosenInputs(context: Context): number[] | undefined {

@@ -27,7 +27,7 @@ export const DEPOSIT_OPTION: Option = {
 /** The options that `swap fill` and `swap cancel` share. */
 export const SETTLE_OPTIONS: readonly Option[] = [
   DEPOSIT_OPTION,
-  { flags: '--wallet <descriptor>', help: `pays from this wallet; ${DESCRIPTOR_HELP}` },
+  { flags: '--descriptor <descriptor>', help: `pays from this wallet; ${DESCRIPTOR_HELP}` },
   ...FUNDING_OPTIONS.filter((option) => !ASSET_OPTIONS.includes(option)),
 ];
 
@@ -69,16 +69,16 @@ export async function requireDeposits(context: Context, offers: readonly [Offer,
   throw new TapwrightError('no-deposit', `No output of --deposit pays ${unfunded.address}.`, { refused: true });
 }
 
-/** Funds the request from `--wallet` and blinds it, so that it is ready for `psbt sign`. */
+/** Funds the request from `--descriptor` and blinds it, so that it is ready for `psbt sign`. */
 export async function settlementReport(
   context: Context,
   { network }: Offer,
   request: Omit<SwapRequest, 'feeRate'>,
   warnings: readonly string[] = [],
 ): Promise<Report> {
-  const argument = context.option('wallet');
+  const argument = context.option('descriptor');
   if ((argument === undefined) !== (context.options('coins').length === 0)) {
-    throw new TapwrightError('usage', '--wallet and --coins go together.');
+    throw new TapwrightError('usage', '--descriptor and --coins go together.');
   }
   const choice = { ...context.networkChoice, network: network.name };
   const wallet =

@@ -1,6 +1,7 @@
 import type { Reader } from '../bytes/reader.ts';
 import { type Writer, writeAll } from '../bytes/writer.ts';
-import { type Span, TracedReader } from './traced-reader.ts';
+import type { Span } from '../miniscript/expression.ts';
+import { TracedReader } from './traced-reader.ts';
 
 // Finds each field's bytes by watching a chain's own codec, so that no format is described twice. Byte strings and
 // lists are known by what the reader returned. A number is known by which bytes change when it is changed.

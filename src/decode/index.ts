@@ -1,6 +1,6 @@
 export { DATA_KINDS, decodeData } from './decode.ts';
 export { type FieldRange, fieldRanges } from './field-ranges.ts';
 export type { Decoded, DecodeOptions } from './kind.ts';
-export { findNetwork, type NetworkChoice, readOnNetwork } from './networks.ts';
-export { decodePsbtOnNetwork } from './psbt.ts';
+export { findNetwork, type NetworkChoice, type OnNetwork, readOnNetwork } from './networks.ts';
+export { readPsbtOnNetwork } from './psbt.ts';
 export { readWalletOnNetwork } from './wallet-file.ts';

@@ -1,8 +1,10 @@
 import { attempt, TapwrightError } from '../bytes/error.ts';
+import { readBinary, type UserData } from '../bytes/input.ts';
 import type { Network } from '../chain/chain.ts';
 import { decodePsbt } from '../psbt/codec.ts';
 import type { Psbt } from '../psbt/psbt.ts';
 import { psbtRules } from '../psbt/rules.ts';
+import type { UtxoOptions } from '../psbt/utxo.ts';
 import { psbtFits } from './layouts.ts';
 import { type NetworkChoice, readOnNetwork } from './networks.ts';
 
@@ -12,15 +14,16 @@ function statedChain({ details: { genesis, policyAsset } }: TapwrightError): Net
   return { genesis, policyAsset: typeof policyAsset === 'string' ? policyAsset : undefined };
 }
 
-/** Decodes on the network that the PSBT points to. A PSET may name a private Elements chain by its genesis hash. */
-export async function decodePsbtOnNetwork(
-  bytes: Uint8Array,
+/** Reads a PSBT or a PSET on the network that it points to. A PSET may name a private Elements chain by its genesis hash. */
+export async function readPsbtOnNetwork(
+  data: UserData,
   choice: NetworkChoice,
-  allowUtxoMismatch = false,
+  options: UtxoOptions = {},
 ): Promise<Psbt> {
+  const bytes = readBinary(data);
   let stated: NetworkChoice | undefined;
   const read = (network: Network): Psbt => {
-    const psbt = attempt(() => decodePsbt(bytes, network, { allowUtxoMismatch }));
+    const psbt = attempt(() => decodePsbt(bytes, network, options));
     if (!(psbt instanceof TapwrightError)) return psbt;
     stated ??= statedChain(psbt);
     throw psbt;

@@ -1,9 +1,5 @@
 import { Reader } from '../bytes/reader.ts';
-
-export interface Span {
-  readonly offset: number;
-  readonly length: number;
-}
+import type { Span } from '../miniscript/expression.ts';
 
 interface ListSpans {
   readonly count: Span;

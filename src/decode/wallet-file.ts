@@ -5,7 +5,6 @@ import { type NetworkChoice, readOnNetwork } from './networks.ts';
 
 /** No other network would change these answers, so the text is not read again for each. */
 const FINAL_CODES = [
-  'too-large',
   'limit-exceeded',
   'not-text',
   'invalid-json',

@@ -49,7 +49,8 @@ export type OutputExpression<Key = DescriptorKey> =
 
 export type DescriptorType = OutputExpression['kind'] | 'sh(wpkh)' | 'sh(wsh)';
 
-export function descriptorType({ root }: Descriptor<unknown>): DescriptorType {
+export function descriptorType(descriptor: Descriptor<unknown>): DescriptorType {
+  const { root } = descriptor;
   if (root.kind !== 'sh') return root.kind;
   return root.inner.kind === 'wpkh' || root.inner.kind === 'wsh' ? `sh(${root.inner.kind})` : 'sh';
 }
@@ -92,8 +93,8 @@ function keysOf<Key>(expression: OutputExpression<Key>): Key[] {
 }
 
 /** Every key that can sign, in the order of the text, repeats included. */
-export function descriptorKeys<Key>({ root }: Descriptor<Key>): Key[] {
-  return keysOf(root);
+export function descriptorKeys<Key>(descriptor: Descriptor<Key>): Key[] {
+  return keysOf(descriptor.root);
 }
 
 /** Every Miniscript node of every script: the place to find locks and hashes. */

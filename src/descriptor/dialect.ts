@@ -1,13 +1,16 @@
-import type { Chain, Network } from '../chain/chain.ts';
+import type { Network } from '../chain/chain.ts';
+import type { Transaction } from '../chain/shapes.ts';
 import type { PublicKey } from '../keys/public-key.ts';
 import type { Expression } from '../miniscript/expression.ts';
 import type { Descriptor } from './descriptor.ts';
 import type { PlainKey } from './key.ts';
 import type { KeyWithSecret } from './key-text.ts';
 
-/** The optional member that a chain adds when its descriptors differ from Bitcoin's. */
-export interface DescriptorChain {
-  readonly descriptors?: DescriptorDialect;
+declare module '../chain/chain.ts' {
+  interface Chain<T extends Transaction> {
+    /** How descriptors differ from Bitcoin's. */
+    readonly descriptors?: DescriptorDialect | undefined;
+  }
 }
 
 export interface DescriptorDialect {
@@ -43,5 +46,5 @@ export interface Blinding {
 }
 
 export function dialectOf({ chain }: Network): DescriptorDialect | undefined {
-  return (chain as Chain & DescriptorChain).descriptors;
+  return chain.descriptors;
 }

@@ -21,7 +21,6 @@ export {
   type ScriptExpression,
   type SegwitExpression,
 } from './descriptor.ts';
-export type { Blinding, DescriptorChain, DescriptorDialect, WrapperReader } from './dialect.ts';
 export { type FormatOptions, formatDescriptor } from './format.ts';
 export { inferDescriptor } from './infer.ts';
 export type {

@@ -34,7 +34,7 @@ export interface ExtendedKeyExpression extends KeyExpression {
   readonly xpub: ExtendedKey;
   readonly steps: readonly KeyStep[];
   readonly wildcard: 'none' | 'unhardened' | 'hardened';
-  /** For each branch, the public key after its last hardened step. Known when the text held the private key. */
+  /** @internal For each branch, the public key after its last hardened step. Known when the text held the private key. */
   readonly pastHardened?: readonly ExtendedKey[] | undefined;
 }
 

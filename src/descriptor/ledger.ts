@@ -31,7 +31,8 @@ function merkleRootOf(items: readonly string[]): Uint8Array {
 }
 
 /** The id under which the app registers a policy. It covers the text as written. A standard policy has no name. */
-export function ledgerWalletId({ template, keys }: WalletPolicy, name = ''): Uint8Array {
+export function ledgerWalletId(policy: WalletPolicy, name = ''): Uint8Array {
+  const { template, keys } = policy;
   if (name.length > MAX_NAME_LENGTH || /[^ -~]|^ | $/.test(name)) {
     const message = `A wallet's name is up to ${MAX_NAME_LENGTH} printable ASCII characters, with no space at either end.`;
     throw new TapwrightError('invalid-wallet-name', message);

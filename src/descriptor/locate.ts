@@ -30,8 +30,9 @@ export function indexHints(origins: readonly KeyOrigin[]): number[] {
 export function locateScripts(
   scripts: readonly Uint8Array[],
   wallets: readonly Pick<ScriptLocation, 'descriptor' | 'secrets'>[],
-  { hints = [], range = DEFAULT_RANGE }: ScriptSearch = {},
+  options: ScriptSearch = {},
 ): Map<string, ScriptLocation> {
+  const { hints = [], range = DEFAULT_RANGE } = options;
   const found = new Map<string, ScriptLocation>();
   const missing = new Map<ScriptType, Set<string>>();
   for (const script of scripts) {

@@ -16,7 +16,7 @@ export interface PlanOptions {
   /** In taproot, only this path: `key`, or a leaf's position in the text, from 0. */
   readonly leaf?: number | 'key' | undefined;
   /** Also consider witnesses that a stranger could alter. Only an unsafe descriptor needs it. */
-  readonly malleable?: boolean | undefined;
+  readonly allowMalleable?: boolean | undefined;
   /** Default 72. Signers that grind for a low R take 71. */
   readonly ecdsaBytes?: number | undefined;
   /** Default 65. Signatures of the default hash type take 64. */

@@ -189,7 +189,7 @@ export function satisfyOutput(
   network: Network,
   options: SatisfyOptions = {},
 ): InputSatisfaction | undefined {
-  const stacks = spendOutput({ known, provider, network, malleable: options.malleable });
+  const stacks = spendOutput({ known, provider, network, allowMalleable: options.allowMalleable });
   if (!stacks) return undefined;
   const { pushes, witness, conditions, leaf } = stacks;
   const scriptSig = pushes.length > 0 ? pushScript(pushes) : EMPTY;

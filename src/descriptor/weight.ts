@@ -34,8 +34,8 @@ const PROGRAM_SIZES = { wpkh: 22, wsh: 34 };
 function worstRun(script: ScriptExpression, context: MiniscriptContext): WorstRun | undefined {
   const miniscript = asMiniscript(script, context);
   const keySize = (key: DescriptorKey): number => (context === 'tapscript' ? 32 : plainKeySize(key));
-  const malleable = script.kind === 'miniscript' && !!findUnsafety(miniscript, { keyId });
-  const { scriptSize, worst } = miniscriptSizes(miniscript, { keySize, malleable });
+  const allowMalleable = script.kind === 'miniscript' && !!findUnsafety(miniscript, { keyId });
+  const { scriptSize, worst } = miniscriptSizes(miniscript, { keySize, allowMalleable });
   return worst && { scriptSize, items: worst.witnessItems, bytes: worst.witnessBytes };
 }
 

@@ -18,7 +18,7 @@ export interface TransactionContext extends Subject {
   readonly limits: ScriptLimits;
   readonly flags: Flags;
   readonly sighasher: Sighasher;
-  /** How many more signature checks may go into finding the cause of a failure. */
+  /** @internal How many more signature checks may go into finding the cause of a failure. */
   readonly diagnosis: { checksLeft: number };
   /** The result of `compute`, which runs once for the transaction. */
   shared<Value>(compute: (subject: Subject) => Value): Value;
@@ -29,6 +29,7 @@ export interface Spend {
   readonly context: TransactionContext;
   readonly index: number;
   readonly input: Input;
+  /** @internal */
   readonly recorder: Recorder | undefined;
 }
 

@@ -30,7 +30,8 @@ function otherKeysIn(script: Uint8Array, key: Uint8Array): Uint8Array[] {
 }
 
 /** Tries the usual mistakes, and names one only if the signature verifies under it. */
-export function explainSignature({ diagnosis, network }: TransactionContext, failed: FailedSignature): string {
+export function explainSignature(context: TransactionContext, failed: FailedSignature): string {
+  const { diagnosis, network } = context;
   const { key, script, type, mistake, hints = [] } = failed;
   const fits = (digest: () => Uint8Array, signer: Uint8Array): boolean => {
     if (diagnosis.checksLeft-- <= 0) return false;

@@ -33,21 +33,26 @@ export class Machine {
   readonly script: Uint8Array;
   readonly stack: Uint8Array[];
   readonly altStack: Uint8Array[] = [];
+  /** @internal */
   readonly branches = new Branches();
-  /** Present in tapscript only. */
+  /** @internal Present in tapscript only. */
   readonly leaf: LeafContext | undefined;
 
   /** The instruction that is running, its position, and the opcodes of the two before it, the nearer first. */
   instruction: Instruction | undefined;
+  /** @internal */
   position = -1;
+  /** @internal */
   previous = -1;
+  /** @internal */
   beforePrevious = -1;
-  /** The last OP_CODESEPARATOR that ran. */
+  /** @internal The last OP_CODESEPARATOR that ran. */
   separator: { readonly position: number; readonly end: number } | undefined;
 
   #operations = 0;
   #reasons: WeakMap<Uint8Array, { readonly position: number; readonly reason: Reason }> | undefined;
 
+  /** @internal */
   constructor(spend: Spend, role: ScriptRole, script: Uint8Array, stack: Uint8Array[], leaf?: LeafContext) {
     this.spend = spend;
     this.context = spend.context;
@@ -65,7 +70,7 @@ export class Machine {
     return this.context.flags.has(flag);
   }
 
-  /** Moves on to the next instruction, if there is one. */
+  /** @internal Moves on to the next instruction, if there is one. */
   advance(): Instruction | undefined {
     const offset = this.instruction?.end ?? 0;
     if (offset >= this.script.length) return undefined;
@@ -102,7 +107,7 @@ export class Machine {
     for (const result of results) this.stack.push(result);
   }
 
-  /** Replaces `count` operands with a check's result; for the VERIFY form of an opcode, fails with `error` instead. */
+  /** @internal Replaces `count` operands with a check's result; for the VERIFY form of an opcode, fails with `error` instead. */
   conclude(count: number, passed: boolean, reason: Reason, error?: ScriptError): void {
     if (!error) this.replace(count, passed ? Uint8Array.of(1) : this.#falseBecause(reason));
     else if (passed) this.replace(count);
@@ -117,32 +122,34 @@ export class Machine {
     return item;
   }
 
-  /** Why a check gave this item, if one did. */
+  /** @internal Why a check gave this item, if one did. */
   whyFalse(item: Uint8Array | undefined): string | undefined {
     const origin = item && this.#reasons?.get(item);
     const text = origin?.reason();
     return text && origin?.position !== this.position ? `At opcode ${origin?.position}: ${text}` : text;
   }
 
-  /** Makes `result` carry on the reason of a false operand. */
+  /** @internal Makes `result` carry on the reason of a false operand. */
   passOnReason(operand: Uint8Array, result: Uint8Array): void {
     const origin = this.#reasons?.get(operand);
     if (origin) this.#reasons?.set(result, origin);
   }
 
+  /** @internal */
   countOperations(count: number): void {
     this.#operations += count;
     const { operations } = this.context.limits;
     if (this.#operations > operations) throw fault('OP_COUNT', `The limit is ${operations}.`);
   }
 
-  /** Charges one signature check, or work of that cost, to a tapscript's budget. */
+  /** @internal Charges one signature check, or work of that cost, to a tapscript's budget. */
   chargeSignature(): void {
     if (!this.leaf) return;
     this.leaf.budget -= SIGNATURE_COST;
     if (this.leaf.budget < 0) throw fault('TAPSCRIPT_VALIDATION_WEIGHT');
   }
 
+  /** @internal */
   place(): ScriptPlace {
     const { role, script, instruction, position } = this;
     const stack = [...this.stack];
@@ -151,7 +158,7 @@ export class Machine {
     return { role, script, position, offset: instruction.offset, opcode, stack };
   }
 
-  /** A fault at the current place, for checks that come before or after the opcodes. */
+  /** @internal A fault at the current place, for checks that come before or after the opcodes. */
   faultHere(code: ScriptError, why?: string): Error {
     return Object.assign(fault(code, why), { at: this.place() });
   }

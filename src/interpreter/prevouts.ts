@@ -38,8 +38,9 @@ export function placePrevouts<T extends Transaction>(
   tx: T,
   list: readonly (string | undefined)[],
   network: Network<T>,
-  { input }: { readonly input?: number | undefined } = {},
+  options: { readonly input?: number | undefined } = {},
 ): SpentOutputs<T> {
+  const { input } = options;
   const layouts = [[...tx.inputs.keys()], inputsToSupply(tx, network), ...(input === undefined ? [] : [[input]])];
   // A list that ends in a comma has one gap too many.
   const lengths = list.at(-1) === undefined ? [list.length, list.length - 1] : [list.length];

@@ -113,7 +113,8 @@ export function describeFailure(failure: Failure): string {
 }
 
 /** Turns any verdict but `valid` into an error. */
-export function assertValid({ verdict, error }: Pick<TransactionReport, 'verdict' | 'error'>): void {
+export function assertValid(report: Pick<TransactionReport, 'verdict' | 'error'>): void {
+  const { verdict, error } = report;
   if (!error) return;
   const { code: reason, input, output } = error;
   throw new TapwrightError(`${verdict}-transaction`, describeFailure(error), { refused: true, reason, input, output });

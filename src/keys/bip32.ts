@@ -48,7 +48,8 @@ export function keyFingerprint(key: PublicKey): Uint8Array {
 }
 
 /** The same node without its private key. */
-export function toExtendedPublicKey({ privateKey: _, ...publicPart }: ExtendedKey): ExtendedKey {
+export function toExtendedPublicKey(key: ExtendedKey): ExtendedKey {
+  const { privateKey: _, ...publicPart } = key;
   return publicPart;
 }
 

@@ -33,7 +33,8 @@ function readMnemonic(mnemonic: string, wordlist: string[]): { phrase: string; e
   }
 }
 
-export function mnemonicFromEntropy(entropy: Uint8Array, { wordlist = english }: MnemonicOptions = {}): string {
+export function mnemonicFromEntropy(entropy: Uint8Array, options: MnemonicOptions = {}): string {
+  const { wordlist = english } = options;
   checkWordCount((checkBytes(entropy, 'Entropy').length * 3) / 4);
   return entropyToMnemonic(entropy, wordlist);
 }
@@ -46,14 +47,16 @@ export function generateMnemonic(
   return mnemonicFromEntropy(random((words * 4) / 3), options);
 }
 
-export function entropyFromMnemonic(mnemonic: string, { wordlist = english }: MnemonicOptions = {}): Uint8Array {
+export function entropyFromMnemonic(mnemonic: string, options: MnemonicOptions = {}): Uint8Array {
+  const { wordlist = english } = options;
   return readMnemonic(mnemonic, wordlist).entropy;
 }
 
 /** The 64-byte seed of a mnemonic, whose words and checksum are checked first. */
 export function seedFromMnemonic(
   mnemonic: string,
-  { passphrase = '', wordlist = english }: MnemonicOptions & { readonly passphrase?: string } = {},
+  options: MnemonicOptions & { readonly passphrase?: string } = {},
 ): Uint8Array {
+  const { passphrase = '', wordlist = english } = options;
   return mnemonicToSeedSync(readMnemonic(mnemonic, wordlist).phrase, passphrase);
 }

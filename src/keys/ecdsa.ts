@@ -71,9 +71,10 @@ function encodeHalves(halves: Uint8Array, sighashType: number): Uint8Array {
   return encoded;
 }
 
-export function encodeEcdsaSignature({ r, s, sighashType }: EcdsaSignature): Uint8Array {
+export function encodeEcdsaSignature(signature: EcdsaSignature): Uint8Array {
+  const { r, s, sighashType } = signature;
   // A decoded signature may hold numbers past 32 bytes.
-  const size = Math.ceil((r > s ? r : s).toString(16).length / 2);
+  const size = Math.ceil((r | s).toString(16).length / 2);
   return encodeHalves(concatBytes(bigIntToBytes(r, size), bigIntToBytes(s, size)), sighashType);
 }
 
@@ -83,8 +84,8 @@ export function ecdsaFromCompact(compact: Uint8Array, sighashType: number): Ecds
   return { r: bytesToBigInt(partOf(compact, 0, 32)), s: bytesToBigInt(partOf(compact, 32)), sighashType };
 }
 
-export function hasLowS({ s }: Pick<EcdsaSignature, 's'>): boolean {
-  return s <= CURVE_ORDER >> 1n;
+export function hasLowS(signature: Pick<EcdsaSignature, 's'>): boolean {
+  return signature.s <= CURVE_ORDER >> 1n;
 }
 
 /** The equivalent signature that nodes relay (BIP 146). */
@@ -117,9 +118,10 @@ export function signEcdsaEncoded(digest: Uint8Array, key: PrivateKey, options: E
 export function verifyEcdsa(
   digest: Uint8Array,
   key: Uint8Array,
-  { r, s }: Pick<EcdsaSignature, 'r' | 's'>,
+  signature: Pick<EcdsaSignature, 'r' | 's'>,
   curve: Curve = defaultCurve,
 ): boolean {
+  const { r, s } = signature;
   if (r <= 0n || s <= 0n || r >= CURVE_ORDER || s >= CURVE_ORDER) return false;
   return curve.verifyEcdsa(digest, key, concatBytes(bigIntToBytes(r, 32), bigIntToBytes(s, 32)));
 }

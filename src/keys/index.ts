@@ -32,26 +32,9 @@ export {
 } from './ecdsa.ts';
 export { convertSlip132, formatXprv, formatXpub, type ImpliedScript, parseExtendedKey } from './extended-key-text.ts';
 export type { KeyNetwork, KeyVersions } from './key-network.ts';
-export {
-  aggregateKeys,
-  deriveMusigKey,
-  type MusigKey,
-  type MusigKeyOptions,
-  musigXpub,
-  tweakMusigKey,
-} from './musig/aggregate.ts';
-export { aggregateNonces, generateNonce, type MusigNonce, type NonceOptions } from './musig/nonce.ts';
-export {
-  aggregatePartialSignatures,
-  type MusigSession,
-  type MusigShare,
-  musigSession,
-  verifyPartialSignature,
-} from './musig/session.ts';
-export { type LastSignerRequest, signPartial, signPartialLast } from './musig/sign.ts';
 export { type DerivationPath, formatPath, HARDENED, type KeyOrigin, parsePath } from './path.ts';
 export { formatWif, generatePrivateKey, PrivateKey, type PrivateKeyOptions, parseWif } from './private-key.ts';
-export { compressKey, type PublicKey, parsePublicKey, parseXOnlyKey, toXOnly, type XOnlyKey } from './public-key.ts';
+export { type PublicKey, parsePublicKey, parseXOnlyKey, toXOnly, type XOnlyKey } from './public-key.ts';
 export {
   decodeSchnorrSignature,
   encodeSchnorrSignature,

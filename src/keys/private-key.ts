@@ -20,7 +20,8 @@ export class PrivateKey {
   readonly #secret: Uint8Array;
 
   /** Takes 32 bytes or their hex. */
-  constructor(secret: Uint8Array | string, { compressed = true, curve = defaultCurve }: PrivateKeyOptions = {}) {
+  constructor(secret: Uint8Array | string, options: PrivateKeyOptions = {}) {
+    const { compressed = true, curve = defaultCurve } = options;
     this.#secret = checkLength(ownBytes(secret), 32, 'A private key');
     const scalar = bytesToBigInt(this.#secret);
     if (scalar === 0n || scalar >= CURVE_ORDER) {

@@ -29,7 +29,8 @@ export function decodeSchnorrSignature(encoded: Uint8Array): SchnorrSignature {
   return { bytes: encoded.subarray(0, 64), sighashType: encoded[64] ?? SIGHASH.DEFAULT };
 }
 
-export function encodeSchnorrSignature({ bytes, sighashType }: SchnorrSignature): Uint8Array {
+export function encodeSchnorrSignature(signature: SchnorrSignature): Uint8Array {
+  const { bytes, sighashType } = signature;
   const writer = new Writer().fixed(bytes, 64, 'A Schnorr signature');
   return (sighashType === SIGHASH.DEFAULT ? writer : writer.u8(sighashType)).finish();
 }

@@ -4,8 +4,6 @@ import type { Txid, Wtxid } from '../bytes/ids.ts';
 import { Writer } from '../bytes/writer.ts';
 import type { Chain, TransactionForm } from '../chain/chain.ts';
 import { merkleRoot } from '../chain/merkle.ts';
-import type { DescriptorChain } from '../descriptor/dialect.ts';
-import type { FundingChain } from '../wallet/rules.ts';
 import { LIQUID_DESCRIPTORS } from './blinding-keys/dialect.ts';
 import { type LiquidBlock, liquidHeaderHash, readLiquidHeader, writeLiquidHeader } from './block.ts';
 import { LIQUID_FUNDING } from './funding/rules.ts';
@@ -25,7 +23,7 @@ function hashTransaction(tx: LiquidTransaction, form: TransactionForm): Uint8Arr
   return hash256(writer.view());
 }
 
-export const liquidChain: Chain<LiquidTransaction, LiquidBlock> & DescriptorChain & Pick<FundingChain, 'funding'> = {
+export const liquidChain: Chain<LiquidTransaction, LiquidBlock> = {
   name: 'liquid',
 
   readTransaction,

@@ -17,7 +17,6 @@ export {
   type LiquidBlockHeader,
   liquidHeaderHash,
 } from './block.ts';
-export { liquidChain } from './chain.ts';
 export { type AmountFault, checkAmounts } from './confidential/balance.ts';
 export {
   type AssetOpening,
@@ -94,10 +93,10 @@ export {
   pegoutScript,
 } from './peg.ts';
 export { applyBlinding, blindPset } from './pset/blinder.ts';
-export { type BlindingData, generateBlinding } from './pset/generator.ts';
-export { type OwnedInput, unblindInputs } from './pset/owned-inputs.ts';
-export type { Pset, PsetInput, PsetOutput } from './pset/pset.ts';
-export { type BlindingStatus, blindingStatus } from './pset/status.ts';
+export { type BlindingData, type GeneratorOptions, generateBlinding } from './pset/generator.ts';
+export { type InputKeys, type OwnedInput, type OwnedInputOptions, unblindInputs } from './pset/owned-inputs.ts';
+export type { AssetMetadata, Pset, PsetInput, PsetOutput, TokenMetadata } from './pset/pset.ts';
+export { type BlindingState, type BlindingStatus, blindingStatus } from './pset/status.ts';
 export { covenantScript } from './script/covenant.ts';
 export type { AmountTerm, AssetTerm, CoinAt, CoinIndex, CoinRule, CovenantRule } from './script/covenant-terms.ts';
 export { ELEMENTS_OP } from './script/opcodes.ts';

@@ -36,8 +36,8 @@ export function assetIdOf(entropy: Uint8Array): AssetId {
 }
 
 /** An asset has one token if its amount is issued in the clear and another if hidden. A reissuance must keep to it. */
-export function tokenIdOf(entropy: Uint8Array, { confidential }: { readonly confidential: boolean }): AssetId {
-  return idFromEntropy(entropy, confidential ? 2 : 1);
+export function tokenIdOf(entropy: Uint8Array, options: { readonly confidential: boolean }): AssetId {
+  return idFromEntropy(entropy, options.confidential ? 2 : 1);
 }
 
 export function isReissuance({ blindingNonce }: Pick<Issuance, 'blindingNonce'>): boolean {

@@ -26,7 +26,7 @@ export interface LiquidNetwork extends Network<LiquidTransaction, LiquidBlock> {
     /** A bare OP_TRUE script, which holds a private chain's first coins. */
     readonly anyoneCanSpend: boolean;
   };
-  /** Set by `withProofLibrary`. Without it, range proofs cannot be judged. */
+  /** @internal Set by `withProofLibrary`. Without it, range proofs cannot be judged. */
   readonly proofs?: ProofLibrary | undefined;
 }
 

@@ -12,8 +12,8 @@ export interface AssetAmount {
 }
 
 /** An output that pays in the clear. */
-export function explicitOutput(script: Uint8Array, { asset, amount }: AssetAmount): LiquidOutput {
-  const fields = { asset: explicitAsset(asset), value: explicitValue(amount), nonce: NULL_FIELD };
+export function explicitOutput(script: Uint8Array, holding: AssetAmount): LiquidOutput {
+  const fields = { asset: explicitAsset(holding.asset), value: explicitValue(holding.amount), nonce: NULL_FIELD };
   return { ...fields, script, surjectionProof: EMPTY, rangeProof: EMPTY };
 }
 
@@ -23,7 +23,8 @@ export function feeOutput(fee: AssetAmount): LiquidOutput {
 }
 
 /** Undefined unless both the asset and the value are explicit. */
-export function explicitAmountOf({ asset, value }: Pick<LiquidOutput, 'asset' | 'value'>): AssetAmount | undefined {
+export function explicitAmountOf(output: Pick<LiquidOutput, 'asset' | 'value'>): AssetAmount | undefined {
+  const { asset, value } = output;
   return asset.kind === 'explicit' && value.kind === 'explicit' ? { asset: asset.id, amount: value.amount } : undefined;
 }
 
@@ -31,8 +32,8 @@ export function isFeeOutput(output: LiquidOutput): boolean {
   return output.script.length === 0 && explicitAmountOf(output) !== undefined;
 }
 
-export function isNullDataOutput({ script }: LiquidOutput): boolean {
-  return classifyScript(script).type === 'null-data';
+export function isNullDataOutput(output: LiquidOutput): boolean {
+  return classifyScript(output.script).type === 'null-data';
 }
 
 /** Elements adds the empty script to Bitcoin's rule. */
@@ -41,13 +42,14 @@ export function isUnspendableOnLiquid(script: Uint8Array): boolean {
 }
 
 /** Decided by the asset and the value alone: an explicit output may carry a nonce, and a blinded one may lack it. */
-export function outputBlinding({ asset, value }: LiquidOutput): 'explicit' | 'partly-blinded' | 'blinded' {
-  const hidden = [asset, value].filter(({ kind }) => kind === 'confidential').length;
+export function outputBlinding(output: LiquidOutput): 'explicit' | 'partly-blinded' | 'blinded' {
+  const hidden = [output.asset, output.value].filter(({ kind }) => kind === 'confidential').length;
   return hidden === 0 ? 'explicit' : hidden === 1 ? 'partly-blinded' : 'blinded';
 }
 
 /** The least that the output can hold if its transaction is valid. The range proof is read, not checked. */
-export function leastValue({ value, script, rangeProof }: LiquidOutput): bigint {
+export function leastValue(output: LiquidOutput): bigint {
+  const { value, script, rangeProof } = output;
   if (value.kind === 'explicit') return value.amount;
   // Consensus lets only an unspendable output hold nothing.
   const floor = value.kind === 'null' || isUnspendableOnLiquid(script) ? 0n : 1n;

@@ -61,12 +61,13 @@ export function encodePeginWitness(pegin: Pegin): Uint8Array[] {
 }
 
 /** What a peg-in input spends, for signature hashes, scripts and the balance. */
-export function peginOutput({ peginWitness }: Pick<LiquidInput, 'peginWitness'>): LiquidOutput {
-  const pegin = decodePeginWitness(peginWitness);
+export function peginOutput(input: Pick<LiquidInput, 'peginWitness'>): LiquidOutput {
+  const pegin = decodePeginWitness(input.peginWitness);
   return explicitOutput(pegin.claimScript, pegin);
 }
 
-export function pegoutScript({ parentGenesisHash, script, extraData }: Pegout): Uint8Array {
+export function pegoutScript(pegout: Pegout): Uint8Array {
+  const { parentGenesisHash, script, extraData } = pegout;
   return nullDataScript(checkLength(parentGenesisHash, 32, 'A genesis hash'), script, ...extraData);
 }
 

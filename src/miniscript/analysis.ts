@@ -2,7 +2,7 @@ import { foldMiniscript, type Miniscript, miniscriptKeys } from './fragment.ts';
 import { type MeasureOptions, measurer } from './measure.ts';
 import { defaultKeyId, findUnsafety, type KeyIdentity, resourceProblem, type WorstCase, worstCase } from './safety.ts';
 import { formatType, has, MIXED_LOCKS, NON_MALLEABLE, SIGNED } from './type.ts';
-import type { Fault } from './validate.ts';
+import type { MiniscriptFault } from './validate.ts';
 
 export interface MiniscriptSizes {
   readonly scriptSize: number;
@@ -19,7 +19,7 @@ export interface MiniscriptAnalysis<Key> extends MiniscriptSizes {
   readonly repeatsKeys: boolean;
   readonly withinLimits: boolean;
   /** Undefined when the script is safe to fund. */
-  readonly fault: Fault<Key> | undefined;
+  readonly fault: MiniscriptFault<Key> | undefined;
 }
 
 /** The script's size, and the most that spending it can take. */

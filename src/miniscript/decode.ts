@@ -14,7 +14,7 @@ import { scriptTooLarge } from './validate.ts';
 
 type Node = Fragment<Uint8Array>;
 
-export interface DecodeOptions extends Pick<MiniscriptOptions<Uint8Array>, 'allowUnsafe' | 'templates'> {
+export interface DecodeMiniscriptOptions extends Pick<MiniscriptOptions<Uint8Array>, 'allowUnsafe' | 'templates'> {
   /** The key behind a `pk_h`, as the script would hold it. Where it is unknown, the 20-byte hash stands for it. */
   readonly keyForHash?: ((hash: Uint8Array) => Uint8Array | undefined) | undefined;
 }
@@ -62,12 +62,12 @@ class Decoder {
   readonly #tokens: readonly Token[];
   readonly #size: number;
   readonly #context: MiniscriptContext;
-  readonly #keyForHash: DecodeOptions['keyForHash'];
+  readonly #keyForHash: DecodeMiniscriptOptions['keyForHash'];
   /** Finished nodes, openers, and as arrays the terms of each `thresh` under way. */
   readonly #stack: (Node | Node[] | Opener)[] = [];
   #at = 0;
 
-  constructor(script: Uint8Array, context: MiniscriptContext, keyForHash: DecodeOptions['keyForHash']) {
+  constructor(script: Uint8Array, context: MiniscriptContext, keyForHash: DecodeMiniscriptOptions['keyForHash']) {
     this.#tokens = tokensOf(script);
     this.#size = script.length;
     this.#context = context;
@@ -227,14 +227,14 @@ class Decoder {
 export function decodeMiniscript(
   data: Uint8Array | string,
   context: MiniscriptContext,
-  { keyForHash, ...options }: DecodeOptions = {},
+  options: DecodeMiniscriptOptions = {},
 ): Miniscript<Uint8Array> {
   const script = ownBytes(data);
   if (script.length > maxScriptSize(context)) {
     const { code, message } = scriptTooLarge(context);
     throw new TapwrightError(code, message);
   }
-  const root = new Decoder(script, context, keyForHash).decode();
+  const root = new Decoder(script, context, options.keyForHash).decode();
   const keySize = (key: Uint8Array): number => (isKeyHash(key) ? usualKeySize(context) : key.length);
   const miniscript = createMiniscript(root, context, { ...options, keySize, allowUnsafe: true });
   // The decoder is lax about pushes, numbers and VERIFY forms. Encoding again catches every such departure.

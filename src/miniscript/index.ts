@@ -1,6 +1,6 @@
 export { analyzeMiniscript, type MiniscriptAnalysis } from './analysis.ts';
 export { createMiniscript, type MiniscriptOptions } from './create.ts';
-export { decodeMiniscript } from './decode.ts';
+export { type DecodeMiniscriptOptions, decodeMiniscript } from './decode.ts';
 export { encodeMiniscript } from './encode.ts';
 export { formatMiniscript } from './format.ts';
 export {
@@ -12,7 +12,11 @@ export {
   mapMiniscript,
   miniscriptFragments,
   miniscriptKeys,
+  type Translation,
 } from './fragment.ts';
 export { enforcesTemplates } from './limits.ts';
+export type { MeasureOptions } from './measure.ts';
 export { parseMiniscript } from './parse.ts';
-export { type Satisfaction, type SatisfactionProvider, satisfyMiniscript } from './satisfy.ts';
+export type { WorstCase } from './safety.ts';
+export { type Satisfaction, type SatisfactionProvider, type SatisfyOptions, satisfyMiniscript } from './satisfy.ts';
+export type { MiniscriptFault } from './validate.ts';

@@ -36,7 +36,7 @@ export interface MeasureOptions<Key> {
   /** The bytes of a signature with its hash type. Default 72, or 65 in tapscript. */
   readonly signatureSize?: number | undefined;
   /** Also cover the witnesses that the satisfier builds only when asked for a malleable one. */
-  readonly malleable?: boolean | undefined;
+  readonly allowMalleable?: boolean | undefined;
 }
 
 function run(consumed: number, peak: number, bytes = 0, multisigKeys = 0): Runs {
@@ -142,7 +142,7 @@ export function measurer<Key>(
     if (fragment.kind === 'txtmpl') return [then(PUSH, POP), undefined];
     if ('hash' in fragment) {
       const check = run(0, 2, 1 + PREIMAGE_SIZE);
-      return [check, options.malleable ? check : undefined];
+      return [check, options.allowMalleable ? check : undefined];
     }
     return fragment.kind === '0' ? [undefined, PUSH] : [PUSH, undefined];
   }

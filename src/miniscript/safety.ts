@@ -9,7 +9,7 @@ import {
 import { type Fragment, foldMiniscript, type Miniscript, type MiniscriptContext, ownKeys } from './fragment.ts';
 import { type Measure, type MeasureOptions, measurer } from './measure.ts';
 import { EXPRESSIVE, has, MIXED_LOCKS, NON_MALLEABLE, SIGNED, V } from './type.ts';
-import type { Fault, Problem } from './validate.ts';
+import type { MiniscriptFault, Problem } from './validate.ts';
 
 export interface KeyIdentity<Key> {
   /** Equal for keys that are the same. Default: bytes by content, all else by `===`. */
@@ -138,11 +138,11 @@ function unsignedPart<Key>(fragment: Fragment<Key>, subs: readonly Checked<Key>[
 export function findUnsafety<Key>(
   miniscript: Miniscript<Key>,
   options: SafetyOptions<Key> = {},
-): Fault<Key> | undefined {
+): MiniscriptFault<Key> | undefined {
   const { context, root } = miniscript;
   const keyId = options.keyId ?? defaultKeyId;
   const measureOf = measurer(context, { keySize: options.keySize });
-  let fault: Fault<Key> | undefined;
+  let fault: MiniscriptFault<Key> | undefined;
   const whole = foldMiniscript<Key, Checked<Key>>(miniscript, (fragment, subs) => {
     if (fault) return subs[0] as Checked<Key>;
     const measures = subs.map((sub) => sub.measure);

@@ -31,7 +31,7 @@ export interface Satisfaction<Key> {
 
 export interface SatisfyOptions {
   /** Take the smallest witness, even one that has no signature or that a stranger could alter. */
-  readonly malleable?: boolean | undefined;
+  readonly allowMalleable?: boolean | undefined;
 }
 
 interface Options<Key> {
@@ -204,9 +204,9 @@ export function satisfyMiniscript<Key>(
   options: SatisfyOptions = {},
 ): Satisfaction<Key> | undefined {
   const { context } = miniscript;
-  const rules: Rules<Key> = options.malleable
+  const rules: Rules<Key> = options.allowMalleable
     ? { provider, context, choose: smaller, rival: () => undefined }
     : { provider, context, choose: safer, rival: (candidate) => candidate };
   const { sat } = foldMiniscript<Key, Options<Key>>(miniscript, (fragment, subs) => optionsOf(fragment, subs, rules));
-  return sat && (options.malleable || (sat.signed && !sat.malleable)) ? satisfactionOf(sat) : undefined;
+  return sat && (options.allowMalleable || (sat.signed && !sat.malleable)) ? satisfactionOf(sat) : undefined;
 }

@@ -7,14 +7,14 @@ import { ownOps, ownPushBytes } from './size.ts';
 import { B, BASIC, fits, formatType, has, requiredType, type Type, typeOf } from './type.ts';
 
 /** What is wrong with an expression, and the smallest part of it that is at fault. */
-export interface Fault<Key> {
+export interface MiniscriptFault<Key> {
   readonly code: string;
   readonly message: string;
   readonly hint?: string | undefined;
   readonly fragment: Fragment<Key>;
 }
 
-export type Problem = Omit<Fault<never>, 'fragment'>;
+export type Problem = Omit<MiniscriptFault<never>, 'fragment'>;
 
 export interface ValidityOptions<Key> {
   /** Allow `txtmpl`. Set it only where BIP 119 is enforced: see `enforcesTemplates`. */
@@ -98,11 +98,11 @@ export function findInvalidity<Key>(
   root: Fragment<Key>,
   context: MiniscriptContext,
   { templates = false, keySize = () => usualKeySize(context) }: ValidityOptions<Key> = {},
-): Fault<Key> | undefined {
+): MiniscriptFault<Key> | undefined {
   if (!Object.hasOwn(CONTEXT_NAMES, context)) {
     throw new TapwrightError('unknown-context', "The context is 'legacy', 'segwitV0' or 'tapscript'.");
   }
-  let fault: Fault<Key> | undefined;
+  let fault: MiniscriptFault<Key> | undefined;
   const { type } = fold<Fragment<Key>, { type: Type; size: number }>(root, subsOf, (fragment, subs) => {
     if (fault) return { type: 0, size: 0 };
     const types = subs.map((sub) => sub.type);

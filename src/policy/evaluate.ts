@@ -44,7 +44,8 @@ export interface Moment {
 }
 
 /** Who can spend at that moment. Locks in a unit that the moment does not give stay as they are. */
-export function policyAt<Key>(policy: Policy<Key>, { age, ageSeconds, height, time }: Moment): Policy<Key> {
+export function policyAt<Key>(policy: Policy<Key>, moment: Moment): Policy<Key> {
+  const { age, ageSeconds, height, time } = moment;
   // BIP 113: a lock time must be below the median time past, not equal to it.
   const reached = { blocks: age, seconds: ageSeconds, height, time: time === undefined ? undefined : time - 1 };
   return remainingPolicy(policy, (condition) => {

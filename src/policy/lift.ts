@@ -40,6 +40,7 @@ function liftOutput<Key extends PolicyKey>(output: OutputExpression<Key>): Polic
  * What a descriptor means, in normal form. A provably unspendable internal key is left out. Undefined for `addr` and
  * `raw`, which do not say who can spend.
  */
-export function liftDescriptor<Key extends PolicyKey>({ root }: Descriptor<Key>): Policy<Key> | undefined {
+export function liftDescriptor<Key extends PolicyKey>(descriptor: Descriptor<Key>): Policy<Key> | undefined {
+  const { root } = descriptor;
   return root.kind === 'addr' || root.kind === 'raw' ? undefined : normalizePolicy(liftOutput(root));
 }

@@ -38,7 +38,11 @@ function shortHash(hash: Uint8Array): string {
 }
 
 /** When a lock opens, such as "after about 90 days" or "after 2030-01-01". A relative lock counts from confirmation. */
-export function describeLock(condition: LockCondition, network: Network, { exact = false } = {}): string {
+export function describeLock(
+  condition: LockCondition,
+  network: Network,
+  options: Pick<SentenceOptions<never>, 'exact'> = {},
+): string {
   const { unit, value } = lockOf(condition);
   if (unit === 'height') return `after block ${value}`;
   if (unit === 'time') {
@@ -47,7 +51,7 @@ export function describeLock(condition: LockCondition, network: Network, { exact
   }
   if (value === 0) return 'with no delay';
   const estimate = `after about ${roughly(unit === 'blocks' ? value * network.blockSeconds : value)}`;
-  return exact ? `${estimate} (${counted(value, unit === 'blocks' ? 'block' : 'second')})` : estimate;
+  return options.exact ? `${estimate} (${counted(value, unit === 'blocks' ? 'block' : 'second')})` : estimate;
 }
 
 /** When a path opens: "at any time", or its locks. */

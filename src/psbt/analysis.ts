@@ -103,7 +103,8 @@ function likelyWeight(psbt: Psbt, outcomes: readonly (Outcome | undefined)[]): n
 }
 
 /** Who has signed, who still could, what each input lacks, and the fee. It verifies every signature. */
-export function analyzePsbt(psbt: Psbt, { custom }: Pick<FinalizeOptions, 'custom'> = {}): PsbtAnalysis {
+export function analyzePsbt(psbt: Psbt, options: Pick<FinalizeOptions, 'custom'> = {}): PsbtAnalysis {
+  const { custom } = options;
   const finalized = finalizeInputs(psbt, { custom });
   const outcomes = psbt.inputs.map((_, index) => finalized.get(index));
   const spendAt = spendsOf(psbt);

@@ -1,7 +1,7 @@
 import { EMPTY } from '../bytes/bytes.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
-import { decodeItem, type FieldTable, fieldsOf, itemsOf, joinItems, type Row } from './field.ts';
+import { decodeItem, type FieldRow, type FieldTable, fieldsOf, itemsOf, joinItems } from './field.ts';
 import { rowOf, UNKNOWN_ROW } from './map-codec.ts';
 import type { PsbtEntry, PsbtMap } from './psbt.ts';
 import { invalidField } from './values.ts';
@@ -9,7 +9,7 @@ import { invalidField } from './values.ts';
 // Putting a caller's fields into a map.
 
 /** Holds a value to the decoder's rules, so that no role gives out a PSBT that cannot be read back. */
-function checkItem(row: Row, item: unknown, table: FieldTable, network: Network): void {
+function checkItem(row: FieldRow, item: unknown, table: FieldTable, network: Network): void {
   if (row === UNKNOWN_ROW) {
     const { name } = rowOf((item as PsbtEntry).key, table, undefined);
     if (name !== row.name) throw invalidField(`The key is that of ${name}.`);

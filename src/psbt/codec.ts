@@ -85,7 +85,7 @@ function readPsbtMaps(reader: Reader, network: Network): Psbt {
     known?: readonly object[],
   ): object[] => {
     if (count > MAX_MAPS) {
-      throw new TapwrightError('psbt-too-large', `A PSBT has at most ${MAX_MAPS} inputs and as many outputs.`);
+      throw new TapwrightError('limit-exceeded', `A PSBT has at most ${MAX_MAPS} inputs and as many outputs.`);
     }
     const maps: object[] = [];
     for (let index = 0; index < count; index++) {

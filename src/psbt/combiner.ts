@@ -4,13 +4,13 @@ import { formatId } from '../bytes/ids.ts';
 import type { Network } from '../chain/chain.ts';
 import { checkPsbt, checkSameIfSigned } from './check.ts';
 import { convertPsbt } from './converter.ts';
-import { type FieldTable, fieldsOf, itemsOf, joinItems, type Row, sameItem } from './field.ts';
+import { type FieldRow, type FieldTable, fieldsOf, itemsOf, joinItems, sameItem } from './field.ts';
 import { UNKNOWN_ROW } from './map-codec.ts';
 import { isFinal, MODIFIABLE, type Psbt, type PsbtInput, type PsbtMap } from './psbt.ts';
 import { psbtRules } from './rules.ts';
 import { psbtId } from './transaction.ts';
 
-function settle(row: Row, ours: unknown, theirs: unknown, network: Network): unknown {
+function settle(row: FieldRow, ours: unknown, theirs: unknown, network: Network): unknown {
   if (row.merge) return row.merge(ours, theirs);
   if (sameItem(row, ours, theirs, network)) return ours;
   throw new TapwrightError('psbt-conflict', `The copies disagree on ${row.name}.`, { field: row.name });

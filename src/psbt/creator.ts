@@ -67,7 +67,8 @@ export function createPsbt<T extends Transaction>(draft: PsbtDraft<T>, network: 
 export function psbtFromTransaction<T extends Transaction>(
   tx: T,
   network: Network<T>,
-  { version }: { readonly version?: PsbtVersion } = {},
+  options: { readonly version?: PsbtVersion } = {},
 ): Psbt<T> {
+  const { version } = options;
   return createPsbt({ ...(transactionFields(tx, network) as PsbtDraft<T>), version }, network);
 }

@@ -40,19 +40,23 @@ export type FieldRows<Map> = {
   readonly [Name in keyof Map]-?: Field<NonNullable<Map[Name]>> | Field<ItemOf<Map[Name]>>;
 };
 
-export interface Row extends Field {
+export interface FieldRow extends Field {
   readonly name: string;
+  /** @internal */
   readonly rank: number;
-  /** The key, up to its key data. */
+  /** @internal The key, up to its key data. */
   readonly prefix: Uint8Array;
 }
 
 export interface FieldTable {
-  readonly rows: readonly Row[];
-  readonly byName: ReadonlyMap<string, Row>;
-  readonly byType: ReadonlyMap<number, Row>;
-  readonly proprietary: readonly Row[];
-  /** Properties that are no entries, and only remember how the map was written. */
+  readonly rows: readonly FieldRow[];
+  /** @internal */
+  readonly byName: ReadonlyMap<string, FieldRow>;
+  /** @internal */
+  readonly byType: ReadonlyMap<number, FieldRow>;
+  /** @internal */
+  readonly proprietary: readonly FieldRow[];
+  /** @internal Properties that are no entries, and only remember how the map was written. */
   readonly held: readonly string[];
 }
 
@@ -85,6 +89,12 @@ export function fieldTable(fields: Readonly<Record<string, Field>>, held: readon
     proprietary: rows.filter((row) => row.identifier !== undefined),
     held: ['fieldOrder', ...held],
   };
+}
+
+/** A table with further rows. One that has the name of an old row takes its place. */
+export function addFields(table: FieldTable, fields: Readonly<Record<string, Field>>): FieldTable {
+  const old = Object.fromEntries(table.rows.map((row) => [row.name, row]));
+  return { ...fieldTable({ ...old, ...fields }), held: table.held };
 }
 
 /** Entries without a row, seen as one more list, so that roles treat them like any other. */

@@ -35,7 +35,7 @@ export interface FinalizeOptions<P extends Psbt = Psbt> extends UtxoOptions {
   /** The rules that each input's scripts must pass in the interpreter, or false to skip it. Default `standard`. */
   readonly verify?: 'standard' | 'consensus' | false;
   /** Where there is no other, accepts a witness that others could alter, which includes any without a signature. */
-  readonly malleable?: boolean;
+  readonly allowMalleable?: boolean;
   /** Keeps the signatures, scripts and key origins, which BIP 174 clears. */
   readonly keepFields?: boolean;
 }
@@ -107,7 +107,8 @@ function build(spend: Spend, signatures: readonly HeldSignature[], job: Job, { e
   if (note || !script) return { notes: note ? [note] : [] };
   const known = knownScripts(spend, script);
   const found =
-    satisfy(known, spend, signatures) ?? (options.malleable && satisfy(known, spend, signatures, { malleable: true }));
+    satisfy(known, spend, signatures) ??
+    (options.allowMalleable && satisfy(known, spend, signatures, { allowMalleable: true }));
   if (found) return { final: finalInput(input, found, job) };
   if (!explain) return { notes: [] };
   const timing = { version: psbt.txVersion, locktime, sequence: input.sequence ?? SEQUENCE_FINAL };

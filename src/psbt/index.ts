@@ -12,18 +12,25 @@ export { type Field, fieldEntry, readField, type ValueCodec } from './field.ts';
 export { type CustomFinalizer, type FinalizeOptions, type FinalizeResult, finalizePsbt } from './finalizer.ts';
 export { inferInputDescriptor, inferOutputDescriptor } from './infer.ts';
 export { memoryNonceStore, type NonceStore } from './musig/nonce-store.ts';
-export type { MusigContribution, MusigParticipants } from './psbt.ts';
 export {
+  type Derivation,
   type InputNote,
   MODIFIABLE,
+  type MusigContribution,
+  type MusigParticipants,
+  type PartialSignature,
+  type Preimage,
   type Psbt,
   type PsbtEntry,
   type PsbtInput,
   type PsbtOutput,
   type PsbtVersion,
+  type TapDerivation,
+  type TapLeafScript,
+  type TapScriptSignature,
+  type XpubDerivation,
 } from './psbt.ts';
-export { BITCOIN_PSBT, type PsbtRules } from './rules.ts';
-export { readSecrets, type Secrets } from './secrets-file.ts';
+export { readSecrets, type Secrets, type SecretsOptions } from './secrets-file.ts';
 export { checkSignatures, type SignatureCheck } from './signatures.ts';
 export { type SigningKey, type SignOptions, type SignResult, signPsbt } from './signer.ts';
 export {
@@ -31,10 +38,12 @@ export {
   addSignatures,
   type SignatureReply,
   type SigningRequest,
+  type SigningRequestOptions,
   signingRequests,
   signPsbtWith,
 } from './signing-requests.ts';
-export { psbtId, psbtLocktime, unsignedTransaction } from './transaction.ts';
+export type { SigningOptions } from './signing-rules.ts';
+export { type FinalScripts, psbtId, psbtLocktime, unsignedTransaction } from './transaction.ts';
 export { type PsbtUpdate, updatePsbt } from './updater.ts';
-export { psbtFee, spentOutputs } from './utxo.ts';
+export { psbtFee, spentOutputs, type UtxoOptions } from './utxo.ts';
 export { signingWarnings } from './warnings.ts';

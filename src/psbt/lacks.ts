@@ -134,7 +134,7 @@ function nearestPath(
 
 function deadEnd({ spend, known, signatures, satisfy }: Unfinished, open: readonly Slot[]): InputNote {
   const { index: input, scripts } = spend;
-  if (satisfy(known, spend, signatures, { malleable: true })) {
+  if (satisfy(known, spend, signatures, { allowMalleable: true })) {
     return {
       input,
       code: 'malleable-only',

@@ -6,22 +6,22 @@ import type { Writer } from '../bytes/writer.ts';
 import type { Network } from '../chain/chain.ts';
 import {
   decodeItem,
+  type FieldRow,
   type Fields,
   type FieldTable,
   fieldsOf,
   itemsOf,
   PROPRIETARY_TYPE,
-  type Row,
   UNKNOWN,
 } from './field.ts';
 import type { PsbtMap, PsbtVersion } from './psbt.ts';
 
 // One key-value map of BIP 174, read and written by its table.
 
-export const UNKNOWN_ROW: Row = { ...UNKNOWN, name: 'unknown', rank: Number.POSITIVE_INFINITY, prefix: EMPTY };
+export const UNKNOWN_ROW: FieldRow = { ...UNKNOWN, name: 'unknown', rank: Number.POSITIVE_INFINITY, prefix: EMPTY };
 
 /** `version` is undefined while it is not known, as in the global map. */
-export function rowOf(key: Uint8Array, table: FieldTable, version: PsbtVersion | undefined): Row {
+export function rowOf(key: Uint8Array, table: FieldTable, version: PsbtVersion | undefined): FieldRow {
   const first = key[0] ?? PROPRIETARY_TYPE;
   if (first < PROPRIETARY_TYPE) {
     const row = table.byType.get(first);
@@ -91,7 +91,7 @@ export function checkVersionFields(map: Fields, table: FieldTable, version: Psbt
 }
 
 interface Entry {
-  readonly row: Row;
+  readonly row: FieldRow;
   readonly item: unknown;
 }
 

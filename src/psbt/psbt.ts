@@ -16,7 +16,7 @@ export interface PsbtEntry {
 export interface PsbtMap {
   /** Proprietary entries and those of types that have no row. Every role keeps them. */
   readonly unknown?: readonly PsbtEntry[];
-  /** The field of each entry as decoded, if that was not the usual order. It holds until an entry comes or goes. */
+  /** @internal The field of each entry as decoded, if that was not the usual order. It holds until an entry comes or goes. */
   readonly fieldOrder?: readonly string[];
 }
 

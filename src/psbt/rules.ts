@@ -10,7 +10,7 @@ import type { Psbt, PsbtInput, PsbtOutput, PsbtVersion } from './psbt.ts';
 
 export interface SignableOptions extends DescriptorSearch {
   readonly allowUnprovenAmounts?: boolean;
-  readonly wallets?: readonly UpdatingDescriptor[];
+  readonly descriptors?: readonly UpdatingDescriptor[];
 }
 
 /** What a chain changes about PSBTs: rows, and a step here and there in the shared roles. */

@@ -44,7 +44,7 @@ export type Satisfier = (
   known: KnownScripts,
   spend: Spend,
   signatures: readonly HeldSignature[],
-  instead?: SpendProvider & { readonly malleable?: boolean },
+  instead?: SpendProvider & { readonly allowMalleable?: boolean },
 ) => InputSatisfaction | undefined;
 
 export function preimageIn(input: PsbtInput): NonNullable<SpendProvider['preimage']> {
@@ -66,6 +66,6 @@ export function satisfierFor(psbt: Psbt): Satisfier {
       timing: { version: tx.version, locktime: tx.locktime, sequence: input.sequence ?? SEQUENCE_FINAL },
       ...instead,
     };
-    return satisfyOutput(known, provider, network, { malleable: instead?.malleable });
+    return satisfyOutput(known, provider, network, { allowMalleable: instead?.allowMalleable });
   };
 }

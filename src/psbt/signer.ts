@@ -96,7 +96,7 @@ export function signPsbt<P extends Psbt>(
   const start = options.restartMusig ? withoutMusigRounds(psbt, options) : psbt;
   const descriptors = given.filter(isSecretDescriptor);
   const described = updateUndescribedInputs(start, descriptors, options);
-  const guarded = { ...options, wallets: [...descriptors, ...(options.wallets ?? [])] };
+  const guarded = { ...options, descriptors: [...descriptors, ...(options.descriptors ?? [])] };
   const guard = signingGuard(described, guarded);
   const signatures: NewSignature[] = [];
   const spends = chosenSpends(described, options);

@@ -52,7 +52,7 @@ export interface SignatureReply extends Pick<SigningRequest, 'input' | 'publicKe
   readonly signature: Uint8Array;
 }
 
-export interface RequestOptions extends SigningOptions {
+export interface SigningRequestOptions extends SigningOptions {
   /** Only these keys. They are found also where a script has just their hash and the PSBT no key origin. */
   readonly publicKeys?: readonly Uint8Array[];
 }
@@ -85,7 +85,7 @@ function requestFor(spend: Spend, { publicKey, origin, leafHash, tweak }: Slot, 
 }
 
 /** Every signature that the PSBT could still take, as data. It refuses what `signPsbt` would. */
-export function signingRequests(psbt: Psbt, options: RequestOptions = {}): SigningRequest[] {
+export function signingRequests(psbt: Psbt, options: SigningRequestOptions = {}): SigningRequest[] {
   const guard = signingGuard(psbt, options);
   const keys = keyForms(options.publicKeys ?? []);
   const wanted = new Set(keys.map(toHex));
@@ -165,7 +165,7 @@ export function addSignatures<P extends Psbt>(
 export async function signPsbtWith<P extends Psbt>(
   psbt: P,
   signer: AsyncSigner,
-  options: RequestOptions = {},
+  options: SigningRequestOptions = {},
 ): Promise<SignResult<P>> {
   const replies: SignatureReply[] = [];
   const keyPathSigned = new Set<number>();

@@ -37,7 +37,7 @@ export interface SigningOptions extends UtxoOptions {
   /** Signs a PSET that is not fully blinded, or whose stated amounts are not proved to match its commitments. */
   readonly allowUnprovenAmounts?: boolean;
   /** Your `ct()` descriptors: a PSET's outputs to them must open with their view keys. Those that sign count too. */
-  readonly wallets?: readonly UpdatingDescriptor[];
+  readonly descriptors?: readonly UpdatingDescriptor[];
 }
 
 /** The inputs that `options` picks, each once. */

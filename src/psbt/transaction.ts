@@ -15,7 +15,8 @@ export type FinalScripts = Pick<Input, 'scriptSig' | 'witness'>;
 const UNSIGNED: FinalScripts = { scriptSig: EMPTY, witness: [] };
 
 /** The transaction's lock time (BIP 370), or undefined when one input needs a height and another a time. */
-export function psbtLocktime({ inputs, fallbackLocktime = 0 }: Psbt): number | undefined {
+export function psbtLocktime(psbt: Psbt): number | undefined {
+  const { inputs, fallbackLocktime = 0 } = psbt;
   const locked = inputs.filter((input) => (input.requiredHeightLocktime ?? input.requiredTimeLocktime) !== undefined);
   if (locked.length === 0) return fallbackLocktime;
   for (const kind of ['requiredHeightLocktime', 'requiredTimeLocktime'] as const) {

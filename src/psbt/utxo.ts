@@ -72,8 +72,8 @@ export function spentOutput(input: PsbtInput, network: Network): Output | undefi
 }
 
 /** The output that each input spends, from either UTXO field. */
-export function spentOutputs<T extends Transaction>({ inputs, network }: Psbt<T>): SpentOutputs<T> {
-  return inputs.map((input) => spentOutput(input, network));
+export function spentOutputs<T extends Transaction>(psbt: Psbt<T>): SpentOutputs<T> {
+  return psbt.inputs.map((input) => spentOutput(input, psbt.network));
 }
 
 /** 1000 sat/vB. A refusal can be overridden, and a fee that was paid cannot be had back. */

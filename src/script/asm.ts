@@ -40,7 +40,8 @@ export function formatInstruction(script: Uint8Array, instruction: Instruction, 
 }
 
 /** Any script as text from which `parseAsm` gives back the same bytes. */
-export function formatAsm(script: Uint8Array, { opcodes }: Pick<AsmOptions, 'opcodes'> = {}): string {
+export function formatAsm(script: Uint8Array, options: Pick<AsmOptions, 'opcodes'> = {}): string {
+  const { opcodes } = options;
   const words: string[] = [];
   const names: string[] = [];
   for (let offset = 0; offset < script.length; ) {

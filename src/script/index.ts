@@ -16,6 +16,7 @@ export {
   type RelativeLock,
   SEQUENCE_FINAL,
   SEQUENCE_REPLACEABLE,
+  type SpendTiming,
 } from './locktime.ts';
 export { decodeScriptNumber, encodeScriptNumber, type ScriptNumberRules } from './number.ts';
 export { OP, OP_CHECKTEMPLATEVERIFY, type OpcodeTable, opcodeName } from './opcodes.ts';

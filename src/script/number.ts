@@ -26,10 +26,8 @@ export interface ScriptNumberRules {
   readonly minimal?: boolean;
 }
 
-export function decodeScriptNumber(
-  bytes: Uint8Array,
-  { maxBytes = 4, minimal = true }: ScriptNumberRules = {},
-): number {
+export function decodeScriptNumber(bytes: Uint8Array, options: ScriptNumberRules = {}): number {
+  const { maxBytes = 4, minimal = true } = options;
   if (bytes.length > maxBytes) {
     const message = `A script number takes at most ${maxBytes} bytes here, not ${bytes.length}.`;
     throw new TapwrightError('script-number-too-long', message);

@@ -26,7 +26,8 @@ export function stratisHeaderHash(header: BlockHeader, x13?: HashFunction): Bloc
 }
 
 /** The coinstake of a proof-of-stake block, which stands second. Undefined under proof of work. */
-export function coinstakeOf({ transactions: [, second] }: StratisBlock): StratisTransaction | undefined {
+export function coinstakeOf(block: StratisBlock): StratisTransaction | undefined {
+  const [, second] = block.transactions;
   return second && isCoinstake(second) ? second : undefined;
 }
 

@@ -1,13 +1,14 @@
+import { encodeHeader } from '../bitcoin/index.ts';
+import { feeForWeight, hash160, hash256, type Txid, type Wtxid } from '../bytes/index.ts';
+import { type Chain, merkleRoot, type Sighasher } from '../chain/index.ts';
 import {
   bitcoinChain,
-  encodeHeader,
   legacySigningCopy,
   outputSize,
   readHeader,
   singleBugDigest,
-} from '../bitcoin/index.ts';
-import { feeForWeight, hash160, hash256, type Txid, type Wtxid } from '../bytes/index.ts';
-import { type Chain, merkleRoot, type Sighasher, type TransactionParts } from '../chain/index.ts';
+  type TransactionParts,
+} from '../extend/index.ts';
 import { SIGHASH } from '../keys/index.ts';
 import { OP } from '../script/index.ts';
 import { type StratisBlock, stratisHeaderHash } from './block.ts';

@@ -1,7 +1,7 @@
-import { base58Addresses } from '../address/index.ts';
 import { bitcoin } from '../bitcoin/index.ts';
 import { type HashFunction, parseBlockHash, SATS } from '../bytes/index.ts';
 import type { Network } from '../chain/index.ts';
+import { base58Addresses } from '../extend/index.ts';
 import { defaultCurve } from '../keys/index.ts';
 import { type StratisBlock, stratisHeaderHash } from './block.ts';
 import { stratisChain } from './chain.ts';

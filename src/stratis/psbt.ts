@@ -1,5 +1,6 @@
 import { TapwrightError } from '../bytes/index.ts';
-import { BITCOIN_PSBT, type Psbt, type PsbtRules } from '../psbt/index.ts';
+import { BITCOIN_PSBT, type PsbtRules } from '../extend/index.ts';
+import type { Psbt } from '../psbt/index.ts';
 import type { StratisTransaction } from './transaction.ts';
 
 /** Without it each signer would read its own clock, and sign another transaction. */

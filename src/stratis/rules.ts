@@ -5,7 +5,6 @@ import {
   breaksConsensus,
   breaksPolicy,
   cannotJudge,
-  type Failure,
   formFailures,
   type Handler,
   impliedFee,
@@ -13,7 +12,8 @@ import {
   ScriptFault,
   type Subject,
   type VerificationRules,
-} from '../interpreter/index.ts';
+} from '../extend/index.ts';
+import type { Failure } from '../interpreter/index.ts';
 import { classifyScript, OP, type OpcodeTable, witnessProgramOf } from '../script/index.ts';
 import { isCoinstake, isEmptyOutput, type StratisTransaction } from './transaction.ts';
 

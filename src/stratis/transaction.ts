@@ -1,11 +1,7 @@
-import {
-  type BitcoinOutput,
-  type BitcoinTransaction,
-  readTransactionBody,
-  writeTransactionBody,
-} from '../bitcoin/index.ts';
+import type { BitcoinOutput, BitcoinTransaction } from '../bitcoin/index.ts';
 import { type Reader, Writer } from '../bytes/index.ts';
 import { isCoinbase, type TransactionForm } from '../chain/index.ts';
+import { readTransactionBody, writeTransactionBody } from '../extend/index.ts';
 
 export interface StratisTransaction extends BitcoinTransaction {
   /** In Unix seconds. The txid and signatures cover it, and it may not be before that of a transaction spent from. */

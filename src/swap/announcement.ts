@@ -69,15 +69,15 @@ function offerAt(output: LiquidOutput, terms: Uint8Array, network: LiquidNetwork
  * The deposits of the offers that a transaction announces. Each offer is rebuilt and checked against its deposit's
  * script, so a false announcement gives nothing.
  */
-export function findAnnouncedDeposits(tx: LiquidTransaction, on: Network): Deposit[] {
-  const network = asLiquidNetwork(on);
+export function findAnnouncedDeposits(tx: LiquidTransaction, network: Network): Deposit[] {
+  const liquid = asLiquidNetwork(network);
   const parts = tx.outputs.flatMap(partsIn);
   const offers = new Map<string, Offer>();
   let tries = 0;
   for (const output of parts.length > 0 ? tx.outputs : []) {
     for (const terms of joinedTerms(parts, tagOf(output.script))) {
       if (++tries > MAX_TRIES) break;
-      const offer = offerAt(output, terms, network);
+      const offer = offerAt(output, terms, liquid);
       if (offer) offers.set(offer.address, offer);
     }
     if (tries > MAX_TRIES) break;

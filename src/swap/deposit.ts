@@ -1,5 +1,6 @@
 import { equalBytes } from '../bytes/bytes.ts';
 import type { Outpoint } from '../chain/shapes.ts';
+import { annexOf } from '../interpreter/witness.ts';
 import type { Opening } from '../liquid/confidential/commitments.ts';
 import { explicitAmountOf } from '../liquid/output.ts';
 import type { LiquidOutput, LiquidTransaction } from '../liquid/shapes.ts';
@@ -24,19 +25,18 @@ export function findDeposits(tx: LiquidTransaction, offer: Offer): Deposit[] {
   );
 }
 
-export function depositFit({ offer: { give }, output }: Pick<Deposit, 'offer' | 'output'>): DepositFit {
-  const held = explicitAmountOf(output);
+export function depositFit(deposit: Pick<Deposit, 'offer' | 'output'>): DepositFit {
+  const { give } = deposit.offer;
+  const held = explicitAmountOf(deposit.output);
   if (!held) return 'blinded';
   if (!equalBytes(held.asset, give.asset)) return 'wrong-asset';
   return held.amount === give.amount ? 'exact' : held.amount < give.amount ? 'short' : 'excess';
 }
 
-const ANNEX_TAG = 0x50;
-
 /** Which way a deposit went, from the witness of the valid input that spent it. */
 export function depositOutcome(offer: Offer, witness: readonly Uint8Array[]): 'filled' | 'cancelled' {
   // BIP 341: an annex comes last, and before it the script and the control block.
-  const items = witness.length > 1 && witness.at(-1)?.[0] === ANNEX_TAG ? witness.slice(0, -1) : witness;
+  const items = annexOf(witness) ? witness.slice(0, -1) : witness;
   const script = items.at(-2);
   return script && equalBytes(script, swapLeaves(offer).fill) ? 'filled' : 'cancelled';
 }

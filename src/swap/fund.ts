@@ -13,7 +13,8 @@ import type { Pset, PsetInput } from '../liquid/pset/pset.ts';
 import { draftFunding } from '../wallet/draft.ts';
 import { type Funding, fundingOf } from '../wallet/fund.ts';
 import type { FundingRequest, Payment } from '../wallet/request.ts';
-import type { Draft, FundingRules } from '../wallet/rules.ts';
+import type { FundingDraft, FundingRules } from '../wallet/rules.ts';
+import { EMPTY_SCRIPT_WEIGHT } from '../wallet/rules.ts';
 import type { Deposit } from './deposit.ts';
 import { cancelStep, fillStep, type Step } from './steps.ts';
 
@@ -31,9 +32,6 @@ export interface SwapRequest extends Pick<FundingRequest, 'feeRate' | 'change' |
   /** Where the maker's key comes from, for a signer that holds a mnemonic or an extended key. */
   readonly makerKeyOrigin?: KeyOrigin | undefined;
 }
-
-/** `Spend.weight` counts the empty scriptSig's length. */
-const EMPTY_SCRIPT_WEIGHT = 4;
 
 /** Banco's contract reads output 0, so its deposit goes first. A second one would have to share that output. */
 function orderedSteps({ fill = [], cancel = [], topUp = false }: SwapRequest): Step[] {
@@ -65,7 +63,7 @@ function swapRules(steps: readonly Step[], origin: KeyOrigin | undefined): Fundi
   const weights = steps.map(
     ({ witness }) => witness && EMPTY_SCRIPT_WEIGHT + writeAll((writer) => writer.stack(witness)).length,
   );
-  const weighed = (draft: Draft): Draft => ({
+  const weighed = (draft: FundingDraft): FundingDraft => ({
     ...draft,
     inputs: draft.inputs.map((spend, index) => ({ ...spend, weight: weights[index] ?? spend.weight })),
   });
@@ -107,12 +105,12 @@ function payments(steps: readonly Step[], payer: Step | undefined): Payment[] {
  * One transaction that fills and cancels any number of deposits, each paid at its own index. Blind it with
  * `blindFunding`, then sign, finalize and extract it like any other PSET.
  */
-export function fundSwap(request: SwapRequest, on: Network): Funding<Pset> {
-  const network = asLiquidNetwork(on);
+export function fundSwap(request: SwapRequest, network: Network): Funding<Pset> {
+  const liquid = asLiquidNetwork(network);
   const { coins = [], requiredCoins = [], fill = [], feeRate, random } = request;
   const steps = orderedSteps(request);
-  const payer = coins.length + requiredCoins.length + fill.length === 0 ? feePayer(steps, network) : undefined;
-  const change = request.change ?? (payer && addressOf(payer.deposit.offer.payee, network));
+  const payer = coins.length + requiredCoins.length + fill.length === 0 ? feePayer(steps, liquid) : undefined;
+  const change = request.change ?? (payer && addressOf(payer.deposit.offer.payee, liquid));
   const rules = swapRules(steps, request.makerKeyOrigin);
   const draft = draftFunding(
     {
@@ -124,7 +122,7 @@ export function fundSwap(request: SwapRequest, on: Network): Funding<Pset> {
       feeRate,
       random,
     },
-    network,
+    liquid,
     rules,
   );
   return fundingOf(draft, rules) as Funding<Pset>;

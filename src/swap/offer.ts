@@ -64,8 +64,8 @@ function checkMakerKey(bytes: Uint8Array, { curve }: Network): XOnlyKey {
 }
 
 /** Checks the terms and builds their contract. */
-export function createOffer(request: OfferRequest, on: Network): Offer {
-  const network = asLiquidNetwork(on);
+export function createOffer(request: OfferRequest, network: Network): Offer {
+  const liquid = asLiquidNetwork(network);
   const { contract = 'indexed', makerKey, salt } = request;
   if (!Object.hasOwn(PAYEE_TYPES, contract)) {
     throw new TapwrightError('unknown-contract', "The contract is 'indexed' or 'banco'.");
@@ -74,14 +74,14 @@ export function createOffer(request: OfferRequest, on: Network): Offer {
     throw new TapwrightError('invalid-offer', "Banco's contract has no place for a maker's key or a salt.");
   }
   const terms: SwapTerms = {
-    network,
+    network: liquid,
     contract,
-    give: within('What is given', {}, () => checkSide(request.give, network)),
-    want: within('What is wanted', {}, () => checkSide(request.want, network)),
-    payee: checkPayee(request.to, contract, network),
-    makerKey: makerKey && within("The maker's key", {}, () => checkMakerKey(makerKey, network)),
+    give: within('What is given', {}, () => checkSide(request.give, liquid)),
+    want: within('What is wanted', {}, () => checkSide(request.want, liquid)),
+    payee: checkPayee(request.to, contract, liquid),
+    makerKey: makerKey && within("The maker's key", {}, () => checkMakerKey(makerKey, liquid)),
     salt: salt && checkLength(salt, SALT_SIZE, 'The salt'),
   };
   const output = swapOutput(terms);
-  return { ...terms, output, address: network.addresses.encode({ script: output.script }) as string };
+  return { ...terms, output, address: liquid.addresses.encode({ script: output.script }) as string };
 }

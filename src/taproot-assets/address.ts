@@ -4,7 +4,7 @@ import { equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import type { PublicKey } from '../keys/public-key.ts';
 import type { TapTree } from '../taproot/tree.ts';
-import { ASSET_TYPE, type Asset, assetIdOf, type Genesis, newAsset, type TapAssetId } from './asset/asset.ts';
+import { ASSET_TYPE, type Asset, type Genesis, newAsset, type TapAssetId, tapAssetIdOf } from './asset/asset.ts';
 import { assetIdCodec } from './asset/codec.ts';
 import { type AssetKey, scriptKeyOf, uniqueAssetKey, withEvenY } from './asset/keys.ts';
 import { anchorOutput, checkSibling, siblingCodec } from './commitment/anchor-output.ts';
@@ -114,7 +114,7 @@ export function createAssetAddress(request: AddressRequest, network: BitcoinNetw
   const address: AssetAddress = {
     version,
     assetVersion,
-    assetId: version === 2 && asset.groupKey ? undefined : assetIdOf(asset.genesis),
+    assetId: version === 2 && asset.groupKey ? undefined : tapAssetIdOf(asset.genesis),
     groupKey: asset.groupKey,
     scriptKey: version === 2 ? key.publicKey : scriptKeyOf(key, network),
     internalKey: anchorKey.publicKey,
@@ -129,7 +129,7 @@ export function createAssetAddress(request: AddressRequest, network: BitcoinNetw
 /** Whether the address asks for this asset. */
 export function acceptsAsset({ assetId, groupKey }: AssetAddress, asset: Pick<Asset, 'genesis' | 'groupKey'>): boolean {
   const sameGroup = groupKey && asset.groupKey ? equalBytes(groupKey, asset.groupKey) : groupKey === asset.groupKey;
-  return sameGroup && (!assetId || equalBytes(assetId, assetIdOf(asset.genesis)));
+  return sameGroup && (!assetId || equalBytes(assetId, tapAssetIdOf(asset.genesis)));
 }
 
 /** The script key that a payment in this asset goes to. */

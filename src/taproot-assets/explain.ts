@@ -8,12 +8,12 @@ import { type AssetAddress, formatAssetAddress } from './address.ts';
 import {
   ASSET_TYPE,
   type Asset,
-  assetIdOf,
   isGenesisAsset,
   isTombstone,
   type PrevId,
   rootAssetOf,
   splitOf,
+  tapAssetIdOf,
 } from './asset/asset.ts';
 import { isBurned } from './asset/keys.ts';
 import { type AssetMeta, assetDecimals, META_TYPE } from './asset/meta.ts';
@@ -56,7 +56,7 @@ export function explainAsset(asset: Asset, network: BitcoinNetwork): JsonObject 
     signed: stack.length > 0,
   }));
   return {
-    assetId: toHex(assetIdOf(genesis)),
+    assetId: toHex(tapAssetIdOf(genesis)),
     name: genesis.name,
     type: assetTypeName(asset),
     amount: String(asset.amount),

@@ -7,35 +7,40 @@ export {
   parseAssetAddress,
 } from './address.ts';
 export type { AnchorPlan } from './anchor/plan.ts';
-export { anchorProofs } from './anchor/proofs.ts';
+export { type AnchorProofOptions, anchorProofs } from './anchor/proofs.ts';
 export { type AnchorFunding, anchorPsbt, checkAnchorPsbt, fundAnchor } from './anchor/psbt.ts';
 export { planSend } from './anchor/send.ts';
+export type { SendOptions } from './anchor/send-inputs.ts';
 export {
   ASSET_TYPE,
   type Asset,
   type AssetWitness,
-  assetIdOf,
   type Genesis,
   type PrevId,
   parseTapAssetId,
   type TapAssetId,
+  tapAssetIdOf,
 } from './asset/asset.ts';
 export { type AltLeaf, decodeAsset, encodeAsset } from './asset/codec.ts';
-export type { AssetGroup } from './asset/group.ts';
+export type { AssetGroup, GroupReveal } from './asset/group.ts';
 export { type AssetKey, burnKey, isBurned, scriptKeyOf, uniqueAssetKey } from './asset/keys.ts';
 export { type AssetMeta, assetDecimals, META_TYPE } from './asset/meta.ts';
 export { anchorOutput } from './commitment/anchor-output.ts';
 export {
+  type CommitmentOptions,
+  type CommitmentProof,
   type CommitmentRoot,
   commitAssets,
-  proveAsset,
+  proveCommitment,
   provenRoot,
   type TapCommitment,
 } from './commitment/commitment.ts';
+export type { AssetInput, SplitAsset } from './commitment/split.ts';
 export {
   createMint,
   groupPsbt,
   type Mint,
+  type MintedAsset,
   type MintRequest,
   type NewAsset,
   planMint,
@@ -48,6 +53,7 @@ export {
   type AssetCoin,
   type AssetPayee,
   type InteractivePayment,
+  type OwnershipOptions,
   packetForAddresses,
   packetForInteractiveSend,
   packetForOwnership,
@@ -56,12 +62,27 @@ export {
 export { OUTPUT_TYPE, type VirtualInput, type VirtualOutput, type VirtualPacket } from './packet/packet.ts';
 export { appendProof, type Confirmation, confirmProof } from './proof/append.ts';
 export { decodeProof, decodeProofFile, encodeProof, encodeProofFile, readProofs } from './proof/codec.ts';
-export { type AssetProof, anchorOutpoint, inputOf, lastProof, type ProofFile } from './proof/proof.ts';
+export {
+  type AssetProof,
+  anchorOutpoint,
+  inputOf,
+  lastProof,
+  type OutputProof,
+  type ProofFile,
+} from './proof/proof.ts';
 export { type AssetFunding, fundVirtualPacket } from './send/fund.ts';
 export { proveOwnership } from './send/ownership.ts';
 export { prepareOutputs } from './send/prepare.ts';
-export { finalizeVirtualPacket, signVirtualPacket, signVirtualPacketWith, virtualPsbts } from './send/sign.ts';
-export type { SumLeaf, SumNode } from './tree/node.ts';
+export {
+  finalizeVirtualPacket,
+  type PacketFinalizeResult,
+  type PacketSignResult,
+  signVirtualPacket,
+  signVirtualPacketWith,
+  virtualPsbts,
+} from './send/sign.ts';
+export type { TlvRecord } from './tlv/records.ts';
+export type { SumLeaf, SumNode, SumRoot } from './tree/node.ts';
 export { decodeSumProof, encodeSumProof, type SumProof, verifySumProof } from './tree/sum-proof.ts';
 export {
   deleteLeaf,
@@ -72,8 +93,9 @@ export {
   type SumTree,
   sumTreeRoot,
 } from './tree/sum-tree.ts';
-export { explainHistory } from './verify/explain.ts';
+export { explainHistory, type HistoryStep } from './verify/explain.ts';
 export { readChainView } from './verify/headers-file.ts';
 export { verifyHistory } from './verify/history.ts';
-export type { ChainView, HistoryOptions, HistoryReport } from './verify/report.ts';
-export { type Transition, type TransitionReport, verifyTransition } from './vm/vm.ts';
+export type { ChainView, ClaimedBlock, Finding, HistoryOptions, HistoryReport } from './verify/report.ts';
+export type { TransferTiming } from './vm/locks.ts';
+export { type Transition, type TransitionOptions, type TransitionReport, verifyTransition } from './vm/vm.ts';

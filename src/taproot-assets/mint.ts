@@ -10,11 +10,11 @@ import { type AnchorPlan, planOutput } from './anchor/plan.ts';
 import {
   ASSET_TYPE,
   type Asset,
-  assetIdOf,
   checkAssetName,
   NO_PREV_ID,
   newAsset,
   type TapAssetId,
+  tapAssetIdOf,
 } from './asset/asset.ts';
 import { type AssetGroup, groupKeyOf, groupPrivateKey, groupRevealOf, groupSpendKey } from './asset/group.ts';
 import { type AssetKey, scriptKeyOf } from './asset/keys.ts';
@@ -82,7 +82,7 @@ function mintedAsset(
     outputIndex: 0,
     type,
   };
-  const id = assetIdOf(genesis);
+  const id = tapAssetIdOf(genesis);
   let group: AssetGroup | undefined = request.group && {
     key: request.group.key,
     version: request.group.version ?? 1,
@@ -103,11 +103,11 @@ function mintedAsset(
 }
 
 /** New assets. Those in a group still need `signMint`. */
-export function createMint({ assets: requests, ...request }: MintRequest, network: BitcoinNetwork): Mint {
+export function createMint(request: MintRequest, network: BitcoinNetwork): Mint {
   assetPrefix(network);
-  if (requests.length === 0) throw new TapwrightError('no-assets', 'There is nothing to mint.');
+  if (request.assets.length === 0) throw new TapwrightError('nothing-to-mint', 'There is nothing to mint.');
   const started = new Map<string, AssetGroup>();
-  const assets = requests.map((each, at) =>
+  const assets = request.assets.map((each, at) =>
     within(`Asset ${at}`, {}, () => mintedAsset(each, request.outpoint, started, network)),
   );
   if (new Set(assets.map(({ id }) => toHex(id))).size === assets.length) return { ...request, network, assets };
@@ -115,7 +115,8 @@ export function createMint({ assets: requests, ...request }: MintRequest, networ
 }
 
 /** The virtual transaction by which the group key consents to an asset, for any signer. Return its witness with `withGroupWitness`. */
-export function groupPsbt({ assets, network }: Mint, index: number): BitcoinPsbt {
+export function groupPsbt(mint: Mint, index: number): BitcoinPsbt {
+  const { assets, network } = mint;
   const { asset, group } = itemAt(assets, index, 'asset');
   if (!group) throw new TapwrightError('no-group', `Asset ${index} is in no group.`);
   return virtualPsbt(
@@ -166,7 +167,8 @@ export function signMint(
 }
 
 /** Commits the new assets to output 0 of a bitcoin transaction. */
-export function planMint({ network, outpoint, anchorKey, assets }: Mint): AnchorPlan {
+export function planMint(mint: Mint): AnchorPlan {
+  const { network, outpoint, anchorKey, assets } = mint;
   const planned = assets.map(({ id, asset, meta, group }, index) => {
     if (group && !asset.witnesses[0]?.stack.length) {
       throw refusal('unsigned-group', `Asset ${index} has no witness for its group key.`, {

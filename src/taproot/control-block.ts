@@ -35,7 +35,8 @@ export function decodeControlBlock(bytes: Uint8Array): ControlBlock {
   };
 }
 
-export function encodeControlBlock({ leafVersion, parity, internalKey, path }: ControlBlock): Uint8Array {
+export function encodeControlBlock(control: ControlBlock): Uint8Array {
+  const { leafVersion, parity, internalKey, path } = control;
   if (path.length > MAX_TREE_DEPTH) throw treeTooDeep();
   const writer = new Writer(controlBlockSize(path.length));
   writer.u8(leafVersion | parity).fixed(internalKey, 32, 'An internal key');

@@ -1,9 +1,8 @@
 import { TapwrightError } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import { checkDepth } from './shapes.ts';
+import type { Kinded } from './tree.ts';
 import { type Branch, isBranch, type TapTree, type Tree, treeHash } from './tree.ts';
-
-type Kinded = { readonly kind: string };
 
 export type Side = 'left' | 'right';
 

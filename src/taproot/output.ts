@@ -45,7 +45,8 @@ interface Subtree {
 }
 
 /** Every visible leaf in depth-first order, each node hashed once. A script that stands twice is listed twice. */
-export function leafProofs({ tree, internalKey, parity }: TaprootOutput, network: Network): LeafProof[] {
+export function leafProofs(output: TaprootOutput, network: Network): LeafProof[] {
+  const { tree, internalKey, parity } = output;
   if (!tree) return [];
   const root = foldTree<TapLeaf | HiddenNode, Subtree>(
     tree,

@@ -1,7 +1,6 @@
 import { checkInteger, itemAt, TapwrightError } from '../bytes/error.ts';
+import type { Kinded } from './tree.ts';
 import { type Branch, type LeafAtDepth, MAX_TREE_DEPTH, type Tree, treeLeaves, treeTooDeep } from './tree.ts';
-
-type Kinded = { readonly kind: string };
 
 function branch<Leaf extends Kinded>(left: Tree<Leaf>, right: Tree<Leaf>): Branch<Leaf> {
   return { kind: 'branch', left, right };

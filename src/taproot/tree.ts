@@ -3,13 +3,16 @@ import { TapwrightError } from '../bytes/error.ts';
 import { Writer } from '../bytes/writer.ts';
 import type { Network, TaprootRules } from '../chain/chain.ts';
 
+/** A leaf of any type, told from a branch by its `kind`. */
+export type Kinded = { readonly kind: string };
+
 /** BIP 341: a control block holds at most 128 hashes. */
 export const MAX_TREE_DEPTH = 128;
 
 /** A binary tree over any kind of leaf: scripts here, expressions in a descriptor. Leaves have a `kind` of their own. */
-export type Tree<Leaf extends { readonly kind: string }> = Leaf | Branch<Leaf>;
+export type Tree<Leaf extends Kinded> = Leaf | Branch<Leaf>;
 
-export interface Branch<Leaf extends { readonly kind: string }> {
+export interface Branch<Leaf extends Kinded> {
   readonly kind: 'branch';
   readonly left: Tree<Leaf>;
   readonly right: Tree<Leaf>;
@@ -45,7 +48,7 @@ export function tapLeaf(script: Uint8Array, network: Network, version?: number):
   return { kind: 'leaf', script, version: checkLeafVersion(version ?? taprootRules(network).leafVersion) };
 }
 
-export function isBranch<Leaf extends { readonly kind: string }>(tree: Tree<Leaf>): tree is Branch<Leaf> {
+export function isBranch<Leaf extends Kinded>(tree: Tree<Leaf>): tree is Branch<Leaf> {
   return tree.kind === 'branch';
 }
 
@@ -54,7 +57,7 @@ export function treeTooDeep(): TapwrightError {
 }
 
 /** The one walk over a tree, leaves from left to right. The depth limit also bounds its recursion. */
-export function foldTree<Leaf extends { readonly kind: string }, Result>(
+export function foldTree<Leaf extends Kinded, Result>(
   tree: Tree<Leaf>,
   onLeaf: (leaf: Leaf, depth: number) => Result,
   onBranch: (left: Result, right: Result) => Result,
@@ -68,7 +71,7 @@ export function foldTree<Leaf extends { readonly kind: string }, Result>(
 }
 
 /** The same shape with each leaf replaced. */
-export function mapTree<From extends { readonly kind: string }, To extends { readonly kind: string }>(
+export function mapTree<From extends Kinded, To extends Kinded>(
   tree: Tree<From>,
   convert: (leaf: From, depth: number) => Tree<To>,
 ): Tree<To> {
@@ -81,7 +84,7 @@ export interface LeafAtDepth<Leaf> {
 }
 
 /** The leaves in depth-first order, as BIP 371 lists them. */
-export function treeLeaves<Leaf extends { readonly kind: string }>(tree: Tree<Leaf>): LeafAtDepth<Leaf>[] {
+export function treeLeaves<Leaf extends Kinded>(tree: Tree<Leaf>): LeafAtDepth<Leaf>[] {
   const leaves: LeafAtDepth<Leaf>[] = [];
   foldTree<Leaf, unknown>(
     tree,
@@ -91,8 +94,8 @@ export function treeLeaves<Leaf extends { readonly kind: string }>(tree: Tree<Le
   return leaves;
 }
 
-export function leafHash({ script, version }: Pick<TapLeaf, 'script' | 'version'>, network: Network): Uint8Array {
-  return taprootRules(network).hashLeaf(new Writer().u8(version).varBytes(script).view());
+export function leafHash(leaf: Pick<TapLeaf, 'script' | 'version'>, network: Network): Uint8Array {
+  return taprootRules(network).hashLeaf(new Writer().u8(leaf.version).varBytes(leaf.script).view());
 }
 
 /** BIP 341 sorts the two hashes, so left and right do not change the result. */

@@ -9,12 +9,12 @@ import { previousTxid } from '../psbt/utxo.ts';
 import { decodeLocktime } from '../script/locktime.ts';
 import { outputOf } from './payouts.ts';
 import type { Coin } from './request.ts';
-import type { Draft, Payout, Spend } from './rules.ts';
+import type { FundingDraft, Payout, PlannedSpend } from './rules.ts';
 
 /** A chain's own fields, which go over the shared ones. */
 export interface ChainFields {
   readonly global?: PsbtDraft;
-  input?(spend: Spend, index: number): Partial<PsbtInput>;
+  input?(spend: PlannedSpend, index: number): Partial<PsbtInput>;
   output?(payout: Payout, index: number): Partial<PsbtOutput>;
 }
 
@@ -30,13 +30,13 @@ function checkPrevious(coin: Coin, script: Uint8Array, network: Network): void {
 }
 
 /** In version 2 an input states its lock, so that a later constructor cannot undo it. */
-function requiredLock({ locktime }: Spend, draft: Draft): Partial<PsbtInput> {
+function requiredLock({ locktime }: PlannedSpend, draft: FundingDraft): Partial<PsbtInput> {
   if (locktime === undefined || draft.psbtVersion !== 2) return {};
   const { unit, value } = decodeLocktime(draft.locktime);
   return unit === 'height' ? { requiredHeightLocktime: value } : { requiredTimeLocktime: value };
 }
 
-function inputFields(spend: Spend, draft: Draft): PsbtInput {
+function inputFields(spend: PlannedSpend, draft: FundingDraft): PsbtInput {
   const { network } = draft;
   const { txid, vout, amount, previousTransaction } = spend.coin;
   const output = outputOf(spend.coin);
@@ -52,7 +52,7 @@ function inputFields(spend: Spend, draft: Draft): PsbtInput {
   };
 }
 
-export function assemblePsbt(draft: Draft, chain: ChainFields = {}): Psbt {
+export function assemblePsbt(draft: FundingDraft, chain: ChainFields = {}): Psbt {
   const inputs = draft.inputs.map((spend, index) => ({ ...inputFields(spend, draft), ...chain.input?.(spend, index) }));
   const outputs = draft.outputs.map((payout, index) => {
     const { script, amount, own } = payout;

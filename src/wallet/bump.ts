@@ -119,7 +119,7 @@ export function bumpFee<T extends Transaction>(psbt: Psbt<T>, request: BumpReque
   const { network } = psbt;
   const rules = fundingRules(network);
   if (rules.feeAsset)
-    throw new TapwrightError('unsupported', `On ${network.name}, fund the same coins again at the new rate.`);
+    throw new TapwrightError('cannot-bump', `On ${network.name}, fund the same coins again at the new rate.`);
   const locate = locator(psbt, request);
   const requiredCoins = spentCoins(psbt, locate);
   const oldFee = psbtFee(psbt) ?? 0n;

@@ -2,7 +2,7 @@ import { readPaymentRequest } from '../address/uri.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import { formatId, parseTxid } from '../bytes/ids.ts';
 import type { UserData } from '../bytes/input.ts';
-import { cellOf, type Row, readTable } from '../bytes/table.ts';
+import { cellOf, readTable, type TableRow } from '../bytes/table.ts';
 import { fromHex, toHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Outpoint, Transaction } from '../chain/shapes.ts';
@@ -45,14 +45,14 @@ function missing(what: string, hint?: string): TapwrightError {
   return new TapwrightError('invalid-list', `The coin has no ${what}.`, { hint });
 }
 
-function wholeCell(row: Row, ...names: readonly string[]): number | undefined {
+function wholeCell(row: TableRow, ...names: readonly string[]): number | undefined {
   const text = cellOf(row, ...names);
   if (text === undefined) return undefined;
   if (/^\d{1,10}(\.0+)?$/.test(text)) return Number(text);
   throw new TapwrightError('invalid-list', `The coin's ${names[0]} is not a whole number.`);
 }
 
-function outpointOf(row: Row): Outpoint {
+function outpointOf(row: TableRow): Outpoint {
   const txid = cellOf(row, 'txid', 'txhash', 'transactionid');
   if (txid === undefined) return parseOutpoint(cellOf(row, 'outpoint', 'output', 'utxo') ?? '');
   const vout = wholeCell(row, 'vout', 'txpos', 'outputindex');
@@ -60,7 +60,7 @@ function outpointOf(row: Row): Outpoint {
   return { txid: parseTxid(txid), vout };
 }
 
-function confirmationsOf(row: Row, tip: number | undefined): number | undefined {
+function confirmationsOf(row: TableRow, tip: number | undefined): number | undefined {
   if (cellOf(row, 'statusconfirmed') === 'false') return 0;
   const height = wholeCell(row, 'statusblockheight', 'height');
   const counted =
@@ -69,13 +69,13 @@ function confirmationsOf(row: Row, tip: number | undefined): number | undefined 
 }
 
 /** Core writes `amount` in whole coins, and Esplora and Electrum servers write `value` in the smallest unit. */
-function coinAmountCell(row: Row, isJson: boolean, { units }: Network): AmountCell | undefined {
+function coinAmountCell(row: TableRow, isJson: boolean, { units }: Network): AmountCell | undefined {
   const fromCore = isJson && row.cells.has('scriptpubkey') && (row.cells.has('spendable') || row.cells.has('desc'));
   return amountCell(row, units, { amount: fromCore ? units[0] : undefined, value: isJson ? units.at(-1) : undefined });
 }
 
 /** The index that a row states, or that ends a key origin in Core's `desc`. */
-function hintsOf(row: Row): number[] {
+function hintsOf(row: TableRow): number[] {
   const fromOrigin = /\/(\d{1,10})['h]?\]/.exec(cellOf(row, 'desc') ?? '')?.[1];
   return [Number(cellOf(row, 'index') ?? fromOrigin)].filter(
     (index) => Number.isInteger(index) && index >= 0 && index < HARDENED,
@@ -83,7 +83,7 @@ function hintsOf(row: Row): number[] {
 }
 
 /** The place of a coin whose script is unknown. Nothing can check it, so nothing is left to a default. */
-function statedPlace(row: Row, descriptors: readonly Descriptor[]): WalletPlace {
+function statedPlace(row: TableRow, descriptors: readonly Descriptor[]): WalletPlace {
   const [descriptor, ...others] = descriptors;
   const [index, branch] = [wholeCell(row, 'index'), wholeCell(row, 'branch')];
   const isSettled =

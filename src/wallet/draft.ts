@@ -10,7 +10,7 @@ import { MAX_STANDARD_TX_WEIGHT } from '../script/limits.ts';
 import { compareLocks, decodeLocktime } from '../script/locktime.ts';
 import { assetName, changePayout, checkNotDust, formatUnits, toPayouts } from './payouts.ts';
 import type { FundingRequest, Payment } from './request.ts';
-import type { Draft, FundingRules, Payout, Spend } from './rules.ts';
+import type { FundingDraft, FundingRules, Payout, PlannedSpend } from './rules.ts';
 import { selectCoins } from './select.ts';
 import { noOpenPath, planSpends } from './spends.ts';
 
@@ -27,7 +27,7 @@ interface Job {
   /** Undefined for the asset that pays the fee. */
   readonly asset: Uint8Array | undefined;
   /** Its coins that are free to be chosen. */
-  readonly pool: readonly Spend[];
+  readonly pool: readonly PlannedSpend[];
   /** How many of its coins wait for a timelock or a key. */
   readonly locked: number;
   readonly holds: (item: { readonly asset?: Uint8Array | undefined }) => boolean;
@@ -36,28 +36,31 @@ interface Job {
 /** Selection counts in 1/4000 of a satoshi, in which a weight times a rate per 1000 vbytes is whole. */
 const FINE = 4000n;
 
-function feeOf(draft: Draft, { request, rules, asset }: Job): bigint {
+function feeOf(draft: FundingDraft, { request, rules, asset }: Job): bigint {
   if (asset) return 0n;
   const weight = rules.weigh(draft);
   const [byRate, floor] = [feeForWeight(weight, request.feeRate), request.leastFee?.(weight) ?? 0n];
   return byRate > floor ? byRate : floor;
 }
 
-function surplusOf({ inputs, outputs }: Draft, { holds }: Job): bigint {
+function surplusOf({ inputs, outputs }: FundingDraft, { holds }: Job): bigint {
   const amounts = [inputs.map(({ coin }) => coin), outputs].map((items) =>
     items.filter(holds).map(({ amount }) => amount),
   );
   return sumAmounts(itemAt(amounts, 0)) - sumAmounts(itemAt(amounts, 1));
 }
 
-const withInputs = (draft: Draft, inputs: readonly Spend[]): Draft => ({
+const withInputs = (draft: FundingDraft, inputs: readonly PlannedSpend[]): FundingDraft => ({
   ...draft,
   inputs: [...draft.inputs, ...inputs],
 });
-const withOutput = (draft: Draft, output: Payout): Draft => ({ ...draft, outputs: [...draft.outputs, output] });
+const withOutput = (draft: FundingDraft, output: Payout): FundingDraft => ({
+  ...draft,
+  outputs: [...draft.outputs, output],
+});
 
 /** The refusal for a draft that is short although it spends all that is worth spending. */
-function shortfall(draft: Draft, missing: bigint, job: Job): TapwrightError {
+function shortfall(draft: FundingDraft, missing: bigint, job: Job): TapwrightError {
   const { asset, locked } = job;
   if (locked > 0 && job.pool.length === 0) return noOpenPath('The coins');
   const amount = formatUnits(missing, asset, draft.network);
@@ -81,7 +84,7 @@ function tooLarge(what: string): TapwrightError {
   });
 }
 
-function sweep(start: Draft, output: number, job: Job): Draft {
+function sweep(start: FundingDraft, output: number, job: Job): FundingDraft {
   const draft = withInputs(start, job.pool);
   const fee = feeOf(draft, job);
   const amount = surplusOf(draft, job) - fee;
@@ -91,7 +94,7 @@ function sweep(start: Draft, output: number, job: Job): Draft {
   return { ...draft, outputs: draft.outputs.with(output, payout), fee };
 }
 
-function select(start: Draft, job: Job): Draft {
+function select(start: FundingDraft, job: Job): FundingDraft {
   const { request, rules, asset } = job;
   const rate = asset ? 0n : checkFeeRate(request.feeRate).satPerKvb;
   const candidates = job.pool
@@ -132,7 +135,7 @@ function select(start: Draft, job: Job): Draft {
   }
 }
 
-function balance(draft: Draft, job: Job): Draft {
+function balance(draft: FundingDraft, job: Job): FundingDraft {
   const { payments } = job.request;
   const sweeps = [...payments.keys()].filter(
     (at) => payments[at]?.amount === 'all' && job.holds(itemAt(draft.outputs, at)),
@@ -141,7 +144,7 @@ function balance(draft: Draft, job: Job): Draft {
   return sweeps[0] === undefined ? select(draft, job) : sweep(draft, sweeps[0], job);
 }
 
-function latestLocktime(draft: Draft): number {
+function latestLocktime(draft: FundingDraft): number {
   return draft.inputs.reduce((latest, { locktime }) => {
     if (locktime === undefined) return latest;
     if (latest === 0 || compareLocks(decodeLocktime(latest), decodeLocktime(locktime)) !== undefined) {
@@ -169,14 +172,14 @@ function placeChange(
 }
 
 /** Chooses coins and change for each asset. The asset that pays the fee goes last, when all other weight is known. */
-export function draftFunding(request: DraftRequest, network: Network, rules: FundingRules): Draft {
+export function draftFunding(request: DraftRequest, network: Network, rules: FundingRules): FundingDraft {
   const { required, optional, locked } = planSpends(request, network);
   const outputs = toPayouts(request.payments, network, rules);
   const assetOf = (item: Pick<Payment, 'asset'>): string => assetName(item, network, rules);
   const others = new Map([...outputs, ...required.map(({ coin }) => coin)].map((item) => [assetOf(item), item.asset]));
   others.delete('');
 
-  let draft: Draft = {
+  let draft: FundingDraft = {
     network,
     inputs: required,
     outputs,

@@ -6,7 +6,7 @@ import type { Psbt } from '../psbt/psbt.ts';
 import { draftFunding } from './draft.ts';
 import { assetName } from './payouts.ts';
 import type { Coin, FundingRequest, Payment } from './request.ts';
-import { type Draft, type FundingRules, fundingRules } from './rules.ts';
+import { type FundingDraft, type FundingRules, fundingRules } from './rules.ts';
 import { fundingWarnings } from './warnings.ts';
 
 export interface Funding<P extends Psbt = Psbt> {
@@ -22,7 +22,7 @@ export interface Funding<P extends Psbt = Psbt> {
   readonly warnings: readonly string[];
 }
 
-export function fundingOf(draft: Draft, rules: FundingRules): Funding {
+export function fundingOf(draft: FundingDraft, rules: FundingRules): Funding {
   const psbt = rules.assemble(draft);
   const weight = rules.weigh(draft);
   return {

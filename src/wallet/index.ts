@@ -4,6 +4,7 @@ export {
   type DescribeOptions,
   type DescriptorReport,
   describeDescriptor,
+  type KeyNamer,
   type KeyReport,
   keyNamer,
   type PathReport,

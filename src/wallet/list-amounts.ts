@@ -1,7 +1,7 @@
 import { findUnit, parseAmount, type Unit } from '../bytes/amount.ts';
 import { splitUnit } from '../bytes/decimal.ts';
 import { attempt, TapwrightError } from '../bytes/error.ts';
-import { plainName, type Row, type Table } from '../bytes/table.ts';
+import { plainName, type Table, type TableRow } from '../bytes/table.ts';
 
 // Amounts in people's lists. Each cell is read in every way that it could be meant, and must come out one way.
 
@@ -52,7 +52,7 @@ export interface AmountCell {
 
 /** The row's amount, with the unit that its column's name gives. `bareUnits` has it for names that state none. */
 export function amountCell(
-  row: Row,
+  row: TableRow,
   units: readonly Unit[],
   bareUnits: Readonly<Record<string, Unit | undefined>>,
 ): AmountCell | undefined {

@@ -2,7 +2,7 @@ import { readPaymentRequest } from '../address/uri.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import { parseId } from '../bytes/ids.ts';
 import type { UserData } from '../bytes/input.ts';
-import { cellOf, type Row, readTable } from '../bytes/table.ts';
+import { cellOf, readTable, type TableRow } from '../bytes/table.ts';
 import type { Network } from '../chain/chain.ts';
 import { type AmountCell, amountCell, amountReader } from './list-amounts.ts';
 import { otherAsset } from './payouts.ts';
@@ -33,7 +33,7 @@ export function paymentTo(
 }
 
 /** An issued asset has a precision of its own, which is not known here, so its amounts are in its smallest unit. */
-function paidCell(row: Row, network: Network): AmountCell | undefined {
+function paidCell(row: TableRow, network: Network): AmountCell | undefined {
   const id = cellOf(row, ...ASSET_COLUMNS);
   const isIssued = id !== undefined && otherAsset(parseId(id, 'An asset id'), network, fundingRules(network));
   const unit = isIssued ? network.units.at(-1) : undefined;

@@ -1,7 +1,8 @@
 import { EMPTY } from '../bytes/bytes.ts';
 import type { Random } from '../bytes/random.ts';
-import type { Row } from '../bytes/table.ts';
-import type { Chain, Destination, Network } from '../chain/chain.ts';
+import type { TableRow } from '../bytes/table.ts';
+import type { Destination, Network } from '../chain/chain.ts';
+import type { Transaction } from '../chain/shapes.ts';
 import type { DerivedOutput } from '../descriptor/derive.ts';
 import type { Psbt, PsbtVersion } from '../psbt/psbt.ts';
 import { WEIGHT_PER_SIGOP } from '../script/limits.ts';
@@ -10,7 +11,7 @@ import { assemblePsbt } from './assemble.ts';
 import type { Coin } from './request.ts';
 
 /** A coin with what its spending path asks of the transaction. */
-export interface Spend {
+export interface PlannedSpend {
   readonly coin: Coin;
   /** Of the scriptSig with its length, and of the witness with its count. */
   readonly weight: number;
@@ -30,9 +31,9 @@ export interface Payout extends Destination {
 }
 
 /** A transaction in the making. */
-export interface Draft {
+export interface FundingDraft {
   readonly network: Network;
-  readonly inputs: readonly Spend[];
+  readonly inputs: readonly PlannedSpend[];
   readonly outputs: readonly Payout[];
   readonly fee: bigint;
   readonly locktime: number;
@@ -42,34 +43,36 @@ export interface Draft {
 /** What a chain changes about funding and rehearsal. */
 export interface FundingRules {
   /** The most inputs that a draft like this one may have. */
-  maxInputs(draft: Draft): number;
+  maxInputs(draft: FundingDraft): number;
   /** The asset that fees are paid in, on a chain that has several. */
   feeAsset?(network: Network): Uint8Array;
   /** The weight that fees will be charged on once the draft is signed: never less. */
-  weigh(draft: Draft): number;
+  weigh(draft: FundingDraft): number;
   /** The least amount that this output may hold. */
   dust(payout: Payout, network: Network): bigint;
-  assemble(draft: Draft): Psbt;
+  assemble(draft: FundingDraft): Psbt;
   /**
    * A coin list's row as a coin, with the chain's own columns, or why it is left out.
    * `coin.amount` is undefined where the row shows none.
    */
-  readCoin?(row: Row, coin: Omit<Coin, 'amount'> & { readonly amount: bigint | undefined }): Coin | string;
+  readCoin?(row: TableRow, coin: Omit<Coin, 'amount'> & { readonly amount: bigint | undefined }): Coin | string;
   /** A step between funding and signing that needs the coins, in input order: on Liquid, blinding. */
   prepare?(psbt: Psbt, coins: readonly Coin[], random?: Random): Promise<Psbt>;
   /** The address at which a rehearsal pays its stand-in payee. */
   readonly rehearsal?: { payee(script: Uint8Array, network: Network): string };
 }
 
-/** The optional member of a `Chain` that this layer reads. */
-export interface FundingChain extends Chain {
-  readonly funding?: FundingRules;
+declare module '../chain/chain.ts' {
+  interface Chain<T extends Transaction> {
+    /** How payments are weighed and assembled. Bitcoin's way by default. */
+    readonly funding?: FundingRules | undefined;
+  }
 }
 
-/** The weight of an empty scriptSig's length, which `Spend.weight` counts again. */
-const EMPTY_SCRIPT_WEIGHT = 4;
+/** The weight of an empty scriptSig's length, which `PlannedSpend.weight` counts again. */
+export const EMPTY_SCRIPT_WEIGHT = 4;
 
-function weigh({ network, inputs, outputs, locktime }: Draft): number {
+function weigh({ network, inputs, outputs, locktime }: FundingDraft): number {
   const { chain } = network;
   const unsigned = chain.createTransaction({
     version: 2,
@@ -92,7 +95,7 @@ function weigh({ network, inputs, outputs, locktime }: Draft): number {
   return Math.max(weight, 4 * WEIGHT_PER_SIGOP * sigops + scripts);
 }
 
-const BITCOIN_FUNDING: FundingRules = {
+export const BITCOIN_FUNDING: FundingRules = {
   maxInputs: () => Number.POSITIVE_INFINITY,
   weigh,
   dust: ({ script, amount }, network) =>
@@ -101,6 +104,5 @@ const BITCOIN_FUNDING: FundingRules = {
 };
 
 export function fundingRules(network: Network): FundingRules {
-  const chain: FundingChain = network.chain;
-  return chain.funding ?? BITCOIN_FUNDING;
+  return network.chain.funding ?? BITCOIN_FUNDING;
 }

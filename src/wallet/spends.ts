@@ -9,7 +9,7 @@ import { maxSatisfactionWeight } from '../descriptor/weight.ts';
 import { decodeSequence, SEQUENCE_FINAL, SEQUENCE_REPLACEABLE } from '../script/locktime.ts';
 import { checkAmount, checkPlace, outputOf } from './payouts.ts';
 import type { Coin, FundingRequest } from './request.ts';
-import type { Spend } from './rules.ts';
+import type { PlannedSpend } from './rules.ts';
 
 interface Path {
   readonly weight: number;
@@ -24,7 +24,7 @@ function anyPath(output: DerivedOutput, { sequence }: Coin, locktime: number): P
   );
   const older = sequence === undefined ? [] : [sequence];
   const everything = { keys: () => true, hashes, templates: hashes, after: [locktime], older };
-  const weight = planSpend(output, everything, { malleable: true }) && maxSatisfactionWeight(output.descriptor);
+  const weight = planSpend(output, everything, { allowMalleable: true }) && maxSatisfactionWeight(output.descriptor);
   return weight === undefined ? undefined : { weight, sequence, locktime: undefined };
 }
 
@@ -53,7 +53,7 @@ function leastAge(path: Path | undefined): number {
 }
 
 /** Plans coins with as few plans as their ages need: one found at an age holds down to the age that it asks for. */
-function planner(request: FundingRequest): (coin: Coin) => Spend | undefined {
+function planner(request: FundingRequest): (coin: Coin) => PlannedSpend | undefined {
   const known = new Map<Descriptor, { from: number; to: number; path: Path | undefined; hasWitness: boolean }[]>();
   const openSequence = request.replaceable === false ? SEQUENCE_FINAL - 1 : SEQUENCE_REPLACEABLE;
   return (coin) => {
@@ -83,7 +83,7 @@ export function noOpenPath(what: string): TapwrightError {
 export function planSpends(
   request: FundingRequest,
   network: Network,
-): { required: Spend[]; optional: Spend[]; locked: Coin[] } {
+): { required: PlannedSpend[]; optional: PlannedSpend[]; locked: Coin[] } {
   const { coins, requiredCoins = [] } = request;
   const distinct = (list: readonly Coin[]): Map<string, Coin> => {
     const byOutpoint = new Map<string, Coin>();

@@ -5,9 +5,9 @@ import type { Psbt } from '../psbt/psbt.ts';
 import { FEE_CEILING, spentOutputs } from '../psbt/utxo.ts';
 import { MAX_STANDARD_NULL_DATA_SIZE } from '../script/limits.ts';
 import { classifyScript } from '../script/templates.ts';
-import type { Draft } from './rules.ts';
+import type { FundingDraft } from './rules.ts';
 
-function* outputWarnings({ outputs }: Draft): Generator<string> {
+function* outputWarnings({ outputs }: FundingDraft): Generator<string> {
   const firstPaid = new Map<string, number>();
   for (const [index, { script, amount, asset, isChange }] of outputs.entries()) {
     const { type } = classifyScript(script);
@@ -28,7 +28,7 @@ function* outputWarnings({ outputs }: Draft): Generator<string> {
   }
 }
 
-function* feeWarnings({ network, outputs, fee }: Draft, weight: number): Generator<string> {
+function* feeWarnings({ network, outputs, fee }: FundingDraft, weight: number): Generator<string> {
   if (fee < feeForWeight(weight, network.minRelayRate)) {
     yield `The fee is below ${formatFeeRate(network.minRelayRate)}, which many nodes do not relay.`;
   }
@@ -40,7 +40,7 @@ function* feeWarnings({ network, outputs, fee }: Draft, weight: number): Generat
 }
 
 /** What may keep a funded transaction from being signed or relayed, or may not be meant. */
-export function fundingWarnings(draft: Draft, psbt: Psbt, weight: number): string[] {
+export function fundingWarnings(draft: FundingDraft, psbt: Psbt, weight: number): string[] {
   const unknown = spentOutputs(psbt).filter((output) => !output).length;
   const unsignable = `${unknown} input(s) from before segwit can be signed only once the previous transaction is added.`;
   return [...new Set([...(unknown > 0 ? [unsignable] : []), ...feeWarnings(draft, weight), ...outputWarnings(draft)])];

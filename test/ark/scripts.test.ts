@@ -352,7 +352,7 @@ describe("users' lists", () => {
     ['and(pk(A),older(1),older(2))', 'invalid-closure'],
     ['and(pk(A),older(65536))', 'invalid-lock'],
     ['older(1)', 'invalid-closure'],
-    ['pk(Nobody)', 'unknown-key'],
+    ['pk(Nobody)', 'missing-key'],
   ])('%j is refused', (text, code) =>
     expect(refusalCode(() => readVtxoScript(text, regtest, { keys: { A } }))).toBe(code),
   );

@@ -116,7 +116,7 @@ describe('a collaborative spend', () => {
     ['wrong-closure', () => pay([coinOf(vtxo, 5)])],
     ['no-such-index', () => pay([coinOf(vtxo, 8)])],
     ['duplicate-coin', () => pay([coinOf(vtxo, 0), coinOf(vtxo, 0)])],
-    ['mixed-locks', () => pay([coinOf(vtxo, 2), coinOf(vtxo, 3)])],
+    ['locktime-conflict', () => pay([coinOf(vtxo, 2), coinOf(vtxo, 3)])],
     ['invalid-amount', () => pay([coinOf(vtxo, 0, { amount: 50_000 })])],
     [
       'invalid-amount',

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { addressOf, parseAddress } from '../../src/address/index.ts';
+import { doubleBlake2b } from '../../src/bitcoinpay/hash.ts';
 import {
   bitcoinpay,
   bitcoinpayHeaderHash,
@@ -9,7 +10,6 @@ import {
   cuckooProofOf,
   decodeBitcoinpayHeader,
   decodePeerAddress,
-  doubleBlake2b,
   encodeBitcoinpayHeader,
   encodePeerAddress,
   exceededLimits,

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { bitcoinpay, doubleBlake2b } from '../../src/bitcoinpay/index.ts';
+import { doubleBlake2b } from '../../src/bitcoinpay/hash.ts';
+import { bitcoinpay } from '../../src/bitcoinpay/index.ts';
 import { fromHex, sha256, toHex } from '../../src/bytes/index.ts';
 import { createSighasher, updateTransactionInput } from '../../src/chain/index.ts';
 import { verifyInput, verifyTransaction } from '../../src/interpreter/index.ts';

@@ -96,7 +96,7 @@ test('new state has the format of version 1', async () => {
 });
 
 test.each([
-  ['unknown-state-version', (text) => text.replace('"version":1', '"version":2')],
+  ['unsupported-version', (text) => text.replace('"version":1', '"version":2')],
   ['damaged-state', (text) => text.slice(0, 60)],
   ['damaged-state', () => ''],
 ])('state that cannot be read is %s, and is left as it is', async (code, change) => {

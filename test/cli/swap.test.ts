@@ -17,7 +17,7 @@ const TERMS = ['--give', 'LBTC:10000', '--want', `${formatId(GOLD)}:500`, '--to'
 const COINS = JSON.stringify([
   { txid: formatId(outpoint('gold').txid), vout: 0, address: taker.plainAddress(), asset: formatId(GOLD), value: 900 },
 ]);
-const PAYING = ['--wallet', taker.text, '--coins', COINS, '--fee-rate', '0.1'];
+const PAYING = ['--descriptor', taker.text, '--coins', COINS, '--fee-rate', '0.1'];
 
 const offerOf = async (...more) => (await tapwrightJson(['swap', 'offer', ...TERMS, ...more])).json;
 const hexOf = (outputs) => toHex(encodeTransaction(transaction([{}], [...outputs, feeOutput(coin(30n))]), network));
@@ -161,7 +161,7 @@ describe('swap fill and swap cancel', () => {
     ];
     const [{ amount }] = await paidBy([...args, '--maker-key', key], mnemonic);
     expect(Number(5_000n - amount)).toBeLessThan(40);
-    expect(await errorOf(...args, '--maker-key', toHex(RECEIVER.publicKey))).toEqual([2, 'wrong-key']);
+    expect(await errorOf(...args, '--maker-key', toHex(RECEIVER.publicKey))).toEqual([2, 'key-does-not-fit']);
   });
 
   test('say what is missing', async () => {

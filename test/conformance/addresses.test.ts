@@ -2,7 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { BECH32, BECH32M, decodeBech32, encodeBech32 } from '../../src/address/bech32.ts';
 import { addressOf, parseAddress } from '../../src/address/index.ts';
 import { bitcoin, bitcoinNetworks, regtest, signet, testnet } from '../../src/bitcoin/index.ts';
-import { compareBytes, fromHex, hash160, toHex } from '../../src/bytes/index.ts';
+import { compareBytes } from '../../src/bytes/bytes.ts';
+import { fromHex, hash160, toHex } from '../../src/bytes/index.ts';
 import { formatWif, PrivateKey, parseWif } from '../../src/keys/index.ts';
 import {
   decodeSequence,

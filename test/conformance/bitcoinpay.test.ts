@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { addressOf, parseAddress } from '../../src/address/index.ts';
+import { doubleBlake2b } from '../../src/bitcoinpay/hash.ts';
 import {
   bitcoinpay,
   bitcoinpayHeaderHash,
@@ -7,7 +8,6 @@ import {
   bitcoinpayTestnet,
   blockWeight,
   decodeBitcoinpayHeader,
-  doubleBlake2b,
   encodeBitcoinpayHeader,
 } from '../../src/bitcoinpay/index.ts';
 import { formatId, fromBase58Check, fromHex, parseTxid, toBase58Check, toHex } from '../../src/bytes/index.ts';

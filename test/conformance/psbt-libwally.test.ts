@@ -3,7 +3,7 @@ import { parseAddress } from '../../src/address/index.ts';
 import { regtest } from '../../src/bitcoin/index.ts';
 import { equalBytes, fromBase64, parseTxid, toHex } from '../../src/bytes/index.ts';
 import { decodeTransaction, encodeTransaction } from '../../src/chain/index.ts';
-import { decodePsbtOnNetwork } from '../../src/decode/psbt.ts';
+import { readPsbtOnNetwork } from '../../src/decode/psbt.ts';
 import { parseExtendedKey, parseWif, SIGHASH } from '../../src/keys/index.ts';
 import { liquidRegtest } from '../../src/liquid/index.ts';
 import * as psbt from '../../src/psbt/index.ts';
@@ -11,7 +11,7 @@ import { pushScript, SEQUENCE_FINAL, scriptInstructions } from '../../src/script
 import { refusalCode } from '../support/errors.ts';
 import { vectorJson, vectorSuite } from '../support/vectors.ts';
 
-const read = (base64) => decodePsbtOnNetwork(fromBase64(base64), {});
+const read = (base64) => readPsbtOnNetwork(fromBase64(base64), {});
 const wifs = (keys) => keys.map((wif) => parseWif(wif, regtest));
 
 /**

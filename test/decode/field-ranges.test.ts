@@ -5,7 +5,7 @@ import { readBinary } from '../../src/bytes/input.ts';
 import { fromHex, toHex } from '../../src/bytes/text.ts';
 import { decodeTransaction } from '../../src/chain/transaction.ts';
 import { fieldRanges } from '../../src/decode/field-ranges.ts';
-import { decodePsbtOnNetwork } from '../../src/decode/psbt.ts';
+import { readPsbtOnNetwork } from '../../src/decode/psbt.ts';
 import { liquidTestnet } from '../../src/liquid/networks.ts';
 import { expectFields, expectTiling } from '../support/field-ranges.ts';
 
@@ -93,7 +93,7 @@ test('a PSBT, entry by entry', () => {
 
 test("a PSET, with Liquid's names", async () => {
   const bytes = example('pset/swap.pset');
-  const pset = await decodePsbtOnNetwork(bytes, {});
+  const pset = await readPsbtOnNetwork(bytes, {});
   const ranges = fieldRanges(bytes, pset.network, { kind: 'pset' });
   expectTiling(ranges, bytes.length);
   const { offset, length } = ranges.find(({ path }) => path === 'outputs.0.asset');

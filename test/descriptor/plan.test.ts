@@ -207,7 +207,7 @@ describe('keys and hashes', () => {
   test('a path without a signature is planned only on request', () => {
     const output = outputOf('wsh(older(5))', { allowUnsafe: true });
     expect(planSpend(output, { age: 5 })).toBeUndefined();
-    expect(planSpend(output, { age: 5 }, { malleable: true })).toMatchObject({ sequence: 5, weight: 4 + 1 + 3 });
+    expect(planSpend(output, { age: 5 }, { allowMalleable: true })).toMatchObject({ sequence: 5, weight: 4 + 1 + 3 });
   });
 });
 

@@ -1,13 +1,13 @@
 import { bitcoin, createMerkleBlock, encodeMerkleBlock } from '../../src/bitcoin/index.ts';
 import { encodeTransaction, transactionId } from '../../src/chain/index.ts';
-import { decodePsbtOnNetwork } from '../../src/decode/index.ts';
+import { readPsbtOnNetwork } from '../../src/decode/index.ts';
 import * as liquid from '../../src/liquid/index.ts';
 import * as psbts from '../../src/psbt/index.ts';
 import { asm, COIN, OPEN_SCRIPT, outputsFor, spendOf } from '../interpreter/spends.ts';
 import { exampleBytes, exampleText } from '../support/samples.ts';
 import { testBytes, testRandom } from '../support/seeded.ts';
 
-const swap = await decodePsbtOnNetwork(exampleBytes('pset/swap.pset'), {});
+const swap = await readPsbtOnNetwork(exampleBytes('pset/swap.pset'), {});
 export const { network } = swap;
 const parties = ['alice', 'bob'].map((name) => psbts.readSecrets(exampleText(`pset/${name}.keys`), network));
 export const SIGNERS = parties.flatMap(({ descriptors }) => descriptors);

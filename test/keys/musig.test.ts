@@ -128,7 +128,7 @@ test('a wrong partial signature spoils the sum, and verification names it', () =
   const { nonces, session } = start();
   const parts = [signPartial(session, alice, nonces[0]), testBytes('wrong')];
   expect(refusalCode(() => aggregatePartialSignatures(session, parts))).toBe('invalid-signature');
-  expect(refusalCode(() => aggregatePartialSignatures(session, parts.slice(1)))).toBe('missing-signature');
+  expect(refusalCode(() => aggregatePartialSignatures(session, parts.slice(1)))).toBe('missing-signatures');
   expect(parts.map((signature, at) => verifyPartialSignature(session, { ...nonces[at], signature }))).toEqual([
     true,
     false,

@@ -79,7 +79,7 @@ function spend(miniscript, tx, holdsCondition, network, options) {
   const signed = updateTransactionInput(tx, 0, reveal(satisfaction.witness));
   return {
     ...satisfaction,
-    report: verifyInput(signed, 0, spent, network, { rules: options?.malleable ? 'consensus' : 'standard' }),
+    report: verifyInput(signed, 0, spent, network, { rules: options?.allowMalleable ? 'consensus' : 'standard' }),
   };
 }
 
@@ -110,7 +110,7 @@ test.each(CASES)(
   '$context on $name, safe: $safe: a valid witness within its bound, exactly when the policy is met',
   ({ context, network, safe }) => {
     const outcomes = { met: 0, unmet: 0 };
-    const options = { malleable: !safe };
+    const options = { allowMalleable: !safe };
     holds(
       fc.property(miniscripts(context, { safe }), situations, (miniscript, situation) => {
         const text = formatMiniscript(miniscript);

@@ -7,14 +7,14 @@ const PREIMAGE = new Uint8Array(32).fill(7);
 const H = toHex(sha256(PREIMAGE));
 
 /** Stand-ins that spell who made them: a signature is its key's name, padded with dots. */
-function satisfy(text, { signers = {}, context = 'segwitV0', malleable, ...rest }) {
+function satisfy(text, { signers = {}, context = 'segwitV0', allowMalleable, ...rest }) {
   const miniscript = parseMiniscript(text, context, { allowUnsafe: true, templates: true });
   const spelled = (name, size) => new TextEncoder().encode(name.padEnd(size, '.'));
   const signature = (key) => signers[key] && spelled(key, signers[key]);
   return satisfyMiniscript(
     miniscript,
     { signature, publicKey: (key) => spelled(`key${key}`, 33), ...rest },
-    { malleable },
+    { allowMalleable },
   );
 }
 
@@ -47,7 +47,7 @@ test('a branch without a signature must be taken when it is open, even if it is 
   const hashes = `and_v(v:sha256(${H}),and_v(v:sha256(${H}),sha256(${H})))`;
   const assets = { signers: all, preimage: () => PREIMAGE };
   expect(witness(`and_v(v:pk(A),or_d(pk(B),${hashes}))`, assets)).toEqual(['07', '07', '07', '', 'A']);
-  expect(witness(`and_v(v:pk(A),or_d(pk(B),${hashes}))`, { ...assets, malleable: true })).toEqual(['B', 'A']);
+  expect(witness(`and_v(v:pk(A),or_d(pk(B),${hashes}))`, { ...assets, allowMalleable: true })).toEqual(['B', 'A']);
 });
 
 test.each([
@@ -57,12 +57,12 @@ test.each([
 ])('%s gives a witness only on request', (_, text, expected) => {
   const assets = { signers: all, older: always, after: always };
   expect(witness(text, assets)).toBeUndefined();
-  expect(witness(text, { ...assets, malleable: true })).toEqual(expected);
+  expect(witness(text, { ...assets, allowMalleable: true })).toEqual(expected);
 });
 
 test('a hash lock whose preimage is all zeros is failed with other bytes', () => {
   const text = `or_d(sha256(${toHex(sha256(new Uint8Array(32)))}),pk(A))`;
-  expect(witness(text, { signers: all, malleable: true })).toEqual(['A', '01']);
+  expect(witness(text, { signers: all, allowMalleable: true })).toEqual(['A', '01']);
 });
 
 test('a preimage of another size, or an empty signature, is of no use', () => {

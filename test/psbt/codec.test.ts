@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { bitcoinChain, regtest } from '../../src/bitcoin/index.ts';
+import { regtest } from '../../src/bitcoin/index.ts';
 import {
   concatBytes,
   fromHex,
@@ -12,6 +12,7 @@ import {
   Writer,
 } from '../../src/bytes/index.ts';
 import { encodeTransaction } from '../../src/chain/index.ts';
+import { bitcoinChain } from '../../src/extend/index.ts';
 import { liquid } from '../../src/liquid/index.ts';
 import * as psbt from '../../src/psbt/index.ts';
 import { refusal, refusalCode } from '../support/errors.ts';
@@ -260,6 +261,6 @@ describe('reading', () => {
       ['05', '00'],
       ['fb', '02000000'],
     ].map((pair) => pair.map(fromHex));
-    expect(refusalCode(() => psbt.decodePsbt(bytesOf([global]), regtest))).toBe('psbt-too-large');
+    expect(refusalCode(() => psbt.decodePsbt(bytesOf([global]), regtest))).toBe('limit-exceeded');
   });
 });

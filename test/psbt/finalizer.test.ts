@@ -134,7 +134,7 @@ test('a signature of another type than asked for fails the input', () => {
 test('a witness that others could alter takes an option', () => {
   const value = psbt.updatePsbt(updatedSpend(`wsh(${hashLock})`), { preimages: [secret] });
   expect(lacks(value)[0]).toMatch(/^malleable-only/);
-  expect(finished(value, { malleable: true }).inputs[0].witness[0]).toEqual(secret);
+  expect(finished(value, { allowMalleable: true }).inputs[0].witness[0]).toEqual(secret);
 });
 
 test('an anchor needs nothing', () => {

@@ -149,7 +149,7 @@ export const COMMAND_LINES = [
       [
         token(offer.offer),
         ...deposit,
-        '--wallet',
+        '--descriptor',
         token(taker.text),
         '--change',
         address(taker.plainAddress(), liquidRegtest.uriScheme),

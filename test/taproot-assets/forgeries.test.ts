@@ -220,7 +220,7 @@ describe('a holder who anchors a false transfer is found out', () => {
   test('merging an input whose anchor stays unspent', async () => {
     const tin = await fresh('tin', { amount: 20n });
     const both = assets.packetForInteractiveSend(
-      assets.assetIdOf(assetOf(tin).genesis),
+      assets.tapAssetIdOf(assetOf(tin).genesis),
       [paymentTo('tin', 10n), paymentTo('tin 2', 10n)],
       regtest,
     );

@@ -150,7 +150,7 @@ export function wallet(chain = memoryChain(), purse = purseOf()) {
 }
 
 export const assetOf = (history) => assets.lastProof(history).asset;
-export const idOf = (history) => assets.assetIdOf(assetOf(history).genesis);
+export const idOf = (history) => assets.tapAssetIdOf(assetOf(history).genesis);
 
 export function addressFor(history, amount, name, options) {
   const request = { asset: assetOf(history), amount, key: keyOf(name), anchorKey: keyOf(`${name} anchor`), ...options };

@@ -102,8 +102,8 @@ describe('descriptor text', () => {
     ['invalid-wallet-file', '{"height": 1}'],
     ['invalid-wallet-file', '[]'],
     ['unknown-descriptor', 'hello'],
-    ['too-large', 'raw(51)\n'.repeat(201)],
-    ['too-large', ' '.repeat(4 * 1024 * 1024 + 1)],
+    ['limit-exceeded', 'raw(51)\n'.repeat(201)],
+    ['limit-exceeded', ' '.repeat(4 * 1024 * 1024 + 1)],
     ['limit-exceeded', `wpkh([d34db33f${'/1'.repeat(5000)}]${a.xpub})`],
   ])('%s %#', (code, data) => expect(refusalCode(() => read(data))).toBe(code));
 });

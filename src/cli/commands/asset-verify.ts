@@ -3,7 +3,7 @@ import { formatDecimal } from '../../bytes/decimal.ts';
 import { formatId } from '../../bytes/ids.ts';
 import { toHex } from '../../bytes/text.ts';
 import { type PublicKey, toXOnly } from '../../keys/public-key.ts';
-import { assetIdOf } from '../../taproot-assets/asset/asset.ts';
+import { tapAssetIdOf } from '../../taproot-assets/asset/asset.ts';
 import { assetDecimals } from '../../taproot-assets/asset/meta.ts';
 import { assetTypeName } from '../../taproot-assets/explain.ts';
 import { readProofs } from '../../taproot-assets/proof/codec.ts';
@@ -51,7 +51,7 @@ function assetText(proofs: readonly AssetProof[], { ownership }: HistoryReport):
   const decimals = meta && assetDecimals(meta);
   const summary = fields({
     name: `${asset.genesis.name} (${assetTypeName(asset)})`,
-    'asset id': toHex(assetIdOf(asset.genesis)),
+    'asset id': toHex(tapAssetIdOf(asset.genesis)),
     'group key': asset.groupKey && toHex(asset.groupKey),
     amount: decimals ? `${formatDecimal(asset.amount, decimals)} (${asset.amount} units)` : String(asset.amount),
     'script key': toHex(asset.scriptKey),

@@ -92,11 +92,11 @@ function psbtIn(data: UserData): Uint8Array | undefined {
 
 /** The PSBT code is loaded only when there is a PSBT. */
 async function psbtDescription(bytes: Uint8Array, context: Context, options: DescribeOptions): Promise<Report> {
-  const [{ decodePsbtOnNetwork }, { describePsbt }] = await Promise.all([
+  const [{ readPsbtOnNetwork }, { describePsbt }] = await Promise.all([
     import('../../decode/psbt.ts'),
     import('../../wallet/describe-psbt.ts'),
   ]);
-  const report = describePsbt(await decodePsbtOnNetwork(bytes, context.networkChoice), options);
+  const report = describePsbt(await readPsbtOnNetwork(bytes, context.networkChoice), options);
   const warnings = report.inputs.flatMap(({ index, warnings = [] }) =>
     warnings.map((warning) => `Input ${index}: ${warning}`),
   );

@@ -79,7 +79,7 @@ export const command: Command = {
     const { assets, warnings: assumed } = await readAssets(context, output, secrets);
     const plan =
       planSpend(output, assets) ??
-      (context.flag('allow-unsafe') ? planSpend(output, assets, { malleable: true }) : undefined);
+      (context.flag('allow-unsafe') ? planSpend(output, assets, { allowMalleable: true }) : undefined);
     return { ...(plan ? planReport(plan, output) : noPlanReport(output)), warnings: [...warnings, ...assumed] };
   },
 };

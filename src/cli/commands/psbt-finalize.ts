@@ -31,7 +31,7 @@ export const command: Command = {
       // Ark's closures are not Miniscript.
       custom: finalizeClosure,
       verify: chosenRules(context),
-      malleable: context.flag('allow-malleable'),
+      allowMalleable: context.flag('allow-malleable'),
       keepFields: context.flag('keep-fields'),
       allowUtxoMismatch: context.flag('allow-utxo-mismatch'),
     });

@@ -27,14 +27,14 @@ export const command: Command = {
     { flags: '--keys <file>', help: 'file with the blinding key of a blinded deposit; - for standard input' },
   ],
   examples: [
-    'swap cancel offer.txt --deposit funding.hex --wallet wallet.txt --coins unspent.json --fee-rate 0.1',
+    'swap cancel offer.txt --deposit funding.hex --descriptor wallet.txt --coins unspent.json --fee-rate 0.1',
     'swap cancel keyed-offer.txt --deposit funding.hex --fee-rate 0.1',
   ],
   async run(context, argument: string) {
     const [offer] = await readOffers(context, [argument]);
     const key = readMakerKey(context, offer.network);
     if (key && !(offer.makerKey && equalBytes(toXOnly(key.publicKey), offer.makerKey))) {
-      throw new TapwrightError('wrong-key', "--maker-key is not the offer's key.");
+      throw new TapwrightError('key-does-not-fit', "--maker-key is not the offer's key.");
     }
     const cancel = await opened(context, await requireDeposits(context, [offer]), offer);
     return settlementReport(context, offer, { cancel, topUp: context.flag('top-up'), makerKeyOrigin: key?.origin });

@@ -6,9 +6,9 @@ import { OFFER_HELP, readOffers, requireDeposits, SETTLE_OPTIONS, settlementRepo
 export const command: Command = {
   arguments: { '<offer...>': OFFER_HELP },
   options: SETTLE_OPTIONS,
-  examples: ['swap fill offer.txt --deposit funding.hex --wallet wallet.txt --coins unspent.json --fee-rate 0.1'],
+  examples: ['swap fill offer.txt --deposit funding.hex --descriptor wallet.txt --coins unspent.json --fee-rate 0.1'],
   async run(context, ...args) {
-    context.requiredOption('wallet');
+    context.requiredOption('descriptor');
     const offers = await readOffers(context, args);
     const deposits = await requireDeposits(context, offers);
     const exact = deposits.filter((deposit) => depositFit(deposit) === 'exact');

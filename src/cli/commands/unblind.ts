@@ -5,7 +5,7 @@ import { readBinary } from '../../bytes/input.ts';
 import { utf8Bytes } from '../../bytes/text.ts';
 import { decodeTransaction } from '../../chain/transaction.ts';
 import { type NetworkChoice, type OnNetwork, readOnNetwork } from '../../decode/networks.ts';
-import { decodePsbtOnNetwork } from '../../decode/psbt.ts';
+import { readPsbtOnNetwork } from '../../decode/psbt.ts';
 import { unblindTransaction } from '../../liquid/blinding-keys/unblind-transaction.ts';
 import type { Opening } from '../../liquid/confidential/commitments.ts';
 import { asLiquidNetwork, type LiquidNetwork } from '../../liquid/network.ts';
@@ -67,7 +67,7 @@ const PSET_MAGIC = utf8Bytes('pset');
 /** A PSET is opened as the transaction that it will be, so that a party can see what it gets before signing. */
 async function readSubject(bytes: Uint8Array, choice: NetworkChoice): Promise<OnNetwork<LiquidTransaction>> {
   if (startsWithBytes(bytes, PSET_MAGIC)) {
-    const pset = (await decodePsbtOnNetwork(bytes, choice)) as Pset;
+    const pset = (await readPsbtOnNetwork(bytes, choice)) as Pset;
     return { value: unsignedTransaction(pset), network: pset.network };
   }
   return readOnNetwork(

@@ -17,11 +17,13 @@ export interface MusigKey {
   readonly publicKey: PublicKey;
   /** In the order of aggregation. */
   readonly participants: readonly PublicKey[];
-  /** By participant, in hex. */
+  /** @internal By participant, in hex. */
   readonly coefficients: ReadonlyMap<string, bigint>;
-  /** `publicKey` is the untweaked key, negated or not, plus `tweakSum` times the generator. */
+  /** @internal `publicKey` is the untweaked key, negated or not, plus `tweakSum` times the generator. */
   readonly negated: boolean;
+  /** @internal */
   readonly tweakSum: bigint;
+  /** @internal */
   readonly curve: Curve;
 }
 
@@ -77,7 +79,8 @@ export function tweakMusigKey(key: MusigKey, tweak: Uint8Array, mode: 'plain' | 
 }
 
 /** The extended key that BIP 328 makes of an aggregate key. It has unhardened children only. */
-export function musigXpub({ publicKey }: Pick<MusigKey, 'publicKey'>): ExtendedKey {
+export function musigXpub(key: Pick<MusigKey, 'publicKey'>): ExtendedKey {
+  const { publicKey } = key;
   const chainCode = sha256(utf8Bytes('MuSig2MuSig2MuSig2'));
   return { depth: 0, parentFingerprint: new Uint8Array(4), index: 0, chainCode, publicKey };
 }

@@ -15,7 +15,9 @@ export interface MusigSession {
   readonly message: Uint8Array;
   /** The signature's R, with its parity. */
   readonly finalNonce: Uint8Array;
+  /** @internal */
   readonly nonceCoefficient: bigint;
+  /** @internal */
   readonly challenge: bigint;
 }
 
@@ -42,7 +44,8 @@ export function musigSession(key: MusigKey, aggregateNonce: Uint8Array, message:
 }
 
 /** What a participant's private key is multiplied by in its partial signature. */
-export function keyFactor({ key, challenge }: MusigSession, publicKey: Uint8Array): bigint {
+export function keyFactor(session: MusigSession, publicKey: Uint8Array): bigint {
+  const { key, challenge } = session;
   const coefficient = key.coefficients.get(toHex(checkBytes(publicKey, 'A public key')));
   if (coefficient === undefined) {
     throw new TapwrightError('not-a-participant', `${toHex(publicKey)} is not a participant of the aggregate key.`);
@@ -76,7 +79,7 @@ export function aggregatePartialSignatures(session: MusigSession, signatures: re
   const { key, message, finalNonce, challenge } = session;
   if (signatures.length !== key.participants.length) {
     const counts = `${key.participants.length} participants, and ${signatures.length} partial signatures`;
-    throw new TapwrightError('missing-signature', `There are ${counts}.`);
+    throw new TapwrightError('missing-signatures', `There are ${counts}.`);
   }
   let total = Fn.mul(challenge, hasOddY(key.publicKey) ? Fn.neg(key.tweakSum) : key.tweakSum);
   for (const [signer, signature] of signatures.entries()) {

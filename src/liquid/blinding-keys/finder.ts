@@ -74,10 +74,13 @@ function descriptorFinder(source: DescriptorWithSecrets, lookAhead: number): Bli
 }
 
 export function blindingKeyFinder(
-  { descriptors = [], blindingKeys = [], seeds = [] }: ViewKeys,
-  { curve }: Pick<Network, 'curve'>,
-  { lookAhead = 1000 }: FinderOptions = {},
+  keys: ViewKeys,
+  network: Pick<Network, 'curve'>,
+  options: FinderOptions = {},
 ): BlindingKeyFinder {
+  const { descriptors = [], blindingKeys = [], seeds = [] } = keys;
+  const { curve } = network;
+  const { lookAhead = 1000 } = options;
   const finders = descriptors.map((each) => descriptorFinder('root' in each ? { descriptor: each } : each, lookAhead));
   const masterKeys = [
     ...seeds.map((seed) => slip77MasterKey('reveal' in seed ? seed.reveal() : seed)),

@@ -114,11 +114,14 @@ async function proveSurjection(
 
 /** An output with both commitments, the nonce and both proofs. The caller chooses blinders that balance. */
 export async function blindOutput(
-  { script, blindingKey, opening }: OutputToBlind,
+  output: OutputToBlind,
   sources: readonly AssetSource[],
-  { curve }: Pick<Network, 'curve'>,
-  { random = secureRandom }: BlindingOptions = {},
+  network: Pick<Network, 'curve'>,
+  options: BlindingOptions = {},
 ): Promise<LiquidOutput> {
+  const { script, blindingKey, opening } = output;
+  const { curve } = network;
+  const { random = secureRandom } = options;
   const ephemeral = generatePrivateKey({ random, curve });
   const nonce = sharedNonce(ephemeral, blindingKey, curve);
   if (!nonce) throw new TapwrightError('invalid-blinding-key', 'The blinding key is not a point on the curve.');
@@ -144,10 +147,8 @@ export async function blindIssuanceAmount(
 }
 
 /** Proves the amount in a value commitment to anyone, without giving away the blinders. */
-export async function proveValue(
-  opening: Opening,
-  { random = secureRandom }: BlindingOptions = {},
-): Promise<Uint8Array> {
+export async function proveValue(opening: Opening, options: BlindingOptions = {}): Promise<Uint8Array> {
+  const { random = secureRandom } = options;
   const exact = { script: EMPTY, nonce: random(32), minValue: opening.amount, bits: 0, exponent: -1 };
   return signRange(await loadProofLibrary(), { ...committed(opening), ...exact });
 }

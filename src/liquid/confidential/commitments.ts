@@ -24,7 +24,8 @@ export type Blinders = Omit<Opening, 'asset'>;
 
 export const ZERO_BLINDER: Uint8Array = /* @__PURE__ */ new Uint8Array(32);
 
-export function explicitOpening({ asset, amount }: AssetAmount): Opening {
+export function explicitOpening(holding: AssetAmount): Opening {
+  const { asset, amount } = holding;
   return { asset, amount, assetBlinder: ZERO_BLINDER, valueBlinder: ZERO_BLINDER };
 }
 
@@ -75,9 +76,10 @@ export function valueCommitment(opening: Opening, curve: Curve = defaultCurve): 
 /** Whether these are the output's asset, amount and blinders. Nobody can find two openings of one output. */
 export function opens(
   opening: Opening,
-  { asset, value }: Pick<LiquidOutput, 'asset' | 'value'>,
+  output: Pick<LiquidOutput, 'asset' | 'value'>,
   curve: Curve = defaultCurve,
 ): boolean {
+  const { asset, value } = output;
   const isClear = (blinder: Uint8Array): boolean => blinderScalar(blinder) === 0n;
   const assetFits =
     asset.kind === 'explicit'

@@ -76,8 +76,9 @@ export function unblindUsualOutput(
 export async function unblindOutput(
   output: LiquidOutput,
   blindingKey: PrivateKey,
-  { curve }: Pick<Network, 'curve'>,
+  network: Pick<Network, 'curve'>,
 ): Promise<Opening | undefined> {
+  const { curve } = network;
   const found = unblindQuickly(output, blindingKey, curve);
   if (!found || 'amount' in found) return found;
   const rewound = rewindRange(await loadProofLibrary(), found.statement, found.nonce);

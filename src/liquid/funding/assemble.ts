@@ -3,7 +3,7 @@ import { sumAmounts } from '../../bytes/amount.ts';
 import { TapwrightError } from '../../bytes/error.ts';
 import { MAX_STANDARD_TX_WEIGHT } from '../../script/limits.ts';
 import { assemblePsbt } from '../../wallet/assemble.ts';
-import type { Draft, Payout, Spend } from '../../wallet/rules.ts';
+import type { FundingDraft, Payout, PlannedSpend } from '../../wallet/rules.ts';
 import type { AssetId } from '../fields.ts';
 import { asLiquidNetwork } from '../network.ts';
 import type { Pset, PsetGlobalFields, PsetInput, PsetInputFields, PsetOutput } from '../pset/pset.ts';
@@ -22,7 +22,7 @@ function refusal(code: string, message: string, hint: string): TapwrightError {
 }
 
 /** Rules that no choice of coins can mend. Each would otherwise come back from a node after signing. */
-function checkRelayable(draft: Draft, outputs: readonly Payout[], issuing: Issuing | undefined): void {
+function checkRelayable(draft: FundingDraft, outputs: readonly Payout[], issuing: Issuing | undefined): void {
   const { name, relay } = asLiquidNetwork(draft.network);
   if (sumAmounts(outputs.filter(({ blindingKey }) => !blindingKey).map(({ amount }) => amount)) > MAX_MONEY) {
     const message = 'The outputs in the clear hold more than 21 million coins, counting all assets together.';
@@ -51,12 +51,12 @@ function checkRelayable(draft: Draft, outputs: readonly Payout[], issuing: Issui
 }
 
 /** Every input gets the output that it spends, which blinding needs even before segwit. */
-function utxoFields({ coin }: Spend): Partial<PsetInput> {
+function utxoFields({ coin }: PlannedSpend): Partial<PsetInput> {
   const { output } = openCoin(coin);
   return { witnessUtxo: output, ...(output.rangeProof.length > 0 && { utxoRangeProof: output.rangeProof }) };
 }
 
-export function assemblePset(draft: Draft, issuance?: PlacedIssuance): Pset {
+export function assemblePset(draft: FundingDraft, issuance?: PlacedIssuance): Pset {
   const { policyAsset } = asLiquidNetwork(draft.network);
   // Consensus refuses a fee output of zero.
   const outputs = allOutputs(draft, issuance).slice(0, draft.fee > 0n ? undefined : -1);

@@ -20,11 +20,11 @@ function ownedInput(pset: Pset, coin: LiquidCoin, index: number): OwnedInput {
 
 /** Blinds a funded PSET by what its coins say they hold, so that it is ready to sign. It needs no key. */
 export async function blindFunding(
-  { psbt, coins }: { readonly psbt: Psbt; readonly coins: readonly LiquidCoin[] },
+  funding: { readonly psbt: Psbt; readonly coins: readonly LiquidCoin[] },
   options: BlindingOptions = {},
 ): Promise<Pset> {
-  const pset = psbt as Pset;
+  const pset = funding.psbt as Pset;
   if (blindingStatus(pset).complete) return pset;
-  const owned = coins.map((coin, index) => ownedInput(pset, coin, index));
+  const owned = funding.coins.map((coin, index) => ownedInput(pset, coin, index));
   return applyBlinding(pset, await generateBlinding(pset, owned, options));
 }

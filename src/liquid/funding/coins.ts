@@ -1,7 +1,7 @@
 import { EMPTY, equalBytes } from '../../bytes/bytes.ts';
 import { attempt, itemAt, TapwrightError, within } from '../../bytes/error.ts';
 import { parseId } from '../../bytes/ids.ts';
-import { cellOf, type Row } from '../../bytes/table.ts';
+import { cellOf, type TableRow } from '../../bytes/table.ts';
 import { fromHex } from '../../bytes/text.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
 import { outputOf } from '../../wallet/payouts.ts';
@@ -110,7 +110,7 @@ export function openCoin(coin: ClosedCoin): OpenCoin {
 }
 
 /** The output that a row's commitments describe, if it has any. */
-function listedOutput(row: Row, coin: ClosedCoin): LiquidOutput | undefined {
+function listedOutput(row: TableRow, coin: ClosedCoin): LiquidOutput | undefined {
   const bytes = (...names: string[]): Uint8Array | undefined => {
     const hex = cellOf(row, ...names);
     return hex === undefined ? undefined : within(`Its ${names[0]}`, {}, () => fromHex(hex));
@@ -132,7 +132,7 @@ function listedOutput(row: Row, coin: ClosedCoin): LiquidOutput | undefined {
 }
 
 /** Reads the columns of Elements' `listunspent` and of Esplora's `utxo`. Blinders are written reversed, like ids. */
-export function readLiquidCoin(row: Row, listed: ClosedCoin): LiquidCoin | string {
+export function readLiquidCoin(row: TableRow, listed: ClosedCoin): LiquidCoin | string {
   const blinder = (...names: string[]): Uint8Array | undefined => {
     const text = cellOf(row, ...names);
     return text === undefined ? undefined : parseId(text, 'A blinder');

@@ -11,7 +11,7 @@ import { draftFunding } from '../../wallet/draft.ts';
 import { type Funding, fundingOf } from '../../wallet/fund.ts';
 import { checkAmount, toPayouts } from '../../wallet/payouts.ts';
 import type { FundingRequest, Payment } from '../../wallet/request.ts';
-import type { Draft, Payout } from '../../wallet/rules.ts';
+import type { FundingDraft, Payout } from '../../wallet/rules.ts';
 import { ZERO_BLINDER } from '../confidential/commitments.ts';
 import { MAX_ISSUANCE } from '../confidential/ledger.ts';
 import { type AssetContract, formatContract, registryWarnings } from '../contract.ts';
@@ -78,7 +78,7 @@ function issuing(
 }
 
 /** Chooses coins with room for the issuance. */
-function draftWith(request: Surroundings, planned: Issuing, network: LiquidNetwork): Draft {
+function draftWith(request: Surroundings, planned: Issuing, network: LiquidNetwork): FundingDraft {
   return draftFunding({ ...request, payments: request.payments ?? [] }, network, {
     ...LIQUID_FUNDING,
     maxInputs: (draft) => maxInputs(draft, planned),
@@ -87,7 +87,7 @@ function draftWith(request: Surroundings, planned: Issuing, network: LiquidNetwo
 }
 
 function finish(
-  draft: Draft,
+  draft: FundingDraft,
   planned: Issuing,
   entropy: Uint8Array,
   fields: Pick<PlacedIssuance, 'input' | 'global'>,
@@ -182,6 +182,7 @@ export function fundReissuance(request: ReissuanceRequest, network: LiquidNetwor
 }
 
 /** A payment that destroys an amount where everyone can see it. */
-export function burnPayment({ asset, amount }: AssetAmount): Payment {
+export function burnPayment(holding: AssetAmount): Payment {
+  const { asset, amount } = holding;
   return { to: nullDataScript(), asset, amount };
 }

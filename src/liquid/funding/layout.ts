@@ -3,7 +3,7 @@ import type { Txid } from '../../bytes/ids.ts';
 import { evenPoint } from '../../keys/public-key.ts';
 import { classifyScript, nullDataScript } from '../../script/templates.ts';
 import { UNSPENDABLE_KEY } from '../../taproot/tweak.ts';
-import type { Draft, Payout } from '../../wallet/rules.ts';
+import type { FundingDraft, Payout } from '../../wallet/rules.ts';
 import { rangeProofSize } from '../confidential/blind.ts';
 import { ZERO_BLINDER } from '../confidential/commitments.ts';
 import { MAX_SURJECTION_INPUTS, surjectionProofSize } from '../confidential/surjection.ts';
@@ -34,7 +34,7 @@ export const NOBODYS_KEY = /* @__PURE__ */ evenPoint(UNSPENDABLE_KEY);
 const payout = (script: Uint8Array, amount: bigint): Payout => ({ script, amount, asset: undefined, isChange: false });
 
 /** The inputs' blinders must cancel in some blinded output. Where there is none, an OP_RETURN of nothing serves. */
-function withBlindedOutput(outputs: readonly Payout[], { network }: Draft): readonly Payout[] {
+function withBlindedOutput(outputs: readonly Payout[], { network }: FundingDraft): readonly Payout[] {
   if (outputs.some(({ blindingKey }) => blindingKey)) return outputs;
   const shared = asLiquidNetwork(network).relay.multipleData
     ? undefined
@@ -44,14 +44,14 @@ function withBlindedOutput(outputs: readonly Payout[], { network }: Draft): read
 }
 
 /** The draft's outputs, then the issued ones, then any that blinding needs, and last the fee. */
-export function allOutputs(draft: Draft, issuing: Issuing | undefined): readonly Payout[] {
+export function allOutputs(draft: FundingDraft, issuing: Issuing | undefined): readonly Payout[] {
   const paid = [...draft.outputs, ...(issuing?.outputs ?? [])];
   const hidesInputs = issuing?.confidential || draft.inputs.some(({ coin }) => isBlindedCoin(coin));
   return [...(hidesInputs ? withBlindedOutput(paid, draft) : paid), payout(EMPTY, draft.fee)];
 }
 
 /** A surjection proof lists each input and each issued amount. Without a blinded output there is no such proof. */
-export function maxInputs(draft: Draft, issuing: Issuing | undefined): number {
+export function maxInputs(draft: FundingDraft, issuing: Issuing | undefined): number {
   if (!allOutputs(draft, issuing).some(({ blindingKey }) => blindingKey)) return Number.POSITIVE_INFINITY;
   return MAX_SURJECTION_INPUTS - (issuing?.outputs.length ?? 0);
 }
@@ -72,7 +72,7 @@ function issuanceParts({ amount, tokens, confidential }: Issuing): Partial<Liqui
   };
 }
 
-function standInTransaction(draft: Draft, issuing: Issuing | undefined): LiquidTransaction {
+function standInTransaction(draft: FundingDraft, issuing: Issuing | undefined): LiquidTransaction {
   const inputs = draft.inputs.map(({ hasWitness }, index) =>
     completeInput({
       txid: ZERO_BLINDER as Txid,
@@ -95,7 +95,7 @@ function standInTransaction(draft: Draft, issuing: Issuing | undefined): LiquidT
 }
 
 /** What the transaction will weigh once it is blinded and signed: in full, and as fees are charged. */
-export function draftWeights(draft: Draft, issuing: Issuing | undefined): { full: number; discounted: number } {
+export function draftWeights(draft: FundingDraft, issuing: Issuing | undefined): { full: number; discounted: number } {
   const tx = standInTransaction(draft, issuing);
   // A spend's weight counts the length of its scriptSig and its whole witness, as the stand-in does already.
   const scripts = draft.inputs.reduce((sum, spend) => sum + spend.weight - 4 - (spend.hasWitness ? 2 : 0), 0);

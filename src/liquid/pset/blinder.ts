@@ -6,7 +6,7 @@ import { checkUtxos } from '../../psbt/utxo.ts';
 import { checkAmounts } from '../confidential/balance.ts';
 import { asLiquidNetwork } from '../network.ts';
 import { type BlindingData, type GeneratorOptions, generateBlinding } from './generator.ts';
-import { allSpent, type InputKeys, type OwnershipOptions, unblindInputs } from './owned-inputs.ts';
+import { allSpent, type InputKeys, type OwnedInputOptions, unblindInputs } from './owned-inputs.ts';
 import { checkStatedAmounts } from './proofs.ts';
 import type { Pset } from './pset.ts';
 import { outputState } from './status.ts';
@@ -56,7 +56,7 @@ export function applyBlinding(pset: Pset, data: BlindingData): Pset {
 export async function blindPset(
   pset: Pset,
   keys: InputKeys,
-  options: GeneratorOptions & OwnershipOptions = {},
+  options: GeneratorOptions & OwnedInputOptions = {},
 ): Promise<Pset> {
   checkUtxos(pset);
   return applyBlinding(pset, await generateBlinding(pset, await unblindInputs(pset, keys, options), options));

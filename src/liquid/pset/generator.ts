@@ -101,8 +101,9 @@ async function reveal(opening: Opening, { asset, value }: LiquidOutput, random: 
 export async function generateBlinding(
   pset: Pset,
   inputs: readonly OwnedInput[],
-  { random = secureRandom, revealInputs }: GeneratorOptions = {},
+  options: GeneratorOptions = {},
 ): Promise<BlindingData> {
+  const { random = secureRandom, revealInputs } = options;
   const turn = turnOf(pset, inputs);
   checkTurn(turn);
   const { owned, plans, ours, waiting } = turn;

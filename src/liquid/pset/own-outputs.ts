@@ -36,8 +36,11 @@ function reaches(output: PsetOutput, own: DerivedOutput, network: Network): bool
 }
 
 /** Refuses a blinded output to one of the signer's `ct()` descriptors that it cannot open, as Elements' wallet does. */
-export function checkOwnOutputs({ inputs, outputs, network }: Pset, { wallets = [], range }: SignableOptions): void {
-  const descriptors = wallets
+export function checkOwnOutputs(
+  { inputs, outputs, network }: Pset,
+  { descriptors: given = [], range }: SignableOptions,
+): void {
+  const descriptors = given
     .map((wallet) => ('descriptor' in wallet ? wallet : { descriptor: wallet }))
     .filter(({ descriptor }) => descriptor.blinding);
   if (descriptors.length === 0) return;

@@ -20,7 +20,7 @@ export interface OwnedInput {
 /** Private blinding keys: a list to try on every coin, or the ones to try for a script. */
 export type InputKeys = readonly PrivateKey[] | ((script: Uint8Array) => readonly PrivateKey[]);
 
-export interface OwnershipOptions {
+export interface OwnedInputOptions {
   /** Exactly the inputs that are yours. Needed when a party has explicit inputs beside another's blinded ones. */
   readonly inputs?: readonly number[] | undefined;
 }
@@ -66,8 +66,9 @@ export function cannotOpen(input: number, spent: LiquidOutput): TapwrightError {
 export async function unblindInputs(
   pset: Pset,
   keys: InputKeys,
-  { inputs }: OwnershipOptions = {},
+  options: OwnedInputOptions = {},
 ): Promise<OwnedInput[]> {
+  const { inputs } = options;
   const spent = allSpent(pset);
   const opened: OwnedInput[] = [];
   for (const index of new Set(inputs ?? spent.keys())) {

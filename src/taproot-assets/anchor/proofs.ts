@@ -4,7 +4,7 @@ import type { BlockHash } from '../../bytes/ids.ts';
 import { unsignedTransaction } from '../../psbt/transaction.ts';
 import { type Asset, rootAssetOf, ZERO_HASH } from '../asset/asset.ts';
 import type { AltLeaf } from '../asset/codec.ts';
-import { altLeafAsset, proveAsset } from '../commitment/commitment.ts';
+import { altLeafAsset, proveCommitment } from '../commitment/commitment.ts';
 import { decodeProof, encodeProof } from '../proof/codec.ts';
 import type { AssetProof, OutputProof } from '../proof/proof.ts';
 import type { BitcoinPsbt } from '../send/virtual-psbt.ts';
@@ -31,12 +31,12 @@ function outputProof(
   const { anchorKey, anchorSibling, commitment } = itemAt(outputs, outputIndex, 'anchor output');
   const proofs = markers.map((leaf) => ({
     scriptKey: leaf.scriptKey,
-    proof: proveAsset(commitment, altLeafAsset(leaf)),
+    proof: proveCommitment(commitment, altLeafAsset(leaf)),
   }));
   return {
     outputIndex,
     internalKey: anchorKey,
-    commitment: { ...proveAsset(commitment, asset), sibling: anchorSibling, markers: nonEmpty(proofs) },
+    commitment: { ...proveCommitment(commitment, asset), sibling: anchorSibling, markers: nonEmpty(proofs) },
   };
 }
 
@@ -44,7 +44,7 @@ function nonEmpty<Item>(items: readonly Item[]): readonly Item[] | undefined {
   return items.length > 0 ? items : undefined;
 }
 
-export interface ProofOptions {
+export interface AnchorProofOptions {
   /** Default 0, as in tapd. Both have STXO proofs; version 1 is refused without them. */
   readonly version?: 0 | 1 | undefined;
   /** Whether each proof is written, read back and checked. Default true. */
@@ -55,11 +55,8 @@ export interface ProofOptions {
  * A proof for each asset of the plan, in output order and still without a block: see `confirmProof`.
  * Store them before you broadcast. Without its proof, an asset cannot be spent.
  */
-export function anchorProofs(
-  plan: AnchorPlan,
-  psbt: BitcoinPsbt,
-  { version = 0, verify = true }: ProofOptions = {},
-): AssetProof[] {
+export function anchorProofs(plan: AnchorPlan, psbt: BitcoinPsbt, options: AnchorProofOptions = {}): AssetProof[] {
+  const { version = 0, verify = true } = options;
   checkAnchorPsbt(plan, psbt);
   const unconfirmed = {
     version,

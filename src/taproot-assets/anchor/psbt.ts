@@ -41,8 +41,9 @@ function outputFields(output: PlannedOutput, amount: bigint, { network }: Anchor
 /** The plan as a PSBT that pays no fee yet. Add inputs and outputs after its own, then call `checkAnchorPsbt`. */
 export function anchorPsbt(
   plan: AnchorPlan,
-  { anchorAmount = ANCHOR_AMOUNT }: { readonly anchorAmount?: bigint | undefined } = {},
+  options: { readonly anchorAmount?: bigint | undefined } = {},
 ): BitcoinPsbt {
+  const { anchorAmount = ANCHOR_AMOUNT } = options;
   const outputs = plan.outputs.map((output) => outputFields(output, anchorAmount, plan));
   return createPsbt({ fallbackLocktime: plan.locktime, inputs: plan.inputs, outputs }, plan.network);
 }
@@ -144,10 +145,8 @@ function withAnchorSigners(assets: SpendAssets, anchorKeys: readonly XOnlyKey[])
 }
 
 /** The anchor transaction, with coins chosen for its fee and change added last. In a minting, the genesis coin must be among the coins. */
-export function fundAnchor(
-  plan: AnchorPlan,
-  { anchorAmount, payments = [], ...request }: AnchorFunding,
-): Funding<BitcoinPsbt> {
+export function fundAnchor(plan: AnchorPlan, anchor: AnchorFunding): Funding<BitcoinPsbt> {
+  const { anchorAmount, payments = [], ...request } = anchor;
   const template = anchorPsbt(plan, { anchorAmount });
   const anchors = plan.inputs.map((input) => anchorCoin(input, plan));
   const needed = neededOutpoints(plan);

@@ -18,7 +18,7 @@ import { refusal } from '../refusal.ts';
 import { checkInclusion } from '../verify/outputs.ts';
 import { longerLock, low32 } from '../vm/locks.ts';
 
-export interface InputOptions {
+export interface SendOptions {
   /** The proofs of burned assets in the anchor outputs spent. They stay behind. */
   readonly burned?: readonly (ProofFile | AssetProof)[] | undefined;
   /** Spends an anchor output although some of its assets do not move. They are destroyed. */
@@ -78,7 +78,7 @@ function spentAnchor(input: VirtualInput, proof: AssetProof, network: BitcoinNet
 export function anchorInputs(
   inputs: readonly LockedInput[],
   network: BitcoinNetwork,
-  options: InputOptions,
+  options: SendOptions,
 ): PsbtInput<BitcoinTransaction>[] {
   const anchors = new Map<string, SpentAnchor>();
   const seen = new Set<string>();

@@ -13,7 +13,7 @@ import { packetTransition, withRootAsset } from '../send/prepare.ts';
 import { spentMarkers } from '../verify/outputs.ts';
 import { checkTransition } from '../vm/vm.ts';
 import { type AnchorPlan, type PlannedAsset, type PlannedOutput, planOutput } from './plan.ts';
-import { anchorInputs, type InputOptions } from './send-inputs.ts';
+import { anchorInputs, type SendOptions } from './send-inputs.ts';
 
 /** A virtual output, with what it adds to its anchor output. */
 interface Placement {
@@ -108,7 +108,7 @@ function anchorLocktime(roots: readonly Asset[]): number {
 }
 
 /** Commits finalized packets, the passive ones included, to the outputs of one bitcoin transaction. */
-export function planSend(packets: readonly VirtualPacket[], options: InputOptions = {}): AnchorPlan {
+export function planSend(packets: readonly VirtualPacket[], options: SendOptions = {}): AnchorPlan {
   const [first] = packets;
   if (!first) throw new TapwrightError('no-packets', 'There is no packet to anchor.');
   const { network } = first;

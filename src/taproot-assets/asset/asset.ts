@@ -82,7 +82,8 @@ export const TOMBSTONE_KEY = /* @__PURE__ */ fromHex(
 
 export const MAX_NAME_BYTES = 64;
 
-export function assetIdOf({ outpoint, name, metaHash, outputIndex, type }: Genesis): TapAssetId {
+export function tapAssetIdOf(genesis: Genesis): TapAssetId {
+  const { outpoint, name, metaHash, outputIndex, type } = genesis;
   const writer = writeOutpoint(new Writer(105), outpoint).bytes(sha256(utf8Bytes(name)));
   return sha256(writer.fixed(metaHash, 32, 'A metadata hash').u32be(outputIndex).u8(type).view()) as TapAssetId;
 }
@@ -111,7 +112,7 @@ export function newAsset(fields: Pick<Asset, 'genesis' | 'amount' | 'scriptKey'>
 }
 
 export function prevIdOf({ genesis, scriptKey }: Asset, outpoint: Outpoint): PrevId {
-  return { outpoint, assetId: assetIdOf(genesis), scriptKey };
+  return { outpoint, assetId: tapAssetIdOf(genesis), scriptKey };
 }
 
 /** What the input tree and burn keys hash. The key is x-only here. */
@@ -169,5 +170,5 @@ export function isTombstone({ amount, scriptKey }: Pick<Asset, 'amount' | 'scrip
 /** Whether both have one id and one group. */
 export function isSameKind(a: Asset, b: Asset): boolean {
   const sameGroup = a.groupKey && b.groupKey ? equalBytes(a.groupKey, b.groupKey) : a.groupKey === b.groupKey;
-  return sameGroup && equalBytes(assetIdOf(a.genesis), assetIdOf(b.genesis));
+  return sameGroup && equalBytes(tapAssetIdOf(a.genesis), tapAssetIdOf(b.genesis));
 }

@@ -30,7 +30,8 @@ export function outputPoint(key: PublicKey, merkleRoot: Uint8Array | undefined, 
 }
 
 /** The script key that `key` and its scripts can spend. Without scripts it is tweaked as in BIP 86. */
-export function scriptKeyOf({ publicKey, tree }: AssetKey, network: BitcoinNetwork): PublicKey {
+export function scriptKeyOf(key: AssetKey, network: BitcoinNetwork): PublicKey {
+  const { publicKey, tree } = key;
   return withEvenY(outputPoint(publicKey, tree && treeHash(tree, network), network));
 }
 

@@ -48,7 +48,8 @@ export function checkMeta(meta: AssetMeta): AssetMeta {
 }
 
 /** From the record, or as older assets have it, from `decimal_display` in the JSON. */
-export function assetDecimals({ decimals, type, data }: AssetMeta): number | undefined {
+export function assetDecimals(meta: AssetMeta): number | undefined {
+  const { decimals, type, data } = meta;
   const json = decimals === undefined && type === META_TYPE.JSON ? attempt(() => readJson(data)) : undefined;
   const stated = decimals ?? (isJsonObject(json) ? json.decimal_display : undefined);
   return typeof stated === 'number' && Number.isInteger(stated) && stated >= 0 && stated <= MAX_DECIMALS

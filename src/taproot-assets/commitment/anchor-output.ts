@@ -72,11 +72,8 @@ export const siblingCodec: Codec<TapTree> = limited(
 );
 
 /** The taproot output that anchors a commitment. `key.tree` is the tapscript sibling. */
-export function anchorOutput(
-  root: CommitmentRoot,
-  { publicKey, tree }: AssetKey,
-  network: BitcoinNetwork,
-): TaprootOutput {
+export function anchorOutput(root: CommitmentRoot, key: AssetKey, network: BitcoinNetwork): TaprootOutput {
+  const { publicKey, tree } = key;
   const left = commitmentLeaf(root, network);
   return taprootOutput(toXOnly(publicKey), tree ? { kind: 'branch', left, right: checkSibling(tree) } : left, network);
 }

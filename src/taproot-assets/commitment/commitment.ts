@@ -7,9 +7,9 @@ import { Writer } from '../../bytes/writer.ts';
 import { toXOnly } from '../../keys/public-key.ts';
 import {
   type Asset,
-  assetIdOf,
   newAsset,
   type PrevId,
+  tapAssetIdOf,
   withoutSplitProof,
   ZERO_HASH,
   ZERO_OUTPOINT,
@@ -49,7 +49,9 @@ interface InnerTree {
 
 export interface TapCommitment {
   readonly root: CommitmentRoot;
+  /** @internal */
   readonly outer: SumTree;
+  /** @internal */
   readonly inner: ReadonlyMap<string, InnerTree>;
 }
 
@@ -71,11 +73,11 @@ export interface CommitmentProof extends Extensible {
 }
 
 function outerKey({ groupKey, genesis }: Asset): Uint8Array {
-  return groupKey ? sha256(toXOnly(groupKey)) : assetIdOf(genesis);
+  return groupKey ? sha256(toXOnly(groupKey)) : tapAssetIdOf(genesis);
 }
 
 function innerKey({ groupKey, genesis, scriptKey }: Asset): Uint8Array {
-  return sha256(groupKey ? concatBytes(assetIdOf(genesis), toXOnly(scriptKey)) : toXOnly(scriptKey));
+  return sha256(groupKey ? concatBytes(tapAssetIdOf(genesis), toXOnly(scriptKey)) : toXOnly(scriptKey));
 }
 
 /** Equal for assets that would take the same leaf of a commitment. */
@@ -116,10 +118,8 @@ export interface CommitmentOptions {
   readonly altLeaves?: readonly AltLeaf[] | undefined;
 }
 
-export function commitAssets(
-  assets: readonly Asset[],
-  { version = 2, altLeaves = [] }: CommitmentOptions = {},
-): TapCommitment {
+export function commitAssets(assets: readonly Asset[], options: CommitmentOptions = {}): TapCommitment {
+  const { version = 2, altLeaves = [] } = options;
   const inner = new Map<string, InnerTree>();
   let highest = 0;
   for (const asset of [...assets, ...altLeaves.map(altLeafAsset)]) {
@@ -136,7 +136,8 @@ export function commitAssets(
 }
 
 /** The proof of inclusion if the commitment has an asset in the place of `asset`, and otherwise of exclusion. */
-export function proveAsset({ root, outer, inner }: TapCommitment, asset: Asset): CommitmentProof {
+export function proveCommitment(commitment: TapCommitment, asset: Asset): CommitmentProof {
+  const { root, outer, inner } = commitment;
   const key = outerKey(asset);
   const found = inner.get(toHex(key));
   return {
@@ -148,7 +149,8 @@ export function proveAsset({ root, outer, inner }: TapCommitment, asset: Asset):
 export type Presence = 'included' | 'excluded';
 
 /** The commitment that `proof` gives with `asset` in it, or with its place empty. */
-export function provenRoot({ inner, outer }: CommitmentProof, asset: Asset, presence: Presence): CommitmentRoot {
+export function provenRoot(proof: CommitmentProof, asset: Asset, presence: Presence): CommitmentRoot {
+  const { inner, outer } = proof;
   const key = outerKey(asset);
   if (!inner && presence === 'included')
     throw new TapwrightError('invalid-commitment-proof', "It has no proof for the asset's inner tree.");

@@ -7,12 +7,12 @@ import { type PublicKey, parsePublicKey, toXOnly } from '../../keys/public-key.t
 import {
   ASSET_TYPE,
   type Asset,
-  assetIdOf,
   NO_INPUTS,
   NO_PREV_ID,
   type PrevId,
   successorOf,
   TOMBSTONE_KEY,
+  tapAssetIdOf,
   withoutSplitProof,
 } from '../asset/asset.ts';
 import { assetLeaf } from '../asset/codec.ts';
@@ -46,7 +46,7 @@ export interface Share {
 
 export function splitKey({ asset, anchorIndex }: SplitAsset): Uint8Array {
   return sha256(
-    new Writer(68).u32be(anchorIndex).bytes(assetIdOf(asset.genesis)).bytes(toXOnly(asset.scriptKey)).view(),
+    new Writer(68).u32be(anchorIndex).bytes(tapAssetIdOf(asset.genesis)).bytes(toXOnly(asset.scriptKey)).view(),
   );
 }
 
@@ -83,7 +83,7 @@ export function checkSums(inputs: readonly AssetInput[], shares: readonly Share[
 /** Only a root may be empty, and then it must be a tombstone: nobody should be able to spend nothing. */
 export function checkShare({ amount, scriptKey }: Share, isRoot: boolean): void {
   const isTombstoneKey = equalBytes(withEvenY(scriptKey), TOMBSTONE_KEY);
-  if (amount <= 0n && !isRoot) throw refusal('zero-amount-output', 'Only the root of a split may hold nothing.');
+  if (amount <= 0n && !isRoot) throw refusal('zero-amount', 'Only the root of a split may hold nothing.');
   if (isTombstoneKey === (amount === 0n)) return;
   throw refusal(
     'invalid-tombstone',

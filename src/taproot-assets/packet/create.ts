@@ -62,7 +62,8 @@ export function anchorFields(key: AssetKey): Partial<VirtualOutput> {
 }
 
 /** The input that spends a coin. A proof that does not place the asset in its output is refused. */
-export function virtualInput({ history, key, anchorOrigin }: AssetCoin, network: BitcoinNetwork): VirtualInput {
+export function virtualInput(coin: AssetCoin, network: BitcoinNetwork): VirtualInput {
+  const { history, key, anchorOrigin } = coin;
   const proof = lastProof(history);
   const { internalKey, outputIndex, commitment } = proof.inclusion;
   const anchorKey = { publicKey: internalKey, origin: anchorOrigin, tree: commitment?.sibling };
@@ -164,8 +165,9 @@ export interface OwnershipOptions {
 export function packetForOwnership(
   owned: Asset,
   network: BitcoinNetwork,
-  { key, challenge }: OwnershipOptions = {},
+  options: OwnershipOptions = {},
 ): VirtualPacket {
+  const { key, challenge } = options;
   const { input, asset } = ownershipTransfer(owned, challenge, network);
   const { amount, scriptKey, version: assetVersion } = asset;
   const inputs = [{ ...(key && spendingFields(key, network)), ...blankInput(input.prevId), asset: owned }];

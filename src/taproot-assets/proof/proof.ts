@@ -75,8 +75,8 @@ export interface ProofFile {
 }
 
 /** The bitcoin output that holds the asset. */
-export function anchorOutpoint({ anchorTx, inclusion }: AssetProof): Outpoint {
-  return { txid: bitcoinChain.txid(anchorTx), vout: inclusion.outputIndex };
+export function anchorOutpoint(proof: AssetProof): Outpoint {
+  return { txid: bitcoinChain.txid(proof.anchorTx), vout: proof.inclusion.outputIndex };
 }
 
 /** The proof's asset as the input of a next transfer. */

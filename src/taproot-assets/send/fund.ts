@@ -4,7 +4,7 @@ import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import { toHex } from '../../bytes/text.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
 import { addressScriptKey } from '../address.ts';
-import { type Asset, assetIdOf, prevIdText, TOMBSTONE_KEY, ZERO_HASH } from '../asset/asset.ts';
+import { type Asset, prevIdText, TOMBSTONE_KEY, tapAssetIdOf, ZERO_HASH } from '../asset/asset.ts';
 import { type AssetKey, isBurned, scriptKeyOf } from '../asset/keys.ts';
 import { placeOf } from '../commitment/commitment.ts';
 import { type AssetCoin, anchorFields, virtualInput, virtualOutput } from '../packet/create.ts';
@@ -166,7 +166,9 @@ export function fundVirtualPacket(template: VirtualPacket, funding: AssetFunding
   const payments = asked.map((output) => ({
     ...output,
     type: OUTPUT_TYPE.SIMPLE,
-    scriptKey: output.address ? addressScriptKey(output.address, assetIdOf(asset.genesis), network) : output.scriptKey,
+    scriptKey: output.address
+      ? addressScriptKey(output.address, tapAssetIdOf(asset.genesis), network)
+      : output.scriptKey,
   }));
   const passive = groupBy(
     moving.filter((holding) => holding.id !== id),

@@ -4,7 +4,7 @@ import { itemAt, within } from '../../bytes/error.ts';
 import { toHex } from '../../bytes/text.ts';
 import { toXOnly } from '../../keys/public-key.ts';
 import { acceptsAsset, addressScriptKey } from '../address.ts';
-import { ASSET_TYPE, type Asset, assetIdOf, isSameKind, prevIdOf, prevIdText, splitOf } from '../asset/asset.ts';
+import { ASSET_TYPE, type Asset, isSameKind, prevIdOf, prevIdText, splitOf, tapAssetIdOf } from '../asset/asset.ts';
 import { type AssetInput, checkShare, checkSums, spendInto, splitAssets } from '../commitment/split.ts';
 import { assetOutputs, isSplitRoot, OUTPUT_TYPE, type VirtualOutput, type VirtualPacket } from '../packet/packet.ts';
 import { refusal } from '../refusal.ts';
@@ -40,7 +40,7 @@ function checkOutput(
   if (!address) return;
   if (!acceptsAsset(address, asset))
     throw refusal('wrong-asset', 'Its address asks for another asset than the inputs hold.');
-  const key = addressScriptKey(address, assetIdOf(asset.genesis), network);
+  const key = addressScriptKey(address, tapAssetIdOf(asset.genesis), network);
   const isOpenAmount = address.version === 2 && address.amount === 0n;
   if (equalBytes(toXOnly(key), toXOnly(scriptKey)) && (isOpenAmount || amount === address.amount)) return;
   throw refusal('address-mismatch', 'It pays another amount or key than its address asks for.');

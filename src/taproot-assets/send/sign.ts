@@ -5,7 +5,7 @@ import { toXOnly } from '../../keys/public-key.ts';
 import { type FinalizeOptions, finalizePsbt } from '../../psbt/finalizer.ts';
 import type { InputNote } from '../../psbt/psbt.ts';
 import { type SigningKey, type SignOptions, type SignResult, signPsbt } from '../../psbt/signer.ts';
-import { type AsyncSigner, type RequestOptions, signPsbtWith } from '../../psbt/signing-requests.ts';
+import { type AsyncSigner, type SigningRequestOptions, signPsbtWith } from '../../psbt/signing-requests.ts';
 import { scriptKeyOf, uniqueAssetKey } from '../asset/keys.ts';
 import { spendingFields } from '../packet/key-fields.ts';
 import type { VirtualInput, VirtualPacket } from '../packet/packet.ts';
@@ -79,7 +79,7 @@ export function signVirtualPacket(
 export async function signVirtualPacketWith(
   packet: VirtualPacket,
   signer: AsyncSigner,
-  options: Omit<RequestOptions, 'inputs'> = {},
+  options: Omit<SigningRequestOptions, 'inputs'> = {},
 ): Promise<PacketSignResult> {
   const results: SignResult[] = [];
   for (const [input, psbt] of virtualPsbts(packet).entries()) {
@@ -91,15 +91,16 @@ export async function signVirtualPacketWith(
 /** Builds the witness of each input that has enough, and writes it into the root asset. Locks are left to the chain. */
 export function finalizeVirtualPacket(
   packet: VirtualPacket,
-  { custom, malleable }: Pick<FinalizeOptions, 'custom' | 'malleable'> = {},
+  options: Pick<FinalizeOptions, 'custom' | 'allowMalleable'> = {},
 ): PacketFinalizeResult {
+  const { custom, allowMalleable } = options;
   const psbts = virtualPsbts(packet);
   const { asset, ...transition } = packetTransition(packet);
   const unfinished: InputNote[] = [];
   const witnesses = asset.witnesses.map((witness, input) => {
     if (witness.stack.length > 0) return witness;
     const result = finalizePsbt(itemAt(psbts, input), {
-      malleable,
+      allowMalleable,
       custom: custom && ((fields, _, psbt) => custom(fields, input, psbt)),
     });
     unfinished.push(...atInput(result.unfinished, input));

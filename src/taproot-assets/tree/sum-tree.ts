@@ -31,10 +31,12 @@ type Subtree = Fork | (Stored & { readonly leaf: SumLeaf });
 
 /** A Merkle-sum sparse tree from 32-byte keys to leaves. Changing one gives a new tree. */
 export interface SumTree {
+  readonly kind: 'sum-tree';
+  /** @internal */
   readonly top: Subtree | undefined;
 }
 
-export const EMPTY_SUM_TREE: SumTree = { top: undefined };
+export const EMPTY_SUM_TREE: SumTree = { kind: 'sum-tree', top: undefined };
 
 /** The depth at which the path of `key` leaves the way to `subtree`, or the subtree's own if it gets there. */
 function partingDepth({ key: other, depth }: Subtree, key: Uint8Array): number {
@@ -67,15 +69,21 @@ function replace(subtree: Subtree | undefined, key: Uint8Array, added: Subtree |
 }
 
 /** Sets the leaf at `key`. A total past 64 bits is refused with `sum-overflow`. */
-export function insertLeaf(tree: SumTree, key: Uint8Array, { value, sum }: SumLeaf): SumTree {
+export function insertLeaf(tree: SumTree, key: Uint8Array, leaf: SumLeaf): SumTree {
+  const { value, sum } = leaf;
   if (typeof sum !== 'bigint' || sum < 0n)
     throw new TapwrightError('invalid-amount', "A leaf's sum is a bigint, zero or more.");
   const own = new Uint8Array(checkLength(key, 32, "A leaf's key"));
-  const leaf = { value: new Uint8Array(checkBytes(value, "A leaf's value")), sum: addSums(sum, 0n) };
+  const copy = { value: new Uint8Array(checkBytes(value, "A leaf's value")), sum: addSums(sum, 0n) };
   // The empty leaf is what every unused key already holds.
   const isEmpty = value.length === 0 && sum === 0n;
   return {
-    top: replace(tree.top, own, isEmpty ? undefined : { key: own, depth: TREE_DEPTH, sum, memo: undefined, leaf }),
+    ...tree,
+    top: replace(
+      tree.top,
+      own,
+      isEmpty ? undefined : { key: own, depth: TREE_DEPTH, sum, memo: undefined, leaf: copy },
+    ),
   };
 }
 
@@ -112,7 +120,8 @@ function hashedAt(subtree: Subtree, depth: number): SumProofStep {
   return subtree.memo;
 }
 
-export function sumTreeRoot({ top }: SumTree): SumRoot {
+export function sumTreeRoot(tree: SumTree): SumRoot {
+  const { top } = tree;
   if (!top) return branchNode(emptyNode(1), emptyNode(1));
   return 'children' in top && top.depth === 0 ? forkNode(top) : parentNode(hashedAt(top, 1), emptyNode(1), top.key, 1);
 }

@@ -1,4 +1,4 @@
-import { decodeHeader, headerHash } from '../../bitcoin/block.ts';
+import { decodeHeader, HEADER_SIZE, headerHash } from '../../bitcoin/block.ts';
 import { equalBytes } from '../../bytes/bytes.ts';
 import { checkInteger, TapwrightError, within } from '../../bytes/error.ts';
 import { type BlockHash, parseBlockHash } from '../../bytes/ids.ts';
@@ -26,7 +26,6 @@ interface KnownBlock {
 type Entry = readonly [height: number, block: KnownBlock];
 type Lookup = (height: number) => KnownBlock | undefined;
 
-const HEADER_SIZE = 80;
 const MEDIAN_SPAN = 11;
 
 function unreadable(message: string): TapwrightError {

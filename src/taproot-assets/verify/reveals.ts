@@ -1,7 +1,7 @@
 import type { BitcoinNetwork } from '../../bitcoin/networks.ts';
 import { equalBytes } from '../../bytes/bytes.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
-import { ASSET_TYPE, assetIdOf, isGenesisAsset } from '../asset/asset.ts';
+import { ASSET_TYPE, isGenesisAsset, tapAssetIdOf } from '../asset/asset.ts';
 import { revealedGroupKey } from '../asset/group.ts';
 import { metaHash } from '../asset/meta.ts';
 import type { AssetProof } from '../proof/proof.ts';
@@ -21,7 +21,7 @@ function checkGenesis({ asset, genesis, meta, previous, inclusion }: AssetProof)
   }
   if (genesis.outputIndex !== inclusion.outputIndex)
     throw refusal('genesis-output-mismatch', 'The asset is minted in another output than its genesis names.');
-  if (!equalBytes(assetIdOf(genesis), assetIdOf(asset.genesis)))
+  if (!equalBytes(tapAssetIdOf(genesis), tapAssetIdOf(asset.genesis)))
     throw refusal('genesis-mismatch', "The genesis that is shown is not the asset's.");
   if (genesis.type !== ASSET_TYPE.NORMAL && asset.amount !== 1n)
     throw refusal('invalid-genesis', `A collectible is minted as ${asset.amount} units.`);
@@ -30,7 +30,7 @@ function checkGenesis({ asset, genesis, meta, previous, inclusion }: AssetProof)
 function checkGroup({ asset, group }: AssetProof, network: BitcoinNetwork): void {
   if (!group) return;
   if (!asset.groupKey) throw refusal('unexpected-reveal', 'A group key is shown for an asset that is in no group.');
-  if (equalBytes(revealedGroupKey(group, assetIdOf(asset.genesis), network), asset.groupKey)) return;
+  if (equalBytes(revealedGroupKey(group, tapAssetIdOf(asset.genesis), network), asset.groupKey)) return;
   throw refusal('group-key-mismatch', "What is shown of the group key does not give the asset's.");
 }
 

@@ -7,11 +7,11 @@ import { toXOnly } from '../../keys/public-key.ts';
 import { witnessProgramScript } from '../../script/templates.ts';
 import {
   type Asset,
-  assetIdOf,
   isGenesisAsset,
   NO_PREV_ID,
   prevIdPreimage,
   prevIdText,
+  tapAssetIdOf,
   withoutStacks,
   ZERO_HASH,
 } from '../asset/asset.ts';
@@ -52,7 +52,7 @@ function virtualOutput(key: Uint8Array, amount: bigint): BitcoinOutput {
 function outputRoot(asset: Asset): SumNode {
   if (asset.splitRoot) return asset.splitRoot;
   const group = asset.groupKey ? toXOnly(asset.groupKey) : ZERO_HASH;
-  const key = sha256(concatBytes(group, assetIdOf(asset.genesis), toXOnly(asset.scriptKey)));
+  const key = sha256(concatBytes(group, tapAssetIdOf(asset.genesis), toXOnly(asset.scriptKey)));
   return sumTreeRoot(sumTreeOf([[key, assetLeaf(withoutStacks(asset))]]));
 }
 

@@ -3,7 +3,15 @@ import { equalBytes } from '../../bytes/bytes.ts';
 import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { describeFailure, type Verdict } from '../../interpreter/report.ts';
 import { verifyInput } from '../../interpreter/verify.ts';
-import { ASSET_TYPE, type Asset, assetIdOf, isGenesisAsset, isSameKind, isTombstone, splitOf } from '../asset/asset.ts';
+import {
+  ASSET_TYPE,
+  type Asset,
+  isGenesisAsset,
+  isSameKind,
+  isTombstone,
+  splitOf,
+  tapAssetIdOf,
+} from '../asset/asset.ts';
 import { type AssetInput, type SplitAsset, splitKey, splitLeaf } from '../commitment/split.ts';
 import { refusal } from '../refusal.ts';
 import { verifySumProof } from '../tree/sum-proof.ts';
@@ -52,7 +60,7 @@ export function checkSplit(split: SplitAsset, root: Asset): void {
 function checkInput({ prevId, asset: spent }: AssetInput, asset: Asset, input: number): void {
   if (!equalBytes(prevId.scriptKey, spent.scriptKey))
     throw refusal('script-key-mismatch', `Input ${input} names another script key than its asset has.`, { input });
-  if (!equalBytes(prevId.assetId, assetIdOf(spent.genesis)))
+  if (!equalBytes(prevId.assetId, tapAssetIdOf(spent.genesis)))
     throw refusal('asset-id-mismatch', `Input ${input} names another id than its asset has.`, { input });
   if (asset.genesis.type !== spent.genesis.type)
     throw refusal('asset-type-mismatch', `Input ${input} is of another type of asset.`, { input });

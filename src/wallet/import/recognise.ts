@@ -50,7 +50,7 @@ function readWalletJson(reply: unknown, network: Network): WalletDraft {
 
 /** Finds the format by content, never by the file's name. */
 export function readDraft(data: UserData, network: Network): WalletDraft {
-  if (data.length > MAX_FILE_SIZE) throw new TapwrightError('too-large', 'A wallet file is limited to 4 MiB.');
+  if (data.length > MAX_FILE_SIZE) throw new TapwrightError('limit-exceeded', 'A wallet file is limited to 4 MiB.');
   const original = withoutFences(readText(data));
   const text = plainText(original);
   const start = text.trim();

@@ -55,7 +55,7 @@ export function readWallet(data: UserData, network: Network, options: ReadWallet
   const { format, name, networkName, entries, firstAddress, ...draft } = readDraft(data, network);
   if (entries.length === 0) throw badFile('The file lists no descriptor.');
   if (entries.length > MAX_DESCRIPTORS) {
-    throw new TapwrightError('too-large', `A wallet file may hold at most ${MAX_DESCRIPTORS} descriptors.`);
+    throw new TapwrightError('limit-exceeded', `A wallet file may hold at most ${MAX_DESCRIPTORS} descriptors.`);
   }
   const assumptions = new Set(draft.assumptions);
   const parsed = entries.map((entry, index) => {

@@ -71,7 +71,7 @@ async function perform(
   if (!route.path.possible) return { verdict: 'invalid', problem: 'No transaction can meet all its locks at once.' };
   const stage = await stageRoute(route, standIns, feeRate);
   const signed = stage.sign(stage.psbt);
-  const final = finalizePsbt(signed, { malleable: true, verify: false });
+  const final = finalizePsbt(signed, { allowMalleable: true, verify: false });
   if (!final.complete) return { verdict: 'invalid', problem: final.unfinished[0]?.message };
   const tx = extractTransaction(final.psbt, { verify: false, maxFeeRate: false });
   const prevouts = spentOutputs(signed).filter((output) => output !== undefined);

@@ -72,7 +72,7 @@ export async function stageRoute(
       after: path.after === undefined ? [] : [path.after],
       templates: template ? [template] : [],
     };
-    const plan = { leaf, malleable: true, ecdsaBytes: 71, schnorrBytes: 64 };
+    const plan = { leaf, allowMalleable: true, ecdsaBytes: 71, schnorrBytes: 64 };
     const funding = fundPsbt(
       { coins: [], requiredCoins: [coin], payments: [{ to, amount: 'all' }], feeRate, assets, plan },
       network,

@@ -73,7 +73,7 @@ function judge(performance: Performance, psbt: Psbt): Trial {
   const { verdict } = verifyInput(forced(performance, psbt), 0, spentOutputs(psbt), psbt.network, {
     rules: 'consensus',
   });
-  return verdict === 'invalid' && !finalizePsbt(psbt, { malleable: true, verify: false }).complete
+  return verdict === 'invalid' && !finalizePsbt(psbt, { allowMalleable: true, verify: false }).complete
     ? 'refused'
     : 'accepted';
 }

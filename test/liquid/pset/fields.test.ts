@@ -3,7 +3,7 @@ import { regtest } from '../../../src/bitcoin/index.ts';
 import { EMPTY } from '../../../src/bytes/bytes.ts';
 import { formatId, sha256, toHex } from '../../../src/bytes/index.ts';
 import { encodeTransaction } from '../../../src/chain/index.ts';
-import { decodePsbtOnNetwork } from '../../../src/decode/psbt.ts';
+import { readPsbtOnNetwork } from '../../../src/decode/psbt.ts';
 import * as liquid from '../../../src/liquid/index.ts';
 import * as psbt from '../../../src/psbt/index.ts';
 import { refusalCode } from '../../support/errors.ts';
@@ -119,7 +119,7 @@ describe('the genesis hash (ELIP 101)', () => {
 
   test('tells a private chain, as the fee asset tells a public one', async () => {
     const own = liquid.elementsNetwork({ genesis: formatId(testBytes('genesis')), policyAsset: formatId(GOLD) });
-    const found = async (draft) => (await decodePsbtOnNetwork(psbt.encodePsbt(psetOf([], [], draft)), {})).network;
+    const found = async (draft) => (await readPsbtOnNetwork(psbt.encodePsbt(psetOf([], [], draft)), {})).network;
     expect(await found({ network: own, genesisHash: own.genesisHash })).toMatchObject({
       genesisHash: own.genesisHash,
       policyAsset: GOLD,

@@ -46,7 +46,7 @@ describe("an output that is proved to pay the signer, and that the signer's key 
 
   test('is refused for a wallet that only watches, beside keys that sign', () => {
     const keys = bob.keys.secrets.map(({ key }) => key);
-    const options = { wallets: [bob.keys.descriptor] };
+    const options = { descriptors: [bob.keys.descriptor] };
     expect(refusalCode(() => psbt.signingRequests(withheld, options))).toBe('unopenable-output');
     expect(refusalCode(() => alice.sign(withheld, options))).toBe('unopenable-output');
     expect(() => psbt.signPsbt(withheld, keys)).not.toThrow();

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { fromHex } from '../../../src/bytes/index.ts';
-import { decodePsbtOnNetwork } from '../../../src/decode/index.ts';
+import { readPsbtOnNetwork } from '../../../src/decode/index.ts';
 import { blindingKeyFinder, blindPset } from '../../../src/liquid/index.ts';
 import * as psbt from '../../../src/psbt/index.ts';
 import { reread } from '../../support/psbt.ts';
@@ -12,7 +12,7 @@ test("unknown and proprietary fields pass through a PSET's roles, blinding among
     key: fromHex(key),
     value: fromHex('aa'),
   }));
-  const given = await decodePsbtOnNetwork(exampleBytes('pset/swap.pset'), {});
+  const given = await readPsbtOnNetwork(exampleBytes('pset/swap.pset'), {});
   const parties = ['alice', 'bob'].map((name) => psbt.readSecrets(exampleText(`pset/${name}.keys`), given.network));
   let value = psbt.updateOutput(psbt.updateInput(psbt.updateGlobal(given, { unknown }), 0, { unknown }), 0, {
     unknown,

@@ -94,5 +94,8 @@ export async function share(request: ShareRequest): Promise<string> {
   const { network, genesis, policyAsset }: NetworkChoice = request.choice;
   const link = formatLink(request.view, { ...(await fieldsOf(request)), network, genesis, policyAsset });
   if (link.length <= MAX_LINK_LENGTH) return link;
-  throw new TapwrightError('too-large', `No link was made. It would be longer than ${MAX_LINK_LENGTH} characters.`);
+  throw new TapwrightError(
+    'limit-exceeded',
+    `No link was made. It would be longer than ${MAX_LINK_LENGTH} characters.`,
+  );
 }

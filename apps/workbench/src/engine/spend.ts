@@ -1,6 +1,6 @@
-import { attempt, fromHex, readBinary, TapwrightError, textIn, type UserData } from 'tapwright/bytes';
+import { attempt, readBinary, TapwrightError, textIn, type UserData } from 'tapwright/bytes';
 import { decodeTransaction, type Network, type SpentOutputs, type Transaction } from 'tapwright/chain';
-import { type Decoded, decodePsbtOnNetwork, findNetwork, type NetworkChoice } from 'tapwright/decode';
+import { type Decoded, findNetwork, type NetworkChoice, readPsbtOnNetwork } from 'tapwright/decode';
 import { findSpentOutputs, placePrevouts, readPrevoutList } from 'tapwright/interpreter';
 import type { Psbt } from 'tapwright/psbt';
 import { naming } from './problem.ts';
@@ -19,7 +19,7 @@ export async function paymentOf(decoded: Decoded, choice: NetworkChoice): Promis
   const { kind, hex } = decoded;
   if (typeof hex !== 'string') return undefined;
   if (kind === 'psbt' || kind === 'pset') {
-    const psbt = await decodePsbtOnNetwork(fromHex(hex), choice);
+    const psbt = await readPsbtOnNetwork(hex, choice);
     return { psbt, network: psbt.network };
   }
   if (kind !== 'transaction') return undefined;

@@ -13,7 +13,7 @@ const NOT_TEXT = { code: 'not-text', message: 'The file is not text in UTF-8 or 
 
 async function readFile(file: File): Promise<UserData> {
   if (file.size > MAX_FILE_MEGABYTES * 2 ** 20)
-    throw new TapwrightError('too-large', `A file is limited to ${MAX_FILE_MEGABYTES} MB.`);
+    throw new TapwrightError('limit-exceeded', `A file is limited to ${MAX_FILE_MEGABYTES} MB.`);
   const bytes = new Uint8Array(await file.arrayBuffer());
   return textIn(bytes) ?? bytes;
 }

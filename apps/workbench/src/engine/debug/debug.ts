@@ -47,7 +47,7 @@ interface Spend {
 
 /** Unchecked, since a spend that fails is what one comes here to see. */
 function finish(psbt: Psbt): Spend {
-  const { psbt: final, unfinished } = finalizePsbt(psbt, { verify: false, malleable: true });
+  const { psbt: final, unfinished } = finalizePsbt(psbt, { verify: false, allowMalleable: true });
   const [note] = unfinished;
   if (note) {
     throw new TapwrightError(note.code, `Input ${note.input} has no witness to run yet. ${note.message}`, {

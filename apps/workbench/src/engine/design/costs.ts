@@ -1,8 +1,9 @@
 import { attempt, type FeeRate, feeForWeight, TapwrightError } from 'tapwright/bytes';
 import { type DerivedOutput, type Descriptor, deriveOutput, descriptorType, planSpend } from 'tapwright/descriptor';
 import { compilePolicy, mapPolicy, type Policy, policyKeys, type SpendingPath } from 'tapwright/policy';
+import type { KeyNamer } from 'tapwright/wallet';
 import { inSmallestUnit } from '../amounts.ts';
-import { type KeyNamer, namerFor, sampleKey } from './keys.ts';
+import { namerFor, sampleKey } from './keys.ts';
 import type { Reading, ScriptContext } from './read.ts';
 
 /** One way to put the conditions into a script. */
@@ -83,7 +84,7 @@ function costOf(path: SpendingPath<string>, output: DerivedOutput, keyName: KeyN
       ...assets,
       keys: output.keys.flatMap(({ expression: key }) => (names.includes(keyName(key)) ? key : [])),
     };
-    return (planSpend(output, held) ?? planSpend(output, held, { malleable: true }))?.weight ?? [];
+    return (planSpend(output, held) ?? planSpend(output, held, { allowMalleable: true }))?.weight ?? [];
   });
   if (weights.length === 0) return undefined;
   const most = Math.max(...weights);

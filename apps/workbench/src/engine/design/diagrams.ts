@@ -3,8 +3,8 @@ import { type Descriptor, mapDescriptor, type ScriptExpression } from 'tapwright
 import { formatMiniscript } from 'tapwright/miniscript';
 import { describeLock, isUnspendableKey, liftDescriptor, type Policy, policyKeys } from 'tapwright/policy';
 import { type Tree, treeLeaves } from 'tapwright/taproot';
+import type { KeyNamer } from 'tapwright/wallet';
 import { type Signer, type SignerOf, shortHex } from '../needs.ts';
-import type { KeyNamer } from './keys.ts';
 
 /** One box of a diagram, with those that hang from it. */
 export interface Box {

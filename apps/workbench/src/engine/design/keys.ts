@@ -4,10 +4,10 @@ import { findNetwork, type NetworkChoice, readOnNetwork } from 'tapwright/decode
 import { type DescriptorKey, formatDescriptorKey, parseDescriptorKey } from 'tapwright/descriptor';
 import { formatXpub, masterKeyFromSeed } from 'tapwright/keys';
 import type { PolicyKey } from 'tapwright/policy';
+import type { KeyNamer } from 'tapwright/wallet';
 
 /** The keys that were typed for names. */
 export type GivenKeys = Readonly<Record<string, string>>;
-export type KeyNamer = (key: PolicyKey) => string;
 
 /** Shorter than any key, so that a mistyped key is never taken for a name. */
 export const isName = (text: string): boolean => /^[\w@][\w.-]{0,31}$/.test(text);

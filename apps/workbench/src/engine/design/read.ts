@@ -23,9 +23,10 @@ import {
   parsePolicy,
   policyKeys,
 } from 'tapwright/policy';
+import type { KeyNamer } from 'tapwright/wallet';
 import { keyNamer } from 'tapwright/wallet';
 import { naming } from '../problem.ts';
-import { type GivenKeys, givenKey, isName, type KeyNamer, namerFor, networkOfKeys, sampleKey } from './keys.ts';
+import { type GivenKeys, givenKey, isName, namerFor, networkOfKeys, sampleKey } from './keys.ts';
 
 export type ScriptContext = 'tr' | 'wsh';
 
