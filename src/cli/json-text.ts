@@ -1,6 +1,9 @@
 import type { Json, JsonObject } from '../bytes/json.ts';
 import { fields, strong, type Text } from './text.ts';
 
+/** More than the transactions in a block. A witness can hold millions of items, which nobody reads. */
+const MAX_LISTED = 20_000;
+
 const isList = (value: Json): value is readonly Json[] => Array.isArray(value);
 const isObject = (value: Json): value is JsonObject => typeof value === 'object' && value !== null && !isList(value);
 
@@ -24,11 +27,12 @@ export function jsonText(object: JsonObject, indent = 0): Text {
   for (const [name, value] of Object.entries(object)) {
     if (isObject(value)) section(label(name), value);
     else if (isList(value)) {
-      for (const [index, item] of value.entries()) {
+      for (const [index, item] of value.slice(0, MAX_LISTED).entries()) {
         const title = `${label(name).replace(/(?<!s)s$/, '')} ${index}`;
         if (isObject(item)) section(title, item);
         else plain.push([title, scalar(item) || '(empty)']);
       }
+      if (value.length > MAX_LISTED) plain.push([label(name), `${value.length - MAX_LISTED} more: see --json`]);
     } else if (value !== undefined && value !== '') plain.push([label(name), scalar(value)]);
   }
   return [...(plain.length > 0 ? [fields(Object.fromEntries(plain), indent)] : []), ...nested.flat()];

@@ -1,9 +1,12 @@
 import { expect, test } from 'vitest';
+import { bitcoin } from '../../src/bitcoin/index.ts';
 import { toHex, utf8Bytes } from '../../src/bytes/text.ts';
+import { createTransaction, encodeTransaction } from '../../src/chain/index.ts';
 import { nullDataScript } from '../../src/script/index.ts';
 import { encodeProofFile } from '../../src/taproot-assets/index.ts';
-import { tapwright } from '../support/cli.ts';
+import { tapwright, tapwrightJson } from '../support/cli.ts';
 import { hexKey } from '../support/descriptors.ts';
+import { testBytes } from '../support/seeded.ts';
 import { wallet } from '../taproot-assets/ledger.ts';
 
 const LABEL = 'a\x1b[2J\x07\r\x7f\x9b31m\x85\u202e\u2066\u061c\u2028z';
@@ -34,4 +37,11 @@ test.each([
     expect(stdout).not.toMatch(UNSAFE);
     expect(JSON.stringify(JSON.parse(stdout))).toContain('\u202e');
   }
+});
+
+test('a list too long to read is cut short for people, and whole in JSON', async () => {
+  const inputs = [{ txid: testBytes('coin'), vout: 0, witness: Array(20_002).fill(Uint8Array.of(7)) }];
+  const tx = toHex(encodeTransaction(createTransaction({ inputs, outputs: [] }, bitcoin), bitcoin));
+  expect((await tapwright(['decode', tx])).stdout).toMatch(/witness 19999 +07\n +witness +2 more: see --json\n/);
+  expect((await tapwrightJson(['decode', tx])).json.inputs[0].witness).toHaveLength(20_002);
 });

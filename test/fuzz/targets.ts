@@ -53,7 +53,10 @@ const transactions = (network, spends) => ({
         trace: true,
       }),
     (tx, _, seed) => verifyTransaction(tx, spends[seed].spent, network, { rules: 'consensus' }),
-    (tx) => psbts.encodePsbt(psbts.psbtFromTransaction(tx, network)),
+    (tx) => {
+      const inputs = tx.inputs.map((input) => ({ ...input, scriptSig: new Uint8Array(0), witness: [] }));
+      return psbts.encodePsbt(psbts.psbtFromTransaction({ ...tx, inputs }, network));
+    },
   ],
 });
 
