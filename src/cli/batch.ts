@@ -1,17 +1,14 @@
-import { attempt, checkLimit, TapwrightError } from '../bytes/error.ts';
+import { attempt, TapwrightError } from '../bytes/error.ts';
 import { isJsonObject, MAX_TEXT_SIZE, readJson } from '../bytes/input.ts';
 import { utf8Bytes } from '../bytes/text.ts';
 import { type Outcome, run } from './run.ts';
 import { streamLines } from './streams.ts';
-
-const MAX_ARGUMENTS = 10_000;
 
 function readRequest(line: string): { args: string[]; stdin: string } {
   const request = readJson(line);
   const { args, stdin } = isJsonObject(request) ? request : { args: undefined, stdin: undefined };
   const hasArgs = Array.isArray(args) && args.every((arg): arg is string => typeof arg === 'string');
   const input = stdin ?? '';
-  if (hasArgs) checkLimit(args.length, MAX_ARGUMENTS, 'arguments in a batch line');
   if (hasArgs && typeof input === 'string') return { args, stdin: input };
   throw new TapwrightError('usage', 'A batch line is {"args": [strings]}, with an optional "stdin" string.');
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { CommanderError, Option as Flag, Command as Parser } from 'commander';
-import { TapwrightError } from '../bytes/error.ts';
+import { checkLimit, TapwrightError } from '../bytes/error.ts';
 import { CATALOGUE, loadCommand } from './catalogue.ts';
 import type { Command, Report } from './command.ts';
 import { Context, type Environment } from './context.ts';
@@ -15,6 +15,9 @@ const SHARED_OPTIONS: NonNullable<Command['options']> = [
   { flags: '--policy-asset <id>', help: 'fee asset of a private Elements chain' },
   { flags: '--json', help: 'print one JSON value' },
 ];
+
+/** Room for a `--to` for every output of a relayed transaction. */
+const MAX_ARGUMENTS = 10_000;
 
 const BATCH_SUMMARY = 'run many commands, one JSON line in and one out for each';
 
@@ -133,6 +136,7 @@ export function failureOf(thrown: unknown): TapwrightError {
 /** Runs one command line. It prints nothing, and a failure comes back as a value. */
 export async function run(args: readonly string[], environment: Environment): Promise<Outcome> {
   try {
+    checkLimit(args.length, MAX_ARGUMENTS, 'arguments in a command line');
     return { report: await dispatch(commandFirst(args), environment) };
   } catch (error) {
     return { error: failureOf(error) };

@@ -109,7 +109,7 @@ export async function decodeData(data: UserData, options: DecodeOptions = {}): P
     if (!kind) throw new TapwrightError('unknown-kind', 'No kind of data has that name.', { hint: SETTLE_HINT });
     return (await kind.load()).decode(sample);
   }
-  if (/^[0-9a-f]{64}$/i.test(sample.token ?? '')) {
+  if (/^(0x)?[0-9a-f]{64}$/i.test(sample.token ?? '')) {
     throw new TapwrightError('ambiguous-data', '32 bytes could be an id, a hash, a key or a script.', {
       hint: SETTLE_HINT,
     });

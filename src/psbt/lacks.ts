@@ -14,6 +14,9 @@ import { allSlots, describeSigner, type Slot, slotId } from './slots.ts';
 import type { Spend } from './spending.ts';
 import type { FinalScripts } from './transaction.ts';
 
+/** A leaf can hold more locks than a call takes arguments. */
+const largest = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b));
+
 // What an input that cannot be finalized still needs. The witness builder is asked with stand-ins for what is missing.
 
 export interface Shortfall {
@@ -105,13 +108,13 @@ function notesFor(
   if (older.length > 0) {
     const found =
       timing.version < 2 ? `transaction version ${timing.version} has no relative locks` : `has ${timing.sequence}`;
-    notes.push(['sequence-too-low', `It needs sequence ${Math.max(...older)}, and ${found}.`]);
+    notes.push(['sequence-too-low', `It needs sequence ${largest(older)}, and ${found}.`]);
   }
   const after = conditions.after.filter((value) => !meetsAfter(timing, value));
   if (after.length > 0) {
     const switchedOff = after.every((value) => meetsAfter({ ...timing, sequence: 0 }, value));
     const found = switchedOff ? 'its sequence of 0xffffffff switches the lock time off' : `has ${timing.locktime}`;
-    notes.push(['locktime-too-low', `It needs lock time ${Math.max(...after)}, and ${found}.`]);
+    notes.push(['locktime-too-low', `It needs lock time ${largest(after)}, and ${found}.`]);
   }
   return notes.map(([code, message]) => ({ input: spend.index, code, message }));
 }

@@ -167,3 +167,7 @@ test('text in a code page is named as such, and not taken for a damaged transact
   const saved = Buffer.from('wpkh([d34db33f/84\x92/0\x92/0\x92]xpub)\r\n', 'latin1');
   await expect(decodeData(saved)).rejects.toMatchObject({ code: 'not-text' });
 });
+
+test('32 bytes behind 0x, which may be a private key, are not shown as a script', async () => {
+  await expect(decodeData(`0x${'51'.repeat(32)}`)).rejects.toMatchObject({ code: 'ambiguous-data' });
+});
