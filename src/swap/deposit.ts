@@ -13,6 +13,8 @@ export interface Deposit extends Outpoint {
   readonly output: LiquidOutput;
   /** What a blinded deposit holds, from `unblindOutput`. Cancelling one needs it. */
   readonly opening?: Opening | undefined;
+  /** The payee as a confidential address. The keyless refund of a blinded deposit is blinded for it. */
+  readonly makerAddress?: string | undefined;
 }
 
 /** Only an `exact` deposit is filled. */

@@ -1,6 +1,7 @@
 import { addressOf } from '../address/address.ts';
 import { equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
+import { formatId } from '../bytes/ids.ts';
 import { writeAll } from '../bytes/writer.ts';
 import type { Network } from '../chain/chain.ts';
 import { singleKey } from '../descriptor/key.ts';
@@ -46,9 +47,16 @@ function orderedSteps({ fill = [], cancel = [], topUp = false }: SwapRequest): S
 }
 
 /** Funding sees a deposit as a coin of its output key, and `swapRules` puts the real witness in. */
-function asCoin({ deposit: { txid, vout, output, offer }, held }: Step): LiquidCoin {
+function asCoin({ deposit: { txid, vout, output, offer }, held, blindedFor }: Step): LiquidCoin {
   const root = { kind: 'rawtr', key: singleKey(offer.output.outputKey as Uint8Array as XOnlyKey) } as const;
-  return { txid, vout, output, ...held, descriptor: { network: offer.network, root } };
+  return {
+    txid,
+    vout,
+    output,
+    ...held,
+    keepsBlinders: blindedFor !== undefined,
+    descriptor: { network: offer.network, root },
+  };
 }
 
 function depositInput(input: PsetInput, { deposit, witness }: Step, origin: KeyOrigin | undefined): PsetInput {
@@ -90,10 +98,34 @@ function feePayer(steps: readonly Step[], { policyAsset }: LiquidNetwork): Step 
   });
 }
 
+/**
+ * A refund under a deposit's own commitments is proved from another input of its asset. For the policy asset, the coin
+ * that pays the fee is one.
+ */
+function withProvingCoins(steps: readonly Step[], request: SwapRequest, { policyAsset }: LiquidNetwork): LiquidCoin[] {
+  const required = [...(request.requiredCoins ?? [])];
+  for (const { held } of steps.filter((step) => step.blindedFor && !equalBytes(step.held.asset, policyAsset))) {
+    const proves = ({ asset, assetBlinder }: Pick<LiquidCoin, 'asset' | 'assetBlinder'>): boolean =>
+      !!asset && equalBytes(asset, held.asset) && !(assetBlinder && equalBytes(assetBlinder, held.assetBlinder));
+    if (steps.some((step) => proves(step.held)) || required.some(proves)) continue;
+    const coin = request.coins?.find(proves);
+    if (!coin) {
+      const asset = formatId(held.asset);
+      throw new TapwrightError('insufficient-funds', `Refunding a blinded deposit takes another coin of ${asset}.`, {
+        asset,
+        hint: 'One unit is enough, and it comes back as change.',
+        refused: true,
+      });
+    }
+    required.push(coin);
+  }
+  return required;
+}
+
 function payments(steps: readonly Step[], payer: Step | undefined): Payment[] {
   const owed = steps.map((step): Payment => {
     const { asset, amount } = step.payment;
-    return { to: step.deposit.offer.payee, asset, amount: step === payer ? 'all' : amount };
+    return { to: step.blindedFor ?? step.deposit.offer.payee, asset, amount: step === payer ? 'all' : amount };
   });
   const returned = steps.flatMap(({ deposit, leftOver }) =>
     leftOver ? [{ to: deposit.offer.payee, ...leftOver }] : [],
@@ -115,7 +147,7 @@ export function fundSwap(request: SwapRequest, network: Network): Funding<Pset> 
   const draft = draftFunding(
     {
       coins,
-      requiredCoins: [...steps.map(asCoin), ...requiredCoins],
+      requiredCoins: [...steps.map(asCoin), ...withProvingCoins(steps, request, liquid)],
       payments: payments(steps, payer),
       change,
       changePosition: 'last',

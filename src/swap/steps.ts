@@ -1,3 +1,4 @@
+import { readPayee } from '../address/uri.ts';
 import { equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import { formatId } from '../bytes/ids.ts';
@@ -20,6 +21,8 @@ export interface Step {
   readonly payment: AssetAmount;
   /** What Banco's refund clause would leave to the spender. It goes back to the maker too. */
   readonly leftOver?: AssetAmount | undefined;
+  /** Set where the payment keeps a blinded deposit's commitments: the confidential address that it is blinded for. */
+  readonly blindedFor?: string | undefined;
 }
 
 const MISFITS: Readonly<Record<Exclude<DepositFit, 'exact'>, string>> = {
@@ -57,17 +60,12 @@ export function fillStep(deposit: Deposit): Step {
   });
 }
 
-function contents({ offer, output, opening }: Deposit): Opening {
+function contents({ output, opening }: Deposit): Opening {
   const explicit = explicitAmountOf(output);
   if (explicit) return explicitOpening(explicit);
-  if (offer.contract === 'indexed' && !offer.makerKey) {
-    const message =
-      'It is blinded. The keyless leaf returns it under the same commitments, which tapwright cannot prove.';
-    throw new TapwrightError('blinded-deposit', message, { refused: true });
-  }
   if (opening) return opening;
-  throw new TapwrightError('no-view-key', 'It is blinded, and nothing says what it holds.', {
-    hint: 'Open it with the blinding key of the address that it was sent to.',
+  throw new TapwrightError('no-view-key', 'It is blinded, and no key or blinders that were given open it.', {
+    hint: "Give the blinding key of the address that it was sent to (--keys), or its sender's blinders (--blinders).",
   });
 }
 
@@ -94,12 +92,38 @@ function bancoRefund(offer: Offer, held: AssetAmount, topUp: boolean): Pick<Step
   return { payment: give, leftOver: rest.amount > 0n && !isDust(rest, offer) ? rest : undefined };
 }
 
+/** An offer holds no blinding key, and without one the maker's wallet could not open what comes back. */
+function checkMakerAddress(address: string | undefined, { payee, network }: Offer): string {
+  const given = address === undefined ? undefined : readPayee(address, network);
+  if (given && !equalBytes(given.script, payee)) {
+    throw new TapwrightError('script-mismatch', "The maker's address is not the one that the offer pays.");
+  }
+  if (address !== undefined && given?.blindingKey) return address;
+  throw new TapwrightError('no-blinding-key', "It goes back blinded, which takes the maker's confidential address.", {
+    hint: "Give the offer's payee in its confidential form, as makerAddress or --to.",
+  });
+}
+
+/** The keyless leaf compares commitments, so a blinded deposit goes back under its own. */
+function keylessRefund(
+  { offer, output, makerAddress }: Deposit,
+  held: AssetAmount,
+): Pick<Step, 'payment' | 'blindedFor'> {
+  if (explicitAmountOf(output)) return { payment: held };
+  if (output.asset.kind !== output.value.kind) {
+    const message = 'It hides only one of its asset and its amount, and a PSET blinds both or neither.';
+    throw new TapwrightError('half-blinded-deposit', message, { refused: true });
+  }
+  return { payment: held, blindedFor: checkMakerAddress(makerAddress, offer) };
+}
+
 export function cancelStep(deposit: Deposit, topUp: boolean): Step {
   return about(deposit, () => {
     const { offer } = deposit;
     const held = contents(deposit);
     const { refund } = swapLeaves(offer);
-    const paid = offer.contract === 'banco' ? bancoRefund(offer, held, topUp) : { payment: held };
-    return { deposit, held, witness: refund && leafWitness(offer, refund), ...paid };
+    if (!refund) return { deposit, held, witness: undefined, payment: held };
+    const paid = offer.contract === 'banco' ? bancoRefund(offer, held, topUp) : keylessRefund(deposit, held);
+    return { deposit, held, witness: leafWitness(offer, refund), ...paid };
   });
 }

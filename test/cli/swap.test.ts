@@ -5,7 +5,7 @@ import { decodeTransaction, encodeTransaction, transactionId } from '../../src/c
 import { derivePath, keyFingerprint, masterKeyFromSeed } from '../../src/keys/bip32.ts';
 import { seedFromMnemonic } from '../../src/keys/bip39.ts';
 import { parsePath } from '../../src/keys/path.ts';
-import { explicitAmountOf, explicitOutput, feeOutput } from '../../src/liquid/output.ts';
+import { explicitOutput, feeOutput } from '../../src/liquid/output.ts';
 import { nullDataScript } from '../../src/script/templates.ts';
 import { blinded, GOLD, hiddenOpening, LBTC, network, outpoint, RECEIVER, transaction } from '../liquid/support.ts';
 import { testWallet } from '../liquid/wallet.ts';
@@ -40,7 +40,7 @@ async function paidBy(args, keys) {
     expect(status, stderr).toBe(0);
     stdin = stdout;
   }
-  return maker.coinsIn(decodeTransaction(stdin.trim(), network)).map(({ output }) => explicitAmountOf(output));
+  return maker.coinsIn(decodeTransaction(stdin.trim(), network)).map(({ asset, amount }) => ({ asset, amount }));
 }
 
 describe('swap offer', () => {
@@ -162,6 +162,30 @@ describe('swap fill and swap cancel', () => {
     const [{ amount }] = await paidBy([...args, '--maker-key', key], mnemonic);
     expect(Number(5_000n - amount)).toBeLessThan(40);
     expect(await errorOf(...args, '--maker-key', toHex(RECEIVER.publicKey))).toEqual([2, 'key-does-not-fit']);
+  });
+
+  test("refund a blinded deposit without a key, by its blinding key or its sender's blinders", async () => {
+    const made = await offerOf();
+    const [other, opening] = [hiddenOpening(GOLD, 1n, 'change'), hiddenOpening(LBTC, 5_000n)];
+    const hidden = await blinded(opening, { script: fromHex(made.scriptPubKey) });
+    const coins = JSON.stringify([{ ...JSON.parse(COINS)[0], asset: formatId(LBTC) }]);
+    const args = ['cancel', made.offer, '--deposit', hexOf([hidden]), ...PAYING.with(3, coins)];
+    const listed = ({ amount, asset, valueBlinder, assetBlinder }) =>
+      [amount, ...[asset, valueBlinder, assetBlinder].map((bytes) => formatId(bytes))].join();
+    const link = `https://explorer.example/tx/${'ab'.repeat(32)}#blinded=${listed(other)},${listed(opening)}`;
+    const to = ['--to', maker.address()];
+    for (const given of [
+      ['--keys', tempFile(toHex(RECEIVER.reveal()))],
+      ['--blinders', link],
+      ['--blinders', tempFile(`${listed(opening)}\r\n`)],
+    ]) {
+      expect(await paidBy([...args, ...to, ...given], taker.text)).toEqual([coin(5_000n)]);
+    }
+    expect(await errorOf(...args, '--blinders', link)).toEqual([2, 'no-blinding-key']);
+    expect(await errorOf(...args, ...to, '--blinders', listed(other))).toEqual([2, 'no-view-key']);
+    const tooMany = tempFile(Array(1001).fill(listed(opening)).join());
+    expect(await errorOf(...args, ...to, '--blinders', tooMany)).toEqual([2, 'limit-exceeded']);
+    expect(await errorOf(...args, ...to, '--blinders', '5000,aa')).toEqual([2, 'usage']);
   });
 
   test('say what is missing', async () => {

@@ -1,15 +1,10 @@
-import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { beforeAll, expect, test } from 'vitest';
 import { formatAmount } from '../../src/bytes/amount.ts';
-import { concatBytes } from '../../src/bytes/bytes.ts';
 import { feeRate } from '../../src/bytes/fee-rate.ts';
-import { sha256 } from '../../src/bytes/hash.ts';
 import { formatId } from '../../src/bytes/ids.ts';
 import { toHex } from '../../src/bytes/text.ts';
 import { decodeTransaction, encodeTransaction, transactionId } from '../../src/chain/transaction.ts';
 import { confidentialAddress } from '../../src/liquid/address.ts';
-import { generatorOf } from '../../src/liquid/confidential/commitments.ts';
-import { decodeCommitment } from '../../src/liquid/confidential/points.ts';
 import { unblindOutput } from '../../src/liquid/confidential/unblind.ts';
 import { parseAssetId } from '../../src/liquid/fields.ts';
 import { elementsNetwork, liquidRegtest } from '../../src/liquid/networks.ts';
@@ -19,23 +14,11 @@ import { signPsbt } from '../../src/psbt/signer.ts';
 import { nullDataScript } from '../../src/script/templates.ts';
 import { announceOffer, createOffer, findAnnouncedDeposits, findDeposits, fundSwap } from '../../src/swap/index.ts';
 import { fundPsbt } from '../../src/wallet/fund.ts';
-import { blinded, GOLD } from '../liquid/support.ts';
+import { GOLD } from '../liquid/support.ts';
 import { testWallet } from '../liquid/wallet.ts';
 import { nodeSuite } from '../support/node.ts';
 import { testKey } from '../support/seeded.ts';
-import { leafWitness, MAKER, PURSE, purses, spendCases, spendTransaction } from '../swap/spends.ts';
-
-/** A surjection proof from the second input to the first input's own generator, which the proof library will not make. */
-function ringOfOne(generators, blinder) {
-  const keys = generators.map((generator) => decodeCommitment(generator, 'asset').toBytes(true));
-  const message = sha256(concatBytes(...keys, keys[0]));
-  const nonce = testKey('nonce');
-  const start = sha256(concatBytes(nonce.publicKey, message));
-  const challenge = sha256(concatBytes(start, message, new Uint8Array(8)));
-  const { Fn } = secp256k1.Point;
-  const response = Fn.sub(Fn.fromBytes(nonce.reveal()), Fn.mul(Fn.fromBytes(challenge), Fn.fromBytes(blinder)));
-  return concatBytes(Uint8Array.of(2, 0, 0b10), start, Fn.toBytes(response));
-}
+import { MAKER, PURSE, purses, spendCases, spendTransaction } from '../swap/spends.ts';
 
 nodeSuite(
   'swaps against Elements',
@@ -111,25 +94,40 @@ nodeSuite(
       expect(maker.coinsIn(tx).map(({ amount }) => amount)).toEqual([300n, 5n]);
     });
 
-    test('whoever knows the blinders of a blinded deposit can return it without a key', async () => {
-      const view = testKey('view');
+    test.each([
+      ['the policy asset', () => network.policyAsset],
+      ['an issued asset', () => gold],
+    ])("a blinded deposit of %s goes back without a key, and the node's wallet opens it", async (_, assetOf) => {
+      const [view, helper] = [testKey('view'), testWallet('helper', { network })];
+      const makerAddress = await rpc('getnewaddress');
       const give = { asset: network.policyAsset, amount: 20_000n };
-      const offer = createOffer({ give, want: { asset: gold, amount: 1n }, to: MAKER }, network);
+      const offer = createOffer({ give, want: { asset: gold, amount: 1n }, to: makerAddress }, network);
+      const sent = { asset: assetOf(), amount: 12_345n };
       const [deposit] = findDeposits(
-        await pay(confidentialAddress(offer.address, view.publicKey, network), give),
+        await pay(confidentialAddress(offer.address, view.publicKey, network), sent),
         offer,
       );
-      const opening = await unblindOutput(deposit.output, view, network);
-      const [purse] = purseCoins;
-      const returned = await blinded(opening, { script: MAKER, blindingKey: view.publicKey });
-      const surjectionProof = ringOfOne(
-        [deposit.output, purse.output].map(({ asset }) => generatorOf(asset)),
-        opening.assetBlinder,
+      const coins = [];
+      for (const held of [give, { asset: gold, amount: 1n }])
+        coins.push(...helper.coinsIn(await pay(helper.address(), held)));
+      const cancel = [{ ...deposit, opening: await unblindOutput(deposit.output, view, network), makerAddress }];
+      const { tx } = await helper.complete(fundSwap({ ...helper.usual, coins, cancel }, network));
+      const txid = await rpc('sendrawtransaction', hexOf(tx));
+      await mine();
+      expect(await rpc('listunspent', 1, 9, [makerAddress])).toMatchObject([
+        { txid, vout: 0, asset: formatId(sent.asset), amount: 0.00012345 },
+      ]);
+      const spent = await rpc(
+        'createrawtransaction',
+        [{ txid, vout: 0 }],
+        [{ [await rpc('getnewaddress')]: 0.00012345, asset: formatId(sent.asset) }],
       );
-      const { inputs, outputs, ...rest } = spendTransaction({ deposits: [], outputs: [] }, [purse], network);
-      const refund = { ...inputs[0], txid: deposit.txid, vout: deposit.vout, witness: leafWitness(offer, 'refund') };
-      const tx = { ...rest, inputs: [refund, ...inputs], outputs: [{ ...returned, surjectionProof }, ...outputs] };
-      expect(await rpc('testmempoolaccept', [hexOf(tx)])).toMatchObject([{ allowed: true }]);
+      const blinded = await rpc(
+        'blindrawtransaction',
+        (await rpc('fundrawtransaction', spent, { add_inputs: true })).hex,
+      );
+      const { hex } = await rpc('signrawtransactionwithwallet', blinded);
+      expect(await rpc('testmempoolaccept', [hex])).toMatchObject([{ allowed: true }]);
     });
 
     test("the maker's key alone cancels", async () => {

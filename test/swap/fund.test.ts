@@ -117,16 +117,67 @@ describe("a cancel by the maker's key", () => {
     expect((await signed({ cancel: [deposit(keyed)] }, testKey('thief'))).complete).toBe(false);
   });
 
-  test('takes a blinded deposit back, which the keyless form refuses to build', async () => {
+  test('takes a blinded deposit back', async () => {
     const opening = hiddenOpening(LBTC, 6_000n);
-    const hidden = async (offer) => ({
-      ...deposit(offer),
-      output: await blinded(opening, { script: offer.output.script }),
-    });
-    const [withKey, without] = [await hidden(keyed), await hidden(plain)];
+    const withKey = { ...deposit(keyed), output: await blinded(opening, { script: keyed.output.script }) };
     const { psbt, fee } = await signed({ cancel: [{ ...withKey, opening }] });
     expect(paidToMaker(extractTransaction(await prepareExtraction(psbt)))).toEqual([coin(6_000n - fee)]);
     expect(refusalCode(() => fund({ cancel: [withKey] }))).toBe('no-view-key');
-    expect(refusalCode(() => fund({ cancel: [{ ...without, opening }] }))).toBe('blinded-deposit');
+  });
+});
+
+describe('the keyless refund of a blinded deposit', () => {
+  const maker = testWallet('maker');
+  const offer = offerOf({ to: maker.address() });
+  async function hidden({ asset, amount }, change = {}) {
+    const opening = { ...hiddenOpening(asset, amount, `hidden ${made}`), ...change };
+    const output = await blinded(opening, { script: offer.output.script });
+    return { ...deposit(offer), output, opening, makerAddress: maker.address() };
+  }
+  const returned = (tx) => maker.coinsIn(tx).map(({ asset, amount }) => ({ asset, amount }));
+
+  // The fee's coin and the change decide where the other blinders cancel, or that there are none.
+  test.each([
+    ['blinded', 'blinded', 2],
+    ['blinded', 'clear', 2],
+    ['clear', 'blinded', 2],
+    ['clear', 'clear', 1],
+  ])('reaches the maker from a %s coin with %s change', async (source, change, blindedOutputs) => {
+    const { tx } = await settle({
+      cancel: [await hidden(coin(3n))],
+      coins: [await taker.coin(LBTC, 9_000n, { explicit: source === 'clear' })],
+      ...(change === 'clear' && { change: taker.plainAddress() }),
+    });
+    expect(returned(tx)).toEqual([coin(3n)]);
+    expect(tx.outputs.filter((output) => !explicitAmountOf(output))).toHaveLength(blindedOutputs);
+  });
+
+  test('borrows a coin of an issued asset, unless another input holds some', async () => {
+    const cancel = [await hidden(gold(7n))];
+    const { tx } = await settle({ cancel });
+    expect([returned(tx), taker.coinsIn(tx)[0].amount]).toEqual([[gold(7n)], 5_000n]);
+    const feeOnly = [coins[0]];
+    expect(refusalCode(() => fund({ cancel, coins: feeOnly }))).toBe('insufficient-funds');
+    const two = await settle({ cancel: [...cancel, await hidden(gold(8n))], coins: feeOnly });
+    expect(returned(two.tx)).toEqual([gold(7n), gold(8n)]);
+    const twin = await hidden(gold(8n), { assetBlinder: cancel[0].opening.assetBlinder });
+    expect(refusalCode(() => fund({ cancel: [...cancel, twin], coins: feeOnly }))).toBe('insufficient-funds');
+  });
+
+  test('shares a transaction with fills, past the eighth input too', async () => {
+    const fill = Array.from({ length: 9 }, () => deposit(plain));
+    const { tx } = await settle({ fill, cancel: [await hidden(gold(7n)), await hidden(coin(10_000n))] });
+    expect(returned(tx)).toEqual([gold(7n), coin(10_000n)]);
+  });
+
+  test('is refused where the maker could not open it, or nothing opens the deposit', async () => {
+    const whole = await hidden(coin(5_000n));
+    const codeOf = (one) => refusalCode(() => fund({ cancel: [one] }));
+    expect(codeOf({ ...whole, makerAddress: undefined })).toBe('no-blinding-key');
+    expect(codeOf({ ...whole, makerAddress: maker.plainAddress() })).toBe('no-blinding-key');
+    expect(codeOf({ ...whole, makerAddress: taker.address() })).toBe('script-mismatch');
+    expect(codeOf({ ...whole, opening: undefined })).toBe('no-view-key');
+    expect(codeOf({ ...whole, opening: { ...whole.opening, amount: 4_999n } })).toBe('wrong-opening');
+    expect(codeOf(await hidden(coin(5_000n), { assetBlinder: new Uint8Array(32) }))).toBe('half-blinded-deposit');
   });
 });

@@ -9,10 +9,10 @@ import { isUnspendableOnLiquid } from '../output.ts';
 import type { LiquidOutput } from '../shapes.ts';
 import { assetCommitment, checkAmount, type Opening, valueCommitment, ZERO_BLINDER } from './commitments.ts';
 import { sharedNonce } from './nonce.ts';
-import { blinderScalar } from './points.ts';
+import { blinderScalar, decodeCommitment, Fn, type Point } from './points.ts';
 import { proofLayout } from './proof-header.ts';
 import { loadProofLibrary, type RangeRequest, signRange, signSurjection } from './proof-library.ts';
-import { MAX_SURJECTION_INPUTS, verifySurjectionProof } from './surjection.ts';
+import { MAX_SURJECTION_INPUTS, proveFromOneInput, verifySurjectionProof } from './surjection.ts';
 
 export type AssetOpening = Pick<Opening, 'asset' | 'assetBlinder'>;
 
@@ -85,31 +85,59 @@ function checkSources({ asset }: AssetOpening, sources: readonly AssetSource[]):
   });
 }
 
-async function proveSurjection(
+async function usualSurjection(
   output: AssetOpening,
+  generator: Uint8Array,
   sources: readonly AssetSource[],
   seed: Uint8Array,
 ): Promise<Uint8Array> {
-  checkSources(output, sources);
   const otherAsset = output.asset.map((byte) => ~byte);
   const inputs = sources.map(({ generator, opening }) => ({
     generator,
     asset: opening?.asset ?? otherAsset,
     blinder: opening?.assetBlinder ?? ZERO_BLINDER,
   }));
-  const generator = assetCommitment(output.asset, output.assetBlinder);
   const request = { inputs, output: { asset: output.asset, generator, blinder: output.assetBlinder }, seed };
-  const proof = signSurjection(await loadProofLibrary(), request);
-  // From a wrong opening the library makes a proof that does not verify, and says nothing.
-  if (
-    verifySurjectionProof(
-      proof,
-      sources.map((source) => source.generator),
-      generator,
-    )
-  )
-    return proof;
+  return signSurjection(await loadProofLibrary(), request);
+}
+
+/** An output that keeps an input's asset commitment cannot be proved from that input: their difference is no key. */
+function keptSurjection(
+  { asset, assetBlinder }: AssetOpening,
+  generator: Uint8Array,
+  sources: readonly AssetSource[],
+  seed: Uint8Array,
+): Uint8Array {
+  const from = sources.findIndex(
+    (source) => source.opening && equalBytes(source.opening.asset, asset) && !equalBytes(source.generator, generator),
+  );
+  const other = sources[from]?.opening;
+  if (!other) {
+    const message = `It keeps an input's asset commitment, which takes a second input of asset ${formatId(asset)}.`;
+    throw new TapwrightError('asset-not-in-inputs', message, { asset: formatId(asset) });
+  }
+  const secret = Fn.sub(blinderScalar(assetBlinder), blinderScalar(other.assetBlinder));
+  const point = (bytes: Uint8Array): Point => decodeCommitment(bytes, 'asset') ?? wrongOpening();
+  const inputs = sources.map((source) => point(source.generator));
+  return proveFromOneInput(inputs, point(generator), { from, secret, seed });
+}
+
+function wrongOpening(): never {
   throw new TapwrightError('wrong-opening', "An input's asset and asset blinder do not match its commitment.");
+}
+
+async function proveSurjection(
+  output: AssetOpening,
+  sources: readonly AssetSource[],
+  seed: Uint8Array,
+): Promise<Uint8Array> {
+  checkSources(output, sources);
+  const generator = assetCommitment(output.asset, output.assetBlinder);
+  const generators = sources.map((source) => source.generator);
+  const prove = generators.some((each) => equalBytes(each, generator)) ? keptSurjection : usualSurjection;
+  const proof = await prove(output, generator, sources, seed);
+  // From a wrong opening comes a proof that does not verify, and no complaint.
+  return verifySurjectionProof(proof, generators, generator) ? proof : wrongOpening();
 }
 
 /** An output with both commitments, the nonce and both proofs. The caller chooses blinders that balance. */

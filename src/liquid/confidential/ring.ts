@@ -1,8 +1,9 @@
 import { concatBytes, equalBytes } from '../../bytes/bytes.ts';
 import { sha256 } from '../../bytes/hash.ts';
+import { bytesToBigInt } from '../../bytes/text.ts';
 import { Writer } from '../../bytes/writer.ts';
 import type { Curve } from '../../keys/curve.ts';
-import { type Point, readScalar } from './points.ts';
+import { Fn, type Point, readScalar } from './points.ts';
 
 /** One ring of a Borromean signature (Maxwell and Poelstra), as libsecp256k1-zkp hashes it. All of it is public. */
 export interface Ring {
@@ -19,7 +20,11 @@ export function responseAt({ responses }: Ring, position: number): Uint8Array {
   return responses.subarray(32 * position, 32 * (position + 1));
 }
 
-function challenge({ message, index }: Ring, previous: Uint8Array, position: number): Uint8Array {
+function challenge(
+  { message, index }: Pick<Ring, 'message' | 'index'>,
+  previous: Uint8Array,
+  position: number,
+): Uint8Array {
   return sha256(new Writer(80).bytes(previous).bytes(message).u32be(index).u32be(position).view());
 }
 
@@ -40,6 +45,13 @@ function walk(ring: Ring, keys: readonly Point[], curve: Curve): Uint8Array | un
 export function challengeAfter(ring: Ring, keys: readonly Point[], curve: Curve): bigint | undefined {
   const reached = walk(ring, keys, curve);
   return reached && readScalar(challenge(ring, reached, keys.length));
+}
+
+/** Signs a ring whose only key is `secret` times G. Whoever learns the nonce learns the secret. */
+export function signRingOfOne(message: Uint8Array, secret: bigint, nonce: bigint, curve: Curve): Uint8Array {
+  const start = sha256(concatBytes(curve.publicKey(Fn.toBytes(nonce), true), message));
+  const first = bytesToBigInt(challenge({ message, index: 0 }, start, 0));
+  return concatBytes(start, Fn.toBytes(Fn.create(nonce - first * secret)));
 }
 
 /** Checks a signature of one ring: its start, then a response for each key. */

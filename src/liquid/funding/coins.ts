@@ -18,6 +18,8 @@ import type { LiquidOutput, LiquidTransaction } from '../shapes.ts';
 export interface LiquidCoin extends Coin, Partial<Pick<Opening, 'assetBlinder' | 'valueBlinder'>> {
   /** The output as it is on chain. */
   readonly output?: LiquidOutput | undefined;
+  /** The output at its input's index takes its blinders, for a covenant that compares their commitments. */
+  readonly keepsBlinders?: boolean | undefined;
 }
 
 /** A coin whose contents may not be known yet. */

@@ -13,7 +13,7 @@ import { explicitOutput } from '../output.ts';
 import type { LiquidInput, LiquidOutput, LiquidTransaction } from '../shapes.ts';
 import { completeInput } from '../transaction.ts';
 import { discountWeight, weight } from '../weight.ts';
-import { isBlindedCoin } from './coins.ts';
+import { isBlindedCoin, type LiquidCoin } from './coins.ts';
 
 // What Liquid adds to a draft, and what the whole will weigh.
 
@@ -33,9 +33,11 @@ export const NOBODYS_KEY = /* @__PURE__ */ evenPoint(UNSPENDABLE_KEY);
 
 const payout = (script: Uint8Array, amount: bigint): Payout => ({ script, amount, asset: undefined, isChange: false });
 
+const keepsBlinders = (coin: LiquidCoin | undefined): boolean => coin?.keepsBlinders === true;
+
 /** The inputs' blinders must cancel in some blinded output. Where there is none, an OP_RETURN of nothing serves. */
-function withBlindedOutput(outputs: readonly Payout[], { network }: FundingDraft): readonly Payout[] {
-  if (outputs.some(({ blindingKey }) => blindingKey)) return outputs;
+function withBlindedOutput(outputs: readonly Payout[], { network, inputs }: FundingDraft): readonly Payout[] {
+  if (outputs.some(({ blindingKey }, index) => blindingKey && !keepsBlinders(inputs[index]?.coin))) return outputs;
   const shared = asLiquidNetwork(network).relay.multipleData
     ? undefined
     : outputs.find((output) => isNullData(output) && output.amount === 0n && !output.asset);
@@ -46,7 +48,8 @@ function withBlindedOutput(outputs: readonly Payout[], { network }: FundingDraft
 /** The draft's outputs, then the issued ones, then any that blinding needs, and last the fee. */
 export function allOutputs(draft: FundingDraft, issuing: Issuing | undefined): readonly Payout[] {
   const paid = [...draft.outputs, ...(issuing?.outputs ?? [])];
-  const hidesInputs = issuing?.confidential || draft.inputs.some(({ coin }) => isBlindedCoin(coin));
+  const hidesInputs =
+    issuing?.confidential || draft.inputs.some(({ coin }) => isBlindedCoin(coin) && !keepsBlinders(coin));
   return [...(hidesInputs ? withBlindedOutput(paid, draft) : paid), payout(EMPTY, draft.fee)];
 }
 

@@ -49,18 +49,24 @@ function assetSources({ spent, owned, plans }: Turn): AssetSource[] {
   });
 }
 
-/** Random blinders for our outputs. In the last turn, the last one balances the transaction. */
-function chooseOpenings({ pset, ours, waiting }: Turn, inputs: readonly Opening[], random: Random): Opening[] {
+/** Random blinders for our outputs. In the last turn, the last one that is free to choose balances the transaction. */
+function chooseOpenings({ pset, owned, ours, waiting }: Turn, inputs: readonly Opening[], random: Random): Opening[] {
   const openings = ours.map((index): Opening => {
     const { asset, amount } = itemAt(pset.outputs, index);
     if (!asset || amount === undefined)
       throw new TapwrightError('missing-psbt-field', `Output ${index} states no amount.`);
+    const input = owned.get(index);
+    if (input?.keepsBlinders) return { ...input.opening, asset, amount };
     return { asset, amount, assetBlinder: randomBlinder(random), valueBlinder: randomBlinder(random) };
   });
-  if (ours.length < waiting.length) return openings;
-  const last = itemAt(openings, openings.length - 1);
+  const at = ours.findLastIndex((index) => !owned.get(index)?.keepsBlinders);
+  const last = openings[at];
+  if (!last || ours.length < waiting.length) return openings;
   const scalars = (pset.scalars ?? []).map(({ scalar }) => scalar);
-  return openings.with(-1, { ...last, valueBlinder: lastValueBlinder(last, inputs, openings.slice(0, -1), scalars) });
+  return openings.with(at, {
+    ...last,
+    valueBlinder: lastValueBlinder(last, inputs, openings.toSpliced(at, 1), scalars),
+  });
 }
 
 async function hideOutput(

@@ -15,6 +15,8 @@ export interface OwnedInput {
   readonly opening: Opening;
   /** The key that will open the input's issuance, if that is blinded. Default: a random key, which is not kept. */
   readonly issuanceKey?: PrivateKey | undefined;
+  /** The output at the same index takes this input's blinders, for a covenant that compares their commitments. */
+  readonly keepsBlinders?: boolean | undefined;
 }
 
 /** Private blinding keys: a list to try on every coin, or the ones to try for a script. */
