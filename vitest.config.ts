@@ -21,6 +21,7 @@ export default defineConfig({
     hookTimeout: 300_000,
     // The library has no global state, so files can share loaded modules.
     isolate: false,
+    maxWorkers: '100%',
     projects: [
       project('unit', ['{test,apps/*/test}/**/*.test.ts'], [...VECTORS, ...SERVICES, ...PACKAGES]),
       project('conformance', VECTORS),
