@@ -13,7 +13,7 @@ export interface Bech32Checksum {
   readonly constant: bigint;
 }
 
-export interface Bech32Text {
+interface Bech32Text {
   readonly prefix: string;
   /** Five bits each. */
   readonly words: readonly number[];

@@ -32,8 +32,7 @@ export interface Closure<Key extends ArkKey = XOnlyKey> {
   readonly condition?: Uint8Array | undefined;
 }
 
-export type ClosureType =
-  'multisig' | 'csv-multisig' | 'cltv-multisig' | 'condition-multisig' | 'condition-csv-multisig';
+type ClosureType = 'multisig' | 'csv-multisig' | 'cltv-multisig' | 'condition-multisig' | 'condition-csv-multisig';
 
 // The server rebuilds every script from what it read, so a closure that it misreads would have another address there.
 const MAX_COUNTED_KEYS = 16;

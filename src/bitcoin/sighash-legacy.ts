@@ -14,7 +14,7 @@ export function sighashScope(sighashType: number): { outputs: 'all' | 'none' | '
   };
 }
 
-export function withoutCodeSeparators(script: Uint8Array): Uint8Array {
+function withoutCodeSeparators(script: Uint8Array): Uint8Array {
   if (!script.includes(OP.CODESEPARATOR)) return script;
   const kept = scriptInstructions(script).filter(({ opcode }) => opcode !== OP.CODESEPARATOR);
   return joinBytes(kept.map(({ offset, end }) => script.subarray(offset, end)));

@@ -6,7 +6,7 @@ import { doubleBlake2b } from './hash.ts';
 import { BITCOINPAY_OP as OP } from './opcodes.ts';
 
 /** The two version bytes of each kind of address, as one big-endian number. */
-export interface AddressVersions {
+interface AddressVersions {
   readonly p2pkh: number;
   readonly p2sh: number;
   /** For the hashes of other keys than ECDSA's. */
@@ -15,7 +15,7 @@ export interface AddressVersions {
 }
 
 /** An output for a signature scheme other than ECDSA. `data` is the key or its hash. */
-export interface AlternativeKey {
+interface AlternativeKey {
   readonly type: 'p2pk' | 'p2pkh';
   readonly scheme: 'ed25519' | 'schnorr';
   readonly data: Uint8Array;

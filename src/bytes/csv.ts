@@ -7,7 +7,7 @@ const MAX_CELLS = 5_000_000;
 /** In characters: room for a relayed transaction in hex. */
 const MAX_CELL_LENGTH = 1_000_000;
 
-export interface CsvRecord {
+interface CsvRecord {
   readonly line: number;
   readonly fields: readonly string[];
 }

@@ -28,7 +28,7 @@ export interface Table {
   readonly separator: string | undefined;
 }
 
-export interface TableShape {
+interface TableShape {
   /** For messages, such as `coin list`. */
   readonly what: string;
   /** The header is the first row that has a column of one of these names. */

@@ -14,7 +14,7 @@ export const TERMS_OPTIONS: readonly Option[] = [
   { flags: '--allow-block-locks', help: 'the server takes locks in blocks, as only one on regtest can' },
 ];
 
-export interface VtxoSubject {
+interface VtxoSubject {
   readonly vtxo: VtxoScript;
   readonly server: Uint8Array | string | undefined;
   readonly names: Readonly<Record<string, string>>;

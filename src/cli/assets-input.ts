@@ -24,7 +24,7 @@ export const ASSET_OPTIONS: readonly Option[] = [
   { flags: '--age-seconds <N>', help: 'seconds since the coin was confirmed' },
 ];
 
-export interface GivenAssets {
+interface GivenAssets {
   readonly assets: SpendAssets;
   /** Says so when nothing named the keys at hand, and there is a choice. */
   readonly warnings: readonly string[];

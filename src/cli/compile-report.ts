@@ -123,7 +123,7 @@ function pathsText({ descriptor: { root }, paths }: Compilation): Text {
   ];
 }
 
-export interface Comparison {
+interface Comparison {
   /** The same policy in the other context. */
   other(): Compilation | TapwrightError;
   readonly inJson: boolean;

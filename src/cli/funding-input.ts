@@ -27,7 +27,7 @@ export const FUNDING_OPTIONS: readonly Option[] = [
   ...DESCRIPTOR_OPTIONS,
 ];
 
-export interface FundingInput extends Pick<FundingRequest, 'coins' | 'feeRate' | 'change' | 'assets'> {
+interface FundingInput extends Pick<FundingRequest, 'coins' | 'feeRate' | 'change' | 'assets'> {
   readonly warnings: readonly string[];
 }
 

@@ -100,7 +100,7 @@ export function noteLines(notes: readonly InputNote[]): string[] {
 }
 
 /** What a command says beside the PSBT that it made. */
-export interface PsbtFindings extends Pick<Report, 'refused' | 'warnings'> {
+interface PsbtFindings extends Pick<Report, 'refused' | 'warnings'> {
   readonly json?: JsonObject;
   /** Shown above the PSBT on a terminal. */
   text(): Text;

@@ -6,14 +6,14 @@ const UNSAFE_CHARACTER = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
 
 const TONES = { good: 32, bad: 31, warn: 33, dim: 2, strong: 1 } as const;
 
-export interface Toned {
+interface Toned {
   readonly tone: keyof typeof TONES;
   readonly text: string;
 }
 
 export type Cell = string | Toned;
 
-export interface Table {
+interface Table {
   readonly header?: readonly string[] | undefined;
   readonly rows: readonly (readonly Cell[])[];
   /** Columns of numbers. */

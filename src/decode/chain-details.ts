@@ -7,7 +7,7 @@ import type { Block, Transaction } from '../chain/shapes.ts';
 import { classifyScript } from '../script/templates.ts';
 
 /** Fields of a block or header. */
-export type Findings = JsonObject & { readonly warnings?: readonly string[] };
+type Findings = JsonObject & { readonly warnings?: readonly string[] };
 
 /** What a chain adds to an explanation. Entries of `inputs` and `outputs` are merged with the shared ones. */
 export interface ChainDetails {

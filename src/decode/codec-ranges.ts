@@ -13,7 +13,7 @@ export interface FieldRange extends Span {
   readonly value?: string | undefined;
 }
 
-export interface Codec<Value> {
+interface Codec<Value> {
   read(reader: Reader): Value;
   write(writer: Writer, value: Value): unknown;
   /** A top-level list whose items each stay one range. */

@@ -1,7 +1,7 @@
 // Tells from a few bytes which chain's layout data has, without loading any chain's code.
 
 /** `maybe` earns a chain a try. `surely` also makes its refusal the one to report. */
-export type Fit = 'no' | 'maybe' | 'surely';
+type Fit = 'no' | 'maybe' | 'surely';
 
 /** By chain name. */
 export type Fits = Readonly<Record<string, Fit>>;

@@ -11,7 +11,7 @@ export interface NetworkChoice {
 }
 
 /** A choice, and what the look of the data says about its chain. */
-export interface NetworkSearch extends NetworkChoice {
+interface NetworkSearch extends NetworkChoice {
   /** @internal */
   readonly fits?: Fits | undefined;
   /** @internal All networks of a chain read this data alike, so that one refusal stands for them all. */

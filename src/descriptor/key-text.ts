@@ -28,7 +28,7 @@ export interface KeyWithSecret {
 }
 
 /** A stretch of a longer text. */
-export interface Piece {
+interface Piece {
   readonly text: string;
   readonly offset: number;
 }

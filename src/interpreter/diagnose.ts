@@ -12,7 +12,7 @@ const MODES = [SIGHASH.ALL, SIGHASH.NONE, SIGHASH.SINGLE];
 const USUAL_TYPES = [SIGHASH.DEFAULT, ...MODES, ...MODES.map((mode) => mode | SIGHASH.ANYONECANPAY)];
 
 /** A signature that failed, and the means to try it in other ways. */
-export interface FailedSignature {
+interface FailedSignature {
   readonly key: Uint8Array;
   readonly script: Uint8Array;
   readonly type: number;

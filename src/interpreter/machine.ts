@@ -9,7 +9,7 @@ import type { ScriptFlag } from './flags.ts';
 import type { ScriptPlace, ScriptRole } from './report.ts';
 
 /** What a tapscript's signatures commit to, and how many it may check (BIP 342). */
-export interface LeafContext {
+interface LeafContext {
   readonly leafHash: Uint8Array;
   readonly annex: Uint8Array | undefined;
   budget: number;

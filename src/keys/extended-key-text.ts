@@ -33,7 +33,7 @@ function joinVersion(version: number, body: Uint8Array): string {
 }
 
 /** Reads the 74 bytes after the version. */
-export function decodeExtendedKeyBody(body: Uint8Array, kind: 'public' | 'private', curve: Curve): ExtendedKey {
+function decodeExtendedKeyBody(body: Uint8Array, kind: 'public' | 'private', curve: Curve): ExtendedKey {
   const { material, ...node } = readAll(body, (reader) => ({
     depth: reader.u8(),
     parentFingerprint: reader.bytes(4).slice(),

@@ -4,7 +4,7 @@ import { defaultKeyId, findUnsafety, type KeyIdentity, resourceProblem, type Wor
 import { formatType, has, MIXED_LOCKS, NON_MALLEABLE, SIGNED } from './type.ts';
 import type { MiniscriptFault } from './validate.ts';
 
-export interface MiniscriptSizes {
+interface MiniscriptSizes {
   readonly scriptSize: number;
   /** Undefined when nothing satisfies the script. */
   readonly worst: WorstCase | undefined;

@@ -11,7 +11,7 @@ export interface Stack<Key> {
 }
 
 /** At most one witness item, and the condition that it meets. */
-export interface Piece<Key> {
+interface Piece<Key> {
   readonly item?: Uint8Array;
   readonly signer?: { readonly key: Key };
   readonly meets?: Fragment<Key>;

@@ -22,7 +22,7 @@ export interface Expression extends Span {
   readonly suffix: string;
 }
 
-export interface ExpressionOptions {
+interface ExpressionOptions {
   /** Ignore white space around names and brackets. Default false: it is part of the name. */
   readonly spaces?: boolean | undefined;
 }

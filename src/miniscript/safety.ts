@@ -16,7 +16,7 @@ export interface KeyIdentity<Key> {
   readonly keyId?: ((key: Key) => unknown) | undefined;
 }
 
-export interface SafetyOptions<Key> extends KeyIdentity<Key>, Pick<MeasureOptions<Key>, 'keySize'> {}
+interface SafetyOptions<Key> extends KeyIdentity<Key>, Pick<MeasureOptions<Key>, 'keySize'> {}
 
 export function defaultKeyId(key: unknown): unknown {
   return ArrayBuffer.isView(key) ? toHex(key as Uint8Array) : key;

@@ -12,7 +12,7 @@ export const ALWAYS: Formula = 1;
 
 const LAST_VARIABLE = 2 ** 30 - 1;
 
-export interface Decision {
+interface Decision {
   readonly variable: number;
   readonly otherwise: Formula;
   readonly when: Formula;

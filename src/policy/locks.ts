@@ -5,7 +5,7 @@ export interface LockCondition {
   readonly value: number;
 }
 
-export type Lock = AbsoluteLock | RelativeLock;
+type Lock = AbsoluteLock | RelativeLock;
 
 /** What the network enforces for a lock. An `older` with BIP 68's disable flag enforces nothing. */
 export function lockOf({ kind, value }: LockCondition): Lock {

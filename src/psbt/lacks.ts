@@ -26,7 +26,7 @@ export interface Shortfall {
 }
 
 /** An input with the signatures that may be used. */
-export interface Unfinished {
+interface Unfinished {
   readonly spend: Spend;
   readonly known: KnownScripts;
   readonly signatures: readonly HeldSignature[];

@@ -8,7 +8,7 @@ import type { Psbt } from './psbt.ts';
 type Check = Curve['verifyEcdsa'];
 
 /** A curve that checks each good signature once, and the curve that it asks. */
-export interface SignatureCache {
+interface SignatureCache {
   readonly plain: Curve;
   readonly curve: Curve;
 }

@@ -14,7 +14,7 @@ export interface HeldSignature extends PartialSignature {
   readonly leafHash?: Uint8Array;
 }
 
-export interface SignatureVerdict {
+interface SignatureVerdict {
   readonly verdict: 'valid' | 'invalid' | 'undetermined';
   /** For any other verdict than valid, as a sentence. */
   readonly reason?: string;

@@ -51,7 +51,7 @@ export function spendsOf(psbt: Psbt): (index: number) => Spend {
   };
 }
 
-export interface HashedLeaf extends TapLeafScript {
+interface HashedLeaf extends TapLeafScript {
   readonly hash: Uint8Array;
 }
 

@@ -14,7 +14,7 @@ export function encodeScriptNumber(value: number | bigint): Uint8Array {
 }
 
 /** Whether the bytes are the shortest encoding of their number. */
-export function isMinimalScriptNumber(bytes: Uint8Array): boolean {
+function isMinimalScriptNumber(bytes: Uint8Array): boolean {
   const last = bytes.at(-1);
   return last === undefined || (last & 0x7f) !== 0 || ((bytes.at(-2) ?? 0) & 0x80) !== 0;
 }

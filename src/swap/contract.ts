@@ -11,7 +11,7 @@ import type { SwapTerms } from './terms.ts';
 
 // Coins sit behind these scripts, so not a byte of them may change. Another contract needs another name.
 
-export interface SwapLeaves {
+interface SwapLeaves {
   readonly fill: Uint8Array;
   /** Undefined where the maker's key cancels. */
   readonly refund: Uint8Array | undefined;

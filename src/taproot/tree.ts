@@ -38,7 +38,7 @@ export function taprootRules(network: Network): TaprootRules {
 }
 
 /** BIP 341: an even byte other than 0x50, which marks the annex. */
-export function checkLeafVersion(version: number): number {
+function checkLeafVersion(version: number): number {
   if (Number.isInteger(version) && (version & 0xfe) === version && version !== 0x50) return version;
   throw new TapwrightError('invalid-leaf-version', `A leaf version is an even byte other than 0x50, not ${version}.`);
 }

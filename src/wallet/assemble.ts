@@ -12,7 +12,7 @@ import type { Coin } from './request.ts';
 import type { FundingDraft, Payout, PlannedSpend } from './rules.ts';
 
 /** A chain's own fields, which go over the shared ones. */
-export interface ChainFields {
+interface ChainFields {
   readonly global?: PsbtDraft;
   input?(spend: PlannedSpend, index: number): Partial<PsbtInput>;
   output?(payout: Payout, index: number): Partial<PsbtOutput>;

@@ -15,7 +15,7 @@ import { selectCoins } from './select.ts';
 import { noOpenPath, planSpends } from './spends.ts';
 
 /** A request, with what a fee bump adds to it. */
-export interface DraftRequest extends FundingRequest {
+interface DraftRequest extends FundingRequest {
   /** A floor under the fee for a weight. */
   readonly leastFee?: (weight: number) => bigint;
 }

@@ -2,14 +2,14 @@ import { itemAt } from '../bytes/error.ts';
 
 // Coin selection on bare numbers. All of them share one unit, which the caller chooses.
 
-export interface Candidate {
+interface Candidate {
   /** The amount less `cost`; above zero. */
   readonly worth: bigint;
   /** The fee for spending it. */
   readonly cost: bigint;
 }
 
-export interface SelectionGoal {
+interface SelectionGoal {
   readonly target: bigint;
   /** What change costs: the fee to make it now and to spend it later. */
   readonly changeCost: bigint;

@@ -37,7 +37,7 @@ export const keyBytesIn = (context) => (name) =>
   context === 'tapscript' ? toXOnly(namedKey(name).publicKey) : namedKey(name).publicKey;
 
 /** Choices that follow from one number, so that a failing case is replayed from its seed. */
-export function chooser(seed) {
+function chooser(seed) {
   let state = seed;
   let named = 0;
   const below = (limit) => {

@@ -31,7 +31,7 @@ async function freePort() {
 }
 
 /** Starts a throwaway regtest node that has no peers and answers on loopback only. */
-export async function startNode(kind, extraArgs = []) {
+async function startNode(kind, extraArgs = []) {
   const { variable, args } = KINDS[kind];
   const folder = mkdtempSync(join(tmpdir(), `tapwright-${kind}-`));
   const port = await freePort();

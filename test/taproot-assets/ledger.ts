@@ -25,7 +25,7 @@ export function secretOf(name) {
 }
 
 export const keyOf = (name, tree) => ({ publicKey: secretOf(name).publicKey, tree });
-export const allSecrets = () => [...secrets.values()];
+const allSecrets = () => [...secrets.values()];
 export const purseOf = (form = 'tr(KEY)') =>
   parseSecretDescriptor(
     form

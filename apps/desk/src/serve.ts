@@ -8,7 +8,7 @@ import type { Desk } from './desk.ts';
 import { Watcher } from './watcher/watcher.ts';
 import { createApp } from './web/app.ts';
 
-export interface Service {
+interface Service {
   readonly url: string;
   /** Lets the batch at hand finish. Being killed instead loses nothing. */
   stop(): Promise<void>;

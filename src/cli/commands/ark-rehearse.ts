@@ -1,5 +1,5 @@
 import { explainVtxoScript, type LeafExplanation } from '../../ark/explain.ts';
-import { type ClosureTrial, type RehearsedClosure, rehearseVtxoScript } from '../../ark/rehearse.ts';
+import { type RehearsedClosure, rehearseVtxoScript } from '../../ark/rehearse.ts';
 import { vtxoWarnings } from '../../ark/validate.ts';
 import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import { parseFeeRate, virtualSize } from '../../bytes/fee-rate.ts';
@@ -10,7 +10,8 @@ import { CLOSURES_ARGUMENT, CLOSURES_OPTIONS, keyNames, keyOption, readClosures,
 import { SERVER_OPTION } from '../ark-report.ts';
 import type { Command } from '../command.ts';
 import type { Context } from '../context.ts';
-import { bad, type Cell, dim, good, type Text } from '../text.ts';
+import { bad, dim, good, type Text } from '../text.ts';
+import { trialCell } from '../trial-text.ts';
 
 type Row = RehearsedClosure & Pick<LeafExplanation, 'role' | 'who' | 'when'>;
 
@@ -22,10 +23,6 @@ function conditionWitnesses(context: Context): Record<number, Uint8Array[]> {
     return [Number(leaf), witnessItems(items)];
   });
   return Object.fromEntries(entries);
-}
-
-function trialCell(trial: ClosureTrial | undefined): Cell {
-  return trial === undefined ? dim('-') : trial === 'refused' ? trial : bad('ACCEPTED');
 }
 
 function rehearsalText(rows: readonly Row[]): Text {

@@ -15,12 +15,12 @@ import { describeWhen, describeWho } from '../../policy/sentences.ts';
 import type { PolicyKey } from '../../policy/unspendable.ts';
 import { keyNamer } from '../../wallet/describe.ts';
 import { type Rehearsal, type RehearsedPath, rehearse } from '../../wallet/rehearsal/rehearse.ts';
-import type { Trial } from '../../wallet/rehearsal/trials.ts';
 import type { Command, JsonObject } from '../command.ts';
 import type { Context } from '../context.ts';
 import { DESCRIPTOR_OPTIONS, readDescriptorData } from '../descriptor-input.ts';
 import { compileInput, POLICY_OPTIONS } from '../policy-input.ts';
-import { bad, type Cell, dim, good, type Text, warn } from '../text.ts';
+import { bad, type Cell, dim, good, type Text } from '../text.ts';
+import { trialCell } from '../trial-text.ts';
 
 interface Subject {
   readonly descriptor: Descriptor<PolicyKey>;
@@ -67,11 +67,6 @@ function pathJson(
     tx: spend ? toHex(encodeTransaction(spend.tx, network)) : null,
     prevouts: spend?.prevouts.map((output) => toHex(encodeOutput(output, network))) ?? [],
   };
-}
-
-function trialCell(trial: Trial | undefined): Cell {
-  if (trial === undefined) return dim('-');
-  return trial === 'refused' ? 'refused' : trial === 'needless' ? warn('other path') : bad('ACCEPTED');
 }
 
 function summary({ verdict, paths, pathCount, exhaustive }: Rehearsal): Cell {

@@ -40,7 +40,7 @@ export function planIssuance(pset: Pset, input: PsetInput): IssuancePlan | undef
   };
 }
 
-export interface BlindedIssuance {
+interface BlindedIssuance {
   readonly fields: PsetInputFields;
   /** They count as inputs in the balance of blinders. */
   readonly openings: readonly Opening[];

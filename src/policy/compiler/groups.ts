@@ -3,7 +3,7 @@ import { MAX_MULTISIG_KEYS } from '../../script/limits.ts';
 import { type Likely, likelyOperands } from '../cost.ts';
 import { type Condition, isAnd, isOr, type Policy } from '../policy.ts';
 
-export type Split<Key> = readonly [Group<Key>, Group<Key>];
+type Split<Key> = readonly [Group<Key>, Group<Key>];
 
 /** A part of the policy that may become one sub-expression: for `and` and `or`, any subset of the flat operands. */
 export interface Group<Key> {

@@ -12,7 +12,7 @@ const SPLITTING_STEPS = 120_000_000;
 /** Beyond this many, trying alternatives one by one against the whole tree gains too little for its time. */
 const MAX_FINE_TUNED = 32;
 
-export interface LeafOptions<Key> {
+interface LeafOptions<Key> {
   /** Whether an alternative may be split into leaves, which puts some keys in several. */
   readonly split: boolean;
   readonly keyId: (key: Key) => unknown;

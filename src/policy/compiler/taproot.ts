@@ -26,14 +26,14 @@ export interface CompiledPath<Key> extends Likely<Key> {
   readonly weight: number;
 }
 
-export interface TaprootParts<Key> {
+interface TaprootParts<Key> {
   /** Undefined when no key can spend alone. */
   readonly internalKey: Key | undefined;
   readonly tree: Tree<ScriptExpression<Key>> | undefined;
   readonly paths: readonly CompiledPath<Key>[];
 }
 
-export interface TaprootOptions<Key> extends PolicyOptions<Key> {
+interface TaprootOptions<Key> extends PolicyOptions<Key> {
   readonly split: boolean;
   /** Makes one key of several that all must sign, so that they can take the key path. */
   readonly aggregate?: ((keys: readonly Key[]) => Key) | undefined;

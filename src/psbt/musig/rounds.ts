@@ -33,7 +33,7 @@ export interface MusigOptions {
 
 type Options = SigningOptions & MusigOptions & { readonly random?: Random | undefined };
 
-export interface MusigResult<P extends Psbt> {
+interface MusigResult<P extends Psbt> {
   readonly psbt: P;
   /** The inputs that gained a partial signature. */
   readonly signedInputs: readonly number[];

@@ -35,7 +35,7 @@ export interface SplitAsset {
 }
 
 /** One output of a split. */
-export interface Share {
+interface Share {
   readonly anchorIndex: number;
   readonly scriptKey: PublicKey;
   readonly amount: bigint;

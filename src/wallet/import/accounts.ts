@@ -6,7 +6,7 @@ import { formatSteps, HARDENED } from '../../keys/path.ts';
 
 // A file often spells one account as several descriptors: one to receive, one for change, and perhaps both in one.
 
-export interface Account {
+interface Account {
   readonly descriptor: Descriptor;
   readonly branch?: number | undefined;
   readonly retired?: boolean | undefined;

@@ -25,7 +25,7 @@ import type { StandIns } from './stand-ins.ts';
 export type Trial = 'refused' | 'needless' | 'accepted';
 
 /** A route that was spent. */
-export interface Performance extends Stage {
+interface Performance extends Stage {
   readonly route: Route<PolicyKey>;
   readonly standIns: StandIns;
   readonly signed: Psbt;

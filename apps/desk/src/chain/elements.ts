@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { LiquidNetwork } from 'tapwright/liquid';
 import { type ZodType, z } from 'zod';
 import { HttpService } from '../http.ts';
+import { id } from './id.ts';
 import {
   type ChainBlock,
   type ChainSource,
@@ -22,7 +23,6 @@ const TRIES = 3;
 /** A scan reads every unspent output. */
 const SCAN_TIMEOUT = 30 * 60_000;
 
-const id = z.string().regex(/^[0-9a-f]{64}$/);
 const envelope = z.object({
   result: z.unknown(),
   error: z.object({ code: z.int(), message: z.string() }).nullish(),

@@ -3,6 +3,7 @@ import { fromHex, sha256, toHex } from 'tapwright/bytes';
 import type { LiquidNetwork } from 'tapwright/liquid';
 import { z } from 'zod';
 import { type HttpReply, HttpService, retryAfter } from '../http.ts';
+import { id } from './id.ts';
 import {
   type ChainBlock,
   type ChainSource,
@@ -16,7 +17,7 @@ import {
 
 // Written from Esplora's API.md, with electrs' src/rest.rs for what that leaves out.
 
-export interface EsploraOptions {
+interface EsploraOptions {
   /** Esplora's own nginx configuration allows five. */
   readonly requestsPerSecond?: number | undefined;
   readonly timeout?: number;
@@ -29,7 +30,6 @@ const TRIES = 3;
 const LONGEST_WAIT = 10_000;
 const HISTORY_PAGE = 25;
 
-const id = z.string().regex(/^[0-9a-f]{64}$/);
 const historyPage = z.array(
   z.object({
     txid: id,

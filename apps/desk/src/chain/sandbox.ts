@@ -22,7 +22,7 @@ import {
   withId,
 } from './source.ts';
 
-export interface FaucetPayment extends AssetAmount {
+interface FaucetPayment extends AssetAmount {
   readonly script: Uint8Array;
 }
 

@@ -90,7 +90,7 @@ async function withDeposits(desk: Desk, rows: readonly OrderRow[]): Promise<Orde
   });
 }
 
-export const ORDER_ID = /^[0-9a-f]{32}$/;
+const ORDER_ID = /^[0-9a-f]{32}$/;
 
 export async function readOrder(desk: Desk, id: string): Promise<Order> {
   const rows = ORDER_ID.test(id)
@@ -101,7 +101,7 @@ export async function readOrder(desk: Desk, id: string): Promise<Order> {
   throw new TapwrightError('not-found', 'There is no such order.');
 }
 
-export interface OrderFilter {
+interface OrderFilter {
   /** Only those older than the order with this id. */
   readonly before?: string | undefined;
   /** Only those with a deposit that is still unspent. */

@@ -6,7 +6,7 @@ import { PRICE_PATTERN, type Price, type PriceFeed, parsePrice } from './price.t
 
 // Written from Kraken's documentation of "Get Ticker Information" and of its REST rate limits.
 
-export interface KrakenOptions {
+interface KrakenOptions {
   readonly url: string;
   /** In milliseconds, like the rest. An older price is not traded on. */
   readonly maxAge: number;

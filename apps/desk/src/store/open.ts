@@ -7,7 +7,7 @@ import { migrate } from './migrations.ts';
 import type { Schema, Store } from './schema.ts';
 
 /** Whose coins a database describes. */
-export interface Owner {
+interface Owner {
   readonly genesis: string;
   readonly wallet: string;
 }

@@ -37,7 +37,7 @@ interface TrackedOutput {
   settlement: string | null;
 }
 
-export interface CoinRow extends TrackedOutput {
+interface CoinRow extends TrackedOutput {
   account: number;
   branch: number;
   position: number;

@@ -12,7 +12,7 @@ export interface Job
 }
 
 /** `leave` is for good, and `wait` for now. */
-export type Decision =
+type Decision =
   | { readonly action: 'fill'; readonly reason?: undefined }
   | { readonly action: 'refund' | 'wait' | 'leave'; readonly reason: Reason };
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { id } from '../chain/id.ts';
 
 // These validate requests, type the answers, and make the OpenAPI description.
 
@@ -6,7 +7,6 @@ const units = z
   .string()
   .regex(/^\d{1,19}$/, 'Expected a whole number as a string')
   .describe("In the asset's smallest unit.");
-const id = z.string().regex(/^[0-9a-f]{64}$/);
 const time = z.iso.datetime();
 const side = z.object({ asset: id, amount: units });
 const pairName = z.string().max(32).describe('What you give, then what you get, such as `L-BTC:USDt`.');

@@ -29,7 +29,7 @@ function visiblePositions(text: string): number[] {
  * Where an error lies in the text as typed. The parser saw `source`: that text without its comments and maybe its
  * spaces, with curly quotes straightened and possible secrets starred out.
  */
-export function locate(text: string, { details }: TapwrightError): Problem['range'] {
+function locate(text: string, { details }: TapwrightError): Problem['range'] {
   const { source, offset, length = 1 } = details;
   if (typeof source !== 'string' || offset === undefined) return undefined;
   const wanted = visiblePositions(source);

@@ -4,7 +4,7 @@ import type { Problem } from '../engine/problem.ts';
 import { Icon, type IconName } from './icon.tsx';
 import type { JobState } from './use-job.ts';
 
-export type Mood = 'good' | 'bad' | 'warn' | 'plain';
+type Mood = 'good' | 'bad' | 'warn' | 'plain';
 
 export const VERDICTS: Readonly<
   Record<Verdict, { readonly mood: Mood; readonly icon: IconName; readonly word: string }>

@@ -18,13 +18,13 @@ export interface Job<Name extends JobName> extends JobState<ResultOf<Name>> {
   reset(): void;
 }
 
-export interface LiveJob<Name extends JobName> extends Job<Name> {
+interface LiveJob<Name extends JobName> extends Job<Name> {
   retry(): void;
 }
 
 const TYPING_PAUSE_MS = 150;
 
-export function useJob<Name extends JobName>(name: Name): Job<Name> {
+function useJob<Name extends JobName>(name: Name): Job<Name> {
   const [state, setState] = useState<JobState<ResultOf<Name>>>({ phase: 'idle' });
   const runner = useMemo(() => new Runner(), []);
   const timer = useRef<ReturnType<typeof setTimeout>>();

@@ -7,7 +7,7 @@ import { namerFor, sampleKey } from './keys.ts';
 import type { Reading, ScriptContext } from './read.ts';
 
 /** One way to put the conditions into a script. */
-export interface Variant {
+interface Variant {
   readonly title: string;
   /** Whether it is the descriptor that the page shows, and not one compiled for comparison. */
   readonly own: boolean;

@@ -1,7 +1,7 @@
 import type { FlowEnd } from '../../engine/inspect/flow.ts';
 
 /** An outline in a 100 by 100 box, from one end's row to the middle. */
-export interface Ribbon {
+interface Ribbon {
   readonly outline: string;
   readonly kind: 'known' | 'unknown' | 'fee' | 'joint';
 }
