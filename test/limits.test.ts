@@ -103,6 +103,11 @@ const OF_SIZE = {
       psbtOf((writer) => writer.bytes(Buffer.alloc(4 * n, '01700000', 'hex'))),
       regtest,
     ),
+  'Witness and list items in a PSBT': (n) => {
+    const halves = [n >> 1, n - (n >> 1)].map((count) => Array(count).fill(new Uint8Array()));
+    const inputs = halves.map((finalWitness, vout) => ({ txid: new Uint8Array(32), vout, finalWitness }));
+    return decodePsbt(encodePsbt({ ...createPsbt({}, regtest), inputs }), regtest);
+  },
   'Bytes in one entry of a PSBT': (n) =>
     decodePsbt(
       psbtOf((writer) =>

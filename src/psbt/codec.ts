@@ -11,7 +11,7 @@ import { checkPsbt } from './check.ts';
 import type { FieldTable } from './field.ts';
 import type { GlobalFields } from './fields.ts';
 import { checkVersionFields, readMap, writeMap } from './map-codec.ts';
-import type { Psbt, PsbtMap } from './psbt.ts';
+import type { Psbt, PsbtInput, PsbtMap } from './psbt.ts';
 import { checkVersion, psbtRules } from './rules.ts';
 import { transactionFields, unsignedTransaction } from './transaction.ts';
 import { checkUtxos, previousTransactionFault, previousTxidFault, type UtxoOptions } from './utxo.ts';
@@ -26,6 +26,16 @@ const MAX_PSBT_SIZE = 24_000_000;
 const MAX_ENTRIES = 500_000;
 /** Room for the largest transaction. */
 const MAX_ENTRY_SIZE = 4 * 1024 * 1024;
+
+/** A witness item of one byte becomes an object of a hundred. */
+const MAX_ITEMS = 1_000_000;
+
+/** The items of a map's lists, witnesses among them, and of the witnesses in its previous transaction. */
+function itemCount(map: Partial<PsbtInput>): number {
+  const witnesses = map.nonWitnessUtxo?.inputs.map(({ witness }) => witness) ?? [];
+  const lists = [...Object.values(map).filter(Array.isArray), ...witnesses];
+  return lists.reduce((sum, { length }) => sum + length, 0);
+}
 
 /** Skims the entries of all maps, so that too many or too large ones are refused before any is decoded. */
 function checkEntries(bytes: Uint8Array): void {
@@ -78,6 +88,7 @@ function readPsbtMaps(reader: Reader, network: Network): Psbt {
   within('Global map', {}, () => checkVersionFields(wire, rules.global, version));
   const fromTx = unsignedTx && transactionFields(unsignedTx, network);
 
+  let items = 0;
   const readMaps = (
     kind: 'Input' | 'Output',
     count: number,
@@ -91,6 +102,8 @@ function readPsbtMaps(reader: Reader, network: Network): Psbt {
     for (let index = 0; index < count; index++) {
       within(`${kind} ${index}`, kind === 'Input' ? { input: index } : { output: index }, () => {
         const map = readMap(reader, table, network, version);
+        items += itemCount(map);
+        checkLimit(items, MAX_ITEMS, 'witness and list items in a PSBT');
         checkVersionFields(map, table, version);
         maps.push(Object.assign(map, known?.[index]));
       });
