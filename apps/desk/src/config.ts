@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { type FeeRate, formatId, parseFeeRate, readText, TapwrightError } from 'tapwright/bytes';
 import { elementsNetwork, type LiquidNetwork, liquid, liquidRegtest, liquidTestnet } from 'tapwright/liquid';
 import { z } from 'zod';
-import { type MarketsFile, parseMarkets } from './prices/markets.ts';
+import { checkPriceDirection, type MarketsFile, parseMarkets } from './prices/markets.ts';
 
 interface Preset {
   readonly network: LiquidNetwork;
@@ -28,7 +28,7 @@ const PRESETS = {
 } satisfies Record<string, Preset>;
 
 const whole = (min: number, max: number) => z.coerce.number().int().min(min).max(max);
-const url = z.url({ protocol: /^https?$/ });
+const url = z.url({ protocol: /^https?$/ }).regex(/^[^?#]*$/, 'Expected no ? or #; in a password, write %3F or %23');
 const id = z.string().regex(/^[0-9a-f]{64}$/i, 'Expected 64 hex digits');
 const DAY = 86_400;
 
@@ -121,6 +121,12 @@ function readFeeRate(text: string, { minRelayRate }: LiquidNetwork): FeeRate {
   throw invalid('FEE_RATE must be from 0.1 to 100 sat/vB.');
 }
 
+/** blockstream.info allows 700 requests an hour without an account, and a round takes three at least. */
+function usualInterval({ NETWORK, ESPLORA_URL, ELEMENTS_RPC_URL }: z.infer<typeof variables>): number {
+  if (NETWORK === 'sandbox') return 1;
+  return NETWORK === 'regtest' || ESPLORA_URL || ELEMENTS_RPC_URL ? 5 : 60;
+}
+
 export function readConfig(env: Environment): Config {
   const { data, error } = variables.safeParse(withSecretFiles(env));
   if (!data) throw invalid(error.issues.map(({ path, message }) => `${path.join('.')}: ${message}.`).join(' '));
@@ -131,7 +137,7 @@ export function readConfig(env: Environment): Config {
   return {
     ...data,
     ESPLORA_URL: data.ESPLORA_URL ?? preset.esplora,
-    WATCH_INTERVAL_SECONDS: data.WATCH_INTERVAL_SECONDS ?? (data.NETWORK === 'sandbox' ? 1 : 5),
+    WATCH_INTERVAL_SECONDS: data.WATCH_INTERVAL_SECONDS ?? usualInterval(data),
     network,
     feeRate: readFeeRate(data.FEE_RATE, network),
     database: data.DATABASE_URL ?? join(folder, 'desk.db'),
@@ -141,7 +147,11 @@ export function readConfig(env: Environment): Config {
 
 /** Without a file, Banco's market: L-BTC for USDt at a fee of 1%. */
 export function readMarkets({ MARKETS_FILE, NETWORK, network }: Config): MarketsFile {
-  if (MARKETS_FILE) return parseMarkets(readTextFile(MARKETS_FILE, 'MARKETS_FILE'));
+  if (MARKETS_FILE) {
+    const file = parseMarkets(readTextFile(MARKETS_FILE, 'MARKETS_FILE'));
+    checkPriceDirection(file, network.policyAsset);
+    return file;
+  }
   const { usdt }: Preset = PRESETS[NETWORK];
   if (!usdt) throw invalid(`${NETWORK} has no known assets: set MARKETS_FILE.`);
   const price = NETWORK === 'sandbox' ? { fixed: '60000' } : { kraken: 'XBTUSDT' };

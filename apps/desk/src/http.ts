@@ -1,3 +1,4 @@
+import { unescape as percentDecode } from 'node:querystring';
 import { TapwrightError } from 'tapwright/bytes';
 import type { ZodType } from 'zod';
 
@@ -26,7 +27,8 @@ export class HttpService {
     const { origin, pathname, username, password } = new URL(url);
     this.#name = name;
     this.#base = origin + pathname.replace(/\/$/, '');
-    const login = `${decodeURIComponent(username)}:${decodeURIComponent(password)}`;
+    // Unlike decodeURIComponent, it lets a password hold a bare %.
+    const login = `${percentDecode(username)}:${percentDecode(password)}`;
     if (login !== ':') this.#headers.authorization = `Basic ${Buffer.from(login).toString('base64')}`;
   }
 

@@ -169,13 +169,13 @@ describe('elementsd', () => {
   const error = (code, message = '') => [500, { result: null, error: { code, message }, id: 0 }];
   async function node(answers, timeout) {
     const { url, ...server } = await scripted(answers);
-    return { ...server, client: new ElementsNode(url.replace('//', '//desk:p%40ss@'), network, timeout) };
+    return { ...server, client: new ElementsNode(url.replace('//', '//desk:p%40ss%@'), network, timeout) };
   }
 
   test('logs in from its URL, and waits out a full work queue', async () => {
     const { client, requests } = await node([[503, 'Work queue depth exceeded'], result([ID])]);
     expect(await client.mempool()).toEqual([ID]);
-    expect(requests[1].headers.authorization).toBe(`Basic ${btoa('desk:p@ss')}`);
+    expect(requests[1].headers.authorization).toBe(`Basic ${btoa('desk:p@ss%')}`);
     expect(JSON.parse(requests[1].body)).toMatchObject({ method: 'getrawmempool', params: [] });
   });
 

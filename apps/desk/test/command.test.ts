@@ -89,6 +89,13 @@ describe('settings', () => {
     ]);
   });
 
+  test("rounds are slow enough for the public server's allowance, and quick with one's own", () => {
+    const own = 'http://127.0.0.1:1';
+    const settings = [{}, { ESPLORA_URL: own }, { ELEMENTS_RPC_URL: own }, { WATCH_INTERVAL_SECONDS: '7' }];
+    const intervals = settings.map((env) => readConfig({ NETWORK: 'liquid', ...env }).WATCH_INTERVAL_SECONDS);
+    expect(intervals).toEqual([60, 5, 5, 7]);
+  });
+
   test.each(['-1', '0'])('WATCH_INTERVAL_SECONDS=%s does not watch, as in Banco', async (seconds) => {
     const desk = await openTestDesk({ ...(await sqlite()), PORT: '0', WATCH_INTERVAL_SECONDS: seconds });
     await (await serve(desk)).stop();
@@ -123,6 +130,8 @@ describe('settings', () => {
     [{ DATABASE_URL: 'mysql://user:secret@127.0.0.1/desk' }, /DATABASE_URL/],
     [{ OPERATOR_PASSWORD: 'secret' }, /OPERATOR_PASSWORD/],
     [{ FEE_RATE: '1000' }, /FEE_RATE/],
+    [{ NETWORK: 'liquid', ESPLORA_URL: 'http://127.0.0.1:1/api?key=secret' }, /ESPLORA_URL/],
+    [{ NETWORK: 'liquid', ELEMENTS_RPC_URL: 'http://localhost:1#secret@127.0.0.1:2' }, /%23/],
     [{ ESPLORA_URL: 'http://127.0.0.1:1' }, /NETWORK must be/],
     [
       { NETWORK: 'regtest', ESPLORA_URL: 'http://127.0.0.1:1', ELEMENTS_RPC_URL: 'http://a:secret@127.0.0.1:2' },

@@ -2,12 +2,13 @@ import fc from 'fast-check';
 import { pino } from 'pino';
 import { describe, expect, test } from 'vitest';
 import { holds } from '../../../test/support/seeded.ts';
+import { readConfig, readMarkets } from '../src/config.ts';
 import { KrakenTicker } from '../src/prices/kraken.ts';
 import { Markets, parseMarkets } from '../src/prices/markets.ts';
 import { parsePrice } from '../src/prices/price.ts';
 import { priceTrade } from '../src/prices/quote.ts';
 import { testClock } from './desk.ts';
-import { loopback } from './support.ts';
+import { loopback, tempFile } from './support.ts';
 
 const assets = { BTC: { id: '11'.repeat(32), decimals: 8 }, EUR: { id: '22'.repeat(32), decimals: 2 } };
 const market = { base: 'BTC', quote: 'EUR', price: { fixed: '50000' }, feeBps: 25, min: '0.001', max: '1' };
@@ -47,6 +48,18 @@ describe('quotes', () => {
     ['an asset that is not listed', { markets: [{ ...market, quote: 'USD' }] }, 'unknown-asset'],
   ])('a markets file with %s is refused', (_, file, code) => {
     expect(() => marketsOf(file)).toThrow(expect.objectContaining({ code }));
+  });
+
+  test.each([
+    ...['XBTEUR', 'XXBTZEUR', 'BTC/EUR', 'xbtusdt'].map((pair) => [pair, 'BTC', 'EUR']),
+    ...['ETHXBT', 'XETHXXBT', 'ETH/BTC'].map((pair) => [pair, 'EUR', 'BTC']),
+  ])("Kraken's %s is taken only the right way round", (kraken, base, quote) => {
+    function read(sides) {
+      const file = tempFile(JSON.stringify({ assets, markets: [{ ...market, ...sides, price: { kraken } }] }));
+      return readMarkets(readConfig({ NETWORK: 'regtest', POLICY_ASSET: assets.BTC.id, MARKETS_FILE: file }));
+    }
+    expect(read({ base, quote }).markets).toMatchObject([{ base, quote }]);
+    expect(() => read({ base: quote, quote: base })).toThrow('Swap the base and the quote');
   });
 });
 

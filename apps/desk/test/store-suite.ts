@@ -4,6 +4,7 @@ import { sql } from 'kysely';
 import { parseAddress } from 'tapwright/address';
 import { formatId, TapwrightError } from 'tapwright/bytes';
 import { formatOutpoint } from 'tapwright/chain';
+import { deriveOutput } from 'tapwright/descriptor';
 import { parseAssetId } from 'tapwright/liquid';
 import { nullDataScript } from 'tapwright/script';
 import { announceOffer, createOffer, findDeposits } from 'tapwright/swap';
@@ -123,6 +124,19 @@ export function storeSuite(database) {
       desk.clock.skip(86_400);
       await desk.round();
       expect(await desk.status(orders[1])).toBe('refunded');
+    });
+
+    test('a refund that must wait is tried ever more rarely, and hourly at least', async () => {
+      const desk = await start({ REFUND_FEE_CAP_SATS: '0' });
+      await desk.fund(await desk.order(), lbtc(5_000n));
+      const waits = [];
+      for (const seconds of [0, 6_000, 86_400]) {
+        desk.clock.skip(seconds);
+        await desk.round();
+        const { due_at } = await desk.store.selectFrom('deposits').select('due_at').executeTakeFirstOrThrow();
+        waits.push((due_at - desk.now()) / 1000);
+      }
+      expect(waits).toEqual([1, 600, 3_600]);
     });
 
     test('a deposit that cannot be settled does not hold up its batch', async () => {
@@ -265,6 +279,31 @@ export function storeSuite(database) {
       await expect(desk.order()).rejects.toMatchObject({ code: 'chain-unavailable' });
       await desk.round();
       expect(await desk.status(order)).toBe('filled');
+    });
+
+    test('a first scan that is cut short again and again goes on where it was, and misses nothing', async () => {
+      const desk = await openTestDesk({ ...(await database()), RESTORE_GAP: '3' });
+      for (let count = 0; count < 7; count++) await desk.sandbox.mine();
+      let allowance = 0;
+      for (const call of ['scan', 'transaction']) {
+        const real = desk.source[call].bind(desk.source);
+        vi.spyOn(desk.source, call).mockImplementation((...args) =>
+          allowance-- > 0 ? real(...args) : Promise.reject(outage()),
+        );
+      }
+      const trySync = () => {
+        allowance = 4;
+        return desk.sync().then(
+          () => true,
+          () => false,
+        );
+      };
+      expect(await trySync()).toBe(false);
+      // It pays an address that has been searched, in a block that is buried before the scan ends.
+      await desk.sandbox.faucet([{ script: deriveOutput(desk.keys.account(0), 0).script, ...lbtc(5_000n) }]);
+      for (let count = 0; count < 7; count++) await desk.sandbox.mine();
+      expect([await trySync(), await trySync(), await trySync()]).toContain(true);
+      expect((await desk.available())[formatId(LBTC)]).toBe(800_005_000n);
     });
 
     test('a refused transaction frees its coins, and is tried again later', async () => {

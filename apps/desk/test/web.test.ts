@@ -78,6 +78,13 @@ describe('the API', () => {
     expect(await response.json()).toMatchObject({ to });
   });
 
+  test("refuses another order's deposit address as the payee", async () => {
+    const { json } = await site();
+    const { depositAddress } = await (await json('/orders', trade())).json();
+    for (const address of [depositAddress, `liquidtestnet:${depositAddress}`])
+      expect(await refusalOf(await json('/orders', trade({ address })))).toEqual([400, 'unsupported-payee']);
+  });
+
   test('equal requests get different addresses', async () => {
     const { json } = await site();
     const request = trade();

@@ -55,6 +55,14 @@ function offerFor({ pair, give, want }: Quote, to: string, { network }: Desk): O
   }
 }
 
+/** Such a payment would be a wrong deposit, and a row of such orders would pass one coin on at the desk's expense. */
+async function checkNotDepositAddress({ store }: Desk, { payee }: Offer): Promise<void> {
+  if (!(await store.selectFrom('orders').select('id').where('script', '=', toHex(payee)).executeTakeFirst())) return;
+  throw new TapwrightError('unsupported-payee', "That is a swap's deposit address. Give one of your own wallet.", {
+    field: 'address',
+  });
+}
+
 /** Fixes a quote's terms in a contract, and gives the order's id. */
 export async function createOrder(desk: Desk, pair: Pair, amount: bigint, to: string): Promise<string> {
   if (!(await readHealth(desk)).chain) {
@@ -62,6 +70,7 @@ export async function createOrder(desk: Desk, pair: Pair, amount: bigint, to: st
   }
   const quote = await offerQuote(desk, pair, amount);
   const offer = offerFor(quote, to, desk);
+  await checkNotDepositAddress(desk, offer);
   const [warning] = explainOffer(offer).warnings;
   if (warning) throw new TapwrightError('outside-limits', warning, { field: 'amount' });
   const now = desk.now();

@@ -56,6 +56,17 @@ export function parseMarkets(text: string): MarketsFile {
   throw invalid(error.issues.map(({ path, message }) => `${path.join('.')}: ${message}.`).join(' '));
 }
 
+/** Kraken names a pair by its base, then its quote. The other way round, every price would be upside down. */
+export function checkPriceDirection({ assets, markets }: MarketsFile, policyAsset: AssetId): void {
+  const isBitcoin = (name: string): boolean => assets[name]?.id.toLowerCase() === formatId(policyAsset);
+  for (const { base, quote, price } of markets) {
+    if (!('kraken' in price)) continue;
+    const [isFirst, isLast] = [/^(X?XBT|BTC)/i, /(XBT|BTC)$/i].map((place) => place.test(price.kraken));
+    if (isFirst === isLast || !isBitcoin(isFirst ? quote : base)) continue;
+    throw invalid(`${price.kraken} gives the price of ${quote} in ${base}. Swap the base and the quote.`);
+  }
+}
+
 export class Markets {
   readonly assets: readonly Asset[];
   readonly pairs: readonly Pair[];

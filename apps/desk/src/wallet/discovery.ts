@@ -1,5 +1,11 @@
 import { toHex } from 'tapwright/bytes';
-import { type ChainSource, type FoundOutput, unavailable } from '../chain/source.ts';
+import {
+  type ChainSource,
+  type ChainTransaction,
+  type FoundOutput,
+  type ScanResult,
+  unavailable,
+} from '../chain/source.ts';
 import type { Store } from '../store/schema.ts';
 import { type Branch, markUsed, scriptsIn, watchPast } from './addresses.ts';
 import { addCoin, type ChainOutput, type Wallet } from './coins.ts';
@@ -21,7 +27,28 @@ export interface Discovery {
   readonly coins: readonly (ChainOutput & { readonly height: number })[];
 }
 
-async function scanBranch(source: ChainSource, keys: WalletKeys, at: Branch, gap: number): Promise<BranchScan> {
+export type Scanner = Pick<ChainSource, 'gapLimit' | 'scan' | 'transaction'>;
+
+/**
+ * Keeps a source's answers, so that a scan which a rate limit cuts short gets further each time. They stay true for a
+ * `height` that was reached before the first of them.
+ */
+export function resumable(source: ChainSource): Scanner {
+  const scans = new Map<string, ScanResult>();
+  const txs = new Map<string, ChainTransaction | undefined>();
+  async function kept<Value>(answers: Map<string, Value>, key: string, ask: () => Promise<Value>): Promise<Value> {
+    const answer = answers.get(key) ?? (await ask());
+    answers.set(key, answer);
+    return answer;
+  }
+  return {
+    gapLimit: source.gapLimit,
+    scan: (scripts) => kept(scans, scripts.join(), () => source.scan(scripts)),
+    transaction: (txid, height) => kept(txs, txid, () => source.transaction(txid, height)),
+  };
+}
+
+async function scanBranch(source: Scanner, keys: WalletKeys, at: Branch, gap: number): Promise<BranchScan> {
   let scan: BranchScan = { ...at, lastUsed: -1, used: [], unspent: [] };
   for (let from = 0; from <= scan.lastUsed + gap; ) {
     const scripts = scriptsIn(keys, at, from, scan.lastUsed + gap);
@@ -36,7 +63,7 @@ async function scanBranch(source: ChainSource, keys: WalletKeys, at: Branch, gap
 
 /** The coins up to `height`. Later ones are found by reading the blocks. */
 export async function discover(
-  source: ChainSource,
+  source: Scanner,
   keys: WalletKeys,
   height: number,
   gap = source.gapLimit,

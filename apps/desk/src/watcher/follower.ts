@@ -1,7 +1,7 @@
 import { formatId, TapwrightError } from 'tapwright/bytes';
 import { type ChainBlock, type ChainTransaction, unavailable } from '../chain/source.ts';
 import type { Desk } from '../desk.ts';
-import { discover, storeDiscovery } from '../wallet/discovery.ts';
+import { discover, resumable, type Scanner, storeDiscovery } from '../wallet/discovery.ts';
 import { changeLedger, recordTransactions } from './ledger.ts';
 import { forgetTransaction } from './undo.ts';
 
@@ -25,6 +25,8 @@ export class Follower {
   /** The mempool's transactions, so that each is fetched once. */
   #mempool = new Map<string, ChainTransaction>();
   #isRightChain = false;
+  /** The wallet's first scan, while it is unfinished. */
+  #firstScan: { readonly height: number; readonly scanner: Scanner } | undefined;
 
   constructor(desk: Desk) {
     this.#desk = desk;
@@ -72,11 +74,13 @@ export class Follower {
 
   async #start(revision: number): Promise<'behind' | 'raced'> {
     const { source, keys, config, log, now } = this.#desk;
-    const height = Math.max(0, (await source.height()) - SAFE_DEPTH);
+    this.#firstScan ??= { height: Math.max(0, (await source.height()) - SAFE_DEPTH), scanner: resumable(source) };
+    const { height, scanner } = this.#firstScan;
     const hash = await source.blockHash(height);
     if (!hash) throw unavailable(`The back end has no block ${height}.`);
     log.info("searching for the wallet's coins");
-    const found = await discover(source, keys, height, config.RESTORE_GAP);
+    const found = await discover(scanner, keys, height, config.RESTORE_GAP);
+    this.#firstScan = undefined;
     const isWritten = await changeLedger(this.#desk, revision, async (locked) => {
       await storeDiscovery(locked.store, locked, found, now());
       await locked.store.insertInto('blocks').values({ height, hash }).execute();

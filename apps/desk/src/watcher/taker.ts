@@ -16,9 +16,13 @@ const REASONS: ReadonlyMap<string, Reason> = new Map([
   ['fee-cap', 'fee-cap'],
 ]);
 
-/** A deposit that must wait is looked at again after a tenth of its age: from a second to a minute. */
-function nextLook({ seen_at }: Job, now: number): number {
-  return now + Math.min(60_000, Math.max(1000, Math.round((now - seen_at) / 10)));
+const MINUTE = 60_000;
+/** Anyone can leave deposits that cannot be refunded yet, and each try builds a transaction. */
+const LONGEST_WAIT = { fill: MINUTE, refund: 60 * MINUTE } as const;
+
+/** A deposit that must wait is looked at again after a tenth of its age, and a second at least. */
+function nextLook({ seen_at }: Job, now: number, longest = MINUTE): number {
+  return now + Math.min(longest, Math.max(1000, Math.round((now - seen_at) / 10)));
 }
 
 /** Locks the orders too, so that two deposits of one quote are never filled side by side. */
@@ -89,7 +93,7 @@ async function settleGroup(desk: Desk, kind: SettlementRow['kind'], jobs: readon
       for (const part of [jobs.slice(0, half), jobs.slice(half)]) await settleGroup(desk, kind, part);
     } else {
       const reason = REASONS.get(error.code) ?? 'unsettleable';
-      await note(store, first, { reason, due_at: nextLook(first, now()) });
+      await note(store, first, { reason, due_at: nextLook(first, now(), LONGEST_WAIT[kind]) });
       log.warn({ deposit: first.outpoint, kind, reason: error.message }, 'a deposit must wait');
     }
   }

@@ -20,7 +20,8 @@ export const REASON_TEXTS: Readonly<Record<Reason, string>> = {
   short: 'It was less than the quoted amount.',
   excess: 'It was more than the quoted amount.',
   'wrong-asset': 'It was in another asset.',
-  blinded: 'It is blinded, so the desk can neither fill nor return it.',
+  blinded:
+    "It is blinded, so the desk can neither fill nor return it. You can cancel it with the offer and your wallet's blinders.",
   late: 'It arrived after the quote had expired.',
   repeated: 'The quote had been used by another deposit.',
   unfilled: 'The desk could not fill it in time.',
