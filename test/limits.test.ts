@@ -8,6 +8,7 @@ import { fromBase58, parseAmount, readText, SATS, TapwrightError, toHex, Writer 
 import { readJson } from '../src/bytes/input.ts';
 import { decodeBlock, decodeTransaction } from '../src/chain/index.ts';
 import { runBatch } from '../src/cli/batch.ts';
+import { readOpenings } from '../src/cli/swap-opening.ts';
 import { decodeData } from '../src/decode/index.ts';
 import { parseDescriptor, parseDescriptorKey } from '../src/descriptor/index.ts';
 import { readPrevoutList } from '../src/interpreter/index.ts';
@@ -169,6 +170,7 @@ const OF_SIZE = {
     return covenantScript([{ output: 0, asset: liquid.policyAsset, script: 'any', atLeast }]);
   },
   'Characters in a swap offer': (n) => parseOffer('swap1'.padEnd(n, 'q'), liquid),
+  'Sets of blinders in `swap cancel`': (n) => readOpenings(list(n, () => `1${`,${'11'.repeat(32)}`.repeat(3)}`)),
   'Leaves of an Ark VTXO script': (n) => readVtxoScript('zz\n'.repeat(n), regtest),
   'Proofs in a Taproot Assets file': (n) =>
     decodeProofFile(`${toHex(Buffer.from('TAPF'))}00000000fe${n.toString(16).padStart(8, '0')}`),

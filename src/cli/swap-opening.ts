@@ -1,6 +1,6 @@
 import { checkLimit, TapwrightError } from '../bytes/error.ts';
 import { parseId } from '../bytes/ids.ts';
-import { readText } from '../bytes/input.ts';
+import { readText, type UserData } from '../bytes/input.ts';
 import type { Network } from '../chain/chain.ts';
 import { blindingKeyFinder, unblindWith } from '../liquid/blinding-keys/finder.ts';
 import { type Opening, opens } from '../liquid/confidential/commitments.ts';
@@ -21,10 +21,8 @@ const LISTED_OPENING = /\b(\d{1,19}),([0-9a-f]{64}),([0-9a-f]{64}),([0-9a-f]{64}
 /** Each is tried on each deposit. */
 const MAX_OPENINGS = 1000;
 
-async function listedOpenings(context: Context): Promise<Opening[]> {
-  const argument = context.option('blinders');
-  if (argument === undefined) return [];
-  const rows = [...readText(await context.data(argument)).matchAll(LISTED_OPENING)];
+export function readOpenings(data: UserData): Opening[] {
+  const rows = [...readText(data).matchAll(LISTED_OPENING)];
   if (rows.length === 0) {
     throw new TapwrightError('usage', '--blinders takes AMOUNT,ASSET,VALUE_BLINDER,ASSET_BLINDER, once or more.');
   }
@@ -45,7 +43,8 @@ export async function openDeposits(
 ): Promise<Deposit[]> {
   const secrets = context.option('keys') === undefined ? {} : readSecrets(await context.secretFile(), network);
   const findKeys = blindingKeyFinder(secrets, network);
-  const listed = await listedOpenings(context);
+  const link = context.option('blinders');
+  const listed = link === undefined ? [] : readOpenings(await context.data(link));
   return Promise.all(
     deposits.map(async (deposit) => ({
       ...deposit,

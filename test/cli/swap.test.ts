@@ -4,12 +4,14 @@ import { fromHex, toHex } from '../../src/bytes/text.ts';
 import { decodeTransaction, encodeTransaction, transactionId } from '../../src/chain/transaction.ts';
 import { derivePath, keyFingerprint, masterKeyFromSeed } from '../../src/keys/bip32.ts';
 import { seedFromMnemonic } from '../../src/keys/bip39.ts';
+import { formatWif, formatXprv } from '../../src/keys/index.ts';
 import { parsePath } from '../../src/keys/path.ts';
 import { explicitOutput, feeOutput } from '../../src/liquid/output.ts';
 import { nullDataScript } from '../../src/script/templates.ts';
 import { blinded, GOLD, hiddenOpening, LBTC, network, outpoint, RECEIVER, transaction } from '../liquid/support.ts';
 import { testWallet } from '../liquid/wallet.ts';
 import { tapwright, tapwrightJson, tempFile } from '../support/cli.ts';
+import { testMaster } from '../support/seeded.ts';
 
 const [maker, taker] = ['maker', 'taker'].map((label) => testWallet(label));
 const coin = (amount) => ({ asset: LBTC, amount });
@@ -55,6 +57,14 @@ describe('swap offer', () => {
       address: 'tex1p76lwg57r3xshexvqyd06g927sc6yf62fzgdnxdk56cy43m6ru8xquqhyvp',
       network: 'liquid-testnet',
     });
+  });
+
+  test('refuses a private key for --maker-key, and does not echo it', async () => {
+    for (const secret of [formatWif(RECEIVER, network), `[00000000/1h]${formatXprv(testMaster('maker'), network)}/0`]) {
+      const { status, stdout, stderr } = await tapwright(['swap', 'offer', ...TERMS, '--maker-key', secret]);
+      expect([status, stdout, stderr]).toEqual([2, '', expect.stringContaining('is a private key')]);
+      expect(stderr).not.toContain(secret.slice(-20, -2));
+    }
   });
 
   test('says that a confidential address is paid in the clear', async () => {
@@ -183,8 +193,6 @@ describe('swap fill and swap cancel', () => {
     }
     expect(await errorOf(...args, '--blinders', link)).toEqual([2, 'no-blinding-key']);
     expect(await errorOf(...args, ...to, '--blinders', listed(other))).toEqual([2, 'no-view-key']);
-    const tooMany = tempFile(Array(1001).fill(listed(opening)).join());
-    expect(await errorOf(...args, ...to, '--blinders', tooMany)).toEqual([2, 'limit-exceeded']);
     expect(await errorOf(...args, ...to, '--blinders', '5000,aa')).toEqual([2, 'usage']);
   });
 

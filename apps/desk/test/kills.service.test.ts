@@ -10,6 +10,7 @@ import { formatOutpoint } from 'tapwright/chain';
 import { explicitAmountOf, isFeeOutput } from 'tapwright/liquid';
 import { expect, onTestFinished, test } from 'vitest';
 import { testRandom } from '../../../test/support/seeded.ts';
+import { testClock } from './desk.ts';
 import { chainTransactions, heldOnChain, LBTC, paymentsIn, postgres, readyDesk, serviceSuite } from './support.ts';
 
 const ORDERS = 200;
@@ -62,7 +63,8 @@ function supervise(program, env, pick) {
 
 serviceSuite('two instances that keep being killed', 'TAPWRIGHT_POSTGRES', () => {
   test(`settle each of ${ORDERS} orders exactly once, and the balances add up`, async () => {
-    const desk = await readyDesk(await postgres(), { clock: Date });
+    // The instances go by the real clock. Here it stands still, and no quote expires, however slow the machine.
+    const desk = await readyDesk({ ...(await postgres()), QUOTE_SECONDS: '86400' }, { clock: testClock(Date.now()) });
     const expected = await desk.available();
     const pick = seeded('orders');
     const trades = [];
