@@ -162,6 +162,9 @@ test('an exit is signed from a seed when the origin is given', async () => {
     stdin: formatXprv(master, regtest),
   });
   expect(signed.json.signedInputs).toEqual([0]);
+  const secret = origin.replace(key, formatWif(master.privateKey, regtest));
+  const refused = await tapwrightJson(['ark', 'exit', `and(pk(${key}),older(9))`, ...exit, '--origin', secret]);
+  expect(refused.json.error.message).toMatch(/takes a public key/);
 });
 
 test.each([

@@ -9,7 +9,7 @@ import { readText, readToken } from '../../bytes/input.ts';
 import type { Network } from '../../chain/chain.ts';
 import { parseOutpoint } from '../../chain/transaction.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
-import { parseDescriptorKey } from '../../descriptor/key-text.ts';
+import { readKeyExpression } from '../../descriptor/key-text.ts';
 import type { Derivation } from '../../psbt/psbt.ts';
 import { decodeSequence } from '../../script/locktime.ts';
 import { CLOSURES_ARGUMENT, CLOSURES_OPTIONS, readClosures, witnessItems } from '../ark-input.ts';
@@ -18,8 +18,10 @@ import { psbtReport } from '../psbt-input.ts';
 import { paymentsText } from '../psbt-text.ts';
 
 function derivationOf(text: string, network: Network): Derivation {
-  const key = within('--origin', {}, () => parseDescriptorKey(readToken(text), network, 'tapscript'));
-  if (key.kind === 'single' && key.origin) return { publicKey: key.publicKey, ...key.origin };
+  const { key, secret } = within('--origin', {}, () =>
+    readKeyExpression({ text: readToken(text), offset: 0 }, network, 'tapscript'),
+  );
+  if (!secret && key.kind === 'single' && key.origin) return { publicKey: key.publicKey, ...key.origin };
   throw new TapwrightError('usage', "--origin takes a public key after its origin, as in [73c5da0a/86'/0'/0'/0/0]KEY.");
 }
 
