@@ -1,5 +1,5 @@
 export { type AmountStyle, BITS, BTC, formatAmount, MBTC, parseAmount, SATS, type Unit } from './amount.ts';
-export { fromBase58, fromBase58Check, toBase58, toBase58Check } from './base58.ts';
+export { fromBase58Check, toBase58Check } from './base58.ts';
 export { concatBytes, equalBytes } from './bytes.ts';
 export { attempt, type ErrorDetails, TapwrightError } from './error.ts';
 export {

@@ -1,5 +1,6 @@
 import { itemAt, TapwrightError } from '../bytes/error.ts';
 import { HARDENED } from '../keys/path.ts';
+import { boundDescriptor } from './bound.ts';
 import { type Descriptor, descriptorKeys, mapDescriptor, type OutputExpression } from './descriptor.ts';
 import { formatDescriptor } from './format.ts';
 import {
@@ -22,6 +23,7 @@ import { hasSegwit } from './scripts.ts';
 // One descriptor that stands for several: ranges, multipath branches (BIP 389) and combo() (BIP 384).
 
 function allKeys(descriptor: Descriptor): DescriptorKey[] {
+  boundDescriptor(descriptor);
   const blindingKey = descriptor.blinding?.key;
   return blindingKey ? [...descriptorKeys(descriptor), blindingKey] : descriptorKeys(descriptor);
 }
@@ -150,6 +152,7 @@ function normalizeKey(key: PlainKey): PlainKey {
  * move into the origin. Hardened steps are written with `h`.
  */
 export function normalizeDescriptor(descriptor: Descriptor): Descriptor {
+  boundDescriptor(descriptor);
   return mapAllKeys(descriptor, normalizeKey);
 }
 

@@ -2,6 +2,7 @@ import { checkLimit, TapwrightError, within } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
 import { HARDENED } from '../keys/path.ts';
+import { boundDescriptor } from './bound.ts';
 import { type Descriptor, descriptorKeys, mapDescriptor } from './descriptor.ts';
 import { formatDescriptor } from './format.ts';
 import { type DescriptorKey, type ExtendedKeyExpression, hasPath, keyLabel, type PlainKey } from './key.ts';
@@ -150,6 +151,7 @@ function placeholderPath(key: DescriptorKey): string {
 
 /** The policy for a descriptor whose keys all end in `/<M;N>/*`. Origins are written with apostrophes. */
 export function toWalletPolicy(descriptor: Descriptor): WalletPolicy {
+  boundDescriptor(descriptor);
   const { network, root, blinding } = descriptor;
   if (blinding) throw broken('script-kind', 'A wallet policy has no place for a blinding key.');
   const indexes = new Map<string, number>();

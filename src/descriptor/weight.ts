@@ -4,6 +4,7 @@ import type { MiniscriptContext } from '../miniscript/fragment.ts';
 import { findUnsafety, scriptPushSize } from '../miniscript/safety.ts';
 import { controlBlockSize } from '../taproot/control-block.ts';
 import { treeLeaves } from '../taproot/tree.ts';
+import { boundDescriptor } from './bound.ts';
 import { expandCombo } from './branches.ts';
 import { asMiniscript, type Descriptor, type OutputExpression, type ScriptExpression } from './descriptor.ts';
 import { type DescriptorKey, keyId, keySize as plainKeySize } from './key.ts';
@@ -88,6 +89,7 @@ function worstCases(root: OutputExpression): Sizes[] {
  * Undefined when the descriptor does not say how to spend, or nothing can.
  */
 export function maxSatisfactionWeight(descriptor: Descriptor): number | undefined {
+  boundDescriptor(descriptor);
   const cases = expandCombo(descriptor).flatMap(({ root }) => worstCases(root));
   const weights = cases.map(({ scriptSig, witness }) => satisfactionWeight(scriptSig, witness));
   return weights.length > 0 ? weights.reduce((most, weight) => Math.max(most, weight)) : undefined;

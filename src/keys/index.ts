@@ -28,7 +28,6 @@ export {
   hasLowS,
   signEcdsa,
   verifyEcdsa,
-  withLowS,
 } from './ecdsa.ts';
 export { convertSlip132, formatXprv, formatXpub, type ImpliedScript, parseExtendedKey } from './extended-key-text.ts';
 export type { KeyNetwork, KeyVersions } from './key-network.ts';

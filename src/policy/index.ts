@@ -1,3 +1,4 @@
+export { boundDescriptor } from '../descriptor/bound.ts';
 export type { KeyBindings } from './bind.ts';
 export type { PolicyOptions } from './check.ts';
 export { type Compilation, type CompileOptions, compilePolicy } from './compile.ts';

@@ -1,6 +1,6 @@
 export { type AsmOptions, formatAsm, parseAsm } from './asm.ts';
 export { pushScript, ScriptBuilder } from './builder.ts';
-export { type Instruction, isPushOnly, scriptInstructions, scriptPushes } from './instructions.ts';
+export { type Instruction, scriptInstructions, scriptPushes } from './instructions.ts';
 export {
   type AbsoluteLock,
   compareLocks,

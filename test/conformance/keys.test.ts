@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { addressOf } from '../../src/address/index.ts';
 import { bitcoin } from '../../src/bitcoin/index.ts';
-import { fromBase58, fromHex, toBase58, toHex } from '../../src/bytes/index.ts';
+import { fromBase58, toBase58 } from '../../src/bytes/base58.ts';
+import { fromHex, toHex } from '../../src/bytes/index.ts';
 import { wasmCurve } from '../../src/keys/curve-wasm.ts';
 import {
   derivePath,

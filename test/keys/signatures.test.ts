@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { fromHex, toHex } from '../../src/bytes/index.ts';
 import { CURVE_ORDER } from '../../src/keys/curve.ts';
+import { withLowS } from '../../src/keys/ecdsa.ts';
 import {
   decodeEcdsaSignature,
   decodeSchnorrSignature,
@@ -14,7 +15,6 @@ import {
   signEcdsa,
   signSchnorr,
   verifyEcdsa,
-  withLowS,
 } from '../../src/keys/index.ts';
 import { refusalCode } from '../support/errors.ts';
 import { holds, testBytes, testKey } from '../support/seeded.ts';

@@ -1,6 +1,13 @@
 import { attempt, type FeeRate, feeForWeight, TapwrightError } from 'tapwright/bytes';
 import { type DerivedOutput, type Descriptor, deriveOutput, descriptorType, planSpend } from 'tapwright/descriptor';
-import { compilePolicy, mapPolicy, type Policy, policyKeys, type SpendingPath } from 'tapwright/policy';
+import {
+  boundDescriptor,
+  compilePolicy,
+  mapPolicy,
+  type Policy,
+  policyKeys,
+  type SpendingPath,
+} from 'tapwright/policy';
 import type { KeyNamer } from 'tapwright/wallet';
 import { inSmallestUnit } from '../amounts.ts';
 import { namerFor, sampleKey } from './keys.ts';
@@ -37,8 +44,8 @@ const MAX_CHOICES = 12;
 function compiledVariant(policy: Policy<string>, context: ScriptContext, { network }: Descriptor): Variant {
   const samples = new Map(policyKeys(policy).map((name) => [name, sampleKey(name, network)]));
   const bound = mapPolicy(policy, { key: (name) => samples.get(name) ?? name });
-  const descriptor = attempt(
-    () => compilePolicy(bound, network, { context, distinctKeys: true }).descriptor as Descriptor,
+  const descriptor = attempt(() =>
+    boundDescriptor(compilePolicy(bound, network, { context, distinctKeys: true }).descriptor),
   );
   return { title: TITLES[context], own: false, descriptor, keyName: namerFor([...samples], network) };
 }

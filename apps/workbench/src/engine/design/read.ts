@@ -14,6 +14,7 @@ import {
   parseNamedDescriptor,
 } from 'tapwright/descriptor';
 import {
+  boundDescriptor,
   compilePolicy,
   liftDescriptor,
   looksLikePolicy,
@@ -82,7 +83,7 @@ async function readPolicy({ text, choice, keys: given, context }: DesignRequest)
   const bindings = texts.filter(isName).map((name) => [name, givenKey(given, name) ?? sampleKey(name, network)]);
   // A key in several leaves would rule a wallet policy out (BIP 388).
   const compiled = compilePolicy(text, network, { context, keys: Object.fromEntries(bindings), distinctKeys: true });
-  const descriptor = compiled.descriptor as Descriptor;
+  const descriptor = boundDescriptor(compiled.descriptor);
   const pairs = policyKeys(compiled.policy).flatMap((key, index) => {
     const name = texts[index] ?? '';
     return isName(name) ? [[name, key] as const] : [];
