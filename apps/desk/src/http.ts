@@ -8,7 +8,7 @@ export interface HttpReply {
   readonly body: Buffer;
 }
 
-export interface HttpRequest extends Pick<RequestInit, 'method' | 'body'> {
+interface HttpRequest extends Pick<RequestInit, 'method' | 'body'> {
   readonly headers?: Record<string, string>;
   /** In milliseconds, for the whole answer. */
   readonly timeout: number;

@@ -22,7 +22,7 @@ interface BranchScan extends Branch {
   readonly unspent: readonly FoundOutput[];
 }
 
-export interface Discovery {
+interface Discovery {
   readonly branches: readonly BranchScan[];
   readonly coins: readonly (ChainOutput & { readonly height: number })[];
 }
