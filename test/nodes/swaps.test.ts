@@ -98,7 +98,7 @@ nodeSuite(
       ['the policy asset', () => network.policyAsset],
       ['an issued asset', () => gold],
     ])("a blinded deposit of %s goes back without a key, and the node's wallet opens it", async (_, assetOf) => {
-      const [view, helper] = [testKey('view'), testWallet('helper', { network })];
+      const [view, payer] = [testKey('view'), testWallet('payer', { network })];
       const makerAddress = await rpc('getnewaddress');
       const give = { asset: network.policyAsset, amount: 20_000n };
       const offer = createOffer({ give, want: { asset: gold, amount: 1n }, to: makerAddress }, network);
@@ -109,9 +109,9 @@ nodeSuite(
       );
       const coins = [];
       for (const held of [give, { asset: gold, amount: 1n }])
-        coins.push(...helper.coinsIn(await pay(helper.address(), held)));
+        coins.push(...payer.coinsIn(await pay(payer.address(), held)));
       const cancel = [{ ...deposit, opening: await unblindOutput(deposit.output, view, network), makerAddress }];
-      const { tx } = await helper.complete(fundSwap({ ...helper.usual, coins, cancel }, network));
+      const { tx } = await payer.complete(fundSwap({ ...payer.usual, coins, cancel }, network));
       const txid = await rpc('sendrawtransaction', hexOf(tx));
       await mine();
       expect(await rpc('listunspent', 1, 9, [makerAddress])).toMatchObject([
