@@ -92,6 +92,14 @@ function mentioned() {
   return [...all.values()].filter(({ id }) => !listed.has(id)).sort(byName);
 }
 
+/** The codes that the source spells out where it makes an error. */
+function errorCodes() {
+  const files = readdirSync('src', { recursive: true }).filter((name) => name.endsWith('.ts'));
+  const source = files.map((name) => readFileSync(join('src', name), 'utf8')).join('\n');
+  const found = source.matchAll(/(?:new TapwrightError\(|errorAt\([^,'()]+,)\s*'([a-z0-9-]+)'/g);
+  return [...new Set(Array.from(found, ([, code]) => code))].sort();
+}
+
 const entries = Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports);
 const sections = entries.flatMap(([subpath, { 'tapwright-source': source }]) =>
   source ? [section(subpath, source)] : [],
@@ -102,6 +110,9 @@ const report = `${[
   ...sections,
   '## Mentioned above, and not exported by name',
   block(mentioned().map(({ text }) => text)),
+  '## Error codes',
+  'The codes of `TapwrightError` that the source spells out. A few more are put together where a rule is checked.',
+  `\`\`\`text\n${errorCodes().join('\n')}\n\`\`\``,
 ].join('\n\n')}\n`;
 
 if (!process.argv.includes('--check')) writeFileSync(REPORT, report);
