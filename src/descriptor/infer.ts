@@ -100,10 +100,15 @@ function inferScriptOrSegwit(
   network: Network,
 ): ScriptExpression | SegwitExpression {
   const template = classifyScript(script);
-  if (template.type !== 'p2wpkh' && template.type !== 'p2wsh')
-    return inferScript(script, factsOf(known, 'legacy', network));
-  const facts = factsOf(known, 'segwitV0', network);
+  const facts = factsOf(
+    known,
+    template.type === 'p2wpkh' || template.type === 'p2wsh' ? 'segwitV0' : 'legacy',
+    network,
+  );
+  // Not through Miniscript, which knows Bitcoin's key hash alone.
+  if (template.type === 'p2pkh') return { kind: 'pkh', key: facts.key(facts.keyForHash(template.hash)) };
   if (template.type === 'p2wpkh') return { kind: 'wpkh', key: facts.key(facts.keyForHash(template.hash)) };
+  if (template.type !== 'p2wsh') return inferScript(script, facts);
   return { kind: 'wsh', inner: inferScript(scriptBehind(known, template, network) ?? unknown(), facts) };
 }
 

@@ -1,6 +1,6 @@
-import { compareBytes } from '../bytes/bytes.ts';
+import { compareBytes, EMPTY, equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
-import { sha256 } from '../bytes/hash.ts';
+import { hash160, sha256 } from '../bytes/hash.ts';
 import type { Network } from '../chain/chain.ts';
 import { type PublicKey, toXOnly } from '../keys/public-key.ts';
 import { encodeMiniscript } from '../miniscript/encode.ts';
@@ -34,6 +34,14 @@ export function hasSegwit({ chain }: Network): boolean {
 export function checkSegwit(network: Network): void {
   if (hasSegwit(network)) return;
   throw new TapwrightError('no-segwit', `${network.name} has no segwit, so anyone could spend this output.`, {
+    hint: 'Use pkh(), pk(), multi(), or sh() of those.',
+  });
+}
+
+/** BIP 379 is written in Bitcoin's opcodes. No text puts it outside segwit, but a descriptor made as an object can. */
+function checkBareMiniscript({ name, chain }: Network): void {
+  if (equalBytes(chain.hash160(EMPTY), hash160(EMPTY))) return;
+  throw new TapwrightError('wrong-context', `${name} has other hashes than Miniscript, so the coins could be stuck.`, {
     hint: 'Use pkh(), pk(), multi(), or sh() of those.',
   });
 }
@@ -122,6 +130,7 @@ export function outputScripts<Key>(
         hint: 'Use pk(), pkh(), wpkh() or sh(wpkh()) for one of them; expandCombo() lists them.',
       });
     default: {
+      if (root.kind === 'miniscript') checkBareMiniscript(network);
       const script = scriptOf(root, keyOf, network);
       return { script, scriptCode: script };
     }

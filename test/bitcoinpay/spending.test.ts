@@ -1,10 +1,13 @@
 import { describe, expect, test } from 'vitest';
+import { bitcoin } from '../../src/bitcoin/index.ts';
 import { doubleBlake2b } from '../../src/bitcoinpay/hash.ts';
 import { bitcoinpay } from '../../src/bitcoinpay/index.ts';
 import { fromHex, sha256, toHex } from '../../src/bytes/index.ts';
 import { createSighasher, updateTransactionInput } from '../../src/chain/index.ts';
+import { deriveOutput, descriptorType, parseDescriptorKey } from '../../src/descriptor/index.ts';
 import { verifyInput, verifyTransaction } from '../../src/interpreter/index.ts';
-import { decodePsbt, encodePsbt, finalizePsbt, signPsbt } from '../../src/psbt/index.ts';
+import { mapMiniscript, parseMiniscript } from '../../src/miniscript/index.ts';
+import { decodePsbt, encodePsbt, finalizePsbt, inferInputDescriptor, signPsbt } from '../../src/psbt/index.ts';
 import { nullDataScript, p2shScript, p2wpkhScript, pushScript, scriptPushes } from '../../src/script/index.ts';
 import { COIN, outcomeOf, PAYEE, signedPayment, testPayment } from '../support/chains.ts';
 import { refusalCode } from '../support/errors.ts';
@@ -157,3 +160,25 @@ describe('relay', () => {
     expect(verifyTransaction(coinbase, [undefined], bitcoinpay, { rules: 'consensus' }).error.code).toBe('coinbase');
   });
 });
+
+test.each([
+  ['pkh($A)', 'pkh'],
+  ['sh(pkh($A))', 'sh'],
+])('%s is inferred from a PSBT by the key hash of this chain', (template, type) => {
+  const { psbt, spent } = testPayment(bitcoinpay, {}, template);
+  const inferred = inferInputDescriptor(psbt, 0);
+  expect(descriptorType(inferred)).toBe(type);
+  expect(deriveOutput(inferred).script).toEqual(spent[0].script);
+});
+
+test.each(['or_d(pk(1),pkh(2))', `and_v(v:pk(1),sha256(${'11'.repeat(32)}))`, 'and_v(v:pk(1),multi(1,2))'])(
+  'a descriptor that is built around %s gives no script, since its opcodes mean other things here',
+  (text) => {
+    const key = (name) => parseDescriptorKey(toHex(bitcoin.curve.publicKey(testBytes(name), true)), bitcoinpay);
+    const inner = { kind: 'miniscript', miniscript: mapMiniscript(parseMiniscript(text, 'legacy'), { key }) };
+    for (const root of [inner, { kind: 'sh', inner }]) {
+      expect(refusalCode(() => deriveOutput({ network: bitcoinpay, root }))).toBe('wrong-context');
+      expect(deriveOutput({ network: bitcoin, root }).scriptCode.length).toBeGreaterThan(34);
+    }
+  },
+);
