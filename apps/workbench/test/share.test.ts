@@ -1,5 +1,5 @@
 import { testnet } from 'tapwright/bitcoin';
-import { fromHex, hash160, sha256, toHex } from 'tapwright/bytes';
+import { fromHex, hash160, ripemd160, sha256, toHex } from 'tapwright/bytes';
 import { decodeTransaction, encodeTransaction, updateTransactionInput } from 'tapwright/chain';
 import { formatWif, formatXprv, formatXpub, masterKeyFromSeed } from 'tapwright/keys';
 import { liquidRegtest } from 'tapwright/liquid';
@@ -40,6 +40,7 @@ describe('a link leaves the secret out of', () => {
     ["a name's key", designing('wsh(multi(1,Alice,Bob))', { keys: { Alice: `${xprv}/0/*` } })],
     ['a key whose name is gone', designing('pk(Alice)', { keys: { Bob: xprv } })],
     ["a policy's comments", designing(`# ${mnemonic}\r\nor(pk(A), # ${xprv}\n pk(B))#${wif}`)],
+    ["a code fence's label", designing(`\`\`\`${wif}\npk(A)\n\`\u200b\`\`${xprv}`)],
     ['the text around a descriptor', designing(`${mnemonic}\nwpkh(${xpub}) # ${wif}`)],
     ['a wallet file', designing(JSON.stringify({ note: mnemonic, descriptors: [{ desc: `wpkh(${xprv}/0/*)` }] }))],
     ['a ct() descriptor', designing(`ct(${viewKey},elwpkh(${xprv}/0/*))`)],
@@ -59,6 +60,8 @@ describe('a link leaves the secret out of', () => {
 describe('no link is made for', () => {
   const short = new Uint8Array(20).fill(9);
   const bare = `${'00'.repeat(8)}18${toHex(hashLock(short))}`;
+  const sizedAsP2sh = `${'00'.repeat(8)}17a614${toHex(ripemd160(short))}87`;
+  const witnessUtxo = { script: hashLock(short), value: 1n };
   const scalars = [{ scalar: fromHex(viewKey) }];
   test.each([
     ['a SLIP 77 descriptor', designing(`ct(slip77(${viewKey}),elwpkh(${xpub}/0/*))`)],
@@ -71,6 +74,14 @@ describe('no link is made for', () => {
     ['a preimage of another size', debugging(spending({ witness: [short, hashLock(short)] }))],
     ['a preimage in a scriptSig', debugging(spending({ scriptSig: pushScript([short, hashLock(short)]) }))],
     ['a preimage for a bare script', debugging(spending({ scriptSig: pushScript([short]) }), bare)],
+    [
+      'a preimage for a bare script as long as P2SH',
+      debugging(spending({ scriptSig: pushScript([short]) }), sizedAsP2sh),
+    ],
+    [
+      "a PSBT's final scriptSig",
+      inspecting(psbtWith({ finalScriptSig: pushScript([short]), nonWitnessUtxo: undefined, witnessUtxo })),
+    ],
     ["a PSBT's preimage", inspecting(psbtWith({ sha256Preimages: [{ hash: sha256(preimage), preimage }] }))],
     ["a PSBT's final witness", inspecting(psbtWith({ finalWitness: [preimage, hashLock(preimage)] }))],
     ['an unknown field', inspecting(psbtWith({ unknown: [{ key: Uint8Array.of(0xf0), value: preimage }] }))],

@@ -2,7 +2,7 @@ import { attempt, hash160, hash256, ripemd160, sha256, TapwrightError, toHex } f
 import { type Input, isCoinbase, type Transaction } from 'tapwright/chain';
 import { parsePublicKey } from 'tapwright/keys';
 import type { Psbt } from 'tapwright/psbt';
-import { scriptInstructions } from 'tapwright/script';
+import { classifyScript, scriptInstructions } from 'tapwright/script';
 
 /** The one size that Miniscript and swap contracts take. Such an item counts even where no script in sight hashes it. */
 const USUAL_SIZE = 32;
@@ -14,7 +14,8 @@ function opensHashLock({ scriptSig, witness }: Pick<Input, 'scriptSig' | 'witnes
   const items = [...pushesOf(scriptSig), ...witness];
   // The spent script holds the hash of the last push by design when it is P2SH, and of the last item when P2WSH.
   const hashes = new Set(items.flatMap(pushesOf).map(toHex));
-  const bare = new Set(locking && witness.length === 0 && locking.length !== 23 ? pushesOf(locking).map(toHex) : []);
+  const isBare = locking && witness.length === 0 && classifyScript(locking).type !== 'p2sh';
+  const bare = new Set(isBare ? pushesOf(locking).map(toHex) : []);
   return items.some((item) => {
     if (item.length === USUAL_SIZE) return true;
     const digests = [sha256, hash256, ripemd160, hash160].map((hash) => toHex(hash(item)));
@@ -35,10 +36,11 @@ export function mayHoldPreimage(
 export function psbtMayHoldPreimage({ inputs }: Psbt): boolean {
   return inputs.some((input) => {
     const { finalScriptSig = new Uint8Array(), finalWitness = [], nonWitnessUtxo: previous } = input;
+    const spent = previous?.outputs[input.vout] ?? input.witnessUtxo;
     const lists = [input.sha256Preimages, input.hash256Preimages, input.ripemd160Preimages, input.hash160Preimages];
     return (
       lists.some((list) => list?.length) ||
-      opensHashLock({ scriptSig: finalScriptSig, witness: finalWitness }, previous?.outputs[input.vout]?.script) ||
+      opensHashLock({ scriptSig: finalScriptSig, witness: finalWitness }, spent?.script) ||
       (previous !== undefined && mayHoldPreimage(previous))
     );
   });

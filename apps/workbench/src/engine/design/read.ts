@@ -77,6 +77,14 @@ function liftedInNames(descriptor: Descriptor, keyName: KeyNamer): Policy<string
   return policy && mapPolicy(policy, { key: keyName });
 }
 
+/** The parser passes over comments and a code fence's label, so either could hold anything. */
+function withoutUnread(policy: string): string {
+  return policy
+    .replace(/[ \t]*#.*/g, '')
+    .replace(/^.*`.*`.*`.*$/gm, '')
+    .trim();
+}
+
 async function readPolicy({ text, choice, keys: given, context }: DesignRequest): Promise<Reading> {
   const texts = policyKeys(parsePolicy(text));
   const network = await networkOfKeys(texts, given, choice);
@@ -96,7 +104,7 @@ async function readPolicy({ text, choice, keys: given, context }: DesignRequest)
     policy: mapPolicy(compiled.policy, { key: keyName }),
     keyName,
     names: namesOf(pairs, given, descriptor),
-    publicText: text.replace(/[ \t]*#.*/g, '').trim(),
+    publicText: withoutUnread(text),
     assumptions: [],
   };
 }
