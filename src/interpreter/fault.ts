@@ -1,3 +1,4 @@
+import { counted } from '../bytes/plural.ts';
 import { toHex } from '../bytes/text.ts';
 import type { ScriptPlace } from './report.ts';
 
@@ -89,8 +90,4 @@ export function overLimit(count: number, limit: number, noun: string): string {
 export function showItem(item: Uint8Array): string {
   if (item.length === 0) return 'an empty item';
   return item.length <= 33 ? toHex(item) : `${toHex(item.subarray(0, 16))}... (${item.length} bytes)`;
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

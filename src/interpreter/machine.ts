@@ -1,10 +1,11 @@
 import { TapwrightError } from '../bytes/error.ts';
+import { counted } from '../bytes/plural.ts';
 import { type Instruction, instructionAt } from '../script/instructions.ts';
 import { decodeScriptNumber } from '../script/number.ts';
 import { opcodeName } from '../script/opcodes.ts';
 import { Branches } from './branches.ts';
 import type { Spend, TransactionContext } from './context.ts';
-import { counted, fault, type ScriptError } from './fault.ts';
+import { fault, type ScriptError } from './fault.ts';
 import type { ScriptFlag } from './flags.ts';
 import type { ScriptPlace, ScriptRole } from './report.ts';
 

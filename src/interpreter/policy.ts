@@ -1,4 +1,5 @@
 import { feeForWeight, formatFeeRate, virtualSize } from '../bytes/fee-rate.ts';
+import { counted } from '../bytes/plural.ts';
 import type { Output } from '../chain/shapes.ts';
 import { isCoinbase } from '../chain/transaction.ts';
 import {
@@ -9,7 +10,6 @@ import {
 } from '../script/limits.ts';
 import { classifyScript } from '../script/templates.ts';
 import { sigopCost, strippedSize } from './consensus.ts';
-import { counted } from './fault.ts';
 import { scriptSigFailures, spentScriptFailures, witnessFailures } from './policy-inputs.ts';
 import { breaksPolicy, type Failure } from './report.ts';
 import type { Subject } from './rules.ts';

@@ -1,6 +1,7 @@
+import { counted } from '../bytes/plural.ts';
 import { type Instruction, minimalPushOpcode, pushedBytes } from '../script/instructions.ts';
 import { OP } from '../script/opcodes.ts';
-import { counted, fault, overLimit, ScriptFault } from './fault.ts';
+import { fault, overLimit, ScriptFault } from './fault.ts';
 import { isTrue, type Machine } from './machine.ts';
 
 /** The rules that hold for an instruction even in a branch that is not taken. */

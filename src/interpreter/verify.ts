@@ -1,9 +1,9 @@
 import { TapwrightError } from '../bytes/error.ts';
+import { counted } from '../bytes/plural.ts';
 import type { Network } from '../chain/chain.ts';
 import type { SpentOutputs, Transaction } from '../chain/shapes.ts';
 import { bitcoinVerification } from './bitcoin-rules.ts';
 import { exceedsBlock } from './consensus.ts';
-import { counted } from './fault.ts';
 import { inputJudge, type VerifyOptions } from './input-judge.ts';
 import { cannotJudge, type Failure, type InputReport, type TransactionReport, verdictOf } from './report.ts';
 import type { Subject, VerificationRules } from './rules.ts';

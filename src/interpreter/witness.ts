@@ -1,6 +1,7 @@
 import { EMPTY, equalBytes } from '../bytes/bytes.ts';
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import { sha256 } from '../bytes/hash.ts';
+import { counted } from '../bytes/plural.ts';
 import { toHex } from '../bytes/text.ts';
 import { stackLength } from '../bytes/writer.ts';
 import { instructionAt } from '../script/instructions.ts';
@@ -10,7 +11,7 @@ import { p2aScript, p2pkhScript, type WitnessProgram } from '../script/templates
 import { decodeControlBlock, verifyControlBlock } from '../taproot/control-block.ts';
 import { leafHash, taprootRules } from '../taproot/tree.ts';
 import type { Spend } from './context.ts';
-import { counted, fault, ScriptFault } from './fault.ts';
+import { fault, ScriptFault } from './fault.ts';
 import { Machine } from './machine.ts';
 import { requireOneItem, requireTrue, run } from './run.ts';
 import { checkTaprootSignature } from './schnorr-check.ts';

@@ -1,3 +1,4 @@
+import { counted } from '../bytes/plural.ts';
 import { toHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
 import { defaultKeyText } from '../miniscript/format.ts';
@@ -17,10 +18,6 @@ const TIME_UNITS = [
   ['hour', 3600, 2],
   ['minute', 60, 1],
 ] as const;
-
-function counted(count: number, unit: string): string {
-  return `${count} ${unit}${count === 1 ? '' : 's'}`;
-}
 
 function roughly(seconds: number): string {
   const fits = ([, size, least]: (typeof TIME_UNITS)[number]): boolean =>

@@ -10,7 +10,7 @@ import { updateInputs, updateOutputs } from './edit.ts';
 import { type Field, joinItems } from './field.ts';
 import { INPUT_FIELDS } from './fields.ts';
 import { inputScripts } from './input-scripts.ts';
-import { isFinal, type Psbt, type PsbtInput, type ScriptFields } from './psbt.ts';
+import { isFinal, keyOrigins, type Psbt, type PsbtInput, type ScriptFields } from './psbt.ts';
 import { spentOutput } from './utxo.ts';
 
 /** Its secrets matter only where a wildcard is hardened. */
@@ -36,10 +36,7 @@ function findOutputs(
   wallets: readonly ReturnType<typeof walletOf>[],
   { range }: DescriptorSearch,
 ): Map<string, DerivedOutput> {
-  const origins = wanted.flatMap(({ fields: { derivations = [], tapDerivations = [] } }) => [
-    ...derivations,
-    ...tapDerivations,
-  ]);
+  const origins = wanted.flatMap(({ fields }) => keyOrigins(fields));
   const places = locateScripts(
     wanted.map(({ script }) => script),
     wallets,

@@ -147,3 +147,8 @@ export interface InputNote {
 export function isFinal(input: PsbtInput): boolean {
   return input.finalScriptSig !== undefined || input.finalWitness !== undefined;
 }
+
+/** The key origins of an input or an output, in both of their fields. */
+export function keyOrigins({ derivations = [], tapDerivations = [] }: ScriptFields): Derivation[] {
+  return [...derivations, ...tapDerivations];
+}

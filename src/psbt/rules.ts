@@ -6,7 +6,7 @@ import { HARDENED } from '../keys/path.ts';
 import type { DescriptorSearch, UpdatingDescriptor } from './descriptor-updater.ts';
 import { type FieldTable, fieldTable } from './field.ts';
 import { GLOBAL_FIELDS, INPUT_FIELDS, OUTPUT_FIELDS } from './fields.ts';
-import type { Psbt, PsbtInput, PsbtOutput, PsbtVersion } from './psbt.ts';
+import { keyOrigins, type Psbt, type PsbtInput, type PsbtOutput, type PsbtVersion } from './psbt.ts';
 
 export interface SignableOptions extends DescriptorSearch {
   readonly allowUnprovenAmounts?: boolean;
@@ -76,7 +76,7 @@ const PURPOSES = [44, 48, 49, 84, 86, 87];
 function keysFitNetwork({ network, xpubs = [], inputs }: Psbt): boolean {
   if (xpubs.length > 0) return xpubs.every(({ xpub }) => new Reader(xpub).u32be() === network.keyVersions.xpub);
   return inputs
-    .flatMap(({ derivations = [], tapDerivations = [] }) => [...derivations, ...tapDerivations])
+    .flatMap(keyOrigins)
     .every(
       ({ path: [purpose = 0, coin] }) => !PURPOSES.includes(purpose - HARDENED) || coin === network.coinType + HARDENED,
     );

@@ -6,7 +6,7 @@ import type { Transaction } from '../chain/shapes.ts';
 import { branchCount } from '../descriptor/branches.ts';
 import type { Descriptor } from '../descriptor/descriptor.ts';
 import { indexHints, locateScripts, type ScriptLocation, type ScriptSearch } from '../descriptor/locate.ts';
-import type { Derivation, Psbt, PsbtInput, ScriptFields } from '../psbt/psbt.ts';
+import { keyOrigins, type Psbt, type PsbtInput } from '../psbt/psbt.ts';
 import { buildTransaction, finalScripts, requireLocktime } from '../psbt/transaction.ts';
 import { checkUtxos, psbtFee, spentOutputs } from '../psbt/utxo.ts';
 import { decodeSequence, SEQUENCE_FINAL } from '../script/locktime.ts';
@@ -32,17 +32,12 @@ export interface BumpRequest
 
 type Locate = (script: Uint8Array) => ScriptLocation | undefined;
 
-const originsOf = ({ derivations = [], tapDerivations = [] }: ScriptFields): Derivation[] => [
-  ...derivations,
-  ...tapDerivations,
-];
-
 function locator(psbt: Psbt, { descriptors, range, secrets }: BumpRequest): Locate {
   // A PSBT that gives its change's key origins need not be searched for the payees.
-  const described = psbt.outputs.filter((output) => originsOf(output).length > 0);
+  const described = psbt.outputs.filter((output) => keyOrigins(output).length > 0);
   const outputs = [...spentOutputs(psbt), ...(described.length > 0 ? described : psbt.outputs)];
   const scripts = outputs.flatMap((output) => (output ? [output.script] : []));
-  const origins = [...psbt.inputs, ...described].flatMap(originsOf);
+  const origins = [...psbt.inputs, ...described].flatMap(keyOrigins);
   const wallets = descriptors.map((descriptor) => ({ descriptor, secrets }));
   const found = locateScripts(scripts, wallets, { hints: indexHints(origins), range });
   return (script) => found.get(toHex(script));

@@ -44,10 +44,9 @@ function feeOf(draft: FundingDraft, { request, rules, asset }: Job): bigint {
 }
 
 function surplusOf({ inputs, outputs }: FundingDraft, { holds }: Job): bigint {
-  const amounts = [inputs.map(({ coin }) => coin), outputs].map((items) =>
-    items.filter(holds).map(({ amount }) => amount),
-  );
-  return sumAmounts(itemAt(amounts, 0)) - sumAmounts(itemAt(amounts, 1));
+  const spent = inputs.filter(({ coin }) => holds(coin)).map(({ coin }) => coin.amount);
+  const paid = outputs.filter(holds).map(({ amount }) => amount);
+  return sumAmounts(spent) - sumAmounts(paid);
 }
 
 const withInputs = (draft: FundingDraft, inputs: readonly PlannedSpend[]): FundingDraft => ({

@@ -1,6 +1,7 @@
+import { counted } from '../../bytes/plural.ts';
 import { encodeScriptNumber } from '../../script/number.ts';
 import { OP } from '../../script/opcodes.ts';
-import { counted, type ScriptError } from '../fault.ts';
+import type { ScriptError } from '../fault.ts';
 import type { Handler, Handlers } from '../rules.ts';
 
 // Operands have at most 4 bytes, so every result is exact as a number. A result may have 5.

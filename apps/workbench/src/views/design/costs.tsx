@@ -1,10 +1,9 @@
 import type { JSX } from 'preact';
+import { virtualSize } from 'tapwright/bytes';
 import type { Cost } from '../../engine/design/costs.ts';
 import type { Figures } from '../../engine/design/design.ts';
 import { Who } from '../../ui/needs.tsx';
 import { Card, Scroller } from '../../ui/view.tsx';
-
-const vbytes = (weight: number): number => Math.ceil(weight / 4);
 
 function CostCell({
   cost,
@@ -15,7 +14,7 @@ function CostCell({
   readonly scale: number;
   readonly isLeast: boolean;
 }): JSX.Element {
-  const [least, most] = [vbytes(cost.least), vbytes(cost.most)];
+  const [least, most] = [virtualSize(cost.least), virtualSize(cost.most)];
   return (
     <div class={isLeast ? 'cost least' : 'cost'} style={{ '--share': cost.most / scale }}>
       <strong>{least === most ? most : `${least}–${most}`} vB</strong>{' '}
