@@ -1,10 +1,11 @@
-// Holds imports to the order in docs/architecture.md, and keeps Node out of what a browser can reach.
+// Holds imports to the order in docs/architecture.md, refuses circles, and keeps Node out of what a browser can reach.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 
 /** Lowest first. A folder may import from earlier rows, and never from another folder of its own row. */
 const LAYERS = [
   ['bytes'],
+  ['input'],
   ['script', 'keys'],
   ['chain'],
   ['address', 'taproot'],
@@ -13,8 +14,10 @@ const LAYERS = [
   ['descriptor'],
   ['policy'],
   ['psbt'],
+  ['funding', 'wallet-files'],
+  ['rehearsal'],
   ['wallet'],
-  ['index.ts', 'extend'],
+  ['index.ts', 'bytes/index.ts', 'extend'],
   ['liquid', 'stratis', 'bitcoinpay'],
   ['swap', 'ark', 'taproot-assets'],
   ['decode'],
@@ -23,8 +26,13 @@ const LAYERS = [
 
 const root = process.argv[2] ?? '.';
 const source = join(root, 'src');
-const folderOf = (path) => relative(source, path).split(sep)[0];
 const rankOf = (folder) => LAYERS.findIndex((row) => row.includes(folder));
+
+/** A file that has a place of its own in the table is named by its path. */
+function folderOf(path) {
+  const steps = relative(source, path).split(sep);
+  return rankOf(steps.join('/')) >= 0 ? steps.join('/') : steps[0];
+}
 
 function sourceFiles(folder) {
   if (!existsSync(folder)) return [];
@@ -35,10 +43,11 @@ function sourceFiles(folder) {
   });
 }
 
+const importsIn = (code) => Array.from(code.matchAll(/\b(?:from|import)\s*\(?\s*'([^']+)'/g), ([, name]) => name);
+
 function readCode(file) {
   const code = readFileSync(file, 'utf8').replace(/^\s*(\/\/|\/?\*).*$/gm, '');
-  const imports = [...code.matchAll(/\b(?:from|import)\s*\(?\s*'([^']+)'/g)].map((match) => match[1]);
-  return { code, imports };
+  return { code, imports: importsIn(code) };
 }
 
 function* libraryFaults(file) {
@@ -61,10 +70,29 @@ function* appFaults(file) {
   }
 }
 
+/** With `verbatimModuleSyntax`, only a statement that starts `import type` or `export type` loads nothing. */
+function loadedBy(file) {
+  const code = readCode(file).code.replace(/^(import|export) type [^;=]*;|\btypeof import\([^)]*\)/gm, '');
+  return importsIn(code).flatMap((name) => (name.startsWith('.') ? [join(dirname(file), name)] : []));
+}
+
+function circles(files) {
+  const unvisited = new Set(files);
+  const found = [];
+  const visit = (file, trail) => {
+    if (trail.includes(file)) found.push([...trail.slice(trail.indexOf(file)), file].join(' -> '));
+    else if (unvisited.delete(file)) for (const next of loadedBy(file)) visit(next, [...trail, file]);
+  };
+  for (const file of files) visit(file, []);
+  return found;
+}
+
 const library = sourceFiles(source);
+const apps = sourceFiles(join(root, 'apps'));
 const faults = [
+  ...circles([...library, ...apps]).map((circle) => `A circle of imports: ${circle}`),
   ...library.flatMap((file) => [...libraryFaults(file)].map((fault) => `${file} ${fault}`)),
-  ...sourceFiles(join(root, 'apps')).flatMap((file) => [...appFaults(file)].map((fault) => `${file} ${fault}`)),
+  ...apps.flatMap((file) => [...appFaults(file)].map((fault) => `${file} ${fault}`)),
 ];
 console.log(faults.length > 0 ? faults.join('\n') : `Layers hold in ${library.length} files.`);
 process.exitCode = faults.length > 0 ? 1 : 0;

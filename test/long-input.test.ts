@@ -1,9 +1,9 @@
 // Shapes on which a regular expression backtracks or runs out of stack. A relapse fails, or hangs until the time-out.
 import { expect, test } from 'vitest';
 import { regtest } from '../src/bitcoin/index.ts';
-import { readExactJson, readToken } from '../src/bytes/input.ts';
-import { readTable } from '../src/bytes/table.ts';
 import { fromWalletPolicy } from '../src/descriptor/index.ts';
+import { readTable } from '../src/input/table.ts';
+import { readExactJson, readToken } from '../src/input/user-data.ts';
 import { readPrevoutList } from '../src/interpreter/index.ts';
 import { formatContract } from '../src/liquid/index.ts';
 import { compilePolicy } from '../src/policy/index.ts';

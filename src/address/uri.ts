@@ -1,7 +1,7 @@
 import { BTC, formatAmount, parseAmount } from '../bytes/amount.ts';
 import { checkLimit, TapwrightError, within } from '../bytes/error.ts';
-import { plainValue, readToken } from '../bytes/input.ts';
 import type { Network } from '../chain/chain.ts';
+import { plainValue, readToken } from '../input/user-data.ts';
 import { type Address, parsePayee } from './address.ts';
 
 /** What a payment URI asks for (BIP 321). */

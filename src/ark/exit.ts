@@ -2,7 +2,7 @@ import { sumAmounts } from '../bytes/amount.ts';
 import { TapwrightError } from '../bytes/error.ts';
 import { type FeeRate, feeForWeight } from '../bytes/fee-rate.ts';
 import { createTransaction } from '../chain/transaction.ts';
-import { createPsbt } from '../psbt/creator.ts';
+import { createPsbt } from '../psbt/building/creator.ts';
 import type { Psbt } from '../psbt/psbt.ts';
 import {
   type ClosureSpend,

@@ -2,7 +2,7 @@ import { equalBytes } from '../bytes/bytes.ts';
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
-import type { CustomFinalizer } from '../psbt/finalizer.ts';
+import type { CustomFinalizer } from '../psbt/finalizing/finalizer.ts';
 import type { PsbtInput, TapLeafScript } from '../psbt/psbt.ts';
 import { leafHash } from '../taproot/tree.ts';
 import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';

@@ -3,7 +3,7 @@ import { checkBytes, equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Outpoint } from '../chain/shapes.ts';
-import { createPsbt } from '../psbt/creator.ts';
+import { createPsbt } from '../psbt/building/creator.ts';
 import type { Psbt, PsbtInput, PsbtOutput } from '../psbt/psbt.ts';
 import { unsignedTxid } from '../psbt/transaction.ts';
 import { type RelativeLock, SEQUENCE_FINAL } from '../script/locktime.ts';

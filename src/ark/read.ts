@@ -1,7 +1,16 @@
 import { attempt, TapwrightError } from '../bytes/error.ts';
-import { isJsonObject, readJson, readJsonText, readLines, readToken, textIn, type UserData } from '../bytes/input.ts';
 import { fromHex, isHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
+import {
+  isJsonObject,
+  readJson,
+  readJsonText,
+  readLines,
+  readToken,
+  textIn,
+  type UserData,
+} from '../input/user-data.ts';
+import { isKeyName } from '../policy/key-name.ts';
 import { parsePolicy } from '../policy/parse.ts';
 import type { Policy } from '../policy/policy.ts';
 import { decodeLocktime } from '../script/locktime.ts';
@@ -19,7 +28,6 @@ export interface ReadVtxoOptions {
 }
 
 const LIST_FIELDS = ['tapscripts', 'scripts'];
-const KEY_NAME = /^[A-Za-z_][\w.-]{0,31}$/;
 
 function notAClosure(message: string): TapwrightError {
   return new TapwrightError('invalid-closure', message, {
@@ -41,7 +49,7 @@ function requiredConditions(policy: Policy<string>): Policy<string>[] {
 
 function boundKey(text: string, { keys = {} }: ReadVtxoOptions): ArkKey {
   if (Object.hasOwn(keys, text)) return keys[text] as ArkKey;
-  if (KEY_NAME.test(text)) throw new TapwrightError('missing-key', `No key is given for the name ${text}.`);
+  if (isKeyName(text)) throw new TapwrightError('missing-key', `No key is given for the name ${text}.`);
   return text;
 }
 

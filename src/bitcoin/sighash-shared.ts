@@ -8,15 +8,6 @@ import { sighashScope } from './sighash-legacy.ts';
 
 // The parts of BIP 143 and BIP 341 that are the same on every chain that has them.
 
-/** Computes on first use and keeps the result. */
-export function once<Value>(compute: () => Value): () => Value {
-  let value: Value | undefined;
-  return () => {
-    value ??= compute();
-    return value;
-  };
-}
-
 /** SHA-256 of the items serialized one after another. */
 export function hashEach<Item>(items: readonly Item[], write: (writer: Writer, item: Item) => unknown): Uint8Array {
   return hashWritten((writer) => {
@@ -49,15 +40,6 @@ export function taprootScope(tx: Transaction, input: number, sighashType: number
 
 export function taprootSpendType({ leafHash, annex }: TaprootSpend): number {
   return (leafHash ? 2 : 0) + (annex ? 1 : 0);
-}
-
-/** Keeps the result for the last argument: a script may check thousands of signatures over one large annex or output. */
-export function keepLast<Argument, Value>(compute: (argument: Argument) => Value): (argument: Argument) => Value {
-  let last: { readonly argument: Argument; readonly value: Value } | undefined;
-  return (argument) => {
-    if (!last || last.argument !== argument) last = { argument, value: compute(argument) };
-    return last.value;
-  };
 }
 
 export function annexHash(annex: Uint8Array): Uint8Array {

@@ -1,6 +1,7 @@
 import { EMPTY } from '../bytes/bytes.ts';
 import { itemAt } from '../bytes/error.ts';
 import { hash256, hashWritten, sha256, taggedHash } from '../bytes/hash.ts';
+import { keepLast, once } from '../bytes/memo.ts';
 import { Writer } from '../bytes/writer.ts';
 import type { Sighasher } from '../chain/chain.ts';
 import type { SpentOutputs } from '../chain/shapes.ts';
@@ -8,8 +9,6 @@ import { legacySigningCopy, sighashScope, singleBugDigest } from './sighash-lega
 import {
   annexHash,
   hashEach,
-  keepLast,
-  once,
   spentOutputAt,
   taprootScope,
   taprootSpendType,

@@ -1,3 +1,4 @@
+export { readBinary, readText, readToken, textIn, type UserData } from '../input/user-data.ts';
 export { type AmountStyle, BITS, BTC, formatAmount, MBTC, parseAmount, SATS, type Unit } from './amount.ts';
 export { fromBase58Check, toBase58Check } from './base58.ts';
 export { concatBytes, equalBytes } from './bytes.ts';
@@ -13,7 +14,6 @@ export {
 } from './fee-rate.ts';
 export { type HashFunction, hash160, hash256, ripemd160, sha256, type TaggedHash, taggedHash } from './hash.ts';
 export { type BlockHash, formatId, parseBlockHash, parseTxid, type Txid, type Wtxid } from './ids.ts';
-export { readBinary, readText, readToken, textIn, type UserData } from './input.ts';
 export type { Json, JsonObject } from './json.ts';
 export type { Random } from './random.ts';
 export { Reader } from './reader.ts';

@@ -1,8 +1,8 @@
 import { attempt, TapwrightError } from '../bytes/error.ts';
-import { isJsonObject, MAX_TEXT_SIZE, readJson } from '../bytes/input.ts';
 import { utf8Bytes } from '../bytes/text.ts';
+import { isJsonObject, MAX_TEXT_SIZE, readJson } from '../input/user-data.ts';
 import { type Outcome, run } from './run.ts';
-import { streamLines } from './streams.ts';
+import { streamLines } from './shared/streams.ts';
 
 function readRequest(line: string): { args: string[]; stdin: string } {
   const request = readJson(line);

@@ -1,44 +1,44 @@
-import type { Command } from './command.ts';
+import type { Command } from './shared/command.ts';
 
-/** Every command with its summary, in the order of the help. `psbt sign` lives in `commands/psbt-sign.ts`. */
-export const CATALOGUE: Readonly<Record<string, string>> = {
-  decode: 'explain a transaction, block, PSBT, address, key, script or descriptor',
-  compile: 'turn a policy into the cheapest safe descriptor',
-  describe: 'say who can spend from a descriptor, and when',
-  derive: "list a descriptor's addresses",
-  plan: 'find the cheapest spending path for the keys and time at hand',
-  rehearse: 'spend every path with stand-in keys, and verify each',
-  'psbt create': 'fund payments from a descriptor and a list of coins',
-  'psbt issue': 'issue or reissue a Liquid asset',
-  'psbt bump': 'rebuild a PSBT at a higher fee rate',
-  'psbt update': 'add scripts, key origins, previous transactions or preimages',
-  'psbt convert': 'change between PSBT version 0 and version 2',
-  'psbt combine': 'merge copies of one PSBT',
-  'psbt blind': "hide a PSET's amounts and assets",
-  'psbt analyze': 'say what each input still lacks',
-  'psbt sign': 'add signatures',
-  'psbt finalize': 'build the witnesses',
-  'psbt extract': 'verify, then give the transaction',
-  verify: 'judge a transaction as the network would',
-  unblind: 'open the confidential outputs that your keys fit',
-  'swap offer': 'make a swap contract and its offer string',
-  'swap inspect': 'explain an offer',
-  'swap fill': "pay an offer's maker and take the deposit",
-  'swap cancel': "return an offer's deposit to its maker",
-  'asset verify': "check a Taproot Asset's history",
-  'asset address': 'make an address that asks for a Taproot Asset',
-  'asset sign': 'sign a virtual PSBT',
-  'asset prove': 'prove that you hold a Taproot Asset',
-  'ark address': 'make the usual Ark address for an owner and a server',
-  'ark script': 'make, explain and check a VTXO script from its closures',
-  'ark vhtlc': 'make a virtual HTLC',
-  'ark rehearse': 'spend each closure with stand-in keys, and verify each',
-  'ark exit': 'make the PSBT that takes a VTXO out without the server',
-  web: 'serve the workbench on loopback',
+/** A command is loaded alone, so that starting the program costs only what that command uses. */
+export type Entry = readonly [summary: string, load: () => Promise<{ readonly command: Command }>];
+
+/** Every command, in the order of the help. */
+export const CATALOGUE: Readonly<Record<string, Entry>> = {
+  decode: [
+    'explain a transaction, block, PSBT, address, key, script or descriptor',
+    () => import('./inspect/decode.ts'),
+  ],
+  compile: ['turn a policy into the cheapest safe descriptor', () => import('./descriptor/compile.ts')],
+  describe: ['say who can spend from a descriptor, and when', () => import('./descriptor/describe.ts')],
+  derive: ["list a descriptor's addresses", () => import('./descriptor/derive.ts')],
+  plan: ['find the cheapest spending path for the keys and time at hand', () => import('./descriptor/plan.ts')],
+  rehearse: ['spend every path with stand-in keys, and verify each', () => import('./descriptor/rehearse.ts')],
+  'psbt create': ['fund payments from a descriptor and a list of coins', () => import('./funding/create.ts')],
+  'psbt issue': ['issue or reissue a Liquid asset', () => import('./funding/issue.ts')],
+  'psbt bump': ['rebuild a PSBT at a higher fee rate', () => import('./funding/bump.ts')],
+  'psbt update': ['add scripts, key origins, previous transactions or preimages', () => import('./psbt/update.ts')],
+  'psbt convert': ['change between PSBT version 0 and version 2', () => import('./psbt/convert.ts')],
+  'psbt combine': ['merge copies of one PSBT', () => import('./psbt/combine.ts')],
+  'psbt blind': ["hide a PSET's amounts and assets", () => import('./psbt/blind.ts')],
+  'psbt analyze': ['say what each input still lacks', () => import('./psbt/analyze.ts')],
+  'psbt sign': ['add signatures', () => import('./psbt/sign.ts')],
+  'psbt finalize': ['build the witnesses', () => import('./psbt/finalize.ts')],
+  'psbt extract': ['verify, then give the transaction', () => import('./psbt/extract.ts')],
+  verify: ['judge a transaction as the network would', () => import('./inspect/verify.ts')],
+  unblind: ['open the confidential outputs that your keys fit', () => import('./inspect/unblind.ts')],
+  'swap offer': ['make a swap contract and its offer string', () => import('./swap/offer.ts')],
+  'swap inspect': ['explain an offer', () => import('./swap/inspect.ts')],
+  'swap fill': ["pay an offer's maker and take the deposit", () => import('./swap/fill.ts')],
+  'swap cancel': ["return an offer's deposit to its maker", () => import('./swap/cancel.ts')],
+  'asset verify': ["check a Taproot Asset's history", () => import('./taproot-assets/verify.ts')],
+  'asset address': ['make an address that asks for a Taproot Asset', () => import('./taproot-assets/address.ts')],
+  'asset sign': ['sign a virtual PSBT', () => import('./taproot-assets/sign.ts')],
+  'asset prove': ['prove that you hold a Taproot Asset', () => import('./taproot-assets/prove.ts')],
+  'ark address': ['make the usual Ark address for an owner and a server', () => import('./ark/address.ts')],
+  'ark script': ['make, explain and check a VTXO script from its closures', () => import('./ark/script.ts')],
+  'ark vhtlc': ['make a virtual HTLC', () => import('./ark/vhtlc.ts')],
+  'ark rehearse': ['spend each closure with stand-in keys, and verify each', () => import('./ark/rehearse.ts')],
+  'ark exit': ['make the PSBT that takes a VTXO out without the server', () => import('./ark/exit.ts')],
+  web: ['serve the workbench on loopback', () => import('./web/web.ts')],
 };
-
-/** Loads one command alone, so that starting the program costs only what that command uses. */
-export async function loadCommand(name: string): Promise<Command> {
-  const module: { command: Command } = await import(`./commands/${name.replace(' ', '-')}.ts`);
-  return module.command;
-}

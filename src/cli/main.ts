@@ -1,10 +1,10 @@
 #!/usr/bin/env node
 // The only place that touches the process's streams.
 import { once } from 'node:events';
-import type { Environment } from './context.ts';
 import { type Display, present, type Write } from './present.ts';
 import { exitStatus, run } from './run.ts';
-import { readStream } from './streams.ts';
+import type { Environment } from './shared/context.ts';
+import { readStream } from './shared/streams.ts';
 
 // Standard input is opened only when it is read: that takes time.
 const { stdout, stderr, env } = process;

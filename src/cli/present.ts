@@ -1,7 +1,7 @@
 import type { TapwrightError } from '../bytes/error.ts';
-import type { JsonObject, Listing, Report } from './command.ts';
 import { failureOf, type Outcome } from './run.ts';
-import { bad, dim, render, renderJson, type Text, warn } from './text.ts';
+import type { JsonObject, Listing, Report } from './shared/command.ts';
+import { bad, dim, render, renderJson, type Text, warn } from './shared/text.ts';
 
 export interface Display {
   readonly json: boolean;

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { CommanderError, Option as Flag, Command as Parser } from 'commander';
 import { checkLimit, TapwrightError } from '../bytes/error.ts';
-import { CATALOGUE, loadCommand } from './catalogue.ts';
-import type { Command, Report } from './command.ts';
-import { Context, type Environment } from './context.ts';
-import { dim, strong, type Text } from './text.ts';
+import { CATALOGUE, type Entry } from './catalogue.ts';
+import type { Command, Report } from './shared/command.ts';
+import { Context, type Environment } from './shared/context.ts';
+import { dim, strong, type Text } from './shared/text.ts';
 
 /** How a command line ended. */
 export type Outcome = { readonly report: Report } | { readonly error: TapwrightError };
@@ -26,9 +26,10 @@ function helpReport(lines: readonly string[]): Report {
 }
 
 function overview(group?: string): Report {
-  const commands = Object.entries({ ...CATALOGUE, batch: BATCH_SUMMARY }).filter(
-    ([name]) => group === undefined || name.startsWith(`${group} `),
-  );
+  const commands = [
+    ...Object.entries(CATALOGUE).map(([name, [summary]]) => [name, summary] as const),
+    ['batch', BATCH_SUMMARY] as const,
+  ].filter(([name]) => group === undefined || name.startsWith(`${group} `));
   const text = (): Text => [
     'Usage: tapwright <command> [options]',
     '',
@@ -45,9 +46,9 @@ function versionReport(): Report {
   return { json: { version }, text: () => [version] };
 }
 
-function parserFor(name: string, command: Command): Parser {
+function parserFor(name: string, summary: string, command: Command): Parser {
   const silent = (): void => undefined;
-  const parser = new Parser(`tapwright ${name}`).description(CATALOGUE[name] ?? '').exitOverride();
+  const parser = new Parser(`tapwright ${name}`).description(summary).exitOverride();
   parser.configureOutput({ writeOut: silent, writeErr: silent });
   for (const [argument, help] of Object.entries(command.arguments ?? {})) parser.argument(argument, help);
   for (const { flags, help, required = false, repeats, choices } of [...(command.options ?? []), ...SHARED_OPTIONS]) {
@@ -75,8 +76,9 @@ function usageError(error: CommanderError, name: string): TapwrightError {
 }
 
 async function runNamed(name: string, args: readonly string[], environment: Environment): Promise<Report> {
-  const command = await loadCommand(name);
-  const parser = parserFor(name, command);
+  const [summary, load] = CATALOGUE[name] as Entry;
+  const { command } = await load();
+  const parser = parserFor(name, summary, command);
   try {
     parser.parse(args, { from: 'user' });
   } catch (error) {

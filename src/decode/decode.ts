@@ -1,6 +1,6 @@
-import { isForeignText } from '../bytes/encoding.ts';
 import { attempt, TapwrightError } from '../bytes/error.ts';
-import { readBinary, readText, readToken, textIn, type UserData } from '../bytes/input.ts';
+import { isForeignText } from '../input/encoding.ts';
+import { readBinary, readText, readToken, textIn, type UserData } from '../input/user-data.ts';
 import { isVirtualPsbt } from '../taproot-assets/packet/marker.ts';
 import type { Decoded, DecodeOptions, Decoder, Sample } from './kind.ts';
 import { headerFits } from './layouts.ts';

@@ -1,5 +1,5 @@
-import type { UserData } from '../bytes/input.ts';
 import type { JsonObject } from '../bytes/json.ts';
+import type { UserData } from '../input/user-data.ts';
 import type { NetworkChoice } from './networks.ts';
 
 /** Data on its way to being recognised. */

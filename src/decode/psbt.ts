@@ -1,6 +1,6 @@
 import { attempt, TapwrightError } from '../bytes/error.ts';
-import { readBinary, type UserData } from '../bytes/input.ts';
 import type { Network } from '../chain/chain.ts';
+import { readBinary, type UserData } from '../input/user-data.ts';
 import { decodePsbt } from '../psbt/codec.ts';
 import type { Psbt } from '../psbt/psbt.ts';
 import { psbtRules } from '../psbt/rules.ts';

@@ -1,6 +1,6 @@
 import { attempt, TapwrightError } from '../bytes/error.ts';
-import type { UserData } from '../bytes/input.ts';
-import { type ImportedWallet, type ReadWalletOptions, readWallet } from '../wallet/import/wallet.ts';
+import type { UserData } from '../input/user-data.ts';
+import { type ImportedWallet, type ReadWalletOptions, readWallet } from '../wallet-files/wallet.ts';
 import { type NetworkChoice, readOnNetwork } from './networks.ts';
 
 /** No other network would change these answers, so the text is not read again for each. */

@@ -1,6 +1,6 @@
 import { TapwrightError } from '../bytes/error.ts';
 import { type Descriptor, descriptorKeys } from './descriptor.ts';
-import type { DescriptorKey } from './key.ts';
+import type { DescriptorKey } from './keys/key.ts';
 
 const MOST_NAMES_SHOWN = 5;
 /** Anything longer may be a private key that was typed for a name. */

@@ -16,8 +16,8 @@ import {
   type MusigKeyExpression,
   type PlainKey,
   rootOrigin,
-} from './key.ts';
-import { lastHardenedNode } from './key-derive.ts';
+} from './keys/key.ts';
+import { lastHardenedNode } from './keys/key-derive.ts';
 import { hasSegwit } from './scripts.ts';
 
 // One descriptor that stands for several: ranges, multipath branches (BIP 389) and combo() (BIP 384).

@@ -6,10 +6,10 @@ import { witnessProgramOf } from '../script/templates.ts';
 import { type LeafProof, leafProofs, type TaprootOutput } from '../taproot/output.ts';
 import { branchCount, checkBranch, expandCombo } from './branches.ts';
 import { type Descriptor, descriptorKeys, descriptorScripts, type OutputExpression, scriptKeys } from './descriptor.ts';
-import { type DescriptorKey, type DescriptorSecret, keyId, signingKeys } from './key.ts';
-import { type KeySource, keySource } from './key-derive.ts';
+import { type DescriptorKey, type DescriptorSecret, keyId, signingKeys } from './keys/key.ts';
+import { type KeySource, keySource } from './keys/key-derive.ts';
+import { secretFinder } from './keys/secrets.ts';
 import { type KeyRow, type OutputScripts, outputScriptsOfRows } from './scripts.ts';
-import { secretFinder } from './secrets.ts';
 
 export interface DeriveOptions {
   /** The position within a multipath step: with `<0;1>`, 0 for receiving and 1 for change. Default 0. */

@@ -9,8 +9,8 @@ import {
   type Translation,
 } from '../miniscript/fragment.ts';
 import { mapTree, type Tree, treeLeaves } from '../taproot/tree.ts';
-import type { Blinding } from './dialect.ts';
-import type { DescriptorKey } from './key.ts';
+import type { Blinding } from './blinding.ts';
+import type { DescriptorKey } from './keys/key.ts';
 
 /** An output descriptor (BIP 380) as plain, public data. `Key` may also be a name that stands for a key. */
 export interface Descriptor<Key = DescriptorKey> {

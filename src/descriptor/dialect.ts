@@ -1,10 +1,8 @@
 import type { Network } from '../chain/chain.ts';
 import type { Transaction } from '../chain/shapes.ts';
-import type { PublicKey } from '../keys/public-key.ts';
 import type { Expression } from '../miniscript/expression.ts';
 import type { Descriptor } from './descriptor.ts';
-import type { PlainKey } from './key.ts';
-import type { KeyWithSecret } from './key-text.ts';
+import type { KeyWithSecret } from './keys/key-text.ts';
 
 declare module '../chain/chain.ts' {
   interface Chain<T extends Transaction> {
@@ -29,20 +27,6 @@ export interface WrapperReader {
   descriptor(expression: Expression): Descriptor;
   /** A compressed key. Its private key is handed back, and is not listed among the descriptor's signing secrets. */
   key(expression: Expression): KeyWithSecret;
-}
-
-/** How a descriptor's addresses get their blinding keys. Keep it a plain object, with any secret out of sight. */
-export interface Blinding {
-  /** A key expression in the wrapper. It is derived along with the others, wildcard and multipath included. */
-  readonly key?: PlainKey | undefined;
-  /** Even the public text lets its reader unblind. */
-  readonly showsViewKey?: boolean | undefined;
-  /** Even the public text spells a secret out. */
-  readonly spellsSecret?: boolean | undefined;
-  /** `derived` is `key` at the script's index and branch. */
-  blindingKey(script: Uint8Array, derived: PublicKey | undefined): Uint8Array;
-  /** The text around `inner`, without a checksum. `key` is this object's own; `reveal` asks for the private form. */
-  format(inner: string, key: PlainKey | undefined, reveal: boolean): string;
 }
 
 export function dialectOf({ chain }: Network): DescriptorDialect | undefined {

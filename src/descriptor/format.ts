@@ -4,9 +4,9 @@ import { foldTree } from '../taproot/tree.ts';
 import { withChecksum } from './checksum.ts';
 import type { Descriptor, OutputExpression } from './descriptor.ts';
 import { dialectOf } from './dialect.ts';
-import type { DescriptorKey, DescriptorSecret } from './key.ts';
-import { formatDescriptorKey, formatMusig } from './key-text.ts';
-import { secretFinder } from './secrets.ts';
+import type { DescriptorKey, DescriptorSecret } from './keys/key.ts';
+import { formatDescriptorKey, formatMusig } from './keys/key-text.ts';
+import { secretFinder } from './keys/secrets.ts';
 
 export interface FormatOptions {
   /** Default true. */

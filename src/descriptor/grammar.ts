@@ -8,7 +8,7 @@ import { looksLikeMiniscript, readMiniscript } from '../miniscript/parse.ts';
 import { MAX_ELEMENT_SIZE } from '../script/limits.ts';
 import { MAX_TREE_DEPTH, type Tree, taprootRules } from '../taproot/tree.ts';
 import type { OutputExpression, ScriptExpression, SegwitExpression } from './descriptor.ts';
-import { atPiece } from './key-text.ts';
+import { atPiece } from './keys/key-text.ts';
 import { checkSegwit } from './scripts.ts';
 
 // Which script function may stand where, and with what arguments (BIP 381 to 387). What a key is, the caller says.

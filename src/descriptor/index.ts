@@ -1,4 +1,3 @@
-export type { KeyReference, SpendAssets } from './assets.ts';
 export { branchCount, expandCombo, isRanged, joinBranches, normalizeDescriptor, selectBranch } from './branches.ts';
 export { descriptorChecksum } from './checksum.ts';
 export {
@@ -31,9 +30,8 @@ export type {
   MusigKeyExpression,
   PlainKey,
   SingleKeyExpression,
-} from './key.ts';
-export { formatDescriptorKey, parseDescriptorKey } from './key-text.ts';
-export type { KnownKey, KnownLeaf, KnownScripts } from './known.ts';
+} from './keys/key.ts';
+export { formatDescriptorKey, parseDescriptorKey } from './keys/key-text.ts';
 export { isLedgerStandardPolicy, ledgerWalletId } from './ledger.ts';
 export { locateScripts, type ScriptLocation, type ScriptSearch } from './locate.ts';
 export {
@@ -43,8 +41,10 @@ export {
   parseSecretDescriptor,
   type SecretDescriptor,
 } from './parse.ts';
-export { type PlanOptions, planSpend, type SpendPlan } from './plan.ts';
-export { type InputSatisfaction, type PathConditions, type SpendProvider, satisfyOutput } from './satisfy.ts';
+export type { KnownKey, KnownLeaf, KnownScripts } from './spending/known.ts';
+export type { KeyReference, SpendAssets } from './spending/means.ts';
+export { type PlanOptions, planSpend, type SpendPlan } from './spending/plan.ts';
+export { type InputSatisfaction, type PathConditions, type SpendProvider, satisfyOutput } from './spending/satisfy.ts';
+export { maxSatisfactionWeight } from './spending/weight.ts';
 export { fromWalletPolicy, toWalletPolicy, type WalletPolicy, type WalletPolicyRule } from './wallet-policy.ts';
 export { type DescriptorWarning, descriptorWarnings } from './warnings.ts';
-export { maxSatisfactionWeight } from './weight.ts';

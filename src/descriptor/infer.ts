@@ -11,10 +11,10 @@ import { decodeControlBlock } from '../taproot/control-block.ts';
 import { branchHash, leafHash, mapTree, type TapTree, type Tree, taprootRules } from '../taproot/tree.ts';
 import type { Descriptor, OutputExpression, ScriptExpression, SegwitExpression } from './descriptor.ts';
 import { formatDescriptor } from './format.ts';
-import { type DescriptorKey, type PlainKey, rootPublicKey, singleKey } from './key.ts';
-import { type KnownLeaf, type KnownScripts, keyIn, keysByHash, scriptBehind } from './known.ts';
+import { type DescriptorKey, type PlainKey, rootPublicKey, singleKey } from './keys/key.ts';
 import { type ParseOptions, parseDescriptor } from './parse.ts';
 import { outputScripts } from './scripts.ts';
+import { type KnownLeaf, type KnownScripts, keyIn, keysByHash, scriptBehind } from './spending/known.ts';
 
 // Each step throws where it cannot go on, and `inferDescriptor` then falls back to a form that says less.
 

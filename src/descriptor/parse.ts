@@ -8,11 +8,11 @@ import { stripChecksum } from './checksum.ts';
 import type { Descriptor } from './descriptor.ts';
 import { dialectOf } from './dialect.ts';
 import { type Grammar, readOutputExpression } from './grammar.ts';
-import { type DescriptorKey, type DescriptorSecret, keySize } from './key.ts';
-import { firstKeyId } from './key-derive.ts';
-import { type KeyWithSecret, readKeyExpression } from './key-text.ts';
-import { readMusigExpression } from './musig.ts';
-import { showingSource } from './secrets.ts';
+import { type DescriptorKey, type DescriptorSecret, keySize } from './keys/key.ts';
+import { firstKeyId } from './keys/key-derive.ts';
+import { type KeyWithSecret, readKeyExpression } from './keys/key-text.ts';
+import { readMusigExpression } from './keys/musig.ts';
+import { showingSource } from './masking.ts';
 
 export interface ParseOptions {
   /** Accept Miniscript that Core refuses as unsafe: malleable, spendable without a signature, and the like. */

@@ -5,8 +5,8 @@ import { HARDENED } from '../keys/path.ts';
 import { boundDescriptor } from './bound.ts';
 import { type Descriptor, descriptorKeys, mapDescriptor } from './descriptor.ts';
 import { formatDescriptor } from './format.ts';
-import { type DescriptorKey, type ExtendedKeyExpression, hasPath, keyLabel, type PlainKey } from './key.ts';
-import { formatDescriptorKey, formatKeySteps, readKeyExpression } from './key-text.ts';
+import { type DescriptorKey, type ExtendedKeyExpression, hasPath, keyLabel, type PlainKey } from './keys/key.ts';
+import { formatDescriptorKey, formatKeySteps, readKeyExpression } from './keys/key-text.ts';
 import { MAX_DESCRIPTOR_LENGTH, type ParseOptions, parseDescriptor } from './parse.ts';
 
 /** An account as hardware wallets register it (BIP 388). */

@@ -10,8 +10,8 @@ import {
   type ScriptExpression,
   scriptKeys,
 } from './descriptor.ts';
-import { type DescriptorKey, isUnspendableKey, keyLabel, signingKeys } from './key.ts';
-import { firstKeyId } from './key-derive.ts';
+import { type DescriptorKey, isUnspendableKey, keyLabel, signingKeys } from './keys/key.ts';
+import { firstKeyId } from './keys/key-derive.ts';
 
 /** Something about a descriptor that its owner probably did not mean. */
 export interface DescriptorWarning {

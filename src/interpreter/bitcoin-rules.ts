@@ -5,7 +5,7 @@ import { CONSENSUS_FLAGS } from './flags.ts';
 import { DISABLED_ARITHMETIC, DISABLED_SPLICES } from './opcodes/disabled.ts';
 import { coreHandlers, coreTapscriptHandlers } from './opcodes/tables.ts';
 import { templateHandlers } from './opcodes/template.ts';
-import { policyFailures } from './policy.ts';
+import { policyFailures } from './relay/policy.ts';
 import type { VerificationRules } from './rules.ts';
 import { isBareTemplate } from './template-hash.ts';
 

@@ -1,10 +1,10 @@
 import { itemAt, TapwrightError } from '../bytes/error.ts';
 import { BITCOIN_LIMITS, sharedValues, type TransactionContext } from './context.ts';
-import { DIAGNOSIS_CHECKS } from './diagnose.ts';
 import { ScriptFault, Undetermined } from './fault.ts';
 import { type Flags, flagsFor, parseFlags, type RuleSet } from './flags.ts';
 import { cannotJudge, type Failure, type InputReport, verdictOf } from './report.ts';
 import type { Subject, VerificationRules } from './rules.ts';
+import { DIAGNOSIS_CHECKS } from './signatures/diagnose.ts';
 import { judgeSpend } from './spend.ts';
 import { MAX_TRACE_SIZE, Recorder } from './trace.ts';
 

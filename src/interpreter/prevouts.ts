@@ -1,10 +1,10 @@
 import { checkLimit, itemAt, TapwrightError, within } from '../bytes/error.ts';
 import { formatId } from '../bytes/ids.ts';
-import { plainText, readText, type UserData, withoutFences } from '../bytes/input.ts';
 import { counted } from '../bytes/plural.ts';
 import type { Network } from '../chain/chain.ts';
 import type { OutputOf, SpentOutputs, Transaction } from '../chain/shapes.ts';
 import { decodeOutput } from '../chain/transaction.ts';
+import { plainText, readText, type UserData, withoutFences } from '../input/user-data.ts';
 import { verificationRules } from './verify.ts';
 
 /** Four times the inputs that fit in a block. */

@@ -1,5 +1,4 @@
 import type { Instruction } from '../script/instructions.ts';
-import type { Machine } from './machine.ts';
 import type { ScriptRole, ScriptTrace, TraceStep } from './report.ts';
 
 /** Every step lists both stacks, so a trace grows with steps times depth. This bounds one call's, in bytes. */
@@ -10,6 +9,8 @@ const ITEM_OVERHEAD = 8;
 function sizeOf(items: readonly Uint8Array[]): number {
   return items.reduce((sum, item) => sum + item.length + ITEM_OVERHEAD, 0);
 }
+
+type State = Pick<TraceStep, 'position' | 'stack' | 'altStack'>;
 
 interface OpenTrace extends ScriptTrace {
   readonly steps: TraceStep[];
@@ -29,7 +30,7 @@ export class Recorder {
     this.scripts.push({ role, script, stack: [...stack], steps: [], truncated: false });
   }
 
-  step(machine: Machine, { offset, end, opcode }: Instruction, outcome: TraceStep['outcome'], depth: number): void {
+  step(machine: State, { offset, end, opcode }: Instruction, outcome: TraceStep['outcome'], depth: number): void {
     const trace = this.scripts.at(-1) as OpenTrace;
     const { position, stack, altStack } = machine;
     if (this.#room.bytes >= 0) this.#room.bytes -= STEP_SIZE + sizeOf(stack) + sizeOf(altStack);

@@ -14,7 +14,7 @@ import type { Spend } from './context.ts';
 import { fault, ScriptFault } from './fault.ts';
 import { Machine } from './machine.ts';
 import { requireOneItem, requireTrue, run } from './run.ts';
-import { checkTaprootSignature } from './schnorr-check.ts';
+import { checkTaprootSignature } from './signatures/schnorr-check.ts';
 
 const ANNEX_TAG = 0x50;
 /** BIP 342: a tapscript's signature budget is this, plus the size of its witness. */

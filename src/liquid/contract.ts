@@ -1,9 +1,9 @@
 import { compareBytes } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
 import { sha256 } from '../bytes/hash.ts';
-import { isJsonObject, readJson, readJsonText, type UserData } from '../bytes/input.ts';
-import { mapJsonNumbers } from '../bytes/json-scan.ts';
 import { utf8Bytes } from '../bytes/text.ts';
+import { mapJsonNumbers } from '../input/json-scan.ts';
+import { isJsonObject, readJson, readJsonText, type UserData } from '../input/user-data.ts';
 
 /** An asset's description for the Liquid asset registry: `name`, `ticker`, `precision`, `entity` and so on. */
 export type AssetContract = Readonly<Record<string, unknown>>;

@@ -2,8 +2,6 @@ import { legacySigningCopy, sighashScope, singleBugDigest } from '../bitcoin/sig
 import {
   annexHash,
   hashEach,
-  keepLast,
-  once,
   spentOutputAt,
   taprootScope,
   taprootSpendType,
@@ -13,6 +11,7 @@ import { writeOutpoint } from '../bitcoin/transaction.ts';
 import { EMPTY } from '../bytes/bytes.ts';
 import { itemAt } from '../bytes/error.ts';
 import { hash256, sha256, taggedHash } from '../bytes/hash.ts';
+import { keepLast, once } from '../bytes/memo.ts';
 import { Writer } from '../bytes/writer.ts';
 import type { Network, Sighasher } from '../chain/chain.ts';
 import type { SpentOutputs } from '../chain/shapes.ts';

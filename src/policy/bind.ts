@@ -1,15 +1,13 @@
 import { TapwrightError, within } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
-import { type DescriptorKey, keyBranchCount } from '../descriptor/key.ts';
-import { firstKeyId } from '../descriptor/key-derive.ts';
-import { formatDescriptorKey, readKeyExpression } from '../descriptor/key-text.ts';
+import { type DescriptorKey, keyBranchCount } from '../descriptor/keys/key.ts';
+import { firstKeyId } from '../descriptor/keys/key-derive.ts';
+import { formatDescriptorKey, readKeyExpression } from '../descriptor/keys/key-text.ts';
 import { errorAt, type Span } from '../miniscript/expression.ts';
 import { checkDistinctKeys } from './check.ts';
+import { isKeyName } from './key-name.ts';
 import { type Policy, policyConditions, policyKeys, replaceConditions } from './policy.ts';
 import { isUnspendableKey, type PolicyKey } from './unspendable.ts';
-
-/** Shorter than any key, so that a mistyped key is never taken for a name. */
-const NAME = /^[\w@][\w.-]{0,31}$/;
 
 /** Key expressions, or their text, by the names that a policy uses. */
 export type KeyBindings = Readonly<Record<string, PolicyKey>>;
@@ -51,12 +49,12 @@ export function bindKeys(
   bindings: KeyBindings,
 ): Policy<PolicyKey> {
   const names = new Set(policyKeys(policy));
-  const stray = Object.keys(bindings).find((name) => !names.has(name) || !NAME.test(name));
+  const stray = Object.keys(bindings).find((name) => !names.has(name) || !isKeyName(name));
   if (stray !== undefined) {
     // Whatever is no short name may be a key typed in the wrong place.
     throw new TapwrightError(
       'unknown-key-name',
-      `The policy has no key ${NAME.test(stray) && !/\w{21}/.test(stray) ? `named ${stray}` : 'of that name'}.`,
+      `The policy has no key ${isKeyName(stray) && !/\w{21}/.test(stray) ? `named ${stray}` : 'of that name'}.`,
     );
   }
   const read = (key: PolicyKey, span: Span | undefined): DescriptorKey => {
@@ -66,7 +64,7 @@ export function bindKeys(
     return key;
   };
   const resolve = (key: PolicyKey, span: Span | undefined): PolicyKey => {
-    if (typeof key !== 'string' || !NAME.test(key)) return read(key, span);
+    if (typeof key !== 'string' || !isKeyName(key)) return read(key, span);
     const given = Object.hasOwn(bindings, key) ? bindings[key] : undefined;
     return given === undefined ? key : within(`Key ${key}`, {}, () => read(given, span));
   };

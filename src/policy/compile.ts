@@ -1,11 +1,11 @@
 import { TapwrightError } from '../bytes/error.ts';
-import type { UserData } from '../bytes/input.ts';
 import { varBytesLength } from '../bytes/writer.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Descriptor } from '../descriptor/descriptor.ts';
-import { singleKey } from '../descriptor/key.ts';
-import { formatDescriptorKey } from '../descriptor/key-text.ts';
+import { singleKey } from '../descriptor/keys/key.ts';
+import { formatDescriptorKey } from '../descriptor/keys/key-text.ts';
 import { checkSegwit } from '../descriptor/scripts.ts';
+import type { UserData } from '../input/user-data.ts';
 import { miniscriptSizes } from '../miniscript/analysis.ts';
 import { enforcesTemplates } from '../miniscript/limits.ts';
 import { taprootRules } from '../taproot/tree.ts';

@@ -1,5 +1,5 @@
 import { toHex } from '../bytes/text.ts';
-import { type DescriptorKey, keyId } from '../descriptor/key.ts';
+import { type DescriptorKey, keyId } from '../descriptor/keys/key.ts';
 import { walk } from '../miniscript/fold.ts';
 import { defaultKeyId, type KeyIdentity } from '../miniscript/safety.ts';
 import { ALWAYS, Diagram, type Formula, NEVER } from './diagram.ts';

@@ -8,8 +8,8 @@ import {
   keyLabel,
   type MusigKeyExpression,
   type PlainKey,
-} from '../descriptor/key.ts';
-import { formatDescriptorKey, formatKeySteps } from '../descriptor/key-text.ts';
+} from '../descriptor/keys/key.ts';
+import { formatDescriptorKey, formatKeySteps } from '../descriptor/keys/key-text.ts';
 import { MAX_MUSIG_PARTICIPANTS } from '../keys/musig/aggregate.ts';
 import { HARDENED } from '../keys/path.ts';
 import type { PolicyKey } from './unspendable.ts';

@@ -1,5 +1,5 @@
 import { TapwrightError } from '../bytes/error.ts';
-import { textIn, type UserData } from '../bytes/input.ts';
+import { textIn, type UserData } from '../input/user-data.ts';
 import {
   checkArity,
   type Expression,

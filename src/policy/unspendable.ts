@@ -7,7 +7,7 @@ import {
   isUnspendableKey as isUnspendableExpression,
   keyBranchCount,
   singleKey,
-} from '../descriptor/key.ts';
+} from '../descriptor/keys/key.ts';
 import { evenPoint } from '../keys/public-key.ts';
 import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';
 

@@ -1,22 +1,21 @@
 import { checkBytes, startsWithBytes } from '../bytes/bytes.ts';
 import { attempt, checkLimit, TapwrightError, within } from '../bytes/error.ts';
-import { readBinary, type UserData } from '../bytes/input.ts';
 import { Reader } from '../bytes/reader.ts';
-import { ownBytes, toBase64, utf8Bytes, utf8Text } from '../bytes/text.ts';
+import { ownBytes, toBase64, utf8Bytes } from '../bytes/text.ts';
 import { Writer } from '../bytes/writer.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Transaction } from '../chain/shapes.ts';
 import { decodeTransaction } from '../chain/transaction.ts';
+import { readBinary, type UserData } from '../input/user-data.ts';
 import { checkPsbt } from './check.ts';
 import type { FieldTable } from './field.ts';
 import type { GlobalFields } from './fields.ts';
+import { MAGIC_END, psbtMagicOf } from './magic.ts';
 import { checkVersionFields, readMap, writeMap } from './map-codec.ts';
 import type { Psbt, PsbtInput, PsbtMap } from './psbt.ts';
 import { checkVersion, psbtRules } from './rules.ts';
 import { transactionFields, unsignedTransaction } from './transaction.ts';
 import { checkUtxos, previousTransactionFault, previousTxidFault, type UtxoOptions } from './utxo.ts';
-
-const MAGIC_END = 0xff;
 
 /** Far above any transaction that fits in a block. Without it, each spare zero byte could announce one more map. */
 const MAX_MAPS = 200_000;
@@ -65,8 +64,8 @@ function magicBytes(network: Network): Uint8Array {
 
 function notPsbt(bytes: Uint8Array, network: Network): TapwrightError {
   const name = psbtRules(network).magic.toUpperCase();
-  const other = bytes[4] === MAGIC_END ? utf8Text(bytes.subarray(0, 4)) : undefined;
-  if (other !== undefined && /^ps[a-z]t$/.test(other)) {
+  const other = psbtMagicOf(bytes);
+  if (other !== undefined) {
     return new TapwrightError(
       'wrong-network',
       `This is a ${other.toUpperCase()}, and ${network.name} takes a ${name}.`,

@@ -5,7 +5,7 @@ import { toHex } from '../bytes/text.ts';
 import type { Transaction } from '../chain/shapes.ts';
 import { LOCKTIME_THRESHOLD } from '../script/locktime.ts';
 import type { Field, FieldRows, ValueCodec } from './field.ts';
-import { musigContribution, musigParticipants } from './musig/values.ts';
+import { musigContribution, musigParticipants } from './musig-values.ts';
 import type {
   Derivation,
   PartialSignature,

@@ -1,17 +1,28 @@
-export { analyzePsbt, type InputAnalysis, type InputSigner, type PsbtAnalysis, type PsbtRole } from './analysis.ts';
+export { combinePsbts } from './building/combiner.ts';
+export { addInputs, addOutputs, removeInputs, removeOutputs } from './building/constructor.ts';
+export { convertPsbt } from './building/converter.ts';
+export { createPsbt, type PsbtDraft, psbtFromTransaction } from './building/creator.ts';
+export { descriptorInputFields, descriptorOutputFields, descriptorXpubs } from './building/descriptor-fields.ts';
+export { updateGlobal, updateInput, updateInputs, updateOutput, updateOutputs } from './building/edit.ts';
+export { type PsbtUpdate, updatePsbt } from './building/updater.ts';
 export { decodePsbt, encodePsbt, formatPsbt, readPsbt } from './codec.ts';
-export { combinePsbts } from './combiner.ts';
-export { addInputs, addOutputs, removeInputs, removeOutputs } from './constructor.ts';
-export { convertPsbt } from './converter.ts';
-export { createPsbt, type PsbtDraft, psbtFromTransaction } from './creator.ts';
-export { descriptorInputFields, descriptorOutputFields, descriptorXpubs } from './descriptor-fields.ts';
-export { updateGlobal, updateInput, updateInputs, updateOutput, updateOutputs } from './edit.ts';
-export { explainPsbt, type PsbtExplanation } from './explain.ts';
-export { type ExtractOptions, extractTransaction, prepareExtraction } from './extractor.ts';
+export {
+  analyzePsbt,
+  type InputAnalysis,
+  type InputSigner,
+  type PsbtAnalysis,
+  type PsbtRole,
+} from './explaining/analysis.ts';
+export { explainPsbt, type PsbtExplanation } from './explaining/explain.ts';
+export { inferInputDescriptor, inferOutputDescriptor } from './explaining/infer.ts';
 export { type Field, fieldEntry, readField, type ValueCodec } from './field.ts';
-export { type CustomFinalizer, type FinalizeOptions, type FinalizeResult, finalizePsbt } from './finalizer.ts';
-export { inferInputDescriptor, inferOutputDescriptor } from './infer.ts';
-export { memoryNonceStore, type NonceStore } from './musig/nonce-store.ts';
+export { type ExtractOptions, extractTransaction, prepareExtraction } from './finalizing/extractor.ts';
+export {
+  type CustomFinalizer,
+  type FinalizeOptions,
+  type FinalizeResult,
+  finalizePsbt,
+} from './finalizing/finalizer.ts';
 export {
   type Derivation,
   type InputNote,
@@ -30,9 +41,8 @@ export {
   type TapScriptSignature,
   type XpubDerivation,
 } from './psbt.ts';
-export { readSecrets, type Secrets, type SecretsOptions } from './secrets-file.ts';
-export { checkSignatures, type SignatureCheck } from './signatures.ts';
-export { type SigningKey, type SignOptions, type SignResult, signPsbt } from './signer.ts';
+export type { SigningOptions } from './signing/guard.ts';
+export { memoryNonceStore, type NonceStore } from './signing/musig/nonce-store.ts';
 export {
   type AsyncSigner,
   addSignatures,
@@ -41,9 +51,10 @@ export {
   type SigningRequestOptions,
   signingRequests,
   signPsbtWith,
-} from './signing-requests.ts';
-export type { SigningOptions } from './signing-rules.ts';
+} from './signing/requests.ts';
+export { readSecrets, type Secrets, type SecretsOptions } from './signing/secrets-file.ts';
+export { checkSignatures, type SignatureCheck } from './signing/signatures.ts';
+export { type SigningKey, type SignOptions, type SignResult, signPsbt } from './signing/signer.ts';
+export { signingWarnings } from './signing/warnings.ts';
 export { type FinalScripts, psbtId, psbtLocktime, unsignedTransaction } from './transaction.ts';
-export { type PsbtUpdate, updatePsbt } from './updater.ts';
 export { psbtFee, spentOutputs, type UtxoOptions } from './utxo.ts';
-export { signingWarnings } from './warnings.ts';

@@ -3,7 +3,7 @@ import { Reader } from '../bytes/reader.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Input, Output, Transaction } from '../chain/shapes.ts';
 import { HARDENED } from '../keys/path.ts';
-import type { DescriptorSearch, UpdatingDescriptor } from './descriptor-updater.ts';
+import type { DescriptorSearch, UpdatingDescriptor } from './descriptor-search.ts';
 import { type FieldTable, fieldTable } from './field.ts';
 import { GLOBAL_FIELDS, INPUT_FIELDS, OUTPUT_FIELDS } from './fields.ts';
 import { keyOrigins, type Psbt, type PsbtInput, type PsbtOutput, type PsbtVersion } from './psbt.ts';

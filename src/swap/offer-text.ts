@@ -1,9 +1,9 @@
 import { BECH32M, bytesToWords, decodeBech32, encodeBech32, wordsToBytes } from '../address/bech32.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
-import { readToken, textIn, type UserData } from '../bytes/input.ts';
 import { readAll } from '../bytes/reader.ts';
 import { writeAll } from '../bytes/writer.ts';
 import type { Network } from '../chain/chain.ts';
+import { readToken, textIn, type UserData } from '../input/user-data.ts';
 import type { AssetId } from '../liquid/fields.ts';
 import { createOffer, type Offer } from './offer.ts';
 import { readTerms, readUnits, writeTerms, writeUnits } from './terms-codec.ts';

@@ -4,13 +4,13 @@ import { MAX_MONEY } from '../bitcoin/chain.ts';
 import { checkBytes, checkLength, equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
+import { checkAmount } from '../funding/payouts.ts';
 import { parsePublicKey, parseXOnlyKey, toXOnly, type XOnlyKey } from '../keys/public-key.ts';
 import { asLiquidNetwork, type LiquidNetwork } from '../liquid/network.ts';
 import type { AssetAmount } from '../liquid/output.ts';
 import { classifyScript, type ScriptType } from '../script/templates.ts';
 import type { TaprootOutput } from '../taproot/output.ts';
 import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';
-import { checkAmount } from '../wallet/payouts.ts';
 import { swapOutput } from './contract.ts';
 import { SALT_SIZE, type SwapContract, type SwapTerms } from './terms.ts';
 

@@ -3,9 +3,9 @@ import { equalBytes } from '../bytes/bytes.ts';
 import { itemAt, TapwrightError, within } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import type { Outpoint } from '../chain/shapes.ts';
-import { finalizePsbt } from '../psbt/finalizer.ts';
-import { keyringOf } from '../psbt/keyring.ts';
-import { type SigningKey, type SignOptions, signPsbt } from '../psbt/signer.ts';
+import { finalizePsbt } from '../psbt/finalizing/finalizer.ts';
+import { keyringOf } from '../psbt/signing/keyring.ts';
+import { type SigningKey, type SignOptions, signPsbt } from '../psbt/signing/signer.ts';
 import { type AnchorPlan, planOutput } from './anchor/plan.ts';
 import {
   ASSET_TYPE,

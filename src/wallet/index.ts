@@ -1,5 +1,8 @@
-export { type BumpRequest, bumpFee } from './bump.ts';
-export { type CoinList, type CoinListOptions, readCoinList } from './coin-list.ts';
+export { type BumpRequest, bumpFee } from '../funding/bump.ts';
+export { type CoinList, type CoinListOptions, readCoinList } from '../funding/coin-list.ts';
+export { type Funding, fundPsbt } from '../funding/fund.ts';
+export { readPaymentList } from '../funding/payment-list.ts';
+export type { Coin, FundingRequest, Payment, WalletPlace } from '../funding/request.ts';
 export {
   type DescribeOptions,
   type DescriptorReport,
@@ -10,18 +13,20 @@ export {
   type PathReport,
   type SpendingReport,
   type WalletPolicyReport,
-} from './describe.ts';
-export { describePsbt, type InputSigningReport, type SignerReport, type SigningReport } from './describe-psbt.ts';
-export { type Funding, fundPsbt } from './fund.ts';
-export type { WalletFormat } from './import/draft.ts';
-export { type ImportedWallet, type ReadWalletOptions, readWallet } from './import/wallet.ts';
-export { readPaymentList } from './payment-list.ts';
+} from '../rehearsal/describe.ts';
+export {
+  describePsbt,
+  type InputSigningReport,
+  type SignerReport,
+  type SigningReport,
+} from '../rehearsal/describe-psbt.ts';
 export {
   type Rehearsal,
   type RehearsalOptions,
   type RehearsedPath,
   type RehearsedSpend,
   rehearse,
-} from './rehearsal/rehearse.ts';
-export type { Trial } from './rehearsal/trials.ts';
-export type { Coin, FundingRequest, Payment, WalletPlace } from './request.ts';
+} from '../rehearsal/rehearse.ts';
+export type { Trial } from '../rehearsal/trials.ts';
+export type { WalletFormat } from '../wallet-files/draft.ts';
+export { type ImportedWallet, type ReadWalletOptions, readWallet } from '../wallet-files/wallet.ts';

@@ -1,8 +1,8 @@
 import { encodeClosure, finalizeClosure, hashLockCondition, vhtlcScript } from '../../src/ark/index.ts';
 import { regtest } from '../../src/bitcoin/networks.ts';
 import { hash160, sha256 } from '../../src/bytes/hash.ts';
-import { finalizePsbt } from '../../src/psbt/finalizer.ts';
-import { signPsbt } from '../../src/psbt/signer.ts';
+import { finalizePsbt } from '../../src/psbt/finalizing/finalizer.ts';
+import { signPsbt } from '../../src/psbt/signing/signer.ts';
 import { lockAtHeight, lockAtTime, lockForBlocks, lockForSeconds } from '../../src/script/locktime.ts';
 import { testBytes, testKey } from '../support/seeded.ts';
 

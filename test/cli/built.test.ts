@@ -14,11 +14,11 @@ import { Thread } from '../../src/cli/threads/thread.ts';
 import { deriveOutputs } from '../../src/descriptor/derive.ts';
 import { parseDescriptor } from '../../src/descriptor/parse.ts';
 import { formatXprv, formatXpub } from '../../src/keys/extended-key-text.ts';
-import { createPsbt } from '../../src/psbt/creator.ts';
-import { descriptorInputFields } from '../../src/psbt/descriptor-fields.ts';
-import { extractTransaction } from '../../src/psbt/extractor.ts';
-import { finalizePsbt } from '../../src/psbt/finalizer.ts';
-import { signPsbt } from '../../src/psbt/signer.ts';
+import { createPsbt } from '../../src/psbt/building/creator.ts';
+import { descriptorInputFields } from '../../src/psbt/building/descriptor-fields.ts';
+import { extractTransaction } from '../../src/psbt/finalizing/extractor.ts';
+import { finalizePsbt } from '../../src/psbt/finalizing/finalizer.ts';
+import { signPsbt } from '../../src/psbt/signing/signer.ts';
 import { tapwright, tempFile } from '../support/cli.ts';
 import { testBytes, testMaster } from '../support/seeded.ts';
 

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { describe, expect, test } from 'vitest';
 import { CATALOGUE } from '../../src/cli/catalogue.ts';
-import { bad, render } from '../../src/cli/text.ts';
+import { bad, render } from '../../src/cli/shared/text.ts';
 import { tapwright, tapwrightJson, tempFile } from '../support/cli.ts';
 
 const ANCHOR = 'bc1pfeessrawgf';

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
-import { fileNonceStore } from '../../src/cli/nonce-files.ts';
+import { fileNonceStore } from '../../src/cli/psbt/nonce-files.ts';
 import { tempFile } from '../support/cli.ts';
 import { refusalCode } from '../support/errors.ts';
 import { testBytes } from '../support/seeded.ts';
@@ -14,7 +14,7 @@ test('only MuSig2 state is written: a new writer needs its own proof that it can
     const source = readFileSync(`src/${path}`, 'utf8');
     return source.includes("'node:fs") && WRITES.test(source);
   });
-  expect(writers.map((path) => path.replaceAll('\\', '/'))).toEqual(['cli/nonce-files.ts']);
+  expect(writers.map((path) => path.replaceAll('\\', '/'))).toEqual(['cli/psbt/nonce-files.ts']);
 });
 
 test('state that exists is never written over', () => {

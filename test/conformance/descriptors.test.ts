@@ -29,7 +29,7 @@ import { expandWalletPolicy } from '../../src/descriptor/wallet-policy.ts';
 import { parsePath } from '../../src/keys/path.ts';
 import { readPsbt } from '../../src/psbt/codec.ts';
 import { unsignedTransaction } from '../../src/psbt/transaction.ts';
-import { readWallet } from '../../src/wallet/import/wallet.ts';
+import { readWallet } from '../../src/wallet-files/wallet.ts';
 import { refusal, refusalCode } from '../support/errors.ts';
 import { vectorJson, vectorLines, vectorSuite } from '../support/vectors.ts';
 

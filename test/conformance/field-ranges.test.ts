@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { bitcoin, regtest } from '../../src/bitcoin/networks.ts';
-import { readBinary } from '../../src/bytes/input.ts';
 import { decodeBlock, transactionLocations } from '../../src/chain/block.ts';
 import { decodeTransaction } from '../../src/chain/transaction.ts';
 import { fieldRanges } from '../../src/decode/field-ranges.ts';
 import { findNetwork } from '../../src/decode/networks.ts';
+import { readBinary } from '../../src/input/user-data.ts';
 import { liquid, liquidRegtest } from '../../src/liquid/networks.ts';
 import { expectFields, expectTiling } from '../support/field-ranges.ts';
 import { vectorBytes, vectorJson, vectorLines, vectorSuite, vectorText } from '../support/vectors.ts';

@@ -3,7 +3,7 @@ import { bitcoin } from '../../src/bitcoin/networks.ts';
 import { toHex } from '../../src/bytes/text.ts';
 import { deriveOutput, formatDescriptor, parseDescriptor, parseSecretDescriptor } from '../../src/descriptor/index.ts';
 import { parseWif } from '../../src/keys/private-key.ts';
-import { descriptorInputFields } from '../../src/psbt/descriptor-fields.ts';
+import { descriptorInputFields } from '../../src/psbt/building/descriptor-fields.ts';
 import {
   analyzePsbt,
   decodePsbt,

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { bitcoin, regtest } from '../../src/bitcoin/networks.ts';
-import { readExactJson } from '../../src/bytes/input.ts';
 import { fromHex, toHex } from '../../src/bytes/text.ts';
 import { decodeBlock } from '../../src/chain/block.ts';
 import { verifyMerkleProof } from '../../src/chain/merkle.ts';
+import { readExactJson } from '../../src/input/user-data.ts';
 import { toXOnly } from '../../src/keys/public-key.ts';
 import { isGenesisAsset, isSameKind, splitOf } from '../../src/taproot-assets/asset/asset.ts';
 import * as assets from '../../src/taproot-assets/index.ts';

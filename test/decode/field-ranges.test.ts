@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { bitcoin, testnet } from '../../src/bitcoin/networks.ts';
-import { readBinary } from '../../src/bytes/input.ts';
 import { fromHex, toHex } from '../../src/bytes/text.ts';
 import { decodeTransaction } from '../../src/chain/transaction.ts';
 import { fieldRanges } from '../../src/decode/field-ranges.ts';
 import { readPsbtOnNetwork } from '../../src/decode/psbt.ts';
+import { readBinary } from '../../src/input/user-data.ts';
 import { liquidTestnet } from '../../src/liquid/networks.ts';
 import { expectFields, expectTiling } from '../support/field-ranges.ts';
 

@@ -5,6 +5,8 @@ import { formatId } from '../../src/bytes/ids.ts';
 import { toHex } from '../../src/bytes/text.ts';
 import { transactionWeight } from '../../src/chain/transaction.ts';
 import { parseDescriptor } from '../../src/descriptor/parse.ts';
+import { readCoinList } from '../../src/funding/coin-list.ts';
+import { fundPsbt } from '../../src/funding/fund.ts';
 import { unblindTransaction } from '../../src/liquid/blinding-keys/unblind-transaction.ts';
 import { contractHash } from '../../src/liquid/contract.ts';
 import { blindFunding } from '../../src/liquid/funding/blind.ts';
@@ -15,8 +17,6 @@ import { explicitAmountOf, isNullDataOutput, outputBlinding } from '../../src/li
 import { blindingStatus } from '../../src/liquid/pset/status.ts';
 import { discountWeight } from '../../src/liquid/weight.ts';
 import { nullDataScript } from '../../src/script/templates.ts';
-import { readCoinList } from '../../src/wallet/coin-list.ts';
-import { fundPsbt } from '../../src/wallet/fund.ts';
 import { refusal, refusalCode } from '../support/errors.ts';
 import { testKey } from '../support/seeded.ts';
 import { GOLD, LBTC, network, outpoint } from './support.ts';

@@ -9,14 +9,14 @@ import { feeRate } from '../../src/bytes/fee-rate.ts';
 import { toHex } from '../../src/bytes/text.ts';
 import { encodeTransaction } from '../../src/chain/transaction.ts';
 import { parseSecretDescriptor } from '../../src/descriptor/parse.ts';
+import { fundPsbt } from '../../src/funding/fund.ts';
 import { formatXprv } from '../../src/keys/extended-key-text.ts';
 import { blindFunding } from '../../src/liquid/funding/blind.ts';
 import { liquid } from '../../src/liquid/networks.ts';
 import { formatPsbt } from '../../src/psbt/codec.ts';
-import { extractTransaction } from '../../src/psbt/extractor.ts';
-import { finalizePsbt } from '../../src/psbt/finalizer.ts';
-import { signPsbt } from '../../src/psbt/signer.ts';
-import { fundPsbt } from '../../src/wallet/fund.ts';
+import { extractTransaction } from '../../src/psbt/finalizing/extractor.ts';
+import { finalizePsbt } from '../../src/psbt/finalizing/finalizer.ts';
+import { signPsbt } from '../../src/psbt/signing/signer.ts';
 import { tempFile } from '../support/cli.ts';
 import { testMaster, testRandom } from '../support/seeded.ts';
 import { LBTC, network, outpoint, SCRIPT } from './support.ts';
@@ -64,7 +64,7 @@ test('a bundle of everything for Bitcoin holds no Liquid code', async () => {
     folders.map((folder, at) => `export * as m${at} from 'tapwright/${folder}';`).join('\n'),
     { format: 'esm' },
   );
-  expect(files).toContain('src/psbt/signer.ts');
+  expect(files).toContain('src/psbt/signing/signer.ts');
   expect(files.filter((file) => /liquid|zkp/.test(file))).toEqual([]);
   expect(code).not.toContain('TapLeaf/elements');
 });

@@ -14,7 +14,7 @@ import {
   selectBranch,
 } from '../../src/descriptor/index.ts';
 import { formatWif, PrivateKey } from '../../src/keys/private-key.ts';
-import { readWallet } from '../../src/wallet/import/wallet.ts';
+import { readWallet } from '../../src/wallet-files/wallet.ts';
 import { descriptorShapes, fillShape, hexKey, testAccount } from '../support/descriptors.ts';
 import { nodeSuite } from '../support/node.ts';
 import { holds, testBytes, testKey } from '../support/seeded.ts';

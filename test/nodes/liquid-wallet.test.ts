@@ -11,6 +11,8 @@ import {
   witnessTransactionId,
 } from '../../src/chain/transaction.ts';
 import { parseDescriptor, parseSecretDescriptor } from '../../src/descriptor/parse.ts';
+import { readCoinList } from '../../src/funding/coin-list.ts';
+import { fundPsbt } from '../../src/funding/fund.ts';
 import { PrivateKey } from '../../src/keys/private-key.ts';
 import { unblindTransaction } from '../../src/liquid/blinding-keys/unblind-transaction.ts';
 import { contractHash } from '../../src/liquid/contract.ts';
@@ -19,13 +21,11 @@ import { burnPayment, fundIssuance, fundReissuance } from '../../src/liquid/fund
 import { elementsNetwork, liquidRegtest } from '../../src/liquid/networks.ts';
 import { LIQUID_SIGHASH } from '../../src/liquid/sighash.ts';
 import { discountWeight } from '../../src/liquid/weight.ts';
+import { updateInputs } from '../../src/psbt/building/edit.ts';
 import { formatPsbt } from '../../src/psbt/codec.ts';
-import { updateInputs } from '../../src/psbt/edit.ts';
-import { extractTransaction } from '../../src/psbt/extractor.ts';
-import { finalizePsbt } from '../../src/psbt/finalizer.ts';
-import { signPsbt } from '../../src/psbt/signer.ts';
-import { readCoinList } from '../../src/wallet/coin-list.ts';
-import { fundPsbt } from '../../src/wallet/fund.ts';
+import { extractTransaction } from '../../src/psbt/finalizing/extractor.ts';
+import { finalizePsbt } from '../../src/psbt/finalizing/finalizer.ts';
+import { signPsbt } from '../../src/psbt/signing/signer.ts';
 import { testWallet } from '../liquid/wallet.ts';
 import { nodeSuite } from '../support/node.ts';
 

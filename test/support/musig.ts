@@ -1,12 +1,12 @@
 import { regtest } from '../../src/bitcoin/networks.ts';
 import { deriveOutput } from '../../src/descriptor/derive.ts';
 import { parseDescriptor } from '../../src/descriptor/parse.ts';
+import { combinePsbts } from '../../src/psbt/building/combiner.ts';
+import { createPsbt } from '../../src/psbt/building/creator.ts';
+import { descriptorInputFields } from '../../src/psbt/building/descriptor-fields.ts';
 import { decodePsbt, encodePsbt } from '../../src/psbt/codec.ts';
-import { combinePsbts } from '../../src/psbt/combiner.ts';
-import { createPsbt } from '../../src/psbt/creator.ts';
-import { descriptorInputFields } from '../../src/psbt/descriptor-fields.ts';
-import { memoryNonceStore } from '../../src/psbt/musig/nonce-store.ts';
-import { signPsbt } from '../../src/psbt/signer.ts';
+import { memoryNonceStore } from '../../src/psbt/signing/musig/nonce-store.ts';
+import { signPsbt } from '../../src/psbt/signing/signer.ts';
 import { testAccount } from './descriptors.ts';
 import { testBytes } from './seeded.ts';
 

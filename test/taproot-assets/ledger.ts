@@ -10,9 +10,9 @@ import { deriveOutput } from '../../src/descriptor/derive.ts';
 import { parseSecretDescriptor } from '../../src/descriptor/parse.ts';
 import { verifyTransaction } from '../../src/interpreter/verify.ts';
 import { formatWif } from '../../src/keys/private-key.ts';
-import { extractTransaction } from '../../src/psbt/extractor.ts';
-import { finalizePsbt } from '../../src/psbt/finalizer.ts';
-import { signPsbt } from '../../src/psbt/signer.ts';
+import { extractTransaction } from '../../src/psbt/finalizing/extractor.ts';
+import { finalizePsbt } from '../../src/psbt/finalizing/finalizer.ts';
+import { signPsbt } from '../../src/psbt/signing/signer.ts';
 import * as assets from '../../src/taproot-assets/index.ts';
 import { testBytes, testKey } from '../support/seeded.ts';
 

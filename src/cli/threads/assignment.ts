@@ -1,5 +1,8 @@
-import type { DerivationInput } from './derivation.ts';
-import type { VerificationInput } from './verification.ts';
+import type { SpentOutputs, Transaction } from '../../chain/shapes.ts';
+import type { NetworkChoice } from '../../decode/networks.ts';
+import type { UserData } from '../../input/user-data.ts';
+import type { VerifyOptions } from '../../interpreter/input-judge.ts';
+import type { ReadWalletOptions } from '../../wallet-files/wallet.ts';
 
 /** Indexes from `from` to `to`, inclusive. */
 export interface Part {
@@ -11,3 +14,18 @@ export interface Part {
 export type Assignment =
   | { readonly job: 'derivation'; readonly input: DerivationInput }
   | { readonly job: 'verification'; readonly input: VerificationInput };
+
+export interface DerivationInput {
+  readonly data: UserData;
+  readonly choice: NetworkChoice;
+  readonly options: ReadWalletOptions;
+  readonly branch: number;
+}
+
+export interface VerificationInput {
+  readonly tx: Transaction;
+  readonly spent: SpentOutputs<Transaction>;
+  /** Names the network. */
+  readonly choice: NetworkChoice;
+  readonly options: VerifyOptions;
+}

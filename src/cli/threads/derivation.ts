@@ -1,18 +1,8 @@
-import type { UserData } from '../../bytes/input.ts';
 import { toHex } from '../../bytes/text.ts';
-import type { NetworkChoice } from '../../decode/networks.ts';
 import { readWalletOnNetwork } from '../../decode/wallet-file.ts';
 import { deriveAddresses } from '../../descriptor/derive.ts';
 import type { SecretDescriptor } from '../../descriptor/parse.ts';
-import type { ReadWalletOptions } from '../../wallet/import/wallet.ts';
-import type { Part } from './assignment.ts';
-
-export interface DerivationInput {
-  readonly data: UserData;
-  readonly choice: NetworkChoice;
-  readonly options: ReadWalletOptions;
-  readonly branch: number;
-}
+import type { DerivationInput, Part } from './assignment.ts';
 
 export type AddressEntry = {
   readonly index: number;

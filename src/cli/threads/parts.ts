@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
-import type { Option } from '../command.ts';
-import type { Context } from '../context.ts';
+import type { Option } from '../shared/command.ts';
+import type { Context } from '../shared/context.ts';
 import type { Assignment, Part } from './assignment.ts';
 
 /** Work over a range whose parts do not depend on each other. */

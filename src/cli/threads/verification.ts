@@ -1,19 +1,9 @@
 import type { Network } from '../../chain/chain.ts';
-import type { SpentOutputs, Transaction } from '../../chain/shapes.ts';
-import { findNetwork, type NetworkChoice } from '../../decode/networks.ts';
-import type { VerifyOptions } from '../../interpreter/input-judge.ts';
+import { findNetwork } from '../../decode/networks.ts';
 import type { InputReport, TransactionReport } from '../../interpreter/report.ts';
 import { transactionJudge } from '../../interpreter/verify.ts';
-import type { Part } from './assignment.ts';
+import type { Part, VerificationInput } from './assignment.ts';
 import { inParts, type PartOptions } from './parts.ts';
-
-export interface VerificationInput {
-  readonly tx: Transaction;
-  readonly spent: SpentOutputs<Transaction>;
-  /** Names the network. */
-  readonly choice: NetworkChoice;
-  readonly options: VerifyOptions;
-}
 
 /** A gap is an input that is left to the main thread. */
 type PartReports = (InputReport | undefined)[];

@@ -2,7 +2,7 @@ import { type BitcoinBlock, decodeHeader, headerHash } from '../../bitcoin/block
 import { hasValidWitnessCommitment } from '../../bitcoin/witness-commitment.ts';
 import { formatId } from '../../bytes/ids.ts';
 import { bytesToBigInt, fromHex } from '../../bytes/text.ts';
-import { type ChainDetails, explainHeader } from '../chain-details.ts';
+import { type ChainDetails, explainHeader } from './details.ts';
 
 /** The compact form of a target: a size in bytes, then its first three. */
 function targetOf(bits: number): bigint {

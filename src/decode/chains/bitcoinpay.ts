@@ -26,8 +26,8 @@ import { formatId } from '../../bytes/ids.ts';
 import type { JsonObject } from '../../bytes/json.ts';
 import { toHex } from '../../bytes/text.ts';
 import { hasValidMerkleRoot, transactionLocations } from '../../chain/block.ts';
-import { type ChainDetails, formatTarget } from '../chain-details.ts';
 import { headerFits, transactionFits } from '../layouts.ts';
+import { type ChainDetails, formatTarget } from './details.ts';
 
 function explainHeader(header: BitcoinpayHeader): JsonObject {
   const { nonce, type, data } = header.pow;

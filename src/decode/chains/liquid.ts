@@ -4,8 +4,8 @@ import { decodeLiquidHeader, type LiquidBlock, liquidHeaderHash } from '../../li
 import { explainLiquidHeader, explainLiquidTransaction } from '../../liquid/explain.ts';
 import { asLiquidNetwork } from '../../liquid/network.ts';
 import type { LiquidTransaction } from '../../liquid/shapes.ts';
-import type { ChainDetails } from '../chain-details.ts';
 import { headerFits } from '../layouts.ts';
+import type { ChainDetails } from './details.ts';
 
 export const details: ChainDetails = {
   transaction: (tx: LiquidTransaction) => explainLiquidTransaction(tx),

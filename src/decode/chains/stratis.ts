@@ -4,8 +4,8 @@ import { toHex } from '../../bytes/text.ts';
 import { coinstakeOf, type StratisBlock, stratisHeaderHash, verifyBlockSignature } from '../../stratis/block.ts';
 import type { StratisNetwork } from '../../stratis/networks.ts';
 import { isCoinstake, type StratisTransaction } from '../../stratis/transaction.ts';
-import { type ChainDetails, explainHeader } from '../chain-details.ts';
 import { EARLIEST_TIME } from '../layouts.ts';
+import { type ChainDetails, explainHeader } from './details.ts';
 
 const NO_HASH = "The block's hash is unavailable: a header before version 7 needs X13, which tapwright does not have.";
 

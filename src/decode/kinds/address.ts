@@ -1,9 +1,9 @@
 import { type Address, checkPayable, parseAddress } from '../../address/address.ts';
 import { isPaymentUri, parsePaymentUri } from '../../address/uri.ts';
 import { attempt, TapwrightError } from '../../bytes/error.ts';
-import { readText } from '../../bytes/input.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
+import { readText } from '../../input/user-data.ts';
 import { witnessProgramOf } from '../../script/templates.ts';
 import { scriptTypeOn } from '../chain-details.ts';
 import type { Decoded, Decoder } from '../kind.ts';

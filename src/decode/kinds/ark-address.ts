@@ -1,6 +1,6 @@
 import { parseArkAddress } from '../../ark/address.ts';
-import { readText } from '../../bytes/input.ts';
 import { toHex } from '../../bytes/text.ts';
+import { readText } from '../../input/user-data.ts';
 import type { Decoder } from '../kind.ts';
 import { readOnNetwork } from '../networks.ts';
 

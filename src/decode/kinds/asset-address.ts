@@ -1,4 +1,4 @@
-import { readText } from '../../bytes/input.ts';
+import { readText } from '../../input/user-data.ts';
 import { readAssetAddress } from '../../taproot-assets/address.ts';
 import { explainAssetAddress } from '../../taproot-assets/explain.ts';
 import { chosenAssetNetwork } from '../asset-network.ts';

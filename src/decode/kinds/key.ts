@@ -1,6 +1,6 @@
-import { readText } from '../../bytes/input.ts';
 import { fromHex, isHex, toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
+import { readText } from '../../input/user-data.ts';
 import { keyFingerprint } from '../../keys/bip32.ts';
 import { convertSlip132, formatXpub, parseExtendedKey } from '../../keys/extended-key-text.ts';
 import { formatSteps } from '../../keys/path.ts';

@@ -1,6 +1,6 @@
 import { toHex } from '../../bytes/text.ts';
 import { encodePsbt, formatPsbt } from '../../psbt/codec.ts';
-import { explainPsbt } from '../../psbt/explain.ts';
+import { explainPsbt } from '../../psbt/explaining/explain.ts';
 import type { Decoder } from '../kind.ts';
 import { readPsbtOnNetwork } from '../psbt.ts';
 

@@ -1,9 +1,9 @@
 import { addressOf } from '../../address/address.ts';
 import { attempt, checkLimit, TapwrightError } from '../../bytes/error.ts';
 import { sha256 } from '../../bytes/hash.ts';
-import { readText } from '../../bytes/input.ts';
 import { toHex, utf8Text } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
+import { readText } from '../../input/user-data.ts';
 import { decodeMiniscript } from '../../miniscript/decode.ts';
 import { formatMiniscript } from '../../miniscript/format.ts';
 import { enforcesTemplates } from '../../miniscript/limits.ts';

@@ -9,7 +9,8 @@ import { decodeTransaction, encodeTransaction, isCoinbase } from '../../chain/tr
 import { formatAsm } from '../../script/asm.ts';
 import { decodeSequence } from '../../script/locktime.ts';
 import { classifyScript, witnessProgramOf } from '../../script/templates.ts';
-import { type ChainDetails, chainDetails } from '../chain-details.ts';
+import { chainDetails } from '../chain-details.ts';
+import type { ChainDetails } from '../chains/details.ts';
 import type { Decoded, Decoder } from '../kind.ts';
 import { transactionFits } from '../layouts.ts';
 import { readOnNetwork } from '../networks.ts';

@@ -1,11 +1,11 @@
 import { MAX_MULTISIG_KEYS } from '../../script/limits.ts';
 import { encodeScriptNumber } from '../../script/number.ts';
 import { OP } from '../../script/opcodes.ts';
-import { EcdsaCheck } from '../ecdsa-check.ts';
 import { fault, type ScriptError, showItem } from '../fault.ts';
 import type { Machine } from '../machine.ts';
 import type { Handler, Handlers } from '../rules.ts';
-import { checkTaprootSignature, passesInTapscript } from '../schnorr-check.ts';
+import { EcdsaCheck } from '../signatures/ecdsa-check.ts';
+import { checkTaprootSignature, passesInTapscript } from '../signatures/schnorr-check.ts';
 
 function checkEcdsa(error?: ScriptError): Handler {
   return (machine) => {

@@ -2,16 +2,17 @@ import { equalBytes } from '../../bytes/bytes.ts';
 import { attempt, TapwrightError, within } from '../../bytes/error.ts';
 import { fromHex, toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
+import type { Blinding } from '../../descriptor/blinding.ts';
 import type { Descriptor } from '../../descriptor/descriptor.ts';
-import type { Blinding, DescriptorDialect, WrapperReader } from '../../descriptor/dialect.ts';
+import type { DescriptorDialect, WrapperReader } from '../../descriptor/dialect.ts';
 import {
   branchSteps,
   type ExtendedKeyExpression,
   keyBranchCount,
   type PlainKey,
   rootPublicKey,
-} from '../../descriptor/key.ts';
-import { formatDescriptorKey } from '../../descriptor/key-text.ts';
+} from '../../descriptor/keys/key.ts';
+import { formatDescriptorKey } from '../../descriptor/keys/key-text.ts';
 import { parseDescriptor } from '../../descriptor/parse.ts';
 import { derivePath, type ExtendedPrivateKey } from '../../keys/bip32.ts';
 import { PrivateKey } from '../../keys/private-key.ts';

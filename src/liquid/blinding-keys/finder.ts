@@ -4,7 +4,7 @@ import type { Network } from '../../chain/chain.ts';
 import { branchCount } from '../../descriptor/branches.ts';
 import { type DerivedOutput, deriveAddresses } from '../../descriptor/derive.ts';
 import type { Descriptor } from '../../descriptor/descriptor.ts';
-import { type DescriptorSecret, isRangedKey } from '../../descriptor/key.ts';
+import { type DescriptorSecret, isRangedKey } from '../../descriptor/keys/key.ts';
 import type { PrivateKey } from '../../keys/private-key.ts';
 import { explicitOpening, type Opening } from '../confidential/commitments.ts';
 import { unblindOutput } from '../confidential/unblind.ts';

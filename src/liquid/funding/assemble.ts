@@ -1,9 +1,9 @@
 import { MAX_MONEY } from '../../bitcoin/chain.ts';
 import { sumAmounts } from '../../bytes/amount.ts';
 import { TapwrightError } from '../../bytes/error.ts';
+import { assemblePsbt } from '../../funding/assemble.ts';
+import type { FundingDraft, Payout, PlannedSpend } from '../../funding/shapes.ts';
 import { MAX_STANDARD_TX_WEIGHT } from '../../script/limits.ts';
-import { assemblePsbt } from '../../wallet/assemble.ts';
-import type { FundingDraft, Payout, PlannedSpend } from '../../wallet/rules.ts';
 import type { AssetId } from '../fields.ts';
 import { asLiquidNetwork } from '../network.ts';
 import type { Pset, PsetGlobalFields, PsetInput, PsetInputFields, PsetOutput } from '../pset/pset.ts';

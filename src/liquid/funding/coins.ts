@@ -1,11 +1,11 @@
 import { EMPTY, equalBytes } from '../../bytes/bytes.ts';
 import { attempt, itemAt, TapwrightError, within } from '../../bytes/error.ts';
 import { parseId } from '../../bytes/ids.ts';
-import { cellOf, type TableRow } from '../../bytes/table.ts';
 import { fromHex } from '../../bytes/text.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
-import { outputOf } from '../../wallet/payouts.ts';
-import type { Coin } from '../../wallet/request.ts';
+import { outputOf } from '../../funding/payouts.ts';
+import type { Coin } from '../../funding/request.ts';
+import { cellOf, type TableRow } from '../../input/table.ts';
 import { blindingKeyOf } from '../blinding-keys/finder.ts';
 import { explicitOpening, type Opening, opens, ZERO_BLINDER } from '../confidential/commitments.ts';
 import { unblindUsualOutput } from '../confidential/unblind.ts';

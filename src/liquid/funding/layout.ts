@@ -1,9 +1,9 @@
 import { EMPTY } from '../../bytes/bytes.ts';
 import type { Txid } from '../../bytes/ids.ts';
+import type { FundingDraft, Payout } from '../../funding/shapes.ts';
 import { evenPoint } from '../../keys/public-key.ts';
 import { classifyScript, nullDataScript } from '../../script/templates.ts';
 import { UNSPENDABLE_KEY } from '../../taproot/tweak.ts';
-import type { FundingDraft, Payout } from '../../wallet/rules.ts';
 import { rangeProofSize } from '../confidential/blind.ts';
 import { ZERO_BLINDER } from '../confidential/commitments.ts';
 import { MAX_SURJECTION_INPUTS, surjectionProofSize } from '../confidential/surjection.ts';

@@ -1,5 +1,5 @@
 import type { Network } from '../../chain/chain.ts';
-import type { FundingRules, Payout } from '../../wallet/rules.ts';
+import type { FundingRules, Payout } from '../../funding/shapes.ts';
 import { asLiquidNetwork } from '../network.ts';
 import { isUnspendableOnLiquid } from '../output.ts';
 import { assemblePset } from './assemble.ts';

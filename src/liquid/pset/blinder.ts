@@ -1,6 +1,6 @@
 import { equalBytes } from '../../bytes/bytes.ts';
 import { itemAt, TapwrightError } from '../../bytes/error.ts';
-import { updateGlobal, updateInputs, updateOutputs } from '../../psbt/edit.ts';
+import { updateGlobal, updateInputs, updateOutputs } from '../../psbt/building/edit.ts';
 import { psbtId, unsignedTransaction } from '../../psbt/transaction.ts';
 import { checkUtxos } from '../../psbt/utxo.ts';
 import { checkAmounts } from '../confidential/balance.ts';

@@ -1,11 +1,11 @@
 import { schnorr } from '@noble/curves/secp256k1.js';
 import { concatBytes, equalBytes } from '../../bytes/bytes.ts';
 import { sha256 } from '../../bytes/hash.ts';
-import { checkEncodings, isCompressedKey, verifyDer } from '../../interpreter/ecdsa-check.ts';
 import { fault, type ScriptError, showItem, Undetermined } from '../../interpreter/fault.ts';
 import type { Machine } from '../../interpreter/machine.ts';
 import type { Handler, Handlers } from '../../interpreter/rules.ts';
-import { passesInTapscript } from '../../interpreter/schnorr-check.ts';
+import { checkEncodings, isCompressedKey, verifyDer } from '../../interpreter/signatures/ecdsa-check.ts';
+import { passesInTapscript } from '../../interpreter/signatures/schnorr-check.ts';
 import { evenPoint, type XOnlyKey } from '../../keys/public-key.ts';
 import { SIGHASH } from '../../keys/sighash-type.ts';
 import { asLiquidNetwork, type LiquidNetwork } from '../network.ts';

@@ -4,7 +4,7 @@ import { equalBytes } from '../../bytes/bytes.ts';
 import { formatId } from '../../bytes/ids.ts';
 import { isCoinbase } from '../../chain/transaction.ts';
 import { formFailures } from '../../interpreter/consensus.ts';
-import { policyFailures } from '../../interpreter/policy.ts';
+import { policyFailures } from '../../interpreter/relay/policy.ts';
 import { breaksConsensus, breaksPolicy, cannotJudge, type Failure } from '../../interpreter/report.ts';
 import type { Subject } from '../../interpreter/rules.ts';
 import { OP } from '../../script/opcodes.ts';

@@ -1,6 +1,6 @@
 import { attempt, checkInteger, TapwrightError } from '../../bytes/error.ts';
 import { sha256 } from '../../bytes/hash.ts';
-import { isJsonObject, readJson } from '../../bytes/input.ts';
+import { isJsonObject, readJson } from '../../input/user-data.ts';
 import type { PublicKey } from '../../keys/public-key.ts';
 import { type Extensible, records } from '../tlv/records.ts';
 import * as tlv from '../tlv/values.ts';

@@ -1,11 +1,11 @@
 import { type BitcoinNetwork, bitcoin } from '../../bitcoin/networks.ts';
 import { TapwrightError, within } from '../../bytes/error.ts';
-import { readBinary, type UserData } from '../../bytes/input.ts';
 import type { JsonObject } from '../../bytes/json.ts';
 import { ownBytes, toBase64, toHex } from '../../bytes/text.ts';
+import { readBinary, type UserData } from '../../input/user-data.ts';
 import { evenPoint, parseXOnlyKey, toXOnly } from '../../keys/public-key.ts';
 import { decodePsbt, encodePsbt } from '../../psbt/codec.ts';
-import { explainPsbt } from '../../psbt/explain.ts';
+import { explainPsbt } from '../../psbt/explaining/explain.ts';
 import type { Psbt, PsbtOutput } from '../../psbt/psbt.ts';
 import { witnessProgramScript } from '../../script/templates.ts';
 import { ZERO_OUTPOINT } from '../asset/asset.ts';

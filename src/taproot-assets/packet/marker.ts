@@ -1,8 +1,6 @@
-import { startsWithBytes } from '../../bytes/bytes.ts';
 import { attempt } from '../../bytes/error.ts';
 import { Reader } from '../../bytes/reader.ts';
-
-const PSBT_MAGIC = /* @__PURE__ */ Uint8Array.of(0x70, 0x73, 0x62, 0x74, 0xff);
+import { MAGIC_LENGTH, psbtMagicOf } from '../../psbt/magic.ts';
 
 /** The global key types that make a PSBT a virtual packet. */
 export const PACKET_KEY = { IS_VIRTUAL: 0x70, PREFIX: 0x71, VERSION: 0x72 } as const;
@@ -17,8 +15,5 @@ function hasMarker(reader: Reader): boolean {
 
 /** Whether the bytes are a PSBT that says it is virtual. It loads none of the PSBT code. */
 export function isVirtualPsbt(bytes: Uint8Array): boolean {
-  return (
-    startsWithBytes(bytes, PSBT_MAGIC) &&
-    attempt(() => hasMarker(new Reader(bytes.subarray(PSBT_MAGIC.length)))) === true
-  );
+  return psbtMagicOf(bytes) === 'psbt' && attempt(() => hasMarker(new Reader(bytes.subarray(MAGIC_LENGTH)))) === true;
 }

@@ -1,6 +1,6 @@
 import type { BitcoinNetwork } from '../../bitcoin/networks.ts';
 import { itemAt } from '../../bytes/error.ts';
-import type { SigningKey } from '../../psbt/signer.ts';
+import type { SigningKey } from '../../psbt/signing/signer.ts';
 import { type OwnershipOptions, packetForOwnership } from '../packet/create.ts';
 import { type AssetProof, lastProof, type ProofFile } from '../proof/proof.ts';
 import { refusal } from '../refusal.ts';

@@ -1,7 +1,7 @@
 import type { BitcoinNetwork } from '../../bitcoin/networks.ts';
 import type { BitcoinTransaction } from '../../bitcoin/transaction.ts';
 import { itemAt } from '../../bytes/error.ts';
-import { createPsbt } from '../../psbt/creator.ts';
+import { createPsbt } from '../../psbt/building/creator.ts';
 import { INPUT_FIELDS } from '../../psbt/fields.ts';
 import type { Psbt, PsbtInput } from '../../psbt/psbt.ts';
 import type { VirtualSpend } from '../vm/virtual-transaction.ts';

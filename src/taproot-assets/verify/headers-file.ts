@@ -2,6 +2,7 @@ import { decodeHeader, HEADER_SIZE, headerHash } from '../../bitcoin/block.ts';
 import { equalBytes } from '../../bytes/bytes.ts';
 import { checkInteger, TapwrightError, within } from '../../bytes/error.ts';
 import { type BlockHash, parseBlockHash } from '../../bytes/ids.ts';
+import { cellOf, readTable } from '../../input/table.ts';
 import {
   isJsonObject,
   plainText,
@@ -11,8 +12,7 @@ import {
   readLines,
   textIn,
   type UserData,
-} from '../../bytes/input.ts';
-import { cellOf, readTable } from '../../bytes/table.ts';
+} from '../../input/user-data.ts';
 import { ASSET_NETWORKS } from '../networks.ts';
 import type { ChainView } from './report.ts';
 

@@ -80,7 +80,7 @@ function signerSets({ keys, groups }: SpendingPath<string>): string[][] {
 
 function costOf(path: SpendingPath<string>, output: DerivedOutput, keyName: KeyNamer, rate: FeeRate): Cost | undefined {
   const listed = <Value>(value: Value | undefined): Value[] => (value === undefined ? [] : [value]);
-  const assets = {
+  const means = {
     hashes: path.hashes.map(({ hash }) => hash),
     older: listed(path.older),
     after: listed(path.after),
@@ -88,7 +88,7 @@ function costOf(path: SpendingPath<string>, output: DerivedOutput, keyName: KeyN
   };
   const weights = signerSets(path).flatMap((names) => {
     const held = {
-      ...assets,
+      ...means,
       keys: output.keys.flatMap(({ expression: key }) => (names.includes(keyName(key)) ? key : [])),
     };
     return (planSpend(output, held) ?? planSpend(output, held, { allowMalleable: true }))?.weight ?? [];

@@ -1,0 +1,47 @@
+import { VHTLC_LEAF, vhtlcScript } from '../../ark/vhtlc.ts';
+import { findNetwork } from '../../decode/networks.ts';
+import type { Command } from '../shared/command.ts';
+import { DELAY_HELP, delayOption, keyOption, locktimeOption } from './input.ts';
+import { SERVER_OPTION, TERMS_OPTIONS, vtxoReport } from './report.ts';
+
+export const command: Command = {
+  options: [
+    { flags: '--sender <key>', help: "the sender's public key, in hex", required: true },
+    { flags: '--receiver <key>', help: "the receiver's public key, in hex", required: true },
+    { ...SERVER_OPTION, required: true },
+    { flags: '--hash <hash>', help: 'HASH160 of the preimage, in hex', required: true },
+    {
+      flags: '--refund-locktime <lock>',
+      help: 'a height, Unix time or date: sender and server refund',
+      required: true,
+    },
+    { flags: '--claim-delay <delay>', help: `the receiver claims alone; ${DELAY_HELP}`, required: true },
+    { flags: '--refund-delay <delay>', help: 'sender and receiver refund without the server', required: true },
+    { flags: '--sender-delay <delay>', help: 'the sender refunds alone', required: true },
+    { flags: '--check-size', help: 'the second version, which takes only a preimage of 32 bytes' },
+    ...TERMS_OPTIONS,
+  ],
+  examples: [
+    'ark vhtlc --sender KEY --receiver KEY --server KEY --hash HASH --refund-locktime 2030-01-01 --claim-delay "1 day" --refund-delay "2 days" --sender-delay "3 days"',
+  ],
+  async run(context) {
+    const warnings: string[] = [];
+    const names = { sender: keyOption(context, 'sender'), receiver: keyOption(context, 'receiver') };
+    const terms = {
+      ...names,
+      server: keyOption(context, 'server'),
+      preimageHash: keyOption(context, 'hash'),
+      refundLocktime: locktimeOption(context, 'refund-locktime'),
+      unilateralClaimDelay: delayOption(context, 'claim-delay', warnings),
+      unilateralRefundDelay: delayOption(context, 'refund-delay', warnings),
+      unilateralRefundWithoutReceiverDelay: delayOption(context, 'sender-delay', warnings),
+      checksSize: context.flag('check-size'),
+    };
+    const vtxo = vhtlcScript(terms, await findNetwork(context.networkChoice));
+    const [claim, refund] = [terms.unilateralClaimDelay, terms.unilateralRefundWithoutReceiverDelay];
+    if (claim.unit === refund.unit && refund.value <= claim.value) {
+      warnings.push('The sender can refund alone as soon as the receiver can claim alone, or sooner.');
+    }
+    return vtxoReport(context, { vtxo, server: terms.server, names, warnings, labels: Object.keys(VHTLC_LEAF) });
+  },
+};

@@ -1,0 +1,25 @@
+import { attempt } from '../../bytes/error.ts';
+import { compilePolicy } from '../../policy/compile.ts';
+import type { Command } from '../shared/command.ts';
+import { compileInput, compileOptions, POLICY_OPTIONS } from '../shared/policy-input.ts';
+import { compilationReport } from './compile-report.ts';
+
+export const command: Command = {
+  arguments: { '<policy>': 'the spending conditions, a file that holds them, or - for standard input' },
+  options: POLICY_OPTIONS,
+  examples: [
+    'compile "or(9@thresh(2,pk(A),pk(B),pk(C)),and(pk(Heir),older(1 year)))"',
+    'compile vault.policy --context wsh --key "A=[d34db33f/48h/0h/0h/2h]xpub.../<0;1>/*"',
+  ],
+  async run(context, argument = '') {
+    const policy = await context.data(argument);
+    const compilation = await compileInput(context, policy);
+    const { network, root } = compilation.descriptor;
+    const other = { ...compileOptions(context), context: root.kind === 'tr' ? 'wsh' : 'tr' } as const;
+    return compilationReport(compilation, {
+      other: () => attempt(() => compilePolicy(policy, network, other)),
+      // A program that names its context has no use for the other one, which can take far longer.
+      inJson: context.option('context') === undefined,
+    });
+  },
+};

@@ -1,0 +1,130 @@
+import { attempt } from '../../bytes/error.ts';
+import { virtualSize } from '../../bytes/fee-rate.ts';
+import { readBinary, type UserData } from '../../input/user-data.ts';
+import { psbtMagicOf } from '../../psbt/magic.ts';
+import {
+  type DescribeOptions,
+  type DescriptorReport,
+  describeDescriptor,
+  type KeyReport,
+  type SpendingReport,
+} from '../../rehearsal/describe.ts';
+import type { InputSigningReport, SignerReport } from '../../rehearsal/describe-psbt.ts';
+import type { Command, Report } from '../shared/command.ts';
+import type { Context } from '../shared/context.ts';
+import { DESCRIPTOR_OPTIONS, readDescriptorData } from '../shared/descriptor-input.ts';
+import { bad, dim, fields, good, strong, type Text, warn } from '../shared/text.ts';
+
+/** `psbt` or `pset`, then 0xff. */
+
+function pathsText({ policy, paths, pathCount }: SpendingReport): Text {
+  const more = BigInt(pathCount) - BigInt(paths.length);
+  const none = policy === null ? dim('Not known: only the script or address is given.') : bad('Nobody.');
+  const rows = paths.length > 0 ? paths.map(({ sentence }) => [sentence]) : more > 0n ? [] : [[none]];
+  return [{ rows: more > 0n ? [...rows, [dim(`and ${more} more (see --max-paths)`)]] : rows, indent: 2 }];
+}
+
+function keysText(keys: readonly KeyReport[]): Text {
+  const rows = keys.map(({ name, path, xpub, steps, publicKey, unspendable }) => [
+    name,
+    dim(unspendable ? 'unspendable' : path),
+    publicKey ?? `${xpub}${steps}`,
+  ]);
+  return rows.length > 0 ? ['', strong('Keys'), { rows, indent: 2 }] : [];
+}
+
+function policyText({ walletPolicy: policy }: DescriptorReport): Text {
+  if ('rule' in policy) return [{ rows: [[dim(`None. ${policy.reason}`)]], indent: 2 }];
+  return [
+    { rows: [[policy.template]], indent: 2 },
+    { rows: policy.keys.map((key, index) => [dim(`@${index}`), key]), indent: 2 },
+    policy.ledgerStandard && { rows: [[dim('A Ledger signs for it without registering it.')]], indent: 2 },
+  ];
+}
+
+function descriptorText(report: DescriptorReport, name: string | undefined): Text {
+  const { type, network, ranged, branches, maxSatisfactionWeight: weight } = report;
+  const shape = [type, ranged && 'ranged', branches > 1 && `${branches} branches`].filter(Boolean).join(', ');
+  return [
+    strong('Who can spend'),
+    ...pathsText(report),
+    '',
+    fields({
+      wallet: name,
+      type: shape,
+      network,
+      [ranged ? 'first address' : 'address']: report.firstAddress ?? undefined,
+      'largest spend':
+        weight === null ? undefined : `${weight} WU (${virtualSize(weight)} vB) of scriptSig and witness`,
+    }),
+    ...keysText(report.keys),
+    '',
+    strong('Wallet policy (BIP 388)'),
+    ...policyText(report),
+    '',
+    strong('Descriptor'),
+    `  ${report.descriptor}`,
+    ...(report.watchOnly ? ['', strong('For a watch-only wallet'), `  ${report.watchOnly}`] : []),
+  ];
+}
+
+function inputText(input: InputSigningReport): Text {
+  const names = (signers: readonly SignerReport[]): string => signers.map(({ name }) => name).join(', ') || 'nobody';
+  const state =
+    input.lacks.length > 0
+      ? warn(input.lacks.join(' '))
+      : good(input.next === 'extractor' ? 'final' : 'ready to finalize');
+  const signers =
+    input.next === 'extractor' ? {} : { signed: names(input.signed), 'could sign': names(input.couldSign) };
+  return [
+    input.index > 0 && '',
+    [strong(`Input ${input.index}`), `  ${input.type ?? 'unknown coin'}`],
+    ...(input.descriptor === undefined ? [] : pathsText(input as SpendingReport)),
+    fields({ ...signers, state }, 2),
+  ];
+}
+
+function psbtIn(data: UserData): Uint8Array | undefined {
+  const bytes = attempt(() => readBinary(data));
+  return !(bytes instanceof Error) && psbtMagicOf(bytes) ? bytes : undefined;
+}
+
+/** The PSBT code is loaded only when there is a PSBT. */
+async function psbtDescription(bytes: Uint8Array, context: Context, options: DescribeOptions): Promise<Report> {
+  const [{ readPsbtOnNetwork }, { describePsbt }] = await Promise.all([
+    import('../../decode/psbt.ts'),
+    import('../../rehearsal/describe-psbt.ts'),
+  ]);
+  const report = describePsbt(await readPsbtOnNetwork(bytes, context.networkChoice), options);
+  const warnings = report.inputs.flatMap(({ index, warnings = [] }) =>
+    warnings.map((warning) => `Input ${index}: ${warning}`),
+  );
+  return {
+    json: report,
+    warnings,
+    text: () => (report.inputs.length > 0 ? report.inputs.flatMap(inputText) : ['The PSBT has no inputs.']),
+  };
+}
+
+export const command: Command = {
+  arguments: { '<descriptor>': "a descriptor, a wallet's export or a PSBT: the text, a file, or - for standard input" },
+  options: [
+    { flags: '--max-paths <N>', help: 'the most spending paths to list (default: 100)' },
+    ...DESCRIPTOR_OPTIONS,
+  ],
+  examples: ['describe wallet.txt', 'describe payment.psbt'],
+  async run(context, argument) {
+    const options = { maxPaths: context.integer('max-paths', 0, 100_000) };
+    const data = await context.data(argument);
+    const psbt = psbtIn(data);
+    if (psbt) return psbtDescription(psbt, context, options);
+    const { descriptor, format, name, assumptions, ...wallet } = await readDescriptorData(context, data);
+    const report = describeDescriptor(descriptor, options);
+    const warnings = [...new Set([...wallet.warnings, ...report.warnings])];
+    return {
+      json: { ...report, format, name, assumptions, warnings },
+      warnings,
+      text: () => descriptorText(report, name),
+    };
+  },
+};

@@ -1,0 +1,69 @@
+import { feeRateOf, formatFeeRate, parseFeeRate, virtualSize } from '../../bytes/fee-rate.ts';
+import { formatId } from '../../bytes/ids.ts';
+import { toHex } from '../../bytes/text.ts';
+import { encodeTransaction } from '../../chain/transaction.ts';
+import { type ExtractOptions, extractTransaction, prepareExtraction } from '../../psbt/finalizing/extractor.ts';
+import { psbtFee } from '../../psbt/utxo.ts';
+import type { Command } from '../shared/command.ts';
+import type { Context } from '../shared/context.ts';
+import { fields, good, warn } from '../shared/text.ts';
+import {
+  ALLOW_UTXO_MISMATCH_OPTION,
+  chosenRules,
+  formatCoins,
+  PSBT_HELP,
+  readPsbtArgument,
+  VERIFY_OPTIONS,
+} from './input.ts';
+
+function extractOptions(context: Context): ExtractOptions {
+  const ceiling = context.option('max-fee-rate');
+  const maxFeeRate = ceiling === undefined ? undefined : parseFeeRate(ceiling);
+  return {
+    verify: chosenRules(context),
+    maxFeeRate: maxFeeRate?.satPerKvb === 0n ? false : maxFeeRate,
+    allowUndetermined: context.flag('allow-undetermined'),
+    allowUtxoMismatch: context.flag('allow-utxo-mismatch'),
+  };
+}
+
+export const command: Command = {
+  arguments: { '<psbt>': PSBT_HELP },
+  options: [
+    { flags: '--max-fee-rate <N>', help: 'refuse a higher rate, in sat/vB; 0 lifts the ceiling (default: 1000)' },
+    ...VERIFY_OPTIONS,
+    { flags: '--allow-undetermined', help: 'accept a transaction that cannot be judged in full, such as a peg-in' },
+    ALLOW_UTXO_MISMATCH_OPTION,
+  ],
+  examples: ['psbt extract final.psbt --max-fee-rate 50'],
+  async run(context, argument: string) {
+    const options = extractOptions(context);
+    const psbt = await readPsbtArgument(context, argument);
+    const tx = extractTransaction(options.verify ? await prepareExtraction(psbt) : psbt, options);
+    const { chain } = psbt.network;
+    const [hex, txid, weight] = [
+      toHex(encodeTransaction(tx, psbt.network)),
+      formatId(chain.txid(tx)),
+      chain.weight(tx),
+    ];
+    const fee = psbtFee(psbt);
+    const verified = options.allowUndetermined ? 'Not found invalid' : 'Valid';
+    return {
+      json: { tx: hex, txid, weight, fee: fee?.toString() },
+      text: () => [
+        options.verify ? good(`${verified} by the ${options.verify} rules.`) : warn('Not verified.'),
+        fields({
+          txid,
+          size: `${virtualSize(weight)} vB (${weight} WU)`,
+          fee:
+            fee === undefined
+              ? undefined
+              : `${formatCoins(fee, psbt)}, ${formatFeeRate(feeRateOf(fee, chain.feeWeight(tx)))}`,
+        }),
+        '',
+        hex,
+      ],
+      product: hex,
+    };
+  },
+};

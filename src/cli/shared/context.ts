@@ -1,0 +1,133 @@
+import { createReadStream } from 'node:fs';
+import { readFile, stat } from 'node:fs/promises';
+import { TapwrightError } from '../../bytes/error.ts';
+import type { NetworkChoice } from '../../decode/networks.ts';
+import type { UserData } from '../../input/user-data.ts';
+import { checkFileSize, readStream } from './streams.ts';
+
+/** What a command may use of the process around it. `batch` and the tests supply their own. */
+export interface Environment {
+  readStdin(): Promise<Uint8Array>;
+  /** Reports on long work. */
+  progress(what: string, done: number, total: number): void;
+}
+
+type OptionValues = Readonly<Record<string, string | boolean | readonly string[] | undefined>>;
+
+/** Such an argument was meant as a path. No descriptor, policy, hex or base64 ends or starts like this. */
+const LOOKS_LIKE_PATH = /^(\.{1,2}|~)[\\/]|^[\w\-\\/:. ]*\.[a-z]{2,10}$/i;
+
+/** In a path that cannot be read: a word as long as a key, or a run of words as in a mnemonic. */
+const COULD_BE_SECRET = /[a-z0-9]{32,}|\b(?:[a-z]+ +){5,}[a-z]+/gi;
+
+function errorCode(error: unknown): string {
+  return error instanceof Error && 'code' in error ? String(error.code) : 'unknown';
+}
+
+/** A device or a pipe has no size to check beforehand. */
+async function fileBytes(path: string): Promise<Uint8Array> {
+  const stats = await stat(path);
+  if (!stats.isFile()) return readStream(createReadStream(path));
+  checkFileSize(stats.size);
+  return new Uint8Array(await readFile(path));
+}
+
+/** One run's options and input. */
+export class Context {
+  readonly #values: OptionValues;
+  readonly #environment: Environment;
+  #stdinTaken = false;
+
+  constructor(values: OptionValues, environment: Environment) {
+    this.#values = values;
+    this.#environment = environment;
+  }
+
+  #value(name: string): OptionValues[string] {
+    return this.#values[name.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase())];
+  }
+
+  /** The value of `--name`, spelled as on the command line. */
+  option(name: string): string | undefined {
+    const value = this.#value(name);
+    return typeof value === 'string' ? value : undefined;
+  }
+
+  requiredOption(name: string): string {
+    const value = this.option(name);
+    if (value === undefined) throw new TapwrightError('usage', `--${name} is required.`);
+    return value;
+  }
+
+  options(name: string): readonly string[] {
+    const value = this.#value(name);
+    return typeof value === 'object' ? value : [];
+  }
+
+  /** For `--no-thing`, ask for `thing`. */
+  flag(name: string): boolean {
+    return this.#value(name) === true;
+  }
+
+  integer(name: string, min = 0, max = 0xffff_ffff): number | undefined {
+    const text = this.option(name);
+    if (text === undefined) return undefined;
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new TapwrightError('usage', `--${name} takes a whole number from ${min} to ${max}.`);
+  }
+
+  /** Indexes as `A-B`, inclusive, or one index. */
+  range(name: string): { readonly from: number; readonly to: number } | undefined {
+    const text = this.option(name);
+    if (text === undefined) return undefined;
+    const [, first, last = first] = /^(\d+)(?:-(\d+))?$/.exec(text) ?? [];
+    const [from, to] = [Number(first), Number(last)];
+    if (from <= to && to < 2 ** 31) return { from, to };
+    throw new TapwrightError('usage', `--${name} takes A-B with A <= B <= ${2 ** 31 - 1}, or one index.`);
+  }
+
+  /** For `findNetwork` and `readOnNetwork`. */
+  get networkChoice(): NetworkChoice {
+    return {
+      network: this.option('network'),
+      genesis: this.option('genesis'),
+      policyAsset: this.option('policy-asset'),
+    };
+  }
+
+  progress(what: string, done: number, total: number): void {
+    this.#environment.progress(what, done, total);
+  }
+
+  /** A `<data>` argument: `-` for standard input, a file's path, or the text itself. */
+  async data(argument: string): Promise<UserData> {
+    const exists = await stat(argument).then(
+      () => true,
+      () => false,
+    );
+    const isPath = argument === '-' || exists || LOOKS_LIKE_PATH.test(argument);
+    return isPath ? this.#read(argument, argument.replace(COULD_BE_SECRET, '...')) : argument;
+  }
+
+  /** The file that `--name` points to. Its path is never echoed, in case a secret was typed in its place. */
+  secretFile(name = 'keys'): Promise<Uint8Array> {
+    return this.#read(this.requiredOption(name), `given to --${name}`);
+  }
+
+  async #read(path: string, label: string): Promise<Uint8Array> {
+    if (path === '-') {
+      if (this.#stdinTaken) throw new TapwrightError('usage', 'Only one argument can be read from standard input.');
+      this.#stdinTaken = true;
+      return this.#environment.readStdin();
+    }
+    try {
+      return await fileBytes(path);
+    } catch (error) {
+      if (error instanceof TapwrightError) throw error;
+      const reasons: Record<string, string> = { EISDIR: 'is a folder', EACCES: 'may not be read' };
+      const missing = ['ENOENT', 'ENAMETOOLONG', 'ENOTDIR'].includes(errorCode(error));
+      const reason = missing ? 'does not exist' : (reasons[errorCode(error)] ?? `cannot be read (${errorCode(error)})`);
+      throw new TapwrightError('unreadable-file', `The file ${label} ${reason}.`);
+    }
+  }
+}

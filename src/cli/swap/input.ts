@@ -1,0 +1,90 @@
+import { TapwrightError, within } from '../../bytes/error.ts';
+import { parseFeeRate } from '../../bytes/fee-rate.ts';
+import { decodeTransaction, parseOutpoint } from '../../chain/transaction.ts';
+import { readOnNetwork } from '../../decode/networks.ts';
+import { readBinary } from '../../input/user-data.ts';
+import { blindFunding } from '../../liquid/funding/blind.ts';
+import { explicitOutput } from '../../liquid/output.ts';
+import { type Deposit, findDeposits } from '../../swap/deposit.ts';
+import { fundSwap, type SwapRequest } from '../../swap/fund.ts';
+import type { Offer } from '../../swap/offer.ts';
+import { offerIn, parseOffer } from '../../swap/offer-text.ts';
+import { FUNDING_OPTIONS, readFundingInput } from '../funding/input.ts';
+import { fundingReport } from '../funding/report.ts';
+import type { Option, Report } from '../shared/command.ts';
+import type { Context } from '../shared/context.ts';
+import { DESCRIPTOR_HELP, readDescriptorArgument } from '../shared/descriptor-input.ts';
+import { MEANS_OPTIONS } from '../shared/means-input.ts';
+
+export const OFFER_HELP = 'an offer: the text, a file, or - for standard input';
+
+export const DEPOSIT_OPTION: Option = {
+  flags: '--deposit <tx|txid:vout>',
+  help: 'a transaction that pays the offer; or the outpoint of an exact deposit',
+  repeats: true,
+};
+
+/** The options that `swap fill` and `swap cancel` share. */
+export const SETTLE_OPTIONS: readonly Option[] = [
+  DEPOSIT_OPTION,
+  { flags: '--descriptor <descriptor>', help: `pays from this wallet; ${DESCRIPTOR_HELP}` },
+  ...FUNDING_OPTIONS.filter((option) => !MEANS_OPTIONS.includes(option)),
+];
+
+/** The first offer decides the network. */
+export async function readOffers(context: Context, args: readonly string[]): Promise<[Offer, ...Offer[]]> {
+  const texts: string[] = [];
+  for (const argument of args) texts.push(offerIn(await context.data(argument)) ?? '');
+  const [first = '', ...others] = texts;
+  const { value, network } = await readOnNetwork(context.networkChoice, (each) => parseOffer(first, each));
+  return [value, ...others.map((text) => parseOffer(text, network))];
+}
+
+function assumedDeposit(outpoint: string, [offer, ...others]: readonly [Offer, ...Offer[]]): Deposit {
+  if (others.length > 0) throw new TapwrightError('usage', 'With several offers, give each deposit as a transaction.');
+  // If the deposit holds anything else, the transaction does not balance and no node takes it.
+  return { ...parseOutpoint(outpoint), offer, output: explicitOutput(offer.output.script, offer.give) };
+}
+
+export async function readDeposits(context: Context, offers: readonly [Offer, ...Offer[]]): Promise<Deposit[]> {
+  const deposits: Deposit[] = [];
+  for (const argument of context.options('deposit')) {
+    if (/^[0-9a-f]{64}:\d+$/i.test(argument)) {
+      deposits.push(assumedDeposit(argument, offers));
+      continue;
+    }
+    const data = await context.data(argument);
+    const tx = within('--deposit', {}, () => decodeTransaction(readBinary(data), offers[0].network));
+    deposits.push(...offers.flatMap((offer) => findDeposits(tx, offer)));
+  }
+  return deposits;
+}
+
+/** `readDeposits` where each offer must have one. */
+export async function requireDeposits(context: Context, offers: readonly [Offer, ...Offer[]]): Promise<Deposit[]> {
+  if (context.options('deposit').length === 0) throw new TapwrightError('usage', '--deposit is required.');
+  const deposits = await readDeposits(context, offers);
+  const unfunded = offers.find((offer) => !deposits.some((deposit) => deposit.offer === offer));
+  if (!unfunded) return deposits;
+  throw new TapwrightError('no-deposit', `No output of --deposit pays ${unfunded.address}.`, { refused: true });
+}
+
+/** Funds the request from `--descriptor` and blinds it, so that it is ready for `psbt sign`. */
+export async function settlementReport(
+  context: Context,
+  { network }: Offer,
+  request: Omit<SwapRequest, 'feeRate'>,
+  warnings: readonly string[] = [],
+): Promise<Report> {
+  const argument = context.option('descriptor');
+  if ((argument === undefined) !== (context.options('coins').length === 0)) {
+    throw new TapwrightError('usage', '--descriptor and --coins go together.');
+  }
+  const choice = { ...context.networkChoice, network: network.name };
+  const wallet =
+    argument === undefined
+      ? { feeRate: parseFeeRate(context.requiredOption('fee-rate')), warnings: [] }
+      : await readFundingInput(context, await readDescriptorArgument(context, argument, choice));
+  const funding = fundSwap({ ...request, ...wallet }, network);
+  return fundingReport({ ...funding, psbt: await blindFunding(funding) }, [...warnings, ...wallet.warnings]);
+}

@@ -1,0 +1,57 @@
+import { checkLimit, TapwrightError } from '../../bytes/error.ts';
+import { parseId } from '../../bytes/ids.ts';
+import type { Network } from '../../chain/chain.ts';
+import { readText, type UserData } from '../../input/user-data.ts';
+import { blindingKeyFinder, unblindWith } from '../../liquid/blinding-keys/finder.ts';
+import { type Opening, opens } from '../../liquid/confidential/commitments.ts';
+import { parseAssetId } from '../../liquid/fields.ts';
+import { readSecrets } from '../../psbt/signing/secrets-file.ts';
+import type { Deposit } from '../../swap/deposit.ts';
+import type { Option } from '../shared/command.ts';
+import type { Context } from '../shared/context.ts';
+
+export const OPENING_OPTIONS: readonly Option[] = [
+  { flags: '--keys <file>', help: 'file with the blinding key of a blinded deposit; - for standard input' },
+  { flags: '--blinders <link>', help: "or its sender's blinders: an explorer link with #blinded=, or a file with one" },
+  { flags: '--to <address>', help: "the maker's confidential address, for the keyless refund of a blinded deposit" },
+];
+
+/** Esplora's `#blinded=` list, which wallets export. Its ids and blinders are written reversed. */
+const LISTED_OPENING = /\b(\d{1,19}),([0-9a-f]{64}),([0-9a-f]{64}),([0-9a-f]{64})\b/gi;
+/** Each is tried on each deposit. */
+const MAX_OPENINGS = 1000;
+
+export function readOpenings(data: UserData): Opening[] {
+  const rows = [...readText(data).matchAll(LISTED_OPENING)];
+  if (rows.length === 0) {
+    throw new TapwrightError('usage', '--blinders takes AMOUNT,ASSET,VALUE_BLINDER,ASSET_BLINDER, once or more.');
+  }
+  checkLimit(rows.length, MAX_OPENINGS, 'sets of blinders');
+  return rows.map(([, amount = '', asset = '', valueBlinder = '', assetBlinder = '']) => ({
+    amount: BigInt(amount),
+    asset: parseAssetId(asset),
+    valueBlinder: parseId(valueBlinder, 'A blinder'),
+    assetBlinder: parseId(assetBlinder, 'A blinder'),
+  }));
+}
+
+/** Adds what `OPENING_OPTIONS` say about each deposit. */
+export async function openDeposits(
+  context: Context,
+  deposits: readonly Deposit[],
+  network: Network,
+): Promise<Deposit[]> {
+  const secrets = context.option('keys') === undefined ? {} : readSecrets(await context.secretFile(), network);
+  const findKeys = blindingKeyFinder(secrets, network);
+  const link = context.option('blinders');
+  const listed = link === undefined ? [] : readOpenings(await context.data(link));
+  return Promise.all(
+    deposits.map(async (deposit) => ({
+      ...deposit,
+      opening:
+        (await unblindWith(deposit.output, findKeys, network)) ??
+        listed.find((opening) => opens(opening, deposit.output, network.curve)),
+      makerAddress: context.option('to'),
+    })),
+  );
+}

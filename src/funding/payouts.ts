@@ -1,0 +1,99 @@
+import { checkPayable } from '../address/address.ts';
+import { readPayee } from '../address/uri.ts';
+import { formatAmount } from '../bytes/amount.ts';
+import { checkBytes, equalBytes } from '../bytes/bytes.ts';
+import { TapwrightError, within } from '../bytes/error.ts';
+import { formatId } from '../bytes/ids.ts';
+import type { Destination, Network } from '../chain/chain.ts';
+import { type DerivedOutput, deriveOutput } from '../descriptor/derive.ts';
+import type { FundingRequest, Payment, WalletPlace } from './request.ts';
+import type { FundingRules, Payout } from './shapes.ts';
+
+/** Undefined for the asset that fees are paid in, whether or not it was named. */
+export function otherAsset(
+  asset: Uint8Array | undefined,
+  network: Network,
+  rules: FundingRules,
+): Uint8Array | undefined {
+  if (!asset) return undefined;
+  if (!rules.feeAsset) throw new TapwrightError('no-assets', `${network.name} has no asset but its own coin.`);
+  return equalBytes(asset, rules.feeAsset(network)) ? undefined : asset;
+}
+
+/** Tells assets apart in a set or a map. It is empty for the one that fees are paid in. */
+export function assetName(item: Pick<Payment, 'asset'>, network: Network, rules: FundingRules): string {
+  const asset = otherAsset(item.asset, network, rules);
+  return asset ? formatId(asset) : '';
+}
+
+export function checkAmount(amount: bigint): bigint {
+  if (typeof amount !== 'bigint') {
+    const hint = 'Write amounts as 1000n, or read them with parseAmount().';
+    throw new TapwrightError('not-bigint', `An amount must be a bigint, not ${typeof amount}.`, { hint });
+  }
+  if (amount < 0n) throw new TapwrightError('invalid-amount', 'An amount cannot be negative.');
+  return amount;
+}
+
+/** Refuses a place whose descriptor was read for another network: its keys would sign, and its addresses mislead. */
+export function checkPlace<Place extends WalletPlace>(place: Place, network: Network): Place {
+  const { name } = place.descriptor.network;
+  if (name === network.name) return place;
+  throw new TapwrightError('wrong-network', `The descriptor is for ${name}, and the transaction for ${network.name}.`);
+}
+
+export function outputOf({ descriptor, index, branch, secrets }: WalletPlace): DerivedOutput {
+  return deriveOutput(descriptor, index, { branch, secrets });
+}
+
+function destinationOf(to: Payment['to'], network: Network): Destination {
+  if (typeof to === 'string') {
+    const { script, blindingKey } = readPayee(to, network);
+    return { script, blindingKey };
+  }
+  checkPayable(checkBytes(to, 'An output script'), network);
+  return { script: to };
+}
+
+export function formatUnits(amount: bigint, asset: Uint8Array | undefined, network: Network): string {
+  return asset ? `${amount} units of ${formatId(asset)}` : formatAmount(amount, network.units.at(-1));
+}
+
+export function checkNotDust(payout: Payout, network: Network, rules: FundingRules): Payout {
+  const least = rules.dust(payout, network);
+  if (payout.amount >= least) return payout;
+  const [amount, limit] = [payout.amount, least].map((each) => formatUnits(each, payout.asset, network));
+  throw new TapwrightError('dust-payment', `${amount} is dust: nodes relay ${limit} or more to this kind of address.`, {
+    least,
+  });
+}
+
+/** A payment of `all` stands at zero until its asset is balanced. */
+export function toPayouts(payments: readonly Payment[], network: Network, rules: FundingRules): Payout[] {
+  return payments.map(({ to, amount, asset }, output) =>
+    within(`Payment ${output + 1}`, { output }, () => {
+      const payout = { ...destinationOf(to, network), asset: otherAsset(asset, network, rules), isChange: false };
+      return amount === 'all'
+        ? { ...payout, amount: 0n }
+        : checkNotDust({ ...payout, amount: checkAmount(amount) }, network, rules);
+    }),
+  );
+}
+
+export function changePayout(
+  change: FundingRequest['change'],
+  asset: Uint8Array | undefined,
+  network: Network,
+): Payout {
+  if (change === undefined) {
+    throw new TapwrightError('no-change-address', 'Nothing says where change should go.', {
+      hint: "Give a place in the wallet or an address for it, or pay 'all'.",
+    });
+  }
+  return within('Change', {}, () => {
+    const empty = { amount: 0n, asset, isChange: true };
+    if (typeof change === 'string') return { ...destinationOf(change, network), ...empty };
+    const own = outputOf(checkPlace(change, network));
+    return { script: own.script, blindingKey: own.blindingKey, own, ...empty };
+  });
+}

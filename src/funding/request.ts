@@ -1,0 +1,64 @@
+import type { FeeRate } from '../bytes/fee-rate.ts';
+import type { Random } from '../bytes/random.ts';
+import type { Outpoint, Transaction } from '../chain/shapes.ts';
+import type { Descriptor } from '../descriptor/descriptor.ts';
+import type { DescriptorSecret } from '../descriptor/keys/key.ts';
+import type { SpendAssets } from '../descriptor/spending/means.ts';
+import type { PlanOptions } from '../descriptor/spending/plan.ts';
+import type { PsbtVersion } from '../psbt/psbt.ts';
+
+/** One output of a descriptor. */
+export interface WalletPlace {
+  readonly descriptor: Descriptor;
+  /** Default 0. */
+  readonly index?: number | undefined;
+  /** Which of `<0;1>`. Default the first. */
+  readonly branch?: number | undefined;
+  /** Needed only where the wildcard is hardened. */
+  readonly secrets?: readonly DescriptorSecret[] | undefined;
+}
+
+/** An unspent output of the wallet. */
+export interface Coin extends Outpoint, WalletPlace {
+  readonly amount: bigint;
+  /** On a chain with several assets. Default the one that fees are paid in. */
+  readonly asset?: Uint8Array | undefined;
+  /** Decides which relative locks have passed. */
+  readonly confirmations?: number | undefined;
+  /** Fixes the input's sequence, which the spending path otherwise decides. */
+  readonly sequence?: number | undefined;
+  /** Needed to sign a coin from before segwit, and asked for by most hardware wallets. */
+  readonly previousTransaction?: Transaction | undefined;
+}
+
+export interface Payment {
+  /** An address, or an output script. */
+  readonly to: string | Uint8Array;
+  /** `all` spends every coin, or only `requiredCoins` if it has any of this asset, and pays here what is left of them. */
+  readonly amount: bigint | 'all';
+  readonly asset?: Uint8Array | undefined;
+}
+
+export interface FundingRequest {
+  /** The coins to choose from. */
+  readonly coins: readonly Coin[];
+  /** Coins that are spent in any case, first and in this order. */
+  readonly requiredCoins?: readonly Coin[] | undefined;
+  /** They keep their order. For OP_RETURN, pay nothing to a `nullDataScript`. */
+  readonly payments: readonly Payment[];
+  readonly feeRate: FeeRate;
+  /** A place in the wallet, which lets signers recognise it, or an address. Not needed when all is sent. */
+  readonly change?: WalletPlace | string | undefined;
+  /** By default change goes to a random position, so that the position does not give it away. */
+  readonly changePosition?: number | 'random' | 'last' | undefined;
+  /** Who will sign, and when. The fee is then for the cheapest path that they have, not for the dearest of all. */
+  readonly assets?: SpendAssets | undefined;
+  /** With `assets`: a taproot path to keep to, and the signers' signature sizes. */
+  readonly plan?: PlanOptions | undefined;
+  /** Raised as far as the paths need. Default 0. */
+  readonly locktime?: number | undefined;
+  /** Whether the inputs signal BIP 125. Default true. */
+  readonly replaceable?: boolean | undefined;
+  readonly psbtVersion?: PsbtVersion | undefined;
+  readonly random?: Random | undefined;
+}

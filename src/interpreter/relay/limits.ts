@@ -1,0 +1,30 @@
+import type { Output } from '../../chain/shapes.ts';
+
+/** Weights and costs are in BIP 141's units: four for a byte or a signature check outside a witness. */
+export interface RelayLimits {
+  readonly version: number;
+  readonly weight: number;
+  readonly leastStrippedSize: number;
+  readonly sigopCost: number;
+  readonly redeemScriptSigops: number;
+  readonly dataOutputs: number;
+  /** How many dust outputs a transaction that pays no fee may have, for a child to spend at once. */
+  readonly freeDustOutputs: number;
+}
+
+/** Where chains that share Core's policy differ. */
+export interface RelayTerms {
+  /** Undefined when it is not known. */
+  readonly fee: bigint | undefined;
+  /** The weight that the minimum fee is charged on, if it is not the weight raised for sigops. */
+  readonly feeWeight?: number | undefined;
+  readonly manyDataOutputs?: boolean;
+  /** Those that are not Core's. */
+  readonly limits?: Partial<RelayLimits>;
+  /** Scripts that are standard here whatever Core makes of them. */
+  isAlsoStandard(script: Uint8Array): boolean;
+  /** Why nodes refuse a script here although Core relays it. */
+  whyRefused?(script: Uint8Array): string | undefined;
+  /** Whether the dust limit applies. Default: to all. */
+  canBeDust?(output: Output): boolean;
+}

@@ -1,0 +1,113 @@
+import { sighashScope } from '../../bitcoin/sighash-legacy.ts';
+import { itemAt, TapwrightError, within } from '../../bytes/error.ts';
+import { formatOutpoint } from '../../chain/transaction.ts';
+import { breaksSignature, checkPsbt } from '../check.ts';
+import { type FieldTable, fieldsOf } from '../field.ts';
+import { MODIFIABLE, type Psbt, type PsbtMap } from '../psbt.ts';
+import { psbtRules } from '../rules.ts';
+import { sighashTypesIn } from '../sighash-types.ts';
+import { requireLocktime } from '../transaction.ts';
+import { utxoFault } from '../utxo.ts';
+import { checkFields, withFields } from './change.ts';
+
+// Adding and removing inputs and outputs (BIP 370). Version 0 has no flags, so there the signatures alone decide.
+
+type Side = 'inputs' | 'outputs';
+
+/** Refuses a map that lacks what a transaction needs, or has what its PSBT version cannot write. */
+export function checkMap(map: PsbtMap, table: FieldTable, { version }: Psbt): void {
+  const fields = fieldsOf(map);
+  const lacking = table.rows.find(({ name, required }) => required && fields[name] === undefined);
+  if (lacking) throw new TapwrightError('missing-psbt-field', `It has no ${lacking.name}.`, { field: lacking.name });
+  if (version === 0 && (fields.requiredHeightLocktime ?? fields.requiredTimeLocktime) !== undefined) {
+    throw new TapwrightError('forbidden-psbt-field', 'Version 0 has no required lock times.', {
+      hint: 'Set fallbackLocktime, or use version 2.',
+    });
+  }
+}
+
+function newMap<Map extends PsbtMap>(fields: Map, table: FieldTable, psbt: Psbt): Map {
+  checkFields(fields, table, psbt.network);
+  checkMap(fields, table, psbt);
+  return withFields({} as Map, fields, table);
+}
+
+/** The inputs, checked and ready to follow those of `psbt`. */
+export function newInputs<P extends Psbt>(psbt: P, inputs: P['inputs']): P['inputs'] {
+  const table = psbtRules(psbt.network).input;
+  const spent = new Set(psbt.inputs.map(formatOutpoint));
+  return inputs.map((fields, at) => {
+    const index = psbt.inputs.length + at;
+    const checked = within(`Input ${index}`, { input: index }, () => {
+      const input = newMap(fields, table, psbt);
+      const outpoint = formatOutpoint(input);
+      if (spent.has(outpoint)) throw new TapwrightError('duplicate-input', `${outpoint} is spent twice.`);
+      spent.add(outpoint);
+      return input;
+    });
+    const fault = utxoFault(checked, index, psbt.network);
+    if (fault) throw fault;
+    return checked;
+  });
+}
+
+export function newOutputs<P extends Psbt>(psbt: P, outputs: P['outputs']): P['outputs'] {
+  const table = psbtRules(psbt.network).output;
+  return outputs.map((fields, at) => {
+    const index = psbt.outputs.length + at;
+    return within(`Output ${index}`, { output: index }, () => {
+      if (fields.amount !== undefined && fields.amount < 0n) {
+        throw new TapwrightError('out-of-range', 'An amount cannot be negative.');
+      }
+      return newMap(fields, table, psbt);
+    });
+  });
+}
+
+/** Not every signer clears the flags, so the signatures that stay are asked too. */
+function checkSignaturesHold(before: Psbt, after: Psbt, side: Side): void {
+  const locktimeMoved = requireLocktime(after) !== requireLocktime(before);
+  for (const [index, input] of after.inputs.entries()) {
+    for (const type of sighashTypesIn(input)) {
+      const { anyoneCanPay, outputs } = sighashScope(type);
+      const stillPaired = before.inputs[index] === input && before.outputs[index] === after.outputs[index];
+      const allowed = side === 'inputs' ? anyoneCanPay : outputs !== 'all';
+      if (locktimeMoved) throw breaksSignature(index, 'Changing the lock time');
+      if (!allowed || (outputs === 'single' && !stillPaired)) throw breaksSignature(index, `Changing the ${side}`);
+    }
+  }
+}
+
+function construct<P extends Psbt>(psbt: P, side: Side, maps: readonly PsbtMap[]): P {
+  if (psbt.version === 2 && !((psbt.modifiable ?? 0) & (side === 'inputs' ? MODIFIABLE.INPUTS : MODIFIABLE.OUTPUTS))) {
+    throw new TapwrightError('not-modifiable', `The PSBT's flags do not let ${side} be added or removed.`);
+  }
+  const changed = { ...psbt, [side]: maps };
+  checkSignaturesHold(psbt, changed, side);
+  if (side === 'outputs') return checkPsbt(changed);
+  const places = new Map(maps.map((map, index) => [map, index]));
+  const moved = psbt.inputs.map((input) => places.get(input));
+  return checkPsbt((psbtRules(psbt.network).inputsChanged?.(changed, moved) as P | undefined) ?? changed);
+}
+
+function without(maps: readonly PsbtMap[], indexes: readonly number[], what: string): PsbtMap[] {
+  for (const index of indexes) itemAt(maps, index, what);
+  const gone = new Set(indexes);
+  return maps.filter((_, index) => !gone.has(index));
+}
+
+export function addInputs<P extends Psbt>(psbt: P, inputs: P['inputs']): P {
+  return construct(psbt, 'inputs', [...psbt.inputs, ...newInputs(psbt, inputs)]);
+}
+
+export function addOutputs<P extends Psbt>(psbt: P, outputs: P['outputs']): P {
+  return construct(psbt, 'outputs', [...psbt.outputs, ...newOutputs(psbt, outputs)]);
+}
+
+export function removeInputs<P extends Psbt>(psbt: P, indexes: readonly number[]): P {
+  return construct(psbt, 'inputs', without(psbt.inputs, indexes, 'input'));
+}
+
+export function removeOutputs<P extends Psbt>(psbt: P, indexes: readonly number[]): P {
+  return construct(psbt, 'outputs', without(psbt.outputs, indexes, 'output'));
+}

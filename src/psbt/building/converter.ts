@@ -1,0 +1,47 @@
+import { TapwrightError } from '../../bytes/error.ts';
+import type { Network } from '../../chain/chain.ts';
+import { SEQUENCE_FINAL } from '../../script/locktime.ts';
+import type { FieldTable } from '../field.ts';
+import { rowOf, UNKNOWN_ROW } from '../map-codec.ts';
+import type { Psbt, PsbtMap, PsbtVersion } from '../psbt.ts';
+import { checkVersion, psbtRules } from '../rules.ts';
+import { requireLocktime } from '../transaction.ts';
+
+export function noRoomForExtras({ name }: Network): TapwrightError {
+  return new TapwrightError(
+    'forbidden-psbt-field',
+    `Version 2 cannot hold the further fields of a ${name} transaction.`,
+  );
+}
+
+function checkUnknownKeys(maps: readonly PsbtMap[], table: FieldTable): void {
+  for (const { key } of maps.flatMap(({ unknown = [] }) => unknown)) {
+    const row = rowOf(key, table, 2);
+    if (row === UNKNOWN_ROW) continue;
+    throw new TapwrightError(
+      'forbidden-psbt-field',
+      `An unknown entry has the type that version 2 gives to ${row.name}.`,
+    );
+  }
+}
+
+/**
+ * The same transaction in the other version; signatures stay valid. Version 0 has no place for the modifiable flags
+ * and the inputs' required lock times, which are settled into one lock time.
+ */
+export function convertPsbt<P extends Psbt>(psbt: P, version: PsbtVersion): P {
+  if (checkVersion(version, psbt.network) === psbt.version) return psbt;
+  const { modifiable: _flags, versionStated: _stated, ...kept } = psbt;
+  if (version === 2) {
+    if (psbt.txExtras) throw noRoomForExtras(psbt.network);
+    const { input, output } = psbtRules(psbt.network);
+    checkUnknownKeys(psbt.inputs, input);
+    checkUnknownKeys(psbt.outputs, output);
+    return { ...kept, version } as P;
+  }
+  const inputs = psbt.inputs.map(({ requiredHeightLocktime: _height, requiredTimeLocktime: _time, ...input }) => ({
+    ...input,
+    sequence: input.sequence ?? SEQUENCE_FINAL,
+  }));
+  return { ...(kept as P), version, fallbackLocktime: requireLocktime(psbt), inputs };
+}

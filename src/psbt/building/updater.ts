@@ -1,0 +1,71 @@
+import { equalBytes } from '../../bytes/bytes.ts';
+import { hash160, hash256, ripemd160, sha256 } from '../../bytes/hash.ts';
+import { toHex } from '../../bytes/text.ts';
+import type { Transaction } from '../../chain/shapes.ts';
+import { scriptInstructions } from '../../script/instructions.ts';
+import type { DescriptorSearch, UpdatingDescriptor } from '../descriptor-search.ts';
+import { inputScripts } from '../input-scripts.ts';
+import { isFinal, type Preimage, type Psbt, type PsbtInput } from '../psbt.ts';
+import { psbtRules } from '../rules.ts';
+import { previousTxid } from '../utxo.ts';
+import { updateFromDescriptors } from './descriptor-updater.ts';
+import { updateInputs } from './edit.ts';
+
+/** What an updater knows. Each part goes to the inputs and outputs that it fits, and the rest of it is ignored. */
+export interface PsbtUpdate extends DescriptorSearch {
+  readonly previousTransactions?: readonly Transaction[];
+  readonly descriptors?: readonly UpdatingDescriptor[];
+  /** Each goes only to inputs whose scripts have its hash. Whoever gets the PSBT learns it. */
+  readonly preimages?: readonly Uint8Array[];
+}
+
+function withPreviousTransactions<P extends Psbt>(psbt: P, transactions: readonly Transaction[]): P {
+  if (transactions.length === 0) return psbt;
+  const byId = new Map(transactions.map((tx) => [toHex(previousTxid(tx, psbt.network)), tx]));
+  return updateInputs<Psbt>(psbt, ({ txid }) => {
+    const nonWitnessUtxo = byId.get(toHex(txid));
+    return nonWitnessUtxo && { nonWitnessUtxo };
+  }) as P;
+}
+
+/** Some signers read only the witness UTXO of a segwit input. */
+function witnessUtxoFor(input: PsbtInput, index: number, { network }: Psbt): Partial<PsbtInput> | undefined {
+  const witnessUtxo = input.witnessUtxo ? undefined : input.nonWitnessUtxo?.outputs[input.vout];
+  if (!witnessUtxo || isFinal(input)) return undefined;
+  const { kind, type } = inputScripts(input, index, network);
+  return kind === 'legacy' || type === 'p2sh' ? undefined : { witnessUtxo };
+}
+
+const PREIMAGE_FIELDS = [
+  ['ripemd160Preimages', ripemd160],
+  ['sha256Preimages', sha256],
+  ['hash160Preimages', hash160],
+  ['hash256Preimages', hash256],
+] as const;
+
+function withPreimages<P extends Psbt>(psbt: P, preimages: readonly Uint8Array[]): P {
+  if (preimages.length === 0) return psbt;
+  const hashed = PREIMAGE_FIELDS.map(([name, hash]) => ({
+    name,
+    known: preimages.map((preimage): Preimage => ({ hash: hash(preimage), preimage })),
+  }));
+  return updateInputs<Psbt>(psbt, (input) => {
+    const scripts = [
+      input.redeemScript,
+      input.witnessScript,
+      ...(input.tapLeafScripts ?? []).map(({ script }) => script),
+    ];
+    const pushes = scripts.flatMap((script) => (script ? scriptInstructions(script) : []));
+    const isUsed = ({ hash }: Preimage): boolean => pushes.some(({ data }) => data && equalBytes(data, hash));
+    return Object.fromEntries(hashed.map(({ name, known }) => [name, known.filter(isUsed)]));
+  }) as P;
+}
+
+/** Adds previous transactions, then scripts and key origins from descriptors, then preimages. */
+export function updatePsbt<P extends Psbt>(psbt: P, update: PsbtUpdate): P {
+  const { previousTransactions = [], descriptors = [], preimages = [] } = update;
+  const described = updateFromDescriptors(withPreviousTransactions(psbt, previousTransactions), descriptors, update);
+  const filled = updateInputs<Psbt>(described, (input, index) => witnessUtxoFor(input, index, psbt));
+  const result = withPreimages(filled, preimages);
+  return (psbtRules(psbt.network).updated?.(result) ?? result) as P;
+}

@@ -1,0 +1,127 @@
+import { type FeeRate, feeRateOf } from '../../bytes/fee-rate.ts';
+import type { KeyOrigin } from '../../keys/path.ts';
+import { type FinalizeOptions, finalizeInputs, type Outcome } from '../finalizing/finalizer.ts';
+import { type InputNote, isFinal, type Psbt } from '../psbt.ts';
+import { psbtRules } from '../rules.ts';
+import { musigPlaces } from '../signing/musig/places.ts';
+import { signedParticipants } from '../signing/musig/progress.ts';
+import { checkSpendSignatures } from '../signing/signatures.ts';
+import { allSlots, type Slot, slotId } from '../signing/slots.ts';
+import { type Spend, spendsOf } from '../signing/spending.ts';
+import { buildTransaction, type FinalScripts, finalScripts } from '../transaction.ts';
+import { psbtFee, spentOutput } from '../utxo.ts';
+
+/** In the order in which they act. */
+const ROLES = ['constructor', 'updater', 'blinder', 'signer', 'finalizer', 'extractor'] as const;
+export type PsbtRole = (typeof ROLES)[number];
+
+export interface InputSigner {
+  /** X-only in taproot, but for a MuSig2 participant. On the key path it is the internal key, where that is known. */
+  readonly publicKey: Uint8Array;
+  readonly origin: KeyOrigin | undefined;
+  /** Absent outside taproot leaves. A key that is in several leaves is listed for each. */
+  readonly leafHash?: Uint8Array | undefined;
+}
+
+export interface InputAnalysis {
+  /** Such as `p2wpkh` or `p2sh-p2wsh`, as far as it is known. */
+  readonly type: string | undefined;
+  readonly amount: bigint | undefined;
+  readonly next: PsbtRole;
+  /** Those whose signature is there and not found invalid. A final input no longer lists them. */
+  readonly signed: readonly InputSigner[];
+  readonly couldSign: readonly InputSigner[];
+  /** Empty once the input is final or can be finalized. */
+  readonly lacks: readonly InputNote[];
+}
+
+export interface PsbtAnalysis {
+  /** The earliest role that still has work to do. */
+  readonly next: PsbtRole;
+  readonly fee: bigint | undefined;
+  /** The weight that fees are charged on. Unless `exact`, it supposes the path that needs the fewest further signatures. */
+  readonly weight: number | undefined;
+  readonly exact: boolean;
+  readonly feeRate: FeeRate | undefined;
+  readonly inputs: readonly InputAnalysis[];
+  /** Each output's state, on a chain that blinds them. */
+  readonly blinding: readonly string[] | undefined;
+}
+
+/** What a signer can supply, and what only a finalizer with more knowledge can. The rest is an updater's. */
+const SIGNERS_WORK = ['missing-signatures', 'invalid-signature', 'sighash-mismatch'];
+const FINALIZERS_WORK = ['malleable-only', 'unknown-script', 'invalid-scripts'];
+
+function nextFor({ input }: Spend, lacks: readonly InputNote[], hasSigners: boolean): PsbtRole {
+  const [code] = lacks.map((note) => note.code);
+  if (code === undefined) return isFinal(input) ? 'extractor' : 'finalizer';
+  if (SIGNERS_WORK.includes(code) || (code === 'unknown-script' && hasSigners)) return 'signer';
+  return FINALIZERS_WORK.includes(code) ? 'finalizer' : 'updater';
+}
+
+/** A MuSig2 key stands for each of its participants. */
+function signersAt(spend: Spend, slot: Slot, isSigned: boolean): { signer: InputSigner; done: boolean }[] {
+  const { publicKey, origin, leafHash } = slot;
+  const place = musigPlaces(spend).get(slotId(slot));
+  if (!place) return [{ signer: { publicKey, origin, leafHash }, done: isSigned }];
+  const signed = new Set(isSigned ? place.participants : signedParticipants(place));
+  return place.participants.map((each) => ({
+    signer: { publicKey: each.publicKey, origin: each.origin, leafHash },
+    done: signed.has(each),
+  }));
+}
+
+function analyzeInput(spend: Spend, outcome: Outcome | undefined): InputAnalysis {
+  const { input, scripts, network } = spend;
+  const invalid = checkSpendSignatures(spend).filter(({ verdict }) => verdict === 'invalid');
+  const bad = new Set(
+    invalid.map((check) => (check.scheme === 'schnorr' && !check.leafHash ? 'key path' : slotId(check))),
+  );
+  const isSigned = (slot: Slot): boolean =>
+    !!slot.signature && !bad.has(scripts.kind === 'taproot' && !slot.leafHash ? 'key path' : slotId(slot));
+  const slots = isFinal(input) ? [] : allSlots(spend);
+  const signers = slots.flatMap((slot) => signersAt(spend, slot, isSigned(slot)));
+  const couldSign = signers.filter(({ done }) => !done).map(({ signer }) => signer);
+  const lacks = outcome && 'notes' in outcome ? outcome.notes : [];
+  const spent = spentOutput(input, network);
+  return {
+    type: scripts.type,
+    amount: spent && network.chain.amountOf(spent),
+    next: nextFor(spend, lacks, couldSign.length > 0),
+    signed: signers.filter(({ done }) => done).map(({ signer }) => signer),
+    couldSign,
+    lacks,
+  };
+}
+
+function likelyWeight(psbt: Psbt, outcomes: readonly (Outcome | undefined)[]): number | undefined {
+  const scripts = outcomes.map((outcome) =>
+    outcome && 'final' in outcome ? finalScripts(outcome.final) : outcome?.estimate,
+  );
+  if (scripts.length === 0 || scripts.includes(undefined)) return undefined;
+  return psbt.network.chain.feeWeight(buildTransaction(psbt, (_, index) => scripts[index] as FinalScripts));
+}
+
+/** Who has signed, who still could, what each input lacks, and the fee. It verifies every signature. */
+export function analyzePsbt(psbt: Psbt, options: Pick<FinalizeOptions, 'custom'> = {}): PsbtAnalysis {
+  const { custom } = options;
+  const finalized = finalizeInputs(psbt, { custom });
+  const outcomes = psbt.inputs.map((_, index) => finalized.get(index));
+  const spendAt = spendsOf(psbt);
+  const inputs = outcomes.map((outcome, index) => analyzeInput(spendAt(index), outcome));
+  const blinding = psbtRules(psbt.network).blinding?.(psbt);
+  const due = new Set(inputs.map(({ next }) => next));
+  if (blinding?.complete === false) due.add('blinder');
+  const fee = psbtFee(psbt);
+  if (inputs.length === 0 || psbt.outputs.length === 0 || (fee ?? 0n) < 0n) due.add('constructor');
+  const weight = due.has('blinder') ? undefined : likelyWeight(psbt, outcomes);
+  return {
+    next: ROLES.find((role) => due.has(role)) ?? 'extractor',
+    fee,
+    weight,
+    exact: weight !== undefined && inputs.every(({ lacks }) => lacks.length === 0),
+    feeRate: fee === undefined || weight === undefined ? undefined : feeRateOf(fee, weight),
+    inputs,
+    blinding: blinding?.outputs,
+  };
+}

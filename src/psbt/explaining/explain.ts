@@ -1,0 +1,70 @@
+import { formatId } from '../../bytes/ids.ts';
+import type { Json, JsonObject } from '../../bytes/json.ts';
+import { Reader } from '../../bytes/reader.ts';
+import { toHex, utf8Text } from '../../bytes/text.ts';
+import type { Network } from '../../chain/chain.ts';
+import { type FieldTable, fieldsOf, itemsOf, PROPRIETARY_TYPE } from '../field.ts';
+import { inputScripts } from '../input-scripts.ts';
+import type { Psbt, PsbtEntry, PsbtMap } from '../psbt.ts';
+import { psbtRules } from '../rules.ts';
+import { psbtId, psbtLocktime, unsignedTxid } from '../transaction.ts';
+import { psbtFee } from '../utxo.ts';
+
+/** A PSBT as JSON-ready data. Each map lists its fields under their names in this library. */
+export type PsbtExplanation = {
+  /** `psbt`, or the name of a chain's own format, such as `pset`. */
+  readonly format: string;
+  readonly version: number;
+  /** These three are absent when the inputs' lock times conflict. */
+  readonly id: string | undefined;
+  /** It is the final txid too if every input is native segwit. */
+  readonly unsignedTxid: string | undefined;
+  readonly locktime: number | undefined;
+  readonly fee: string | undefined;
+  readonly global: JsonObject;
+  readonly inputs: readonly JsonObject[];
+  readonly outputs: readonly JsonObject[];
+};
+
+function showUnknown({ key, value }: PsbtEntry): JsonObject {
+  const reader = new Reader(key);
+  const type = reader.compactSize();
+  if (type !== PROPRIETARY_TYPE) return { type, keyData: toHex(reader.rest()), value: toHex(value) };
+  const prefix = reader.varBytes();
+  const identifier = /^[ -~]*$/.exec(utf8Text(prefix) ?? '\0')?.[0] ?? `0x${toHex(prefix)}`;
+  return { type, identifier, subtype: reader.compactSize(), keyData: toHex(reader.rest()), value: toHex(value) };
+}
+
+function showMap(map: PsbtMap, table: FieldTable, network: Network): JsonObject {
+  const shown: Record<string, Json> = {};
+  for (const row of table.rows) {
+    const items = itemsOf(row, fieldsOf(map)[row.name]).map((item) => row.codec.show(item, network));
+    if (items.length > 0) shown[row.name] = row.codec.keyData ? items : items[0];
+  }
+  return map.unknown?.length ? { ...shown, unknown: map.unknown.map(showUnknown) } : shown;
+}
+
+export function explainPsbt(psbt: Psbt): PsbtExplanation {
+  const { network } = psbt;
+  const rules = psbtRules(network);
+  const locktime = psbtLocktime(psbt);
+  return {
+    format: rules.magic,
+    version: psbt.version,
+    id: locktime === undefined ? undefined : formatId(psbtId(psbt)),
+    unsignedTxid: locktime === undefined ? undefined : formatId(unsignedTxid(psbt)),
+    locktime,
+    fee: psbtFee(psbt)?.toString(),
+    global: showMap(psbt, rules.global, network),
+    inputs: psbt.inputs.map((input, index) => ({
+      txid: formatId(input.txid),
+      vout: input.vout,
+      type: inputScripts(input, index, network).type,
+      ...showMap(input, rules.input, network),
+    })),
+    outputs: psbt.outputs.map((output) => ({
+      address: network.addresses.encode(output),
+      ...showMap(output, rules.output, network),
+    })),
+  };
+}

@@ -1,0 +1,25 @@
+import { itemAt } from '../../bytes/error.ts';
+import type { Descriptor } from '../../descriptor/descriptor.ts';
+import { inferDescriptor } from '../../descriptor/infer.ts';
+import type { ParseOptions } from '../../descriptor/parse.ts';
+import { knownKeys, knownScripts } from '../finalizing/satisfy.ts';
+import type { Psbt } from '../psbt.ts';
+import { spendsOf } from '../signing/spending.ts';
+import { spentOutput } from '../utxo.ts';
+
+type InferOptions = Pick<ParseOptions, 'allowUnsafe'>;
+
+/** The most telling descriptor of the coin that an input spends. Undefined while the input has no UTXO field. */
+export function inferInputDescriptor(psbt: Psbt, index: number, options?: InferOptions): Descriptor | undefined {
+  const spend = spendsOf(psbt)(index);
+  const spent = spentOutput(spend.input, psbt.network);
+  return spent && inferDescriptor(knownScripts(spend, spent.script), psbt.network, options);
+}
+
+/** The same for an output. It gives exactly the output's script, so a claim to be change can be checked against it. */
+export function inferOutputDescriptor(psbt: Psbt, index: number, options?: InferOptions): Descriptor {
+  const output = itemAt(psbt.outputs, index, 'output');
+  const { script, redeemScript, witnessScript, tapInternalKey: internalKey, tapTree: tree } = output;
+  const known = { script, redeemScript, witnessScript, keys: knownKeys(output), taproot: { internalKey, tree } };
+  return inferDescriptor(known, psbt.network, options);
+}

@@ -1,0 +1,76 @@
+import { formatAmount } from '../../bytes/amount.ts';
+import { TapwrightError } from '../../bytes/error.ts';
+import { type FeeRate, feeForWeight, feeRateOf, formatFeeRate } from '../../bytes/fee-rate.ts';
+import type { Transaction } from '../../chain/shapes.ts';
+import { assertValid } from '../../interpreter/report.ts';
+import { prepareVerification, verifyTransaction } from '../../interpreter/verify.ts';
+import { inputScripts } from '../input-scripts.ts';
+import { isFinal, type Psbt } from '../psbt.ts';
+import { cachedCurve } from '../signing/signature-cache.ts';
+import { buildTransaction, finalScripts } from '../transaction.ts';
+import { checkUtxos, FEE_CEILING, psbtFee, spentOutputs, type UtxoOptions } from '../utxo.ts';
+
+export interface ExtractOptions extends UtxoOptions {
+  /** The rules that the interpreter judges by, or false to skip it. Default `standard`. */
+  readonly verify?: 'standard' | 'consensus' | false;
+  /** Accepts a transaction that is not found invalid but cannot be judged in full, such as a peg-in. */
+  readonly allowUndetermined?: boolean;
+  /** False lifts the ceiling. Default 1000 sat/vB. */
+  readonly maxFeeRate?: FeeRate | false;
+}
+
+const NAMED_INPUTS = 10;
+
+function finalTransaction<T extends Transaction>(psbt: Psbt<T>): T {
+  // An anchor is spent with empty scripts, which BIP 174 leaves unset.
+  const open = [...psbt.inputs.entries()].flatMap(([index, input]) =>
+    isFinal(input) || inputScripts(input, index, psbt.network).type === 'p2a' ? [] : [index],
+  );
+  if (open.length === 0) return buildTransaction(psbt, finalScripts);
+  const list = open.slice(0, NAMED_INPUTS).join(', ') + (open.length > NAMED_INPUTS ? ' and more' : '');
+  throw new TapwrightError(
+    'not-final',
+    open.length > 1 ? `Inputs ${list} are not final.` : `Input ${list} is not final.`,
+    {
+      input: open[0],
+      refused: true,
+      hint: 'Finalize the PSBT first. Analyzing it says what each input lacks.',
+    },
+  );
+}
+
+function checkFee(psbt: Psbt, tx: Transaction, ceiling: FeeRate): void {
+  const hint = 'If you mean it, raise or lift the ceiling with maxFeeRate or --max-fee-rate.';
+  const fee = psbtFee(psbt);
+  if (fee === undefined) {
+    throw new TapwrightError('unknown-fee', 'The fee cannot be worked out from the PSBT.', { refused: true, hint });
+  }
+  const weight = psbt.network.chain.feeWeight(tx);
+  if (fee <= feeForWeight(weight, ceiling)) return;
+  const paid = `${formatAmount(fee, psbt.network.units[0])}, or ${formatFeeRate(feeRateOf(fee, weight))}`;
+  const message = `The fee is ${paid}, and the ceiling is ${formatFeeRate(ceiling)}.`;
+  throw new TapwrightError('fee-too-high', message, { refused: true, fee, hint });
+}
+
+/** The transaction, once the interpreter has found it valid and its fee is under the ceiling. */
+export function extractTransaction<T extends Transaction>(psbt: Psbt<T>, options: ExtractOptions = {}): T {
+  const { verify = 'standard', maxFeeRate = FEE_CEILING } = options;
+  const tx = finalTransaction(psbt);
+  if (!options.allowUtxoMismatch) checkUtxos(psbt);
+  if (verify) {
+    const report = verifyTransaction(
+      tx,
+      spentOutputs(psbt),
+      { ...psbt.network, curve: cachedCurve(psbt) },
+      { rules: verify },
+    );
+    if (report.verdict === 'invalid' || !options.allowUndetermined) assertValid(report);
+  }
+  if (maxFeeRate) checkFee(psbt, tx, maxFeeRate);
+  return tx;
+}
+
+/** Loads what judging this PSBT's transaction needs: on Liquid, the proof library. Extract from the result. */
+export async function prepareExtraction<P extends Psbt>(psbt: P): Promise<P> {
+  return { ...psbt, network: await prepareVerification(finalTransaction(psbt), spentOutputs(psbt), psbt.network) };
+}

@@ -1,0 +1,176 @@
+import { equalBytes } from '../../bytes/bytes.ts';
+import { toHex } from '../../bytes/text.ts';
+import type { KnownScripts } from '../../descriptor/spending/known.ts';
+import type { InputSatisfaction, SpendProvider } from '../../descriptor/spending/satisfy.ts';
+import { PREIMAGE_SIZE } from '../../miniscript/hashes.ts';
+import { LOCKTIME_THRESHOLD, meetsAfter, meetsOlder, type SpendTiming } from '../../script/locktime.ts';
+import { leafHash } from '../../taproot/tree.ts';
+import type { InputNote } from '../psbt.ts';
+import { musigPlaces } from '../signing/musig/places.ts';
+import { musigLack } from '../signing/musig/progress.ts';
+import type { HeldSignature } from '../signing/signatures.ts';
+import { allSlots, describeSigner, type Slot, slotId } from '../signing/slots.ts';
+import type { Spend } from '../signing/spending.ts';
+import type { FinalScripts } from '../transaction.ts';
+import { preimageIn, type Satisfier } from './satisfy.ts';
+
+/** A leaf can hold more locks than a call takes arguments. */
+const largest = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b));
+
+// What an input that cannot be finalized still needs. The witness builder is asked with stand-ins for what is missing.
+
+export interface Shortfall {
+  readonly notes: readonly InputNote[];
+  /** The scripts of the nearest path, at their likely size. */
+  readonly estimate?: FinalScripts | undefined;
+}
+
+/** An input with the signatures that may be used. */
+interface Unfinished {
+  readonly spend: Spend;
+  readonly known: KnownScripts;
+  readonly signatures: readonly HeldSignature[];
+  readonly timing: SpendTiming;
+  readonly satisfy: Satisfier;
+}
+
+/** So heavy that the builder takes as few of them as it can. In taproot they must outweigh a leaf and its proof. */
+const HEAVY = { ecdsa: /* @__PURE__ */ new Uint8Array(1000), schnorr: /* @__PURE__ */ new Uint8Array(50_000) };
+const NAMED_SIGNERS = 5;
+const LIKELY_SIZE = { ecdsa: 72, schnorr: 64 };
+const ANY_PREIMAGE: SpendProvider = { preimage: () => new Uint8Array(PREIMAGE_SIZE) };
+/** The latest lock time and sequence in each of their units. */
+const LATEST: readonly SpendTiming[] = [LOCKTIME_THRESHOLD - 1, 0xffff_ffff].flatMap((locktime) =>
+  [0xffff, 0x40_ffff].map((sequence) => ({ version: 2, locktime, sequence })),
+);
+
+const NOW: readonly SpendProvider[] = [{}, ANY_PREIMAGE];
+const LATER: readonly SpendProvider[] = NOW.flatMap((supposed) => LATEST.map((timing) => ({ ...supposed, timing })));
+
+function standIns({ spend, signatures }: Unfinished, slots: readonly Slot[], size?: 'likely'): HeldSignature[] {
+  const scheme = spend.scripts.kind === 'taproot' ? 'schnorr' : 'ecdsa';
+  const signature = size
+    ? new Uint8Array(LIKELY_SIZE[scheme] + (scheme === 'schnorr' && spend.input.sighashType ? 1 : 0))
+    : HEAVY[scheme];
+  return [
+    ...signatures,
+    ...slots.map(({ publicKey, leafHash }) => ({ publicKey, leafHash, signature, scheme }) as const),
+  ];
+}
+
+function openSlots({ spend, signatures }: Unfinished): Slot[] {
+  const signed = new Set(signatures.map(slotId));
+  // Whoever signed in a leaf had no use of the key path.
+  const inLeaf = signatures.some(({ leafHash }) => leafHash);
+  return allSlots(spend).filter((slot) => !signed.has(slotId(slot)) && (slot.leafHash || !inLeaf));
+}
+
+/** The open slots of the taproot leaves in which someone has signed: most likely the path in use. */
+function inStartedLeaves({ spend, signatures }: Unfinished, open: readonly Slot[]): Slot[] {
+  const begun = [...signatures, ...(spend.input.musigSignatures ?? [])];
+  const started = new Set(begun.flatMap(({ leafHash }) => (leafHash ? [toHex(leafHash)] : [])));
+  return open.filter(({ leafHash }) => leafHash && started.has(toHex(leafHash)));
+}
+
+function slotsUsed({ spend, known }: Unfinished, path: InputSatisfaction, open: readonly Slot[]): Slot[] {
+  if (path.leaf === 'key') return open.filter((slot) => !slot.leafHash);
+  const leaf = path.leaf === undefined ? undefined : known.taproot?.leaves?.[path.leaf];
+  const hash = leaf && leafHash(leaf, spend.network);
+  const used = new Set(path.conditions.keys.map((publicKey) => slotId({ publicKey, leafHash: hash })));
+  return open.filter((slot) => used.has(slotId(slot)));
+}
+
+function notesFor(
+  { spend, timing }: Unfinished,
+  { conditions }: InputSatisfaction,
+  slots: readonly Slot[],
+  open: readonly Slot[],
+): InputNote[] {
+  const places = musigPlaces(spend);
+  const signers = slots.filter((slot) => !places.has(slotId(slot)));
+  const musig = slots.flatMap((slot) => places.get(slotId(slot)) ?? []).map(musigLack);
+  const notes = musig.map(({ code, message }): [code: string, message: string] => [code, message]);
+  if (signers.length > 0) {
+    const count = signers.length === 1 ? 'a signature' : `${signers.length} signatures`;
+    const hasChoice = open.some((slot) => !signers.some(({ publicKey }) => equalBytes(publicKey, slot.publicKey)));
+    const named = signers.slice(0, NAMED_SIGNERS).map(describeSigner);
+    const more = signers.length > named.length ? ` and ${signers.length - named.length} more` : '';
+    notes.push([
+      'missing-signatures',
+      `It needs ${count}${hasChoice ? ', such as' : ''} from ${named.join(', ')}${more}.`,
+    ]);
+  }
+  for (const { kind, hash } of conditions.hashes) {
+    if (preimageIn(spend.input)(kind, hash)?.length === PREIMAGE_SIZE) continue;
+    notes.push(['missing-preimage', `It needs the ${PREIMAGE_SIZE}-byte preimage of ${kind}(${toHex(hash)}).`]);
+  }
+  const older = conditions.older.filter((value) => !meetsOlder(timing, value));
+  if (older.length > 0) {
+    const found =
+      timing.version < 2 ? `transaction version ${timing.version} has no relative locks` : `has ${timing.sequence}`;
+    notes.push(['sequence-too-low', `It needs sequence ${largest(older)}, and ${found}.`]);
+  }
+  const after = conditions.after.filter((value) => !meetsAfter(timing, value));
+  if (after.length > 0) {
+    const switchedOff = after.every((value) => meetsAfter({ ...timing, sequence: 0 }, value));
+    const found = switchedOff ? 'its sequence of 0xffffffff switches the lock time off' : `has ${timing.locktime}`;
+    notes.push(['locktime-too-low', `It needs lock time ${largest(after)}, and ${found}.`]);
+  }
+  return notes.map(([code, message]) => ({ input: spend.index, code, message }));
+}
+
+function nearestPath(
+  state: Unfinished,
+  open: readonly Slot[],
+  suppose: readonly SpendProvider[],
+): Shortfall | undefined {
+  const { spend, known, satisfy } = state;
+  for (const instead of suppose) {
+    const path = satisfy(known, spend, standIns(state, open), instead);
+    if (!path) continue;
+    const signers = slotsUsed(state, path, open);
+    const estimate = satisfy(known, spend, standIns(state, signers, 'likely'), instead);
+    return { notes: notesFor(state, path, signers, open), estimate };
+  }
+  return undefined;
+}
+
+function deadEnd({ spend, known, signatures, satisfy }: Unfinished, open: readonly Slot[]): InputNote {
+  const { index: input, scripts } = spend;
+  if (satisfy(known, spend, signatures, { allowMalleable: true })) {
+    return {
+      input,
+      code: 'malleable-only',
+      message: 'Its only witness is one that others could alter. Allow that to use it.',
+    };
+  }
+  if (open.length === 0 && signatures.length === 0 && scripts.kind !== 'keyless') {
+    return {
+      input,
+      code: 'missing-keys',
+      message: 'It does not name a key that can sign. Update it from its descriptor.',
+    };
+  }
+  const message =
+    'No witness can be worked out: its script is not Miniscript, or no path is open. It takes a custom finalizer.';
+  return { input, code: 'unknown-script', message };
+}
+
+export function shortfallOf(state: Unfinished): Shortfall {
+  const open = openSlots(state);
+  const started = inStartedLeaves(state, open);
+  const isSigned = state.signatures.length > 0;
+  const now =
+    (isSigned ? nearestPath(state, [], [ANY_PREIMAGE]) : undefined) ??
+    (started.length > 0 ? nearestPath(state, started, NOW) : undefined) ??
+    nearestPath(state, open, NOW);
+  const nearest = now ?? nearestPath(state, open, LATER);
+  if (!nearest?.notes.length) return { notes: [deadEnd(state, open)] };
+  // Those who signed may have meant a path that this transaction's locks do not open.
+  const meant = now && isSigned ? nearestPath(state, [], LATER.slice(0, LATEST.length)) : undefined;
+  const asides = (meant?.notes ?? []).map((note) => ({
+    ...note,
+    message: `Another path has its signatures. ${note.message}`,
+  }));
+  return { ...nearest, notes: [...nearest.notes, ...asides] };
+}

@@ -1,0 +1,182 @@
+import { sighashScope } from '../../bitcoin/sighash-legacy.ts';
+import { equalBytes } from '../../bytes/bytes.ts';
+import { TapwrightError } from '../../bytes/error.ts';
+import { once } from '../../bytes/memo.ts';
+import { formatSighashType, SIGHASH } from '../../keys/sighash-type.ts';
+import { scriptInstructions } from '../../script/instructions.ts';
+import { OP } from '../../script/opcodes.ts';
+import type { UpdatingDescriptor } from '../descriptor-search.ts';
+import { joinItems } from '../field.ts';
+import { INPUT_FIELDS } from '../fields.ts';
+import { isFinal, MODIFIABLE, type Psbt, type PsbtInput, type TapScriptSignature } from '../psbt.ts';
+import { psbtRules } from '../rules.ts';
+import { effectiveType } from '../sighash-types.ts';
+import { checkUtxos, type UtxoOptions } from '../utxo.ts';
+import { type HeldSignature, judgeSignature } from './signatures.ts';
+import type { Slot } from './slots.ts';
+import { type Spend, spendsOf } from './spending.ts';
+
+// What every way of signing shares: the checks before a signature, and putting it into the PSBT.
+
+export interface SigningOptions extends UtxoOptions {
+  /** Only these inputs. Default all. */
+  readonly inputs?: readonly number[];
+  /** In taproot inputs, only the leaves with these hashes, and not the key path. */
+  readonly leaves?: readonly Uint8Array[];
+  /** The type to sign with. An input that asks for another is refused. Default ALL, or DEFAULT in taproot. */
+  readonly sighashType?: number;
+  /** Types that an input may ask for although they leave inputs or outputs unsigned. */
+  readonly allowSighashTypes?: readonly number[];
+  /** Signs a legacy input without its previous transaction. Such a signature does not cover the amount. */
+  readonly allowLegacyWitnessUtxo?: boolean;
+  /**
+   * Refuses to sign outside taproot unless every input has its previous transaction. BIP 143 covers only the
+   * input's own amount, so false ones for the others, over two rounds of signing, can hide a fee.
+   */
+  readonly requirePreviousTransactions?: boolean;
+  /** Signs a PSET that is not fully blinded, or whose stated amounts are not proved to match its commitments. */
+  readonly allowUnprovenAmounts?: boolean;
+  /** Your `ct()` descriptors: a PSET's outputs to them must open with their view keys. Those that sign count too. */
+  readonly descriptors?: readonly UpdatingDescriptor[];
+}
+
+/** The inputs that `options` picks, each once. */
+export function chosenSpends(psbt: Psbt, { inputs }: SigningOptions): Spend[] {
+  return [...new Set(inputs ?? psbt.inputs.keys())].map(spendsOf(psbt));
+}
+
+/** A signature that does not verify, as after a change to the transaction, holds no place. */
+function stands(spend: Spend, { publicKey, leafHash, signature }: Omit<Slot, 'origin'>): boolean {
+  if (!signature) return false;
+  const { scripts } = spend;
+  const held: HeldSignature =
+    scripts.kind === 'taproot'
+      ? { scheme: 'schnorr', publicKey: leafHash ? publicKey : scripts.outputKey, leafHash, signature }
+      : { scheme: 'ecdsa', publicKey, signature };
+  return judgeSignature(spend, held).verdict !== 'invalid';
+}
+
+export function isOpen(slot: Slot, spend: Spend, options: SigningOptions): boolean {
+  const { input, scripts } = spend;
+  const { leaves } = options;
+  if (isFinal(input) || stands(spend, slot)) return false;
+  if (scripts.kind !== 'taproot') return !legacyUtxoFault(spend, options);
+  if (leaves) return leaves.some((hash) => slot.leafHash && equalBytes(hash, slot.leafHash));
+  // A key path signature is the lightest spend, so nothing more is needed.
+  return !slot.leafHash || !stands(spend, { publicKey: scripts.outputKey, signature: input.tapKeySignature });
+}
+
+function refuse({ index }: Spend, code: string, problem: string, hint?: string): TapwrightError {
+  return new TapwrightError(code, `Input ${index}: ${problem}.`, { input: index, hint });
+}
+
+function sighashTypeFor(spend: Spend, psbt: Psbt, options: SigningOptions): number {
+  const asked = spend.input.sighashType ?? options.sighashType ?? SIGHASH.DEFAULT;
+  const type = spend.scripts.kind === 'taproot' ? asked : effectiveType(asked);
+  if (effectiveType(type) === SIGHASH.ALL && options.sighashType === undefined) return type;
+  const name = formatSighashType(type, spend.network.chain.sighashTypes);
+  const { outputs, anyoneCanPay } = sighashScope(type);
+  if (name.startsWith('0x')) throw refuse(spend, 'invalid-sighash-type', `nodes do not relay sighash type ${name}`);
+  if (effectiveType(options.sighashType ?? type) !== effectiveType(type)) {
+    throw refuse(spend, 'sighash-mismatch', `it asks for sighash type ${name}, which is not the one given`);
+  }
+  // In a legacy input that would sign the number one, and so every transaction.
+  if (outputs === 'single' && spend.index >= psbt.outputs.length) {
+    throw refuse(spend, 'sighash-single-no-output', `${name} signs output ${spend.index}, and there is none`);
+  }
+  const allowed = options.sighashType !== undefined || options.allowSighashTypes?.includes(type);
+  if (allowed || (outputs === 'all' && !anyoneCanPay)) return type;
+  const problem = `it asks for sighash type ${name}, which lets others change the transaction after you sign`;
+  throw refuse(
+    spend,
+    'unusual-sighash',
+    problem,
+    `If you mean that, pass allowSighashTypes or --allow-sighash '${name}'.`,
+  );
+}
+
+/** What a signature covers after OP_CODESEPARATOR depends on the branch that will run, which a PSBT does not say. */
+function checkNoSeparator(spend: Spend, { script }: Slot): void {
+  if (!script?.includes(OP.CODESEPARATOR)) return;
+  if (!scriptInstructions(script).some(({ opcode }) => opcode === OP.CODESEPARATOR)) return;
+  const hint = 'Work out the digest with createSighasher(), and set the signature with updateInput().';
+  throw refuse(spend, 'code-separator', 'its script has OP_CODESEPARATOR', hint);
+}
+
+export function legacyUtxoFault(spend: Spend, options: SigningOptions): TapwrightError | undefined {
+  if (spend.scripts.kind !== 'legacy' || spend.input.nonWitnessUtxo || options.allowLegacyWitnessUtxo) return undefined;
+  const problem = 'it is not segwit, so only its whole previous transaction can vouch for its amount';
+  return refuse(spend, 'missing-previous-transaction', problem, 'Add it with updatePsbt() or `psbt update --prev-tx`.');
+}
+
+/** Gives the sighash type for a slot that is about to be signed, after every check that a signer owes. */
+export function signingGuard(psbt: Psbt, options: SigningOptions): (spend: Spend, slot: Slot) => number {
+  const checkWhole = once(() => {
+    if (!options.allowUtxoMismatch) checkUtxos(psbt);
+    psbtRules(psbt.network).checkSignable?.(psbt, options);
+    return true;
+  });
+  const unvouched = options.requirePreviousTransactions ? psbt.inputs.findIndex((input) => !input.nonWitnessUtxo) : -1;
+  return (spend, slot) => {
+    checkWhole();
+    if (unvouched >= 0 && spend.scripts.kind !== 'taproot') {
+      const message = `Input ${unvouched} has no previous transaction to vouch for its amount.`;
+      throw new TapwrightError('missing-previous-transaction', message, { input: unvouched });
+    }
+    const fault = spend.scripts.fault ?? legacyUtxoFault(spend, options);
+    if (fault) throw fault;
+    checkNoSeparator(spend, slot);
+    return sighashTypeFor(spend, psbt, options);
+  };
+}
+
+export interface NewSignature {
+  readonly spend: Spend;
+  readonly slot: Slot;
+  readonly signature: Uint8Array;
+  readonly sighashType: number;
+}
+
+function signInput(input: PsbtInput, added: readonly NewSignature[]): PsbtInput {
+  const taproot = added[0]?.spend.scripts.kind === 'taproot';
+  // V8 is slow to add a field to a copy that a spread made.
+  const signed: { -readonly [Name in keyof PsbtInput]: PsbtInput[Name] } = Object.assign({}, input);
+  const inLeaves: TapScriptSignature[] = [];
+  if (!taproot) {
+    const partial = added.map(({ slot, signature }) => ({ publicKey: slot.publicKey, signature }));
+    signed.partialSignatures = joinItems(INPUT_FIELDS.partialSignatures, input.partialSignatures ?? [], partial);
+    return signed;
+  }
+  for (const { slot, signature } of added) {
+    if (slot.leafHash) inLeaves.push({ publicKey: slot.publicKey, leafHash: slot.leafHash, signature });
+    else signed.tapKeySignature = signature;
+  }
+  if (inLeaves.length > 0) {
+    signed.tapScriptSignatures = joinItems(INPUT_FIELDS.tapScriptSignatures, input.tapScriptSignatures ?? [], inLeaves);
+  }
+  return signed;
+}
+
+/** BIP 370: a signer closes whatever its signature covers. */
+function flagsAfter(flags: number, { sighashType }: Pick<NewSignature, 'sighashType'>): number {
+  const { anyoneCanPay, outputs } = sighashScope(sighashType);
+  const closed = (anyoneCanPay ? 0 : MODIFIABLE.INPUTS) | (outputs === 'none' ? 0 : MODIFIABLE.OUTPUTS);
+  return (flags & ~closed) | (outputs === 'single' ? MODIFIABLE.HAS_SIGHASH_SINGLE : 0);
+}
+
+export function withSignatures<P extends Psbt>(psbt: P, signatures: readonly NewSignature[]): P {
+  if (signatures.length === 0) return psbt;
+  const byInput: NewSignature[][] = psbt.inputs.map(() => []);
+  for (const signature of signatures) byInput[signature.spend.index]?.push(signature);
+  const inputs = psbt.inputs.map((input, index) => (byInput[index]?.length ? signInput(input, byInput[index]) : input));
+  return afterSigning({ ...psbt, inputs }, signatures);
+}
+
+/** What changes in the whole PSBT once it holds signatures of these types. */
+export function afterSigning<P extends Psbt>(psbt: P, signatures: readonly Pick<NewSignature, 'sighashType'>[]): P {
+  if (signatures.length === 0) return psbt;
+  const modifiable = signatures.reduce(flagsAfter, psbt.modifiable ?? 0);
+  const flagsChanged = psbt.version === 2 && modifiable !== (psbt.modifiable ?? 0);
+  const signed = { ...psbt, ...(flagsChanged && { modifiable }) };
+  return (psbtRules(psbt.network).signed?.(signed) as P | undefined) ?? signed;
+}

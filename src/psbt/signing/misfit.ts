@@ -1,0 +1,83 @@
+import { equalBytes } from '../../bytes/bytes.ts';
+import { toHex } from '../../bytes/text.ts';
+import { formatOrigin } from '../../keys/path.ts';
+import { toXOnly } from '../../keys/public-key.ts';
+import { noteFrom, scriptsNote } from '../input-scripts.ts';
+import { type InputNote, isFinal } from '../psbt.ts';
+import { legacyUtxoFault, type SigningOptions } from './guard.ts';
+import type { Keyring } from './keyring.ts';
+import { fitsKeyPath, keyPathSlots, scriptSlots } from './slots.ts';
+import { provenLeaves, type Spend, statedTaproot } from './spending.ts';
+
+// Why a signer's keys added nothing to an input.
+
+type Reason = readonly [code: string, message: string];
+
+/** Trying a key as the internal key costs a tweak, so a large keyring is not tried. */
+const MAX_KEYS_TRIED = 20;
+
+function taprootMisfit(spend: Spend, keyring: Keyring): Reason | undefined {
+  const { input, scripts } = spend;
+  if (scripts.kind !== 'taproot') return undefined;
+  if (keyPathSlots(spend).some((slot) => keyring.keyFor(slot) && !fitsKeyPath(spend, slot))) {
+    const root = statedTaproot(spend).merkleRoot ? 'its merkle root' : 'no merkle root';
+    return [
+      'tweak-mismatch',
+      `Your key is its internal key, but tweaked with ${root} it is not the key in the spent output.`,
+    ];
+  }
+  const tried = keyring.singles.length > MAX_KEYS_TRIED ? [] : keyring.singles;
+  if (tried.some((key) => equalBytes(toXOnly(keyring.tweak(key, input.tapMerkleRoot).publicKey), scripts.outputKey))) {
+    return [
+      'missing-internal-key',
+      'Your key is the internal key of the spent output, and tapInternalKey does not say so.',
+    ];
+  }
+  if (provenLeaves(spend).length === (input.tapLeafScripts?.length ?? 0)) return undefined;
+  return ['unproven-leaf', 'None of your keys fits, and a leaf is of an unknown version or not in the spent output.'];
+}
+
+function derivationMisfit({ input }: Spend, keyring: Keyring): Reason | undefined {
+  if (keyring.fingerprints.length === 0) return undefined;
+  const derivations = [...(input.derivations ?? []), ...(input.tapDerivations ?? [])];
+  if (derivations.length === 0) {
+    return [
+      'missing-derivations',
+      'It has no key origins, so an extended key cannot find its child. Use a descriptor.',
+    ];
+  }
+  const ours = derivations.filter(({ fingerprint }) => keyring.fingerprints.includes(toHex(fingerprint)));
+  const wrong = ours.find((origin) => !keyring.keyFor({ publicKey: origin.publicKey, origin }));
+  if (wrong) return ['derivation-mismatch', `Your keys do not give the key that it lists at ${formatOrigin(wrong)}.`];
+  if (ours.length > 0) return ['key-not-in-script', 'It lists a key of yours that none of its scripts has.'];
+  const theirs = [...new Set(derivations.map(({ fingerprint }) => toHex(fingerprint)))].join(', ');
+  return ['other-keys', `Its keys come from ${theirs}, and yours from ${keyring.fingerprints.join(', ')}.`];
+}
+
+function keyMisfit(spend: Spend, keyring: Keyring, { leaves }: SigningOptions): Reason {
+  const slots = [...keyPathSlots(spend), ...scriptSlots(spend, keyring.keyByHash)];
+  const held = slots.filter((slot) => keyring.keyFor(slot) && fitsKeyPath(spend, slot));
+  if (held.some((slot) => slot.signature)) return ['already-signed', 'It has your signature already.'];
+  if (held.length > 0 && leaves) return ['other-leaves', 'Your keys are not in the leaves that you chose.'];
+  if (spend.input.tapKeySignature) return ['already-signed', 'Its key path is signed, so it needs nothing more.'];
+  if (spend.scripts.kind === 'keyless') return ['no-keys', 'It takes no signature.'];
+  return (
+    taprootMisfit(spend, keyring) ??
+    derivationMisfit(spend, keyring) ?? ['other-keys', 'None of your keys is in its scripts.']
+  );
+}
+
+/** What keeps any key from signing this input. */
+export function obstacleNote(spend: Spend, options: SigningOptions): InputNote | undefined {
+  const { index: input } = spend;
+  if (isFinal(spend.input)) return { input, code: 'already-final', message: 'It is final.' };
+  const fault = legacyUtxoFault(spend, options);
+  return scriptsNote(spend.scripts, input) ?? (fault && noteFrom(fault, input));
+}
+
+export function explainMisfit(spend: Spend, keyring: Keyring, options: SigningOptions): InputNote {
+  const note = obstacleNote(spend, options);
+  if (note) return note;
+  const [code, message] = keyMisfit(spend, keyring, options);
+  return { input: spend.index, code, message };
+}

@@ -1,0 +1,183 @@
+import { checkBytes, concatBytes, equalBytes } from '../../bytes/bytes.ts';
+import { TapwrightError, within } from '../../bytes/error.ts';
+import { toHex } from '../../bytes/text.ts';
+import {
+  decodeEcdsaSignature,
+  ecdsaFromCompact,
+  encodeEcdsaSignature,
+  isStrictDerSignature,
+  withLowS,
+} from '../../keys/ecdsa.ts';
+import type { KeyOrigin } from '../../keys/path.ts';
+import type { XOnlyKey } from '../../keys/public-key.ts';
+import { decodeSchnorrSignature, encodeSchnorrSignature } from '../../keys/schnorr.ts';
+import { tapTweak } from '../../taproot/tweak.ts';
+import { scriptsNote } from '../input-scripts.ts';
+import { isFinal, type Psbt } from '../psbt.ts';
+import { chosenSpends, isOpen, type NewSignature, type SigningOptions, signingGuard, withSignatures } from './guard.ts';
+import { obstacleNote } from './misfit.ts';
+import { judgeSignature } from './signatures.ts';
+import type { SignResult } from './signer.ts';
+import { allSlots, type KeyByHash, type Slot, slotId } from './slots.ts';
+import { type Spend, spendsOf } from './spending.ts';
+
+// Signing with keys that are held elsewhere: in an HSM, a hardware wallet or an MPC service.
+
+export interface SigningRequest {
+  readonly input: number;
+  readonly scheme: 'ecdsa' | 'schnorr';
+  /** The 32 bytes to sign as they are, without hashing them again. */
+  readonly digest: Uint8Array;
+  readonly sighashType: number;
+  /** X-only for Schnorr. */
+  readonly publicKey: Uint8Array;
+  readonly origin?: KeyOrigin;
+  readonly leafHash?: Uint8Array;
+  /** On the key path: the scalar to add to the key, taken with an even y, before signing (BIP 341). */
+  readonly tweak?: Uint8Array;
+  /** What that scalar commits to, for a signer that works it out itself. */
+  readonly merkleRoot?: Uint8Array;
+}
+
+/** A request with its answer, `{ ...request, signature }`, is one. */
+export interface SignatureReply extends Pick<SigningRequest, 'input' | 'publicKey' | 'leafHash'> {
+  /** With or without its sighash byte. ECDSA in DER or as 64 bytes `r || s`; a high S is lowered. */
+  readonly signature: Uint8Array;
+}
+
+export interface SigningRequestOptions extends SigningOptions {
+  /** Only these keys. They are found also where a script has just their hash and the PSBT no key origin. */
+  readonly publicKeys?: readonly Uint8Array[];
+}
+
+/** Answers undefined for a key that it does not hold. */
+export type AsyncSigner = (request: SigningRequest) => Promise<Uint8Array | undefined> | Uint8Array | undefined;
+
+/** Each key as given and x-only. */
+function keyForms(keys: readonly Uint8Array[]): Uint8Array[] {
+  return keys.flatMap((key) => (checkBytes(key, 'A public key').length === 32 ? [key] : [key, key.subarray(1, 33)]));
+}
+
+function hashIndex(keys: readonly Uint8Array[], { network }: Psbt): KeyByHash {
+  const index = new Map(keys.map((key) => [toHex(network.chain.hash160(key)), key]));
+  return (hash) => index.get(toHex(hash));
+}
+
+function requestFor(spend: Spend, { publicKey, origin, leafHash, tweak }: Slot, sighashType: number): SigningRequest {
+  return {
+    input: spend.index,
+    scheme: spend.scripts.kind === 'taproot' ? 'schnorr' : 'ecdsa',
+    digest: spend.digest(sighashType, leafHash),
+    sighashType,
+    publicKey,
+    origin,
+    leafHash,
+    tweak: tweak && tapTweak(publicKey as XOnlyKey, tweak.merkleRoot, spend.network),
+    merkleRoot: tweak?.merkleRoot,
+  };
+}
+
+/** Every signature that the PSBT could still take, as data. It refuses what `signPsbt` would. */
+export function signingRequests(psbt: Psbt, options: SigningRequestOptions = {}): SigningRequest[] {
+  const guard = signingGuard(psbt, options);
+  const keys = keyForms(options.publicKeys ?? []);
+  const wanted = new Set(keys.map(toHex));
+  const keyByHash = hashIndex(keys, psbt);
+  return chosenSpends(psbt, options).flatMap((spend) =>
+    allSlots(spend, keyByHash)
+      .filter((slot) => isOpen(slot, spend, options) && (!options.publicKeys || wanted.has(toHex(slot.publicKey))))
+      .map((slot) => requestFor(spend, slot, guard(spend, slot))),
+  );
+}
+
+/** The signature as a script takes it. */
+function inScriptForm(spend: Spend, signature: Uint8Array, sighashType: number): Uint8Array {
+  const isBare = checkBytes(signature, 'A signature').length === 64;
+  const otherType = (): TapwrightError =>
+    new TapwrightError('sighash-mismatch', 'The signature ends in another sighash type than was asked for.');
+  if (spend.scripts.kind === 'taproot') {
+    if (!isBare && decodeSchnorrSignature(signature).sighashType !== sighashType) throw otherType();
+    return encodeSchnorrSignature({ bytes: signature.subarray(0, 64), sighashType });
+  }
+  const der = [signature, concatBytes(signature, Uint8Array.of(sighashType))].find(isStrictDerSignature);
+  const decoded = !der && isBare ? ecdsaFromCompact(signature, sighashType) : decodeEcdsaSignature(der ?? signature);
+  if (decoded.sighashType !== sighashType) throw otherType();
+  return encodeEcdsaSignature(withLowS(decoded));
+}
+
+function verified(spend: Spend, slot: Slot, answer: Uint8Array, sighashType: number): NewSignature {
+  const { index: input, scripts } = spend;
+  const signature = within(`Input ${input}`, { input }, () => inScriptForm(spend, answer, sighashType));
+  const scheme = scripts.kind === 'taproot' ? 'schnorr' : 'ecdsa';
+  const publicKey = scripts.kind === 'taproot' && slot.tweak ? scripts.outputKey : slot.publicKey;
+  const { verdict, reason } = judgeSignature(spend, { ...slot, publicKey, signature, scheme });
+  if (verdict === 'valid') return { spend, slot, signature, sighashType };
+  const untweaked = slot.tweak && judgeSignature(spend, { ...slot, signature, scheme }).verdict === 'valid';
+  const why = untweaked ? 'It was made with the internal key, without the tweak.' : reason;
+  const message = `Input ${input}: the signature for ${toHex(slot.publicKey)} does not verify. ${why}`;
+  throw new TapwrightError('invalid-signature', message, { input });
+}
+
+function findSlot(spend: Spend, slots: ReadonlyMap<string, Slot>, reply: SignatureReply): Slot {
+  const { index: input, scripts } = spend;
+  const publicKey = scripts.kind === 'taproot' ? (keyForms([reply.publicKey]).at(-1) as Uint8Array) : reply.publicKey;
+  const slot = slots.get(slotId({ publicKey, leafHash: reply.leafHash }));
+  if (slot) return slot;
+  if (scripts.kind === 'taproot' && !reply.leafHash && equalBytes(publicKey, scripts.outputKey)) {
+    return { publicKey, origin: undefined, signature: undefined };
+  }
+  const why = scriptsNote(scripts, input)?.message ?? `It takes no signature from ${toHex(publicKey)} there.`;
+  throw new TapwrightError('key-does-not-fit', `Input ${input}: ${why}`, { input });
+}
+
+/** Takes signatures back. Each is verified, and one that fails refuses all. Pass the options of the requests. */
+export function addSignatures<P extends Psbt>(
+  psbt: P,
+  replies: readonly SignatureReply[],
+  options: SigningOptions = {},
+): P {
+  const guard = signingGuard(psbt, options);
+  const spendAt = spendsOf(psbt);
+  const keyByHash = hashIndex(keyForms(replies.map(({ publicKey }) => publicKey)), psbt);
+  const slotsByInput = new Map<number, ReadonlyMap<string, Slot>>();
+  const signatures = replies.map((reply) => {
+    const spend = spendAt(reply.input);
+    if (isFinal(spend.input)) {
+      throw new TapwrightError('already-final', `Input ${spend.index} is final.`, { input: spend.index });
+    }
+    const slots =
+      slotsByInput.get(spend.index) ?? new Map(allSlots(spend, keyByHash).map((slot) => [slotId(slot), slot]));
+    slotsByInput.set(spend.index, slots);
+    const slot = findSlot(spend, slots, reply);
+    return verified(spend, slot, reply.signature, guard(spend, slot));
+  });
+  return withSignatures(psbt, signatures);
+}
+
+/** Puts each request to `signer`, one at a time, and verifies its answers. After a key path it asks for no leaf. */
+export async function signPsbtWith<P extends Psbt>(
+  psbt: P,
+  signer: AsyncSigner,
+  options: SigningRequestOptions = {},
+): Promise<SignResult<P>> {
+  const replies: SignatureReply[] = [];
+  const keyPathSigned = new Set<number>();
+  for (const request of signingRequests(psbt, options)) {
+    const { input, publicKey, leafHash, scheme } = request;
+    const signature = keyPathSigned.has(input) ? undefined : await signer(request);
+    if (signature) replies.push({ input, publicKey, leafHash, signature });
+    if (signature && scheme === 'schnorr' && !leafHash) keyPathSigned.add(input);
+  }
+  const signedInputs = new Set(replies.map(({ input }) => input));
+  const skipped = chosenSpends(psbt, options)
+    .filter(({ index }) => !signedInputs.has(index))
+    .map(
+      (spend) =>
+        obstacleNote(spend, options) ?? {
+          input: spend.index,
+          code: 'other-keys',
+          message: 'The signer gave no signature for it.',
+        },
+    );
+  return { psbt: addSignatures(psbt, replies, options), signedInputs: [...signedInputs], skipped };
+}

@@ -1,0 +1,197 @@
+import { attempt, TapwrightError } from '../bytes/error.ts';
+import { toHex } from '../bytes/text.ts';
+import type { Network } from '../chain/chain.ts';
+import { branchCount, isRanged, normalizeDescriptor, sameDescriptor } from '../descriptor/branches.ts';
+import { deriveAddresses } from '../descriptor/derive.ts';
+import { type Descriptor, type DescriptorType, descriptorKeys, descriptorType } from '../descriptor/descriptor.ts';
+import { BLINDING_LEFT_OFF, reportedDescriptor } from '../descriptor/format.ts';
+import {
+  type DescriptorKey,
+  isUnspendableKey,
+  keyId,
+  keyLabel,
+  type PlainKey,
+  rootOrigin,
+} from '../descriptor/keys/key.ts';
+import { formatDescriptorKey, formatKeySteps } from '../descriptor/keys/key-text.ts';
+import { isLedgerStandardPolicy } from '../descriptor/ledger.ts';
+import { maxSatisfactionWeight } from '../descriptor/spending/weight.ts';
+import { toWalletPolicy } from '../descriptor/wallet-policy.ts';
+import { descriptorWarnings } from '../descriptor/warnings.ts';
+import { formatXpub } from '../keys/extended-key-text.ts';
+import { formatPath } from '../keys/path.ts';
+import { liftDescriptor } from '../policy/lift.ts';
+import { signersOf } from '../policy/musig.ts';
+import { countPaths, spendingPaths } from '../policy/paths/paths.ts';
+import { describePath } from '../policy/paths/sentences.ts';
+import { formatPolicy, type Policy } from '../policy/policy.ts';
+import type { PolicyKey } from '../policy/unspendable.ts';
+
+// Reports hold only what JSON can, so that the command and a web page show the same thing.
+
+export type KeyReport = {
+  /** What the sentences call it. */
+  readonly name: string;
+  /** Of the master key. A key without an origin is its own master. */
+  readonly fingerprint: string;
+  readonly path: string;
+  readonly xpub?: string;
+  /** What follows the xpub, such as `/<0;1>/*`. */
+  readonly steps?: string;
+  /** For a key that is not extended. */
+  readonly publicKey?: string;
+  readonly unspendable?: true;
+};
+
+export type PathReport = {
+  readonly sentence: string;
+  /** By name. All of them sign, and `threshold` keys of each group. */
+  readonly keys: readonly string[];
+  readonly groups: readonly { readonly threshold: number; readonly keys: readonly string[] }[];
+  readonly hashes: readonly { readonly kind: string; readonly hash: string }[];
+  readonly older?: number | undefined;
+  readonly after?: number | undefined;
+};
+
+export type WalletPolicyReport =
+  | { readonly template: string; readonly keys: readonly string[]; readonly ledgerStandard: boolean }
+  | { readonly rule: string; readonly reason: string };
+
+export type SpendingReport = {
+  /** Public, with its checksum. */
+  readonly descriptor: string;
+  readonly type: DescriptorType;
+  readonly maxSatisfactionWeight: number | null;
+  readonly keys: readonly KeyReport[];
+  /** Who can spend, in the policy language. Null for `addr()` and `raw()`. */
+  readonly policy: string | null;
+  readonly paths: readonly PathReport[];
+  /** In decimal: there may be far more paths than are listed. */
+  readonly pathCount: string;
+  readonly warnings: readonly string[];
+};
+
+export type DescriptorReport = SpendingReport & {
+  /** The form that derives without private keys, where `descriptor` does not. */
+  readonly watchOnly?: string | undefined;
+  readonly network: string;
+  readonly ranged: boolean;
+  readonly branches: number;
+  readonly firstAddress: string | null;
+  /** The BIP 388 form, or the rule that stands in its way. */
+  readonly walletPolicy: WalletPolicyReport;
+};
+
+export interface DescribeOptions {
+  /** The most paths to list. Default 100. */
+  readonly maxPaths?: number | undefined;
+}
+
+export type KeyNamer = (key: PolicyKey) => string;
+
+function viewKeyWarnings({ blinding }: Descriptor): string[] {
+  if (blinding?.spellsSecret) return [BLINDING_LEFT_OFF];
+  if (!blinding?.showsViewKey) return [];
+  return ["Whoever has this descriptor can see the wallet's amounts and assets: it has no form without its view key."];
+}
+
+function distinctKeys(descriptor: Descriptor<PolicyKey>): PlainKey[] {
+  const byId = new Map<string, PlainKey>();
+  for (const key of descriptorKeys(descriptor).flatMap(signersOf)) {
+    if (typeof key !== 'string' && !byId.get(keyId(key))?.origin) byId.set(keyId(key), key);
+  }
+  return [...byId.values()];
+}
+
+/** Names keys by their fingerprints. Further keys of one master get `#2`, `#3` and so on. A name stays as it is. */
+export function keyNamer(descriptor: Descriptor<PolicyKey>): KeyNamer {
+  const uses = new Map<string, number>();
+  const names = new Map<string, string>();
+  for (const key of distinctKeys(descriptor)) {
+    const label = keyLabel(key);
+    const count = (uses.get(label) ?? 0) + 1;
+    uses.set(label, count);
+    names.set(keyId(key), count > 1 ? `${label}#${count}` : label);
+  }
+  return (key) => (typeof key === 'string' ? key : (names.get(keyId(key)) ?? keyLabel(key)));
+}
+
+function keyReport(key: PlainKey, name: string, network: Network): KeyReport {
+  const { fingerprint, path } = rootOrigin(key);
+  const material =
+    key.kind === 'extended'
+      ? { xpub: formatXpub(key.xpub, network), steps: formatKeySteps(key) }
+      : { publicKey: formatDescriptorKey({ ...key, origin: undefined }, network) };
+  return {
+    name,
+    fingerprint: toHex(fingerprint),
+    path: formatPath(path),
+    ...material,
+    ...(isUnspendableKey(key) && { unspendable: true }),
+  };
+}
+
+function pathReports(
+  policy: Policy<DescriptorKey>,
+  keyName: KeyNamer,
+  network: Network,
+  { maxPaths = 100 }: DescribeOptions = {},
+): PathReport[] {
+  const reports: PathReport[] = [];
+  for (const path of spendingPaths(policy)) {
+    if (reports.length >= maxPaths) break;
+    reports.push({
+      sentence: describePath(path, network, { keyName, exact: true }),
+      keys: path.keys.map(keyName),
+      groups: path.groups.map(({ threshold, keys }) => ({ threshold, keys: keys.map(keyName) })),
+      hashes: path.hashes.map(({ kind, hash }) => ({ kind, hash: toHex(hash) })),
+      older: path.older,
+      after: path.after,
+    });
+  }
+  return reports;
+}
+
+function walletPolicyReport(descriptor: Descriptor): WalletPolicyReport {
+  const policy = attempt(() => toWalletPolicy(descriptor));
+  if (policy instanceof TapwrightError) return { rule: String(policy.details.rule), reason: policy.message };
+  return { ...policy, ledgerStandard: isLedgerStandardPolicy(policy, descriptor.network) };
+}
+
+/** Null also where deriving needs a private key. */
+function firstAddress(descriptor: Descriptor): string | null {
+  const outputs = attempt(() => [...deriveAddresses(descriptor, { to: 0 })]);
+  return outputs instanceof TapwrightError ? null : (outputs.find(({ address }) => address)?.address ?? null);
+}
+
+/** The part of a report that holds for one coin as much as for a wallet. */
+export function describeSpending(descriptor: Descriptor, options: DescribeOptions = {}): SpendingReport {
+  const { network } = descriptor;
+  const keyName = keyNamer(descriptor);
+  const policy = liftDescriptor(descriptor);
+  const warnings = descriptorWarnings(descriptor).map(({ message }) => message);
+  return {
+    descriptor: reportedDescriptor(descriptor),
+    type: descriptorType(descriptor),
+    maxSatisfactionWeight: maxSatisfactionWeight(descriptor) ?? null,
+    keys: distinctKeys(descriptor).map((key) => keyReport(key, keyName(key), network)),
+    policy: policy ? formatPolicy(policy, keyName) : null,
+    paths: policy ? pathReports(policy, keyName, network, options) : [],
+    pathCount: String(policy ? countPaths(policy) : 0),
+    warnings: [...warnings, ...viewKeyWarnings(descriptor)],
+  };
+}
+
+/** Who can spend from a descriptor and when, with its keys, sizes, wallet policy and warnings. */
+export function describeDescriptor(descriptor: Descriptor, options: DescribeOptions = {}): DescriptorReport {
+  const normal = normalizeDescriptor(descriptor);
+  return {
+    ...describeSpending(descriptor, options),
+    watchOnly: sameDescriptor(normal, descriptor) ? undefined : reportedDescriptor(normal),
+    network: descriptor.network.name,
+    ranged: isRanged(descriptor),
+    branches: branchCount(descriptor),
+    firstAddress: firstAddress(descriptor),
+    walletPolicy: walletPolicyReport(normal),
+  };
+}

@@ -1,0 +1,81 @@
+import { parseAddress } from '../address/address.ts';
+import { equalBytes } from '../bytes/bytes.ts';
+import { TapwrightError, within } from '../bytes/error.ts';
+import type { Network } from '../chain/chain.ts';
+import { branchCount } from '../descriptor/branches.ts';
+import { deriveOutput } from '../descriptor/derive.ts';
+import type { Descriptor } from '../descriptor/descriptor.ts';
+import type { DescriptorSecret } from '../descriptor/keys/key.ts';
+import { type ParseOptions, parseSecretDescriptor, type SecretDescriptor } from '../descriptor/parse.ts';
+import type { UserData } from '../input/user-data.ts';
+import { chooseAccount, mergeAccounts } from './accounts.ts';
+import { badFile, type WalletFormat } from './draft.ts';
+import { replaceSlip132Keys } from './formats/slip132.ts';
+import { bodyOf } from './formats/text.ts';
+import { readDraft } from './recognise.ts';
+
+export interface ReadWalletOptions extends Pick<ParseOptions, 'allowUnsafe'> {
+  /** Which account of several: a script type such as `wpkh`, or its number from 1. */
+  readonly account?: string | number | undefined;
+}
+
+export interface ImportedWallet {
+  readonly format: WalletFormat;
+  readonly name: string | undefined;
+  /** With receiving and change as its branches, where the file has both. */
+  readonly descriptor: Descriptor;
+  /** Every private key in the file. */
+  readonly secrets: readonly DescriptorSecret[];
+  /** What the file left unsaid and was taken for granted, in sentences. */
+  readonly assumptions: readonly string[];
+  /** The network that the file names, if it does. Test networks share their key format. */
+  readonly networkName: string | undefined;
+}
+
+const MAX_DESCRIPTORS = 200;
+
+function parseEntry(text: string, network: Network, options: ParseOptions, assumptions: Set<string>): SecretDescriptor {
+  const body = replaceSlip132Keys(bodyOf(text), (assumption) => assumptions.add(assumption));
+  // Specter wrote multipath steps this way before BIP 389.
+  const standard = body.replace(/\/\{(\d+),(\d+)\}/g, '/<$1;$2>');
+  if (standard !== body) assumptions.add('A step such as {0,1} was read as the multipath step <0;1>.');
+  return parseSecretDescriptor(standard, network, options);
+}
+
+function checkFirstAddress(address: string, { descriptor, secrets }: SecretDescriptor): void {
+  const { script } = parseAddress(address, descriptor.network);
+  if (equalBytes(script, deriveOutput(descriptor, 0, { secrets }).script)) return;
+  throw new TapwrightError('address-mismatch', "The file's first address is not the one that its descriptor gives.", {
+    hint: 'The file is damaged or was altered. Export it again, and do not pay to it.',
+  });
+}
+
+/** Reads a descriptor however it was saved, or a wallet's export file. Where the file is ambiguous, it refuses. */
+export function readWallet(data: UserData, network: Network, options: ReadWalletOptions = {}): ImportedWallet {
+  const { format, name, networkName, entries, firstAddress, ...draft } = readDraft(data, network);
+  if (entries.length === 0) throw badFile('The file lists no descriptor.');
+  if (entries.length > MAX_DESCRIPTORS) {
+    throw new TapwrightError('limit-exceeded', `A wallet file may hold at most ${MAX_DESCRIPTORS} descriptors.`);
+  }
+  const assumptions = new Set(draft.assumptions);
+  const parsed = entries.map((entry, index) => {
+    const place = entries.length > 1 && format !== 'extended-key' ? `Descriptor ${index + 1}` : '';
+    return { ...entry, ...within(place, {}, () => parseEntry(entry.text, network, options, assumptions)) };
+  });
+  if (firstAddress !== undefined && parsed[0]) checkFirstAddress(firstAddress, parsed[0]);
+  const accounts = mergeAccounts(parsed);
+  const { descriptor } = chooseAccount(accounts, options.account, draft.doubt);
+  if (accounts.length > 1 && options.account === undefined) {
+    assumptions.add(`Of the wallet's ${accounts.length} accounts, the only active one was taken.`);
+  }
+  if (
+    branchCount(descriptor) > 1 &&
+    parsed.every((entry) => entry.branch === undefined && branchCount(entry.descriptor) === 1)
+  ) {
+    assumptions.add(
+      'Descriptors that differ in one step were joined as branches of one account, the lowest index first.',
+    );
+  }
+  const secrets = parsed.flatMap((entry) => entry.secrets);
+  return { format, name, descriptor, secrets, assumptions: [...assumptions], networkName };
+}
