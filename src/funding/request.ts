@@ -18,13 +18,34 @@ export interface WalletPlace {
   readonly secrets?: readonly DescriptorSecret[] | undefined;
 }
 
+/** An unconfirmed transaction together with its unconfirmed ancestors. */
+export interface Ancestors {
+  /** Four times Core's `ancestorsize`. */
+  readonly weight: number;
+  readonly fee: bigint;
+  /** How many transactions they are. Default 1. */
+  readonly count?: number | undefined;
+}
+
 /** An unspent output of the wallet. */
 export interface Coin extends Outpoint, WalletPlace {
   readonly amount: bigint;
   /** On a chain with several assets. Default the one that fees are paid in. */
   readonly asset?: Uint8Array | undefined;
-  /** Decides which relative locks have passed. */
+  /** Decides which relative locks have passed. Zero means unconfirmed. */
   readonly confirmations?: number | undefined;
+  /** How far the median time past has moved since the block before the coin's (BIP 68). */
+  readonly ageSeconds?: number | undefined;
+  /** A block's reward, which is left until it has 100 confirmations. */
+  readonly coinbase?: boolean | undefined;
+  /** Its transaction spends only the wallet's coins, so nobody else can replace it. */
+  readonly ownChange?: boolean | undefined;
+  /** It is never chosen, and is spent only where it is named. */
+  readonly unsafe?: boolean | undefined;
+  /** What its unconfirmed transaction and that one's ancestors weigh and pay. The fee makes up what they lack. */
+  readonly ancestors?: Ancestors | undefined;
+  /** The version of the transaction that made it. Default that of `previousTransaction`. */
+  readonly txVersion?: number | undefined;
   /** Fixes the input's sequence, which the spending path otherwise decides. */
   readonly sequence?: number | undefined;
   /** Needed to sign a coin from before segwit, and asked for by most hardware wallets. */
