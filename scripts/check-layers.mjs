@@ -15,12 +15,13 @@ const LAYERS = [
   ['policy'],
   ['psbt'],
   ['funding', 'wallet-files'],
-  ['rehearsal'],
+  ['backend', 'rehearsal'],
   ['wallet'],
   ['index.ts', 'bytes/index.ts', 'extend'],
   ['liquid', 'stratis', 'bitcoinpay'],
   ['swap', 'ark', 'taproot-assets'],
   ['decode'],
+  ['node'],
   ['cli'],
 ];
 
@@ -59,7 +60,7 @@ function* libraryFaults(file) {
     const below = rankOf(target) >= 0 && rankOf(target) < rankOf(folder);
     if (target !== folder && !below) yield `imports ${name}, which is not below ${folder}`;
   }
-  if (folder === 'cli' || file.endsWith('-node.ts')) return;
+  if (folder === 'cli' || folder === 'node' || file.endsWith('-node.ts')) return;
   for (const name of imports.filter((each) => /^node:|-node\.ts$|^commander$/.test(each))) yield `imports ${name}`;
   if (/\bBuffer[.(]|\bprocess\.\w/.test(code)) yield 'uses a Node global';
 }
