@@ -43,6 +43,8 @@ export interface CollaborativeRequest {
   readonly minCheckpointDelay?: RelativeLock | undefined;
   /** The server's dust limit. Less is paid to an Ark address as OP_RETURN and its key. Default 330. */
   readonly dust?: bigint | undefined;
+  /** Accepts a dust limit that turns a payment of over 10,000 satoshis into OP_RETURN. */
+  readonly allowLargeDust?: boolean | undefined;
 }
 
 export interface CollaborativeSpend {
@@ -61,6 +63,8 @@ export interface ForfeitRequest {
 }
 
 const DEFAULT_DUST = 330n;
+/** An OP_RETURN payment has no exit, so a server that states a high dust limit would alone decide its fate. */
+const MOST_DUST = 10_000n;
 /** What arkd's default of one day comes to in BIP 68's steps. */
 export const LEAST_CHECKPOINT_DELAY: RelativeLock = { unit: 'seconds', value: 86_016 };
 
@@ -95,6 +99,13 @@ function paymentOutput({ to, amount }: ArkPayment, request: CollaborativeRequest
     throw new TapwrightError('other-server', 'The address belongs to another Ark server.');
   }
   const isDust = checkAmount(amount, 'An amount') < (request.dust ?? DEFAULT_DUST);
+  if (isDust && amount > MOST_DUST && !request.allowLargeDust) {
+    const message = `Under the server's dust limit, ${amount} satoshis would be paid as OP_RETURN, which has no exit.`;
+    throw new TapwrightError('dust-limit-too-high', message, {
+      hint: 'If you trust it, pass allowLargeDust.',
+      refused: true,
+    });
+  }
   return { script: isDust ? nullDataScript(outputKey) : script, amount };
 }
 

@@ -1,9 +1,11 @@
+import { sighashScope } from '../bitcoin/sighash-legacy.ts';
 import { equalBytes } from '../bytes/bytes.ts';
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
+import { formatSighashType } from '../keys/sighash-type.ts';
 import { noteFrom, scriptsNote } from '../psbt/input-scripts.ts';
 import type { InputNote, Psbt } from '../psbt/psbt.ts';
-import { checkSpendSignatures } from '../psbt/signing/signatures.ts';
+import { checkSpendSignatures, type SignatureCheck } from '../psbt/signing/signatures.ts';
 import { provenLeaves, type Spend, spendsOf } from '../psbt/signing/spending.ts';
 import { requireLocktime } from '../psbt/transaction.ts';
 import { encodeSequence, meetsAfter, meetsOlder, SEQUENCE_FINAL, type SpendTiming } from '../script/locktime.ts';
@@ -15,6 +17,8 @@ import { decodeVtxoScript } from './vtxo-script.ts';
 export interface ArkVerifyOptions {
   /** Keys whose signatures may still be missing, such as the server's. */
   readonly awaiting?: readonly ArkKey[] | undefined;
+  /** Sighash types to accept although they leave outputs open to change: NONE and SINGLE, with ANYONECANPAY or not. */
+  readonly allowSighashTypes?: readonly number[] | undefined;
   /** Only these inputs: for a forfeit, not the connector. Default all. */
   readonly inputs?: readonly number[] | undefined;
 }
@@ -42,12 +46,28 @@ function lockFault({ delay, locktime }: Closure, timing: SpendTiming): Tapwright
   return new TapwrightError('lock-not-met', "The transaction does not meet the closure's lock time.");
 }
 
-function faultsOf(spend: Spend, timing: SpendTiming, awaiting: ReadonlySet<string>): (TapwrightError | undefined)[] {
+/** Whoever signs last, such as the server, could send the outputs that no other signature covers anywhere. */
+function sighashFault(
+  { publicKey, sighashType }: SignatureCheck,
+  allowed: readonly number[],
+): TapwrightError | undefined {
+  if (sighashScope(sighashType).outputs === 'all' || allowed.includes(sighashType)) return undefined;
+  const message = `The signature for ${toHex(publicKey)} is ${formatSighashType(sighashType)}, so it does not bind every output.`;
+  return new TapwrightError('unbound-output', message, { hint: 'If you mean that, pass allowSighashTypes.' });
+}
+
+function faultsOf(
+  spend: Spend,
+  timing: SpendTiming,
+  awaiting: ReadonlySet<string>,
+  allowedTypes: readonly number[],
+): (TapwrightError | undefined)[] {
   const { input, network } = spend;
   const ark = arkInputOf(input, network);
   if (!ark) return [new TapwrightError('invalid-closure', 'It does not name one Ark closure to spend.')];
   const absent = ark.closure.keys.filter((key, at) => !ark.signatures[at] && !awaiting.has(toHex(key)));
-  const wrong = checkSpendSignatures(spend)
+  const checks = checkSpendSignatures(spend);
+  const wrong = checks
     .filter(({ verdict }) => verdict !== 'valid')
     .map(({ publicKey, reason }) => `The signature for ${toHex(publicKey)} does not verify. ${reason}`);
   return [
@@ -55,13 +75,14 @@ function faultsOf(spend: Spend, timing: SpendTiming, awaiting: ReadonlySet<strin
     lockFault(ark.closure, timing),
     conditionFault(ark, network),
     ...wrong.map((message) => new TapwrightError('invalid-signature', message)),
+    ...checks.filter(({ verdict }) => verdict === 'valid').map((check) => sighashFault(check, allowedTypes)),
     signatureFault(absent),
   ];
 }
 
 /**
  * Checks a PSBT that is not yet final, as parties pass it on: each input's closure is in the spent output, its lock and
- * condition are met, and every signature is there and valid. It does not judge what the outputs pay.
+ * condition are met, and every signature is there, valid and over all outputs. It does not judge whom the outputs pay.
  */
 export function verifyArkPsbt(psbt: Psbt, options: ArkVerifyOptions = {}): ArkVerification {
   const awaiting = new Set(options.awaiting?.map((key) => toHex(arkKey(key, psbt.network, 'An awaited key'))));
@@ -71,7 +92,7 @@ export function verifyArkPsbt(psbt: Psbt, options: ArkVerifyOptions = {}): ArkVe
     const note = scriptsNote(spend.scripts, spend.index);
     if (note) return [note];
     const timing = { version: psbt.txVersion, locktime, sequence: spend.input.sequence ?? SEQUENCE_FINAL };
-    const faults = [attempt(() => faultsOf(spend, timing, awaiting))].flat();
+    const faults = [attempt(() => faultsOf(spend, timing, awaiting, options.allowSighashTypes ?? []))].flat();
     return faults.flatMap((fault) => (fault ? [noteFrom(fault, spend.index)] : []));
   });
   return { valid: spends.length > 0 && problems.length === 0, problems };

@@ -346,3 +346,21 @@ describe('rehearsal', () => {
     expect(rehearseVtxoScript(decodeVtxoScript(['51'], regtest)).verdict).toBe('undetermined');
   });
 });
+
+test.each([
+  ['NONE', 0x02, ['unbound-output']],
+  ['SINGLE', 0x03, ['unbound-output']],
+  ['SINGLE|ANYONECANPAY', 0x83, ['unbound-output']],
+  ['ALL|ANYONECANPAY', 0x81, []],
+])('a signature of type %s is judged by the outputs that it binds', (_, sighashType, problems) => {
+  const { psbt } = signPsbt(pay([coinOf(vtxo, 0)]).psbt, [alice, bob], { sighashType });
+  expect([...new Set(codes(verifyArkPsbt(psbt, { awaiting: [S] }).problems))]).toEqual(problems);
+  expect(verifyArkPsbt(psbt, { awaiting: [S], allowSighashTypes: [sighashType] }).valid).toBe(true);
+});
+
+test("a server's dust limit cannot turn a real payment into OP_RETURN", () => {
+  const payments = [{ to: payee, amount: 50_000n }];
+  const request = { coins: [coinOf(vtxo, 0)], payments, server: S, checkpointScript, dust: 100_000n };
+  expect(refusalCode(() => createCollaborativeSpend(request))).toBe('dust-limit-too-high');
+  expect(createCollaborativeSpend({ ...request, allowLargeDust: true }).psbt.outputs[0].script[0]).toBe(0x6a);
+});
