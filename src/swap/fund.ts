@@ -7,9 +7,10 @@ import type { Network } from '../chain/chain.ts';
 import { singleKey } from '../descriptor/keys/key.ts';
 import { draftFunding } from '../funding/draft.ts';
 import { type Funding, fundingOf } from '../funding/fund.ts';
-import type { FundingRequest, Payment } from '../funding/request.ts';
+import type { Coin, FundingRequest, Payment } from '../funding/request.ts';
 import { EMPTY_SCRIPT_WEIGHT } from '../funding/rules.ts';
 import type { FundingDraft, FundingRules } from '../funding/shapes.ts';
+import { planSpends } from '../funding/spends.ts';
 import type { KeyOrigin } from '../keys/path.ts';
 import type { XOnlyKey } from '../keys/public-key.ts';
 import type { LiquidCoin } from '../liquid/funding/coins.ts';
@@ -30,6 +31,8 @@ export interface SwapRequest extends Pick<FundingRequest, 'feeRate' | 'change' |
   readonly requiredCoins?: readonly LiquidCoin[] | undefined;
   /** Lets `coins` make up for a Banco deposit that is short or of another asset, which its refund demands. */
   readonly topUp?: boolean | undefined;
+  /** Lets the transaction go without a signature, so that anyone can redirect what the covenants leave over. */
+  readonly allowUnbound?: boolean | undefined;
   /** Where the maker's key comes from, for a signer that holds a mnemonic or an extended key. */
   readonly makerKeyOrigin?: KeyOrigin | undefined;
 }
@@ -133,6 +136,20 @@ function payments(steps: readonly Step[], payer: Step | undefined): Payment[] {
   return [...owed, ...returned];
 }
 
+/** A coin to spend for its signature alone. A confirmed one adds no ancestor, and a small one ties up little. */
+function signingCoin(request: FundingRequest, network: LiquidNetwork): Coin {
+  const coins = planSpends(request, network).optional.map(({ coin }) => coin);
+  const rank = ({ confirmations, asset = network.policyAsset }: Coin): number =>
+    (confirmations === 0 ? 2 : 0) + (equalBytes(asset, network.policyAsset) ? 0 : 1);
+  const [coin] = coins.sort((a, b) => rank(a) - rank(b) || Number(a.amount - b.amount));
+  if (coin) return coin;
+  const message = 'No input would be signed, so anyone could take what is left once the makers are paid.';
+  throw new TapwrightError('unbound-output', message, {
+    hint: 'Give one coin of your own, of any asset: it comes back as change. Or pass allowUnbound or --allow-unbound.',
+    refused: true,
+  });
+}
+
 /**
  * One transaction that fills and cancels any number of deposits, each paid at its own index. Blind it with
  * `blindFunding`, then sign, finalize and extract it like any other PSET.
@@ -144,18 +161,21 @@ export function fundSwap(request: SwapRequest, network: Network): Funding<Pset> 
   const payer = coins.length + requiredCoins.length + fill.length === 0 ? feePayer(steps, liquid) : undefined;
   const change = request.change ?? (payer && addressOf(payer.deposit.offer.payee, liquid));
   const rules = swapRules(steps, request.makerKeyOrigin);
-  const draft = draftFunding(
-    {
-      coins,
-      requiredCoins: [...steps.map(asCoin), ...withProvingCoins(steps, request, liquid)],
-      payments: payments(steps, payer),
-      change,
-      changePosition: 'last',
-      feeRate,
-      random,
-    },
-    liquid,
-    rules,
-  );
+  const required = [...steps.map(asCoin), ...withProvingCoins(steps, request, liquid)];
+  const funding: FundingRequest = {
+    coins,
+    requiredCoins: required,
+    payments: payments(steps, payer),
+    change,
+    changePosition: 'last',
+    feeRate,
+    random,
+  };
+  let draft = draftFunding(funding, liquid, rules);
+  // A covenant binds its maker's output alone. Where deposits pay for each other, nothing else would bind the rest.
+  const isUnsigned = draft.inputs.length === steps.length && steps.every(({ witness }) => witness);
+  if (isUnsigned && !request.allowUnbound) {
+    draft = draftFunding({ ...funding, requiredCoins: [...required, signingCoin(funding, liquid)] }, liquid, rules);
+  }
   return fundingOf(draft, rules) as Funding<Pset>;
 }

@@ -130,6 +130,28 @@ nodeSuite(
       expect(await rpc('testmempoolaccept', [hex])).toMatchObject([{ allowed: true }]);
     });
 
+    test('a fill of crossing offers is taken, and a copy that pays the gain elsewhere is not', async () => {
+      const taker = testWallet('crossing', { network, blinding: null });
+      const lbtc = (amount) => ({ asset: network.policyAsset, amount });
+      const fill = [];
+      for (const [give, want] of [
+        [lbtc(30_000n), { asset: gold, amount: 50n }],
+        [{ asset: gold, amount: 50n }, lbtc(20_000n)],
+      ]) {
+        const offer = createOffer({ give, want, to: MAKER }, network);
+        fill.push(...findDeposits(await pay(offer.address, give), offer));
+      }
+      const coins = taker.coinsIn(await pay(taker.address(), lbtc(2_000n)));
+      const verdicts = async (request) => {
+        const { tx } = await taker.complete(fundSwap({ ...taker.usual, coins, fill, ...request }, network));
+        const stolen = { ...tx, outputs: tx.outputs.with(2, { ...tx.outputs[2], script: MAKER }) };
+        const isTaken = async (each) => (await rpc('testmempoolaccept', [hexOf(each)]))[0].allowed;
+        return [await isTaken(tx), await isTaken(stolen)];
+      };
+      expect(await verdicts({ feeRate: feeRate(1) })).toEqual([true, false]);
+      expect(await verdicts({ feeRate: feeRate(1), allowUnbound: true })).toEqual([true, true]);
+    });
+
     test("the maker's key alone cancels", async () => {
       const key = testKey('maker');
       const give = { asset: network.policyAsset, amount: 20_000n };

@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { feeRate } from '../../src/bytes/fee-rate.ts';
+import { verifyInputs } from '../../src/interpreter/verify.ts';
 import { blindFunding } from '../../src/liquid/funding/blind.ts';
 import { explicitAmountOf, explicitOutput } from '../../src/liquid/output.ts';
 import { discountWeight } from '../../src/liquid/weight.ts';
@@ -7,6 +8,7 @@ import { formatPsbt, readPsbt } from '../../src/psbt/codec.ts';
 import { extractTransaction, prepareExtraction } from '../../src/psbt/finalizing/extractor.ts';
 import { finalizePsbt } from '../../src/psbt/finalizing/finalizer.ts';
 import { signPsbt } from '../../src/psbt/signing/signer.ts';
+import { spentOutputs } from '../../src/psbt/utxo.ts';
 import { createOffer, fundSwap } from '../../src/swap/index.ts';
 import { blinded, GOLD, hiddenOpening, LBTC, network, outpoint } from '../liquid/support.ts';
 import { testWallet } from '../liquid/wallet.ts';
@@ -56,6 +58,43 @@ test('fills and cancels in one transaction, and hides what the taker keeps', asy
   const kept = taker.coinsIn(tx);
   expect(kept.map(({ amount }) => amount)).toEqual([5_000n - 1_500n + 40n, 30_000n - 700n - fee]);
   expect(kept.map(({ output }) => explicitAmountOf(output))).toEqual([undefined, undefined]);
+});
+
+describe('deposits that pay for each other and the fee', () => {
+  const reverse = offerOf({ give: gold(600n), want: coin(7_000n), to: PAYEES.p2pkh });
+  const crossing = () => [deposit(plain), deposit(reverse)];
+
+  test.each([
+    ['two fills', () => ({ fill: crossing() })],
+    ['with a keyless refund', () => ({ fill: crossing(), cancel: [deposit(plain, gold(3n))] })],
+    ['with the excess of a Banco deposit', () => ({ fill: crossing(), cancel: [deposit(banco, coin(15_000n))] })],
+    ['with only a coin of another asset', () => ({ fill: crossing(), coins: [coins[1]] })],
+  ])('get a signature that binds every output: %s', async (_, request) => {
+    const funding = fund(request());
+    const { tx, report } = await taker.complete(funding);
+    expect(report.verdict).toBe('valid');
+    const spent = spentOutputs(funding.psbt);
+    const verdicts = (outputs) => verifyInputs({ ...tx, outputs }, spent, network).map(({ verdict }) => verdict);
+    expect(verdicts(tx.outputs)).not.toContain('invalid');
+    for (const [at, output] of tx.outputs.entries()) {
+      expect(verdicts(tx.outputs.with(at, { ...output, script: PAYEES.p2sh }))).toContain('invalid');
+    }
+  });
+
+  test('take the smallest confirmed coin for it', async () => {
+    const other = async (amount, confirmations) => ({ ...(await taker.coin(LBTC, amount)), confirmations });
+    const wallet = [coins[0], await other(500n, 0), await other(900n, 1)];
+    expect(fund({ fill: crossing(), coins: wallet }).coins.slice(2)).toMatchObject([{ amount: 900n }]);
+  });
+
+  test('are refused without a coin, unless that is allowed', () => {
+    expect(refusalCode(() => fund({ fill: crossing(), coins: [] }))).toBe('unbound-output');
+    expect(fund({ fill: crossing(), allowUnbound: true }).psbt.inputs).toHaveLength(2);
+  });
+
+  test("need no coin where a maker's key signs", () => {
+    expect(fund({ fill: crossing(), cancel: [deposit(keyed)] }).psbt.inputs).toHaveLength(3);
+  });
 });
 
 test.each([

@@ -28,6 +28,7 @@ export const DEPOSIT_OPTION: Option = {
 export const SETTLE_OPTIONS: readonly Option[] = [
   DEPOSIT_OPTION,
   { flags: '--descriptor <descriptor>', help: `pays from this wallet; ${DESCRIPTOR_HELP}` },
+  { flags: '--allow-unbound', help: 'accept a transaction with no signature, whose change anyone can redirect' },
   ...FUNDING_OPTIONS.filter((option) => !MEANS_OPTIONS.includes(option)),
 ];
 
@@ -85,6 +86,6 @@ export async function settlementReport(
     argument === undefined
       ? { feeRate: parseFeeRate(context.requiredOption('fee-rate')), warnings: [] }
       : await readFundingInput(context, await readDescriptorArgument(context, argument, choice));
-  const funding = fundSwap({ ...request, ...wallet }, network);
+  const funding = fundSwap({ ...request, ...wallet, allowUnbound: context.flag('allow-unbound') }, network);
   return fundingReport({ ...funding, psbt: await blindFunding(funding) }, [...warnings, ...wallet.warnings]);
 }

@@ -11,6 +11,9 @@ import { availableCoins, lockCoins } from '../wallet/coins.ts';
 const COINS_TO_KEEP = 16;
 const MERGED_A_FILL = 2;
 
+/** The second is for deposits that pay for each other, whose transaction still needs a coin's signature. */
+const WANTS_COINS = ['insufficient-funds', 'unbound-output'];
+
 const isConfirmed = ({ confirmations }: LiquidCoin): boolean => confirmations !== 0;
 
 /** A fill may add a coin of each asset and spend none. Merging keeps the wallet, and so the work, from growing. */
@@ -27,7 +30,7 @@ function fundPreferringConfirmed(request: SwapRequest, coins: readonly LiquidCoi
   try {
     return fundSwap({ ...request, coins: coins.filter(isConfirmed) }, network);
   } catch (error) {
-    if (!(error instanceof TapwrightError) || error.code !== 'insufficient-funds') throw error;
+    if (!(error instanceof TapwrightError) || !WANTS_COINS.includes(error.code)) throw error;
     return fundSwap({ ...request, coins }, network);
   }
 }

@@ -13,6 +13,7 @@ const BATCH = 10;
 
 const REASONS: ReadonlyMap<string, Reason> = new Map([
   ['insufficient-funds', 'no-funds'],
+  ['unbound-output', 'no-funds'],
   ['fee-cap', 'fee-cap'],
 ]);
 

@@ -34,6 +34,8 @@ export function tradesSuite(start) {
         [formatId(USDT)]: before[formatId(USDT)] + 60_000_000n,
       });
       const { tx } = await desk.sandbox.transaction(settlement.txid);
+      // The two deposits pay for each other, and a coin's signature keeps the spread from being redirected.
+      expect(tx.inputs).toHaveLength(3);
       expect(tx.outputs.map(({ value }) => value.kind)).toEqual([
         'explicit',
         'explicit',
