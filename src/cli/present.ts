@@ -46,9 +46,11 @@ function reportJson({ json, warnings }: Report): JsonObject {
 
 function humanOutput(report: Report, { terminal, colour }: Display): { stdout: string; stderr: string } {
   const warnings = (report.warnings ?? []).map((warning) => [warn('warning '), warning]);
+  const isPiped = report.product !== undefined && !terminal;
+  const summary = isPiped ? (report.summary?.() ?? []) : [];
   return {
-    stdout: render(report.product !== undefined && !terminal ? [report.product] : report.text(), colour.stdout),
-    stderr: render(warnings, colour.stderr),
+    stdout: render(isPiped ? [report.product] : report.text(), colour.stdout),
+    stderr: render([...summary, ...warnings], colour.stderr),
   };
 }
 

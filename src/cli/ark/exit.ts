@@ -60,6 +60,7 @@ export const command: Command = {
     return psbtReport(psbt, {
       json: { fee: String(fee), weight, sequence },
       warnings: unknownLeaves(coin.vtxo).map(({ message }) => message),
+      showsSummary: true,
       text: () => [...paymentsText(psbt), '', delay && `Nodes take it ${formatDelay(delay)} after the VTXO confirms.`],
     });
   },

@@ -28,6 +28,7 @@ export function fundingReport(funding: Funding, warnings: readonly string[]): Re
   return psbtReport(psbt, {
     json: { fee: String(fee), weight, inputs, changeOutputs },
     warnings: [...warnings, ...funding.warnings],
+    showsSummary: true,
     text: () => [
       {
         rows: coins.map((coin, index) => [dim(`Input ${index} `), holding(coin), formatOutpoint(coin)]),

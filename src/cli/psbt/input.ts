@@ -104,10 +104,13 @@ interface PsbtFindings extends Pick<Report, 'refused' | 'warnings'> {
   readonly json?: JsonObject;
   /** Shown above the PSBT on a terminal. */
   text(): Text;
+  /** The command makes or signs a transaction, so in a pipe the text goes to standard error. */
+  readonly showsSummary?: boolean;
 }
 
 /** The PSBT is the field `psbt`, the last line on a terminal, and all that goes into a pipe. */
-export function psbtReport(psbt: Psbt, { json, text, ...rest }: PsbtFindings): Report {
+export function psbtReport(psbt: Psbt, { json, text, showsSummary, ...rest }: PsbtFindings): Report {
   const product = formatPsbt(psbt);
-  return { ...rest, json: { psbt: product, ...json }, text: () => [...text(), '', product], product };
+  const summary = showsSummary ? text : undefined;
+  return { ...rest, json: { psbt: product, ...json }, text: () => [...text(), '', product], product, summary };
 }

@@ -20,6 +20,8 @@ export interface Report {
   readonly listing?: Listing | undefined;
   /** A PSBT or transaction, which is all that is printed when the output goes to a pipe. */
   readonly product?: string | undefined;
+  /** What the product does, for standard error when only the product is printed. */
+  readonly summary?: (() => Text) | undefined;
   /** The answer is no (invalid, undetermined, incomplete): exit status 1. */
   readonly refused?: boolean | undefined;
   /** For standard error, so that they are seen in a pipeline too; under `--json`, the field `warnings`. */

@@ -12,14 +12,19 @@ export const SECRETS_OPTIONS: readonly Option[] = [
   ALLOW_UNSAFE_OPTION,
 ];
 
-/** Reads `--keys`. Data seldom names its network, so without `--network` keys for any network of its chain will do. */
-export async function readSecretsOption(context: Context, likeliest: Network): Promise<Secrets> {
+/** Reads the file of `--keys` once. The function gives its secrets on a network, or `wrong-network` if they are another's. */
+export async function secretsReader(context: Context): Promise<(network: Network) => Secrets | TapwrightError> {
   const data = await context.secretFile();
   const passphraseFile =
     context.option('passphrase') === undefined ? undefined : await context.secretFile('passphrase');
   const passphrase = passphraseFile && readText(passphraseFile).split('\n')[0];
-  const read = (network: Network): Secrets | TapwrightError =>
+  return (network) =>
     attempt(() => readSecrets(data, network, { passphrase, allowUnsafe: context.flag('allow-unsafe') }));
+}
+
+/** Reads `--keys`. Data seldom names its network, so without `--network` keys for any network of its chain will do. */
+export async function readSecretsOption(context: Context, likeliest: Network): Promise<Secrets> {
+  const read = await secretsReader(context);
   const isForOtherNetwork = (result: Secrets | TapwrightError): boolean =>
     result instanceof TapwrightError && result.code === 'wrong-network';
 

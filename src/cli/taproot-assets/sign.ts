@@ -39,11 +39,13 @@ export const command: Command = {
     const { packet, complete, unfinished } = finalizeVirtualPacket(signed.packet);
     const psbt = formatVirtualPacket(packet);
     const summary = `Signed ${signedInputs.length} of ${packet.inputs.length} inputs. The transfer is ${complete ? 'complete' : 'not complete'}.`;
+    const findings = (): Text => [...transferText(packet), '', complete ? good(summary) : warn(summary)];
     return {
       json: { psbt, complete, signedInputs, unfinished: unfinished.map((note) => ({ ...note })) },
       product: psbt,
       refused: !complete,
-      text: () => [...transferText(packet), '', complete ? good(summary) : warn(summary), '', psbt],
+      text: () => [...findings(), '', psbt],
+      summary: findings,
       warnings: complete ? [] : noteLines(signedInputs.length > 0 ? unfinished : skipped),
     };
   },
