@@ -3,6 +3,7 @@ import { itemAt } from '../bytes/error.ts';
 import type { FeeRate } from '../bytes/fee-rate.ts';
 import type { Txid } from '../bytes/ids.ts';
 import { toHex } from '../bytes/text.ts';
+import { trialFeeRate } from '../chain/relay-policy.ts';
 import type { Output, Transaction } from '../chain/shapes.ts';
 import { describeFailure, type Verdict } from '../interpreter/report.ts';
 import { verifyInput, verifyTransaction } from '../interpreter/verify.ts';
@@ -77,7 +78,7 @@ function standInScript({ leaves, network }: VtxoScript, keyFor: (key: Uint8Array
 function stage(coin: VtxoCoin, { delay }: Closure, options: VtxoRehearsalOptions): Psbt {
   const { network } = coin.vtxo;
   const to = p2wpkhScript(standInBytes('payee').subarray(0, 20));
-  const { feeRate = { satPerKvb: 10n * network.minRelayRate.satPerKvb } } = options;
+  const { feeRate = trialFeeRate(network) } = options;
   if (delay) return createExit({ coins: [coin], to, feeRate }).psbt;
   const server = new PrivateKey(standInBytes('server'), { curve: network.curve }).publicKey;
   const checkpointScript = encodeClosure({ keys: [server], delay: LEAST_CHECKPOINT_DELAY }, network);

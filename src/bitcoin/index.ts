@@ -1,3 +1,4 @@
+export { RELAY_POLICIES, type RelayPolicy, withRelayPolicy } from '../chain/relay-policy.ts';
 export { type BitcoinBlock, type BlockHeader, decodeHeader, encodeHeader, headerHash } from './block.ts';
 export { MAX_MONEY } from './chain.ts';
 export {

@@ -3,6 +3,7 @@ import { standardAddresses } from '../address/formats.ts';
 import { BITCOIN_UNITS } from '../bytes/amount.ts';
 import { parseBlockHash } from '../bytes/ids.ts';
 import type { Network } from '../chain/chain.ts';
+import { RELAY_POLICIES } from '../chain/relay-policy.ts';
 import { MAIN_KEY_VERSIONS, TEST_KEY_VERSIONS } from '../keys/key-network.ts';
 import type { BitcoinBlock } from './block.ts';
 import { bitcoinChain } from './chain.ts';
@@ -21,8 +22,8 @@ export const bitcoin: BitcoinNetwork = {
   coinType: 0,
   units: BITCOIN_UNITS,
   blockSeconds: 600,
-  // The defaults of Core 29.0.
-  minRelayRate: { satPerKvb: 1000n },
+  relayPolicy: RELAY_POLICIES['core-31'],
+  minRelayRate: RELAY_POLICIES['core-31'].minRelayRate,
   dustRate: { satPerKvb: 3000n },
   softForks: [],
 };

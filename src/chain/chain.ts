@@ -7,6 +7,7 @@ import type { Writer } from '../bytes/writer.ts';
 import type { KeyNetwork } from '../keys/key-network.ts';
 import type { SighashTable } from '../keys/sighash-type.ts';
 import type { OpcodeTable } from '../script/opcodes.ts';
+import type { RelayPolicy } from './relay-policy.ts';
 import type { Block, Input, OutputOf, SpentOutputs, Transaction } from './shapes.ts';
 
 /**
@@ -125,6 +126,8 @@ export interface Network<T extends Transaction = Transaction, B extends Block<T>
   readonly blockSeconds: number;
   /** The lowest rate that nodes relay by default. */
   readonly minRelayRate: FeeRate;
+  /** On a network whose nodes are Bitcoin Core. Change it with `withRelayPolicy`. */
+  readonly relayPolicy?: RelayPolicy | undefined;
   /** The rate from which nodes work out what is dust. */
   readonly dustRate: FeeRate;
   /** Script flags that are consensus here and not on every network of the chain, such as `CHECKTEMPLATEVERIFY`. */

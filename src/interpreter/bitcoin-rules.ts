@@ -1,15 +1,27 @@
 import { MAX_MONEY } from '../bitcoin/chain.ts';
+import { relayPolicyOf } from '../chain/relay-policy.ts';
 import { SIGHASH } from '../keys/sighash-type.ts';
 import { balanceFailures, formFailures, impliedFee } from './consensus.ts';
 import { CONSENSUS_FLAGS } from './flags.ts';
 import { DISABLED_ARITHMETIC, DISABLED_SPLICES } from './opcodes/disabled.ts';
 import { coreHandlers, coreTapscriptHandlers } from './opcodes/tables.ts';
 import { templateHandlers } from './opcodes/template.ts';
+import type { RelayTerms } from './relay/limits.ts';
 import { policyFailures } from './relay/policy.ts';
-import type { VerificationRules } from './rules.ts';
+import type { Subject, VerificationRules } from './rules.ts';
 import { isBareTemplate } from './template-hash.ts';
 
-/** Bitcoin Core 29. It reads transactions through the `Chain` alone, so it serves other formats too. */
+function relayTerms(subject: Subject): RelayTerms {
+  const { dataOutputs, dataScriptSize, totalDataSize, legacySigops } = relayPolicyOf(subject.network);
+  const hasTemplates = subject.network.softForks.includes('CHECKTEMPLATEVERIFY');
+  return {
+    fee: impliedFee(subject),
+    limits: { dataOutputs, dataScriptSize, totalDataSize, legacySigops },
+    isAlsoStandard: (script) => hasTemplates && isBareTemplate(script),
+  };
+}
+
+/** Bitcoin Core, with the network's relay policy. It reads transactions through the `Chain` alone, so it serves other formats too. */
 export const bitcoinVerification: VerificationRules = {
   script: {
     handlers: { ...coreHandlers, ...templateHandlers },
@@ -25,11 +37,6 @@ export const bitcoinVerification: VerificationRules = {
     yield* balanceFailures(subject, MAX_MONEY);
   },
 
-  policy(subject) {
-    const hasTemplates = subject.network.softForks.includes('CHECKTEMPLATEVERIFY');
-    return policyFailures(subject, {
-      fee: impliedFee(subject),
-      isAlsoStandard: (script) => hasTemplates && isBareTemplate(script),
-    });
-  },
+  policy: (subject) => policyFailures(subject, relayTerms(subject)),
+  relayTerms,
 };

@@ -2,6 +2,7 @@ import type { Network, Sighasher } from '../chain/chain.ts';
 import type { SpentOutputs, Transaction } from '../chain/shapes.ts';
 import type { Flags } from './flags.ts';
 import type { Machine } from './machine.ts';
+import type { RelayTerms } from './relay/limits.ts';
 import type { Failure } from './report.ts';
 
 declare module '../chain/chain.ts' {
@@ -72,6 +73,8 @@ export interface VerificationRules<T extends Transaction = Transaction> {
   consensus(subject: Subject<T>): Iterable<Failure>;
   /** Relay policy, asked only of a transaction that is not known to break consensus. */
   policy(subject: Subject<T>): Iterable<Failure>;
+  /** The terms that `policy` judges on. Without them, the chain's nodes are taken to relay no packages. */
+  relayTerms?(subject: Subject<T>): RelayTerms;
   /** Fills in the spent outputs that the transaction itself declares. */
   completeSpent?(subject: Subject<T>): SpentOutputs<T>;
   /** For a chain whose signature hashes depend on the flags. */

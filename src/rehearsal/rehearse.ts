@@ -1,5 +1,6 @@
 import { checkInteger, TapwrightError } from '../bytes/error.ts';
 import { checkFeeRate, type FeeRate } from '../bytes/fee-rate.ts';
+import { trialFeeRate } from '../chain/relay-policy.ts';
 import type { Output, Transaction } from '../chain/shapes.ts';
 import { expandCombo } from '../descriptor/branches.ts';
 import type { Descriptor } from '../descriptor/descriptor.ts';
@@ -16,7 +17,7 @@ import { type StandIns, standInsFor } from './stand-ins.ts';
 import { type Trial, tryEarly, tryShortHanded } from './trials.ts';
 
 export interface RehearsalOptions {
-  /** Default ten times the least that the network relays. */
+  /** Default 10 sat/vB on Bitcoin, and elsewhere ten times the least that the network relays. */
   readonly feeRate?: FeeRate | undefined;
   /** Above this many paths, only enough are spent to take each branch once. Default 64. */
   readonly maxPaths?: number | undefined;
@@ -105,8 +106,7 @@ export async function rehearse<Key extends PolicyKey>(
   descriptor: Descriptor<Key>,
   options: RehearsalOptions = {},
 ): Promise<Rehearsal<Key>> {
-  const { feeRate = { satPerKvb: 10n * descriptor.network.minRelayRate.satPerKvb }, maxPaths = DEFAULT_MAX_PATHS } =
-    options;
+  const { feeRate = trialFeeRate(descriptor.network), maxPaths = DEFAULT_MAX_PATHS } = options;
   checkFeeRate(feeRate);
   checkInteger(maxPaths, 1, MOST_PATHS, 'The number of paths');
   // Only `combo()` has parts, and its key is never a name.

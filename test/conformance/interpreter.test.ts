@@ -3,6 +3,7 @@ import { MAX_MONEY } from '../../src/bitcoin/chain.ts';
 import { bitcoin, regtest } from '../../src/bitcoin/networks.ts';
 import { EMPTY } from '../../src/bytes/bytes.ts';
 import { fromHex, toHex } from '../../src/bytes/text.ts';
+import { withRelayPolicy } from '../../src/chain/relay-policy.ts';
 import { decodeOutput, decodeTransaction, formatOutpoint, transactionId } from '../../src/chain/transaction.ts';
 import { formFailures } from '../../src/interpreter/consensus.ts';
 import { CONSENSUS_FLAGS, flagsFor } from '../../src/interpreter/flags.ts';
@@ -144,7 +145,7 @@ vectorSuite("spends that Core's mempool accepted", () => {
     for (const record of records) {
       const tx = decodeTransaction(record.tx, regtest);
       const spent = [decodeOutput(record.prevout, regtest)];
-      expect(verifyTransaction(tx, spent, regtest), record.descriptor).toEqual({
+      expect(verifyTransaction(tx, spent, withRelayPolicy(regtest, 'core-29')), record.descriptor).toEqual({
         verdict: 'valid',
         inputs: [{ index: 0, verdict: 'valid' }],
       });

@@ -24,6 +24,8 @@ function scriptOfSize(size) {
 /** Both sides of each limit, as `[name, the failure's code, spend]`. `input` gives the outpoint. */
 export function policyCases(network) {
   const onLiquid = network.policyAsset !== undefined;
+  const isCore31 = network.relayPolicy?.name === 'core-31';
+  const before31 = (code) => (isCore31 ? undefined : code);
   const spend =
     (kind, script, options = {}) =>
     (input) =>
@@ -40,7 +42,7 @@ export function policyCases(network) {
   const padded = (count, version) => spend('tr', `${`<${toHex(bytes(500))}> DROP `.repeat(count)} 1`, { version });
   const sigops = (count) => `0 IF ${'CHECKSIG '.repeat(count)} ENDIF 1`;
   const multisigs = (count) => `0 IF ${'CHECKMULTISIG '.repeat(count)} ENDIF 1`;
-  const [segwitDust, legacyDust, leastFee] = onLiquid ? [15n, 22n, 18n] : [330n, 546n, 96n];
+  const [segwitDust, legacyDust, leastFee] = onLiquid ? [15n, 22n, 18n] : [330n, 546n, isCore31 ? 10n : 96n];
   const p2pkh = p2pkhScript(bytes(20));
 
   return [
@@ -77,9 +79,21 @@ export function policyCases(network) {
       ]),
     ],
     ['80 bytes of data', undefined, besides([nullDataScript(bytes(80)), 0n])],
-    ['81 bytes of data', 'scriptpubkey', besides([nullDataScript(bytes(81)), 0n])],
+    ['81 bytes of data', before31('scriptpubkey'), besides([nullDataScript(bytes(81)), 0n])],
     ['data with an opcode', 'scriptpubkey', besides([asm('RETURN DUP'), 0n])],
-    ['two data outputs', 'multi-op-return', besides([nullDataScript(), 0n], [nullDataScript(bytes(1)), 0n])],
+    ['two data outputs', before31('multi-op-return'), besides([nullDataScript(), 0n], [nullDataScript(bytes(1)), 0n])],
+    ['99,000 bytes of data', before31('scriptpubkey'), besides([nullDataScript(bytes(99_000)), 0n])],
+    ['100,000 bytes of data', 'tx-size', besides([nullDataScript(bytes(100_000)), 0n])],
+    [
+      'two data outputs and two dust outputs',
+      'dust',
+      besides([nullDataScript(), 0n], [nullDataScript(), 0n], [p2pkh, 1n], [p2pkh, 1n]),
+    ],
+    [
+      'two data outputs, dust and a fee',
+      before31('multi-op-return') ?? 'dust',
+      besides([p2pkh, 1n], [nullDataScript(), 0n], [nullDataScript(), 0n]),
+    ],
     ['a bare multisig of 3', undefined, besides([multisigScript(1, keys.slice(1)), 1000n])],
     ['a bare multisig of 4', 'scriptpubkey', besides([multisigScript(1, keys), 1000n])],
     ['paying a future witness version', undefined, besides([witnessProgramScript(2, bytes(32)), 1000n])],
@@ -100,7 +114,7 @@ export function policyCases(network) {
     [
       'a fee for the bytes, and not for the sigops',
       onLiquid ? undefined : 'min relay fee not met',
-      spend('wsh', multisigs(100), { outputs: outputsFor(network, [[OPEN_SCRIPT, COIN - 900n]]) }),
+      spend('wsh', multisigs(100), { outputs: outputsFor(network, [[OPEN_SCRIPT, COIN - (isCore31 ? 90n : 900n)]]) }),
     ],
     ['spending a bare script', 'bad-txns-nonstandard-inputs', spend('bare', '2')],
     [

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { bitcoin, mutinynet } from '../../src/bitcoin/networks.ts';
 import { EMPTY } from '../../src/bytes/bytes.ts';
 import { toHex } from '../../src/bytes/text.ts';
+import { withRelayPolicy } from '../../src/chain/relay-policy.ts';
 import { createTransaction } from '../../src/chain/transaction.ts';
 import {
   assertValid,
@@ -17,9 +18,12 @@ import { testBytes, testKey } from '../support/seeded.ts';
 import { policyCases } from './policy-cases.ts';
 import { asm, COIN, OPEN_SCRIPT, outputsFor, spendOf } from './spends.ts';
 
+const core29 = withRelayPolicy(bitcoin, 'core-29');
+
 // test/nodes/verify.test.ts holds the expected codes of these cases against the nodes themselves.
 describe.each([
   ['Bitcoin', bitcoin, policyCases(bitcoin)],
+  ['Bitcoin under core-29', core29, policyCases(core29)],
   ['Liquid', liquidRegtest, [...policyCases(liquidRegtest), ...elementsCases(liquidRegtest)]],
 ])('the limits on %s', (_, network, cases) => {
   test.each(cases)('%s: %s', (_name, code, make) => {

@@ -6,7 +6,7 @@ import {
   MAX_STANDARD_P2WSH_STACK_ITEMS,
   MAX_STANDARD_SCRIPT_SIG_SIZE,
 } from '../../script/limits.ts';
-import { redeemScriptOf, spendSigops } from '../../script/sigops.ts';
+import { countSigops, redeemScriptOf, spendSigops } from '../../script/sigops.ts';
 import { classifyScript, isP2sh } from '../../script/templates.ts';
 import { breaksPolicy, type Failure } from '../report.ts';
 import type { Subject } from '../rules.ts';
@@ -27,6 +27,20 @@ export function* scriptSigFailures({ tx }: Subject): Generator<Failure> {
       yield breaksPolicy('scriptsig-not-pushonly', 'The scriptSig does more than push data.', { input });
     }
   }
+}
+
+/** BIP 54 counts checks where they may run: in the scriptSig, and in the spent script or its redeem script. */
+export function* legacySigopFailures({ tx, spent }: Subject, most: number): Generator<Failure> {
+  let sigops = 0;
+  for (const [input, { scriptSig }] of tx.inputs.entries()) {
+    const script = spent[input]?.script ?? EMPTY;
+    const run = isP2sh(script) ? (redeemScriptOf(scriptSig) ?? EMPTY) : script;
+    sigops += countSigops(scriptSig, 'accurate') + countSigops(run, 'accurate');
+  }
+  if (sigops <= most) return;
+  yield breaksPolicy('bad-txns-nonstandard-inputs', 'Nodes do not relay this spend.', {
+    cause: `Its inputs have ${sigops} signature checks outside witnesses, and may have ${most}.`,
+  });
 }
 
 function whyNotStandardSpend({ scriptSig }: Input, script: Uint8Array, mostSigops: number): string | undefined {

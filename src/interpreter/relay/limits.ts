@@ -8,6 +8,12 @@ export interface RelayLimits {
   readonly sigopCost: number;
   readonly redeemScriptSigops: number;
   readonly dataOutputs: number;
+  /** The bytes of one OP_RETURN script. */
+  readonly dataScriptSize?: number;
+  /** The bytes of all OP_RETURN scripts together. */
+  readonly totalDataSize?: number;
+  /** The signature checks that the inputs may run outside witnesses, counted as in BIP 54. */
+  readonly legacySigops?: number;
   /** How many dust outputs a transaction that pays no fee may have, for a child to spend at once. */
   readonly freeDustOutputs: number;
 }
@@ -19,7 +25,7 @@ export interface RelayTerms {
   /** The weight that the minimum fee is charged on, if it is not the weight raised for sigops. */
   readonly feeWeight?: number | undefined;
   readonly manyDataOutputs?: boolean;
-  /** Those that are not Core's. */
+  /** Those that are not Core 29's. */
   readonly limits?: Partial<RelayLimits>;
   /** Scripts that are standard here whatever Core makes of them. */
   isAlsoStandard(script: Uint8Array): boolean;

@@ -17,7 +17,7 @@ import { introspectionHandlers } from './introspection.ts';
 import { randomHandlers } from './random.ts';
 import { spliceHandlers } from './splice.ts';
 import { streamingHashHandlers } from './streaming-hash.ts';
-import { liquidConsensusFailures, liquidPolicyFailures } from './transaction-checks.ts';
+import { liquidConsensusFailures, liquidPolicyFailures, liquidRelayTerms } from './transaction-checks.ts';
 
 const RANGEPROOF_FLAG = 'SIGHASH_RANGEPROOF';
 const SIMPLICITY_FLAG = 'SIMPLICITY';
@@ -58,6 +58,7 @@ export const liquidVerification: VerificationRules<LiquidTransaction> = {
   script,
   consensus: liquidConsensusFailures,
   policy: liquidPolicyFailures,
+  relayTerms: liquidRelayTerms,
   completeSpent: ({ tx, spent }) =>
     tx.inputs.map((input, index) => (input.isPegin ? claimedOutput(input) : spent[index])),
   sighasher: ({ tx, spent, network }, flags) =>

@@ -4,6 +4,7 @@ import { equalBytes } from '../../bytes/bytes.ts';
 import { formatId } from '../../bytes/ids.ts';
 import { isCoinbase } from '../../chain/transaction.ts';
 import { formFailures } from '../../interpreter/consensus.ts';
+import type { RelayTerms } from '../../interpreter/relay/limits.ts';
 import { policyFailures } from '../../interpreter/relay/policy.ts';
 import { breaksConsensus, breaksPolicy, cannotJudge, type Failure } from '../../interpreter/report.ts';
 import type { Subject } from '../../interpreter/rules.ts';
@@ -98,15 +99,13 @@ function withFeeAsset(failure: Failure, fees: readonly LiquidOutput[], { policyA
   return { ...failure, cause: `${failure.cause} Only fees in asset ${formatId(policyAsset)} count.` };
 }
 
-export function* liquidPolicyFailures(subject: LiquidSubject): Generator<Failure> {
+export function liquidRelayTerms(subject: LiquidSubject): RelayTerms {
   const { tx, spent } = subject;
   const network = asLiquidNetwork(subject.network);
   const { policyAsset, relay } = network;
-  for (const [index, input] of tx.inputs.entries()) yield* inputPolicyFailures(input, index, network);
-  const fees = tx.outputs.filter(isFeeOutput);
   const claimScripts = new Set(spent.filter((_, index) => tx.inputs[index]?.isPegin).map((output) => output?.script));
-  const failures = policyFailures(subject, {
-    fee: sumAmounts(fees.map((output) => amountIn(output, policyAsset) ?? 0n)),
+  return {
+    fee: sumAmounts(tx.outputs.filter(isFeeOutput).map((output) => amountIn(output, policyAsset) ?? 0n)),
     feeWeight: network.chain.feeWeight(tx),
     manyDataOutputs: relay.multipleData,
     isAlsoStandard: (script) =>
@@ -115,6 +114,13 @@ export function* liquidPolicyFailures(subject: LiquidSubject): Generator<Failure
       (relay.anyoneCanSpend && script.length === 1 && script[0] === OP._1) ||
       authorizedPegout(script, network) !== undefined,
     canBeDust: (output: LiquidOutput) => output.script.length > 0 && amountIn(output, policyAsset) !== undefined,
-  });
-  for (const failure of failures) yield withFeeAsset(failure, fees, network);
+  };
+}
+
+export function* liquidPolicyFailures(subject: LiquidSubject): Generator<Failure> {
+  const { tx } = subject;
+  const network = asLiquidNetwork(subject.network);
+  for (const [index, input] of tx.inputs.entries()) yield* inputPolicyFailures(input, index, network);
+  const fees = tx.outputs.filter(isFeeOutput);
+  for (const failure of policyFailures(subject, liquidRelayTerms(subject))) yield withFeeAsset(failure, fees, network);
 }
