@@ -2,6 +2,7 @@ import type { Txid } from '../bytes/ids.ts';
 import type { Network } from '../chain/chain.ts';
 import type { OutputOf, Transaction } from '../chain/shapes.ts';
 import type { KeyOrigin } from '../keys/path.ts';
+import { classifyScript } from '../script/templates.ts';
 import type { TapTree } from '../taproot/tree.ts';
 
 // Both versions have one shape. What version 0 keeps in its unsigned transaction is held in version 2's fields.
@@ -144,8 +145,15 @@ export interface InputNote {
   readonly message: string;
 }
 
-export function isFinal(input: PsbtInput): boolean {
-  return input.finalScriptSig !== undefined || input.finalWitness !== undefined;
+/** The outputs that empty scripts may spend. */
+const MAY_NEED_NOTHING = ['p2a', 'witness-unknown', 'nonstandard'];
+
+/** Whether an input claims to be final. Some wallets write empty final fields into inputs that are still unsigned. */
+export function isFinal({ finalScriptSig, finalWitness, nonWitnessUtxo, witnessUtxo, vout }: PsbtInput): boolean {
+  if (!finalScriptSig && !finalWitness) return false;
+  if (finalScriptSig?.length || finalWitness?.length) return true;
+  const spent = nonWitnessUtxo?.outputs[vout] ?? witnessUtxo;
+  return !!spent && MAY_NEED_NOTHING.includes(classifyScript(spent.script).type);
 }
 
 /** The key origins of an input or an output, in both of their fields. */

@@ -1,13 +1,26 @@
 import { TapwrightError } from '../../bytes/error.ts';
 import { combinePsbts } from '../../psbt/building/combiner.ts';
 import { analyzePsbt } from '../../psbt/explaining/analysis.ts';
-import type { Psbt } from '../../psbt/psbt.ts';
+import { isFinal, type Psbt } from '../../psbt/psbt.ts';
 import type { Command } from '../shared/command.ts';
-import { PSBT_HELP, psbtReport, readPsbtArgument } from './input.ts';
+import { noteLines, PSBT_HELP, psbtReport, readPsbtArgument } from './input.ts';
 import { nextStep } from './report.ts';
+
+function droppedFinals(copies: readonly Psbt[], { inputs }: Psbt): string[] {
+  const notes = copies.flatMap((copy, index) => {
+    const message = `Its final scripts in PSBT ${index} are not valid, and were left out.`;
+    const dropped = [...inputs.entries()].filter(([at, input]) => isFinal(copy.inputs[at] ?? input) && !isFinal(input));
+    return dropped.map(([input]) => ({ input, code: 'invalid-final', message }));
+  });
+  return noteLines(notes);
+}
 
 export const command: Command = {
   arguments: { '<psbt...>': `each ${PSBT_HELP}` },
+  options: [
+    { flags: '--allow-inconsistent', help: "merge although one copy's fields spoil an input of another" },
+    { flags: '--allow-blinding-change', help: 'merge although one copy blinds an output that another leaves explicit' },
+  ],
   examples: ['psbt combine alice.psbt bob.psbt'],
   async run(context, ...args) {
     const copies: Psbt[] = [];
@@ -18,7 +31,13 @@ export const command: Command = {
       });
       copies.push(copy);
     }
-    const psbt = combinePsbts(copies);
-    return psbtReport(psbt, { text: () => [`Combined. ${nextStep(analyzePsbt(psbt))}`] });
+    const psbt = combinePsbts(copies, {
+      allowInconsistent: context.flag('allow-inconsistent'),
+      allowBlindingChange: context.flag('allow-blinding-change'),
+    });
+    return psbtReport(psbt, {
+      warnings: droppedFinals(copies, psbt),
+      text: () => [`Combined. ${nextStep(analyzePsbt(psbt))}`],
+    });
   },
 };

@@ -7,6 +7,7 @@ import { psbtFee } from '../../psbt/utxo.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { fields, good, warn } from '../shared/text.ts';
+import { FINALIZE_OPTIONS, finalizedIfNeeded } from './finalizing.ts';
 import {
   ALLOW_UTXO_MISMATCH_OPTION,
   chosenRules,
@@ -32,13 +33,14 @@ export const command: Command = {
   options: [
     { flags: '--max-fee-rate <N>', help: 'refuse a higher rate, in sat/vB; 0 lifts the ceiling (default: 1000)' },
     ...VERIFY_OPTIONS,
+    ...FINALIZE_OPTIONS,
     { flags: '--allow-undetermined', help: 'accept a transaction that cannot be judged in full, such as a peg-in' },
     ALLOW_UTXO_MISMATCH_OPTION,
   ],
   examples: ['psbt extract final.psbt --max-fee-rate 50'],
   async run(context, argument: string) {
     const options = extractOptions(context);
-    const psbt = await readPsbtArgument(context, argument);
+    const psbt = finalizedIfNeeded(context, await readPsbtArgument(context, argument));
     const tx = extractTransaction(options.verify ? await prepareExtraction(psbt) : psbt, options);
     const { chain } = psbt.network;
     const [hex, txid, weight] = [

@@ -1,4 +1,4 @@
-import { EMPTY } from '../../bytes/bytes.ts';
+import { EMPTY, equalBytes } from '../../bytes/bytes.ts';
 import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { stackLength, varBytesLength } from '../../bytes/writer.ts';
 import type { Network } from '../../chain/chain.ts';
@@ -13,6 +13,7 @@ import { decodeControlBlock, verifyControlBlock } from '../../taproot/control-bl
 import { leafHash, taprootRules } from '../../taproot/tree.ts';
 import { asMiniscript } from '../descriptor.ts';
 import { type KnownLeaf, type KnownScripts, keysByHash, scriptBehind } from './known.ts';
+import { miniscriptForms } from './near-miniscript.ts';
 
 /** What is at hand for one input. Signatures are as the witness holds them. A member that is left out has nothing. */
 export interface SpendProvider {
@@ -111,6 +112,22 @@ function run(
   return { pushes: [], witness, conditions };
 }
 
+/** Runs a script that is Miniscript, or else takes the lightest witness of its forms that are. */
+function runScript(
+  script: Uint8Array,
+  context: MiniscriptContext,
+  signature: (key: Uint8Array) => Uint8Array | undefined,
+  job: Job,
+): Stacks | undefined {
+  const keyForHash = keysByHash(job.known, context, job.network);
+  const miniscript = decoded(script, context, keyForHash, job.network);
+  if (miniscript) return run(miniscript, signature, job);
+  return miniscriptForms(script)
+    .filter((form) => !equalBytes(form, script))
+    .flatMap((form) => run(decoded(form, context, keyForHash, job.network), signature, job) ?? [])
+    .sort((a, b) => stackLength(a.witness) - stackLength(b.witness))[0];
+}
+
 /** The items for a script with ECDSA keys, in `witness` whatever the context. */
 function runEcdsa(
   template: ScriptTemplate,
@@ -121,8 +138,9 @@ function runEcdsa(
   const keyForHash = keysByHash(job.known, context, job.network);
   const hashedKey = template.type === 'p2pkh' && keyForHash(template.hash);
   if (hashedKey) return spendKeyHash(hashedKey, job);
-  const miniscript = standardMiniscript(template, context) ?? decoded(script, context, keyForHash, job.network);
-  return run(miniscript, (key) => job.provider.ecdsaSignature?.(key), job);
+  const signature = (key: Uint8Array): Uint8Array | undefined => job.provider.ecdsaSignature?.(key);
+  const standard = standardMiniscript(template, context);
+  return standard ? run(standard, signature, job) : runScript(script, context, signature, job);
 }
 
 function isProven({ script, version, controlBlock }: KnownLeaf, outputKey: Uint8Array, network: Network): boolean {
@@ -133,15 +151,10 @@ function isProven({ script, version, controlBlock }: KnownLeaf, outputKey: Uint8
 
 function lightestLeaf(outputKey: Uint8Array, job: Job): Stacks | undefined {
   const { known, provider, network } = job;
-  const keyForHash = keysByHash(known, 'tapscript', network);
   const candidates = (known.taproot?.leaves ?? []).flatMap((leaf, position) => {
     if (leaf.version !== taprootRules(network).leafVersion) return [];
     const hash = leafHash(leaf, network);
-    const found = run(
-      decoded(leaf.script, 'tapscript', keyForHash, network),
-      (key) => provider.leafSignature?.(key, hash),
-      job,
-    );
+    const found = runScript(leaf.script, 'tapscript', (key) => provider.leafSignature?.(key, hash), job);
     if (!found) return [];
     const witness = [...found.witness, leaf.script, leaf.controlBlock];
     return [{ leaf, size: stackLength(witness), stacks: { ...found, witness, leaf: position } }];

@@ -4,11 +4,25 @@ import { formatId } from '../../bytes/ids.ts';
 import type { Network } from '../../chain/chain.ts';
 import { checkPsbt, checkSameIfSigned } from '../check.ts';
 import { type FieldRow, type FieldTable, fieldsOf, itemsOf, joinItems, sameItem } from '../field.ts';
+import { withoutFinal } from '../finalizing/final-scripts.ts';
+import { sighashNote } from '../finalizing/lacks.ts';
+import { noteFrom } from '../input-scripts.ts';
 import { UNKNOWN_ROW } from '../map-codec.ts';
-import { isFinal, MODIFIABLE, type Psbt, type PsbtInput, type PsbtMap } from '../psbt.ts';
+import { type InputNote, MODIFIABLE, type Psbt, type PsbtMap } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
+import { type Spend, spendsOf } from '../signing/spending.ts';
 import { psbtId } from '../transaction.ts';
+import { spentOutput, utxoFault } from '../utxo.ts';
 import { convertPsbt } from './converter.ts';
+import { withSoundFinals, withSoundSignatures } from './rivals.ts';
+
+/** The checks that `combinePsbts` may leave out. */
+export interface CombineOptions {
+  /** Merges although one copy adds a UTXO, script or sighash type that contradicts another copy's input. */
+  readonly allowInconsistent?: boolean;
+  /** Merges PSETs although one copy blinds an output that another leaves explicit. */
+  readonly allowBlindingChange?: boolean;
+}
 
 function settle(row: FieldRow, ours: unknown, theirs: unknown, network: Network): unknown {
   if (row.merge) return row.merge(ours, theirs);
@@ -29,11 +43,6 @@ function mergeMaps<Map extends PsbtMap>(ours: Map, theirs: Map, table: FieldTabl
   return merged as PsbtMap as Map;
 }
 
-/** A scriptSig and its witness belong together, so the first copy that is final gives both. */
-function besideFinal(ours: PsbtInput, theirs: PsbtInput): PsbtInput {
-  return isFinal(ours) ? { ...theirs, finalScriptSig: undefined, finalWitness: undefined } : theirs;
-}
-
 /** A side stays open only if no copy has closed it. */
 function mergeFlags(ours = 0, theirs = 0): number {
   const permissions = MODIFIABLE.INPUTS | MODIFIABLE.OUTPUTS;
@@ -49,7 +58,7 @@ function mergePsbts(ours: Psbt, theirs: Psbt): Psbt {
     ...(global.modifiable !== undefined && { modifiable: mergeFlags(ours.modifiable, theirs.modifiable) }),
     inputs: ours.inputs.map((map, input) =>
       within(`Input ${input}`, { input }, () =>
-        mergeMaps(map, besideFinal(map, itemAt(theirs.inputs, input)), rules.input, network),
+        mergeMaps(map, withoutFinal(itemAt(theirs.inputs, input)), rules.input, network),
       ),
     ),
     outputs: ours.outputs.map((map, output) =>
@@ -60,11 +69,49 @@ function mergePsbts(ours: Psbt, theirs: Psbt): Psbt {
   };
 }
 
+/** Fields of one input that contradict each other, so that it cannot be finalized. */
+function contradiction(spend: Spend): InputNote | undefined {
+  const { index, input, scripts, network } = spend;
+  const fault = utxoFault(input, index, network) ?? scripts.fault;
+  return fault ? noteFrom(fault, index) : sighashNote(spend);
+}
+
+/** A field that only one copy has meets no conflict, and can still spoil an input that is sound in another. */
+function checkConsistent(merged: Psbt, copies: readonly Psbt[]): void {
+  const [spendAt, inCopies] = [spendsOf(merged), copies.map(spendsOf)];
+  const isSound = (spend: Spend): boolean => !!spentOutput(spend.input, spend.network) && !contradiction(spend);
+  for (const input of merged.inputs.keys()) {
+    const note = contradiction(spendAt(input));
+    const index = note ? inCopies.findIndex((inCopy) => isSound(inCopy(input))) : -1;
+    if (!note || index < 0) continue;
+    const message = `Input ${input} is sound in PSBT ${index}, and another copy spoils it. ${note.message}`;
+    throw new TapwrightError('inconsistent-copies', message, {
+      input,
+      hint: 'Leave that copy out. To merge it anyway, pass allowInconsistent or --allow-inconsistent.',
+    });
+  }
+}
+
+/** A blinding key is no part of the id, and an output that is blinded to a stranger's key cannot be spent. */
+function checkSameBlinding(merged: Psbt, copies: readonly Psbt[]): void {
+  const statesOf = (psbt: Psbt): readonly string[] => psbtRules(psbt.network).blinding?.(psbt).outputs ?? [];
+  const states = statesOf(merged);
+  for (const [index, copy] of copies.entries()) {
+    const output = statesOf(copy).findIndex((state, at) => state === 'explicit' && states[at] !== 'explicit');
+    if (output < 0) continue;
+    const message = `Output ${output} is explicit in PSBT ${index}, and another copy has it blinded or gives it a blinding key.`;
+    throw new TapwrightError('blinding-changed', message, {
+      output,
+      hint: "If that key is the receiver's, pass allowBlindingChange or --allow-blinding-change.",
+    });
+  }
+}
+
 /**
- * Merges copies of one PSBT, in the highest of their versions. Where two values can both be right, as with
- * signatures, the earlier copy's stays; where they cannot, as with scripts or amounts, it refuses.
+ * Merges copies of one PSBT, in the highest of their versions. Of two signatures or final witnesses for one place, the
+ * earliest that verifies stays. Where two values cannot both be right, as with scripts or amounts, it refuses.
  */
-export function combinePsbts<P extends Psbt>(psbts: readonly P[]): P {
+export function combinePsbts<P extends Psbt>(psbts: readonly P[], options: CombineOptions = {}): P {
   const first = itemAt(psbts, 0, 'PSBT');
   const version = psbts.some((psbt) => psbt.version === 2) ? 2 : 0;
   const id = psbtId(convertPsbt(first, version));
@@ -80,5 +127,8 @@ export function combinePsbts<P extends Psbt>(psbts: readonly P[]): P {
   const merged = copies.slice(1).reduce<Psbt>(mergePsbts, itemAt(copies, 0));
   const combined = psbtRules(first.network).combined?.(merged, copies) ?? merged;
   for (const copy of copies) checkSameIfSigned(copy, combined, 'Combining');
-  return checkPsbt(combined as P);
+  const settled = checkPsbt(withSoundFinals(withSoundSignatures(combined, copies), copies));
+  if (!options.allowInconsistent) checkConsistent(settled, copies);
+  if (!options.allowBlindingChange) checkSameBlinding(settled, copies);
+  return settled as P;
 }

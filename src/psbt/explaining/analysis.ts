@@ -1,12 +1,14 @@
 import { type FeeRate, feeRateOf } from '../../bytes/fee-rate.ts';
 import type { KeyOrigin } from '../../keys/path.ts';
+import { withoutFinal } from '../finalizing/final-scripts.ts';
 import { type FinalizeOptions, finalizeInputs, type Outcome } from '../finalizing/finalizer.ts';
-import { type InputNote, isFinal, type Psbt } from '../psbt.ts';
+import { fillableSlots } from '../finalizing/signers.ts';
+import { type InputNote, isFinal, type Psbt, type PsbtInput } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
 import { musigPlaces } from '../signing/musig/places.ts';
 import { signedParticipants } from '../signing/musig/progress.ts';
 import { checkSpendSignatures } from '../signing/signatures.ts';
-import { allSlots, type Slot, slotId } from '../signing/slots.ts';
+import { type Slot, slotId } from '../signing/slots.ts';
 import { type Spend, spendsOf } from '../signing/spending.ts';
 import { buildTransaction, type FinalScripts, finalScripts } from '../transaction.ts';
 import { psbtFee, spentOutput } from '../utxo.ts';
@@ -53,7 +55,8 @@ const SIGNERS_WORK = ['missing-signatures', 'invalid-signature', 'sighash-mismat
 const FINALIZERS_WORK = ['malleable-only', 'unknown-script', 'invalid-scripts'];
 
 function nextFor({ input }: Spend, lacks: readonly InputNote[], hasSigners: boolean): PsbtRole {
-  const [code] = lacks.map((note) => note.code);
+  // Final scripts that fail are set aside, so what the input lacks without them decides.
+  const [code] = lacks.map((note) => note.code).filter((each) => each !== 'invalid-final');
   if (code === undefined) return isFinal(input) ? 'extractor' : 'finalizer';
   if (SIGNERS_WORK.includes(code) || (code === 'unknown-script' && hasSigners)) return 'signer';
   return FINALIZERS_WORK.includes(code) ? 'finalizer' : 'updater';
@@ -79,7 +82,7 @@ function analyzeInput(spend: Spend, outcome: Outcome | undefined): InputAnalysis
   );
   const isSigned = (slot: Slot): boolean =>
     !!slot.signature && !bad.has(scripts.kind === 'taproot' && !slot.leafHash ? 'key path' : slotId(slot));
-  const slots = isFinal(input) ? [] : allSlots(spend);
+  const slots = isFinal(input) ? [] : fillableSlots(spend);
   const signers = slots.flatMap((slot) => signersAt(spend, slot, isSigned(slot)));
   const couldSign = signers.filter(({ done }) => !done).map(({ signer }) => signer);
   const lacks = outcome && 'notes' in outcome ? outcome.notes : [];
@@ -92,6 +95,16 @@ function analyzeInput(spend: Spend, outcome: Outcome | undefined): InputAnalysis
     couldSign,
     lacks,
   };
+}
+
+/** An input without its final scripts, if those fail or the finalizer would replace them. */
+function standing(input: PsbtInput, outcome: Outcome | undefined): PsbtInput {
+  if (!outcome || !isFinal(input)) return input;
+  const stays =
+    'final' in outcome
+      ? outcome.final.finalScriptSig === input.finalScriptSig && outcome.final.finalWitness === input.finalWitness
+      : outcome.notes[0]?.code !== 'invalid-final';
+  return stays ? input : withoutFinal(input);
 }
 
 function likelyWeight(psbt: Psbt, outcomes: readonly (Outcome | undefined)[]): number | undefined {
@@ -107,7 +120,7 @@ export function analyzePsbt(psbt: Psbt, options: Pick<FinalizeOptions, 'custom'>
   const { custom } = options;
   const finalized = finalizeInputs(psbt, { custom });
   const outcomes = psbt.inputs.map((_, index) => finalized.get(index));
-  const spendAt = spendsOf(psbt);
+  const spendAt = spendsOf({ ...psbt, inputs: psbt.inputs.map((input, at) => standing(input, outcomes[at])) });
   const inputs = outcomes.map((outcome, index) => analyzeInput(spendAt(index), outcome));
   const blinding = psbtRules(psbt.network).blinding?.(psbt);
   const due = new Set(inputs.map(({ next }) => next));

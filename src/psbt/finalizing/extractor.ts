@@ -5,10 +5,11 @@ import type { Transaction } from '../../chain/shapes.ts';
 import { assertValid } from '../../interpreter/report.ts';
 import { prepareVerification, verifyTransaction } from '../../interpreter/verify.ts';
 import { inputScripts } from '../input-scripts.ts';
-import { isFinal, type Psbt } from '../psbt.ts';
+import { type InputNote, isFinal, type Psbt } from '../psbt.ts';
 import { cachedCurve } from '../signing/signature-cache.ts';
 import { buildTransaction, finalScripts } from '../transaction.ts';
 import { checkUtxos, FEE_CEILING, psbtFee, spentOutputs, type UtxoOptions } from '../utxo.ts';
+import { finalizePsbt } from './finalizer.ts';
 
 export interface ExtractOptions extends UtxoOptions {
   /** The rules that the interpreter judges by, or false to skip it. Default `standard`. */
@@ -20,23 +21,32 @@ export interface ExtractOptions extends UtxoOptions {
 }
 
 const NAMED_INPUTS = 10;
+const EXPLAINED_INPUTS = 3;
 
-function finalTransaction<T extends Transaction>(psbt: Psbt<T>): T {
+/** The refusal to extract, with what these inputs lack. `notes` may be empty for an input that lacks nothing. */
+export function notFinal(open: readonly number[], notes: readonly InputNote[]): TapwrightError {
+  const list = open.slice(0, NAMED_INPUTS).join(', ') + (open.length > NAMED_INPUTS ? ' and more' : '');
+  const lacking = [...new Set(notes.map(({ input }) => input))].slice(0, EXPLAINED_INPUTS);
+  const reasons = lacking.map((index) => {
+    const messages = notes.filter(({ input }) => input === index).map(({ message }) => message);
+    return `${open.length > 1 ? `Input ${index}: ` : ''}${messages.join(' ')}`;
+  });
+  const summary = open.length > 1 ? `Inputs ${list} are not final.` : `Input ${list} is not final.`;
+  return new TapwrightError('not-final', [summary, ...reasons].join(' '), {
+    input: open[0],
+    refused: true,
+    unfinished: notes.map((note) => ({ ...note })),
+    hint: notes.length === 0 ? 'Nothing is lacking: call finalizePsbt() first.' : undefined,
+  });
+}
+
+function finalTransaction<T extends Transaction>(psbt: Psbt<T>, { allowUtxoMismatch }: UtxoOptions = {}): T {
   // An anchor is spent with empty scripts, which BIP 174 leaves unset.
   const open = [...psbt.inputs.entries()].flatMap(([index, input]) =>
     isFinal(input) || inputScripts(input, index, psbt.network).type === 'p2a' ? [] : [index],
   );
   if (open.length === 0) return buildTransaction(psbt, finalScripts);
-  const list = open.slice(0, NAMED_INPUTS).join(', ') + (open.length > NAMED_INPUTS ? ' and more' : '');
-  throw new TapwrightError(
-    'not-final',
-    open.length > 1 ? `Inputs ${list} are not final.` : `Input ${list} is not final.`,
-    {
-      input: open[0],
-      refused: true,
-      hint: 'Finalize the PSBT first. Analyzing it says what each input lacks.',
-    },
-  );
+  throw notFinal(open, finalizePsbt<Psbt>(psbt, { inputs: open, allowUtxoMismatch }).unfinished);
 }
 
 function checkFee(psbt: Psbt, tx: Transaction, ceiling: FeeRate): void {
@@ -55,7 +65,7 @@ function checkFee(psbt: Psbt, tx: Transaction, ceiling: FeeRate): void {
 /** The transaction, once the interpreter has found it valid and its fee is under the ceiling. */
 export function extractTransaction<T extends Transaction>(psbt: Psbt<T>, options: ExtractOptions = {}): T {
   const { verify = 'standard', maxFeeRate = FEE_CEILING } = options;
-  const tx = finalTransaction(psbt);
+  const tx = finalTransaction(psbt, options);
   if (!options.allowUtxoMismatch) checkUtxos(psbt);
   if (verify) {
     const report = verifyTransaction(

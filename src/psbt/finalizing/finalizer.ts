@@ -1,24 +1,24 @@
 import { EMPTY } from '../../bytes/bytes.ts';
-import { attempt, TapwrightError } from '../../bytes/error.ts';
+import { attempt, itemAt, TapwrightError } from '../../bytes/error.ts';
 import { sha256 } from '../../bytes/hash.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
-import { describeFailure } from '../../interpreter/report.ts';
-import { verifyInputs } from '../../interpreter/verify.ts';
+import { describeFailure, type Failure, verdictOf } from '../../interpreter/report.ts';
 import { SEQUENCE_FINAL } from '../../script/locktime.ts';
 import { p2shScript, p2wshScript } from '../../script/templates.ts';
 import { fieldsOf } from '../field.ts';
 import { noteFrom, scriptsNote } from '../input-scripts.ts';
 import { type InputNote, isFinal, type Psbt, type PsbtInput } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
-import { effectiveType, partialSighashTypes } from '../sighash-types.ts';
 import { withAggregatedSignatures } from '../signing/musig/progress.ts';
 import { keepCache, signatureCache } from '../signing/signature-cache.ts';
 import { checkSpendSignatures, type HeldSignature, heldSignatures } from '../signing/signatures.ts';
 import { type Spend, spendsOf } from '../signing/spending.ts';
-import { buildTransaction, type FinalScripts, finalScripts, requireLocktime } from '../transaction.ts';
-import { spentOutput, spentOutputs, type UtxoOptions, utxoFault } from '../utxo.ts';
-import { type Shortfall, shortfallOf } from './lacks.ts';
+import { type FinalScripts, requireLocktime } from '../transaction.ts';
+import { spentOutput, type UtxoOptions, utxoFault } from '../utxo.ts';
+import { finalFailures, withoutFinal } from './final-scripts.ts';
+import { type Shortfall, shortfallOf, sighashNote, trimmedNote } from './lacks.ts';
+import { type LeafChoice, leafChoice, onChosenLeaves, revealedLeaf } from './leaves.ts';
 import { knownScripts, type Satisfier, satisfierFor } from './satisfy.ts';
 
 /** Gives the scripts for an input that it knows how to spend, and undefined to leave it to the built-in finalizer. */
@@ -31,6 +31,8 @@ export type CustomFinalizer<P extends Psbt = Psbt> = (
 export interface FinalizeOptions<P extends Psbt = Psbt> extends UtxoOptions {
   /** Only these inputs. Default all. */
   readonly inputs?: readonly number[];
+  /** An input that has a leaf with one of these hashes is spent by such a leaf, and never by its key path. */
+  readonly leaves?: readonly Uint8Array[];
   readonly custom?: CustomFinalizer<P>;
   /** The rules that each input's scripts must pass in the interpreter, or false to skip it. Default `standard`. */
   readonly verify?: 'standard' | 'consensus' | false;
@@ -42,7 +44,7 @@ export interface FinalizeOptions<P extends Psbt = Psbt> extends UtxoOptions {
 
 export interface FinalizeResult<P extends Psbt = Psbt> {
   readonly psbt: P;
-  /** Whether every input is final. */
+  /** Whether every input is final, and none that was tried has a note. */
   readonly complete: boolean;
   /** What each input that was tried and is not final still lacks. An input may have several notes. */
   readonly unfinished: readonly InputNote[];
@@ -55,16 +57,18 @@ interface Job {
   /** What the scripts run on: the PSBT's own, perhaps with a signature cache. */
   readonly network: Network;
   readonly locktime: number;
+  readonly choice: LeafChoice;
 }
 
 /** A final input, or why there is none. */
 export type Outcome = { readonly final: PsbtInput } | Shortfall;
 
 function finalInput(
-  input: PsbtInput,
+  index: number,
   { scriptSig = EMPTY, witness = [] }: Partial<FinalScripts>,
   { psbt, options }: Job,
 ): PsbtInput {
+  const input = itemAt(psbt.inputs, index);
   const rules = psbtRules(psbt.network);
   const kept: Record<string, unknown> = {};
   for (const name of Object.keys(input)) {
@@ -85,34 +89,21 @@ function spentScript({ input, network }: Spend, { options }: Job): Uint8Array | 
   return input.witnessScript && p2wshScript(sha256(input.witnessScript));
 }
 
-/** BIP 174: one signature of another type than the input asks for fails the input. */
-function sighashNote({ index, input, scripts }: Spend): InputNote | undefined {
-  const { sighashType } = input;
-  if (sighashType === undefined) return undefined;
-  const asked = scripts.kind === 'taproot' ? sighashType : effectiveType(sighashType);
-  if (partialSighashTypes(input).every((type) => type === asked)) return undefined;
-  return {
-    input: index,
-    code: 'sighash-mismatch',
-    message: 'It has a signature of another sighash type than it asks for.',
-  };
-}
-
 /** With `explain` false, a failure has no notes: working them out takes several more runs of the witness builder. */
 function build(spend: Spend, signatures: readonly HeldSignature[], job: Job, { explain = true } = {}): Outcome {
   const { index, input, scripts } = spend;
-  const { psbt, options, satisfy, locktime } = job;
+  const { psbt, options, satisfy, locktime, choice } = job;
   const script = spentScript(spend, job);
   const note = script && scripts.type === undefined ? undefined : scriptsNote(scripts, index);
-  if (note || !script) return { notes: note ? [note] : [] };
+  if (note || !script) return { notes: note ? [trimmedNote(spend, note)] : [] };
   const known = knownScripts(spend, script);
   const found =
     satisfy(known, spend, signatures) ??
     (options.allowMalleable && satisfy(known, spend, signatures, { allowMalleable: true }));
-  if (found) return { final: finalInput(input, found, job) };
+  if (found) return { final: finalInput(index, found, job) };
   if (!explain) return { notes: [] };
   const timing = { version: psbt.txVersion, locktime, sequence: input.sequence ?? SEQUENCE_FINAL };
-  return shortfallOf({ spend, known, signatures, timing, satisfy });
+  return shortfallOf({ spend, known, signatures, timing, satisfy, leavesOnly: choice.inputs.has(index) });
 }
 
 /** Leaves out the signatures that do not verify, so that one bad signer does not block the others. */
@@ -134,23 +125,27 @@ function buildCarefully(spend: Spend, job: Job): Outcome {
   return { ...outcome, notes: [...bad, ...outcome.notes] };
 }
 
+function utxoNote(index: number, { psbt, options }: Job): InputNote | undefined {
+  const fault = options.allowUtxoMismatch ? undefined : utxoFault(itemAt(psbt.inputs, index), index, psbt.network);
+  return fault && noteFrom(fault, index);
+}
+
 function firstTry(spend: Spend, job: Job): Outcome {
-  const { index, input, network } = spend;
+  const { index, input } = spend;
   const { psbt, options } = job;
-  const fault = options.allowUtxoMismatch ? undefined : utxoFault(input, index, network);
-  const note = fault ? noteFrom(fault, index) : sighashNote(spend);
+  const note = utxoNote(index, job) ?? sighashNote(spend);
   if (note) return { notes: [note] };
   const custom = options.custom?.(input, index, psbt);
-  if (custom) return { final: finalInput(input, custom, job) };
+  if (custom) return { final: finalInput(index, custom, job) };
   const explain = options.verify === false;
   const outcome = build(spend, heldSignatures(spend), job, { explain });
   return 'final' in outcome || explain ? outcome : buildCarefully(spend, job);
 }
 
 /** A refusal that concerns one input is that input's note, and does not stop the others. */
-function guarded(spend: Spend, work: () => Outcome): Outcome {
+function guarded(index: number, work: () => Outcome): Outcome {
   const outcome = attempt(work);
-  return outcome instanceof TapwrightError ? { notes: [noteFrom(outcome, spend.index)] } : outcome;
+  return outcome instanceof TapwrightError ? { notes: [noteFrom(outcome, index)] } : outcome;
 }
 
 function withOutcomes(psbt: Psbt, outcomes: ReadonlyMap<number, Outcome>): Psbt {
@@ -161,60 +156,96 @@ function withOutcomes(psbt: Psbt, outcomes: ReadonlyMap<number, Outcome>): Psbt 
   return { ...psbt, inputs };
 }
 
-/** Runs the new final scripts of these inputs, takes back those that fail, and lists them. */
-function takeBackInvalid(indexes: readonly number[], outcomes: Map<number, Outcome>, job: Job): number[] {
-  const { psbt, options } = job;
-  const inputs = indexes.filter((index) => 'final' in (outcomes.get(index) ?? {}));
-  if (options.verify === false || inputs.length === 0) return [];
-  const tx = buildTransaction(withOutcomes(psbt, outcomes), finalScripts);
-  return verifyInputs(tx, spentOutputs(psbt), job.network, { inputs, rules: options.verify }).flatMap(
-    ({ index, verdict, error }) => {
-      if (!error) return [];
-      const message = describeFailure({ ...error, input: undefined });
-      outcomes.set(index, { notes: [{ input: index, code: `${verdict}-scripts`, message }] });
-      return [index];
-    },
+const reasonOf = (failure: Failure): string => describeFailure({ ...failure, input: undefined });
+
+/** Runs the new final scripts of these inputs, takes back those that fail, and gives those inputs. */
+function takeBackInvalid(spends: readonly Spend[], outcomes: Map<number, Outcome>, job: Job): Spend[] {
+  const { psbt, options, network } = job;
+  if (options.verify === false) return [];
+  const built = spends.map(({ index }) => index).filter((index) => 'final' in (outcomes.get(index) ?? {}));
+  const failures = finalFailures(withOutcomes(psbt, outcomes), built, options.verify, network);
+  for (const [input, failure] of failures) {
+    outcomes.set(input, { notes: [{ input, code: `${verdictOf(failure)}-scripts`, message: reasonOf(failure) }] });
+  }
+  return spends.filter(({ index }) => failures.has(index));
+}
+
+/** Why each of these inputs, which arrived final, cannot be taken as it is. */
+function doubtsAbout(finals: readonly number[], psbt: Psbt, options: FinalizeOptions, network: Network): InputNote[] {
+  if (options.verify === false) return [];
+  return [...finalFailures(psbt, finals, options.verify, network)].map(([input, failure]) =>
+    failure.breaks
+      ? { input, code: 'invalid-final', message: `Its final scripts are not valid. ${reasonOf(failure)}` }
+      : { input, code: 'undetermined-scripts', message: `Its final scripts cannot be judged. ${reasonOf(failure)}` },
   );
 }
 
-/** By input, for each chosen one. */
+function offChosenLeaves(finals: readonly number[], { inputs, network }: Psbt, choice: LeafChoice): InputNote[] {
+  return finals
+    .filter((index) => choice.inputs.has(index) && !choice.has(revealedLeaf(itemAt(inputs, index), network)))
+    .map((input) => ({ input, code: 'other-path', message: 'It is final on another path than the leaf chosen.' }));
+}
+
+function finalizeOpen(indexes: readonly number[], outcomes: Map<number, Outcome>, job: Job): void {
+  const { psbt, choice } = job;
+  const inputs = psbt.inputs.map((input, index) =>
+    choice.inputs.has(index) ? onChosenLeaves(input, choice, psbt.network) : input,
+  );
+  const spends = indexes.map(spendsOf({ ...psbt, inputs }));
+  const tryEach = (some: readonly Spend[], work: typeof firstTry): Spend[] => {
+    for (const spend of some) {
+      outcomes.set(
+        spend.index,
+        guarded(spend.index, () => work(spend, job)),
+      );
+    }
+    return takeBackInvalid(some, outcomes, job);
+  };
+  // Signatures are checked one by one only after a failure, so that the usual case verifies each once.
+  const suspects = tryEach(spends, firstTry).filter((spend) =>
+    checkSpendSignatures(spend).some(({ verdict }) => verdict === 'invalid'),
+  );
+  if (suspects.length > 0) tryEach(suspects, buildCarefully);
+}
+
+/** By input, for each chosen one. Final scripts that fail are built again, if the input's other fields allow it. */
 export function finalizeInputs(
   given: Psbt,
   options: FinalizeOptions,
   network: Network = given.network,
 ): Map<number, Outcome> {
-  const psbt = withAggregatedSignatures(given);
-  const job: Job = { psbt, options, network, satisfy: satisfierFor(psbt), locktime: requireLocktime(psbt) };
-  const spends = [...new Set(options.inputs ?? psbt.inputs.keys())].map(spendsOf(psbt));
-  const open = new Map(spends.filter(({ input }) => !isFinal(input)).map((spend) => [spend.index, spend]));
+  const chosen = [...new Set(options.inputs ?? given.inputs.keys())];
+  const locktime = requireLocktime(given);
+  const choice = leafChoice(given, options.leaves);
+  const finals = chosen.filter((index) => isFinal(itemAt(given.inputs, index, 'input')));
+  const notes = [...offChosenLeaves(finals, given, choice), ...doubtsAbout(finals, given, options, network)];
+  const doubts = new Map(notes.map((note) => [note.input, note]));
+  const settled = new Set(finals.filter((index) => !doubts.has(index)));
+  const inputs = given.inputs.map((input, index) => (settled.has(index) ? input : withoutFinal(input)));
+  const psbt = withAggregatedSignatures({ ...given, inputs });
+  const job: Job = { psbt, options, network, satisfy: satisfierFor(psbt), locktime, choice };
+
   const outcomes = new Map<number, Outcome>();
-  for (const spend of spends) {
-    const { index, input } = spend;
+  for (const index of chosen) {
+    const note = settled.has(index) ? utxoNote(index, job) : doubts.get(index);
+    const stays = settled.has(index) && !note;
     outcomes.set(
       index,
-      guarded(spend, () => (open.has(index) ? firstTry(spend, job) : { final: finalInput(input, {}, job) })),
+      stays ? guarded(index, () => ({ final: finalInput(index, {}, job) })) : { notes: note ? [note] : [] },
     );
   }
-  // Signatures are checked one by one only after a failure, so that the usual case verifies each once.
-  const suspects = takeBackInvalid([...open.keys()], outcomes, job)
-    .flatMap((index) => open.get(index) ?? [])
-    .filter((spend) => checkSpendSignatures(spend).some(({ verdict }) => verdict === 'invalid'));
-  for (const spend of suspects)
-    outcomes.set(
-      spend.index,
-      guarded(spend, () => buildCarefully(spend, job)),
-    );
-  takeBackInvalid(
-    suspects.map(({ index }) => index),
-    outcomes,
-    job,
-  );
+  const open = chosen.filter((index) => !settled.has(index) && doubts.get(index)?.code !== 'undetermined-scripts');
+  finalizeOpen(open, outcomes, job);
+  for (const index of open) {
+    const [doubt, outcome] = [doubts.get(index), outcomes.get(index)];
+    if (doubt && outcome && 'notes' in outcome) outcomes.set(index, { ...outcome, notes: [doubt, ...outcome.notes] });
+  }
   return outcomes;
 }
 
 /**
  * Builds the lightest scriptSig and witness for each input that has enough, from the PSBT alone, and keeps them only
- * if the interpreter accepts them. Every other input is left as it was.
+ * if the interpreter accepts them. An input that arrives final is verified too. Every other input is left as it was.
  */
 export function finalizePsbt<P extends Psbt>(psbt: P, options: FinalizeOptions<P> = {}): FinalizeResult<P> {
   const cache = signatureCache(psbt.network.curve);

@@ -6,13 +6,15 @@ import { PREIMAGE_SIZE } from '../../miniscript/hashes.ts';
 import { LOCKTIME_THRESHOLD, meetsAfter, meetsOlder, type SpendTiming } from '../../script/locktime.ts';
 import { leafHash } from '../../taproot/tree.ts';
 import type { InputNote } from '../psbt.ts';
+import { effectiveType, partialSighashTypes } from '../sighash-types.ts';
 import { musigPlaces } from '../signing/musig/places.ts';
 import { musigLack } from '../signing/musig/progress.ts';
 import type { HeldSignature } from '../signing/signatures.ts';
-import { allSlots, describeSigner, type Slot, slotId } from '../signing/slots.ts';
-import type { Spend } from '../signing/spending.ts';
+import { describeSigner, type Slot, slotId } from '../signing/slots.ts';
+import { provenLeaves, type Spend } from '../signing/spending.ts';
 import type { FinalScripts } from '../transaction.ts';
 import { preimageIn, type Satisfier } from './satisfy.ts';
+import { fillableSlots } from './signers.ts';
 
 /** A leaf can hold more locks than a call takes arguments. */
 const largest = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b));
@@ -32,6 +34,8 @@ interface Unfinished {
   readonly signatures: readonly HeldSignature[];
   readonly timing: SpendTiming;
   readonly satisfy: Satisfier;
+  /** The caller has ruled the key path out. */
+  readonly leavesOnly: boolean;
 }
 
 /** So heavy that the builder takes as few of them as it can. In taproot they must outweigh a leaf and its proof. */
@@ -58,11 +62,11 @@ function standIns({ spend, signatures }: Unfinished, slots: readonly Slot[], siz
   ];
 }
 
-function openSlots({ spend, signatures }: Unfinished): Slot[] {
+function openSlots({ spend, signatures, leavesOnly }: Unfinished): Slot[] {
   const signed = new Set(signatures.map(slotId));
   // Whoever signed in a leaf had no use of the key path.
-  const inLeaf = signatures.some(({ leafHash }) => leafHash);
-  return allSlots(spend).filter((slot) => !signed.has(slotId(slot)) && (slot.leafHash || !inLeaf));
+  const inLeaf = leavesOnly || signatures.some(({ leafHash }) => leafHash);
+  return fillableSlots(spend).filter((slot) => !signed.has(slotId(slot)) && (slot.leafHash || !inLeaf));
 }
 
 /** The open slots of the taproot leaves in which someone has signed: most likely the path in use. */
@@ -141,7 +145,7 @@ function deadEnd({ spend, known, signatures, satisfy }: Unfinished, open: readon
     return {
       input,
       code: 'malleable-only',
-      message: 'Its only witness is one that others could alter. Allow that to use it.',
+      message: 'Its only witness is one that others could alter. To use it, pass allowMalleable or --allow-malleable.',
     };
   }
   if (open.length === 0 && signatures.length === 0 && scripts.kind !== 'keyless') {
@@ -156,7 +160,39 @@ function deadEnd({ spend, known, signatures, satisfy }: Unfinished, open: readon
   return { input, code: 'unknown-script', message };
 }
 
+/** BIP 174: one signature of another type than the input asks for fails the input. */
+export function sighashNote({ index, input, scripts }: Spend): InputNote | undefined {
+  const { sighashType } = input;
+  if (sighashType === undefined) return undefined;
+  const asked = scripts.kind === 'taproot' ? sighashType : effectiveType(sighashType);
+  if (partialSighashTypes(input).every((type) => type === asked)) return undefined;
+  return {
+    input: index,
+    code: 'sighash-mismatch',
+    message: 'It has a signature of another sighash type than it asks for.',
+  };
+}
+
+const TRIMMED =
+  "A signer's reply is often trimmed to its signatures: combine it with the PSBT that the signer was given.";
+
+/** A signer cannot have signed without the UTXO and the scripts, so it has left them out of its reply. */
+export function trimmedNote({ input }: Spend, note: InputNote): InputNote {
+  const isTrimmed = note.code.startsWith('missing-') && partialSighashTypes(input).length > 0;
+  return isTrimmed ? { ...note, message: `${note.message} ${TRIMMED}` } : note;
+}
+
+function missingLeaf({ spend, signatures }: Unfinished): InputNote | undefined {
+  const signed = signatures.flatMap(({ leafHash }) => (leafHash ? [toHex(leafHash)] : []));
+  const proven = new Set(signed.length > 0 ? provenLeaves(spend).map(({ hash }) => toHex(hash)) : []);
+  if (signed.length === 0 || signed.some((hash) => proven.has(hash))) return undefined;
+  const message = `It has a signature for the leaf ${signed[0]}, and not that leaf's script and control block.`;
+  return trimmedNote(spend, { input: spend.index, code: 'missing-leaf-script', message });
+}
+
 export function shortfallOf(state: Unfinished): Shortfall {
+  const trimmed = missingLeaf(state);
+  if (trimmed) return { notes: [trimmed] };
   const open = openSlots(state);
   const started = inStartedLeaves(state, open);
   const isSigned = state.signatures.length > 0;
