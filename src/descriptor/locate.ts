@@ -1,3 +1,4 @@
+import { checkLimit } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import { HARDENED, type KeyOrigin } from '../keys/path.ts';
 import { classifyScript, type ScriptType } from '../script/templates.ts';
@@ -19,7 +20,10 @@ export interface ScriptLocation extends DeriveOptions {
   readonly index: number;
 }
 
-const DEFAULT_RANGE = { from: 0, to: 999 };
+export const DEFAULT_RANGE = { from: 0, to: 999 };
+
+/** Each costs a derivation of every key on every branch. No block has room for as many signed inputs. */
+const MAX_HINTS = 20_000;
 
 /** The last step of a key's origin is most likely the index. */
 export function indexHints(origins: readonly KeyOrigin[]): number[] {
@@ -48,11 +52,14 @@ export function locateScripts(
       }),
     ),
   );
-  const ranges = [...[...new Set([0, ...hints])].map((index) => ({ from: index, to: index })), range];
-  for (const [round, indexes] of ranges.entries()) {
+  const indexes = [...new Set([0, ...hints])];
+  const outside = indexes.filter((index) => index < range.from || index > range.to);
+  checkLimit(outside.length, MAX_HINTS, "indexes outside a descriptor's range that key origins point to");
+  const ranges = [...indexes.map((index) => ({ from: index, to: index })), range];
+  for (const [round, span] of ranges.entries()) {
     for (const { sought, ...source } of branches) {
       if (!sought?.size || (round > 0 && !isRanged(source.descriptor))) continue;
-      for (const { index, script } of deriveAddresses(source.descriptor, { ...source, ...indexes })) {
+      for (const { index, script } of deriveAddresses(source.descriptor, { ...source, ...span })) {
         if (sought.delete(toHex(script))) found.set(toHex(script), { ...source, index });
         if (sought.size === 0) break;
       }

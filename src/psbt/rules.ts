@@ -1,12 +1,13 @@
 import { TapwrightError } from '../bytes/error.ts';
-import { Reader } from '../bytes/reader.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Input, Output, Transaction } from '../chain/shapes.ts';
-import { HARDENED } from '../keys/path.ts';
 import type { DescriptorSearch, UpdatingDescriptor } from './descriptor-search.ts';
 import { type FieldTable, fieldTable } from './field.ts';
 import { GLOBAL_FIELDS, INPUT_FIELDS, OUTPUT_FIELDS } from './fields.ts';
-import { keyOrigins, type Psbt, type PsbtInput, type PsbtOutput, type PsbtVersion } from './psbt.ts';
+import type { Holdings } from './holdings.ts';
+import { keyHints } from './network-hints.ts';
+import type { Ownership } from './ownership.ts';
+import type { Psbt, PsbtInput, PsbtOutput, PsbtVersion } from './psbt.ts';
 
 export interface SignableOptions extends DescriptorSearch {
   readonly allowUnprovenAmounts?: boolean;
@@ -38,6 +39,8 @@ export interface PsbtRules {
   foreignAsset?(output: PsbtOutput, network: Network): string | undefined;
   /** Replaces inputs less outputs, on a chain that states its fee. */
   fee?(psbt: Psbt): bigint | undefined;
+  /** @internal What is moved, where there are assets or hidden amounts. With `proved`, no proof is verified again. */
+  holdings?(psbt: Psbt, own: Ownership, proved: boolean): Holdings;
 
   /** From the fields as on the wire to the fields as held, and back. */
   fromWire?(psbt: Psbt): Psbt;
@@ -69,19 +72,6 @@ declare module '../chain/chain.ts' {
   }
 }
 
-/** The purposes whose next step is a coin type: BIP 44, 48, 49, 84, 86 and 87. */
-const PURPOSES = [44, 48, 49, 84, 86, 87];
-
-/** A PSBT does not name its network. Extended keys and the coin types in paths hint at it. */
-function keysFitNetwork({ network, xpubs = [], inputs }: Psbt): boolean {
-  if (xpubs.length > 0) return xpubs.every(({ xpub }) => new Reader(xpub).u32be() === network.keyVersions.xpub);
-  return inputs
-    .flatMap(keyOrigins)
-    .every(
-      ({ path: [purpose = 0, coin] }) => !PURPOSES.includes(purpose - HARDENED) || coin === network.coinType + HARDENED,
-    );
-}
-
 export const BITCOIN_PSBT: PsbtRules = {
   magic: 'psbt',
   versions: [0, 2],
@@ -93,7 +83,7 @@ export const BITCOIN_PSBT: PsbtRules = {
     if (amount === undefined) throw new TapwrightError('missing-psbt-field', 'An output has no amount.');
     return network.chain.createOutput(script, amount, network);
   },
-  fitsNetwork: keysFitNetwork,
+  fitsNetwork: (psbt) => keyHints(psbt).every((fits) => fits(psbt.network)),
 };
 
 export function psbtRules(network: Network): PsbtRules {

@@ -31,13 +31,13 @@ function assetHolds(stated: AssetId | undefined, proof: Uint8Array | undefined, 
 }
 
 /** The name of the first stated field that is not proved. */
-function unprovenInOutput(output: PsetOutput): string | undefined {
+export function unprovenInOutput(output: PsetOutput): string | undefined {
   const { asset, value } = transactionOutput(output);
   if (!assetHolds(output.asset, output.assetProof, asset)) return 'asset';
   return valueHolds(output.amount, output.valueProof, value, () => generatorOf(asset)) ? undefined : 'amount';
 }
 
-function unprovenInInput(input: PsetInput, spent: LiquidOutput | undefined): string | undefined {
+export function unprovenInInput(input: PsetInput, spent: LiquidOutput | undefined): string | undefined {
   const { explicitAsset, explicitAssetProof, explicitValue, explicitValueProof } = input;
   if (spent ? !assetHolds(explicitAsset, explicitAssetProof, spent.asset) : explicitAsset) return 'asset';
   const valueProved =

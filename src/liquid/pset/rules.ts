@@ -8,6 +8,7 @@ import { classifyScript } from '../../script/templates.ts';
 import { asLiquidNetwork } from '../network.ts';
 import { checkPset, feeOutputs } from './check.ts';
 import { PSET_TABLES } from './fields.ts';
+import { psetHoldings } from './holdings.ts';
 import { checkOwnOutputs } from './own-outputs.ts';
 import { checkAssetMetadata, checkStatedAmounts } from './proofs.ts';
 import type { Pset, PsetInput, PsetOutput } from './pset.ts';
@@ -109,6 +110,7 @@ export const PSET_RULES: PsbtRules = {
   },
   fee: (pset: Pset) =>
     paysFeeInPolicyAsset(pset) ? sumAmounts(feeOutputs(pset).map(({ amount = 0n }) => amount)) : undefined,
+  holdings: psetHoldings,
   fromWire: convert.fromWire,
   toWire: convert.toWire,
   check: checkPset,

@@ -1,0 +1,107 @@
+import { TapwrightError } from '../bytes/error.ts';
+import { once } from '../bytes/memo.ts';
+import { toHex } from '../bytes/text.ts';
+import type { Network } from '../chain/chain.ts';
+import { branchCount, expandCombo } from '../descriptor/branches.ts';
+import { type DerivedOutput, deriveAddresses, deriveOutput } from '../descriptor/derive.ts';
+import { indexHints, locateScripts, type ScriptLocation } from '../descriptor/locate.ts';
+import type { SecretDescriptor } from '../descriptor/parse.ts';
+import type { DescriptorSearch, UpdatingDescriptor } from './descriptor-search.ts';
+import { keyOrigins, type Psbt, type ScriptFields } from './psbt.ts';
+import { spentOutputs } from './utxo.ts';
+
+// Which inputs and outputs are a wallet's. Only a derived script proves it: key origins merely say where to look.
+
+/** A script that a descriptor derives. */
+export interface OwnScript {
+  readonly branch: number;
+  readonly index: number;
+  /** One for each descriptor that derives it. They may differ in their private keys or their blinding key. */
+  derivations(): readonly { readonly wallet: SecretDescriptor; readonly output: DerivedOutput }[];
+}
+
+/** Each list is searched for on first use. */
+export interface Ownership {
+  readonly wallets: readonly SecretDescriptor[];
+  inputs(): readonly (OwnScript | undefined)[];
+  outputs(): readonly (OwnScript | undefined)[];
+}
+
+export function walletOf(given: UpdatingDescriptor, network: Network): SecretDescriptor {
+  const wallet = 'descriptor' in given ? given : { descriptor: given, secrets: [] };
+  const { name, chain } = wallet.descriptor.network;
+  if (chain.name === network.chain.name) return wallet;
+  throw new TapwrightError('wrong-network', `The descriptor is for ${name}, and the PSBT for ${network.name}.`);
+}
+
+type Branch = Omit<ScriptLocation, 'index'>;
+type WalletBranch = Branch & { readonly wallet: SecretDescriptor };
+
+function firstScript({ descriptor, branch, secrets }: Branch): string {
+  return [...deriveAddresses(descriptor, { branch, secrets, to: 0 })].map(({ script }) => toHex(script)).join();
+}
+
+/** Branches that start with one script are the only ones that can share a later one. */
+function branchesByFirstScript(wallets: readonly SecretDescriptor[]): Map<string, WalletBranch[]> {
+  const groups = new Map<string, WalletBranch[]>();
+  for (const wallet of wallets) {
+    for (const descriptor of expandCombo(wallet.descriptor)) {
+      for (let branch = 0; branch < branchCount(descriptor); branch++) {
+        const entry = { wallet, descriptor, branch, secrets: wallet.secrets };
+        const script = firstScript(entry);
+        if (!groups.get(script)?.push(entry)) groups.set(script, [entry]);
+      }
+    }
+  }
+  return groups;
+}
+
+function ownScripts(
+  scripts: readonly (Uint8Array | undefined)[],
+  wallets: readonly SecretDescriptor[],
+  search: Parameters<typeof locateScripts>[2],
+  groups: () => Map<string, WalletBranch[]>,
+): (OwnScript | undefined)[] {
+  const found = new Map<string, OwnScript>();
+  const firsts = new Map<ScriptLocation['descriptor'], string[]>();
+  const peersOf = (place: ScriptLocation): WalletBranch[] => {
+    const known = firsts.get(place.descriptor) ?? [];
+    firsts.set(place.descriptor, known);
+    const first = known[place.branch] ?? firstScript(place);
+    known[place.branch] = first;
+    return groups().get(first) ?? [];
+  };
+  // Those with private keys go first, so that a public addr() or raw() cannot stand in for one of them.
+  for (const signs of [true, false]) {
+    const some = wallets.filter(({ secrets }) => secrets.length > 0 === signs);
+    const sought = scripts.flatMap((script) => (script && !found.has(toHex(script)) ? [script] : []));
+    if (some.length === 0 || sought.length === 0) continue;
+    for (const [hex, place] of locateScripts(sought, some, search)) {
+      const derivations = once(() =>
+        peersOf(place)
+          .map((peer) => ({ wallet: peer.wallet, output: deriveOutput(peer.descriptor, place.index, peer) }))
+          .filter(({ output }) => toHex(output.script) === hex),
+      );
+      found.set(hex, { branch: place.branch, index: place.index, derivations });
+    }
+  }
+  return scripts.map((script) => script && found.get(toHex(script)));
+}
+
+/** Looks within `range`, and at each index that a key origin of the PSBT points to. */
+export function ownershipOf(
+  psbt: Psbt,
+  descriptors: readonly UpdatingDescriptor[],
+  { range }: DescriptorSearch,
+): Ownership {
+  const wallets = descriptors.map((given) => walletOf(given, psbt.network));
+  const groups = once(() => branchesByFirstScript(wallets));
+  const search = (maps: readonly ScriptFields[], scripts: () => (Uint8Array | undefined)[]) => () =>
+    wallets.length === 0
+      ? []
+      : ownScripts(scripts(), wallets, { range, hints: indexHints(maps.flatMap(keyOrigins)) }, groups);
+  const inputs = once(search(psbt.inputs, () => spentOutputs(psbt).map((spent) => spent?.script)));
+  // Money that returns to the address that it came from often has no origins of its own.
+  const outputs = once(search([...psbt.outputs, ...psbt.inputs], () => psbt.outputs.map(({ script }) => script)));
+  return { wallets, inputs, outputs };
+}
