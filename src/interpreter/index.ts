@@ -1,5 +1,6 @@
 export type { RuleSet } from './flags.ts';
 export type { VerifyOptions } from './input-judge.ts';
+export { type PackageReport, verifyPackage } from './package.ts';
 export { findSpentOutputs, placePrevouts, readPrevoutList } from './prevouts.ts';
 export {
   assertValid,

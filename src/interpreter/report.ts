@@ -29,6 +29,8 @@ export interface Failure {
   readonly cause?: string | undefined;
   /** The rules that are broken; `flags` are the caller's own. Undefined when the verdict is `undetermined`. */
   readonly breaks?: 'consensus' | 'standard' | 'flags' | undefined;
+  /** In a package, the index of the transaction at fault. */
+  readonly transaction?: number | undefined;
   readonly input?: number | undefined;
   readonly output?: number | undefined;
   readonly at?: ScriptPlace | undefined;
@@ -75,7 +77,7 @@ export interface TransactionReport {
   readonly inputs: readonly InputReport[];
 }
 
-type FailureDetails = Pick<Failure, 'cause' | 'input' | 'output'>;
+type FailureDetails = Pick<Failure, 'cause' | 'transaction' | 'input' | 'output'>;
 
 export function breaksConsensus(code: string, message: string, details?: FailureDetails): Failure {
   return { code, message, breaks: 'consensus', ...details };
@@ -95,8 +97,9 @@ export function verdictOf(failure: Failure | undefined): Verdict {
 }
 
 /** Such as `Input 0, witnessScript, opcode 3 (OP_CHECKSIG)`; empty for a failure of the whole transaction. */
-export function describePlace({ input, output, at }: Failure): string {
+export function describePlace({ transaction, input, output, at }: Failure): string {
   const parts = [
+    transaction === undefined ? undefined : `Transaction ${transaction}`,
     input === undefined ? undefined : `Input ${input}`,
     output === undefined ? undefined : `Output ${output}`,
     at?.role,

@@ -24,7 +24,7 @@ function subjectOf(tx: Transaction, given: SpentOutputs<Transaction>, network: N
 }
 
 /** The first failure that is certain, else the first doubt. */
-function gravest(failures: Iterable<Failure | undefined>): Failure | undefined {
+export function gravest(failures: Iterable<Failure | undefined>): Failure | undefined {
   let doubt: Failure | undefined;
   for (const failure of failures) {
     if (failure?.breaks) return failure;
@@ -33,22 +33,36 @@ function gravest(failures: Iterable<Failure | undefined>): Failure | undefined {
   return doubt;
 }
 
-function* allFailures(subject: Subject, inputs: readonly InputReport[], options: VerifyOptions): Generator<Failure> {
+function* allFailures(
+  subject: Subject,
+  inputs: readonly InputReport[],
+  options: VerifyOptions,
+  excused?: string,
+): Generator<Failure> {
   const rules = verificationRules(subject.network);
   const scriptFailures = inputs.flatMap(({ error }) => error ?? []);
   yield* rules.consensus(subject);
   yield* scriptFailures.filter(({ breaks }) => breaks !== 'standard');
-  if (options.rules !== 'consensus') yield* rules.policy(subject);
+  if (options.rules !== 'consensus') {
+    for (const failure of rules.policy(subject)) if (failure.code !== excused) yield failure;
+  }
   yield* scriptFailures;
 }
 
-/** The two steps of `verifyTransaction`: each input's scripts, and then the whole, given all their reports. */
+/** The two steps of `verifyTransaction`. */
+interface TransactionJudge {
+  readonly subject: Subject;
+  input(index: number): InputReport;
+  /** Given the reports of all inputs. `excused` is the code of a relay rule that is not to count. */
+  whole(inputs: InputReport[], excused?: string): TransactionReport;
+}
+
 export function transactionJudge(
   tx: Transaction,
   spent: SpentOutputs<Transaction>,
   network: Network,
   options: VerifyOptions,
-): { input(index: number): InputReport; whole(inputs: InputReport[]): TransactionReport } {
+): TransactionJudge {
   const subject = subjectOf(tx, spent, network);
   const judge = inputJudge(subject, verificationRules(network), options);
   const tooLarge = exceedsBlock(subject);
@@ -58,9 +72,10 @@ export function transactionJudge(
     error: cannotJudge('not-run', 'The scripts of a transaction that fits no block are not run.', { input: index }),
   });
   return {
+    subject,
     input: tooLarge ? notRun : judge,
-    whole(inputs) {
-      const error = tooLarge ?? gravest(allFailures(subject, inputs, options));
+    whole(inputs, excused) {
+      const error = tooLarge ?? gravest(allFailures(subject, inputs, options, excused));
       return { verdict: verdictOf(error), ...(error && { error }), inputs };
     },
   };

@@ -58,3 +58,20 @@ export function reasonCode(reason) {
   if (!reason.includes('script-verify-flag')) return reason;
   return Object.keys(WORDING).find((code) => reason.includes(WORDING[code])) ?? reason;
 }
+
+/** The code and the transaction at fault, from the `package_msg` of `submitpackage` and each transaction's error. */
+export function packageReason(message, errors) {
+  if (message === 'success') return {};
+  const codeOf = (text) => reasonCode(text).split(',')[0];
+  const last = errors.length - 1;
+  if (message.startsWith('TRUC')) return { code: 'TRUC-violation', transaction: last };
+  if (message !== 'transaction failed' && message !== 'unspent-dust') return { code: codeOf(message) };
+  // A low fee, and the inputs that the child then misses, are only what made the node try them together.
+  const codes = errors.map((error) => error && codeOf(error));
+  const isPassing = (code) => !code || code === 'min relay fee not met' || code === 'bad-txns-inputs-missingorspent';
+  const grave = codes.findIndex((code) => !isPassing(code));
+  const transaction = grave >= 0 ? grave : codes.lastIndexOf('min relay fee not met');
+  // The size of a cluster is no one transaction's fault.
+  if (/^too-l/.test(codes[transaction])) return { code: codes[transaction] };
+  return { code: codes[transaction], transaction };
+}

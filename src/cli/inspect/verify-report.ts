@@ -16,7 +16,11 @@ import { bad, type Cell, dim, fields, good, strong, type Text, warn } from '../s
 
 // A verification report as JSON, and for people.
 
-const TONES: Readonly<Record<Verdict, (text: string) => Cell>> = { valid: good, invalid: bad, undetermined: warn };
+export const TONES: Readonly<Record<Verdict, (text: string) => Cell>> = {
+  valid: good,
+  invalid: bad,
+  undetermined: warn,
+};
 const BREAKS = { consensus: 'consensus', standard: 'relay policy', flags: 'the given flags' } as const;
 const ITEMS_SHOWN = 6;
 const INPUTS_SHOWN = 20;
@@ -26,7 +30,7 @@ function instructionText(script: Uint8Array, offset: number, opcodes: OpcodeTabl
   return formatInstruction(script, instructionAt(script, offset), opcodes);
 }
 
-function failureJson({ at, ...failure }: Failure): JsonObject {
+export function failureJson({ at, ...failure }: Failure): JsonObject {
   return { ...failure, ...(at && { ...at, script: toHex(at.script), stack: at.stack.map(toHex) }) };
 }
 
@@ -80,7 +84,7 @@ function scriptExcerpt({ script, position = 0 }: ScriptPlace, opcodes: OpcodeTab
   return [...words, ...(offset < script.length ? ['...'] : [])].join(' ');
 }
 
-function failureText(failure: Failure, opcodes: OpcodeTable): Text {
+export function failureText(failure: Failure, opcodes: OpcodeTable): Text {
   const { code, message, cause, breaks, at } = failure;
   const table = fields(
     {
@@ -134,14 +138,25 @@ function inputsText(inputs: readonly InputReport[]): Text {
   ];
 }
 
+export function tracesText(inputs: readonly InputReport[], opcodes: OpcodeTable): Text {
+  return inputs.flatMap(({ index, trace = [] }) => trace.flatMap((each) => traceText(each, index, opcodes)));
+}
+
+/** What the verdict leaves open, or what to give next. */
+export function footnote({ verdict, error }: Pick<TransactionReport, 'verdict' | 'error'>): Text {
+  if (verdict === 'valid') {
+    return ['', dim('Only the chain knows whether the coins are unspent and their timelocks have matured.')];
+  }
+  return error?.code === 'missing-prevout' ? ['', dim('Give the spent outputs with --prevouts or --prev-tx.')] : [];
+}
+
 /** `scope` says what was judged, and by which rules. */
 export function reportText({ verdict, error, inputs }: TransactionReport, scope: string, opcodes: OpcodeTable): Text {
-  const traces = inputs.flatMap(({ index, trace = [] }) => trace.flatMap((each) => traceText(each, index, opcodes)));
   const summary = inputsText(inputs);
   return [
     [TONES[verdict](verdict), dim(`  ${scope}`)],
     ...(error ? failureText(error, opcodes) : []),
     ...(summary.length > 0 ? ['', ...summary] : []),
-    ...traces,
+    ...tracesText(inputs, opcodes),
   ];
 }

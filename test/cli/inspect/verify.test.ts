@@ -6,6 +6,7 @@ import { toHex } from '../../../src/bytes/text.ts';
 import { encodeOutput, encodeTransaction, transactionId } from '../../../src/chain/transaction.ts';
 import { elementsNetwork, liquid, liquidRegtest, liquidTestnet } from '../../../src/liquid/networks.ts';
 import { encodePeginWitness } from '../../../src/liquid/peg.ts';
+import { imaginedCoins, packageOf } from '../../interpreter/relay-shapes.ts';
 import { asm, COIN, OPEN_SCRIPT, spendOf } from '../../interpreter/spends.ts';
 import { tapwright, tapwrightJson, tempFile } from '../../support/cli.ts';
 import { testBytes, testKey } from '../../support/seeded.ts';
@@ -26,6 +27,44 @@ const both = {
   tx: { ...good.tx, inputs: [...good.tx.inputs, ...early.tx.inputs] },
   spent: [...good.spent, ...early.spent],
 };
+
+describe('relay policy and packages', () => {
+  const { txs, outside } = packageOf(bitcoin, [{ fee: 0n }, {}])(imaginedCoins());
+  const [first, second, child] = txs.map((tx) => hexOf(tx));
+  const args = ['verify', child, '--parent', first, '--parent', second, '--prevouts', prevoutsOf(outside).join()];
+
+  test('--relay chooses the release, on Bitcoin alone', async () => {
+    const cheap = argsFor({ tx: txs[1], spent: [outside[1]] });
+    expect(await verdictOf(cheap)).toBe('valid');
+    expect((await tapwrightJson([...cheap, '--relay', 'core-29'])).json.failure.code).toBe('min relay fee not met');
+    expect((await tapwrightJson([...cheap, '--relay', 'core-30'])).status).toBe(2);
+    const onLiquid = await tapwrightJson([...argsFor(spendOf('wsh', asm('1'), liquid), liquid), '--relay', 'core-29']);
+    expect(onLiquid.json).toMatchObject({ verdict: 'valid', warnings: [expect.stringContaining('is for Bitcoin')] });
+  });
+
+  test('a child pays for its parent', async () => {
+    const { status, json } = await tapwrightJson(args);
+    expect([status, json.verdict, json.fee, json.inputs.length]).toEqual([0, 'valid', '38', 3]);
+    expect(json.transactions.map(({ txid }) => txid)).toEqual(txs.map((tx) => formatId(transactionId(tx, bitcoin))));
+    const { stdout } = await tapwright(args, { terminal: true });
+    expect(stdout).toContain('for 371 vB, or 0.102 sat/vB.');
+  });
+
+  test('the failure names its transaction', async () => {
+    const { status, json } = await tapwrightJson([...args, '--relay', 'core-29']);
+    expect([status, json.verdict, json.failure.transaction]).toEqual([1, 'invalid', 0]);
+  });
+
+  test('without prevouts it is undetermined, and a wrong count or --input is refused', async () => {
+    expect(await verdictOf(args.slice(0, -2))).toBe('undetermined');
+    const { error } = (await tapwrightJson([...args, '--prevouts', prevoutsOf(outside)[0]])).json;
+    expect([error.code, error.message]).toEqual([
+      'wrong-prevout-count',
+      expect.stringContaining('3 inputs from outside'),
+    ]);
+    expect((await tapwrightJson([...args, '--input', '0'])).json.error.code).toBe('usage');
+  });
+});
 
 describe('verdicts', () => {
   test('valid', async () => {

@@ -1,0 +1,72 @@
+import { equalBytes } from '../../bytes/bytes.ts';
+import { TapwrightError, within } from '../../bytes/error.ts';
+import type { Network } from '../../chain/chain.ts';
+import type { Output, Transaction } from '../../chain/shapes.ts';
+import { decodeTransaction, encodeOutput } from '../../chain/transaction.ts';
+import { readBinary } from '../../input/user-data.ts';
+import type { VerifyOptions } from '../../interpreter/input-judge.ts';
+import { findSpentOutputs, placePrevouts, readPrevoutList } from '../../interpreter/prevouts.ts';
+import type { Context } from '../shared/context.ts';
+
+type Spent = readonly (Output | undefined)[];
+
+/** A PSBT's or a PSET's magic. */
+const PARTIAL_TRANSACTION = /^ps(bt|et)\xff/;
+
+export function readTransactionBytes(data: Uint8Array | string): Uint8Array {
+  const bytes = readBinary(data);
+  if (!PARTIAL_TRANSACTION.test(String.fromCharCode(...bytes.subarray(0, 5)))) return bytes;
+  throw new TapwrightError('not-a-transaction', 'This is a PSBT or PSET, not a finished transaction.', {
+    hint: '`tapwright psbt extract` verifies one with the spent outputs that it holds.',
+  });
+}
+
+/** Liquid's networks share one format, and the asset that pays the fee tells them apart. */
+export function feeFits(tx: Transaction, network: Network): boolean {
+  const { chain } = network;
+  const isInOwnCoin = (output: Output): boolean => {
+    const expected = chain.createOutput(output.script, chain.amountOf(output) ?? 0n, network);
+    return equalBytes(encodeOutput(output, network), encodeOutput(expected, network));
+  };
+  const fees = tx.outputs.filter(({ script }) => script.length === 0);
+  return fees.length === 0 || fees.some(isInOwnCoin);
+}
+
+async function fromPrevouts(context: Context, tx: Transaction, network: Network): Promise<Spent> {
+  const lists = await Promise.all(context.options('prevouts').map((argument) => context.data(argument)));
+  if (lists.length === 0) return [];
+  return placePrevouts(tx, lists.flatMap(readPrevoutList), network, { input: context.integer('input') });
+}
+
+/** The transactions of an option that repeats. One argument may hold several in hex, with commas between them. */
+export async function optionTransactions(context: Context, name: string, network: Network): Promise<Transaction[]> {
+  const transactions: Transaction[] = [];
+  for (const argument of context.options(name)) {
+    for (const part of /^[0-9a-f,]+$/i.test(argument) ? argument.split(',') : [argument]) {
+      const data = await context.data(part);
+      transactions.push(within(`--${name}`, {}, () => decodeTransaction(readTransactionBytes(data), network)));
+    }
+  }
+  return transactions;
+}
+
+export async function spentOutputs(context: Context, tx: Transaction, network: Network): Promise<Spent> {
+  const listed = await fromPrevouts(context, tx, network);
+  const previous = await optionTransactions(context, 'prev-tx', network);
+  return findSpentOutputs(tx, previous, network).map((found, input) => {
+    const given = listed[input];
+    if (!given || !found || equalBytes(encodeOutput(given, network), encodeOutput(found, network)))
+      return found ?? given;
+    throw new TapwrightError('prevout-mismatch', `Prevout ${input} differs from the output in its --prev-tx.`, {
+      input,
+    });
+  });
+}
+
+export function verifyOptions(context: Context): VerifyOptions {
+  return {
+    rules: context.option('rules') === 'consensus' ? 'consensus' : 'standard',
+    flags: context.option('flags')?.split(/[\s,|]+/),
+    trace: context.flag('trace'),
+  };
+}
