@@ -3,6 +3,7 @@ import { attempt, TapwrightError, within } from '../bytes/error.ts';
 import type { Destination, Network } from '../chain/chain.ts';
 import { isXOnlyKey } from '../keys/public-key.ts';
 import { classifyScript, type ScriptType, witnessProgramOf } from '../script/templates.ts';
+import { lookalikeOf } from './lookalikes.ts';
 
 export interface Address extends Destination {
   /** As the network writes it: Bech32 in lower case. */
@@ -15,6 +16,8 @@ export function parseAddress(text: string, network: Network): Address {
   if (typeof text !== 'string' || text === '') throw new TapwrightError('invalid-address', 'No address was given.');
   const destination = attempt(() => within('Address', {}, () => network.addresses.decode(text)));
   if (destination instanceof TapwrightError) {
+    const lookalike = lookalikeOf(text);
+    if (lookalike) throw lookalike;
     if (destination.code !== 'wrong-network') throw destination;
     throw new TapwrightError('wrong-network', `The address is not for ${network.name}.`, {
       hint: 'Choose the network that it belongs to, or ask for another address.',

@@ -1,8 +1,19 @@
 import { BTC, formatAmount, parseAmount } from '../bytes/amount.ts';
 import { checkLimit, TapwrightError, within } from '../bytes/error.ts';
+import { formatId } from '../bytes/ids.ts';
 import type { Network } from '../chain/chain.ts';
+import type { Block, Transaction } from '../chain/shapes.ts';
+import { plainName } from '../input/table.ts';
 import { plainValue, readToken } from '../input/user-data.ts';
 import { type Address, parsePayee } from './address.ts';
+import { lookalikeOf } from './lookalikes.ts';
+
+declare module '../chain/chain.ts' {
+  interface Network<T extends Transaction, B extends Block<T>> {
+    /** Schemes of payment URIs that are read beside `uriScheme`, and never written. */
+    readonly otherUriSchemes?: readonly string[];
+  }
+}
 
 /** What a payment URI asks for (BIP 321). */
 export interface PaymentRequest {
@@ -14,11 +25,19 @@ export interface PaymentRequest {
   readonly parameters?: readonly (readonly [name: string, value: string])[] | undefined;
 }
 
+interface UriTerms extends Omit<PaymentRequest, 'address'> {
+  /** Undefined where the URI has only other ways to pay (BIP 321). */
+  readonly payee: string | undefined;
+  readonly parameters: NonNullable<PaymentRequest['parameters']>;
+}
+
 const URI = /^([a-z][a-z0-9+.-]*):(?:\/\/)?([^?#]*)(?:\?([^#]*))?(?:#.*)?$/is;
 /** In characters. A QR code holds 4,296. */
 const MAX_URI_LENGTH = 65_536;
 const OWN_PARAMETERS = ['amount', 'label', 'message'];
 const SINGLE_PARAMETERS = [...OWN_PARAMETERS, 'pop', 'assetid'];
+/** Ways to pay that stand under their own Bech32 prefix, as segwit addresses do. */
+const OTHER_WAYS = ['lno', 'pay', 'sp', 'tsp', 'ark', 'tark'];
 
 function invalid(message: string): TapwrightError {
   return new TapwrightError('invalid-uri', message);
@@ -51,13 +70,13 @@ function readAmount(text: string, network: Network): bigint {
   return within("The URI's amount", {}, () => parseAmount(text, network.units[0] ?? BTC));
 }
 
-/** Reads a `bitcoin:` URI, or the like on another network. Its address must be one that can be paid. */
-export function parsePaymentUri(text: string, network: Network): PaymentRequest {
+/** What a URI says, with its address still as text. */
+export function parseUriTerms(text: string, network: Network): UriTerms {
   checkLimit(text.length, MAX_URI_LENGTH, 'characters in a payment URI');
   const [, scheme, path = '', query = ''] = URI.exec(text) ?? [];
   if (scheme === undefined) throw invalid('The text is not a payment URI.');
-  if (scheme.toLowerCase() !== network.uriScheme) {
-    throw new TapwrightError('wrong-network', `The URI is not for ${network.name}.`);
+  if (![network.uriScheme, ...(network.otherUriSchemes ?? [])].includes(scheme.toLowerCase())) {
+    throw lookalikeOf(text) ?? new TapwrightError('wrong-network', `The URI is not for ${network.name}.`);
   }
   const parameters = readParameters(checkWellFormed(query));
   const values = (wanted: string): string[] => parameters.flatMap(([name, value]) => (name === wanted ? [value] : []));
@@ -66,17 +85,27 @@ export function parsePaymentUri(text: string, network: Network): PaymentRequest 
   if (parameters.some(([name]) => name.startsWith('req-'))) {
     throw new TapwrightError('unsupported-uri', 'The URI has a `req-` parameter, which a payer may not ignore.');
   }
-  // BIP 321 also lets a segwit address stand under its own prefix, as in `?bc=bc1...`.
-  const payee = path || parameters.find(([name, value]) => value.toLowerCase().startsWith(`${name}1`))?.[1];
-  if (!payee) throw new TapwrightError('unsupported-uri', 'The URI has no on-chain address.');
   const [amount] = values('amount');
+  // BIP 321 also lets a segwit address stand under its own prefix, as in `?bc=bc1...`.
+  const isSegwit = ([name, value]: readonly [string, string]): boolean =>
+    !OTHER_WAYS.includes(name) && value.toLowerCase().startsWith(`${name}1`) && !lookalikeOf(value);
   return {
-    address: parsePayee(payee, network),
+    // Windows adds a slash to a link that it opens.
+    payee: path.replace(/\/$/, '') || parameters.find(isSegwit)?.[1],
     amount: amount === undefined ? undefined : readAmount(amount, network),
     label: values('label')[0],
     message: values('message')[0],
     parameters: parameters.filter(([name]) => !OWN_PARAMETERS.includes(name)),
   };
+}
+
+/** Reads a `bitcoin:` URI, or the like on another network. Its address must be one that can be paid. */
+export function parsePaymentUri(text: string, network: Network): PaymentRequest {
+  const { payee, ...terms } = parseUriTerms(text, network);
+  if (payee) return { address: parsePayee(payee, network), ...terms };
+  const other = terms.parameters.map(([, value]) => lookalikeOf(value)).find((each) => each !== undefined);
+  const message = other?.message.replace(/^This is/, ' It offers') ?? '';
+  throw new TapwrightError('unsupported-uri', `The URI has no on-chain address.${message}`, other?.details);
 }
 
 /** An address or a payment URI, as it was pasted. */
@@ -85,17 +114,37 @@ export function readPaymentRequest(text: string, network: Network): PaymentReque
   return isPaymentUri(value) ? parsePaymentUri(value, network) : { address: parsePayee(readToken(value), network) };
 }
 
-/** `readPaymentRequest` where only an address is wanted. What else a URI asks for would go unmet, so it is refused. */
-export function readPayee(text: string, network: Network): Address {
-  const { address, amount, parameters = [] } = readPaymentRequest(text, network);
-  if (amount === undefined && !parameters.some(([name]) => name === 'assetid')) return address;
-  throw new TapwrightError(
-    'unsupported-uri',
-    'The URI asks for an amount or an asset, and neither is taken from it here.',
-    {
-      hint: 'Give the address alone.',
-    },
-  );
+/** Whether the name of a parameter or a column, without case or punctuation, speaks of what is to be paid. */
+export function namesAsset(name: string): boolean {
+  return /asset|^(token|coin|crypto(currency)?)(id|label|name|ticker|symbol|type)?$/.test(name);
+}
+
+/** The asset that a URI asks for, in display order. A payer who passed over a misspelt one would pay another asset. */
+export function requestedAsset({ parameters = [] }: PaymentRequest): string | undefined {
+  const named = parameters.filter(([name]) => namesAsset(plainName(name)));
+  const id = named.find(([name]) => name === 'assetid')?.[1].toLowerCase();
+  const isId = (text: string): boolean => /^[0-9a-f]{64}$/i.test(text);
+  if (named.length === 0) return undefined;
+  if (id && isId(id) && named.every(([, value]) => !isId(value) || value.toLowerCase() === id)) return id;
+  throw new TapwrightError('unsupported-uri', 'The URI seems to name an asset, in a way that is not understood.', {
+    hint: 'A URI names an asset as assetid= and its 64 hex digits.',
+  });
+}
+
+/**
+ * `readPaymentRequest` where only an address is wanted, for a payment in `asset` if that is known. What else a URI
+ * asks for would go unmet, so it is refused.
+ */
+export function readPayee(text: string, network: Network, asset?: Uint8Array): Address {
+  const request = readPaymentRequest(text, network);
+  const wanted = requestedAsset(request);
+  if (request.amount === undefined && (wanted === undefined || wanted === (asset && formatId(asset)))) {
+    return request.address;
+  }
+  const what = request.amount === undefined ? (asset ? 'another asset' : 'an asset') : 'an amount';
+  throw new TapwrightError('unsupported-uri', `The URI asks for ${what}, which is not taken from it here.`, {
+    hint: 'Give the address alone.',
+  });
 }
 
 export function formatPaymentUri(request: PaymentRequest, network: Network): string {

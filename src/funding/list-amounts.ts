@@ -1,7 +1,7 @@
 import { findUnit, parseAmount, type Unit } from '../bytes/amount.ts';
 import { splitUnit } from '../bytes/decimal.ts';
 import { attempt, TapwrightError } from '../bytes/error.ts';
-import { plainName, type Table, type TableRow } from '../input/table.ts';
+import { cellOf, plainName, type Table, type TableRow } from '../input/table.ts';
 
 // Amounts in people's lists. Each cell is read in every way that it could be meant, and must come out one way.
 
@@ -50,24 +50,31 @@ export interface AmountCell {
   readonly unit: Unit | undefined;
 }
 
+/** The unit of that name, whatever its case and punctuation. */
+export function unitNamed(name: string, units: readonly Unit[]): Unit | undefined {
+  const plain = plainName(name);
+  return units.find(({ symbol, aliases = [] }) => [symbol, ...aliases].some((each) => plainName(each) === plain));
+}
+
+/** The row's columns that state a unit or a currency. */
+export function unitColumns(row: TableRow): string[] {
+  return [...row.cells.keys()].filter((column) => UNIT_COLUMN.test(column));
+}
+
 /** The row's amount, with the unit that its column's name gives. `bareUnits` has it for names that state none. */
 export function amountCell(
   row: TableRow,
   units: readonly Unit[],
   bareUnits: Readonly<Record<string, Unit | undefined>>,
 ): AmountCell | undefined {
-  const named = (name: string): Unit | undefined =>
-    units.find(({ symbol, aliases = [] }) => [symbol, ...aliases].some((each) => plainName(each) === name));
   const statedUnit = (): Unit | undefined => {
-    const stated = new Set(
-      [...row.cells].flatMap(([column, text]) => (UNIT_COLUMN.test(column) ? [findUnit(text, units)] : [])),
-    );
+    const stated = new Set(unitColumns(row).map((column) => findUnit(cellOf(row, column) ?? '', units)));
     if (stated.size > 1) throw ambiguous('The columns name more than one unit.', 'Keep one of them.');
     return [...stated][0];
   };
   const found = [...row.cells].flatMap(([column, text]) => {
     if (Object.hasOwn(bareUnits, column)) return [{ text, unit: statedUnit() ?? bareUnits[column] }];
-    const unit = named(column.replace(/^(amount|value)(in)?/, ''));
+    const unit = unitNamed(column.replace(/^(amount|value)(in)?/, ''), units);
     return unit ? [{ text, unit }] : [];
   });
   if (found.length <= 1) return found[0];

@@ -1,59 +1,119 @@
-import { readPaymentRequest } from '../address/uri.ts';
+import { type PaymentRequest, readPaymentRequest, requestedAsset } from '../address/uri.ts';
+import type { Unit } from '../bytes/amount.ts';
+import { splitUnit } from '../bytes/decimal.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import { parseId } from '../bytes/ids.ts';
 import type { Network } from '../chain/chain.ts';
 import { cellOf, readTable, type TableRow } from '../input/table.ts';
 import type { UserData } from '../input/user-data.ts';
-import { type AmountCell, amountCell, amountReader } from './list-amounts.ts';
-import { otherAsset } from './payouts.ts';
+import { type AmountCell, amountCell, amountReader, parseTypedAmount, unitColumns, unitNamed } from './list-amounts.ts';
+import { issuedName, listedAsset, parseAssetName } from './list-assets.ts';
 import type { Payment } from './request.ts';
 import { fundingRules } from './rules.ts';
 
 const PAYEE_COLUMNS = ['address', 'to', 'payto', 'destination', 'bitcoinaddress', 'uri'];
-const ASSET_COLUMNS = ['asset', 'assetid'];
 const SHAPE = { what: 'payment list', keyColumns: PAYEE_COLUMNS, listFields: ['payments', 'outputs'] };
 
-function settle<Value>(what: string, given: Value | undefined, inUri: Value | undefined): Value | undefined {
-  if (given === undefined || inUri === undefined || given === inUri) return given ?? inUri;
-  throw new TapwrightError('invalid-payment', `The URI asks for another ${what} than the one given.`);
+const isAll = (text: string): boolean => text.toLowerCase() === 'all';
+
+function differs(what: string): TapwrightError {
+  return new TapwrightError('invalid-payment', `The URI asks for another ${what} than the one given.`);
 }
 
-/** A payment to an address or a payment URI. What the URI states need not be given again, and may not differ. */
-export function paymentTo(
-  payee: string,
-  given: { readonly amount?: Payment['amount'] | undefined; readonly asset?: string | undefined },
-  network: Network,
-): Payment {
-  const request = readPaymentRequest(payee, network);
-  const amount = settle('amount', given.amount, request.amount);
-  if (amount === undefined) throw new TapwrightError('invalid-payment', 'The payment has no amount.');
-  const inUri = request.parameters?.find(([name]) => name === 'assetid')?.[1];
-  const asset = settle('asset', given.asset?.toLowerCase(), inUri?.toLowerCase());
-  return { to: request.address.text, amount, ...(asset && { asset: parseId(asset, 'An asset id') }) };
+function uriAsset(request: PaymentRequest): Uint8Array | undefined {
+  const id = requestedAsset(request);
+  return id === undefined ? undefined : parseId(id, 'An asset id');
+}
+
+/** What a URI states need not be given again, and may not differ. */
+function payment(request: PaymentRequest, given: Payment['amount'] | undefined, asset: Payment['asset']): Payment {
+  const amount = given ?? request.amount;
+  if (amount === undefined) {
+    const hint = 'Give one beside the address: as ADDRESS=AMOUNT or URI=AMOUNT, or in the list\'s column "amount".';
+    throw new TapwrightError('invalid-payment', 'The payment has no amount.', { hint });
+  }
+  if (amount !== (request.amount ?? amount)) throw differs('amount');
+  return { to: request.address.text, amount, ...(asset && { asset }) };
 }
 
 /** An issued asset has a precision of its own, which is not known here, so its amounts are in its smallest unit. */
-function paidCell(row: TableRow, network: Network): AmountCell | undefined {
-  const id = cellOf(row, ...ASSET_COLUMNS);
-  const isIssued = id !== undefined && otherAsset(parseId(id, 'An asset id'), network, fundingRules(network));
-  const unit = isIssued ? network.units.at(-1) : undefined;
-  return amountCell(row, network.units, { amount: unit, value: unit });
+function checkIssuedUnit({ text, unit }: AmountCell, { units }: Network): void {
+  const [, name] = splitUnit(text);
+  const stated = name === '' ? unit : unitNamed(name, units);
+  if (!stated || stated.decimals === 0) return;
+  throw new TapwrightError('ambiguous-amount', `The amount is in ${stated.symbol}, and the payment in another asset.`, {
+    hint: "Give a whole number of that asset's smallest unit.",
+  });
 }
 
-/** Reads JSON or CSV with an `address` and an `amount` column, and on Liquid an `asset`. Other columns are ignored. */
+/** A payment to an address or a payment URI, with an amount and an asset as they were typed beside it. */
+export function paymentTo(
+  payee: string,
+  typed: { readonly amount?: string | undefined; readonly asset?: string | undefined },
+  network: Network,
+): Payment {
+  const request = readPaymentRequest(payee, network);
+  const inUri = uriAsset(request);
+  const asset = typed.asset === undefined ? inUri : parseAssetName(typed.asset, network);
+  if (inUri && issuedName(inUri, network) !== issuedName(asset, network)) throw differs('asset');
+  const { amount: text } = typed;
+  if (text === undefined || isAll(text)) return payment(request, text === undefined ? text : 'all', asset);
+  const isIssued = issuedName(asset, network) !== '';
+  // ASSET:UNITS counts in the smallest unit, whichever the asset.
+  const unit = isIssued || typed.asset !== undefined ? network.units.at(-1) : undefined;
+  if (isIssued) checkIssuedUnit({ text, unit }, network);
+  return payment(request, parseTypedAmount(text, unit, network.units), asset);
+}
+
+/** On a chain with assets, a currency that is none of its units may be one of them, unless the amount is in coins. */
+function currencyColumns(row: TableRow, network: Network): string[] {
+  const { units } = network;
+  if (!fundingRules(network).feeAsset) return [];
+  const isInCoins = (unit: Unit | undefined): boolean => unit !== undefined && unit.decimals > 0;
+  if (isInCoins(amountCell(row, units, {})?.unit)) return [];
+  return unitColumns(row).filter((column) => !unitNamed(cellOf(row, column) ?? '', units));
+}
+
+function readRow(
+  row: TableRow,
+  network: Network,
+): { request: PaymentRequest; asset: Payment['asset']; cell?: AmountCell } {
+  const payee = cellOf(row, ...PAYEE_COLUMNS);
+  if (!payee) {
+    throw new TapwrightError('invalid-list', 'The row has no address.', { hint: 'If it is a total, delete it.' });
+  }
+  const request = readPaymentRequest(payee, network);
+  // An unknown unit is refused as such, before it is taken for an asset.
+  amountCell(row, network.units, { amount: undefined, value: undefined });
+  const asset = listedAsset(row, uriAsset(request), network, currencyColumns(row, network));
+  const isIssued = issuedName(asset, network) !== '';
+  const unit = isIssued ? network.units.at(-1) : undefined;
+  const cell = amountCell(row, network.units, { amount: unit, value: unit });
+  if (!cell || !isIssued || isAll(cell.text)) return { request, asset, cell };
+  checkIssuedUnit(cell, network);
+  if (Number(cellOf(row, 'precision', 'decimals') ?? 0) === 0) return { request, asset, cell };
+  throw new TapwrightError('ambiguous-amount', "The amount could be in the row's precision or in the smallest unit.", {
+    hint: 'Give it in the smallest unit, and remove the column of the precision.',
+  });
+}
+
+/** The first address or URI of a payment list, which tells the list's network. */
+export function firstPayee(data: UserData): string | undefined {
+  return readTable(data, SHAPE)
+    .rows.map((row) => cellOf(row, ...PAYEE_COLUMNS))
+    .find((payee) => payee !== undefined);
+}
+
+/**
+ * Reads JSON or CSV with an `address` and an `amount` column, and on Liquid an `asset`. Other columns are ignored,
+ * unless they seem to name an asset.
+ */
 export function readPaymentList(data: UserData, network: Network): Payment[] {
   const table = readTable(data, SHAPE);
-  const cells = table.rows.map((row) => within(row.place, {}, () => paidCell(row, network)));
-  const isAll = (text: string): boolean => text.toLowerCase() === 'all';
-  const numbers = cells.flatMap((cell) => (cell && !isAll(cell.text) ? [cell] : []));
+  const entries = table.rows.map((row) => ({ row, ...within(row.place, {}, () => readRow(row, network)) }));
+  const numbers = entries.flatMap(({ cell }) => (cell && !isAll(cell.text) ? [cell] : []));
   const readAmount = amountReader(table, numbers, network.units);
-  return table.rows.map((row, index) =>
-    within(row.place, {}, () => {
-      const [payee, cell] = [cellOf(row, ...PAYEE_COLUMNS), cells[index]];
-      if (!payee)
-        throw new TapwrightError('invalid-list', 'The row has no address.', { hint: 'If it is a total, delete it.' });
-      const amount = cell && (isAll(cell.text) ? 'all' : readAmount(cell));
-      return paymentTo(payee, { amount, asset: cellOf(row, ...ASSET_COLUMNS) }, network);
-    }),
+  return entries.map(({ row, request, asset, cell }) =>
+    within(row.place, {}, () => payment(request, cell && (isAll(cell.text) ? 'all' : readAmount(cell)), asset)),
   );
 }

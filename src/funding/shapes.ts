@@ -3,6 +3,7 @@ import type { Destination, Network } from '../chain/chain.ts';
 import type { DerivedOutput } from '../descriptor/derive.ts';
 import type { TableRow } from '../input/table.ts';
 import type { Psbt, PsbtVersion } from '../psbt/psbt.ts';
+import type { Secrets } from '../psbt/signing/secrets-file.ts';
 import type { Coin } from './request.ts';
 
 /** A coin with what its spending path asks of the transaction. */
@@ -50,7 +51,11 @@ export interface FundingRules {
    * A coin list's row as a coin, with the chain's own columns, or why it is left out.
    * `coin.amount` is undefined where the row shows none.
    */
-  readCoin?(row: TableRow, coin: Omit<Coin, 'amount'> & { readonly amount: bigint | undefined }): Coin | string;
+  readCoin?(
+    row: TableRow,
+    coin: Omit<Coin, 'amount'> & { readonly amount: bigint | undefined },
+    viewKeys?: Partial<Pick<Secrets, 'blindingKeys' | 'seeds'>>,
+  ): Coin | string;
   /** A step between funding and signing that needs the coins, in input order: on Liquid, blinding. */
   prepare?(psbt: Psbt, coins: readonly Coin[], random?: Random): Promise<Psbt>;
   /** The address at which a rehearsal pays its stand-in payee. */

@@ -35,6 +35,8 @@ interface TableShape {
   readonly keyColumns: readonly string[];
   /** The fields under which JSON may keep the list. */
   readonly listFields: readonly string[];
+  /** The field under which JSON may keep several lists by name. Each row gets its list's name as the cell `group`. */
+  readonly groupsField?: string;
 }
 
 const SEPARATORS = ['\t', ';', ','];
@@ -67,9 +69,17 @@ function* jsonCells(entry: Readonly<Record<string, unknown>>, prefix = ''): Gene
   }
 }
 
-function jsonRows(text: string, { what, listFields }: TableShape): TableRow[] {
+function ungrouped(groups: unknown): unknown {
+  if (!isJsonObject(groups)) return groups;
+  return Object.entries(groups).flatMap(([group, list]) =>
+    [list].flat().map((entry: unknown) => (isJsonObject(entry) ? { ...entry, group } : entry)),
+  );
+}
+
+function jsonRows(text: string, { what, listFields, groupsField }: TableShape): TableRow[] {
   let value = readExactJson(text);
   for (const field of ['result', ...listFields]) value = (isJsonObject(value) && value[field]) || value;
+  if (groupsField && isJsonObject(value) && groupsField in value) value = ungrouped(value[groupsField] ?? []);
   const entries = Array.isArray(value) ? value : [value];
   checkLimit(entries.length, MAX_LIST_ROWS, 'rows in a list');
   return entries.map((entry: unknown, index) => {

@@ -1,4 +1,4 @@
-import { entropyToMnemonic, mnemonicToEntropy, mnemonicToSeedSync } from '@scure/bip39';
+import { entropyToMnemonic, mnemonicToEntropy, mnemonicToSeedSync, validateMnemonic } from '@scure/bip39';
 import { wordlist as english } from '@scure/bip39/wordlists/english.js';
 import { checkBytes } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
@@ -16,10 +16,25 @@ function checkWordCount(count: number): void {
   throw new TapwrightError('invalid-mnemonic', `A mnemonic has 12, 15, 18, 21 or 24 words, not ${count}.`);
 }
 
+/** The seed hashes the text, so stray capitals or spaces would open another, empty wallet. */
+function wordsOf(mnemonic: string): string[] {
+  const text = mnemonic.normalize('NFKD').toLowerCase().trim();
+  // Each Chinese word is one character, and is often written without spaces.
+  return /^[\p{sc=Han}\s]+$/u.test(text) ? (text.match(/\S/gu) ?? []) : (text.match(/\S+/g) ?? []);
+}
+
+/** Of English and `others`, the list that the mnemonic is in, or else the one that has most of its words. */
+export function wordlistOf(mnemonic: string, others: readonly string[][]): string[] {
+  const words = wordsOf(mnemonic).slice(0, 24);
+  // Lists share words at different places, so only the checksum tells some apart.
+  const score = (list: string[]): number =>
+    words.filter((word) => list.includes(word)).length + Number(validateMnemonic(words.join(' '), list));
+  return others.reduce((best, list) => (score(list) > score(best) ? list : best), english);
+}
+
 /** Checks a mnemonic as a person typed it. Errors give a word's position, never the word. */
 function readMnemonic(mnemonic: string, wordlist: string[]): { phrase: string; entropy: Uint8Array } {
-  // The seed hashes the text, so stray capitals or spaces would open another, empty wallet.
-  const words = mnemonic.normalize('NFKD').toLowerCase().match(/\S+/g) ?? [];
+  const words = wordsOf(mnemonic);
   checkWordCount(words.length);
   const word = words.findIndex((typed) => !wordlist.includes(typed)) + 1;
   if (word > 0) throw new TapwrightError('invalid-mnemonic', `Word ${word} is not in the BIP 39 word list.`, { word });

@@ -54,6 +54,8 @@ export const liquidRegtest: LiquidNetwork = {
   parentGenesisHash: regtest.genesisHash,
   isPublic: false,
   addresses: liquidAddresses({ p2pkh: 235, p2sh: 75, blinded: 4, bech32: 'ert', blech32: 'el' }),
+  // Elements and GDK write the main network's scheme on regtest.
+  otherUriSchemes: ['liquidnetwork'],
   relay: { multipleData: false, unlimitedIssuance: false, enforcePak: false, anyoneCanSpend: true },
 };
 

@@ -46,8 +46,9 @@ function checkSide({ asset, amount }: AssetAmount, { policyAsset }: LiquidNetwor
   throw new TapwrightError('invalid-amount', `The amount must be from 1 to ${most} units.`);
 }
 
-function checkPayee(to: OfferRequest['to'], contract: SwapContract, network: Network): Uint8Array {
-  const script = typeof to === 'string' ? readPayee(to, network).script : checkBytes(to, 'A payee that is no address');
+function checkPayee({ to, want }: OfferRequest, contract: SwapContract, network: Network): Uint8Array {
+  const script =
+    typeof to === 'string' ? readPayee(to, network, want.asset).script : checkBytes(to, 'A payee that is no address');
   checkPayable(script, network);
   if (PAYEE_TYPES[contract].includes(classifyScript(script).type)) return script;
   throw new TapwrightError('unsupported-payee', `The ${contract} contract cannot pay this kind of address.`, {
@@ -78,7 +79,7 @@ export function createOffer(request: OfferRequest, network: Network): Offer {
     contract,
     give: within('What is given', {}, () => checkSide(request.give, liquid)),
     want: within('What is wanted', {}, () => checkSide(request.want, liquid)),
-    payee: checkPayee(request.to, contract, liquid),
+    payee: checkPayee(request, contract, liquid),
     makerKey: makerKey && within("The maker's key", {}, () => checkMakerKey(makerKey, liquid)),
     salt: salt && checkLength(salt, SALT_SIZE, 'The salt'),
   };

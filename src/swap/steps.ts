@@ -93,8 +93,8 @@ function bancoRefund(offer: Offer, held: AssetAmount, topUp: boolean): Pick<Step
 }
 
 /** An offer holds no blinding key, and without one the maker's wallet could not open what comes back. */
-function checkMakerAddress(address: string | undefined, { payee, network }: Offer): string {
-  const given = address === undefined ? undefined : readPayee(address, network);
+function checkMakerAddress(address: string | undefined, { payee, network, give }: Offer): string {
+  const given = address === undefined ? undefined : readPayee(address, network, give.asset);
   if (given && !equalBytes(given.script, payee)) {
     throw new TapwrightError('script-mismatch', "The maker's address is not the one that the offer pays.");
   }

@@ -295,9 +295,8 @@ describe('coins', () => {
     expect(refusalCode(() => read(esplora, { previousTransactions }, withoutViewKey))).toBe('no-view-key');
     expect(refusalCode(() => read({ ...listunspent, amount: 1.5 }))).toBe('wrong-opening');
     expect(refusalCode(() => read({ ...listunspent, assetblinder: toHex(assetBlinder) }))).toBe('wrong-opening');
-    expect(refusalCode(() => read({ ...listunspent, assetcommitment: undefined, amountcommitment: undefined }))).toBe(
-      'wrong-opening',
-    );
+    const uncommitted = { ...listunspent, assetcommitment: undefined, amountcommitment: undefined };
+    expect(refusalCode(() => read({ ...uncommitted, amountblinder: undefined }))).toBe('wrong-opening');
     expect(refusalCode(() => read({ ...place, value: 5 }, { previousTransactions }))).toBe('wrong-opening');
     expect(refusalCode(() => read(place, { address }))).toBe('missing-amount');
     expect(refusalCode(() => openCoin({ ...gold, index: 99 }))).toBe('script-mismatch');

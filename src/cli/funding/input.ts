@@ -9,14 +9,15 @@ import { PREV_TX_OPTION, previousTransactions } from '../psbt/input.ts';
 import type { Option } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { DESCRIPTOR_OPTIONS, type DescriptorArgument } from '../shared/descriptor-input.ts';
-import { MEANS_OPTIONS, readMeans } from '../shared/means-input.ts';
+import { MEANS_OPTIONS, readMeans, readTime } from '../shared/means-input.ts';
+import { optionalSecrets } from '../shared/secrets-input.ts';
 
 /** The options that `psbt create` and `psbt bump` share. */
 export const FUNDING_OPTIONS: readonly Option[] = [
   { flags: '--fee-rate <rate>', help: 'in sat/vB, or with a unit', required: true },
   {
     flags: '--coins <[address=]list>',
-    help: "Core's listunspent, an Esplora server's list for an address, or CSV",
+    help: "a wallet's or a node's unspent outputs, a server's list for an address, or CSV",
     repeats: true,
   },
   { flags: '--change <address>', help: 'where change goes (default: the change branch of the descriptor)' },
@@ -41,6 +42,8 @@ async function readCoins(
     secrets,
     range: context.range('range'),
     height: context.integer('height'),
+    time: readTime(context),
+    viewKeys: await optionalSecrets(context, descriptor.network),
     previousTransactions: await previousTransactions(context, descriptor.network),
   };
   const lists = [];

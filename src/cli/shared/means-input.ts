@@ -4,10 +4,10 @@ import { type DerivedOutput, derivedSigners } from '../../descriptor/derive.ts';
 import type { DescriptorSecret } from '../../descriptor/keys/key.ts';
 import { type KeyReference, keyTest, type SpendAssets } from '../../descriptor/spending/means.ts';
 import { keyFingerprint } from '../../keys/bip32.ts';
-import { readSecrets } from '../../psbt/signing/secrets-file.ts';
 import { keyNamer } from '../../rehearsal/describe.ts';
 import { KEYS_OPTION, type Option } from './command.ts';
 import type { Context } from './context.ts';
+import { optionalSecrets } from './secrets-input.ts';
 
 /** The options that say what a spender has, and how far the chain has come. */
 export const MEANS_OPTIONS: readonly Option[] = [
@@ -61,18 +61,15 @@ async function keysAtHand(
   own: readonly DescriptorSecret[],
 ): Promise<KeyReference[] | undefined> {
   const keys = namedKeys(context, output);
-  if (context.option('keys') === undefined)
-    return keys.length > 0 ? keys : own.length > 0 ? referencesTo(own) : undefined;
-  const file = readSecrets(await context.secretFile(), output.descriptor.network, {
-    allowUnsafe: context.flag('allow-unsafe'),
-  });
+  const file = await optionalSecrets(context, output.descriptor.network);
+  if (!file) return keys.length > 0 ? keys : own.length > 0 ? referencesTo(own) : undefined;
   return [
     ...keys,
     ...referencesTo([...file.keys.map((key) => ({ key })), ...file.descriptors.flatMap(({ secrets }) => secrets)]),
   ];
 }
 
-function readTime(context: Context): number | undefined {
+export function readTime(context: Context): number | undefined {
   const text = context.option('time');
   if (text === undefined || /^\d+$/.test(text)) return context.integer('time');
   const [, day, clock = '00:00'] = /^(\d{4}-\d\d-\d\d)(?:T(\d\d:\d\d(?::\d\d)?)Z)?$/.exec(text) ?? [];

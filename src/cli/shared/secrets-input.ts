@@ -2,6 +2,8 @@ import { attempt, TapwrightError } from '../../bytes/error.ts';
 import type { Network } from '../../chain/chain.ts';
 import { candidateNetworks } from '../../decode/networks.ts';
 import { readText } from '../../input/user-data.ts';
+import { entropyFromMnemonic } from '../../keys/bip39.ts';
+import { secretTexts } from '../../psbt/signing/secret-texts.ts';
 import { readSecrets, type Secrets } from '../../psbt/signing/secrets-file.ts';
 import { ALLOW_UNSAFE_OPTION, KEYS_OPTION, type Option } from './command.ts';
 import type { Context } from './context.ts';
@@ -12,14 +14,39 @@ export const SECRETS_OPTIONS: readonly Option[] = [
   ALLOW_UNSAFE_OPTION,
 ];
 
-/** Reads the file of `--keys` once. The function gives its secrets on a network, or `wrong-network` if they are another's. */
-export async function secretsReader(context: Context): Promise<(network: Network) => Secrets | TapwrightError> {
+type SecretsReader = (network: Network) => Secrets | TapwrightError;
+
+/** Standard input can be read only once, and several parts of a command may want the keys. */
+const readers = new WeakMap<Context, Promise<SecretsReader>>();
+
+function needsOtherWordlist(text: string): boolean {
+  const isWords = /\s|\p{sc=Han}/u.test(text) && !text.includes('(');
+  return isWords && attempt(() => entropyFromMnemonic(text)) instanceof TapwrightError;
+}
+
+async function openKeys(context: Context): Promise<SecretsReader> {
   const data = await context.secretFile();
   const passphraseFile =
     context.option('passphrase') === undefined ? undefined : await context.secretFile('passphrase');
   const passphrase = passphraseFile && readText(passphraseFile).split('\n')[0];
-  return (network) =>
-    attempt(() => readSecrets(data, network, { passphrase, allowUnsafe: context.flag('allow-unsafe') }));
+  const isEnglish = secretTexts(data).every(({ text }) => !needsOtherWordlist(text));
+  const wordlists = isEnglish ? [] : await (await import('../../keys/wordlists.ts')).loadOtherWordlists();
+  const options = { passphrase, wordlists, hexKeys: true, allowUnsafe: context.flag('allow-unsafe') };
+  return (network) => attempt(() => readSecrets(data, network, options));
+}
+
+/** Reads the file of `--keys` once. The function gives its secrets on a network, or `wrong-network` if they are another's. */
+export function secretsReader(context: Context): Promise<SecretsReader> {
+  const reader = readers.get(context) ?? openKeys(context);
+  readers.set(context, reader);
+  return reader;
+}
+
+/** The secrets of `--keys`, which must be for this network. Undefined without the option. */
+export async function optionalSecrets(context: Context, network: Network): Promise<Secrets | undefined> {
+  const result = context.option('keys') === undefined ? undefined : (await secretsReader(context))(network);
+  if (result instanceof TapwrightError) throw result;
+  return result;
 }
 
 /** Reads `--keys`. Data seldom names its network, so without `--network` keys for any network of its chain will do. */

@@ -1,8 +1,9 @@
-import { readPayee } from '../../address/uri.ts';
+import { readPayee, readPaymentRequest } from '../../address/uri.ts';
 import { TapwrightError, within } from '../../bytes/error.ts';
 import { fromHex } from '../../bytes/text.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
-import { parseAssetId } from '../../liquid/fields.ts';
+import { parseAssetName } from '../../funding/list-assets.ts';
+import type { AssetId } from '../../liquid/fields.ts';
 import { asLiquidNetwork, type LiquidNetwork } from '../../liquid/network.ts';
 import type { AssetAmount } from '../../liquid/output.ts';
 import { announceOffer } from '../../swap/announcement.ts';
@@ -18,7 +19,7 @@ function readSide(context: Context, name: string, network: LiquidNetwork): Asset
   if (asset === undefined || units === undefined) {
     throw new TapwrightError('usage', `--${name} takes ASSET:UNITS, with a whole number of the smallest unit.`);
   }
-  const id = /^l-?btc$/i.test(asset) ? network.policyAsset : within(`--${name}`, {}, () => parseAssetId(asset));
+  const id = within(`--${name}`, {}, () => parseAssetName(asset, network)) as AssetId;
   return { asset: id, amount: BigInt(units) };
 }
 
@@ -41,19 +42,22 @@ export const command: Command = {
   ],
   examples: ['swap offer --give LBTC:100000 --want ce09...7bd2:6000000000 --to ex1q...'],
   async run(context) {
-    const { value: payee, network: found } = await readOnNetwork(context.networkChoice, (each) =>
-      readPayee(context.requiredOption('to'), asLiquidNetwork(each)),
+    const to = context.requiredOption('to');
+    const { network: found } = await readOnNetwork(context.networkChoice, (each) =>
+      readPaymentRequest(to, asLiquidNetwork(each)),
     ).catch((error: unknown) => {
       if (!(error instanceof TapwrightError) || error.code !== 'wrong-network' || context.option('network'))
         throw error;
       throw new TapwrightError('wrong-network', '--to is not an address of a Liquid network.');
     });
     const network = asLiquidNetwork(found);
+    const [give, want] = [readSide(context, 'give', network), readSide(context, 'want', network)];
+    const payee = readPayee(to, network, want.asset);
     const salt = context.option('salt');
     const offer = createOffer(
       {
-        give: readSide(context, 'give', network),
-        want: readSide(context, 'want', network),
+        give,
+        want,
         to: payee.script,
         contract: context.option('contract') as SwapContract | undefined,
         makerKey: readMakerKey(context, network)?.publicKey,

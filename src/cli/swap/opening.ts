@@ -5,10 +5,10 @@ import { readText, type UserData } from '../../input/user-data.ts';
 import { blindingKeyFinder, unblindWith } from '../../liquid/blinding-keys/finder.ts';
 import { type Opening, opens } from '../../liquid/confidential/commitments.ts';
 import { parseAssetId } from '../../liquid/fields.ts';
-import { readSecrets } from '../../psbt/signing/secrets-file.ts';
 import type { Deposit } from '../../swap/deposit.ts';
 import type { Option } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
+import { optionalSecrets } from '../shared/secrets-input.ts';
 
 export const OPENING_OPTIONS: readonly Option[] = [
   { flags: '--keys <file>', help: 'file with the blinding key of a blinded deposit; - for standard input' },
@@ -41,7 +41,7 @@ export async function openDeposits(
   deposits: readonly Deposit[],
   network: Network,
 ): Promise<Deposit[]> {
-  const secrets = context.option('keys') === undefined ? {} : readSecrets(await context.secretFile(), network);
+  const secrets = (await optionalSecrets(context, network)) ?? {};
   const findKeys = blindingKeyFinder(secrets, network);
   const link = context.option('blinders');
   const listed = link === undefined ? [] : readOpenings(await context.data(link));

@@ -1,5 +1,5 @@
 import { type Address, checkPayable, parseAddress } from '../../address/address.ts';
-import { isPaymentUri, parsePaymentUri } from '../../address/uri.ts';
+import { isPaymentUri, parsePaymentUri, parseUriTerms } from '../../address/uri.ts';
 import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
@@ -26,14 +26,40 @@ async function explain({ text, script, blindingKey }: Address, network: Network)
   };
 }
 
+/** The networks that the prefixes of Lightning invoices, silent-payment addresses and Ark addresses point to. */
+const TEST_PREFIXES = [
+  [/^(lnbcrt|sprt1)/i, 'regtest'],
+  [/^lntbs/i, 'signet'],
+  [/^(lntb|tsp1|tark1)/i, 'testnet'],
+] as const;
+
+async function explainUri(text: string, network: Network): Promise<Decoded> {
+  const { payee, amount, label, message, parameters } = parseUriTerms(text, network);
+  const others = parameters.length > 0 ? parameters.map(([name, value]) => ({ name, value })) : undefined;
+  const terms = { amount: amount?.toString(), label, message, parameters: others };
+  // BIP 321 allows an empty address only beside another way to pay.
+  if (payee || parameters.every(([name, value]) => value === '' || ['pop', 'assetid'].includes(name))) {
+    return { ...(await explain(parsePaymentUri(text, network).address, network)), ...terms };
+  }
+  const warnings = ['The URI has no on-chain address, and the ways to pay that it offers are not checked.'];
+  return { kind: 'payment-uri', network: network.name, ...terms, warnings };
+}
+
+/** Where a URI has no address, only its other ways to pay tell its network. */
+function fitsNetwork(text: string, { kind }: Decoded, network: Network): boolean {
+  if (kind !== 'payment-uri') return true;
+  const values = parseUriTerms(text, network).parameters.map(([, value]) => value);
+  const name = TEST_PREFIXES.find(([prefix]) => values.some((value) => prefix.test(value)))?.[1];
+  return name === undefined || name === network.name;
+}
+
 export const decode: Decoder = async ({ data, token, options }) => {
   const text = token ?? readText(data);
-  const { value } = await readOnNetwork({ ...options, fits: addressFits(text) }, async (network): Promise<Decoded> => {
-    if (!isPaymentUri(text)) return explain(parseAddress(text, network), network);
-    const { address, amount, label, message, parameters = [] } = parsePaymentUri(text, network);
-    const others = parameters.length > 0 ? parameters.map(([name, each]) => ({ name, value: each })) : undefined;
-    return { ...(await explain(address, network)), amount: amount?.toString(), label, message, parameters: others };
-  }).catch((error: unknown) => {
+  const { value } = await readOnNetwork(
+    { ...options, fits: addressFits(text) },
+    (network) => (isPaymentUri(text) ? explainUri(text, network) : explain(parseAddress(text, network), network)),
+    (decoded, network) => fitsNetwork(text, decoded, network),
+  ).catch((error: unknown) => {
     const triedAll = [options.network, options.genesis, options.policyAsset].every((each) => each === undefined);
     if (!triedAll || !(error instanceof TapwrightError) || error.code !== 'wrong-network') throw error;
     throw new TapwrightError(error.code, 'The address is for no network that tapwright knows.', {

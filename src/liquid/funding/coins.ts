@@ -2,22 +2,34 @@ import { EMPTY, equalBytes } from '../../bytes/bytes.ts';
 import { attempt, itemAt, TapwrightError, within } from '../../bytes/error.ts';
 import { parseId } from '../../bytes/ids.ts';
 import { fromHex } from '../../bytes/text.ts';
+import type { Network } from '../../chain/chain.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
+import { listedAsset, parseAssetName } from '../../funding/list-assets.ts';
 import { outputOf } from '../../funding/payouts.ts';
 import type { Coin } from '../../funding/request.ts';
 import { cellOf, type TableRow } from '../../input/table.ts';
-import { blindingKeyOf } from '../blinding-keys/finder.ts';
-import { explicitOpening, type Opening, opens, ZERO_BLINDER } from '../confidential/commitments.ts';
+import { PrivateKey } from '../../keys/private-key.ts';
+import { blindingKeyFinder, blindingKeyOf, type ViewKeys } from '../blinding-keys/finder.ts';
+import {
+  assetCommitment,
+  explicitOpening,
+  type Opening,
+  opens,
+  valueCommitment,
+  ZERO_BLINDER,
+} from '../confidential/commitments.ts';
 import { unblindUsualOutput } from '../confidential/unblind.ts';
-import { type AssetId, confidentialField, explicitAsset, explicitValue, NULL_FIELD, parseAssetId } from '../fields.ts';
+import { type AssetId, confidentialField, explicitAsset, explicitValue, NULL_FIELD } from '../fields.ts';
 import { asLiquidNetwork } from '../network.ts';
 import { type AssetAmount, explicitAmountOf, explicitOutput } from '../output.ts';
 import type { LiquidOutput, LiquidTransaction } from '../shapes.ts';
 
-/** A coin with neither `output` nor `previousTransaction` is taken to be explicit. `openCoin` fills all this in. */
+/** A coin with no `output`, `previousTransaction` or blinders is taken to be explicit. `openCoin` fills all this in. */
 export interface LiquidCoin extends Coin, Partial<Pick<Opening, 'assetBlinder' | 'valueBlinder'>> {
   /** The output as it is on chain. */
   readonly output?: LiquidOutput | undefined;
+  /** The private blinding key of this one output, as swap services hand it out. */
+  readonly blindingKey?: PrivateKey | undefined;
   /** The output at its input's index takes its blinders, for a covenant that compares their commitments. */
   readonly keepsBlinders?: boolean | undefined;
 }
@@ -36,9 +48,13 @@ function knownOutput({ previousTransaction, vout, output }: ClosedCoin): LiquidO
     : { ...fromTransaction, rangeProof: output.rangeProof };
 }
 
+function hasBlinder({ assetBlinder, valueBlinder }: ClosedCoin): boolean {
+  return [assetBlinder, valueBlinder].some((blinder) => blinder && !equalBytes(blinder, ZERO_BLINDER));
+}
+
 export function isBlindedCoin(coin: LiquidCoin): boolean {
   const output = knownOutput(coin);
-  return output !== undefined && !explicitAmountOf(output);
+  return output ? !explicitAmountOf(output) : hasBlinder(coin);
 }
 
 function statedAmount(coin: ClosedCoin, amount: bigint): AssetAmount {
@@ -49,10 +65,32 @@ function mismatch(): TapwrightError {
   return new TapwrightError('wrong-opening', 'Its amount, asset or blinders are not those of its output.');
 }
 
+/** The amount, the asset and both blinders settle the commitments. Only the nonce and the proofs stay unknown. */
+function statedOutput(coin: ClosedCoin, script: Uint8Array): LiquidOutput {
+  const { amount, assetBlinder, valueBlinder } = coin;
+  if (amount === undefined)
+    throw new TapwrightError('missing-amount', 'It has no amount, and no output to read one from.');
+  const held = statedAmount(coin, amount);
+  const output = explicitOutput(script, held);
+  if (!hasBlinder(coin)) return output;
+  if (!assetBlinder || !valueBlinder) {
+    throw new TapwrightError('wrong-opening', 'It has only one of its two blinders.', {
+      hint: 'Give both, with zeros for a field in the clear, or give the transaction that made it.',
+    });
+  }
+  const { curve } = coin.descriptor.network;
+  const isClear = equalBytes(assetBlinder, ZERO_BLINDER);
+  return {
+    ...output,
+    asset: isClear ? output.asset : confidentialField(assetCommitment(held.asset, assetBlinder, curve)),
+    value: confidentialField(valueCommitment({ ...held, assetBlinder, valueBlinder }, curve)),
+  };
+}
+
 function unopened(output: LiquidOutput, hasKey: boolean): TapwrightError {
   if (!hasKey) {
     return new TapwrightError('no-view-key', 'It is blinded, and neither its blinders nor a view key were given.', {
-      hint: 'Use the ct() descriptor that holds the private blinding key.',
+      hint: "Use the ct() descriptor that holds the private blinding key, or give the coin's own blinding key.",
     });
   }
   if (output.rangeProof.length === 0) {
@@ -60,12 +98,12 @@ function unopened(output: LiquidOutput, hasKey: boolean): TapwrightError {
       hint: 'Give the whole transaction that made it.',
     });
   }
-  return new TapwrightError('cannot-unblind', "The descriptor's view key does not open it.", {
+  return new TapwrightError('cannot-unblind', 'The view key does not open it.', {
     hint: 'Check its index and branch. A sender may also have blinded it wrongly: then leave it out.',
   });
 }
 
-function findOpening(coin: ClosedCoin, output: LiquidOutput): Opening {
+function findOpening(coin: ClosedCoin, output: LiquidOutput, viewKeys: ViewKeys): Opening {
   const { descriptor, amount, assetBlinder = ZERO_BLINDER, valueBlinder = ZERO_BLINDER } = coin;
   const explicit = explicitAmountOf(output);
   if (explicit) return explicitOpening(explicit);
@@ -74,10 +112,14 @@ function findOpening(coin: ClosedCoin, output: LiquidOutput): Opening {
     if (opens(stated, output, descriptor.network.curve)) return stated;
     throw mismatch();
   }
-  const key = blindingKeyOf(outputOf(coin));
-  const opening = key && unblindUsualOutput(output, key, descriptor.network);
+  const { network } = descriptor;
+  const openWith = (keys: readonly PrivateKey[]): Opening | undefined =>
+    keys.reduce<Opening | undefined>((found, key) => found ?? unblindUsualOutput(output, key, network), undefined);
+  const own = [coin.blindingKey ?? [], blindingKeyOf(outputOf(coin)) ?? []].flat();
+  const { blindingKeys = [], seeds = [] } = viewKeys;
+  const opening = openWith(own) ?? openWith(blindingKeyFinder({ blindingKeys, seeds }, network)(output.script));
   if (opening) return opening;
-  throw unopened(output, key !== undefined);
+  throw unopened(output, own.length + blindingKeys.length > 0);
 }
 
 /** A coin that states an amount and no asset states the policy asset. */
@@ -89,23 +131,21 @@ function agrees(coin: ClosedCoin, opening: Opening): boolean {
   return amount === opening.amount && equalBytes(asset, opening.asset) && blindersAgree;
 }
 
-function open(coin: ClosedCoin): OpenCoin {
+function open(coin: ClosedCoin, viewKeys: ViewKeys = {}): OpenCoin {
   const { script } = outputOf(coin);
-  const { amount } = coin;
-  const output =
-    knownOutput(coin) ?? (amount === undefined ? undefined : explicitOutput(script, statedAmount(coin, amount)));
-  if (!output) throw new TapwrightError('missing-amount', 'It has no amount, and no output to read one from.');
+  const output = knownOutput(coin) ?? statedOutput(coin, script);
   if (!equalBytes(output.script, script)) {
     throw new TapwrightError('script-mismatch', "Its output does not pay the descriptor's script at that index.");
   }
-  const opening = findOpening(coin, output);
+  const opening = findOpening(coin, output, viewKeys);
   if (!agrees(coin, opening)) throw mismatch();
   return { ...coin, ...opening, output };
 }
 
 /**
  * A coin with its amount, asset and blinders, each checked against its output. A blinded coin is opened by the
- * blinders that it has, or else by its descriptor's view key. An explicit coin in a confidential wallet needs neither.
+ * blinders or the blinding key that it has, or else by its descriptor's view key.
+ * An explicit coin in a confidential wallet needs neither.
  */
 export function openCoin(coin: ClosedCoin): OpenCoin {
   return within(`Coin ${formatOutpoint(coin)}`, {}, () => open(coin));
@@ -117,11 +157,12 @@ function listedOutput(row: TableRow, coin: ClosedCoin): LiquidOutput | undefined
     const hex = cellOf(row, ...names);
     return hex === undefined ? undefined : within(`Its ${names[0]}`, {}, () => fromHex(hex));
   };
-  const [asset, value, nonce] = [
-    bytes('assetcommitment'),
-    bytes('valuecommitment', 'amountcommitment'),
-    bytes('noncecommitment'),
-  ];
+  // GDK gives a field in the clear under the same name, with its prefix 01.
+  const [asset, value] = [
+    bytes('assetcommitment', 'assettag'),
+    bytes('valuecommitment', 'amountcommitment', 'commitment'),
+  ].map((field) => (field?.[0] === 1 ? undefined : field));
+  const nonce = bytes('noncecommitment');
   if (!asset && !value) return undefined;
   return {
     script: outputOf(coin).script,
@@ -133,22 +174,34 @@ function listedOutput(row: TableRow, coin: ClosedCoin): LiquidOutput | undefined
   };
 }
 
-/** Reads the columns of Elements' `listunspent` and of Esplora's `utxo`. Blinders are written reversed, like ids. */
-export function readLiquidCoin(row: TableRow, listed: ClosedCoin): LiquidCoin | string {
+function rowAsset(row: TableRow, network: Network): Uint8Array | undefined {
+  const group = /^[0-9a-f]{64}$/i.exec(cellOf(row, 'group') ?? '')?.[0];
+  const name = cellOf(row, 'asset', 'assetid', 'unblindedasset') ?? group;
+  if (name !== undefined) return parseAssetName(name, network);
+  // A commitment proves the asset. Without one, a coin that is only labelled would pass for the policy asset.
+  const cells = new Map([...row.cells].filter(([column]) => !/blinder|bf$/.test(column)));
+  return cellOf(row, 'assetcommitment', 'assettag') ? undefined : listedAsset({ ...row, cells }, undefined, network);
+}
+
+/** Reads the columns of Elements, Esplora, GDK and LWK. Blinders are written reversed, like ids. */
+export function readLiquidCoin(row: TableRow, listed: ClosedCoin, viewKeys?: ViewKeys): LiquidCoin | string {
+  const { network } = listed.descriptor;
   const blinder = (...names: string[]): Uint8Array | undefined => {
     const text = cellOf(row, ...names);
     return text === undefined ? undefined : parseId(text, 'A blinder');
   };
-  const asset = cellOf(row, 'asset', 'assetid');
+  // The same name is also used for the public key, which has 66 digits.
+  const key = /^[0-9a-f]{64}$/i.exec(cellOf(row, 'blindingkey', 'blindingprivatekey') ?? '')?.[0];
   const coin = {
     ...listed,
-    asset: asset === undefined ? listed.asset : parseAssetId(asset),
-    assetBlinder: blinder('assetblinder'),
-    valueBlinder: blinder('amountblinder', 'valueblinder'),
+    asset: rowAsset(row, network) ?? listed.asset,
+    assetBlinder: blinder('assetblinder', 'assetbf', 'unblindedassetbf'),
+    valueBlinder: blinder('amountblinder', 'valueblinder', 'valuebf', 'unblindedvaluebf'),
+    ...(key && { blindingKey: new PrivateKey(key, { curve: network.curve }) }),
   };
-  const opened = attempt(() => open({ ...coin, output: listedOutput(row, coin) }));
+  const opened = attempt(() => open({ ...coin, output: listedOutput(row, coin) }, viewKeys));
   if (!(opened instanceof TapwrightError)) return opened;
   // Anyone can send such a coin, so it must not stop the wallet.
-  if (opened.code === 'cannot-unblind') return "is blinded, and the descriptor's view key does not open it";
+  if (opened.code === 'cannot-unblind') return 'is blinded, and the view key does not open it';
   throw opened;
 }

@@ -1,18 +1,21 @@
 import { checkLimit, TapwrightError, within } from '../../bytes/error.ts';
 import type { Network } from '../../chain/chain.ts';
+import { hardenedLength } from '../../descriptor/keys/key.ts';
+import { readKeyExpression } from '../../descriptor/keys/key-text.ts';
 import { parseSecretDescriptor, type SecretDescriptor } from '../../descriptor/parse.ts';
-import { readLines, type UserData } from '../../input/user-data.ts';
-import { type ExtendedPrivateKey, hasPrivateKey, masterKeyFromSeed } from '../../keys/bip32.ts';
-import { seedFromMnemonic } from '../../keys/bip39.ts';
-import { convertSlip132, parseExtendedKey } from '../../keys/extended-key-text.ts';
+import type { UserData } from '../../input/user-data.ts';
+import { derivePath, type ExtendedPrivateKey, masterKeyFromSeed } from '../../keys/bip32.ts';
+import { seedFromMnemonic, wordlistOf } from '../../keys/bip39.ts';
+import { convertSlip132 } from '../../keys/extended-key-text.ts';
 import { PrivateKey, parseWif } from '../../keys/private-key.ts';
+import { isJsonExport, secretTexts } from './secret-texts.ts';
 
 /** What a file of secrets holds. None of them shows in JSON or in `inspect`. */
 export interface Secrets {
   /** WIF keys, extended private keys and the master keys of mnemonics. */
   readonly keys: readonly (PrivateKey | ExtendedPrivateKey)[];
   readonly descriptors: readonly SecretDescriptor[];
-  /** Lines of 64 hex digits. They open confidential outputs and never sign. */
+  /** Lines of 64 hex digits. They open confidential outputs, and sign only with `hexKeys`. */
   readonly blindingKeys: readonly PrivateKey[];
   /** The seed of each mnemonic, from which SLIP 77 derives blinding keys. */
   readonly seeds: readonly { reveal(): Uint8Array }[];
@@ -23,44 +26,76 @@ export interface SecretsOptions {
   readonly passphrase?: string | undefined;
   /** Accepts a descriptor that Core refuses as unsafe. */
   readonly allowUnsafe?: boolean | undefined;
+  /** Puts the keys in hex at the end of `keys` too, so that they sign. */
+  readonly hexKeys?: boolean | undefined;
+  /** The languages that a mnemonic may be in beside English, from `@scure/bip39/wordlists/`. */
+  readonly wordlists?: readonly string[][] | undefined;
 }
 
 const MAX_SECRETS = 50_000;
-const FORMS = 'Each line is a descriptor with private keys, an extended private key, a WIF key or a mnemonic.';
+const FORMS =
+  'Each line is a descriptor with private keys, an extended private key, a key in WIF or hex, or a mnemonic.';
+/** Electrum writes a key's script type before it. */
+const ELECTRUM_TYPE = /^(p2pkh|p2sh|p2w(pkh|sh)(-p2sh)?):/i;
+const KEY_EXPRESSION = /^(\[[^\]]*\])?(\w{50,53}|\w{100,120})(\/.*)?$/s;
 
-function extendedKey(text: string, network: Network): ExtendedPrivateKey {
-  const key = parseExtendedKey(convertSlip132(text)?.key ?? text, network);
-  if (hasPrivateKey(key)) return key;
-  throw new TapwrightError('no-private-key', 'This is an extended public key, which cannot sign.', { hint: FORMS });
+/** A key with its origin or a path after it, as in a descriptor. The key after the last hardened step is kept. */
+function readKey([, origin = '', root = '', path = '']: readonly string[], network: Network): Secrets['keys'][number] {
+  const plain = root.length < 100 ? root : (convertSlip132(root)?.key ?? root);
+  const { key, secret } = readKeyExpression({ text: origin + plain + path, offset: 0 }, network, 'legacy');
+  if (!secret)
+    throw new TapwrightError('no-private-key', 'This is an extended public key, which cannot sign.', { hint: FORMS });
+  if (secret.key instanceof PrivateKey || key.kind !== 'extended') return secret.key;
+  // A signer finds the key's place in a path by its depth and index, which some wallets leave at zero.
+  const above = key.origin?.path ?? [];
+  const placed = above.length > secret.key.depth ? { depth: above.length, index: above.at(-1) ?? 0 } : {};
+  const multipath = key.steps.findIndex(Array.isArray);
+  const shared = (multipath < 0 ? key.steps : key.steps.slice(0, multipath)).flat();
+  return derivePath({ ...secret.key, ...placed }, shared.slice(0, hardenedLength(shared)), network.curve);
 }
 
-function readSecret(line: string, network: Network, { passphrase, allowUnsafe }: SecretsOptions): Partial<Secrets> {
-  // A checksum follows its descriptor without a space, so this is a comment.
-  const text = line.replace(/\s#(?![a-z0-9]{8}$).*/s, '').trimEnd();
+function readSecret(text: string, network: Network, options: SecretsOptions): Partial<Secrets> {
+  const { passphrase, allowUnsafe, wordlists = [] } = options;
   if (text.includes('('))
     return { descriptors: [parseSecretDescriptor(text.replace(/\s+/g, ''), network, { allowUnsafe })] };
   if (/^(0x)?[0-9a-f]{64}$/i.test(text)) return { blindingKeys: [new PrivateKey(text.slice(-64), network)] };
-  if (/\s/.test(text)) {
-    const seed = seedFromMnemonic(text, { passphrase });
+  if (ELECTRUM_TYPE.test(text)) return { keys: [parseWif(text.replace(ELECTRUM_TYPE, '').trim(), network)] };
+  const expression = KEY_EXPRESSION.exec(text.startsWith('[') ? text.replace(/\s+/g, '') : text);
+  if (expression) return { keys: [readKey(expression, network)] };
+  if (/\s|^\p{sc=Han}+$/u.test(text)) {
+    const words = text.replace(/(?:^|[\s,])\d{1,2}[.):]|,/g, ' ');
+    const seed = seedFromMnemonic(words, { passphrase, wordlist: wordlistOf(words, wordlists) });
     return { keys: [masterKeyFromSeed(seed, network.curve)], seeds: [{ reveal: () => seed.slice() }] };
   }
-  if (/^\w{100,120}$/.test(text)) return { keys: [extendedKey(text, network)] };
-  if (/^\w{50,53}$/.test(text)) return { keys: [parseWif(text, network)] };
   throw new TapwrightError('unrecognised-secret', 'It is no kind of secret that is known.', { hint: FORMS });
 }
 
-/** Reads secrets, one a line, with `#` comments. An error gives the line's number and never its text. */
+const isPublic = ({ descriptors }: Partial<Secrets>): boolean =>
+  descriptors?.every(({ descriptor, secrets }) => secrets.length === 0 && !descriptor.blinding) ?? false;
+
+/**
+ * Reads secrets, one a line with `#` comments, or the private keys that Core, Elements or Electrum export. An error
+ * gives the line's number and never its text.
+ */
 export function readSecrets(data: UserData, network: Network, options: SecretsOptions = {}): Secrets {
-  const texts = readLines(data);
+  const texts = secretTexts(data);
   checkLimit(texts.length, MAX_SECRETS, 'secrets in a file');
-  const lines = texts.map(({ line, text }) =>
-    within(`Line ${line} of the keys`, { line, source: undefined }, () => readSecret(text, network, options)),
+  const found = texts.map(({ line, text }, index) =>
+    within(`${line ? `Line ${line}` : `Entry ${index + 1}`} of the keys`, { line, source: undefined }, () =>
+      readSecret(text, network, options),
+    ),
   );
-  if (lines.length === 0) throw new TapwrightError('empty-input', 'The file of keys is empty.', { hint: FORMS });
+  if (found.every(isPublic) && isJsonExport(data)) {
+    throw new TapwrightError('no-private-key', 'The JSON holds no private key.', {
+      hint: 'Core gives them with `listdescriptors true`. An encrypted wallet must be unlocked first.',
+    });
+  }
+  if (found.length === 0) throw new TapwrightError('empty-input', 'The file of keys is empty.', { hint: FORMS });
+  const blindingKeys = found.flatMap(({ blindingKeys = [] }) => blindingKeys);
   return {
-    keys: lines.flatMap(({ keys = [] }) => keys),
-    descriptors: lines.flatMap(({ descriptors = [] }) => descriptors),
-    blindingKeys: lines.flatMap(({ blindingKeys = [] }) => blindingKeys),
-    seeds: lines.flatMap(({ seeds = [] }) => seeds),
+    keys: [...found.flatMap(({ keys = [] }) => keys), ...(options.hexKeys ? blindingKeys : [])],
+    descriptors: found.flatMap(({ descriptors = [] }) => descriptors),
+    blindingKeys,
+    seeds: found.flatMap(({ seeds = [] }) => seeds),
   };
 }

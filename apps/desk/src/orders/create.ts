@@ -33,7 +33,9 @@ export async function offerQuote(desk: Desk, pair: Pair, amount: bigint): Promis
 function payeeScript(to: string, { want }: Pair, network: LiquidNetwork): Uint8Array {
   if (!to.includes(':')) return parsePayee(to, network).script;
   const { address, amount, parameters = [] } = parsePaymentUri(to, network);
-  const isOtherAsset = parameters.some(([name, id]) => name === 'assetid' && id.toLowerCase() !== formatId(want.id));
+  const isOtherAsset = parameters.some(
+    ([name, id]) => name.includes('asset') && id.toLowerCase() !== formatId(want.id),
+  );
   if (amount === undefined && !isOtherAsset) return address.script;
   throw new TapwrightError(
     'unsupported-uri',

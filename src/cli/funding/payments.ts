@@ -1,0 +1,82 @@
+import { isPaymentUri, readPaymentRequest } from '../../address/uri.ts';
+import { attempt, TapwrightError, within } from '../../bytes/error.ts';
+import { fromHex, utf8Bytes } from '../../bytes/text.ts';
+import type { Network } from '../../chain/chain.ts';
+import { readOnNetwork } from '../../decode/networks.ts';
+import { parseAssetName } from '../../funding/list-assets.ts';
+import { firstPayee, paymentTo, readPaymentList } from '../../funding/payment-list.ts';
+import type { Payment } from '../../funding/request.ts';
+import { plainValue, type UserData } from '../../input/user-data.ts';
+import { nullDataScript } from '../../script/templates.ts';
+import type { Context } from '../shared/context.ts';
+import { type DescriptorArgument, readDescriptorData } from '../shared/descriptor-input.ts';
+
+/** The payee, and what follows it after `=`. */
+function splitPayment(text: string): [payee: string, sum?: string] {
+  // A URI that states no amount takes one after its last parameter, as in `?assetid=ID=500`.
+  const form = text.includes('?') ? /^(?!.*[?&]amount=)(.*[?&][^&=]*=[^&=]*)=([^&=]+)$/is : /^([^=]+)=(.+)$/s;
+  const [, payee = text, sum] = form.exec(text) ?? [];
+  return [payee, sum];
+}
+
+/** One `--to`. */
+export function parsePayment(text: string, network: Network): Payment {
+  const [payee, sum] = splitPayment(text);
+  if (sum === undefined && !text.includes('?') && !isPaymentUri(plainValue(text))) {
+    throw new TapwrightError(
+      'usage',
+      'A payment is ADDRESS=AMOUNT, ADDRESS=ASSET:UNITS, ADDRESS=all or a payment URI.',
+    );
+  }
+  const [, asset, amount = sum] = /^([^:]+):(.+)$/s.exec(sum ?? '') ?? [];
+  return paymentTo(payee, { amount, asset }, network);
+}
+
+function parseBurn(text: string, network: Network): Payment {
+  const [, name, units] = /^([^:]+):(\d{1,20})$/.exec(text) ?? [];
+  if (name === undefined || units === undefined) throw new TapwrightError('usage', '--burn takes ASSET:UNITS.');
+  const asset = within('--burn', {}, () => parseAssetName(name, network));
+  if (asset) return { to: nullDataScript(), asset, amount: BigInt(units) };
+  throw new TapwrightError('no-assets', `--burn is for assets, and ${network.name} has none.`);
+}
+
+function readPayments(context: Context, list: UserData | undefined, network: Network): Payment[] {
+  const carried = [...context.options('data').map(fromHex), ...context.options('message').map(utf8Bytes)];
+  return [
+    ...context
+      .options('to')
+      .map((text, index) => within(`--to number ${index + 1}`, {}, () => parsePayment(text, network))),
+    ...(list === undefined ? [] : within('--payments', {}, () => readPaymentList(list, network))),
+    ...(carried.length > 0 ? [{ to: nullDataScript(...carried), amount: 0n }] : []),
+    ...context.options('burn').map((text) => parseBurn(text, network)),
+  ];
+}
+
+/** A descriptor often fits several networks, so the first payee's address decides where no option does. */
+async function readPayer(context: Context, data: UserData, list: UserData | undefined): Promise<DescriptorArgument> {
+  const choice = context.networkChoice;
+  const [first] = context.options('to');
+  const place = first === undefined ? '--payments' : '--to number 1';
+  const payee = first === undefined ? list && within(place, {}, () => firstPayee(list)) : splitPayment(first)[0];
+  if (!payee || choice.network !== undefined) return readDescriptorData(context, data, choice);
+  const readOn = (network: Network): unknown => within(place, {}, () => readPaymentRequest(payee, network));
+  // An address may fit several networks too, and a wallet's file may say which of them is meant.
+  const alone = await readDescriptorData(context, data, choice).catch((error: unknown) => {
+    if (error instanceof TapwrightError) return undefined;
+    throw error;
+  });
+  if (alone && !(attempt(() => readOn(alone.descriptor.network)) instanceof TapwrightError)) return alone;
+  const { network } = await readOnNetwork(choice, readOn);
+  return readDescriptorData(context, data, { ...choice, network: network.name });
+}
+
+/** The wallet that pays, on the payees' network, and all that the options ask it to pay. */
+export async function readWalletAndPayments(
+  context: Context,
+  argument: string,
+): Promise<{ wallet: DescriptorArgument; payments: Payment[] }> {
+  const source = context.option('payments');
+  const list = source === undefined ? undefined : await context.data(source);
+  const wallet = await readPayer(context, await context.data(argument), list);
+  return { wallet, payments: readPayments(context, list, wallet.descriptor.network) };
+}

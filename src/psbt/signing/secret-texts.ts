@@ -1,0 +1,45 @@
+import { isJsonObject, readJson, readJsonText, readLines, type UserData } from '../../input/user-data.ts';
+
+// Finds the text of each secret in a file: one a line, or as Core, Elements and Electrum export them.
+
+export interface SecretText {
+  readonly text: string;
+  /** Undefined in JSON. */
+  readonly line?: number;
+}
+
+/** A WIF key, with Electrum's script type or without, or an extended private key. The lengths allow for a slip. */
+const PRIVATE_KEY = /^(p2[a-z0-9-]+:\w+|[59KLc]\w{49,52}|[a-zA-Z]prv\w{100,115})$/;
+/** A line of `dumpwallet` is a key or a script, then a time, or 0 for a script that has none. */
+const DUMPED = /^(\w+) (?:\d{4}-\d\d-\d\dT\S+|0) (script=1)?/;
+/** Electrum's CSV has these two columns. */
+const CSV_HEADER = /^"?address"?([,;\t])\s*"?private.?key"?[,;\t]*$/i;
+const LISTED_WORD = /^(?:\d{1,2}[.):]?\s*)?([\p{L}\p{M}]{1,16})$/u;
+
+/** Descriptors wherever Core puts them, and private keys under any name. */
+function* inJson(value: unknown, field?: string): Generator<string> {
+  if (typeof value === 'string' && (field === 'desc' || PRIVATE_KEY.test(value.trim()))) yield value.trim();
+  else if (Array.isArray(value)) for (const item of value) yield* inJson(item);
+  else if (isJsonObject(value)) for (const [name, item] of Object.entries(value)) yield* inJson(item, name);
+}
+
+/** A key origin starts with a bracket too. */
+export function isJsonExport(data: UserData): boolean {
+  return /^\s*(\{|\[\s*["{[\]])/.test(readJsonText(data));
+}
+
+export function secretTexts(data: UserData): SecretText[] {
+  if (isJsonExport(data)) return [...new Set(inJson(readJson(data)))].map((text) => ({ text }));
+  const lines = readLines(data);
+  // A mnemonic as it is written on its card, a word a line.
+  const words = lines.map(({ text }) => LISTED_WORD.exec(text)?.[1]);
+  if (lines.length >= 12 && words.every(Boolean)) return [{ line: lines[0]?.line, text: words.join(' ') }];
+  const separator = CSV_HEADER.exec(lines[0]?.text ?? '')?.[1];
+  return lines.slice(separator ? 1 : 0).flatMap(({ line, text }) => {
+    const [, dumped, isScript] = DUMPED.exec(text) ?? [];
+    const cell = separator && text.split(separator)[1]?.replaceAll('"', '').trim();
+    // A checksum follows its descriptor without a space, so this is a comment.
+    const uncommented = text.replace(/\s#(?![a-z0-9]{8}$).*/s, '').trimEnd();
+    return isScript ? [] : [{ line, text: dumped ?? (cell || uncommented) }];
+  });
+}
