@@ -11,6 +11,12 @@ export interface CallOptions {
   readonly onProgress?: ((done: number, total: number) => void) | undefined;
 }
 
+/** What `broadcast` takes. */
+export interface BroadcastOptions<T extends Transaction = Transaction> extends CallOptions {
+  /** Unconfirmed parents of the transaction that the network may lack. */
+  readonly parents?: readonly T[] | undefined;
+}
+
 /** A block of the best chain. */
 export interface BlockSummary {
   readonly height: number;
@@ -37,6 +43,12 @@ export interface TransactionQuery {
   readonly height?: number | undefined;
 }
 
+/** A confirmed output that no confirmed transaction spends. */
+export interface UnspentOutput extends Outpoint {
+  readonly script: Uint8Array;
+  readonly height: number;
+}
+
 /**
  * A source of chain data: a server, a node or the sandbox. It has `history`, or else both `block` and `mempool`.
  *
@@ -59,9 +71,10 @@ export interface Backend<T extends Transaction = Transaction> {
   feeRate(blocks: number, options?: CallOptions): Promise<FeeRate | undefined>;
   /**
    * Succeeds also if the network has it already. A refusal is `transaction-rejected`, with the node's own words in
-   * `details.reason`. After any other failure the transaction may or may not have been sent.
+   * `details.reason`. After any other failure the transaction may or may not have been sent. With `parents`, it
+   * goes as one package with them, and may pay for them.
    */
-  broadcast(tx: T, options?: CallOptions): Promise<void>;
+  broadcast(tx: T, options?: BroadcastOptions<T>): Promise<void>;
   /** Lets go of sockets. */
   close(): void;
 
@@ -80,8 +93,5 @@ export interface Backend<T extends Transaction = Transaction> {
     options?: CallOptions,
   ): Promise<number[] | undefined>;
   /** The confirmed outputs of these scripts that no confirmed transaction spends, from a node's UTXO set. */
-  unspent?(
-    scripts: readonly Uint8Array[],
-    options?: CallOptions,
-  ): Promise<(Outpoint & { readonly script: Uint8Array; readonly height: number })[]>;
+  unspent?(scripts: readonly Uint8Array[], options?: CallOptions): Promise<UnspentOutput[]>;
 }

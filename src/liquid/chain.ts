@@ -4,6 +4,7 @@ import type { Txid, Wtxid } from '../bytes/ids.ts';
 import { Writer } from '../bytes/writer.ts';
 import type { Chain, TransactionForm } from '../chain/chain.ts';
 import { merkleRoot } from '../chain/merkle.ts';
+import { LIQUID_BACKEND } from './backend-rules.ts';
 import { LIQUID_DESCRIPTORS } from './blinding-keys/dialect.ts';
 import { type LiquidBlock, liquidHeaderHash, readLiquidHeader, writeLiquidHeader } from './block.ts';
 import { LIQUID_FUNDING } from './funding/rules.ts';
@@ -62,6 +63,7 @@ export const liquidChain: Chain<LiquidTransaction, LiquidBlock> = {
   descriptors: LIQUID_DESCRIPTORS,
   psbt: PSET_RULES,
   funding: LIQUID_FUNDING,
+  backend: LIQUID_BACKEND,
 
   feeWeight: discountWeight,
   // Nodes ask this of the policy asset alone, and cannot call dust what they cannot read.
