@@ -1,6 +1,6 @@
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import { isForeignText } from '../input/encoding.ts';
-import { readBinary, readText, readToken, textIn, type UserData } from '../input/user-data.ts';
+import { isJsonObject, readBinary, readJson, readText, readToken, textIn, type UserData } from '../input/user-data.ts';
 import { isVirtualPsbt } from '../taproot-assets/packet/marker.ts';
 import type { Decoded, DecodeOptions, Decoder, Sample } from './kind.ts';
 import { headerFits } from './layouts.ts';
@@ -101,9 +101,8 @@ const isTelling = ({ code }: TapwrightError): boolean => code !== 'unrecognised-
 /** The data has the layout of this kind on some chain, and is damaged. */
 const isSure = ({ details }: TapwrightError): boolean => details.chain !== undefined;
 
-/** Recognises and explains a transaction, block, PSBT, PSET, address, URI, key, script, descriptor or wallet file. */
-export async function decodeData(data: UserData, options: DecodeOptions = {}): Promise<Decoded> {
-  const sample = sampleOf(data, options);
+async function decodeSample(sample: Sample): Promise<Decoded> {
+  const { data, options } = sample;
   if (options.as !== undefined) {
     const kind = Object.hasOwn(KINDS, options.as) ? KINDS[options.as] : undefined;
     if (!kind) throw new TapwrightError('unknown-kind', 'No kind of data has that name.', { hint: SETTLE_HINT });
@@ -132,4 +131,29 @@ export async function decodeData(data: UserData, options: DecodeOptions = {}): P
     refusals.find(isTelling) ??
     new TapwrightError('unrecognised-data', 'The data is of no kind that tapwright knows.');
   throw new TapwrightError(telling.code, telling.message, { hint: SETTLE_HINT, ...telling.details });
+}
+
+/** The address in a JSON reply: `encoded` from tapcli, and `address` or the bare `result` from a node. */
+function addressInReply({ data, token }: Sample): string | undefined {
+  let value = token?.startsWith('{') ? attempt(() => readJson(data)) : undefined;
+  while (isJsonObject(value) && !('txid' in value)) value = value.result ?? value.encoded ?? value.address;
+  return typeof value === 'string' && /^\w{14,2000}$/.test(value) && /[^0-9a-fx]/i.test(value) ? value : undefined;
+}
+
+/** Recognises and explains a transaction, block, PSBT, PSET, address, URI, key, script, descriptor or wallet file. */
+export async function decodeData(data: UserData, options: DecodeOptions = {}): Promise<Decoded> {
+  const sample = sampleOf(data, options);
+  const otherKinds = () => import('../wallet-files/other-kinds.ts');
+  try {
+    const decoded = await decodeSample(sample);
+    // A row of listunspent has a descriptor too.
+    const mayBeCoins = decoded.format === 'core' && options.as === undefined;
+    if (!mayBeCoins || !(await otherKinds()).isJsonCoinList(data)) return decoded;
+    throw new TapwrightError('unrecognised-data', 'This is a list of coins.');
+  } catch (error) {
+    if (!(error instanceof TapwrightError) || error.code === 'limit-exceeded') throw error;
+    const address = addressInReply(sample);
+    if (address !== undefined) return decodeData(address, options);
+    throw (options.as === undefined ? (await otherKinds()).otherKindOf(data) : undefined) ?? error;
+  }
 }

@@ -37,7 +37,9 @@ export async function readWalletOnNetwork(
     return value;
   } catch (error) {
     // A chain that does not know the outermost function has the least to say about what is wrong.
-    const telling = refusals.find(({ code }) => code !== 'wrong-network' && code !== 'unknown-descriptor');
+    const telling =
+      refusals.find(({ details }) => details.kind !== undefined) ??
+      refusals.find(({ code }) => code !== 'wrong-network' && code !== 'unknown-descriptor');
     throw telling ?? refusals.find(({ code }) => code === 'wrong-network') ?? error;
   }
 }

@@ -1,7 +1,7 @@
 import { concatBytes } from '../bytes/bytes.ts';
 import { itemAt, TapwrightError } from '../bytes/error.ts';
 import { sha256 } from '../bytes/hash.ts';
-import { utf8Bytes } from '../bytes/text.ts';
+import { toHex, utf8Bytes } from '../bytes/text.ts';
 import { Writer } from '../bytes/writer.ts';
 import type { Network } from '../chain/chain.ts';
 import { HARDENED } from '../keys/path.ts';
@@ -11,6 +11,8 @@ import { expandWalletPolicy, readPolicyKey, type WalletPolicy } from './wallet-p
 
 const POLICY_VERSION = 2;
 const MAX_NAME_LENGTH = 64;
+/** The app registers no wallet without a name. */
+export const DEFAULT_WALLET_NAME = 'Wallet';
 const MAX_STANDARD_ACCOUNT = 100;
 /** The app is built for Bitcoin and its test networks. */
 const COIN_TYPES = [0, 1];
@@ -30,17 +32,25 @@ function merkleRootOf(items: readonly string[]): Uint8Array {
   return sha256(concatBytes(Uint8Array.of(1), merkleRootOf(items.slice(0, left)), merkleRootOf(items.slice(left))));
 }
 
-/** The id under which the app registers a policy. It covers the text as written. A standard policy has no name. */
-export function ledgerWalletId(policy: WalletPolicy, name = ''): Uint8Array {
-  const { template, keys } = policy;
-  if (name.length > MAX_NAME_LENGTH || /[^ -~]|^ | $/.test(name)) {
+export function isLedgerName(name: string): boolean {
+  return name.length <= MAX_NAME_LENGTH && !/[^ -~]|^ | $/.test(name);
+}
+
+/** The policy as REGISTER_WALLET takes it. */
+function encodeLedgerPolicy({ template, keys }: WalletPolicy, name: string): Uint8Array {
+  if (!isLedgerName(name)) {
     const message = `A wallet's name is up to ${MAX_NAME_LENGTH} printable ASCII characters, with no space at either end.`;
     throw new TapwrightError('invalid-wallet-name', message);
   }
   const text = utf8Bytes(template);
   const writer = new Writer().u8(POLICY_VERSION).varBytes(utf8Bytes(name));
   writer.compactSize(text.length).bytes(sha256(text));
-  return sha256(writer.compactSize(keys.length).bytes(merkleRootOf(keys)).finish());
+  return writer.compactSize(keys.length).bytes(merkleRootOf(keys)).finish();
+}
+
+/** The id under which the app registers a policy. It covers the text as written. A standard policy has no name. */
+export function ledgerWalletId(policy: WalletPolicy, name = ''): Uint8Array {
+  return sha256(encodeLedgerPolicy(policy, name));
 }
 
 /** Whether the app signs for the policy without registering it, provided that the key is the device's own. */
@@ -55,4 +65,15 @@ export function isLedgerStandardPolicy(policy: WalletPolicy, network: Network): 
   return (
     isAtOrigin && first === purpose && coinType === network.coinType && account >= 0 && account <= MAX_STANDARD_ACCOUNT
   );
+}
+
+/** The name, id and serialized policy under which the app knows a wallet. A standard policy goes without a name. */
+export function ledgerIdentity(
+  policy: WalletPolicy,
+  network: Network,
+  wanted: string | undefined,
+): { readonly name: string; readonly id: string; readonly serialized: string } {
+  const name = isLedgerStandardPolicy(policy, network) ? '' : wanted || DEFAULT_WALLET_NAME;
+  const serialized = encodeLedgerPolicy(policy, name);
+  return { name, id: toHex(sha256(serialized)), serialized: toHex(serialized) };
 }

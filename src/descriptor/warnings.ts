@@ -1,4 +1,5 @@
 import { toHex } from '../bytes/text.ts';
+import { HARDENED } from '../keys/path.ts';
 import { findUnsafety } from '../miniscript/safety.ts';
 import { decodeSequence, encodeSequence } from '../script/locktime.ts';
 import { branchCount } from './branches.ts';
@@ -7,10 +8,20 @@ import {
   descriptorFragments,
   descriptorKeys,
   descriptorScripts,
+  mapDescriptor,
   type ScriptExpression,
   scriptKeys,
 } from './descriptor.ts';
-import { type DescriptorKey, isUnspendableKey, keyLabel, signingKeys } from './keys/key.ts';
+import { formatDescriptor } from './format.ts';
+import {
+  type DescriptorKey,
+  hasPath,
+  isUnspendableKey,
+  keyLabel,
+  mapSigningKeys,
+  type PlainKey,
+  signingKeys,
+} from './keys/key.ts';
 import { firstKeyId } from './keys/key-derive.ts';
 
 /** Something about a descriptor that its owner probably did not mean. */
@@ -68,6 +79,41 @@ function originWarnings(descriptor: Descriptor): DescriptorWarning[] {
     });
 }
 
+/** How deep an account's xpub is, by the purpose in its path: BIP 44, 48, 49, 84, 86 and 87. */
+const ACCOUNT_DEPTHS: Readonly<Record<number, number>> = { 44: 3, 48: 4, 49: 3, 84: 3, 86: 3, 87: 3 };
+/** With more keys, the likely descriptor is too long for a warning. */
+const MAX_KEYS_SHOWN = 20;
+
+/** An account's xpub with no step for receiving or change after it. */
+function lacksBranch(key: PlainKey): boolean {
+  if (key.kind !== 'extended' || key.steps.length > 0 || key.wildcard === 'hardened' || isUnspendableKey(key))
+    return false;
+  const { depth, index } = key.xpub;
+  const [purpose] = key.origin?.path ?? [];
+  const isAtAccount = purpose === undefined ? depth === 3 || depth === 4 : depth === ACCOUNT_DEPTHS[purpose - HARDENED];
+  return isAtAccount && index >= HARDENED;
+}
+
+/** Nunchuk writes `xpub/*` and older Sparrow a bare xpub, and both mean `xpub/<0;1>/*`. */
+function accountWarnings(descriptor: Descriptor): DescriptorWarning[] {
+  const isSuspect = (key: DescriptorKey): boolean =>
+    !(key.kind === 'musig' && hasPath(key)) && signingKeys(key).some(lacksBranch);
+  const keys = descriptorKeys(descriptor);
+  if (!keys.some(isSuspect)) return [];
+  const mend = (key: PlainKey): PlainKey =>
+    key.kind === 'extended' && lacksBranch(key) ? { ...key, steps: [[0, 1]], wildcard: 'unhardened' } : key;
+  const likely = mapDescriptor(
+    { ...descriptor, blinding: undefined },
+    { key: (key) => (isSuspect(key) ? mapSigningKeys(key, mend) : key) },
+  );
+  const meant =
+    keys.length > MAX_KEYS_SHOWN
+      ? '/<0;1>/* after each xpub'
+      : formatDescriptor(likely, { checksum: !descriptor.blinding });
+  const message = `An account's xpub is followed by /* or by nothing, as Nunchuk and older Sparrow export it. It is read as written (BIP 380), which gives addresses that those wallets do not watch. They likely mean${descriptor.blinding ? ', inside ct(),' : ''} ${meant}`;
+  return [{ code: 'account-without-branch', message }];
+}
+
 function outputWarnings({ root }: Descriptor): DescriptorWarning[] {
   if (root.kind !== 'tr' || root.tree || !isUnspendableKey(root.key)) return [];
   return [
@@ -77,6 +123,8 @@ function outputWarnings({ root }: Descriptor): DescriptorWarning[] {
 
 /** What is risky about a descriptor that parses: each thing once. */
 export function descriptorWarnings(descriptor: Descriptor): DescriptorWarning[] {
-  const all = [outputWarnings, scriptWarnings, lockWarnings, originWarnings].flatMap((find) => find(descriptor));
+  const all = [outputWarnings, scriptWarnings, lockWarnings, originWarnings, accountWarnings].flatMap((find) =>
+    find(descriptor),
+  );
   return [...new Map(all.map((warning) => [warning.message, warning])).values()];
 }

@@ -89,9 +89,11 @@ export function plainValue(text: string): string {
   return unquote(plainText(text).trim());
 }
 
-/** Blanks the fences of a Markdown code block. */
+/** Blanks the fences of a Markdown code block. Chat programs put them on the same line as the text. */
 export function withoutFences(text: string): string {
-  return text.replace(/^```\w*[ \t]*$/gm, '');
+  if (!text.includes('```') && !text.includes('~~~')) return text;
+  // A longer word after the fence is no language's name, but the start of the text.
+  return text.replace(/^[ \t]*(?:[`~]{3,8} ?[\w+-]{0,16}[ \t]*$|`{3,8})|`{3,8}[ \t]*$/gm, '');
 }
 
 /** The lines that hold something, each with its number: tidied, unquoted, and without `#` comment lines. */

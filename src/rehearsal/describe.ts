@@ -1,3 +1,4 @@
+import { bitcoin } from '../bitcoin/networks.ts';
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
@@ -14,7 +15,8 @@ import {
   rootOrigin,
 } from '../descriptor/keys/key.ts';
 import { formatDescriptorKey, formatKeySteps } from '../descriptor/keys/key-text.ts';
-import { isLedgerStandardPolicy } from '../descriptor/ledger.ts';
+import { isLedgerStandardPolicy, ledgerIdentity } from '../descriptor/ledger.ts';
+import { ledgerFaults } from '../descriptor/ledger-limits.ts';
 import { maxSatisfactionWeight } from '../descriptor/spending/weight.ts';
 import { toWalletPolicy } from '../descriptor/wallet-policy.ts';
 import { descriptorWarnings } from '../descriptor/warnings.ts';
@@ -54,7 +56,13 @@ export type PathReport = {
 };
 
 export type WalletPolicyReport =
-  | { readonly template: string; readonly keys: readonly string[]; readonly ledgerStandard: boolean }
+  | {
+      readonly template: string;
+      readonly keys: readonly string[];
+      readonly ledgerStandard: boolean;
+      /** The wallet id and the serialized policy under that name, in hex. Left out if a Ledger cannot use the wallet. */
+      readonly ledger?: { readonly name: string; readonly id: string; readonly serialized: string } | undefined;
+    }
   | { readonly rule: string; readonly reason: string };
 
 export type SpendingReport = {
@@ -85,6 +93,8 @@ export type DescriptorReport = SpendingReport & {
 export interface DescribeOptions {
   /** The most paths to list. Default 100. */
   readonly maxPaths?: number | undefined;
+  /** The name under which a Ledger registers the wallet, which its wallet id covers. Default `Wallet`. */
+  readonly name?: string | undefined;
 }
 
 export type KeyNamer = (key: PolicyKey) => string;
@@ -152,10 +162,12 @@ function pathReports(
   return reports;
 }
 
-function walletPolicyReport(descriptor: Descriptor): WalletPolicyReport {
+function walletPolicyReport(descriptor: Descriptor, fitsLedger: boolean, name: string | undefined): WalletPolicyReport {
+  const { network } = descriptor;
   const policy = attempt(() => toWalletPolicy(descriptor));
   if (policy instanceof TapwrightError) return { rule: String(policy.details.rule), reason: policy.message };
-  return { ...policy, ledgerStandard: isLedgerStandardPolicy(policy, descriptor.network) };
+  const ledger = fitsLedger && network.chain === bitcoin.chain ? ledgerIdentity(policy, network, name) : undefined;
+  return { ...policy, ledgerStandard: isLedgerStandardPolicy(policy, network), ledger };
 }
 
 /** Null also where deriving needs a private key. */
@@ -185,13 +197,16 @@ export function describeSpending(descriptor: Descriptor, options: DescribeOption
 /** Who can spend from a descriptor and when, with its keys, sizes, wallet policy and warnings. */
 export function describeDescriptor(descriptor: Descriptor, options: DescribeOptions = {}): DescriptorReport {
   const normal = normalizeDescriptor(descriptor);
+  const spending = describeSpending(descriptor, options);
+  const faults = ledgerFaults(normal);
   return {
-    ...describeSpending(descriptor, options),
+    ...spending,
+    warnings: [...spending.warnings, ...faults],
     watchOnly: sameDescriptor(normal, descriptor) ? undefined : reportedDescriptor(normal),
     network: descriptor.network.name,
     ranged: isRanged(descriptor),
     branches: branchCount(descriptor),
     firstAddress: firstAddress(descriptor),
-    walletPolicy: walletPolicyReport(normal),
+    walletPolicy: walletPolicyReport(normal, faults.length === 0, options.name),
   };
 }

@@ -1,18 +1,21 @@
 import { parseAddress } from '../address/address.ts';
 import { equalBytes } from '../bytes/bytes.ts';
-import { TapwrightError, within } from '../bytes/error.ts';
+import { attempt, TapwrightError, within } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import { branchCount } from '../descriptor/branches.ts';
 import { deriveOutput } from '../descriptor/derive.ts';
 import type { Descriptor } from '../descriptor/descriptor.ts';
 import type { DescriptorSecret } from '../descriptor/keys/key.ts';
 import { type ParseOptions, parseSecretDescriptor, type SecretDescriptor } from '../descriptor/parse.ts';
-import type { UserData } from '../input/user-data.ts';
+import { readToken, type UserData } from '../input/user-data.ts';
 import { chooseAccount, mergeAccounts } from './accounts.ts';
-import { badFile, type WalletFormat } from './draft.ts';
+import { badFile } from './draft.ts';
 import { replaceSlip132Keys } from './formats/slip132.ts';
+import { replaceBlinded } from './formats/specter.ts';
 import { bodyOf } from './formats/text.ts';
-import { readDraft } from './recognise.ts';
+import { otherKindOf } from './other-kinds.ts';
+import { type RecognisedDraft, readDraft } from './recognise.ts';
+import type { WalletFormat } from './table.ts';
 
 export interface ReadWalletOptions extends Pick<ParseOptions, 'allowUnsafe'> {
   /** Which account of several: a script type such as `wpkh`, or its number from 1. */
@@ -35,7 +38,8 @@ export interface ImportedWallet {
 const MAX_DESCRIPTORS = 200;
 
 function parseEntry(text: string, network: Network, options: ParseOptions, assumptions: Set<string>): SecretDescriptor {
-  const body = replaceSlip132Keys(bodyOf(text), (assumption) => assumptions.add(assumption));
+  const note = (assumption: string): unknown => assumptions.add(assumption);
+  const body = replaceSlip132Keys(replaceBlinded(bodyOf(text), network, note), note);
   // Specter wrote multipath steps this way before BIP 389.
   const standard = body.replace(/\/\{(\d+),(\d+)\}/g, '/<$1;$2>');
   if (standard !== body) assumptions.add('A step such as {0,1} was read as the multipath step <0;1>.');
@@ -50,9 +54,8 @@ function checkFirstAddress(address: string, { descriptor, secrets }: SecretDescr
   });
 }
 
-/** Reads a descriptor however it was saved, or a wallet's export file. Where the file is ambiguous, it refuses. */
-export function readWallet(data: UserData, network: Network, options: ReadWalletOptions = {}): ImportedWallet {
-  const { format, name, networkName, entries, firstAddress, ...draft } = readDraft(data, network);
+function walletOf(draft: RecognisedDraft, network: Network, options: ReadWalletOptions): ImportedWallet {
+  const { format, name, networkName, entries } = draft;
   if (entries.length === 0) throw badFile('The file lists no descriptor.');
   if (entries.length > MAX_DESCRIPTORS) {
     throw new TapwrightError('limit-exceeded', `A wallet file may hold at most ${MAX_DESCRIPTORS} descriptors.`);
@@ -62,7 +65,7 @@ export function readWallet(data: UserData, network: Network, options: ReadWallet
     const place = entries.length > 1 && format !== 'extended-key' ? `Descriptor ${index + 1}` : '';
     return { ...entry, ...within(place, {}, () => parseEntry(entry.text, network, options, assumptions)) };
   });
-  if (firstAddress !== undefined && parsed[0]) checkFirstAddress(firstAddress, parsed[0]);
+  for (const entry of parsed) if (entry.firstAddress !== undefined) checkFirstAddress(entry.firstAddress, entry);
   const accounts = mergeAccounts(parsed);
   const { descriptor } = chooseAccount(accounts, options.account, draft.doubt);
   if (accounts.length > 1 && options.account === undefined) {
@@ -78,4 +81,34 @@ export function readWallet(data: UserData, network: Network, options: ReadWallet
   }
   const secrets = parsed.flatMap((entry) => entry.secrets);
   return { format, name, descriptor, secrets, assumptions: [...assumptions], networkName };
+}
+
+function readFile(data: UserData, network: Network, options: ReadWalletOptions): ImportedWallet {
+  const draft = readDraft(data, network);
+  const wallet = attempt(() => walletOf(draft, network, options));
+  if (!(wallet instanceof TapwrightError)) return wallet;
+  if (wallet.code !== 'address-mismatch' || !draft.otherwise) throw wallet;
+  return walletOf({ ...draft.otherwise, format: draft.format }, network, options);
+}
+
+/** Data that other commands take. */
+function misplacedKindOf(data: UserData, network: Network): TapwrightError | undefined {
+  const token = attempt(() => readToken(data));
+  const start =
+    typeof token === 'string' ? token : data instanceof Uint8Array ? String.fromCharCode(...data.subarray(0, 4)) : '';
+  if (/^(ps[be]t$|cHN[il]dP8|7073(62|65)74ff)/.test(start)) {
+    const details = { kind: 'psbt', hint: '`tapwright describe` shows the descriptors of its inputs.' };
+    return new TapwrightError('invalid-wallet-file', 'This is a PSBT, and a descriptor belongs here.', details);
+  }
+  if (!/^\w{14,130}$/.test(start) || attempt(() => parseAddress(start, network)) instanceof Error) return undefined;
+  const details = { kind: 'address', hint: "Give the wallet's descriptor, or addr(ADDRESS) for this address alone." };
+  return new TapwrightError('invalid-wallet-file', 'This is an address, and a descriptor belongs here.', details);
+}
+
+/** Reads a descriptor however it was saved, or a wallet's export file. Where the file is ambiguous, it refuses. */
+export function readWallet(data: UserData, network: Network, options: ReadWalletOptions = {}): ImportedWallet {
+  const wallet = attempt(() => readFile(data, network, options));
+  if (!(wallet instanceof TapwrightError)) return wallet;
+  const other = wallet.code === 'limit-exceeded' ? undefined : (otherKindOf(data) ?? misplacedKindOf(data, network));
+  throw other ? new TapwrightError(wallet.code, other.message, other.details) : wallet;
 }

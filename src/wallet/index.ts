@@ -28,5 +28,7 @@ export {
   rehearse,
 } from '../rehearsal/rehearse.ts';
 export type { Trial } from '../rehearsal/trials.ts';
-export type { WalletFormat } from '../wallet-files/draft.ts';
+export { type ExportTarget, exportWallet } from '../wallet-files/export.ts';
+export type { WalletFormat } from '../wallet-files/table.ts';
+export type { ExportedWallet, ExportWalletOptions } from '../wallet-files/targets/target.ts';
 export { type ImportedWallet, type ReadWalletOptions, readWallet } from '../wallet-files/wallet.ts';

@@ -74,6 +74,7 @@ export const COMMAND_LINES = [
   ]),
   line('rehearse', [lines('or(pk(A),\nand(pk(B),older(9)))'), '--context', 'wsh'], ['paths']),
   line('rehearse', [token(`wpkh(${A})`)], ['paths']),
+  line('export', [wallet, '--for', 'bsms']),
   line('psbt create', [
     wallet,
     '--to',

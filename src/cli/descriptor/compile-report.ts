@@ -3,6 +3,7 @@ import { descriptorKeys } from '../../descriptor/descriptor.ts';
 import { formatDescriptor } from '../../descriptor/format.ts';
 import { keyLabel } from '../../descriptor/keys/key.ts';
 import { formatDescriptorKey } from '../../descriptor/keys/key-text.ts';
+import { ledgerFaults } from '../../descriptor/ledger-limits.ts';
 import { miniscriptSizes } from '../../miniscript/analysis.ts';
 import { formatMiniscript } from '../../miniscript/format.ts';
 import type { Compilation } from '../../policy/compile.ts';
@@ -56,7 +57,7 @@ function warningsFor({ descriptor, policy }: Compilation): string[] {
       'Some keys appear in several leaves, which hardware wallets refuse (BIP 388). --distinct-keys avoids that.',
     );
   }
-  return [...new Set(warnings)];
+  return [...new Set(warnings), ...ledgerFaults(descriptor)];
 }
 
 function compilationJson(compilation: Compilation, outcomes: Outcomes | undefined): JsonObject {

@@ -1,5 +1,6 @@
 import { attempt } from '../../bytes/error.ts';
 import { virtualSize } from '../../bytes/fee-rate.ts';
+import { isLedgerName } from '../../descriptor/ledger.ts';
 import { readBinary, type UserData } from '../../input/user-data.ts';
 import { psbtMagicOf } from '../../psbt/magic.ts';
 import {
@@ -14,8 +15,6 @@ import type { Command, Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { DESCRIPTOR_OPTIONS, readDescriptorData } from '../shared/descriptor-input.ts';
 import { bad, dim, fields, good, strong, type Text, warn } from '../shared/text.ts';
-
-/** `psbt` or `pset`, then 0xff. */
 
 function pathsText({ policy, paths, pathCount }: SpendingReport): Text {
   const more = BigInt(pathCount) - BigInt(paths.length);
@@ -39,6 +38,15 @@ function policyText({ walletPolicy: policy }: DescriptorReport): Text {
     { rows: [[policy.template]], indent: 2 },
     { rows: policy.keys.map((key, index) => [dim(`@${index}`), key]), indent: 2 },
     policy.ledgerStandard && { rows: [[dim('A Ledger signs for it without registering it.')]], indent: 2 },
+    policy.ledger &&
+      fields(
+        {
+          'Ledger name': policy.ledger.name || undefined,
+          'wallet id': policy.ledger.id,
+          serialized: policy.ledger.serialized,
+        },
+        2,
+      ),
   ];
 }
 
@@ -110,6 +118,7 @@ export const command: Command = {
   arguments: { '<descriptor>': "a descriptor, a wallet's export or a PSBT: the text, a file, or - for standard input" },
   options: [
     { flags: '--max-paths <N>', help: 'the most spending paths to list (default: 100)' },
+    { flags: '--name <name>', help: "the wallet's name on a Ledger (default: the file's, or Wallet)" },
     ...DESCRIPTOR_OPTIONS,
   ],
   examples: ['describe wallet.txt', 'describe payment.psbt'],
@@ -119,7 +128,10 @@ export const command: Command = {
     const psbt = psbtIn(data);
     if (psbt) return psbtDescription(psbt, context, options);
     const { descriptor, format, name, assumptions, ...wallet } = await readDescriptorData(context, data);
-    const report = describeDescriptor(descriptor, options);
+    const report = describeDescriptor(descriptor, {
+      ...options,
+      name: context.option('name') ?? (name && isLedgerName(name) ? name : undefined),
+    });
     const warnings = [...new Set([...wallet.warnings, ...report.warnings])];
     return {
       json: { ...report, format, name, assumptions, warnings },

@@ -14,7 +14,7 @@ import { p2shScript, p2wshScript } from '../../script/templates.ts';
 import { canBeTapscript } from '../../taproot/tapscript.ts';
 import { scriptTypeOn } from '../chain-details.ts';
 import type { Decoder, Sample } from '../kind.ts';
-import { findNetwork } from '../networks.ts';
+import { candidateNetworks, findNetwork } from '../networks.ts';
 
 /** No block holds a longer one. */
 const MAX_EXPLAINED_SIZE = 4_000_000;
@@ -47,9 +47,24 @@ function miniscriptOf(script: Uint8Array, network: Network): { miniscript: strin
   return undefined;
 }
 
-export const decode: Decoder = async (sample) => {
+/** Opcodes that only Elements has, as in a covenant, make it a Liquid script unless a network is named. */
+async function scriptOnNetwork(sample: Sample): Promise<{ script: Uint8Array; network: Network }> {
   const network = await findNetwork(sample.options);
-  const script = readScript(sample, network);
+  const script = attempt(() => readScript(sample, network));
+  const isRead = !(script instanceof TapwrightError);
+  if (isRead && (sample.options.as === undefined || isPlausible(script, network))) return { script, network };
+  for await (const other of candidateNetworks(sample.options, ({ chain }) => chain === 'liquid')) {
+    const found = attempt(() => readScript(sample, other));
+    if (!(found instanceof TapwrightError) && (!isRead || isPlausible(found, other)))
+      return { script: found, network: other };
+    break;
+  }
+  if (isRead) return { script, network };
+  throw script;
+}
+
+export const decode: Decoder = async (sample) => {
+  const { script, network } = await scriptOnNetwork(sample);
   checkLimit(script.length, MAX_EXPLAINED_SIZE, 'bytes in a script');
   const type = await scriptTypeOn(script, network);
   const address = addressOf(script, network);

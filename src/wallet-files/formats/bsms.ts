@@ -1,6 +1,6 @@
-import { checkLimit } from '../../bytes/error.ts';
+import { attempt, checkLimit } from '../../bytes/error.ts';
 import { readLines } from '../../input/user-data.ts';
-import { badFile, type WalletDraft } from '../draft.ts';
+import { badFile, type DraftEntry, type WalletDraft } from '../draft.ts';
 import { bodyOf } from './text.ts';
 
 // A descriptor record of BIP 129: the version, a descriptor or template, path restrictions, and the first address.
@@ -10,6 +10,12 @@ const NO_RESTRICTIONS = /^no path restrictions$/i;
 /** In characters. Each path makes a copy of the template, and stands in it once for each key. */
 const MAX_RECORD_LENGTH = 100_000;
 const MAX_RESTRICTIONS_LENGTH = 200;
+
+/** What coordinators write where BIP 129 has `/**`. */
+const DIALECTS = [
+  { pattern: /(pub\w{107}|\))\/\*(?=[,)}])/g, said: 'xpubs are followed by /*, as Nunchuk writes them' },
+  { pattern: /(pub\w{107})(?=[,)}])/g, said: 'xpubs have no steps, as older Sparrow writes them' },
+];
 
 function readRestrictions(line: string): string[] {
   checkLimit(line.length, MAX_RESTRICTIONS_LENGTH, "characters in a BSMS record's path restrictions");
@@ -36,13 +42,24 @@ export function readBsmsText(text: string): WalletDraft | undefined {
     throw badFile('After its version, a BSMS record needs a descriptor, the path restrictions and the first address.');
   }
   const template = bodyOf(lines.slice(0, -2).join('\n'));
-  const record = { format: 'bsms', firstAddress } as const;
-  if (!template.includes('/**')) return { ...record, entries: [{ text: template }] };
   const unrestricted = NO_RESTRICTIONS.test(restrictions);
-  const paths = readRestrictions(unrestricted ? '/0/*,/1/*' : restrictions);
-  return {
-    ...record,
-    entries: paths.map((path, branch) => ({ text: template.replaceAll('/**', path), branch })),
-    assumptions: unrestricted ? ['The template has no path restrictions, so /** is taken as /0/* and /1/*.'] : [],
-  };
+  const expand = (text: string): DraftEntry[] =>
+    readRestrictions(unrestricted ? '/0/*,/1/*' : restrictions).map((path, branch) => ({
+      text: text.replaceAll('/**', path),
+      branch,
+      firstAddress: branch === 0 ? firstAddress : undefined,
+    }));
+  if (template.includes('/**')) {
+    const assumptions = unrestricted
+      ? ['The template has no path restrictions, so /** is taken as /0/* and /1/*.']
+      : [];
+    return { entries: expand(template), assumptions };
+  }
+  const literal = { entries: [{ text: template, firstAddress }] };
+  const dialect = DIALECTS.find(({ pattern }) => template.search(pattern) >= 0);
+  const entries = dialect && attempt(() => expand(template.replace(dialect.pattern, '$1/**')));
+  if (!dialect || !Array.isArray(entries)) return literal;
+  const paths = unrestricted ? '/0/* and /1/*' : restrictions;
+  const assumption = `The record's ${dialect.said}. They were read with ${paths}, which gives the record's own first address.`;
+  return { ...literal, otherwise: { entries, assumptions: [assumption] } };
 }

@@ -1,20 +1,12 @@
 import { within } from '../../bytes/error.ts';
 import { fromHex } from '../../bytes/text.ts';
-import { isJsonObject } from '../../input/user-data.ts';
 import { parsePath } from '../../keys/path.ts';
-import {
-  badFile,
-  type Cosigner,
-  type JsonFields,
-  multisigText,
-  objectList,
-  textField,
-  type WalletDraft,
-} from '../draft.ts';
+import { type AccountKey, multisigText, unplacedKeys } from '../account-keys.ts';
+import { badFile, fieldsOf, type JsonFields, objectList, textField, type WalletDraft } from '../draft.ts';
 
 // Caravan's wallet configuration. It always sorts keys (BIP 67), and uses branches 0 and 1 below each xpub.
 
-function cosignerOf(key: JsonFields, index: number): Cosigner {
+function cosignerOf(key: JsonFields, index: number): AccountKey {
   const xpub = textField(key, 'xpub')?.trim() ?? '';
   const fingerprint = textField(key, 'xfp') ?? '';
   const path = textField(key, 'bip32Path') ?? '';
@@ -30,23 +22,19 @@ function cosignerOf(key: JsonFields, index: number): Cosigner {
 export function readCaravanJson(json: JsonFields): WalletDraft | undefined {
   if (!('extendedPublicKeys' in json)) return undefined;
   const cosigners = objectList(json.extendedPublicKeys, '"extendedPublicKeys"').map(cosignerOf);
-  const { requiredSigners, totalSigners = cosigners.length } = isJsonObject(json.quorum)
-    ? json.quorum
-    : ({} as JsonFields);
+  const { requiredSigners, totalSigners = cosigners.length } = fieldsOf(json.quorum);
   if (!/^\d+$/.test(String(requiredSigners))) throw badFile('The file has no number in "quorum.requiredSigners".');
   if (Number(totalSigners) !== cosigners.length) {
     throw badFile(`The file lists ${cosigners.length} keys, and its "quorum.totalSigners" says otherwise.`);
   }
-  const unplaced = cosigners.flatMap(({ origin }, index) => (origin ? [] : [index + 1]));
   const start = Number(json.startingAddressIndex);
   const network = textField(json, 'network');
   return {
-    format: 'caravan',
     name: textField(json, 'name'),
     networkName: network === 'mainnet' ? 'bitcoin' : network,
     entries: [{ text: multisigText(textField(json, 'addressType') ?? '', Number(requiredSigners), cosigners) }],
     assumptions: [
-      ...unplaced.map((number) => `Key ${number} has no known fingerprint and path, so it is given no origin.`),
+      ...unplacedKeys(cosigners),
       ...(start > 0
         ? [`Caravan starts this wallet at index ${start}, and will not show payments to a lower one.`]
         : []),

@@ -1,18 +1,21 @@
 import { within } from '../../bytes/error.ts';
 import { fromHex } from '../../bytes/text.ts';
+import type { Network } from '../../chain/chain.ts';
 import { readLines } from '../../input/user-data.ts';
 import { type DerivationPath, parsePath } from '../../keys/path.ts';
-import { badFile, type Cosigner, multisigText, type WalletDraft } from '../draft.ts';
+import { type AccountKey, multisigText } from '../account-keys.ts';
+import { badFile, confidentialText, type WalletDraft } from '../draft.ts';
 
 // Coldcard's multisig setup file, which Sparrow, Nunchuk, BlueWallet, Keystone and Passport also write.
+// Jade adds the lines Sorted and BlindingKey (its main/multisig.c).
 
-const SETTINGS = ['name', 'policy', 'format'];
+const SETTINGS = ['name', 'policy', 'format', 'sorted', 'blindingkey'];
 const KEY_LINE = /^(?:([0-9a-f]{8})\s*:\s*)?([a-z]p(?:ub|rv)[^\s]*)$/i;
-const UNFINISHED_KEY = /^[0-9a-f]{8}\s*:\s*\w{0,110}$/i;
+const UNFINISHED_KEY = /^([0-9a-f]{8}\s*:\s*\w{0,110}|blindingkey\s*:\s*\w{0,63})$/i;
 
 interface Setup {
   readonly settings: Map<string, string>;
-  readonly cosigners: Cosigner[];
+  readonly cosigners: AccountKey[];
   readonly assumptions: string[];
 }
 
@@ -51,7 +54,9 @@ function readSetup(text: string): Setup {
       if (setup.settings.has(setting)) throw badFile(`Line ${line} gives the ${setting} a second time.`);
       setup.settings.set(setting, value);
     } else {
-      throw badFile(`Line ${line} is not a Name, Policy, Derivation or Format line, or a fingerprint and its xpub.`);
+      throw badFile(
+        `Line ${line} is not a Name, Policy, Derivation, Format, Sorted or BlindingKey line, or a fingerprint and its xpub.`,
+      );
     }
   }
   return setup;
@@ -80,14 +85,26 @@ function readFormat({ settings, cosigners, assumptions }: Setup): string {
   return 'p2sh';
 }
 
-export function readColdcardText(text: string): WalletDraft | undefined {
+function isSorted({ settings }: Setup): boolean {
+  const sorted = settings.get('sorted')?.toLowerCase() ?? 'true';
+  if (sorted === 'true' || sorted === 'false') return sorted === 'true';
+  throw badFile('The Sorted line must say True or False.');
+}
+
+function withBlindingKey(descriptor: string, { settings }: Setup, network: Network): string {
+  const masterKey = settings.get('blindingkey');
+  if (masterKey === undefined) return descriptor;
+  if (/^[0-9a-f]{64}$/i.test(masterKey)) return confidentialText(`slip77(${masterKey})`, descriptor, network);
+  throw badFile('The BlindingKey line must hold a SLIP 77 master blinding key, which is 64 hex digits.');
+}
+
+export function readColdcardText(text: string, network: Network): WalletDraft | undefined {
   if (!/^[ \t]*(policy[ \t]*:[ \t]*\d|[0-9a-f]{8}[ \t]*:\s*[a-z]p(ub|rv))/im.test(text)) return undefined;
   const setup = readSetup(text);
-  const descriptor = multisigText(readFormat(setup), readThreshold(setup), setup.cosigners);
+  const descriptor = multisigText(readFormat(setup), readThreshold(setup), setup.cosigners, isSorted(setup));
   return {
-    format: 'coldcard',
     name: setup.settings.get('name'),
-    entries: [{ text: descriptor }],
+    entries: [{ text: withBlindingKey(descriptor, setup, network) }],
     assumptions: setup.assumptions,
   };
 }

@@ -1,7 +1,7 @@
 import { stripChecksum } from '../../descriptor/checksum.ts';
 import { showingSource } from '../../descriptor/masking.ts';
 import { plainText } from '../../input/user-data.ts';
-import type { DraftEntry, WalletDraft } from '../draft.ts';
+import { type DraftEntry, isTextList, type JsonFields, textField, type WalletDraft } from '../draft.ts';
 
 // Descriptors as editors leave them, and as Sparrow and Coldcard export them: one or more, among comments and labels.
 
@@ -82,7 +82,16 @@ export function readDescriptorText(file: string): WalletDraft {
     if (line !== '') assumptions[0] ??= `Text that is no descriptor was left out, first on line ${at + 1}.`;
     at++;
   }
-  if (entries.length > 0) return { format: 'descriptor', entries, assumptions };
+  if (entries.length > 0) return { entries, assumptions };
   // With nothing that starts like a descriptor, the parser is left to say what is wrong with the whole.
-  return { format: 'descriptor', entries: [{ text: lines.map(withoutComment).join('\n') }] };
+  return { entries: [{ text: lines.map(withoutComment).join('\n') }] };
+}
+
+export function readDescriptorJson(json: JsonFields): WalletDraft | undefined {
+  const text = textField(json, 'desc', 'descriptor');
+  return text === undefined ? undefined : { entries: [{ text }] };
+}
+
+export function readDescriptorList(list: readonly unknown[]): WalletDraft | undefined {
+  return isTextList(list) ? { entries: list.map((text) => ({ text })) } : undefined;
 }

@@ -1,24 +1,33 @@
 import type { Network } from '../../chain/chain.ts';
 import { expandWalletPolicy } from '../../descriptor/wallet-policy.ts';
 import { readLines } from '../../input/user-data.ts';
-import { badFile, type JsonFields, textField, type WalletDraft } from '../draft.ts';
+import { badFile, confidentialText, isTextList, type JsonFields, textField, type WalletDraft } from '../draft.ts';
 import { compact } from './text.ts';
 
 // BIP 388 fixes no file format. These are the field names of the BIP's own vectors and of Ledger's clients.
 
 const HAS_PLACEHOLDER = /[(,]\s*@\d/;
+/** Ledger's Liquid app, as LWK drives it, takes a policy inside ct(). */
+const CONFIDENTIAL = /^ct\(([^,]*),(.*)\)$/;
 const MAX_KEY_LENGTH = 500;
 
 function draftOf(template: string, keys: readonly string[], network: Network, name?: string): WalletDraft {
-  const text = expandWalletPolicy({ template: compact(template), keys: keys.map(compact) }, network);
-  return { format: 'wallet-policy', name, entries: [{ text }] };
+  const [, blindingKey, inner = compact(template)] = CONFIDENTIAL.exec(compact(template)) ?? [];
+  if (blindingKey?.includes('@')) throw badFile('In a wallet policy, the blinding key of ct() is written out.');
+  const prefix = inner.startsWith('el') ? 'el' : '';
+  const script =
+    prefix + expandWalletPolicy({ template: inner.slice(prefix.length), keys: keys.map(compact) }, network);
+  return {
+    name,
+    entries: [{ text: blindingKey === undefined ? script : confidentialText(blindingKey, script, network) }],
+  };
 }
 
 export function readPolicyJson(json: JsonFields, network: Network): WalletDraft | undefined {
   const template = textField(json, 'template', 'descriptor_template', 'descriptorTemplate', 'policy');
   if (template === undefined || !HAS_PLACEHOLDER.test(template)) return undefined;
   const keys = json.keys ?? json.keys_info;
-  if (Array.isArray(keys) && keys.every((key) => typeof key === 'string')) {
+  if (isTextList(keys)) {
     return draftOf(template, keys, network, textField(json, 'name'));
   }
   throw badFile('A wallet policy needs its keys as a list of text, in "keys" or "keys_info".');
