@@ -7,19 +7,26 @@ import { psbtRules } from '../psbt/rules.ts';
 import type { UtxoOptions } from '../psbt/utxo.ts';
 import { psbtFits } from './layouts.ts';
 import { type NetworkChoice, readOnNetwork } from './networks.ts';
+import { guessNetwork, type NetworkGuess, USUAL_REGTEST } from './psbt-network.ts';
 
 /** The chain that a PSET names, when that is why it was refused. */
 function statedChain({ details: { genesis, policyAsset } }: TapwrightError): NetworkChoice | undefined {
   if (typeof genesis !== 'string') return undefined;
-  return { genesis, policyAsset: typeof policyAsset === 'string' ? policyAsset : undefined };
+  const usual = genesis === USUAL_REGTEST.genesis ? USUAL_REGTEST.policyAsset : undefined;
+  return { genesis, policyAsset: usual ?? (typeof policyAsset === 'string' ? policyAsset : undefined) };
 }
 
-/** Reads a PSBT or a PSET on the network that it points to. A PSET may name a private Elements chain by its genesis hash. */
-export async function readPsbtOnNetwork(
+/** A PSBT on the likeliest of the networks that it leaves open. */
+export interface PsbtReading extends NetworkGuess {
+  readonly psbt: Psbt;
+}
+
+/** `readPsbtOnNetwork`, with how sure the network is. */
+export async function readPsbtAndGuess(
   data: UserData,
   choice: NetworkChoice,
   options: UtxoOptions = {},
-): Promise<Psbt> {
+): Promise<PsbtReading> {
   const bytes = readBinary(data);
   let stated: NetworkChoice | undefined;
   const read = (network: Network): Psbt => {
@@ -28,14 +35,30 @@ export async function readPsbtOnNetwork(
     stated ??= statedChain(psbt);
     throw psbt;
   };
+  const readBy = async (search: NetworkChoice): Promise<PsbtReading> => {
+    const { value } = await readOnNetwork({ ...search, fits: psbtFits(bytes) }, read, (psbt, network) =>
+      psbtRules(network).fitsNetwork(psbt),
+    );
+    const guess = await guessNetwork(value, search, (choice.genesis ?? choice.policyAsset) !== undefined);
+    return { ...guess, psbt: { ...value, network: guess.networks[0] ?? value.network } };
+  };
   try {
-    return (
-      await readOnNetwork({ ...choice, fits: psbtFits(bytes) }, read, (psbt, network) =>
-        psbtRules(network).fitsNetwork(psbt),
-      )
-    ).value;
+    return await readBy(choice);
   } catch (error) {
-    if (!stated || choice.network !== undefined || choice.genesis !== undefined) throw error;
-    return (await readOnNetwork({ ...stated, policyAsset: choice.policyAsset ?? stated.policyAsset }, read)).value;
+    const isUsual = choice.network === USUAL_REGTEST.network && stated?.genesis === USUAL_REGTEST.genesis;
+    if (!stated || (choice.network !== undefined && !isUsual) || choice.genesis !== undefined) throw error;
+    return readBy({ ...stated, network: choice.network, policyAsset: choice.policyAsset ?? stated.policyAsset });
   }
+}
+
+/**
+ * Reads a PSBT or a PSET on the network that it points to, and on mainnet if it points to several. A PSET may name a
+ * private Elements chain by its genesis hash.
+ */
+export async function readPsbtOnNetwork(
+  data: UserData,
+  choice: NetworkChoice,
+  options: UtxoOptions = {},
+): Promise<Psbt> {
+  return (await readPsbtAndGuess(data, choice, options)).psbt;
 }

@@ -15,6 +15,7 @@ export {
 } from './explaining/analysis.ts';
 export { explainPsbt, type PsbtExplanation } from './explaining/explain.ts';
 export { inferInputDescriptor, inferOutputDescriptor } from './explaining/infer.ts';
+export { type PsbtSummary, type PsbtWarning, summarizePsbt } from './explaining/summary.ts';
 export { type Field, fieldEntry, readField, type ValueCodec } from './field.ts';
 export { type ExtractOptions, extractTransaction, prepareExtraction } from './finalizing/extractor.ts';
 export {

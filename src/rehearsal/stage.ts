@@ -86,7 +86,8 @@ export async function stageRoute(
   const leaves = psbt.inputs[0]?.tapLeafScripts?.map((each) => leafHash(each, network)) ?? [];
   const sign = (unsigned: Psbt, absent?: PrivateKey): Psbt => {
     const present = signers.filter((key) => key !== absent);
-    return signPsbt(unsigned, present, leaves.length > 0 ? { leaves } : {}).psbt;
+    // Stand-in keys hold no coins on any network, whatever their paths.
+    return signPsbt(unsigned, present, { allowOtherNetwork: true, ...(leaves.length > 0 && { leaves }) }).psbt;
   };
   return { psbt: (await rules.prepare?.(psbt, coins, secureRandom)) ?? psbt, fee, sign };
 }

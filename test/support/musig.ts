@@ -10,7 +10,9 @@ import { signPsbt } from '../../src/psbt/signing/signer.ts';
 import { testAccount } from './descriptors.ts';
 import { testBytes } from './seeded.ts';
 
-export const accounts = ['A', 'B', 'C'].map((label) => testAccount(`musig ${label}`, { network: regtest }));
+export const accounts = ['A', 'B', 'C'].map((label) =>
+  testAccount(`musig ${label}`, { network: regtest, path: '48h/1h/0h/2h' }),
+);
 export const masters = accounts.map(({ master }) => master);
 
 /** Reads a descriptor in which A, B and C are the three accounts, and H is the unspendable key. */

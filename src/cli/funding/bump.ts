@@ -29,6 +29,6 @@ export const command: Command = {
       range: context.range('range'),
       change: input.coins.length > 0 ? change : undefined,
     });
-    return fundingReport(funding, warnings);
+    return fundingReport(funding, warnings, wallet);
   },
 };

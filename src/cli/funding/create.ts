@@ -59,6 +59,6 @@ export const command: Command = {
     const prepared = context.flag('blind')
       ? await fundingRules(network).prepare?.(funding.psbt, funding.coins)
       : undefined;
-    return fundingReport({ ...funding, psbt: prepared ?? funding.psbt }, warnings);
+    return fundingReport({ ...funding, psbt: prepared ?? funding.psbt }, warnings, wallet);
   },
 };

@@ -62,7 +62,7 @@ export const command: Command = {
     const request = { ...input, asset, tokens, contract, confidential: context.flag('confidential') };
     const network = asLiquidNetwork(wallet.descriptor.network);
     const funding = withShortfallHint(warnings, () => fund(request, context.option('reissue'), network));
-    const report = fundingReport({ ...funding, psbt: await blindFunding(funding) }, warnings);
+    const report = fundingReport({ ...funding, psbt: await blindFunding(funding) }, warnings, wallet);
     const ids = { asset: formatId(funding.asset), token: formatId(funding.token), entropy: formatId(funding.entropy) };
     return { ...report, json: { ...report.json, ...ids }, text: () => [fields(ids), '', ...report.text()] };
   },

@@ -1,18 +1,16 @@
-import { formatAmount } from '../../bytes/amount.ts';
 import { feeRateOf, formatFeeRate, virtualSize } from '../../bytes/fee-rate.ts';
 import { formatId } from '../../bytes/ids.ts';
-import { formatOutpoint } from '../../chain/transaction.ts';
 import type { Funding } from '../../funding/fund.ts';
 import { otherAsset } from '../../funding/payouts.ts';
-import type { Coin } from '../../funding/request.ts';
 import { fundingRules } from '../../funding/rules.ts';
+import type { UpdatingDescriptor } from '../../psbt/descriptor-search.ts';
 import { analyzePsbt } from '../../psbt/explaining/analysis.ts';
+import { type PsbtSummary, summarizePsbt } from '../../psbt/explaining/summary.ts';
 import { psbtReport } from '../psbt/input.ts';
-import { nextStep, paymentsText } from '../psbt/report.ts';
+import { nextStep, summaryText } from '../psbt/report.ts';
 import type { Report } from '../shared/command.ts';
-import { dim } from '../shared/text.ts';
 
-export function fundingReport(funding: Funding, warnings: readonly string[]): Report {
+export function fundingReport(funding: Funding, warnings: readonly string[], wallet?: UpdatingDescriptor): Report {
   const { psbt, fee, weight, coins, changeOutputs } = funding;
   const inputs = coins.map(({ txid, vout, amount, asset }) => ({
     txid: formatId(txid),
@@ -20,9 +18,14 @@ export function fundingReport(funding: Funding, warnings: readonly string[]): Re
     amount: String(amount),
     asset: asset && formatId(asset),
   }));
-  const holding = ({ amount, asset }: Coin): string => {
-    const other = otherAsset(asset, psbt.network, fundingRules(psbt.network));
-    return other ? `${amount} of ${formatId(other)}` : formatAmount(amount, psbt.network.units[0]);
+  const summary = (): PsbtSummary => {
+    const found = summarizePsbt(psbt, { descriptors: wallet && [wallet] });
+    // The PSET may hide what a coin holds, which the list of coins says.
+    const inputs = coins.map(({ amount, asset }, index) => {
+      const other = otherAsset(asset, psbt.network, fundingRules(psbt.network));
+      return { index, own: found.inputs[index]?.own, amount, asset: other && formatId(other) };
+    });
+    return { ...found, inputs };
   };
   const change = changeOutputs.length > 0 ? `Change is output ${changeOutputs.join(', ')}.` : 'There is no change.';
   return psbtReport(psbt, {
@@ -30,11 +33,7 @@ export function fundingReport(funding: Funding, warnings: readonly string[]): Re
     warnings: [...warnings, ...funding.warnings],
     showsSummary: true,
     text: () => [
-      {
-        rows: coins.map((coin, index) => [dim(`Input ${index} `), holding(coin), formatOutpoint(coin)]),
-        alignRight: [1],
-      },
-      ...paymentsText(psbt),
+      ...summaryText(psbt, summary()),
       '',
       `At most ${virtualSize(weight)} vB once signed: ${formatFeeRate(feeRateOf(fee, weight))}. ${change} ${nextStep(analyzePsbt(psbt))}`,
     ],

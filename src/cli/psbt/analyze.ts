@@ -2,19 +2,22 @@ import { finalizeClosure } from '../../ark/finalize.ts';
 import { formatFeeRate, virtualSize } from '../../bytes/fee-rate.ts';
 import { toHex } from '../../bytes/text.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
+import { guessWarnings } from '../../decode/psbt-network.ts';
 import {
   analyzePsbt,
   type InputAnalysis,
   type InputSigner,
   type PsbtAnalysis,
 } from '../../psbt/explaining/analysis.ts';
+import { summarizePsbt } from '../../psbt/explaining/summary.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
 import { describeSigner } from '../../psbt/signing/slots.ts';
 import { showOrigin } from '../../psbt/values.ts';
-import type { Command, JsonObject } from '../shared/command.ts';
+import { ALLOW_UNSAFE_OPTION, type Command, type JsonObject } from '../shared/command.ts';
 import { type Cell, dim, fields, good, strong, type Text, warn } from '../shared/text.ts';
-import { ALLOW_UTXO_MISMATCH_OPTION, formatCoins, PSBT_HELP, readPsbtArgument } from './input.ts';
-import { nextStep, paymentsText } from './report.ts';
+import { ALLOW_UTXO_MISMATCH_OPTION, formatCoins, PSBT_HELP, RANGE_OPTION } from './input.ts';
+import { nextStep, paymentsText, summaryJson, warningLine } from './report.ts';
+import { readPsbtReading, readWithWallets, WALLET_OPTIONS } from './signer-input.ts';
 
 function signerJson({ publicKey, origin, leafHash }: InputSigner): JsonObject {
   return { publicKey: toHex(publicKey), ...(origin && showOrigin(origin)), leafHash: leafHash && toHex(leafHash) };
@@ -63,10 +66,12 @@ function sizeText({ weight, exact, feeRate }: PsbtAnalysis): Text {
 
 export const command: Command = {
   arguments: { '<psbt>': PSBT_HELP },
-  options: [ALLOW_UTXO_MISMATCH_OPTION],
+  options: [...WALLET_OPTIONS, RANGE_OPTION, ALLOW_UNSAFE_OPTION, ALLOW_UTXO_MISMATCH_OPTION],
   examples: ['psbt analyze payment.psbt'],
   async run(context, argument: string) {
-    const psbt = await readPsbtArgument(context, argument);
+    const reading = await readPsbtReading(context, argument);
+    const { psbt, wallets } = await readWithWallets(context, reading);
+    const summary = summarizePsbt(psbt, { descriptors: wallets, range: context.range('range') });
     const analysis = analyzePsbt(psbt, { custom: finalizeClosure });
     const { next, fee, weight, exact, feeRate, inputs, blinding } = analysis;
     return {
@@ -78,11 +83,18 @@ export const command: Command = {
         feeRate: feeRate && formatFeeRate(feeRate),
         inputs: inputs.map(inputJson),
         blinding,
+        network: psbt.network.name,
+        ...summaryJson(summary),
       },
+      warnings: [
+        ...guessWarnings({ ...reading, networks: [psbt.network] }),
+        ...wallets.flatMap(({ assumptions }) => assumptions),
+        ...summary.warnings.map(warningLine),
+      ],
       text: () => [
         ...inputs.flatMap((input, index) => inputText(psbt, input, index)),
         '',
-        ...paymentsText(psbt),
+        ...paymentsText(psbt, summary),
         '',
         ...sizeText(analysis),
         strong(nextStep(analysis)),

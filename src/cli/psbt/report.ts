@@ -1,9 +1,14 @@
+import { itemAt } from '../../bytes/error.ts';
+import type { JsonObject } from '../../bytes/json.ts';
+import { formatOutpoint } from '../../chain/transaction.ts';
 import type { PsbtAnalysis, PsbtRole } from '../../psbt/explaining/analysis.ts';
+import { type PsbtSummary, type PsbtWarning, summarizePsbt } from '../../psbt/explaining/summary.ts';
+import type { Holding } from '../../psbt/holdings.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
 import { psbtRules } from '../../psbt/rules.ts';
-import { psbtFee } from '../../psbt/utxo.ts';
+import { psbtLocktime } from '../../psbt/transaction.ts';
 import { formatAsm } from '../../script/asm.ts';
-import { dim, type Text } from '../shared/text.ts';
+import { type Cell, dim, type Text, warn } from '../shared/text.ts';
 import { formatCoins } from './input.ts';
 
 // What the psbt commands show to people.
@@ -21,26 +26,94 @@ export function nextStep({ next }: PsbtAnalysis): string {
   return NEXT_STEPS[next];
 }
 
-/** Where the money goes. */
-export function paymentsText(psbt: Psbt): Text {
+type Row = readonly Cell[];
+
+/** Another asset's id is too long to share a line with an address. */
+function holdingRows(label: string, { amount, asset }: Holding, psbt: Psbt, rest: Row, unknown = 'hidden'): Row[] {
+  const shown = amount === undefined ? unknown : asset ? String(amount) : (formatCoins(amount, psbt) ?? '');
+  const row = [dim(label), shown, ...rest];
+  if (!asset || (asset === 'hidden' && amount === undefined)) return [row];
+  return [row, ['', '', ...rest.slice(1).map(() => ''), `of ${asset === 'hidden' ? 'a hidden asset' : asset}`]];
+}
+
+function ownNote({ own }: Pick<PsbtSummary['outputs'][number], 'own'>): string {
+  return own ? `  yours: branch ${own.branch}, index ${own.index}` : '';
+}
+
+const ISSUED = { issuance: 'Issues', reissuance: 'Reissues', tokens: 'Tokens' } as const;
+
+function leavingRows({ leaving }: PsbtSummary, psbt: Psbt, blank: Row): Row[] {
+  return (leaving ?? []).flatMap(({ amount = 0n, asset }) =>
+    holdingRows(amount < 0n ? 'Arrives' : 'Leaves', { amount: amount < 0n ? -amount : amount, asset }, psbt, [
+      ...blank,
+      amount < 0n ? 'in your wallet' : 'your wallet',
+    ]),
+  );
+}
+
+function tableText(psbt: Psbt, summary: PsbtSummary, withInputs: boolean): Text {
   const { network } = psbt;
-  const rules = psbtRules(network);
-  const states = rules.blinding?.(psbt).outputs;
-  const fee = psbtFee(psbt);
-  const rows = psbt.outputs.flatMap((output, index) => {
-    const { script, amount } = output;
-    // Where the fee is an output, it has the last row.
-    if (script.length === 0 && states?.[index] === 'explicit' && fee !== undefined) return [];
-    const foreign = rules.foreignAsset?.(output, network);
-    const paid = amount === undefined ? 'hidden' : foreign ? String(amount) : formatCoins(amount, psbt);
-    const row = [dim(`Output ${index}`), paid ?? '', ...(states ? [dim(states[index] ?? '')] : [])];
-    const payee = [...row, network.addresses.encode(output) ?? (formatAsm(script) || 'an empty script')];
-    return foreign ? [payee, ['', '', ...row.slice(2).fill(''), `of ${foreign}`]] : [payee];
+  const states = psbtRules(network).blinding?.(psbt).outputs;
+  const blank = states ? [''] : [];
+  const falseChange = new Set(
+    summary.warnings.flatMap(({ code, output }) => (code === 'false-change' ? [output] : [])),
+  );
+  const inputs = (withInputs ? summary.inputs : []).flatMap((input) => {
+    const coin = formatOutpoint(itemAt(psbt.inputs, input.index)) + ownNote(input);
+    return holdingRows(`Input ${input.index}`, input, psbt, [...blank, coin], input.asset ? 'hidden' : 'unknown');
   });
-  // The addresses depend on it, and a PSBT only hints at it.
+  const outputs = summary.outputs.flatMap((output) => {
+    const { index, address, isFee } = output;
+    // Where the fee is an output, it has the row of the fee.
+    if (isFee && summary.fee !== undefined) return [];
+    const payee = address ?? (formatAsm(itemAt(psbt.outputs, index).script) || 'an empty script');
+    const cell = falseChange.has(index) ? warn(`${payee}  not your change`) : payee + ownNote(output);
+    return holdingRows(`Output ${index}`, output, psbt, [...(states ? [dim(states[index] ?? '')] : []), cell]);
+  });
+  const issuances = summary.issuances.flatMap((issued) =>
+    holdingRows(ISSUED[issued.kind], issued, psbt, [...blank, `in input ${issued.input}`]),
+  );
+  const locktime = psbt.inputs.some(({ sequence }) => (sequence ?? 0xffff_ffff) !== 0xffff_ffff) && psbtLocktime(psbt);
   const totals = [
-    [dim('Fee'), formatCoins(fee, psbt) ?? 'unknown'],
+    [dim('Fee'), formatCoins(summary.fee, psbt) ?? 'unknown'],
+    ...leavingRows(summary, psbt, blank),
+    ...(withInputs && locktime ? [[dim('Lock time'), String(locktime)]] : []),
+    // The addresses depend on it, and a PSBT only hints at it.
     [dim('Network'), network.name],
   ];
-  return [{ rows: [...rows, ...totals], alignRight: [1] }];
+  return [{ rows: [...inputs, ...outputs, ...issuances, ...totals], alignRight: [1] }];
+}
+
+/** Where the money goes: the outputs, the issuances, the fee, and with a wallet's summary what leaves it. */
+export function paymentsText(psbt: Psbt, summary = summarizePsbt(psbt)): Text {
+  return tableText(psbt, summary, false);
+}
+
+/** All that a signature agrees to: the same after the inputs, and with the lock time. */
+export function summaryText(psbt: Psbt, summary: PsbtSummary): Text {
+  return tableText(psbt, summary, true);
+}
+
+function holdingJson({ amount, asset }: Holding): JsonObject {
+  return { amount: amount?.toString(), asset };
+}
+
+/** The fields that `sign` and `analyze` share. */
+export function summaryJson({ outputs, issuances, leaving }: PsbtSummary): JsonObject {
+  return {
+    outputs: outputs.map(({ index, address, own, isFee, ...held }) => ({
+      index,
+      address,
+      ...holdingJson(held),
+      own,
+      isFee,
+    })),
+    issuances: issuances.map(({ input, kind, ...held }) => ({ input, kind, ...holdingJson(held) })),
+    leaving: leaving?.map(holdingJson),
+  };
+}
+
+/** A warning with its code, which scripts can look for. */
+export function warningLine({ code, message }: PsbtWarning): string {
+  return `[${code}] ${message}`;
 }

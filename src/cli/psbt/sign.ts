@@ -1,11 +1,11 @@
+import { guessWarnings } from '../../decode/psbt-network.ts';
 import { parseSighashType } from '../../keys/sighash-type.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
 import { type SignOptions, signPsbt } from '../../psbt/signing/signer.ts';
-import { signingWarnings } from '../../psbt/signing/warnings.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
-import { readSecretsOption, SECRETS_OPTIONS } from '../shared/secrets-input.ts';
-import { good, warn } from '../shared/text.ts';
+import { SECRETS_OPTIONS, secretsReader } from '../shared/secrets-input.ts';
+import { dim, good, warn } from '../shared/text.ts';
 import {
   ALLOW_UTXO_MISMATCH_OPTION,
   chosenInputs,
@@ -14,16 +14,19 @@ import {
   PSBT_HELP,
   psbtReport,
   RANGE_OPTION,
-  readPsbtArgument,
 } from './input.ts';
+import { chosenLeaves, LEAF_OPTION } from './leaves.ts';
 import { defaultStateFolder, fileNonceStore } from './nonce-files.ts';
-import { paymentsText } from './report.ts';
+import { summaryJson, summaryText, warningLine } from './report.ts';
+import { readPsbtReading, readSignerInput, SCOPE_OPTIONS, scopeOptions, WALLET_OPTIONS } from './signer-input.ts';
 
-function signOptions(context: Context, { network }: Psbt): SignOptions {
+function signOptions(context: Context, psbt: Psbt): SignOptions {
+  const { network } = psbt;
   const typeOf = (text: string): number => parseSighashType(text, network.chain.sighashTypes);
   const sighash = context.option('sighash');
   return {
     inputs: chosenInputs(context),
+    leaves: chosenLeaves(context, psbt),
     range: context.range('range'),
     sighashType: sighash === undefined ? undefined : typeOf(sighash),
     allowSighashTypes: context.options('allow-sighash').map(typeOf),
@@ -31,6 +34,7 @@ function signOptions(context: Context, { network }: Psbt): SignOptions {
     allowLegacyWitnessUtxo: context.flag('allow-legacy-witness-utxo'),
     requirePreviousTransactions: context.flag('require-prev-tx'),
     allowUnprovenAmounts: context.flag('allow-unproven-amounts'),
+    ...scopeOptions(context),
     nonces: fileNonceStore(context.option('state') ?? defaultStateFolder()),
     restartMusig: context.flag('restart-musig'),
   };
@@ -40,7 +44,9 @@ export const command: Command = {
   arguments: { '<psbt>': PSBT_HELP },
   options: [
     ...SECRETS_OPTIONS,
+    ...WALLET_OPTIONS,
     INPUTS_OPTION,
+    LEAF_OPTION,
     RANGE_OPTION,
     { flags: '--sighash <type>', help: "sign with this type, such as 'SINGLE|ANYONECANPAY'" },
     { flags: '--allow-sighash <type>', help: 'let an input ask for this unusual type', repeats: true },
@@ -56,30 +62,55 @@ export const command: Command = {
       flags: '--allow-unproven-amounts',
       help: 'sign a PSET that is not fully blinded, or whose amounts are not proved',
     },
+    ...SCOPE_OPTIONS,
   ],
-  examples: ['psbt sign payment.psbt --keys keys.txt'],
+  examples: [
+    'psbt sign payment.psbt --keys keys.txt',
+    'psbt sign payment.psbt --keys words.txt --descriptor wallet.txt',
+  ],
   async run(context, argument: string) {
-    const unsigned = await readPsbtArgument(context, argument);
-    const { keys, descriptors } = await readSecretsOption(context, unsigned.network);
+    const reading = await readPsbtReading(context, argument);
+    const { psbt: unsigned, secrets, wallets } = await readSignerInput(context, reading, await secretsReader(context));
+    const { keys, descriptors } = secrets;
+    const options = { ...signOptions(context, unsigned), descriptors: wallets, requireDescriptor: wallets.length > 0 };
     const {
       psbt,
       signedInputs,
       skipped,
       musig = [],
-    } = signPsbt(unsigned, [...keys, ...descriptors], signOptions(context, unsigned));
+      summary,
+      warnings,
+    } = signPsbt(unsigned, [...keys, ...descriptors], options);
     const canSign = keys.length > 0 || descriptors.some(({ secrets }) => secrets.length > 0);
     // Others' inputs are no cause for a warning, unless they are all there is.
     const notable = skipped.filter(
       ({ code }) => signedInputs.length === 0 || !/^(other-keys|already-.*|no-keys)$/.test(code),
     );
     const notes = [...new Set([...notable, ...musig])];
-    const summary = `Signed ${signedInputs.length} of ${psbt.inputs.length} input${psbt.inputs.length === 1 ? '' : 's'}.`;
+    const count = `Signed ${signedInputs.length} of ${psbt.inputs.length} input${psbt.inputs.length === 1 ? '' : 's'}.`;
+    const isChangeChecked = descriptors.length + wallets.length > 0;
     return psbtReport(psbt, {
-      json: { signedInputs, skipped: skipped.map((note) => ({ ...note })), musig: musig.map((note) => ({ ...note })) },
-      text: () => [...paymentsText(psbt), '', signedInputs.length > 0 ? good(summary) : warn(summary)],
-      warnings: canSign
-        ? [...signingWarnings(psbt, signedInputs), ...noteLines(notes)]
-        : ['The file of keys holds no private key that can sign.'],
+      json: {
+        signedInputs,
+        skipped: skipped.map((note) => ({ ...note })),
+        musig: musig.map((note) => ({ ...note })),
+        network: psbt.network.name,
+        fee: summary.fee?.toString(),
+        ...summaryJson(summary),
+      },
+      showsSummary: true,
+      text: () => [
+        ...summaryText(psbt, summary),
+        '',
+        !isChangeChecked && dim('Change is not checked. Give your wallet with --descriptor.'),
+        signedInputs.length > 0 ? good(count) : warn(count),
+      ],
+      warnings: [
+        ...guessWarnings({ ...reading, networks: [psbt.network] }),
+        ...wallets.flatMap(({ assumptions }) => assumptions),
+        ...warnings.map(warningLine),
+        ...(canSign ? noteLines(notes) : ['The file of keys holds no private key that can sign.']),
+      ],
     });
   },
 };

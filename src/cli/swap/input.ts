@@ -82,10 +82,10 @@ export async function settlementReport(
     throw new TapwrightError('usage', '--descriptor and --coins go together.');
   }
   const choice = { ...context.networkChoice, network: network.name };
-  const wallet =
-    argument === undefined
-      ? { feeRate: parseFeeRate(context.requiredOption('fee-rate')), warnings: [] }
-      : await readFundingInput(context, await readDescriptorArgument(context, argument, choice));
+  const payer = argument === undefined ? undefined : await readDescriptorArgument(context, argument, choice);
+  const wallet = payer
+    ? await readFundingInput(context, payer)
+    : { feeRate: parseFeeRate(context.requiredOption('fee-rate')), warnings: [] };
   const funding = fundSwap({ ...request, ...wallet, allowUnbound: context.flag('allow-unbound') }, network);
-  return fundingReport({ ...funding, psbt: await blindFunding(funding) }, [...warnings, ...wallet.warnings]);
+  return fundingReport({ ...funding, psbt: await blindFunding(funding) }, [...warnings, ...wallet.warnings], payer);
 }

@@ -6,6 +6,7 @@ import { assetOutputs, isSplitRoot, type VirtualPacket } from '../../taproot-ass
 import { prepareOutputs } from '../../taproot-assets/send/prepare.ts';
 import { finalizeVirtualPacket, signVirtualPacket } from '../../taproot-assets/send/sign.ts';
 import { noteLines } from '../psbt/input.ts';
+import { SCOPE_OPTIONS, scopeOptions } from '../psbt/signer-input.ts';
 import type { Command } from '../shared/command.ts';
 import { readSecretsOption, SECRETS_OPTIONS } from '../shared/secrets-input.ts';
 import { fields, good, type Text, warn } from '../shared/text.ts';
@@ -29,13 +30,17 @@ export const command: Command = {
   arguments: {
     '<packet>': 'a funded virtual PSBT in base64, hex or binary: the text, a file, or - for standard input',
   },
-  options: SECRETS_OPTIONS,
+  options: [...SECRETS_OPTIONS, ...SCOPE_OPTIONS],
   examples: ['asset sign send.psbt --keys keys.txt'],
   async run(context, argument: string) {
     const given = readVirtualPacket(await context.data(argument), await chosenAssetNetwork(context.networkChoice));
     const { keys, descriptors } = await readSecretsOption(context, given.network);
     const prepared = given.outputs.some(({ asset }) => asset) ? given : prepareOutputs(given);
-    const { signedInputs, skipped, ...signed } = signVirtualPacket(prepared, [...keys, ...descriptors]);
+    const { signedInputs, skipped, ...signed } = signVirtualPacket(
+      prepared,
+      [...keys, ...descriptors],
+      scopeOptions(context),
+    );
     const { packet, complete, unfinished } = finalizeVirtualPacket(signed.packet);
     const psbt = formatVirtualPacket(packet);
     const summary = `Signed ${signedInputs.length} of ${packet.inputs.length} inputs. The transfer is ${complete ? 'complete' : 'not complete'}.`;

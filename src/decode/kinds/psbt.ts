@@ -2,10 +2,22 @@ import { toHex } from '../../bytes/text.ts';
 import { encodePsbt, formatPsbt } from '../../psbt/codec.ts';
 import { explainPsbt } from '../../psbt/explaining/explain.ts';
 import type { Decoder } from '../kind.ts';
-import { readPsbtOnNetwork } from '../psbt.ts';
+import { readPsbtAndGuess, readPsbtOnNetwork } from '../psbt.ts';
+import { guessWarnings } from '../psbt-network.ts';
 
 export const decode: Decoder = async ({ bytes, options }) => {
-  const psbt = await readPsbtOnNetwork(bytes(), options);
+  const reading = await readPsbtAndGuess(bytes(), options);
+  const { unknownFeeAsset: policyAsset } = reading;
+  // Nothing is signed or written here, so the chain's unknown genesis hash does no harm.
+  const psbt = policyAsset ? await readPsbtOnNetwork(bytes(), { policyAsset }) : reading.psbt;
+  const warnings = guessWarnings(reading);
   const { format, ...fields } = explainPsbt(psbt);
-  return { kind: format, network: psbt.network.name, ...fields, psbt: formatPsbt(psbt), hex: toHex(encodePsbt(psbt)) };
+  return {
+    kind: format,
+    network: psbt.network.name,
+    ...fields,
+    psbt: formatPsbt(psbt),
+    hex: toHex(encodePsbt(psbt)),
+    warnings: warnings.length > 0 ? warnings : undefined,
+  };
 };

@@ -2,12 +2,14 @@ import { sighashScope } from '../../bitcoin/sighash-legacy.ts';
 import { equalBytes } from '../../bytes/bytes.ts';
 import { TapwrightError } from '../../bytes/error.ts';
 import { once } from '../../bytes/memo.ts';
+import { type DerivationPath, formatPath } from '../../keys/path.ts';
 import { formatSighashType, SIGHASH } from '../../keys/sighash-type.ts';
 import { scriptInstructions } from '../../script/instructions.ts';
 import { OP } from '../../script/opcodes.ts';
-import type { UpdatingDescriptor } from '../descriptor-search.ts';
+import type { DescriptorSearch, UpdatingDescriptor } from '../descriptor-search.ts';
 import { joinItems } from '../field.ts';
 import { INPUT_FIELDS } from '../fields.ts';
+import { coinTypeOf, TEST_COIN_TYPE } from '../network-hints.ts';
 import { isFinal, MODIFIABLE, type Psbt, type PsbtInput, type TapScriptSignature } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
 import { effectiveType } from '../sighash-types.ts';
@@ -18,7 +20,7 @@ import { type Spend, spendsOf } from './spending.ts';
 
 // What every way of signing shares: the checks before a signature, and putting it into the PSBT.
 
-export interface SigningOptions extends UtxoOptions {
+export interface SigningOptions extends UtxoOptions, DescriptorSearch {
   /** Only these inputs. Default all. */
   readonly inputs?: readonly number[];
   /** In taproot inputs, only the leaves with these hashes, and not the key path. */
@@ -36,8 +38,19 @@ export interface SigningOptions extends UtxoOptions {
   readonly requirePreviousTransactions?: boolean;
   /** Signs a PSET that is not fully blinded, or whose stated amounts are not proved to match its commitments. */
   readonly allowUnprovenAmounts?: boolean;
-  /** Your `ct()` descriptors: a PSET's outputs to them must open with their view keys. Those that sign count too. */
+  /**
+   * Your wallet, beside the descriptors that sign. Outputs that they derive are marked as change, and a PSET's
+   * outputs to `ct()` descriptors must open with their view keys.
+   */
   readonly descriptors?: readonly UpdatingDescriptor[];
+  /** Holds every key to the descriptors, as their own keys are: an input that none derives is not signed. */
+  readonly requireDescriptor?: boolean;
+  /** Lets a descriptor's private keys sign scripts that it does not derive. */
+  readonly allowOutsideDescriptor?: boolean;
+  /** Signs with a descriptor of another network, and on a test network with a key whose path is a mainnet wallet's. */
+  readonly allowOtherNetwork?: boolean;
+  /** Signs the key path of an input that names leaves and no internal key. The leaves are then not revealed. */
+  readonly allowKeyPath?: boolean;
 }
 
 /** The inputs that `options` picks, each once. */
@@ -109,15 +122,34 @@ export function legacyUtxoFault(spend: Spend, options: SigningOptions): Tapwrigh
   return refuse(spend, 'missing-previous-transaction', problem, 'Add it with updatePsbt() or `psbt update --prev-tx`.');
 }
 
+/** SLIP 44's numbers. */
+const BITCOIN_COIN_TYPE = 0;
+const LIQUID_COIN_TYPE = 1776;
+
+/** A signature for a test network is as good on mainnet, unless it covers a fee output that names the test asset. */
+function checkPath(psbt: Psbt, spend: Spend, path: DerivationPath, sighashType: number): void {
+  const { network } = psbt;
+  const coin = network.coinType === TEST_COIN_TYPE ? coinTypeOf(path) : undefined;
+  const namesAsset = (): boolean => sighashScope(sighashType).outputs === 'all' && !!psbtRules(network).fee?.(psbt);
+  if (coin !== BITCOIN_COIN_TYPE && (coin !== LIQUID_COIN_TYPE || namesAsset())) return;
+  const problem = `${formatPath(path)} is a mainnet wallet's path, and a signature made for ${network.name} could spend real coins`;
+  const hint =
+    'Name the main network with --network. If these are test coins, pass allowOtherNetwork or --allow-other-network.';
+  throw refuse(spend, 'mainnet-path', problem, hint);
+}
+
+/** `paths` are those of the keys that will sign, as far as the signer knows them. */
+export type Guard = (spend: Spend, slot: Slot, paths?: readonly DerivationPath[]) => number;
+
 /** Gives the sighash type for a slot that is about to be signed, after every check that a signer owes. */
-export function signingGuard(psbt: Psbt, options: SigningOptions): (spend: Spend, slot: Slot) => number {
+export function signingGuard(psbt: Psbt, options: SigningOptions): Guard {
   const checkWhole = once(() => {
     if (!options.allowUtxoMismatch) checkUtxos(psbt);
     psbtRules(psbt.network).checkSignable?.(psbt, options);
     return true;
   });
   const unvouched = options.requirePreviousTransactions ? psbt.inputs.findIndex((input) => !input.nonWitnessUtxo) : -1;
-  return (spend, slot) => {
+  return (spend, slot, paths = []) => {
     checkWhole();
     if (unvouched >= 0 && spend.scripts.kind !== 'taproot') {
       const message = `Input ${unvouched} has no previous transaction to vouch for its amount.`;
@@ -126,7 +158,10 @@ export function signingGuard(psbt: Psbt, options: SigningOptions): (spend: Spend
     const fault = spend.scripts.fault ?? legacyUtxoFault(spend, options);
     if (fault) throw fault;
     checkNoSeparator(spend, slot);
-    return sighashTypeFor(spend, psbt, options);
+    const sighashType = sighashTypeFor(spend, psbt, options);
+    if (options.allowOtherNetwork) return sighashType;
+    for (const path of [slot.origin?.path ?? [], ...paths]) checkPath(psbt, spend, path, sighashType);
+    return sighashType;
   };
 }
 

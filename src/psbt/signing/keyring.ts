@@ -1,11 +1,11 @@
 import { equalBytes } from '../../bytes/bytes.ts';
-import { TapwrightError } from '../../bytes/error.ts';
+import { checkLimit, TapwrightError } from '../../bytes/error.ts';
 import { once } from '../../bytes/memo.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
 import type { DescriptorSecret } from '../../descriptor/keys/key.ts';
 import { deriveChild, derivePath, type ExtendedPrivateKey, keyFingerprint } from '../../keys/bip32.ts';
-import type { KeyOrigin } from '../../keys/path.ts';
+import type { DerivationPath, KeyOrigin } from '../../keys/path.ts';
 import { PrivateKey } from '../../keys/private-key.ts';
 import { toXOnly } from '../../keys/public-key.ts';
 import { tweakPrivateKey } from '../../taproot/tweak.ts';
@@ -19,6 +19,8 @@ export interface Keyring {
   readonly fingerprints: readonly string[];
   readonly keyByHash: KeyByHash;
   keyFor(slot: Pick<Slot, 'publicKey' | 'origin'>): PrivateKey | undefined;
+  /** The paths that a key from `keyFor` is known to have, whatever an input says of it. */
+  pathsOf(key: PrivateKey): readonly DerivationPath[];
   /** For the key path. Kept, since many inputs may share one address. */
   tweak(key: PrivateKey, merkleRoot: Uint8Array | undefined): PrivateKey;
 }
@@ -29,6 +31,9 @@ interface HdRoot {
   /** Nodes by their path from this one. Keys of one chain share a parent, which is derived once. */
   readonly parents: Map<string, ExtendedPrivateKey>;
 }
+
+/** Steps above the last of each path. Honest paths share them, and a PSBT has room for millions that do not. */
+const MAX_PARENT_STEPS = 100_000;
 
 const NO_FINGERPRINT = /* @__PURE__ */ new Uint8Array(4);
 
@@ -44,10 +49,17 @@ function possibleDepths({ key, origins }: HdRoot, { fingerprint, path }: KeyOrig
   return depths;
 }
 
-function derive({ key, parents }: HdRoot, steps: readonly number[], { curve }: Network): PrivateKey | undefined {
+function derive(
+  { key, parents }: HdRoot,
+  steps: DerivationPath,
+  { curve }: Network,
+  budget: { steps: number },
+): PrivateKey | undefined {
   const last = steps.at(-1);
   if (last === undefined || key.depth + steps.length > 255) return undefined;
   const parentPath = steps.slice(0, -1);
+  if (!parents.has(parentPath.join())) budget.steps += parentPath.length;
+  checkLimit(budget.steps, MAX_PARENT_STEPS, 'derivation steps that key origins ask of a signer');
   const parent = parents.get(parentPath.join()) ?? derivePath(key, parentPath, curve);
   parents.set(parentPath.join(), parent);
   return deriveChild(parent, last, curve).privateKey;
@@ -80,12 +92,17 @@ export function keyringOf(secrets: readonly DescriptorSecret[], network: Network
   const known = new Map(forms.map(({ form, key }) => [toHex(form), key]));
   const byHash = once(() => new Map(forms.map(({ form }) => [toHex(network.chain.hash160(form)), form])));
   const tweaked = new Map<string, PrivateKey>();
+  const paths = new Map(secrets.map((secret) => [privateKeyOf(secret), secret.origin?.path]));
+  const budget = { steps: 0 };
 
   const search = (publicKey: Uint8Array, origin: KeyOrigin): PrivateKey | undefined => {
     for (const root of roots) {
       for (const depth of possibleDepths(root, origin)) {
-        const key = derive(root, origin.path.slice(depth), network);
-        if (key && hasPublicKey(key, publicKey)) return key;
+        const steps = origin.path.slice(depth);
+        const key = derive(root, steps, network, budget);
+        if (!key || !hasPublicKey(key, publicKey)) continue;
+        paths.set(key, [...(paths.get(root.key.privateKey) ?? origin.path.slice(0, depth)), ...steps]);
+        return key;
       }
     }
     return undefined;
@@ -103,6 +120,7 @@ export function keyringOf(secrets: readonly DescriptorSecret[], network: Network
       if (key) known.set(id, key);
       return key;
     },
+    pathsOf: (key) => [paths.get(key) ?? []],
     tweak(key, merkleRoot) {
       const id = toHex(key.publicKey) + (merkleRoot ? toHex(merkleRoot) : '');
       const result = tweaked.get(id) ?? tweakPrivateKey(key, merkleRoot, network);

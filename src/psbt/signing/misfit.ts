@@ -6,7 +6,10 @@ import { noteFrom, scriptsNote } from '../input-scripts.ts';
 import { type InputNote, isFinal } from '../psbt.ts';
 import { legacyUtxoFault, type SigningOptions } from './guard.ts';
 import type { Keyring } from './keyring.ts';
-import { fitsKeyPath, keyPathSlots, scriptSlots } from './slots.ts';
+import { musigPlaces } from './musig/places.ts';
+import { namesLeavesOnly } from './paths.ts';
+import { outsideNote } from './scope.ts';
+import { fitsKeyPath, keyPathSlots, scriptSlots, tapOriginFinder } from './slots.ts';
 import { provenLeaves, type Spend, statedTaproot } from './spending.ts';
 
 // Why a signer's keys added nothing to an input.
@@ -16,9 +19,18 @@ type Reason = readonly [code: string, message: string];
 /** Trying a key as the internal key costs a tweak, so a large keyring is not tried. */
 const MAX_KEYS_TRIED = 20;
 
+function holdsInternalKey(spend: Spend, keyring: Keyring): boolean {
+  const { internalKey: publicKey } = statedTaproot(spend);
+  return !!publicKey && !!keyring.keyFor({ publicKey, origin: tapOriginFinder(spend.input)(publicKey) });
+}
+
 function taprootMisfit(spend: Spend, keyring: Keyring): Reason | undefined {
   const { input, scripts } = spend;
   if (scripts.kind !== 'taproot') return undefined;
+  if (namesLeavesOnly(input) && holdsInternalKey(spend, keyring)) {
+    const message = 'It names only leaves, and your key is in none of them. For the key path, pass --allow-key-path.';
+    return ['leaves-only', message];
+  }
   if (keyPathSlots(spend).some((slot) => keyring.keyFor(slot) && !fitsKeyPath(spend, slot))) {
     const root = statedTaproot(spend).merkleRoot ? 'its merkle root' : 'no merkle root';
     return [
@@ -75,9 +87,17 @@ export function obstacleNote(spend: Spend, options: SigningOptions): InputNote |
   return scriptsNote(spend.scripts, input) ?? (fault && noteFrom(fault, input));
 }
 
-export function explainMisfit(spend: Spend, keyring: Keyring, options: SigningOptions): InputNote {
+/** `keyring` has every key of the signer's, and `inScope` those that may sign this input. */
+export function explainMisfit(spend: Spend, keyring: Keyring, inScope: Keyring, options: SigningOptions): InputNote {
   const note = obstacleNote(spend, options);
   if (note) return note;
-  const [code, message] = keyMisfit(spend, keyring, options);
+  const keys = [
+    ...keyPathSlots(spend),
+    ...scriptSlots(spend, keyring.keyByHash),
+    ...[...musigPlaces(spend).values()].flatMap(({ participants }) => participants),
+  ];
+  if (keys.some((key) => keyring.keyFor(key) && !inScope.keyFor(key))) return outsideNote(spend.index);
+  const keyFor: Keyring['keyFor'] = (slot) => inScope.keyFor(slot) ?? keyring.keyFor(slot);
+  const [code, message] = keyMisfit(spend, { ...keyring, keyFor }, options);
   return { input: spend.index, code, message };
 }

@@ -8,14 +8,17 @@ import {
   isStrictDerSignature,
   withLowS,
 } from '../../keys/ecdsa.ts';
-import type { KeyOrigin } from '../../keys/path.ts';
+import type { DerivationPath, KeyOrigin } from '../../keys/path.ts';
 import type { XOnlyKey } from '../../keys/public-key.ts';
 import { decodeSchnorrSignature, encodeSchnorrSignature } from '../../keys/schnorr.ts';
 import { tapTweak } from '../../taproot/tweak.ts';
 import { scriptsNote } from '../input-scripts.ts';
-import { isFinal, type Psbt } from '../psbt.ts';
-import { chosenSpends, isOpen, type NewSignature, type SigningOptions, signingGuard, withSignatures } from './guard.ts';
+import { type InputNote, isFinal, type Psbt } from '../psbt.ts';
+import { isOpen, type NewSignature, type SigningOptions, withSignatures } from './guard.ts';
 import { obstacleNote } from './misfit.ts';
+import { namesLeavesOnly } from './paths.ts';
+import { outsideNote } from './scope.ts';
+import { prepareSigning, type Session } from './session.ts';
 import { judgeSignature } from './signatures.ts';
 import type { SignResult } from './signer.ts';
 import { allSlots, type KeyByHash, type Slot, slotId } from './slots.ts';
@@ -77,17 +80,39 @@ function requestFor(spend: Spend, { publicKey, origin, leafHash, tweak }: Slot, 
   };
 }
 
-/** Every signature that the PSBT could still take, as data. It refuses what `signPsbt` would. */
-export function signingRequests(psbt: Psbt, options: SigningRequestOptions = {}): SigningRequest[] {
-  const guard = signingGuard(psbt, options);
-  const keys = keyForms(options.publicKeys ?? []);
+function sessionFor<P extends Psbt>(psbt: P, options: SigningOptions, keys: readonly Uint8Array[] = []): Session<P> {
+  return prepareSigning(psbt, options, { publicKeys: keys.map((key) => checkBytes(key, 'A public key')) });
+}
+
+/** The paths that the descriptors give a key, whatever the input says of it. */
+function derivedPaths({ own }: Session<Psbt>, { index }: Spend, { publicKey }: Slot): DerivationPath[] {
+  const keys =
+    own
+      .inputs()
+      [index]?.derivations()
+      .flatMap(({ output }) => output.keys) ?? [];
+  return keys
+    .filter((key) => keyForms([key.publicKey]).some((form) => equalBytes(form, publicKey)))
+    .map(({ origin }) => origin.path);
+}
+
+function requestsIn(session: Session<Psbt>, publicKeys: readonly Uint8Array[] | undefined): SigningRequest[] {
+  const { psbt, options, spends, guard } = session;
+  const keys = keyForms(publicKeys ?? []);
   const wanted = new Set(keys.map(toHex));
   const keyByHash = hashIndex(keys, psbt);
-  return chosenSpends(psbt, options).flatMap((spend) =>
-    allSlots(spend, keyByHash)
-      .filter((slot) => isOpen(slot, spend, options) && (!options.publicKeys || wanted.has(toHex(slot.publicKey))))
-      .map((slot) => requestFor(spend, slot, guard(spend, slot))),
-  );
+  return spends
+    .filter(({ index }) => !session.isOutside(index))
+    .flatMap((spend) =>
+      allSlots(spend, keyByHash)
+        .filter((slot) => isOpen(slot, spend, options) && (!publicKeys || wanted.has(toHex(slot.publicKey))))
+        .map((slot) => requestFor(spend, slot, guard(spend, slot, derivedPaths(session, spend, slot)))),
+    );
+}
+
+/** Every signature that the PSBT could still take, as data. It refuses what `signPsbt` would. */
+export function signingRequests(psbt: Psbt, options: SigningRequestOptions = {}): SigningRequest[] {
+  return requestsIn(sessionFor(psbt, options, options.publicKeys), options.publicKeys);
 }
 
 /** The signature as a script takes it. */
@@ -123,6 +148,16 @@ function findSlot(spend: Spend, slots: ReadonlyMap<string, Slot>, reply: Signatu
   const publicKey = scripts.kind === 'taproot' ? (keyForms([reply.publicKey]).at(-1) as Uint8Array) : reply.publicKey;
   const slot = slots.get(slotId({ publicKey, leafHash: reply.leafHash }));
   if (slot) return slot;
+  if (scripts.kind === 'taproot' && !reply.leafHash && namesLeavesOnly(spend.input)) {
+    throw new TapwrightError(
+      'leaves-only',
+      `Input ${input} names only leaves, and the signature is for the key path.`,
+      {
+        input,
+        hint: 'If the leaves need not be revealed, pass allowKeyPath.',
+      },
+    );
+  }
   if (scripts.kind === 'taproot' && !reply.leafHash && equalBytes(publicKey, scripts.outputKey)) {
     return { publicKey, origin: undefined, signature: undefined };
   }
@@ -130,13 +165,8 @@ function findSlot(spend: Spend, slots: ReadonlyMap<string, Slot>, reply: Signatu
   throw new TapwrightError('key-does-not-fit', `Input ${input}: ${why}`, { input });
 }
 
-/** Takes signatures back. Each is verified, and one that fails refuses all. Pass the options of the requests. */
-export function addSignatures<P extends Psbt>(
-  psbt: P,
-  replies: readonly SignatureReply[],
-  options: SigningOptions = {},
-): P {
-  const guard = signingGuard(psbt, options);
+function withReplies<P extends Psbt>(session: Session<P>, replies: readonly SignatureReply[]): P {
+  const { psbt, guard } = session;
   const spendAt = spendsOf(psbt);
   const keyByHash = hashIndex(keyForms(replies.map(({ publicKey }) => publicKey)), psbt);
   const slotsByInput = new Map<number, ReadonlyMap<string, Slot>>();
@@ -145,13 +175,33 @@ export function addSignatures<P extends Psbt>(
     if (isFinal(spend.input)) {
       throw new TapwrightError('already-final', `Input ${spend.index} is final.`, { input: spend.index });
     }
+    if (session.isOutside(spend.index)) {
+      const { code, message, input } = outsideNote(spend.index);
+      throw new TapwrightError(code, `Input ${input}: ${message}`, { input });
+    }
     const slots =
       slotsByInput.get(spend.index) ?? new Map(allSlots(spend, keyByHash).map((slot) => [slotId(slot), slot]));
     slotsByInput.set(spend.index, slots);
     const slot = findSlot(spend, slots, reply);
-    return verified(spend, slot, reply.signature, guard(spend, slot));
+    return verified(spend, slot, reply.signature, guard(spend, slot, derivedPaths(session, spend, slot)));
   });
   return withSignatures(psbt, signatures);
+}
+
+/** Takes signatures back. Each is verified, and one that fails refuses all. Pass the options of the requests. */
+export function addSignatures<P extends Psbt>(
+  psbt: P,
+  replies: readonly SignatureReply[],
+  options: SigningOptions = {},
+): P {
+  return withReplies(
+    sessionFor(
+      psbt,
+      options,
+      replies.map(({ publicKey }) => publicKey),
+    ),
+    replies,
+  );
 }
 
 /** Puts each request to `signer`, one at a time, and verifies its answers. After a key path it asks for no leaf. */
@@ -160,24 +210,23 @@ export async function signPsbtWith<P extends Psbt>(
   signer: AsyncSigner,
   options: SigningRequestOptions = {},
 ): Promise<SignResult<P>> {
+  const session = sessionFor(psbt, options, options.publicKeys);
   const replies: SignatureReply[] = [];
   const keyPathSigned = new Set<number>();
-  for (const request of signingRequests(psbt, options)) {
+  for (const request of requestsIn(session, options.publicKeys)) {
     const { input, publicKey, leafHash, scheme } = request;
     const signature = keyPathSigned.has(input) ? undefined : await signer(request);
     if (signature) replies.push({ input, publicKey, leafHash, signature });
     if (signature && scheme === 'schnorr' && !leafHash) keyPathSigned.add(input);
   }
   const signedInputs = new Set(replies.map(({ input }) => input));
-  const skipped = chosenSpends(psbt, options)
+  const unanswered = (input: number): InputNote =>
+    session.isOutside(input)
+      ? outsideNote(input)
+      : { input, code: 'other-keys', message: 'The signer gave no signature for it.' };
+  const skipped = session.spends
     .filter(({ index }) => !signedInputs.has(index))
-    .map(
-      (spend) =>
-        obstacleNote(spend, options) ?? {
-          input: spend.index,
-          code: 'other-keys',
-          message: 'The signer gave no signature for it.',
-        },
-    );
-  return { psbt: addSignatures(psbt, replies, options), signedInputs: [...signedInputs], skipped };
+    .map((spend) => obstacleNote(spend, options) ?? unanswered(spend.index));
+  const signed = withReplies(session, replies);
+  return { psbt: signed, signedInputs: [...signedInputs], skipped, ...session.findings(signed, [...signedInputs]) };
 }

@@ -4,23 +4,25 @@ import type { DescriptorSecret } from '../../descriptor/keys/key.ts';
 import type { SecretDescriptor } from '../../descriptor/parse.ts';
 import type { ExtendedPrivateKey } from '../../keys/bip32.ts';
 import { signEcdsaEncoded } from '../../keys/ecdsa.ts';
+import type { DerivationPath } from '../../keys/path.ts';
 import type { PrivateKey } from '../../keys/private-key.ts';
 import { toXOnly } from '../../keys/public-key.ts';
 import { encodeSchnorrSignature, signSchnorr } from '../../keys/schnorr.ts';
-import { updateUndescribedInputs } from '../building/descriptor-updater.ts';
-import type { DescriptorSearch } from '../descriptor-search.ts';
+import type { PsbtSummary, PsbtWarning } from '../explaining/summary.ts';
 import type { InputNote, Psbt } from '../psbt.ts';
-import { chosenSpends, isOpen, type NewSignature, type SigningOptions, signingGuard, withSignatures } from './guard.ts';
+import { isOpen, type NewSignature, type SigningOptions, withSignatures } from './guard.ts';
 import { type Keyring, keyringOf } from './keyring.ts';
 import { explainMisfit } from './misfit.ts';
 import { type MusigOptions, signMusig, withoutMusigRounds } from './musig/rounds.ts';
+import { scopedKeyrings } from './scope.ts';
+import { prepareSigning } from './session.ts';
 import { keyPathSlots, type Slot, scriptSlots } from './slots.ts';
 import type { Spend } from './spending.ts';
 
-/** An extended key follows the PSBT's key origins. A descriptor also fills in inputs that lack them. */
+/** An extended key follows the PSBT's key origins. A descriptor signs the scripts that it derives, and needs no origins. */
 export type SigningKey = PrivateKey | ExtendedPrivateKey | SecretDescriptor;
 
-export interface SignOptions extends SigningOptions, DescriptorSearch, MusigOptions {
+export interface SignOptions extends SigningOptions, MusigOptions {
   /** Whether ECDSA tries nonces until R saves a byte, as Core does. Default true. */
   readonly lowR?: boolean;
   /** Fresh bytes to harden Schnorr nonces against side channels. Without it, signatures are the same as Core's. */
@@ -35,11 +37,16 @@ export interface SignResult<P extends Psbt = Psbt> {
   readonly skipped: readonly InputNote[];
   /** For each MuSig2 key that the keys are part of and that has no signature yet: what it waits for. */
   readonly musig?: readonly InputNote[];
+  /** What the transaction moves, with the change that the descriptors derive. */
+  readonly summary: PsbtSummary;
+  /** What a person should see before the result is passed on, the summary's warnings included. */
+  readonly warnings: readonly PsbtWarning[];
 }
 
 interface HeldSlot {
   readonly slot: Slot;
   readonly key: PrivateKey;
+  readonly paths: readonly DerivationPath[];
 }
 
 /** The open slots that the keyring can fill: the key path alone if it can, as in Core. */
@@ -52,12 +59,13 @@ function heldSlots(spend: Spend, keyring: Keyring, options: SigningOptions): Hel
   for (const slot of keyPathSlots(spend)) {
     const untweaked = keyFor(slot);
     const key = untweaked && slot.tweak ? keyring.tweak(untweaked, slot.tweak.merkleRoot) : untweaked;
-    if (key && scripts.kind === 'taproot' && equalBytes(toXOnly(key.publicKey), scripts.outputKey))
-      return [{ slot, key }];
+    if (untweaked && key && scripts.kind === 'taproot' && equalBytes(toXOnly(key.publicKey), scripts.outputKey))
+      return [{ slot, key, paths: keyring.pathsOf(untweaked) }];
   }
-  return scriptSlots(spend, keyring.keyByHash)
-    .map((slot) => ({ slot, key: keyFor(slot) }))
-    .filter((each): each is HeldSlot => each.key !== undefined);
+  return scriptSlots(spend, keyring.keyByHash).flatMap((slot) => {
+    const key = keyFor(slot);
+    return key ? [{ slot, key, paths: keyring.pathsOf(key) }] : [];
+  });
 }
 
 function sign(spend: Spend, { slot, key }: HeldSlot, sighashType: number, { lowR, random }: SignOptions): Uint8Array {
@@ -85,31 +93,46 @@ export function signPsbt<P extends Psbt>(
   keys: SigningKey | readonly SigningKey[],
   options: SignOptions = {},
 ): SignResult<P> {
+  const { network } = psbt;
   const given = [keys].flat();
-  const keyring = keyringOf(given.flatMap(secretsOf), psbt.network);
-  const start = options.restartMusig ? withoutMusigRounds(psbt, options) : psbt;
   const descriptors = given.filter(isSecretDescriptor);
-  const described = updateUndescribedInputs(start, descriptors, options);
-  const guarded = { ...options, descriptors: [...descriptors, ...(options.descriptors ?? [])] };
-  const guard = signingGuard(described, guarded);
+  const all = keyringOf(given.flatMap(secretsOf), network);
+  const isAllFree = descriptors.length === 0 || options.allowOutsideDescriptor;
+  const free = isAllFree ? all : keyringOf(given.filter((key) => !isSecretDescriptor(key)).flatMap(secretsOf), network);
+  const start = options.restartMusig ? withoutMusigRounds(psbt, options) : psbt;
+  const session = prepareSigning(start, options, {
+    descriptors,
+    publicKeys: free.singles.map(({ publicKey }) => publicKey),
+    fingerprints: all.fingerprints,
+  });
+  const { spends, guard } = session;
+  const keyringAt = scopedKeyrings(session, descriptors, free);
   const signatures: NewSignature[] = [];
-  const spends = chosenSpends(described, options);
   for (const spend of spends) {
-    for (const each of heldSlots(spend, keyring, options)) {
-      const sighashType = guard(spend, each.slot);
+    for (const each of heldSlots(spend, keyringAt(spend.index), options)) {
+      const sighashType = guard(spend, each.slot, each.paths);
       signatures.push({ spend, slot: each.slot, sighashType, signature: sign(spend, each, sighashType, options) });
     }
   }
+  const signedPlainly = new Set(signatures.map(({ spend }) => spend.index));
+  const misfits = spends
+    .filter(({ index }) => !signedPlainly.has(index))
+    .map((spend) => explainMisfit(spend, all, keyringAt(spend.index), options));
   // MuSig2 comes last, since it uses nonces up and nothing may be refused after that.
-  const musig = signMusig(withSignatures(described, signatures), keyring, guarded);
-  const signed = new Set([...signatures.map(({ spend }) => spend.index), ...musig.signedInputs]);
+  const musig = signMusig(withSignatures(session.psbt, signatures), keyringAt, { ...options, ...session.options });
+  const signed = new Set([...signedPlainly, ...musig.signedInputs]);
   const waiting = new Map(musig.notes.toReversed().map((note) => [note.input, note]));
+  const indexes = spends.map(({ index }) => index);
+  const signedBefore = misfits.filter(({ code }) => code === 'already-signed').map(({ input }) => input);
   return {
     psbt: musig.psbt,
-    signedInputs: spends.map(({ index }) => index).filter((index) => signed.has(index)),
-    skipped: spends
-      .filter(({ index }) => !signed.has(index))
-      .map((spend) => waiting.get(spend.index) ?? explainMisfit(spend, keyring, options)),
+    signedInputs: indexes.filter((index) => signed.has(index)),
+    skipped: misfits.filter(({ input }) => !signed.has(input)).map((note) => waiting.get(note.input) ?? note),
     ...(musig.notes.length > 0 && { musig: musig.notes }),
+    ...session.findings(
+      musig.psbt,
+      indexes.filter((index) => signed.has(index) || waiting.has(index)),
+      signedBefore,
+    ),
   };
 }

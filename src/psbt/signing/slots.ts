@@ -7,6 +7,7 @@ import { OP } from '../../script/opcodes.ts';
 import { isP2pkh } from '../../script/templates.ts';
 import { UNSPENDABLE_KEY } from '../../taproot/tweak.ts';
 import type { Derivation, PartialSignature, PsbtInput } from '../psbt.ts';
+import { namesLeavesOnly, unplacedKeys } from './paths.ts';
 import { provenLeaves, type Spend, statedTaproot } from './spending.ts';
 
 // The places in an input where a signature can go. Scripts are only scanned for keys, so any script can be signed.
@@ -38,14 +39,19 @@ export function finder<Item>(
 
 const publicKeyOf = ({ publicKey }: Derivation | PartialSignature): Uint8Array => publicKey;
 
-export function originFinder(
-  derivations: readonly Derivation[] | undefined,
-): (key: Uint8Array) => KeyOrigin | undefined {
+function originFinder(derivations: readonly Derivation[] | undefined): (key: Uint8Array) => KeyOrigin | undefined {
   const find = finder(derivations, publicKeyOf);
   return (key) => {
     const found = find(key);
     return found && { fingerprint: found.fingerprint, path: found.path };
   };
+}
+
+/** By x-only key. Some wallets write a taproot key's origin into BIP 174's field. */
+export function tapOriginFinder({ tapDerivations, derivations = [] }: PsbtInput): ReturnType<typeof originFinder> {
+  const older = derivations.map((each) => ({ ...each, publicKey: each.publicKey.subarray(1, 33) }));
+  const [find, findOlder] = [originFinder(tapDerivations), originFinder(older)];
+  return (key) => find(key) ?? findOlder(key);
 }
 
 /** Every key that the input's fields spell out. */
@@ -76,17 +82,16 @@ function scriptKeys(script: Uint8Array, sizes: readonly number[], resolve: KeyBy
 /** The keys that may open the key path. `fitsKeyPath` says whether one does, at the price of a tweak. */
 export function keyPathSlots(spend: Spend): Slot[] {
   const { input, scripts } = spend;
-  if (scripts.kind !== 'taproot') return [];
+  if (scripts.kind !== 'taproot' || namesLeavesOnly(input)) return [];
   const { internalKey, merkleRoot } = statedTaproot(spend);
-  const originOf = originFinder(input.tapDerivations);
+  const originOf = tapOriginFinder(input);
   const slot = (publicKey: Uint8Array): Slot => ({
     publicKey,
     origin: originOf(publicKey),
     signature: input.tapKeySignature,
   });
   // Some wallets name the internal key only by a derivation without leaves.
-  const unplaced = (input.tapDerivations ?? []).filter(({ leafHashes }) => leafHashes.length === 0);
-  const internal = (internalKey ? [internalKey] : unplaced.map(publicKeyOf)).filter(
+  const internal = (internalKey ? [internalKey] : unplacedKeys(input)).filter(
     (key) => !equalBytes(key, scripts.outputKey),
   );
   return [...internal.map((key) => ({ ...slot(key), tweak: { merkleRoot } })), slot(scripts.outputKey)];
@@ -110,7 +115,7 @@ export function scriptSlots(spend: Spend, keyByHash?: KeyByHash): Slot[] {
     }));
   }
   if (scripts.kind !== 'taproot') return [];
-  const originOf = originFinder(input.tapDerivations);
+  const originOf = tapOriginFinder(input);
   const signed = new Map(input.tapScriptSignatures?.map((each) => [slotId(each), each.signature]));
   const leaves = new Map(provenLeaves(spend).map((leaf) => [toHex(leaf.hash), leaf]));
   return [...leaves.values()].flatMap(({ script, hash: leafHash }) =>

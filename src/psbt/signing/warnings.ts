@@ -1,37 +1,136 @@
+import { sighashScope } from '../../bitcoin/sighash-legacy.ts';
 import { formatAmount, sumAmounts } from '../../bytes/amount.ts';
 import { itemAt } from '../../bytes/error.ts';
 import { feeForWeight } from '../../bytes/fee-rate.ts';
+import { formatSighashType, SIGHASH } from '../../keys/sighash-type.ts';
+import { scriptInstructions } from '../../script/instructions.ts';
+import { OP } from '../../script/opcodes.ts';
+import type { PsbtSummary, PsbtWarning } from '../explaining/summary.ts';
 import { inputScripts } from '../input-scripts.ts';
 import type { Psbt } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
 import { unsignedTransaction } from '../transaction.ts';
-import { FEE_CEILING, psbtFee } from '../utxo.ts';
+import { FEE_CEILING, psbtFee, spentOutput } from '../utxo.ts';
 
-function feeWarning(psbt: Psbt): string | undefined {
+function feeWarning(psbt: Psbt): PsbtWarning | undefined {
   const { network, outputs } = psbt;
   const fee = psbtFee(psbt);
-  if (fee === undefined) return 'The fee is unknown, since the PSBT does not say what every input spends.';
+  if (fee === undefined) {
+    const why = psbtRules(network).fee
+      ? `it is not paid in the asset of ${network.name}`
+      : 'the PSBT does not say what every input spends';
+    return { code: 'unknown-fee', message: `The fee is unknown, since ${why}.` };
+  }
+  const shown = formatAmount(fee < 0n ? -fee : fee, network.units[0]);
+  if (fee < 0n) return { code: 'negative-fee', message: `The outputs hold ${shown} more than the inputs are said to.` };
   // The witnesses are not known yet, so this is stricter than the extractor.
   const isHigh = fee > feeForWeight(network.chain.weight(unsignedTransaction(psbt)), FEE_CEILING);
   // Where the fee is an output it is among these, and hidden amounts are not.
   const takesMost = fee > sumAmounts(outputs.map(({ amount }) => amount ?? fee));
-  return isHigh || takesMost ? `The fee of ${formatAmount(fee, network.units[0])} is unusually high.` : undefined;
+  return isHigh || takesMost ? { code: 'high-fee', message: `The fee of ${shown} is unusually high.` } : undefined;
+}
+
+function isTaproot({ inputs, network }: Psbt, index: number): boolean {
+  return inputScripts(itemAt(inputs, index, 'input'), index, network).kind === 'taproot';
 }
 
 /** BIP 143 covers one input's amount, so over two rounds of signing each false amount can be swapped for the true one. */
-function amountWarning(psbt: Psbt, signedInputs: readonly number[]): string | undefined {
+function amountWarning(psbt: Psbt, signedInputs: readonly number[]): PsbtWarning | undefined {
   const { inputs, network } = psbt;
   if (psbtRules(network).fee) return undefined;
   const unvouched = [...inputs.keys()].filter((index) => !inputs[index]?.nonWitnessUtxo);
   const leavesOneOpen = (signed: number): boolean =>
-    unvouched.some((index) => index !== signed) &&
-    inputScripts(itemAt(inputs, signed, 'input'), signed, network).kind !== 'taproot';
+    unvouched.some((index) => index !== signed) && !isTaproot(psbt, signed);
   if (!signedInputs.some(leavesOneOpen)) return undefined;
-  return `No previous transaction vouches for the amount of ${unvouched.length} input(s), so the PSBT's maker could be hiding a higher fee.`;
+  const message = `No previous transaction vouches for the amount of ${unvouched.length} input(s), so the PSBT's maker could be hiding a higher fee.`;
+  return { code: 'unvouched-amount', message };
 }
 
-/** What to tell a person who signs these inputs. The fee ceiling binds only someone who extracts with it. */
+/** Elements' form of BIP 143 covers a coin's value and not its asset. With no other party, the outputs give that away. */
+function assetWarning(psbt: Psbt, signedInputs: readonly number[]): PsbtWarning | undefined {
+  const { inputs, network } = psbt;
+  if (!psbtRules(network).foreignAsset || signedInputs.length === inputs.length) return undefined;
+  const input = signedInputs.find((index) => {
+    const fields = itemAt(inputs, index, 'input');
+    const spent = fields.nonWitnessUtxo ? undefined : spentOutput(fields, network);
+    return spent && network.chain.amountOf(spent) !== undefined && !isTaproot(psbt, index);
+  });
+  if (input === undefined) return undefined;
+  const message = `No previous transaction vouches for the asset of input ${input}, and its signature does not cover it.`;
+  return { code: 'unvouched-asset', message, input };
+}
+
+function sighashWarnings({ inputs, network }: Psbt, signedInputs: readonly number[], given?: number): PsbtWarning[] {
+  const firstByType = new Map(
+    signedInputs.toReversed().map((at) => [inputs[at]?.sighashType ?? given ?? SIGHASH.ALL, at]),
+  );
+  return [...firstByType].flatMap(([type, input]) => {
+    const { outputs, anyoneCanPay } = sighashScope(type);
+    if (outputs === 'all' && !anyoneCanPay) return [];
+    const open = {
+      all: 'the other inputs',
+      single: 'every output but the one of the same index',
+      none: 'every output',
+    };
+    const name = formatSighashType(type, network.chain.sighashTypes);
+    return [
+      {
+        code: 'unusual-sighash',
+        message: `With sighash type ${name}, others can still change ${open[outputs]}.`,
+        input,
+      },
+    ];
+  });
+}
+
+/** `OP_FALSE OP_IF` starts data that is there only to be published, such as an inscription. */
+function hasEnvelope(script: Uint8Array): boolean {
+  return scriptInstructions(script).some(({ opcode }, at, all) => opcode === OP.IF && all[at - 1]?.opcode === 0);
+}
+
+function envelopeWarnings({ inputs }: Psbt, signedInputs: readonly number[]): PsbtWarning[] {
+  return signedInputs
+    .filter((at) => inputs[at]?.tapKeySignature && inputs[at].tapLeafScripts?.some(({ script }) => hasEnvelope(script)))
+    .map((input) => ({
+      code: 'unrevealed-leaf',
+      message: `Input ${input} is signed on the key path, which will not reveal the data in its leaf. To reveal it, sign with --leaf.`,
+      input,
+    }));
+}
+
+function hiddenWarnings({ outputs, leaving, warnings }: PsbtSummary): PsbtWarning[] {
+  // What leaves the wallet bounds what others' outputs can take.
+  if (leaving) return [];
+  const warned = new Set(warnings.map(({ output }) => output));
+  return outputs
+    .filter(
+      ({ index, amount, asset, own }) => !own && !warned.has(index) && (amount === undefined || asset === 'hidden'),
+    )
+    .map(({ index: output }) => ({
+      code: 'hidden-amount',
+      message: `Output ${output} does not say what it holds, so it could take any part of your coins.`,
+      output,
+    }));
+}
+
+/** The fee ceiling binds only someone who extracts with it, so a signer is told. */
+export function warningsFor(
+  psbt: Psbt,
+  signedInputs: readonly number[],
+  { summary, sighashType }: { readonly summary?: PsbtSummary; readonly sighashType?: number } = {},
+): PsbtWarning[] {
+  if (signedInputs.length === 0) return [...(summary?.warnings ?? [])];
+  return [
+    ...(summary ? [...summary.warnings, ...hiddenWarnings(summary)] : []),
+    ...[feeWarning(psbt), amountWarning(psbt, signedInputs), assetWarning(psbt, signedInputs)].filter(
+      (each) => each !== undefined,
+    ),
+    ...sighashWarnings(psbt, signedInputs, sighashType),
+    ...envelopeWarnings(psbt, signedInputs),
+  ];
+}
+
+/** What to tell a person who signs these inputs, change aside. `signPsbt` gives the same with codes, and checks change. */
 export function signingWarnings(psbt: Psbt, signedInputs: readonly number[]): string[] {
-  if (signedInputs.length === 0) return [];
-  return [feeWarning(psbt), amountWarning(psbt, signedInputs)].filter((warning) => warning !== undefined);
+  return warningsFor(psbt, signedInputs).map(({ message }) => message);
 }

@@ -5,10 +5,12 @@ import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { regtest } from '../../../src/bitcoin/index.ts';
 import { toHex } from '../../../src/bytes/text.ts';
 import { defaultStateFolder, fileNonceStore } from '../../../src/cli/psbt/nonce-files.ts';
 import { formatPsbt } from '../../../src/psbt/codec.ts';
 import { tapwright, tapwrightJson, tempFile } from '../../support/cli.ts';
+import { testAccount } from '../../support/descriptors.ts';
 import { accounts, musigDescriptor, musigPsbt } from '../../support/musig.ts';
 import { testBytes } from '../../support/seeded.ts';
 
@@ -82,7 +84,11 @@ test('of several processes that race for the seeds, one gets each', async () => 
 test('state of version 1 still signs, to the same bytes', async () => {
   const state = newState();
   cpSync(FIXTURE, state, { recursive: true });
-  const { psbt } = await sign(join(FIXTURE, 'waiting.psbt'), 0, state);
+  // It was made with a test key under a mainnet path. The refusal of that uses no nonce up.
+  const stdin = testAccount('musig A', { network: regtest }).xprv;
+  const args = ['psbt', 'sign', join(FIXTURE, 'waiting.psbt'), '--keys', '-', '--state', state];
+  expect((await tapwrightJson([...args, '--network', 'regtest'], { stdin })).json.error.code).toBe('mainnet-path');
+  const { psbt } = (await tapwrightJson([...args, '--allow-other-network'], { stdin })).json;
   expect(psbt).toBe(readFileSync(join(FIXTURE, 'signed.psbt'), 'utf8').trim());
 });
 

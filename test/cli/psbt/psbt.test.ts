@@ -41,7 +41,8 @@ async function pipe(stdin, ...commands) {
   let result = { stdout: stdin };
   for (const [name, ...args] of commands) {
     result = await tapwright(['psbt', name, '-', ...args], { stdin: result.stdout });
-    expect([name, result.status, result.stderr]).toEqual([name, 0, '']);
+    const stderr = name === 'sign' ? expect.stringMatching(/^Input 0 .*\nSigned 1 of /s) : '';
+    expect([name, result.status, result.stderr]).toEqual([name, 0, stderr]);
   }
   return result.stdout.trim();
 }
@@ -132,7 +133,7 @@ describe('psbt sign', () => {
       { terminal: true },
     );
     expect(stdout).toMatch(
-      /^Output 0 +0.00196 BTC +bcrt1q\w+\nFee +0.00004 BTC\nNetwork +regtest\n\nSigned 1 of 2 inputs\./,
+      /^(Input \d +0.001 BTC +\w{64}:\d\n){2}Output 0 +0.00196 BTC +bcrt1q\w+\nFee +0.00004 BTC\nNetwork +regtest\n\nChange is not checked.*\nSigned 1 of 2 inputs\./,
     );
   });
 

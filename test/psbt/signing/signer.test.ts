@@ -44,7 +44,7 @@ describe.each([0, 2])('version %i', (version) => {
   test.each([
     ['account keys without their master', [account('a'), account('b')]],
     ['single keys', [child('a'), child('b')]],
-    ['descriptors', [secretWallet('wsh(multi(1,!a,!b))')]],
+    ['descriptors', EVERY_KIND.map((template) => secretWallet(template.replace(/@([ab])/g, '!$1')))],
   ])('%s give the same bytes as master keys', (_, keys) => {
     expect(psbt.formatPsbt(psbt.signPsbt(unsigned, keys).psbt)).toBe(expected);
   });
@@ -124,9 +124,11 @@ describe('taproot', () => {
     ]);
   });
 
-  test('a control block stands in for the internal key and the merkle root', () => {
+  test('a control block stands in for the merkle root, and on request for the internal key', () => {
     const terse = psbt.updateInput(tree, 0, { tapInternalKey: undefined, tapMerkleRoot: undefined });
-    expect(finished(signedBy(terse, 'a')).inputs[0].witness).toHaveLength(1);
+    expect(finished(signedBy(terse, 'a', { allowKeyPath: true })).inputs[0].witness).toHaveLength(1);
+    const rootless = psbt.updateInput(tree, 0, { tapMerkleRoot: undefined });
+    expect(finished(signedBy(rootless, 'a')).inputs[0].witness).toHaveLength(1);
   });
 });
 
@@ -158,7 +160,12 @@ describe('says why a key does not fit', () => {
     ['missing-utxo', without('wpkh(@a)', 'witnessUtxo', 'nonWitnessUtxo'), child('a'), 'neither'],
     ['missing-redeem-script', without('sh(wpkh(@a))', 'redeemScript'), child('a'), 'redeem'],
     ['missing-witness-script', without('sh(wsh(pk(@a)))', 'witnessScript'), child('a'), 'witness'],
-    ['missing-internal-key', bareSpend('tr(@a)'), child('a'), 'tapInternalKey'],
+    [
+      'missing-internal-key',
+      psbt.updateInput(bareSpend('tr(@a)'), 0, { tapInternalKey: testKey('k').publicKey.slice(1) }),
+      child('a'),
+      'tapInternalKey',
+    ],
     ['tweak-mismatch', without('tr(@a,pk(@b))', 'tapMerkleRoot', 'tapLeafScripts'), testMaster('a'), 'no merkle root'],
     [
       'unproven-leaf',
@@ -169,6 +176,8 @@ describe('says why a key does not fit', () => {
   ])('%s (%#)', (code, value, key, words) => {
     expect(psbt.signPsbt(value, key)).toEqual({
       psbt: value,
+      summary: psbt.summarizePsbt(value),
+      warnings: [],
       signedInputs: [],
       skipped: [{ input: 0, code, message: expect.stringContaining(words) }],
     });

@@ -9,7 +9,7 @@ import { type PublicKey, toXOnly } from '../../../keys/public-key.ts';
 import { tapTweak } from '../../../taproot/tweak.ts';
 import { contributionKey } from '../../musig-values.ts';
 import { isFinal, type MusigContribution, type MusigParticipants } from '../../psbt.ts';
-import { allSlots, originFinder, type Slot, slotId } from '../slots.ts';
+import { allSlots, type Slot, slotId, tapOriginFinder } from '../slots.ts';
 import type { Spend } from '../spending.ts';
 
 // The slots of an input that belong to a MuSig2 key (BIP 373), and how far each has come.
@@ -61,7 +61,7 @@ function valuesByKey(items: readonly MusigContribution[] = []): Map<string, Uint
 function findPlaces(spend: Spend): MusigPlace[] {
   const { input, network } = spend;
   const matchers = (input.musigParticipants ?? []).map((entry) => matcherFor(entry, spend));
-  const originOf = originFinder(input.tapDerivations);
+  const originOf = tapOriginFinder(input);
   const [nonces, signatures] = [valuesByKey(input.musigNonces), valuesByKey(input.musigSignatures)];
   return allSlots(spend).flatMap((slot) => {
     const found = matchers.reduce<ReturnType<Matcher>>((first, match) => first ?? match(slot), undefined);

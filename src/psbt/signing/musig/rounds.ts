@@ -8,7 +8,15 @@ import { INPUT_FIELDS } from '../../fields.ts';
 import { noteFrom } from '../../input-scripts.ts';
 import type { InputNote, MusigContribution, Psbt, PsbtInput } from '../../psbt.ts';
 import { hasSignature } from '../../sighash-types.ts';
-import { afterSigning, chosenSpends, isOpen, type SigningOptions, signingGuard, withSignatures } from '../guard.ts';
+import {
+  afterSigning,
+  chosenSpends,
+  type Guard,
+  isOpen,
+  type SigningOptions,
+  signingGuard,
+  withSignatures,
+} from '../guard.ts';
 import type { Keyring } from '../keyring.ts';
 import type { Spend } from '../spending.ts';
 import { type NoncePurpose, type NonceStore, passingNonce, recoverNonce, storedNonce } from './nonce-store.ts';
@@ -53,13 +61,19 @@ export function withoutMusigRounds<P extends Psbt>(psbt: P, { inputs }: SigningO
   return { ...psbt, inputs: psbt.inputs.map((input, at) => (chosen?.has(at) === false ? input : cleared(input))) };
 }
 
-function turnsIn(spend: Spend, keyring: Keyring, guard: ReturnType<typeof signingGuard>, options: Options): Turn[] {
+function turnsIn(spend: Spend, keyring: Keyring, guard: Guard, options: Options): Turn[] {
   const turns: Turn[] = [];
   for (const place of musigPlaces(spend).values()) {
     const { slot, participants } = place;
-    const signers = isOpen(slot, spend, options) ? participants.map(keyring.keyFor) : [];
+    const signers = isOpen(slot, spend, options) ? participants.map((each) => keyring.keyFor(each)) : [];
     if (!signers.some((signer) => signer)) continue;
-    const sighashType = guard(spend, slot);
+    const sighashType = guard(
+      spend,
+      slot,
+      signers.flatMap((signer, at) =>
+        signer ? [participants[at]?.origin?.path ?? [], ...keyring.pathsOf(signer)] : [],
+      ),
+    );
     if (sighashType !== sessionSighashType(spend) && (spend.input.musigNonces || hasSignature(spend.input))) {
       const message = `Input ${spend.index}: others have begun to sign it with the default sighash type.`;
       throw new TapwrightError('sighash-mismatch', message, { input: spend.index });
@@ -160,11 +174,15 @@ function noteFor({ place, fault, gaveNonce, signed }: Turn): InputNote {
 }
 
 /** Every check runs before the first nonce is stored, and every nonce is stored before the first is used up. */
-export function signMusig<P extends Psbt>(psbt: P, keyring: Keyring, options: Options): MusigResult<P> {
+export function signMusig<P extends Psbt>(
+  psbt: P,
+  keyringAt: (input: number) => Keyring,
+  options: Options,
+): MusigResult<P> {
   if (!psbt.inputs.some((input) => input.musigParticipants)) return { psbt, signedInputs: [], notes: [] };
   const guard = signingGuard(psbt, options);
   const turns = chosenSpends(psbt, options)
-    .flatMap((spend) => turnsIn(spend, keyring, guard, options))
+    .flatMap((spend) => turnsIn(spend, keyringAt(spend.index), guard, options))
     .map((turn) => roundOne(turn, options))
     .map((turn) => roundTwo(turn, options));
   const byInput: Turn[][] = psbt.inputs.map(() => []);

@@ -1,0 +1,167 @@
+import { itemAt } from '../../bytes/error.ts';
+import { toHex } from '../../bytes/text.ts';
+import { descriptorKeys } from '../../descriptor/descriptor.ts';
+import { rootOrigin, signingKeys } from '../../descriptor/keys/key.ts';
+import { DEFAULT_RANGE } from '../../descriptor/locate.ts';
+import { formatOrigin } from '../../keys/path.ts';
+import type { DescriptorSearch, UpdatingDescriptor } from '../descriptor-search.ts';
+import { type HeldOutput, type Holding, type Issued, plainHoldings } from '../holdings.ts';
+import { type Ownership, type OwnScript, ownershipOf } from '../ownership.ts';
+import { keyOrigins, type Psbt, type PsbtOutput } from '../psbt.ts';
+import { psbtRules } from '../rules.ts';
+import { psbtFee } from '../utxo.ts';
+
+/** Something to show the person who signs. `code` is stable; `message` is for people. */
+export interface PsbtWarning {
+  readonly code: string;
+  readonly message: string;
+  readonly input?: number;
+  readonly output?: number;
+}
+
+interface SummaryRow extends Holding {
+  readonly index: number;
+  /** Where one of the descriptors derives its script. */
+  readonly own?: { readonly branch: number; readonly index: number };
+}
+
+interface SummaryOutput extends SummaryRow {
+  /** Undefined for a script that has none. */
+  readonly address: string | undefined;
+  /** On a chain where the fee is an output. */
+  readonly isFee?: true;
+}
+
+/** What a PSBT's transaction moves, and which of it is a wallet's own. */
+export interface PsbtSummary {
+  readonly inputs: readonly SummaryRow[];
+  readonly outputs: readonly SummaryOutput[];
+  readonly issuances: readonly Issued[];
+  readonly fee: bigint | undefined;
+  /**
+   * What the wallet loses of each asset, its part of the fee included; a gain is negative. Undefined without a
+   * descriptor, or while an amount that it depends on is unknown.
+   */
+  readonly leaving: readonly Holding[] | undefined;
+  readonly warnings: readonly PsbtWarning[];
+}
+
+interface SummaryOptions extends DescriptorSearch {
+  /** The wallet. Without it, no output counts as change. */
+  readonly descriptors?: readonly UpdatingDescriptor[] | undefined;
+}
+
+/** What a signer knows beyond its descriptors. */
+interface SignerView extends DescriptorSearch {
+  /** Inputs that its keys sign for. They are the wallet's, whether or not a descriptor derives them. */
+  readonly signed?: readonly number[];
+  /** In hex. */
+  readonly fingerprints?: readonly string[];
+  readonly proved?: boolean;
+}
+
+/** How far past a coin's index change may lie. Core looks as far ahead, and most wallets only 20. */
+const LOOK_AHEAD = 1000;
+
+const placeOf = (own: OwnScript | undefined): Pick<SummaryRow, 'own'> =>
+  own ? { own: { branch: own.branch, index: own.index } } : {};
+
+const holdingOf = ({ amount, asset }: Holding): Holding => (asset === undefined ? { amount } : { amount, asset });
+
+function outputWarner(
+  own: Ownership,
+  { range = DEFAULT_RANGE, fingerprints = [] }: SignerView,
+): (output: PsbtOutput, held: HeldOutput, index: number) => [code: string, problem: string] | undefined {
+  const keys = own.wallets.flatMap(({ descriptor }) => descriptorKeys(descriptor).flatMap(signingKeys));
+  const signers = new Set([...fingerprints, ...keys.map((key) => toHex(rootOrigin(key).fingerprint))]);
+  // The lowest, since anyone can send dust to a distant address and spend it along.
+  const lowest = own.inputs().reduce((least, input) => Math.min(least, input?.index ?? least), Infinity);
+  const horizon = Math.max(range.to, lowest === Infinity ? 0 : lowest + LOOK_AHEAD);
+  return (output, { opens, unproven }, index) => {
+    const place = own.outputs()[index];
+    if (opens === 'no') {
+      return [
+        'false-change',
+        'has your script, and is not blinded so that your view key opens it: you could not spend it',
+      ];
+    }
+    const claim =
+      place || keys.length === 0 ? undefined : keyOrigins(output).find((each) => signers.has(toHex(each.fingerprint)));
+    if (claim) {
+      const problem = `carries the key origin [${formatOrigin(claim)}], and no descriptor that you gave derives it`;
+      return ['false-change', `${problem}: count it as a payment`];
+    }
+    if (unproven) return ['unproven-amount', 'states an amount or an asset that its commitment is not proved to hold'];
+    if (place && place.index > horizon) {
+      return ['distant-change', `is yours at index ${place.index}, so far ahead that a wallet may never find it`];
+    }
+    if (opens !== 'unknown') return undefined;
+    return ['unchecked-blinding', 'has your script, but without your view key nothing shows that you can open it'];
+  };
+}
+
+function totals(plus: readonly Holding[], minus: readonly Holding[]): Holding[] | undefined {
+  const sums = new Map<string | undefined, bigint>();
+  for (const [sign, holdings] of [
+    [1n, plus],
+    [-1n, minus],
+  ] as const) {
+    for (const { asset, amount } of holdings) {
+      if (amount === undefined || asset === 'hidden') return undefined;
+      sums.set(asset, (sums.get(asset) ?? 0n) + sign * amount);
+    }
+  }
+  return [...sums].filter(([, amount]) => amount !== 0n).map(([asset, amount]) => holdingOf({ asset, amount }));
+}
+
+function leavingOf(
+  psbt: Psbt,
+  summary: Pick<PsbtSummary, 'inputs' | 'outputs' | 'issuances'>,
+  signed: ReadonlySet<number>,
+): Holding[] | undefined {
+  const { inputs, outputs, issuances } = summary;
+  const spent = inputs.filter(({ own, index }) => own || signed.has(index));
+  // Where the fee is an output, the others' outputs say it all, and need no amount of a blinded input.
+  const isAlone = spent.length === inputs.length && psbtRules(psbt.network).fee && outputs.some(({ isFee }) => isFee);
+  const fromOutputs = isAlone
+    ? totals(
+        outputs.filter(({ own }) => !own),
+        issuances,
+      )
+    : undefined;
+  return (
+    fromOutputs ??
+    totals(
+      spent,
+      outputs.filter(({ own }) => own),
+    )
+  );
+}
+
+export function summaryOf(psbt: Psbt, own: Ownership, view: SignerView): PsbtSummary {
+  const { network } = psbt;
+  const held = psbtRules(network).holdings?.(psbt, own, view.proved ?? false) ?? plainHoldings(psbt);
+  const warn = outputWarner(own, view);
+  const warnings: PsbtWarning[] = [];
+  const inputs = held.inputs.map((input, index) => ({ index, ...holdingOf(input), ...placeOf(own.inputs()[index]) }));
+  const outputs = psbt.outputs.map((output, index): SummaryOutput => {
+    const holding = itemAt(held.outputs, index);
+    const [code, problem] = warn(output, holding, index) ?? [];
+    if (code) warnings.push({ code, message: `Output ${index} ${problem}.`, output: index });
+    return {
+      index,
+      address: network.addresses.encode(output),
+      ...holdingOf(holding),
+      ...placeOf(holding.opens === 'no' ? undefined : own.outputs()[index]),
+      ...(holding.isFee && { isFee: true }),
+    };
+  });
+  const moves = { inputs, outputs, issuances: held.issuances };
+  const leaving = own.wallets.length > 0 ? leavingOf(psbt, moves, new Set(view.signed)) : undefined;
+  return { ...moves, fee: psbtFee(psbt), leaving, warnings };
+}
+
+/** What a PSBT spends, pays and issues, with the change that `descriptors` derive and warnings of change that they do not. */
+export function summarizePsbt(psbt: Psbt, options: SummaryOptions = {}): PsbtSummary {
+  return summaryOf(psbt, ownershipOf(psbt, options.descriptors ?? [], options), { range: options.range });
+}

@@ -1,0 +1,72 @@
+import { TapwrightError } from '../../bytes/error.ts';
+import type { SecretDescriptor } from '../../descriptor/parse.ts';
+import { type PsbtSummary, type PsbtWarning, summaryOf } from '../explaining/summary.ts';
+import { type Ownership, ownershipOf } from '../ownership.ts';
+import type { Psbt } from '../psbt.ts';
+import { chosenSpends, type Guard, type SigningOptions, signingGuard } from './guard.ts';
+import { withInternalKeys } from './paths.ts';
+import { describeOwnInputs } from './scope.ts';
+import type { Spend } from './spending.ts';
+import { warningsFor } from './warnings.ts';
+
+// How every way of signing begins and ends.
+
+/** What is known of the signer's keys. */
+interface Signer {
+  /** Those that were given as keys. */
+  readonly descriptors?: readonly SecretDescriptor[];
+  readonly publicKeys: readonly Uint8Array[];
+  readonly fingerprints?: readonly string[];
+}
+
+export interface Session<P extends Psbt> {
+  /** With what the signer could add about its own inputs. */
+  readonly psbt: P;
+  /** With the signing descriptors among `descriptors`. */
+  readonly options: SigningOptions;
+  readonly own: Ownership;
+  readonly spends: readonly Spend[];
+  readonly guard: Guard;
+  /** Whether `requireDescriptor` keeps every key from this input. */
+  isOutside(input: number): boolean;
+  /** `signed` are the inputs that passed the guard, and `signedBefore` those that the keys had signed already. */
+  findings(
+    result: P,
+    signed: readonly number[],
+    signedBefore?: readonly number[],
+  ): { summary: PsbtSummary; warnings: PsbtWarning[] };
+}
+
+function checkKeyNetwork({ descriptor, secrets }: SecretDescriptor, { network }: Psbt): void {
+  if (secrets.length === 0 || descriptor.network.keyVersions.xprv === network.keyVersions.xprv) return;
+  const message = `The descriptor's keys are for ${descriptor.network.name}, and the PSBT was read for ${network.name}.`;
+  throw new TapwrightError('wrong-network', message, {
+    hint: 'Read both on one network. To sign all the same, pass allowOtherNetwork or --allow-other-network.',
+  });
+}
+
+export function prepareSigning<P extends Psbt>(given: P, chosen: SigningOptions, signer: Signer): Session<P> {
+  const { descriptors: signing = [], publicKeys, fingerprints } = signer;
+  const options = { ...chosen, descriptors: [...signing, ...(chosen.descriptors ?? [])] };
+  const own = ownershipOf(given, options.descriptors, options);
+  if (!options.allowOtherNetwork) for (const wallet of signing) checkKeyNetwork(wallet, given);
+  const stated = withInternalKeys(given, publicKeys, options);
+  const psbt = signing.length > 0 || options.requireDescriptor ? describeOwnInputs(stated, own, options) : stated;
+  // The search may be refused as too long, which must not happen once a MuSig2 nonce is used up.
+  own.inputs();
+  own.outputs();
+  return {
+    psbt,
+    options,
+    own,
+    spends: chosenSpends(psbt, options),
+    guard: signingGuard(psbt, options),
+    isOutside: (input) => !!options.requireDescriptor && !options.allowOutsideDescriptor && !own.inputs()[input],
+    findings(result, signed, signedBefore = []) {
+      const { range, sighashType, allowUnprovenAmounts } = options;
+      const proved = signed.length > 0 && !allowUnprovenAmounts;
+      const summary = summaryOf(result, own, { range, fingerprints, proved, signed: [...signed, ...signedBefore] });
+      return { summary, warnings: warningsFor(result, signed, { summary, sighashType }) };
+    },
+  };
+}
