@@ -7,6 +7,12 @@ export type {
   TransactionQuery,
   UnspentOutput,
 } from './backend.ts';
+export { Electrum } from './remote/electrum.ts';
+export type { ElectrumConnector, ElectrumSocket } from './remote/electrum-session.ts';
+export { Esplora } from './remote/esplora.ts';
+export type { HttpOptions } from './remote/http.ts';
+export { NodeRpc } from './remote/node-rpc.ts';
+export type { ServerOptions } from './remote/server.ts';
 export type { FaucetPayment } from './sandbox/faucet.ts';
 export type { Duration } from './sandbox/mining.ts';
 export { type FaucetCoin, Sandbox, type SandboxOptions } from './sandbox/sandbox.ts';

@@ -79,6 +79,11 @@ export class Ledger<T extends Transaction> {
     return [...(this.#byScript.get(toHex(script)) ?? [])];
   }
 
+  /** In hex, every script that was ever paid. */
+  get scripts(): ReadonlyMap<string, unknown> {
+    return this.#byScript;
+  }
+
   plant({ txid, vout }: Outpoint, output: OutputOf<T>): void {
     const coin = { txid, vout, output };
     this.#index(coin);

@@ -51,6 +51,7 @@ export interface FaucetCoin<T extends Transaction = Transaction> extends Outpoin
 const MOST_BLOCKS = 5_300_000;
 /** So many blocks must carry a new time before it is the median of eleven. */
 const BLOCKS_TO_MOVE_TIME = 6;
+const txidOf = (id: Txid | string): Txid => (typeof id === 'string' ? parseTxid(id) : id);
 const unixTime = (time: Date | number): number => (time instanceof Date ? Math.floor(time.getTime() / 1000) : time);
 
 /** A chain in memory, for Bitcoin or Liquid, that judges transactions with the interpreter and mines when told to. */
@@ -157,6 +158,12 @@ export class Sandbox<T extends Transaction = Transaction> implements Backend<T> 
     return this.#state.ledger.remove([this.#pendingAt(this.height, txid)]).map((entry) => entry.txid);
   }
 
+  /** Zero in the mempool, and undefined for a transaction that the sandbox does not have. */
+  confirmations(txid: Txid | string): number | undefined {
+    const entry = this.#state.ledger.entry(txidOf(txid));
+    return entry && (entry.height === undefined ? 0 : this.height - entry.height + 1);
+  }
+
   /** The whole chain and mempool as JSON data, for the `saved` option. */
   save(): SavedSandbox {
     return saveState(this.#state);
@@ -165,6 +172,11 @@ export class Sandbox<T extends Transaction = Transaction> implements Backend<T> 
   /** @internal The block at a height from 1 to the tip, with its header. */
   blockAt(height: number): Block<T> {
     return this.#state.blocks.block(checkInteger(height, 1, this.height, 'A height'));
+  }
+
+  /** @internal For an index by script hash: every script that was ever paid, in hex. */
+  get scripts(): ReadonlyMap<string, unknown> {
+    return this.#state.ledger.scripts;
   }
 
   async broadcast(tx: T, options: BroadcastOptions<T> = {}): Promise<void> {
@@ -256,7 +268,7 @@ export class Sandbox<T extends Transaction = Transaction> implements Backend<T> 
 
   /** A transaction that would be unconfirmed if the tip were at `height`. */
   #pendingAt(height: number, id: Txid | string): Entry<T> {
-    const txid = typeof id === 'string' ? parseTxid(id) : id;
+    const txid = txidOf(id);
     const entry = this.#state.ledger.entry(txid);
     if (entry && (entry.height ?? Number.POSITIVE_INFINITY) > height) return entry;
     throw new TapwrightError('not-in-mempool', `${formatId(txid)} is ${entry ? 'confirmed' : 'not in the sandbox'}.`);
