@@ -16,6 +16,9 @@ const SHARED_OPTIONS: NonNullable<Command['options']> = [
   { flags: '--json', help: 'print one JSON value' },
 ];
 
+/** The commands that make a PSBT or a transaction, and so take `--out`. */
+const MAKES_PRODUCT = /^(psbt (?!analyze$).*|swap (fill|cancel)|asset sign|ark exit|wallet (send|bump))$/;
+
 /** Room for a `--to` for every output of a relayed transaction. */
 const MAX_ARGUMENTS = 10_000;
 
@@ -78,7 +81,9 @@ function usageError(error: CommanderError, name: string): TapwrightError {
 async function runNamed(name: string, args: readonly string[], environment: Environment): Promise<Report> {
   const [summary, load] = CATALOGUE[name] as Entry;
   const { command } = await load();
-  const parser = parserFor(name, summary, command);
+  const out = MAKES_PRODUCT.test(name) ? await import('./shared/out-file.ts') : undefined;
+  const options = [...(command.options ?? []), ...(out?.OUT_OPTIONS ?? [])];
+  const parser = parserFor(name, summary, { ...command, options });
   try {
     parser.parse(args, { from: 'user' });
   } catch (error) {
@@ -88,7 +93,9 @@ async function runNamed(name: string, args: readonly string[], environment: Envi
     const help = parser.helpInformation().trimEnd().split('\n');
     return helpReport(examples.length > 0 ? [...help, '', 'Examples:', ...examples] : help);
   }
-  return command.run(new Context(parser.opts(), environment), ...parser.args);
+  const context = new Context(parser.opts(), environment);
+  const work = (): Promise<Report> => command.run(context, ...parser.args);
+  return out ? out.withOutFile(context, work) : work();
 }
 
 /** Shared options may come before the command's name; this moves them behind the rest. */

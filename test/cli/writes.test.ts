@@ -8,13 +8,16 @@ import { testBytes } from '../support/seeded.ts';
 
 const WRITES = /\b(writeFile|appendFile|createWriteStream|copyFile|truncate|open)(Sync)?\(/;
 
-test('only MuSig2 state is written: a new writer needs its own proof that it cannot half-replace a file', () => {
+test('only these write files: a new writer needs its own proof that it cannot half-replace a file', () => {
   const sources = readdirSync('src', { recursive: true }).filter((path) => path.endsWith('.ts'));
   const writers = sources.filter((path) => {
     const source = readFileSync(`src/${path}`, 'utf8');
     return source.includes("'node:fs") && WRITES.test(source);
   });
-  expect(writers.map((path) => path.replaceAll('\\', '/'))).toEqual(['cli/psbt/nonce-files.ts']);
+  expect(writers.map((path) => path.replaceAll('\\', '/')).sort()).toEqual([
+    'cli/psbt/nonce-files.ts',
+    'cli/shared/out-file.ts',
+  ]);
 });
 
 test('state that exists is never written over', () => {
