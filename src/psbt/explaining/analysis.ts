@@ -1,17 +1,19 @@
 import { type FeeRate, feeRateOf } from '../../bytes/fee-rate.ts';
 import type { KeyOrigin } from '../../keys/path.ts';
 import { withoutFinal } from '../finalizing/final-scripts.ts';
-import { type FinalizeOptions, finalizeInputs, type Outcome } from '../finalizing/finalizer.ts';
+import { type FinalizeOptions, finalizeInputs, type Outcome, withOutcomes } from '../finalizing/finalizer.ts';
 import { fillableSlots } from '../finalizing/signers.ts';
 import { type InputNote, isFinal, type Psbt, type PsbtInput } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
 import { musigPlaces } from '../signing/musig/places.ts';
 import { signedParticipants } from '../signing/musig/progress.ts';
+import { keepCache, signatureCache } from '../signing/signature-cache.ts';
 import { checkSpendSignatures } from '../signing/signatures.ts';
 import { type Slot, slotId } from '../signing/slots.ts';
 import { type Spend, spendsOf } from '../signing/spending.ts';
 import { buildTransaction, type FinalScripts, finalScripts } from '../transaction.ts';
 import { psbtFee, spentOutput } from '../utxo.ts';
+import { obstacleTo, type PsbtObstacle } from './obstacle.ts';
 
 /** In the order in which they act. */
 const ROLES = ['constructor', 'updater', 'blinder', 'signer', 'finalizer', 'extractor'] as const;
@@ -40,6 +42,8 @@ export interface InputAnalysis {
 export interface PsbtAnalysis {
   /** The earliest role that still has work to do. */
   readonly next: PsbtRole;
+  /** Where that role's usual step cannot work: why not, and what to do. */
+  readonly obstacle?: PsbtObstacle | undefined;
   readonly fee: bigint | undefined;
   /** The weight that fees are charged on. Unless `exact`, it supposes the path that needs the fewest further signatures. */
   readonly weight: number | undefined;
@@ -53,6 +57,11 @@ export interface PsbtAnalysis {
 /** What a signer can supply, and what only a finalizer with more knowledge can. The rest is an updater's. */
 const SIGNERS_WORK = ['missing-signatures', 'invalid-signature', 'sighash-mismatch'];
 const FINALIZERS_WORK = ['malleable-only', 'unknown-script', 'invalid-scripts'];
+
+const FOR_TAKER: PsbtObstacle = {
+  code: 'awaits-taker',
+  message: 'Give it to a taker, who adds the other side of the swap and the fee.',
+};
 
 function nextFor({ input }: Spend, lacks: readonly InputNote[], hasSigners: boolean): PsbtRole {
   // Final scripts that fail are set aside, so what the input lacks without them decides.
@@ -90,7 +99,7 @@ function analyzeInput(spend: Spend, outcome: Outcome | undefined): InputAnalysis
   return {
     type: scripts.type,
     amount: spent && network.chain.amountOf(spent),
-    next: nextFor(spend, lacks, couldSign.length > 0),
+    next: outcome && 'notes' in outcome && outcome.isLocked ? 'updater' : nextFor(spend, lacks, couldSign.length > 0),
     signed: signers.filter(({ done }) => done).map(({ signer }) => signer),
     couldSign,
     lacks,
@@ -118,21 +127,28 @@ function likelyWeight(psbt: Psbt, outcomes: readonly (Outcome | undefined)[]): n
 /** Who has signed, who still could, what each input lacks, and the fee. It verifies every signature. */
 export function analyzePsbt(psbt: Psbt, options: Pick<FinalizeOptions, 'custom'> = {}): PsbtAnalysis {
   const { custom } = options;
-  const finalized = finalizeInputs(psbt, { custom });
+  const cache = signatureCache(psbt.network.curve);
+  const finalized = finalizeInputs(psbt, { custom }, { ...psbt.network, curve: cache.curve });
   const outcomes = psbt.inputs.map((_, index) => finalized.get(index));
   const spendAt = spendsOf({ ...psbt, inputs: psbt.inputs.map((input, at) => standing(input, outcomes[at])) });
   const inputs = outcomes.map((outcome, index) => analyzeInput(spendAt(index), outcome));
   const blinding = psbtRules(psbt.network).blinding?.(psbt);
   const due = new Set(inputs.map(({ next }) => next));
-  if (blinding?.complete === false) due.add('blinder');
+  if (blinding?.complete === false && !blinding.awaitsTaker) due.add('blinder');
+  const isReady = inputs.every(({ lacks }) => lacks.length === 0);
+  if (blinding?.awaitsTaker && isReady) due.add('constructor');
   const fee = psbtFee(psbt);
   if (inputs.length === 0 || psbt.outputs.length === 0 || (fee ?? 0n) < 0n) due.add('constructor');
   const weight = due.has('blinder') ? undefined : likelyWeight(psbt, outcomes);
+  const next = ROLES.find((role) => due.has(role)) ?? 'extractor';
+  const final = isReady ? withOutcomes(psbt, finalized) : undefined;
+  if (final) keepCache(final, cache);
   return {
-    next: ROLES.find((role) => due.has(role)) ?? 'extractor',
+    next,
+    obstacle: blinding?.awaitsTaker && isReady ? FOR_TAKER : obstacleTo(next, psbt, inputs, final),
     fee,
     weight,
-    exact: weight !== undefined && inputs.every(({ lacks }) => lacks.length === 0),
+    exact: weight !== undefined && isReady,
     feeRate: fee === undefined || weight === undefined ? undefined : feeRateOf(fee, weight),
     inputs,
     blinding: blinding?.outputs,

@@ -148,7 +148,7 @@ function guarded(index: number, work: () => Outcome): Outcome {
   return outcome instanceof TapwrightError ? { notes: [noteFrom(outcome, index)] } : outcome;
 }
 
-function withOutcomes(psbt: Psbt, outcomes: ReadonlyMap<number, Outcome>): Psbt {
+export function withOutcomes(psbt: Psbt, outcomes: ReadonlyMap<number, Outcome>): Psbt {
   const inputs = psbt.inputs.map((input, index) => {
     const outcome = outcomes.get(index);
     return outcome && 'final' in outcome ? outcome.final : input;

@@ -25,6 +25,8 @@ export interface Shortfall {
   readonly notes: readonly InputNote[];
   /** The scripts of the nearest path, at their likely size. */
   readonly estimate?: FinalScripts | undefined;
+  /** The transaction's sequence or lock time closes every path, so no signature for it will be of use. */
+  readonly isLocked?: boolean;
 }
 
 /** An input with the signatures that may be used. */
@@ -208,5 +210,5 @@ export function shortfallOf(state: Unfinished): Shortfall {
     ...note,
     message: `Another path has its signatures. ${note.message}`,
   }));
-  return { ...nearest, notes: [...nearest.notes, ...asides] };
+  return { ...nearest, notes: [...nearest.notes, ...asides], isLocked: !now };
 }
