@@ -10,7 +10,10 @@ import type { Ownership } from './ownership.ts';
 import type { Psbt, PsbtInput, PsbtOutput, PsbtVersion } from './psbt.ts';
 
 export interface SignableOptions extends DescriptorSearch {
+  readonly inputs?: readonly number[];
+  readonly sighashType?: number;
   readonly allowUnprovenAmounts?: boolean;
+  readonly allowInvalidProofs?: boolean;
   readonly descriptors?: readonly UpdatingDescriptor[];
 }
 
@@ -33,6 +36,8 @@ export interface PsbtRules {
   transactionInput?(input: PsbtInput, shared: Input): Input;
   /** The output that an input spends, given what the UTXO fields say. */
   spentOutput?(input: PsbtInput, stated: Output | undefined, network: Network): Output | undefined;
+  /** Whether two statements of a UTXO agree although their bytes differ. */
+  sameUtxo?(a: Output, b: Output): boolean;
   /** Whether nothing in the PSBT points to another network of the chain. */
   fitsNetwork(psbt: Psbt): boolean;
   /** The id of an output's asset, if that is not the network's own coin. */
@@ -56,7 +61,12 @@ export interface PsbtRules {
   /** Follows the merging of `copies`, and may refuse it. */
   combined?(merged: Psbt, copies: readonly Psbt[]): Psbt;
   /** How far each output is blinded, on a chain where a blinder acts before anyone signs. */
-  blinding?(psbt: Psbt): { readonly complete: boolean; readonly outputs: readonly string[] };
+  blinding?(psbt: Psbt): {
+    readonly complete: boolean;
+    readonly outputs: readonly string[];
+    /** It is one side of a swap, which is signed before a taker completes it. */
+    readonly awaitsTaker?: boolean;
+  };
   /** Refuses a PSBT whose stated amounts cannot be relied on. */
   checkSignable?(psbt: Psbt, options: SignableOptions): void;
   /** Follows the adding of signatures. */

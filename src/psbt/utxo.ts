@@ -49,6 +49,7 @@ export function utxoFault(input: PsbtInput, index: number, network: Network): Ta
   const fault = previousTransactionFault(input, index, network);
   const proven = input.nonWitnessUtxo?.outputs[input.vout];
   if (fault || !proven || !input.witnessUtxo) return fault;
+  if (psbtRules(network).sameUtxo?.(proven, input.witnessUtxo)) return undefined;
   if (equalBytes(encodeOutput(proven, network), encodeOutput(input.witnessUtxo, network))) return undefined;
   return mismatch(index, 'its witness UTXO is not the output in its previous transaction');
 }

@@ -1,5 +1,6 @@
-import { concatBytes, equalBytes } from '../../bytes/bytes.ts';
+import { concatBytes, equalBytes, joinBytes } from '../../bytes/bytes.ts';
 import { sha256 } from '../../bytes/hash.ts';
+import { Reader } from '../../bytes/reader.ts';
 import { bytesToBigInt } from '../../bytes/text.ts';
 import { Writer } from '../../bytes/writer.ts';
 import type { Curve } from '../../keys/curve.ts';
@@ -54,10 +55,25 @@ export function signRingOfOne(message: Uint8Array, secret: bigint, nonce: bigint
   return concatBytes(start, Fn.toBytes(Fn.create(nonce - first * secret)));
 }
 
-/** Checks a signature of one ring: its start, then a response for each key. */
+/** Checks a signature: the start that its rings share, then a response for each key of each ring. */
+export function verifyRings(
+  signature: Uint8Array,
+  message: Uint8Array,
+  rings: readonly (readonly Point[])[],
+  curve: Curve,
+): boolean {
+  if (signature.length !== 32 * (1 + rings.flat().length)) return false;
+  const reader = new Reader(signature);
+  const start = reader.bytes(32);
+  const ends: Uint8Array[] = [];
+  for (const [index, keys] of rings.entries()) {
+    const end = walk({ message, start, index, responses: reader.bytes(32 * keys.length) }, keys, curve);
+    if (!end || keys.length === 0) return false;
+    ends.push(end);
+  }
+  return equalBytes(sha256(joinBytes([...ends, message])), start);
+}
+
 export function verifyRing(signature: Uint8Array, message: Uint8Array, keys: readonly Point[], curve: Curve): boolean {
-  if (keys.length === 0 || signature.length !== 32 * (1 + keys.length)) return false;
-  const start = signature.subarray(0, 32);
-  const end = walk({ message, start, index: 0, responses: signature.subarray(32) }, keys, curve);
-  return end !== undefined && equalBytes(sha256(concatBytes(end, message)), start);
+  return verifyRings(signature, message, [keys], curve);
 }

@@ -4,12 +4,14 @@ import { updateGlobal, updateInputs, updateOutputs } from '../../psbt/building/e
 import { psbtId, unsignedTransaction } from '../../psbt/transaction.ts';
 import { checkUtxos } from '../../psbt/utxo.ts';
 import { checkAmounts } from '../confidential/balance.ts';
+import { blinderScalar } from '../confidential/points.ts';
 import { asLiquidNetwork } from '../network.ts';
 import { type BlindingData, type GeneratorOptions, generateBlinding } from './generator.ts';
 import { allSpent, type InputKeys, type OwnedInputOptions, unblindInputs } from './owned-inputs.ts';
 import { checkStatedAmounts } from './proofs.ts';
 import type { Pset } from './pset.ts';
 import { outputState } from './status.ts';
+import { checkRangeProofs, checkSurjectionProofs } from './transaction-proofs.ts';
 
 /** Names the fault now, while it can be mended, and not at broadcast. */
 function checkBalance(pset: Pset): void {
@@ -21,11 +23,70 @@ function checkBalance(pset: Pset): void {
   throw new TapwrightError(code, message, { ...place, hint });
 }
 
+/** The checks that `applyBlinding` may leave out. */
+export interface ApplyBlindingOptions {
+  /** Takes a turn without checking its own proofs. The last turn must still balance. */
+  readonly allowInvalidProofs?: boolean | undefined;
+  /** Takes data that sets other fields than commitments and proofs, or replaces an issuance's. */
+  readonly allowOtherFields?: boolean | undefined;
+}
+
+const ISSUANCE_FIELDS = /^issuance(Value|Tokens)(Commitment|RangeProof|Proof)$/;
+const REVEALED_FIELDS = /^explicit(Value|Asset)(Proof)?$/;
+const OUTPUT_FIELDS = /^((value|asset)(Commitment|Proof)|rangeProof|surjectionProof|ecdhKey)$/;
+
+/** A PSET's id leaves out blinding keys, sequences, sighash types and more, so it does not show that those stayed. */
+function checkOnlyBlinds(pset: Pset, { inputs, outputs }: BlindingData): void {
+  const refuse = (field: string | undefined, place: { input: number } | { output: number }): void => {
+    if (field === undefined) return;
+    const where = 'input' in place ? `input ${place.input}` : `output ${place.output}`;
+    throw new TapwrightError(
+      'not-blinding-data',
+      `The blinding data sets ${field} of ${where}, which no blinder does.`,
+      {
+        ...place,
+        field,
+        hint: 'If you mean that, pass allowOtherFields.',
+      },
+    );
+  };
+  for (const { index: input, fields } of inputs) {
+    const { issuanceValueCommitment, issuanceTokensCommitment } = itemAt(pset.inputs, input);
+    const mayBlind = !issuanceValueCommitment && !issuanceTokensCommitment;
+    const isOwn = (name: string): boolean => REVEALED_FIELDS.test(name) || (mayBlind && ISSUANCE_FIELDS.test(name));
+    refuse(
+      Object.keys(fields).find((name) => !isOwn(name)),
+      { input },
+    );
+  }
+  for (const { index: output, fields } of outputs) {
+    refuse(
+      Object.keys(fields).find((name) => !OUTPUT_FIELDS.test(name)),
+      { output },
+    );
+  }
+}
+
+function checkProofs(pset: Pset, data: BlindingData, isLast: boolean): void {
+  const outputs = data.outputs.map(({ index }) => index);
+  const output = outputs.find((index) => outputState(itemAt(pset.outputs, index)) !== 'blinded');
+  if (output !== undefined) {
+    throw new TapwrightError('not-blinded', `The blinding data does not blind output ${output} in full.`, { output });
+  }
+  checkRangeProofs(
+    pset,
+    data.inputs.map(({ index }) => index),
+    outputs,
+  );
+  // After the last turn, the check of the balance covers them all.
+  if (!isLast && outputs.length > 0) checkSurjectionProofs(pset, outputs);
+}
+
 /**
  * Puts one party's turn into the PSET and keeps the scalars right. It needs no secret and no proof library, and it
- * trusts nothing: the stated amounts must be proved, and after the last turn the transaction must balance.
+ * trusts nothing: every proof of the turn must verify, and after the last turn the transaction must balance.
  */
-export function applyBlinding(pset: Pset, data: BlindingData): Pset {
+export function applyBlinding(pset: Pset, data: BlindingData, options: ApplyBlindingOptions = {}): Pset {
   if (!equalBytes(data.id, psbtId(pset))) {
     throw new TapwrightError('different-psbts', 'The blinding data was made for another PSET.');
   }
@@ -43,8 +104,12 @@ export function applyBlinding(pset: Pset, data: BlindingData): Pset {
   if (!equalBytes(data.id, psbtId(blinded))) {
     throw new TapwrightError('different-psbts', 'The blinding data changes what the PSET pays.');
   }
+  if (!options.allowOtherFields) checkOnlyBlinds(pset, data);
   checkStatedAmounts(blinded);
-  if (blinded.outputs.some((output) => outputState(output) === 'unblinded')) {
+  const isLast = blinded.outputs.every((output) => outputState(output) !== 'unblinded');
+  if (!options.allowInvalidProofs) checkProofs(blinded, data, isLast);
+  if (!isLast) {
+    if (data.scalar) blinderScalar(data.scalar);
     return data.scalar ? updateGlobal(blinded, { scalars: [{ scalar: data.scalar }] }) : blinded;
   }
   if (data.outputs.length === 0) return blinded;

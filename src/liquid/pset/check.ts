@@ -3,6 +3,7 @@ import { TapwrightError, within } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
 import type { Pset, PsetInput, PsetOutput } from './pset.ts';
 import { outputState } from './status.ts';
+import { zeroLocktimesOf } from './transaction.ts';
 
 // The rules of pset.mediawiki that span fields. They are about presence; `proofs.ts` does the arithmetic.
 
@@ -63,9 +64,14 @@ function checkGenesis(pset: Pset): void {
   );
 }
 
+function checkInput(input: PsetInput): void {
+  checkRules(input, INPUT_RULES);
+  const [field] = zeroLocktimesOf(input);
+  if (field) throw new TapwrightError('out-of-range', `Leave ${field} out in place of setting it to 0.`, { field });
+}
+
 export function checkPset(pset: Pset): void {
-  for (const [input, map] of pset.inputs.entries())
-    within(`Input ${input}`, { input }, () => checkRules(map, INPUT_RULES));
+  for (const [input, map] of pset.inputs.entries()) within(`Input ${input}`, { input }, () => checkInput(map));
   for (const [output, map] of pset.outputs.entries()) {
     within(`Output ${output}`, { output }, () => checkRules(map, OUTPUT_RULES));
   }

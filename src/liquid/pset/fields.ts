@@ -12,6 +12,7 @@ import { type Field, type FieldRows, fieldTable, type ValueCodec } from '../../p
 import { GLOBAL_FIELDS, INPUT_FIELDS, OUTPUT_FIELDS } from '../../psbt/fields.ts';
 import * as value from '../../psbt/values.ts';
 import { type AssetId, hasCommitmentForm } from '../fields.ts';
+import type { LiquidOutput } from '../shapes.ts';
 import type {
   AssetMetadata,
   BlindingScalar,
@@ -20,6 +21,7 @@ import type {
   PsetOutputFields,
   TokenMetadata,
 } from './pset.ts';
+import { fullerUtxo } from './utxo.ts';
 
 // The rows that a PSET adds. None has a `merge`: copies must agree on each (pset.mediawiki).
 
@@ -144,12 +146,33 @@ const OUTPUT: FieldRows<PsetOutputFields> = {
   assetProof: pset(0x0a, value.bytes),
 };
 
+/** liquidjs-lib writes 0 for a required lock time that an input does not have, and Elements reads that. */
+function orZero(field: Field<number>): Field<number> {
+  const decode: ValueCodec<number>['decode'] = (...entry) => value.u32.decode(...entry) && field.codec.decode(...entry);
+  return { ...field, codec: { ...field.codec, decode } };
+}
+
+function mergeUtxos(ours: LiquidOutput, theirs: LiquidOutput): LiquidOutput {
+  const merged = fullerUtxo(ours, theirs);
+  if (merged) return merged;
+  throw new TapwrightError('psbt-conflict', 'The copies disagree on witnessUtxo.', { field: 'witnessUtxo' });
+}
+
 const { version, ...BEFORE_VERSION } = GLOBAL_FIELDS;
 
 export const PSET_TABLES = {
   // Elements and libwally write the version last.
   global: fieldTable({ ...BEFORE_VERSION, ...GLOBAL, version }),
-  input: fieldTable({ ...INPUT_FIELDS, ...INPUT }, ['voutFlags']),
+  input: fieldTable(
+    {
+      ...INPUT_FIELDS,
+      witnessUtxo: { ...INPUT_FIELDS.witnessUtxo, merge: mergeUtxos },
+      requiredTimeLocktime: orZero(INPUT_FIELDS.requiredTimeLocktime),
+      requiredHeightLocktime: orZero(INPUT_FIELDS.requiredHeightLocktime),
+      ...INPUT,
+    },
+    ['voutFlags', 'zeroLocktimes'],
+  ),
   // A commitment may stand for the amount, and a fee needs no script.
   output: fieldTable(
     {

@@ -12,11 +12,13 @@ import {
   randomBlinder,
   ZERO_BLINDER,
 } from '../confidential/commitments.ts';
+import { noteProved } from '../confidential/range-check.ts';
 import type { LiquidOutput } from '../shapes.ts';
 import { blindIssuance } from './issuance.ts';
 import type { OwnedInput } from './owned-inputs.ts';
 import type { Pset, PsetInputFields, PsetOutputFields } from './pset.ts';
 import { outputFields } from './transaction.ts';
+import { outputStatement } from './transaction-proofs.ts';
 import { checkTurn, type Turn, turnOf } from './turn.ts';
 
 // One party's turn at blinding, worked out where its secrets are.
@@ -82,6 +84,8 @@ async function hideOutput(
       await blindOutput({ script, blindingKey, opening }, sources, turn.pset.network, { random }),
     );
     const { valueCommitment, assetCommitment, rangeProof, surjectionProof, ecdhKey } = blinded;
+    const statement = outputStatement(blinded);
+    if (statement) noteProved(statement);
     const proofs = { valueProof: await proveValue(opening, { random }), assetProof: await proveAsset(opening) };
     return { valueCommitment, assetCommitment, rangeProof, surjectionProof, ecdhKey, ...proofs };
   } catch (error) {

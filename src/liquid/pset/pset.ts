@@ -42,6 +42,8 @@ export interface PsetInputFields {
 export interface PsetInput extends PsbtInput<LiquidTransaction>, PsetInputFields {
   /** The issuance and peg-in bits, where the PSET's writer put them into the output index. `vout` never has them. */
   readonly voutFlags?: number;
+  /** @internal The required lock times that the PSET's writer gave as 0, which stands for none. */
+  readonly zeroLocktimes?: readonly ('requiredTimeLocktime' | 'requiredHeightLocktime')[];
 }
 
 export interface PsetOutputFields {

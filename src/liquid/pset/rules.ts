@@ -6,14 +6,16 @@ import type { PsbtRules, SignableOptions } from '../../psbt/rules.ts';
 import { spentOutputs } from '../../psbt/utxo.ts';
 import { classifyScript } from '../../script/templates.ts';
 import { asLiquidNetwork } from '../network.ts';
+import type { LiquidOutput } from '../shapes.ts';
 import { checkPset, feeOutputs } from './check.ts';
 import { PSET_TABLES } from './fields.ts';
 import { psetHoldings } from './holdings.ts';
-import { checkOwnOutputs } from './own-outputs.ts';
-import { checkAssetMetadata, checkStatedAmounts } from './proofs.ts';
+import { checkAssetMetadata } from './proofs.ts';
 import type { Pset, PsetInput, PsetOutput } from './pset.ts';
+import { awaitsTaker, checkBlinding } from './signable.ts';
 import { blindingStatus } from './status.ts';
 import * as convert from './transaction.ts';
+import { fullerUtxo } from './utxo.ts';
 
 // Where the shared roles do more for a PSET (pset.mediawiki, "Roles").
 
@@ -32,18 +34,6 @@ function withGenesisHash(pset: Pset): Pset {
   return isDue ? { ...pset, genesisHash: pset.network.genesisHash } : pset;
 }
 
-function notBlinded(pset: Pset): TapwrightError | undefined {
-  const { complete, outputs, unblindedIssuances } = blindingStatus(pset);
-  if (complete) return undefined;
-  const hint = 'Every party blinds before anyone signs: use blindPset() or `psbt blind`.';
-  const output = outputs.findIndex((state) => state === 'unblinded' || state === 'partly-blinded');
-  if (output >= 0) return new TapwrightError('not-blinded', `Output ${output} is not fully blinded.`, { output, hint });
-  const [input] = unblindedIssuances;
-  const problem =
-    input === undefined ? 'A blinding scalar is left over' : `The issuance of input ${input} is not blinded`;
-  return new TapwrightError('not-blinded', `${problem}.`, { input, hint });
-}
-
 function checkSignable(pset: Pset, options: SignableOptions): void {
   if (!pset.genesisHash && spendsTaproot(pset) && !paysFeeInPolicyAsset(pset)) {
     const message = `Taproot signatures cover the genesis hash, and the PSET's fee is not in the asset of ${pset.network.name}.`;
@@ -52,11 +42,7 @@ function checkSignable(pset: Pset, options: SignableOptions): void {
     });
   }
   checkAssetMetadata(pset);
-  if (options.allowUnprovenAmounts) return;
-  const fault = notBlinded(pset);
-  if (fault) throw fault;
-  checkStatedAmounts(pset);
-  checkOwnOutputs(pset, options);
+  checkBlinding(pset, options);
 }
 
 /** A surjection proof ranges over the inputs as they were, and a blinder index counts them. */
@@ -81,6 +67,9 @@ function inputsChanged(pset: Pset, moved: readonly (number | undefined)[]): Pset
 /** The last blinder cancels the others' scalars, which a merge of parallel turns cannot do. */
 function combined(merged: Pset, copies: readonly Pset[]): Pset {
   const { scalars, ...settled } = merged;
+  // A signer's trimmed reply has no scalars, and must not take a maker's away.
+  const offer = copies.find((copy) => awaitsTaker(copy));
+  if (offer && offer.scalars?.length === scalars?.length) return merged;
   if (copies.some((copy) => blindingStatus(copy).complete) && blindingStatus(settled).complete) return settled;
   if (!scalars || !blindingStatus(settled).complete) return merged;
   throw new TapwrightError('psbt-conflict', 'Together the copies blind every output, yet nobody blinded last.', {
@@ -94,6 +83,13 @@ function withUtxoRangeProof(input: PsetInput): PsetInput {
   return proof?.length && !input.utxoRangeProof ? { ...input, utxoRangeProof: proof } : input;
 }
 
+/** Other signers need the nonce to open the coin, and compare the two UTXO fields byte for byte. */
+function withUtxoNonce(input: PsetInput): PsetInput {
+  const [stated, proven] = [input.witnessUtxo, input.nonWitnessUtxo?.outputs[input.vout]];
+  const isFuller = stated && proven && proven !== stated && fullerUtxo(stated, proven) === proven;
+  return isFuller ? { ...input, witnessUtxo: { ...stated, nonce: proven.nonce } } : input;
+}
+
 export const PSET_RULES: PsbtRules = {
   magic: 'pset',
   versions: [2],
@@ -103,6 +99,7 @@ export const PSET_RULES: PsbtRules = {
   transactionInput: convert.transactionInput,
   transactionOutput: convert.transactionOutput,
   spentOutput: convert.spentOutput,
+  sameUtxo: (a: LiquidOutput, b: LiquidOutput) => fullerUtxo(a, b) !== undefined,
   fitsNetwork: (pset: Pset) => !!pset.genesisHash || paysFeeInPolicyAsset(pset),
   foreignAsset({ asset }: PsetOutput, network) {
     if (!asset) return 'a hidden asset';
@@ -116,9 +113,10 @@ export const PSET_RULES: PsbtRules = {
   check: checkPset,
   forId: convert.asUnblinded,
   inputsChanged,
-  updated: (pset: Pset) => withGenesisHash({ ...pset, inputs: pset.inputs.map(withUtxoRangeProof) }),
-  combined,
-  blinding: blindingStatus,
+  updated: (pset: Pset) => withGenesisHash({ ...pset, inputs: pset.inputs.map(withUtxoNonce).map(withUtxoRangeProof) }),
+  combined: (merged: Pset, copies: readonly Pset[]) =>
+    combined({ ...merged, inputs: merged.inputs.map(withUtxoNonce) }, copies),
+  blinding: (pset: Pset) => ({ ...blindingStatus(pset), awaitsTaker: awaitsTaker(pset) }),
   checkSignable,
   signed: withGenesisHash,
   finalized: convert.withPeginWitness,

@@ -17,11 +17,33 @@ import type { Pset, PsetInput, PsetInputFields, PsetOutput } from './pset.ts';
 
 const ZEROS = /* @__PURE__ */ new Uint8Array(32);
 
-/** Keeps the flag bits that some writers put in an output index apart from it, and gives a fee its empty script. */
+const REQUIRED_LOCKTIMES = ['requiredTimeLocktime', 'requiredHeightLocktime'] as const;
+
+export function zeroLocktimesOf(input: PsetInput): NonNullable<PsetInput['zeroLocktimes']> {
+  return REQUIRED_LOCKTIMES.filter((name) => input[name] === 0);
+}
+
+function withoutZeroLocktimes(input: PsetInput): PsetInput {
+  const zeroLocktimes = zeroLocktimesOf(input);
+  if (zeroLocktimes.length === 0) return input;
+  const held = { ...input, zeroLocktimes };
+  for (const name of zeroLocktimes) delete held[name];
+  return held;
+}
+
+function withZeroLocktimes(input: PsetInput): PsetInput {
+  const stated = input.zeroLocktimes?.map((name) => [name, input[name] ?? 0] as const);
+  return stated ? { ...input, ...Object.fromEntries(stated) } : input;
+}
+
+/**
+ * Sets aside what some writers put in: flag bits in an output index, and 0 for no required lock time. Gives a fee its
+ * empty script.
+ */
 export function fromWire(pset: Pset): Pset {
   return {
     ...pset,
-    inputs: pset.inputs.map((input) => {
+    inputs: pset.inputs.map(withoutZeroLocktimes).map((input) => {
       const vout = indexWithoutFlags(input.vout);
       return vout === input.vout ? input : { ...input, vout, voutFlags: input.vout - vout };
     }),
@@ -33,7 +55,9 @@ export function toWire(pset: Pset): Pset {
   const withoutScript = ({ script: _, ...rest }: PsetOutput): PsetOutput => rest as PsetOutput;
   return {
     ...pset,
-    inputs: pset.inputs.map((input) => (input.voutFlags ? { ...input, vout: input.vout + input.voutFlags } : input)),
+    inputs: pset.inputs
+      .map(withZeroLocktimes)
+      .map((input) => (input.voutFlags ? { ...input, vout: input.vout + input.voutFlags } : input)),
     outputs: pset.outputs.map((output) =>
       output.scriptOmitted && !output.script.length ? withoutScript(output) : output,
     ),
