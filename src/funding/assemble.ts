@@ -37,6 +37,7 @@ function requiredLock({ locktime }: PlannedSpend, draft: FundingDraft): Partial<
 }
 
 function inputFields(spend: PlannedSpend, draft: FundingDraft): PsbtInput {
+  if (spend.foreign) return spend.foreign;
   const { network } = draft;
   const { txid, vout, amount, previousTransaction } = spend.coin;
   const output = outputOf(spend.coin);
@@ -49,15 +50,17 @@ function inputFields(spend: PlannedSpend, draft: FundingDraft): PsbtInput {
     ...(previousTransaction && { nonWitnessUtxo: previousTransaction }),
     ...(output.segwit && { witnessUtxo: network.chain.createOutput(output.script, amount, network) }),
     ...descriptorInputFields(output),
+    ...spend.fields,
   };
 }
 
 export function assemblePsbt(draft: FundingDraft, chain: ChainFields = {}): Psbt {
   const inputs = draft.inputs.map((spend, index) => ({ ...inputFields(spend, draft), ...chain.input?.(spend, index) }));
   const outputs = draft.outputs.map((payout, index) => {
-    const { script, amount, own } = payout;
-    return { script, amount, ...(own && descriptorOutputFields(own)), ...chain.output?.(payout, index) };
+    const { script, amount, own, fields } = payout;
+    return { ...fields, script, amount, ...(own && descriptorOutputFields(own)), ...chain.output?.(payout, index) };
   });
   const version = draft.psbtVersion === undefined ? {} : { version: draft.psbtVersion };
-  return createPsbt({ ...version, fallbackLocktime: draft.locktime, ...chain.global, inputs, outputs }, draft.network);
+  const { txVersion = 2, locktime: fallbackLocktime } = draft;
+  return createPsbt({ ...version, txVersion, fallbackLocktime, ...chain.global, inputs, outputs }, draft.network);
 }

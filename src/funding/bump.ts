@@ -1,168 +1,146 @@
-import { equalBytes } from '../bytes/bytes.ts';
 import { itemAt, TapwrightError } from '../bytes/error.ts';
-import { feeForWeight, feeRateOf, formatFeeRate } from '../bytes/fee-rate.ts';
 import { toHex } from '../bytes/text.ts';
+import type { Network } from '../chain/chain.ts';
+import { relayPolicyOf } from '../chain/relay-policy.ts';
 import type { Transaction } from '../chain/shapes.ts';
-import { branchCount } from '../descriptor/branches.ts';
 import type { Descriptor } from '../descriptor/descriptor.ts';
-import { indexHints, locateScripts, type ScriptLocation, type ScriptSearch } from '../descriptor/locate.ts';
-import { keyOrigins, type Psbt, type PsbtInput } from '../psbt/psbt.ts';
-import { buildTransaction, finalScripts, requireLocktime } from '../psbt/transaction.ts';
-import { checkUtxos, psbtFee, spentOutputs } from '../psbt/utxo.ts';
-import { decodeSequence, SEQUENCE_FINAL } from '../script/locktime.ts';
+import type { ScriptSearch } from '../descriptor/locate.ts';
+import type { Preimage, Psbt, PsbtInput } from '../psbt/psbt.ts';
 import { draftFunding } from './draft.ts';
 import { type Funding, fundingOf } from './fund.ts';
-import { toPayouts } from './payouts.ts';
-import type { Coin, FundingRequest, Payment, WalletPlace } from './request.ts';
+import { assetName, type StatedPayment } from './payouts.ts';
+import { asPsbt, type Original, readOriginal } from './replacement/original.ts';
+import { addableCoins, checkReplaceable, replacementFloor, replacementWarnings } from './replacement/terms.ts';
+import type { Coin, FundingRequest, WalletPlace } from './request.ts';
 import { fundingRules } from './rules.ts';
+import { definedFields, lastingLocktime, lastingOutputFields, withLastingGlobals } from './stated.ts';
 
 export interface BumpRequest
-  extends Pick<FundingRequest, 'feeRate' | 'assets' | 'plan' | 'random'>,
+  extends Pick<FundingRequest, 'feeRate' | 'assets' | 'plan' | 'random' | 'allowNonstandard' | 'allowUnbound'>,
     Pick<WalletPlace, 'secrets'>,
-    Pick<ScriptSearch, 'range'> {
+    Pick<ScriptSearch, 'range' | 'hints'> {
   /** The wallet that every input belongs to. Change is on the second branch, or else on the last descriptor. */
   readonly descriptors: readonly Descriptor[];
   /** The output that pays the increase. Default: the change. */
   readonly feeFrom?: number | undefined;
-  /** Coins to add if the change is not enough. Unconfirmed ones are passed over (BIP 125). */
+  /** Coins to add if the change is not enough. An unconfirmed one must state `ancestors` with a count of 1. */
   readonly coins?: readonly Coin[] | undefined;
+  /** The coins that the old transaction spends. A raw transaction needs them. */
+  readonly spentCoins?: readonly Coin[] | undefined;
   /** Where change goes if there was none. */
   readonly change?: FundingRequest['change'];
+  /** Drops every payment, and sends all back to `change`, or else to the old change. */
+  readonly cancel?: boolean | undefined;
+  /** What the old transaction's known descendants pay. They are evicted with it, so the replacement pays that too. */
+  readonly descendantFee?: bigint | undefined;
+  /** Goes on although an unsigned PSBT may have been sent by a lighter path, and so at a higher rate. */
+  readonly allowLowerRate?: boolean | undefined;
+  /** Goes on although the old transaction pays out more than it spends. */
+  readonly allowUnderfunded?: boolean | undefined;
+  /** Believes the PSBT where a listed coin differs from it. */
+  readonly allowUtxoMismatch?: boolean | undefined;
 }
 
-type Locate = (script: Uint8Array) => ScriptLocation | undefined;
-
-function locator(psbt: Psbt, { descriptors, range, secrets }: BumpRequest): Locate {
-  // A PSBT that gives its change's key origins need not be searched for the payees.
-  const described = psbt.outputs.filter((output) => keyOrigins(output).length > 0);
-  const outputs = [...spentOutputs(psbt), ...(described.length > 0 ? described : psbt.outputs)];
-  const scripts = outputs.flatMap((output) => (output ? [output.script] : []));
-  const origins = [...psbt.inputs, ...described].flatMap(keyOrigins);
-  const wallets = descriptors.map((descriptor) => ({ descriptor, secrets }));
-  const found = locateScripts(scripts, wallets, { hints: indexHints(origins), range });
-  return (script) => found.get(toHex(script));
-}
-
-/** Undefined where the old one would mean something else: a final one, or a lock that version 1 ignores (BIP 68). */
-function lastingSequence({ sequence = SEQUENCE_FINAL }: PsbtInput, { txVersion }: Psbt): number | undefined {
-  return sequence === SEQUENCE_FINAL || (txVersion < 2 && decodeSequence(sequence)) ? undefined : sequence;
-}
-
-/** A lock time that final sequences switch off must not come into force. */
-function lastingLocktime(psbt: Psbt): number {
-  return psbt.inputs.every(({ sequence = SEQUENCE_FINAL }) => sequence === SEQUENCE_FINAL) ? 0 : requireLocktime(psbt);
-}
-
-/** BIP 125 lets in no new unconfirmed coin. A list that gives no confirmations may hold the old transaction's own. */
-function addableCoins(psbt: Psbt, { coins = [] }: BumpRequest): Coin[] {
-  const replaced = psbt.network.chain.txid(buildTransaction(psbt, finalScripts));
-  return coins.filter(({ confirmations, txid }) => confirmations !== 0 && !equalBytes(txid, replaced));
-}
-
-function spentCoins(psbt: Psbt, locate: Locate): Coin[] {
-  checkUtxos(psbt);
-  return spentOutputs(psbt).map((output, input) => {
-    const { txid, vout, nonWitnessUtxo } = itemAt(psbt.inputs, input);
-    const sequence = lastingSequence(itemAt(psbt.inputs, input), psbt);
-    const [place, amount] = output ? [locate(output.script), psbt.network.chain.amountOf(output)] : [];
-    if (place && amount !== undefined)
-      return { ...place, txid, vout, amount, sequence, previousTransaction: nonWitnessUtxo };
-    const problem = output ? 'does not belong to the descriptor' : 'does not say what it spends';
-    throw new TapwrightError('foreign-input', `Input ${input} ${problem}, so its weight and amount are unknown.`, {
-      input,
+/** The old outputs as payments, without the change, which is made again. */
+function keptOutputs(
+  original: Original,
+  request: BumpRequest,
+): Pick<FundingRequest, 'payments' | 'change' | 'changePosition'> {
+  const { psbt, outputs, changePlaces, coins } = original;
+  const { feeFrom, cancel } = request;
+  const rules = fundingRules(psbt.network);
+  const holdsFeeAsset = (index: number): boolean => !!outputs[index] && !assetName(outputs[index], psbt.network, rules);
+  const changeAt = changePlaces.findLastIndex((place, index) => place && holdsFeeAsset(index));
+  const oldChange = changePlaces[changeAt] ?? changePlaces.findLast(Boolean);
+  if (feeFrom !== undefined) {
+    itemAt(psbt.outputs, feeFrom, 'output');
+    if (cancel || !holdsFeeAsset(feeFrom)) {
+      throw new TapwrightError(
+        'invalid-payment',
+        `Output ${feeFrom} cannot pay the fee${cancel ? ' of a cancellation' : ''}.`,
+      );
+    }
+  }
+  const change = cancel ? (request.change ?? oldChange) : (changePlaces[changeAt] ?? request.change ?? oldChange);
+  if (feeFrom === undefined && !change) {
+    throw new TapwrightError('no-change-address', 'The old transaction has no change to take the fee from.', {
+      hint: cancel
+        ? 'Give a place for change.'
+        : 'Name the output that pays the increase, or give more coins and a place for change.',
+    });
+  }
+  const payments = (cancel ? [] : outputs).flatMap((stated, output): StatedPayment[] => {
+    if (!stated) return [];
+    const { script: to, asset, blindingKey, amount } = stated;
+    const isRemade = changePlaces[output] && (output === changeAt || amount === undefined);
+    if (isRemade && feeFrom === undefined) return [];
+    if (amount !== undefined) return [{ to, asset, blindingKey, amount: output === feeFrom ? 'all' : amount }];
+    throw new TapwrightError('cannot-bump', `Output ${output} is blinded, and nothing says what it pays to whom.`, {
+      output,
+      hint: 'Bump the PSET that the transaction was made from, or cancel it.',
     });
   });
+  // With `feeFrom`, the other assets balance as they did, and their place for change stays unused.
+  return { payments, change: change ?? coins[0], changePosition: changeAt < 0 ? 'random' : changeAt };
 }
 
-/** The last output on the wallet's change branch. */
-function findChange(psbt: Psbt, locate: Locate, { descriptors }: BumpRequest): number {
-  return psbt.outputs.findLastIndex(({ script }) => {
-    const place = locate(script);
-    if (!place) return false;
-    return branchCount(place.descriptor) > 1 ? place.branch === 1 : place.descriptor === descriptors.at(-1);
+/** Adds what was said of an input that still holds in another transaction. */
+function withLastingFields(fresh: PsbtInput, old: PsbtInput): PsbtInput {
+  const names = ['sha256Preimages', 'hash256Preimages', 'ripemd160Preimages', 'hash160Preimages'] as const;
+  const preimages = names.flatMap((name): [string, Preimage[]][] => {
+    const byHash = new Map([...(old[name] ?? []), ...(fresh[name] ?? [])].map((each) => [toHex(each.hash), each]));
+    return byHash.size > 0 ? [[name, [...byHash.values()]]] : [];
   });
-}
-
-/** What was said of an input that still holds in another transaction. */
-function lastingFields({
-  unknown,
-  sighashType,
-  sha256Preimages,
-  hash256Preimages,
-  ripemd160Preimages,
-  hash160Preimages,
-}: PsbtInput): Partial<PsbtInput> {
-  const fields = { unknown, sighashType, sha256Preimages, hash256Preimages, ripemd160Preimages, hash160Preimages };
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
+  return {
+    ...fresh,
+    ...definedFields({ unknown: old.unknown, sighashType: old.sighashType }),
+    ...Object.fromEntries(preimages),
+  };
 }
 
 function carryOver(old: Psbt, fresh: Psbt): Psbt {
-  const oldOutputs = new Map(old.outputs.map((output) => [toHex(output.script), output]));
+  const oldOutputs = new Map(old.outputs.map((output) => [toHex(output.script), lastingOutputFields(output)]));
   return {
-    ...fresh,
-    txVersion: Math.max(old.txVersion, fresh.txVersion),
-    ...(old.unknown && { unknown: old.unknown }),
-    ...(old.xpubs && { xpubs: old.xpubs }),
-    inputs: fresh.inputs.map((input, index) => ({ ...input, ...lastingFields(old.inputs[index] ?? input) })),
-    // Without its key origins, a signer would take the wallet's own output for a stranger's.
+    ...withLastingGlobals(fresh, old),
+    inputs: fresh.inputs.map((input, index) => withLastingFields(input, old.inputs[index] ?? input)),
     outputs: fresh.outputs.map((output) => ({ ...oldOutputs.get(toHex(output.script)), ...output })),
   };
 }
 
-/** An unsigned replacement at a higher rate (BIP 125). It spends every input again, so only one of the two can confirm. */
-export function bumpFee<T extends Transaction>(psbt: Psbt<T>, request: BumpRequest): Funding<Psbt<T>> {
+function networkOf({ descriptors }: BumpRequest): Network {
+  return itemAt(descriptors, 0, 'descriptor').network;
+}
+
+/**
+ * An unsigned replacement at a higher rate, for a PSBT or a raw transaction. It spends every input again, so only one
+ * of the two can confirm. A raw transaction takes its network, and so its relay policy, from the first descriptor.
+ */
+export function bumpFee<T extends Transaction>(old: Psbt<T> | T, request: BumpRequest): Funding<Psbt<T>> {
+  const psbt: Psbt = 'txVersion' in old ? (old as Psbt<T>) : asPsbt(old, networkOf(request));
   const { network } = psbt;
+  const { feeRate, assets, plan, random, allowNonstandard, allowUnbound } = request;
   const rules = fundingRules(network);
-  if (rules.feeAsset)
-    throw new TapwrightError('cannot-bump', `On ${network.name}, fund the same coins again at the new rate.`);
-  const locate = locator(psbt, request);
-  const requiredCoins = spentCoins(psbt, locate);
-  const oldFee = psbtFee(psbt) ?? 0n;
-  const oldPayments = psbt.outputs.map(({ script, amount = 0n }): Payment => ({ to: script, amount }));
-  const { feeFrom } = request;
-  const changeAt = feeFrom === undefined ? findChange(psbt, locate, request) : -1;
-  const payments =
-    feeFrom === undefined
-      ? oldPayments.filter((_, index) => index !== changeAt)
-      : oldPayments.with(feeFrom, { ...itemAt(oldPayments, feeFrom, 'output'), amount: 'all' });
-  const change = changeAt < 0 ? request.change : locate(itemAt(psbt.outputs, changeAt).script);
-  if (feeFrom === undefined && !change) {
-    throw new TapwrightError('no-change-address', 'The PSBT has no change to take the fee from.', {
-      hint: 'Name the output that pays the increase, or give more coins and a place for change.',
-    });
-  }
+  const original = readOriginal(psbt, request);
+  const kept = keptOutputs(original, request);
+  checkReplaceable(original, request);
   const draft = draftFunding(
     {
-      ...request,
-      coins: feeFrom === undefined ? addableCoins(psbt, request) : [],
-      requiredCoins,
-      payments,
-      change,
-      changePosition: changeAt < 0 ? 'random' : changeAt,
+      ...{ feeRate, assets, plan, random, allowNonstandard, allowUnbound },
+      ...kept,
+      coins: request.feeFrom === undefined ? addableCoins(original, request) : [],
+      requiredCoins: original.coins,
       locktime: lastingLocktime(psbt),
       psbtVersion: psbt.version,
-      // BIP 125: the replacement pays for its own relay on top of the old fee.
-      leastFee: (weight) => oldFee + feeForWeight(weight, network.minRelayRate),
     },
     network,
     rules,
+    {
+      txVersion: Math.max(2, psbt.txVersion),
+      needsChange: kept.payments.length === 0,
+      leastFee: replacementFloor(original, request, relayPolicyOf(network)),
+    },
   );
-  if (draft.outputs.length === 0) {
-    throw new TapwrightError('insufficient-funds', 'The new fee would take the whole of the only output.', {
-      refused: true,
-    });
-  }
-  const original = {
-    ...draft,
-    inputs: draft.inputs.slice(0, requiredCoins.length),
-    outputs: toPayouts(oldPayments, network, rules),
-  };
-  const oldRate = feeRateOf(oldFee, rules.weigh(original));
-  if (request.feeRate.satPerKvb <= oldRate.satPerKvb) {
-    throw new TapwrightError('fee-rate-too-low', `The PSBT already pays ${formatFeeRate(oldRate)}.`, {
-      hint: 'Choose a higher rate.',
-    });
-  }
+  const warnings = replacementWarnings(draft, original, request);
   const funding = fundingOf(draft, rules);
-  return { ...funding, psbt: carryOver(psbt, funding.psbt) as Psbt<T> };
+  return { ...funding, psbt: carryOver(psbt, funding.psbt) as Psbt<T>, warnings: [...warnings, ...funding.warnings] };
 }

@@ -1,8 +1,12 @@
+import { sumAmounts } from '../bytes/amount.ts';
 import { TapwrightError } from '../bytes/error.ts';
+import { type FeeRate, feeRateOf, virtualSize } from '../bytes/fee-rate.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Transaction } from '../chain/shapes.ts';
 import { formatOutpoint } from '../chain/transaction.ts';
 import type { Psbt } from '../psbt/psbt.ts';
+import { slowAncestors } from './ancestors.ts';
+import { finishOnBase, startOnBase } from './base.ts';
 import { draftFunding } from './draft.ts';
 import { assetName } from './payouts.ts';
 import type { Coin, FundingRequest, Payment } from './request.ts';
@@ -15,7 +19,9 @@ export interface Funding<P extends Psbt = Psbt> {
   readonly fee: bigint;
   /** The weight that the fee is for. The signed transaction weighs no more. */
   readonly weight: number;
-  /** The coins spent, in input order. */
+  /** The rate together with the unconfirmed ancestors that the fee pays for, where there are any. */
+  readonly packageRate?: FeeRate | undefined;
+  /** The coins spent, in input order. One that is not the wallet's has a `raw()` descriptor. */
   readonly coins: readonly Coin[];
   /** The indexes of the change outputs. */
   readonly changeOutputs: readonly number[];
@@ -26,11 +32,16 @@ export interface Funding<P extends Psbt = Psbt> {
 export function fundingOf(draft: FundingDraft, rules: FundingRules): Funding {
   const psbt = rules.assemble(draft);
   const weight = rules.weigh(draft);
+  const coins = draft.inputs.map(({ coin }) => coin);
+  const slow = draft.feeRate ? slowAncestors(coins, draft.feeRate) : [];
+  const parts = [{ fee: draft.fee, weight }, ...slow];
+  const packageWeight = parts.reduce((sum, each) => sum + 4 * virtualSize(each.weight), 0);
   return {
     psbt,
     fee: draft.fee,
     weight,
-    coins: draft.inputs.map(({ coin }) => coin),
+    ...(slow.length > 0 && { packageRate: feeRateOf(sumAmounts(parts.map(({ fee }) => fee)), packageWeight) }),
+    coins,
     changeOutputs: [...draft.outputs.keys()].filter((index) => draft.outputs[index]?.isChange),
     warnings: fundingWarnings(draft, psbt, weight),
   };
@@ -38,18 +49,25 @@ export function fundingOf(draft: FundingDraft, rules: FundingRules): Funding {
 
 /** Chooses coins for the payments and the fee, adds change, and describes it all in a PSBT that is ready to sign. */
 export function fundPsbt<T extends Transaction>(request: FundingRequest, network: Network<T>): Funding<Psbt<T>> {
-  if (request.payments.length === 0) throw new TapwrightError('invalid-payment', 'There is no payment to fund.');
+  const { base } = request;
+  if (request.payments.length === 0 && !base)
+    throw new TapwrightError('invalid-payment', 'There is no payment to fund.');
   const rules = fundingRules(network);
   const assetOf = (item: Coin | Payment): string => assetName(item, network, rules);
   const swept = new Set(request.payments.filter(({ amount }) => amount === 'all').map(assetOf));
   // Someone who names coins and sends all means all of those, as with Core's `sendall`, and not the whole wallet.
   const named = new Set(request.requiredCoins?.map(assetOf).filter((asset) => swept.has(asset)));
-  const coins = request.coins.filter((coin) => !named.has(assetOf(coin)));
-  const funding = fundingOf(draftFunding({ ...request, coins }, network, rules), rules) as Funding<Psbt<T>>;
+  const [rest, start] = base ? startOnBase(base, request, network) : [request, {}];
+  const free = rest.coins.filter((coin) => !named.has(assetOf(coin)));
+  const drafted = fundingOf(
+    draftFunding({ ...rest, coins: free }, network, rules, { ...start, movesRequired: true }),
+    rules,
+  );
+  const funding = (base ? finishOnBase(base, drafted) : drafted) as Funding<Psbt<T>>;
 
   const spent = new Set(funding.coins.map(formatOutpoint));
-  const left = coins.filter((coin) => swept.has(assetOf(coin)) && !spent.has(formatOutpoint(coin))).length;
+  const left = free.filter((coin) => swept.has(assetOf(coin)) && !spent.has(formatOutpoint(coin))).length;
   if (left === 0) return funding;
-  const warning = `Not all is sent: ${left} coin(s) cannot be spent with these keys at this time, and stay in the wallet.`;
+  const warning = `Not all is sent: ${left} coin(s) are unsafe or cannot be spent with these keys at this time, and stay in the wallet.`;
   return { ...funding, warnings: [warning, ...funding.warnings] };
 }

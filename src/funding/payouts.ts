@@ -5,7 +5,9 @@ import { checkBytes, equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import { formatId } from '../bytes/ids.ts';
 import type { Destination, Network } from '../chain/chain.ts';
+import type { Output, Transaction } from '../chain/shapes.ts';
 import { type DerivedOutput, deriveOutput } from '../descriptor/derive.ts';
+import { classifyScript } from '../script/templates.ts';
 import type { FundingRequest, Payment, WalletPlace } from './request.ts';
 import type { FundingRules, Payout } from './shapes.ts';
 
@@ -28,7 +30,7 @@ export function assetName(item: Pick<Payment, 'asset'>, network: Network, rules:
 
 export function checkAmount(amount: bigint): bigint {
   if (typeof amount !== 'bigint') {
-    const hint = 'Write amounts as 1000n, or read them with parseAmount().';
+    const hint = 'Write amounts in the smallest unit, as 1000n for 1000 satoshis, or read them with parseAmount().';
     throw new TapwrightError('not-bigint', `An amount must be a bigint, not ${typeof amount}.`, { hint });
   }
   if (amount < 0n) throw new TapwrightError('invalid-amount', 'An amount cannot be negative.');
@@ -46,9 +48,9 @@ export function outputOf({ descriptor, index, branch, secrets }: WalletPlace): D
   return deriveOutput(descriptor, index, { branch, secrets });
 }
 
-function destinationOf(to: Payment['to'], network: Network): Destination {
+function destinationOf(to: Payment['to'], network: Network, asset?: Uint8Array): Destination {
   if (typeof to === 'string') {
-    const { script, blindingKey } = readPayee(to, network);
+    const { script, blindingKey } = readPayee(to, network, asset);
     return { script, blindingKey };
   }
   checkPayable(checkBytes(to, 'An output script'), network);
@@ -68,16 +70,47 @@ export function checkNotDust(payout: Payout, network: Network, rules: FundingRul
   });
 }
 
+export function isAnchor({ script }: Output): boolean {
+  return classifyScript(script).type === 'p2a';
+}
+
+/** The indexes of a transaction's outputs that are dust. */
+export function dustOutputs({ outputs }: Transaction, { chain, dustRate }: Network): number[] {
+  return [...outputs.entries()].flatMap(([vout, output]) => {
+    const least = chain.dustThreshold(output, dustRate);
+    return (chain.amountOf(output) ?? least) < least ? [vout] : [];
+  });
+}
+
+/** A payment, which keeps its blinding key where it comes from another transaction. */
+export type StatedPayment = Payment & Pick<Destination, 'blindingKey'>;
+
+function toPayout(payment: StatedPayment, network: Network, rules: FundingRules): Payout {
+  const { to, amount, paysFee, blindingKey } = payment;
+  const asset = otherAsset(payment.asset, network, rules);
+  const payout = {
+    blindingKey,
+    ...destinationOf(to, network, payment.asset ?? rules.feeAsset?.(network)),
+    asset,
+    isChange: false,
+  };
+  if (paysFee && asset) throw new TapwrightError('invalid-payment', 'The fee cannot come out of another asset.');
+  if (amount === 'all') return { ...payout, amount: 0n, role: 'takes-rest' };
+  const fixed: Payout = { ...payout, amount: checkAmount(amount), role: paysFee ? 'pays-fee' : undefined };
+  // Whether an anchor may be dust depends on the fee, which is known later.
+  return isAnchor(fixed) ? fixed : checkNotDust(fixed, network, rules);
+}
+
 /** A payment of `all` stands at zero until its asset is balanced. */
-export function toPayouts(payments: readonly Payment[], network: Network, rules: FundingRules): Payout[] {
-  return payments.map(({ to, amount, asset }, output) =>
-    within(`Payment ${output + 1}`, { output }, () => {
-      const payout = { ...destinationOf(to, network), asset: otherAsset(asset, network, rules), isChange: false };
-      return amount === 'all'
-        ? { ...payout, amount: 0n }
-        : checkNotDust({ ...payout, amount: checkAmount(amount) }, network, rules);
-    }),
+export function toPayouts(payments: readonly StatedPayment[], network: Network, rules: FundingRules): Payout[] {
+  return payments.map((payment, output) =>
+    within(`Payment ${output + 1}`, { output }, () => toPayout(payment, network, rules)),
   );
+}
+
+/** A coin that no descriptor of the wallet describes. */
+export function foreignPlace({ script }: Output, network: Network): WalletPlace {
+  return { descriptor: { network, root: { kind: 'raw', script } } };
 }
 
 export function changePayout(
@@ -87,7 +120,7 @@ export function changePayout(
 ): Payout {
   if (change === undefined) {
     throw new TapwrightError('no-change-address', 'Nothing says where change should go.', {
-      hint: "Give a place in the wallet or an address for it, or pay 'all'.",
+      hint: "Give a place in the wallet or an address for it. An amount of 'all' gives the payee everything that is left.",
     });
   }
   return within('Change', {}, () => {

@@ -5,7 +5,7 @@ import type { Descriptor } from '../descriptor/descriptor.ts';
 import type { DescriptorSecret } from '../descriptor/keys/key.ts';
 import type { SpendAssets } from '../descriptor/spending/means.ts';
 import type { PlanOptions } from '../descriptor/spending/plan.ts';
-import type { PsbtVersion } from '../psbt/psbt.ts';
+import type { Psbt, PsbtVersion } from '../psbt/psbt.ts';
 
 /** One output of a descriptor. */
 export interface WalletPlace {
@@ -38,7 +38,7 @@ export interface Coin extends Outpoint, WalletPlace {
   readonly ageSeconds?: number | undefined;
   /** A block's reward, which is left until it has 100 confirmations. */
   readonly coinbase?: boolean | undefined;
-  /** Its transaction spends only the wallet's coins, so nobody else can replace it. */
+  /** Its transaction spends only the wallet's coins, so nobody else can replace it. Default: whether it is on branch 1. */
   readonly ownChange?: boolean | undefined;
   /** It is never chosen, and is spent only where it is named. */
   readonly unsafe?: boolean | undefined;
@@ -58,6 +58,8 @@ export interface Payment {
   /** `all` spends every coin, or only `requiredCoins` if it has any of this asset, and pays here what is left of them. */
   readonly amount: bigint | 'all';
   readonly asset?: Uint8Array | undefined;
+  /** The fee comes out of this amount. Several such payments share it equally. */
+  readonly paysFee?: boolean | undefined;
 }
 
 export interface FundingRequest {
@@ -72,7 +74,7 @@ export interface FundingRequest {
   readonly change?: WalletPlace | string | undefined;
   /** By default change goes to a random position, so that the position does not give it away. */
   readonly changePosition?: number | 'random' | 'last' | undefined;
-  /** Who will sign, and when. The fee is then for the cheapest path that they have, not for the dearest of all. */
+  /** Who will sign, and when. The fee is then for the cheapest path that they have, not for the dearest open one. */
   readonly assets?: SpendAssets | undefined;
   /** With `assets`: a taproot path to keep to, and the signers' signature sizes. */
   readonly plan?: PlanOptions | undefined;
@@ -81,5 +83,25 @@ export interface FundingRequest {
   /** Whether the inputs signal BIP 125. Default true. */
   readonly replaceable?: boolean | undefined;
   readonly psbtVersion?: PsbtVersion | undefined;
+  /** 3 makes it TRUC (BIP 431). Default 2, or 3 where a required coin is unconfirmed and from such a transaction. */
+  readonly txVersion?: 2 | 3 | undefined;
+  /** The height of the latest block, from which the lock time is set as Core sets it, unless `locktime` is given. */
+  readonly antiFeeSniping?: { readonly height: number } | undefined;
+  /** Puts the inputs in a random order, the required coins too. */
+  readonly shuffleInputs?: boolean | undefined;
+  /** What spending a coin is expected to cost later. Below it, small coins are merged while that is cheap. */
+  readonly longTermFeeRate?: FeeRate | undefined;
+  /** Spends a required block reward before it has matured, for a transaction that will wait. */
+  readonly allowImmature?: boolean | undefined;
+  /** Keeps a lock time although every sequence is final, which switches it off. */
+  readonly allowDisabledLocktime?: boolean | undefined;
+  /** Goes on although nodes would not relay the transaction for its version or its unconfirmed parents. */
+  readonly allowNonstandard?: boolean | undefined;
+  /** Goes on although no signature would cover the outputs, so that anyone could redirect them. */
+  readonly allowUnbound?: boolean | undefined;
+  /** A PSBT to build on, such as a signed offer. Its inputs and outputs keep their indexes, and its signatures hold. */
+  readonly base?: Psbt | undefined;
+  /** By index, for each input of `base` that is not final: the weight of its scriptSig and witness, with their lengths. */
+  readonly inputWeights?: Readonly<Record<number, number>> | undefined;
   readonly random?: Random | undefined;
 }

@@ -1,8 +1,10 @@
+import type { FeeRate } from '../bytes/fee-rate.ts';
 import type { Random } from '../bytes/random.ts';
 import type { Destination, Network } from '../chain/chain.ts';
+import type { Output } from '../chain/shapes.ts';
 import type { DerivedOutput } from '../descriptor/derive.ts';
 import type { TableRow } from '../input/table.ts';
-import type { Psbt, PsbtVersion } from '../psbt/psbt.ts';
+import type { Psbt, PsbtInput, PsbtOutput, PsbtVersion } from '../psbt/psbt.ts';
 import type { Secrets } from '../psbt/signing/secrets-file.ts';
 import type { Coin } from './request.ts';
 
@@ -14,6 +16,10 @@ export interface PlannedSpend {
   readonly hasWitness: boolean;
   readonly sequence: number;
   readonly locktime: number | undefined;
+  /** What the path adds to the descriptor's fields, such as preimages. */
+  readonly fields?: Partial<PsbtInput> | undefined;
+  /** The whole input, where it is not the wallet's. */
+  readonly foreign?: PsbtInput | undefined;
 }
 
 /** An output of a draft. */
@@ -24,6 +30,16 @@ export interface Payout extends Destination {
   readonly isChange: boolean;
   /** Set when it pays the wallet itself. */
   readonly own?: DerivedOutput | undefined;
+  /** Set where balancing decides the amount. */
+  readonly role?: 'takes-rest' | 'pays-fee' | undefined;
+  /** What another PSBT said of this output. */
+  readonly fields?: Partial<PsbtOutput> | undefined;
+}
+
+/** An output of another PSBT. `amount` is undefined where it is hidden, so that it cannot be made again. */
+export interface StatedOutput extends Destination {
+  readonly amount: bigint | undefined;
+  readonly asset?: Uint8Array | undefined;
 }
 
 /** A transaction in the making. */
@@ -34,6 +50,12 @@ export interface FundingDraft {
   readonly fee: bigint;
   readonly locktime: number;
   readonly psbtVersion: PsbtVersion | undefined;
+  /** Default 2. */
+  readonly txVersion?: number | undefined;
+  /** The rate that was asked for. */
+  readonly feeRate?: FeeRate | undefined;
+  /** About the coins that were chosen. */
+  readonly warnings?: readonly string[] | undefined;
 }
 
 /** What a chain changes about funding and rehearsal. */
@@ -58,6 +80,16 @@ export interface FundingRules {
   ): Coin | string;
   /** A step between funding and signing that needs the coins, in input order: on Liquid, blinding. */
   prepare?(psbt: Psbt, coins: readonly Coin[], random?: Random): Promise<Psbt>;
+  /** How a PSBT is read back, to replace it or to build on it, where its coins and outputs are not Bitcoin's. */
+  readonly rebuilding?: {
+    coin(coin: Omit<Coin, 'amount'>, output: Output): Coin;
+    /** By index, with a gap for each output that `assemble` adds by itself. */
+    outputs(psbt: Psbt): readonly (StatedOutput | undefined)[];
+    /** The weight that nodes compare replacements by. */
+    fullWeight(draft: FundingDraft): number;
+    /** Whether only a transaction that signals BIP 125 can be replaced. */
+    readonly needsSignal: boolean;
+  };
   /** The address at which a rehearsal pays its stand-in payee. */
   readonly rehearsal?: { payee(script: Uint8Array, network: Network): string };
 }

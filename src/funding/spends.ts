@@ -1,109 +1,88 @@
-import { TapwrightError, within } from '../bytes/error.ts';
+import { checkInteger, TapwrightError, within } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import { formatOutpoint } from '../chain/transaction.ts';
-import type { DerivedOutput } from '../descriptor/derive.ts';
-import { type Descriptor, descriptorFragments } from '../descriptor/descriptor.ts';
-import type { SpendAssets } from '../descriptor/spending/means.ts';
-import { planSpend } from '../descriptor/spending/plan.ts';
-import { maxSatisfactionWeight } from '../descriptor/spending/weight.ts';
-import { decodeSequence, SEQUENCE_FINAL, SEQUENCE_REPLACEABLE } from '../script/locktime.ts';
-import { checkAmount, checkPlace, outputOf } from './payouts.ts';
+import type { Descriptor } from '../descriptor/descriptor.ts';
+import { checkAncestors } from './ancestors.ts';
+import { checkAmount, checkPlace } from './payouts.ts';
 import type { Coin, FundingRequest } from './request.ts';
+import { coinAges, type PathRequest, pathPlanner } from './selection/paths.ts';
+import { maturityWait, pathWait, type Wait } from './selection/waits.ts';
 import type { PlannedSpend } from './shapes.ts';
 
-interface Path {
-  readonly weight: number;
-  readonly sequence: number | undefined;
-  readonly locktime: number | undefined;
+// Which of a request's coins can be spent, and how.
+
+export function checkCoin(coin: Coin, network: Network): Coin {
+  return within(`Coin ${formatOutpoint(coin)}`, {}, () => {
+    const { amount, confirmations = 0, ageSeconds = 0, ancestors } = checkPlace(coin, network);
+    checkAmount(amount);
+    checkInteger(confirmations, 0, Number.MAX_SAFE_INTEGER, 'Its confirmations');
+    checkInteger(ageSeconds, 0, Number.MAX_SAFE_INTEGER, 'Its age in seconds');
+    if (ancestors) checkAncestors(ancestors, network);
+    return coin;
+  });
 }
 
-/** With no word on who signs, the fee must cover the dearest path, and some path must be open without waiting. */
-function anyPath(output: DerivedOutput, { sequence }: Coin, locktime: number): Path | undefined {
-  const hashes = descriptorFragments(output.descriptor).flatMap((fragment) =>
-    'hash' in fragment ? [fragment.hash] : [],
-  );
-  const older = sequence === undefined ? [] : [sequence];
-  const everything = { keys: () => true, hashes, templates: hashes, after: [locktime], older };
-  const weight = planSpend(output, everything, { allowMalleable: true }) && maxSatisfactionWeight(output.descriptor);
-  return weight === undefined ? undefined : { weight, sequence, locktime: undefined };
+function byOutpoint(list: readonly Coin[], network: Network): Map<string, Coin> {
+  const coins = new Map<string, Coin>();
+  for (const coin of list) {
+    const name = formatOutpoint(coin);
+    if (coins.has(name)) throw new TapwrightError('duplicate-coin', `The coin ${name} is listed twice.`);
+    coins.set(name, checkCoin(coin, network));
+  }
+  return coins;
 }
 
-function pathFor(output: DerivedOutput, coin: Coin, request: FundingRequest): Path | undefined {
-  // BIP 65: a final sequence meets no absolute lock.
-  const isFinal = coin.sequence === SEQUENCE_FINAL;
-  const { locktime = 0 } = request;
-  if (!request.assets) return anyPath(output, coin, isFinal ? 0 : locktime);
-  const { age, older = [], after = [] } = request.assets;
-  const locks: SpendAssets =
-    coin.sequence === undefined
-      ? { age: coin.confirmations ?? age }
-      : { age: undefined, ageSeconds: undefined, older: [coin.sequence] };
-  const means = { ...request.assets, older, after: [...after, locktime], ...locks };
-  return planSpend(output, isFinal ? { ...means, after: [], height: undefined, time: undefined } : means, request.plan);
+/** When the first of these coins can be spent. They come oldest first, so one of each descriptor is asked. */
+export function soonestWait(locked: readonly Coin[], request: PathRequest): Wait | undefined {
+  const ageOf = coinAges(request);
+  const oldest = new Map<Descriptor, Coin>(locked.toReversed().map((coin) => [coin.descriptor, coin]));
+  const waits = [...oldest.values()].flatMap((coin) => {
+    const own = [maturityWait(coin), pathWait(coin, ageOf(coin), request)].filter((wait) => wait !== undefined);
+    return own.sort((a, b) => a.seconds - b.seconds).slice(-1);
+  });
+  return waits.sort((a, b) => a.seconds - b.seconds)[0];
 }
 
-/** The age below which a path closes. */
-function leastAge(path: Path | undefined): number {
-  const lock = path?.sequence === undefined ? undefined : decodeSequence(path.sequence);
-  return lock?.unit === 'blocks' ? lock.value : 0;
-}
-
-/** Plans coins with as few plans as their ages need: one found at an age holds down to the age that it asks for. */
-function planner(request: FundingRequest): (coin: Coin) => PlannedSpend | undefined {
-  const known = new Map<Descriptor, { from: number; to: number; path: Path | undefined; hasWitness: boolean }[]>();
-  const openSequence = request.replaceable === false ? SEQUENCE_FINAL - 1 : SEQUENCE_REPLACEABLE;
-  return (coin) => {
-    const age = coin.confirmations ?? request.assets?.age ?? 0;
-    const plans = coin.sequence === undefined ? (known.get(coin.descriptor) ?? []) : [];
-    let plan = plans.find(({ from, to }) => from <= age && age <= to);
-    if (!plan) {
-      const output = outputOf(coin);
-      const path = pathFor(output, coin, request);
-      plan = { from: Math.min(age, leastAge(path)), to: age, path, hasWitness: output.segwit };
-      if (coin.sequence === undefined) known.set(coin.descriptor, [...plans, plan]);
-    }
-    const { path, hasWitness } = plan;
-    const sequence = coin.sequence ?? path?.sequence ?? openSequence;
-    return path && { coin, weight: path.weight, hasWitness, sequence, locktime: path.locktime };
-  };
-}
-
-export function noOpenPath(what: string): TapwrightError {
-  return new TapwrightError('no-spending-path', `${what} cannot be spent with these keys at this time.`, {
+export function noOpenPath(what: string, wait: Wait | undefined): TapwrightError {
+  const opens = wait ? ` The first path opens ${wait.text}.` : '';
+  return new TapwrightError('no-spending-path', `${what} cannot be spent with these keys at this time.${opens}`, {
     hint: "Say who will sign, and give the height, the time or the coins' age that a timelock needs.",
     refused: true,
   });
 }
 
-/** The request's coins with their paths. `locked` are the optional ones that have none. */
+function checkMature(coin: Coin): void {
+  const wait = maturityWait(coin);
+  if (!wait) return;
+  const message = `The coin ${formatOutpoint(coin)} is a block's reward, and can be spent ${wait.text}.`;
+  throw new TapwrightError('immature-coin', message, {
+    hint: 'Wait, or pass allowImmature or --allow-immature for a transaction that is sent later.',
+    refused: true,
+  });
+}
+
+/** The request's coins with their paths. Of the others, `locked` have none or are immature, and `unsafe` are marked so. */
 export function planSpends(
-  request: FundingRequest,
+  request: PathRequest & Pick<FundingRequest, 'allowImmature'>,
   network: Network,
-): { required: PlannedSpend[]; optional: PlannedSpend[]; locked: Coin[] } {
+): { required: PlannedSpend[]; optional: PlannedSpend[]; locked: Coin[]; unsafe: Coin[] } {
   const { coins, requiredCoins = [] } = request;
-  const distinct = (list: readonly Coin[]): Map<string, Coin> => {
-    const byOutpoint = new Map<string, Coin>();
-    for (const coin of list) {
-      const name = formatOutpoint(coin);
-      if (byOutpoint.has(name)) throw new TapwrightError('duplicate-coin', `The coin ${name} is listed twice.`);
-      within(`Coin ${name}`, {}, () => checkAmount(checkPlace(coin, network).amount));
-      byOutpoint.set(name, coin);
-    }
-    return byOutpoint;
-  };
-  const [forced, free] = [distinct(requiredCoins), distinct(coins)];
-  const plan = planner(request);
+  const [forced, free] = [byOutpoint(requiredCoins, network), byOutpoint(coins, network)];
+  const plan = pathPlanner(request);
   const required = [...forced].map(([name, coin]) => {
     free.delete(name);
+    if (!request.allowImmature) checkMature(coin);
     const spend = plan(coin);
     if (spend) return spend;
-    throw noOpenPath(`The coin ${name}`);
+    throw noOpenPath(`The coin ${name}`, soonestWait([coin], request));
   });
   const oldestFirst = [...free.values()].sort((a, b) => (b.confirmations ?? 0) - (a.confirmations ?? 0));
-  const planned = oldestFirst.map(plan);
+  const safe = oldestFirst.filter(({ unsafe }) => !unsafe);
+  const planned = safe.map((coin) => (maturityWait(coin) ? undefined : plan(coin)));
   return {
     required,
     optional: planned.filter((spend) => spend !== undefined),
-    locked: oldestFirst.filter((_, at) => !planned[at]),
+    locked: safe.filter((_, at) => !planned[at]),
+    unsafe: oldestFirst.filter(({ unsafe }) => unsafe),
   };
 }

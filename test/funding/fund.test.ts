@@ -295,7 +295,10 @@ describe('fee bumping', () => {
   ])(
     'version %i, sequence %i, lock time %i: no lock comes into force',
     (txVersion, sequence, locktime, ...expected) => {
-      const old = { ...fund(single, [{ ...first, sequence }], 49_000n, { locktime }).psbt, txVersion };
+      const old = {
+        ...fund(single, [{ ...first, sequence }], 49_000n, { locktime, allowDisabledLocktime: true }).psbt,
+        txVersion,
+      };
       const tx = completed(bump(old, 30, { coins: [second] }).psbt, single);
       expect([tx.inputs[0].sequence, tx.locktime]).toEqual(expected);
     },

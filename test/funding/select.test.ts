@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { selectCoins } from '../../src/funding/select.ts';
+import { selectCoins } from '../../src/funding/selection/select.ts';
 import { holds } from '../support/seeded.ts';
 
 const coins = (...worths) => worths.map((worth) => ({ worth: BigInt(worth), cost: 10n }));

@@ -41,7 +41,7 @@ function namedKeys(context: Context, output: DerivedOutput): KeyReference[] {
     // A bare fingerprint means every key of that master, so only other names are looked up.
     const named = /[#.]/.test(text) && signers.find(({ expression }) => keyName(expression) === text);
     if (named) return named.expression;
-    if (!/[#.]/.test(text) && signers.some(keyTest({ keys: [text] }, output.descriptor.network))) return text;
+    if (!/[#.]/.test(text) && signers.some(keyTest({ keys: [text] }, output.descriptor))) return text;
     throw new TapwrightError('unknown-key', `--key number ${position + 1} is none of the descriptor's keys.`, {
       hint: '`tapwright describe` lists them.',
     });

@@ -15,8 +15,10 @@ import {
   SEQUENCE_REPLACEABLE,
   type SpendTiming,
 } from '../../script/locktime.ts';
+import { isRanged } from '../branches.ts';
 import { type DerivedKey, derivedSigners } from '../derive.ts';
-import { type DescriptorKey, hasPath, keyId, rootPublicKey } from '../keys/key.ts';
+import { type Descriptor, descriptorKeys } from '../descriptor.ts';
+import { type DescriptorKey, hasPath, keyId, rootPublicKey, signingKeys } from '../keys/key.ts';
 import { parseDescriptorKey } from '../keys/key-text.ts';
 
 /** A key expression of the descriptor, or as text or bytes a master fingerprint, an xpub or a public key. */
@@ -55,18 +57,40 @@ function referenceName(reference: KeyReference, network: Network): string {
   return hasPath(key) ? `id ${keyId(key)}` : toHex(rootPublicKey(key));
 }
 
-/** Whether a key is among the means. A `musig()` is when it is listed itself, or when all its participants are. */
-export function keyTest({ keys = [] }: SpendAssets, network: Network): (key: DerivedKey) => boolean {
+/** BIP 340: both parities have one x-only key. */
+function bothParities(key: Uint8Array): Uint8Array[] {
+  return [2, 3].map((parity) => Uint8Array.of(parity, ...key.subarray(1)));
+}
+
+/**
+ * Whether a key is among the means. A `musig()` is when it is listed itself, or when all its participants are.
+ * Parity does not count in taproot, except for those participants (BIP 327).
+ */
+export function keyTest({ keys = [] }: SpendAssets, descriptor: Descriptor): (key: DerivedKey) => boolean {
   if (typeof keys === 'function') return (key) => derivedSigners(key).every((each) => keys(each));
-  const given = new Set(keys.map((reference) => referenceName(reference, network)));
-  const isGiven = ({ expression, publicKey, origin, musig }: DerivedKey): boolean => {
+  const given = new Set(keys.map((reference) => referenceName(reference, descriptor.network)));
+  const isGiven = ({ expression, publicKey, origin, musig }: DerivedKey, xOnly: boolean): boolean => {
     if (expression.kind === 'musig')
-      return given.has(`id ${keyId(expression)}`) || !!musig?.participants.every(isGiven);
+      return given.has(`id ${keyId(expression)}`) || !!musig?.participants.every((each) => isGiven(each, false));
     const root = rootPublicKey(expression);
-    const names = [origin.fingerprint, publicKey, toXOnly(publicKey), root].map(toHex);
+    const names = [
+      origin.fingerprint,
+      ...(xOnly ? bothParities(publicKey) : [publicKey]),
+      toXOnly(publicKey),
+      root,
+    ].map(toHex);
     return given.has(`id ${keyId(expression)}`) || names.some((name) => given.has(name));
   };
-  return isGiven;
+  return (key) => isGiven(key, descriptor.root.kind === 'tr' || descriptor.root.kind === 'rawtr');
+}
+
+/** Whether the keys at hand may differ from one index to the next, as when one child key is named. */
+export function namesChildKeys({ keys = [] }: SpendAssets, descriptor: Descriptor): boolean {
+  if (!isRanged(descriptor)) return false;
+  if (typeof keys === 'function') return true;
+  const roots = new Set(descriptorKeys(descriptor).flatMap(signingKeys).map(rootPublicKey).map(toHex));
+  const names = keys.map((reference) => referenceName(reference, descriptor.network));
+  return names.some((name) => /^[0-9a-f]{64,}$/.test(name) && !roots.has(name));
 }
 
 /** Whether the preimage of a hash is among the means. */

@@ -61,10 +61,10 @@ function keyIndexOf(output: DerivedOutput, context: MiniscriptContext): Map<stri
 }
 
 function signersOf(output: DerivedOutput, means: SpendAssets): Signers {
-  const { root, network } = output.descriptor;
+  const { root } = output.descriptor;
   const context = root.kind === 'tr' || root.kind === 'rawtr' ? 'tapscript' : 'legacy';
   const index = keyIndexOf(output, context);
-  const isAtHand = keyTest(means, network);
+  const isAtHand = keyTest(means, output.descriptor);
   return (key) => index.get(toHex(keyIn(context, key)))?.find((candidate) => isAtHand(candidate));
 }
 

@@ -1,7 +1,8 @@
 import { compactSizeLength, varBytesLength } from '../../bytes/writer.ts';
-import { miniscriptSizes } from '../../miniscript/analysis.ts';
-import type { MiniscriptContext } from '../../miniscript/fragment.ts';
-import { findUnsafety, scriptPushSize } from '../../miniscript/safety.ts';
+import { type Fragment, foldMiniscript, type MiniscriptContext } from '../../miniscript/fragment.ts';
+import { type Measure, measurer } from '../../miniscript/measure.ts';
+import { findUnsafety, scriptPushSize, worstCase } from '../../miniscript/safety.ts';
+import { meetsAfter, meetsOlder, type SpendTiming } from '../../script/locktime.ts';
 import { controlBlockSize } from '../../taproot/control-block.ts';
 import { treeLeaves } from '../../taproot/tree.ts';
 import { boundDescriptor } from '../bound.ts';
@@ -32,12 +33,21 @@ interface WorstRun {
 const KEY_PATH: Sizes = { scriptSig: 0, witness: 1 + varBytesLength(MAX_SCHNORR_BYTES) };
 const PROGRAM_SIZES = { wpkh: 22, wsh: 34 };
 
-function worstRun(script: ScriptExpression, context: MiniscriptContext): WorstRun | undefined {
+function isClosed(fragment: Fragment<DescriptorKey>, timing: SpendTiming | undefined): boolean {
+  if (!timing || !('value' in fragment)) return false;
+  return !(fragment.kind === 'after' ? meetsAfter : meetsOlder)(timing, fragment.value);
+}
+
+function worstRun(script: ScriptExpression, context: MiniscriptContext, timing?: SpendTiming): WorstRun | undefined {
   const miniscript = asMiniscript(script, context);
   const keySize = (key: DescriptorKey): number => (context === 'tapscript' ? 32 : plainKeySize(key));
   const allowMalleable = script.kind === 'miniscript' && !!findUnsafety(miniscript, { keyId });
-  const { scriptSize, worst } = miniscriptSizes(miniscript, { keySize, allowMalleable });
-  return worst && { scriptSize, items: worst.witnessItems, bytes: worst.witnessBytes };
+  const measure = measurer(context, { keySize, allowMalleable });
+  const whole = foldMiniscript<DescriptorKey, Measure>(miniscript, (fragment, subs) =>
+    isClosed(fragment, timing) ? { ...measure(fragment, subs), sat: undefined } : measure(fragment, subs),
+  );
+  const worst = worstCase(whole);
+  return worst && { scriptSize: whole.scriptSize, items: worst.witnessItems, bytes: worst.witnessBytes };
 }
 
 /** The witness of a run's items, followed by items of these sizes. */
@@ -47,9 +57,9 @@ function inWitness({ items, bytes }: WorstRun, ...after: readonly number[]): Siz
 }
 
 /** The worst case of each way to spend: one for most outputs, and in taproot one for the key and each leaf. */
-function worstCases(root: OutputExpression): Sizes[] {
+function worstCases(root: OutputExpression, timing?: SpendTiming): Sizes[] {
   const from = (script: ScriptExpression, context: MiniscriptContext, place: (run: WorstRun) => Sizes): Sizes[] => {
-    const run = worstRun(script, context);
+    const run = worstRun(script, context, timing);
     return run ? [place(run)] : [];
   };
   switch (root.kind) {
@@ -72,7 +82,7 @@ function worstCases(root: OutputExpression): Sizes[] {
     case 'sh': {
       const { inner } = root;
       if (inner.kind === 'wpkh' || inner.kind === 'wsh') {
-        return worstCases(inner).map(({ witness }) => ({
+        return worstCases(inner, timing).map(({ witness }) => ({
           scriptSig: scriptPushSize(PROGRAM_SIZES[inner.kind]),
           witness,
         }));
@@ -84,13 +94,18 @@ function worstCases(root: OutputExpression): Sizes[] {
   }
 }
 
+/** As `maxSatisfactionWeight`, over the paths that a transaction's lock time and sequence leave open. */
+export function maxOpenWeight(descriptor: Descriptor, timing: SpendTiming | undefined): number | undefined {
+  boundDescriptor(descriptor);
+  const cases = expandCombo(descriptor).flatMap(({ root }) => worstCases(root, timing));
+  const weights = cases.map(({ scriptSig, witness }) => satisfactionWeight(scriptSig, witness));
+  return weights.length > 0 ? weights.reduce((most, weight) => Math.max(most, weight)) : undefined;
+}
+
 /**
  * The most weight that the scriptSig (with its length) and the witness (with its count) of any spend can have.
  * Undefined when the descriptor does not say how to spend, or nothing can.
  */
 export function maxSatisfactionWeight(descriptor: Descriptor): number | undefined {
-  boundDescriptor(descriptor);
-  const cases = expandCombo(descriptor).flatMap(({ root }) => worstCases(root));
-  const weights = cases.map(({ scriptSig, witness }) => satisfactionWeight(scriptSig, witness));
-  return weights.length > 0 ? weights.reduce((most, weight) => Math.max(most, weight)) : undefined;
+  return maxOpenWeight(descriptor, undefined);
 }

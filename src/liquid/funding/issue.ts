@@ -31,7 +31,8 @@ export interface IssuedAmount {
 }
 
 /** The rest of the transaction, in which payments are optional. */
-type Surroundings = Omit<FundingRequest, 'payments'> & Partial<Pick<FundingRequest, 'payments'>>;
+type Surroundings = Omit<FundingRequest, 'payments' | 'base' | 'inputWeights'> &
+  Partial<Pick<FundingRequest, 'payments'>>;
 
 export interface IssuanceRequest extends Surroundings {
   readonly asset?: IssuedAmount | undefined;

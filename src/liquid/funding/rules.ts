@@ -6,6 +6,7 @@ import { assemblePset } from './assemble.ts';
 import { blindFunding } from './blind.ts';
 import { readLiquidCoin } from './coins.ts';
 import { draftWeights, maxInputs, NOBODYS_KEY } from './layout.ts';
+import { LIQUID_REBUILDING } from './rebuilding.ts';
 
 /** Only the policy asset in the clear can be dust, but no spendable output may be empty. */
 function dust({ script, amount, asset, blindingKey }: Payout, network: Network): bigint {
@@ -21,6 +22,7 @@ export const LIQUID_FUNDING: FundingRules = {
   weigh: (draft) => draftWeights(draft, undefined).discounted,
   dust,
   assemble: (draft) => assemblePset(draft),
+  rebuilding: LIQUID_REBUILDING,
   readCoin: readLiquidCoin,
   prepare: (psbt, coins, random) => blindFunding({ psbt, coins }, { random }),
   rehearsal: { payee: (script, { addresses }) => addresses.encode({ script, blindingKey: NOBODYS_KEY }) as string },

@@ -111,7 +111,11 @@ export function checkAnchorPsbt(plan: AnchorPlan, psbt: BitcoinPsbt): void {
   plainOutputProofs(plan, psbt);
 }
 
-export interface AnchorFunding extends Omit<FundingRequest, 'payments' | 'changePosition'> {
+export interface AnchorFunding
+  extends Omit<
+    FundingRequest,
+    'payments' | 'changePosition' | 'shuffleInputs' | 'antiFeeSniping' | 'base' | 'inputWeights'
+  > {
   /** Further payments in bitcoin, after the anchor outputs. */
   readonly payments?: FundingRequest['payments'] | undefined;
   /** The satoshis in each anchor output. Default 1000. */
@@ -166,7 +170,10 @@ export function fundAnchor(plan: AnchorPlan, anchor: AnchorFunding): Funding<Bit
           request.assets,
           anchors.map(({ key }) => key),
         ),
+      // The proofs name inputs and outputs by their indexes.
       changePosition: 'last',
+      shuffleInputs: false,
+      base: undefined,
       locktime: Math.max(plan.locktime, request.locktime ?? 0),
     },
     plan.network,

@@ -1,11 +1,11 @@
-import { itemAt } from '../bytes/error.ts';
+import { itemAt } from '../../bytes/error.ts';
 
 // Coin selection on bare numbers. All of them share one unit, which the caller chooses.
 
 interface Candidate {
-  /** The amount less `cost`; above zero. */
+  /** The amount less the fee for spending it; above zero. */
   readonly worth: bigint;
-  /** The fee for spending it. */
+  /** That fee less what spending it later would cost: below zero while fees are low. */
   readonly cost: bigint;
 }
 
@@ -16,6 +16,8 @@ interface SelectionGoal {
   /** The least excess over the target from which change can be made. */
   readonly changeFloor: bigint;
   readonly maxCoins: number;
+  /** How many coins may be taken because they are cheaper to spend now than later. */
+  readonly maxMerged?: number | undefined;
 }
 
 /** Core's bound on the search. */
@@ -55,6 +57,8 @@ function exactMatch<Item extends Candidate>(
   bound: bigint,
 ): Item[] | undefined {
   const { target, changeFloor, maxCoins } = goal;
+  // Where a further coin can lower the cost, a dear start rules nothing out.
+  const costsOnlyRise = sorted.every(({ cost }) => cost >= 0n);
   const worthFrom = new Array<bigint>(sorted.length + 1).fill(0n);
   for (let at = sorted.length - 1; at >= 0; at--) worthFrom[at] = itemAt(worthFrom, at + 1) + itemAt(sorted, at).worth;
 
@@ -64,7 +68,8 @@ function exactMatch<Item extends Candidate>(
   for (let tries = 0; tries < MOST_TRIES; tries++) {
     if (sum >= target && cost + sum - target < lowest) [best, lowest] = [[...taken], cost + sum - target];
     next = firstAtMost(sorted, target + changeFloor - 1n - sum, next);
-    if (sum < target && cost < lowest && taken.length < maxCoins && sum + itemAt(worthFrom, next) >= target) {
+    const mayWin = cost < lowest || !costsOnlyRise;
+    if (sum < target && mayWin && taken.length < maxCoins && sum + itemAt(worthFrom, next) >= target) {
       const coin = itemAt(sorted, next);
       [sum, cost] = [sum + coin.worth, cost + coin.cost];
       taken.push(next++);
@@ -80,7 +85,33 @@ function exactMatch<Item extends Candidate>(
   return best?.map((index) => itemAt(sorted, index));
 }
 
-/** The cheaper of a set that needs no change and the fewest coins with change; undefined if the target is out of reach. */
+/** Core's measure: what the inputs cost above their later price, and the change or else the excess given up. */
+function wasteOf(coins: readonly Candidate[], { target, changeFloor, changeCost }: SelectionGoal): bigint {
+  const excess = coins.reduce((sum, { worth }) => sum + worth, -target);
+  return coins.reduce((sum, { cost }) => sum + cost, excess < changeFloor ? excess : changeCost);
+}
+
+/** The smallest of the coins that are cheap to spend now, as far as the target needs them, and the fewest others. */
+function merging<Item extends Candidate>(sorted: readonly Item[], goal: SelectionGoal): Item[] | undefined {
+  const small = new Set<Item>();
+  let missing = goal.target + goal.changeFloor;
+  for (const coin of sorted.filter(({ cost }) => cost < 0n).reverse()) {
+    if (small.size >= (goal.maxMerged ?? 0) || coin.worth >= missing) break;
+    small.add(coin);
+    missing -= coin.worth;
+  }
+  if (small.size === 0) return undefined;
+  const rest = fewestCoins(
+    sorted.filter((coin) => !small.has(coin)),
+    missing,
+  );
+  return rest && rest.length + small.size <= goal.maxCoins ? [...rest, ...small] : undefined;
+}
+
+/**
+ * Whichever wastes least of a set that needs no change, the fewest coins with change, and a set that merges small
+ * coins. Undefined if the target is out of reach.
+ */
 export function selectCoins<Item extends Candidate>(
   candidates: readonly Item[],
   goal: SelectionGoal,
@@ -90,9 +121,12 @@ export function selectCoins<Item extends Candidate>(
     const coins = fewestCoins(sorted, target);
     return coins && coins.length <= goal.maxCoins ? coins : undefined;
   };
-  const fallback = fewest(goal.target + goal.changeFloor) ?? fewest(goal.target);
-  if (!fallback?.length) return fallback;
-  const excess = fallback.reduce((sum, { worth }) => sum + worth, -goal.target);
-  const spent = fallback.reduce((sum, { cost }) => sum + cost, excess < goal.changeFloor ? excess : goal.changeCost);
-  return exactMatch(sorted, goal, spent + 1n) ?? fallback;
+  const few = fewest(goal.target + goal.changeFloor) ?? fewest(goal.target);
+  if (!few?.length) return few;
+  const many = merging(sorted, goal);
+  const fallback = many && wasteOf(many, goal) < wasteOf(few, goal) ? many : few;
+  const maxCoins = sorted.some(({ cost }) => cost < 0n)
+    ? Math.min(goal.maxCoins, few.length + (goal.maxMerged ?? 0))
+    : goal.maxCoins;
+  return exactMatch(sorted, { ...goal, maxCoins }, wasteOf(fallback, goal) + 1n) ?? fallback;
 }

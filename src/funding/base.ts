@@ -1,0 +1,190 @@
+import { sighashScope } from '../bitcoin/sighash-legacy.ts';
+import { equalBytes } from '../bytes/bytes.ts';
+import { checkInteger, itemAt, TapwrightError } from '../bytes/error.ts';
+import { toHex } from '../bytes/text.ts';
+import type { Network } from '../chain/chain.ts';
+import type { Output } from '../chain/shapes.ts';
+import { encodeOutput, formatOutpoint } from '../chain/transaction.ts';
+import { indexHints, locateScripts } from '../descriptor/locate.ts';
+import { breaksSignature } from '../psbt/check.ts';
+import { inputScripts } from '../psbt/input-scripts.ts';
+import { keyOrigins, type Psbt } from '../psbt/psbt.ts';
+import { hasSignature, sighashTypesIn } from '../psbt/sighash-types.ts';
+import { requireLocktime, unsignedTransaction } from '../psbt/transaction.ts';
+import { checkUtxos, spentOutputs } from '../psbt/utxo.ts';
+import { MAX_STANDARD_TX_WEIGHT } from '../script/limits.ts';
+import { decodeSequence, SEQUENCE_FINAL } from '../script/locktime.ts';
+import type { DraftStart } from './draft.ts';
+import type { Funding } from './fund.ts';
+import { foreignPlace, isAnchor, toPayouts } from './payouts.ts';
+import type { FundingRequest } from './request.ts';
+import { EMPTY_SCRIPT_WEIGHT, fundingRules } from './rules.ts';
+import type { Payout, PlannedSpend } from './shapes.ts';
+import { planSpends } from './spends.ts';
+import {
+  coinOf,
+  finalSize,
+  lastingLocktime,
+  lastingOutputFields,
+  statedOutputs,
+  withFinalInputs,
+  withLastingGlobals,
+} from './stated.ts';
+
+// Funding on top of a PSBT whose inputs are not the wallet's.
+
+function knownUtxos(base: Psbt): Output[] {
+  checkUtxos(base);
+  return spentOutputs(base).map((output, input) => {
+    if (output) return output;
+    throw new TapwrightError('missing-utxo', `Input ${input} of the base does not say what it spends.`, { input });
+  });
+}
+
+/** An offer that slips in one of the wallet's own coins would be paid for with it, and signed with the rest. */
+function checkNotOwn(base: Psbt, spent: readonly Output[], named: ReadonlySet<string>, request: FundingRequest): void {
+  const { coins, requiredCoins = [], change } = request;
+  const places = [...coins, ...requiredCoins, ...(typeof change === 'object' ? [change] : [])];
+  const wallets = [...new Map(places.map((place) => [place.descriptor, place])).values()].map(
+    ({ descriptor, secrets }) => ({ descriptor, secrets }),
+  );
+  const hints = [...indexHints(base.inputs.flatMap(keyOrigins)), ...places.map(({ index = 0 }) => index)];
+  const own = locateScripts(
+    spent.filter((output) => !isAnchor(output)).map(({ script }) => script),
+    wallets,
+    { hints },
+  );
+  const listed = new Set(coins.map(formatOutpoint));
+  const input = base.inputs.findIndex((each, at) => {
+    const name = formatOutpoint(each);
+    return !named.has(name) && (listed.has(name) || own.has(toHex(itemAt(spent, at).script)));
+  });
+  if (input < 0) return;
+  throw new TapwrightError('own-coin-in-base', `Input ${input} of the base spends a coin of this wallet.`, {
+    input,
+    hint: 'If that is meant, name the coin in requiredCoins or with --spend.',
+    refused: true,
+  });
+}
+
+function statedSize(
+  base: Psbt,
+  input: number,
+  output: Output,
+  request: FundingRequest,
+): Pick<PlannedSpend, 'weight' | 'hasWitness'> {
+  if (isAnchor(output)) return { weight: EMPTY_SCRIPT_WEIGHT, hasWitness: false };
+  const weight = request.inputWeights?.[input];
+  if (weight === undefined) {
+    throw new TapwrightError(
+      'unknown-input-weight',
+      `Input ${input} of the base is not final, so its weight is unknown.`,
+      {
+        input,
+        hint: 'State what its scriptSig and witness will weigh, in inputWeights or with --input-weight.',
+      },
+    );
+  }
+  return {
+    weight: checkInteger(weight, EMPTY_SCRIPT_WEIGHT, MAX_STANDARD_TX_WEIGHT, `The weight of input ${input}`),
+    hasWitness: inputScripts(itemAt(base.inputs, input), input, base.network).kind !== 'legacy',
+  };
+}
+
+function basePayouts(base: Psbt): Payout[] {
+  const kept = statedOutputs(base).flatMap((stated, output) => {
+    if (!stated) return [];
+    const { script, amount, asset, blindingKey } = stated;
+    if (amount === undefined) {
+      throw new TapwrightError(
+        'already-blinded',
+        `Output ${output} of the base is blinded, so no input can be added.`,
+        { output },
+      );
+    }
+    return [{ to: script, amount, asset, blindingKey, fields: lastingOutputFields(itemAt(base.outputs, output)) }];
+  });
+  const payouts = toPayouts(kept, base.network, fundingRules(base.network));
+  return payouts.map((payout, index) => ({ ...payout, fields: itemAt(kept, index).fields }));
+}
+
+/** What is left of the request once the base has had its part, and what the draft starts from. */
+export function startOnBase(base: Psbt, request: FundingRequest, network: Network): [FundingRequest, DraftStart] {
+  if (base.network.name !== network.name) {
+    throw new TapwrightError(
+      'wrong-network',
+      `The base is for ${base.network.name}, and the transaction for ${network.name}.`,
+    );
+  }
+  const spent = knownUtxos(base);
+  const required = new Map(request.requiredCoins?.map((coin) => [formatOutpoint(coin), coin]));
+  checkNotOwn(base, spent, new Set(required.keys()), request);
+  // A signature covers the lock time whether or not that is in force.
+  const kept = base.inputs.some(hasSignature) ? requireLocktime(base) : lastingLocktime(base) || undefined;
+  const locktime = request.locktime ?? kept;
+  const finals = withFinalInputs(base).inputs;
+  const inputs = base.inputs.map((foreign, input): PlannedSpend => {
+    const { sequence = SEQUENCE_FINAL } = foreign;
+    const own = required.get(formatOutpoint(foreign));
+    if (own) {
+      const alone = { ...request, locktime, coins: [], requiredCoins: [{ ...own, sequence }] };
+      return itemAt(planSpends(alone, network).required, 0);
+    }
+    const output = itemAt(spent, input);
+    const size = finalSize(itemAt(finals, input)) ?? statedSize(base, input, output, request);
+    return {
+      coin: coinOf(foreign, output, foreignPlace(output, network)),
+      ...size,
+      sequence,
+      locktime: undefined,
+      foreign,
+    };
+  });
+  const taken = new Set(base.inputs.map(formatOutpoint));
+  const [coins = [], requiredCoins] = [request.coins, request.requiredCoins].map((list) =>
+    list?.filter((coin) => !taken.has(formatOutpoint(coin))),
+  );
+  const outputs = basePayouts(base);
+  const txVersion = base.txVersion === 2 && !base.inputs.some(hasSignature) ? undefined : base.txVersion;
+  const needsChange = outputs.length + request.payments.length === 0;
+  return [
+    { ...request, coins, requiredCoins, locktime, psbtVersion: request.psbtVersion ?? base.version },
+    { inputs, outputs, pinsOutputs: true, txVersion, needsChange },
+  ];
+}
+
+function checkSignaturesHold(base: Psbt, funded: Psbt): void {
+  const [before, after] = [unsignedTransaction(base), unsignedTransaction(funded)];
+  const isKept = (output: number): boolean => {
+    const [old, fresh] = [before.outputs[output], after.outputs[output]];
+    // Blinding will change the output.
+    if (!old || !fresh || statedOutputs(base)[output]?.blindingKey) return false;
+    return equalBytes(encodeOutput(old, base.network), encodeOutput(fresh, base.network));
+  };
+  for (const [input, fields] of funded.inputs.entries()) {
+    for (const { anyoneCanPay, outputs } of sighashTypesIn(fields).map(sighashScope)) {
+      if (after.version !== before.version) throw breaksSignature(input, 'Changing the version');
+      if (after.locktime !== before.locktime) throw breaksSignature(input, 'Changing the lock time');
+      if (!anyoneCanPay && after.inputs.length > before.inputs.length) throw breaksSignature(input, 'Adding inputs');
+      const covered = outputs === 'all' ? [...after.outputs.keys()] : outputs === 'single' ? [input] : [];
+      if (!covered.every(isKept)) throw breaksSignature(input, 'Adding outputs');
+    }
+  }
+}
+
+/** Refuses a funding that voids what the base has signed, and hands on what the base says of the whole. */
+export function finishOnBase(base: Psbt, funding: Funding): Funding {
+  const { psbt, warnings } = funding;
+  checkSignaturesHold(base, psbt);
+  const added = psbt.inputs.slice(base.inputs.length);
+  if (psbt.txVersion < 2 && added.some(({ sequence = SEQUENCE_FINAL }) => decodeSequence(sequence))) {
+    throw new TapwrightError(
+      'locktime-conflict',
+      'A coin needs a relative lock, which the base of version 1 cannot have.',
+    );
+  }
+  const locktime = requireLocktime(psbt);
+  const delays = locktime > 0 && locktime === requireLocktime(base);
+  const delay = delays ? [`The base sets the lock time ${locktime}: the transaction cannot confirm before it.`] : [];
+  return { ...funding, psbt: withLastingGlobals(psbt, base), warnings: [...delay, ...warnings] };
+}

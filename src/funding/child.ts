@@ -1,0 +1,114 @@
+import { equalBytes } from '../bytes/bytes.ts';
+import { itemAt, TapwrightError, within } from '../bytes/error.ts';
+import { feeForWeight, feeRateOf, formatFeeRate } from '../bytes/fee-rate.ts';
+import type { Network } from '../chain/chain.ts';
+import { RELAY_POLICIES, relayPolicyOf } from '../chain/relay-policy.ts';
+import type { Transaction } from '../chain/shapes.ts';
+import { TRUC_VERSION } from '../interpreter/relay/policy.ts';
+import type { Psbt } from '../psbt/psbt.ts';
+import { checkAncestors } from './ancestors.ts';
+import { draftFunding } from './draft.ts';
+import { type Funding, fundingOf } from './fund.ts';
+import { assetName, dustOutputs, foreignPlace, isAnchor } from './payouts.ts';
+import type { Ancestors, Coin, FundingRequest } from './request.ts';
+import { fundingRules } from './rules.ts';
+import { planSpends } from './spends.ts';
+import { coinOf } from './stated.ts';
+
+/** `coins` are the wallet's, with those that the parent pays it. `feeRate` is for the package. */
+export interface ChildRequest
+  extends Omit<FundingRequest, 'payments' | 'changePosition' | 'txVersion' | 'base' | 'inputWeights'> {
+  /** The signed, unconfirmed transaction to speed up. */
+  readonly parent: Transaction;
+  /** The parent with its unconfirmed ancestors. The weight defaults to the parent's, and the whole to what a coin of it says. */
+  readonly ancestors?: (Pick<Ancestors, 'fee'> & Partial<Ancestors>) | undefined;
+}
+
+function ancestorsOf({ parent, ancestors }: ChildRequest, own: readonly Coin[], network: Network): Ancestors {
+  const stated = ancestors ?? own.find((coin) => coin.ancestors)?.ancestors;
+  if (!stated) {
+    throw new TapwrightError('invalid-ancestors', 'Nothing says what fee the parent pays.', {
+      hint: 'Give it in ancestors, or with --parent-fee.',
+    });
+  }
+  const isSigned = parent.inputs.some(({ scriptSig, witness }) => scriptSig.length + witness.length > 0);
+  const least = network.chain.feeWeight(parent);
+  const { weight = least } = stated;
+  if (weight < least || (!isSigned && stated.weight === undefined)) {
+    const message = isSigned
+      ? `The parent alone weighs ${least}, not ${weight}.`
+      : 'The parent is unsigned, so its weight is unknown.';
+    throw new TapwrightError('invalid-ancestors', message);
+  }
+  within('The parent', {}, () => checkAncestors({ ...stated, weight }, network));
+  return { ...stated, weight };
+}
+
+/** The parent's outputs that the child spends: all its dust, as nodes demand, or else one coin, or else an anchor. */
+function links(request: ChildRequest, own: readonly Coin[], anchors: readonly Coin[], network: Network): Coin[] {
+  const dust = (network.relayPolicy ? dustOutputs(request.parent, network) : []).map((output) => {
+    const coin = [...own, ...anchors].find(({ vout }) => vout === output);
+    if (coin) return coin;
+    const message = `A child must spend the parent's dust, and output ${output} is neither the wallet's nor an anchor.`;
+    throw new TapwrightError('nothing-to-spend', message, { output, refused: true });
+  });
+  const named = own.filter((coin) =>
+    request.requiredCoins?.some((each) => each.vout === coin.vout && equalBytes(each.txid, coin.txid)),
+  );
+  if (dust.length + named.length > 0) return [...new Set([...dust, ...named])];
+  const open = planSpends({ ...request, coins: own, requiredCoins: [] }, network).optional.map(({ coin }) => coin);
+  const worth = (coin: Coin): bigint => (assetName(coin, network, fundingRules(network)) ? 0n : coin.amount);
+  const [link] = [...open.sort((a, b) => Number(worth(b) - worth(a))), ...anchors, ...own];
+  if (link) return [link];
+  throw new TapwrightError('nothing-to-spend', 'The parent pays none of the coins, and has no anchor.', {
+    hint: 'Only its sender can speed it up, by replacing it.',
+    refused: true,
+  });
+}
+
+function parentWarnings(parent: Transaction, { fee, weight }: Ancestors, network: Network): string[] {
+  const policies = [relayPolicyOf(network), ...(network.relayPolicy ? [RELAY_POLICIES['core-29']] : [])];
+  const strict = policies.find(
+    ({ carriedParents, minRelayRate }) => carriedParents === 'version-3' && fee < feeForWeight(weight, minRelayRate),
+  );
+  if (!strict || parent.version === TRUC_VERSION) return [];
+  const nodes = network.relayPolicy ? `nodes with the policy ${strict.name}` : 'nodes';
+  return [`The parent pays less than ${formatFeeRate(strict.minRelayRate)}, which ${nodes} relay only at version 3.`];
+}
+
+/** A child that pays the wallet back and brings its parent up to a rate (CPFP), through a coin or an anchor. */
+export function fundChild<T extends Transaction>(request: ChildRequest, network: Network<T>): Funding<Psbt<T>> {
+  const { parent, coins, requiredCoins = [], feeRate } = request;
+  const txid = network.chain.txid(parent as T);
+  const isFromParent = (coin: Coin): boolean => equalBytes(coin.txid, txid);
+  const listed = [
+    ...new Map([...coins, ...requiredCoins].filter(isFromParent).map((coin) => [coin.vout, coin])).values(),
+  ];
+  if (listed.some(({ confirmations }) => confirmations)) {
+    throw new TapwrightError('already-confirmed', 'The parent has confirmed, so no child can speed it up.', {
+      refused: true,
+    });
+  }
+  const ancestors = ancestorsOf(request, listed, network);
+  if (ancestors.fee >= feeForWeight(ancestors.weight, feeRate)) {
+    const rate = formatFeeRate(feeRateOf(ancestors.fee, ancestors.weight));
+    throw new TapwrightError('fee-rate-too-low', `The parent already pays ${rate}.`, { hint: 'Choose a higher rate.' });
+  }
+  // Naming the parent names its coins, also those that are marked unsafe. The child risks nothing but itself.
+  const pending = { confirmations: 0, ancestors, previousTransaction: parent, unsafe: false, ownChange: true };
+  const own = listed.map((coin) => ({ ...coin, ...pending }));
+  const anchors = [...parent.outputs.keys()].flatMap((vout) => {
+    const output = itemAt(parent.outputs, vout);
+    return isAnchor(output) ? [{ ...coinOf({ txid, vout }, output, foreignPlace(output, network)), ...pending }] : [];
+  });
+  const rules = fundingRules(network);
+  const funding: FundingRequest = {
+    ...request,
+    coins: [...own, ...coins.filter((coin) => !isFromParent(coin))],
+    requiredCoins: [...links(request, own, anchors, network), ...requiredCoins.filter((coin) => !isFromParent(coin))],
+    payments: [],
+  };
+  const draft = draftFunding(funding, network, rules, { needsChange: true, movesRequired: true });
+  const funded = fundingOf(draft, rules) as Funding<Psbt<T>>;
+  return { ...funded, warnings: [...parentWarnings(parent, ancestors, network), ...funded.warnings] };
+}

@@ -1,0 +1,68 @@
+import { attempt, TapwrightError } from '../bytes/error.ts';
+import { stackLength } from '../bytes/writer.ts';
+import type { Output } from '../chain/shapes.ts';
+import { satisfactionWeight } from '../descriptor/spending/satisfy.ts';
+import { finalizePsbt } from '../psbt/finalizing/finalizer.ts';
+import { isFinal, type Psbt, type PsbtInput, type PsbtOutput } from '../psbt/psbt.ts';
+import { hasSignature } from '../psbt/sighash-types.ts';
+import { finalScripts, requireLocktime } from '../psbt/transaction.ts';
+import { SEQUENCE_FINAL } from '../script/locktime.ts';
+import type { Coin, WalletPlace } from './request.ts';
+import { fundingRules } from './rules.ts';
+import type { PlannedSpend, StatedOutput } from './shapes.ts';
+
+// Reading a PSBT that funding builds on or replaces.
+
+/** The PSBT with as many inputs final as its signatures allow. */
+export function withFinalInputs(psbt: Psbt): Psbt {
+  if (!psbt.inputs.some((input) => !isFinal(input) && hasSignature(input))) return psbt;
+  const finalized = attempt(() => finalizePsbt(psbt).psbt);
+  return finalized instanceof TapwrightError ? psbt : finalized;
+}
+
+/** What a final input's scripts weigh. */
+export function finalSize(input: PsbtInput): Pick<PlannedSpend, 'weight' | 'hasWitness'> | undefined {
+  const { scriptSig, witness } = finalScripts(input);
+  if (scriptSig.length + witness.length === 0) return undefined;
+  const hasWitness = witness.length > 0;
+  return { weight: satisfactionWeight(scriptSig.length, hasWitness ? stackLength(witness) : 0), hasWitness };
+}
+
+/** A lock time that final sequences switch off must not come into force. */
+export function lastingLocktime(psbt: Psbt): number {
+  return psbt.inputs.every(({ sequence = SEQUENCE_FINAL }) => sequence === SEQUENCE_FINAL) ? 0 : requireLocktime(psbt);
+}
+
+/** The coin that an input spends, given that output and its place. */
+export function coinOf(
+  input: Pick<PsbtInput, 'txid' | 'vout' | 'nonWitnessUtxo'>,
+  output: Output,
+  place: WalletPlace,
+): Coin {
+  const { network } = place.descriptor;
+  const { txid, vout, nonWitnessUtxo: previousTransaction } = input;
+  const coin = { ...place, txid, vout, previousTransaction };
+  const { rebuilding } = fundingRules(network);
+  return rebuilding?.coin(coin, output) ?? { ...coin, amount: network.chain.amountOf(output) ?? 0n };
+}
+
+/** By index. There is a gap for each output that the chain's funding adds by itself. */
+export function statedOutputs(psbt: Psbt): readonly (StatedOutput | undefined)[] {
+  const { rebuilding } = fundingRules(psbt.network);
+  return rebuilding?.outputs(psbt) ?? psbt.outputs.map(({ script, amount = 0n }) => ({ script, amount }));
+}
+
+export function definedFields<Fields extends object>(fields: Fields): Partial<Fields> {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<Fields>;
+}
+
+/** What was said of an output that still holds in another transaction. Without it a signer would not know its own. */
+export function lastingOutputFields(output: PsbtOutput): Partial<PsbtOutput> {
+  const { unknown, redeemScript, witnessScript, derivations, tapInternalKey, tapDerivations, tapTree } = output;
+  const taproot = { tapInternalKey, tapDerivations, tapTree, musigParticipants: output.musigParticipants };
+  return definedFields({ unknown, redeemScript, witnessScript, derivations, ...taproot });
+}
+
+export function withLastingGlobals(fresh: Psbt, { unknown, xpubs }: Psbt): Psbt {
+  return { ...fresh, ...definedFields({ unknown, xpubs }) };
+}
