@@ -1,4 +1,5 @@
 import { itemAt, TapwrightError } from '../bytes/error.ts';
+import { testedCurve } from '../keys/curve-test.ts';
 import { BITCOIN_LIMITS, sharedValues, type TransactionContext } from './context.ts';
 import { ScriptFault, Undetermined } from './fault.ts';
 import { type Flags, flagsFor, parseFlags, type RuleSet } from './flags.ts';
@@ -50,6 +51,7 @@ export function inputJudge(
     throw new TapwrightError('unknown-rules', "The rules are 'standard' or 'consensus'.");
   }
   const { tx, spent, network } = subject;
+  testedCurve(network.curve);
   const { script } = chainRules;
   const consensusFlags = [...script.consensusFlags, ...network.softForks];
   const flags: Flags = names

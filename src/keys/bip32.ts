@@ -5,6 +5,7 @@ import { hash160, hmacSha512 } from '../bytes/hash.ts';
 import { utf8Bytes } from '../bytes/text.ts';
 import { Writer } from '../bytes/writer.ts';
 import type { Curve } from './curve.ts';
+import { testedCurve } from './curve-test.ts';
 import { type DerivationPath, HARDENED, parsePath } from './path.ts';
 import { PrivateKey } from './private-key.ts';
 import { type PublicKey, tweakPublicPoints } from './public-key.ts';
@@ -78,8 +79,8 @@ export function deriveChild(parent: ExtendedKey, index: number, curve: Curve = d
   const { tweak, chainCode } = childTweak(parent, index);
   const node = { depth: parent.depth + 1, parentFingerprint: keyFingerprint(parent.publicKey), index, chainCode };
   const child = parent.privateKey
-    ? curve.tweakSecret(parent.privateKey.reveal(), tweak)
-    : curve.tweakPoint(parent.publicKey, tweak);
+    ? testedCurve(curve).tweakSecret(parent.privateKey.reveal(), tweak)
+    : testedCurve(curve).tweakPoint(parent.publicKey, tweak);
   if (!child) {
     throw new TapwrightError('invalid-child', `BIP 32 gives no key at index ${index}.`, {
       hint: 'Use the next index.',

@@ -2,6 +2,7 @@ import { equalBytes } from '../bytes/bytes.ts';
 
 /**
  * The secp256k1 operations that everything else stands on. A caller may supply another: `{ ...bitcoin, curve }`.
+ * It is tried on known answers at its first use, and refused with `invalid-curve` if it gives a wrong one.
  *
  * Points are SEC 1 bytes, and results are compressed unless asked otherwise. Secrets and scalars are 32 big-endian
  * bytes. A secret is always valid, since `PrivateKey` checks it; points, scalars and signatures may be anything.

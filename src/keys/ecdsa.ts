@@ -4,6 +4,7 @@ import { checkInteger, TapwrightError } from '../bytes/error.ts';
 import { bigIntToBytes, bytesToBigInt } from '../bytes/text.ts';
 import { Writer, writeAll } from '../bytes/writer.ts';
 import { CURVE_ORDER, type Curve } from './curve.ts';
+import { testedCurve } from './curve-test.ts';
 import type { PrivateKey } from './private-key.ts';
 import { SIGHASH } from './sighash-type.ts';
 
@@ -96,7 +97,7 @@ export function withLowS(signature: EcdsaSignature): EcdsaSignature {
 function signCompact(digest: Uint8Array, key: PrivateKey, options: EcdsaOptions): Uint8Array {
   const { lowR = true, curve = defaultCurve } = options;
   const secret = key.reveal();
-  let compact = curve.signEcdsa(checkLength(digest, 32, 'A digest'), secret);
+  let compact = testedCurve(curve).signEcdsa(checkLength(digest, 32, 'A digest'), secret);
   for (let counter = 1; lowR && (compact[0] as number) >= 0x80; counter++) {
     compact = curve.signEcdsa(digest, secret, new Writer().u32(counter).bytes(new Uint8Array(28)).finish());
   }
@@ -123,5 +124,5 @@ export function verifyEcdsa(
 ): boolean {
   const { r, s } = signature;
   if (r <= 0n || s <= 0n || r >= CURVE_ORDER || s >= CURVE_ORDER) return false;
-  return curve.verifyEcdsa(digest, key, concatBytes(bigIntToBytes(r, 32), bigIntToBytes(s, 32)));
+  return testedCurve(curve).verifyEcdsa(digest, key, concatBytes(bigIntToBytes(r, 32), bigIntToBytes(s, 32)));
 }

@@ -5,6 +5,7 @@ import { TapwrightError } from '../bytes/error.ts';
 import { type Random, secureRandom } from '../bytes/random.ts';
 import { bytesToBigInt, ownBytes } from '../bytes/text.ts';
 import { CURVE_ORDER, type Curve } from './curve.ts';
+import { testedCurve } from './curve-test.ts';
 import type { KeyNetwork } from './key-network.ts';
 import type { PublicKey } from './public-key.ts';
 
@@ -27,7 +28,7 @@ export class PrivateKey {
     if (scalar === 0n || scalar >= CURVE_ORDER) {
       throw new TapwrightError('invalid-private-key', 'A private key must be above zero and below the curve order.');
     }
-    this.publicKey = curve.publicKey(this.#secret, compressed) as PublicKey;
+    this.publicKey = testedCurve(curve).publicKey(this.#secret, compressed) as PublicKey;
   }
 
   /** A copy of the 32 secret bytes. */

@@ -4,6 +4,7 @@ import { checkLength, concatBytes } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
 import { bigIntToBytes, bytesToBigInt, ownBytes } from '../bytes/text.ts';
 import type { Curve, PointTweak } from './curve.ts';
+import { testedCurve } from './curve-test.ts';
 
 /** A point on the curve in 33 or 65 bytes. */
 export type PublicKey = Brand<Uint8Array, 'PublicKey'>;
@@ -67,6 +68,6 @@ export function fullEvenPoint(key: PublicKey, curve: Curve): PublicKey {
 
 /** `curve.tweakPoint` for each, in one batch where the curve offers that. Results come in 33 or 65 bytes. */
 export function tweakPublicPoints(tweaks: readonly PointTweak[], curve: Curve): (PublicKey | undefined)[] {
-  const batch = curve.tweakPublicPoints?.(tweaks) ?? [];
+  const batch = testedCurve(curve).tweakPublicPoints?.(tweaks) ?? [];
   return tweaks.map(({ point, scalar }, at) => (batch[at] ?? curve.tweakPoint(point, scalar)) as PublicKey | undefined);
 }

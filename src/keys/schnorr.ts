@@ -3,6 +3,7 @@ import { checkBytes, checkLength } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
 import { Writer } from '../bytes/writer.ts';
 import type { Curve } from './curve.ts';
+import { testedCurve } from './curve-test.ts';
 import type { PrivateKey } from './private-key.ts';
 import { SIGHASH } from './sighash-type.ts';
 
@@ -39,7 +40,7 @@ export function signSchnorr(message: Uint8Array, key: PrivateKey, options: Schno
   const { sighashType = SIGHASH.DEFAULT, auxiliary = new Uint8Array(32), curve = defaultCurve } = options;
   checkLength(auxiliary, 32, 'Auxiliary randomness');
   const secret = key.reveal();
-  const bytes = curve.signSchnorr(checkBytes(message, 'The message'), secret, auxiliary);
+  const bytes = testedCurve(curve).signSchnorr(checkBytes(message, 'The message'), secret, auxiliary);
   secret.fill(0);
   return { bytes, sighashType };
 }
@@ -51,5 +52,5 @@ export function verifySchnorr(
   signature: Pick<SchnorrSignature, 'bytes'>,
   curve: Curve = defaultCurve,
 ): boolean {
-  return curve.verifySchnorr(message, key, signature.bytes);
+  return testedCurve(curve).verifySchnorr(message, key, signature.bytes);
 }

@@ -3,6 +3,7 @@ import { checkLength, EMPTY } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
 import { fromHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
+import { testedCurve } from '../keys/curve-test.ts';
 import { PrivateKey } from '../keys/private-key.ts';
 import {
   compressKey,
@@ -47,7 +48,9 @@ export function tweakPublicKey(
   merkleRoot: Uint8Array | undefined,
   network: Network,
 ): TweakedKey {
-  return tweakedKeyAt(network.curve.tweakPoint(evenPoint(internalKey), tapTweak(internalKey, merkleRoot, network)));
+  return tweakedKeyAt(
+    testedCurve(network.curve).tweakPoint(evenPoint(internalKey), tapTweak(internalKey, merkleRoot, network)),
+  );
 }
 
 /** `tweakPublicKey` for many at once. It is quickest for keys in 65 bytes. */
@@ -66,7 +69,7 @@ export function tweakPublicKeys(
 
 /** The key that signs on the key path. */
 export function tweakPrivateKey(key: PrivateKey, merkleRoot: Uint8Array | undefined, network: Network): PrivateKey {
-  const { curve } = network;
+  const curve = testedCurve(network.curve);
   const even = compressKey(key.publicKey)[0] === 2 ? key.reveal() : curve.negateSecret(key.reveal());
   const secret = curve.tweakSecret(even, tapTweak(toXOnly(key.publicKey), merkleRoot, network));
   if (!secret) throw new TapwrightError('invalid-private-key', 'This key and tree give no valid output key.');
@@ -82,7 +85,10 @@ export function p2trScript(outputKey: OutputKey): Uint8Array {
  * Whoever is given `blind` can repeat this and see that the key is unspendable.
  */
 export function unspendableKey(blind: Uint8Array, network: Network): XOnlyKey {
-  const point = network.curve.tweakPoint(evenPoint(UNSPENDABLE_KEY), checkLength(blind, 32, 'The blinding scalar'));
+  const point = testedCurve(network.curve).tweakPoint(
+    evenPoint(UNSPENDABLE_KEY),
+    checkLength(blind, 32, 'The blinding scalar'),
+  );
   if (!point) throw new TapwrightError('out-of-range', 'The blinding scalar must be below the curve order.');
   return point.slice(1) as XOnlyKey;
 }

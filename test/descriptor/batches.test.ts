@@ -7,6 +7,7 @@ import { parseDescriptor, parseSecretDescriptor } from '../../src/descriptor/par
 import { outputScripts } from '../../src/descriptor/scripts.ts';
 import { derivePath } from '../../src/keys/bip32.ts';
 import { nativeCurve } from '../../src/keys/curve-native.ts';
+import { spareTest } from '../../src/keys/curve-test.ts';
 import { wasmCurve } from '../../src/keys/curve-wasm.ts';
 import { formatXprv, formatXpub } from '../../src/keys/extended-key-text.ts';
 import { TIERS, tweakWithTable } from '../../src/keys/tweak-table.ts';
@@ -54,13 +55,13 @@ describe('a range in batches equals one derived key by key', () => {
 
 test('the tweaks of a hardened range, which are secret, never reach the variable-time batch', () => {
   let tweaked = 0;
-  const curve = {
+  const curve = spareTest({
     ...wasmCurve,
     tweakPublicPoints(tweaks) {
       tweaked += tweaks.length;
       return [];
     },
-  };
+  });
   const derive = (path) => {
     const text = `wpkh(${formatXprv(testMaster('a'), bitcoin)}/${path})`;
     const { descriptor, secrets } = parseSecretDescriptor(text, { ...bitcoin, curve });

@@ -23,6 +23,7 @@ import {
 import { derivePath, keyFingerprint, masterKeyFromSeed } from '../../src/keys/bip32.ts';
 import { seedFromMnemonic } from '../../src/keys/bip39.ts';
 import { nobleCurve } from '../../src/keys/curve-noble.ts';
+import { spareTest } from '../../src/keys/curve-test.ts';
 import { formatXprv } from '../../src/keys/extended-key-text.ts';
 import { formatOrigin } from '../../src/keys/path.ts';
 import { descriptorShapes, fillShape, hexKey, testAccount } from '../support/descriptors.ts';
@@ -118,7 +119,7 @@ describe('ranges', () => {
   test('derive each parent once', () => {
     let additions = 0;
     const tweakPoint = (...args) => ++additions && bitcoin.curve.tweakPoint(...args);
-    const descriptor = parseDescriptor(text, { ...bitcoin, curve: { ...bitcoin.curve, tweakPoint } });
+    const descriptor = parseDescriptor(text, { ...bitcoin, curve: spareTest({ ...bitcoin.curve, tweakPoint }) });
     expect([...deriveAddresses(descriptor, { to: 19 })]).toHaveLength(20);
     deriveOutput(descriptor, 77);
     expect(additions).toBe(2 + 2 * 21);

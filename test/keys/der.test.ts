@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { concatBytes } from '../../src/bytes/bytes.ts';
 import { bigIntToBytes, fromHex } from '../../src/bytes/text.ts';
 import { CURVE_ORDER } from '../../src/keys/curve.ts';
+import { spareTest } from '../../src/keys/curve-test.ts';
 import { wasmCurve } from '../../src/keys/curve-wasm.ts';
 import { decodeEcdsaSignature, encodeEcdsaSignature, signEcdsaEncoded } from '../../src/keys/ecdsa.ts';
 import { holds, testBytes, testKey } from '../support/seeded.ts';
@@ -17,7 +18,10 @@ test('DER is noble’s, from numbers and from the curve’s 64 bytes alike', () 
   holds(
     fc.property(numbers, numbers, (r, s) => {
       const expected = Uint8Array.of(...new secp256k1.Signature(r, s).toBytes('der'), 0x83);
-      const curve = { ...wasmCurve, signEcdsa: () => concatBytes(bigIntToBytes(r, 32), bigIntToBytes(s, 32)) };
+      const curve = spareTest({
+        ...wasmCurve,
+        signEcdsa: () => concatBytes(bigIntToBytes(r, 32), bigIntToBytes(s, 32)),
+      });
       expect(encodeEcdsaSignature({ r, s, sighashType: 0x83 })).toEqual(expected);
       expect(signEcdsaEncoded(testBytes('digest'), testKey('der'), { curve, sighashType: 0x83, lowR: false })).toEqual(
         expected,

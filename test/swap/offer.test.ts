@@ -5,6 +5,7 @@ import { BECH32M, decodeBech32, encodeBech32 } from '../../src/address/bech32.ts
 import { bitcoin } from '../../src/bitcoin/networks.ts';
 import { attempt, TapwrightError } from '../../src/bytes/error.ts';
 import { fromHex } from '../../src/bytes/text.ts';
+import { spareTest } from '../../src/keys/curve-test.ts';
 import { parseAssetId } from '../../src/liquid/fields.ts';
 import { liquid, liquidNetworks, liquidTestnet } from '../../src/liquid/networks.ts';
 import { explicitOutput } from '../../src/liquid/output.ts';
@@ -196,7 +197,10 @@ describe('announcements', () => {
 
   test('cost a bounded number of curve operations', () => {
     let tweaks = 0;
-    const curve = { ...network.curve, tweakPoint: (...args) => ++tweaks && network.curve.tweakPoint(...args) };
+    const curve = spareTest({
+      ...network.curve,
+      tweakPoint: (...args) => ++tweaks && network.curve.tweakPoint(...args),
+    });
     const decoys = Array.from({ length: 500 }, (_, at) => depositTo(offer, { asset: GOLD, amount: BigInt(at + 1) }));
     expect(announced([...decoys, ...Array(500).fill(parts[0])], { ...network, curve })).toEqual([]);
     expect(tweaks).toBe(256);

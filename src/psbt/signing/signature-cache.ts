@@ -1,5 +1,6 @@
 import { toHex } from '../../bytes/text.ts';
 import type { Curve } from '../../keys/curve.ts';
+import { spareTest, testedCurve } from '../../keys/curve-test.ts';
 import type { Psbt } from '../psbt.ts';
 
 // The extractor runs the scripts that the finalizer has just run. It works out every digest afresh, and is spared
@@ -44,7 +45,7 @@ export function signatureCache(plain: Curve): SignatureCache {
     verifyEcdsa: remembering((...args) => plain.verifyEcdsa(...args)),
     verifySchnorr: remembering((...args) => plain.verifySchnorr(...args)),
   };
-  return { plain, curve };
+  return { plain: testedCurve(plain), curve: spareTest(curve) };
 }
 
 export function keepCache({ inputs }: Psbt, cache: SignatureCache): void {

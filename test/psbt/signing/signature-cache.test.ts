@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { spareTest } from '../../../src/keys/curve-test.ts';
 import { wasmCurve } from '../../../src/keys/curve-wasm.ts';
 import { extractTransaction, finalizePsbt, prepareExtraction } from '../../../src/psbt/index.ts';
 import { refusalCode } from '../../support/errors.ts';
@@ -25,7 +26,7 @@ const onCurve = (psbt, curve) => ({ ...psbt, network: { ...psbt.network, curve }
 
 describe.each(['wpkh(@a)', 'tr(@a)'])('a signature for %s', (template) => {
   function finalized() {
-    const curve = new CountingCurve();
+    const curve = spareTest(new CountingCurve());
     const { psbt } = finalizePsbt(onCurve(signedBy(updatedSpend(template), 'a'), curve));
     return { psbt, curve };
   }
@@ -40,7 +41,7 @@ describe.each(['wpkh(@a)', 'tr(@a)'])('a signature for %s', (template) => {
   });
 
   test('is checked again on another curve', () => {
-    const other = new CountingCurve();
+    const other = spareTest(new CountingCurve());
     extractTransaction(onCurve(finalized().psbt, other));
     expect(other.checks).toBe(1);
   });
