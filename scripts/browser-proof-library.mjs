@@ -1,5 +1,6 @@
 // The proof library's loader names Node's `fs` and `path` in a branch that a browser never takes. Bundlers fail on
-// the names all the same, so browsers get a copy without them, as an ES module.
+// the names all the same, and under Node a bundle that is an ES module has no `require`. So the built library gets a
+// copy without them, as an ES module.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 

@@ -1,9 +1,9 @@
 import { secp256k1 } from '@noble/curves/secp256k1.js';
-import * as secp from 'tiny-secp256k1';
 import { secureRandom } from '../bytes/random.ts';
 import { bytesToBigInt } from '../bytes/text.ts';
 import { type Curve, rememberingLast, unlessInvalid } from './curve.ts';
 import { nobleCurve } from './curve-noble.ts';
+import * as secp from './secp256k1-module.ts';
 import { tweakIfWorthwhile } from './tweak-table.ts';
 
 /** tiny-secp256k1 would take 32 bytes for an x-only key, and a script may hold exactly that in place of a key. */

@@ -98,6 +98,42 @@ describe('in a project', () => {
     );
   });
 
+  describe('a program that blinds and verifies on Liquid', () => {
+    const VERDICT = 'valid libsecp256k1-wasm 100000';
+    beforeAll(() => {
+      const example = (name) => JSON.stringify(readFileSync(`examples/liquid/${name}`, 'utf8').trim());
+      const main = `${subpaths.map((path, index) => `import * as part${index} from '${path}';`).join('\n')}
+        import { decodeTransaction } from 'tapwright/chain';
+        import { liquidTestnet as network, unblindTransaction } from 'tapwright/liquid';
+        import { blindedVerdict } from './blinded.mjs';
+        globalThis.parts = [${subpaths.map((_, index) => `part${index}`)}];
+        const descriptors = [part0.parseDescriptor(${example('wallet.txt')}, network)];
+        unblindTransaction(decodeTransaction(${example('payment.hex')}, network), { descriptors }, network)
+          .then(async ({ outputs }) => console.log(await blindedVerdict(), network.curve.name, String(outputs[0].amount)));`;
+      writeFileSync(join(folder, 'program.mjs'), main);
+      copyFileSync('test/package/blinded.mjs', join(folder, 'blinded.mjs'));
+    });
+
+    test.each([
+      ['esm', 'bundle.mjs'],
+      ['cjs', 'bundle.cjs'],
+    ])('runs as an esbuild bundle for Node in %s, with no node_modules beside it', (format, name) => {
+      const alone = mkdtempSync(join(scratch, 'bundle-'));
+      const flags = ['--bundle', '--platform=node', `--format=${format}`, `--outfile=${join(alone, name)}`];
+      tool(folder, 'esbuild', 'program.mjs', ...flags);
+      expect(run(alone, 'node', name).trim()).toBe(VERDICT);
+    });
+
+    test('runs on Bun, and so does the command', () => {
+      const bun = join(installed('bun', 'bun@1'), 'node_modules/.bin/bun');
+      expect(run(folder, bun, '--no-install', 'program.mjs').trim()).toBe(VERDICT);
+      const args = ['rehearse', 'node_modules/tapwright/examples/inheritance.policy', '--network', 'liquid'];
+      expect(run(folder, bun, '--no-install', 'node_modules/tapwright/dist/cli/main.js', ...args)).toContain(
+        'All 5 paths are valid',
+      );
+    });
+  });
+
   test('Vite bundles every subpath with no plugin, and the bundle rehearses on Liquid', () => {
     const main = `${subpaths.map((path, index) => `import * as part${index} from '${path}';`).join('\n')}
       import { liquid } from 'tapwright/liquid';

@@ -3,7 +3,7 @@ import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import type { LiquidNetwork } from '../network.ts';
 import type { RangeStatement } from './proof-header.ts';
 import type { Rewound } from './rewind.ts';
-import { type Call, type ProofLibrary, withCall } from './zkp-memory.ts';
+import { type Call, checkStackExport, type ProofLibrary, withCall } from './zkp-memory.ts';
 
 export interface RangeRequest extends Omit<RangeStatement, 'proof'> {
   readonly amount: bigint;
@@ -39,7 +39,7 @@ async function instantiate(): Promise<ProofLibrary> {
     throw new TapwrightError('no-webassembly', 'Making and checking range proofs needs WebAssembly.');
   }
   const { default: create } = await import('#zkp');
-  return create();
+  return checkStackExport(await create());
 }
 
 /** The library is 2 MB, so it loads on first need. A load that fails, as over a network, is tried again. */

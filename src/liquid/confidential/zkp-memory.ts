@@ -9,8 +9,8 @@ type CFunction = (...args: number[]) => number;
 export interface ProofLibrary {
   /** Replaced whenever the memory grows. */
   readonly HEAPU8: Uint8Array;
-  /** `U` is `stackRestore`. The name holds for one build only, so the dependency's version is exact. */
-  readonly asm: { readonly U: CFunction };
+  /** `stackSave`, `stackRestore` and `stackAlloc`. The names hold for one build, so the dependency's version is exact. */
+  readonly asm: { readonly T: CFunction; readonly U: CFunction; readonly V: CFunction };
   readonly _malloc: CFunction;
   readonly _free: CFunction;
   readonly _rangeproof_sign: CFunction;
@@ -91,4 +91,24 @@ export function withCall<Result>(zkp: ProofLibrary, work: (call: Call) => Result
   } finally {
     call.end();
   }
+}
+
+function movesStack(zkp: ProofLibrary): boolean {
+  try {
+    return withCall(zkp, (call) => {
+      const top = (call.reserve(64) + 64) & ~15;
+      zkp.asm.U(top);
+      return zkp.asm.T() === top && zkp.asm.V(16) === top - 16;
+    });
+  } catch {
+    return false;
+  }
+}
+
+/** An override can put another build in place of the pinned one, where `U` is some other function. */
+export function checkStackExport(zkp: ProofLibrary): ProofLibrary {
+  if (movesStack(zkp)) return zkp;
+  throw new TapwrightError('wrong-proof-library', 'The proof library is another build, whose stack cannot be set.', {
+    hint: "Install the exact version of @vulpemventures/secp256k1-zkp that tapwright's package.json names.",
+  });
 }
