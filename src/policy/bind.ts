@@ -1,18 +1,41 @@
 import { TapwrightError, within } from '../bytes/error.ts';
+import { toHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
 import { type DescriptorKey, keyBranchCount } from '../descriptor/keys/key.ts';
 import { firstKeyId } from '../descriptor/keys/key-derive.ts';
 import { formatDescriptorKey, readKeyExpression } from '../descriptor/keys/key-text.ts';
+import { PrivateKey } from '../keys/private-key.ts';
 import { errorAt, type Span } from '../miniscript/expression.ts';
 import { checkDistinctKeys } from './check.ts';
 import { isKeyName } from './key-name.ts';
 import { type Policy, policyConditions, policyKeys, replaceConditions } from './policy.ts';
 import { isUnspendableKey, type PolicyKey } from './unspendable.ts';
 
-/** Key expressions, or their text, by the names that a policy uses. */
-export type KeyBindings = Readonly<Record<string, PolicyKey>>;
+/** Key expressions, their text, or public keys as bytes, by the names that a policy uses. */
+export type KeyBindings = Readonly<Record<string, PolicyKey | Uint8Array>>;
 
 type Context = 'segwitV0' | 'tapscript';
+
+function privateKeyError(span: Span | undefined): TapwrightError {
+  return errorAt(span, 'private-key-in-policy', 'This is a private key, and a policy needs only public ones.', {
+    hint: 'Give the public key or the xpub.',
+  });
+}
+
+/** Bytes become their hex. Whatever else a caller without types may pass is refused. */
+function asPolicyKey(key: PolicyKey | Uint8Array, span: Span | undefined): PolicyKey {
+  if (typeof key === 'string') return key;
+  if (ArrayBuffer.isView(key)) {
+    if ([32, 33, 65].includes(key.length)) return toHex(key);
+    throw errorAt(span, 'invalid-key', `A public key has 32, 33 or 65 bytes, and this has ${key.byteLength}.`);
+  }
+  if (['single', 'extended', 'musig'].includes(key?.kind)) return key;
+  const value: unknown = key;
+  if (value instanceof PrivateKey || Object(value).privateKey) throw privateKeyError(span);
+  throw errorAt(span, 'invalid-key', 'A key is a public key in bytes, a key expression, or the text of one.', {
+    hint: 'Write an xpub with formatXpub(), and add its steps, as in /<0;1>/*.',
+  });
+}
 
 function readPublicKey(text: string, span: Span | undefined, network: Network, context: Context): DescriptorKey {
   if (text.startsWith('musig(')) {
@@ -21,10 +44,8 @@ function readPublicKey(text: string, span: Span | undefined, network: Network, c
   }
   const place = { offset: span?.offset, length: span?.length };
   const { key, secret } = within('', place, () => readKeyExpression({ text, offset: 0 }, network, context));
-  if (!secret) return key;
-  throw errorAt(span, 'private-key-in-policy', 'This is a private key, and a policy needs only public ones.', {
-    hint: 'Give the public key or the xpub.',
-  });
+  if (secret) throw privateKeyError(span);
+  return key;
 }
 
 /** Keys that differ as text can still give the same bytes on some branch, or in tapscript differ only in parity. */
@@ -43,7 +64,7 @@ function checkDistinctBytes(policy: Policy<PolicyKey>, network: Network, context
 
 /** Turns key text and bound names into key expressions. Other names stay. */
 export function bindKeys(
-  policy: Policy<PolicyKey>,
+  policy: Policy<PolicyKey | Uint8Array>,
   network: Network,
   context: Context,
   bindings: KeyBindings,
@@ -66,10 +87,10 @@ export function bindKeys(
   const resolve = (key: PolicyKey, span: Span | undefined): PolicyKey => {
     if (typeof key !== 'string' || !isKeyName(key)) return read(key, span);
     const given = Object.hasOwn(bindings, key) ? bindings[key] : undefined;
-    return given === undefined ? key : within(`Key ${key}`, {}, () => read(given, span));
+    return given === undefined ? key : within(`Key ${key}`, {}, () => read(asPolicyKey(given, span), span));
   };
   const bound = replaceConditions(policy, (each) =>
-    each.kind === 'pk' ? { ...each, key: resolve(each.key, each.span) } : each,
+    each.kind === 'pk' ? { ...each, key: resolve(asPolicyKey(each.key, each.span), each.span) } : each,
   );
   const unspendable = policyConditions(bound).find((each) => each.kind === 'pk' && isUnspendableKey(each.key));
   if (unspendable)

@@ -96,7 +96,7 @@ function compileTr(
   return { descriptor, paths };
 }
 
-function compile(unbound: Policy<PolicyKey>, network: Network, choices: CompileOptions): Compilation {
+function compile(unbound: Policy<PolicyKey | Uint8Array>, network: Network, choices: CompileOptions): Compilation {
   const { context = 'tr', keys = {} } = choices;
   if (context !== 'tr' && context !== 'wsh')
     throw new TapwrightError('unknown-context', "The context is 'tr' or 'wsh'.");
@@ -113,7 +113,7 @@ function compile(unbound: Policy<PolicyKey>, network: Network, choices: CompileO
  * the policy before it is returned. Given text, a refusal carries it as `source` with the place at fault.
  */
 export function compilePolicy(
-  policy: Policy<PolicyKey> | UserData,
+  policy: Policy<PolicyKey | Uint8Array> | UserData,
   network: Network,
   options: CompileOptions = {},
 ): Compilation {

@@ -17,15 +17,14 @@ export const CLOSURES_ARGUMENT = {
 };
 
 export const CLOSURES_OPTIONS: readonly Option[] = [
-  { flags: '--key <NAME=KEY>', help: 'the public key for a name in the closures', repeats: true },
+  {
+    flags: '--key <NAME=KEY>',
+    help: 'the public key for a name in the closures, or a file that holds it',
+    repeats: true,
+  },
 ];
 
 export const DELAY_HELP = "'144 blocks', '2 days', or a server's own number: blocks below 512, else seconds";
-
-/** `--key`, for naming keys in the output too. */
-export function keyNames(context: Context): Record<string, string> {
-  return readBindings(context.options('key'));
-}
 
 export function keyOption(context: Context, name: string): string {
   return readToken(context.requiredOption(name));
@@ -34,7 +33,7 @@ export function keyOption(context: Context, name: string): string {
 export async function readClosures(context: Context, args: readonly string[], network: Network): Promise<VtxoScript> {
   const pieces = [];
   for (const argument of args) pieces.push(await context.data(argument));
-  return readVtxoScript(pieces, network, { keys: keyNames(context) });
+  return readVtxoScript(pieces, network, { keys: await readBindings(context) });
 }
 
 /** The argument of `older` or `after`, in the words that policies take. */

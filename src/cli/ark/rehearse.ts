@@ -8,9 +8,10 @@ import { encodeOutput, encodeTransaction } from '../../chain/transaction.ts';
 import { findNetwork } from '../../decode/networks.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
+import { readBindings } from '../shared/policy-input.ts';
 import { bad, dim, good, type Text } from '../shared/text.ts';
 import { trialCell } from '../shared/trial-text.ts';
-import { CLOSURES_ARGUMENT, CLOSURES_OPTIONS, keyNames, keyOption, readClosures, witnessItems } from './input.ts';
+import { CLOSURES_ARGUMENT, CLOSURES_OPTIONS, keyOption, readClosures, witnessItems } from './input.ts';
 import { SERVER_OPTION } from './report.ts';
 
 type Row = RehearsedClosure & Pick<LeafExplanation, 'role' | 'who' | 'when'>;
@@ -74,7 +75,7 @@ export const command: Command = {
     const network = await findNetwork(context.networkChoice);
     const vtxo = await readClosures(context, closures, network);
     const server = context.option('server') === undefined ? undefined : keyOption(context, 'server');
-    const { leaves } = explainVtxoScript(vtxo, { server, names: keyNames(context) });
+    const { leaves } = explainVtxoScript(vtxo, { server, names: await readBindings(context) });
     const rate = context.option('fee-rate');
     const { verdict, closures: rehearsed } = rehearseVtxoScript(vtxo, {
       feeRate: rate === undefined ? undefined : parseFeeRate(rate),

@@ -6,7 +6,8 @@ import { findNetwork, readOnNetwork } from '../../decode/networks.ts';
 import { readToken } from '../../input/user-data.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
-import { CLOSURES_ARGUMENT, CLOSURES_OPTIONS, keyNames, keyOption, readClosures } from './input.ts';
+import { readBindings } from '../shared/policy-input.ts';
+import { CLOSURES_ARGUMENT, CLOSURES_OPTIONS, keyOption, readClosures } from './input.ts';
 import { SERVER_OPTION, TERMS_OPTIONS, vtxoReport } from './report.ts';
 
 const MISMATCH = { code: 'address-mismatch', message: 'The address is not that of these closures in this order.' };
@@ -39,6 +40,6 @@ export const command: Command = {
     }
     const vtxo = await readClosures(context, closures, network);
     const objections = claimed && !equalBytes(claimed.outputKey, vtxo.outputKey) ? [MISMATCH] : [];
-    return vtxoReport(context, { vtxo, server, names: keyNames(context), objections });
+    return vtxoReport(context, { vtxo, server, names: await readBindings(context), objections });
   },
 };

@@ -1,8 +1,9 @@
 import { attempt } from '../../bytes/error.ts';
 import { compilePolicy } from '../../policy/compile.ts';
 import type { Command } from '../shared/command.ts';
-import { compileInput, compileOptions, POLICY_OPTIONS } from '../shared/policy-input.ts';
+import { compileInput, compileOptions, POLICY_OPTIONS, readBindings } from '../shared/policy-input.ts';
 import { compilationReport } from './compile-report.ts';
+import { bareXpubWarnings } from './key-warnings.ts';
 
 export const command: Command = {
   arguments: { '<policy>': 'the spending conditions, a file that holds them, or - for standard input' },
@@ -15,11 +16,15 @@ export const command: Command = {
     const policy = await context.data(argument);
     const compilation = await compileInput(context, policy);
     const { network, root } = compilation.descriptor;
-    const other = { ...compileOptions(context), context: root.kind === 'tr' ? 'wsh' : 'tr' } as const;
-    return compilationReport(compilation, {
+    const other = { ...(await compileOptions(context)), context: root.kind === 'tr' ? 'wsh' : 'tr' } as const;
+    const report = compilationReport(compilation, {
       other: () => attempt(() => compilePolicy(policy, network, other)),
       // A program that names its context has no use for the other one, which can take far longer.
       inJson: context.option('context') === undefined,
     });
+    return {
+      ...report,
+      warnings: [...(report.warnings ?? []), ...bareXpubWarnings(compilation, await readBindings(context))],
+    };
   },
 };

@@ -106,7 +106,10 @@ function rehearsalText(rehearsal: Rehearsal, network: Network, keyName: (key: Po
 export const command: Command = {
   arguments: { '<wallet>': "a policy, a descriptor or a wallet's export: the text, a file, or - for standard input" },
   options: [
-    { flags: '--fee-rate <rate>', help: 'in sat/vB (default: ten times the least that is relayed)' },
+    {
+      flags: '--fee-rate <rate>',
+      help: 'in sat/vB (default: 10 on Bitcoin, elsewhere ten times the least that is relayed)',
+    },
     { flags: '--max-paths <N>', help: 'above this many paths, take each branch only once (default: 64)' },
     ...POLICY_OPTIONS,
     ...DESCRIPTOR_OPTIONS,

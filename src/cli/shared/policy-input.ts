@@ -1,4 +1,4 @@
-import { attempt, TapwrightError } from '../../bytes/error.ts';
+import { attempt, TapwrightError, within } from '../../bytes/error.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
 import { readToken, type UserData } from '../../input/user-data.ts';
 import { type Compilation, type CompileOptions, compilePolicy } from '../../policy/compile.ts';
@@ -8,25 +8,39 @@ import type { Context } from './context.ts';
 /** For each command that takes a policy. */
 export const POLICY_OPTIONS: readonly Option[] = [
   { flags: '--context <kind>', help: 'what to compile a policy to (default: tr)', choices: ['tr', 'wsh'] },
-  { flags: '--key <NAME=KEY>', help: 'the public key or xpub for a name in the policy', repeats: true },
+  {
+    flags: '--key <NAME=KEY>',
+    help: 'the public key or xpub for a name in the policy, or a file that holds it',
+    repeats: true,
+  },
   { flags: '--distinct-keys', help: 'keep each key in one taproot leaf, as hardware wallets demand (BIP 388)' },
   { flags: '--musig', help: 'let keys that must all sign take the taproot key path as one MuSig2 key' },
 ];
 
-export function readBindings(pairs: readonly string[]): Record<string, string> {
-  const entries = pairs.map((pair): [string, string] => {
+/** A file or standard input can be read only once. */
+const read = new WeakMap<Context, Record<string, string>>();
+
+/** The keys that `--key` gives, each as its text or in a file. */
+export async function readBindings(context: Context): Promise<Record<string, string>> {
+  const known = read.get(context);
+  if (known) return known;
+  const entries: [string, string][] = [];
+  for (const pair of context.options('key')) {
     const equals = pair.indexOf('=');
-    if (equals < 1) throw new TapwrightError('usage', '--key takes NAME=KEY.');
-    return [pair.slice(0, equals).trim(), readToken(pair.slice(equals + 1))];
-  });
+    if (equals < 1) throw new TapwrightError('usage', '--key takes NAME=KEY or NAME=FILE.');
+    const data = await context.data(pair.slice(equals + 1).trim());
+    entries.push([pair.slice(0, equals).trim(), within('--key', {}, () => readToken(data))]);
+  }
   if (new Map(entries).size < entries.length) throw new TapwrightError('usage', '--key gives one name twice.');
-  return Object.fromEntries(entries);
+  const bindings = Object.fromEntries(entries);
+  read.set(context, bindings);
+  return bindings;
 }
 
-export function compileOptions(context: Context): CompileOptions {
+export async function compileOptions(context: Context): Promise<CompileOptions> {
   return {
     context: context.option('context') === 'wsh' ? 'wsh' : 'tr',
-    keys: readBindings(context.options('key')),
+    keys: await readBindings(context),
     distinctKeys: context.flag('distinct-keys'),
     musig: context.flag('musig'),
   };
@@ -34,7 +48,7 @@ export function compileOptions(context: Context): CompileOptions {
 
 /** Compiles as `POLICY_OPTIONS` say, on the chosen network or else the one that the keys belong to. */
 export async function compileInput(context: Context, policy: UserData): Promise<Compilation> {
-  const options = compileOptions(context);
+  const options = await compileOptions(context);
   // Only the keys may decide: a policy with txtmpl() must not drift to whichever network enforces it.
   const { value } = await readOnNetwork(context.networkChoice, (network) => {
     const outcome = attempt(() => compilePolicy(policy, network, options));

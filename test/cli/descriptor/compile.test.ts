@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { testnet } from '../../../src/bitcoin/networks.ts';
-import { formatXpub } from '../../../src/keys/index.ts';
+import { formatXprv, formatXpub } from '../../../src/keys/index.ts';
 import { tapwright, tapwrightJson, tempFile } from '../../support/cli.ts';
 import { testMaster } from '../../support/seeded.ts';
 
@@ -91,4 +91,34 @@ test.each([
 ])('after(%s) is taken for a mistyped date: %s', async (text, warns) => {
   const { json } = await tapwrightJson(['compile', `and(pk(A),after(${text}))`]);
   expect(json.warnings ?? []).toEqual(warns ? [expect.stringContaining(`means block ${text}.`)] : []);
+});
+
+test('a name bound to an xpub with no steps is warned of, with text that mends it', async () => {
+  const xpub = `[d34db33f]${formatXpub(testMaster('Me'), testnet)}`;
+  const warningsOf = async (policy, ...args) => (await tapwrightJson(['compile', policy, ...args])).json.warnings ?? [];
+  const [warning] = await warningsOf('pk(Me)', '--key', `Me=${xpub}`);
+  expect(warning).toContain('Key Me is an xpub with no steps, so the wallet has one address and no change.');
+  const [, mended] = /--key "(.*)"$/.exec(warning);
+  expect(mended).toBe(`Me=${xpub}/<0;1>/*`);
+  expect(await warningsOf('pk(Me)', '--key', mended)).toEqual([]);
+  expect(await warningsOf('pk(Me)', '--key', `Me=${xpub}/0/7`)).toEqual([]);
+  expect(await warningsOf(`pk(${xpub})`)).toEqual([expect.stringContaining(`write pk(${xpub}/<0;1>/*)`)]);
+  expect(await warningsOf(HEIR, '--key', `Me=${xpub}`, ...keyOptions.slice(2))).toEqual([
+    expect.stringContaining('every address has the same key there'),
+  ]);
+});
+
+test('--key reads a file or standard input, and quotes no secret from it', async () => {
+  const [me, heir] = [keyOptions[1], keyOptions[3]].map((pair) => pair.split('=')[1]);
+  const file = tempFile(`\ufeff# my key\r\n${me}\r\n`, 'me.txt');
+  const fromFiles = await tapwrightJson(['compile', HEIR, '--key', `Me=${file}`, '--key', 'Heir=-'], { stdin: heir });
+  expect(fromFiles).toEqual(await tapwrightJson(['compile', HEIR, ...keyOptions]));
+  const errorFor = async (path) => (await tapwrightJson(['compile', 'pk(Me)', '--key', `Me=${path}`])).json.error;
+  expect((await errorFor('missing.txt')).code).toBe('unreadable-file');
+  const xprv = formatXprv(testMaster('Me'), testnet);
+  for (const secret of [xprv, `${'abandon '.repeat(11)}about`, '']) {
+    const error = await errorFor(tempFile(secret));
+    expect(error.code).toMatch(secret === xprv ? 'private-key-in-policy' : /^(bad-checksum|invalid-key)$/);
+    expect(JSON.stringify(error)).not.toMatch(new RegExp(`${xprv.slice(20, 40)}|abandon`));
+  }
 });
