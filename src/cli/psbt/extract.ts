@@ -6,6 +6,7 @@ import { type ExtractOptions, extractTransaction, prepareExtraction } from '../.
 import { psbtFee } from '../../psbt/utxo.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
+import { RELAY_OPTION, relayWarnings, withChosenRelay } from '../shared/relay-input.ts';
 import { fields, good, warn } from '../shared/text.ts';
 import { FINALIZE_OPTIONS, finalizedIfNeeded } from './finalizing.ts';
 import {
@@ -33,6 +34,7 @@ export const command: Command = {
   options: [
     { flags: '--max-fee-rate <N>', help: 'refuse a higher rate, in sat/vB; 0 lifts the ceiling (default: 1000)' },
     ...VERIFY_OPTIONS,
+    RELAY_OPTION,
     ...FINALIZE_OPTIONS,
     { flags: '--allow-undetermined', help: 'accept a transaction that cannot be judged in full, such as a peg-in' },
     ALLOW_UTXO_MISMATCH_OPTION,
@@ -40,7 +42,9 @@ export const command: Command = {
   examples: ['psbt extract final.psbt --max-fee-rate 50'],
   async run(context, argument: string) {
     const options = extractOptions(context);
-    const psbt = finalizedIfNeeded(context, await readPsbtArgument(context, argument));
+    const given = await readPsbtArgument(context, argument);
+    const psbt = finalizedIfNeeded(context, { ...given, network: withChosenRelay(context, given.network) });
+    const warnings = relayWarnings(context, psbt.network);
     const tx = extractTransaction(options.verify ? await prepareExtraction(psbt) : psbt, options);
     const { chain } = psbt.network;
     const [hex, txid, weight] = [
@@ -66,6 +70,7 @@ export const command: Command = {
         hex,
       ],
       product: hex,
+      ...(warnings.length > 0 && { warnings }),
     };
   },
 };
