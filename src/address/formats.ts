@@ -94,7 +94,9 @@ export function decodeWitnessText(text: string, encoding: WitnessEncoding): { ve
   const expected = encoding.checksums[version === 0 ? 0 : 1];
   if (checksum !== expected) {
     const message = `A version ${version} address needs a ${expected.name} checksum, and this has ${checksum.name}.`;
-    throw new TapwrightError('bad-checksum', message, { hint: 'The wallet that made it does not follow BIP 350.' });
+    throw new TapwrightError('bad-checksum', message, {
+      hint: 'The wallet that made it does not follow BIP 350. Ask for another address, and do not repair this one.',
+    });
   }
   return { version, payload: wordsToBytes(payload) };
 }

@@ -143,7 +143,7 @@ export function readPayee(text: string, network: Network, asset?: Uint8Array): A
   }
   const what = request.amount === undefined ? (asset ? 'another asset' : 'an asset') : 'an amount';
   throw new TapwrightError('unsupported-uri', `The URI asks for ${what}, which is not taken from it here.`, {
-    hint: 'Give the address alone.',
+    hint: 'Give the address alone, and state that same amount and asset yourself.',
   });
 }
 

@@ -102,7 +102,7 @@ function paymentOutput({ to, amount }: ArkPayment, request: CollaborativeRequest
   if (isDust && amount > MOST_DUST && !request.allowLargeDust) {
     const message = `Under the server's dust limit, ${amount} satoshis would be paid as OP_RETURN, which has no exit.`;
     throw new TapwrightError('dust-limit-too-high', message, {
-      hint: 'If you trust it, pass allowLargeDust.',
+      hint: 'Pay at least the dust limit. Pass allowLargeDust only if the payee will trust the server with this amount.',
       refused: true,
     });
   }

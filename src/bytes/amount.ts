@@ -45,7 +45,7 @@ export function parseAmount(text: string, unit?: Unit, units: readonly Unit[] = 
   const amount = scaleDecimal(number, decimals);
   if (amount === 'malformed') {
     throw new TapwrightError('invalid-amount', 'The amount is not a plain decimal number.', {
-      hint: 'Use digits and at most one point, with no sign, commas or spaces.',
+      hint: 'Write a decimal comma as a point, as in 1.5, and leave out any sign and any mark between thousands.',
     });
   }
   if (amount === 'fractional') {

@@ -47,11 +47,22 @@ export function reverseBytes(bytes: Uint8Array): Uint8Array {
   return new Uint8Array(bytes).reverse();
 }
 
+const REVERSED = 'in the reverse of their order in bytes';
+
+/** Hex read in the wrong order is another id, and a valid one: the advice must not lead there. */
+function howToGetBytes(value: unknown, what: string): string {
+  if (/txid/i.test(what)) return `Read it with parseTxid(): txids are written ${REVERSED}.`;
+  if (/asset id/i.test(what)) return `Read a Liquid asset's id with parseAssetId(): these are written ${REVERSED}.`;
+  if (/(block|genesis) hash/i.test(what)) return `Read it with parseBlockHash(): these are written ${REVERSED}.`;
+  if (typeof value !== 'string' || value.length !== 64) return 'Turn hex into bytes with fromHex().';
+  return `Read an id with parseTxid(), parseBlockHash() or parseAssetId(). Ids, and the blinders and entropy that Elements shows, are written ${REVERSED}. Only other hex goes through fromHex().`;
+}
+
 export function checkBytes(value: Uint8Array, what: string): Uint8Array {
   // Not `instanceof`, which fails for arrays from another realm (test runners, iframes).
   if (ArrayBuffer.isView(value) && value[Symbol.toStringTag] === 'Uint8Array') return value;
   throw new TapwrightError('not-bytes', `${what} must be a Uint8Array, not ${typeof value}.`, {
-    hint: 'Turn hex into bytes with fromHex().',
+    hint: howToGetBytes(value, what),
   });
 }
 

@@ -53,7 +53,7 @@ export function virtualSize(weight: number): number {
 export function checkFeeRate(rate: FeeRate): FeeRate {
   if (typeof rate?.satPerKvb === 'bigint' && rate.satPerKvb >= 0n) return rate;
   throw new TapwrightError('invalid-fee-rate', 'The value is not a fee rate.', {
-    hint: 'Make one with feeRate(2.5) or parseFeeRate("2.5 sat/vB").',
+    hint: 'Make one with feeRate(2.5), which takes sat/vB, or with a unit as in parseFeeRate("2500 sat/kvB").',
   });
 }
 

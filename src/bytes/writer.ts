@@ -7,7 +7,7 @@ const HALVES = /* @__PURE__ */ new DataView(new ArrayBuffer(8));
 function checkBigInt(value: bigint, signed: boolean): bigint {
   if (typeof value !== 'bigint') {
     throw new TapwrightError('not-bigint', `A 64-bit value must be a bigint, not ${typeof value}.`, {
-      hint: 'Write amounts as 1000n, or read them with parseAmount().',
+      hint: 'Write amounts in the smallest unit, as 1000n for 1000 satoshis, or read them with parseAmount().',
     });
   }
   if (value === (signed ? BigInt.asIntN(64, value) : BigInt.asUintN(64, value))) return value;

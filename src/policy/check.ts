@@ -33,7 +33,7 @@ function lockProblem(condition: LockCondition): Problem | undefined {
   return {
     code: 'ineffective-lock',
     message: `older(${value}) would enforce ${effect}: a relative lock counts at most 65535 blocks (BIP 68).`,
-    hint: 'For a longer wait, use after() with a height or a date.',
+    hint: 'after() takes a later height or date, but does not count from the coin: from then on, even a new coin is unlocked.',
   };
 }
 

@@ -34,7 +34,7 @@ export function sequenceAt(expression: Expression): number {
   if (seconds !== undefined && count * seconds <= MAX_DELAY_SECONDS)
     return encodeSequence(lockForSeconds(count * seconds, 'up'));
   throw errorAt(expression, 'invalid-lock', 'A relative lock reaches at most 388 days, or 65535 blocks (BIP 68).', {
-    hint: 'For a longer wait, give after() a date.',
+    hint: 'after() takes a later date, but does not count from the coin: from that day on, even a new coin is unlocked.',
   });
 }
 

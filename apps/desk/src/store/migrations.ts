@@ -83,7 +83,7 @@ export async function migrate(db: Store): Promise<void> {
   const { error } = await new Migrator({ db, provider: { getMigrations: async () => MIGRATIONS } }).migrateToLatest();
   if (error instanceof Error && /previously executed migration .* is missing/.test(error.message)) {
     throw new TapwrightError('database-too-new', 'A later release of the desk has upgraded this database.', {
-      hint: 'Run that release, or restore a backup from before it.',
+      hint: 'Run that release. A backup from before it opens too, but lacks the orders made since, whose deposits may be open.',
     });
   }
   if (error) throw error;
