@@ -4,7 +4,14 @@ import { formatId, parseTxid } from '../../src/bytes/ids.ts';
 import { toHex } from '../../src/bytes/text.ts';
 import { encodeTransaction, transactionId } from '../../src/chain/transaction.ts';
 import { deriveOutput, formatDescriptor } from '../../src/descriptor/index.ts';
-import { combinePsbts, extractTransaction, finalizePsbt, formatPsbt, readPsbt, signPsbt } from '../../src/psbt/index.ts';
+import {
+  combinePsbts,
+  extractTransaction,
+  finalizePsbt,
+  formatPsbt,
+  readPsbt,
+  signPsbt,
+} from '../../src/psbt/index.ts';
 import { memoryNonceStore } from '../../src/psbt/signing/musig/nonce-store.ts';
 import { accounts, masters, musigDescriptor, musigPsbt } from '../support/musig.ts';
 import { nodeSuite } from '../support/node.ts';
