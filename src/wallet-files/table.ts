@@ -27,10 +27,24 @@ export interface FormatRow {
 }
 
 /** A kind of wallet file. */
-export type WalletFormat = keyof typeof FORMATS;
+export type WalletFormat =
+  | 'bsms'
+  | 'coldcard'
+  | 'coldcard-json'
+  | 'caravan'
+  | 'electrum'
+  | 'wasabi'
+  | 'liana'
+  | 'hwi'
+  | 'bdk'
+  | 'specter'
+  | 'wallet-policy'
+  | 'core'
+  | 'extended-key'
+  | 'descriptor';
 
 /** Every format, in the order in which they are tried. */
-export const FORMATS = {
+export const FORMATS: Readonly<Record<WalletFormat, FormatRow>> = {
   bsms: { title: 'BSMS record', text: readBsmsText },
   coldcard: { title: 'Coldcard or Jade multisig setup', text: readColdcardText },
   'coldcard-json': { title: 'Coldcard generic JSON', object: readColdcardJson },
@@ -50,4 +64,4 @@ export const FORMATS = {
     list: readDescriptorList,
     text: readDescriptorText,
   },
-} satisfies Record<string, FormatRow>;
+};
