@@ -23,12 +23,13 @@ interface OtherKind {
 
 /** Nothing longer is read a second time. */
 const MAX_SIZE = 4 * 1024 * 1024;
-/** Those of BIP 39, of Electrum and LND, and of SLIP 39. */
-const WORD_COUNTS = [12, 13, 15, 18, 20, 21, 24, 25, 33];
+/** From BIP 39's shortest to SLIP 39's longest, with room for a word that was dropped or repeated. */
+const [FEWEST_WORDS, MOST_WORDS] = [11, 34];
 /** A word of a Latin list has at least three letters. */
 const MNEMONIC_WORD = /^(?![a-z]{1,2}$)[\p{L}\p{M}]{1,16}$/iu;
 const COVENANT_FRAGMENT =
   /\b(elcovwsh|num64_(eq|[lg]t|[lg]eq)|(asset|value|spk|idx|curr_idx|ver)_eq|is_exp_(asset|value)|outputs_pref|csfs)\(/;
+const ADDRESS = /^((bc|tb|bcrt|ex|lq|tex|tlq|ert|el)1\w{38,}|[123mn]\w{25,34})$/i;
 const COIN_LISTS = ['result', 'unspents', 'unspent_outputs', 'outputs', 'utxos', 'coins'];
 
 function isMnemonic({ lines }: Sight): boolean {
@@ -38,7 +39,7 @@ function isMnemonic({ lines }: Sight): boolean {
     .replace(/^[\p{L} ]{1,30}:/u, '')
     .split(/(?:\b\d\d?[.):]?|[\s,;])+/)
     .filter(Boolean);
-  return WORD_COUNTS.includes(words.length) && words.every((word) => MNEMONIC_WORD.test(word));
+  return words.length >= FEWEST_WORDS && words.length <= MOST_WORDS && words.every((word) => MNEMONIC_WORD.test(word));
 }
 
 function isCoin(row: unknown): boolean {
@@ -77,6 +78,7 @@ const starts =
   ({ token }: Sight): boolean =>
     pattern.test(token);
 
+const KEYS_HINT = 'Keep it in a file, and give that as --keys to a command that signs. Never type it as an argument.';
 const EXPORT_DESCRIPTOR = "Open it there, and export the wallet's output descriptor.";
 
 const OTHER_KINDS: readonly OtherKind[] = [
@@ -84,7 +86,7 @@ const OTHER_KINDS: readonly OtherKind[] = [
     kind: 'mnemonic',
     fits: isMnemonic,
     message: 'This looks like a mnemonic, which is a secret and says nothing of scripts or addresses.',
-    hint: 'Keep it in a file, and give that as --keys to a command that signs. Never type it as an argument.',
+    hint: KEYS_HINT,
   },
   {
     kind: 'coin-list',
@@ -139,7 +141,54 @@ const OTHER_KINDS: readonly OtherKind[] = [
     message: "This is an SQLite database, such as Bitcoin Core's wallet.dat or a BDK wallet.",
     hint: "Export the wallet's descriptors: in Core, with listdescriptors.",
   },
+  {
+    kind: 'policy',
+    fits: starts(/^(or|and)\(/),
+    message: 'This is a policy, which says who may spend and is no script yet.',
+    hint: '`tapwright compile` turns it into a descriptor.',
+  },
+  {
+    kind: 'labels',
+    fits: starts(/^\{"type":"(tx|addr|pubkey|input|output|xpub)","ref":/),
+    message: "These are a wallet's labels (BIP 329), without the wallet.",
+    hint: "Export the wallet's output descriptor, and use that.",
+  },
+  {
+    kind: 'private-key',
+    fits: starts(/^p2(pkh|wpkh|wpkh-p2sh):[5KL9c]\w{50}/),
+    message: 'This is a private key as Electrum exports it.',
+    hint: KEYS_HINT,
+  },
+  {
+    kind: 'encrypted-key',
+    fits: starts(/^6P\w{56}$/),
+    message: 'This is a private key under a passphrase (BIP 38).',
+    hint: 'Decrypt it with the program that made it, and keep the WIF key in a file for --keys.',
+  },
+  {
+    kind: 'web-link',
+    fits: starts(/^https?:\/\/[^(]*$/),
+    message: 'This is a link, and nothing is fetched from one.',
+    hint: 'Give the data itself, such as the transaction in hex.',
+  },
+  {
+    kind: 'address-list',
+    fits: ({ lines }) => lines.length > 1 && lines.every((line) => ADDRESS.test(line)),
+    message: 'This is a list of addresses.',
+    hint: '`tapwright decode` takes one at a time.',
+  },
+  {
+    kind: 'words',
+    fits: ({ lines: [line = ''], token }) => line.split(' ', 3).length > 2 && !/[^\p{L}\p{M}.,;!?'-]/u.test(token),
+    message: 'This is text in words, and no kind of data that tapwright knows.',
+    hint: 'Give the data itself, the path of its file, or - for standard input.',
+  },
 ];
+
+const QR_CODES = /* @__PURE__ */ new Map([
+  ['ur', 'a UR (Uniform Resource)'],
+  ['bbqr', 'a part of a BBQr sequence'],
+]);
 
 function sightOf(data: UserData): Sight {
   if (textIn(data) === undefined)
@@ -153,5 +202,12 @@ export function otherKindOf(data: UserData): TapwrightError | undefined {
   if (!sight || sight instanceof TapwrightError) return undefined;
   const found = OTHER_KINDS.find(({ fits }) => fits(sight));
   if (found) return new TapwrightError('unrecognised-data', found.message, { kind: found.kind, hint: found.hint });
-  return lookalikeOf(sight.token);
+  const lookalike = lookalikeOf(sight.token);
+  const code = QR_CODES.get(String(lookalike?.details.kind));
+  if (!lookalike || !code) return lookalike;
+  // Here it need not stand for an address: it may as well hold a PSBT or a wallet.
+  return new TapwrightError(lookalike.code, `This is ${code}, the text of a QR code, which is not read here.`, {
+    ...lookalike.details,
+    hint: 'Have the device or wallet save the same data as a file, and use that.',
+  });
 }

@@ -33,6 +33,14 @@ describe('input of a kind that is of no use here', () => {
     ['coin-list', json({ unspent_outputs: { btc: [{ txhash: TXID, pt_idx: 0 }] } })],
     ['coin-list', `txid,vout,amount\n${TXID},0,0.1`],
     ['coin-list', `Date,Output,Address,Label,Value\n2024,${TXID}:0,${ADDRESS},,5`],
+    ['mnemonic', WORDS.slice(8)],
+    ['policy', 'or(pk(A),and(pk(B),older(9)))'],
+    ['labels', `${json({ type: 'tx', ref: TXID, label: 'a' })}\n`.repeat(2)],
+    ['private-key', `p2wpkh:K${'w'.repeat(51)}`],
+    ['encrypted-key', `6P${'R'.repeat(56)}`],
+    ['web-link', `https://example.com/tx/${TXID}`],
+    ['address-list', `${ADDRESS}\n${ADDRESS}`],
+    ['words', 'this is a sentence of twelve words that is no seed ok'],
     ['payment-list', `address;amount\n${ADDRESS};0.1`],
     ['covenant-descriptor', `elcovwsh(${KEY},pk(${KEY}))`],
     ['covenant-descriptor', `eltr(${KEY},and_v(v:pk(${KEY}),num64_eq(out_v(0),100)))`],
@@ -66,7 +74,7 @@ describe('input of a kind that is of no use here', () => {
     expect((await failure(readWalletOnNetwork(data, {}))).details.kind).toBe(kind);
   });
 
-  test.each(['this is a sentence of twelve words that is no seed ok', `wpkh(${KEY}`, `${ADDRESS}q`])(
+  test.each(['bc1qw508 d6qejxtdg4y5r3 zarvary0c5xw7kv8f3t5', `wpkh(${KEY}`, `${ADDRESS}q`])(
     '%s keeps its own error',
     async (text) => {
       expect((await failure(decodeData(text))).details.kind).toBeUndefined();

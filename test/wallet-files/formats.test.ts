@@ -174,6 +174,10 @@ describe("Core's import as a command", () => {
       'among prose',
       `# Title\n\nRun this (once):\n\nimportdescriptors '${list}'\n\n> Adjust \`importdescriptors\`.\n\nimportmulti '${list}'\n\nm/84h/0h/0h/0/0 => ${FIRST}\n`,
     ],
+    [
+      "as in HWI's manual",
+      `$ bitcoin-cli importdescriptors '${request(p84.key.replaceAll('0h', "0'")).replaceAll("'", "\\'")}' # Imports`,
+    ],
     ['as importmulti', `importmulti '${list}'`],
     ['in double quotes', `bitcoin-cli -rpcwallet=w importdescriptors "${list.replaceAll('"', '\\"')}"`],
     ['over several lines', `bitcoin-cli -named importdescriptors \\\n  requests='${json(JSON.parse(list))}'`],
@@ -394,6 +398,14 @@ describe('Liana, HWI and BDK', () => {
   ])('%s', (format, file) => {
     const wallet = read(file, { account: 'wpkh' });
     expect([wallet.format, textOf(wallet)]).toEqual([format, WALLET]);
+  });
+
+  test("where BDK's change goes to unrelated keys, the receiving descriptor is taken, and the other can be chosen", () => {
+    const file = { descriptor: receive, change_descriptor: `pkh(${p44.key}/1/*)` };
+    expect([textOf(read(file)), textOf(read(file, { account: 2 }))]).toEqual([
+      `wpkh(${p84.key}/0/*)`,
+      file.change_descriptor,
+    ]);
   });
 
   test("HWI's xpub needs a script type", () => {

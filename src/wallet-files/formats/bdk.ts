@@ -12,6 +12,7 @@ export function readBdkJson(json: JsonFields): WalletDraft | undefined {
   if (receive === undefined || change === undefined || 'recv_descriptor' in json) return undefined;
   return {
     networkName: textField(json, 'network'),
-    entries: [receive, change].map((text, branch) => ({ text, branch })),
+    // BDK lets change go to unrelated keys, and then the receiving descriptor is the one meant.
+    entries: [receive, change].map((text, branch) => ({ text, branch, retired: branch === 1 })),
   };
 }

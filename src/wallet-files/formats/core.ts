@@ -13,8 +13,8 @@ import {
 // Bitcoin Core: the reply of listdescriptors or getdescriptorinfo, and the request of importdescriptors, which is also
 // what HWI's getkeypool prints. Coldcard's bitcoin-core.txt has the request as a command line among prose.
 
-/** How a shell writes an apostrophe between apostrophes. */
-const QUOTED_APOSTROPHE = /'\\''|'"'"'/g;
+/** How a shell, or HWI's manual, writes an apostrophe between apostrophes. */
+const QUOTED_APOSTROPHE = /'\\''|'"'"'|\\'/g;
 /** Coldcard lists addresses below the command, by their paths. */
 const FIRST_ADDRESS = /^[ \t]*m(?:\/\d+['h]){3}\/0\/0[ \t]*=>[ \t]*(\w+)[ \t]*$/m;
 
