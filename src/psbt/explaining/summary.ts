@@ -123,19 +123,11 @@ function leavingOf(
   const spent = inputs.filter(({ own, index }) => own || signed.has(index));
   // Where the fee is an output, the others' outputs say it all, and need no amount of a blinded input.
   const isAlone = spent.length === inputs.length && psbtRules(psbt.network).fee && outputs.some(({ isFee }) => isFee);
-  const fromOutputs = isAlone
-    ? totals(
-        outputs.filter(({ own }) => !own),
-        issuances,
-      )
-    : undefined;
-  return (
-    fromOutputs ??
-    totals(
-      spent,
-      outputs.filter(({ own }) => own),
-    )
-  );
+  const [kept, paid] = [outputs.filter(({ own }) => own), outputs.filter(({ own }) => !own)];
+  // What the wallet's inputs issue is the wallet's to lose.
+  const spending = new Set(spent.map(({ index }) => index));
+  const issued = issuances.filter(({ input }) => spending.has(input));
+  return (isAlone ? totals(paid, []) : undefined) ?? totals([...spent, ...issued], kept);
 }
 
 export function summaryOf(psbt: Psbt, own: Ownership, view: SignerView): PsbtSummary {

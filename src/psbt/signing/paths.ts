@@ -48,7 +48,8 @@ export function withInternalKeys<P extends Psbt>(
   { inputs: only, allowKeyPath }: { readonly inputs?: readonly number[]; readonly allowKeyPath?: boolean },
 ): P {
   const { network } = psbt;
-  const keys = publicKeys.map((key) => (key.length === 32 ? key : key.subarray(1, 33)) as XOnlyKey);
+  const xOnly = publicKeys.map((key) => (key.length === 32 ? key : key.subarray(1, 33)) as XOnlyKey);
+  const keys = [...new Map(xOnly.map((key) => [toHex(key), key])).values()];
   const byOutputKey = (root?: Uint8Array): Map<string, Uint8Array> =>
     new Map(
       keys.flatMap((key) => {

@@ -1,4 +1,3 @@
-import { equalBytes } from '../../bytes/bytes.ts';
 import { once } from '../../bytes/memo.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
@@ -36,8 +35,8 @@ function fieldsFor(input: PsbtInput, output: DerivedOutput, { leaves = [] }: Sig
   const fields = descriptorInputFields(output);
   if (!namesLeavesOnly(input)) return fields;
   const { network } = output.descriptor;
-  const named = [...leaves, ...(input.tapLeafScripts ?? []).map((leaf) => leafHash(leaf, network))];
-  const isNamed = (hash: Uint8Array): boolean => named.some((each) => equalBytes(each, hash));
+  const named = new Set([...leaves, ...(input.tapLeafScripts ?? []).map((leaf) => leafHash(leaf, network))].map(toHex));
+  const isNamed = (hash: Uint8Array): boolean => named.has(toHex(hash));
   const { tapInternalKey: _, tapMerkleRoot: __, tapLeafScripts = [], tapDerivations = [], ...rest } = fields;
   return {
     ...rest,

@@ -12,6 +12,9 @@ import { psbtRules } from '../rules.ts';
 import { unsignedTransaction } from '../transaction.ts';
 import { FEE_CEILING, psbtFee, spentOutput } from '../utxo.ts';
 
+/** Core's default -maxtxfee. A rate alone does not bound the fee, since the PSBT's maker can add weight. */
+const HIGH_FEE = 10_000_000n;
+
 function feeWarning(psbt: Psbt): PsbtWarning | undefined {
   const { network, outputs } = psbt;
   const fee = psbtFee(psbt);
@@ -24,7 +27,7 @@ function feeWarning(psbt: Psbt): PsbtWarning | undefined {
   const shown = formatAmount(fee < 0n ? -fee : fee, network.units[0]);
   if (fee < 0n) return { code: 'negative-fee', message: `The outputs hold ${shown} more than the inputs are said to.` };
   // The witnesses are not known yet, so this is stricter than the extractor.
-  const isHigh = fee > feeForWeight(network.chain.weight(unsignedTransaction(psbt)), FEE_CEILING);
+  const isHigh = fee > HIGH_FEE || fee > feeForWeight(network.chain.weight(unsignedTransaction(psbt)), FEE_CEILING);
   // Where the fee is an output it is among these, and hidden amounts are not.
   const takesMost = fee > sumAmounts(outputs.map(({ amount }) => amount ?? fee));
   return isHigh || takesMost ? { code: 'high-fee', message: `The fee of ${shown} is unusually high.` } : undefined;

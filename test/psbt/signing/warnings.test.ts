@@ -54,3 +54,13 @@ test('a fee above 1000 sat/vB before witnesses, above the outputs, or unknown is
   expect(signingWarnings(psbtOf([whole], 5001n, 10_000n), [0])).toEqual(high);
   expect(signingWarnings(psbtOf([whole, ['wpkh($A)']]), [0])[0]).toMatch(/unknown/);
 });
+
+test('a fee is high above 0.1 BTC however heavy the transaction, and outputs above the inputs are pointed out', () => {
+  const padded = (fee) => {
+    const plain = psbtOf([whole], fee, 100n * COIN);
+    return { ...plain, outputs: [...plain.outputs, { script: new Uint8Array(20_000).fill(0x6a), amount: 0n }] };
+  };
+  expect(signingWarnings(padded(10_000_000n), [0])).toEqual([]);
+  expect(signingWarnings(padded(10_000_001n), [0])).toEqual([expect.stringMatching(/unusually high/)]);
+  expect(signingWarnings(psbtOf([whole], -5n), [0])).toEqual([expect.stringMatching(/0.00000005 BTC more/)]);
+});
