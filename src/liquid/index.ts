@@ -92,7 +92,7 @@ export {
   pegoutOf,
   pegoutScript,
 } from './peg.ts';
-export { applyBlinding, blindPset } from './pset/blinder.ts';
+export { type ApplyBlindingOptions, applyBlinding, blindPset } from './pset/blinder.ts';
 export { type BlindingData, type GeneratorOptions, generateBlinding } from './pset/generator.ts';
 export { type InputKeys, type OwnedInput, type OwnedInputOptions, unblindInputs } from './pset/owned-inputs.ts';
 export type { AssetMetadata, Pset, PsetInput, PsetOutput, TokenMetadata } from './pset/pset.ts';

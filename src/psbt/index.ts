@@ -1,4 +1,4 @@
-export { combinePsbts } from './building/combiner.ts';
+export { type CombineOptions, combinePsbts } from './building/combiner.ts';
 export { addInputs, addOutputs, removeInputs, removeOutputs } from './building/constructor.ts';
 export { convertPsbt } from './building/converter.ts';
 export { createPsbt, type PsbtDraft, psbtFromTransaction } from './building/creator.ts';
@@ -15,6 +15,7 @@ export {
 } from './explaining/analysis.ts';
 export { explainPsbt, type PsbtExplanation } from './explaining/explain.ts';
 export { inferInputDescriptor, inferOutputDescriptor } from './explaining/infer.ts';
+export type { PsbtObstacle } from './explaining/obstacle.ts';
 export { type PsbtSummary, type PsbtWarning, summarizePsbt } from './explaining/summary.ts';
 export { type Field, fieldEntry, readField, type ValueCodec } from './field.ts';
 export { type ExtractOptions, extractTransaction, prepareExtraction } from './finalizing/extractor.ts';

@@ -73,10 +73,11 @@ export const command: Command = {
     const { psbt, wallets } = await readWithWallets(context, reading);
     const summary = summarizePsbt(psbt, { descriptors: wallets, range: context.range('range') });
     const analysis = analyzePsbt(psbt, { custom: finalizeClosure });
-    const { next, fee, weight, exact, feeRate, inputs, blinding } = analysis;
+    const { next, obstacle, fee, weight, exact, feeRate, inputs, blinding } = analysis;
     return {
       json: {
         next,
+        obstacle: obstacle && { ...obstacle },
         fee: fee?.toString(),
         weight,
         exact,

@@ -22,8 +22,8 @@ const NEXT_STEPS: Readonly<Record<PsbtRole, string>> = {
   extractor: 'Next: psbt extract.',
 };
 
-export function nextStep({ next }: PsbtAnalysis): string {
-  return NEXT_STEPS[next];
+export function nextStep({ next, obstacle }: PsbtAnalysis): string {
+  return obstacle?.message ?? NEXT_STEPS[next];
 }
 
 type Row = readonly Cell[];

@@ -1,7 +1,11 @@
 import { guessWarnings } from '../../decode/psbt-network.ts';
+import { prepareVerification } from '../../interpreter/verify.ts';
 import { parseSighashType } from '../../keys/sighash-type.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
+import { psbtRules } from '../../psbt/rules.ts';
 import { type SignOptions, signPsbt } from '../../psbt/signing/signer.ts';
+import { unsignedTransaction } from '../../psbt/transaction.ts';
+import { spentOutputs } from '../../psbt/utxo.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { SECRETS_OPTIONS, secretsReader } from '../shared/secrets-input.ts';
@@ -34,10 +38,22 @@ function signOptions(context: Context, psbt: Psbt): SignOptions {
     allowLegacyWitnessUtxo: context.flag('allow-legacy-witness-utxo'),
     requirePreviousTransactions: context.flag('require-prev-tx'),
     allowUnprovenAmounts: context.flag('allow-unproven-amounts'),
+    allowInvalidProofs: context.flag('allow-invalid-proofs'),
     ...scopeOptions(context),
     nonces: fileNonceStore(context.option('state') ?? defaultStateFolder()),
     restartMusig: context.flag('restart-musig'),
   };
+}
+
+/** Past a few outputs, loading the proof library costs less than checking their range proofs without it. */
+async function readyForProofs(psbt: Psbt): Promise<Psbt> {
+  const { network } = psbt;
+  const blinded =
+    psbtRules(network)
+      .blinding?.(psbt)
+      .outputs.filter((state) => state === 'blinded') ?? [];
+  if (blinded.length <= 3) return psbt;
+  return { ...psbt, network: await prepareVerification(unsignedTransaction(psbt), spentOutputs(psbt), network) };
 }
 
 export const command: Command = {
@@ -62,6 +78,7 @@ export const command: Command = {
       flags: '--allow-unproven-amounts',
       help: 'sign a PSET that is not fully blinded, or whose amounts are not proved',
     },
+    { flags: '--allow-invalid-proofs', help: 'sign a PSET without checking its range proofs' },
     ...SCOPE_OPTIONS,
   ],
   examples: [
@@ -80,7 +97,7 @@ export const command: Command = {
       musig = [],
       summary,
       warnings,
-    } = signPsbt(unsigned, [...keys, ...descriptors], options);
+    } = signPsbt(await readyForProofs(unsigned), [...keys, ...descriptors], options);
     const canSign = keys.length > 0 || descriptors.some(({ secrets }) => secrets.length > 0);
     // Others' inputs are no cause for a warning, unless they are all there is.
     const notable = skipped.filter(

@@ -22,6 +22,7 @@ export function awaitsTaker(pset: Pset, { inputs, sighashType = SIGHASH.ALL }: S
     input.sighashType ?? (isFinal(input) ? sighashTypesIn(input)[0] : undefined) ?? sighashType;
   return (
     !!pset.scalars?.length &&
+    signing.length > 0 &&
     signing.every((input) => sighashScope(typeOf(input)).outputs !== 'all') &&
     blindingStatus({ ...pset, scalars: undefined }).complete
   );

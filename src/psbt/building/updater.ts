@@ -4,6 +4,7 @@ import { toHex } from '../../bytes/text.ts';
 import type { Transaction } from '../../chain/shapes.ts';
 import { scriptInstructions } from '../../script/instructions.ts';
 import type { DescriptorSearch, UpdatingDescriptor } from '../descriptor-search.ts';
+import { withFinalsBack, withoutFailedFinals } from '../finalizing/final-scripts.ts';
 import { inputScripts } from '../input-scripts.ts';
 import { isFinal, type Preimage, type Psbt, type PsbtInput } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
@@ -64,8 +65,13 @@ function withPreimages<P extends Psbt>(psbt: P, preimages: readonly Uint8Array[]
 /** Adds previous transactions, then scripts and key origins from descriptors, then preimages. */
 export function updatePsbt<P extends Psbt>(psbt: P, update: PsbtUpdate): P {
   const { previousTransactions = [], descriptors = [], preimages = [] } = update;
-  const described = updateFromDescriptors(withPreviousTransactions(psbt, previousTransactions), descriptors, update);
+  const funded = withPreviousTransactions(psbt, previousTransactions);
+  const described = updateFromDescriptors(
+    descriptors.length > 0 ? withoutFailedFinals(funded) : funded,
+    descriptors,
+    update,
+  );
   const filled = updateInputs<Psbt>(described, (input, index) => witnessUtxoFor(input, index, psbt));
-  const result = withPreimages(filled, preimages);
+  const result = withFinalsBack(withPreimages(filled, preimages), psbt);
   return (psbtRules(psbt.network).updated?.(result) ?? result) as P;
 }

@@ -1,8 +1,9 @@
+import { itemAt } from '../../bytes/error.ts';
 import type { Network } from '../../chain/chain.ts';
 import type { Failure } from '../../interpreter/report.ts';
 import { verifyInputs } from '../../interpreter/verify.ts';
 import { isFinal, type Psbt, type PsbtInput } from '../psbt.ts';
-import { buildTransaction, finalScripts } from '../transaction.ts';
+import { buildTransaction, finalScripts, psbtLocktime } from '../transaction.ts';
 import { spentOutputs } from '../utxo.ts';
 
 // Final scripts are a claim by whoever wrote them. Only the interpreter shows that they spend the coin.
@@ -28,7 +29,26 @@ export function finalFailures(
 /** The PSBT without the final scripts that no block could hold, so that those inputs can be updated and signed. */
 export function withoutFailedFinals<P extends Psbt>(psbt: P): P {
   const finals = psbt.inputs.flatMap((input, index) => (isFinal(input) ? [index] : []));
-  const failures = finalFailures(psbt, finals, 'consensus');
+  const failures = finalFailures(psbt, psbtLocktime(psbt) === undefined ? [] : finals, 'consensus');
   if (![...failures.values()].some(({ breaks }) => breaks)) return psbt;
   return { ...psbt, inputs: psbt.inputs.map((input, at) => (failures.get(at)?.breaks ? withoutFinal(input) : input)) };
+}
+
+const SIGNERS_FIELDS = [
+  'partialSignatures',
+  'tapKeySignature',
+  'tapScriptSignatures',
+  'musigNonces',
+  'musigSignatures',
+] as const;
+
+/** Undoes that for each input that no signer has added to, since the fault may lie in its UTXO field instead. */
+export function withFinalsBack<P extends Psbt>(psbt: P, given: Psbt): P {
+  const inputs = psbt.inputs.map((input, at) => {
+    const before = itemAt(given.inputs, at);
+    if (!isFinal(before) || isFinal(input) || SIGNERS_FIELDS.some((name) => input[name] !== before[name])) return input;
+    const { finalScriptSig, finalWitness } = before;
+    return { ...input, ...(finalScriptSig && { finalScriptSig }), ...(finalWitness && { finalWitness }) };
+  });
+  return inputs.every((input, at) => input === psbt.inputs[at]) ? psbt : { ...psbt, inputs };
 }

@@ -3,7 +3,9 @@ import { toHex } from '../../bytes/text.ts';
 import type { KnownScripts } from '../../descriptor/spending/known.ts';
 import type { InputSatisfaction, SpendProvider } from '../../descriptor/spending/satisfy.ts';
 import { PREIMAGE_SIZE } from '../../miniscript/hashes.ts';
+import { findInstruction } from '../../script/instructions.ts';
 import { LOCKTIME_THRESHOLD, meetsAfter, meetsOlder, type SpendTiming } from '../../script/locktime.ts';
+import { OP } from '../../script/opcodes.ts';
 import { leafHash } from '../../taproot/tree.ts';
 import type { InputNote } from '../psbt.ts';
 import { effectiveType, partialSighashTypes } from '../sighash-types.ts';
@@ -141,8 +143,17 @@ function nearestPath(
   return undefined;
 }
 
+/** Whether a descriptor could name keys that the input does not: behind a hash, or on a path that it leaves out. */
+function mayHideKeys(spend: Spend): boolean {
+  const { scripts } = spend;
+  const hashesKey = (script: Uint8Array): boolean => !!findInstruction(script, ({ opcode }) => opcode === OP.HASH160);
+  if (scripts.kind !== 'taproot') return 'scriptCode' in scripts && hashesKey(scripts.scriptCode);
+  const leaves = provenLeaves(spend);
+  return leaves.length === 0 || leaves.some(({ script }) => hashesKey(script));
+}
+
 function deadEnd({ spend, known, signatures, satisfy }: Unfinished, open: readonly Slot[]): InputNote {
-  const { index: input, scripts } = spend;
+  const { index: input } = spend;
   if (satisfy(known, spend, signatures, { allowMalleable: true })) {
     return {
       input,
@@ -150,7 +161,7 @@ function deadEnd({ spend, known, signatures, satisfy }: Unfinished, open: readon
       message: 'Its only witness is one that others could alter. To use it, pass allowMalleable or --allow-malleable.',
     };
   }
-  if (open.length === 0 && signatures.length === 0 && scripts.kind !== 'keyless') {
+  if (open.length === 0 && signatures.length === 0 && mayHideKeys(spend)) {
     return {
       input,
       code: 'missing-keys',

@@ -38,6 +38,8 @@ export interface SigningOptions extends UtxoOptions, DescriptorSearch {
   readonly requirePreviousTransactions?: boolean;
   /** Signs a PSET that is not fully blinded, or whose stated amounts are not proved to match its commitments. */
   readonly allowUnprovenAmounts?: boolean;
+  /** Signs a PSET without checking its range proofs. */
+  readonly allowInvalidProofs?: boolean;
   /**
    * Your wallet, beside the descriptors that sign. Outputs that they derive are marked as change, and a PSET's
    * outputs to `ct()` descriptors must open with their view keys.

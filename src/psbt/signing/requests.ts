@@ -185,7 +185,7 @@ function withReplies<P extends Psbt>(session: Session<P>, replies: readonly Sign
     const slot = findSlot(spend, slots, reply);
     return verified(spend, slot, reply.signature, guard(spend, slot, derivedPaths(session, spend, slot)));
   });
-  return withSignatures(psbt, signatures);
+  return session.finish(withSignatures(psbt, signatures));
 }
 
 /** Takes signatures back. Each is verified, and one that fails refuses all. Pass the options of the requests. */

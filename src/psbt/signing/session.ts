@@ -1,6 +1,7 @@
 import { TapwrightError } from '../../bytes/error.ts';
 import type { SecretDescriptor } from '../../descriptor/parse.ts';
 import { type PsbtSummary, type PsbtWarning, summaryOf } from '../explaining/summary.ts';
+import { withFinalsBack, withoutFailedFinals } from '../finalizing/final-scripts.ts';
 import { type Ownership, ownershipOf } from '../ownership.ts';
 import type { Psbt } from '../psbt.ts';
 import { chosenSpends, type Guard, type SigningOptions, signingGuard } from './guard.ts';
@@ -29,6 +30,8 @@ export interface Session<P extends Psbt> {
   readonly guard: Guard;
   /** Whether `requireDescriptor` keeps every key from this input. */
   isOutside(input: number): boolean;
+  /** The PSBT to give out. Final scripts that fail were set aside, and stay out only of inputs that were signed. */
+  finish(result: P): P;
   /** `signed` are the inputs that passed the guard, and `signedBefore` those that the keys had signed already. */
   findings(
     result: P,
@@ -50,7 +53,7 @@ export function prepareSigning<P extends Psbt>(given: P, chosen: SigningOptions,
   const options = { ...chosen, descriptors: [...signing, ...(chosen.descriptors ?? [])] };
   const own = ownershipOf(given, options.descriptors, options);
   if (!options.allowOtherNetwork) for (const wallet of signing) checkKeyNetwork(wallet, given);
-  const stated = withInternalKeys(given, publicKeys, options);
+  const stated = withInternalKeys(withoutFailedFinals(given), publicKeys, options);
   const psbt = signing.length > 0 || options.requireDescriptor ? describeOwnInputs(stated, own, options) : stated;
   // The search may be refused as too long, which must not happen once a MuSig2 nonce is used up.
   own.inputs();
@@ -62,6 +65,7 @@ export function prepareSigning<P extends Psbt>(given: P, chosen: SigningOptions,
     spends: chosenSpends(psbt, options),
     guard: signingGuard(psbt, options),
     isOutside: (input) => !!options.requireDescriptor && !options.allowOutsideDescriptor && !own.inputs()[input],
+    finish: (result) => withFinalsBack(result, given),
     findings(result, signed, signedBefore = []) {
       const { range, sighashType, allowUnprovenAmounts } = options;
       const proved = signed.length > 0 && !allowUnprovenAmounts;

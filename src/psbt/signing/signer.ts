@@ -125,7 +125,7 @@ export function signPsbt<P extends Psbt>(
   const indexes = spends.map(({ index }) => index);
   const signedBefore = misfits.filter(({ code }) => code === 'already-signed').map(({ input }) => input);
   return {
-    psbt: musig.psbt,
+    psbt: session.finish(musig.psbt),
     signedInputs: indexes.filter((index) => signed.has(index)),
     skipped: misfits.filter(({ input }) => !signed.has(input)).map((note) => waiting.get(note.input) ?? note),
     ...(musig.notes.length > 0 && { musig: musig.notes }),

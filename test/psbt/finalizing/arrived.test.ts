@@ -6,7 +6,16 @@ import * as psbt from '../../../src/psbt/index.ts';
 import { leafHash } from '../../../src/taproot/index.ts';
 import { tapwright, tapwrightJson } from '../../support/cli.ts';
 import { refusalCode } from '../../support/errors.ts';
-import { bareSpend, EVERY_KIND, finished, reread, signedBy, spendScripts, updatedSpend } from '../../support/psbt.ts';
+import {
+  bareSpend,
+  EVERY_KIND,
+  finished,
+  reread,
+  signedBy,
+  spendScripts,
+  updatedSpend,
+  wallet,
+} from '../../support/psbt.ts';
 import { holds, testBytes } from '../../support/seeded.ts';
 
 const EMPTY = new Uint8Array(0);
@@ -36,6 +45,13 @@ describe.each(EVERY_KIND)('%s', (template) => {
       psbt.analyzePsbt(unsigned).inputs[0].couldSign,
     ]);
     expect(psbt.finalizePsbt(junk, { verify: false }).complete).toBe(true);
+  });
+
+  test('can be updated and signed over final scripts that fail, which stay until it is signed', () => {
+    const bare = withInput(bareSpend(template), JUNK);
+    const updated = psbt.updatePsbt(bare, { descriptors: [wallet(template)], range: { from: 3, to: 3 } });
+    expect(psbt.formatPsbt(signedBy(updated, 'stranger'))).toBe(psbt.formatPsbt(junk));
+    expect(psbt.formatPsbt(signedBy(updated, ['a', 'b']))).toBe(psbt.formatPsbt(signed));
   });
 
   test('is built again from its signatures when its final scripts fail', () => {
