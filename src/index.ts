@@ -9,6 +9,7 @@ export { fromHex, toHex } from './bytes/text.ts';
 export type { Network } from './chain/chain.ts';
 export type { Transaction } from './chain/shapes.ts';
 export { decodeTransaction, encodeTransaction, transactionId } from './chain/transaction.ts';
+export { keyAccounts } from './descriptor/accounts.ts';
 export { boundDescriptor } from './descriptor/bound.ts';
 export { deriveAddresses, deriveOutput } from './descriptor/derive.ts';
 export type { Descriptor } from './descriptor/descriptor.ts';

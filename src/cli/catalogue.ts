@@ -9,6 +9,8 @@ export const CATALOGUE: Readonly<Record<string, Entry>> = {
     'explain a transaction, block, PSBT, address, key, script or descriptor',
     () => import('./inspect/decode.ts'),
   ],
+  'key new': ['make a mnemonic in a new file', () => import('./key/new.ts')],
+  'key show': ["give a mnemonic's fingerprint, keys and descriptors", () => import('./key/show.ts')],
   compile: ['turn a policy into the cheapest safe descriptor', () => import('./descriptor/compile.ts')],
   describe: ['say who can spend from a descriptor, and when', () => import('./descriptor/describe.ts')],
   derive: ["list a descriptor's addresses", () => import('./descriptor/derive.ts')],

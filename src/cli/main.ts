@@ -17,6 +17,7 @@ let progressShown = false;
 
 const environment: Environment = {
   readStdin: () => readStream(process.stdin),
+  askSecret: stderr.isTTY ? async (question) => (await import('../node/ask-secret.ts')).askSecret(question) : undefined,
   progress(what, done, total) {
     if (!stderr.isTTY || Date.now() < progressDue) return;
     progressDue = Date.now() + PROGRESS_INTERVAL_MS;

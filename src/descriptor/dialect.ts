@@ -19,6 +19,8 @@ export interface DescriptorDialect {
    * Undefined when `expression` is no such wrapper. A refusal should carry `offset` and `length`, and quote no text.
    */
   readWrapper(expression: Expression, reader: WrapperReader): Descriptor | undefined;
+  /** Puts a descriptor's text in the wrapper that wallets give it when its keys come from this BIP 39 seed. */
+  wrapForSeed?(descriptor: string, seed: Uint8Array): string;
 }
 
 export interface WrapperReader {

@@ -1,3 +1,4 @@
+export { type KeyAccount, type KeyAccountOptions, type KeyAccounts, keyAccounts } from './accounts.ts';
 export { branchCount, expandCombo, isRanged, joinBranches, normalizeDescriptor, selectBranch } from './branches.ts';
 export { descriptorChecksum } from './checksum.ts';
 export {

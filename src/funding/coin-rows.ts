@@ -14,7 +14,7 @@ const TXID_COLUMNS = ['txid', 'txhash', 'transactionid', 'prevouthash'];
 const OUTPOINT_COLUMNS = ['outpoint', 'output', 'utxo'];
 /** Beside a txid, Core Lightning's `output` is the index. */
 const VOUT_COLUMNS = ['vout', 'txpos', 'outputindex', 'prevoutn', 'ptidx', 'output'];
-const HEIGHT_COLUMNS = ['statusblockheight', 'height', 'blockheight'];
+const HEIGHT_COLUMNS = ['height', 'statusblockheight', 'blockheight'];
 
 export const COIN_LIST_SHAPE = {
   what: 'coin list',
@@ -74,7 +74,7 @@ function isSparrowInSats({ rows }: Table): boolean {
 
 /** Core Lightning writes a number, and before version 23.05 text that ends in `msat`. */
 function wholeSats(millisats: string): string {
-  const [number, unit] = splitUnit(millisats);
+  const [number, unit] = splitUnit(millisats.replace(/\.0$/, ''));
   if (/^(msat)?$/.test(unit) && /^(\d+000|0)$/.test(number)) return number.slice(0, -3) || '0';
   throw new TapwrightError('invalid-amount', "The coin's amount_msat is not a whole number of sats.");
 }

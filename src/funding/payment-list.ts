@@ -98,10 +98,12 @@ function readRow(
 }
 
 /** The first address or URI of a payment list, which tells the list's network. */
-export function firstPayee(data: UserData): string | undefined {
-  return readTable(data, SHAPE)
-    .rows.map((row) => cellOf(row, ...PAYEE_COLUMNS))
-    .find((payee) => payee !== undefined);
+export function firstPayee(data: UserData): { readonly place: string; readonly payee: string } | undefined {
+  for (const row of readTable(data, SHAPE).rows) {
+    const payee = cellOf(row, ...PAYEE_COLUMNS);
+    if (payee !== undefined) return { place: row.place, payee };
+  }
+  return undefined;
 }
 
 /**

@@ -47,7 +47,7 @@ const FORMS = {
 
 test('every command that takes data has a line in the table', () => {
   const names = new Set(COMMAND_LINES.map(({ name }) => name));
-  expect(Object.keys(CATALOGUE).filter((name) => !names.has(name))).toEqual(['web']);
+  expect(Object.keys(CATALOGUE).filter((name) => !names.has(name))).toEqual(['key new', 'web']);
 });
 
 describe.each(COMMAND_LINES)('$name', (line) => {

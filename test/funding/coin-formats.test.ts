@@ -40,7 +40,7 @@ describe('Core Lightning', () => {
   test('counts in millisats, and its spent, immature and reserved outputs are left out', () => {
     const outputs = [
       {},
-      { status: 'unconfirmed', blockheight: undefined },
+      { status: 'unconfirmed', blockheight: undefined, amount_msat: '120000000.0' },
       { amount_msat: '7000000msat', value: 7000 },
       { status: 'spent' },
       { status: 'immature' },

@@ -64,6 +64,7 @@ describe('a payment list', () => {
       (await tapwrightJson(create, { stdin: `address,amount\n${address},${amount}` })).json;
     expect((await pay(addressOf(SCRIPT, regtest), '7000 sats')).psbt).toMatch(/^cHNidP/);
     expect((await pay(to, '0.00007 LBTC')).psbt).toMatch(/^cHNldP/);
+    expect((await pay('Total', '1 sat')).error.message).toMatch(/^--payments: Line 2: /);
     expect((await pay(to, '0.000000001 LBTC')).error.code).toBe('amount-too-precise');
   });
 });

@@ -61,6 +61,7 @@ export const COMMAND_LINES = [
   line('decode', [binary(payment)]),
   line('decode', [wallet]),
   line('decode', [token(PAYEE)]),
+  line('key show', ['--keys', secrets(exampleText('keys/example.keys')), '--account', '1']),
   line('compile', [lines(exampleText('inheritance.policy')), '--context', 'wsh']),
   line('describe', [token(exampleToken('wallets/inheritance.txt'))]),
   line('describe', [binary(payment)]),

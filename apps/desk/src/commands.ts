@@ -3,14 +3,14 @@ import { once } from 'node:events';
 import { pino } from 'pino';
 import { TapwrightError } from 'tapwright/bytes';
 import { parseAssetId } from 'tapwright/liquid';
+import { askSecret, type KeyFileSecret } from 'tapwright/node';
 import { type Config, readTextFile } from './config.ts';
 import { type Desk, openDesk } from './desk.ts';
 import { serve } from './serve.ts';
 import { receivingAddress } from './wallet/addresses.ts';
 import { balances } from './wallet/coins.ts';
 import { defaultRootPath } from './wallet/keys.ts';
-import { askSecret, newSecret, saveWallet, unlockWallet } from './wallet/unlock.ts';
-import type { WalletSecret } from './wallet/vault.ts';
+import { newSecret, saveWallet, unlockWallet } from './wallet/unlock.ts';
 import { rescan } from './watcher/follower.ts';
 import { Watcher } from './watcher/watcher.ts';
 
@@ -50,7 +50,7 @@ function checkNotSandbox({ NETWORK, WALLET_PASSWORD }: Config): void {
   throw new TapwrightError('usage', 'Set NETWORK to liquid, testnet or regtest. The sandbox makes its own wallet.');
 }
 
-async function save(config: Config, secret: WalletSecret): Promise<void> {
+async function save(config: Config, secret: KeyFileSecret): Promise<void> {
   if (await saveWallet(config, secret)) return console.error(`The wallet is in ${config.walletFile}.`);
   throw new TapwrightError('wallet-exists', `There is a wallet at ${config.walletFile} already.`, {
     hint: 'It is never replaced. Move it away, or choose another DATA_DIR.',

@@ -1,14 +1,14 @@
-import { mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { mkdirSync, readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import Database from 'libsql';
 import { formatId, fromHex, toHex } from 'tapwright/bytes';
 import { deriveOutput } from 'tapwright/descriptor';
 import { liquid, slip77BlindingKey } from 'tapwright/liquid';
+import { decryptKeyFile } from 'tapwright/node';
 import { describe, expect, test } from 'vitest';
 import { readConfig } from '../src/config.ts';
 import { defaultRootPath, WalletKeys } from '../src/wallet/keys.ts';
 import { saveWallet, unlockWallet } from '../src/wallet/unlock.ts';
-import { sealWallet, unsealWallet, writeWalletFile } from '../src/wallet/vault.ts';
 import { rescan } from '../src/watcher/follower.ts';
 import { MNEMONIC, ROOT_PATH } from './desk.ts';
 import { heldOnChain, LBTC, lbtc, network, openTestDesk, readyDesk, sqlite, tempFolder } from './support.ts';
@@ -66,32 +66,7 @@ describe("Ocean's wallets", () => {
 describe('the wallet file', () => {
   test('of version 1 still opens, however the accent is composed', async () => {
     const text = readFileSync(fixture('wallet-v1.json'), 'utf8');
-    expect(await unsealWallet(text, PASSWORD.normalize('NFD'))).toEqual(SECRET);
-  });
-
-  test('shows nothing, and opens for no other password or content', async () => {
-    const text = await sealWallet(SECRET, PASSWORD, 10);
-    const file = JSON.parse(text);
-    expect(text + Buffer.from(file.aes256gcm.data, 'hex')).not.toContain('abandon');
-    const codeFor = (changed, password = PASSWORD) =>
-      unsealWallet(JSON.stringify(changed), password).catch(({ code }) => code);
-    expect(await codeFor(file, 'another')).toBe('wrong-password');
-    expect(await codeFor({ ...file, aes256gcm: { ...file.aes256gcm, data: `${file.aes256gcm.data}00` } })).toBe(
-      'wrong-password',
-    );
-    expect(await codeFor({ ...file, version: 2 })).toBe('unsupported-version');
-    expect(await codeFor({ ...file, scrypt: { ...file.scrypt, cost: 30 } })).toBe('invalid-wallet-file');
-    await expect(unsealWallet(text.slice(0, 90), PASSWORD)).rejects.toMatchObject({ code: 'invalid-wallet-file' });
-  });
-
-  test("is its owner's alone, and is never replaced", async () => {
-    const path = join(tempFolder(), 'new', 'wallet.json');
-    expect([await writeWalletFile(path, 'first'), await writeWalletFile(path, 'second')]).toEqual([true, false]);
-    expect([readFileSync(path, 'utf8'), statSync(path).mode & 0o777, readdirSync(dirname(path))]).toEqual([
-      'first',
-      0o600,
-      ['wallet.json'],
-    ]);
+    expect(await decryptKeyFile(text, PASSWORD.normalize('NFD'))).toEqual(SECRET);
   });
 
   test('is not made up for a real network, or from a bad mnemonic, path or password', async () => {

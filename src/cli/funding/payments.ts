@@ -56,8 +56,9 @@ function readPayments(context: Context, list: UserData | undefined, network: Net
 async function readPayer(context: Context, data: UserData, list: UserData | undefined): Promise<DescriptorArgument> {
   const choice = context.networkChoice;
   const [first] = context.options('to');
-  const place = first === undefined ? '--payments' : '--to number 1';
-  const payee = first === undefined ? list && within(place, {}, () => firstPayee(list)) : splitPayment(first)[0];
+  const listed = first === undefined && list ? within('--payments', {}, () => firstPayee(list)) : undefined;
+  const place = listed ? `--payments: ${listed.place}` : '--to number 1';
+  const payee = first === undefined ? listed?.payee : splitPayment(first)[0];
   if (!payee || choice.network !== undefined) return readDescriptorData(context, data, choice);
   const readOn = (network: Network): unknown => within(place, {}, () => readPaymentRequest(payee, network));
   // An address may fit several networks too, and a wallet's file may say which of them is meant.

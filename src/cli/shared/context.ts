@@ -8,6 +8,8 @@ import { checkFileSize, readStream } from './streams.ts';
 /** What a command may use of the process around it. `batch` and the tests supply their own. */
 export interface Environment {
   readStdin(): Promise<Uint8Array>;
+  /** Asks on the terminal without showing the answer. Absent where nobody is there to ask. */
+  readonly askSecret?: ((question: string) => Promise<string>) | undefined;
   /** Reports on long work. */
   progress(what: string, done: number, total: number): void;
 }
@@ -93,6 +95,11 @@ export class Context {
       genesis: this.option('genesis'),
       policyAsset: this.option('policy-asset'),
     };
+  }
+
+  /** Undefined where nobody is there to ask. */
+  async askSecret(question: string): Promise<string | undefined> {
+    return this.#environment.askSecret?.(question);
   }
 
   progress(what: string, done: number, total: number): void {

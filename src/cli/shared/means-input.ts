@@ -7,6 +7,7 @@ import { keyFingerprint } from '../../keys/bip32.ts';
 import { keyNamer } from '../../rehearsal/describe.ts';
 import { KEYS_OPTION, type Option } from './command.ts';
 import type { Context } from './context.ts';
+import { PASSWORD_OPTION } from './password-input.ts';
 import { optionalSecrets } from './secrets-input.ts';
 
 /** The options that say what a spender has, and how far the chain has come. */
@@ -17,6 +18,7 @@ export const MEANS_OPTIONS: readonly Option[] = [
     repeats: true,
   },
   { ...KEYS_OPTION, required: false },
+  PASSWORD_OPTION,
   { flags: '--hash <hash>', help: 'a hash whose preimage is known', repeats: true },
   { flags: '--height <N>', help: 'the height of the latest block' },
   { flags: '--time <time>', help: "the latest block's median time past: Unix seconds or a date" },

@@ -7,9 +7,11 @@ import { secretTexts } from '../../psbt/signing/secret-texts.ts';
 import { readSecrets, type Secrets } from '../../psbt/signing/secrets-file.ts';
 import { ALLOW_UNSAFE_OPTION, KEYS_OPTION, type Option } from './command.ts';
 import type { Context } from './context.ts';
+import { PASSWORD_OPTION, readKeyFile } from './password-input.ts';
 
 export const SECRETS_OPTIONS: readonly Option[] = [
   KEYS_OPTION,
+  PASSWORD_OPTION,
   { flags: '--passphrase <file>', help: 'file whose first line is the BIP 39 passphrase of the mnemonics' },
   ALLOW_UNSAFE_OPTION,
 ];
@@ -25,7 +27,7 @@ function needsOtherWordlist(text: string): boolean {
 }
 
 async function openKeys(context: Context): Promise<SecretsReader> {
-  const data = await context.secretFile();
+  const data = await readKeyFile(context);
   const passphraseFile =
     context.option('passphrase') === undefined ? undefined : await context.secretFile('passphrase');
   const passphrase = passphraseFile && readText(passphraseFile).split('\n')[0];

@@ -8,10 +8,12 @@ import { parseAssetId } from '../../liquid/fields.ts';
 import type { Deposit } from '../../swap/deposit.ts';
 import type { Option } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
+import { PASSWORD_OPTION } from '../shared/password-input.ts';
 import { optionalSecrets } from '../shared/secrets-input.ts';
 
 export const OPENING_OPTIONS: readonly Option[] = [
   { flags: '--keys <file>', help: 'file with the blinding key of a blinded deposit; - for standard input' },
+  PASSWORD_OPTION,
   { flags: '--blinders <link>', help: "or its sender's blinders: an explorer link with #blinded=, or a file with one" },
   { flags: '--to <address>', help: "the maker's confidential address, for the keyless refund of a blinded deposit" },
 ];

@@ -18,7 +18,7 @@ import { derivePath, type ExtendedPrivateKey } from '../../keys/bip32.ts';
 import { PrivateKey } from '../../keys/private-key.ts';
 import type { PublicKey } from '../../keys/public-key.ts';
 import { checkArity, type Expression, errorAt } from '../../miniscript/expression.ts';
-import { elip150BlindingKey, elip150PublicKey, elip151ViewKey, slip77BlindingKey } from './derive.ts';
+import { elip150BlindingKey, elip150PublicKey, elip151ViewKey, slip77BlindingKey, slip77MasterKey } from './derive.ts';
 
 // CT descriptors (ELIP 150 and 151). A view key lives in a closure, out of reach of logs and JSON.
 
@@ -132,6 +132,7 @@ function readBlinding(expression: Expression, inner: Descriptor, reader: Wrapper
 
 export const LIQUID_DESCRIPTORS: DescriptorDialect = {
   prefix: 'el',
+  wrapForSeed: (descriptor, seed) => wrap(`slip77(${toHex(slip77MasterKey(seed))})`, descriptor),
   readWrapper(expression, reader) {
     if (expression.name !== 'ct' || expression.form !== 'call') return undefined;
     checkArity(expression, 'ct', 2);

@@ -21,8 +21,8 @@ import {
   slip77MasterKey,
   unblindOutput,
 } from 'tapwright/liquid';
+import type { KeyFileSecret } from 'tapwright/node';
 import { signPsbt } from 'tapwright/psbt';
-import type { WalletSecret } from './vault.ts';
 
 // The keys are Ocean's: P2WPKH at m/84'/coin'/account'/branch/index from a seed without a passphrase, blinded by
 // SLIP 77.
@@ -48,7 +48,7 @@ export class WalletKeys {
   readonly #root: DerivationPath;
   readonly #accounts = new Map<number, Descriptor>();
 
-  constructor({ mnemonic, rootPath }: WalletSecret, network: LiquidNetwork) {
+  constructor({ mnemonic, rootPath }: KeyFileSecret, network: LiquidNetwork) {
     const seed = seedFromMnemonic(mnemonic);
     this.#network = network;
     this.#master = masterKeyFromSeed(seed, network.curve);
