@@ -26,7 +26,7 @@ import { createCollaborativeSpend, LEAST_CHECKPOINT_DELAY } from './offchain.ts'
 import { decodeVtxoScript, type VtxoLeaf, type VtxoScript } from './vtxo-script.ts';
 
 export interface VtxoRehearsalOptions {
-  /** For exits. Default ten times the least that the network relays. */
+  /** For exits. Default 10 sat/vB. */
   readonly feeRate?: FeeRate | undefined;
   /** By leaf, for conditions that are no hash locks. */
   readonly conditionWitnesses?: Readonly<Record<number, readonly Uint8Array[]>> | undefined;

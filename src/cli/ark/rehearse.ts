@@ -9,6 +9,7 @@ import { findNetwork } from '../../decode/networks.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { readBindings } from '../shared/policy-input.ts';
+import { RELAY_OPTION, withChosenRelay } from '../shared/relay-input.ts';
 import { bad, dim, good, type Text } from '../shared/text.ts';
 import { trialCell } from '../shared/trial-text.ts';
 import { CLOSURES_ARGUMENT, CLOSURES_OPTIONS, keyOption, readClosures, witnessItems } from './input.ts';
@@ -66,13 +67,14 @@ export const command: Command = {
   arguments: CLOSURES_ARGUMENT,
   options: [
     SERVER_OPTION,
-    { flags: '--fee-rate <rate>', help: 'for exits, in sat/vB (default: ten times the least that is relayed)' },
+    { flags: '--fee-rate <rate>', help: 'for exits, in sat/vB (default: 10)' },
+    RELAY_OPTION,
     { flags: '--witness <LEAF=HEX,...>', help: 'the items for a condition that is no hash lock', repeats: true },
     ...CLOSURES_OPTIONS,
   ],
   examples: ['ark rehearse tapscripts.json'],
   async run(context, ...closures) {
-    const network = await findNetwork(context.networkChoice);
+    const network = withChosenRelay(context, await findNetwork(context.networkChoice));
     const vtxo = await readClosures(context, closures, network);
     const server = context.option('server') === undefined ? undefined : keyOption(context, 'server');
     const { leaves } = explainVtxoScript(vtxo, { server, names: await readBindings(context) });

@@ -20,6 +20,7 @@ import type { Command, JsonObject } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { DESCRIPTOR_OPTIONS, readDescriptorData } from '../shared/descriptor-input.ts';
 import { compileInput, POLICY_OPTIONS } from '../shared/policy-input.ts';
+import { RELAY_OPTION, relayWarnings, withChosenRelay } from '../shared/relay-input.ts';
 import { bad, type Cell, dim, good, type Text } from '../shared/text.ts';
 import { trialCell } from '../shared/trial-text.ts';
 
@@ -111,13 +112,16 @@ export const command: Command = {
       help: 'in sat/vB (default: 10 on Bitcoin, elsewhere ten times the least that is relayed)',
     },
     { flags: '--max-paths <N>', help: 'above this many paths, take each branch only once (default: 64)' },
+    RELAY_OPTION,
     ...POLICY_OPTIONS,
     ...DESCRIPTOR_OPTIONS,
   ],
   examples: ['rehearse wallet.txt --fee-rate 25', 'rehearse "or(pk(Owner),and(pk(Heir),older(1 year)))" --context wsh'],
   async run(context, argument) {
-    const { descriptor, warnings } = await readSubject(context, argument);
-    const { network } = descriptor;
+    const subject = await readSubject(context, argument);
+    const network = withChosenRelay(context, subject.descriptor.network);
+    const descriptor = { ...subject.descriptor, network };
+    const warnings = [...(subject.warnings ?? []), ...relayWarnings(context, network)];
     const rate = context.option('fee-rate');
     const rehearsal = await rehearse(descriptor, {
       feeRate: rate === undefined ? undefined : parseFeeRate(rate),
