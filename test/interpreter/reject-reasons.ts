@@ -56,6 +56,9 @@ const WORDING = {
 /** The code of the failure that a node's reject reason stands for. */
 export function reasonCode(reason) {
   if (!reason.includes('script-verify-flag')) return reason;
+  // Core 31 has names of its own for these two, and the codes stay those of Core 29.
+  if (reason.includes('Script number overflowed')) return 'UNKNOWN_ERROR';
+  if (reason.includes('Empty public key')) return 'PUBKEYTYPE';
   return Object.keys(WORDING).find((code) => reason.includes(WORDING[code])) ?? reason;
 }
 

@@ -83,7 +83,9 @@ nodeSuite('descriptors, judged by Bitcoin Core', 'bitcoind', (node) => {
     const counts = { accepted: 0, refused: 0 };
     await holds(
       fc.asyncProperty(texts, async (text) => {
-        const theirs = await node.rpc('getdescriptorinfo', text).catch((error) => error);
+        // Core 29 takes a plus sign before a number, and Core 31 does not. We read it, and never write it.
+        const plain = text.replace(/(?<=[/<;])\+(?=\d)/g, '');
+        const theirs = await node.rpc('getdescriptorinfo', plain).catch((error) => error);
         const ours = attempt(() => parseSecretDescriptor(text, regtest));
         expect(ours instanceof TapwrightError, `${theirs.message} / ${ours.message}`).toBe(theirs instanceof Error);
         counts[theirs instanceof Error ? 'refused' : 'accepted']++;
@@ -97,7 +99,7 @@ nodeSuite('descriptors, judged by Bitcoin Core', 'bitcoind', (node) => {
         );
         expect([isRanged(descriptor), secrets.length > 0]).toEqual([theirs.isrange, theirs.hasprivatekeys]);
         const listed = await node
-          .rpc('deriveaddresses', withChecksum(text), ...(theirs.isrange ? [[3, 3]] : []))
+          .rpc('deriveaddresses', withChecksum(plain), ...(theirs.isrange ? [[3, 3]] : []))
           .catch(() => []);
         const derive = (_, branch) => [...deriveAddresses(descriptor, { from: 3, to: 3, branch, secrets })];
         const derived = attempt(() => branches.flatMap(derive).flatMap(({ address }) => address ?? []));

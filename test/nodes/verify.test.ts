@@ -2,7 +2,8 @@ import { beforeAll, expect, test } from 'vitest';
 import { regtest } from '../../src/bitcoin/networks.ts';
 import { toHex } from '../../src/bytes/text.ts';
 import { createTransaction, decodeTransaction, encodeTransaction, transactionId } from '../../src/chain/transaction.ts';
-import { verifyTransaction } from '../../src/interpreter/verify.ts';
+import { CONSENSUS_FLAGS, flagsFor } from '../../src/interpreter/flags.ts';
+import { verifyInput, verifyTransaction } from '../../src/interpreter/verify.ts';
 import { elementsNetwork } from '../../src/liquid/networks.ts';
 import { policyCases } from '../interpreter/policy-cases.ts';
 import { randomPrograms } from '../interpreter/programs.ts';
@@ -13,7 +14,12 @@ import { nodeSuite } from '../support/node.ts';
 
 const seed = Number(process.env.TAPWRIGHT_SEED ?? 1);
 const PROGRAMS = Number(process.env.TAPWRIGHT_PROGRAMS ?? 1000);
+const RELAY_FLAGS = [...flagsFor('standard', CONSENSUS_FLAGS)];
 const OPEN = 'raw(51)';
+
+/** Core 31 has another name than Core 29 for an OP_IF on an empty stack. */
+const codeInCore31 = ({ code, at }) =>
+  code === 'UNBALANCED_CONDITIONAL' && /^OP_(NOT)?IF$/.test(at.opcode) ? 'INVALID_STACK_OPERATION' : code;
 
 /** Confirms a coin for each spend, then has the node and the library judge it. `purse` is an OP_TRUE coin. */
 function judges(node, network, purse) {
@@ -34,6 +40,7 @@ function judges(node, network, purse) {
       verdicts.push({
         reason: answer['reject-reason'],
         error: verifyTransaction(tx, spent, network).error,
+        underRelayFlags: verifyInput(tx, 0, spent, network, { flags: RELAY_FLAGS }).error,
         hex: hexOf(tx),
       });
     }
@@ -59,10 +66,16 @@ function agreesWithNode(start, extraCases = () => []) {
 
   test('on random programs, their results and their errors', async () => {
     const verdicts = await chain.judge(randomPrograms(chain.network, PROGRAMS, seed));
-    for (const { reason, error, hex } of verdicts) {
+    for (const { reason, error, underRelayFlags, hex } of verdicts) {
       expect(error === undefined, `${reason}: ${hex}`).toBe(reason === undefined);
       // A node stops at relay policy before it runs a script, where we name the graver fault.
       if (!reason?.includes('script-verify-flag')) continue;
+      if (reason.startsWith('mempool')) {
+        // Core 31 names the first fault under relay flags, and does not look for one against consensus behind it.
+        expect(codeInCore31(underRelayFlags), hex).toBe(reasonCode(reason));
+        if (error.breaks === 'standard') expect(codeInCore31(error), hex).toBe(reasonCode(reason));
+        continue;
+      }
       const breaks = reason.startsWith('mandatory') ? 'consensus' : 'standard';
       expect([error.code, error.breaks], hex).toEqual([reasonCode(reason), breaks]);
     }
