@@ -96,8 +96,9 @@ function lacksBranch(key: PlainKey): boolean {
 
 /** Nunchuk writes `xpub/*` and older Sparrow a bare xpub, and both mean `xpub/<0;1>/*`. */
 function accountWarnings(descriptor: Descriptor): DescriptorWarning[] {
+  // Sparrow has no musig(), where an xpub without steps is the usual participant (BIP 390).
   const isSuspect = (key: DescriptorKey): boolean =>
-    !(key.kind === 'musig' && hasPath(key)) && signingKeys(key).some(lacksBranch);
+    key.kind === 'musig' ? key.participants.some((each) => hasPath(each) && lacksBranch(each)) : lacksBranch(key);
   const keys = descriptorKeys(descriptor);
   if (!keys.some(isSuspect)) return [];
   const mend = (key: PlainKey): PlainKey =>
