@@ -92,8 +92,10 @@ export function plainValue(text: string): string {
 /** Blanks the fences of a Markdown code block. Chat programs put them on the same line as the text. */
 export function withoutFences(text: string): string {
   if (!text.includes('```') && !text.includes('~~~')) return text;
-  // A longer word after the fence is no language's name, but the start of the text.
-  return text.replace(/^[ \t]*(?:[`~]{3,8} ?[\w+-]{0,16}[ \t]*$|`{3,8})|`{3,8}[ \t]*$/gm, '');
+  // A word after the fence is its label, unless the block closes as in a chat: then it is the start of the text.
+  const isChat = /[^\s`] ?```[ \t]*$/m.test(text);
+  const unlabelled = isChat ? text : text.replace(/^[ \t]*[`~]{3,8} ?[\w+-]*[ \t]*$/gm, '');
+  return unlabelled.replace(/^[ \t]*`{3,8}(?:(?:text|json|csv)$)?|`{3,8}[ \t]*$/gm, '');
 }
 
 /** The lines that hold something, each with its number: tidied, unquoted, and without `#` comment lines. */
