@@ -10,7 +10,7 @@ export type {
 export { Electrum } from './remote/electrum.ts';
 export type { ElectrumConnector, ElectrumSocket } from './remote/electrum-session.ts';
 export { Esplora } from './remote/esplora.ts';
-export type { HttpOptions } from './remote/http.ts';
+export type { HttpFetch, HttpOptions } from './remote/http.ts';
 export { NodeRpc } from './remote/node-rpc.ts';
 export type { ServerOptions } from './remote/server.ts';
 export type { FaucetPayment } from './sandbox/faucet.ts';

@@ -11,6 +11,7 @@ import { TapwrightError } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Transaction } from '../chain/shapes.ts';
 import { electrumConnector } from './electrum-socket.ts';
+import { plainHttp } from './plain-http.ts';
 
 /** What `openBackend` takes beside the URL, so that the URL can be stored without a secret. */
 export interface OpenBackendOptions extends Omit<HttpOptions, 'login'> {
@@ -85,13 +86,17 @@ export function openBackend<T extends Transaction>(
 ): Backend<T> {
   if (address === 'sandbox') return new Sandbox(network);
   const url = parseServerUrl(address, SCHEMES);
-  if (url.hash) throw badUrl('has a # in it', 'In a password, write it as %23.');
   const [kind, transport] = url.protocol.split('+');
   if (kind === 'electrum') return openElectrum(url, network, options);
   const root = `${transport}//${url.host}${url.pathname}`;
+  const fetch = options.fetch ?? (transport === 'http:' ? plainHttp() : undefined);
   if (kind === 'esplora') {
-    return new Esplora(root + url.search, network, { ...options, login: loginOf(url, options, undefined) });
+    return new Esplora(root + url.search, network, { ...options, fetch, login: loginOf(url, options, undefined) });
   }
   const cookieFile = settingOf(url, 'cookie');
-  return new NodeRpc(root, network, { ...options, login: loginOf(url, options, options.cookieFile ?? cookieFile) });
+  return new NodeRpc(root, network, {
+    ...options,
+    fetch,
+    login: loginOf(url, options, options.cookieFile ?? cookieFile),
+  });
 }

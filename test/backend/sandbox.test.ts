@@ -39,6 +39,11 @@ describe.each([regtest, liquidRegtest])('the sandbox of $name', (network) => {
     await sandbox.broadcast(next.tx);
     await sandbox.broadcast(next.tx);
     expect(await sandbox.mempool()).toEqual([next.txid]);
+    expect([coin.txid, next.txid, testBytes('unknown')].map((txid) => sandbox.confirmations(txid))).toEqual([
+      1,
+      0,
+      undefined,
+    ]);
     expect(await sandbox.unspent([script])).toEqual([{ txid: coin.txid, vout: 0, script, height: 1 }]);
     expect((await sandbox.history([script]))[0]).toEqual([
       { txid: coin.txid, tx: coin.tx, height: 1, block: { hash, time: time + network.blockSeconds } },
@@ -189,6 +194,13 @@ describe.each([regtest, liquidRegtest])('the sandbox of $name', (network) => {
       else await sent;
       expect(await copyOf(sandbox).mempool()).toHaveLength(rules === 'standard' ? 0 : 1);
     }
+  });
+
+  test('does not make a planted coin a second time', async () => {
+    const { sandbox, coin } = await funded();
+    const next = spend(network, coin);
+    sandbox.plant(next, next.output);
+    expect(await reason(sandbox.broadcast(next.tx))).toBe('txn-already-known');
   });
 
   test('goes on from a saved state exactly as it would have', async () => {

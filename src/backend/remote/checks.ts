@@ -125,9 +125,13 @@ export function relayedRefusal(text: string): string | undefined {
  * Throws a node's refusal, unless it means that the network has the transaction. To a node, a confirmed transaction
  * whose outputs are all spent looks like one that lacks its inputs.
  */
-export async function checkRefusal(reason: string | undefined, isConfirmed: () => Promise<boolean>): Promise<void> {
+export async function checkRefusal(
+  reason: string | undefined,
+  quote: (text: string) => string,
+  isConfirmed: () => Promise<boolean>,
+): Promise<void> {
   if (reason === undefined || ALREADY_KNOWN.test(reason)) return;
-  if (!MISSING_INPUTS.test(reason) || !(await isConfirmed())) throw rejected(reason);
+  if (!MISSING_INPUTS.test(reason) || !(await isConfirmed())) throw rejected(quote(reason));
 }
 
 /** The refusal in an answer of `submitpackage`, with each transaction's own. */

@@ -26,7 +26,7 @@ const NEWLINE = 0x0a;
 
 /** One connection: JSON-RPC, a message a line. Requests are pipelined, since not every server takes batches. */
 export class Session {
-  readonly #socket: ElectrumSocket;
+  readonly #socket: ElectrumSocket | undefined;
   readonly #waiting = new Map<number, { resolve(answer: Answer): void; reject(error: unknown): void }>();
   #outbox = '';
   #partial: Uint8Array[] = [];
@@ -36,7 +36,11 @@ export class Session {
   #end: Error | undefined;
 
   constructor(connect: ElectrumConnector) {
-    this.#socket = connect({ onData: (bytes) => this.#receive(bytes), onClose: (error) => this.#lose(error) });
+    try {
+      this.#socket = connect({ onData: (bytes) => this.#receive(bytes), onClose: (error) => this.#lose(error) });
+    } catch (error) {
+      this.#lose(error);
+    }
   }
 
   get isOpen(): boolean {
@@ -45,6 +49,7 @@ export class Session {
 
   ask(method: string, params: readonly unknown[], signal: AbortSignal): Promise<Answer> {
     if (this.#end) return Promise.reject(this.#end);
+    if (signal.aborted) return Promise.reject(new Setback('did not answer in time'));
     const id = ++this.#lastId;
     const heard = this.#lastHeard;
     if (this.#outbox === '') Promise.resolve().then(() => this.#flush());
@@ -64,7 +69,7 @@ export class Session {
     for (const { reject } of this.#waiting.values()) reject(why);
     this.#waiting.clear();
     // A connector may fail before it has returned.
-    Promise.resolve().then(() => this.#socket.close());
+    Promise.resolve().then(() => this.#socket?.close());
   }
 
   #lose(error: unknown): void {
@@ -76,7 +81,7 @@ export class Session {
     const text = this.#outbox;
     this.#outbox = '';
     try {
-      if (this.isOpen) this.#socket.write(text);
+      if (this.isOpen) this.#socket?.write(text);
     } catch (error) {
       this.#lose(error);
     }

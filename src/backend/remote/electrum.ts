@@ -118,7 +118,7 @@ export class Electrum<T extends Transaction = Transaction> implements Backend<T>
       const txid = this.network.chain.txid(tx);
       const all = [...(options.parents ?? []), tx].map((each) => toHex(encodeTransaction(each, this.network)));
       const refusal = all.length > 1 ? await this.#sendPackage(call, all) : await this.#send(call, all, formatId(txid));
-      await checkRefusal(refusal && quoted(refusal), async () => {
+      await checkRefusal(refusal, quoted, async () => {
         const output = tx.outputs.find(({ script }) => script.length > 0 && !isUnspendable(script));
         const history = output ? await this.#history(call, output.script) : [];
         return history.some((entry) => equalBytes(entry.txid, txid));
@@ -157,7 +157,6 @@ export class Electrum<T extends Transaction = Transaction> implements Backend<T>
       }
       const { session, version } = this.#link;
       await version;
-      if (signal.aborted) throw new Setback('did not answer in time');
       return notBusy(await session.ask(method, params, signal));
     });
   }

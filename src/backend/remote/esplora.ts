@@ -120,7 +120,8 @@ export class Esplora<T extends Transaction = Transaction> implements Backend<T> 
         throw invalid('answered the transaction with another txid');
       });
       await checkRefusal(
-        refusal && this.#server.quote(refusal),
+        refusal,
+        (text) => this.#server.quote(text),
         async () => asFields((await this.#json(call, `/tx/${txid}/status`)) ?? {}).confirmed === true,
       );
     });

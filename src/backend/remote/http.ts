@@ -6,10 +6,34 @@ import type { Call } from './call.ts';
 import { causeOf, quoted } from './checks.ts';
 import { Server, type ServerOptions, Setback } from './server.ts';
 
+/** The part of a `Response` that back ends read. */
+export interface HttpResponse {
+  readonly status: number;
+  readonly headers: { get(name: string): string | null };
+  readonly body?: {
+    getReader(): { read(): Promise<{ readonly value?: Uint8Array | undefined }>; cancel(): Promise<void> };
+    cancel(): Promise<void>;
+  } | null;
+  /** Read only where there is no `body`. */
+  arrayBuffer?(): Promise<ArrayBuffer>;
+}
+
+/** The part of `fetch` that back ends use. */
+export type HttpFetch = (
+  url: string,
+  init: {
+    readonly method: string;
+    readonly headers: Record<string, string>;
+    readonly body: string | undefined;
+    readonly redirect: 'manual';
+    readonly signal: AbortSignal;
+  },
+) => Promise<HttpResponse>;
+
 /** How a back end reaches a server over HTTP. */
 export interface HttpOptions extends ServerOptions {
   /** In place of the platform's, such as one that goes through a proxy. */
-  readonly fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
+  readonly fetch?: HttpFetch | undefined;
   /** `user:password`, in place of any in the URL. A function is asked before each request, as suits a cookie file. */
   readonly login?: string | (() => string | Promise<string>) | undefined;
 }
@@ -34,7 +58,9 @@ export const textOf = ({ body }: HttpReply): string => new TextDecoder().decode(
 export function parseServerUrl(text: string, schemes: readonly string[]): URL {
   try {
     const url = new URL(text);
-    if (schemes.includes(url.protocol.slice(0, -1)) && url.hostname) return url;
+    // A bare / ? or # in a password ends the host early, and the rest would go to a server named like the user.
+    const isCut = (url.pathname + url.search).includes('@') || url.hash !== '';
+    if (schemes.includes(url.protocol.slice(0, -1)) && url.hostname && !isCut) return url;
   } catch {
     // Refused below.
   }
@@ -55,18 +81,18 @@ export function percentDecoded(text: string): string {
 }
 
 /** The wait in milliseconds that `Retry-After` asks for, in seconds or as a date (RFC 9110). */
-function retryAfter({ headers }: Response): number {
+function retryAfter({ headers }: HttpResponse): number {
   const value = headers.get('retry-after')?.trim() ?? '';
   return Math.max(0, (/^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now()) || 0);
 }
 
-async function readBody(response: Response, limit: number): Promise<Uint8Array> {
+async function readBody(response: HttpResponse, limit: number): Promise<Uint8Array> {
   const tooLong = (): TapwrightError => invalid(`sent an answer of more than ${limit} bytes`);
   // React Native has no streams.
   const reader = response.body?.getReader?.();
   try {
     if (Number(response.headers.get('content-length')) > limit) throw tooLong();
-    const chunks: Uint8Array[] = reader ? [] : [new Uint8Array(await response.arrayBuffer())];
+    const chunks: Uint8Array[] = reader ? [] : [new Uint8Array((await response.arrayBuffer?.()) ?? new ArrayBuffer(0))];
     let size = chunks[0]?.length ?? 0;
     while (size <= limit) {
       const chunk: Uint8Array | undefined = (await reader?.read())?.value;
@@ -134,7 +160,7 @@ export class HttpServer extends Server {
     }
   }
 
-  #refusal(response: Response): Error | undefined {
+  #refusal(response: HttpResponse): Error | undefined {
     const { status } = response;
     if (status === 429 || status === 503) return new Setback(`is busy (status ${status})`, retryAfter(response));
     if (status === 401 || status === 403) {

@@ -148,10 +148,14 @@ export class NodeRpc<T extends Transaction = Transaction> implements Backend<T> 
       if (SEND_ERRORS.includes(answer.error?.code ?? 0)) refusal = answer.error?.message;
       else if (all.length > 1) refusal = packageRefusal(this.#node.result(answer));
       else if (this.#node.result(answer) !== txid) throw invalid('answered the transaction with another txid');
-      await checkRefusal(refusal && this.#node.quote(refusal), async () => {
-        const { result } = await this.#node.one(call, ['getrawtransaction', txid, true], LARGE);
-        return isFields(result) && Number(result.confirmations) > 0;
-      });
+      await checkRefusal(
+        refusal,
+        (text) => this.#node.quote(text),
+        async () => {
+          const { result } = await this.#node.one(call, ['getrawtransaction', txid, true], LARGE);
+          return isFields(result) && Number(result.confirmations) > 0;
+        },
+      );
     });
   }
 

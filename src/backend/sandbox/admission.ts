@@ -57,7 +57,11 @@ function resolve<T extends Transaction>({ ledger, network }: SandboxState<T>, tr
       outside.push(coin);
       return coin;
     });
-    inside.set(formatId(network.chain.txid(tx)), tx);
+    const txid = network.chain.txid(tx);
+    if (tx.outputs.some((_, vout) => ledger.coin({ txid, vout }))) {
+      refuse(breaksPolicy('txn-already-known', 'One of its outputs was planted, and exists already.'));
+    }
+    inside.set(formatId(txid), tx);
     const spent = spends.map(({ output }) => output);
     return { tx, spends, fee: backendRules(network).fee(tx, spent, network) };
   });
