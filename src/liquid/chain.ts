@@ -16,6 +16,7 @@ import { liquidVerification } from './script/rules.ts';
 import type { LiquidTransaction } from './shapes.ts';
 import { LIQUID_SIGHASH, liquidSighasher } from './sighash.ts';
 import { completeInput, readOutput, readTransaction, writeOutput, writeTransaction } from './transaction.ts';
+import { LIQUID_WALLET } from './wallet-rules.ts';
 import { discountWeight, outputSize, transactionSize, weight } from './weight.ts';
 
 function hashTransaction(tx: LiquidTransaction, form: TransactionForm): Uint8Array {
@@ -64,6 +65,7 @@ export const liquidChain: Chain<LiquidTransaction, LiquidBlock> = {
   psbt: PSET_RULES,
   funding: LIQUID_FUNDING,
   backend: LIQUID_BACKEND,
+  wallet: LIQUID_WALLET,
 
   feeWeight: discountWeight,
   // Nodes ask this of the policy asset alone, and cannot call dust what they cannot read.

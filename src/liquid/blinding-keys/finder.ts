@@ -36,7 +36,8 @@ export interface FinderOptions {
   readonly lookAhead?: number | undefined;
 }
 
-function privateKeys({ blinding }: Descriptor, script: Uint8Array, index: number): PrivateKey[] {
+/** The keys that a descriptor may have blinded a script with. None without a view key. */
+export function privateBlindingKeys({ blinding }: Descriptor, script: Uint8Array, index: number): PrivateKey[] {
   return blinding && 'privateKeys' in blinding ? (blinding as LiquidBlinding).privateKeys(script, index) : [];
 }
 
@@ -45,7 +46,9 @@ export function blindingKeyOf(
   output: Pick<DerivedOutput, 'descriptor' | 'script' | 'index' | 'blindingKey'>,
 ): PrivateKey | undefined {
   const { descriptor, script, index, blindingKey } = output;
-  return blindingKey && privateKeys(descriptor, script, index).find((key) => equalBytes(key.publicKey, blindingKey));
+  return (
+    blindingKey && privateBlindingKeys(descriptor, script, index).find((key) => equalBytes(key.publicKey, blindingKey))
+  );
 }
 
 function indexesByScript({ descriptor, secrets }: DescriptorWithSecrets, count: number): Map<string, number> {
@@ -64,12 +67,12 @@ function indexesByScript({ descriptor, secrets }: DescriptorWithSecrets, count: 
 function descriptorFinder(source: DescriptorWithSecrets, lookAhead: number): BlindingKeyFinder {
   const { descriptor } = source;
   const key = descriptor.blinding?.key;
-  if (!key || !isRangedKey(key)) return (script) => privateKeys(descriptor, script, 0);
+  if (!key || !isRangedKey(key)) return (script) => privateBlindingKeys(descriptor, script, 0);
   let indexes: Map<string, number> | undefined;
   return (script) => {
     indexes ??= indexesByScript(source, lookAhead);
     const index = indexes.get(toHex(script));
-    return index === undefined ? [] : privateKeys(descriptor, script, index);
+    return index === undefined ? [] : privateBlindingKeys(descriptor, script, index);
   };
 }
 

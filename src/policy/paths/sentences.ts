@@ -19,7 +19,7 @@ const TIME_UNITS = [
   ['minute', 60, 1],
 ] as const;
 
-function roughly(seconds: number): string {
+export function roughly(seconds: number): string {
   const fits = ([, size, least]: (typeof TIME_UNITS)[number]): boolean =>
     seconds >= least * size || Math.abs(seconds / size - 1) < 0.02;
   const [unit, size] = TIME_UNITS.find(fits) ?? ['second', 1];

@@ -1,6 +1,7 @@
 import { formatAmount } from '../../bytes/amount.ts';
 import { TapwrightError } from '../../bytes/error.ts';
 import { type FeeRate, feeForWeight, feeRateOf, formatFeeRate } from '../../bytes/fee-rate.ts';
+import type { Network } from '../../chain/chain.ts';
 import type { Transaction } from '../../chain/shapes.ts';
 import { assertValid } from '../../interpreter/report.ts';
 import { prepareVerification, verifyTransaction } from '../../interpreter/verify.ts';
@@ -49,15 +50,17 @@ function finalTransaction<T extends Transaction>(psbt: Psbt<T>, { allowUtxoMisma
   throw notFinal(open, finalizePsbt<Psbt>(psbt, { inputs: open, allowUtxoMismatch }).unfinished);
 }
 
-function checkFee(psbt: Psbt, tx: Transaction, ceiling: FeeRate): void {
+export function checkFee(fee: bigint | undefined, tx: Transaction, network: Network, ceiling: FeeRate): void {
   const hint = 'If you mean it, raise or lift the ceiling with maxFeeRate or --max-fee-rate.';
-  const fee = psbtFee(psbt);
   if (fee === undefined) {
-    throw new TapwrightError('unknown-fee', 'The fee cannot be worked out from the PSBT.', { refused: true, hint });
+    throw new TapwrightError('unknown-fee', "The fee cannot be worked out without the coins' amounts.", {
+      refused: true,
+      hint,
+    });
   }
-  const weight = psbt.network.chain.feeWeight(tx);
+  const weight = network.chain.feeWeight(tx);
   if (fee <= feeForWeight(weight, ceiling)) return;
-  const paid = `${formatAmount(fee, psbt.network.units[0])}, or ${formatFeeRate(feeRateOf(fee, weight))}`;
+  const paid = `${formatAmount(fee, network.units[0])}, or ${formatFeeRate(feeRateOf(fee, weight))}`;
   const message = `The fee is ${paid}, and the ceiling is ${formatFeeRate(ceiling)}.`;
   throw new TapwrightError('fee-too-high', message, { refused: true, fee, hint });
 }
@@ -76,7 +79,7 @@ export function extractTransaction<T extends Transaction>(psbt: Psbt<T>, options
     );
     if (report.verdict === 'invalid' || !options.allowUndetermined) assertValid(report);
   }
-  if (maxFeeRate) checkFee(psbt, tx, maxFeeRate);
+  if (maxFeeRate) checkFee(psbtFee(psbt), tx, psbt.network, maxFeeRate);
   return tx;
 }
 

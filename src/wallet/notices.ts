@@ -1,0 +1,72 @@
+import { counted } from '../bytes/plural.ts';
+import { roughly } from '../policy/paths/sentences.ts';
+import { momentOf, openCoins } from './coins.ts';
+import type { Layout } from './layout.ts';
+import { type Owned, unspentOutputs } from './ledger.ts';
+import { undecided } from './outgoing.ts';
+import { type CoinPath, coinPaths, isLocked, nearRecoveries, pathsOf } from './paths.ts';
+import type { WalletState } from './state.ts';
+
+/** Something about the wallet that its owner should act on. */
+export interface WalletNotice {
+  readonly code: 'not-synced' | 'recovery-open' | 'recovery-near' | 'payment-missing' | 'cannot-unblind';
+  readonly message: string;
+  /** The coins that it is about, as `txid:vout`. */
+  readonly coins: readonly string[];
+  /** Whether `refresh` would put it right. */
+  readonly refreshable?: boolean | undefined;
+}
+
+interface Due {
+  readonly owned: Owned;
+  readonly paths: readonly CoinPath[];
+}
+
+/** The coins with a recovery path that is open or near. */
+export function dueCoins({ ledger }: WalletState, { descriptor }: Layout, within?: number): Due[] {
+  if (!pathsOf(descriptor).some(isLocked)) return [];
+  const byHeight = new Map<number | undefined, CoinPath[]>();
+  return openCoins(ledger).flatMap((owned) => {
+    const { record } = owned;
+    const paths =
+      byHeight.get(record.height) ??
+      nearRecoveries(descriptor, coinPaths(descriptor, momentOf(record, ledger)), within);
+    byHeight.set(record.height, paths);
+    return paths.length > 0 ? [{ owned, paths }] : [];
+  });
+}
+
+function* recoveryNotices(state: WalletState, layout: Layout): Generator<WalletNotice> {
+  const groups = new Map<string, { path: CoinPath; coins: string[] }>();
+  for (const { owned, paths } of dueCoins(state, layout)) {
+    const path = paths.reduce((first, each) => (each.secondsLeft < first.secondsLeft ? each : first));
+    const key = `${path.open} ${path.who}`;
+    const group = groups.get(key) ?? { path, coins: [] };
+    if (path.secondsLeft < group.path.secondsLeft) group.path = path;
+    group.coins.push(owned.outpoint);
+    groups.set(key, group);
+  }
+  for (const { path, coins } of groups.values()) {
+    const when = path.open ? 'is open' : `opens in about ${roughly(path.secondsLeft)}`;
+    const remedy = path.relative ? '' : ' Its lock is a fixed moment, so only a move to another descriptor closes it.';
+    const message = `The recovery path of ${path.who} ${when} for ${counted(coins.length, 'coin')}.${remedy}`;
+    yield { code: path.open ? 'recovery-open' : 'recovery-near', message, coins, refreshable: path.relative };
+  }
+}
+
+export function* listNotices(state: WalletState, layout: Layout): Generator<WalletNotice> {
+  const { ledger } = state;
+  if (ledger.status === 'partial') {
+    const what = ledger.blocks.length === 0 ? 'The wallet has not been synced yet' : 'The last sync did not finish';
+    yield { code: 'not-synced', message: `${what}, so it may not know all its coins and used addresses.`, coins: [] };
+  }
+  yield* recoveryNotices(state, layout);
+  for (const { id, inputs } of undecided(state).filter(({ stage }) => stage === 'sent')) {
+    const message = `The back end does not show the payment ${id}, which was sent and may still confirm. Its coins are held.`;
+    yield { code: 'payment-missing', message, coins: inputs };
+  }
+  const closed = unspentOutputs(ledger).filter(({ output }) => output.amount === undefined);
+  if (closed.length === 0) return;
+  const message = `The balance leaves out ${counted(closed.length, 'blinded output')} that the view key does not open.`;
+  yield { code: 'cannot-unblind', message, coins: closed.map(({ outpoint }) => outpoint) };
+}

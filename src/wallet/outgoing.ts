@@ -1,0 +1,69 @@
+import { itemAt } from '../bytes/error.ts';
+import { mergeLabels } from './labels.ts';
+import { indexOf, type Layout } from './layout.ts';
+import { heightOf, indexLedger } from './ledger.ts';
+import type { Label, Ledger, OutgoingRecord, WalletState } from './state.ts';
+
+// What the wallet has made and given out, beside what the chain has said.
+
+/** How many blocks a decided transaction is remembered for, in case a reorganisation undoes the decision. */
+const MEMORY = 100;
+
+/** Whether it could still confirm although the chain does not show it: none of its coins has gone elsewhere. */
+function isUndecided({ id, inputs, replaces }: OutgoingRecord, ledger: Ledger): boolean {
+  const { records, owned, spenders } = indexLedger(ledger);
+  const isFree = (input: string): boolean => {
+    const spender = spenders.get(input);
+    return !spender || (spender.height === undefined && replaces.includes(spender.txid));
+  };
+  return !records.has(id) && inputs.every(isFree) && inputs.some((input) => owned.has(input));
+}
+
+export function undecided({ outgoing, ledger }: WalletState): OutgoingRecord[] {
+  return outgoing.filter((each) => isUndecided(each, ledger));
+}
+
+/** Whether it has every signature, so that whoever has a copy can send it. */
+export const isSigned = ({ stage, signed }: OutgoingRecord): boolean => stage !== 'psbt' || signed === true;
+
+/** The coins that are kept from the next payment, each with the id of what holds it. */
+export function heldCoins(state: WalletState): Map<string, string> {
+  const holding = undecided(state).filter(({ stage }) => stage !== 'released');
+  return new Map(holding.flatMap(({ id, inputs }) => inputs.map((input) => [input, id] as const)));
+}
+
+/** The first index of a branch that was never paid or given out, and that no PSBT takes for its change. */
+export function nextIndex(state: WalletState, layout: Layout, branch: number): number {
+  if (!layout.ranged) return 0;
+  const taken = branch === layout.changeBranch ? state.outgoing : [];
+  return taken.reduce((next, { change = -1 }) => Math.max(next, change + 1), itemAt(state.issued, branch));
+}
+
+/** The state once the chain has said this. */
+export function withLedger(state: WalletState, ledger: Ledger, layout: Layout): WalletState {
+  const issued = [...state.issued];
+  for (const { outputs } of ledger.transactions) {
+    for (const { branch, slot } of outputs) issued[branch] = Math.max(issued[branch] ?? 0, indexOf(layout, slot) + 1);
+  }
+  const height = heightOf(ledger);
+  const { spenders, records } = indexLedger(ledger);
+  // A payment's label becomes its transaction's when that is first seen, by whatever way it was sent.
+  const arrived = state.outgoing.flatMap(({ id, label }): Label[] =>
+    label && records.has(id) ? [{ type: 'tx', ref: id, label }] : [],
+  );
+  const lastOpen = (entry: OutgoingRecord): number => {
+    if (isUndecided(entry, ledger)) return height;
+    const heights = entry.inputs.flatMap((input) => spenders.get(input) ?? []).map((each) => each.height ?? height);
+    return Math.max(entry.height, ...heights);
+  };
+  const outgoing = state.outgoing
+    .map((entry) => ({ ...entry, height: lastOpen(entry) }))
+    .filter((entry) => ledger.status === 'partial' || height < entry.height + MEMORY);
+  return {
+    ...state,
+    issued,
+    outgoing: outgoing.map((each) => (records.has(each.id) ? { ...each, label: undefined } : each)),
+    labels: mergeLabels(state.labels, arrived, layout.descriptor.network),
+    ledger: { ...ledger, edition: state.ledger.edition + 1 },
+  };
+}

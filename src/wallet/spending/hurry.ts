@@ -1,0 +1,160 @@
+import { itemAt, TapwrightError } from '../../bytes/error.ts';
+import { type FeeRate, feeRateOf, virtualSize } from '../../bytes/fee-rate.ts';
+import { toHex } from '../../bytes/text.ts';
+import type { Transaction } from '../../chain/shapes.ts';
+import { decodeTransaction, formatOutpoint } from '../../chain/transaction.ts';
+import { bumpFee } from '../../funding/bump.ts';
+import { fundChild } from '../../funding/child.ts';
+import type { Ancestors } from '../../funding/request.ts';
+import { assertValid } from '../../interpreter/report.ts';
+import { prepareVerification, verifyTransaction } from '../../interpreter/verify.ts';
+import { decodePsbt } from '../../psbt/codec.ts';
+import type { Psbt } from '../../psbt/psbt.ts';
+import { indexOf } from '../layout.ts';
+import { feeOf, indexLedger, type Owned, withAncestors, withDescendants } from '../ledger.ts';
+import { undecided } from '../outgoing.ts';
+import { type OutgoingRecord, type TxRecord, txidOf } from '../state.ts';
+import { fetchSpentOutputs, transactionFee } from './broadcast.ts';
+import { usualRate } from './fee-rate.ts';
+import {
+  type Built,
+  coinsOf,
+  freeOutputs,
+  freshChange,
+  type Purse,
+  type SpendOptions,
+  usualRequest,
+  wholeTransactions,
+} from './purse.ts';
+import { fundForSigners } from './signers.ts';
+
+// Raising the fee of an unconfirmed transaction: by replacing it, or by a child.
+
+export interface WalletBumpRequest extends SpendOptions {
+  /** The output that pays the increase. Default: the change, or the payment that paid the old fee. */
+  readonly feeFrom?: number | undefined;
+  /** Drops the payments, and returns the coins to the wallet. */
+  readonly cancel?: boolean | undefined;
+}
+
+function refusal(code: string, message: string, hint?: string): TapwrightError {
+  return new TapwrightError(code, message, { refused: true, hint });
+}
+
+function unconfirmedRecord(txid: string, { state }: Purse): TxRecord {
+  const record = indexLedger(state.ledger).records.get(txid);
+  if (!record) {
+    throw new TapwrightError('unknown-transaction', `The wallet has no transaction ${txid}.`, {
+      hint: 'It may have been replaced. Sync, and look at the history.',
+    });
+  }
+  if (record.height === undefined) return record;
+  throw refusal('already-confirmed', `The transaction has confirmed, in block ${record.height}.`);
+}
+
+/** From the mempool, or from what was sent and has since been evicted. */
+async function oldTransaction(txid: string, sent: OutgoingRecord | undefined, purse: Purse): Promise<Transaction> {
+  const [raw] = sent && undecided(purse.state).includes(sent) ? await purse.store.read([sent.raw]) : [];
+  if (raw) return decodeTransaction(raw, purse.network);
+  return (await wholeTransactions([unconfirmedRecord(txid, purse)], purse)).get(txid) as Transaction;
+}
+
+/** The PSBT that it was made from, with the scripts that it was sent with. */
+async function oldPsbt(tx: Transaction, sent: OutgoingRecord | undefined, purse: Purse): Promise<Psbt | undefined> {
+  const [bytes] = await purse.store.read([sent?.psbt]);
+  const psbt = bytes && decodePsbt(bytes, purse.network);
+  if (!psbt) return undefined;
+  const inputs = psbt.inputs.map((input, at) => {
+    const { scriptSig, witness } = itemAt(tx.inputs, at);
+    return { ...input, finalScriptSig: scriptSig, finalWitness: witness };
+  });
+  return { ...psbt, inputs };
+}
+
+/** A replacement would undo the wallet's later payments without a word. */
+function checkChildless(txid: string, { state }: Purse): void {
+  const [, inLedger] = withDescendants([txid], state.ledger.transactions);
+  const spendsIt = ({ stage, inputs }: OutgoingRecord): boolean =>
+    stage !== 'released' && inputs.some((input) => txidOf(input) === txid);
+  const child = inLedger ?? undecided(state).find(spendsIt)?.id;
+  if (!child) return;
+  const message = `The transaction ${child} spends from it, and a replacement would undo that too.`;
+  throw refusal('has-descendants', message, 'Raise the fee of that one, which pays for both.');
+}
+
+function spentBy(tx: Transaction, { state }: Purse): Owned[] {
+  const { owned } = indexLedger(state.ledger);
+  return tx.inputs.map((input) => {
+    const coin = owned.get(formatOutpoint(input));
+    if (coin?.output.amount !== undefined) return coin;
+    const message = "It spends coins that are not the wallet's, so the wallet cannot replace it.";
+    throw refusal('foreign-input', message, 'A child can speed it up.');
+  });
+}
+
+/** An estimate below what is paid already would be no bump. */
+function raised(estimate: FeeRate, paid: FeeRate, { layout }: Purse): FeeRate {
+  const least = paid.satPerKvb + usualRate(layout.descriptor.network).satPerKvb;
+  return estimate.satPerKvb > least ? estimate : { satPerKvb: least };
+}
+
+export async function buildBump(txid: string, request: WalletBumpRequest, purse: Purse): Promise<Built> {
+  const { state, layout } = purse;
+  const { network } = layout.descriptor;
+  const sent = state.outgoing.find(({ id, raw }) => id === txid && raw);
+  const tx = await oldTransaction(txid, sent, purse);
+  const spent = spentBy(tx, purse);
+  checkChildless(txid, purse);
+  const free = freeOutputs(state).filter((owned) => owned.record.txid !== txid && !spent.includes(owned));
+  const all = await coinsOf([...spent, ...free], purse);
+  const spentCoins = all.slice(0, spent.length);
+  const outputs = spentCoins.map(({ previousTransaction, vout }) => previousTransaction?.outputs[vout]);
+  const paid = feeRateOf(transactionFee(tx, outputs, network) ?? 0n, network.chain.feeWeight(tx));
+  const payer = tx.outputs.findIndex(({ script }) => toHex(script) === sent?.feePayer);
+  const { cancel, feeFrom = cancel || payer < 0 ? undefined : payer } = request;
+  const known = indexLedger(state.ledger).records.get(txid)?.outputs ?? [];
+  const slots = [...known, ...spent.map(({ output }) => output)].map(({ slot }) => indexOf(layout, slot));
+  const bump = {
+    ...{ descriptors: layout.parts, spentCoins, coins: all.slice(spent.length), cancel, feeFrom, random: purse.random },
+    feeRate: request.feeRate ?? raised(purse.feeRate, paid, purse),
+    change: freshChange(purse),
+    // The wallet knows where its change is, so no range is searched.
+    hints: [...slots, sent?.change ?? 0],
+    range: { from: 0, to: 0 },
+  };
+  const old = (await oldPsbt(tx, sent, purse)) ?? tx;
+  const funding = fundForSigners(purse, spentCoins, (assets) => bumpFee(old, { ...bump, assets }));
+  const feePayer = feeFrom === undefined ? undefined : toHex(itemAt(tx.outputs, feeFrom).script);
+  return { funding, feePayer, replaces: [txid] };
+}
+
+/** The fee of someone else's transaction. Its witnesses are checked too, since a server could pad them to raise ours. */
+async function foreignFee(tx: Transaction, { backend, layout, signal }: Purse): Promise<bigint> {
+  const { network } = layout.descriptor;
+  const spent = backend ? await fetchSpentOutputs(tx, backend, { signal }) : [];
+  const fee = transactionFee(tx, spent, network);
+  if (fee === undefined) {
+    throw refusal('unknown-fee', 'The coins that the transaction spends cannot be fetched, so its fee is unknown.');
+  }
+  const report = verifyTransaction(tx, spent, await prepareVerification(tx, spent, network), { rules: 'consensus' });
+  if (report.verdict === 'invalid') assertValid(report);
+  return fee;
+}
+
+export async function buildChild(txid: string, purse: Purse): Promise<Built> {
+  const { state, layout } = purse;
+  const index = indexLedger(state.ledger);
+  const family = withAncestors(unconfirmedRecord(txid, purse), index);
+  const transactions = await wholeTransactions(family, purse);
+  let ancestors: Ancestors = { fee: 0n, weight: 0, count: family.length };
+  for (const record of family) {
+    const fee = feeOf(record, index) ?? (await foreignFee(transactions.get(record.txid) as Transaction, purse));
+    ancestors = { ...ancestors, fee: ancestors.fee + fee, weight: ancestors.weight + 4 * virtualSize(record.weight) };
+  }
+  const coins = await coinsOf(freeOutputs(state), purse);
+  const parent = transactions.get(txid) as Transaction;
+  const funding = fundForSigners(purse, coins, (assets) =>
+    fundChild({ ...usualRequest(purse), parent, ancestors, coins, assets }, layout.descriptor.network),
+  );
+  return { funding };
+}

@@ -1,0 +1,162 @@
+import { readPayee } from '../../address/uri.ts';
+import { attempt, TapwrightError } from '../../bytes/error.ts';
+import { toHex } from '../../bytes/text.ts';
+import type { Outpoint } from '../../chain/shapes.ts';
+import { draftFunding } from '../../funding/draft.ts';
+import { fundingOf, fundPsbt } from '../../funding/fund.ts';
+import { assetName, formatUnits } from '../../funding/payouts.ts';
+import type { Coin, FundingRequest, Payment } from '../../funding/request.ts';
+import { fundingRules } from '../../funding/rules.ts';
+import { balances } from '../coins.ts';
+import { frozenOutpoints } from '../labels.ts';
+import { indexLedger, type Owned } from '../ledger.ts';
+import { dueCoins } from '../notices.ts';
+import { heldCoins, isSigned, undecided } from '../outgoing.ts';
+import {
+  type Built,
+  coinsOf,
+  freeOutputs,
+  namedOutputs,
+  type Purse,
+  type SpendOptions,
+  usualRequest,
+} from './purse.ts';
+import { fundForSigners } from './signers.ts';
+
+export interface PayRequest extends SpendOptions, Pick<FundingRequest, 'payments' | 'locktime'> {
+  /** Coins that are spent in any case. With a payment of `all`, only these are. */
+  readonly spend?: readonly Outpoint[] | undefined;
+  /** Also chooses among unconfirmed coins from others, whose senders could still take them back. */
+  readonly allowUnconfirmed?: boolean | undefined;
+}
+
+export interface RefreshRequest extends SpendOptions {
+  /** Default: the coins with a recovery path that is open or near. */
+  readonly spend?: readonly Outpoint[] | undefined;
+  /** How many seconds ahead counts as near. Default 30 days, or the last third of the lock if that is less. */
+  readonly within?: number | undefined;
+}
+
+function payeeScripts(payments: readonly Payment[], { layout }: Purse): Set<string> {
+  const scripts = payments.map(({ to }) =>
+    typeof to === 'string' ? attempt(() => readPayee(to, layout.descriptor.network).script) : to,
+  );
+  return new Set(scripts.filter((script) => script instanceof Uint8Array).map(toHex));
+}
+
+function feePayerOf(payments: readonly Payment[], purse: Purse): string | undefined {
+  const { network } = purse.layout.descriptor;
+  const payers = payments.filter(
+    (each) => (each.amount === 'all' || each.paysFee) && assetName(each, network, fundingRules(network)) === '',
+  );
+  return [...payeeScripts(payers, purse)][0];
+}
+
+interface Retry {
+  /** One coin of each earlier attempt. */
+  readonly required: Set<Owned>;
+  /** All their coins. */
+  readonly released: Owned[];
+  readonly warnings: string[];
+}
+
+/**
+ * A signed payment that the chain does not show may still go out, even if a server said that it refused it. So another
+ * payment to the same payee spends one of its coins, and only one of the two can confirm.
+ */
+function guardRetry(payments: readonly Payment[], purse: Purse): Retry {
+  const { state } = purse;
+  const { owned, spenders, records } = indexLedger(state.ledger);
+  const scripts = payeeScripts(payments, purse);
+  const [open, frozen, held] = [new Set(undecided(state)), frozenOutpoints(state.labels), heldCoins(state)];
+  const repeats = state.outgoing.filter(({ payees }) => payees.some((script) => scripts.has(script)));
+  const attempts = repeats.filter((entry) => open.has(entry) && isSigned(entry));
+  const isUsable = (input: string): boolean =>
+    !spenders.has(input) &&
+    !frozen.has(input) &&
+    (!held.has(input) || attempts.some(({ id }) => id === held.get(input)));
+  const retry: Retry = { required: new Set(), released: [], warnings: [] };
+  for (const entry of repeats) {
+    const coins = attempts.includes(entry)
+      ? entry.inputs.filter(isUsable).flatMap((each) => owned.get(each) ?? [])
+      : [];
+    const coin = coins.find((each) => retry.required.has(each)) ?? coins[0];
+    const isInMempool = records.has(entry.id) && records.get(entry.id)?.height === undefined;
+    if (coin) {
+      retry.required.add(coin);
+      retry.released.push(...coins);
+      retry.warnings.push(`The signed payment ${entry.id} to the same address is not on the chain. This replaces it.`);
+    } else if (isInMempool || (open.has(entry) && entry.stage !== 'released')) {
+      retry.warnings.push(`The pending payment ${entry.id} goes to the same address. This is in addition to it.`);
+    }
+  }
+  return retry;
+}
+
+/** Says where the rest of the balance is. */
+function withShortfallHint(error: unknown, purse: Purse): unknown {
+  if (!(error instanceof TapwrightError) || error.code !== 'insufficient-funds') return error;
+  const { layout, state } = purse;
+  const parts = balances(state, layout).flatMap(
+    ({ asset, confirmed, pending, spendable, immature, frozen, held }, at) => {
+      const unconfirmed = confirmed + pending - spendable - immature - frozen - held;
+      const named = { 'held by pending payments': held, frozen, immature, 'unconfirmed from others': unconfirmed };
+      return Object.entries(named)
+        .filter(([, amount]) => amount > 0n)
+        .map(
+          ([name, amount]) => `${formatUnits(amount, at > 0 ? asset : undefined, layout.descriptor.network)} ${name}`,
+        );
+    },
+  );
+  if (parts.length === 0) return error;
+  const hint = [error.details.hint ?? [], `Not counted: ${parts.join(', ')}.`].flat().join(' ');
+  return new TapwrightError(error.code, error.message, { ...error.details, hint });
+}
+
+export async function buildPayment(request: PayRequest, purse: Purse): Promise<Built> {
+  const { payments, locktime, spend = [], allowUnconfirmed } = request;
+  const { state, layout } = purse;
+  const { required: rivals, released, warnings } = guardRetry(payments, purse);
+  const named = namedOutputs(spend, state);
+  const free = freeOutputs(state);
+  // Beside a payment of `all`, required coins would mean those alone.
+  const sweeps = named.length === 0 && payments.some(({ amount }) => amount === 'all');
+  const required = new Set(sweeps ? [] : [...named, ...rivals]);
+  const optional = [...new Set([...free, ...released])].filter((owned) => !required.has(owned));
+  const all = await coinsOf([...required, ...optional], purse);
+  const coins = all.slice(required.size).map((coin): Coin => (allowUnconfirmed ? { ...coin, unsafe: false } : coin));
+  const rest = { ...usualRequest(purse), coins, requiredCoins: all.slice(0, required.size), payments, locktime };
+  try {
+    const funding = fundForSigners(purse, all, (assets) => fundPsbt({ ...rest, assets }, layout.descriptor.network));
+    return {
+      funding: { ...funding, warnings: [...new Set(warnings), ...funding.warnings] },
+      feePayer: feePayerOf(payments, purse),
+    };
+  } catch (error) {
+    throw withShortfallHint(error, purse);
+  }
+}
+
+/** Moves coins to fresh change, which starts their relative locks again. */
+export async function buildRefresh({ spend, within }: RefreshRequest, purse: Purse): Promise<Built> {
+  const { state, layout } = purse;
+  const { network } = layout.descriptor;
+  const free = new Set(freeOutputs(state));
+  const due = dueCoins(state, layout, within).filter(({ paths }) => paths.some(({ relative }) => relative));
+  const chosen = spend ? namedOutputs(spend, state) : due.map(({ owned }) => owned).filter((owned) => free.has(owned));
+  const left = spend ? 0 : due.length - chosen.length;
+  const leftOut = left > 0 ? [`${left} coin(s) that are due are frozen or held, and are left as they are.`] : [];
+  if (chosen.length === 0) {
+    const message = 'No coin that can be moved has a recovery path that is open or near.';
+    throw new TapwrightError('nothing-to-refresh', message, { refused: true, hint: leftOut[0] });
+  }
+  for (const owned of chosen) free.delete(owned);
+  const all = await coinsOf([...chosen, ...free], purse);
+  const coins = { requiredCoins: all.slice(0, chosen.length), coins: all.slice(chosen.length) };
+  const rules = fundingRules(network);
+  const draft = fundForSigners(purse, coins.requiredCoins, (assets) =>
+    draftFunding({ ...usualRequest(purse), ...coins, payments: [], assets }, network, rules, { needsChange: true }),
+  );
+  const funding = fundingOf(draft, rules);
+  return { funding: { ...funding, warnings: [...leftOut, ...funding.warnings] } };
+}

@@ -1,0 +1,116 @@
+import { isUnspendable } from '../../bitcoin/dust.ts';
+import { itemAt, TapwrightError } from '../../bytes/error.ts';
+import { formatId } from '../../bytes/ids.ts';
+import { toHex } from '../../bytes/text.ts';
+import type { Transaction } from '../../chain/shapes.ts';
+import { decodeTransaction, formatOutpoint } from '../../chain/transaction.ts';
+import type { Funding } from '../../funding/fund.ts';
+import { fundingRules } from '../../funding/rules.ts';
+import { decodePsbt, encodePsbt } from '../../psbt/codec.ts';
+import type { Psbt } from '../../psbt/psbt.ts';
+import { unsignedTxid } from '../../psbt/transaction.ts';
+import { checkLabel } from '../labels.ts';
+import { deriveScripts, type Layout, slotsBelow } from '../layout.ts';
+import { heightOf, indexLedger } from '../ledger.ts';
+import { isSigned, nextIndex, undecided } from '../outgoing.ts';
+import type { OutgoingRecord, WalletState } from '../state.ts';
+import { damaged } from '../storage/format.ts';
+import type { Store } from '../storage/store.ts';
+import type { Built, Purse } from './purse.ts';
+
+/** A PSBT that the wallet has made and is ready to sign. Its coins are held until it is sent or dropped. */
+export interface WalletPayment<T extends Transaction = Transaction> extends Funding<Psbt<T>> {
+  /** What `drop` takes. It is the txid too, unless an input has a scriptSig. */
+  readonly id: string;
+}
+
+/** A payment that holds coins: a PSBT that is not sent yet, or a sent transaction that the back end does not show. */
+export interface PendingPayment<T extends Transaction = Transaction> {
+  readonly id: string;
+  /** As `txid:vout`. */
+  readonly coins: readonly string[];
+  readonly psbt?: Psbt<T> | undefined;
+  readonly tx?: T | undefined;
+}
+
+/** The scripts that a transaction pays, in hex, without data carriers and fee outputs. */
+export function paidScripts(outputs: readonly { readonly script: Uint8Array }[]): string[] {
+  return outputs.filter(({ script }) => script.length > 0 && !isUnspendable(script)).map(({ script }) => toHex(script));
+}
+
+/** Blinds the PSBT where the chain has that step, and notes it in the state. */
+export async function hold(built: Built, purse: Purse): Promise<{ state: WalletState; payment: WalletPayment }> {
+  const { state, layout, store, random } = purse;
+  const { network } = layout.descriptor;
+  const { funding, feePayer, replaces = [] } = built;
+  const psbt = (await fundingRules(network).prepare?.(funding.psbt, funding.coins, random)) ?? funding.psbt;
+  const id = formatId(unsignedTxid(psbt));
+  const { records } = indexLedger(state.ledger);
+  const inherited = state.labels.find(({ type, ref }) => type === 'tx' && replaces.includes(ref))?.label;
+  const index = nextIndex(state, layout, layout.changeBranch);
+  const slots = [layout.ranged ? slotsBelow(layout, index) : 0, slotsBelow(layout, index + 1)] as const;
+  const fresh = deriveScripts(layout, layout.changeBranch, ...slots);
+  const entry: OutgoingRecord = {
+    id,
+    stage: 'psbt',
+    inputs: psbt.inputs.map(formatOutpoint),
+    payees: paidScripts(psbt.outputs.filter((_, at) => !funding.changeOutputs.includes(at))),
+    feePayer,
+    label: checkLabel({ type: 'tx', ref: id, label: purse.label ?? inherited }, network).label,
+    change: paidScripts(psbt.outputs).some((script) => fresh.includes(script)) ? index : undefined,
+    replaces,
+    height: heightOf(state.ledger),
+    psbt: itemAt(await store.keep([encodePsbt(psbt)]), 0),
+  };
+  // What it replaces leaves the holding of coins to it.
+  const isReplaced = (each: OutgoingRecord): boolean =>
+    !records.has(each.id) && isSigned(each) && each.inputs.some((input) => entry.inputs.includes(input));
+  const others = state.outgoing.map(
+    (each): OutgoingRecord => (isReplaced(each) ? { ...each, stage: 'released' } : each),
+  );
+  return { state: { ...state, outgoing: [...others, entry] }, payment: { ...funding, psbt, id } };
+}
+
+export async function listPending(store: Store, layout: Layout): Promise<PendingPayment[]> {
+  const { network } = layout.descriptor;
+  const holding = undecided(await store.reload()).filter(({ stage }) => stage !== 'released');
+  // A send that was cut off leaves both the PSBT and, after it, the transaction.
+  const entries = [...new Map(holding.map((entry) => [entry.id, entry])).values()];
+  const stored = await store.read(entries.map(({ raw, psbt }) => raw ?? psbt));
+  return entries.map(({ id, stage, inputs: coins }, at) => {
+    const bytes = stored[at];
+    if (!bytes) throw damaged(`the pending payment ${id} is missing from it`);
+    return stage === 'psbt'
+      ? { id, coins, psbt: decodePsbt(bytes, network) }
+      : { id, coins, tx: decodeTransaction(bytes, network) };
+  });
+}
+
+/** Keeps the signatures that a pending PSBT has gained. */
+export async function withSignatures(
+  state: WalletState,
+  psbt: Psbt,
+  signed: boolean,
+  store: Store,
+): Promise<WalletState> {
+  const [id, kept] = [formatId(unsignedTxid(psbt)), itemAt(await store.keep([encodePsbt(psbt)]), 0)];
+  const outgoing = state.outgoing.map((each) =>
+    each.id === id && each.stage === 'psbt' ? { ...each, psbt: kept, signed } : each,
+  );
+  return { ...state, outgoing };
+}
+
+/** A PSBT is forgotten. What is signed only lets go of its coins, since it may still confirm. */
+export function withoutPending(state: WalletState, id: string): WalletState {
+  const dropped = undecided(state).filter((entry) => entry.id === id && entry.stage !== 'released');
+  if (dropped.length === 0) {
+    throw new TapwrightError('unknown-payment', 'No pending payment has that id.', {
+      hint: 'A payment that is in the mempool cannot be dropped. It can be replaced by one that cancels it.',
+    });
+  }
+  const outgoing = state.outgoing.flatMap((entry): OutgoingRecord[] => {
+    if (!dropped.includes(entry)) return [entry];
+    return isSigned(entry) ? [{ ...entry, stage: 'released' }] : [];
+  });
+  return { ...state, outgoing };
+}

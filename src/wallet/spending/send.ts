@@ -1,0 +1,107 @@
+import type { Backend } from '../../backend/backend.ts';
+import { itemAt, TapwrightError } from '../../bytes/error.ts';
+import { formatId, type Txid } from '../../bytes/ids.ts';
+import type { SpentOutputs, Transaction } from '../../chain/shapes.ts';
+import { encodeTransaction, formatOutpoint } from '../../chain/transaction.ts';
+import type { Psbt } from '../../psbt/psbt.ts';
+import type { Layout } from '../layout.ts';
+import { heightOf, indexLedger } from '../ledger.ts';
+import { withLedger } from '../outgoing.ts';
+import type { BlobSpan, OutgoingRecord, WalletState } from '../state.ts';
+import type { Store } from '../storage/store.ts';
+import { Scan } from '../sync/scan.ts';
+import { type BroadcastChecks, checkedTransaction, submit } from './broadcast.ts';
+import { paidScripts } from './pending.ts';
+import { wholeTransactions } from './purse.ts';
+
+// Sending is written down before it is tried, so that a kill or a lost answer cannot free coins that are on their way.
+
+interface Sender {
+  readonly store: Store;
+  readonly layout: Layout;
+  readonly backend: Backend;
+}
+
+const sharesCoins = (entry: OutgoingRecord, inputs: readonly string[]): boolean =>
+  entry.inputs.some((input) => inputs.includes(input));
+
+/** The PSBT that a transaction came from. Signing changes the txid where it fills a scriptSig. */
+function isOrigin(entry: OutgoingRecord, tx: Transaction): boolean {
+  const paid = paidScripts(tx.outputs);
+  const hasInputs = String(entry.inputs) === String(tx.inputs.map(formatOutpoint));
+  return entry.stage === 'psbt' && hasInputs && entry.payees.every((script) => paid.includes(script));
+}
+
+function withSending(state: WalletState, id: string, tx: Transaction, raw: BlobSpan): WalletState {
+  const { spenders } = indexLedger(state.ledger);
+  const inputs = tx.inputs.map(formatOutpoint);
+  const origin = state.outgoing.find((each) => each.id === id) ?? state.outgoing.findLast((each) => isOrigin(each, tx));
+  const own = new Set(state.ledger.scripts.flat());
+  const entry: OutgoingRecord = {
+    payees: paidScripts(tx.outputs).filter((script) => !own.has(script)),
+    ...origin,
+    ...{ id, stage: 'sent', inputs, raw, height: heightOf(state.ledger) },
+    replaces: [...new Set(inputs.flatMap((input) => spenders.get(input)?.txid ?? []))],
+  };
+  const others = state.outgoing
+    .filter((each) => each.id !== id || each.stage === 'psbt')
+    .map((each) => (each === origin ? { ...each, signed: true } : each));
+  return { ...state, outgoing: [...others, entry] };
+}
+
+function withRefusal(state: WalletState, id: string): WalletState {
+  const refuse = (entry: OutgoingRecord): OutgoingRecord =>
+    entry.id === id && entry.stage === 'sent' ? { ...entry, stage: 'released' } : entry;
+  return { ...state, outgoing: state.outgoing.map(refuse) };
+}
+
+/** Its rivals hold no coins from here on, and the ledger has it without waiting for a sync. */
+async function withAccepted(state: WalletState, id: string, tx: Transaction, sender: Sender): Promise<WalletState> {
+  const inputs = tx.inputs.map(formatOutpoint);
+  const outgoing = state.outgoing.flatMap((entry): OutgoingRecord[] => {
+    if (!sharesCoins(entry, inputs)) return [entry];
+    return entry.stage === 'psbt' ? [] : [entry.id === id ? entry : { ...entry, stage: 'released' }];
+  });
+  const scan = new Scan(state, sender.layout);
+  scan.widen(state.gapLimit);
+  if (scan.records.has(id) || !scan.concerns(tx)) return { ...state, outgoing };
+  await scan.take(tx, {});
+  return withLedger({ ...state, outgoing }, await scan.ledger(state.ledger.status, sender.store), sender.layout);
+}
+
+async function ownSpentOutputs(tx: Transaction, sender: Sender): Promise<SpentOutputs<Transaction>> {
+  const { owned } = indexLedger(sender.store.state.ledger);
+  const own = tx.inputs.map((input) => owned.get(formatOutpoint(input))?.record);
+  const records = own.filter((record) => record !== undefined);
+  const parents = await wholeTransactions(records, { ...sender, network: sender.backend.network });
+  return tx.inputs.map(({ vout }, at) => parents.get(own[at]?.txid ?? '')?.outputs[vout]);
+}
+
+export async function send(given: Transaction | Psbt, sender: Sender, options: BroadcastChecks): Promise<Txid> {
+  const { store, backend } = sender;
+  const { network } = backend;
+  const { owned } = indexLedger((await store.reload()).ledger);
+  const known = 'network' in given ? [] : await ownSpentOutputs(given, sender);
+  const tx = await checkedTransaction(given, backend, options, known);
+  const txid = network.chain.txid(tx);
+  const id = formatId(txid);
+  const isOwn = tx.inputs.some((input) => owned.has(formatOutpoint(input)));
+  if (isOwn) {
+    const raw = itemAt(await store.keep([encodeTransaction(tx, network)]), 0);
+    await store.change((state) => withSending(state, id, tx, raw));
+  }
+  try {
+    await submit(tx, backend, options);
+  } catch (error) {
+    if (!isOwn || !(error instanceof TapwrightError)) throw error;
+    if (error.code === 'transaction-rejected') {
+      await store.change((state) => withRefusal(state, id));
+      throw error;
+    }
+    const hint = `The transaction ${id} may have gone out. Its coins are held until a sync finds it or it is dropped.`;
+    throw new TapwrightError(error.code, error.message, { ...error.details, txid: id, hint });
+  }
+  // It is sent, and an error here would be taken to say otherwise. Its coins are held, and the next sync finds it.
+  await store.change((state) => withAccepted(state, id, tx, sender)).catch(() => undefined);
+  return txid;
+}

@@ -1,0 +1,75 @@
+import { attempt, TapwrightError } from '../../bytes/error.ts';
+import { type DerivedKey, derivedSigners, deriveOutput } from '../../descriptor/derive.ts';
+import { type DescriptorKey, keyId, signingKeys } from '../../descriptor/keys/key.ts';
+import { hashTest, keyTest, type SpendAssets } from '../../descriptor/spending/means.ts';
+import type { Coin } from '../../funding/request.ts';
+import { roughly } from '../../policy/paths/sentences.ts';
+import { heightOf, medianTimeOf } from '../ledger.ts';
+import { coinPaths, isLocked, type KnownPath, pathsOf } from '../paths.ts';
+import type { Purse } from './purse.ts';
+
+// Which path a transaction is planned for, when the keys at hand may be only some of those that will sign.
+
+const SHORT = ['no-spending-path', 'insufficient-funds'];
+
+function keyIdsOf({ keys, groups }: KnownPath): string[] {
+  const all: DescriptorKey[] = [...keys, ...groups.flatMap((group) => group.keys)];
+  return all.flatMap(signingKeys).map(keyId);
+}
+
+/** The paths that the keys at hand take part in, or with none named, all. */
+function pathsWithKeys({ layout, assets = {} }: Purse): KnownPath[] {
+  const { usual } = layout;
+  const knows = hashTest(assets);
+  const paths = pathsOf(usual).filter(({ hashes }) => hashes.every(({ kind, hash }) => knows(kind, hash)));
+  if (!assets.keys) return paths;
+  const own = deriveOutput(usual).keys.flatMap(derivedSigners).filter(keyTest(assets, usual));
+  if (own.length === 0 && paths.every((path) => keyIdsOf(path).length > 0)) {
+    throw new TapwrightError('unknown-key', "None of the keys is one of the wallet's.", {
+      hint: 'Check that they are the right keys, and the passphrase if they have one.',
+    });
+  }
+  const ids = new Set(own.map(({ expression }) => keyId(expression)));
+  return paths.filter((path) => keyIdsOf(path).some((id) => ids.has(id)));
+}
+
+/** Says when the first of these paths opens for any of the coins. */
+function waitHint(paths: readonly KnownPath[], coins: readonly Coin[], { layout, state }: Purse): string | undefined {
+  const tip = { height: heightOf(state.ledger), time: medianTimeOf(state.ledger) ?? 0 };
+  const all = pathsOf(layout.usual);
+  const waits = coins.flatMap(({ confirmations = 0, ageSeconds }) =>
+    coinPaths(layout.usual, { ...tip, confirmations, ageSeconds }).filter((_, at) =>
+      paths.includes(all[at] as KnownPath),
+    ),
+  );
+  const [first] = waits.filter(({ open }) => !open).sort((a, b) => a.secondsLeft - b.secondsLeft);
+  return first && `The path of ${first.who} opens for the first coin in about ${roughly(first.secondsLeft)}.`;
+}
+
+/**
+ * Runs `fund` for the keys at hand alone, and failing that for them with their cosigners. It never plans for a path
+ * in which they have no part: an heir who comes too early is told to wait.
+ */
+export function fundForSigners<Result>(
+  purse: Purse,
+  coins: readonly Coin[],
+  fund: (assets: SpendAssets | undefined) => Result,
+): Result {
+  const { ledger } = purse.state;
+  const paths = pathsWithKeys(purse);
+  const own: SpendAssets = { ...purse.assets, height: heightOf(ledger), time: medianTimeOf(ledger) };
+  const ids = new Set(paths.flatMap(keyIdsOf));
+  const withCosigners = { ...own, keys: ({ expression }: DerivedKey) => ids.has(keyId(expression)) };
+  // With no word on who signs, funding pays for the dearest path that needs no waiting.
+  const isOpenToAll = paths.some((path) => !isLocked(path) && path.hashes.length === 0);
+  const tries = [...(own.keys ? [own] : []), isOpenToAll ? undefined : withCosigners];
+  for (const assets of tries.slice(0, -1)) {
+    const result = attempt(() => fund(assets));
+    if (!(result instanceof TapwrightError)) return result;
+    if (!SHORT.includes(result.code)) throw result;
+  }
+  const result = attempt(() => fund(tries.at(-1)));
+  if (!(result instanceof TapwrightError)) return result;
+  const hint = SHORT.includes(result.code) && !isOpenToAll ? waitHint(paths, coins, purse) : undefined;
+  throw hint ? new TapwrightError(result.code, result.message, { ...result.details, hint }) : result;
+}

@@ -1,0 +1,248 @@
+import type { Backend } from '../backend/backend.ts';
+import { TapwrightError } from '../bytes/error.ts';
+import { formatId, parseBlockHash, type Txid } from '../bytes/ids.ts';
+import type { Network } from '../chain/chain.ts';
+import type { Outpoint, Transaction } from '../chain/shapes.ts';
+import { formatOutpoint } from '../chain/transaction.ts';
+import type { Descriptor } from '../descriptor/descriptor.ts';
+import { otherAsset } from '../funding/payouts.ts';
+import { fundingRules } from '../funding/rules.ts';
+import type { UserData } from '../input/user-data.ts';
+import type { Psbt } from '../psbt/psbt.ts';
+import { type Balance, balances, listCoins, NO_COINS, type WalletCoin } from './coins.ts';
+import { networkRecord, newState, storedDescriptor, type WalletSettings, withSettings } from './create.ts';
+import { listHistory, type WalletTransaction } from './history.ts';
+import { checkLabel, formatLabels, mergeLabels, readLabels } from './labels.ts';
+import { type Layout, layoutOf } from './layout.ts';
+import { listNotices, type WalletNotice } from './notices.ts';
+import { type IssuedAddress, issueAddress } from './receive.ts';
+import { type BroadcastChecks, checkNetwork } from './spending/broadcast.ts';
+import { estimateFeeRate } from './spending/fee-rate.ts';
+import { buildBump, buildChild, type WalletBumpRequest } from './spending/hurry.ts';
+import { buildPayment, buildRefresh, type PayRequest, type RefreshRequest } from './spending/pay.ts';
+import {
+  hold,
+  listPending,
+  type PendingPayment,
+  type WalletPayment,
+  withoutPending,
+  withSignatures,
+} from './spending/pending.ts';
+import type { Built, Purse, SpendOptions } from './spending/purse.ts';
+import { send } from './spending/send.ts';
+import type { Label, WalletState } from './state.ts';
+import { memoryStorage, type WalletStorage } from './storage/storage.ts';
+import { Store } from './storage/store.ts';
+import type { Strangers } from './sync/blocks.ts';
+import { type SyncOptions, type SyncResult, syncWallet } from './sync/sync.ts';
+
+/** What a wallet works with. */
+export interface WalletOptions<T extends Transaction = Transaction> {
+  /** Without one, the wallet can be read, and can pay at a stated fee rate. */
+  readonly backend?: Backend<T> | undefined;
+  /** Default: memory. */
+  readonly storage?: WalletStorage | undefined;
+}
+
+/**
+ * A descriptor's coins and history, kept in step with a chain. It holds no spending key. What it reads is as of its
+ * last asynchronous call, each of which first takes in what other processes have stored.
+ */
+export class Wallet<T extends Transaction = Transaction> {
+  readonly descriptor: Descriptor;
+  readonly #layout: Layout;
+  readonly #store: Store;
+  readonly #backend: Backend | undefined;
+  readonly #strangers: Strangers = { scripts: 0, txids: new Set() };
+
+  private constructor(store: Store, network: Network, backend: Backend | undefined) {
+    const { name, genesis, feeAsset } = store.state.network;
+    checkNetwork({ ...network, name, genesisHash: parseBlockHash(genesis) }, network, 'The wallet');
+    if (feeAsset !== networkRecord(network).feeAsset)
+      throw new TapwrightError('wrong-network', 'The wallet is for a chain with another policy asset.');
+    if (backend) checkNetwork(backend.network, network, 'The back end');
+    this.descriptor = storedDescriptor(store.state.descriptor, network);
+    this.#layout = layoutOf(this.descriptor);
+    this.#store = store;
+    this.#backend = backend;
+  }
+
+  /** Starts a wallet. It refuses a storage that holds one. */
+  static async create<T extends Transaction>(
+    descriptor: Descriptor,
+    options: WalletOptions<T> & WalletSettings = {},
+  ): Promise<Wallet<T>> {
+    const { backend, storage = memoryStorage() } = options;
+    if (backend) checkNetwork(backend.network, descriptor.network, 'The back end');
+    return new Wallet(await Store.create(storage, newState(descriptor, options)), descriptor.network, backend);
+  }
+
+  /** Opens a stored wallet. */
+  static async open<T extends Transaction>(
+    storage: WalletStorage,
+    network: Network<T>,
+    options: Pick<WalletOptions<T>, 'backend'> = {},
+  ): Promise<Wallet<T>> {
+    return new Wallet(await Store.open(storage), network, options.backend);
+  }
+
+  /** @internal For a caller that had to read the state to learn the network. */
+  static inStore(store: Store, network: Network, backend: Backend | undefined): Wallet {
+    return new Wallet(store, network, backend);
+  }
+
+  /** The tip at the last sync. Undefined before the first. */
+  get height(): number | undefined {
+    return this.#store.state.ledger.blocks.at(-1)?.height;
+  }
+
+  /** Brings the wallet up to date. After a failure, the next sync goes on from where this one got. */
+  async sync(options: SyncOptions = {}): Promise<SyncResult> {
+    return syncWallet({ ...this.#online(), strangers: this.#strangers }, options);
+  }
+
+  /** Changes the gap limit or the birthday. The next sync then asks for everything again. */
+  async configure(settings: WalletSettings): Promise<void> {
+    await this.#store.change((state) => withSettings(state, settings));
+  }
+
+  /** The balance in one asset, by default the one that fees are paid in. */
+  balance(asset?: Uint8Array): Balance {
+    const { network } = this.descriptor;
+    const [own, ...others] = balances(this.#store.state, this.#layout);
+    const other = otherAsset(asset, network, fundingRules(network));
+    if (!other) return own;
+    return others.find((each) => each.asset && formatId(each.asset) === formatId(other)) ?? { asset, ...NO_COINS };
+  }
+
+  /** The balance in each asset, the one that fees are paid in first. */
+  balances(): Balance[] {
+    return balances(this.#store.state, this.#layout);
+  }
+
+  /** The unspent coins, oldest first. */
+  coins(): WalletCoin[] {
+    return listCoins(this.#store.state, this.#layout);
+  }
+
+  /** The transactions, oldest first. */
+  history(): WalletTransaction[] {
+    return listHistory(this.#store.state, this.#layout);
+  }
+
+  /** What the owner should act on, such as a recovery path that is about to open. */
+  notices(): WalletNotice[] {
+    return [...listNotices(this.#store.state, this.#layout)];
+  }
+
+  /** Gives out the address after the last one that was used or given out. */
+  async receive(label?: string): Promise<IssuedAddress> {
+    return (await this.#change((state) => issueAddress(state, this.#layout, label))).issued;
+  }
+
+  /** Funds payments, with fresh change. */
+  pay(request: PayRequest): Promise<WalletPayment<T>> {
+    return this.#spend(request, (purse) => buildPayment(request, purse));
+  }
+
+  /** Replaces an unconfirmed payment with one that pays more (RBF). With no rate named, it pays at least 1 sat/vB more. */
+  bump(txid: Txid, request: WalletBumpRequest = {}): Promise<WalletPayment<T>> {
+    return this.#spend(request, (purse) => buildBump(formatId(txid), request, purse));
+  }
+
+  /** Makes a child that brings an unconfirmed transaction, to the wallet or from it, up to a fee rate (CPFP). */
+  speedUp(txid: Txid, request: SpendOptions = {}): Promise<WalletPayment<T>> {
+    return this.#spend(request, (purse) => buildChild(formatId(txid), purse));
+  }
+
+  /** Moves coins to a fresh address of the wallet, which starts their relative timelocks again. */
+  refresh(request: RefreshRequest = {}): Promise<WalletPayment<T>> {
+    return this.#spend(request, (purse) => buildRefresh(request, purse));
+  }
+
+  /** Finalizes if need be, verifies and sends. The wallet shows the transaction at once. */
+  async broadcast(transaction: T | Psbt<T>, options: BroadcastChecks = {}): Promise<Txid> {
+    return send(transaction, this.#online(), options);
+  }
+
+  /** @internal Keeps a pending PSBT's signatures. */
+  async keepSigned(psbt: Psbt, complete: boolean): Promise<void> {
+    await this.#store.change((state) => withSignatures(state, psbt, complete, this.#store));
+  }
+
+  /** @internal Forgets a PSBT that was never given out, and leaves alone a transaction that was sent from it. */
+  async withdraw(id: string): Promise<void> {
+    await this.#store.change((state) => ({
+      ...state,
+      outgoing: state.outgoing.filter((each) => each.id !== id || each.stage !== 'psbt'),
+    }));
+  }
+
+  /** The payments that hold coins. */
+  async pending(): Promise<PendingPayment<T>[]> {
+    return (await listPending(this.#store, this.#layout)) as PendingPayment<T>[];
+  }
+
+  /** Frees the coins of a pending payment. A copy that is signed stays valid until one of them is spent. */
+  async drop(id: string): Promise<void> {
+    await this.#store.change((state) => withoutPending(state, id));
+  }
+
+  /** Sets a label as BIP 329 writes it. An empty one removes it. */
+  async label(label: Label): Promise<void> {
+    await this.#addLabels([checkLabel(label, this.descriptor.network)]);
+  }
+
+  /** Keeps a coin out of every payment, or with `false` lets it in again. */
+  async freeze(coin: Outpoint, frozen = true): Promise<void> {
+    await this.label({ type: 'output', ref: formatOutpoint(coin), spendable: !frozen });
+  }
+
+  /** Takes in a BIP 329 export, and says which records it passed over and why. */
+  async importLabels(data: UserData): Promise<{ imported: number; skipped: string[] }> {
+    const { labels, skipped } = readLabels(data, this.descriptor);
+    await this.#addLabels(labels);
+    return { imported: labels.length, skipped };
+  }
+
+  /** The labels and frozen coins in BIP 329's format. */
+  exportLabels(): string {
+    return formatLabels(this.#store.state.labels);
+  }
+
+  #addLabels(labels: readonly Label[]): Promise<WalletState> {
+    const { network } = this.descriptor;
+    return this.#store.change((state) => ({ ...state, labels: mergeLabels(state.labels, labels, network) }));
+  }
+
+  #online(): { store: Store; layout: Layout; backend: Backend } {
+    if (this.#backend) return { store: this.#store, layout: this.#layout, backend: this.#backend };
+    throw new TapwrightError('no-backend', 'This needs a back end, and the wallet was opened without one.');
+  }
+
+  /** Gives the result of the change that was saved. */
+  async #change<Result extends { readonly state: WalletState }>(
+    change: (state: WalletState) => Result | Promise<Result>,
+  ): Promise<Result> {
+    let result: Result | undefined;
+    await this.#store.change(async (state) => {
+      result = await change(state);
+      return result.state;
+    });
+    return result as Result;
+  }
+
+  async #spend(options: SpendOptions, build: (purse: Purse) => Promise<Built>): Promise<WalletPayment<T>> {
+    const feeRate = options.feeRate ?? (await estimateFeeRate(this.#online().backend, options));
+    const { payment } = await this.#change(async (state) => {
+      if (state.ledger.status === 'partial') {
+        const message = 'The wallet has no finished sync, so it may not know its coins or a fresh change address.';
+        throw new TapwrightError('not-synced', message, { refused: true, hint: 'Sync it first.' });
+      }
+      const parts = { layout: this.#layout, network: this.descriptor.network, store: this.#store };
+      const purse = { ...options, ...parts, state, feeRate, backend: this.#backend };
+      return hold(await build(purse), purse);
+    });
+    return payment as WalletPayment<T>;
+  }
+}

@@ -1,0 +1,149 @@
+import { expect, test } from 'vitest';
+import { regtest } from '../../src/bitcoin/index.ts';
+import { feeRate, formatId, TapwrightError } from '../../src/bytes/index.ts';
+import { formatOutpoint, updateTransactionInput } from '../../src/chain/index.ts';
+import { deriveOutput } from '../../src/descriptor/index.ts';
+import { liquidRegtest } from '../../src/liquid/index.ts';
+import { coinOf, failure, openScript, spend } from '../support/spends.ts';
+import { codesOf, hooked, setUp, signed, viewOf } from './support.ts';
+
+// What each lie of a server can cost.
+
+const withLiar = (network = regtest) => setUp(network, { wrap: hooked });
+const adding = (entries) => async (real, scripts) => (await real(scripts)).map((found) => [...found, ...entries]);
+
+test("a stranger's transaction in our history is not counted, and uses up no address", async () => {
+  const { sandbox, backend, wallet } = await withLiar();
+  const { txid, tx } = await sandbox.faucet({ script: openScript() }, 1000n);
+  backend.hooks.history = adding([{ txid, tx }]);
+  await wallet.sync();
+  expect([wallet.history(), (await wallet.receive()).index]).toEqual([[], 0]);
+});
+
+test('of two transactions that spend one coin, one is counted', async () => {
+  const { sandbox, backend, wallet, descriptor } = await withLiar();
+  const theirs = await sandbox.faucet({ script: openScript() }, 100_000n);
+  sandbox.mine();
+  const [real, rival] = [1000n, 2000n].map((fee) =>
+    spend(regtest, theirs, { to: [deriveOutput(descriptor).script], fee }),
+  );
+  await sandbox.broadcast(real.tx);
+  sandbox.mine();
+  backend.hooks.history = adding([rival]);
+  expect((await wallet.sync()).warnings).toHaveLength(1);
+  expect(wallet.balance()).toMatchObject({ confirmed: 99_000n, pending: 0n });
+});
+
+test('a history that comes back empty is warned of, repeats no address, and is healed by the next sync', async () => {
+  const { backend, wallet, use, fresh } = await withLiar();
+  await use(100);
+  await wallet.sync();
+  backend.hooks.history = async (_, scripts) => scripts.map(() => []);
+  expect((await wallet.sync()).warnings[0]).toMatch(/left out a confirmed transaction/);
+  expect((await wallet.receive()).index).toBe(100);
+  backend.hooks.history = undefined;
+  await wallet.sync();
+  expect(viewOf(wallet)).toEqual(viewOf(await fresh()));
+});
+
+test('a tip that goes back is warned of', async () => {
+  const { sandbox, wallet } = await withLiar();
+  sandbox.mine(5);
+  await wallet.sync();
+  sandbox.reorg(2);
+  expect((await wallet.sync()).warnings).toEqual(["The back end's chain is 2 blocks shorter than at the last sync."]);
+});
+
+test('a tip that is never the same ends the sync, and changes nothing', async () => {
+  const { sandbox, backend, wallet, fund } = await withLiar();
+  await fund(1000n);
+  const before = viewOf(wallet);
+  sandbox.mine();
+  backend.hooks.tip = async (real) => ({ ...(await real()), hash: new Uint8Array(32) });
+  expect((await failure(wallet.sync())).code).toBe('chain-changed');
+  expect(viewOf(wallet)).toEqual(before);
+});
+
+test('an estimate is not believed above 200 sat/vB, nor below what nodes relay', async () => {
+  const { backend, wallet, fund, payee } = await withLiar();
+  await fund(1_000_000n);
+  const pay = (rate) => {
+    backend.hooks.feeRate = () => rate;
+    return wallet.pay({ payments: [{ to: payee(), amount: 1000n }] });
+  };
+  expect((await failure(pay(feeRate(201)))).code).toBe('fee-too-high');
+  expect((await failure(pay(undefined))).code).toBe('no-fee-estimate');
+  expect((await pay(feeRate(0))).fee).toBe(15n);
+});
+
+const LOSSES = {
+  'takes it and hides it': async () => undefined,
+  'says that it refused it': () => Promise.reject(new TapwrightError('transaction-rejected', 'No.', { reason: 'no' })),
+  'does not answer': () => Promise.reject(new TapwrightError('backend-unavailable', 'Away.')),
+};
+
+test.each(Object.keys(LOSSES))('when a server %s, paying again cannot pay twice', async (name) => {
+  const { sandbox, backend, wallet, fund, payee, rate, send } = await withLiar();
+  await fund(50_000n, 60_000n, 70_000n);
+  const pay = (amount) => wallet.pay({ payments: [{ to: payee(), amount }], feeRate: rate });
+  let kept;
+  backend.hooks.broadcast = (_, tx) => {
+    kept = tx;
+    return LOSSES[name]();
+  };
+  await send(pay(10_000n)).catch(() => undefined);
+  backend.hooks.broadcast = undefined;
+  await wallet.sync();
+  if (name !== 'says that it refused it') expect(codesOf(wallet)).toEqual(['payment-missing']);
+
+  const again = await pay(65_000n);
+  expect(again.warnings[0]).toMatch(/This replaces it/);
+  expect(again.coins.map(formatOutpoint)).toContain(formatOutpoint(kept.inputs[0]));
+  await send(again);
+  sandbox.mine();
+  expect((await failure(sandbox.broadcast(kept))).code).toBe('transaction-rejected');
+  await wallet.sync();
+  expect([codesOf(wallet), await wallet.pending()]).toEqual([[], []]);
+});
+
+test('a payment whose answer was lost holds its coins, and the next sync finds it', async () => {
+  const { backend, wallet, fund, payee, rate } = await withLiar();
+  await fund(50_000n);
+  const payment = await wallet.pay({ payments: [{ to: payee(), amount: 1000n }], feeRate: rate, label: 'Rent' });
+  backend.hooks.broadcast = (real, tx) => real(tx).then(LOSSES['does not answer']);
+  const error = await failure(wallet.broadcast(signed(payment, 'A')));
+  expect(error.details).toMatchObject({ txid: payment.id, hint: expect.stringContaining('may have gone out') });
+  expect(wallet.balance()).toMatchObject({ held: 50_000n, spendable: 0n });
+  await wallet.sync();
+  expect(wallet.history().map(({ txid, label }) => [formatId(txid), label])[1]).toEqual([payment.id, 'Rent']);
+  expect(await wallet.pending()).toEqual([]);
+});
+
+test('a padded witness does not make a child overpay', async () => {
+  const { sandbox, backend, wallet, descriptor } = await withLiar();
+  const theirs = await sandbox.faucet({ script: openScript() }, 100_000n);
+  sandbox.mine();
+  const { tx, txid } = spend(regtest, theirs, { to: [deriveOutput(descriptor).script], fee: 200n });
+  const padded = updateTransactionInput(tx, 0, { witness: [new Uint8Array(500), ...tx.inputs[0].witness] });
+  backend.hooks.history = adding([coinOf(padded, regtest)]);
+  await wallet.sync();
+  expect((await failure(wallet.speedUp(txid, { feeRate: feeRate(20) }))).code).toBe('invalid-transaction');
+});
+
+test('a range proof that was withheld hides a coin only until a full sync', async () => {
+  const { sandbox, backend, wallet, at, payee, rate, send } = await withLiar(liquidRegtest);
+  await sandbox.faucet(at(0), 50_000n);
+  sandbox.mine();
+  const stripped = (tx) => ({
+    ...tx,
+    outputs: tx.outputs.map((output) => ({ ...output, rangeProof: new Uint8Array() })),
+  });
+  backend.hooks.history = async (real, scripts) =>
+    (await real(scripts)).map((found) => found.map((entry) => ({ ...entry, tx: stripped(entry.tx) })));
+  await wallet.sync();
+  expect([wallet.balance().confirmed, codesOf(wallet)]).toEqual([0n, ['cannot-unblind']]);
+  backend.hooks.history = undefined;
+  await wallet.sync({ full: true });
+  expect([wallet.balance().confirmed, codesOf(wallet)]).toEqual([50_000n, []]);
+  await send(wallet.pay({ payments: [{ to: payee(), amount: 1000n }], feeRate: rate }));
+});
