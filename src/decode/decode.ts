@@ -154,6 +154,8 @@ export async function decodeData(data: UserData, options: DecodeOptions = {}): P
     if (!(error instanceof TapwrightError) || error.code === 'limit-exceeded') throw error;
     const address = addressInReply(sample);
     if (address !== undefined) return decodeData(address, options);
-    throw (options.as === undefined ? (await otherKinds()).otherKindOf(data) : undefined) ?? error;
+    const other = options.as === undefined ? (await otherKinds()).otherKindOf(data) : undefined;
+    // These cannot be paid, but they are read here, and their own reader has said what is wrong.
+    throw other && !['ark', 'taproot-asset'].includes(String(other.details.kind)) ? other : error;
   }
 }

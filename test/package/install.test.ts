@@ -134,10 +134,11 @@ describe('in a project', () => {
     });
   });
 
-  test('Vite bundles every subpath with no plugin, and the bundle rehearses on Liquid', () => {
-    const main = `${subpaths.map((path, index) => `import * as part${index} from '${path}';`).join('\n')}
+  test('Vite bundles every portable subpath with no plugin, and the bundle rehearses on Liquid', () => {
+    const portable = subpaths.filter((path) => path !== 'tapwright/node');
+    const main = `${portable.map((path, index) => `import * as part${index} from '${path}';`).join('\n')}
       import { liquid } from 'tapwright/liquid';
-      globalThis.parts = [${subpaths.map((_, index) => `part${index}`)}];
+      globalThis.parts = [${portable.map((_, index) => `part${index}`)}];
       const { descriptor } = part0.compilePolicy('and(pk(A),older(9))', liquid);
       part0.rehearse(descriptor).then(({ verdict }) => console.log(verdict, liquid.curve.name));`;
     writeFileSync(join(folder, 'main.js'), main);

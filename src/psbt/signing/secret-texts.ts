@@ -1,3 +1,4 @@
+import { cellOf, readTable } from '../../input/table.ts';
 import { isJsonObject, readJson, readJsonText, readLines, type UserData } from '../../input/user-data.ts';
 
 // Finds the text of each secret in a file: one a line, or as Core, Elements and Electrum export them.
@@ -12,8 +13,9 @@ export interface SecretText {
 const PRIVATE_KEY = /^(p2[a-z0-9-]+:\w+|[59KLc]\w{49,52}|[a-zA-Z]prv\w{100,115})$/;
 /** A line of `dumpwallet` is a key or a script, then a time, or 0 for a script that has none. */
 const DUMPED = /^(\w+) (?:\d{4}-\d\d-\d\dT\S+|0) (script=1)?/;
-/** Electrum's CSV has these two columns. */
-const CSV_HEADER = /^"?address"?([,;\t])\s*"?private.?key"?[,;\t]*$/i;
+/** Electrum's CSV has the columns `address` and `private_key`. */
+const CSV_HEADER = /(^|[,;\t])[ "]{0,9}private[ _-]?key[ "]{0,9}([,;\t]|$)/i;
+const CSV_SHAPE = { what: 'list of keys', keyColumns: ['privatekey'], listFields: [] };
 const LISTED_WORD = /^(?:\d{1,2}[.):]?\s*)?([\p{L}\p{M}]{1,16})$/u;
 
 /** Descriptors wherever Core puts them, and private keys under any name. */
@@ -33,13 +35,16 @@ export function secretTexts(data: UserData): SecretText[] {
   const lines = readLines(data);
   // A mnemonic as it is written on its card, a word a line.
   const words = lines.map(({ text }) => LISTED_WORD.exec(text)?.[1]);
-  if (lines.length >= 12 && words.every(Boolean)) return [{ line: lines[0]?.line, text: words.join(' ') }];
-  const separator = CSV_HEADER.exec(lines[0]?.text ?? '')?.[1];
-  return lines.slice(separator ? 1 : 0).flatMap(({ line, text }) => {
+  if (lines.length >= 12 && lines.length <= 24 && words.every(Boolean))
+    return [{ line: lines[0]?.line, text: words.join(' ') }];
+  if (lines.some(({ text }) => CSV_HEADER.test(text))) {
+    const { rows } = readTable(data, CSV_SHAPE);
+    return rows.map((row) => ({ line: Number(/\d+/.exec(row.place)), text: cellOf(row, 'privatekey') ?? '' }));
+  }
+  return lines.flatMap(({ line, text }) => {
     const [, dumped, isScript] = DUMPED.exec(text) ?? [];
-    const cell = separator && text.split(separator)[1]?.replaceAll('"', '').trim();
     // A checksum follows its descriptor without a space, so this is a comment.
     const uncommented = text.replace(/\s#(?![a-z0-9]{8}$).*/s, '').trimEnd();
-    return isScript ? [] : [{ line, text: dumped ?? (cell || uncommented) }];
+    return isScript ? [] : [{ line, text: dumped ?? uncommented }];
   });
 }

@@ -38,6 +38,7 @@ test.each(
     "Electrum's key": `p2wpkh-p2sh:${wif}`,
     "Electrum's JSON": JSON.stringify({ [address]: `p2wpkh:${wif}` }),
     "Electrum's CSV": `address,private_key\r\n${address},p2wpkh:${wif}\r\n`,
+    'a CSV that was rearranged': `My keys\n\nPrivate key, note, address\np2wpkh:${wif},"a, b",${address}\n,,`,
     'a quoted CSV': `"address";"private_key"\n"${address}";"p2wpkh:${wif}"`,
     'a key with its origin': origin + xprv,
     'one that has lost its depth': origin.replaceAll('h', "'") + unplaced,
