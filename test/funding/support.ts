@@ -47,7 +47,7 @@ export function offer(seller, held, price, sighashType = 0x83, global = {}) {
   const outputs = [{ script: deriveOutput(seller.descriptor, 5).script, amount: price }];
   const psbt = updatePsbt(createPsbt({ ...global, inputs, outputs }, regtest), {
     descriptors: [seller],
-    range: { from: 0, to: 9 },
+    range: { from: held.index, to: held.index },
   });
   return signPsbt(psbt, seller, { allowSighashTypes: [sighashType] }).psbt;
 }

@@ -104,6 +104,7 @@ export const COMMAND_LINES = [
     ['psbt', 'outputs', 'changeIndex', 'changeIndexes'],
   ),
   line('psbt bump', [binary(payment), '--descriptor', wallet, '--fee-rate', '90', '--range', '0-9']),
+  line('psbt child', [binary(tx), '--descriptor', wallet, '--prev-tx', funding, '--fee-rate', '90', '--range', '0-9']),
   line('psbt update', [
     binary(exampleBytes('psbt/bare.psbt')),
     '--descriptor',

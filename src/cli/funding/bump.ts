@@ -1,34 +1,53 @@
 import { bumpFee } from '../../funding/bump.ts';
-import { PSBT_HELP, readPsbtArgument } from '../psbt/input.ts';
 import type { Command } from '../shared/command.ts';
 import { DESCRIPTOR_HELP, readDescriptorArgument } from '../shared/descriptor-input.ts';
-import { FUNDING_OPTIONS, readFundingInput } from './input.ts';
-import { fundingReport } from './report.ts';
+import { withChosenRelay } from '../shared/relay-input.ts';
+import { amountOption, FINISH_OPTIONS, preparedReport, readOptOuts } from './choices.ts';
+import { FUNDING_OPTIONS, readFundingInput, withShortfallHint } from './input.ts';
+import { readSent, SENT_HELP } from './sent.ts';
 
 export const command: Command = {
-  arguments: { '<psbt>': PSBT_HELP },
+  arguments: { '<psbt>': SENT_HELP },
   options: [
     { flags: '--descriptor <descriptor>', help: `the wallet that it spends from: ${DESCRIPTOR_HELP}`, required: true },
     { flags: '--fee-from <N>', help: 'the output that pays the increase (default: the change)' },
+    { flags: '--cancel', help: 'drop the payments, and send all back to the wallet' },
+    { flags: '--descendant-fee <amount>', help: 'what its known children pay together, such as 1500sats' },
+    { flags: '--allow-lower-rate', help: 'go on although an unsigned PSBT may have been sent by a lighter path' },
+    { flags: '--allow-underfunded', help: 'go on although it pays out more than it spends' },
+    { flags: '--allow-utxo-mismatch', help: 'believe the PSBT where --coins differs from it' },
+    ...FINISH_OPTIONS,
     ...FUNDING_OPTIONS,
   ],
-  examples: ['psbt bump payment.psbt --descriptor wallet.txt --fee-rate 12'],
+  examples: [
+    'psbt bump payment.psbt --descriptor wallet.txt --fee-rate 12',
+    'psbt bump sent.hex --prev-tx previous.hex --descriptor wallet.txt --fee-rate 12 --cancel',
+  ],
   async run(context, argument) {
     const wallet = await readDescriptorArgument(context, context.requiredOption('descriptor'));
     const { descriptor, secrets } = wallet;
-    const psbt = await readPsbtArgument(context, argument, {
-      ...context.networkChoice,
-      network: descriptor.network.name,
-    });
-    const { warnings, change, ...input } = await readFundingInput(context, wallet);
-    const funding = bumpFee(psbt, {
+    const network = withChosenRelay(context, descriptor.network);
+    const { psbt, previous } = await readSent(context, argument, network);
+    const { warnings, change, unsafe, ...input } = await readFundingInput(context, wallet, { previous });
+    // Without a list, the default index for change would only be a guess.
+    const knowsChange =
+      input.coins.length > 0 || (context.option('change') ?? context.option('change-index')) !== undefined;
+    const request = {
       ...input,
+      ...readOptOuts(context),
       descriptors: [descriptor],
       secrets,
+      spentCoins: unsafe,
       feeFrom: context.integer('fee-from'),
+      cancel: context.flag('cancel'),
+      descendantFee: amountOption(context, 'descendant-fee', network),
       range: context.range('range'),
-      change: input.coins.length > 0 ? change : undefined,
-    });
-    return fundingReport(funding, warnings, wallet);
+      change: knowsChange ? change : undefined,
+      allowLowerRate: context.flag('allow-lower-rate'),
+      allowUnderfunded: context.flag('allow-underfunded'),
+      allowUtxoMismatch: context.flag('allow-utxo-mismatch'),
+    };
+    const funding = withShortfallHint(warnings, () => bumpFee(psbt, request));
+    return preparedReport(context, funding, warnings, wallet);
   },
 };

@@ -1,23 +1,30 @@
 import { TapwrightError } from '../../bytes/error.ts';
-import { formatOutpoint, parseOutpoint } from '../../chain/transaction.ts';
 import { fundPsbt } from '../../funding/fund.ts';
-import type { Coin } from '../../funding/request.ts';
-import { fundingRules } from '../../funding/rules.ts';
+import type { Payment } from '../../funding/request.ts';
+import { readPsbtArgument } from '../psbt/input.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { DESCRIPTOR_HELP } from '../shared/descriptor-input.ts';
+import { withChosenRelay } from '../shared/relay-input.ts';
+import { CHOICE_OPTIONS, FINISH_OPTIONS, preparedReport, readChoices } from './choices.ts';
 import { FUNDING_OPTIONS, readFundingInput, withShortfallHint } from './input.ts';
 import { readWalletAndPayments } from './payments.ts';
-import { fundingReport } from './report.ts';
 
-function chosenCoins(context: Context, coins: readonly Coin[]): Coin[] {
-  const byOutpoint = new Map(coins.map((coin) => [formatOutpoint(coin), coin]));
-  return context.options('spend').map((text) => {
-    const name = formatOutpoint(parseOutpoint(text));
-    const coin = byOutpoint.get(name);
-    if (coin) return coin;
-    throw new TapwrightError('unknown-coin', `The coin ${name} is not among those of --coins.`);
+function inputWeights(context: Context): Record<number, number> {
+  const pairs = context.options('input-weight').map((text) => {
+    const [, input, weight] = /^(\d{1,6})=(\d{1,6})$/.exec(text) ?? [];
+    if (weight !== undefined && context.option('base') !== undefined) return [Number(input), Number(weight)];
+    throw new TapwrightError('usage', '--input-weight takes INPUT=WEIGHT, for an input of --base.');
   });
+  return Object.fromEntries(pairs);
+}
+
+function withFeePayers(context: Context, payments: readonly Payment[]): Payment[] {
+  const payers = context.options('fee-from').flatMap((text) => text.split(','));
+  if (payers.some((text) => !/^\d+$/.test(text) || Number(text) >= payments.length)) {
+    throw new TapwrightError('usage', `--fee-from counts the ${payments.length} payment(s) from 0, as in 0,2.`);
+  }
+  return payments.map((payment, at) => (payers.map(Number).includes(at) ? { ...payment, paysFee: true } : payment));
 }
 
 export const command: Command = {
@@ -32,33 +39,49 @@ export const command: Command = {
     { flags: '--data <hex>', help: 'bytes for an OP_RETURN output', repeats: true },
     { flags: '--message <text>', help: 'text for an OP_RETURN output', repeats: true },
     { flags: '--burn <asset:units>', help: 'on Liquid, destroy units of an asset', repeats: true },
-    { flags: '--spend <txid:vout>', help: 'a coin that must be spent; with =all, only these are', repeats: true },
+    { flags: '--fee-from <A,B,...>', help: 'the payments that share the fee, counted from 0', repeats: true },
+    { flags: '--base <psbt>', help: 'a PSBT to build on, such as a signed offer: its inputs and outputs come first' },
+    {
+      flags: '--input-weight <input=weight>',
+      help: 'what the scriptSig and witness of an unsigned input of --base will weigh',
+      repeats: true,
+    },
+    {
+      flags: '--tx-version <N>',
+      help: '3 for TRUC (default: 2, or that of an unconfirmed parent)',
+      choices: ['2', '3'],
+    },
     { flags: '--locktime <N>', help: 'the lock time (default: what the spending path needs)' },
     { flags: '--no-replaceable', help: 'do not signal that the fee may be raised' },
     { flags: '--change-position <N>', help: 'the index of the change output (default: random)' },
-    { flags: '--psbt-version <N>', help: '0 or 2', choices: ['0', '2'] },
-    { flags: '--no-blind', help: 'on Liquid, leave blinding to `psbt blind`' },
+    { flags: '--allow-disabled-locktime', help: 'keep a lock time that final sequences switch off' },
+    ...CHOICE_OPTIONS,
+    ...FINISH_OPTIONS,
     ...FUNDING_OPTIONS,
   ],
   examples: ['psbt create wallet.txt --coins unspent.json --to bc1q...=25000sats --fee-rate 2.5'],
   async run(context, argument) {
     const { wallet, payments } = await readWalletAndPayments(context, argument);
-    const { network } = wallet.descriptor;
+    const network = withChosenRelay(context, wallet.descriptor.network);
     if (context.options('coins').length === 0) throw new TapwrightError('usage', '--coins is required.');
-    const { warnings, ...input } = await readFundingInput(context, wallet);
+    const { warnings, unsafe, ...input } = await readFundingInput(context, wallet);
+    const source = context.option('base');
     const request = {
       ...input,
-      payments,
-      requiredCoins: chosenCoins(context, input.coins),
+      ...readChoices(context, [...input.coins, ...unsafe]),
+      payments: withFeePayers(context, payments),
+      base:
+        source === undefined
+          ? undefined
+          : await readPsbtArgument(context, source, { ...context.networkChoice, network: network.name }),
+      inputWeights: inputWeights(context),
       locktime: context.integer('locktime'),
+      allowDisabledLocktime: context.flag('allow-disabled-locktime'),
       replaceable: context.flag('replaceable'),
       changePosition: context.integer('change-position'),
-      psbtVersion: context.integer('psbt-version') as 0 | 2 | undefined,
+      txVersion: context.integer('tx-version') as 2 | 3 | undefined,
     };
     const funding = withShortfallHint(warnings, () => fundPsbt(request, network));
-    const prepared = context.flag('blind')
-      ? await fundingRules(network).prepare?.(funding.psbt, funding.coins)
-      : undefined;
-    return fundingReport({ ...funding, psbt: prepared ?? funding.psbt }, warnings, wallet);
+    return preparedReport(context, funding, warnings, wallet);
   },
 };

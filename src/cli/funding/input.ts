@@ -1,5 +1,7 @@
 import { attempt, TapwrightError, within } from '../../bytes/error.ts';
 import { parseFeeRate } from '../../bytes/fee-rate.ts';
+import type { Transaction } from '../../chain/shapes.ts';
+import { formatOutpoint, parseOutpoint } from '../../chain/transaction.ts';
 import { branchCount, expandCombo, isRanged } from '../../descriptor/branches.ts';
 import { readCoinList } from '../../funding/coin-list.ts';
 import { outputOf } from '../../funding/payouts.ts';
@@ -12,7 +14,7 @@ import { DESCRIPTOR_OPTIONS, type DescriptorArgument } from '../shared/descripto
 import { MEANS_OPTIONS, readMeans, readTime } from '../shared/means-input.ts';
 import { optionalSecrets } from '../shared/secrets-input.ts';
 
-/** The options that `psbt create` and `psbt bump` share. */
+/** The options of every command that funds. */
 export const FUNDING_OPTIONS: readonly Option[] = [
   { flags: '--fee-rate <rate>', help: 'in sat/vB, or with a unit', required: true },
   {
@@ -29,22 +31,35 @@ export const FUNDING_OPTIONS: readonly Option[] = [
 ];
 
 interface FundingInput extends Pick<FundingRequest, 'coins' | 'feeRate' | 'change' | 'assets'> {
+  /** Those that a list marks so. They are spent only when named. */
+  readonly unsafe: readonly Coin[];
   readonly warnings: readonly string[];
 }
 
+/** What a command has read or found before its coins. */
+interface AlreadyRead {
+  /** Those of `--prev-tx`, which may have come from standard input. */
+  readonly previous?: readonly Transaction[];
+  /** Coins that it will spend whatever a list says of them. */
+  readonly coins?: readonly Coin[];
+}
+
 const LISTED_SKIPS = 5;
+/** How many unused addresses Core's wallet looks past, which is more than others do. */
+const WIDEST_GAP = 1000;
 
 async function readCoins(
   context: Context,
   { descriptor, secrets }: DescriptorArgument,
-): Promise<{ coins: Coin[]; skipped: string[] }> {
+  known: AlreadyRead,
+): Promise<{ coins: Coin[]; unsafe: Coin[]; skipped: string[] }> {
   const shared = {
     secrets,
     range: context.range('range'),
     height: context.integer('height'),
     time: readTime(context),
     viewKeys: await optionalSecrets(context, descriptor.network),
-    previousTransactions: await previousTransactions(context, descriptor.network),
+    previousTransactions: known.previous ?? (await previousTransactions(context, descriptor.network)),
   };
   const lists = [];
   for (const argument of context.options('coins')) {
@@ -52,7 +67,13 @@ async function readCoins(
     const data = await context.data(source);
     lists.push(within('--coins', {}, () => readCoinList(data, descriptor, { ...shared, address })));
   }
-  return { coins: lists.flatMap(({ coins }) => coins), skipped: lists.flatMap(({ skipped }) => skipped) };
+  const unsafe = lists.flatMap((list) => list.unsafe ?? []);
+  const named = [...(known.coins ?? []), ...context.options('spend').map(parseOutpoint)].map(formatOutpoint);
+  const taken = unsafe.map(formatOutpoint).filter((name) => named.includes(name));
+  const skipped = lists
+    .flatMap((list) => list.skipped)
+    .filter((line) => !taken.some((name) => line.includes(`${name} `)));
+  return { coins: lists.flatMap(({ coins }) => coins), unsafe, skipped };
 }
 
 function changeOf(
@@ -69,20 +90,44 @@ function changeOf(
   return context.option('change') ?? { descriptor, branch, index, secrets };
 }
 
-export async function readFundingInput(context: Context, wallet: DescriptorArgument): Promise<FundingInput> {
+/** One false row could send change to an index where no wallet looks for it. */
+function gapWarnings(context: Context, change: FundingRequest['change'], coins: readonly Coin[]): string[] {
+  if (typeof change !== 'object' || context.option('change-index') !== undefined) return [];
+  const used = coins.filter(({ branch = 0 }) => branch === change.branch).map(({ index = 0 }) => index);
+  const steps = [0, ...used].sort((a, b) => a - b);
+  if (steps.every((index, at) => index - (steps[at - 1] ?? 0) <= WIDEST_GAP)) return [];
+  return [
+    `By the list, change goes to index ${change.index}. Check that your wallet looks that far, or give --change-index.`,
+  ];
+}
+
+export async function readFundingInput(
+  context: Context,
+  wallet: DescriptorArgument,
+  known: AlreadyRead = {},
+): Promise<FundingInput> {
   const feeRate = parseFeeRate(context.requiredOption('fee-rate'));
-  const { coins, skipped } = await readCoins(context, wallet);
+  const { coins, unsafe, skipped } = await readCoins(context, wallet, known);
   // Of the scripts of `combo()`, change goes to P2WPKH, or to P2PKH where the key is uncompressed.
   const parts = expandCombo(wallet.descriptor);
   const own = { ...wallet, descriptor: parts[2] ?? parts[1] ?? wallet.descriptor };
   const { means, given, warnings: assumed } = await readMeans(context, outputOf(own), []);
   const more = skipped.length > LISTED_SKIPS ? [`${skipped.length - LISTED_SKIPS} more coins were left out.`] : [];
+  const listed = [...coins, ...unsafe, ...(known.coins ?? [])];
+  const change = changeOf(context, own, listed);
   return {
     feeRate,
     coins,
-    change: changeOf(context, own, coins),
+    unsafe,
+    change,
     assets: given ? means : undefined,
-    warnings: [...wallet.warnings, ...(given ? assumed : []), ...skipped.slice(0, LISTED_SKIPS), ...more],
+    warnings: [
+      ...wallet.warnings,
+      ...(given ? assumed : []),
+      ...skipped.slice(0, LISTED_SKIPS),
+      ...more,
+      ...gapWarnings(context, change, listed),
+    ],
   };
 }
 

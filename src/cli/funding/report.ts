@@ -11,7 +11,7 @@ import { nextStep, summaryText } from '../psbt/report.ts';
 import type { Report } from '../shared/command.ts';
 
 export function fundingReport(funding: Funding, warnings: readonly string[], wallet?: UpdatingDescriptor): Report {
-  const { psbt, fee, weight, coins, changeOutputs } = funding;
+  const { psbt, fee, weight, packageRate, coins, changeOutputs } = funding;
   const inputs = coins.map(({ txid, vout, amount, asset }) => ({
     txid: formatId(txid),
     vout,
@@ -28,14 +28,21 @@ export function fundingReport(funding: Funding, warnings: readonly string[], wal
     return { ...found, inputs };
   };
   const change = changeOutputs.length > 0 ? `Change is output ${changeOutputs.join(', ')}.` : 'There is no change.';
+  const together = packageRate ? `, and ${formatFeeRate(packageRate)} with its ancestors` : '';
   return psbtReport(psbt, {
-    json: { fee: String(fee), weight, inputs, changeOutputs },
+    json: {
+      fee: String(fee),
+      weight,
+      inputs,
+      changeOutputs,
+      packageRate: packageRate && Number(packageRate.satPerKvb) / 1000,
+    },
     warnings: [...warnings, ...funding.warnings],
     showsSummary: true,
     text: () => [
       ...summaryText(psbt, summary()),
       '',
-      `At most ${virtualSize(weight)} vB once signed: ${formatFeeRate(feeRateOf(fee, weight))}. ${change} ${nextStep(analyzePsbt(psbt))}`,
+      `At most ${virtualSize(weight)} vB once signed: ${formatFeeRate(feeRateOf(fee, weight))}${together}. ${change} ${nextStep(analyzePsbt(psbt))}`,
     ],
   });
 }

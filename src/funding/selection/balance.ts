@@ -41,6 +41,8 @@ const DISCARD_RATE: FeeRate = { satPerKvb: 10_000n };
 const LIGHTEST_SPEND = 70;
 /** Merging links coins for all to see, so a payment takes few more than it needs. */
 const MOST_MERGED = 3;
+/** It waits for a rate so many times below the long-term one, since a coin that stays may yet save some change. */
+const MERGING_FACTOR = 3n;
 
 function feeOf(draft: FundingDraft, { request: { feeRate }, rules, asset, leastFee }: Job): bigint {
   if (asset) return 0n;
@@ -187,6 +189,7 @@ function select(start: FundingDraft, pool: readonly PlannedSpend[], change: Chan
     changeFloor: needsChange ? 0n : (isDeducted ? 0n : changeFee) + change.least * FINE,
     maxCoins: rules.maxInputs(withOutput(withInputs(start, pool), change.payout)) - start.inputs.length,
     maxMerged: isSmallChild ? 0 : MOST_MERGED,
+    merges: later !== undefined && rate * MERGING_FACTOR <= later,
   };
 
   // The target starts low, and rises by whatever the exact weight of a selection shows to be missing.

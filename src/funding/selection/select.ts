@@ -18,6 +18,8 @@ interface SelectionGoal {
   readonly maxCoins: number;
   /** How many coins may be taken because they are cheaper to spend now than later. */
   readonly maxMerged?: number | undefined;
+  /** Whether to take them also where that does not save the change. */
+  readonly merges?: boolean | undefined;
 }
 
 /** Core's bound on the search. */
@@ -123,7 +125,7 @@ export function selectCoins<Item extends Candidate>(
   };
   const few = fewest(goal.target + goal.changeFloor) ?? fewest(goal.target);
   if (!few?.length) return few;
-  const many = merging(sorted, goal);
+  const many = goal.merges && merging(sorted, goal);
   const fallback = many && wasteOf(many, goal) < wasteOf(few, goal) ? many : few;
   const maxCoins = sorted.some(({ cost }) => cost < 0n)
     ? Math.min(goal.maxCoins, few.length + (goal.maxMerged ?? 0))

@@ -1,0 +1,71 @@
+import { TapwrightError } from '../../bytes/error.ts';
+import { toHex } from '../../bytes/text.ts';
+import type { Transaction } from '../../chain/shapes.ts';
+import { formatOutpoint } from '../../chain/transaction.ts';
+import { locateScripts } from '../../descriptor/locate.ts';
+import { type ChildRequest, fundChild } from '../../funding/child.ts';
+import type { Coin } from '../../funding/request.ts';
+import { coinOf, withFinalInputs } from '../../funding/stated.ts';
+import { buildTransaction, finalScripts } from '../../psbt/transaction.ts';
+import { checkUtxos, psbtFee } from '../../psbt/utxo.ts';
+import type { Command } from '../shared/command.ts';
+import type { Context } from '../shared/context.ts';
+import { DESCRIPTOR_HELP, type DescriptorArgument, readDescriptorArgument } from '../shared/descriptor-input.ts';
+import { withChosenRelay } from '../shared/relay-input.ts';
+import { amountOption, CHOICE_OPTIONS, FINISH_OPTIONS, preparedReport, readChoices } from './choices.ts';
+import { FUNDING_OPTIONS, readFundingInput, withShortfallHint } from './input.ts';
+import { readSent, SENT_HELP } from './sent.ts';
+
+/** What the parent pays the wallet, so that no list need name it. */
+function paidBy(parent: Transaction, { descriptor, secrets }: DescriptorArgument, context: Context): Coin[] {
+  const txid = descriptor.network.chain.txid(parent);
+  const scripts = parent.outputs.map(({ script }) => script);
+  const found = locateScripts(scripts, [{ descriptor, secrets }], { range: context.range('range') });
+  return parent.outputs.flatMap((output, vout) => {
+    const place = found.get(toHex(output.script));
+    return place ? [coinOf({ txid, vout, nonWitnessUtxo: parent }, output, place)] : [];
+  });
+}
+
+export const command: Command = {
+  arguments: { '<parent>': `the signed transaction to speed up, as ${SENT_HELP}` },
+  options: [
+    { flags: '--descriptor <descriptor>', help: `the wallet that pays: ${DESCRIPTOR_HELP}`, required: true },
+    {
+      flags: '--parent-fee <amount>',
+      help: "what the parent and its unconfirmed ancestors pay (default: from Core's list, the PSBT or --prev-tx)",
+    },
+    { flags: '--parent-vsize <N>', help: "their virtual size together, with --parent-fee (default: the parent's)" },
+    ...CHOICE_OPTIONS,
+    ...FINISH_OPTIONS,
+    ...FUNDING_OPTIONS,
+  ],
+  examples: ['psbt child stuck.hex --descriptor wallet.txt --parent-fee 141sats --fee-rate 20'],
+  async run(context, argument) {
+    const wallet = await readDescriptorArgument(context, context.requiredOption('descriptor'));
+    const network = withChosenRelay(context, wallet.descriptor.network);
+    const { psbt, previous } = await readSent(context, argument, network);
+    const sent = withFinalInputs(psbt);
+    checkUtxos(sent);
+    const parent = buildTransaction(sent, finalScripts);
+    const paid = paidBy(parent, wallet, context);
+    const {
+      warnings,
+      unsafe,
+      coins: listed,
+      ...input
+    } = await readFundingInput(context, wallet, { previous, coins: paid });
+    const coins = [...new Map([...paid, ...listed, ...unsafe].map((coin) => [formatOutpoint(coin), coin])).values()];
+
+    const [stated, vsize] = [amountOption(context, 'parent-fee', network), context.integer('parent-vsize', 1)];
+    if (vsize !== undefined && stated === undefined)
+      throw new TapwrightError('usage', '--parent-vsize goes with --parent-fee.');
+    const txid = toHex(network.chain.txid(parent));
+    const isListed = coins.some((coin) => coin.ancestors && toHex(coin.txid) === txid);
+    const fee = stated ?? (isListed ? undefined : psbtFee(sent));
+    const ancestors = fee === undefined ? undefined : { fee, weight: vsize && 4 * vsize };
+    const request: ChildRequest = { ...input, ...readChoices(context, coins), coins, parent, ancestors };
+    const funding = withShortfallHint(warnings, () => fundChild(request, network));
+    return preparedReport(context, funding, warnings, wallet);
+  },
+};
