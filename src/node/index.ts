@@ -1,3 +1,4 @@
 export { askSecret } from './ask-secret.ts';
 export { decryptKeyFile, encryptKeyFile, type KeyFileSecret } from './key-file.ts';
+export { type OpenBackendOptions, openBackend } from './open-backend.ts';
 export { createPrivateFile } from './private-file.ts';

@@ -10,6 +10,7 @@ import { Sandbox } from '../backend/sandbox/sandbox.ts';
 import { TapwrightError } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Transaction } from '../chain/shapes.ts';
+import { textIn } from '../input/user-data.ts';
 import { electrumConnector } from './electrum-socket.ts';
 import { plainHttp } from './plain-http.ts';
 
@@ -42,16 +43,17 @@ function settingOf({ search }: URL, name: string): string | undefined {
 /** A node writes a new cookie each time that it starts, so it is read for each request. */
 async function readCookie(path: string): Promise<string> {
   const hint = 'It is .cookie in the folder of the network, and exists only while the node runs with no rpcpassword.';
-  let text: string;
+  let bytes: Uint8Array;
   try {
     const file = await open(path.replace(/^~(?=[/\\])/, homedir));
     const { buffer, bytesRead } = await file.read(Buffer.alloc(COOKIE_SIZE)).finally(() => file.close());
-    text = bytesRead < COOKIE_SIZE ? buffer.toString('utf8', 0, bytesRead).trim() : '';
+    bytes = buffer.subarray(0, bytesRead);
   } catch (error) {
     throw new TapwrightError('backend-unavailable', `The cookie file ${path} cannot be read${causeOf(error)}.`, {
       hint,
     });
   }
+  const text = bytes.length < COOKIE_SIZE ? (textIn(bytes)?.trim() ?? '') : '';
   // What the file holds goes to the server, so it must be a login and nothing else.
   if (/^[\w.-]+:[\x21-\x7e]+$/.test(text)) return text;
   throw new TapwrightError('invalid-cookie', `The file ${path} is not a node's cookie.`, { hint });

@@ -271,6 +271,7 @@ describe('an Electrum server', () => {
   test.each([
     ['sendrawtransaction RPC error: {"code":-26,"message":"dust"}', 'dust'],
     [{ code: 2, message: 'sendrawtransaction RPC error -26: dust' }, 'dust'],
+    [{ code: 1, message: 'broadcast RPC error: sendrawtransaction RPC error: {"code":-26,"message":"dust"}' }, 'dust'],
     [{ code: 2, message: 'dust' }, 'dust'],
     [{ code: 2, message: 'daemon error: timed out' }, undefined],
     ['sendrawtransaction RPC error: {"code":-28,"message":"Loading"}', undefined],

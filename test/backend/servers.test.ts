@@ -162,6 +162,20 @@ describe('Esplora', () => {
     expect(places(await backend.history([openScript()]))).toEqual(places(await sandbox.history([openScript()])));
   });
 
+  // mempool.space's fork gives 50 in all, and some of its releases list the unconfirmed ones twice.
+  test.each([3, 20, 30])('reads a first page that %i unconfirmed transactions share with the others', async (count) => {
+    const { sandbox, server, backend } = await start('Esplora', regtest);
+    sandbox.mine(27, { to: { script: openScript() } });
+    for (let left = count; left > 0; left--) await sandbox.faucet({ script: openScript() }, 9000n);
+    server.intercept = async ({ url }, honest) => {
+      const [, page] = await honest();
+      return url.endsWith('/txs')
+        ? [200, [...page.slice(0, count), ...page].slice(0, Math.max(50, 2 * count))]
+        : undefined;
+    };
+    expect(places(await backend.history([openScript()]))).toEqual(places(await sandbox.history([openScript()])));
+  });
+
   test('finds the payments and spends that a full page of the mempool hides', async () => {
     const { sandbox, backend } = await start('Esplora', regtest);
     const old = await sandbox.faucet([0, 0].map(() => ({ to: { script: openScript() }, amount: 9000n })));

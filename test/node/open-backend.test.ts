@@ -67,6 +67,8 @@ test("takes a node's login from the URL, the options or a cookie file that chang
     writeFileSync(cookieFile, login + end);
     expect(await Promise.all(backends.map(height))).toEqual([14, 14]);
   }
+  writeFileSync(cookieFile, `\ufeff${server.login}`, 'utf16le');
+  expect(await height(backends[0])).toBe(14);
   server.requests.length = 0;
   for (const text of ['', 'abandon secret words', 'rpcuser=a\nrpcpassword=b:secret', `a:${'secret'.repeat(99)}`]) {
     writeFileSync(cookieFile, text);

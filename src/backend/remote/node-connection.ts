@@ -9,6 +9,8 @@ import { Setback } from './server.ts';
 
 export type Request = readonly [method: string, ...params: unknown[]];
 
+export const LARGE: HttpRequest = { limit: LIMITS.list, patience: 4 };
+
 const PUBLIC_RATE = 20;
 const WARMING_UP = -28;
 
