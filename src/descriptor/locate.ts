@@ -30,6 +30,17 @@ export function indexHints(origins: readonly KeyOrigin[]): number[] {
   return origins.flatMap(({ path }) => path.slice(-1).map((step) => step % HARDENED));
 }
 
+/** Consecutive indexes are derived faster together. */
+function runsOf(indexes: readonly number[]): { from: number; to: number }[] {
+  const runs: { from: number; to: number }[] = [];
+  for (const index of indexes.toSorted((a, b) => a - b)) {
+    const last = runs.at(-1);
+    if (last?.to === index - 1) last.to = index;
+    else runs.push({ from: index, to: index });
+  }
+  return runs;
+}
+
 /** Looks for scripts on every branch of the descriptors. The result is by script in hex. */
 export function locateScripts(
   scripts: readonly Uint8Array[],
@@ -55,7 +66,7 @@ export function locateScripts(
   const indexes = [...new Set([0, ...hints])];
   const outside = indexes.filter((index) => index < range.from || index > range.to);
   checkLimit(outside.length, MAX_HINTS, "indexes outside a descriptor's range that key origins point to");
-  const ranges = [...indexes.map((index) => ({ from: index, to: index })), range];
+  const ranges = [{ from: 0, to: 0 }, ...runsOf(indexes.slice(1)), range];
   for (const [round, span] of ranges.entries()) {
     for (const { sought, ...source } of branches) {
       if (!sought?.size || (round > 0 && !isRanged(source.descriptor))) continue;

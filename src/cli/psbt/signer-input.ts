@@ -132,7 +132,11 @@ export async function readSignerInput(
       !isForeign(walletsOn(main)) &&
       !isTiedToTest(input.psbt, input.secrets)
     ) {
-      throw ambiguous(`The PSBT looks like one for ${network.name}, but neither your keys nor their paths say so.`);
+      const hasHex = input.secrets.blindingKeys.length > 0;
+      const why = hasHex
+        ? 'a key in hex does not say so, as a WIF key would'
+        : 'neither your keys nor their paths say so';
+      throw ambiguous(`The PSBT looks like one for ${network.name}, but ${why}.`);
     }
     return input;
   }

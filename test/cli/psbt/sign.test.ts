@@ -3,7 +3,13 @@ import { bitcoin, testnet } from '../../../src/bitcoin/index.ts';
 import { EMPTY } from '../../../src/bytes/bytes.ts';
 import { toHex } from '../../../src/bytes/index.ts';
 import { deriveOutput, parseDescriptor } from '../../../src/descriptor/index.ts';
-import { formatXprv, masterKeyFromSeed, mnemonicFromEntropy, seedFromMnemonic } from '../../../src/keys/index.ts';
+import {
+  derivePath,
+  formatXprv,
+  masterKeyFromSeed,
+  mnemonicFromEntropy,
+  seedFromMnemonic,
+} from '../../../src/keys/index.ts';
 import * as liquid from '../../../src/liquid/index.ts';
 import * as psbt from '../../../src/psbt/index.ts';
 import { tapwright, tapwrightJson, tempFile } from '../../support/cli.ts';
@@ -12,7 +18,8 @@ import { testBytes, testMaster } from '../../support/seeded.ts';
 
 const words = mnemonicFromEntropy(testBytes('words'));
 const master = masterKeyFromSeed(seedFromMnemonic(words));
-const KEYS = { words, xprv: formatXprv(master, bitcoin), tprv: formatXprv(master, testnet) };
+const hex = toHex(derivePath(master, '84h/1h/0h/0/0').privateKey.reveal());
+const KEYS = { words, hex, xprv: formatXprv(master, bitcoin), tprv: formatXprv(master, testnet) };
 const text = psbt.formatPsbt;
 
 const sign = async (value, keys, ...more) =>
@@ -49,6 +56,8 @@ describe('the network of a PSBT', () => {
     ['7h', 'tpub', 'xprv', '--allow-other-network', 'testnet'],
     ['7h', 'tpub', 'words', '', 'ambiguous-network'],
     ['7h', 'tpub', 'words', '--network signet', 'signet'],
+    ['84h/1h/0h', 'no', 'hex', '', 'ambiguous-network'],
+    ['84h/1h/0h', 'no', 'hex', '--network testnet', 'testnet'],
     ['84h/0h/0h', 'no', 'tprv', '', 'wrong-network'],
     ['84h/0h/0h', 'no', 'words', '--network testnet', 'mainnet-path'],
     ['84h/0h/0h', 'tpub', 'tprv', '--network testnet', 'mainnet-path'],

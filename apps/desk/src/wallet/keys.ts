@@ -77,6 +77,7 @@ export class WalletKeys {
   }
 
   sign(pset: Pset): Pset {
-    return signPsbt(pset, this.#master).psbt;
+    // The desk signs only what it has built, under whichever root path its owner chose.
+    return signPsbt(pset, this.#master, { allowOtherNetwork: true }).psbt;
   }
 }
