@@ -21,7 +21,12 @@ nodeSuite('PSBTs against Core', 'bitcoind', (node) => {
     async (name) => {
       const sighashType = { ALL: 1, NON: 2, SIN: 3 }[name.slice(0, 3)] | (name.includes('|') ? 0x80 : 0);
       const outputs = kinds.map(() => ({ script: PAYEE, amount: 99_000n }));
-      const unsigned = psbt.updatePsbt(updatedSpend(kinds, { outputs }), { preimages: [secret] });
+      const updated = psbt.updatePsbt(updatedSpend(kinds, { outputs }), { preimages: [secret] });
+      // Core finalizes by the type that an input states. Our signer states it where one key spends alone.
+      const isAlone = (kind) => /^((sh\()?wpkh|pkh?|(raw)?tr)\(@a\)+$/.test(kind);
+      const inputs = updated.inputs.map((input, at) => (isAlone(kinds[at]) ? input : { ...input, sighashType }));
+      expect(kinds.filter(isAlone).length).toBeGreaterThan(3);
+      const unsigned = { ...updated, inputs };
       const descriptors = kinds.map((kind) => ({
         desc: descriptorText(kind.replace(/@([ab])/g, '!$1')).replaceAll('<0;1>', '0'),
         range: [3, 3],

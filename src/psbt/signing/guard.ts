@@ -174,10 +174,24 @@ export interface NewSignature {
   readonly sighashType: number;
 }
 
+/**
+ * Core finalizes a signature of other than the default type only if the input states that type. Where others sign
+ * too, stating it would bind them to it, so it is stated only for a signature that spends alone.
+ */
+function typeToState(input: PsbtInput, [only, other]: readonly NewSignature[]): number | undefined {
+  if (!only || other || input.partialSignatures?.length || input.tapScriptSignatures?.length) return undefined;
+  const { spend, slot, sighashType } = only;
+  const { kind, type = '' } = spend.scripts;
+  if (kind === 'taproot') return slot.leafHash || sighashType === SIGHASH.DEFAULT ? undefined : sighashType;
+  return /p2w?pkh?$/.test(type) && sighashType !== SIGHASH.ALL ? sighashType : undefined;
+}
+
 function signInput(input: PsbtInput, added: readonly NewSignature[]): PsbtInput {
   const taproot = added[0]?.spend.scripts.kind === 'taproot';
   // V8 is slow to add a field to a copy that a spread made.
   const signed: { -readonly [Name in keyof PsbtInput]: PsbtInput[Name] } = Object.assign({}, input);
+  const stated = input.sighashType ?? typeToState(input, added);
+  if (stated !== undefined) signed.sighashType = stated;
   const inLeaves: TapScriptSignature[] = [];
   if (!taproot) {
     const partial = added.map(({ slot, signature }) => ({ publicKey: slot.publicKey, signature }));
