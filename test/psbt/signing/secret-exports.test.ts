@@ -56,6 +56,13 @@ test.each(
   expect((await tapwrightJson(args, { stdin })).json).toMatchObject({ signedInputs: [0] });
 });
 
+test('a key in hex does not sign for a test network on the word of the PSBT alone, and the refusal says why', async () => {
+  const { json } = await tapwrightJson(['psbt', 'sign', formatPsbt(psbt), '--keys', '-'], {
+    stdin: toHex(key.reveal()),
+  });
+  expect(json.error).toMatchObject({ code: 'ambiguous-network', message: expect.stringContaining('a key in hex') });
+});
+
 test('the library signs with a key in hex only when asked to', () => {
   const count = (options) => readSecrets(toHex(key.reveal()), regtest, options).keys.length;
   expect([count(), count({ hexKeys: true })]).toEqual([0, 1]);
