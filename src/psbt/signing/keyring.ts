@@ -33,7 +33,7 @@ interface HdRoot {
 }
 
 /** Steps above the last of each path. Honest paths share them, and a PSBT has room for millions that do not. */
-const MAX_PARENT_STEPS = 100_000;
+const MAX_PARENT_STEPS = 25_000;
 
 const NO_FINGERPRINT = /* @__PURE__ */ new Uint8Array(4);
 

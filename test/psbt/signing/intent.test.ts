@@ -382,9 +382,14 @@ test('key origins cannot ask for unbounded work', () => {
   expect(refusalCode(() => psbt.signPsbt(hinting, SECRET[0]))).toBe('limit-exceeded');
 
   const deep = (at) => [{ ...unsigned.inputs[0].derivations[0], path: Array(255).fill(at) }];
-  const inputs = Array.from({ length: 400 }, (_, at) => ({ ...unsigned.inputs[0], derivations: deep(at) }));
-  // A curve that skips the arithmetic, since only the count matters.
-  const curve = { ...defaultCurve, publicKey: () => PAYEE, tweakSecret: (key) => key };
+  const inputs = Array.from({ length: 100 }, (_, at) => ({ ...unsigned.inputs[0], derivations: deep(at) }));
+  // Only the count of steps matters, so after the first few the curve skips their costly part.
+  let calls = 0;
+  const { publicKey } = testKey('k');
+  const curve = {
+    ...defaultCurve,
+    publicKey: (...args) => (++calls < 100 ? defaultCurve.publicKey(...args) : publicKey),
+  };
   expect(
     refusalCode(() => psbt.signPsbt({ ...unsigned, inputs, network: { ...regtest, curve } }, testMaster('a'))),
   ).toBe('limit-exceeded');
