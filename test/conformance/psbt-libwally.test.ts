@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { parseAddress } from '../../src/address/index.ts';
 import { regtest } from '../../src/bitcoin/index.ts';
-import { equalBytes, fromBase64, parseTxid, toHex } from '../../src/bytes/index.ts';
+import { fromBase64, parseTxid, toHex } from '../../src/bytes/index.ts';
 import { decodeTransaction, encodeTransaction } from '../../src/chain/index.ts';
 import { readPsbtOnNetwork } from '../../src/decode/psbt.ts';
 import { parseExtendedKey, parseWif, SIGHASH } from '../../src/keys/index.ts';
 import { liquidRegtest } from '../../src/liquid/index.ts';
 import * as psbt from '../../src/psbt/index.ts';
-import { pushScript, SEQUENCE_FINAL, scriptInstructions } from '../../src/script/index.ts';
+import { SEQUENCE_FINAL } from '../../src/script/index.ts';
 import { refusalCode } from '../support/errors.ts';
 import { vectorJson, vectorSuite } from '../support/vectors.ts';
 
@@ -30,15 +30,6 @@ function asLibwallyWritesIt(value) {
     sequence: input.sequence === SEQUENCE_FINAL ? undefined : input.sequence,
   }));
   return psbt.formatPsbt({ ...value, inputs });
-}
-
-/** Green's older script is not Miniscript. It takes both signatures, or after its delay the last key's alone. */
-function finalizeGreenScript({ witnessScript, redeemScript, partialSignatures }) {
-  const keys = scriptInstructions(witnessScript).flatMap(({ data }) => (data?.length === 33 ? [data] : []));
-  const signatures = keys
-    .toReversed()
-    .flatMap((key) => partialSignatures.find(({ publicKey }) => equalBytes(publicKey, key))?.signature ?? []);
-  return { scriptSig: pushScript([redeemScript]), witness: [...signatures, witnessScript] };
 }
 
 vectorSuite("PSBT and PSET: libwally's cases", () => {
@@ -98,10 +89,6 @@ vectorSuite("PSBT and PSET: libwally's cases", () => {
   test.each(named(cases.finalizer))('finalizer %s', async (_, { psbt: base64, flags, comment, result }) => {
     const signed = await read(base64);
     const options = { keepFields: flags === 1 };
-    if (comment.includes('un-optimized')) {
-      expect(psbt.finalizePsbt(signed).unfinished).toMatchObject([{ code: 'unknown-script' }]);
-      options.custom = finalizeGreenScript;
-    }
     // This one lacks a UTXO and its signatures are for another amount. BIP 174 finalizes only what passes validation.
     if (comment.startsWith('v2 PSBT two multisig inputs')) {
       expect(psbt.finalizePsbt(signed).unfinished.map(({ code }) => code)).toEqual(

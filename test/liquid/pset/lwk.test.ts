@@ -1,39 +1,52 @@
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import * as lwk from 'lwk_wasm/lwk_wasm_bg.js';
 import { expect, test } from 'vitest';
-import { formatId, toHex, utf8Bytes } from '../../../src/bytes/index.ts';
-import { encodeTransaction } from '../../../src/chain/index.ts';
+import { formatId, fromHex, toHex, Writer } from '../../../src/bytes/index.ts';
+import { decodeTransaction, encodeTransaction } from '../../../src/chain/index.ts';
 import { deriveOutput } from '../../../src/descriptor/index.ts';
+import { verifyTransaction } from '../../../src/interpreter/index.ts';
 import * as liquid from '../../../src/liquid/index.ts';
 import * as psbt from '../../../src/psbt/index.ts';
 import { refusalCode } from '../../support/errors.ts';
+import { loadPeer } from '../../support/peer-wallets.ts';
 import { testBytes } from '../../support/seeded.ts';
-import { blinded, GOLD, hiddenOpening, LBTC, network, transaction } from '../support.ts';
+import { blinded, GOLD, hiddenOpening, LBTC, transaction } from '../support.ts';
 import { completed, FEE, party, psetOf } from './support.ts';
 
-// The package is built for bundlers, which instantiate its WebAssembly for it.
-const binary = readFileSync(createRequire(import.meta.url).resolve('lwk_wasm/lwk_wasm_bg.wasm'));
-const { instance } = await WebAssembly.instantiate(binary, { './lwk_wasm_bg.js': lwk });
-lwk.__wbg_set_wasm(instance.exports);
-instance.exports.__wbindgen_start();
+const lwk = await loadPeer('lwk_wasm');
+
+// LWK writes the genesis hash of its own regtest into a PSET.
+const genesis = '00902a6b70c2ca83b5d9c815d96a0e2f4202179316970d14ea1847dae5b1ca21';
+const network = liquid.elementsNetwork({ genesis, policyAsset: formatId(LBTC) });
 
 const assetId = (asset) => new lwk.AssetId(formatId(asset));
 const regtest = () => lwk.Network.regtest(assetId(LBTC));
 const hexOf = (tx) => toHex(encodeTransaction(tx, network));
 const theirsOf = (pset) => new lwk.Pset(psbt.formatPsbt(pset));
 const oursOf = (pset) => psbt.readPsbt(pset.toString(), network);
-const { inputFrom, output: payTo } = party('payee');
+const { inputFrom, output: payTo } = party('payee', { network });
+
+/** LWK knows a script only once a scan has reported it. This is an `Update` of version 0 with nothing but scripts. */
+function scanOf(descriptor) {
+  const places = [0, 1].flatMap((branch) => [0, 1, 2].map((index) => [branch, index]));
+  const writer = new Writer().bytes(fromHex('8961b8c8')).bytes(new Uint8Array(6)).compactSize(places.length);
+  for (const [branch, index] of places)
+    writer
+      .varBytes(deriveOutput(descriptor, index, { branch }).script)
+      .u8(branch)
+      .u32(index);
+  const emptyHeader = new Uint8Array(78);
+  return new lwk.Update(writer.bytes(emptyHeader).finish());
+}
 
 /** One mnemonic as LWK's wallet and signer and as our keys, with one blinded coin that both know. */
 async function sharedWallet(name, asset, amount) {
   const mnemonic = lwk.Mnemonic.fromEntropy(testBytes(name));
   const signer = new lwk.Signer(mnemonic, regtest());
   const wollet = new lwk.Wollet(regtest(), signer.wpkhSlip77Descriptor());
-  const secrets = psbt.readSecrets(utf8Bytes(`${mnemonic}\n${signer.wpkhSlip77Descriptor()}`), network);
+  const secrets = psbt.readSecrets(`${mnemonic}\n${signer.wpkhSlip77Descriptor()}`, network);
   const [{ descriptor }] = secrets.descriptors;
   const place = deriveOutput(descriptor, 0);
   const tx = transaction([{ txid: testBytes(name) }], [await blinded(hiddenOpening(asset, amount, name), place)]);
+  wollet.applyUpdate(scanOf(descriptor));
   wollet.applyTransaction(new lwk.Transaction(hexOf(tx)));
   return {
     signer,
@@ -65,7 +78,7 @@ test.each([
 });
 
 test('it reads, explains and signs a PSET that we make and blind', async () => {
-  const unblinded = psetOf([alice.input], [payTo(LBTC, 100_000n - FEE)]);
+  const unblinded = psetOf([alice.input], [payTo(LBTC, 100_000n - FEE)], { network });
   const pset = await liquid.blindPset(unblinded, alice.blindingKeys, { revealInputs: true });
   expect(alice.wollet.psetDetails(theirsOf(pset)).balance().fee()).toBe(FEE);
   const signed = oursOf(alice.signer.sign(theirsOf(pset)));
@@ -93,7 +106,10 @@ test("we sign a LiquiDEX maker's PSET with only its sighash type allowed, and it
   const proposal = lwk.UnvalidatedLiquidexProposal.fromPset(theirsOf(signed)).validate(
     new lwk.Transaction(hexOf(maker.tx)),
   );
-  const taken = oursOf(regtest().txBuilder().liquidexTake([proposal]).finish(alice.wollet));
-  const tx = await completed(alice.sign(taken));
+  // The taker's PSET has a placeholder for the maker's UTXO, which Elements does not read either.
+  const taken = alice.signer.sign(regtest().txBuilder().liquidexTake([proposal]).finish(alice.wollet));
+  const tx = decodeTransaction(alice.wollet.finalize(taken).extractTx().toString(), network);
+  const spent = [maker.tx.outputs[0], alice.tx.outputs[0]];
+  expect(verifyTransaction(tx, spent, await liquid.withProofLibrary(network))).toMatchObject({ verdict: 'valid' });
   expect(tx.outputs[0].value.commitment).toEqual(offer.outputs[0].valueCommitment);
 });
