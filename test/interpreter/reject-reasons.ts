@@ -63,7 +63,7 @@ export function reasonCode(reason) {
 }
 
 /** The code and the transaction at fault, from the `package_msg` of `submitpackage` and each transaction's error. */
-export function packageReason(message, errors) {
+export function packageReason(message, errors, mayBeCarried = () => true) {
   if (message === 'success') return {};
   const codeOf = (text) => reasonCode(text).split(',')[0];
   const last = errors.length - 1;
@@ -71,8 +71,9 @@ export function packageReason(message, errors) {
   if (message !== 'transaction failed' && message !== 'unspent-dust') return { code: codeOf(message) };
   // A low fee, and the inputs that the child then misses, are only what made the node try them together.
   const codes = errors.map((error) => error && codeOf(error));
-  const isPassing = (code) => !code || code === 'min relay fee not met' || code === 'bad-txns-inputs-missingorspent';
-  const grave = codes.findIndex((code) => !isPassing(code));
+  const isPassing = (code, at) =>
+    !code || (code === 'min relay fee not met' && mayBeCarried(at)) || code === 'bad-txns-inputs-missingorspent';
+  const grave = codes.findIndex((code, at) => !isPassing(code, at));
   const transaction = grave >= 0 ? grave : codes.lastIndexOf('min relay fee not met');
   // The size of a cluster is no one transaction's fault.
   if (/^too-l/.test(codes[transaction])) return { code: codes[transaction] };

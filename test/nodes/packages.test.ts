@@ -20,7 +20,7 @@ async function submit(node, txs, network) {
     const hexes = txs.map((tx) => toHex(encodeTransaction(tx, network)));
     const answer = await node.rpc('submitpackage', hexes, 0);
     const errors = txs.map((tx) => answer['tx-results'][formatId(network.chain.wtxid(tx))]?.error);
-    return packageReason(answer.package_msg, errors);
+    return packageReason(answer.package_msg, errors, (at) => !network.policyAsset || txs[at].version === 3);
   } catch ({ message }) {
     // The call itself refuses these two.
     if (message.includes('between 1 and 25')) return { code: 'package-too-many-transactions' };
