@@ -192,6 +192,7 @@ export const GROWTH: Readonly<Record<string, Growth>> = {
 /** Benchmarks with a report of their own, run only when named. */
 export const SCRIPTS: Readonly<Record<string, string>> = {
   compile: 'bench/compile.ts',
+  fees: 'bench/fees.ts',
   'asset-tree': 'bench/asset-tree.ts',
   desk: 'apps/desk/bench/desk.ts',
 };

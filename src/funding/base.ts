@@ -48,7 +48,11 @@ function checkNotOwn(base: Psbt, spent: readonly Output[], named: ReadonlySet<st
   const wallets = [...new Map(places.map((place) => [place.descriptor, place])).values()].map(
     ({ descriptor, secrets }) => ({ descriptor, secrets }),
   );
-  const hints = [...indexHints(base.inputs.flatMap(keyOrigins)), ...places.map(({ index = 0 }) => index)];
+  // The search covers indexes up to 999 by itself.
+  const hints = [
+    ...indexHints(base.inputs.flatMap(keyOrigins)),
+    ...places.map(({ index = 0 }) => index).filter((index) => index > 999),
+  ];
   const own = locateScripts(
     spent.filter((output) => !isAnchor(output)).map(({ script }) => script),
     wallets,
@@ -172,6 +176,19 @@ function checkSignaturesHold(base: Psbt, funded: Psbt): void {
   }
 }
 
+/** Until its locks pass, whoever holds the signed transaction can still choose to send it. */
+function delayWarnings(base: Psbt, funded: Psbt): string[] {
+  const locktime = requireLocktime(base);
+  const isKept = locktime > 0 && locktime === requireLocktime(funded);
+  const input = base.inputs.findIndex(({ sequence = SEQUENCE_FINAL }) => decodeSequence(sequence)?.value);
+  return [
+    ...(isKept ? [`The base sets the lock time ${locktime}: the transaction cannot confirm before it.`] : []),
+    ...(input >= 0 && funded.txVersion >= 2
+      ? [`Input ${input} of the base has a relative lock, which may delay the transaction.`]
+      : []),
+  ];
+}
+
 /** Refuses a funding that voids what the base has signed, and hands on what the base says of the whole. */
 export function finishOnBase(base: Psbt, funding: Funding): Funding {
   const { psbt, warnings } = funding;
@@ -183,8 +200,5 @@ export function finishOnBase(base: Psbt, funding: Funding): Funding {
       'A coin needs a relative lock, which the base of version 1 cannot have.',
     );
   }
-  const locktime = requireLocktime(psbt);
-  const delays = locktime > 0 && locktime === requireLocktime(base);
-  const delay = delays ? [`The base sets the lock time ${locktime}: the transaction cannot confirm before it.`] : [];
-  return { ...funding, psbt: withLastingGlobals(psbt, base), warnings: [...delay, ...warnings] };
+  return { ...funding, psbt: withLastingGlobals(psbt, base), warnings: [...delayWarnings(base, psbt), ...warnings] };
 }

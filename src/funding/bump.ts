@@ -16,7 +16,10 @@ import { fundingRules } from './rules.ts';
 import { definedFields, lastingLocktime, lastingOutputFields, withLastingGlobals } from './stated.ts';
 
 export interface BumpRequest
-  extends Pick<FundingRequest, 'feeRate' | 'assets' | 'plan' | 'random' | 'allowNonstandard' | 'allowUnbound'>,
+  extends Pick<
+      FundingRequest,
+      'feeRate' | 'assets' | 'plan' | 'random' | 'allowNonstandard' | 'allowUnbound' | 'allowImmature'
+    >,
     Pick<WalletPlace, 'secrets'>,
     Pick<ScriptSearch, 'range' | 'hints'> {
   /** The wallet that every input belongs to. Change is on the second branch, or else on the last descriptor. */
@@ -118,14 +121,14 @@ function networkOf({ descriptors }: BumpRequest): Network {
 export function bumpFee<T extends Transaction>(old: Psbt<T> | T, request: BumpRequest): Funding<Psbt<T>> {
   const psbt: Psbt = 'txVersion' in old ? (old as Psbt<T>) : asPsbt(old, networkOf(request));
   const { network } = psbt;
-  const { feeRate, assets, plan, random, allowNonstandard, allowUnbound } = request;
+  const { feeRate, assets, plan, random, allowNonstandard, allowUnbound, allowImmature } = request;
   const rules = fundingRules(network);
   const original = readOriginal(psbt, request);
   const kept = keptOutputs(original, request);
   checkReplaceable(original, request);
   const draft = draftFunding(
     {
-      ...{ feeRate, assets, plan, random, allowNonstandard, allowUnbound },
+      ...{ feeRate, assets, plan, random, allowNonstandard, allowUnbound, allowImmature },
       ...kept,
       coins: request.feeFrom === undefined ? addableCoins(original, request) : [],
       requiredCoins: original.coins,

@@ -88,6 +88,11 @@ describe('a custom script', () => {
     expect([0, 1, 2]).toContain(funding.weight - transactionWeight(tx, regtest));
   });
 
+  test('its relative lock is kept, with a warning', () => {
+    const { psbt, warnings } = on({ ...base, inputs: [{ ...input, sequence: 144 }] }, { inputWeights: { 0: 74 } });
+    expect([psbt.inputs[0].sequence, warnings]).toEqual([144, matching(/relative lock/)]);
+  });
+
   test.each([
     ['unknown-input-weight', base, {}],
     ['out-of-range', base, { inputWeights: { 0: -5 } }],

@@ -2,9 +2,9 @@ import { expect, test } from 'vitest';
 import { regtest } from '../../src/bitcoin/index.ts';
 import { feeRate } from '../../src/bytes/index.ts';
 import { deriveOutput } from '../../src/descriptor/index.ts';
-import { fundChild } from '../../src/funding/child.ts';
 import { unsignedTransaction } from '../../src/psbt/index.ts';
 import { p2aScript } from '../../src/script/index.ts';
+import { fundChild } from '../../src/wallet/index.ts';
 import { refusalCode } from '../support/errors.ts';
 import { completed, testCoin, testWallet } from '../support/wallet.ts';
 import { amountsOf, bump, changeOf, coin, coinIn, fund, matching, payee, single, vsizeOf } from './support.ts';
@@ -85,4 +85,10 @@ test.each([
   ['insufficient-funds', parentOf([anchor(240n)]), []],
 ])('%s (%#)', (code, given, coins) => {
   expect(refusalCode(() => child(given, coins))).toBe(code);
+});
+
+test("a choice of taproot path binds the wallet's coins, and neither an anchor nor the change", () => {
+  const coins = [testCoin(sender.descriptor, 70_000n)];
+  const funding = child(parentOf([anchor(240n)]), coins, { assets: { keys: () => true }, plan: { leaf: 'key' } });
+  expect(completed(funding.psbt, sender).inputs.map(({ witness }) => witness.length)).toEqual([0, 1]);
 });

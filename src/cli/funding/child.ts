@@ -1,13 +1,15 @@
-import { TapwrightError } from '../../bytes/error.ts';
+import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Transaction } from '../../chain/shapes.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
 import { locateScripts } from '../../descriptor/locate.ts';
 import { type ChildRequest, fundChild } from '../../funding/child.ts';
+import { isAnchor } from '../../funding/payouts.ts';
 import type { Coin } from '../../funding/request.ts';
-import { coinOf, withFinalInputs } from '../../funding/stated.ts';
+import { coinOf, finalSize, withFinalInputs } from '../../funding/stated.ts';
+import type { Psbt } from '../../psbt/psbt.ts';
 import { buildTransaction, finalScripts } from '../../psbt/transaction.ts';
-import { checkUtxos, psbtFee } from '../../psbt/utxo.ts';
+import { checkUtxos, psbtFee, spentOutputs } from '../../psbt/utxo.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { DESCRIPTOR_HELP, type DescriptorArgument, readDescriptorArgument } from '../shared/descriptor-input.ts';
@@ -15,6 +17,18 @@ import { withChosenRelay } from '../shared/relay-input.ts';
 import { amountOption, CHOICE_OPTIONS, FINISH_OPTIONS, preparedReport, readChoices } from './choices.ts';
 import { FUNDING_OPTIONS, readFundingInput, withShortfallHint } from './input.ts';
 import { readSent, SENT_HELP } from './sent.ts';
+
+/** An input that is still to be signed would change the parent's weight, and perhaps its txid. */
+function checkSigned(parent: Psbt): void {
+  const input = spentOutputs(parent).findIndex(
+    (spent, at) => spent && !isAnchor(spent) && !finalSize(itemAt(parent.inputs, at)),
+  );
+  if (input < 0) return;
+  throw new TapwrightError('not-final', `Input ${input} of the parent is not fully signed.`, {
+    input,
+    hint: 'Give the transaction as it was sent.',
+  });
+}
 
 /** What the parent pays the wallet, so that no list need name it. */
 function paidBy(parent: Transaction, { descriptor, secrets }: DescriptorArgument, context: Context): Coin[] {
@@ -47,6 +61,7 @@ export const command: Command = {
     const { psbt, previous } = await readSent(context, argument, network);
     const sent = withFinalInputs(psbt);
     checkUtxos(sent);
+    checkSigned(sent);
     const parent = buildTransaction(sent, finalScripts);
     const paid = paidBy(parent, wallet, context);
     const {

@@ -21,12 +21,12 @@ export const CHOICE_OPTIONS: readonly Option[] = [
   { flags: '--shuffle-inputs', help: 'put the inputs in a random order' },
   { flags: '--long-term-fee-rate <rate>', help: 'the rate expected later: below it, small coins are merged' },
   { flags: '--psbt-version <N>', help: '0 or 2', choices: ['0', '2'] },
-  { flags: '--allow-immature', help: "spend a named block's reward that has not matured" },
 ];
 
 export const FINISH_OPTIONS: readonly Option[] = [
   RELAY_OPTION,
   { flags: '--no-blind', help: 'on Liquid, leave blinding to `psbt blind`' },
+  { flags: '--allow-immature', help: "spend a named block's reward that has not matured" },
   { flags: '--allow-nonstandard', help: 'go on although nodes would refuse its version, parents or signal' },
   { flags: '--allow-unbound', help: 'accept a transaction with no signature, whose outputs anyone can redirect' },
 ];
@@ -41,8 +41,14 @@ function chosenCoins(context: Context, coins: readonly Coin[]): Coin[] {
   });
 }
 
-export function readOptOuts(context: Context): Pick<FundingRequest, 'allowNonstandard' | 'allowUnbound'> {
-  return { allowNonstandard: context.flag('allow-nonstandard'), allowUnbound: context.flag('allow-unbound') };
+export function readOptOuts(
+  context: Context,
+): Pick<FundingRequest, 'allowNonstandard' | 'allowUnbound' | 'allowImmature'> {
+  return {
+    allowNonstandard: context.flag('allow-nonstandard'),
+    allowUnbound: context.flag('allow-unbound'),
+    allowImmature: context.flag('allow-immature'),
+  };
 }
 
 /** `coins` are those that `--spend` may name. */
@@ -59,7 +65,6 @@ export function readChoices(
     longTermFeeRate:
       longTerm === undefined ? undefined : within('--long-term-fee-rate', {}, () => parseFeeRate(longTerm)),
     psbtVersion: context.integer('psbt-version') as 0 | 2 | undefined,
-    allowImmature: context.flag('allow-immature'),
   };
 }
 

@@ -141,7 +141,9 @@ function changeOf({ network }: FundingDraft, { request, rules, asset }: Job): Ch
   // Another asset cannot go to the fee, so its smallest excess is change.
   if (asset) return { payout, spendWeight: 0, least: 1n };
   const later = typeof change === 'object' && { ...change, confirmations: 0xffff, ageSeconds: 0xffff * 512 };
-  const path = later && pathPlanner({ ...request, coins: [], requiredCoins: [] })(later as Coin);
+  // The request's choice of leaf is for the coins, and the change may have no such leaf.
+  const plan = { ...request.plan, leaf: undefined };
+  const path = later && pathPlanner({ ...request, plan, coins: [], requiredCoins: [] })(later as Coin);
   const spendWeight = INPUT_BASE_WEIGHT + (path ? path.weight : LIGHTEST_SPEND);
   const rate = checkFeeRate(longTermFeeRate).satPerKvb < feeRate.satPerKvb ? longTermFeeRate : feeRate;
   const [dust, worthSpending] = [rules.dust(payout, network), feeForWeight(spendWeight, rate) + 1n];

@@ -8,7 +8,7 @@ import { hashPreimage } from '../../miniscript/hashes.ts';
 import type { PsbtInput } from '../../psbt/psbt.ts';
 import { decodeSequence, type RelativeLock, SEQUENCE_FINAL, SEQUENCE_REPLACEABLE } from '../../script/locktime.ts';
 import { isUnconfirmed } from '../ancestors.ts';
-import { outputOf } from '../payouts.ts';
+import { isAnchor, outputOf } from '../payouts.ts';
 import type { Coin, FundingRequest } from '../request.ts';
 import type { PlannedSpend } from '../shapes.ts';
 
@@ -69,7 +69,8 @@ function preimageFields({ needs }: SpendPlan, { preimages = [] }: SpendAssets): 
 
 function pathFor(output: DerivedOutput, coin: Coin, age: CoinAge, request: PathRequest): Path | undefined {
   const { assets, locktime = 0, replaceable } = request;
-  const plan = planSpend(output, meansFor(coin, age, request), assets ? request.plan : { allowMalleable: true });
+  const options = assets && !isAnchor(output) ? request.plan : { allowMalleable: true };
+  const plan = planSpend(output, meansFor(coin, age, request), options);
   if (!plan) return undefined;
   const sequence =
     coin.sequence ?? plan.sequence ?? (replaceable === false ? SEQUENCE_FINAL - 1 : SEQUENCE_REPLACEABLE);

@@ -3,7 +3,7 @@ import { regtest } from '../../../src/bitcoin/index.ts';
 import { formatId, toHex } from '../../../src/bytes/index.ts';
 import { encodeTransaction } from '../../../src/chain/index.ts';
 import { deriveOutput, formatDescriptor } from '../../../src/descriptor/index.ts';
-import { createPsbt, formatPsbt, readPsbt } from '../../../src/psbt/index.ts';
+import { createPsbt, formatPsbt, readPsbt, signPsbt } from '../../../src/psbt/index.ts';
 import { changeOf, coin, coinIn, fund, matching, offer, payee, single } from '../../funding/support.ts';
 import { tapwrightJson } from '../../support/cli.ts';
 import { completed, testCoin, testWallet } from '../../support/wallet.ts';
@@ -132,6 +132,13 @@ describe('psbt child', () => {
       warnings: matching(/ancestors/),
     });
     expect(read(result).outputs[0].derivations[0].path).toEqual([1, 8]);
+  });
+
+  test('refuses a parent that is signed only in part', async () => {
+    const unsigned = fund(single, [held, coin(5000n, { index: 1 })], 92_000n).psbt;
+    const parent = formatPsbt(signPsbt(unsigned, single, { inputs: [0] }).psbt);
+    const { json } = await psbt('child', parent, '--descriptor', descriptor, '--fee-rate', '20');
+    expect(json.error).toMatchObject({ code: 'not-final', input: 1 });
   });
 
   test('needs that fee, with a unit', async () => {
