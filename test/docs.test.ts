@@ -1,6 +1,7 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, test } from 'vitest';
 import { tapwright } from './support/cli.ts';
 import { commandsOf, firstMissing, programOf } from './support/manual.ts';
 
@@ -8,10 +9,15 @@ const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)
   (path) => path.endsWith('.md') && existsSync(path),
 );
 
+// A page's wallets are kept in a scratch folder, and last from one command to the next.
+const wallets = mkdtempSync(join(tmpdir(), 'tapwright-manual-'));
+afterAll(() => rmSync(wallets, { recursive: true }));
+const inScratch = (args) => args.map((arg, at) => (args[at - 1] === '--wallet' ? join(wallets, arg) : arg));
+
 async function runPipeline(pipeline) {
   let result = { stdout: '' };
   for (const [index, args] of pipeline.entries()) {
-    result = await tapwright(args, { stdin: result.stdout, terminal: index === pipeline.length - 1 });
+    result = await tapwright(inScratch(args), { stdin: result.stdout, terminal: index === pipeline.length - 1 });
   }
   return result;
 }

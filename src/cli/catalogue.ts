@@ -3,6 +3,11 @@ import type { Command } from './shared/command.ts';
 /** A command is loaded alone, so that starting the program costs only what that command uses. */
 export type Entry = readonly [summary: string, load: () => Promise<{ readonly command: Command }>];
 
+/** One of several small commands that share a file. */
+function one<Name extends string>(name: Name, load: () => Promise<Record<NoInfer<Name>, Command>>): Entry[1] {
+  return async () => ({ command: (await load())[name] });
+}
+
 /** Every command, in the order of the help. */
 export const CATALOGUE: Readonly<Record<string, Entry>> = {
   decode: [
@@ -31,6 +36,34 @@ export const CATALOGUE: Readonly<Record<string, Entry>> = {
   'psbt extract': ['verify, then give the transaction', () => import('./psbt/extract.ts')],
   verify: ['judge a transaction as the network would', () => import('./inspect/verify.ts')],
   unblind: ['open the confidential outputs that your keys fit', () => import('./inspect/unblind.ts')],
+  'wallet init': ['start a wallet from a descriptor', () => import('./wallet/init.ts')],
+  'wallet sync': ['bring a wallet up to date', () => import('./wallet/sync.ts')],
+  'wallet balance': ["show a wallet's balance", () => import('./wallet/balance.ts')],
+  'wallet coins': ['list its coins, and the paths that are open for each', () => import('./wallet/coins.ts')],
+  'wallet history': ['list its transactions', () => import('./wallet/history.ts')],
+  'wallet receive': ['give out its next address', () => import('./wallet/receive.ts')],
+  'wallet send': ['fund a payment, sign it and send it', () => import('./wallet/send.ts')],
+  'wallet bump': [
+    'replace an unconfirmed payment with one that pays more, or cancel it',
+    one('bump', () => import('./wallet/hurry.ts')),
+  ],
+  'wallet cpfp': [
+    'speed up an unconfirmed transaction with a child',
+    one('speedUp', () => import('./wallet/hurry.ts')),
+  ],
+  'wallet refresh': ['move coins before a recovery path opens', () => import('./wallet/refresh.ts')],
+  'wallet pending': ['list the payments that hold coins', one('pending', () => import('./wallet/pending.ts'))],
+  'wallet drop': ['free the coins of a pending payment', one('drop', () => import('./wallet/pending.ts'))],
+  'wallet freeze': ['keep coins out of payments', one('freeze', () => import('./wallet/labels.ts'))],
+  'wallet unfreeze': ['let frozen coins be spent', one('unfreeze', () => import('./wallet/labels.ts'))],
+  'wallet label': ['label a transaction, a coin or an address', one('label', () => import('./wallet/labels.ts'))],
+  'wallet labels': ['export or import labels (BIP 329)', one('labels', () => import('./wallet/labels.ts'))],
+  'wallet config': ["show or change a wallet's back end and gap limit", () => import('./wallet/config.ts')],
+  'wallet faucet': ['on the sandbox, pay an address', one('faucet', () => import('./wallet/sandbox.ts'))],
+  'wallet mine': ['on the sandbox, mine blocks', one('mine', () => import('./wallet/sandbox.ts'))],
+  'wallet travel': ['on the sandbox, move the time on', one('travel', () => import('./wallet/sandbox.ts'))],
+  'wallet reorg': ['on the sandbox, undo blocks', one('reorg', () => import('./wallet/sandbox.ts'))],
+  broadcast: ['verify a transaction or PSBT, and send it', () => import('./wallet/broadcast.ts')],
   'swap offer': ['make a swap contract and its offer string', () => import('./swap/offer.ts')],
   'swap inspect': ['explain an offer', () => import('./swap/inspect.ts')],
   'swap fill': ["pay an offer's maker and take the deposit", () => import('./swap/fill.ts')],

@@ -5,6 +5,7 @@ import { type Display, present, type Write } from './present.ts';
 import { exitStatus, run } from './run.ts';
 import type { Environment } from './shared/context.ts';
 import { readStream } from './shared/streams.ts';
+import { render, type Text } from './shared/text.ts';
 
 // Standard input is opened only when it is read: that takes time.
 const { stdout, stderr, env } = process;
@@ -15,9 +16,17 @@ const BATCH_DISPLAY: Display = { json: true, terminal: false, colour: { stdout: 
 let progressDue = Date.now() + PROGRESS_INTERVAL_MS;
 let progressShown = false;
 
+const coloured = (stream: NodeJS.WriteStream): boolean => stream.isTTY && !env.NO_COLOR && env.TERM !== 'dumb';
+
+async function confirm(shown: Text, question: string): Promise<boolean> {
+  await write('stderr', render(shown, coloured(stderr)));
+  return (await import('../node/ask-secret.ts')).askConsent(question);
+}
+
 const environment: Environment = {
   readStdin: () => readStream(process.stdin),
   askSecret: stderr.isTTY ? async (question) => (await import('../node/ask-secret.ts')).askSecret(question) : undefined,
+  confirm: stderr.isTTY ? confirm : undefined,
   progress(what, done, total) {
     if (!stderr.isTTY || Date.now() < progressDue) return;
     progressDue = Date.now() + PROGRESS_INTERVAL_MS;
@@ -41,7 +50,6 @@ async function batch(): Promise<void> {
 
 async function single(args: readonly string[]): Promise<void> {
   const outcome = await run(args, environment);
-  const coloured = (stream: NodeJS.WriteStream): boolean => stream.isTTY && !env.NO_COLOR && env.TERM !== 'dumb';
   const colour = { stdout: coloured(stdout), stderr: coloured(stderr) };
   // Set first too, for a reader that stops early.
   process.exitCode = exitStatus(outcome);

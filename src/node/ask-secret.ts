@@ -13,13 +13,12 @@ function openTerminal(): ReadStream {
   }
 }
 
-/** Asks on the terminal, and does not show what is typed. */
-export async function askSecret(question: string): Promise<string> {
+async function ask(prompt: string, echoes: boolean): Promise<string> {
   const opened = process.stdin.isTTY ? undefined : openTerminal();
   const output = new Writable({ write: (_chunk, _encoding, done) => done() });
-  // This turns the echo off, so it comes before the question.
-  const terminal = createInterface({ input: opened ?? process.stdin, output, terminal: true });
-  process.stderr.write(`${question}: `);
+  // As a terminal, this turns the echo off, so it comes before the question.
+  const terminal = createInterface({ input: opened ?? process.stdin, output, terminal: !echoes });
+  process.stderr.write(prompt);
   try {
     return await new Promise((resolve, reject) => {
       terminal
@@ -29,6 +28,16 @@ export async function askSecret(question: string): Promise<string> {
   } finally {
     terminal.close();
     opened?.destroy();
-    process.stderr.write('\n');
+    if (!echoes) process.stderr.write('\n');
   }
+}
+
+/** Asks on the terminal, and does not show what is typed. */
+export function askSecret(question: string): Promise<string> {
+  return ask(`${question}: `, false);
+}
+
+/** Anything but yes is no. */
+export async function askConsent(question: string): Promise<boolean> {
+  return /^y(es)?$/i.test((await ask(`${question} [y/N] `, true)).trim());
 }

@@ -47,7 +47,9 @@ const FORMS = {
 
 test('every command that takes data has a line in the table', () => {
   const names = new Set(COMMAND_LINES.map(({ name }) => name));
-  expect(Object.keys(CATALOGUE).filter((name) => !names.has(name))).toEqual(['key new', 'web']);
+  // A wallet's commands change its folder, so no two runs compare. test/cli/wallet/ tests them.
+  const isStateless = (name) => !/^(wallet |broadcast$)/.test(name);
+  expect(Object.keys(CATALOGUE).filter((name) => isStateless(name) && !names.has(name))).toEqual(['key new', 'web']);
 });
 
 describe.each(COMMAND_LINES)('$name', (line) => {

@@ -17,8 +17,9 @@ test('only these write files: a new writer needs its own proof that it cannot ha
   expect(writers.map((path) => path.replaceAll('\\', '/')).sort()).toEqual([
     'cli/psbt/nonce-files.ts',
     'cli/shared/out-file.ts',
-    // These two open a file only to read it.
+    // This and open-backend.ts open a file only to read it.
     'node/ask-secret.ts',
+    'node/file-storage.ts',
     'node/open-backend.ts',
     'node/private-file.ts',
   ]);

@@ -6,9 +6,9 @@ import { present } from '../../src/cli/present.ts';
 import { exitStatus, run } from '../../src/cli/run.ts';
 
 /** Runs a command line in this process. `terminal` shows what a person would see, less the colour. */
-export async function tapwright(args, { stdin = '', terminal = false } = {}) {
+export async function tapwright(args, { stdin = '', terminal = false, confirm } = {}) {
   const readStdin = async () => (typeof stdin === 'string' ? new TextEncoder().encode(stdin) : stdin);
-  const outcome = await run(args, { readStdin, progress: () => {} });
+  const outcome = await run(args, { readStdin, confirm, progress: () => {} });
   const display = { json: args.includes('--json'), terminal, colour: { stdout: false, stderr: false } };
   const written = { stdout: '', stderr: '' };
   const ending = await present(outcome, display, async (stream, text) => {

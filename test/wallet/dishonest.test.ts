@@ -1,11 +1,13 @@
 import { expect, test } from 'vitest';
-import { regtest } from '../../src/bitcoin/index.ts';
+import { Sandbox } from '../../src/backend/index.ts';
+import { bitcoin, regtest } from '../../src/bitcoin/index.ts';
 import { feeRate, formatId, TapwrightError } from '../../src/bytes/index.ts';
 import { formatOutpoint, updateTransactionInput } from '../../src/chain/index.ts';
 import { deriveOutput } from '../../src/descriptor/index.ts';
 import { liquidRegtest } from '../../src/liquid/index.ts';
+import { Wallet } from '../../src/wallet/index.ts';
 import { coinOf, failure, openScript, spend } from '../support/spends.ts';
-import { codesOf, hooked, setUp, signed, viewOf } from './support.ts';
+import { codesOf, descriptorOf, hooked, setUp, signed, viewOf } from './support.ts';
 
 // What each lie of a server can cost.
 
@@ -52,6 +54,12 @@ test('a tip that goes back is warned of', async () => {
   await wallet.sync();
   sandbox.reorg(2);
   expect((await wallet.sync()).warnings).toEqual(["The back end's chain is 2 blocks shorter than at the last sync."]);
+});
+
+test('a tip that has stood still for days is warned of', async () => {
+  const backend = new Sandbox(bitcoin, { time: new Date(Date.now() - 3.5 * 86_400_000) });
+  const wallet = await Wallet.create(descriptorOf('wpkh($A)', bitcoin), { backend });
+  expect((await wallet.sync()).warnings).toEqual(["The back end's newest block is 3 days old."]);
 });
 
 test('a tip that is never the same ends the sync, and changes nothing', async () => {

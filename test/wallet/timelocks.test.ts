@@ -34,7 +34,7 @@ describe.each(CHAINS)('on %s', (_, network) => {
     while (!heirs().open) {
       expect(await failure(sweep(made, 'H'))).toMatchObject({
         code: 'no-spending-path',
-        details: { hint: expect.stringMatching(/opens for the first coin in about/) },
+        message: expect.stringMatching(/first path opens/),
       });
       expect(unit === 'height' ? sandbox.height : sandbox.medianTime).toBeLessThan(promised);
       sandbox.mine();

@@ -40,7 +40,7 @@ function parseBurn(text: string, network: Network): Payment {
   throw new TapwrightError('no-assets', `--burn is for assets, and ${network.name} has none.`);
 }
 
-function readPayments(context: Context, list: UserData | undefined, network: Network): Payment[] {
+export function readPayments(context: Context, list: UserData | undefined, network: Network): Payment[] {
   const carried = [...context.options('data').map(fromHex), ...context.options('message').map(utf8Bytes)];
   return [
     ...context

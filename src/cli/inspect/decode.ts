@@ -1,11 +1,42 @@
+import { decodeTransaction, encodeTransaction } from '../../chain/transaction.ts';
 import { DATA_KINDS, decodeData } from '../../decode/decode.ts';
 import type { Decoded } from '../../decode/kind.ts';
+import type { UserData } from '../../input/user-data.ts';
+import { BLOCK_OPTION, CHAIN_OPTIONS, namesChain } from '../shared/backend-options.ts';
 import { ALLOW_UNSAFE_OPTION, type Command, type JsonObject } from '../shared/command.ts';
+import type { Context } from '../shared/context.ts';
 import { jsonText } from '../shared/json-text.ts';
 
 /** Without what only repeats the input, or goes to standard error. */
 function shown({ warnings: _, hex, psbt: __, ...rest }: Decoded): JsonObject {
   return rest.kind === 'script' ? { ...rest, hex } : rest;
+}
+
+function decode(
+  context: Context,
+  data: UserData,
+  choice = context.networkChoice,
+  as = context.option('as'),
+): Promise<Decoded> {
+  return decodeData(data, {
+    ...choice,
+    as,
+    account: context.option('account'),
+    allowUnsafe: context.flag('allow-unsafe'),
+  });
+}
+
+/** A txid is fetched, and a transaction gains the fee that only its coins can tell. */
+async function decodeOnChain(context: Context, data: UserData): Promise<Decoded> {
+  const { fetchFee, fetchTransaction, txidIn, withChain } = await import('../wallet/chain.ts');
+  return withChain(context, async (chain) => {
+    const { network } = chain.backend;
+    const txid = (context.option('as') ?? 'transaction') === 'transaction' ? txidIn(data) : undefined;
+    const fetched = txid && encodeTransaction(await fetchTransaction(context, txid, chain), network);
+    const decoded = await decode(context, fetched ?? data, chain.choice, fetched && 'transaction');
+    if (decoded.kind !== 'transaction') return decoded;
+    return { ...decoded, ...(await fetchFee(decodeTransaction(String(decoded.hex), network), chain)) };
+  });
 }
 
 export const command: Command = {
@@ -14,15 +45,13 @@ export const command: Command = {
     { flags: '--as <kind>', help: 'what to read it as', choices: DATA_KINDS },
     { flags: '--account <type|N>', help: 'which account of a wallet file that has several' },
     ALLOW_UNSAFE_OPTION,
+    ...CHAIN_OPTIONS,
+    BLOCK_OPTION,
   ],
   examples: ['decode bc1pfeessrawgf', 'decode payment.psbt', 'decode --as script 51'],
   async run(context, argument) {
-    const decoded = await decodeData(await context.data(argument), {
-      ...context.networkChoice,
-      as: context.option('as'),
-      account: context.option('account'),
-      allowUnsafe: context.flag('allow-unsafe'),
-    });
+    const data = await context.data(argument);
+    const decoded = namesChain(context) ? await decodeOnChain(context, data) : await decode(context, data);
     return { json: decoded, warnings: decoded.warnings, text: () => jsonText(shown(decoded)) };
   },
 };

@@ -3,6 +3,7 @@ import { TapwrightError, within } from '../../bytes/error.ts';
 import type { Network } from '../../chain/chain.ts';
 import type { Output, Transaction } from '../../chain/shapes.ts';
 import { decodeTransaction, encodeOutput } from '../../chain/transaction.ts';
+import type { NetworkChoice } from '../../decode/networks.ts';
 import { readBinary } from '../../input/user-data.ts';
 import type { VerifyOptions } from '../../interpreter/input-judge.ts';
 import { findSpentOutputs, placePrevouts, readPrevoutList } from '../../interpreter/prevouts.ts';
@@ -50,7 +51,24 @@ export async function optionTransactions(context: Context, name: string, network
   return transactions;
 }
 
-export async function spentOutputs(context: Context, tx: Transaction, network: Network): Promise<Spent> {
+/** Fills the gaps among the spent outputs from a back end. */
+export interface SpentSource {
+  /** The options that name its network. */
+  readonly choice: NetworkChoice;
+  fill(tx: Transaction, known: Spent): Promise<Spent>;
+}
+
+export async function spentOutputs(
+  context: Context,
+  tx: Transaction,
+  network: Network,
+  source?: SpentSource,
+): Promise<Spent> {
+  const given = await givenOutputs(context, tx, network);
+  return source ? source.fill(tx, given) : given;
+}
+
+async function givenOutputs(context: Context, tx: Transaction, network: Network): Promise<Spent> {
   const listed = await fromPrevouts(context, tx, network);
   const previous = await optionTransactions(context, 'prev-tx', network);
   return findSpentOutputs(tx, previous, network).map((found, input) => {

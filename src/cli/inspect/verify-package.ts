@@ -10,7 +10,7 @@ import { prepareVerification } from '../../interpreter/verify.ts';
 import type { Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { dim, strong, type Text } from '../shared/text.ts';
-import { optionTransactions, spentOutputs, verifyOptions } from './verify-input.ts';
+import { optionTransactions, type SpentSource, spentOutputs, verifyOptions } from './verify-input.ts';
 import { failureJson, failureText, footnote, reportJson, TONES, tracesText } from './verify-report.ts';
 
 async function outsideOutputs(
@@ -18,11 +18,12 @@ async function outsideOutputs(
   child: Transaction,
   txs: readonly Transaction[],
   network: Network,
+  source: SpentSource | undefined,
 ): Promise<readonly (Output | undefined)[]> {
   const inputs = outsideInputs(txs, network);
   try {
     // The lists are read as those of one transaction that has all these inputs.
-    return await spentOutputs(context, { ...child, inputs }, network);
+    return await spentOutputs(context, { ...child, inputs }, network, source);
   } catch (error) {
     if (!(error instanceof TapwrightError) || error.code !== 'wrong-prevout-count') throw error;
     throw new TapwrightError(
@@ -69,6 +70,7 @@ export async function packageReport(
   child: Transaction,
   network: Network,
   scope: string,
+  source?: SpentSource,
 ): Promise<Report> {
   if (context.option('input') !== undefined) {
     throw new TapwrightError('usage', '--input judges one input alone, and --parent a whole package.', {
@@ -76,7 +78,7 @@ export async function packageReport(
     });
   }
   const txs = [...(await optionTransactions(context, 'parent', network)), child];
-  const outside = await outsideOutputs(context, child, txs, network);
+  const outside = await outsideOutputs(context, child, txs, network, source);
   let prepared = network;
   for (const tx of txs) prepared = await prepareVerification(tx, [], prepared);
   const report = verifyPackage(txs, outside, prepared, verifyOptions(context));

@@ -4,23 +4,30 @@ import type { Transaction } from '../../chain/shapes.ts';
 import { decodeTransaction } from '../../chain/transaction.ts';
 import { transactionFits } from '../../decode/layouts.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
+import type { UserData } from '../../input/user-data.ts';
 import type { TransactionReport } from '../../interpreter/report.ts';
 import { prepareVerification, verifyInput } from '../../interpreter/verify.ts';
+import { BLOCK_OPTION, CHAIN_OPTIONS, namesChain } from '../shared/backend-options.ts';
 import type { Command, Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { RELAY_OPTION, relayWarnings, withChosenRelay } from '../shared/relay-input.ts';
 import { partOptions, THREADS_OPTION } from '../threads/parts.ts';
 import { verifyInParts } from '../threads/verification.ts';
-import { feeFits, readTransactionBytes, spentOutputs, verifyOptions } from './verify-input.ts';
+import { feeFits, readTransactionBytes, type SpentSource, spentOutputs, verifyOptions } from './verify-input.ts';
 import { packageReport } from './verify-package.ts';
 import { footnote, reportJson, reportText } from './verify-report.ts';
 
-async function judge(context: Context, tx: Transaction, network: Network): Promise<TransactionReport> {
-  const spent = await spentOutputs(context, tx, network);
+async function judge(
+  context: Context,
+  tx: Transaction,
+  network: Network,
+  source?: SpentSource,
+): Promise<TransactionReport> {
+  const spent = await spentOutputs(context, tx, network, source);
   const options = verifyOptions(context);
   const index = context.integer('input');
   if (index === undefined) {
-    const choice = { ...context.networkChoice, network: network.name };
+    const choice = source?.choice ?? { ...context.networkChoice, network: network.name };
     const prepared = await prepareVerification(tx, spent, network);
     return verifyInParts({ tx, spent, choice, options }, prepared, partOptions(context, 'Verifying inputs'));
   }
@@ -37,8 +44,14 @@ function scopeOf(context: Context, network: Network): string {
   return `by ${rules} rules${relay ? ` of ${relay}` : ''}${flags ? ' and the given flags' : ''}, on ${network.name}`;
 }
 
-async function transactionReport(context: Context, tx: Transaction, network: Network, scope: string): Promise<Report> {
-  const report = await judge(context, tx, network);
+async function transactionReport(
+  context: Context,
+  tx: Transaction,
+  network: Network,
+  scope: string,
+  source?: SpentSource,
+): Promise<Report> {
+  const report = await judge(context, tx, network, source);
   const { opcodes } = network.chain;
   return {
     json: reportJson(report, opcodes),
@@ -47,8 +60,31 @@ async function transactionReport(context: Context, tx: Transaction, network: Net
   };
 }
 
+async function verify(context: Context, tx: Transaction, network: Network, source?: SpentSource): Promise<Report> {
+  const reportOn = context.options('parent').length > 0 ? packageReport : transactionReport;
+  const report = await reportOn(context, tx, network, scopeOf(context, network), source);
+  const warnings = relayWarnings(context, network);
+  const about = { txid: formatId(network.chain.txid(tx)), network: network.name };
+  return { ...report, json: { ...report.json, ...about }, ...(warnings.length > 0 && { warnings }) };
+}
+
+async function verifyOnChain(context: Context, data: UserData): Promise<Report> {
+  const { fetchPrevouts, fetchTransaction, txidIn, withChain } = await import('../wallet/chain.ts');
+  return withChain(context, async (chain) => {
+    const { network } = chain.backend;
+    const txid = txidIn(data);
+    const tx = txid
+      ? await fetchTransaction(context, txid, chain)
+      : decodeTransaction(readTransactionBytes(data), network);
+    return verify(context, tx, network, {
+      choice: chain.choice,
+      fill: (each, known) => fetchPrevouts(each, chain, known),
+    });
+  });
+}
+
 export const command: Command = {
-  arguments: { '<tx>': 'the transaction: hex, a file, or - for standard input' },
+  arguments: { '<tx>': 'the transaction: hex, a file, or - for standard input; with a back end, also its txid' },
   options: [
     {
       flags: '--prevouts <A,B,...>',
@@ -67,6 +103,8 @@ export const command: Command = {
     { flags: '--flags <X,Y>', help: "Core's script flags or NONE, in place of those of --rules" },
     { flags: '--trace', help: 'show the stack after every opcode' },
     THREADS_OPTION,
+    ...CHAIN_OPTIONS,
+    BLOCK_OPTION,
   ],
   examples: [
     'verify spend.hex --prev-tx funding.hex',
@@ -75,15 +113,12 @@ export const command: Command = {
     'verify spend.hex --prevouts prevouts.txt --input 1 --flags P2SH,WITNESS,TAPROOT',
   ],
   async run(context, argument = '') {
-    const bytes = readTransactionBytes(await context.data(argument));
+    const data = await context.data(argument);
+    if (namesChain(context)) return verifyOnChain(context, data);
+    const bytes = readTransactionBytes(data);
     const read = (candidate: Network): Transaction => decodeTransaction(bytes, candidate);
     const search = { ...context.networkChoice, fits: transactionFits(bytes) };
-    const { value: tx, network: found } = await readOnNetwork(search, read, feeFits);
-    const network = withChosenRelay(context, found);
-    const reportOn = context.options('parent').length > 0 ? packageReport : transactionReport;
-    const report = await reportOn(context, tx, network, scopeOf(context, network));
-    const warnings = relayWarnings(context, network);
-    const about = { txid: formatId(network.chain.txid(tx)), network: network.name };
-    return { ...report, json: { ...report.json, ...about }, ...(warnings.length > 0 && { warnings }) };
+    const { value: tx, network } = await readOnNetwork(search, read, feeFits);
+    return verify(context, tx, withChosenRelay(context, network));
   },
 };

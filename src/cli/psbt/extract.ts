@@ -1,4 +1,4 @@
-import { feeRateOf, formatFeeRate, parseFeeRate, virtualSize } from '../../bytes/fee-rate.ts';
+import { feeRateOf, formatFeeRate, virtualSize } from '../../bytes/fee-rate.ts';
 import { formatId } from '../../bytes/ids.ts';
 import { toHex } from '../../bytes/text.ts';
 import { encodeTransaction } from '../../chain/transaction.ts';
@@ -8,6 +8,7 @@ import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { RELAY_OPTION, relayWarnings, withChosenRelay } from '../shared/relay-input.ts';
 import { fields, good, warn } from '../shared/text.ts';
+import { CEILING_OPTION, chosenCeiling } from './ceiling.ts';
 import { FINALIZE_OPTIONS, finalizedIfNeeded } from './finalizing.ts';
 import {
   ALLOW_UTXO_MISMATCH_OPTION,
@@ -19,11 +20,9 @@ import {
 } from './input.ts';
 
 function extractOptions(context: Context): ExtractOptions {
-  const ceiling = context.option('max-fee-rate');
-  const maxFeeRate = ceiling === undefined ? undefined : parseFeeRate(ceiling);
   return {
     verify: chosenRules(context),
-    maxFeeRate: maxFeeRate?.satPerKvb === 0n ? false : maxFeeRate,
+    maxFeeRate: chosenCeiling(context),
     allowUndetermined: context.flag('allow-undetermined'),
     allowUtxoMismatch: context.flag('allow-utxo-mismatch'),
   };
@@ -32,7 +31,7 @@ function extractOptions(context: Context): ExtractOptions {
 export const command: Command = {
   arguments: { '<psbt>': PSBT_HELP },
   options: [
-    { flags: '--max-fee-rate <N>', help: 'refuse a higher rate, in sat/vB; 0 lifts the ceiling (default: 1000)' },
+    CEILING_OPTION,
     ...VERIFY_OPTIONS,
     RELAY_OPTION,
     ...FINALIZE_OPTIONS,

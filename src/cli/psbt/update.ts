@@ -1,8 +1,7 @@
 import { equalBytes } from '../../bytes/bytes.ts';
-import { TapwrightError, within } from '../../bytes/error.ts';
+import { TapwrightError } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
-import { fromHex, toHex } from '../../bytes/text.ts';
-import { readLines } from '../../input/user-data.ts';
+import { toHex } from '../../bytes/text.ts';
 import { descriptorXpubs } from '../../psbt/building/descriptor-fields.ts';
 import { updateGlobal } from '../../psbt/building/edit.ts';
 import { updatePsbt } from '../../psbt/building/updater.ts';
@@ -25,14 +24,8 @@ import {
   RANGE_OPTION,
   readPsbtArgument,
 } from './input.ts';
+import { PREIMAGES_OPTION, readPreimages } from './preimages.ts';
 import { nextStep } from './report.ts';
-
-async function preimages(context: Context): Promise<Uint8Array[]> {
-  if (context.option('preimages') === undefined) return [];
-  return readLines(await context.secretFile('preimages')).map(({ line, text }) =>
-    within(`Line ${line} of the preimages`, { line }, () => fromHex(text.replace(/^0x/, ''))),
-  );
-}
 
 /** A bare descriptor reads on several chains, so it is read on the PSBT's where it can be. */
 async function wallets(context: Context, { network }: Psbt): Promise<DescriptorArgument[]> {
@@ -52,7 +45,7 @@ export const command: Command = {
   options: [
     { flags: '--descriptor <descriptor>', help: `add scripts and key origins from ${DESCRIPTOR_HELP}`, repeats: true },
     PREV_TX_OPTION,
-    { flags: '--preimages <file>', help: 'add preimages, in hex and one a line, to the inputs that have their hash' },
+    PREIMAGES_OPTION,
     { flags: '--xpubs', help: "also add the descriptors' extended public keys, which some hardware wallets need" },
     RANGE_OPTION,
     ...DESCRIPTOR_OPTIONS,
@@ -63,7 +56,7 @@ export const command: Command = {
     const update = {
       previousTransactions: await previousTransactions(context, given.network),
       descriptors: await wallets(context, given),
-      preimages: await preimages(context),
+      preimages: await readPreimages(context),
     };
     if (Object.values(update).every((list) => list.length === 0)) {
       throw new TapwrightError('usage', 'There is nothing to add.', {

@@ -4,12 +4,15 @@ import { TapwrightError } from '../../bytes/error.ts';
 import type { NetworkChoice } from '../../decode/networks.ts';
 import type { UserData } from '../../input/user-data.ts';
 import { checkFileSize, readStream } from './streams.ts';
+import type { Text } from './text.ts';
 
 /** What a command may use of the process around it. `batch` and the tests supply their own. */
 export interface Environment {
   readStdin(): Promise<Uint8Array>;
   /** Asks on the terminal without showing the answer. Absent where nobody is there to ask. */
   readonly askSecret?: ((question: string) => Promise<string>) | undefined;
+  /** Shows the text, and asks a question of yes or no. Absent where nobody is there to ask. */
+  readonly confirm?: ((shown: Text, question: string) => Promise<boolean>) | undefined;
   /** Reports on long work. */
   progress(what: string, done: number, total: number): void;
 }
@@ -100,6 +103,11 @@ export class Context {
   /** Undefined where nobody is there to ask. */
   async askSecret(question: string): Promise<string | undefined> {
     return this.#environment.askSecret?.(question);
+  }
+
+  /** Undefined where nobody is there to ask. */
+  async confirm(shown: Text, question: string): Promise<boolean | undefined> {
+    return this.#environment.confirm?.(shown, question);
   }
 
   progress(what: string, done: number, total: number): void {

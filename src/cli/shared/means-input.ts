@@ -57,7 +57,7 @@ function referencesTo(secrets: readonly Pick<DescriptorSecret, 'key'>[]): KeyRef
 }
 
 /** Undefined when nothing says which keys are at hand. */
-async function keysAtHand(
+export async function keysAtHand(
   context: Context,
   output: DerivedOutput,
   own: readonly DescriptorSecret[],

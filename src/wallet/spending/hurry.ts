@@ -123,7 +123,7 @@ export async function buildBump(txid: string, request: WalletBumpRequest, purse:
     range: { from: 0, to: 0 },
   };
   const old = (await oldPsbt(tx, sent, purse)) ?? tx;
-  const funding = fundForSigners(purse, spentCoins, (assets) => bumpFee(old, { ...bump, assets }));
+  const funding = fundForSigners(purse, (assets) => bumpFee(old, { ...bump, assets }));
   const feePayer = feeFrom === undefined ? undefined : toHex(itemAt(tx.outputs, feeFrom).script);
   return { funding, feePayer, replaces: [txid] };
 }
@@ -153,7 +153,7 @@ export async function buildChild(txid: string, purse: Purse): Promise<Built> {
   }
   const coins = await coinsOf(freeOutputs(state), purse);
   const parent = transactions.get(txid) as Transaction;
-  const funding = fundForSigners(purse, coins, (assets) =>
+  const funding = fundForSigners(purse, (assets) =>
     fundChild({ ...usualRequest(purse), parent, ancestors, coins, assets }, layout.descriptor.network),
   );
   return { funding };

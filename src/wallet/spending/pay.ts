@@ -127,7 +127,7 @@ export async function buildPayment(request: PayRequest, purse: Purse): Promise<B
   const coins = all.slice(required.size).map((coin): Coin => (allowUnconfirmed ? { ...coin, unsafe: false } : coin));
   const rest = { ...usualRequest(purse), coins, requiredCoins: all.slice(0, required.size), payments, locktime };
   try {
-    const funding = fundForSigners(purse, all, (assets) => fundPsbt({ ...rest, assets }, layout.descriptor.network));
+    const funding = fundForSigners(purse, (assets) => fundPsbt({ ...rest, assets }, layout.descriptor.network));
     return {
       funding: { ...funding, warnings: [...new Set(warnings), ...funding.warnings] },
       feePayer: feePayerOf(payments, purse),
@@ -154,7 +154,7 @@ export async function buildRefresh({ spend, within }: RefreshRequest, purse: Pur
   const all = await coinsOf([...chosen, ...free], purse);
   const coins = { requiredCoins: all.slice(0, chosen.length), coins: all.slice(chosen.length) };
   const rules = fundingRules(network);
-  const draft = fundForSigners(purse, coins.requiredCoins, (assets) =>
+  const draft = fundForSigners(purse, (assets) =>
     draftFunding({ ...usualRequest(purse), ...coins, payments: [], assets }, network, rules, { needsChange: true }),
   );
   const funding = fundingOf(draft, rules);

@@ -2,10 +2,8 @@ import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { type DerivedKey, derivedSigners, deriveOutput } from '../../descriptor/derive.ts';
 import { type DescriptorKey, keyId, signingKeys } from '../../descriptor/keys/key.ts';
 import { hashTest, keyTest, type SpendAssets } from '../../descriptor/spending/means.ts';
-import type { Coin } from '../../funding/request.ts';
-import { roughly } from '../../policy/paths/sentences.ts';
 import { heightOf, medianTimeOf } from '../ledger.ts';
-import { coinPaths, isLocked, type KnownPath, pathsOf } from '../paths.ts';
+import { isLocked, type KnownPath, pathsOf } from '../paths.ts';
 import type { Purse } from './purse.ts';
 
 // Which path a transaction is planned for, when the keys at hand may be only some of those that will sign.
@@ -33,28 +31,11 @@ function pathsWithKeys({ layout, assets = {} }: Purse): KnownPath[] {
   return paths.filter((path) => keyIdsOf(path).some((id) => ids.has(id)));
 }
 
-/** Says when the first of these paths opens for any of the coins. */
-function waitHint(paths: readonly KnownPath[], coins: readonly Coin[], { layout, state }: Purse): string | undefined {
-  const tip = { height: heightOf(state.ledger), time: medianTimeOf(state.ledger) ?? 0 };
-  const all = pathsOf(layout.usual);
-  const waits = coins.flatMap(({ confirmations = 0, ageSeconds }) =>
-    coinPaths(layout.usual, { ...tip, confirmations, ageSeconds }).filter((_, at) =>
-      paths.includes(all[at] as KnownPath),
-    ),
-  );
-  const [first] = waits.filter(({ open }) => !open).sort((a, b) => a.secondsLeft - b.secondsLeft);
-  return first && `The path of ${first.who} opens for the first coin in about ${roughly(first.secondsLeft)}.`;
-}
-
 /**
  * Runs `fund` for the keys at hand alone, and failing that for them with their cosigners. It never plans for a path
  * in which they have no part: an heir who comes too early is told to wait.
  */
-export function fundForSigners<Result>(
-  purse: Purse,
-  coins: readonly Coin[],
-  fund: (assets: SpendAssets | undefined) => Result,
-): Result {
+export function fundForSigners<Result>(purse: Purse, fund: (assets: SpendAssets | undefined) => Result): Result {
   const { ledger } = purse.state;
   const paths = pathsWithKeys(purse);
   const own: SpendAssets = { ...purse.assets, height: heightOf(ledger), time: medianTimeOf(ledger) };
@@ -70,6 +51,10 @@ export function fundForSigners<Result>(
   }
   const result = attempt(() => fund(tries.at(-1)));
   if (!(result instanceof TapwrightError)) return result;
-  const hint = SHORT.includes(result.code) && !isOpenToAll ? waitHint(paths, coins, purse) : undefined;
-  throw hint ? new TapwrightError(result.code, result.message, { ...result.details, hint }) : result;
+  // Funding's hint asks for the height and the ages, which the wallet has given.
+  if (result.code !== 'no-spending-path') throw result;
+  throw new TapwrightError(result.code, result.message, {
+    ...result.details,
+    hint: 'Each coin lists who can spend it, and when.',
+  });
 }

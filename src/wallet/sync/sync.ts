@@ -2,6 +2,7 @@ import type { Backend, CallOptions } from '../../backend/backend.ts';
 import { checkSignal } from '../../backend/errors.ts';
 import { formatId } from '../../bytes/ids.ts';
 import { counted } from '../../bytes/plural.ts';
+import type { Network } from '../../chain/chain.ts';
 import type { Layout } from '../layout.ts';
 import { heightOf, indexLedger } from '../ledger.ts';
 import { withLedger } from '../outgoing.ts';
@@ -40,6 +41,8 @@ export interface Syncer {
 }
 
 const MOST_PASSES = 4;
+/** SLIP 44. */
+const TEST_COIN_TYPE = 1;
 const MOST_RACES = 50;
 /** Progress is saved this often, or less where saving would take more than a twentieth of the time. */
 const SAVE_INTERVAL_MS = 5000;
@@ -114,7 +117,13 @@ async function pass(syncer: Syncer, options: SyncOptions, isLast: boolean): Prom
   return before.length === 0 ? 0 : heightOf(state.ledger) - (common ?? (before[0]?.height ?? 0) - 1);
 }
 
-function resultOf(before: Ledger, after: Ledger, reorganised: number): SyncResult {
+/** A server that is stuck hides payments, and the nearing of a recovery path. Test networks stand still at will. */
+function stalenessWarnings({ blocks }: Ledger, { coinType }: Network): string[] {
+  const days = Math.floor((Date.now() / 1000 - (blocks.at(-1)?.time ?? 0)) / 86_400);
+  return days > 0 && coinType !== TEST_COIN_TYPE ? [`The back end's newest block is ${counted(days, 'day')} old.`] : [];
+}
+
+function resultOf(before: Ledger, after: Ledger, reorganised: number, network: Network): SyncResult {
   const [old, current] = [indexLedger(before).records, indexLedger(after).records];
   const moved = after.transactions.filter(
     ({ txid, height }) => height !== undefined && old.has(txid) && old.get(txid)?.height !== height,
@@ -129,6 +138,7 @@ function resultOf(before: Ledger, after: Ledger, reorganised: number): SyncResul
     warnings: [
       ...(behind > 0 ? [`The back end's chain is ${counted(behind, 'block')} shorter than at the last sync.`] : []),
       ...(after.status === 'doubtful' ? [DOUBTFUL] : []),
+      ...stalenessWarnings(after, network),
     ],
   };
 }
@@ -140,7 +150,7 @@ export async function syncWallet(syncer: Syncer, options: SyncOptions): Promise<
     checkSignal(options.signal);
     try {
       const reorganised = await pass(syncer, options, passes === MOST_PASSES);
-      return resultOf(before, store.state.ledger, reorganised);
+      return resultOf(before, store.state.ledger, reorganised, syncer.backend.network);
     } catch (error) {
       const lostRace = (error as { code?: unknown } | undefined)?.code === 'wallet-busy';
       if (lostRace ? ++races >= MOST_RACES : !isChainChange(error) || ++passes > MOST_PASSES) throw error;

@@ -1,0 +1,81 @@
+import { readFile } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import type { Backend } from '../../backend/backend.ts';
+import { TapwrightError } from '../../bytes/error.ts';
+import type { Network } from '../../chain/chain.ts';
+import { readText } from '../../input/user-data.ts';
+import { openBackend } from '../../node/open-backend.ts';
+import { BACKEND_FORMS } from '../shared/backend-options.ts';
+import type { Context } from '../shared/context.ts';
+import { SANDBOX, type Settings } from './folder.ts';
+
+const PASSWORD_VARIABLE = 'TAPWRIGHT_BACKEND_PASSWORD';
+
+/** The URL is never echoed, since it may hold a password. */
+function parseUrl(text: string): URL {
+  if (/^(esplora|electrum|node)\+/i.test(text) && URL.canParse(text)) return new URL(text);
+  throw new TapwrightError('invalid-backend-url', 'The back end is not a URL of a known kind.', {
+    hint: `Use ${SANDBOX}, or start it with ${BACKEND_FORMS}.`,
+  });
+}
+
+/** What a wallet may keep of `--backend` and `--backend-password`: no password, and paths that hold in any folder. */
+export function backendSettings(context: Context): { settings: Settings; warnings: string[] } {
+  const text = context.option('backend')?.trim() ?? SANDBOX;
+  if (text === SANDBOX) return { settings: { backend: SANDBOX }, warnings: [] };
+  const url = parseUrl(text);
+  const cookie = url.searchParams.get('cookie');
+  if (cookie) url.searchParams.set('cookie', resolve(cookie));
+  const file = context.option('backend-password');
+  const passwordFile = file === undefined || file === '-' ? undefined : resolve(file);
+  const isForgotten = (url.password !== '' || file === '-') && !passwordFile;
+  url.password = '';
+  const warning = `The password is not stored. Give it with --backend-password FILE, whose path \`wallet config\` can keep, or in ${PASSWORD_VARIABLE}.`;
+  return {
+    settings: { backend: url.href, ...(passwordFile && { passwordFile }) },
+    warnings: isForgotten ? [warning] : [],
+  };
+}
+
+/** Standard input can be read only once, and several networks may be tried. */
+const passwords = new WeakMap<Context, Promise<Uint8Array>>();
+
+async function readPassword(context: Context, storedFile: string | undefined): Promise<string | undefined> {
+  const firstLine = (bytes: Uint8Array): string | undefined => readText(bytes).split('\n')[0];
+  if (context.option('backend-password') !== undefined) {
+    const reading = passwords.get(context) ?? context.secretFile('backend-password');
+    passwords.set(context, reading);
+    return firstLine(await reading);
+  }
+  if (storedFile === undefined) return process.env[PASSWORD_VARIABLE] || undefined;
+  const unreadable = new TapwrightError('unreadable-file', "The file of the back end's password cannot be read.");
+  return firstLine(await readFile(storedFile).catch(() => Promise.reject(unreadable)));
+}
+
+/** The server that `--backend` names, or else the wallet's own. The stored password goes to that one alone. */
+export async function openServer(context: Context, network: Network, settings: Settings = {}): Promise<Backend> {
+  const given = context.option('backend')?.trim();
+  const url = given ?? settings.backend ?? '';
+  const { password: inUrl, username, searchParams } = parseUrl(url);
+  const wantsPassword =
+    !inUrl && !searchParams.has('cookie') && (username !== '' || context.option('backend-password'));
+  const password = wantsPassword ? await readPassword(context, given ? undefined : settings.passwordFile) : undefined;
+  return openBackend(url, network, { password });
+}
+
+/** The server of `--backend`, on the first of these networks whose genesis block it has. */
+export async function findServer(context: Context, networks: AsyncIterable<Network>): Promise<Backend> {
+  let refusal: unknown;
+  for await (const network of networks) {
+    const backend = await openServer(context, network);
+    try {
+      await backend.tip();
+      return backend;
+    } catch (error) {
+      backend.close();
+      if (!(error instanceof TapwrightError) || error.code !== 'wrong-network') throw error;
+      refusal ??= error;
+    }
+  }
+  throw refusal;
+}

@@ -1,0 +1,59 @@
+import { resolve } from 'node:path';
+import { TapwrightError } from '../../bytes/error.ts';
+import { reportedDescriptor } from '../../descriptor/format.ts';
+import type { WalletSettings } from '../../wallet/create.ts';
+import { BACKEND_FORMS, PASSWORD_OPTION, WALLET_OPTION } from '../shared/backend-options.ts';
+import type { Command, Option, Report } from '../shared/command.ts';
+import type { Context } from '../shared/context.ts';
+import { fields } from '../shared/text.ts';
+import { backendSettings } from './backend-input.ts';
+import { type OpenedWallet, openWallet, SANDBOX, type Settings } from './folder.ts';
+
+export const SCAN_OPTIONS: readonly Option[] = [
+  { flags: '--gap-limit <N>', help: 'how many unused addresses in a row end the search (default: 20)' },
+  { flags: '--birthday <height>', help: 'the first block that a node is asked for (default: 0)' },
+];
+
+export function scanSettings(context: Context): WalletSettings {
+  return { gapLimit: context.integer('gap-limit', 1, 100_000), birthday: context.integer('birthday', 0, 0x7fff_ffff) };
+}
+
+export function settingsReport({ folder, store, wallet, network }: OpenedWallet, warnings: readonly string[]): Report {
+  const { gapLimit, birthday, settings } = store.state;
+  const descriptor = reportedDescriptor(wallet.descriptor);
+  const json = { wallet: folder, network: network.name, backend: settings.backend, descriptor };
+  return {
+    json: { ...json, gapLimit, birthday, height: wallet.height },
+    text: () => [fields({ ...json, 'gap limit': gapLimit, birthday: birthday || undefined, height: wallet.height })],
+    warnings,
+  };
+}
+
+function changedBackend(context: Context, old: Settings): { settings: Settings; warnings: string[] } {
+  const file = context.option('backend-password');
+  if (file === '-') throw new TapwrightError('usage', 'Only the path of a file can be kept for --backend-password.');
+  if (context.option('backend') === undefined)
+    return { settings: file === undefined ? old : { ...old, passwordFile: resolve(file) }, warnings: [] };
+  const changed = backendSettings(context);
+  if ((changed.settings.backend === SANDBOX) === (old.backend === SANDBOX)) return changed;
+  throw new TapwrightError('not-sandbox', 'A wallet cannot move between the sandbox and a real back end.', {
+    hint: 'Start another wallet from the same descriptor.',
+  });
+}
+
+export const command: Command = {
+  options: [
+    WALLET_OPTION,
+    { flags: '--backend <url>', help: `the back end from here on: ${BACKEND_FORMS}` },
+    PASSWORD_OPTION,
+    ...SCAN_OPTIONS,
+  ],
+  examples: ['wallet config --wallet savings', 'wallet config --wallet savings --gap-limit 100'],
+  async run(context) {
+    const opened = await openWallet(context);
+    const { settings, warnings } = changedBackend(context, opened.settings);
+    const changes = { ...scanSettings(context), settings: settings === opened.settings ? undefined : settings };
+    if (Object.values(changes).some((value) => value !== undefined)) await opened.wallet.configure(changes);
+    return settingsReport(opened, warnings);
+  },
+};

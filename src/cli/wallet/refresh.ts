@@ -1,0 +1,20 @@
+import type { Command } from '../shared/command.ts';
+import { namedCoins, SPEND_OPTIONS, spend } from './spending.ts';
+
+export const command: Command = {
+  options: [
+    {
+      flags: '--within <days>',
+      help: 'the coins whose recovery path opens within so many days (default: those that are warned of)',
+    },
+    { flags: '--spend <txid:vout>', help: 'a coin to move, in place of those', repeats: true },
+    ...SPEND_OPTIONS,
+  ],
+  examples: ['wallet refresh --wallet savings --keys words.txt'],
+  run: (context) =>
+    spend(context, async (wallet) => {
+      const days = context.integer('within');
+      const request = { spend: namedCoins(context), within: days === undefined ? undefined : days * 86_400 };
+      return (options) => wallet.refresh({ ...options, ...request });
+    }),
+};

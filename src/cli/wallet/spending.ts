@@ -1,0 +1,152 @@
+import { TapwrightError } from '../../bytes/error.ts';
+import { feeRateOf, formatFeeRate, parseFeeRate, virtualSize } from '../../bytes/fee-rate.ts';
+import { formatId } from '../../bytes/ids.ts';
+import type { Outpoint } from '../../chain/shapes.ts';
+import { formatOutpoint, parseOutpoint } from '../../chain/transaction.ts';
+import { deriveOutput } from '../../descriptor/derive.ts';
+import { plainValue } from '../../input/user-data.ts';
+import { updatePsbt } from '../../psbt/building/updater.ts';
+import { summarizePsbt } from '../../psbt/explaining/summary.ts';
+import { finalizePsbt } from '../../psbt/finalizing/finalizer.ts';
+import type { Psbt } from '../../psbt/psbt.ts';
+import type { Secrets } from '../../psbt/signing/secrets-file.ts';
+import { signPsbt } from '../../psbt/signing/signer.ts';
+import { layoutOf } from '../../wallet/layout.ts';
+import type { WalletPayment } from '../../wallet/spending/pending.ts';
+import type { SpendOptions } from '../../wallet/spending/purse.ts';
+import type { Wallet } from '../../wallet/wallet.ts';
+import { CEILING_OPTION, chosenCeiling } from '../psbt/ceiling.ts';
+import { psbtReport } from '../psbt/input.ts';
+import { defaultStateFolder, fileNonceStore } from '../psbt/nonce-files.ts';
+import { PREIMAGES_OPTION, readPreimages } from '../psbt/preimages.ts';
+import { summaryJson, summaryText, warningLine } from '../psbt/report.ts';
+import type { Option, Report } from '../shared/command.ts';
+import type { Context } from '../shared/context.ts';
+import { keysAtHand } from '../shared/means-input.ts';
+import { RELAY_OPTION } from '../shared/relay-input.ts';
+import { optionalSecrets, SECRETS_OPTIONS } from '../shared/secrets-input.ts';
+import { dim, fields, good, type Text, warn } from '../shared/text.ts';
+import { ONLINE_OPTIONS, withWallet } from './folder.ts';
+import { syncOptions } from './sync.ts';
+
+// What the commands that spend share: sync, fund, sign, show, ask, send.
+
+export const SPEND_OPTIONS: readonly Option[] = [
+  { flags: '--fee-rate <rate>', help: "in sat/vB, or with a unit (default: the back end's estimate)" },
+  { flags: '--target <blocks>', help: 'how soon the estimate aims to confirm (default: 6)' },
+  ...SECRETS_OPTIONS.map((option) => ({ ...option, required: false })),
+  { flags: '--key <key>', help: 'a key that will sign elsewhere: its fingerprint, xpub or public key', repeats: true },
+  PREIMAGES_OPTION,
+  { flags: '--yes', help: 'send without asking' },
+  { flags: '--label <text>', help: 'a label for the transaction' },
+  { flags: '--no-sync', help: 'go by the last sync' },
+  CEILING_OPTION,
+  { flags: '--state <folder>', help: 'where MuSig2 state waits between the rounds' },
+  RELAY_OPTION,
+  ...ONLINE_OPTIONS,
+];
+
+export function namedCoins(context: Context): Outpoint[] | undefined {
+  const texts = context.options('spend');
+  return texts.length > 0 ? texts.map((text) => parseOutpoint(plainValue(text))) : undefined;
+}
+
+/** A PSBT at a stated rate can be made while the back end is away. */
+async function syncFirst(context: Context, wallet: Wallet): Promise<readonly string[]> {
+  try {
+    return context.flag('sync') ? (await wallet.sync(syncOptions(context))).warnings : [];
+  } catch (error) {
+    const isAway = error instanceof TapwrightError && error.code === 'backend-unavailable';
+    if (!isAway || context.option('fee-rate') === undefined || context.flag('yes')) throw error;
+    return [`${error.message} This goes by the last sync.`];
+  }
+}
+
+interface Signed {
+  readonly psbt: Psbt;
+  readonly complete: boolean;
+  readonly warnings: readonly string[];
+}
+
+function sign(context: Context, payment: WalletPayment, secrets: Secrets | undefined, wallet: Wallet): Signed {
+  if (!secrets) return { psbt: payment.psbt, complete: finalizePsbt(payment.psbt).complete, warnings: [] };
+  const { psbt, signedInputs, skipped, warnings } = signPsbt(payment.psbt, [...secrets.keys, ...secrets.descriptors], {
+    descriptors: layoutOf(wallet.descriptor).parts,
+    nonces: fileNonceStore(context.option('state') ?? defaultStateFolder()),
+  });
+  const final = finalizePsbt(psbt);
+  const unsigned = signedInputs.length === 0 ? [...new Set(skipped.map(({ message }) => message))] : [];
+  return {
+    psbt: final.complete ? final.psbt : psbt,
+    complete: final.complete,
+    warnings: [...warnings.map(warningLine), ...unsigned],
+  };
+}
+
+async function finish(context: Context, wallet: Wallet, payment: WalletPayment, signed: Signed): Promise<Report> {
+  const { id, fee, weight, coins, changeOutputs } = payment;
+  const { psbt, complete } = signed;
+  const summary = summarizePsbt(payment.psbt, { descriptors: layoutOf(wallet.descriptor).parts });
+  const rate = formatFeeRate(feeRateOf(fee, weight));
+  const shown: Text = [
+    ...summaryText(psbt, summary),
+    dim(`At most ${virtualSize(weight)} vB, at ${rate} or more.`),
+    '',
+  ];
+  const warnings = [...new Set([...payment.warnings, ...signed.warnings])];
+  const json = { id, fee: String(fee), weight, complete, coins: coins.map(formatOutpoint), changeOutputs };
+  const report = (more: Report['json'], text: Text): Report =>
+    psbtReport(psbt, {
+      json: { ...json, ...summaryJson(summary), ...more },
+      showsSummary: true,
+      text: () => [...shown, ...text],
+      warnings,
+    });
+
+  const question = [...shown, ...warnings.map((each) => [warn('warning '), each])];
+  const agrees = complete && (context.flag('yes') || (await context.confirm(question, 'Send it?')));
+  if (agrees) {
+    const txid = formatId(await wallet.broadcast(psbt, { maxFeeRate: chosenCeiling(context) }));
+    const text = (): Text => [...(context.flag('yes') ? shown : []), good('Sent.'), fields({ txid })];
+    return { json: report({ txid }, []).json, text, warnings };
+  }
+  if (complete && agrees === false) throw new TapwrightError('declined', 'Nothing was sent.', { refused: true });
+  await wallet.keepSigned(psbt, complete);
+  const next = complete
+    ? 'It is signed, and not sent. Send it with `tapwright broadcast`, or run this again with --yes.'
+    : 'It needs more signatures: `tapwright psbt sign`, then `tapwright broadcast`.';
+  return report({}, [
+    next,
+    dim(`Its coins are held until then, or until \`tapwright wallet drop ${id.slice(0, 8)}\`.`),
+  ]);
+}
+
+/** Runs a command that spends. `prepare` reads its own options before any server is asked, and gives what funds. */
+export function spend(
+  context: Context,
+  prepare: (wallet: Wallet) => Promise<(options: SpendOptions) => Promise<WalletPayment>>,
+): Promise<Report> {
+  return withWallet(context, async ({ wallet, network }) => {
+    const fund = await prepare(wallet);
+    const [rate, label] = [context.option('fee-rate'), context.option('label')];
+    const pace = {
+      feeRate: rate === undefined ? undefined : parseFeeRate(rate),
+      target: context.integer('target', 1, 1008),
+    };
+    const secrets = await optionalSecrets(context, network);
+    const keys = await keysAtHand(context, deriveOutput(layoutOf(wallet.descriptor).usual), []);
+    const preimages = await readPreimages(context);
+    const synced = await syncFirst(context, wallet);
+    const funded = await fund({ ...pace, label, assets: { keys, preimages } });
+    try {
+      const psbt = preimages.length > 0 ? updatePsbt(funded.psbt, { preimages }) : funded.psbt;
+      const payment = { ...funded, psbt, warnings: [...synced, ...funded.warnings] };
+      const signed = sign(context, payment, secrets, wallet);
+      return await finish(context, wallet, payment, signed);
+    } catch (error) {
+      // Nobody was given the PSBT. If it may have gone out, the transaction goes on holding its coins.
+      await wallet.withdraw(funded.id).catch(() => undefined);
+      throw error;
+    }
+  });
+}
