@@ -1,5 +1,6 @@
 import type { Backend } from '../backend/backend.ts';
 import { TapwrightError } from '../bytes/error.ts';
+import type { FeeRate } from '../bytes/fee-rate.ts';
 import { formatId, parseBlockHash, type Txid } from '../bytes/ids.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Outpoint, Transaction } from '../chain/shapes.ts';
@@ -147,7 +148,11 @@ export class Wallet<T extends Transaction = Transaction> {
 
   /** Replaces an unconfirmed payment with one that pays more (RBF). With no rate named, it pays at least 1 sat/vB more. */
   bump(txid: Txid, request: WalletBumpRequest = {}): Promise<WalletPayment<T>> {
-    return this.#spend(request, (purse) => buildBump(formatId(txid), request, purse));
+    return this.#spend(
+      request,
+      (purse) => buildBump(formatId(txid), request, purse),
+      this.descriptor.network.minRelayRate,
+    );
   }
 
   /** Makes a child that brings an unconfirmed transaction, to the wallet or from it, up to a fee rate (CPFP). */
@@ -232,8 +237,13 @@ export class Wallet<T extends Transaction = Transaction> {
     return result as Result;
   }
 
-  async #spend(options: SpendOptions, build: (purse: Purse) => Promise<Built>): Promise<WalletPayment<T>> {
-    const feeRate = options.feeRate ?? (await estimateFeeRate(this.#online().backend, options));
+  /** `fallback` stands in where the back end has no estimate. */
+  async #spend(
+    options: SpendOptions,
+    build: (purse: Purse) => Promise<Built>,
+    fallback?: FeeRate,
+  ): Promise<WalletPayment<T>> {
+    const feeRate = options.feeRate ?? (await estimateFeeRate(this.#online().backend, options, fallback));
     const { payment } = await this.#change(async (state) => {
       if (state.ledger.status === 'partial') {
         const message = 'The wallet has no finished sync, so it may not know its coins or a fresh change address.';

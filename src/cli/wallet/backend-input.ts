@@ -7,7 +7,7 @@ import { readText } from '../../input/user-data.ts';
 import { openBackend } from '../../node/open-backend.ts';
 import { BACKEND_FORMS } from '../shared/backend-options.ts';
 import type { Context } from '../shared/context.ts';
-import { SANDBOX, type Settings } from './folder.ts';
+import { SANDBOX, type Settings } from './settings.ts';
 
 const PASSWORD_VARIABLE = 'TAPWRIGHT_BACKEND_PASSWORD';
 

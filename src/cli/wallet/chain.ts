@@ -14,6 +14,7 @@ import type { Context } from '../shared/context.ts';
 import { withChosenRelay } from '../shared/relay-input.ts';
 import { findServer } from './backend-input.ts';
 import { type OpenedWallet, storedChoice, withWallet } from './folder.ts';
+import { SANDBOX } from './settings.ts';
 
 // The chain for a command that takes `--backend` or `--wallet`.
 
@@ -34,7 +35,7 @@ export async function withChain<Result>(
       work({ backend: opened.backend, choice: await storedChoice(opened.store.state), opened }),
     );
   }
-  if (context.option('backend') === 'sandbox')
+  if (context.option('backend') === SANDBOX)
     throw new TapwrightError('usage', "A sandbox is kept in a wallet's folder: name that with --wallet.");
   async function* networks() {
     for await (const network of candidateNetworks(context.networkChoice, ({ needsEvidence }) => !needsEvidence)) {

@@ -7,7 +7,8 @@ import type { Command, Option, Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { fields } from '../shared/text.ts';
 import { backendSettings } from './backend-input.ts';
-import { type OpenedWallet, openWallet, SANDBOX, type Settings } from './folder.ts';
+import { type OpenedWallet, openWallet } from './folder.ts';
+import { SANDBOX, type Settings } from './settings.ts';
 
 export const SCAN_OPTIONS: readonly Option[] = [
   { flags: '--gap-limit <N>', help: 'how many unused addresses in a row end the search (default: 20)' },

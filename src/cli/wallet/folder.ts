@@ -13,13 +13,9 @@ import { CHAIN_OPTIONS, WALLET_OPTION } from '../shared/backend-options.ts';
 import type { Option } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { withChosenRelay } from '../shared/relay-input.ts';
+import { SANDBOX, type Settings } from './settings.ts';
 
 // Opening the wallet that a command is about.
-
-export const SANDBOX = 'sandbox';
-
-/** What the command keeps in a wallet. */
-export type Settings = { readonly backend?: string; readonly passwordFile?: string };
 
 /** For a command that needs the wallet's back end. */
 export const ONLINE_OPTIONS: readonly Option[] = [

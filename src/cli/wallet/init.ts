@@ -15,7 +15,8 @@ import {
 } from '../shared/descriptor-input.ts';
 import { backendSettings, findServer } from './backend-input.ts';
 import { SCAN_OPTIONS, scanSettings, settingsReport } from './config.ts';
-import { openWallet, SANDBOX, walletFolder } from './folder.ts';
+import { openWallet, walletFolder } from './folder.ts';
+import { SANDBOX } from './settings.ts';
 
 /** Keys for one test network fit them all, so the server's genesis block decides where `--network` does not. */
 async function onServersNetwork(

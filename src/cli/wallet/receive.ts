@@ -2,8 +2,9 @@ import { toHex } from '../../bytes/text.ts';
 import { WALLET_OPTION } from '../shared/backend-options.ts';
 import type { Command } from '../shared/command.ts';
 import { fields } from '../shared/text.ts';
-import { openWallet, SANDBOX } from './folder.ts';
+import { openWallet } from './folder.ts';
 import { noticeLines } from './report.ts';
+import { SANDBOX } from './settings.ts';
 
 export const command: Command = {
   options: [WALLET_OPTION, { flags: '--label <text>', help: 'what the address is for' }],

@@ -19,9 +19,10 @@ export function usualRate(network: Network): FeeRate {
 export async function estimateFeeRate(
   backend: Backend,
   { target = DEFAULT_TARGET, signal }: SpendOptions,
+  fallback?: FeeRate,
 ): Promise<FeeRate> {
   const { minRelayRate } = backend.network;
-  const rate = await backend.feeRate(checkInteger(target, 1, 1008, 'The target in blocks'), { signal });
+  const rate = (await backend.feeRate(checkInteger(target, 1, 1008, 'The target in blocks'), { signal })) ?? fallback;
   if (!rate) throw new TapwrightError('no-fee-estimate', 'The back end has no fee estimate.', { hint });
   if (rate.satPerKvb <= MOST_TIMES_USUAL * usualRate(backend.network).satPerKvb)
     return rate.satPerKvb > minRelayRate.satPerKvb ? rate : minRelayRate;

@@ -29,7 +29,7 @@ export function workspace() {
  * From no keys to the heir's recovery, by commands alone. `world` stands for everyone else: `pay(address)` and
  * `wait(days)` each end with a block. `options` name the network.
  */
-export async function theWholeWay({ path, ok, json, succeed, write }, { backend, options, world }) {
+export async function theWholeWay({ path, ok, json, succeed, write }, { backend, access = [], options, world }) {
   const keys = {};
   for (const name of ['owner', 'heir']) {
     await succeed(['key', 'new', path(name)]);
@@ -41,7 +41,7 @@ export async function theWholeWay({ path, ok, json, succeed, write }, { backend,
   // On Liquid, the owner's blinding key makes it confidential.
   const [wrapper] = /^ct\([^,]*,/.exec(keys.owner.bip84.descriptor) ?? [];
   const file = write('descriptor', wrapper ? `${wrapper}${descriptor.split('#')[0]})` : descriptor);
-  await ok('wallet', 'init', file, '--backend', backend, ...options);
+  await ok('wallet', 'init', file, '--backend', backend, ...access, ...options);
 
   const { address, index } = await ok('wallet', 'receive');
   expect(index).toBe(0);
@@ -68,5 +68,5 @@ export async function theWholeWay({ path, ok, json, succeed, write }, { backend,
     [recovered.txid, String(paid.fee - 40_000_000), recovered.fee],
   ]);
   expect((await ok('verify', recovered.txid)).verdict).toBe('valid');
-  return { recovered, words: readFileSync(path('owner'), 'utf8').trim() };
+  return { words: readFileSync(path('owner'), 'utf8').trim() };
 }

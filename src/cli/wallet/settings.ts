@@ -1,0 +1,4 @@
+export const SANDBOX = 'sandbox';
+
+/** What the command keeps in a wallet. */
+export type Settings = { readonly backend?: string; readonly passwordFile?: string };

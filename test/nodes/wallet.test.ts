@@ -1,0 +1,151 @@
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { regtest } from '../../src/bitcoin/index.ts';
+import { BTC, feeRate, formatId, parseAmount, parseTxid, toHex } from '../../src/bytes/index.ts';
+import { formatOutpoint } from '../../src/chain/index.ts';
+import { findNetwork } from '../../src/decode/networks.ts';
+import { deriveOutputs, formatDescriptor, selectBranch } from '../../src/descriptor/index.ts';
+import { blindingKeyOf } from '../../src/liquid/index.ts';
+import { openBackend } from '../../src/node/index.ts';
+import { Wallet } from '../../src/wallet/index.ts';
+import { theWholeWay, workspace } from '../cli/wallet/support.ts';
+import { nodeSuite } from '../support/node.ts';
+import { failure } from '../support/spends.ts';
+import { descriptorOf, signed, viewOf } from '../wallet/support.ts';
+
+// Our wallet asks the node for nothing but its chain. A wallet inside the node watches the same addresses, and judges.
+
+const CHAINS = {
+  bitcoind: {
+    args: ['-txindex=0', '-blockfilterindex'],
+    start: async (rpc) => {
+      await rpc('generatetoaddress', 103, await rpc('getnewaddress'));
+      return { network: regtest, options: ['--network', 'regtest'] };
+    },
+  },
+  elementsd: {
+    args: ['-txindex=0', '-acceptdiscountct=1'],
+    async start(rpc) {
+      await rpc('rescanblockchain');
+      await rpc('generatetoaddress', 1, await rpc('getnewaddress'));
+      const genesis = await rpc('getblockhash', 0);
+      const policyAsset = (await rpc('getsidechaininfo')).pegged_asset;
+      const options = ['--network', 'liquid-regtest', '--genesis', genesis, '--policy-asset', policyAsset];
+      return { network: await findNetwork({ network: 'liquid-regtest', genesis, policyAsset }), options };
+    },
+  },
+};
+
+async function watch(node, descriptor) {
+  await node.rpc('createwallet', 'judge', true);
+  const judge = node.wallet('judge');
+  for (const branch of [0, 1]) {
+    const desc = formatDescriptor(selectBranch({ ...descriptor, blinding: undefined, prefix: '' }, branch));
+    expect(await judge('importdescriptors', [{ desc, timestamp: 'now', range: 5 }])).toMatchObject([{ success: true }]);
+    for (const output of descriptor.blinding ? deriveOutputs(descriptor, { branch, to: 5 }) : []) {
+      await judge('importblindingkey', output.address, toHex(blindingKeyOf(output).reveal()));
+    }
+  }
+}
+
+for (const [kind, { args, start }] of Object.entries(CHAINS)) {
+  nodeSuite(
+    `a wallet on ${kind} with no index`,
+    kind,
+    (node) => {
+      const chain = {};
+      const rpc = (method, ...params) => node.wallet('others')(method, ...params);
+      const mine = async (count = 1) => rpc('generatetoaddress', count, await rpc('getnewaddress'));
+      const url = () => `node+${node.url.replace('//', '//test@')}`;
+
+      beforeAll(async () => {
+        await node.rpc('createwallet', 'others');
+        Object.assign(chain, await start(rpc));
+      });
+
+      test("has the coins of the node's own wallet, through replacements and a reorganisation", async () => {
+        const { network } = chain;
+        const descriptor = descriptorOf('wpkh($A)', network);
+        await watch(node, descriptor);
+        const backend = openBackend(url(), network, { password: 'test' });
+        onTestFinished(() => backend.close());
+        const wallet = await Wallet.create(descriptor, { backend });
+        const agree = async (count) => {
+          await wallet.sync();
+          const theirs = (await node.wallet('judge')('listunspent', 0)).map(
+            ({ txid, vout, amount, asset, confirmations }) =>
+              String([`${txid}:${vout}`, parseAmount(amount.toFixed(8), BTC), asset, confirmations]),
+          );
+          const ours = wallet
+            .coins()
+            .map((coin) =>
+              String([formatOutpoint(coin), coin.amount, coin.asset && formatId(coin.asset), coin.confirmations]),
+            );
+          expect([ours.length, ours.sort()]).toEqual([count, theirs.sort()]);
+          const sum = (isConfirmed) =>
+            wallet
+              .coins()
+              .filter(
+                ({ asset, confirmations }) =>
+                  confirmations > 0 === isConfirmed && String(asset) === String(network.policyAsset),
+              )
+              .reduce((all, { amount }) => all + amount, 0n);
+          expect(wallet.balance()).toMatchObject({ confirmed: sum(true), pending: sum(false) });
+        };
+        const send = async (payment) => wallet.broadcast(signed(await payment, 'A'));
+        const receive = async (amount) => rpc('sendtoaddress', (await wallet.receive()).address, amount);
+
+        await receive(1);
+        await agree(1);
+        await mine();
+        const incoming = await receive(0.25);
+        await agree(2);
+        await send(wallet.speedUp(parseTxid(incoming), { feeRate: feeRate(150) }));
+        await agree(2);
+        await mine();
+        await agree(2);
+
+        const payments = [{ to: await rpc('getnewaddress'), amount: 90_000_000n }];
+        const first = await send(wallet.pay({ payments, feeRate: feeRate(2) }));
+        await agree(2);
+        const second = await send(wallet.bump(first));
+        await agree(2);
+        const cancel = await wallet.bump(second, { cancel: true, feeRate: feeRate(100) });
+        const [old] = await backend.transactions([{ txid: second }]);
+        const [undone] = await mine(2);
+        await agree(2);
+
+        // The payment leaves the chain, and its rival takes its place.
+        await node.rpc('invalidateblock', undone);
+        await agree(2);
+        await send(cancel);
+        expect((await failure(wallet.broadcast(old))).details.hint).toMatch(/To replace it/);
+        await mine(3);
+        await agree(2);
+        expect(wallet.history().at(-1)).toMatchObject({ net: -cancel.fee, confirmations: 3 });
+
+        const fresh = await Wallet.create(descriptor, { backend });
+        await fresh.sync();
+        expect(viewOf(wallet)).toEqual(viewOf(fresh));
+      });
+
+      test('the whole way', async () => {
+        const space = workspace();
+        const world = {
+          async pay(address) {
+            await rpc('sendtoaddress', address, 0.5);
+            await mine();
+          },
+          async wait(days) {
+            const [block] = await mine();
+            const { time } = await node.rpc('getblockheader', block);
+            await node.rpc('setmocktime', time + days * 86_400 + 600);
+            await mine(days > 0 ? 6 : 1);
+          },
+        };
+        const access = ['--backend-password', space.write('password', 'test')];
+        await theWholeWay(space, { backend: url(), access, options: chain.options, world });
+      });
+    },
+    args,
+  );
+}
