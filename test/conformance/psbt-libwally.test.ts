@@ -63,12 +63,17 @@ vectorSuite("PSBT and PSET: libwally's cases", () => {
 
   test.each(named(cases.signer))(
     'signer %s',
-    async (_, { psbt: base64, privkeys, result, master_xpriv, master_fully_signs }) => {
+    async (_, { psbt: base64, privkeys, result, comment, master_xpriv, master_fully_signs }) => {
       const unsigned = await read(base64);
       const options = { allowSighashTypes: [SIGHASH.SINGLE, SIGHASH.SINGLE | SIGHASH.ANYONECANPAY] };
       const signed = psbt.signPsbt(unsigned, wifs(privkeys), options).psbt;
       // libwally leaves the modifiable flags set, and BIP 370 has the signer clear them.
       expect((signed.modifiable ?? 0) & (psbt.MODIFIABLE.INPUTS | psbt.MODIFIABLE.OUTPUTS)).toBe(0);
+      // libwally does not sign a key path that names no key. Core does with tr(KEY), and marketplaces rely on it.
+      if (comment === 'PSBT Taproot keyspend with no associated pubkey') {
+        expect(psbt.checkSignatures(signed)).toMatchObject([{ input: 0, verdict: 'valid' }]);
+        return expect(asLibwallyWritesIt(psbt.updateInput(signed, 0, { tapKeySignature: undefined }))).toBe(result);
+      }
       expect(asLibwallyWritesIt({ ...signed, modifiable: unsigned.modifiable })).toBe(result);
       if (!master_xpriv) return;
       const byMaster = psbt.signPsbt(unsigned, parseExtendedKey(master_xpriv, regtest), options).psbt;

@@ -3,7 +3,7 @@ import type { SecretDescriptor } from '../../descriptor/parse.ts';
 import { type PsbtSummary, type PsbtWarning, summaryOf } from '../explaining/summary.ts';
 import { withFinalsBack, withoutFailedFinals } from '../finalizing/final-scripts.ts';
 import { type Ownership, ownershipOf } from '../ownership.ts';
-import type { Psbt } from '../psbt.ts';
+import type { Psbt, PsbtInput } from '../psbt.ts';
 import { chosenSpends, type Guard, type SigningOptions, signingGuard } from './guard.ts';
 import { withInternalKeys } from './paths.ts';
 import { describeOwnInputs } from './scope.ts';
@@ -48,6 +48,12 @@ function checkKeyNetwork({ descriptor, secrets }: SecretDescriptor, { network }:
   });
 }
 
+function withoutInternalKeys<P extends Psbt>(psbt: P, guessed: ReadonlySet<number>): P {
+  if (guessed.size === 0) return psbt;
+  const plain = ({ tapInternalKey: _, ...input }: PsbtInput): PsbtInput => input;
+  return { ...psbt, inputs: psbt.inputs.map((input, at) => (guessed.has(at) ? plain(input) : input)) };
+}
+
 export function prepareSigning<P extends Psbt>(given: P, chosen: SigningOptions, signer: Signer): Session<P> {
   const { descriptors: signing = [], publicKeys, fingerprints } = signer;
   const options = { ...chosen, descriptors: [...signing, ...(chosen.descriptors ?? [])] };
@@ -55,6 +61,13 @@ export function prepareSigning<P extends Psbt>(given: P, chosen: SigningOptions,
   if (!options.allowOtherNetwork) for (const wallet of signing) checkKeyNetwork(wallet, given);
   const stated = withInternalKeys(withoutFailedFinals(given), publicKeys, options);
   const psbt = signing.length > 0 || options.requireDescriptor ? describeOwnInputs(stated, own, options) : stated;
+  // An internal key that was only worked out in order to sign stays out of the result: the finalizer needs none.
+  const guessed = new Set(
+    psbt.inputs.flatMap((input, at) => {
+      const isGuessed = input === stated.inputs[at] && input.tapInternalKey && !given.inputs[at]?.tapInternalKey;
+      return isGuessed && !input.tapLeafScripts ? [at] : [];
+    }),
+  );
   // The search may be refused as too long, which must not happen once a MuSig2 nonce is used up.
   own.inputs();
   own.outputs();
@@ -65,7 +78,7 @@ export function prepareSigning<P extends Psbt>(given: P, chosen: SigningOptions,
     spends: chosenSpends(psbt, options),
     guard: signingGuard(psbt, options),
     isOutside: (input) => !!options.requireDescriptor && !options.allowOutsideDescriptor && !own.inputs()[input],
-    finish: (result) => withFinalsBack(result, given),
+    finish: (result) => withFinalsBack(withoutInternalKeys(result, guessed), given),
     findings(result, signed, signedBefore = []) {
       const { range, sighashType, allowUnprovenAmounts } = options;
       const proved = signed.length > 0 && !allowUnprovenAmounts;

@@ -348,6 +348,7 @@ describe('a taproot key path is signed', () => {
   test('by a single key when the input has only its UTXO, or a merkle root too', () => {
     const many = Array.from({ length: 30 }, (_, at) => testKey(`other ${at}`));
     expect(finished(psbt.signPsbt(bareSpend('tr(@a)'), [...many, child('a')]).psbt)).toEqual(expected);
+    expect(psbt.signPsbt(bareSpend('tr(@a)'), child('a')).psbt.inputs[0].tapInternalKey).toBeUndefined();
     const rooted = without(updatedSpend('tr(@a,pk(@b))'), 'tapInternalKey', 'tapLeafScripts', 'tapDerivations');
     expect(finished(psbt.signPsbt(rooted, child('a')).psbt).inputs[0].witness).toHaveLength(1);
     const requests = psbt.signingRequests(bareSpend('tr(@a)'), { publicKeys: [child('a').publicKey] });
