@@ -17,6 +17,8 @@ export {
   encodeOutput,
   encodeTransaction,
   formatOutpoint,
+  hasWitness,
+  inputWeight,
   isCoinbase,
   parseOutpoint,
   type TransactionDraft,

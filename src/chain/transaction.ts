@@ -6,7 +6,7 @@ import { ownBytes } from '../bytes/text.ts';
 import { writeAll } from '../bytes/writer.ts';
 import { SEQUENCE_REPLACEABLE } from '../script/locktime.ts';
 import type { Network, Sighasher, TransactionForm } from './chain.ts';
-import type { Input, Outpoint, OutputOf, SpentOutputs, Transaction } from './shapes.ts';
+import type { Input, InputOf, Outpoint, OutputOf, SpentOutputs, Transaction } from './shapes.ts';
 
 /** More than any chain has issued. */
 const MOST_COINS = 2n ** 54n;
@@ -97,6 +97,20 @@ export function witnessTransactionId<T extends Transaction>(tx: T, network: Netw
 
 export function transactionWeight<T extends Transaction>(tx: T, network: Network<T>): number {
   return network.chain.weight(tx);
+}
+
+/** Whether the transaction has anything that its txid leaves out. On Liquid, proofs and peg-in witnesses count. */
+export function hasWitness<T extends Transaction>(tx: T, network: Network<T>): boolean {
+  return encodeTransaction(tx, network).length !== encodeTransaction(tx, network, 'stripped').length;
+}
+
+/** What an input adds to a transaction that has witnesses, so that even an empty witness counts, as in Core. */
+export function inputWeight<T extends Transaction>(input: InputOf<T>, network: Network<T>): number {
+  const { chain } = network;
+  const other = { ...input, witness: chain.segwit === false ? [] : [EMPTY] };
+  const weigh = (...inputs: Input[]): number =>
+    chain.weight(chain.createTransaction({ version: 2, inputs, outputs: [], locktime: 0 }));
+  return weigh(other, input) - weigh(other);
 }
 
 /** Make one for a transaction and use it for all its inputs. */

@@ -63,7 +63,7 @@ export {
   type IssuedAmount,
   type ReissuanceRequest,
 } from './funding/issue.ts';
-export { assetEntropy, assetIdOf, type IssuanceIds, issuanceIds, tokenIdOf } from './issuance.ts';
+export { assetEntropy, assetIdOf, type IssuanceIds, isReissuance, issuanceIds, tokenIdOf } from './issuance.ts';
 export type { LiquidNetwork } from './network.ts';
 export {
   type ElementsChain,

@@ -40,8 +40,9 @@ export function tokenIdOf(entropy: Uint8Array, options: { readonly confidential:
   return idFromEntropy(entropy, options.confidential ? 2 : 1);
 }
 
-export function isReissuance({ blindingNonce }: Pick<Issuance, 'blindingNonce'>): boolean {
-  return blindingNonce.some((byte) => byte !== 0);
+/** Whether an input's `issuance` makes more of an existing asset. */
+export function isReissuance(issuance: Pick<Issuance, 'blindingNonce'> | undefined): boolean {
+  return issuance?.blindingNonce.some((byte) => byte !== 0) ?? false;
 }
 
 /** Undefined for an input that issues nothing. */

@@ -27,8 +27,8 @@ export interface PsbtRules {
   readonly input: FieldTable;
   readonly output: FieldTable;
 
-  /** The fields that stand for a transaction's output. */
-  outputFields(output: Output, network: Network): PsbtOutput;
+  /** The fields that stand for a transaction's output. In a signed one, it must come back byte for byte. */
+  outputFields(output: Output, network: Network, isSigned?: boolean): PsbtOutput;
   transactionOutput(output: PsbtOutput, network: Network): Output;
   /** The fields for what a transaction's input has beyond Bitcoin's. */
   inputFields?(input: Input): Partial<PsbtInput>;

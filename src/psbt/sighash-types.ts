@@ -32,8 +32,10 @@ function finalSighashTypes({ finalScriptSig, finalWitness = [] }: PsbtInput): nu
     isStrictDerSignature,
   );
   if (der.length > 0) return der.map(ecdsaSighashType);
-  // A script path ends in the script and the control block.
-  const items = finalWitness.length > 1 ? finalWitness.slice(0, -2) : finalWitness;
+  // BIP 341: an annex comes last, and a script path ends in the script and the control block.
+  const hasAnnex = finalWitness.length > 1 && finalWitness.at(-1)?.[0] === 0x50;
+  const stack = hasAnnex ? finalWitness.slice(0, -1) : finalWitness;
+  const items = stack.length > 1 ? stack.slice(0, -2) : stack;
   return items.filter(({ length }) => length === 64 || length === 65).map(schnorrSighashType);
 }
 

@@ -77,14 +77,30 @@ export function psbtId(psbt: Psbt): Txid {
 
 type TransactionFields = Pick<Psbt, 'txVersion' | 'fallbackLocktime' | 'txExtras' | 'inputs' | 'outputs'>;
 
-/** The fields that describe `tx`, which must be unsigned. */
-export function transactionFields(tx: Transaction, network: Network): TransactionFields {
+/** What becomes of a transaction's scriptSigs and witnesses. */
+export type SignatureChoice = 'keep' | 'drop';
+
+const hasScripts = ({ scriptSig, witness }: Input): boolean => scriptSig.length > 0 || witness.length > 0;
+
+export function checkUnsigned({ inputs }: Transaction, hint?: string): void {
+  const input = inputs.findIndex(hasScripts);
+  if (input < 0) return;
+  const message = `Input ${input} of the unsigned transaction has a scriptSig or a witness.`;
+  throw new TapwrightError('transaction-not-unsigned', message, { input, ...(hint && { hint }) });
+}
+
+function finalFields({ scriptSig, witness }: Input): Partial<PsbtInput> {
+  return {
+    ...(scriptSig.length > 0 && { finalScriptSig: scriptSig }),
+    ...(witness.length > 0 && { finalWitness: witness }),
+  };
+}
+
+/** The fields that describe `tx`, which must be unsigned unless `signatures` is given. */
+export function transactionFields(tx: Transaction, network: Network, signatures?: SignatureChoice): TransactionFields {
   const { version, locktime, inputs, outputs, ...extras } = tx;
-  const signed = inputs.findIndex(({ scriptSig, witness }) => scriptSig.length > 0 || witness.length > 0);
-  if (signed >= 0) {
-    const message = `Input ${signed} of the unsigned transaction has a scriptSig or a witness.`;
-    throw new TapwrightError('transaction-not-unsigned', message, { input: signed });
-  }
+  if (!signatures) checkUnsigned(tx);
+  const isSigned = inputs.some(hasScripts);
   const rules = psbtRules(network);
   return {
     txVersion: version,
@@ -95,7 +111,8 @@ export function transactionFields(tx: Transaction, network: Network): Transactio
       vout: input.vout,
       sequence: input.sequence,
       ...rules.inputFields?.(input),
+      ...(signatures === 'keep' && finalFields(input)),
     })),
-    outputs: outputs.map((output) => rules.outputFields(output, network)),
+    outputs: outputs.map((output) => rules.outputFields(output, network, isSigned)),
   };
 }

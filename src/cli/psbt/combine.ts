@@ -20,6 +20,7 @@ export const command: Command = {
   options: [
     { flags: '--allow-inconsistent', help: "merge although one copy's fields spoil an input of another" },
     { flags: '--allow-blinding-change', help: 'merge although one copy blinds an output that another leaves explicit' },
+    { flags: '--prefer-first', help: 'where copies disagree on a field, let the earliest win' },
   ],
   examples: ['psbt combine alice.psbt bob.psbt'],
   async run(context, ...args) {
@@ -34,6 +35,7 @@ export const command: Command = {
     const psbt = combinePsbts(copies, {
       allowInconsistent: context.flag('allow-inconsistent'),
       allowBlindingChange: context.flag('allow-blinding-change'),
+      preferFirst: context.flag('prefer-first'),
     });
     return psbtReport(psbt, {
       warnings: droppedFinals(copies, psbt),

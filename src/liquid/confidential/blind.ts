@@ -30,6 +30,8 @@ export interface OutputToBlind {
   readonly blindingKey: Uint8Array;
   /** With an asset blinder of zero, the asset stays in the clear. */
   readonly opening: Opening;
+  /** The sender's one-time key, whose public key becomes the nonce. Never use one twice. Default a random one. */
+  readonly ephemeralKey?: PrivateKey | undefined;
 }
 
 export interface BlindingOptions {
@@ -150,7 +152,7 @@ export async function blindOutput(
   const { script, blindingKey, opening } = output;
   const { curve } = network;
   const { random = secureRandom } = options;
-  const ephemeral = generatePrivateKey({ random, curve });
+  const ephemeral = output.ephemeralKey ?? generatePrivateKey({ random, curve });
   const nonce = sharedNonce(ephemeral, blindingKey, curve);
   if (!nonce) throw new TapwrightError('invalid-blinding-key', 'The blinding key is not a point on the curve.');
   const request = rangeRequest(opening, script, nonce);

@@ -1,6 +1,6 @@
 import { sumAmounts } from '../../bytes/amount.ts';
 import { equalBytes } from '../../bytes/bytes.ts';
-import { TapwrightError } from '../../bytes/error.ts';
+import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
 import type { PsbtRules, SignableOptions } from '../../psbt/rules.ts';
 import { spentOutputs } from '../../psbt/utxo.ts';
@@ -53,7 +53,12 @@ function inputsChanged(pset: Pset, moved: readonly (number | undefined)[]): Pset
         output,
       });
     }
-    if (map.blinderIndex === undefined || map.blinderIndex >= moved.length) return map;
+    if (map.blinderIndex === undefined) return map;
+    if (map.blinderIndex >= moved.length) {
+      if (!moved.includes(map.blinderIndex)) return map;
+      const message = `Output ${output} is to be blinded by an input yet to come, whose index another input would take.`;
+      throw new TapwrightError('would-break-pairing', message, { output, hint: 'Add that input first.' });
+    }
     const blinderIndex = moved[map.blinderIndex];
     if (blinderIndex !== undefined || !map.blindingKey) return { ...map, blinderIndex };
     throw new TapwrightError('blinder-removed', `Output ${output} is to be blinded by the owner of a removed input.`, {
@@ -64,8 +69,22 @@ function inputsChanged(pset: Pset, moved: readonly (number | undefined)[]): Pset
   return { ...pset, outputs };
 }
 
+/** Where the first copy wins conflicts, what it left unblinded must not come from a rival blinding: it would not balance. */
+function checkOneBlinding(merged: Pset, copies: readonly Pset[]): void {
+  const isRival = ({ outputs }: Pset): boolean =>
+    outputs.some(({ valueCommitment }, at) => {
+      const kept = merged.outputs[at]?.valueCommitment;
+      return valueCommitment && kept && !equalBytes(valueCommitment, kept);
+    });
+  if (!copies.some(isRival) || blindingStatus(itemAt(copies, 0)).complete) return;
+  throw new TapwrightError('psbt-conflict', 'The copies were blinded apart, and the first is not fully blinded.', {
+    hint: "Blind in turn: pass each party's result on to the next.",
+  });
+}
+
 /** The last blinder cancels the others' scalars, which a merge of parallel turns cannot do. */
 function combined(merged: Pset, copies: readonly Pset[]): Pset {
+  checkOneBlinding(merged, copies);
   const { scalars, ...settled } = merged;
   // A signer's trimmed reply has no scalars, and must not take a maker's away.
   const offer = copies.find((copy) => awaitsTaker(copy));

@@ -132,13 +132,13 @@ export function inputFields({ issuance, isPegin, ...witness }: LiquidInput): Par
   return { ...issued, peginWitness, voutFlags: isPegin && !peginWitness ? PEGIN_BIT : undefined };
 }
 
-/** As in Elements, the nonce of an output that is still explicit is the key to blind it for. */
-export function outputFields(output: LiquidOutput): PsetOutput {
+/** As in Elements, the nonce of an output that is still explicit is the key to blind it for, until it is signed. */
+export function outputFields(output: LiquidOutput, _network?: Network, isSigned = false): PsetOutput {
   const { script, asset, value, nonce } = output;
   if (nonce.kind === 'explicit')
     throw new TapwrightError('invalid-psbt-field', 'A PSET cannot hold an explicit nonce.');
   const key = commitmentIn(nonce);
-  const toBlind = key && asset.kind === 'explicit' && value.kind === 'explicit';
+  const toBlind = !isSigned && key && asset.kind === 'explicit' && value.kind === 'explicit';
   return {
     script,
     amount: amountIn(value),

@@ -22,23 +22,31 @@ export interface CombineOptions {
   readonly allowInconsistent?: boolean;
   /** Merges PSETs although one copy blinds an output that another leaves explicit. */
   readonly allowBlindingChange?: boolean;
+  /** Where copies disagree on a field, the earliest wins, as in Core. Put the copy that you trust first. */
+  readonly preferFirst?: boolean;
 }
 
-function settle(row: FieldRow, ours: unknown, theirs: unknown, network: Network): unknown {
-  if (row.merge) return row.merge(ours, theirs);
-  if (sameItem(row, ours, theirs, network)) return ours;
-  throw new TapwrightError('psbt-conflict', `The copies disagree on ${row.name}.`, { field: row.name });
+type Settle = (row: FieldRow, ours: unknown, theirs: unknown) => unknown;
+
+function settler(network: Network, { preferFirst }: CombineOptions): Settle {
+  return (row, ours, theirs) => {
+    if (row.merge) return row.merge(ours, theirs);
+    if (preferFirst || sameItem(row, ours, theirs, network)) return ours;
+    throw new TapwrightError('psbt-conflict', `The copies disagree on ${row.name}.`, {
+      field: row.name,
+      hint: 'To let the earliest copy win, pass preferFirst or --prefer-first.',
+    });
+  };
 }
 
-function mergeMaps<Map extends PsbtMap>(ours: Map, theirs: Map, table: FieldTable, network: Network): Map {
+function mergeMaps<Map extends PsbtMap>(ours: Map, theirs: Map, table: FieldTable, settle: Settle): Map {
   const merged = { ...fieldsOf(ours) };
   for (const row of [...table.rows, UNKNOWN_ROW]) {
     const [mine, other] = [merged[row.name], fieldsOf(theirs)[row.name]];
     if (other === undefined) continue;
     if (mine === undefined) merged[row.name] = other;
-    else if (!row.codec.keyData) merged[row.name] = settle(row, mine, other, network);
-    else
-      merged[row.name] = joinItems(row, itemsOf(row, mine), itemsOf(row, other), (a, b) => settle(row, a, b, network));
+    else if (!row.codec.keyData) merged[row.name] = settle(row, mine, other);
+    else merged[row.name] = joinItems(row, itemsOf(row, mine), itemsOf(row, other), (a, b) => settle(row, a, b));
   }
   return merged as PsbtMap as Map;
 }
@@ -49,21 +57,20 @@ function mergeFlags(ours = 0, theirs = 0): number {
   return (ours & theirs & permissions) | ((ours | theirs) & ~permissions);
 }
 
-function mergePsbts(ours: Psbt, theirs: Psbt): Psbt {
-  const { network } = ours;
-  const rules = psbtRules(network);
-  const global = within('Global map', {}, () => mergeMaps(ours, theirs, rules.global, network));
+function mergePsbts(ours: Psbt, theirs: Psbt, settle: Settle): Psbt {
+  const rules = psbtRules(ours.network);
+  const global = within('Global map', {}, () => mergeMaps(ours, theirs, rules.global, settle));
   return {
     ...global,
     ...(global.modifiable !== undefined && { modifiable: mergeFlags(ours.modifiable, theirs.modifiable) }),
     inputs: ours.inputs.map((map, input) =>
       within(`Input ${input}`, { input }, () =>
-        mergeMaps(map, withoutFinal(itemAt(theirs.inputs, input)), rules.input, network),
+        mergeMaps(map, withoutFinal(itemAt(theirs.inputs, input)), rules.input, settle),
       ),
     ),
     outputs: ours.outputs.map((map, output) =>
       within(`Output ${output}`, { output }, () =>
-        mergeMaps(map, itemAt(theirs.outputs, output), rules.output, network),
+        mergeMaps(map, itemAt(theirs.outputs, output), rules.output, settle),
       ),
     ),
   };
@@ -109,7 +116,8 @@ function checkSameBlinding(merged: Psbt, copies: readonly Psbt[]): void {
 
 /**
  * Merges copies of one PSBT, in the highest of their versions. Of two signatures or final witnesses for one place, the
- * earliest that verifies stays. Where two values cannot both be right, as with scripts or amounts, it refuses.
+ * earliest that verifies stays. Where two values cannot both be right, as with scripts or amounts, it refuses
+ * unless `preferFirst` is set.
  */
 export function combinePsbts<P extends Psbt>(psbts: readonly P[], options: CombineOptions = {}): P {
   const first = itemAt(psbts, 0, 'PSBT');
@@ -124,7 +132,8 @@ export function combinePsbts<P extends Psbt>(psbts: readonly P[], options: Combi
     const message = `PSBT ${index} is for another transaction: its id is ${formatId(psbtId(copy))}, not ${formatId(id)}.`;
     throw new TapwrightError('different-psbts', message, { index });
   });
-  const merged = copies.slice(1).reduce<Psbt>(mergePsbts, itemAt(copies, 0));
+  const settle = settler(first.network, options);
+  const merged = copies.slice(1).reduce<Psbt>((ours, theirs) => mergePsbts(ours, theirs, settle), itemAt(copies, 0));
   const combined = psbtRules(first.network).combined?.(merged, copies) ?? merged;
   for (const copy of copies) checkSameIfSigned(copy, combined, 'Combining');
   const settled = checkPsbt(withSoundFinals(withSoundSignatures(combined, copies), copies));

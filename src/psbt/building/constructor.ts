@@ -1,11 +1,11 @@
 import { sighashScope } from '../../bitcoin/sighash-legacy.ts';
-import { itemAt, TapwrightError, within } from '../../bytes/error.ts';
+import { checkInteger, itemAt, TapwrightError, within } from '../../bytes/error.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
 import { breaksSignature, checkPsbt } from '../check.ts';
 import { type FieldTable, fieldsOf } from '../field.ts';
 import { MODIFIABLE, type Psbt, type PsbtMap } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
-import { sighashTypesIn } from '../sighash-types.ts';
+import { hasSignature, sighashTypesIn } from '../sighash-types.ts';
 import { requireLocktime } from '../transaction.ts';
 import { utxoFault } from '../utxo.ts';
 import { checkFields, withFields } from './change.ts';
@@ -13,6 +13,11 @@ import { checkFields, withFields } from './change.ts';
 // Adding and removing inputs and outputs (BIP 370). Version 0 has no flags, so there the signatures alone decide.
 
 type Side = 'inputs' | 'outputs';
+
+interface Placement {
+  /** The index that the first new one gets. Those from there on move up. Default the end. */
+  readonly at?: number | undefined;
+}
 
 /** Refuses a map that lacks what a transaction needs, or has what its PSBT version cannot write. */
 export function checkMap(map: PsbtMap, table: FieldTable, { version }: Psbt): void {
@@ -32,12 +37,12 @@ function newMap<Map extends PsbtMap>(fields: Map, table: FieldTable, psbt: Psbt)
   return withFields({} as Map, fields, table);
 }
 
-/** The inputs, checked and ready to follow those of `psbt`. */
-export function newInputs<P extends Psbt>(psbt: P, inputs: P['inputs']): P['inputs'] {
+/** The inputs, checked and ready to join those of `psbt` at `start`. */
+export function newInputs<P extends Psbt>(psbt: P, inputs: P['inputs'], start = 0): P['inputs'] {
   const table = psbtRules(psbt.network).input;
   const spent = new Set(psbt.inputs.map(formatOutpoint));
   return inputs.map((fields, at) => {
-    const index = psbt.inputs.length + at;
+    const index = start + at;
     const checked = within(`Input ${index}`, { input: index }, () => {
       const input = newMap(fields, table, psbt);
       const outpoint = formatOutpoint(input);
@@ -51,10 +56,10 @@ export function newInputs<P extends Psbt>(psbt: P, inputs: P['inputs']): P['inpu
   });
 }
 
-export function newOutputs<P extends Psbt>(psbt: P, outputs: P['outputs']): P['outputs'] {
+export function newOutputs<P extends Psbt>(psbt: P, outputs: P['outputs'], start = 0): P['outputs'] {
   const table = psbtRules(psbt.network).output;
   return outputs.map((fields, at) => {
-    const index = psbt.outputs.length + at;
+    const index = start + at;
     return within(`Output ${index}`, { output: index }, () => {
       if (fields.amount !== undefined && fields.amount < 0n) {
         throw new TapwrightError('out-of-range', 'An amount cannot be negative.');
@@ -78,9 +83,30 @@ function checkSignaturesHold(before: Psbt, after: Psbt, side: Side): void {
   }
 }
 
+/** An input that asks for SIGHASH_SINGLE is tied to the output at its index even before it is signed. */
+function checkPairsHold(before: Psbt, side: Side, at: number): void {
+  const input = before.inputs.findIndex(
+    ({ sighashType }, index) =>
+      index >= at &&
+      index < before.outputs.length &&
+      sighashType !== undefined &&
+      sighashScope(sighashType).outputs === 'single',
+  );
+  if (input < 0) return;
+  const message = `Input ${input} asks for SIGHASH_SINGLE, and inserting ${side} at ${at} would part it from its output.`;
+  throw new TapwrightError('would-break-pairing', message, {
+    input,
+    hint: 'Insert after the pair, or set its sighashType once every input and output is in place.',
+  });
+}
+
 function construct<P extends Psbt>(psbt: P, side: Side, maps: readonly PsbtMap[]): P {
   if (psbt.version === 2 && !((psbt.modifiable ?? 0) & (side === 'inputs' ? MODIFIABLE.INPUTS : MODIFIABLE.OUTPUTS))) {
-    throw new TapwrightError('not-modifiable', `The PSBT's flags do not let ${side} be added or removed.`);
+    throw new TapwrightError('not-modifiable', `The PSBT's flags do not let ${side} be added or removed.`, {
+      hint: psbt.inputs.some(hasSignature)
+        ? 'A signer has closed them. Make the change on a copy from before it was signed.'
+        : 'If the PSBT is yours to change, give createPsbt() or updateGlobal() the field modifiable: MODIFIABLE.INPUTS | MODIFIABLE.OUTPUTS.',
+    });
   }
   const changed = { ...psbt, [side]: maps };
   checkSignaturesHold(psbt, changed, side);
@@ -96,12 +122,27 @@ function without(maps: readonly PsbtMap[], indexes: readonly number[], what: str
   return maps.filter((_, index) => !gone.has(index));
 }
 
-export function addInputs<P extends Psbt>(psbt: P, inputs: P['inputs']): P {
-  return construct(psbt, 'inputs', [...psbt.inputs, ...newInputs(psbt, inputs)]);
+function insert<P extends Psbt>(
+  psbt: P,
+  side: Side,
+  { at = psbt[side].length }: Placement,
+  make: (at: number) => readonly PsbtMap[],
+): P {
+  const old: readonly PsbtMap[] = psbt[side];
+  const added = make(checkInteger(at, 0, old.length, `The index for new ${side}`));
+  const changed = construct(psbt, side, [...old.slice(0, at), ...added, ...old.slice(at)]);
+  if (added.length > 0) checkPairsHold(psbt, side, at);
+  return changed;
 }
 
-export function addOutputs<P extends Psbt>(psbt: P, outputs: P['outputs']): P {
-  return construct(psbt, 'outputs', [...psbt.outputs, ...newOutputs(psbt, outputs)]);
+/** Adds inputs at the end or at an index. In a PSET, each blinder index follows its input. */
+export function addInputs<P extends Psbt>(psbt: P, inputs: P['inputs'], options: Placement = {}): P {
+  return insert(psbt, 'inputs', options, (at) => newInputs(psbt, inputs, at));
+}
+
+/** Adds outputs at the end or at an index. */
+export function addOutputs<P extends Psbt>(psbt: P, outputs: P['outputs'], options: Placement = {}): P {
+  return insert(psbt, 'outputs', options, (at) => newOutputs(psbt, outputs, at));
 }
 
 export function removeInputs<P extends Psbt>(psbt: P, indexes: readonly number[]): P {

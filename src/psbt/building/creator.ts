@@ -2,9 +2,9 @@ import { TapwrightError } from '../../bytes/error.ts';
 import type { Network } from '../../chain/chain.ts';
 import type { Transaction } from '../../chain/shapes.ts';
 import { checkPsbt } from '../check.ts';
-import type { Psbt, PsbtInput, PsbtOutput, PsbtVersion } from '../psbt.ts';
+import { MODIFIABLE, type Psbt, type PsbtInput, type PsbtOutput, type PsbtVersion } from '../psbt.ts';
 import { checkVersion, psbtRules } from '../rules.ts';
-import { requireLocktime, transactionFields } from '../transaction.ts';
+import { checkUnsigned, requireLocktime, type SignatureChoice, transactionFields } from '../transaction.ts';
 import { checkFields, withFields } from './change.ts';
 import { newInputs, newOutputs } from './constructor.ts';
 import { noRoomForExtras } from './converter.ts';
@@ -43,7 +43,10 @@ function defaultExtras(network: Network): object | undefined {
   ).txExtras;
 }
 
-/** The transaction version defaults to 2. An input without a sequence is final: it switches the lock time off. */
+/**
+ * The transaction version defaults to 2. An input without a sequence is final: it switches the lock time off.
+ * An empty version 2 PSBT starts modifiable.
+ */
 export function createPsbt<T extends Transaction>(draft: PsbtDraft<T>, network: Network<T>): Psbt<T> {
   const rules = psbtRules(network);
   const {
@@ -57,18 +60,27 @@ export function createPsbt<T extends Transaction>(draft: PsbtDraft<T>, network: 
   checkGlobalFields(global, version, network);
   if (version === 2 && txExtras) throw noRoomForExtras(network);
   const blank: Psbt<T> = { network, version, txVersion: 2, ...(txExtras && { txExtras }), inputs: [], outputs: [] };
-  const empty = withFields(blank, { ...global, txVersion: global.txVersion ?? blank.txVersion }, rules.global);
+  const opens = version === 2 && inputs.length + outputs.length === 0 && global.modifiable === undefined;
+  const defaults = {
+    txVersion: global.txVersion ?? blank.txVersion,
+    ...(opens && { modifiable: MODIFIABLE.INPUTS | MODIFIABLE.OUTPUTS }),
+  };
+  const empty = withFields(blank, { ...global, ...defaults }, rules.global);
   const psbt = { ...empty, inputs: newInputs(empty, inputs), outputs: newOutputs(empty, outputs) };
   requireLocktime(psbt);
   return checkPsbt(psbt);
 }
 
-/** A PSBT for an unsigned transaction. */
+/** A PSBT for a transaction. If it is signed, `signatures` must say whether to keep them as final scripts or drop them. */
 export function psbtFromTransaction<T extends Transaction>(
   tx: T,
   network: Network<T>,
-  options: { readonly version?: PsbtVersion } = {},
+  options: { readonly version?: PsbtVersion; readonly signatures?: SignatureChoice | undefined } = {},
 ): Psbt<T> {
-  const { version } = options;
-  return createPsbt({ ...(transactionFields(tx, network) as PsbtDraft<T>), version }, network);
+  const { version, signatures } = options;
+  if (signatures !== undefined && signatures !== 'keep' && signatures !== 'drop') {
+    throw new TapwrightError('out-of-range', "signatures is 'keep' or 'drop'.");
+  }
+  if (!signatures) checkUnsigned(tx, "Say what becomes of them, with signatures or --signatures: 'keep' or 'drop'.");
+  return createPsbt({ ...(transactionFields(tx, network, signatures) as PsbtDraft<T>), version }, network);
 }

@@ -10,6 +10,7 @@ import { type InputNote, isFinal, type Psbt } from '../psbt.ts';
 import { cachedCurve } from '../signing/signature-cache.ts';
 import { buildTransaction, finalScripts } from '../transaction.ts';
 import { checkUtxos, FEE_CEILING, psbtFee, spentOutputs, type UtxoOptions } from '../utxo.ts';
+import { finalFailures } from './final-scripts.ts';
 import { finalizePsbt } from './finalizer.ts';
 
 export interface ExtractOptions extends UtxoOptions {
@@ -17,6 +18,8 @@ export interface ExtractOptions extends UtxoOptions {
   readonly verify?: 'standard' | 'consensus' | false;
   /** Accepts a transaction that is not found invalid but cannot be judged in full, such as a peg-in. */
   readonly allowUndetermined?: boolean;
+  /** Leaves inputs that are not final without scripts, and verifies only the others. No node accepts such a result. */
+  readonly allowUnfinished?: boolean;
   /** False lifts the ceiling. Default 1000 sat/vB. */
   readonly maxFeeRate?: FeeRate | false;
 }
@@ -41,12 +44,17 @@ export function notFinal(open: readonly number[], notes: readonly InputNote[]): 
   });
 }
 
-function finalTransaction<T extends Transaction>(psbt: Psbt<T>, { allowUtxoMismatch }: UtxoOptions = {}): T {
-  // An anchor is spent with empty scripts, which BIP 174 leaves unset.
-  const open = [...psbt.inputs.entries()].flatMap(([index, input]) =>
-    isFinal(input) || inputScripts(input, index, psbt.network).type === 'p2a' ? [] : [index],
+/** The inputs that are not final. An anchor is spent with empty scripts, which BIP 174 leaves unset. */
+export function openInputs({ inputs, network }: Psbt): number[] {
+  return inputs.flatMap((input, index) =>
+    isFinal(input) || inputScripts(input, index, network).type === 'p2a' ? [] : [index],
   );
-  if (open.length === 0) return buildTransaction(psbt, finalScripts);
+}
+
+function finalTransaction<T extends Transaction>(psbt: Psbt<T>, options: ExtractOptions): T {
+  const { allowUnfinished, allowUtxoMismatch } = options;
+  const open = openInputs(psbt);
+  if (open.length === 0 || allowUnfinished) return buildTransaction(psbt, finalScripts);
   throw notFinal(open, finalizePsbt<Psbt>(psbt, { inputs: open, allowUtxoMismatch }).unfinished);
 }
 
@@ -65,12 +73,24 @@ export function checkFee(fee: bigint | undefined, tx: Transaction, network: Netw
   throw new TapwrightError('fee-too-high', message, { refused: true, fee, hint });
 }
 
+/** An unfinished transaction may lack coins or outputs too, so only the scripts that it has are judged. */
+function checkFinalInputs(psbt: Psbt, rules: 'standard' | 'consensus', allowUndetermined = false): void {
+  const finals = psbt.inputs.flatMap((input, index) => (isFinal(input) ? [index] : []));
+  for (const [input, { breaks, message }] of finalFailures(psbt, finals, rules)) {
+    if (!breaks && allowUndetermined) continue;
+    const code = breaks ? 'invalid-transaction' : 'undetermined-transaction';
+    throw new TapwrightError(code, `Input ${input}: ${message}`, { input, refused: true });
+  }
+}
+
 /** The transaction, once the interpreter has found it valid and its fee is under the ceiling. */
 export function extractTransaction<T extends Transaction>(psbt: Psbt<T>, options: ExtractOptions = {}): T {
   const { verify = 'standard', maxFeeRate = FEE_CEILING } = options;
   const tx = finalTransaction(psbt, options);
   if (!options.allowUtxoMismatch) checkUtxos(psbt);
-  if (verify) {
+  if (verify && options.allowUnfinished && openInputs(psbt).length > 0) {
+    checkFinalInputs(psbt, verify, options.allowUndetermined);
+  } else if (verify) {
     const report = verifyTransaction(
       tx,
       spentOutputs(psbt),
@@ -84,6 +104,10 @@ export function extractTransaction<T extends Transaction>(psbt: Psbt<T>, options
 }
 
 /** Loads what judging this PSBT's transaction needs: on Liquid, the proof library. Extract from the result. */
-export async function prepareExtraction<P extends Psbt>(psbt: P): Promise<P> {
-  return { ...psbt, network: await prepareVerification(finalTransaction(psbt), spentOutputs(psbt), psbt.network) };
+export async function prepareExtraction<P extends Psbt>(
+  psbt: P,
+  options: Pick<ExtractOptions, 'allowUnfinished'> = {},
+): Promise<P> {
+  const tx = finalTransaction(psbt, options);
+  return { ...psbt, network: await prepareVerification(tx, spentOutputs(psbt), psbt.network) };
 }

@@ -35,6 +35,8 @@ export interface SigningRequest {
   /** X-only for Schnorr. */
   readonly publicKey: Uint8Array;
   readonly origin?: KeyOrigin;
+  /** The script that the digest commits to: BIP 143's scriptCode without its length, or a taproot leaf's script. */
+  readonly scriptCode?: Uint8Array;
   readonly leafHash?: Uint8Array;
   /** On the key path: the scalar to add to the key, taken with an even y, before signing (BIP 341). */
   readonly tweak?: Uint8Array;
@@ -66,7 +68,8 @@ function hashIndex(keys: readonly Uint8Array[], { network }: Psbt): KeyByHash {
   return (hash) => index.get(toHex(hash));
 }
 
-function requestFor(spend: Spend, { publicKey, origin, leafHash, tweak }: Slot, sighashType: number): SigningRequest {
+function requestFor(spend: Spend, slot: Slot, sighashType: number): SigningRequest {
+  const { publicKey, origin, script, leafHash, tweak } = slot;
   return {
     input: spend.index,
     scheme: spend.scripts.kind === 'taproot' ? 'schnorr' : 'ecdsa',
@@ -74,6 +77,7 @@ function requestFor(spend: Spend, { publicKey, origin, leafHash, tweak }: Slot, 
     sighashType,
     publicKey,
     origin,
+    scriptCode: script,
     leafHash,
     tweak: tweak && tapTweak(publicKey as XOnlyKey, tweak.merkleRoot, spend.network),
     merkleRoot: tweak?.merkleRoot,
