@@ -3,10 +3,12 @@ import { readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
 import { regtest } from '../../src/bitcoin/index.ts';
+import { liquidRegtest } from '../../src/liquid/index.ts';
 import { PLAYERS, perform } from '../support/servers/recording.ts';
 
 test.each([
   ['bitcoind', 'node', regtest],
+  ['elementsd', 'node', liquidRegtest],
   ['electrumx', 'electrum', regtest],
 ])('reads the recorded replies of %s', async (name, kind, network) => {
   const lines = readFileSync(`test/fixtures/backend/${name}.jsonl`, 'utf8').trim().split('\n');

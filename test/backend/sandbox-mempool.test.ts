@@ -1,14 +1,15 @@
 import { describe, expect, test } from 'vitest';
 import { Sandbox } from '../../src/backend/index.ts';
+import { backendRules } from '../../src/backend/rules.ts';
 import { regtest } from '../../src/bitcoin/index.ts';
-import { formatId, toHex } from '../../src/bytes/index.ts';
-import { encodeTransaction } from '../../src/chain/index.ts';
+import { feeForWeight, formatId, toHex } from '../../src/bytes/index.ts';
+import { createTransaction, encodeTransaction, formatOutpoint } from '../../src/chain/index.ts';
 import { withRelayPolicy } from '../../src/chain/relay-policy.ts';
 import { liquidRegtest } from '../../src/liquid/index.ts';
 import { p2aScript } from '../../src/script/index.ts';
 import { nodeSuite } from '../support/node.ts';
 import { mineOn, openCoins } from '../support/node-coins.ts';
-import { seed, testRandom } from '../support/seeded.ts';
+import { seed, testKey, testRandom } from '../support/seeded.ts';
 import { coinOf, openScript, spend } from '../support/spends.ts';
 
 const core29 = withRelayPolicy(regtest, 'core-29');
@@ -102,6 +103,24 @@ test('a parent of version 3 has one child, which must spend its dust', async () 
   expect(sandbox.confirmations(first(2000n).txid)).toBeUndefined();
 });
 
+test('a child helps its parent to replace only with a higher rate', async () => {
+  const { send, coins, pay } = await start(regtest);
+  await send(pay(coins[0], { fee: 1000n }));
+  const parent = pay(coins[0], { fee: 1005n });
+  expect(await send(parent)).toBe('insufficient fee');
+  expect(await send(parent, pay(parent, { fee: 900n }))).toBe('package RBF failed');
+  expect(await send(parent, pay(parent, { fee: 1100n }))).toBe('ok');
+});
+
+test('a replacement must beat a parent and its child taken together', async () => {
+  const { send, coins, pay } = await start(regtest);
+  const parent = pay(coins[0], { fee: 100n });
+  await send(parent, pay(parent, { fee: 19_300n }));
+  // The two pay 100 sat/vB, and a replacement with 20 outputs has 914 vB.
+  expect(await send(pay(coins[0], { fee: 85_000n, to: many(20) }))).toBe('replacement-failed');
+  expect(await send(pay(coins[0], { fee: 97_000n, to: many(20) }))).toBe('ok');
+});
+
 test('a block holds no more than its weight', async () => {
   const sandbox = new Sandbox(regtest);
   const data = { script: Uint8Array.of(0x6a, 0x4d, 0x60, 0xea, ...new Uint8Array(60_000)) };
@@ -112,11 +131,14 @@ test('a block holds no more than its weight', async () => {
 
 const STEPS = Number(process.env.TAPWRIGHT_MEMPOOL_STEPS ?? 300);
 
-for (const [kind, network] of [
-  ['bitcoind', regtest],
-  ['elementsd', liquidRegtest],
+for (const [kind, network, focus] of [
+  ['bitcoind', regtest, 'locks'],
+  ['bitcoind', regtest, 'replacements'],
+  ['elementsd', liquidRegtest, 'locks'],
+  ['elementsd', liquidRegtest, 'replacements'],
 ]) {
-  nodeSuite(`the sandbox beside ${kind}`, kind, (node) => {
+  const hasLocks = focus === 'locks';
+  nodeSuite(`the sandbox beside ${kind}, with many ${focus}`, kind, (node) => {
     test('has the same mempool after each random spend, replacement, package and block', async () => {
       const random = testRandom(`mempool ${seed}`);
       const pick = (list) => list[new DataView(random(4).buffer).getUint32(0) % list.length];
@@ -132,7 +154,7 @@ for (const [kind, network] of [
         spend(network, [...new Set(coins)], {
           version,
           fee: pick([0n, 9n, 30n, 300n, 320n, 1000n, 1010n, 2500n, 9000n, 30_000n]),
-          to: many(pick([1, 2, 2, 6])),
+          to: many(pick([1, 2, 2, hasLocks ? 6 : 25])),
           // The node's first coins are younger than the sandbox's.
           sequence: pick([
             0xffff_fffd,
@@ -142,12 +164,20 @@ for (const [kind, network] of [
             ...(coins.some((coin) => first.includes(coin)) ? [] : [1, 2]),
           ]),
           locktime: pick([0, 0, 0, 0, sandbox.height, sandbox.height + 1]),
+          ...(!hasLocks && { sequence: 0xffff_fffd, locktime: 0 }),
         });
       let coins = first;
-      const reasons = {};
+      const reasons = new Set();
       for (let step = 1; step <= STEPS; step++) {
-        const version = isBitcoin ? pick([2, 2, 3]) : 2;
-        const from = () => pick(pick([coins, coins.slice(-8)]));
+        const version = isBitcoin && hasLocks ? pick([2, 2, 3]) : 2;
+        const taken = new Set(
+          (await sandbox.transactions((await sandbox.mempool()).map((txid) => ({ txid })))).flatMap(({ inputs }) =>
+            inputs.map(formatOutpoint),
+          ),
+        );
+        const spentCoins = coins.filter((coin) => taken.has(formatOutpoint(coin)));
+        const from = () =>
+          pick(hasLocks ? pick([coins, coins.slice(-8)]) : pick([coins, spentCoins, spentCoins]).concat(coins[0]));
         const txs = [draft([from(), ...pick([[], [], [from()]])], version)];
         if (isBitcoin && pick([true, false, false, false])) txs.push(draft([txs[0]], version));
         const said = await (txs.length > 1
@@ -158,7 +188,7 @@ for (const [kind, network] of [
           () => 'ok',
           (error) => error.details.reason,
         );
-        reasons[reason] = (reasons[reason] ?? 0) + 1;
+        reasons.add(reason);
         const mine = (await sandbox.mempool()).map(formatId).sort();
         expect(mine, `step ${step}: ${reason}, and ${JSON.stringify(said)}`).toEqual(
           (await node.rpc('getrawmempool')).sort(),
@@ -175,9 +205,52 @@ for (const [kind, network] of [
         coins = coins.filter((coin) => isUnspent(coin) && network.chain.amountOf(coin.output) > 200_000n);
         if (coins.length === 0) break;
       }
-      expect(Object.keys(reasons)).toEqual(
-        expect.arrayContaining(['ok', 'insufficient fee', 'non-final', 'non-BIP68-final']),
-      );
+      const expected = hasLocks ? ['non-final', 'non-BIP68-final'] : ['insufficient fee'];
+      expect([...reasons]).toEqual(expect.arrayContaining(['ok', ...expected]));
     });
   });
 }
+
+/** Sends a blinded payment and two replacements, the first a unit short of the increment on its full size. */
+async function replaceBlinded(coin, send) {
+  const network = liquidRegtest;
+  const paying = async (fee) => {
+    const payment = {
+      script: openScript(),
+      blindingKey: testKey('blinding').publicKey,
+      amount: coin.output.value.amount - fee,
+    };
+    const { outputs } = await backendRules(network).grant([payment], fee, openScript(), network);
+    return createTransaction({ inputs: spend(network, coin).tx.inputs, outputs }, network);
+  };
+  const first = await paying(50n);
+  const least = 50n + feeForWeight(network.chain.weight(first), network.minRelayRate);
+  const outcomes = [];
+  for (const tx of [first, await paying(least - 1n), await paying(least)]) {
+    outcomes.push(
+      await send(tx).then(
+        () => 'ok',
+        ({ message }) => /insufficient fee/.exec(message)?.[0] ?? message,
+      ),
+    );
+  }
+  expect(outcomes).toEqual(['ok', 'insufficient fee', 'ok']);
+}
+
+test('a blinded replacement gets no discount on its increment', async () => {
+  const { sandbox, coins } = await start(liquidRegtest);
+  await replaceBlinded(coins[0], (tx) => sandbox.broadcast(tx));
+});
+
+nodeSuite(
+  'elementsd',
+  'elementsd',
+  (node) =>
+    test('gives a blinded replacement no discount either', async () => {
+      const { coins } = await openCoins(node, liquidRegtest, 1);
+      await replaceBlinded(coins[0], (tx) =>
+        node.rpc('sendrawtransaction', toHex(encodeTransaction(tx, liquidRegtest))),
+      );
+    }),
+  ['-acceptdiscountct=1'],
+);

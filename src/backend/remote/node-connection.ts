@@ -49,7 +49,7 @@ export class NodeConnection extends HttpServer {
 
   result({ result, error }: Answer): unknown {
     if (!error) return result;
-    const hint = /pruned/.test(error.message)
+    const hint = /pruned|^Block not available$/.test(error.message)
       ? 'The node has pruned blocks that are needed. Use one that has them.'
       : undefined;
     throw this.failure(`answered with error ${error.code}: ${this.quote(error.message)}`, { hint });

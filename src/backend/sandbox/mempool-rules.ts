@@ -61,6 +61,14 @@ export function* replacementFailures(
   if (added.length > 2 || (added.length === 2 && added.flatMap(parentsOf).length > 0)) {
     yield breaksPolicy('package RBF failed', 'Only one parent and its child, with no other ancestors, can replace.');
   }
+  const [parent, child] = added;
+  if (
+    parent &&
+    child &&
+    child.fee * BigInt(vsizeOf([parent], network)) <= parent.fee * BigInt(vsizeOf([child], network))
+  ) {
+    yield breaksPolicy('package RBF failed', 'A child can help a replacement only with a higher rate than its parent.');
+  }
   if (mempool === 'ancestors') yield* olderFailures(added, conflicts, network);
   if ((mempool === 'clusters' ? clustersOf(conflicts) : replaced).length > MOST_REPLACED) {
     yield breaksPolicy('too many potential replacements', `It would replace more than ${MOST_REPLACED} others.`);
