@@ -6,7 +6,8 @@ import { placeChange, plannedLocktime, settledLocktime, shuffled } from './arran
 import { assetName, toPayouts } from './payouts.ts';
 import { checkRelayable } from './relay.ts';
 import type { FundingRequest, Payment } from './request.ts';
-import { balance, type Job } from './selection/balance.ts';
+import { balance } from './selection/balance.ts';
+import type { Job } from './selection/job.ts';
 import type { FundingDraft, FundingRules, Payout, PlannedSpend } from './shapes.ts';
 import { planSpends } from './spends.ts';
 import { coinWarnings } from './warnings.ts';

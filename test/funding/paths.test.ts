@@ -98,6 +98,12 @@ test.each([0, 1, 2])('one child key selects the coin at index %i alone', (index)
   }
 });
 
+test('a test on the key origin tells indexes apart too', () => {
+  const coins = [0, 1, 2].map((index) => coin(10_000n, { index }));
+  const keys = ({ origin }) => origin.path.at(-1) !== 0;
+  expect(fund(single, coins, 'all', { assets: { keys } }).coins).toEqual(coins.slice(1));
+});
+
 test('parity counts outside taproot and in musig(), and nowhere else', () => {
   const [x, other] = ['x', 'other'].map((label) => toHex(testKey(label).publicKey.subarray(1)));
   const signs = (text, ...keys) => !!planSpend(deriveOutput(parseDescriptor(text, regtest)), { keys });

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { feeForWeight, feeRate } from '../../src/bytes/fee-rate.ts';
 import { bumpFee } from '../../src/funding/bump.ts';
@@ -9,7 +10,7 @@ import { explicitOutput } from '../../src/liquid/output.ts';
 import { discountWeight, weight } from '../../src/liquid/weight.ts';
 import { createPsbt } from '../../src/psbt/building/creator.ts';
 import { refusalCode } from '../support/errors.ts';
-import { testBytes } from '../support/seeded.ts';
+import { seed, testBytes } from '../support/seeded.ts';
 import { network } from './support.ts';
 import { testWallet } from './wallet.ts';
 
@@ -43,6 +44,19 @@ test('above that floor the rate is for the discounted size, also from an unblind
   const fee = feeForWeight(old.weight, feeRate(5));
   const feeFrom = old.psbt.outputs.findLastIndex(({ blindingKey }) => blindingKey);
   expect([bump(old.psbt, 5).fee, bump(blinded, 5).fee, bump(blinded, 5, { feeFrom }).fee]).toEqual([fee, fee, fee]);
+});
+
+test("a replacement pays the rate asked within one signature's slack, or the least that Elements takes", async () => {
+  const property = fc.asyncProperty(fc.bigInt(101n, 20_000n), fc.boolean(), async (satPerKvb, cancel) => {
+    const funding = bump(blinded, 0, { feeRate: { satPerKvb }, cancel });
+    const { tx } = await alice.complete(funding);
+    const owed = (slack) => {
+      const floor = old.fee + feeForWeight(weight(tx) + slack, feeRate(0.1));
+      return Math.max(Number(floor), Number(feeForWeight(discountWeight(tx) + slack, { satPerKvb })));
+    };
+    expect(funding.fee >= owed(0) && funding.fee <= owed(73)).toBe(true);
+  });
+  await fc.assert(property, { seed, numRuns: Math.ceil(Number(process.env.TAPWRIGHT_RUNS ?? 60) / 15) });
 });
 
 test('a raw transaction can be cancelled, and not bumped while it hides a payment', async () => {

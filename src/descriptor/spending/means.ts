@@ -1,6 +1,7 @@
 import { checkLength } from '../../bytes/bytes.ts';
 import { checkInteger } from '../../bytes/error.ts';
-import { toHex } from '../../bytes/text.ts';
+import { hash160 } from '../../bytes/hash.ts';
+import { fromHex, toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
 import { toXOnly } from '../../keys/public-key.ts';
 import type { Fragment, HashKind } from '../../miniscript/fragment.ts';
@@ -16,9 +17,9 @@ import {
   type SpendTiming,
 } from '../../script/locktime.ts';
 import { isRanged } from '../branches.ts';
-import { type DerivedKey, derivedSigners } from '../derive.ts';
+import { type DerivedKey, type DerivedOutput, derivedSigners } from '../derive.ts';
 import { type Descriptor, descriptorKeys } from '../descriptor.ts';
-import { type DescriptorKey, hasPath, keyId, rootPublicKey, signingKeys } from '../keys/key.ts';
+import { type DescriptorKey, hasPath, keyId, rootOrigin, rootPublicKey, signingKeys } from '../keys/key.ts';
 import { parseDescriptorKey } from '../keys/key-text.ts';
 
 /** A key expression of the descriptor, or as text or bytes a master fingerprint, an xpub or a public key. */
@@ -84,13 +85,28 @@ export function keyTest({ keys = [] }: SpendAssets, descriptor: Descriptor): (ke
   return (key) => isGiven(key, descriptor.root.kind === 'tr' || descriptor.root.kind === 'rawtr');
 }
 
-/** Whether the keys at hand may differ from one index to the next, as when one child key is named. */
-export function namesChildKeys({ keys = [] }: SpendAssets, descriptor: Descriptor): boolean {
+/** A test that reads no more of a key than its expression answers alike at every index. */
+function readsDerivation(test: (key: DerivedKey) => boolean, { keys }: DerivedOutput): boolean {
+  let reads = false;
+  const get = (key: DerivedKey, field: keyof DerivedKey): unknown => {
+    reads ||= field !== 'expression';
+    return key[field];
+  };
+  for (const key of keys.flatMap(derivedSigners)) test(new Proxy(key, { get }));
+  return reads;
+}
+
+/** Whether the keys at hand may differ between this output and the descriptor's others, as when a child key is named. */
+export function namesChildKeys({ keys = [] }: SpendAssets, output: DerivedOutput): boolean {
+  const { descriptor } = output;
   if (!isRanged(descriptor)) return false;
-  if (typeof keys === 'function') return true;
-  const roots = new Set(descriptorKeys(descriptor).flatMap(signingKeys).map(rootPublicKey).map(toHex));
-  const names = keys.map((reference) => referenceName(reference, descriptor.network));
-  return names.some((name) => /^[0-9a-f]{64,}$/.test(name) && !roots.has(name));
+  if (typeof keys === 'function') return readsDerivation(keys, output);
+  const signers = descriptorKeys(descriptor).flatMap(signingKeys);
+  const above = new Set(signers.flatMap((key) => [rootPublicKey(key), rootOrigin(key).fingerprint]).map(toHex));
+  return keys
+    .map((reference) => referenceName(reference, descriptor.network))
+    .filter((name) => /^[0-9a-f]{64,}$/.test(name) && !above.has(name))
+    .some((name) => !above.has(toHex(hash160(fromHex(name)).subarray(0, 4))));
 }
 
 /** Whether the preimage of a hash is among the means. */

@@ -1,44 +1,20 @@
 import { sumAmounts } from '../../bytes/amount.ts';
 import { itemAt, TapwrightError, within } from '../../bytes/error.ts';
-import { checkFeeRate, type FeeRate, feeForWeight } from '../../bytes/fee-rate.ts';
-import { formatId } from '../../bytes/ids.ts';
+import { checkFeeRate, feeForWeight } from '../../bytes/fee-rate.ts';
 import { toHex } from '../../bytes/text.ts';
 import { INPUT_BASE_WEIGHT } from '../../descriptor/spending/weight.ts';
 import { TRUC_VERSION } from '../../interpreter/relay/policy.ts';
 import { ancestorDebt, isUnconfirmed } from '../ancestors.ts';
 import { bindsOutputs, unboundOutputs } from '../binding.ts';
-import { changePayout, checkNotDust, formatUnits } from '../payouts.ts';
-import type { Coin, FundingRequest } from '../request.ts';
-import type { FundingDraft, FundingRules, Payout, PlannedSpend } from '../shapes.ts';
-import { noOpenPath, soonestWait } from '../spends.ts';
-import { pathPlanner } from './paths.ts';
+import { checkNotDust } from '../payouts.ts';
+import type { FundingDraft, Payout, PlannedSpend } from '../shapes.ts';
+import { type Change, changeOf } from './change.ts';
+import { type Job, shortfall } from './job.ts';
 import { coinPools } from './pools.ts';
 import { selectCoins } from './select.ts';
 
-/** The balancing of one asset. */
-export interface Job {
-  readonly request: FundingRequest;
-  readonly rules: FundingRules;
-  /** A floor under a draft's fee. */
-  readonly leastFee?: ((draft: FundingDraft) => bigint) | undefined;
-  /** Whether change is the only output, and so cannot be given up. */
-  readonly needsChange?: boolean | undefined;
-  /** Undefined for the asset that pays the fee. */
-  readonly asset: Uint8Array | undefined;
-  /** Its coins that are free to be chosen. */
-  readonly spends: readonly PlannedSpend[];
-  /** Its coins that wait for a timelock or a key. */
-  readonly locked: readonly Coin[];
-  readonly unsafe: readonly Coin[];
-  readonly holds: (item: { readonly asset?: Uint8Array | undefined }) => boolean;
-}
-
 /** Selection counts in 1/4000 of a satoshi, in which a weight times a rate per 1000 vbytes is whole. */
 const FINE = 4000n;
-/** Core's `-discardfee`: change is judged at no higher rate, since its owner can wait for a spike to pass. */
-const DISCARD_RATE: FeeRate = { satPerKvb: 10_000n };
-/** A taproot key path, the lightest spend that has a signature. */
-const LIGHTEST_SPEND = 70;
 /** Merging links coins for all to see, so a payment takes few more than it needs. */
 const MOST_MERGED = 3;
 /** It waits for a rate so many times below the long-term one, since a coin that stays may yet save some change. */
@@ -74,32 +50,6 @@ function payers({ outputs }: FundingDraft, role: Payout['role'], { holds }: Job)
   return [...outputs.entries()].flatMap(([index, output]) => (output.role === role && holds(output) ? [index] : []));
 }
 
-/** The refusal for a draft that is short although it spends all of `pool` that is worth spending. */
-function shortfall(
-  { network }: FundingDraft,
-  missing: bigint,
-  pool: readonly PlannedSpend[],
-  job: Job,
-): TapwrightError {
-  const { asset, locked, unsafe, spends } = job;
-  const wait = soonestWait(locked, job.request);
-  if (locked.length > 0 && spends.length === 0) return noOpenPath('The coins', wait);
-  const unfit = spends.length - pool.length;
-  const reasons = [
-    locked.length > 0 && `${locked.length} more coin(s) cannot be spent with these keys at this time.`,
-    wait && `The first of them can be spent ${wait.text}.`,
-    unsafe.length > 0 && `${unsafe.length} coin(s) marked unsafe are spent only when named.`,
-    unfit > 0 && `${unfit} coin(s) must confirm first, for their transaction's version or its many ancestors.`,
-  ];
-  const message = `The coins fall short by ${formatUnits(missing, asset, network)}${asset ? '' : ', the fee included'}.`;
-  return new TapwrightError('insufficient-funds', message, {
-    missing,
-    asset: asset && formatId(asset),
-    hint: reasons.filter(Boolean).join(' ') || undefined,
-    refused: true,
-  });
-}
-
 function withAmount(draft: FundingDraft, output: number, amount: bigint, { rules }: Job): FundingDraft {
   const payout = { ...itemAt(draft.outputs, output), amount };
   within(`Payment ${output + 1}`, { output }, () => {
@@ -125,29 +75,6 @@ function sweep(start: FundingDraft, output: number, pool: readonly PlannedSpend[
   const amount = surplusOf(draft, job) - (payers(draft, 'pays-fee', job).length > 0 ? 0n : fee);
   if (amount <= 0n) throw shortfall(draft, 1n - amount, pool, job);
   return { ...deduct(withAmount(draft, output, amount, job), fee, job), fee };
-}
-
-interface Change {
-  readonly payout: Payout;
-  /** The weight of the input that will spend it. */
-  readonly spendWeight: number;
-  /** Any less is dust, or costs more to spend than it holds. */
-  readonly least: bigint;
-}
-
-function changeOf({ network }: FundingDraft, { request, rules, asset }: Job): Change {
-  const { change, feeRate, longTermFeeRate = DISCARD_RATE } = request;
-  const payout = changePayout(change, asset, network);
-  // Another asset cannot go to the fee, so its smallest excess is change.
-  if (asset) return { payout, spendWeight: 0, least: 1n };
-  const later = typeof change === 'object' && { ...change, confirmations: 0xffff, ageSeconds: 0xffff * 512 };
-  // The request's choice of leaf is for the coins, and the change may have no such leaf.
-  const plan = { ...request.plan, leaf: undefined };
-  const path = later && pathPlanner({ ...request, plan, coins: [], requiredCoins: [] })(later as Coin);
-  const spendWeight = INPUT_BASE_WEIGHT + (path ? path.weight : LIGHTEST_SPEND);
-  const rate = checkFeeRate(longTermFeeRate).satPerKvb < feeRate.satPerKvb ? longTermFeeRate : feeRate;
-  const [dust, worthSpending] = [rules.dust(payout, network), feeForWeight(spendWeight, rate) + 1n];
-  return { payout, spendWeight, least: dust > worthSpending ? dust : worthSpending };
 }
 
 /** A draft whose inputs are enough, with its change if the excess is worth keeping. */

@@ -98,7 +98,7 @@ export function pathPlanner(request: PathRequest): (coin: Coin) => PlannedSpend 
       locks: descriptorFragments(descriptor).flatMap(
         (fragment) => (fragment.kind === 'older' && decodeSequence(fragment.value)) || [],
       ),
-      variesByIndex: !!assets && namesChildKeys(assets, descriptor),
+      variesByIndex: !!assets && namesChildKeys(assets, outputOf(coin)),
       byCircumstances: new Map(),
     };
     known.set(descriptor, paths);
