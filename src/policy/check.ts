@@ -18,13 +18,26 @@ export interface PolicyOptions<Key> extends KeyIdentity<Key> {
   readonly templates?: boolean | undefined;
 }
 
-function refusal(policy: Policy<unknown>, { code, message, hint }: Problem): TapwrightError {
-  return errorAt(policy.span, code, message, hint ? { hint } : {});
+/** What is wrong with a policy, and the smallest part of it that is at fault. */
+export interface PolicyFault<Key> {
+  readonly code: string;
+  readonly message: string;
+  readonly hint?: string | undefined;
+  readonly part: Policy<Key>;
+}
+
+function refuseFirst(faults: Iterable<PolicyFault<unknown>>): void {
+  const [fault] = faults;
+  if (fault) throw errorAt(fault.part.span, fault.code, fault.message, fault.hint ? { hint: fault.hint } : {});
+}
+
+function isLockValue(value: number): boolean {
+  return Number.isInteger(value) && value >= 1 && value <= MAX_LOCK;
 }
 
 function lockProblem(condition: LockCondition): Problem | undefined {
   const { kind, value } = condition;
-  if (!Number.isInteger(value) || value < 1 || value > MAX_LOCK) {
+  if (!isLockValue(value)) {
     return { code: 'invalid-lock', message: `${kind}() takes a number from 1 to ${MAX_LOCK}.` };
   }
   const lock = lockOf(condition);
@@ -53,21 +66,24 @@ function thresholdProblem({ threshold, subs, odds }: Threshold<unknown>): Proble
   return { code: 'invalid-odds', message: 'Odds are one positive number for each alternative of an or().' };
 }
 
-function checkEachPart(policy: Policy<unknown>, templates: boolean): void {
+function* partFaults<Key>(policy: Policy<Key>, templates: boolean): Generator<PolicyFault<Key>> {
   for (const part of walk(policy, subPolicies)) {
     const problem = part.kind === 'thresh' ? thresholdProblem(part) : 'value' in part ? lockProblem(part) : undefined;
-    if (problem) throw refusal(part, problem);
-    if (part.kind === 'txtmpl' && !templates) throw refusal(part, TEMPLATES_OFF);
+    if (problem) yield { ...problem, part };
+    if (part.kind === 'txtmpl' && !templates) yield { ...TEMPLATES_OFF, part };
+  }
+}
+
+function* repeatFaults<Key>(policy: Policy<Key>, keyId: (key: Key) => unknown): Generator<PolicyFault<Key>> {
+  const seen = new Set<unknown>();
+  for (const part of policyConditions(policy)) {
+    if (part.kind === 'pk' && seen.size === seen.add(keyId(part.key)).size) yield { ...REPEATED_KEY, part };
   }
 }
 
 /** Points at the second place of the first key that repeats. */
 export function checkDistinctKeys<Key>(policy: Policy<Key>, keyId: (key: Key) => unknown): void {
-  const seen = new Set<unknown>();
-  for (const condition of policyConditions(policy)) {
-    if (condition.kind === 'pk' && seen.size === seen.add(keyId(condition.key)).size)
-      throw refusal(condition, REPEATED_KEY);
-  }
+  refuseFirst(repeatFaults(policy, keyId));
 }
 
 const TWO_TEMPLATES: Problem = {
@@ -75,17 +91,22 @@ const TWO_TEMPLATES: Problem = {
   message: 'One path needs two templates together, and a transaction has one template hash.',
 };
 
-function checkNoConflict(policy: Policy<unknown>): void {
-  foldPolicy<unknown, { locks: Type; template: boolean }>(policy, (part, subs) => {
-    if (part.kind !== 'thresh')
-      return { locks: 'value' in part ? lockBits(part.kind, part.value) : 0, template: part.kind === 'txtmpl' };
+function conflictFaults<Key>(policy: Policy<Key>): PolicyFault<Key>[] {
+  const faults: PolicyFault<Key>[] = [];
+  foldPolicy<Key, { locks: Type; template: boolean }>(policy, (part, subs) => {
+    if (part.kind !== 'thresh') {
+      const locks = 'value' in part && isLockValue(part.value) ? lockBits(part.kind, part.value) : 0;
+      return { locks, template: part.kind === 'txtmpl' };
+    }
     const together = part.threshold > 1;
     const locks = subs.reduce((all, sub) => (together ? locksOfBoth(all, sub.locks) : all | sub.locks), 0);
     const templates = subs.filter((sub) => sub.template).length;
-    if (has(locks, MIXED_LOCKS)) throw refusal(part, MIXED_TIMELOCKS);
-    if (together && templates > 1) throw refusal(part, TWO_TEMPLATES);
-    return { locks, template: templates > 0 };
+    if (has(locks, MIXED_LOCKS)) faults.push({ ...MIXED_TIMELOCKS, part });
+    if (together && templates > 1) faults.push({ ...TWO_TEMPLATES, part });
+    // A mix is reported where it arises, and not again for each part around it.
+    return { locks: locks & ~MIXED_LOCKS, template: templates > 0 };
   });
+  return faults;
 }
 
 /** The smallest part through which the policy is met with no signature. `onThreshold` sees how many operands are such. */
@@ -102,17 +123,24 @@ function unsignedPart<Key>(
   });
 }
 
+const MALLEABLE: Problem = {
+  code: 'malleable',
+  message:
+    'This offers a choice between conditions that need no signature, so a stranger could alter the witness and lower its fee rate.',
+  hint: 'Give each alternative a key of its own, or compile for taproot, which can put each in its own leaf.',
+};
+
+export function malleabilityFaults<Key>(policy: Policy<Key>): PolicyFault<Key>[] {
+  const faults: PolicyFault<Key>[] = [];
+  unsignedPart(policy, (part, unsigned) => {
+    if (unsigned > part.threshold) faults.push({ ...MALLEABLE, part });
+  });
+  return faults;
+}
+
 /** Refuses a policy that no single script can express without a choice that a stranger could change. */
 export function checkNonMalleable(policy: Policy<unknown>): void {
-  unsignedPart(policy, (part, unsigned) => {
-    if (unsigned <= part.threshold) return;
-    throw refusal(part, {
-      code: 'malleable',
-      message:
-        'This offers a choice between conditions that need no signature, so a stranger could alter the witness and lower its fee rate.',
-      hint: 'Give each alternative a key of its own, or compile for taproot, which can put each in its own leaf.',
-    });
-  });
+  refuseFirst(malleabilityFaults(policy));
 }
 
 export function checkSize(policy: Policy<unknown>): void {
@@ -125,17 +153,26 @@ export function checkSize(policy: Policy<unknown>): void {
   }
 }
 
+/** What could lose or lock up coins in any context. `open` is the policy without its constants. */
+export function* policyFaults<Key>(
+  policy: Policy<Key>,
+  open: Policy<Key>,
+  options: PolicyOptions<Key>,
+): Generator<PolicyFault<Key>> {
+  yield* partFaults(policy, options.templates ?? false);
+  if (open.kind === 'unsatisfiable') {
+    yield { code: 'unsatisfiable', message: 'Nothing meets this policy, so its coins would be lost.', part: policy };
+  }
+  const unsigned = unsignedPart(policy);
+  if (unsigned) yield { ...NO_SIGNATURE, part: unsigned };
+  yield* repeatFaults(open, options.keyId ?? policyKeyId);
+  yield* conflictFaults(open);
+}
+
 /** Refuses a policy that could lose or lock up coins, and gives it without its constants. */
 export function checkPolicy<Key>(policy: Policy<Key>, options: PolicyOptions<Key> = {}): Policy<Key> {
   checkSize(policy);
-  checkEachPart(policy, options.templates ?? false);
   const open = withoutConstants(policy);
-  if (open.kind === 'unsatisfiable') {
-    throw refusal(policy, { code: 'unsatisfiable', message: 'Nothing meets this policy, so its coins would be lost.' });
-  }
-  const unsigned = unsignedPart(policy);
-  if (unsigned) throw refusal(unsigned, NO_SIGNATURE);
-  checkDistinctKeys(open, options.keyId ?? policyKeyId);
-  checkNoConflict(open);
+  refuseFirst(policyFaults(policy, open, options));
   return open;
 }

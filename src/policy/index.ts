@@ -1,6 +1,7 @@
 export { boundDescriptor } from '../descriptor/bound.ts';
+export { analyzePolicy, type PolicyAnalysis } from './analysis.ts';
 export type { KeyBindings } from './bind.ts';
-export type { PolicyOptions } from './check.ts';
+export type { PolicyFault, PolicyOptions } from './check.ts';
 export { type Compilation, type CompileOptions, compilePolicy } from './compile.ts';
 export { compileMiniscript } from './compiler/script.ts';
 export type { CompiledPath } from './compiler/taproot.ts';
