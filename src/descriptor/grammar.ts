@@ -2,14 +2,16 @@ import { parseAddress } from '../address/address.ts';
 import { fromHex, isHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
 import { checkArity, type Expression, errorAt } from '../miniscript/expression.ts';
-import type { MiniscriptContext } from '../miniscript/fragment.ts';
+import { foldMiniscript, type MiniscriptContext } from '../miniscript/fragment.ts';
 import { enforcesTemplates, multisigIn } from '../miniscript/limits.ts';
+import { measurer } from '../miniscript/measure.ts';
 import { looksLikeMiniscript, readMiniscript } from '../miniscript/parse.ts';
+import { resourceProblem } from '../miniscript/safety.ts';
 import { MAX_ELEMENT_SIZE } from '../script/limits.ts';
 import { MAX_TREE_DEPTH, type Tree, taprootRules } from '../taproot/tree.ts';
 import type { OutputExpression, ScriptExpression, SegwitExpression } from './descriptor.ts';
 import { atPiece } from './keys/key-text.ts';
-import { checkSegwit } from './scripts.ts';
+import { checkLegacyMiniscript, checkSegwit } from './scripts.ts';
 
 // Which script function may stand where, and with what arguments (BIP 381 to 387). What a key is, the caller says.
 
@@ -49,6 +51,12 @@ const ALLOWED_IN = /* @__PURE__ */ new Map<string, readonly Place[]>([
   ['raw', ['top']],
 ]);
 
+/** The long spellings of pk() and pkh(). */
+const KEY_CHECKS = /* @__PURE__ */ new Map<string, 'pk' | 'pkh'>([
+  ['c:pk_k', 'pk'],
+  ['c:pk_h', 'pkh'],
+]);
+
 /** Nodes relay no larger bare multisig output. */
 const MAX_BARE_KEYS = 3;
 
@@ -61,15 +69,23 @@ function onlyArgument(call: Expression): Expression {
   return call.args[0] as Expression;
 }
 
-function checkPlace(expression: Expression, place: Place): void {
+/** BIP 379 leaves out P2SH and bare scripts. rust-miniscript takes Miniscript in the one, and a key check as the other. */
+function isLegacyMiniscript(expression: Expression, place: Place): boolean {
+  return place === 'sh' ? looksLikeMiniscript(expression) : KEY_CHECKS.has(expression.name);
+}
+
+function checkPlace(expression: Expression, place: Place, allowUnsafe: boolean | undefined): void {
   const allowed = ALLOWED_IN.get(expression.name);
   if (allowed && !allowed.includes(place)) {
     const places = allowed.map((each) => PLACES[each].words).join(' or ');
     throw errorAt(nameSpan(expression), 'wrong-context', `${expression.name}() can stand only ${places}.`);
   }
   if (allowed || place === 'wsh' || place === 'tr') return;
+  const isLegacy = isLegacyMiniscript(expression, place);
+  if (isLegacy && allowUnsafe) return;
   if (expression.form === 'call' && looksLikeMiniscript(expression)) {
-    throw errorAt(nameSpan(expression), 'wrong-context', 'Miniscript can stand only in wsh() or as a leaf of tr().');
+    const message = 'Miniscript can stand only in wsh() or as a leaf of tr().';
+    throw errorAt(nameSpan(expression), 'wrong-context', message, isLegacy ? { unsafe: true } : {});
   }
   if (place === 'sh') throw errorAt(expression, 'unknown-function', 'sh() takes a script, such as wpkh() or multi().');
   const isPolicy = /^(and|or)$/.test(expression.name);
@@ -111,17 +127,24 @@ function readMultisig<Key>(call: Expression, place: Place, grammar: Grammar<Key>
 }
 
 function readScript<Key>(expression: Expression, place: Place, grammar: Grammar<Key>): ScriptExpression<Key> {
-  checkPlace(expression, place);
-  const { name } = expression;
+  checkPlace(expression, place, grammar.allowUnsafe);
   const { context } = PLACES[place];
+  const name = (context === 'legacy' && KEY_CHECKS.get(expression.name)) || expression.name;
   if (name === 'pk' || name === 'pkh') return { kind: name, key: grammar.readKey(onlyArgument(expression), context) };
   if (ALLOWED_IN.has(name)) return readMultisig(expression, place, grammar);
   const options = {
     allowUnsafe: grammar.allowUnsafe,
     keyId: grammar.keyId,
+    keySize: context === 'legacy' ? grammar.keySize : undefined,
     templates: enforcesTemplates(grammar.network),
   };
   const miniscript = readMiniscript(expression, context, (key) => grammar.readKey(key, context), options);
+  if (context === 'legacy') {
+    checkLegacyMiniscript(grammar.network);
+    // Every sh() of Miniscript needs allowUnsafe, so that option cannot also stand for consent to stuck coins.
+    const problem = resourceProblem(foldMiniscript(miniscript, measurer(context, options)), context);
+    if (problem) throw errorAt(expression, problem.code, problem.message, { hint: 'wsh() and tr() have more room.' });
+  }
   return { kind: 'miniscript', miniscript };
 }
 

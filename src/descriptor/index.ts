@@ -42,6 +42,7 @@ export {
   parseSecretDescriptor,
   type SecretDescriptor,
 } from './parse.ts';
+export { unsignedScriptSig } from './scripts.ts';
 export type { KnownKey, KnownLeaf, KnownScripts } from './spending/known.ts';
 export type { KeyReference, SpendAssets } from './spending/means.ts';
 export { type PlanOptions, planSpend, type SpendPlan } from './spending/plan.ts';

@@ -4,7 +4,7 @@ import { hash160, sha256 } from '../bytes/hash.ts';
 import type { Network } from '../chain/chain.ts';
 import { type PublicKey, toXOnly } from '../keys/public-key.ts';
 import { encodeMiniscript } from '../miniscript/encode.ts';
-import { ScriptBuilder } from '../script/builder.ts';
+import { pushScript, ScriptBuilder } from '../script/builder.ts';
 import { OP } from '../script/opcodes.ts';
 import {
   multisigScript,
@@ -12,6 +12,7 @@ import {
   p2shScript,
   p2wpkhScript,
   p2wshScript,
+  witnessProgramOf,
   witnessProgramScript,
 } from '../script/templates.ts';
 import { type TaprootOutput, taprootOutput, taprootOutputs } from '../taproot/output.ts';
@@ -27,6 +28,11 @@ export interface OutputScripts {
   readonly taproot?: TaprootOutput | undefined;
 }
 
+/** The scriptSig of a spend before it is signed: the push of the redeem script for segwit in P2SH, and otherwise empty. */
+export function unsignedScriptSig({ redeemScript }: Pick<OutputScripts, 'redeemScript'>): Uint8Array {
+  return redeemScript && witnessProgramOf(redeemScript) ? pushScript([redeemScript]) : EMPTY;
+}
+
 export function hasSegwit({ chain }: Network): boolean {
   return chain.segwit !== false;
 }
@@ -38,8 +44,8 @@ export function checkSegwit(network: Network): void {
   });
 }
 
-/** BIP 379 is written in Bitcoin's opcodes. No text puts it outside segwit, but a descriptor made as an object can. */
-function checkBareMiniscript({ name, chain }: Network): void {
+/** BIP 379 is written in Bitcoin's opcodes, which a chain without segwit need not share. */
+export function checkLegacyMiniscript({ name, chain }: Network): void {
   if (equalBytes(chain.hash160(EMPTY), hash160(EMPTY))) return;
   throw new TapwrightError('wrong-context', `${name} has other hashes than Miniscript, so the coins could be stuck.`, {
     hint: 'Use pkh(), pk(), multi(), or sh() of those.',
@@ -130,7 +136,7 @@ export function outputScripts<Key>(
         hint: 'Use pk(), pkh(), wpkh() or sh(wpkh()) for one of them; expandCombo() lists them.',
       });
     default: {
-      if (root.kind === 'miniscript') checkBareMiniscript(network);
+      if (root.kind === 'miniscript') checkLegacyMiniscript(network);
       const script = scriptOf(root, keyOf, network);
       return { script, scriptCode: script };
     }

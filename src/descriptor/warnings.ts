@@ -1,6 +1,6 @@
 import { toHex } from '../bytes/text.ts';
 import { HARDENED } from '../keys/path.ts';
-import { findUnsafety } from '../miniscript/safety.ts';
+import { findUnsafety, ZERO_BEFORE_SEGWIT } from '../miniscript/safety.ts';
 import { decodeSequence, encodeSequence } from '../script/locktime.ts';
 import { branchCount } from './branches.ts';
 import {
@@ -115,6 +115,17 @@ function accountWarnings(descriptor: Descriptor): DescriptorWarning[] {
   return [{ code: 'account-without-branch', message }];
 }
 
+function p2shWarnings(descriptor: Descriptor): DescriptorWarning[] {
+  const { root } = descriptor;
+  if (root.kind !== 'sh' || root.inner.kind !== 'miniscript') return [];
+  const message =
+    'Miniscript in sh() is outside BIP 379. Bitcoin Core does not import it, and a spend has no witness, so its txid can be changed.';
+  // A 0 usually comes with or_i, whose malleability would otherwise be the only fault shown.
+  const hasZero = descriptorFragments(descriptor).some(({ kind }) => kind === '0');
+  const zero = { code: ZERO_BEFORE_SEGWIT.code, message: ZERO_BEFORE_SEGWIT.message };
+  return [{ code: 'miniscript-in-p2sh', message }, ...(hasZero ? [zero] : [])];
+}
+
 function outputWarnings({ root }: Descriptor): DescriptorWarning[] {
   if (root.kind !== 'tr' || root.tree || !isUnspendableKey(root.key)) return [];
   return [
@@ -124,8 +135,8 @@ function outputWarnings({ root }: Descriptor): DescriptorWarning[] {
 
 /** What is risky about a descriptor that parses: each thing once. */
 export function descriptorWarnings(descriptor: Descriptor): DescriptorWarning[] {
-  const all = [outputWarnings, scriptWarnings, lockWarnings, originWarnings, accountWarnings].flatMap((find) =>
-    find(descriptor),
+  const all = [outputWarnings, p2shWarnings, scriptWarnings, lockWarnings, originWarnings, accountWarnings].flatMap(
+    (find) => find(descriptor),
   );
   return [...new Map(all.map((warning) => [warning.message, warning])).values()];
 }

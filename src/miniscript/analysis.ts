@@ -2,7 +2,7 @@ import { foldMiniscript, type Miniscript, miniscriptKeys } from './fragment.ts';
 import { type MeasureOptions, measurer } from './measure.ts';
 import { defaultKeyId, findUnsafety, type KeyIdentity, resourceProblem, type WorstCase, worstCase } from './safety.ts';
 import { formatType, has, MIXED_LOCKS, NON_MALLEABLE, SIGNED } from './type.ts';
-import type { MiniscriptFault } from './validate.ts';
+import { findInvalidity, type MiniscriptFault } from './validate.ts';
 
 interface MiniscriptSizes {
   readonly scriptSize: number;
@@ -11,14 +11,14 @@ interface MiniscriptSizes {
 }
 
 export interface MiniscriptAnalysis<Key> extends MiniscriptSizes {
-  /** In the letters of BIP 379, such as `Bonduesm`. */
+  /** In the letters of BIP 379, such as `Bonduesm`. Empty for a tree that is ill typed. */
   readonly type: string;
   readonly needsSignature: boolean;
   readonly nonMalleable: boolean;
   readonly mixesTimelocks: boolean;
   readonly repeatsKeys: boolean;
   readonly withinLimits: boolean;
-  /** Undefined when the script is safe to fund. */
+  /** Undefined when the script is safe to fund. A part whose type is not B is `ill-typed` as a whole script. */
   readonly fault: MiniscriptFault<Key> | undefined;
 }
 
@@ -34,6 +34,8 @@ export function analyzeMiniscript<Key>(
 ): MiniscriptAnalysis<Key> {
   const measure = foldMiniscript(miniscript, measurer(miniscript.context, options));
   const ids = miniscriptKeys(miniscript).map((key) => (options.keyId ?? defaultKeyId)(key));
+  const { keySize, keyId } = options;
+  const invalidity = findInvalidity(miniscript.root, miniscript.context, { keySize, templates: true });
   return {
     type: formatType(measure.type),
     scriptSize: measure.scriptSize,
@@ -43,6 +45,6 @@ export function analyzeMiniscript<Key>(
     mixesTimelocks: has(measure.type, MIXED_LOCKS),
     repeatsKeys: new Set(ids).size < ids.length,
     withinLimits: !resourceProblem(measure, miniscript.context),
-    fault: findUnsafety(miniscript, options),
+    fault: invalidity ?? findUnsafety(miniscript, { keySize, keyId }),
   };
 }

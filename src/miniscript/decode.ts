@@ -14,7 +14,8 @@ import { scriptTooLarge } from './validate.ts';
 
 type Node = Fragment<Uint8Array>;
 
-export interface DecodeMiniscriptOptions extends Pick<MiniscriptOptions<Uint8Array>, 'allowUnsafe' | 'templates'> {
+export interface DecodeMiniscriptOptions
+  extends Pick<MiniscriptOptions<Uint8Array>, 'allowUnsafe' | 'templates' | 'subexpression'> {
   /** The key behind a `pk_h`, as the script would hold it. Where it is unknown, the 20-byte hash stands for it. */
   readonly keyForHash?: ((hash: Uint8Array) => Uint8Array | undefined) | undefined;
 }
@@ -74,11 +75,13 @@ class Decoder {
     this.#keyForHash = keyForHash;
   }
 
-  decode(): Node {
+  decode(subexpression: boolean | undefined): Node {
     while (this.#at < this.#tokens.length) {
       this.#stack.push(this.#leaf() ?? this.#multisig() ?? this.#opener() ?? this.#reduction());
     }
     const root = this.#popSequence();
+    // No operator ends an s: that stands alone.
+    if (subexpression && this.#stack.length === 1 && this.#stack[0] === 's') return { kind: 's', subs: [root] };
     return this.#stack.length === 0 ? root : this.#fail();
   }
 
@@ -234,7 +237,7 @@ export function decodeMiniscript(
     const { code, message } = scriptTooLarge(context);
     throw new TapwrightError(code, message);
   }
-  const root = new Decoder(script, context, options.keyForHash).decode();
+  const root = new Decoder(script, context, options.keyForHash).decode(options.subexpression);
   const keySize = (key: Uint8Array): number => (isKeyHash(key) ? usualKeySize(context) : key.length);
   const miniscript = createMiniscript(root, context, { ...options, keySize, allowUnsafe: true });
   // The decoder is lax about pushes, numbers and VERIFY forms. Encoding again catches every such departure.

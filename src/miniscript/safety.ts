@@ -7,16 +7,16 @@ import {
   MAX_STANDARD_SCRIPT_SIG_SIZE,
 } from '../script/limits.ts';
 import { type Fragment, foldMiniscript, type Miniscript, type MiniscriptContext, ownKeys } from './fragment.ts';
-import { type Measure, type MeasureOptions, measurer } from './measure.ts';
+import { type Measure, measurer } from './measure.ts';
 import { EXPRESSIVE, has, MIXED_LOCKS, NON_MALLEABLE, SIGNED, V } from './type.ts';
-import type { MiniscriptFault, Problem } from './validate.ts';
+import type { MiniscriptFault, Problem, ValidityOptions } from './validate.ts';
 
 export interface KeyIdentity<Key> {
   /** Equal for keys that are the same. Default: bytes by content, all else by `===`. */
   readonly keyId?: ((key: Key) => unknown) | undefined;
 }
 
-interface SafetyOptions<Key> extends KeyIdentity<Key>, Pick<MeasureOptions<Key>, 'keySize'> {}
+interface SafetyOptions<Key> extends KeyIdentity<Key>, Pick<ValidityOptions<Key>, 'keySize' | 'subexpression'> {}
 
 export function defaultKeyId(key: unknown): unknown {
   return ArrayBuffer.isView(key) ? toHex(key as Uint8Array) : key;
@@ -99,7 +99,7 @@ export const REPEATED_KEY: Problem = {
 };
 
 // Before segwit a check removes its signature from the script, and nodes relay no spend in which that finds a match.
-const ZERO_BEFORE_SEGWIT: Problem = {
+export const ZERO_BEFORE_SEGWIT: Problem = {
   code: 'not-relayed',
   message: 'In P2SH a 0 in the script matches an empty signature, so a spend that skips a key would not be relayed.',
   hint: 'Use P2WSH or taproot.',
@@ -161,7 +161,7 @@ export function findUnsafety<Key>(
     if (problem) fault = { ...problem, fragment };
     return { measure, keys: keys ?? new Set(), unsigned: unsignedPart(fragment, subs) };
   });
-  if (fault) return fault;
+  if (fault || options.subexpression) return fault;
   if (!has(whole.measure.type, SIGNED)) return { ...NO_SIGNATURE, fragment: whole.unsigned };
   if (whole.measure.sat) return undefined;
   return { code: 'unsatisfiable', message: 'No witness satisfies this script, so its coins are lost.', fragment: root };

@@ -1,7 +1,14 @@
 import { EMPTY, equalBytes } from '../bytes/bytes.ts';
 import { type Candidate, join, malleable, piecesOf, type Stack, safer, smaller, stackOf } from './candidate.ts';
 import { isKeyIn } from './encode.ts';
-import { type Fragment, foldMiniscript, type HashKind, type Miniscript, type MiniscriptContext } from './fragment.ts';
+import {
+  type Fragment,
+  foldMiniscript,
+  type HashKind,
+  type Miniscript,
+  type MiniscriptContext,
+  miniscriptFragments,
+} from './fragment.ts';
 import { hashPreimage, PREIMAGE_SIZE } from './hashes.ts';
 
 /** What is at hand for a spend. A member that is left out has nothing. Placeholders of the right size serve a plan. */
@@ -30,7 +37,7 @@ export interface Satisfaction<Key> {
 }
 
 export interface SatisfyOptions {
-  /** Take the smallest witness, even one that has no signature or that a stranger could alter. */
+  /** Take the smallest witness, even one that has no signature or that a stranger could alter, or in P2SH that is not relayed. */
   readonly allowMalleable?: boolean | undefined;
 }
 
@@ -42,6 +49,8 @@ interface Options<Key> {
 interface Rules<Key> {
   readonly provider: SatisfactionProvider<Key>;
   readonly context: MiniscriptContext;
+  /** Whether a signature check may be failed with an empty signature. */
+  readonly skipsKeys: boolean;
   readonly choose: (a: Candidate<Key>, b: Candidate<Key>) => Candidate<Key>;
   /** A non-canonical option of BIP 379. It is never used: it only shows what a stranger could do. */
   readonly rival: (candidate: Candidate<Key>) => Candidate<Key>;
@@ -65,7 +74,8 @@ function signatureOf<Key>(key: Key, { provider }: Rules<Key>): Candidate<Key> {
 
 function keyOptions<Key>(kind: 'pk_k' | 'pk_h', key: Key, rules: Rules<Key>): Options<Key> {
   const signature = signatureOf(key, rules);
-  if (kind === 'pk_k') return { sat: signature, dsat: ZERO };
+  const blank = rules.skipsKeys ? ZERO : undefined;
+  if (kind === 'pk_k') return { sat: signature, dsat: blank };
   const { provider, context } = rules;
   const own =
     ArrayBuffer.isView(key) && isKeyIn(context, key as unknown as Uint8Array)
@@ -73,7 +83,7 @@ function keyOptions<Key>(kind: 'pk_k' | 'pk_h', key: Key, rules: Rules<Key>): Op
       : undefined;
   const item = provider.publicKey?.(key) ?? own;
   const revealed = item && stackOf<Key>({ item });
-  return { sat: join(signature, revealed), dsat: join(ZERO, revealed) };
+  return { sat: join(signature, revealed), dsat: join(blank, revealed) };
 }
 
 function multisigOptions<Key>(
@@ -90,7 +100,10 @@ function multisigOptions<Key>(
       ? [ZERO, ...slots.filter((slot) => chosen.has(slot))]
       : slots.map((slot) => (chosen.has(slot) ? slot : ZERO));
   const blanks = Array.from({ length: kind === 'multi' ? threshold + 1 : keys.length }, () => ZERO);
-  return { sat: chosen.size === threshold ? joinAll(used) : undefined, dsat: joinAll<Key>(blanks) };
+  return {
+    sat: chosen.size === threshold ? joinAll(used) : undefined,
+    dsat: rules.skipsKeys ? joinAll<Key>(blanks) : undefined,
+  };
 }
 
 function hashOptions<Key>(fragment: Extract<Fragment<Key>, { hash: unknown }>, { provider }: Rules<Key>): Options<Key> {
@@ -197,6 +210,11 @@ function satisfactionOf<Key>(stack: Stack<Key>): Satisfaction<Key> {
   return result;
 }
 
+/** Before segwit, nodes relay no spend whose signature stands in the script, and a `0` there is the empty signature. */
+function relaysEmptySignatures(miniscript: Miniscript<unknown>): boolean {
+  return miniscript.context !== 'legacy' || [...miniscriptFragments(miniscript)].every(({ kind }) => kind !== '0');
+}
+
 /** The smallest non-malleable witness, the one that Core picks; undefined when what is at hand gives none. */
 export function satisfyMiniscript<Key>(
   miniscript: Miniscript<Key>,
@@ -205,8 +223,14 @@ export function satisfyMiniscript<Key>(
 ): Satisfaction<Key> | undefined {
   const { context } = miniscript;
   const rules: Rules<Key> = options.allowMalleable
-    ? { provider, context, choose: smaller, rival: () => undefined }
-    : { provider, context, choose: safer, rival: (candidate) => candidate };
+    ? { provider, context, skipsKeys: true, choose: smaller, rival: () => undefined }
+    : {
+        provider,
+        context,
+        skipsKeys: relaysEmptySignatures(miniscript),
+        choose: safer,
+        rival: (candidate) => candidate,
+      };
   const { sat } = foldMiniscript<Key, Options<Key>>(miniscript, (fragment, subs) => optionsOf(fragment, subs, rules));
   return sat && (options.allowMalleable || (sat.signed && !sat.malleable)) ? satisfactionOf(sat) : undefined;
 }

@@ -21,6 +21,8 @@ export interface ValidityOptions<Key> {
   readonly templates?: boolean | undefined;
   /** The bytes of a key in the script. Default 33, or 32 in tapscript; only P2SH has keys of 65. */
   readonly keySize?: ((key: Key) => number) | undefined;
+  /** Read a part of a script: it may have any type, and need not have a signature or a satisfaction of its own. */
+  readonly subexpression?: boolean | undefined;
 }
 
 const DEMANDS: Readonly<Record<string, string>> = {
@@ -97,7 +99,7 @@ export function scriptTooLarge(context: MiniscriptContext): Problem {
 export function findInvalidity<Key>(
   root: Fragment<Key>,
   context: MiniscriptContext,
-  { templates = false, keySize = () => usualKeySize(context) }: ValidityOptions<Key> = {},
+  { templates = false, subexpression = false, keySize = () => usualKeySize(context) }: ValidityOptions<Key> = {},
 ): MiniscriptFault<Key> | undefined {
   if (!Object.hasOwn(CONTEXT_NAMES, context)) {
     throw new TapwrightError('unknown-context', "The context is 'legacy', 'segwitV0' or 'tapscript'.");
@@ -115,7 +117,7 @@ export function findInvalidity<Key>(
     if (problem) fault = { ...problem, fragment };
     return { type, size };
   });
-  if (fault || has(type, B)) return fault;
+  if (fault || subexpression || has(type, B)) return fault;
   const message = `A whole script must ${DEMANDS.B} (B); its type is ${formatType(type)}.`;
   return { code: 'ill-typed', message, fragment: root };
 }
