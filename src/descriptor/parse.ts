@@ -53,7 +53,7 @@ function readKey(expression: Expression, network: Network, context: MiniscriptCo
   throw errorAt(expression, 'invalid-key', 'A key belongs here, not a script.');
 }
 
-function readUnwrapped<Key>(expression: Expression, grammar: Grammar<Key>): Descriptor<Key> {
+export function readUnwrapped<Key>(expression: Expression, grammar: Grammar<Key>): Descriptor<Key> {
   const { network } = grammar;
   const dialect = dialectOf(network);
   if (!dialect) return { network, root: readOutputExpression(expression, grammar) };
@@ -68,7 +68,7 @@ function readUnwrapped<Key>(expression: Expression, grammar: Grammar<Key>): Desc
   return { network, prefix, root: readOutputExpression(call, grammar) };
 }
 
-function reading<Result>(text: string, options: ParseOptions, read: (expression: Expression) => Result): Result {
+export function reading<Result>(text: string, options: ParseOptions, read: (expression: Expression) => Result): Result {
   if (typeof text !== 'string') throw new TapwrightError('not-text', `A descriptor is a string, not ${typeof text}.`);
   if (text.length > MAX_DESCRIPTOR_LENGTH) {
     throw new TapwrightError('limit-exceeded', `A descriptor is limited to ${MAX_DESCRIPTOR_LENGTH} characters.`);
@@ -86,10 +86,13 @@ function reading<Result>(text: string, options: ParseOptions, read: (expression:
   });
 }
 
-/** Reads a descriptor that may hold private keys, and sets them apart. */
-export function parseSecretDescriptor(text: string, network: Network, options: ParseOptions = {}): SecretDescriptor {
-  const secrets: DescriptorSecret[] = [];
-  const grammar: Grammar<DescriptorKey> = {
+/** Reads key expressions, and adds the private keys among them to `secrets`. */
+export function keyGrammar(
+  network: Network,
+  options: ParseOptions,
+  secrets: DescriptorSecret[],
+): Grammar<DescriptorKey> {
+  return {
     network,
     allowUnsafe: options.allowUnsafe,
     readKey(expression, context) {
@@ -105,6 +108,12 @@ export function parseSecretDescriptor(text: string, network: Network, options: P
     keySize,
     keyId: (key) => firstKeyId(key, 0, network.curve),
   };
+}
+
+/** Reads a descriptor that may hold private keys, and sets them apart. */
+export function parseSecretDescriptor(text: string, network: Network, options: ParseOptions = {}): SecretDescriptor {
+  const secrets: DescriptorSecret[] = [];
+  const grammar = keyGrammar(network, options, secrets);
   const plain = (expression: Expression): Descriptor => readUnwrapped(expression, grammar);
   const key = (expression: Expression): KeyWithSecret => readKey(expression, network, 'segwitV0');
   const descriptor = reading(

@@ -2,18 +2,12 @@ import { bitcoin } from '../bitcoin/networks.ts';
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
+import { boundDescriptor } from '../descriptor/bound.ts';
 import { branchCount, isRanged, normalizeDescriptor, sameDescriptor } from '../descriptor/branches.ts';
 import { deriveAddresses } from '../descriptor/derive.ts';
 import { type Descriptor, type DescriptorType, descriptorKeys, descriptorType } from '../descriptor/descriptor.ts';
 import { BLINDING_LEFT_OFF, reportedDescriptor } from '../descriptor/format.ts';
-import {
-  type DescriptorKey,
-  isUnspendableKey,
-  keyId,
-  keyLabel,
-  type PlainKey,
-  rootOrigin,
-} from '../descriptor/keys/key.ts';
+import { isUnspendableKey, keyId, keyLabel, lacksOrigin, type PlainKey, rootOrigin } from '../descriptor/keys/key.ts';
 import { formatDescriptorKey, formatKeySteps } from '../descriptor/keys/key-text.ts';
 import { isLedgerStandardPolicy, ledgerIdentity } from '../descriptor/ledger.ts';
 import { ledgerFaults } from '../descriptor/ledger-limits.ts';
@@ -28,13 +22,15 @@ import { countPaths, spendingPaths } from '../policy/paths/paths.ts';
 import { describePath } from '../policy/paths/sentences.ts';
 import { formatPolicy, type Policy } from '../policy/policy.ts';
 import type { PolicyKey } from '../policy/unspendable.ts';
+import { describeScripts, type ScriptReport } from './describe-scripts.ts';
+import { fillNames, keyNames } from './named-keys.ts';
 
 // Reports hold only what JSON can, so that the command and a web page show the same thing.
 
 export type KeyReport = {
   /** What the sentences call it. */
   readonly name: string;
-  /** Of the master key. A key without an origin is its own master. */
+  /** Of the master key. A key without an origin has its own, and the path `m`. */
   readonly fingerprint: string;
   readonly path: string;
   readonly xpub?: string;
@@ -43,6 +39,8 @@ export type KeyReport = {
   /** For a key that is not extended. */
   readonly publicKey?: string;
   readonly unspendable?: true;
+  /** The xpub is no master key and has no origin, so `fingerprint` and `path` do not say where it comes from. */
+  readonly originUnknown?: true;
 };
 
 export type PathReport = {
@@ -88,6 +86,10 @@ export type DescriptorReport = SpendingReport & {
   readonly firstAddress: string | null;
   /** The BIP 388 form, or the rule that stands in its way. */
   readonly walletPolicy: WalletPolicyReport;
+  /** The one script, or the taproot leaves in the order of the text. */
+  readonly scripts: readonly ScriptReport[];
+  /** The names that stand for keys. While there are any, the descriptor has no address. */
+  readonly unboundKeys?: readonly string[] | undefined;
 };
 
 export interface DescribeOptions {
@@ -99,7 +101,7 @@ export interface DescribeOptions {
 
 export type KeyNamer = (key: PolicyKey) => string;
 
-function viewKeyWarnings({ blinding }: Descriptor): string[] {
+function viewKeyWarnings({ blinding }: Descriptor<PolicyKey>): string[] {
   if (blinding?.spellsSecret) return [BLINDING_LEFT_OFF];
   if (!blinding?.showsViewKey) return [];
   return ["Whoever has this descriptor can see the wallet's amounts and assets: it has no form without its view key."];
@@ -126,6 +128,15 @@ export function keyNamer(descriptor: Descriptor<PolicyKey>): KeyNamer {
   return (key) => (typeof key === 'string' ? key : (names.get(keyId(key)) ?? keyLabel(key)));
 }
 
+function originWarnings(keys: readonly KeyReport[]): string[] {
+  return keys
+    .filter(({ originUnknown }) => originUnknown)
+    .map(
+      ({ name }) =>
+        `Key ${name} is a derived xpub with no origin, so that is its own fingerprint and not its master's. A signer may not find the key: put [fingerprint/path] before the xpub.`,
+    );
+}
+
 function keyReport(key: PlainKey, name: string, network: Network): KeyReport {
   const { fingerprint, path } = rootOrigin(key);
   const material =
@@ -138,11 +149,12 @@ function keyReport(key: PlainKey, name: string, network: Network): KeyReport {
     path: formatPath(path),
     ...material,
     ...(isUnspendableKey(key) && { unspendable: true }),
+    ...(lacksOrigin(key) && { originUnknown: true }),
   };
 }
 
 function pathReports(
-  policy: Policy<DescriptorKey>,
+  policy: Policy<PolicyKey>,
   keyName: KeyNamer,
   network: Network,
   { maxPaths = 100 }: DescribeOptions = {},
@@ -177,15 +189,16 @@ function firstAddress(descriptor: Descriptor): string | null {
 }
 
 /** The part of a report that holds for one coin as much as for a wallet. */
-export function describeSpending(descriptor: Descriptor, options: DescribeOptions = {}): SpendingReport {
+export function describeSpending(descriptor: Descriptor<PolicyKey>, options: DescribeOptions = {}): SpendingReport {
   const { network } = descriptor;
   const keyName = keyNamer(descriptor);
   const policy = liftDescriptor(descriptor);
-  const warnings = descriptorWarnings(descriptor).map(({ message }) => message);
+  const { filled, withNames } = fillNames(descriptor);
+  const warnings = descriptorWarnings(filled).map(({ message }) => withNames(message));
   return {
     descriptor: reportedDescriptor(descriptor),
     type: descriptorType(descriptor),
-    maxSatisfactionWeight: maxSatisfactionWeight(descriptor) ?? null,
+    maxSatisfactionWeight: maxSatisfactionWeight(filled) ?? null,
     keys: distinctKeys(descriptor).map((key) => keyReport(key, keyName(key), network)),
     policy: policy ? formatPolicy(policy, keyName) : null,
     paths: policy ? pathReports(policy, keyName, network, options) : [],
@@ -194,19 +207,37 @@ export function describeSpending(descriptor: Descriptor, options: DescribeOption
   };
 }
 
-/** Who can spend from a descriptor and when, with its keys, sizes, wallet policy and warnings. */
-export function describeDescriptor(descriptor: Descriptor, options: DescribeOptions = {}): DescriptorReport {
-  const normal = normalizeDescriptor(descriptor);
+type WalletFields = Pick<DescriptorReport, 'watchOnly' | 'firstAddress' | 'walletPolicy' | 'unboundKeys' | 'warnings'>;
+
+function walletFields(descriptor: Descriptor<PolicyKey>, name: string | undefined): WalletFields {
+  const unboundKeys = keyNames(descriptor);
+  if (unboundKeys.length > 0) {
+    const walletPolicy = { rule: 'missing-key', reason: 'The descriptor has names in place of keys.' };
+    return { unboundKeys, firstAddress: null, walletPolicy, warnings: ledgerFaults(descriptor) };
+  }
+  const bound = boundDescriptor(descriptor);
+  const normal = normalizeDescriptor(bound);
+  const warnings = ledgerFaults(normal);
+  return {
+    warnings,
+    watchOnly: sameDescriptor(normal, bound) ? undefined : reportedDescriptor(normal),
+    firstAddress: firstAddress(bound),
+    walletPolicy: walletPolicyReport(normal, warnings.length === 0, name),
+  };
+}
+
+/** Who can spend from a descriptor and when, with its keys, scripts, sizes, wallet policy and warnings. Keys may be names. */
+export function describeDescriptor(descriptor: Descriptor<PolicyKey>, options: DescribeOptions = {}): DescriptorReport {
   const spending = describeSpending(descriptor, options);
-  const faults = ledgerFaults(normal);
+  const wallet = walletFields(descriptor, options.name);
+  const { filled } = fillNames(descriptor);
   return {
     ...spending,
-    warnings: [...spending.warnings, ...faults],
-    watchOnly: sameDescriptor(normal, descriptor) ? undefined : reportedDescriptor(normal),
     network: descriptor.network.name,
-    ranged: isRanged(descriptor),
-    branches: branchCount(descriptor),
-    firstAddress: firstAddress(descriptor),
-    walletPolicy: walletPolicyReport(normal, faults.length === 0, options.name),
+    ranged: isRanged(filled),
+    branches: branchCount(filled),
+    ...wallet,
+    warnings: [...spending.warnings, ...originWarnings(spending.keys), ...wallet.warnings],
+    scripts: describeScripts(descriptor, keyNamer(descriptor)),
   };
 }

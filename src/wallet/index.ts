@@ -21,6 +21,7 @@ export {
   type SignerReport,
   type SigningReport,
 } from '../rehearsal/describe-psbt.ts';
+export type { ScriptReport } from '../rehearsal/describe-scripts.ts';
 export {
   type Rehearsal,
   type RehearsalOptions,

@@ -11,10 +11,12 @@ import {
   type SpendingReport,
 } from '../../rehearsal/describe.ts';
 import type { InputSigningReport, SignerReport } from '../../rehearsal/describe-psbt.ts';
+import type { ScriptReport } from '../../rehearsal/describe-scripts.ts';
 import type { Command, Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { DESCRIPTOR_OPTIONS, readDescriptorData } from '../shared/descriptor-input.ts';
 import { bad, dim, fields, good, strong, type Text, warn } from '../shared/text.ts';
+import { readDraft } from './draft-input.ts';
 
 function pathsText({ policy, paths, pathCount }: SpendingReport): Text {
   const more = BigInt(pathCount) - BigInt(paths.length);
@@ -24,9 +26,9 @@ function pathsText({ policy, paths, pathCount }: SpendingReport): Text {
 }
 
 function keysText(keys: readonly KeyReport[]): Text {
-  const rows = keys.map(({ name, path, xpub, steps, publicKey, unspendable }) => [
+  const rows = keys.map(({ name, path, xpub, steps, publicKey, unspendable, originUnknown }) => [
     name,
-    dim(unspendable ? 'unspendable' : path),
+    originUnknown ? warn('origin unknown') : dim(unspendable ? 'unspendable' : path),
     publicKey ?? `${xpub}${steps}`,
   ]);
   return rows.length > 0 ? ['', strong('Keys'), { rows, indent: 2 }] : [];
@@ -50,6 +52,31 @@ function policyText({ walletPolicy: policy }: DescriptorReport): Text {
   ];
 }
 
+function scriptText(script: ScriptReport, title: string): Text {
+  const { worst } = script;
+  return [
+    '',
+    strong(title),
+    fields(
+      {
+        Miniscript: script.miniscript,
+        script: script.asm,
+        type: script.type,
+        size: `${script.scriptBytes} bytes`,
+        operations: worst?.ops,
+        stack: worst ? `${worst.stackItems} items at most` : undefined,
+        satisfaction: worst ? `${worst.witnessBytes} bytes and ${worst.witnessItems} items at most` : bad('none'),
+      },
+      2,
+    ),
+  ];
+}
+
+function scriptsText({ scripts, type, ranged, unboundKeys }: DescriptorReport): Text {
+  const place = ranged && !unboundKeys ? ', at the first address' : '';
+  return scripts.flatMap((script, index) => scriptText(script, (type === 'tr' ? `Leaf ${index}` : 'Script') + place));
+}
+
 function descriptorText(report: DescriptorReport, name: string | undefined): Text {
   const { type, network, ranged, branches, maxSatisfactionWeight: weight } = report;
   const shape = [type, ranged && 'ranged', branches > 1 && `${branches} branches`].filter(Boolean).join(', ');
@@ -61,6 +88,7 @@ function descriptorText(report: DescriptorReport, name: string | undefined): Tex
       wallet: name,
       type: shape,
       network,
+      'names for keys': report.unboundKeys?.join(', '),
       [ranged ? 'first address' : 'address']: report.firstAddress ?? undefined,
       'largest spend':
         weight === null ? undefined : `${weight} WU (${virtualSize(weight)} vB) of scriptSig and witness`,
@@ -115,18 +143,37 @@ async function psbtDescription(bytes: Uint8Array, context: Context, options: Des
 }
 
 export const command: Command = {
-  arguments: { '<descriptor>': "a descriptor, a wallet's export or a PSBT: the text, a file, or - for standard input" },
+  arguments: {
+    '<descriptor>': "a descriptor, Miniscript, a wallet's export or a PSBT: the text, a file, or - for standard input",
+  },
   options: [
     { flags: '--max-paths <N>', help: 'the most spending paths to list (default: 100)' },
     { flags: '--name <name>', help: "the wallet's name on a Ledger (default: the file's, or Wallet)" },
+    { flags: '--scripts', help: 'show each script with its type and sizes, as is done for Miniscript and named keys' },
+    {
+      flags: '--context <kind>',
+      help: 'where bare Miniscript stands (default: tr if it has multi_a or x-only keys, else wsh)',
+      choices: ['wsh', 'tr', 'sh'],
+    },
     ...DESCRIPTOR_OPTIONS,
   ],
-  examples: ['describe wallet.txt', 'describe payment.psbt'],
+  examples: ['describe wallet.txt', 'describe payment.psbt', 'describe "or_d(pk(A),and_v(v:pk(B),older(144)))"'],
   async run(context, argument) {
     const options = { maxPaths: context.integer('max-paths', 0, 100_000) };
     const data = await context.data(argument);
     const psbt = psbtIn(data);
     if (psbt) return psbtDescription(psbt, context, options);
+    const draft = await readDraft(context, data);
+    if (draft) {
+      const { descriptor, format, assumptions } = draft;
+      const report = describeDescriptor(descriptor, { ...options, name: context.option('name') });
+      const warnings = [...draft.warnings, ...report.warnings];
+      return {
+        json: { ...report, format, assumptions, warnings },
+        warnings,
+        text: () => [...descriptorText(report, undefined), ...scriptsText(report)],
+      };
+    }
     const { descriptor, format, name, assumptions, ...wallet } = await readDescriptorData(context, data);
     const report = describeDescriptor(descriptor, {
       ...options,
@@ -136,7 +183,7 @@ export const command: Command = {
     return {
       json: { ...report, format, name, assumptions, warnings },
       warnings,
-      text: () => descriptorText(report, name),
+      text: () => [...descriptorText(report, name), ...(context.flag('scripts') ? scriptsText(report) : [])],
     };
   },
 };

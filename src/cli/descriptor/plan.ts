@@ -1,6 +1,7 @@
 import { virtualSize } from '../../bytes/fee-rate.ts';
 import { toHex } from '../../bytes/text.ts';
 import { type DerivedOutput, deriveOutput } from '../../descriptor/derive.ts';
+import { lacksOrigin } from '../../descriptor/keys/key.ts';
 import { planSpend, type SpendPlan } from '../../descriptor/spending/plan.ts';
 import { INPUT_BASE_WEIGHT } from '../../descriptor/spending/weight.ts';
 import { formatPath, HARDENED } from '../../keys/path.ts';
@@ -19,6 +20,7 @@ function planReport(plan: SpendPlan, { descriptor }: DerivedOutput): Report {
     fingerprint: toHex(origin.fingerprint),
     path: formatPath(origin.path),
     publicKey: toHex(publicKey),
+    originUnknown: lacksOrigin(expression) || undefined,
   }));
   const hashes = plan.needs.hashes.map(({ kind, hash }) => ({ kind, hash: toHex(hash) }));
   const { weight, leaf, sequence = SEQUENCE_REPLACEABLE, locktime = 0 } = plan;
@@ -39,7 +41,10 @@ function planReport(plan: SpendPlan, { descriptor }: DerivedOutput): Report {
       keys.length + hashes.length > 0 ? 'Needs' : 'It needs no signature or preimage.',
       {
         rows: [
-          ...keys.map(({ name, path }) => [`a signature by ${name}`, dim(path)]),
+          ...keys.map(({ name, path, originUnknown }) => [
+            `a signature by ${name}`,
+            dim(originUnknown ? `xpub${path.slice(1)}, origin unknown` : path),
+          ]),
           ...hashes.map(({ kind, hash }) => [`the preimage of ${kind}`, dim(hash)]),
         ],
         indent: 2,

@@ -1,16 +1,10 @@
 import { formatAmount } from '../../bytes/amount.ts';
-import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { formatFeeRate, parseFeeRate, virtualSize } from '../../bytes/fee-rate.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
 import { encodeOutput, encodeTransaction } from '../../chain/transaction.ts';
-import { findNetwork } from '../../decode/networks.ts';
-import { type Descriptor, descriptorKeys } from '../../descriptor/descriptor.ts';
+import type { Descriptor } from '../../descriptor/descriptor.ts';
 import { reportedDescriptor } from '../../descriptor/format.ts';
-import { parseNamedDescriptor } from '../../descriptor/parse.ts';
-import { readToken, type UserData } from '../../input/user-data.ts';
-import { isKeyName } from '../../policy/key-name.ts';
-import { participantsOf } from '../../policy/musig.ts';
 import { looksLikePolicy } from '../../policy/parse.ts';
 import { describeWhen, describeWho } from '../../policy/paths/sentences.ts';
 import type { PolicyKey } from '../../policy/unspendable.ts';
@@ -23,28 +17,17 @@ import { compileInput, POLICY_OPTIONS } from '../shared/policy-input.ts';
 import { RELAY_OPTION, relayWarnings, withChosenRelay } from '../shared/relay-input.ts';
 import { bad, type Cell, dim, good, type Text } from '../shared/text.ts';
 import { trialCell } from '../shared/trial-text.ts';
+import { readDraft } from './draft-input.ts';
 
 interface Subject {
   readonly descriptor: Descriptor<PolicyKey>;
   readonly warnings?: readonly string[];
 }
 
-/** A descriptor as `compile` gives it, with names for keys. */
-function readNamed(data: UserData, network: Network, allowUnsafe: boolean): Descriptor<string> | undefined {
-  const probe = attempt(() => parseNamedDescriptor(readToken(data), network, { allowUnsafe: true }));
-  const hasNames =
-    !(probe instanceof TapwrightError) &&
-    descriptorKeys(probe)
-      .flatMap((key) => participantsOf(key) ?? key)
-      .some(isKeyName);
-  return hasNames ? parseNamedDescriptor(readToken(data), network, { allowUnsafe }) : undefined;
-}
-
 async function readSubject(context: Context, argument: string): Promise<Subject> {
   const data = await context.data(argument);
   if (looksLikePolicy(data)) return { descriptor: (await compileInput(context, data)).descriptor };
-  const descriptor = readNamed(data, await findNetwork(context.networkChoice), context.flag('allow-unsafe'));
-  return descriptor ? { descriptor } : readDescriptorData(context, data);
+  return (await readDraft(context, data, { takesMiniscript: false })) ?? readDescriptorData(context, data);
 }
 
 function pathJson(

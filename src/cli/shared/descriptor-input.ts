@@ -13,7 +13,7 @@ export const DESCRIPTOR_OPTIONS: readonly Option[] = [
   ALLOW_UNSAFE_OPTION,
 ];
 
-const TYPED_SECRET =
+export const TYPED_SECRET =
   'The descriptor has private keys, and an argument shows in shell history and to other users. Give it as a file or as -.';
 
 export interface DescriptorArgument extends ImportedWallet {

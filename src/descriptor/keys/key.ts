@@ -118,6 +118,11 @@ export function rootOrigin(key: PlainKey): KeyOrigin {
   return key.origin ?? { fingerprint: keyFingerprint(rootPublicKey(key)), path: [] };
 }
 
+/** Whether `rootOrigin` gives a derived xpub as its own master, which a report must not show as a fact. */
+export function lacksOrigin(key: DescriptorKey): boolean {
+  return key.kind === 'extended' && !key.origin && key.xpub.depth > 0 && !isUnspendableKey(key);
+}
+
 /** Equal for two expressions that give the same keys by the same steps, whatever their origins. */
 export function keyId(key: DescriptorKey): string {
   if (key.kind === 'single') return toHex(key.publicKey);
