@@ -21,6 +21,7 @@ export const CATALOGUE: Readonly<Record<string, Entry>> = {
   derive: ["list a descriptor's addresses", () => import('./descriptor/derive.ts')],
   plan: ['find the cheapest spending path for the keys and time at hand', () => import('./descriptor/plan.ts')],
   rehearse: ['spend every path with stand-in keys, and verify each', () => import('./descriptor/rehearse.ts')],
+  tree: ['build, edit and draw a taproot tree of raw scripts', () => import('./tree/tree.ts')],
   export: ['write a wallet as another program or device loads it', () => import('./descriptor/export.ts')],
   'psbt create': ['fund payments from a descriptor and a list of coins', () => import('./funding/create.ts')],
   'psbt issue': ['issue or reissue a Liquid asset', () => import('./funding/issue.ts')],

@@ -43,6 +43,14 @@ const KEY_FORMS = [
 
 const mayBeHeader = (bytes: Uint8Array): boolean => Object.values(headerFits(bytes)).some((fit) => fit !== 'no');
 
+/** Those below 0xc0 that BIP 341 recommends, since no key or script starts with them. */
+const LOW_LEAF_VERSIONS = [0x66, 0x7e, 0x80, 0x84, 0x96, 0x98, 0xba, 0xbc, 0xbe];
+
+function mayBeControlBlock({ length, 0: first = 0 }: Uint8Array): boolean {
+  const hasSize = length >= 33 && length <= 33 + 32 * 128 && length % 32 === 1;
+  return hasSize && (first >= 0xc0 || LOW_LEAF_VERSIONS.includes(first & 0xfe));
+}
+
 /** In the order in which they are tried. When all that resemble the data refuse it, the first refusal stands. */
 const KINDS: Readonly<Record<string, Kind>> = {
   'asset-address': {
@@ -72,6 +80,10 @@ const KINDS: Readonly<Record<string, Kind>> = {
   },
   block: { resembles: spells(({ length }) => length > 80), load: () => import('./kinds/block.ts') },
   header: { resembles: spells(mayBeHeader), load: () => import('./kinds/header.ts') },
+  'control-block': {
+    resembles: (sample) => isSerialized(sample) && spells(mayBeControlBlock)(sample),
+    load: () => import('./kinds/control-block.ts'),
+  },
   descriptor: { resembles: matches(/[(:]|^\[/), load: () => import('./kinds/descriptor.ts') },
   script: {
     resembles: (sample) => isHexOrBinary(sample) || matches(/OP_/i)(sample),
@@ -128,6 +140,7 @@ async function decodeSample(sample: Sample): Promise<Decoded> {
   if (typeof data !== 'string' && isForeignText(data)) readText(data);
   const telling =
     refusals.findLast(isSure) ??
+    refusals.find(({ code }) => code === 'invalid-control-block') ??
     refusals.find(isTelling) ??
     new TapwrightError('unrecognised-data', 'The data is of no kind that tapwright knows.');
   throw new TapwrightError(telling.code, telling.message, { hint: SETTLE_HINT, ...telling.details });

@@ -20,6 +20,11 @@ export function controlBlockSize(depth: number): number {
   return 33 + 32 * depth;
 }
 
+/** BIP 341 keeps the low bit of a control block's first byte for the parity, so no spend reveals an odd version. */
+export function isProvableVersion(leafVersion: number): boolean {
+  return (leafVersion & 0xfe) === leafVersion;
+}
+
 export function decodeControlBlock(bytes: Uint8Array): ControlBlock {
   const depth = (bytes.length - 33) / 32;
   if (!Number.isInteger(depth) || depth < 0 || depth > MAX_TREE_DEPTH) {
@@ -38,6 +43,9 @@ export function decodeControlBlock(bytes: Uint8Array): ControlBlock {
 export function encodeControlBlock(control: ControlBlock): Uint8Array {
   const { leafVersion, parity, internalKey, path } = control;
   if (path.length > MAX_TREE_DEPTH) throw treeTooDeep();
+  if (!isProvableVersion(leafVersion)) {
+    throw new TapwrightError('invalid-leaf-version', `A leaf version is an even byte, not ${leafVersion}.`);
+  }
   const writer = new Writer(controlBlockSize(path.length));
   writer.u8(leafVersion | parity).fixed(internalKey, 32, 'An internal key');
   for (const hash of path) writer.fixed(hash, 32, 'A sibling hash');
@@ -56,6 +64,8 @@ export function verifyControlBlock(
   outputKey: Uint8Array,
   network: Network,
 ): boolean {
+  // One built in code may be none that a witness can hold.
+  if (control.path.length > MAX_TREE_DEPTH || !isProvableVersion(control.leafVersion)) return false;
   const root = controlBlockRoot(control, leafHash({ script, version: control.leafVersion }, network), network);
   const tweaked = attempt(() => tweakPublicKey(control.internalKey as XOnlyKey, root, network));
   if (tweaked instanceof TapwrightError) return false;

@@ -33,6 +33,17 @@ export function nodeAt<Leaf extends Kinded>(tree: Tree<Leaf>, path: TreePath): T
   return descend(tree, path).node;
 }
 
+/** Every node with the path that the edits take, each parent before its children and left before right. */
+export function treeNodes<Leaf extends Kinded>(tree: Tree<Leaf>): { path: TreePath; node: Tree<Leaf> }[] {
+  const nodes: { path: TreePath; node: Tree<Leaf> }[] = [];
+  const visit = (node: Tree<Leaf>, path: TreePath): void => {
+    nodes.push({ path, node });
+    if (isBranch(node)) for (const side of ['left', 'right'] as const) visit(node[side], [...path, side]);
+  };
+  visit(checkDepth(tree), []);
+  return nodes;
+}
+
 /** The tree with `node` in place of what stands at `path`. */
 export function replaceNode<Leaf extends Kinded>(tree: Tree<Leaf>, path: TreePath, node: Tree<Leaf>): Tree<Leaf> {
   const rebuilt = descend(tree, path).above.reduceRight<Tree<Leaf>>(

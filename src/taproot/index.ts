@@ -9,6 +9,7 @@ export {
   type Side,
   splitTree,
   type TreePath,
+  treeNodes,
 } from './edit.ts';
 export { findLeafProof, type LeafProof, leafProofs, type TaprootOutput, taprootOutput } from './output.ts';
 export { treeFromDepths, treeFromWeights, treeInBtcdShape } from './shapes.ts';
@@ -25,6 +26,8 @@ export {
   treeHash,
   treeLeaves,
 } from './tree.ts';
+export { decodeTree, encodeTree } from './tree-codec.ts';
+export { formatTree, parseTree } from './tree-text.ts';
 export {
   type OutputKey,
   p2trScript,

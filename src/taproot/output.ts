@@ -2,7 +2,7 @@ import { equalBytes } from '../bytes/bytes.ts';
 import { itemAt } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import { type PublicKey, toXOnly, type XOnlyKey } from '../keys/public-key.ts';
-import { encodeControlBlock } from './control-block.ts';
+import { encodeControlBlock, isProvableVersion } from './control-block.ts';
 import { branchHash, foldTree, type HiddenNode, type TapLeaf, type TapTree, treeHash } from './tree.ts';
 import { p2trScript, type TweakedKey, tweakPublicKey, tweakPublicKeys } from './tweak.ts';
 
@@ -44,7 +44,7 @@ interface Subtree {
   readonly leaves: readonly { readonly leaf: TapLeaf; readonly hash: Uint8Array; readonly path: Uint8Array[] }[];
 }
 
-/** Every visible leaf in depth-first order, each node hashed once. A script that stands twice is listed twice. */
+/** Every visible leaf that a spend can reveal, in depth-first order, each node hashed once. A script that stands twice is listed twice. */
 export function leafProofs(output: TaprootOutput, network: Network): LeafProof[] {
   const { tree, internalKey, parity } = output;
   if (!tree) return [];
@@ -52,7 +52,10 @@ export function leafProofs(output: TaprootOutput, network: Network): LeafProof[]
     tree,
     (leaf) => {
       const hash = treeHash(leaf, network);
-      return { hash, leaves: leaf.kind === 'leaf' ? [{ leaf, hash, path: [] }] : [] };
+      return {
+        hash,
+        leaves: leaf.kind === 'leaf' && isProvableVersion(leaf.version) ? [{ leaf, hash, path: [] }] : [],
+      };
     },
     (left, right) => {
       for (const { path } of left.leaves) path.push(right.hash);

@@ -9,6 +9,9 @@ export type Kinded = { readonly kind: string };
 /** BIP 341: a control block holds at most 128 hashes. */
 export const MAX_TREE_DEPTH = 128;
 
+/** In the text and binary forms. It bounds the memory that reading one takes. */
+export const MAX_STORED_NODES = 1_000_000;
+
 /** A binary tree over any kind of leaf: scripts here, expressions in a descriptor. Leaves have a `kind` of their own. */
 export type Tree<Leaf extends Kinded> = Leaf | Branch<Leaf>;
 
@@ -38,7 +41,7 @@ export function taprootRules(network: Network): TaprootRules {
 }
 
 /** BIP 341: an even byte other than 0x50, which marks the annex. */
-function checkLeafVersion(version: number): number {
+export function checkLeafVersion(version: number): number {
   if (Number.isInteger(version) && (version & 0xfe) === version && version !== 0x50) return version;
   throw new TapwrightError('invalid-leaf-version', `A leaf version is an even byte other than 0x50, not ${version}.`);
 }

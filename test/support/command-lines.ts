@@ -75,6 +75,15 @@ export const COMMAND_LINES = [
   ]),
   line('rehearse', [lines('or(pk(A),\nand(pk(B),older(9)))'), '--context', 'wsh'], ['paths']),
   line('rehearse', [token(`wpkh(${A})`)], ['paths']),
+  line('describe', [token('or_d(pk(A),and_v(v:pkh(B),older(144)))')]),
+  line('tree', [
+    lines('{leaf(51),\n{asm(OP_2 OP_EQUAL),\nleaf(53)}}'),
+    '--edit',
+    'hide 11',
+    '--internal-key',
+    token(A),
+  ]),
+  line('tree', ['--script', token(`20${A.slice(2)}ac`), '--script', lines('OP_2\nOP_EQUAL')]),
   line('export', [wallet, '--for', 'bsms']),
   line('psbt create', [
     wallet,

@@ -1,0 +1,124 @@
+import { addressOf } from '../../address/address.ts';
+import { equalBytes } from '../../bytes/bytes.ts';
+import { checkLimit, itemAt } from '../../bytes/error.ts';
+import { toHex } from '../../bytes/text.ts';
+import type { Network } from '../../chain/chain.ts';
+import { findNetwork } from '../../decode/networks.ts';
+import { formatAsm } from '../../script/asm.ts';
+import { treeNodes } from '../../taproot/edit.ts';
+import { leafProofs, type TaprootOutput, taprootOutput } from '../../taproot/output.ts';
+import { canBeTapscript } from '../../taproot/tapscript.ts';
+import { type TapTree, taprootRules, treeHash, treeLeaves } from '../../taproot/tree.ts';
+import { encodeTree } from '../../taproot/tree-codec.ts';
+import { formatTree } from '../../taproot/tree-text.ts';
+import { UNSPENDABLE_KEY } from '../../taproot/tweak.ts';
+import type { Command } from '../shared/command.ts';
+import { dim, fields, strong, type Text } from '../shared/text.ts';
+import { EDITS, formatTreePath, readEditedTree, readInternalKey } from './input.ts';
+
+/** Each leaf is printed with a control block of up to 4 kB. */
+const MAX_SHOWN_LEAVES = 10_000;
+
+type NodeReport = {
+  readonly path: string;
+  readonly kind: TapTree['kind'];
+  readonly hash: string;
+  readonly leafVersion?: number;
+  readonly script?: string;
+  readonly asm?: string;
+  readonly controlBlock?: string;
+};
+
+function nodeReports(tree: TapTree, output: TaprootOutput, network: Network): NodeReport[] {
+  const proofs = leafProofs(output, network);
+  let leaves = 0;
+  return treeNodes(tree).map(({ path, node }) => {
+    const report = { path: formatTreePath(path), kind: node.kind, hash: toHex(treeHash(node, network)) };
+    if (node.kind !== 'leaf') return report;
+    return {
+      ...report,
+      leafVersion: node.version,
+      script: toHex(node.script),
+      asm: formatAsm(node.script, network.chain),
+      controlBlock: toHex(itemAt(proofs, leaves++).controlBlock),
+    };
+  });
+}
+
+function risk(node: TapTree, network: Network): string | undefined {
+  if (node.kind === 'branch') return undefined;
+  if (node.kind === 'hidden') return 'It is hidden, so it may hold any script. Whoever knows what it holds may spend.';
+  if (node.version !== taprootRules(network).leafVersion) {
+    return `Leaf version 0x${node.version.toString(16)} is not this network's tapscript, so anyone may be able to spend it.`;
+  }
+  const { answer, reason } = canBeTapscript(node.script, network);
+  return answer === 'yes' ? undefined : reason;
+}
+
+/** The lines that lead to a node: a left turn has a sibling still to come below it. */
+function twig(path: string): string {
+  if (path === 'root') return '';
+  const above = [...path.slice(0, -1)].map((turn) => (turn === '0' ? '│  ' : '   ')).join('');
+  return `${above}${path.endsWith('0') ? '├─' : '└─'} `;
+}
+
+function drawing(nodes: readonly NodeReport[]): Text {
+  return nodes.map(({ path, kind, hash, asm }) => [
+    `  ${twig(path)}`,
+    strong(path),
+    kind === 'branch' ? '' : kind === 'hidden' ? dim(`  hidden ${hash}`) : `  ${asm || '(empty script)'}`,
+  ]);
+}
+
+export const command: Command = {
+  arguments: { '[tree]': 'a tree in its text or binary form: the text, a file, or - for standard input' },
+  options: [
+    {
+      flags: '--script <[N@]script>',
+      help: 'a leaf of a new tree, in hex or ASM; N is how often it is spent (default: 1)',
+      repeats: true,
+    },
+    { flags: '--edit <edit>', help: `applied in order: ${EDITS}`, repeats: true },
+    { flags: '--internal-key <key>', help: "a public key in hex (default: BIP 341's H, for which nobody can sign)" },
+  ],
+  examples: [
+    'tree --script 8@OP_1 --script OP_2 --script OP_3',
+    'tree "{leaf(51),{leaf(52),leaf(53)}}" --edit "graft 0 asm(OP_4)" --edit "hide 1"',
+  ],
+  async run(context, argument?: string) {
+    const network = await findNetwork(context.networkChoice);
+    const tree = await readEditedTree(context, argument, network);
+    checkLimit(treeLeaves(tree).length, MAX_SHOWN_LEAVES, 'leaves in a tree that is shown');
+    const output = taprootOutput(await readInternalKey(context, network), tree, network);
+    const nodes = nodeReports(tree, output, network);
+    const json = {
+      network: network.name,
+      address: addressOf(output.script, network) ?? null,
+      scriptPubKey: toHex(output.script),
+      internalKey: toHex(output.internalKey),
+      outputKey: toHex(output.outputKey),
+      merkleRoot: itemAt(nodes, 0).hash,
+      tree: formatTree(tree, network),
+      hex: toHex(encodeTree(tree)),
+      nodes,
+    };
+    const warnings = treeNodes(tree).flatMap(({ path, node }) => {
+      const reason = risk(node, network);
+      return reason ? [`Node ${formatTreePath(path)}: ${reason}`] : [];
+    });
+    const blocks = nodes.flatMap(({ path, controlBlock }) => (controlBlock ? [[dim(path), controlBlock]] : []));
+    const text = (): Text => [
+      ...drawing(nodes),
+      '',
+      fields({
+        address: json.address ?? undefined,
+        'internal key': json.internalKey + (equalBytes(output.internalKey, UNSPENDABLE_KEY) ? ' (unspendable)' : ''),
+        'merkle root': json.merkleRoot,
+        'text form': json.tree,
+        'binary form': json.hex,
+      }),
+      ...(blocks.length > 0 ? ['', strong('Control blocks'), { rows: blocks, indent: 2 }] : []),
+    ];
+    return { json, warnings, text };
+  },
+};
