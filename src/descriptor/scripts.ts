@@ -29,7 +29,8 @@ export interface OutputScripts {
 }
 
 /** The scriptSig of a spend before it is signed: the push of the redeem script for segwit in P2SH, and otherwise empty. */
-export function unsignedScriptSig({ redeemScript }: Pick<OutputScripts, 'redeemScript'>): Uint8Array {
+export function unsignedScriptSig(output: { readonly redeemScript?: Uint8Array | undefined }): Uint8Array {
+  const { redeemScript } = output;
   return redeemScript && witnessProgramOf(redeemScript) ? pushScript([redeemScript]) : EMPTY;
 }
 

@@ -1,5 +1,5 @@
 import { TapwrightError, within } from '../../bytes/error.ts';
-import { fromHex, isHex } from '../../bytes/text.ts';
+import { fromHex, isHex, toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
 import { readBinary, readLines, readToken, textIn, type UserData } from '../../input/user-data.ts';
 import { parsePublicKey, parseXOnlyKey, toXOnly, type XOnlyKey } from '../../keys/public-key.ts';
@@ -16,7 +16,8 @@ export const EDITS = 'hide PATH, cut PATH, keep PATH, replace PATH TREE, graft P
 
 /** In the text form, or in the binary form as bytes, hex or base64. */
 function readTree(data: UserData, network: Network): TapTree {
-  const isStored = textIn(data) === undefined || /^((0x)?74726565ff|dHJlZf)/i.test(readToken(data));
+  const start = textIn(data) === undefined ? toHex(readBinary(data).subarray(0, 5)) : readToken(data);
+  const isStored = /^((0x)?74726565ff|dHJlZf)/i.test(start);
   return isStored ? decodeTree(readBinary(data)) : parseTree(data, network);
 }
 

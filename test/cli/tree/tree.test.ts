@@ -57,6 +57,10 @@ test('hiding keeps the address and the other control blocks, through every form'
   }
 });
 
+test('a text file in a legacy encoding is called that, and not a damaged binary form', async () => {
+  expect((await tree(tempFile(Buffer.from(`${TREE} \u00e9\u0000`, 'latin1')))).error.code).toBe('not-text');
+});
+
 test('it draws the tree, and warns of leaves that anyone can spend', async () => {
   const { stdout, stderr } = await tapwright(['tree', `{{leaf(51,c2),leaf(50)},asm(${hexKey('a')} OP_CHECKSIG)}`]);
   expect(stdout).toContain('  root\n  ├─ 0\n  │  ├─ 00  OP_1\n  │  └─ 01  OP_RESERVED\n  └─ 1  ');
