@@ -1,6 +1,7 @@
 import type { FeeRate } from '../bytes/fee-rate.ts';
 import type { BlockHash, Txid } from '../bytes/ids.ts';
 import type { Network } from '../chain/chain.ts';
+import type { MerkleProof } from '../chain/merkle.ts';
 import type { Outpoint, OutputOf, Transaction } from '../chain/shapes.ts';
 
 /** What every call to a back end takes. */
@@ -49,6 +50,13 @@ export interface UnspentOutput extends Outpoint {
   readonly height: number;
 }
 
+/** @internal A transaction's place in a block. The caller holds it to the block's hash. */
+export interface Inclusion {
+  /** The block's first 80 bytes, which on Bitcoin are its header. */
+  readonly header: Uint8Array;
+  readonly path: MerkleProof;
+}
+
 /**
  * A source of chain data: a server, a node or the sandbox. It has `history`, or else both `block` and `mempool`.
  *
@@ -82,6 +90,8 @@ export interface Backend<T extends Transaction = Transaction> {
   history?(scripts: readonly Uint8Array[], options?: CallOptions): Promise<HistoryEntry<T>[][]>;
   /** A block's transactions. Electrum servers have none to give. */
   block?(hash: BlockHash, options?: CallOptions): Promise<readonly T[]>;
+  /** @internal Undefined if the block does not hold the transaction. */
+  inclusion?(txid: Txid, block: BlockSummary, options?: CallOptions): Promise<Inclusion | undefined>;
   mempool?(options?: CallOptions): Promise<Txid[]>;
   /**
    * The heights from `from` to `to`, ascending, of blocks whose filter (BIP 158) says that they may pay or spend from

@@ -31,6 +31,7 @@ export {
   type CommitmentProof,
   type CommitmentRoot,
   commitAssets,
+  findAsset,
   proveCommitment,
   provenRoot,
   type TapCommitment,
@@ -48,7 +49,13 @@ export {
   withGroupWitness,
 } from './mint.ts';
 export { simnet } from './networks.ts';
-export { decodeVirtualPacket, encodeVirtualPacket, formatVirtualPacket, readVirtualPacket } from './packet/codec.ts';
+export {
+  decodeVirtualPacket,
+  encodeVirtualPacket,
+  formatVirtualPacket,
+  packetPsbt,
+  readVirtualPacket,
+} from './packet/codec.ts';
 export {
   type AssetCoin,
   type AssetPayee,
@@ -59,7 +66,13 @@ export {
   packetForOwnership,
   virtualInput,
 } from './packet/create.ts';
-export { OUTPUT_TYPE, type VirtualInput, type VirtualOutput, type VirtualPacket } from './packet/packet.ts';
+export {
+  findVirtualOutput,
+  OUTPUT_TYPE,
+  type VirtualInput,
+  type VirtualOutput,
+  type VirtualPacket,
+} from './packet/packet.ts';
 export { appendProof, type Confirmation, confirmProof } from './proof/append.ts';
 export { decodeProof, decodeProofFile, encodeProof, encodeProofFile, readProofs } from './proof/codec.ts';
 export {
@@ -73,6 +86,7 @@ export {
 export { type AssetFunding, fundVirtualPacket } from './send/fund.ts';
 export { proveOwnership } from './send/ownership.ts';
 export { prepareOutputs } from './send/prepare.ts';
+export type { PacketReview } from './send/review.ts';
 export {
   finalizeVirtualPacket,
   type PacketFinalizeResult,

@@ -82,6 +82,8 @@ export interface OutgoingRecord {
   /** The payee's script, where the fee comes out of a payment. */
   readonly feePayer?: string | undefined;
   readonly label?: string | undefined;
+  /** Whether data elsewhere names its txid, as a Taproot Asset's proofs do. It is never replaced for a higher fee. */
+  readonly pinned?: boolean | undefined;
   /** The index on the change branch that it takes. */
   readonly change?: number | undefined;
   /** The unconfirmed transactions whose coins it spends again. */

@@ -170,6 +170,11 @@ export class Wallet<T extends Transaction = Transaction> {
     return send(transaction, this.#online(), options);
   }
 
+  /** @internal Holds the coins of a transaction that a protocol funds. `build` runs again if another process saved first. */
+  fundWith(options: SpendOptions, build: (purse: Purse) => Promise<Built>): Promise<WalletPayment<T>> {
+    return this.#spend(options, build);
+  }
+
   /** @internal Keeps a pending PSBT's signatures. */
   async keepSigned(psbt: Psbt, complete: boolean): Promise<void> {
     await this.#store.change((state) => withSignatures(state, psbt, complete, this.#store));

@@ -2,7 +2,7 @@ import { isUnspendable } from '../../bitcoin/dust.ts';
 import { equalBytes } from '../../bytes/bytes.ts';
 import type { FeeRate } from '../../bytes/fee-rate.ts';
 import { sha256 } from '../../bytes/hash.ts';
-import { formatId } from '../../bytes/ids.ts';
+import { formatId, type Txid } from '../../bytes/ids.ts';
 import { readAll } from '../../bytes/reader.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
@@ -14,6 +14,7 @@ import type {
   BroadcastOptions,
   CallOptions,
   HistoryEntry,
+  Inclusion,
   TransactionQuery,
 } from '../backend.ts';
 import { checkHeight, checkTarget, invalid } from '../errors.ts';
@@ -48,6 +49,7 @@ const HEADERS_PER_PAGE = 200;
 const BUSY = [-101, -102];
 const DAEMON_ERROR = 2;
 const NO_SUCH_TRANSACTION = /no such mempool|missing transaction|(tx|transaction) not found/i;
+const NOT_IN_BLOCK = /not in block|missing txid|not found/i;
 
 /** A back end that asks an Electrum server, in versions 1.4 to 1.6 of the protocol, over the stream that `connect` opens. */
 export class Electrum<T extends Transaction = Transaction> implements Backend<T> {
@@ -98,6 +100,17 @@ export class Electrum<T extends Transaction = Transaction> implements Backend<T>
 
   history(scripts: readonly Uint8Array[], options: CallOptions = {}): Promise<HistoryEntry<T>[][]> {
     return this.#server.call(options, (call) => call.map(scripts, WIDTH, (script) => this.#history(call, script)));
+  }
+
+  /** @internal The path's hashes are in display order, from the leaf up. */
+  inclusion(txid: Txid, { height }: BlockSummary, options: CallOptions = {}): Promise<Inclusion | undefined> {
+    return this.#server.call(options, async (call) => {
+      const answer = await this.#ask(call, 'blockchain.transaction.get_merkle', [formatId(txid), height]);
+      if (NOT_IN_BLOCK.test(answer.error?.message ?? '')) return undefined;
+      const { merkle, pos } = asFields(this.#result(answer));
+      const header = asBytes(await this.#get(call, 'blockchain.block.header', height));
+      return { header, path: { index: asInteger(pos), siblings: asList(merkle).map(asTxid) } };
+    });
   }
 
   feeRate(blocks: number, options: CallOptions = {}): Promise<FeeRate | undefined> {

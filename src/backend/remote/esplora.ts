@@ -11,9 +11,11 @@ import type {
   BroadcastOptions,
   CallOptions,
   HistoryEntry,
+  Inclusion,
   TransactionQuery,
 } from '../backend.ts';
 import { checkHeight, checkTarget, invalid } from '../errors.ts';
+import { inclusionIn } from '../inclusion.ts';
 import { asBlockHash, asFields, asInteger, asList, asTxid, parseJson } from '../json.ts';
 import { backendRules } from '../rules.ts';
 import type { Call } from './call.ts';
@@ -85,10 +87,14 @@ export class Esplora<T extends Transaction = Transaction> implements Backend<T> 
   }
 
   block(hash: BlockHash, options?: CallOptions): Promise<readonly T[]> {
+    return this.#call(options, async (call) => checkedBlock(await this.#rawBlock(call, hash), hash, this.network));
+  }
+
+  /** @internal */
+  inclusion(txid: Txid, { hash }: BlockSummary, options?: CallOptions): Promise<Inclusion | undefined> {
     return this.#call(options, async (call) => {
-      const reply = await this.#find(call, `/block/${formatId(hash)}/raw`, RAW);
-      if (!reply) throw this.#server.failure(`has no block ${formatId(hash)}`);
-      return checkedBlock(reply.body, hash, this.network);
+      const bytes = await this.#rawBlock(call, hash);
+      return inclusionIn(bytes, checkedBlock(bytes, hash, this.network), txid, this.network);
     });
   }
 
@@ -140,6 +146,12 @@ export class Esplora<T extends Transaction = Transaction> implements Backend<T> 
       }
       return work(call);
     });
+  }
+
+  async #rawBlock(call: Call, hash: BlockHash): Promise<Uint8Array> {
+    const reply = await this.#find(call, `/block/${formatId(hash)}/raw`, RAW);
+    if (!reply) throw this.#server.failure(`has no block ${formatId(hash)}`);
+    return reply.body;
   }
 
   #noRoute(): never {

@@ -11,10 +11,12 @@ import type {
   BlockSummary,
   BroadcastOptions,
   CallOptions,
+  Inclusion,
   TransactionQuery,
   UnspentOutput,
 } from '../backend.ts';
 import { checkTarget, invalid } from '../errors.ts';
+import { inclusionIn } from '../inclusion.ts';
 import { asBlockHash, asBytes, asFields, asInteger, asList, asText, asTxid, isFields } from '../json.ts';
 import { backendRules } from '../rules.ts';
 import type { Call } from './call.ts';
@@ -100,10 +102,19 @@ export class NodeRpc<T extends Transaction = Transaction> implements Backend<T> 
   }
 
   block(hash: BlockHash, options?: CallOptions): Promise<readonly T[]> {
+    return this.#call(options, async (call) => checkedBlock(await this.#rawBlock(call, hash), hash, this.network));
+  }
+
+  /** @internal */
+  inclusion(txid: Txid, { hash }: BlockSummary, options?: CallOptions): Promise<Inclusion | undefined> {
     return this.#call(options, async (call) => {
-      const hex = await this.#node.get(call, ['getblock', formatId(hash), 0], { limit: LIMITS.block, patience: 4 });
-      return checkedBlock(asBytes(hex), hash, this.network);
+      const bytes = await this.#rawBlock(call, hash);
+      return inclusionIn(bytes, checkedBlock(bytes, hash, this.network), txid, this.network);
     });
+  }
+
+  async #rawBlock(call: Call, hash: BlockHash): Promise<Uint8Array> {
+    return asBytes(await this.#node.get(call, ['getblock', formatId(hash), 0], { limit: LIMITS.block, patience: 4 }));
   }
 
   mempool(options?: CallOptions): Promise<Txid[]> {

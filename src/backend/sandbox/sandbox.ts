@@ -1,6 +1,7 @@
 import { checkInteger, TapwrightError } from '../../bytes/error.ts';
 import { checkFeeRate, type FeeRate } from '../../bytes/fee-rate.ts';
 import { type BlockHash, formatId, parseTxid, type Txid } from '../../bytes/ids.ts';
+import { encodeBlock } from '../../chain/block.ts';
 import type { Destination, Network } from '../../chain/chain.ts';
 import { trialFeeRate } from '../../chain/relay-policy.ts';
 import type { Block, Outpoint, OutputOf, Transaction } from '../../chain/shapes.ts';
@@ -18,10 +19,12 @@ import type {
   BroadcastOptions,
   CallOptions,
   HistoryEntry,
+  Inclusion,
   TransactionQuery,
   UnspentOutput,
 } from '../backend.ts';
 import { checkHeight, checkSignal, checkTarget, unavailable } from '../errors.ts';
+import { inclusionIn } from '../inclusion.ts';
 import { admit, prepareAdmission } from './admission.ts';
 import { buildGrant, destinationOf, type FaucetPayment } from './faucet.ts';
 import { type Entry, heightOf, isPending, parentsFirst } from './ledger.ts';
@@ -234,6 +237,12 @@ export class Sandbox<T extends Transaction = Transaction> implements Backend<T> 
     const height = this.#state.blocks.heightOf(hash);
     if (height === undefined) throw unavailable(`The sandbox has no block ${formatId(hash)}.`);
     return height === 0 ? [] : this.blockAt(height).transactions;
+  }
+
+  /** @internal */
+  async inclusion(txid: Txid, { height }: BlockSummary): Promise<Inclusion | undefined> {
+    const block = this.blockAt(height);
+    return inclusionIn(encodeBlock(block, this.network), block.transactions, txid, this.network);
   }
 
   async mempool(options: CallOptions = {}): Promise<Txid[]> {

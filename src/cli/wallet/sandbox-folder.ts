@@ -59,6 +59,7 @@ export async function sandboxBackend(folder: string, network: Network): Promise<
     transactions: (queries, options) => sandbox.transactions(queries, options),
     outputs: (outpoints, options) => sandbox.outputs(outpoints, options),
     history: (scripts, options) => sandbox.history(scripts, options),
+    inclusion: (txid, block) => sandbox.inclusion(txid, block),
     feeRate: (blocks, options) => sandbox.feeRate(blocks, options),
     broadcast: (tx, options) => changeSandbox(folder, network, (current) => current.broadcast(tx, options)),
     close: () => undefined,

@@ -53,6 +53,8 @@ export interface TapCommitment {
   readonly outer: SumTree;
   /** @internal */
   readonly inner: ReadonlyMap<string, InnerTree>;
+  /** @internal By place, and whole: a leaf leaves out split proofs, and in version 1 witnesses. */
+  readonly assets: ReadonlyMap<string, Asset>;
 }
 
 export interface InnerProof extends Extensible {
@@ -72,16 +74,19 @@ export interface CommitmentProof extends Extensible {
   readonly outer: OuterProof;
 }
 
-function outerKey({ groupKey, genesis }: Asset): Uint8Array {
+/** What decides an asset's place in a commitment. */
+type Placed = Pick<Asset, 'genesis' | 'groupKey' | 'scriptKey'>;
+
+function outerKey({ groupKey, genesis }: Placed): Uint8Array {
   return groupKey ? sha256(toXOnly(groupKey)) : tapAssetIdOf(genesis);
 }
 
-function innerKey({ groupKey, genesis, scriptKey }: Asset): Uint8Array {
+function innerKey({ groupKey, genesis, scriptKey }: Placed): Uint8Array {
   return sha256(groupKey ? concatBytes(tapAssetIdOf(genesis), toXOnly(scriptKey)) : toXOnly(scriptKey));
 }
 
 /** Equal for assets that would take the same leaf of a commitment. */
-export function placeOf(asset: Asset): string {
+export function placeOf(asset: Placed): string {
   return toHex(outerKey(asset)) + toHex(innerKey(asset));
 }
 
@@ -132,7 +137,16 @@ export function commitAssets(assets: readonly Asset[], options: CommitmentOption
     [...inner.values()].map((each) => [each.key, outerLeaf(each.version, each.key, sumTreeRoot(each.tree))]),
   );
   const { hash, sum } = sumTreeRoot(outer);
-  return { root: { version: version === 'first' ? highest : version, hash, sum }, outer, inner };
+  const root = { version: version === 'first' ? highest : version, hash, sum };
+  return { root, outer, inner, assets: new Map(assets.map((asset) => [placeOf(asset), asset])) };
+}
+
+/** The asset that the commitment holds of this genesis and group, under this script key. */
+export function findAsset(
+  commitment: TapCommitment,
+  place: Pick<Asset, 'genesis' | 'groupKey' | 'scriptKey'>,
+): Asset | undefined {
+  return commitment.assets.get(placeOf(place));
 }
 
 /** The proof of inclusion if the commitment has an asset in the place of `asset`, and otherwise of exclusion. */

@@ -1,4 +1,5 @@
 import { type BitcoinNetwork, bitcoin } from '../../bitcoin/networks.ts';
+import type { BitcoinTransaction } from '../../bitcoin/transaction.ts';
 import { TapwrightError, within } from '../../bytes/error.ts';
 import type { JsonObject } from '../../bytes/json.ts';
 import { ownBytes, toBase64, toHex } from '../../bytes/text.ts';
@@ -60,8 +61,13 @@ function toPsbt({ network, version, inputs, outputs, ...rest }: VirtualPacket): 
   };
 }
 
-/** Reads bytes or hex. Without `network`, it is the first that the packet's prefix names. */
-export function decodeVirtualPacket(data: Uint8Array | string, network?: BitcoinNetwork): VirtualPacket {
+/** Reads bytes, hex or a PSBT. Without `network`, it is the PSBT's, or the first that the packet's prefix names. */
+export function decodeVirtualPacket(
+  data: Uint8Array | string | Psbt<BitcoinTransaction>,
+  network?: BitcoinNetwork,
+): VirtualPacket {
+  if (typeof data === 'object' && data !== null && 'inputs' in data)
+    return decodeVirtualPacket(encodePsbt(data), network ?? (data.network as BitcoinNetwork));
   const bytes = ownBytes(data);
   if (!isVirtualPsbt(bytes))
     throw new TapwrightError('not-virtual-packet', 'The data is not a PSBT that is marked as virtual.');
@@ -83,6 +89,15 @@ export function readVirtualPacket(data: UserData, network?: BitcoinNetwork): Vir
 
 export function encodeVirtualPacket(packet: VirtualPacket): Uint8Array {
   return encodePsbt(toPsbt(packet));
+}
+
+/** The packet as an ordinary PSBT, with the asset fields among the unknown ones. `decodeVirtualPacket` takes it back. */
+export function packetPsbt(packet: VirtualPacket): Psbt<BitcoinTransaction> {
+  // tapd writes an empty merkle root for a key without scripts, where BIP 371 has none.
+  const inputs = packet.inputs.map((input) =>
+    input.tapMerkleRoot?.length === 0 ? { ...input, tapMerkleRoot: undefined } : input,
+  );
+  return decodePsbt(encodeVirtualPacket({ ...packet, inputs }), packet.network);
 }
 
 /** Base64. */

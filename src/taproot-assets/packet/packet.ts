@@ -1,4 +1,5 @@
 import type { BitcoinNetwork } from '../../bitcoin/networks.ts';
+import { TapwrightError } from '../../bytes/error.ts';
 import type { PublicKey } from '../../keys/public-key.ts';
 import type { Derivation, Psbt, PsbtInput, PsbtMap, PsbtOutput, TapDerivation } from '../../psbt/psbt.ts';
 import type { TapTree } from '../../taproot/tree.ts';
@@ -6,6 +7,7 @@ import type { AssetAddress } from '../address.ts';
 import type { Asset, PrevId } from '../asset/asset.ts';
 import type { AltLeaf } from '../asset/codec.ts';
 import type { AssetProof } from '../proof/proof.ts';
+import { refusal } from '../refusal.ts';
 
 // A virtual packet is a PSBT about one asset. Its ordinary fields describe script keys, and its `anchor` fields the
 // bitcoin outputs under them.
@@ -86,4 +88,16 @@ export function isSplitRoot({ type }: VirtualOutput): boolean {
 /** The outputs that take some of the packet's own asset. */
 export function assetOutputs({ outputs }: VirtualPacket): VirtualOutput[] {
   return outputs.filter(({ type }) => type !== OUTPUT_TYPE.PASSIVE_ONLY);
+}
+
+const takesPassiveAssets = ({ type }: VirtualOutput): boolean =>
+  type >= OUTPUT_TYPE.PASSIVE_ONLY && type <= OUTPUT_TYPE.SIMPLE_PASSIVE;
+
+/** The root of the packet's split, or the output that tapd 0.3 marked for the passive assets. Two of either are refused. */
+export function findVirtualOutput(packet: VirtualPacket, role: 'split-root' | 'passive'): VirtualOutput | undefined {
+  if (role !== 'split-root' && role !== 'passive')
+    throw new TapwrightError('unknown-output-type', "The role is 'split-root' or 'passive'.");
+  const [found, second] = packet.outputs.filter(role === 'passive' ? takesPassiveAssets : isSplitRoot);
+  if (second) throw refusal('ambiguous-output', `The packet has more than one ${role} output.`);
+  return found;
 }

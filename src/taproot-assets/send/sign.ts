@@ -12,6 +12,7 @@ import type { VirtualInput, VirtualPacket } from '../packet/packet.ts';
 import { virtualTransfer } from '../vm/virtual-transaction.ts';
 import { checkTransition } from '../vm/vm.ts';
 import { packetTransition, withRootAsset } from './prepare.ts';
+import { type PacketReview, reviewPacket } from './review.ts';
 import { type BitcoinPsbt, signerFields, virtualPsbt } from './virtual-psbt.ts';
 
 export interface PacketSignResult {
@@ -61,18 +62,18 @@ function described(input: VirtualInput, keys: readonly SigningKey[], { network }
   return input;
 }
 
-/** Adds every signature that the keys can make, by the rules of `signPsbt`. */
+/** Adds every signature that the keys can make, by the rules of `signPsbt`, and says which outputs are the keys' own. */
 export function signVirtualPacket(
   packet: VirtualPacket,
   keys: SigningKey | readonly SigningKey[],
   options: Omit<SignOptions, 'inputs'> = {},
-): PacketSignResult {
+): PacketSignResult & PacketReview {
   const given = [keys].flat();
   const psbts = virtualPsbts({ ...packet, inputs: packet.inputs.map((input) => described(input, given, packet)) });
-  return withResults(
-    packet,
-    psbts.map((psbt, input) => within(`Asset input ${input}`, { input }, () => signPsbt(psbt, given, options))),
+  const results = psbts.map((psbt, input) =>
+    within(`Asset input ${input}`, { input }, () => signPsbt(psbt, given, options)),
   );
+  return { ...withResults(packet, results), ...reviewPacket(packet, given, options) };
 }
 
 /** The same for a signer elsewhere. A request's `input` counts the packet's inputs. */

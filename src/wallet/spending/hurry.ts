@@ -101,6 +101,10 @@ function raised(estimate: FeeRate, paid: FeeRate, { layout }: Purse): FeeRate {
 export async function buildBump(txid: string, request: WalletBumpRequest, purse: Purse): Promise<Built> {
   const { state, layout } = purse;
   const { network } = layout.descriptor;
+  if (state.outgoing.some(({ id, pinned }) => id === txid && pinned)) {
+    const message = 'The transaction anchors Taproot Assets, whose proofs name it, so it is not replaced.';
+    throw refusal('anchors-assets', message, 'A child can speed it up.');
+  }
   const sent = state.outgoing.find(({ id, raw }) => id === txid && raw);
   const tx = await oldTransaction(txid, sent, purse);
   const spent = spentBy(tx, purse);

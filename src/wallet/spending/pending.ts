@@ -42,7 +42,7 @@ export function paidScripts(outputs: readonly { readonly script: Uint8Array }[])
 export async function hold(built: Built, purse: Purse): Promise<{ state: WalletState; payment: WalletPayment }> {
   const { state, layout, store, random } = purse;
   const { network } = layout.descriptor;
-  const { funding, feePayer, replaces = [] } = built;
+  const { funding, feePayer, pinned, replaces = [] } = built;
   const psbt = (await fundingRules(network).prepare?.(funding.psbt, funding.coins, random)) ?? funding.psbt;
   const id = formatId(unsignedTxid(psbt));
   const { records } = indexLedger(state.ledger);
@@ -56,6 +56,7 @@ export async function hold(built: Built, purse: Purse): Promise<{ state: WalletS
     inputs: psbt.inputs.map(formatOutpoint),
     payees: paidScripts(psbt.outputs.filter((_, at) => !funding.changeOutputs.includes(at))),
     feePayer,
+    pinned,
     label: checkLabel({ type: 'tx', ref: id, label: purse.label ?? inherited }, network).label,
     change: paidScripts(psbt.outputs).some((script) => fresh.includes(script)) ? index : undefined,
     replaces,

@@ -45,6 +45,7 @@ export interface Purse extends SpendOptions {
 export interface Built {
   readonly funding: Funding;
   readonly feePayer?: string | undefined;
+  readonly pinned?: boolean | undefined;
   readonly replaces?: readonly string[] | undefined;
 }
 
