@@ -1,9 +1,10 @@
 import { type BitcoinNetwork, bitcoin } from '../../bitcoin/networks.ts';
-import { checkLength } from '../../bytes/bytes.ts';
-import { within } from '../../bytes/error.ts';
+import { checkLength, equalBytes } from '../../bytes/bytes.ts';
+import { TapwrightError, within } from '../../bytes/error.ts';
 import { fromHex } from '../../bytes/text.ts';
 import { chosenAssetNetwork } from '../../decode/asset-network.ts';
-import { evenPoint, type PublicKey, parsePublicKey, parseXOnlyKey } from '../../keys/public-key.ts';
+import { evenPoint, type PublicKey, parsePublicKey, parseXOnlyKey, toXOnly } from '../../keys/public-key.ts';
+import type { Option } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 
 export const PROOF_HELP =
@@ -23,4 +24,21 @@ export function challengeOption(context: Context): Uint8Array | undefined {
 
 export function publicKeyOption(name: string, text: string): PublicKey {
   return within(`--${name}`, {}, () => (text.length === 64 ? evenPoint(parseXOnlyKey(text)) : parsePublicKey(text)));
+}
+
+export function parseUnits(text: string, name = '--amount'): bigint {
+  if (/^\d{1,20}$/.test(text)) return BigInt(text);
+  throw new TapwrightError('usage', `${name} takes a whole number of the asset's smallest unit.`);
+}
+
+export const GROUP_OPTION: Option = {
+  flags: '--group-key <key>',
+  help: 'a group whose first asset you have verified',
+  repeats: true,
+};
+
+/** A group that is not named is unknown to us, which does not make it false. */
+export function knownGroups(context: Context): (key: PublicKey) => true | undefined {
+  const groups = context.options('group-key').map((text) => toXOnly(publicKeyOption('group-key', text)));
+  return (key) => groups.some((group) => equalBytes(group, toXOnly(key))) || undefined;
 }

@@ -10,6 +10,8 @@ import { packetTransition } from '../../taproot-assets/send/prepare.ts';
 import type { JsonObject } from '../shared/command.ts';
 import { type Cell, fields, good, type Text, warn } from '../shared/text.ts';
 
+export const BACKUP_NOTE = "Back up the wallet's folder. It holds the assets' proofs, which no seed restores.";
+
 const lockOf = (lock = 0n): string | undefined => (lock === 0n ? undefined : String(lock));
 
 /** What a prepared packet moves. The locks of the whole are the root asset's, which are the ones signed. */

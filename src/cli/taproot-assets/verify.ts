@@ -1,24 +1,26 @@
-import { equalBytes } from '../../bytes/bytes.ts';
+import type { BitcoinNetwork } from '../../bitcoin/networks.ts';
 import { formatDecimal } from '../../bytes/decimal.ts';
 import { formatId } from '../../bytes/ids.ts';
 import { toHex } from '../../bytes/text.ts';
-import { type PublicKey, toXOnly } from '../../keys/public-key.ts';
 import { tapAssetIdOf } from '../../taproot-assets/asset/asset.ts';
 import { assetDecimals } from '../../taproot-assets/asset/meta.ts';
 import { assetTypeName } from '../../taproot-assets/explain.ts';
+import { assetPrefix } from '../../taproot-assets/networks.ts';
 import { readProofs } from '../../taproot-assets/proof/codec.ts';
-import { type AssetProof, proofsIn } from '../../taproot-assets/proof/proof.ts';
+import { type AssetProof, type ProofFile, proofsIn } from '../../taproot-assets/proof/proof.ts';
 import { explainHistory, type HistoryStep } from '../../taproot-assets/verify/explain.ts';
 import { readChainView } from '../../taproot-assets/verify/headers-file.ts';
 import { verifyHistory } from '../../taproot-assets/verify/history.ts';
-import type { HistoryOptions, HistoryReport } from '../../taproot-assets/verify/report.ts';
+import type { ChainView, HistoryOptions, HistoryReport } from '../../taproot-assets/verify/report.ts';
+import { CHAIN_OPTIONS, namesChain } from '../shared/backend-options.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { bad, dim, fields, good, type Text, warn } from '../shared/text.ts';
-import { assetNetwork, challengeOption, PROOF_HELP, publicKeyOption } from './input.ts';
+import { assetNetwork, challengeOption, GROUP_OPTION, knownGroups, PROOF_HELP } from './input.ts';
 
 const REMEDIES: Readonly<Record<string, string>> = {
-  headers: "Give your node's blocks with --headers, or pass --trust-headers. The proof claims:",
+  headers:
+    "Name a back end with --backend or --wallet, give your node's blocks with --headers, or pass --trust-headers. The proof claims:",
   confirmation: 'Ask for the proof again once the transaction is mined.',
   group: 'Verify that history, then name the group with --group-key.',
   lock: "Give the replies of your node's getblockheader with --headers.",
@@ -31,18 +33,37 @@ const OWNERSHIP = {
   replayable: 'signed without a challenge, so anyone could be showing it',
 };
 
-async function historyOptions(context: Context): Promise<HistoryOptions> {
+async function historyOptions(context: Context, backend: ChainView | undefined): Promise<HistoryOptions> {
   const headers = [];
   for (const argument of context.options('headers')) headers.push(await context.data(argument));
-  const groups = context.options('group-key').map((text) => toXOnly(publicKeyOption('group-key', text)));
+  const given = readChainView(...headers);
   return {
-    chain: readChainView(...headers),
+    chain: {
+      hasBlock: async (block) => (await given.hasBlock(block)) ?? backend?.hasBlock(block),
+      medianTime: async (height) => (await given.medianTime?.(height)) ?? backend?.medianTime?.(height),
+    },
     trustHeaders: context.flag('trust-headers'),
-    // A group that is not named is unknown to us, which does not make it false.
-    isKnownGroup: (key: PublicKey) => groups.some((group) => equalBytes(group, toXOnly(key))) || undefined,
+    isKnownGroup: knownGroups(context),
     challenge: challengeOption(context),
     onProgress: (done, total) => context.progress('Verifying proofs', done, total),
   };
+}
+
+async function judge(
+  context: Context,
+  history: ProofFile | AssetProof,
+): Promise<{ network: BitcoinNetwork; report: HistoryReport }> {
+  const on = async (network: BitcoinNetwork, view?: ChainView): ReturnType<typeof judge> => ({
+    network,
+    report: await verifyHistory(history, network, await historyOptions(context, view)),
+  });
+  if (!namesChain(context)) return on(await assetNetwork(context));
+  const { withChain } = await import('../wallet/chain.ts');
+  const { backendView } = await import('../../taproot-assets/wallet/chain.ts');
+  return withChain(context, ({ backend }) => {
+    assetPrefix(backend.network);
+    return on(backend.network as BitcoinNetwork, backendView(backend));
+  });
 }
 
 function assetText(proofs: readonly AssetProof[], { ownership }: HistoryReport): Text {
@@ -97,20 +118,24 @@ function verdictText(report: HistoryReport, trustsHeaders: boolean): Text {
 export const command: Command = {
   arguments: { '<proof>': PROOF_HELP },
   options: [
+    ...CHAIN_OPTIONS,
     {
       flags: '--headers <data>',
       help: "your chain: HEIGHT:HASH, a file of such lines, of getblockheader's replies or of raw headers",
       repeats: true,
     },
     { flags: '--trust-headers', help: 'take on trust the blocks that --headers does not cover' },
-    { flags: '--group-key <key>', help: 'a group whose first asset you have verified', repeats: true },
+    GROUP_OPTION,
     { flags: '--challenge <hex>', help: 'the 32 bytes over which the holder must prove ownership' },
   ],
-  examples: ['asset verify coin.proof --headers blocks.txt', 'asset verify coin.proof --trust-headers'],
+  examples: [
+    'asset verify coin.proof --wallet shop',
+    'asset verify coin.proof --headers blocks.txt',
+    'asset verify coin.proof --trust-headers',
+  ],
   async run(context, argument: string) {
-    const network = await assetNetwork(context);
     const history = readProofs(await context.data(argument));
-    const report = await verifyHistory(history, network, await historyOptions(context));
+    const { network, report } = await judge(context, history);
     const json = explainHistory(history, report, network);
     return {
       json,

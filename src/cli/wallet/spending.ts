@@ -1,3 +1,4 @@
+import type { Backend } from '../../backend/backend.ts';
 import { TapwrightError } from '../../bytes/error.ts';
 import { feeRateOf, formatFeeRate, parseFeeRate, virtualSize } from '../../bytes/fee-rate.ts';
 import { formatId } from '../../bytes/ids.ts';
@@ -5,6 +6,7 @@ import type { Outpoint } from '../../chain/shapes.ts';
 import { formatOutpoint, parseOutpoint } from '../../chain/transaction.ts';
 import { deriveOutput } from '../../descriptor/derive.ts';
 import { plainValue } from '../../input/user-data.ts';
+import type { PrivateKey } from '../../keys/private-key.ts';
 import { updatePsbt } from '../../psbt/building/updater.ts';
 import { summarizePsbt } from '../../psbt/explaining/summary.ts';
 import { finalizePsbt } from '../../psbt/finalizing/finalizer.ts';
@@ -20,13 +22,13 @@ import { psbtReport } from '../psbt/input.ts';
 import { defaultStateFolder, fileNonceStore } from '../psbt/nonce-files.ts';
 import { PREIMAGES_OPTION, readPreimages } from '../psbt/preimages.ts';
 import { summaryJson, summaryText, warningLine } from '../psbt/report.ts';
-import type { Option, Report } from '../shared/command.ts';
+import type { JsonObject, Option, Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { keysAtHand } from '../shared/means-input.ts';
 import { RELAY_OPTION } from '../shared/relay-input.ts';
 import { optionalSecrets, SECRETS_OPTIONS } from '../shared/secrets-input.ts';
 import { dim, fields, good, type Text, warn } from '../shared/text.ts';
-import { ONLINE_OPTIONS, withWallet } from './folder.ts';
+import { ONLINE_OPTIONS, type OpenedWallet, withWallet } from './folder.ts';
 import { syncOptions } from './sync.ts';
 
 // What the commands that spend share: sync, fund, sign, show, ask, send.
@@ -62,15 +64,25 @@ async function syncFirst(context: Context, wallet: Wallet): Promise<readonly str
   }
 }
 
+/** A payment, with what a protocol that made it has to show, and the keys of its further inputs. */
+export interface Funded extends WalletPayment {
+  readonly about?: {
+    readonly text: Text;
+    readonly json: JsonObject;
+    readonly keys?: readonly PrivateKey[] | undefined;
+  };
+}
+
 interface Signed {
   readonly psbt: Psbt;
   readonly complete: boolean;
   readonly warnings: readonly string[];
 }
 
-function sign(context: Context, payment: WalletPayment, secrets: Secrets | undefined, wallet: Wallet): Signed {
+function sign(context: Context, payment: Funded, secrets: Secrets | undefined, wallet: Wallet): Signed {
   if (!secrets) return { psbt: payment.psbt, complete: finalizePsbt(payment.psbt).complete, warnings: [] };
-  const { psbt, signedInputs, skipped, warnings } = signPsbt(payment.psbt, [...secrets.keys, ...secrets.descriptors], {
+  const keys = [...secrets.keys, ...secrets.descriptors, ...(payment.about?.keys ?? [])];
+  const { psbt, signedInputs, skipped, warnings } = signPsbt(payment.psbt, keys, {
     descriptors: layoutOf(wallet.descriptor).parts,
     nonces: fileNonceStore(context.option('state') ?? defaultStateFolder()),
   });
@@ -83,12 +95,13 @@ function sign(context: Context, payment: WalletPayment, secrets: Secrets | undef
   };
 }
 
-async function finish(context: Context, wallet: Wallet, payment: WalletPayment, signed: Signed): Promise<Report> {
-  const { id, fee, weight, coins, changeOutputs } = payment;
+async function finish(context: Context, wallet: Wallet, payment: Funded, signed: Signed): Promise<Report> {
+  const { id, fee, weight, coins, changeOutputs, about } = payment;
   const { psbt, complete } = signed;
   const summary = summarizePsbt(payment.psbt, { descriptors: layoutOf(wallet.descriptor).parts });
   const rate = formatFeeRate(feeRateOf(fee, weight));
   const shown: Text = [
+    ...(about?.text ?? []),
     ...summaryText(psbt, summary),
     dim(`At most ${virtualSize(weight)} vB, at ${rate} or more.`),
     '',
@@ -97,7 +110,7 @@ async function finish(context: Context, wallet: Wallet, payment: WalletPayment, 
   const json = { id, fee: String(fee), weight, complete, coins: coins.map(formatOutpoint), changeOutputs };
   const report = (more: Report['json'], text: Text): Report =>
     psbtReport(psbt, {
-      json: { ...json, ...summaryJson(summary), ...more },
+      json: { ...json, ...summaryJson(summary), ...about?.json, ...more },
       showsSummary: true,
       text: () => [...shown, ...text],
       warnings,
@@ -124,10 +137,14 @@ async function finish(context: Context, wallet: Wallet, payment: WalletPayment, 
 /** Runs a command that spends. `prepare` reads its own options before any server is asked, and gives what funds. */
 export function spend(
   context: Context,
-  prepare: (wallet: Wallet) => Promise<(options: SpendOptions) => Promise<WalletPayment>>,
+  prepare: (
+    wallet: Wallet,
+    opened: OpenedWallet & { readonly backend: Backend },
+  ) => Promise<(options: SpendOptions) => Promise<Funded>>,
 ): Promise<Report> {
-  return withWallet(context, async ({ wallet, network }) => {
-    const fund = await prepare(wallet);
+  return withWallet(context, async (opened) => {
+    const { wallet, network } = opened;
+    const fund = await prepare(wallet, opened);
     const [rate, label] = [context.option('fee-rate'), context.option('label')];
     const pace = {
       feeRate: rate === undefined ? undefined : parseFeeRate(rate),

@@ -22,7 +22,7 @@ import { relativeLock } from '../vm/locks.ts';
 import type { AnchorPlan, PlannedOutput } from './plan.ts';
 
 /** In satoshis, as in tapd. */
-const ANCHOR_AMOUNT = 1000n;
+export const ANCHOR_AMOUNT = 1000n;
 /** The output key types under which tapd looks for an anchor's merkle root and the hash of its commitment leaf. */
 const [MERKLE_ROOT_TYPE, COMMITMENT_TYPE] = [0x70, 0x71];
 

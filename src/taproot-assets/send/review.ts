@@ -29,6 +29,9 @@ export interface PacketReview {
 
 type Problem = readonly [code: string, message: string];
 
+const warningsAt = (output: number, problems: readonly Problem[]): PsbtWarning[] =>
+  problems.map(([code, text]) => ({ code, message: `Output ${output} ${text}.`, output }));
+
 /** Whether one of the keys, with no script beside it, is behind the output's script key. */
 function isPlainlyOwn(output: VirtualOutput, keyring: Keyring, { network, inputs }: VirtualPacket): boolean {
   const { assetId } = itemAt(inputs, 0).prevId;
@@ -112,9 +115,18 @@ function signedOtherwise(output: VirtualOutput, root: Asset): Problem[] {
   return found.size > 0 ? [['asset-differs', `is signed with ${[...found].join('; ')}`]] : [];
 }
 
+/** Where the assets that are signed, or the anchor outputs, differ from what the outputs state. It needs no key. */
+export function signedWarnings(packet: VirtualPacket): PsbtWarning[] {
+  const root = packetTransition(packet).asset;
+  return packet.outputs.flatMap((output, index) =>
+    output.type === OUTPUT_TYPE.PASSIVE_ONLY
+      ? []
+      : warningsAt(index, [...addressAnchor(output, packet), ...signedOtherwise(output, root)]),
+  );
+}
+
 export function reviewPacket(packet: VirtualPacket, keys: readonly SigningKey[], options: SignOptions): PacketReview {
   const { network, inputs, outputs } = packet;
-  const root = packetTransition(packet).asset;
   const secret = keys.filter((key) => 'secrets' in key);
   const descriptors = [...secret, ...(options.descriptors ?? [])];
   const ringOf = (given: readonly SigningKey[]): Keyring =>
@@ -131,17 +143,12 @@ export function reviewPacket(packet: VirtualPacket, keys: readonly SigningKey[],
   ]);
   const places = descriptorPlaces(packet, { ...options, descriptors });
   const ownOutputs: number[] = [];
-  const warnings = [...places.distant];
+  const warnings = [...places.distant, ...signedWarnings(packet)];
   for (const [index, output] of outputs.entries()) {
     if (output.type === OUTPUT_TYPE.PASSIVE_ONLY) continue;
     const isOwn = places.own[index] || isPlainlyOwn(output, free, packet);
     if (isOwn) ownOutputs.push(index);
-    const problems = [
-      ...(isOwn ? foreignAnchor(output, all) : falseClaim(output, all, fingerprints)),
-      ...addressAnchor(output, packet),
-      ...signedOtherwise(output, root),
-    ];
-    warnings.push(...problems.map(([code, text]) => ({ code, message: `Output ${index} ${text}.`, output: index })));
+    warnings.push(...warningsAt(index, isOwn ? foreignAnchor(output, all) : falseClaim(output, all, fingerprints)));
   }
   if (inputs.every(({ prevId }) => formatOutpoint(prevId.outpoint) === formatOutpoint(ZERO_OUTPOINT))) {
     const message = 'This moves nothing. It proves ownership, and whoever gets it can pass for the holder.';

@@ -4,6 +4,7 @@ import { createInterface } from 'node:readline';
 import { createServer as createTlsServer } from 'node:tls';
 import { formatId, parseTxid, toHex } from '../../../src/bytes/index.ts';
 import { decodeTransaction, encodeTransaction } from '../../../src/chain/index.ts';
+import { merkleProof } from '../../../src/chain/merkle.ts';
 import { chainView, idOf, listen } from './shared.ts';
 
 /**
@@ -38,6 +39,12 @@ export async function electrumServer(sandbox, { version = '1.6', maxHeaders = 20
         2,
         "daemon error: DaemonError({'code': -5, 'message': 'No such mempool or blockchain transaction.'})",
       );
+    },
+    'blockchain.transaction.get_merkle': (txid, height) => {
+      const ids = sandbox.blockAt(height).transactions.map((tx) => idOf(tx, network));
+      const pos = ids.indexOf(txid);
+      if (pos < 0) return refuse(1, `tx ${txid} not in block at height ${height}`);
+      return { block_height: height, pos, merkle: merkleProof(ids.map(parseTxid), pos).siblings.map(formatId) };
     },
     'blockchain.transaction.broadcast': async (hex) => {
       const error = await view.send([hex]);

@@ -1,0 +1,110 @@
+import { TapwrightError } from '../../bytes/error.ts';
+import { sha256 } from '../../bytes/hash.ts';
+import { toHex, utf8Bytes } from '../../bytes/text.ts';
+import type { WalletStorage } from '../../wallet/storage/storage.ts';
+import { busy } from '../../wallet/storage/store.ts';
+import { decodeProofFile, encodeProofFile } from '../proof/codec.ts';
+import type { ProofFile } from '../proof/proof.ts';
+
+// The state is stored as it stands, so a change to these types is a new version of the format. No record and no proof
+// file is ever removed: a transaction that was signed may confirm at any time.
+
+/** An asset in one anchor output. */
+export interface AssetRecord {
+  /** The anchor output as `txid:vout`. */
+  readonly outpoint: string;
+  readonly script: string;
+  readonly assetId: string;
+  readonly scriptKey: string;
+  readonly name: string;
+  readonly amount: string;
+  /** Whether the wallet has its keys. The others are payments, whose proofs their recipients need. */
+  readonly own: boolean;
+  readonly address?: string | undefined;
+  /** The blob with its whole history, as a proof file. */
+  readonly file: string;
+  /** The block that its last proof names. Undefined while that has none, or one that the chain has lost. */
+  readonly block?: { readonly height: number; readonly hash: string } | undefined;
+  /** Whether the back end showed its anchor output as spent. */
+  readonly spent?: boolean | undefined;
+}
+
+/** An anchor transaction that this wallet made. */
+export interface TransferRecord {
+  readonly txid: string;
+  readonly inputs: readonly string[];
+}
+
+export interface AssetState {
+  /** The index after the last key that was given out or seen. */
+  readonly nextKey: number;
+  readonly assets: readonly AssetRecord[];
+  readonly transfers: readonly TransferRecord[];
+}
+
+const FORMAT = 'tapwright-assets';
+const VERSION = 1;
+const MOST_TRIES = 500;
+const NOTHING: AssetState = { nextKey: 0, assets: [], transfers: [] };
+
+const checksumOf = (body: string): string => toHex(sha256(utf8Bytes(body)));
+
+function damaged(what: string): TapwrightError {
+  return new TapwrightError('assets-damaged', `The wallet's record of assets is damaged: ${what}.`, {
+    hint: 'Keep the folder, and restore it from a backup. Each file in assets/blobs is a proof file.',
+  });
+}
+
+function parseEnvelope(text: string): Readonly<Record<string, unknown>> {
+  try {
+    return Object(JSON.parse(text.replace(/^\ufeff/, '')));
+  } catch {
+    throw damaged('it is not JSON');
+  }
+}
+
+function parseAssetState(text: string): AssetState {
+  const { format, version, checksum, state } = parseEnvelope(text);
+  if (format !== FORMAT || typeof version !== 'number') throw damaged('it does not say what it is');
+  if (version !== VERSION) {
+    const message = `The assets are stored in version ${version} of the format, and this release reads ${VERSION}.`;
+    throw new TapwrightError('unsupported-version', message, { hint: 'Open them with a newer release.' });
+  }
+  if (checksumOf(JSON.stringify(state ?? null)) !== checksum) throw damaged('its checksum does not match');
+  return state as AssetState;
+}
+
+export async function loadAssets(storage: WalletStorage): Promise<AssetState> {
+  const stored = await storage.load();
+  return stored ? parseAssetState(stored.text) : NOTHING;
+}
+
+/** Saves the changed state, and gives the one before. `change` runs again if another process saved first. */
+export async function changeAssets(
+  storage: WalletStorage,
+  change: (state: AssetState) => AssetState | Promise<AssetState>,
+): Promise<AssetState> {
+  for (let tries = 0; tries < MOST_TRIES; tries++) {
+    const stored = await storage.load();
+    const before = stored ? parseAssetState(stored.text) : NOTHING;
+    const body = JSON.stringify(await change(before));
+    if (body === JSON.stringify(before)) return before;
+    const text = `{"format":"${FORMAT}","version":${VERSION},"checksum":"${checksumOf(body)}","state":${body}}\n`;
+    if (await storage.save({ revision: (stored?.revision ?? 0) + 1, text })) return before;
+  }
+  throw busy();
+}
+
+/** Writes a history, which must come before any state that names it. */
+export async function keepHistory(storage: WalletStorage, history: ProofFile): Promise<string> {
+  const bytes = encodeProofFile(history);
+  const name = toHex(sha256(bytes));
+  await storage.putBlob(name, bytes);
+  return name;
+}
+
+export async function loadHistory(storage: WalletStorage, { file, outpoint }: AssetRecord): Promise<ProofFile> {
+  const bytes = await storage.getBlob(file);
+  if (bytes && toHex(sha256(bytes)) === file) return decodeProofFile(bytes);
+  throw damaged(`the proof file of ${outpoint} ${bytes ? 'has changed' : 'is missing'}`);
+}
