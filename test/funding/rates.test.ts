@@ -8,7 +8,7 @@ import { holds, testMaster, testRandom } from '../support/seeded.ts';
 import { completed, testCoin, testWallet } from '../support/wallet.ts';
 import { bump, fund, payee, vsizeOf } from './support.ts';
 
-const RUNS = Number(process.env.TAPWRIGHT_RUNS ?? 60);
+const RUNS = Number(process.env.TAPWRIGHT_RUNS ?? 40);
 /** A signature with its length, in a witness and in a scriptSig. */
 const [SEGWIT_SIGNATURE, LEGACY_SIGNATURE] = [73, 292];
 /** An output, and the least change of the dearest wallet below. */

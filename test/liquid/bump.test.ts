@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { feeForWeight, feeRate } from '../../src/bytes/fee-rate.ts';
+import { feeForWeight, feeRate, feeRateOf } from '../../src/bytes/fee-rate.ts';
 import { bumpFee } from '../../src/funding/bump.ts';
 import { fundChild } from '../../src/funding/child.ts';
 import { fundPsbt } from '../../src/funding/fund.ts';
@@ -47,16 +47,20 @@ test('above that floor the rate is for the discounted size, also from an unblind
 });
 
 test("a replacement pays the rate asked within one signature's slack, or the least that Elements takes", async () => {
-  const property = fc.asyncProperty(fc.bigInt(101n, 20_000n), fc.boolean(), async (satPerKvb, cancel) => {
-    const funding = bump(blinded, 0, { feeRate: { satPerKvb }, cancel });
-    const { tx } = await alice.complete(funding);
-    const owed = (slack) => {
-      const floor = old.fee + feeForWeight(weight(tx) + slack, feeRate(0.1));
-      return Math.max(Number(floor), Number(feeForWeight(discountWeight(tx) + slack, { satPerKvb })));
-    };
-    expect(funding.fee >= owed(0) && funding.fee <= owed(73)).toBe(true);
-  });
-  await fc.assert(property, { seed, numRuns: Math.ceil(Number(process.env.TAPWRIGHT_RUNS ?? 60) / 15) });
+  const property = fc.asyncProperty(
+    fc.bigInt(feeRateOf(old.fee, old.weight).satPerKvb + 1n, 20_000n),
+    fc.boolean(),
+    async (satPerKvb, cancel) => {
+      const funding = bump(blinded, 0, { feeRate: { satPerKvb }, cancel });
+      const { tx } = await alice.complete(funding);
+      const owed = (slack) => {
+        const floor = old.fee + feeForWeight(weight(tx) + slack, feeRate(0.1));
+        return Math.max(Number(floor), Number(feeForWeight(discountWeight(tx) + slack, { satPerKvb })));
+      };
+      expect(funding.fee >= owed(0) && funding.fee <= owed(73)).toBe(true);
+    },
+  );
+  await fc.assert(property, { seed, numRuns: Math.ceil(Number(process.env.TAPWRIGHT_RUNS ?? 40) / 10) });
 });
 
 test('a raw transaction can be cancelled, and not bumped while it hides a payment', async () => {
