@@ -85,7 +85,8 @@ function checkPlace(expression: Expression, place: Place, allowUnsafe: boolean |
   if (isLegacy && allowUnsafe) return;
   if (expression.form === 'call' && looksLikeMiniscript(expression)) {
     const message = 'Miniscript can stand only in wsh() or as a leaf of tr().';
-    throw errorAt(nameSpan(expression), 'wrong-context', message, isLegacy ? { unsafe: true } : {});
+    const hint = 'allowUnsafe (--allow-unsafe) reads it here too, though Bitcoin Core does not.';
+    throw errorAt(nameSpan(expression), 'wrong-context', message, isLegacy ? { unsafe: true, hint } : {});
   }
   if (place === 'sh') throw errorAt(expression, 'unknown-function', 'sh() takes a script, such as wpkh() or multi().');
   const isPolicy = /^(and|or)$/.test(expression.name);

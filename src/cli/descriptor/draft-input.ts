@@ -7,6 +7,7 @@ import { walk } from '../../miniscript/fold.ts';
 import { looksLikeMiniscript } from '../../miniscript/parse.ts';
 import { parseDraft, type Wrapper } from '../../policy/draft.ts';
 import { isKeyName } from '../../policy/key-name.ts';
+import { parsePolicy } from '../../policy/parse.ts';
 import type { PolicyKey } from '../../policy/unspendable.ts';
 import type { Context } from '../shared/context.ts';
 import { TYPED_SECRET } from '../shared/descriptor-input.ts';
@@ -79,7 +80,13 @@ export async function readDraft(
     if (isForeign) throw outcome;
     return outcome;
   });
-  if (value instanceof TapwrightError) throw value;
+  if (value instanceof TapwrightError) {
+    // thresh() is a word of both languages.
+    if (!isBare || value.code !== 'ill-typed' || attempt(() => parsePolicy(text)) instanceof TapwrightError)
+      throw value;
+    const hint = 'This looks like a policy: compile it to a descriptor first.';
+    throw new TapwrightError(value.code, value.message, { ...value.details, hint });
+  }
   const assumptions =
     wrapper && !chosen ? [`The Miniscript is taken to stand ${PLACES[wrapper]}. --context says otherwise.`] : [];
   const exposed = typeof data === 'string' && value.hasSecrets ? [TYPED_SECRET] : [];

@@ -100,6 +100,14 @@ test.each([
   expect((await describe(text)).error.code).toBe(code);
 });
 
+test.each([
+  ['thresh(2,pk(A),pk(B),pk(C))', 'compile'],
+  ['or(pk(A),pk(B))', 'compile'],
+  [`sh(${VAULT})`, '--allow-unsafe'],
+])('the refusal of %s points to %s', async (text, fix) => {
+  expect((await describe(text)).error.hint).toContain(fix);
+});
+
 test('a warning calls a key by its name', async () => {
   expect((await describe('wsh(multi(2,A,B,A))')).warnings).toContainEqual(
     expect.stringMatching(/^Key A appears twice/),

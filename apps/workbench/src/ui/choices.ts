@@ -27,6 +27,7 @@ export const KIND_NAMES: readonly string[] = [
   'asset-proof',
   'asset-psbt',
   'block',
+  'control-block',
   'descriptor',
   'header',
   'key',
