@@ -43,16 +43,25 @@ export type WalletFormat =
   | 'extended-key'
   | 'descriptor';
 
+/** For a format that has no `descriptor` field: a file with one is another program's, and says what it is. */
+function unlessStated(read: Reader<JsonFields>): Reader<JsonFields> {
+  return (json, network) => (readDescriptorJson(json) ? undefined : read(json, network));
+}
+
 /** Every format, in the order in which they are tried. */
 export const FORMATS: Readonly<Record<WalletFormat, FormatRow>> = {
   bsms: { title: 'BSMS record', text: readBsmsText },
   coldcard: { title: 'Coldcard or Jade multisig setup', text: readColdcardText },
-  'coldcard-json': { title: 'Coldcard generic JSON', object: readColdcardJson },
+  'coldcard-json': { title: 'Coldcard generic JSON', object: /* @__PURE__ */ unlessStated(readColdcardJson) },
   caravan: { title: 'Caravan configuration', object: readCaravanJson },
-  electrum: { title: 'Electrum wallet', object: readElectrumJson, list: readPatchedElectrum },
-  wasabi: { title: 'Wasabi, Cobo or Keystone JSON', object: readWasabiJson },
-  liana: { title: 'Liana backup', object: readLianaJson },
-  hwi: { title: 'HWI descriptors', object: readHwiJson },
+  electrum: {
+    title: 'Electrum wallet',
+    object: /* @__PURE__ */ unlessStated(readElectrumJson),
+    list: readPatchedElectrum,
+  },
+  wasabi: { title: 'Wasabi, Cobo or Keystone JSON', object: /* @__PURE__ */ unlessStated(readWasabiJson) },
+  liana: { title: 'Liana backup', object: /* @__PURE__ */ unlessStated(readLianaJson) },
+  hwi: { title: 'HWI descriptors', object: /* @__PURE__ */ unlessStated(readHwiJson) },
   bdk: { title: 'BDK descriptor pair', object: readBdkJson },
   specter: { title: 'Specter or BDK export', object: readSpecterJson, text: readSpecterLine },
   'wallet-policy': { title: 'BIP 388 wallet policy', object: readPolicyJson, text: readPolicyText },

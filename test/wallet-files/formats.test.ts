@@ -422,3 +422,21 @@ describe('Liana, HWI and BDK', () => {
     expect(refusalCode(() => read({ version: 1, accounts: [{ descriptor: WALLET }] }))).toBe('invalid-wallet-file');
   });
 });
+
+describe('a descriptor beside what looks like part of another format', () => {
+  const descriptor = `wpkh(${p84.key}/0/*)`;
+
+  test.each([
+    { xfp: p84.fingerprint, bip45: {} },
+    { wallet_type: 'singlesig', keystore: 'hardware' },
+    { ExtPubKey: p84.xpub },
+    { accounts: [{ descriptor }], version: 2 },
+    { receive: [], internal: [] },
+    { change_descriptor: '' },
+    { internal: 'no' },
+  ])('is read as it stands: %#', (more) => expect(textOf(read({ descriptor, ...more }))).toBe(descriptor));
+
+  test('is read below prose that names importdescriptors', () => {
+    expect(textOf(read(`Load it with importdescriptors [{...}]\n${descriptor}`))).toBe(descriptor);
+  });
+});

@@ -9,7 +9,7 @@ export function readBdkJson(json: JsonFields): WalletDraft | undefined {
   const pair = 'public_descriptors' in json ? fieldsOf(json.public_descriptors) : json;
   const receive = textField(pair, 'descriptor', 'external');
   const change = textField(pair, 'change_descriptor', 'internal');
-  if (receive === undefined || change === undefined || 'recv_descriptor' in json) return undefined;
+  if (receive === undefined || !change?.includes('(') || 'recv_descriptor' in json) return undefined;
   return {
     networkName: textField(json, 'network'),
     // BDK lets change go to unrelated keys, and then the receiving descriptor is the one meant.

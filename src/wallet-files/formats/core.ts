@@ -52,7 +52,7 @@ function requestIn(rest: string): unknown {
 }
 
 function commandEntries(text: string, command: string): DraftEntry[] {
-  const [, ...calls] = text.split(new RegExp(`\\b${command}[\\s\\\\]+(?:requests=)?['"]?(?=\\[\\s*\\{)`));
+  const [, ...calls] = text.split(new RegExp(`\\b${command}[\\s\\\\]+(?:requests=)?['"]?(?=\\[\\s*\\{[\\s\\\\]*")`));
   return calls.flatMap((rest) => within(`The list after ${command}`, {}, () => entriesOf(requestIn(rest))));
 }
 

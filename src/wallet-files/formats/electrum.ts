@@ -19,8 +19,8 @@ const MULTISIG_TYPES: Readonly<Record<string, string>> = {
   'sh(wsh(multi))': 'p2sh-p2wsh',
   'wsh(multi)': 'p2wsh',
 };
-/** A keystore, or one field of it. */
-const KEYSTORE_PATH = /^\/(keystore|x\d+)(?:\/(\w+))?$/;
+/** A keystore, or one of its fields that are read. */
+const KEYSTORE_PATH = /^\/(keystore|x\d\d?)(?:\/(type|xpub|xprv|derivation|root_fingerprint|ckcc_xfp))?$/;
 
 /** Before version 2.7 the keys stood in two maps, under such names as `x/` and `x1/`. */
 function keystoreOf(json: JsonFields, name: string): JsonFields {
@@ -124,7 +124,8 @@ export function readPatchedElectrum([base, ...patches]: readonly unknown[]): Wal
     const [, name, field] = KEYSTORE_PATH.exec(String(path)) ?? [];
     if (name === undefined) continue;
     const patched = op === 'remove' ? undefined : value;
-    json[name] = field === undefined ? patched : { ...fieldsOf(json[name]), [field]: patched };
+    // In place, since a copy for each patch would take quadratic time.
+    json[name] = field === undefined ? patched : Object.assign(fieldsOf(json[name]), { [field]: patched });
   }
   return readElectrumJson(json);
 }
