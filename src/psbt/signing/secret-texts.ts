@@ -16,7 +16,20 @@ const DUMPED = /^(\w+) (?:\d{4}-\d\d-\d\dT\S+|0) (script=1)?/;
 /** Electrum's CSV has the columns `address` and `private_key`. */
 const CSV_HEADER = /(^|[,;\t])[ "]{0,9}private[ _-]?key[ "]{0,9}([,;\t]|$)/i;
 const CSV_SHAPE = { what: 'list of keys', keyColumns: ['privatekey'], listFields: [] };
-const LISTED_WORD = /^(?:\d{1,2}[.):]?\s*)?([\p{L}\p{M}]{1,16})$/u;
+/** A line of a mnemonic's card: one word, or a row of numbered ones. */
+const CARD_LINE = /^(?:[\p{L}\p{M}]{1,16}|(?:\d{1,2}[.):]?\s*[\p{L}\p{M}]{1,16}[\s,]*){1,6})$/u;
+const CARD_WORD = /(?:(?<!\S)(\d{1,2})[.):]?\s*)?(\S+)/g;
+
+/** A mnemonic's words without their numbers, and in the order of those: a card is often read down its columns. */
+export function wordsInOrder(text: string): string[] {
+  const words = [...text.replaceAll(',', ' ').matchAll(CARD_WORD)];
+  const numbers = new Set(words.map(([, number]) => Number(number)));
+  if (!numbers.has(Number.NaN) && numbers.size === words.length) words.sort((a, b) => Number(a[1]) - Number(b[1]));
+  return words.map(([, , word = '']) => word);
+}
+
+/** A checksum follows its descriptor without a space, so this is a comment. */
+const withoutComment = (line: string): string => line.replace(/\s#(?![a-z0-9]{8}$).*/s, '').trimEnd();
 
 /** Descriptors wherever Core puts them, and private keys under any name. */
 function* inJson(value: unknown, field?: string): Generator<string> {
@@ -33,18 +46,15 @@ export function isJsonExport(data: UserData): boolean {
 export function secretTexts(data: UserData): SecretText[] {
   if (isJsonExport(data)) return [...new Set(inJson(readJson(data)))].map((text) => ({ text }));
   const lines = readLines(data);
-  // A mnemonic as it is written on its card, a word a line.
-  const words = lines.map(({ text }) => LISTED_WORD.exec(text)?.[1]);
-  if (lines.length >= 12 && lines.length <= 24 && words.every(Boolean))
-    return [{ line: lines[0]?.line, text: words.join(' ') }];
-  if (lines.some(({ text }) => CSV_HEADER.test(text))) {
+  const isCard = lines.length <= 24 && lines.every(({ text }) => CARD_LINE.test(text));
+  const words = isCard ? wordsInOrder(lines.map(({ text }) => text).join(' ')) : [];
+  if (words.length >= 12) return [{ line: lines[0]?.line, text: words.join(' ') }];
+  if (lines.some(({ text }) => CSV_HEADER.test(withoutComment(text)))) {
     const { rows } = readTable(data, CSV_SHAPE);
     return rows.map((row) => ({ line: Number(/\d+/.exec(row.place)), text: cellOf(row, 'privatekey') ?? '' }));
   }
   return lines.flatMap(({ line, text }) => {
     const [, dumped, isScript] = DUMPED.exec(text) ?? [];
-    // A checksum follows its descriptor without a space, so this is a comment.
-    const uncommented = text.replace(/\s#(?![a-z0-9]{8}$).*/s, '').trimEnd();
-    return isScript ? [] : [{ line, text: dumped ?? uncommented }];
+    return isScript ? [] : [{ line, text: dumped ?? withoutComment(text) }];
   });
 }

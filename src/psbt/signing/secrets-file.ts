@@ -8,7 +8,7 @@ import { derivePath, type ExtendedPrivateKey, masterKeyFromSeed } from '../../ke
 import { seedFromMnemonic, wordlistOf } from '../../keys/bip39.ts';
 import { convertSlip132 } from '../../keys/extended-key-text.ts';
 import { PrivateKey, parseWif } from '../../keys/private-key.ts';
-import { isJsonExport, secretTexts } from './secret-texts.ts';
+import { isJsonExport, secretTexts, wordsInOrder } from './secret-texts.ts';
 
 /** What a file of secrets holds. None of them shows in JSON or in `inspect`. */
 export interface Secrets {
@@ -37,7 +37,7 @@ const FORMS =
   'Each line is a descriptor with private keys, an extended private key, a key in WIF or hex, or a mnemonic.';
 /** Electrum writes a key's script type before it. */
 const ELECTRUM_TYPE = /^(p2pkh|p2sh|p2w(pkh|sh)(-p2sh)?):/i;
-const KEY_EXPRESSION = /^(\[[^\]]*\])?(\w{50,53}|\w{100,120})(\/.*)?$/s;
+const KEY_EXPRESSION = /^(\[[^\]]*\])?(\w{50,53}$|\w{100,120}$|[a-zA-Z]p(?:rv|ub)\w{96,116})(\/.*)?$/s;
 
 /** A key with its origin or a path after it, as in a descriptor. The key after the last hardened step is kept. */
 function readKey([, origin = '', root = '', path = '']: readonly string[], network: Network): Secrets['keys'][number] {
@@ -63,7 +63,7 @@ function readSecret(text: string, network: Network, options: SecretsOptions): Pa
   const expression = KEY_EXPRESSION.exec(text.startsWith('[') ? text.replace(/\s+/g, '') : text);
   if (expression) return { keys: [readKey(expression, network)] };
   if (/\s|^\p{sc=Han}+$/u.test(text)) {
-    const words = text.replace(/(?:^|[\s,])\d{1,2}[.):]|,/g, ' ');
+    const words = wordsInOrder(text).join(' ');
     const seed = seedFromMnemonic(words, { passphrase, wordlist: wordlistOf(words, wordlists) });
     return { keys: [masterKeyFromSeed(seed, network.curve)], seeds: [{ reveal: () => seed.slice() }] };
   }

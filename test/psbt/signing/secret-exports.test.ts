@@ -86,3 +86,23 @@ test.each(wordlists.map((wordlist) => [wordlist[0], wordlist]))('a mnemonic in t
   expect(seed(typed)).toEqual(keys.seedFromMnemonic(text, { wordlist }));
   expect(refusal(() => seed(text.replace(/\S+$/, 'qqq'))).details.word).toBe(12);
 });
+
+test('numbered words are taken in the order of their numbers, however the card is laid out', () => {
+  const english = keys.mnemonicFromEntropy(entropy);
+  const cells = english.split(' ').map((word, n) => `${n + 1}. ${word}`);
+  const rows = cells.slice(0, 6).map((cell, n) => `${cell}\t${cells[n + 6]}`);
+  const restarted = cells.map((cell, n) => cell.replace(/^\d+/, (n % 6) + 1));
+  for (const text of [rows.join('\n'), rows.join(', '), rows.join('\n').replaceAll('\t', '\n'), restarted.join('\n')])
+    expect(readSecrets(text, regtest).seeds[0].reveal()).toEqual(keys.seedFromMnemonic(english));
+});
+
+test('a comment that speaks of a private key is no CSV header', () => {
+  expect(readSecrets(`${wif} # old, private key\n${xprv} # spare; private key; 2024`, regtest).keys).toHaveLength(2);
+});
+
+test('base64 with a slash in it is not taken for a key with a path', () => {
+  for (const length of [51, 110])
+    expect(refusalCode(() => readSecrets(`${'cHNidP8B'.padEnd(length, 'A')}/f8=`, regtest))).toBe(
+      'unrecognised-secret',
+    );
+});
