@@ -36,6 +36,8 @@ export interface CoinList {
   readonly skipped: readonly string[];
   /** Those of the skipped coins that Core marks unsafe, if any. They can be spent as required coins. */
   readonly unsafe?: readonly Coin[] | undefined;
+  /** What rows left unsaid and was taken for granted, if anything, in sentences. */
+  readonly assumptions?: readonly string[] | undefined;
 }
 
 /** Reads the unspent outputs of Core, Elements, Esplora, Electrum, Core Lightning, GDK, LWK or Sparrow, or CSV. */
@@ -73,6 +75,7 @@ export function readCoinList(
   );
   const skipped: string[] = [];
   const unsafe: Coin[] = [];
+  const assumptions: string[] = [];
   const coins = entries.flatMap(({ row, outpoint, previousTransaction, script, cell }) =>
     within(row.place, {}, (): Coin[] => {
       const place = script ? found.get(toHex(script)) : statedPlace(row, descriptors, secrets);
@@ -94,12 +97,15 @@ export function readCoinList(
       };
       if (!standing.unsafe) {
         const coin = read();
-        return typeof coin === 'string' ? skip(coin) : [coin];
+        if (typeof coin === 'string') return skip(coin);
+        const assumed = fundingRules(network).assumedOf?.(row, coin);
+        if (assumed) assumptions.push(`${row.place}: ${formatOutpoint(outpoint)} ${assumed}.`);
+        return [coin];
       }
       const coin = attempt(read);
       if (typeof coin !== 'string' && !(coin instanceof TapwrightError)) unsafe.push(coin);
       return skip('is unconfirmed and marked unsafe');
     }),
   );
-  return { coins, skipped, ...(unsafe.length > 0 && { unsafe }) };
+  return { coins, skipped, ...(unsafe.length > 0 && { unsafe }), ...(assumptions.length > 0 && { assumptions }) };
 }

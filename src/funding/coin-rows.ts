@@ -14,7 +14,7 @@ const TXID_COLUMNS = ['txid', 'txhash', 'transactionid', 'prevouthash'];
 const OUTPOINT_COLUMNS = ['outpoint', 'output', 'utxo'];
 /** Beside a txid, Core Lightning's `output` is the index. */
 const VOUT_COLUMNS = ['vout', 'txpos', 'outputindex', 'prevoutn', 'ptidx', 'output'];
-const HEIGHT_COLUMNS = ['height', 'statusblockheight', 'blockheight'];
+const HEIGHT_COLUMNS = ['statusblockheight', 'height'];
 
 export const COIN_LIST_SHAPE = {
   what: 'coin list',
@@ -49,7 +49,10 @@ export function outpointOf(row: TableRow): Outpoint {
   const txid = cellOf(row, ...TXID_COLUMNS);
   if (txid === undefined) {
     const outpoint = cellOf(row, ...OUTPOINT_COLUMNS);
-    if (outpoint === undefined) throw missing('txid', 'Give the columns txid and vout, or outpoint.');
+    if (outpoint === undefined) {
+      const hint = 'Give the columns txid and vout, or outpoint.';
+      throw new TapwrightError('invalid-outpoint', 'The coin has no txid.', { hint });
+    }
     // rust-elements, and so LWK, writes the chain's name first.
     return parseOutpoint(outpoint.replace(/^\[elements\]/, ''));
   }
@@ -99,8 +102,9 @@ export function amountFinder(table: Table, { units }: Network): (row: TableRow) 
 
 /** Electrum writes -1 for a transaction with an unconfirmed parent, and -2 or -3 for one that was never sent. */
 function heightOf(row: TableRow): number | undefined {
-  const text = cellOf(row, ...HEIGHT_COLUMNS) ?? '';
-  return /^-[123]$/.test(text) ? Number(text) : wholeCell(row, ...HEIGHT_COLUMNS);
+  const text = cellOf(row, ...HEIGHT_COLUMNS, 'blockheight') ?? '';
+  // People's own `block_height` may hold a word such as "pending".
+  return /^(-[123]|\d{1,10})(\.0+)?$/.test(text) ? Number(text) : wholeCell(row, ...HEIGHT_COLUMNS);
 }
 
 function confirmationsOf(row: TableRow, tip: number | undefined): number | undefined {

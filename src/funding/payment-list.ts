@@ -1,4 +1,4 @@
-import { type PaymentRequest, readPaymentRequest, requestedAsset } from '../address/uri.ts';
+import { namesAsset, type PaymentRequest, readPaymentRequest, requestedAsset } from '../address/uri.ts';
 import type { Unit } from '../bytes/amount.ts';
 import { splitUnit } from '../bytes/decimal.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
@@ -8,11 +8,17 @@ import { cellOf, readTable, type TableRow } from '../input/table.ts';
 import type { UserData } from '../input/user-data.ts';
 import { type AmountCell, amountCell, amountReader, parseTypedAmount, unitColumns, unitNamed } from './list-amounts.ts';
 import { issuedName, listedAsset, parseAssetName } from './list-assets.ts';
+import { otherAsset } from './payouts.ts';
 import type { Payment } from './request.ts';
 import { fundingRules } from './rules.ts';
 
 const PAYEE_COLUMNS = ['address', 'to', 'payto', 'destination', 'bitcoinaddress', 'uri'];
-const SHAPE = { what: 'payment list', keyColumns: PAYEE_COLUMNS, listFields: ['payments', 'outputs'] };
+const SHAPE = {
+  what: 'payment list',
+  keyColumns: PAYEE_COLUMNS,
+  listFields: ['payments', 'outputs'],
+  keepsNested: namesAsset,
+};
 
 const isAll = (text: string): boolean => text.toLowerCase() === 'all';
 
@@ -23,6 +29,13 @@ function differs(what: string): TapwrightError {
 function uriAsset(request: PaymentRequest): Uint8Array | undefined {
   const id = requestedAsset(request);
   return id === undefined ? undefined : parseId(id, 'An asset id');
+}
+
+/** A URI with an amount and no asset asks for the network's own coin. */
+function checkUriAsset(request: PaymentRequest, asset: Payment['asset'], network: Network): void {
+  const inUri = uriAsset(request);
+  if ((inUri || request.amount !== undefined) && issuedName(inUri, network) !== issuedName(asset, network))
+    throw differs('asset');
 }
 
 /** What a URI states need not be given again, and may not differ. */
@@ -53,9 +66,8 @@ export function paymentTo(
   network: Network,
 ): Payment {
   const request = readPaymentRequest(payee, network);
-  const inUri = uriAsset(request);
-  const asset = typed.asset === undefined ? inUri : parseAssetName(typed.asset, network);
-  if (inUri && issuedName(inUri, network) !== issuedName(asset, network)) throw differs('asset');
+  const asset = typed.asset === undefined ? uriAsset(request) : parseAssetName(typed.asset, network);
+  checkUriAsset(request, asset, network);
   const { amount: text } = typed;
   if (text === undefined || isAll(text)) return payment(request, text === undefined ? text : 'all', asset);
   const isIssued = issuedName(asset, network) !== '';
@@ -86,7 +98,8 @@ function readRow(
   // An unknown unit is refused as such, before it is taken for an asset.
   amountCell(row, network.units, { amount: undefined, value: undefined });
   const asset = listedAsset(row, uriAsset(request), network, currencyColumns(row, network));
-  const isIssued = issuedName(asset, network) !== '';
+  const isIssued = otherAsset(asset, network, fundingRules(network)) !== undefined;
+  checkUriAsset(request, asset, network);
   const unit = isIssued ? network.units.at(-1) : undefined;
   const cell = amountCell(row, network.units, { amount: unit, value: unit });
   if (!cell || !isIssued || isAll(cell.text)) return { request, asset, cell };

@@ -78,6 +78,8 @@ export interface FundingRules {
     coin: Omit<Coin, 'amount'> & { readonly amount: bigint | undefined },
     viewKeys?: Partial<Pick<Secrets, 'blindingKeys' | 'seeds'>>,
   ): Coin | string;
+  /** What was taken for granted about a coin that `readCoin` gave, as the end of a sentence. */
+  assumedOf?(row: TableRow, coin: Coin): string | undefined;
   /** A step between funding and signing that needs the coins, in input order: on Liquid, blinding. */
   prepare?(psbt: Psbt, coins: readonly Coin[], random?: Random): Promise<Psbt>;
   /** How a PSBT is read back, to replace it or to build on it, where its coins and outputs are not Bitcoin's. */

@@ -37,8 +37,11 @@ interface TableShape {
   readonly listFields: readonly string[];
   /** The field under which JSON may keep several lists by name. Each row gets its list's name as the cell `group`. */
   readonly groupsField?: string;
+  /** The columns in which a list, or an object too deep to flatten, must not pass unseen. It becomes the cell `...`. */
+  readonly keepsNested?: (column: string) => boolean;
 }
 
+const NESTED = '...';
 const SEPARATORS = ['\t', ';', ','];
 
 /** A column's name without case, spaces or punctuation: `Amount (BTC)` is `amountbtc`. */
@@ -62,10 +65,16 @@ function toRow(place: string, named: Iterable<readonly [name: string, text: stri
   return { place, cells };
 }
 
-function* jsonCells(entry: Readonly<Record<string, unknown>>, prefix = ''): Generator<[string, string]> {
+function* jsonCells(
+  entry: Readonly<Record<string, unknown>>,
+  keeps: TableShape['keepsNested'],
+  prefix = '',
+): Generator<[string, string]> {
   for (const [field, value] of Object.entries(entry)) {
     if (typeof value === 'string' || typeof value === 'boolean') yield [prefix + plainName(field), String(value)];
-    else if (isJsonObject(value) && prefix === '') yield* jsonCells(value, plainName(field));
+    else if (isJsonObject(value) && prefix === '') yield* jsonCells(value, keeps, plainName(field));
+    else if (keeps?.(prefix + plainName(field)) && value && Object.keys(value).length > 0)
+      yield [prefix + plainName(field), NESTED];
   }
 }
 
@@ -76,14 +85,18 @@ function ungrouped(groups: unknown): unknown {
   );
 }
 
-function jsonRows(text: string, { what, listFields, groupsField }: TableShape): TableRow[] {
+function jsonRows(text: string, { what, listFields, groupsField, keepsNested }: TableShape): TableRow[] {
   let value = readExactJson(text);
-  for (const field of ['result', ...listFields]) value = (isJsonObject(value) && value[field]) || value;
+  for (const field of ['result', ...listFields]) {
+    const inner = isJsonObject(value) && value[field];
+    // A lone row may have a plain cell of the same name, such as a count of `outputs`.
+    if (inner && (field === 'result' || typeof inner === 'object')) value = inner;
+  }
   if (groupsField && isJsonObject(value) && groupsField in value) value = ungrouped(value[groupsField] ?? []);
   const entries = Array.isArray(value) ? value : [value];
   checkLimit(entries.length, MAX_LIST_ROWS, 'rows in a list');
   return entries.map((entry: unknown, index) => {
-    if (isJsonObject(entry)) return toRow(`Entry ${index + 1}`, jsonCells(entry));
+    if (isJsonObject(entry)) return toRow(`Entry ${index + 1}`, jsonCells(entry, keepsNested));
     throw invalid(`Entry ${index + 1} of the ${what} is not a JSON object.`);
   });
 }

@@ -149,3 +149,10 @@ test("a server's block time gives an age in seconds once the time is known", () 
 test("a spreadsheet's FALSE counts as false", () => {
   expect(reasons(read(`txid,vout,address,sats,safe\n${txid},0,${address},900,FALSE`)).join()).toMatch(/unsafe/);
 });
+
+test("columns of a person's own do not spoil a coin by sharing a name with some program's", () => {
+  const row = { txid, vout: 0, address, sats: 900 };
+  for (const more of [{ block_height: 'pending' }, { outputs: 2 }])
+    expect(summary(read({ ...row, ...more }))).toEqual([[0, 900n, undefined]]);
+  expect(refusalCode(() => read([{ ...row, txid: undefined }]))).toBe('invalid-outpoint');
+});

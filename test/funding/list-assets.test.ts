@@ -25,6 +25,8 @@ describe('a payment list', () => {
     [{ asset: gold, assetlabel: 'Gold', amount: 5 }, [5n, gold]],
     [{ 'Asset hash': gold.toUpperCase(), amount: 5 }, [5n, gold]],
     [{ asset: { id: gold, ticker: 'AU' }, amount: 5, precision: 0 }, [5n, gold]],
+    [{ address: uri('amount=0.5'), asset: 'LBTC' }, [50_000_000n, lbtc]],
+    [{ asset: null, assets: [], tags: ['a'], sats: 900 }, [900n, undefined]],
     [{ LBTC: 0.5, currency: 'USD' }, [50_000_000n, undefined]],
   ])('case %# is read', (row, expected) => {
     expect(listed(row)).toEqual(expected);
@@ -36,6 +38,10 @@ describe('a payment list', () => {
     [{ asset: gold, LBTC: 0.5 }, 'ambiguous-amount'],
     [{ asset: gold, amount: 5, precision: 2 }, 'ambiguous-amount'],
     [{ address: uri(`assetid=${gold}`), asset: 'LBTC', sats: 900 }, 'invalid-payment'],
+    [{ address: uri('amount=0.5'), asset: gold }, 'invalid-payment'],
+    [{ assets: [gold], sats: 900 }, 'unknown-asset'],
+    [{ asset: [{ id: gold }], sats: 900 }, 'unknown-asset'],
+    [{ details: { asset: { id: gold } }, sats: 900 }, 'unknown-asset'],
     [{ asset: gold, assetid: lbtc, sats: 900 }, 'invalid-payment'],
     [{ asset: gold, assetlabel: 'bitcoin', sats: 900 }, 'invalid-payment'],
     [{ asset: 'LBTC', assetlabel: 'USDt', sats: 900 }, 'unknown-asset'],
@@ -52,7 +58,8 @@ describe('a payment list', () => {
 
   test('on Bitcoin may name BTC, and nothing else', () => {
     const row = (asset) => ({ address: addressOf(SCRIPT, regtest), amount: 0.5, asset });
-    expect(listed(row('BTC'), regtest)).toEqual([50_000_000n, undefined]);
+    for (const asset of ['BTC', 'XBT']) expect(listed(row(asset), regtest)).toEqual([50_000_000n, undefined]);
+    expect(refusalCode(() => listed(row(gold), regtest))).toBe('no-assets');
     for (const asset of ['USDT', 'LBTC']) expect(refusalCode(() => listed(row(asset), regtest))).toBe('unknown-asset');
   });
 

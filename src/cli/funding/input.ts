@@ -48,11 +48,16 @@ const LISTED_SKIPS = 5;
 /** How many unused addresses Core's wallet looks past, which is more than others do. */
 const WIDEST_GAP = 1000;
 
+function firstFew(lines: readonly string[], fate: string): string[] {
+  const more = lines.length - LISTED_SKIPS;
+  return more > 0 ? [...lines.slice(0, LISTED_SKIPS), `${more} more coins ${fate}.`] : [...lines];
+}
+
 async function readCoins(
   context: Context,
   { descriptor, secrets }: DescriptorArgument,
   known: AlreadyRead,
-): Promise<{ coins: Coin[]; unsafe: Coin[]; skipped: string[] }> {
+): Promise<{ coins: Coin[]; unsafe: Coin[]; skipped: string[]; assumptions: string[] }> {
   const shared = {
     secrets,
     range: context.range('range'),
@@ -73,7 +78,8 @@ async function readCoins(
   const skipped = lists
     .flatMap((list) => list.skipped)
     .filter((line) => !taken.some((name) => line.includes(`${name} `)));
-  return { coins: lists.flatMap(({ coins }) => coins), unsafe, skipped };
+  const assumptions = lists.flatMap((list) => list.assumptions ?? []);
+  return { coins: lists.flatMap(({ coins }) => coins), unsafe, skipped, assumptions };
 }
 
 function changeOf(
@@ -107,12 +113,11 @@ export async function readFundingInput(
   known: AlreadyRead = {},
 ): Promise<FundingInput> {
   const feeRate = parseFeeRate(context.requiredOption('fee-rate'));
-  const { coins, unsafe, skipped } = await readCoins(context, wallet, known);
+  const { coins, unsafe, skipped, assumptions } = await readCoins(context, wallet, known);
   // Of the scripts of `combo()`, change goes to P2WPKH, or to P2PKH where the key is uncompressed.
   const parts = expandCombo(wallet.descriptor);
   const own = { ...wallet, descriptor: parts[2] ?? parts[1] ?? wallet.descriptor };
   const { means, given, warnings: assumed } = await readMeans(context, outputOf(own), []);
-  const more = skipped.length > LISTED_SKIPS ? [`${skipped.length - LISTED_SKIPS} more coins were left out.`] : [];
   const listed = [...coins, ...unsafe, ...(known.coins ?? [])];
   const change = changeOf(context, own, listed);
   return {
@@ -124,8 +129,8 @@ export async function readFundingInput(
     warnings: [
       ...wallet.warnings,
       ...(given ? assumed : []),
-      ...skipped.slice(0, LISTED_SKIPS),
-      ...more,
+      ...firstFew(skipped, 'were left out'),
+      ...firstFew(assumptions, 'are taken likewise'),
       ...gapWarnings(context, change, listed),
     ],
   };

@@ -1,3 +1,4 @@
+import { readPaymentRequest } from '../../address/uri.ts';
 import { EMPTY, equalBytes } from '../../bytes/bytes.ts';
 import { attempt, itemAt, TapwrightError, within } from '../../bytes/error.ts';
 import { parseId } from '../../bytes/ids.ts';
@@ -183,9 +184,40 @@ function rowAsset(row: TableRow, network: Network): Uint8Array | undefined {
   return cellOf(row, 'assetcommitment', 'assettag') ? undefined : listedAsset({ ...row, cells }, undefined, network);
 }
 
+const OPENING_COLUMN = /(blinder|bf|commitment|assettag)$/;
+
+/** Whether nothing shows that the coin is explicit. Esplora and `scantxoutset` give an amount only if it is. */
+function isUnproven({ cells }: TableRow, { previousTransaction }: ClosedCoin): boolean {
+  const columns = [...cells.keys()];
+  const isFromChain = cells.has('statusconfirmed') || (cells.has('desc') && cells.has('height'));
+  return !previousTransaction && !isFromChain && !columns.some((column) => OPENING_COLUMN.test(column));
+}
+
+function hasConfidentialAddress(row: TableRow, network: Network): boolean {
+  const address = cellOf(row, 'address');
+  const request = address === undefined ? undefined : attempt(() => readPaymentRequest(address, network));
+  return request !== undefined && !(request instanceof TapwrightError) && request.address.blindingKey !== undefined;
+}
+
+/** LWK's `wallet utxos` lists only blinded coins, and leaves out their blinders. */
+function isFromLwk(row: TableRow, network: Network): boolean {
+  const hasColumns = ['scriptpubkey', 'asset', 'value'].every((column) => row.cells.has(column));
+  return hasColumns && hasConfidentialAddress(row, network);
+}
+
+/** A wrong guess gives signatures that no node accepts. */
+export function assumedExplicit(row: TableRow, coin: Coin): string | undefined {
+  const { blinding, network } = coin.descriptor;
+  if (!isUnproven(row, coin) || !(blinding || hasConfidentialAddress(row, network))) return undefined;
+  return 'has no blinders or commitments, so it is taken to be explicit. If it is blinded, give its previous transaction';
+}
+
 /** Reads the columns of Elements, Esplora, GDK and LWK. Blinders are written reversed, like ids. */
 export function readLiquidCoin(row: TableRow, listed: ClosedCoin, viewKeys?: ViewKeys): LiquidCoin | string {
   const { network } = listed.descriptor;
+  if (isUnproven(row, listed) && isFromLwk(row, network)) {
+    return 'is blinded and listed without its blinders, so it needs its previous transaction';
+  }
   const blinder = (...names: string[]): Uint8Array | undefined => {
     const text = cellOf(row, ...names);
     return text === undefined ? undefined : parseId(text, 'A blinder');

@@ -4,7 +4,7 @@ import { asLiquidNetwork } from '../network.ts';
 import { isUnspendableOnLiquid } from '../output.ts';
 import { assemblePset } from './assemble.ts';
 import { blindFunding } from './blind.ts';
-import { readLiquidCoin } from './coins.ts';
+import { assumedExplicit, readLiquidCoin } from './coins.ts';
 import { draftWeights, maxInputs, NOBODYS_KEY } from './layout.ts';
 import { LIQUID_REBUILDING } from './rebuilding.ts';
 
@@ -24,6 +24,7 @@ export const LIQUID_FUNDING: FundingRules = {
   assemble: (draft) => assemblePset(draft),
   rebuilding: LIQUID_REBUILDING,
   readCoin: readLiquidCoin,
+  assumedOf: assumedExplicit,
   prepare: (psbt, coins, random) => blindFunding({ psbt, coins }, { random }),
   rehearsal: { payee: (script, { addresses }) => addresses.encode({ script, blindingKey: NOBODYS_KEY }) as string },
 };

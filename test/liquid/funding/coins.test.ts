@@ -1,8 +1,10 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { feeRate, formatId, toHex } from '../../../src/bytes/index.ts';
-import { deriveOutput } from '../../../src/descriptor/index.ts';
+import { createTransaction, transactionId } from '../../../src/chain/index.ts';
+import { deriveOutput, formatDescriptor, parseDescriptor } from '../../../src/descriptor/index.ts';
 import { openCoin } from '../../../src/liquid/index.ts';
 import { fundPsbt, readCoinList } from '../../../src/wallet/index.ts';
+import { tapwrightJson, tempFile } from '../../support/cli.ts';
 import { refusalCode } from '../../support/errors.ts';
 import { testKey } from '../../support/seeded.ts';
 import { testWallet } from '../../support/wallet.ts';
@@ -67,4 +69,40 @@ test('a coin with a blinding key of its own is opened by it, wherever the key is
   expect(openCoin({ txid: GOLD, vout: 0, descriptor, index: 2, output, blindingKey: RECEIVER })).toMatchObject(opening);
   expect(withKeys(testKey('other'))).toEqual({ coins: [], skipped: [expect.stringContaining('does not open')] });
   expect(refusalCode(withKeys)).toBe('no-view-key');
+});
+
+describe('a coin with an amount, and neither blinders nor commitments', () => {
+  const text = `ct(${toHex(RECEIVER.reveal())},${formatDescriptor(descriptor, { checksum: false })})`;
+  const wallet = parseDescriptor(text, network);
+  const hidden = deriveOutput(wallet, 2);
+  const row = { ...place, sats: 64_000 };
+  const readIn = (rows, options) => readCoinList(JSON.stringify(rows), wallet, options);
+
+  test('from LWK is left out, until its transaction opens it', async () => {
+    const paid = await blinded(opening, { script, blindingKey: hidden.blindingKey });
+    const previous = createTransaction({ inputs: [{ txid: GOLD, vout: 0 }], outputs: [paid] }, network);
+    const id = formatId(transactionId(previous, network));
+    const utxos = [{ ...place, txid: id, height: null, address: hidden.address, asset, value: 64_000 }];
+    expect(readIn({ utxos })).toEqual({ coins: [], skipped: [expect.stringContaining('previous transaction')] });
+    const list = readIn({ utxos }, { previousTransactions: [previous] });
+    expect([list.coins, list.assumptions]).toMatchObject([[opening], undefined]);
+  });
+
+  test('from elsewhere is taken to be explicit, and in a confidential wallet the command says so', async () => {
+    const said = expect.stringContaining('taken to be explicit');
+    expect(readIn([row])).toMatchObject({ coins: [{ amount: 64_000n }], assumptions: [said] });
+    expect(read([{ ...row, address: hidden.address }]).assumptions).toEqual([said]);
+    expect(read([row]).assumptions).toBeUndefined();
+    const args = ['psbt', 'create', tempFile(text), '--coins', '-', '--to', `${address}=all`, '--fee-rate', '1'];
+    const { json } = await tapwrightJson([...args, '--network', network.name], { stdin: JSON.stringify([row]) });
+    expect(json.warnings).toContainEqual(said);
+  });
+
+  test.each([{ status: { confirmed: true } }, { assetblinder: '00'.repeat(32) }, { desc: 'raw(00)', height: 5 }])(
+    'is explicit beyond doubt with %j',
+    (more) => {
+      const { coins, assumptions } = readIn([{ ...row, ...more }]);
+      expect([coins.length, assumptions]).toEqual([1, undefined]);
+    },
+  );
 });
