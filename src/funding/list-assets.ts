@@ -18,7 +18,7 @@ function unknownAsset(message: string, { units }: Network): TapwrightError {
 }
 
 /** Elements labels the pegged asset `bitcoin`, and explorers put a t before the name of a test coin. */
-function isOwnCoin(name: string, { units: [coin], coinType }: Network): boolean {
+export function isOwnCoin(name: string, { units: [coin], coinType }: Network): boolean {
   const names = [coin?.symbol ?? '', ...(coin?.aliases ?? [])].map(plainName);
   const spellings = [...names, ...(names.includes('btc') ? ['bitcoin', 'xbt'] : [])];
   return spellings.some((each) => plainName(name) === each || (coinType === 1 && plainName(name) === `t${each}`));

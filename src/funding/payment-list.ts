@@ -2,12 +2,12 @@ import { namesAsset, type PaymentRequest, readPaymentRequest, requestedAsset } f
 import type { Unit } from '../bytes/amount.ts';
 import { splitUnit } from '../bytes/decimal.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
-import { parseId } from '../bytes/ids.ts';
+import { formatId, parseId } from '../bytes/ids.ts';
 import type { Network } from '../chain/chain.ts';
 import { cellOf, readTable, type TableRow } from '../input/table.ts';
 import type { UserData } from '../input/user-data.ts';
 import { type AmountCell, amountCell, amountReader, parseTypedAmount, unitColumns, unitNamed } from './list-amounts.ts';
-import { issuedName, listedAsset, parseAssetName } from './list-assets.ts';
+import { isOwnCoin, issuedName, listedAsset, parseAssetName } from './list-assets.ts';
 import { otherAsset } from './payouts.ts';
 import type { Payment } from './request.ts';
 import { fundingRules } from './rules.ts';
@@ -26,14 +26,18 @@ function differs(what: string): TapwrightError {
   return new TapwrightError('invalid-payment', `The URI asks for another ${what} than the one given.`);
 }
 
-function uriAsset(request: PaymentRequest): Uint8Array | undefined {
-  const id = requestedAsset(request);
+function uriAsset(request: PaymentRequest, network: Network): Uint8Array | undefined {
+  const own = fundingRules(network).feeAsset?.(network);
+  const parameters = request.parameters?.map(
+    ([name, value]) => [name, own && name === 'assetid' && isOwnCoin(value, network) ? formatId(own) : value] as const,
+  );
+  const id = requestedAsset({ ...request, parameters });
   return id === undefined ? undefined : parseId(id, 'An asset id');
 }
 
 /** A URI with an amount and no asset asks for the network's own coin. */
 function checkUriAsset(request: PaymentRequest, asset: Payment['asset'], network: Network): void {
-  const inUri = uriAsset(request);
+  const inUri = uriAsset(request, network);
   if ((inUri || request.amount !== undefined) && issuedName(inUri, network) !== issuedName(asset, network))
     throw differs('asset');
 }
@@ -66,7 +70,7 @@ export function paymentTo(
   network: Network,
 ): Payment {
   const request = readPaymentRequest(payee, network);
-  const asset = typed.asset === undefined ? uriAsset(request) : parseAssetName(typed.asset, network);
+  const asset = typed.asset === undefined ? uriAsset(request, network) : parseAssetName(typed.asset, network);
   checkUriAsset(request, asset, network);
   const { amount: text } = typed;
   if (text === undefined || isAll(text)) return payment(request, text === undefined ? text : 'all', asset);
@@ -97,7 +101,7 @@ function readRow(
   const request = readPaymentRequest(payee, network);
   // An unknown unit is refused as such, before it is taken for an asset.
   amountCell(row, network.units, { amount: undefined, value: undefined });
-  const asset = listedAsset(row, uriAsset(request), network, currencyColumns(row, network));
+  const asset = listedAsset(row, uriAsset(request, network), network, currencyColumns(row, network));
   const isIssued = otherAsset(asset, network, fundingRules(network)) !== undefined;
   checkUriAsset(request, asset, network);
   const unit = isIssued ? network.units.at(-1) : undefined;
