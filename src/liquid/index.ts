@@ -92,6 +92,9 @@ export {
   pegoutOf,
   pegoutScript,
 } from './peg.ts';
+export { peginAddress } from './pegging/deposit.ts';
+export { fundPegin, type PeginRequest } from './pegging/pegin.ts';
+export { fundPegout, type PegoutRequest } from './pegging/pegout.ts';
 export { type ApplyBlindingOptions, applyBlinding, blindPset } from './pset/blinder.ts';
 export { type BlindingData, type GeneratorOptions, generateBlinding } from './pset/generator.ts';
 export { type InputKeys, type OwnedInput, type OwnedInputOptions, unblindInputs } from './pset/owned-inputs.ts';

@@ -2,7 +2,12 @@ import { feeRateOf, formatFeeRate, virtualSize } from '../../bytes/fee-rate.ts';
 import { formatId } from '../../bytes/ids.ts';
 import { toHex } from '../../bytes/text.ts';
 import { encodeTransaction } from '../../chain/transaction.ts';
-import { type ExtractOptions, extractTransaction, prepareExtraction } from '../../psbt/finalizing/extractor.ts';
+import {
+  type ExtractOptions,
+  extractTransaction,
+  openInputs,
+  prepareExtraction,
+} from '../../psbt/finalizing/extractor.ts';
 import { psbtFee } from '../../psbt/utxo.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
@@ -14,6 +19,7 @@ import {
   ALLOW_UTXO_MISMATCH_OPTION,
   chosenRules,
   formatCoins,
+  noteLines,
   PSBT_HELP,
   readPsbtArgument,
   VERIFY_OPTIONS,
@@ -24,6 +30,7 @@ function extractOptions(context: Context): ExtractOptions {
     verify: chosenRules(context),
     maxFeeRate: chosenCeiling(context),
     allowUndetermined: context.flag('allow-undetermined'),
+    allowUnfinished: context.flag('allow-unfinished'),
     allowUtxoMismatch: context.flag('allow-utxo-mismatch'),
   };
 }
@@ -36,15 +43,23 @@ export const command: Command = {
     RELAY_OPTION,
     ...FINALIZE_OPTIONS,
     { flags: '--allow-undetermined', help: 'accept a transaction that cannot be judged in full, such as a peg-in' },
+    { flags: '--allow-unfinished', help: 'give the transaction although some inputs have no scripts yet' },
     ALLOW_UTXO_MISMATCH_OPTION,
   ],
   examples: ['psbt extract final.psbt --max-fee-rate 50'],
   async run(context, argument: string) {
     const options = extractOptions(context);
     const given = await readPsbtArgument(context, argument);
-    const psbt = finalizedIfNeeded(context, { ...given, network: withChosenRelay(context, given.network) });
-    const warnings = relayWarnings(context, psbt.network);
-    const tx = extractTransaction(options.verify ? await prepareExtraction(psbt) : psbt, options);
+    const network = withChosenRelay(context, given.network);
+    const psbt = finalizedIfNeeded(context, { ...given, network }, options.allowUnfinished);
+    const open = openInputs(psbt);
+    const unfinished = open.map((input) => ({
+      input,
+      code: 'not-final',
+      message: 'Not final, so no node accepts the transaction.',
+    }));
+    const warnings = [...relayWarnings(context, psbt.network), ...noteLines(unfinished)];
+    const tx = extractTransaction(options.verify ? await prepareExtraction(psbt, options) : psbt, options);
     const { chain } = psbt.network;
     const [hex, txid, weight] = [
       toHex(encodeTransaction(tx, psbt.network)),
@@ -53,10 +68,17 @@ export const command: Command = {
     ];
     const fee = psbtFee(psbt);
     const verified = options.allowUndetermined ? 'Not found invalid' : 'Valid';
+    const verdict = options.verify ? good(`${verified} by the ${options.verify} rules.`) : warn('Not verified.');
     return {
-      json: { tx: hex, txid, weight, fee: fee?.toString() },
+      json: {
+        tx: hex,
+        txid,
+        weight,
+        fee: fee?.toString(),
+        ...(options.allowUnfinished && { complete: open.length === 0 }),
+      },
       text: () => [
-        options.verify ? good(`${verified} by the ${options.verify} rules.`) : warn('Not verified.'),
+        open.length > 0 ? warn('Unfinished.') : verdict,
         fields({
           txid,
           size: `${virtualSize(weight)} vB (${weight} WU)`,

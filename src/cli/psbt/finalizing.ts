@@ -26,10 +26,12 @@ export function finalizeOptions(context: Context, psbt: Psbt): FinalizeOptions {
 }
 
 /** A PSBT for the extractor, or a refusal that says what it lacks. Final scripts that fail are the extractor's to refuse. */
-export function finalizedIfNeeded(context: Context, given: Psbt): Psbt {
+export function finalizedIfNeeded(context: Context, given: Psbt, allowUnfinished = false): Psbt {
   const { psbt, unfinished } = finalizePsbt(given, finalizeOptions(context, given));
   const isOpen = new Set(psbt.inputs.flatMap((input, index) => (isFinal(input) ? [] : [index])));
-  const lacks = unfinished.filter(({ input, code }) => isOpen.has(input) || code === 'other-path');
+  const lacks = unfinished.filter(
+    ({ input, code }) => (isOpen.has(input) && !allowUnfinished) || code === 'other-path',
+  );
   if (lacks.length === 0) return psbt;
   throw notFinal([...new Set(lacks.map(({ input }) => input))], lacks);
 }

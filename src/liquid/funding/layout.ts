@@ -1,11 +1,11 @@
-import { EMPTY } from '../../bytes/bytes.ts';
+import { EMPTY, equalBytes } from '../../bytes/bytes.ts';
 import type { Txid } from '../../bytes/ids.ts';
 import type { FundingDraft, Payout } from '../../funding/shapes.ts';
 import { evenPoint } from '../../keys/public-key.ts';
 import { classifyScript, nullDataScript } from '../../script/templates.ts';
 import { UNSPENDABLE_KEY } from '../../taproot/tweak.ts';
 import { rangeProofSize } from '../confidential/blind.ts';
-import { ZERO_BLINDER } from '../confidential/commitments.ts';
+import { blindingOffset, ZERO_BLINDER } from '../confidential/commitments.ts';
 import { MAX_SURJECTION_INPUTS, surjectionProofSize } from '../confidential/surjection.ts';
 import { confidentialField, explicitValue, type LiquidValue, NULL_FIELD } from '../fields.ts';
 import { asLiquidNetwork } from '../network.ts';
@@ -35,9 +35,8 @@ const payout = (script: Uint8Array, amount: bigint): Payout => ({ script, amount
 
 const keepsBlinders = (coin: LiquidCoin | undefined): boolean => coin?.keepsBlinders === true;
 
-/** The inputs' blinders must cancel in some blinded output. Where there is none, an OP_RETURN of nothing serves. */
-function withBlindedOutput(outputs: readonly Payout[], { network, inputs }: FundingDraft): readonly Payout[] {
-  if (outputs.some(({ blindingKey }, index) => blindingKey && !keepsBlinders(inputs[index]?.coin))) return outputs;
+/** An OP_RETURN of nothing serves as a blinded output. */
+function withBlindedData(outputs: readonly Payout[], { network }: FundingDraft): readonly Payout[] {
   const shared = asLiquidNetwork(network).relay.multipleData
     ? undefined
     : outputs.find((output) => isNullData(output) && output.amount === 0n && !output.asset);
@@ -45,12 +44,35 @@ function withBlindedOutput(outputs: readonly Payout[], { network, inputs }: Fund
   return [...outputs, { ...payout(nullDataScript(), 0n), blindingKey: NOBODYS_KEY }];
 }
 
+/**
+ * Whether the coins' blinders cancel by themselves, as do those of the only blinded output of a transaction with
+ * explicit inputs, such as a peg-in claim. An output of nothing would then have no commitment, and none is needed.
+ */
+function blindersCancel(coins: readonly LiquidCoin[]): boolean {
+  const known = coins.flatMap(({ amount, assetBlinder, valueBlinder }) =>
+    assetBlinder && valueBlinder ? [{ amount, assetBlinder, valueBlinder }] : [],
+  );
+  return known.length === coins.length && equalBytes(blindingOffset(known, []), ZERO_BLINDER);
+}
+
+/** The inputs' blinders must cancel in some blinded output. */
+function lacksBlindedOutput(
+  outputs: readonly Payout[],
+  { inputs }: FundingDraft,
+  issuing: Issuing | undefined,
+): boolean {
+  if (outputs.some(({ blindingKey }, index) => blindingKey && !keepsBlinders(inputs[index]?.coin))) return false;
+  const hidden = inputs.map(({ coin }) => coin).filter((coin) => isBlindedCoin(coin) && !keepsBlinders(coin));
+  return !!issuing?.confidential || !blindersCancel(hidden);
+}
+
 /** The draft's outputs, then the issued ones, then any that blinding needs, and last the fee. */
 export function allOutputs(draft: FundingDraft, issuing: Issuing | undefined): readonly Payout[] {
   const paid = [...draft.outputs, ...(issuing?.outputs ?? [])];
-  const hidesInputs =
-    issuing?.confidential || draft.inputs.some(({ coin }) => isBlindedCoin(coin) && !keepsBlinders(coin));
-  return [...(hidesInputs ? withBlindedOutput(paid, draft) : paid), payout(EMPTY, draft.fee)];
+  return [
+    ...(lacksBlindedOutput(paid, draft, issuing) ? withBlindedData(paid, draft) : paid),
+    payout(EMPTY, draft.fee),
+  ];
 }
 
 /** A surjection proof lists each input and each issued amount. Without a blinded output there is no such proof. */

@@ -12,7 +12,7 @@ import type { LiquidNetwork } from '../network.ts';
 import { decodePeginWitness, type Pegin, type Pegout, pegoutOf } from '../peg.ts';
 import type { LiquidInput, LiquidOutput, LiquidTransaction } from '../shapes.ts';
 
-const MAX_CLAIM_SCRIPT_SIZE = 100;
+export const MAX_CLAIM_SCRIPT_SIZE = 100;
 
 /** Whether the witness's Bitcoin transaction and merkle proof agree with the claim. */
 function whyNotPaid({ txid, vout }: LiquidInput, pegin: Pegin): string | undefined {
@@ -64,7 +64,7 @@ export function authorizedPegout(script: Uint8Array, network: LiquidNetwork): Pe
   return parentGenesisHash && pegout && equalBytes(pegout.parentGenesisHash, parentGenesisHash) ? pegout : undefined;
 }
 
-function whyNotAuthorized({ script, extraData }: Pegout, { curve }: LiquidNetwork): string | undefined {
+export function whyNotAuthorized({ script, extraData }: Pegout, { curve }: LiquidNetwork): string | undefined {
   const [key, proof, ...more] = extraData;
   if (key?.length !== 33 || !curve.isPoint(key) || !proof?.length || more.length > 0) {
     return 'It must end with a compressed key and a proof for it.';

@@ -130,6 +130,15 @@ describe('a partly final PSBT', () => {
     );
   });
 
+  test('by command, with a warning', async () => {
+    const { json } = await tapwrightJson(['psbt', 'extract', psbt.formatPsbt(half), '--allow-unfinished']);
+    expect(json).toMatchObject({
+      tx: hexOf(psbt.extractTransaction(half, { allowUnfinished: true })),
+      complete: false,
+      warnings: [expect.stringMatching(/^Input 1: Not final/)],
+    });
+  });
+
   test('still has its final inputs and its fee checked', () => {
     const altered = { ...half, outputs: [pay(290_000n)] };
     expect(refusalCode(() => psbt.extractTransaction(altered, { allowUnfinished: true }))).toBe('invalid-transaction');
