@@ -45,6 +45,8 @@ const takerCoins = [GOLD, LBTC].map((asset, vout) => ({
   value: 9000,
 }));
 const paying = ['--coins', table(JSON.stringify(takerCoins, null, 1)), '--fee-rate', '0.1'];
+const plainTaker = testWallet('taker', { blinding: '' }).text;
+const sidechain = ['--sidechain', table(exampleText('liquid/sidechain.json'))];
 const liquidPayee = (suffix) => address(maker.plainAddress(), liquidRegtest.uriScheme, suffix);
 
 const [A, B, S] = ['a', 'b', 'server'].map(hexKey);
@@ -112,6 +114,28 @@ export const COMMAND_LINES = [
     ],
     ['psbt', 'outputs', 'changeIndex', 'changeIndexes'],
   ),
+  line('pegin-address', [token(taker.text), ...sidechain, '--index', '1']),
+  line('psbt pegin', [
+    token(plainTaker),
+    ...sidechain,
+    '--parent-tx',
+    binary(exampleBytes('liquid/deposit.hex')),
+    '--proof',
+    binary(exampleBytes('liquid/deposit-proof.hex')),
+    '--fee-rate',
+    '0.1',
+    '--range',
+    '0-3',
+  ]),
+  line('psbt pegout', [
+    token(plainTaker),
+    ...sidechain,
+    '--to',
+    'bcrt1qjccnydhw308x6kx6shry6yzjp45hfztesfnjrgjh8jh8ktlqnxqqzmr5r9=all',
+    '--range',
+    '0-3',
+    ...paying,
+  ]),
   line('psbt bump', [binary(payment), '--descriptor', wallet, '--fee-rate', '90', '--range', '0-9']),
   line('psbt child', [binary(tx), '--descriptor', wallet, '--prev-tx', funding, '--fee-rate', '90', '--range', '0-9']),
   line('psbt update', [
