@@ -35,8 +35,28 @@ export function heldCoins(state: WalletState): Map<string, string> {
 /** The first index of a branch that was never paid or given out, and that no PSBT takes for its change. */
 export function nextIndex(state: WalletState, layout: Layout, branch: number): number {
   if (!layout.ranged) return 0;
-  const taken = branch === layout.changeBranch ? state.outgoing : [];
+  const taken = branch === layout.changeBranch ? state.outgoing.filter(({ stage }) => stage !== 'released') : [];
   return taken.reduce((next, { change = -1 }) => Math.max(next, change + 1), itemAt(state.issued, branch));
+}
+
+/** Says so where a wallet that is restored from the descriptor would stop searching before an index. */
+export function gapWarnings(
+  { ledger, gapLimit }: WalletState,
+  layout: Layout,
+  branch: number,
+  index: number,
+): string[] {
+  let unused = index + 1;
+  for (const { outputs, height } of ledger.transactions) {
+    // The wallet's own unconfirmed change counts, or a run of payments between two blocks would be warned of.
+    for (const output of height === undefined && branch === 0 ? [] : outputs) {
+      if (output.branch === branch) unused = Math.min(unused, index - indexOf(layout, output.slot));
+    }
+  }
+  if (unused <= gapLimit) return [];
+  return [
+    `This makes ${unused} unused addresses in a row. This wallet watches them all, but one that is restored from the descriptor needs a gap limit of ${unused} to find the last.`,
+  ];
 }
 
 /** The state once the chain has said this. */

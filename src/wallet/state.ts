@@ -88,6 +88,8 @@ export interface OutgoingRecord {
   readonly change?: number | undefined;
   /** The unconfirmed transactions whose coins it spends again. */
   readonly replaces: readonly string[];
+  /** When it was last sent, in seconds since 1970. */
+  readonly sentAt?: number | undefined;
   /** The last height at which it was undecided. */
   readonly height: number;
   /** What it was made from, which on Liquid alone says what its blinded outputs pay. */

@@ -1,10 +1,7 @@
 // Each client against its real server, through a reorganisation. What is expected comes from the node's own JSON.
 // With TAPWRIGHT_RECORD set, the replies are written to the fixtures that recorded.test.ts plays.
-import { spawn } from 'node:child_process';
 import { createHmac } from 'node:crypto';
-import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
+import { rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
@@ -14,10 +11,10 @@ import { encodeOutput, encodeTransaction, formatOutpoint } from '../../src/chain
 import { liquidRegtest } from '../../src/liquid/index.ts';
 import { electrumConnector } from '../../src/node/electrum-socket.ts';
 import { openBackend } from '../../src/node/open-backend.ts';
+import { startElectrumX } from '../support/electrumx.ts';
 import { nodeSuite } from '../support/node.ts';
 import { mineOn, openCoins } from '../support/node-coins.ts';
 import { perform, RECORDERS } from '../support/servers/recording.ts';
-import { listen } from '../support/servers/shared.ts';
 import { failure, openScript, spend } from '../support/spends.ts';
 
 const UNKNOWN = '77'.repeat(32);
@@ -178,32 +175,6 @@ for (const [kind, network] of [
   );
 }
 
-async function startElectrumX(node) {
-  const folder = mkdtempSync(join(tmpdir(), 'tapwright-electrumx-'));
-  const { port, close } = await listen(createServer());
-  await close();
-  const env = {
-    ...process.env,
-    COIN: 'Bitcoin',
-    NET: 'regtest',
-    DB_ENGINE: 'leveldb',
-    DB_DIRECTORY: folder,
-    DAEMON_URL: node.url.replace('//', '//test:test@'),
-    SERVICES: `tcp://127.0.0.1:${port}`,
-    PEER_DISCOVERY: 'off',
-    PEER_ANNOUNCE: '',
-    ALLOW_ROOT: '1',
-  };
-  const child = spawn(process.env.TAPWRIGHT_ELECTRUMX, { env, stdio: 'ignore' });
-  const exited = once(child, 'exit');
-  onTestFinished(async () => {
-    child.kill('SIGKILL');
-    await exited;
-    rmSync(folder, { recursive: true, force: true });
-  });
-  return electrumConnector({ host: '127.0.0.1', port, tls: false });
-}
-
 if (process.env.TAPWRIGHT_ELECTRUMX) {
   nodeSuite(
     'ElectrumX',
@@ -211,7 +182,11 @@ if (process.env.TAPWRIGHT_ELECTRUMX) {
     (node) =>
       test('tells its chain through a reorganisation', () =>
         story('electrumx', node, regtest, async (note) =>
-          RECORDERS.electrum(await startElectrumX(node), regtest, note),
+          RECORDERS.electrum(
+            electrumConnector({ host: '127.0.0.1', port: await startElectrumX(node), tls: false }),
+            regtest,
+            note,
+          ),
         )),
     ['-txospenderindex', '-rest', '-disablewallet'],
   );

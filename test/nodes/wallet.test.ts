@@ -1,4 +1,4 @@
-import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { regtest } from '../../src/bitcoin/index.ts';
 import { BTC, feeRate, formatId, parseAmount, parseTxid, toHex } from '../../src/bytes/index.ts';
 import { formatOutpoint } from '../../src/chain/index.ts';
@@ -8,6 +8,7 @@ import { blindingKeyOf } from '../../src/liquid/index.ts';
 import { openBackend } from '../../src/node/index.ts';
 import { Wallet } from '../../src/wallet/index.ts';
 import { theWholeWay, workspace } from '../cli/wallet/support.ts';
+import { startElectrumX } from '../support/electrumx.ts';
 import { nodeSuite } from '../support/node.ts';
 import { failure } from '../support/spends.ts';
 import { descriptorOf, signed, viewOf } from '../wallet/support.ts';
@@ -35,6 +36,11 @@ const CHAINS = {
   },
 };
 
+// ElectrumX looks at its node every five seconds, and follows a reorganisation only onto a longer chain.
+if (process.env.TAPWRIGHT_ELECTRUMX) {
+  CHAINS.ElectrumX = { ...CHAINS.bitcoind, kind: 'bitcoind', args: ['-txospenderindex', '-rest'], trails: true };
+} else test.skip('a wallet on ElectrumX (needs TAPWRIGHT_ELECTRUMX)', () => {});
+
 async function watch(node, descriptor) {
   await node.rpc('createwallet', 'judge', true);
   const judge = node.wallet('judge');
@@ -47,9 +53,9 @@ async function watch(node, descriptor) {
   }
 }
 
-for (const [kind, { args, start }] of Object.entries(CHAINS)) {
+for (const [name, { kind = name, args, start, trails = false }] of Object.entries(CHAINS)) {
   nodeSuite(
-    `a wallet on ${kind} with no index`,
+    `a wallet on ${name}`,
     kind,
     (node) => {
       const chain = {};
@@ -66,10 +72,11 @@ for (const [kind, { args, start }] of Object.entries(CHAINS)) {
         const { network } = chain;
         const descriptor = descriptorOf('wpkh($A)', network);
         await watch(node, descriptor);
-        const backend = openBackend(url(), network, { password: 'test' });
+        const address = trails ? `electrum+tcp://127.0.0.1:${await startElectrumX(node)}` : url();
+        const backend = openBackend(address, network, { password: 'test' });
         onTestFinished(() => backend.close());
         const wallet = await Wallet.create(descriptor, { backend });
-        const agree = async (count) => {
+        const compare = async (count) => {
           await wallet.sync();
           const theirs = (await node.wallet('judge')('listunspent', 0)).map(
             ({ txid, vout, amount, asset, confirmations }) =>
@@ -91,6 +98,8 @@ for (const [kind, { args, start }] of Object.entries(CHAINS)) {
               .reduce((all, { amount }) => all + amount, 0n);
           expect(wallet.balance()).toMatchObject({ confirmed: sum(true), pending: sum(false) });
         };
+        const agree = (count) =>
+          trails ? vi.waitFor(() => compare(count), { timeout: 90_000, interval: 1000 }) : compare(count);
         const send = async (payment) => wallet.broadcast(signed(await payment, 'A'));
         const receive = async (amount) => rpc('sendtoaddress', (await wallet.receive()).address, amount);
 
@@ -116,7 +125,7 @@ for (const [kind, { args, start }] of Object.entries(CHAINS)) {
 
         // The payment leaves the chain, and its rival takes its place.
         await node.rpc('invalidateblock', undone);
-        await agree(2);
+        if (!trails) await agree(2);
         await send(cancel);
         expect((await failure(wallet.broadcast(old))).details.hint).toMatch(/To replace it/);
         await mine(3);
@@ -128,6 +137,7 @@ for (const [kind, { args, start }] of Object.entries(CHAINS)) {
         expect(viewOf(wallet)).toEqual(viewOf(fresh));
       });
 
+      if (trails) return;
       test('the whole way', async () => {
         const space = workspace();
         const world = {

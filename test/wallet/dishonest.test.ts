@@ -155,3 +155,43 @@ test('a range proof that was withheld hides a coin only until a full sync', asyn
   expect([wallet.balance().confirmed, codesOf(wallet)]).toEqual([50_000n, []]);
   await send(wallet.pay({ payments: [{ to: payee(), amount: 1000n }], feeRate: rate }));
 });
+
+test('a sweep of named coins that is tried again takes those coins, and no other', async () => {
+  const { backend, wallet, fund, payee, rate, send } = await withLiar();
+  const coin = await fund(50_000n, 60_000n);
+  const sweep = (vout) =>
+    wallet.pay({ payments: [{ to: payee(), amount: 'all' }], feeRate: rate, spend: [{ ...coin, vout }] });
+  backend.hooks.broadcast = LOSSES['does not answer'];
+  await failure(send(sweep(0)));
+  expect(await sweep(1)).toMatchObject({ coins: [{ vout: 1 }], warnings: [expect.stringMatching(/in addition/)] });
+  expect((await sweep(0)).coins).toMatchObject([{ vout: 0 }]);
+});
+
+test('refusals do not push change beyond the gap, and waiting PSBTs that do are warned of', async () => {
+  const { backend, wallet, fund, payee, rate, send } = await setUp(regtest, { wrap: hooked, gapLimit: 2 });
+  await fund(50_000n, 50_000n, 50_000n);
+  const pay = (index) => wallet.pay({ payments: [{ to: payee(index), amount: 1000n }], feeRate: rate });
+  const warnsOfGap = ({ warnings }) => warnings.some((each) => each.includes('gap limit of 3'));
+  backend.hooks.broadcast = LOSSES['says that it refused it'];
+  for (let tries = 0; tries < 3; tries++) {
+    const payment = await pay(0);
+    await failure(send(payment));
+    await wallet.drop(payment.id);
+  }
+  expect([await pay(1), await pay(2), await pay(3)].map(warnsOfGap)).toEqual([false, false, true]);
+});
+
+test("a payment stays while an Electrum server's histories trail its node, and goes once the node lacks it", async () => {
+  const { sandbox, backend, wallet, fund, payee, send } = await setUp(regtest, {
+    wrap: (each) => hooked(each, {}, ['history']),
+  });
+  await fund(50_000n);
+  const txid = await send(wallet.pay({ payments: [{ to: payee(), amount: 1000n }] }));
+  backend.hooks.history = async (real, scripts) =>
+    (await real(scripts)).map((found) => found.filter(({ height }) => height));
+  await wallet.sync();
+  expect([wallet.history().length, codesOf(wallet)]).toEqual([2, []]);
+  sandbox.evict(txid);
+  await wallet.sync();
+  expect([wallet.history().length, codesOf(wallet)]).toEqual([1, ['payment-missing']]);
+});

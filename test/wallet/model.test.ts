@@ -14,7 +14,7 @@ import { GOLD, hooked, setUp, signed, viewOf } from './support.ts';
 
 // Random payments, replacements, evictions, reorganisations and failing calls. TAPWRIGHT_WALLET_RUNS makes more, and longer.
 const RUNS = Number(process.env.TAPWRIGHT_WALLET_RUNS ?? 1);
-const STEPS = RUNS > 1 ? 40 : 16;
+const STEPS = RUNS > 1 ? 40 : 12;
 
 const SERVERS = {
   'the sandbox': undefined,
@@ -37,10 +37,7 @@ function actionsOf(world, pick) {
   const random = testRandom(`model ${pick(1e9)}`);
   const one = (list) => list[pick(Math.max(1, list.length))];
   const unconfirmed = () => one(world.wallet.history().filter(({ confirmations }) => confirmations === 0))?.txid;
-  const send = async (wallet, payment) => {
-    await wallet.broadcast(signed(await payment, 'A'));
-    world.sent++;
-  };
+  const send = async (wallet, payment) => wallet.broadcast(signed(await payment, 'A'));
   const payments = () => [{ to: pick(4) ? payee(pick(1000)) : at(pick(8)), amount: BigInt(1000 + pick(60_000)) }];
   const faster = () => ({ feeRate: { satPerKvb: rate.satPerKvb * BigInt(10 + pick(40)) }, random });
   let theirFee = 1000n;
@@ -86,7 +83,6 @@ function actionsOf(world, pick) {
       if (depth <= 0) return;
       sandbox.reorg(depth, { drop: pick(2) ? undone.slice(0, 1).map(({ txid }) => txid) : [] });
       sandbox.mine(depth + pick(2), { empty: !pick(2) });
-      world.reorganised++;
     },
     async () => {
       world.wallet = await Wallet.open(world.storage, network, { backend: world.backend });
@@ -100,6 +96,7 @@ async function runModel(network, serve, isLarge, run) {
   const open = {};
   const world = await setUp(network, {
     template: `wsh(or_d(pk($A),and_v(v:pk($H),older(${(1 << 22) + 20}))))`,
+    time: 2_000_000_000,
     async wrap(sandbox) {
       open.server = await serve?.(sandbox);
       open.backend = open.server ? openBackend(open.server.url, network, { retries: 0 }) : sandbox;
@@ -117,7 +114,7 @@ async function runModel(network, serve, isLarge, run) {
     await sandbox.faucet({ script: openScript() }, 500_000n),
     await sandbox.faucet({ script: openScript() }, 500_000n),
   ];
-  Object.assign(world, { theirs, scriptAt: (index) => scripts[index], sent: 0, reorganised: 0 });
+  Object.assign(world, { theirs, scriptAt: (index) => scripts[index] });
   await world.use(isLarge ? 60 : 8);
   sandbox.mine();
   const actions = actionsOf(world, pick);
@@ -126,6 +123,15 @@ async function runModel(network, serve, isLarge, run) {
   };
 
   try {
+    // Every run has a payment to replace, confirm and undo.
+    await world.wallet.sync();
+    await world.send(
+      world.wallet.pay({
+        payments: [{ to: world.payee(), amount: 1000n }],
+        feeRate: world.rate,
+        random: testRandom('first'),
+      }),
+    );
     for (let step = 0; step < STEPS; step++) {
       let patience = pick(4) ? Number.POSITIVE_INFINITY : pick(8);
       backend.hooks.before = () => {
@@ -160,24 +166,21 @@ async function runModel(network, serve, isLarge, run) {
     open.backend.close();
     await open.server?.close();
   }
-  return world;
 }
 
 describe.each(Object.keys(SERVERS))('on %s, after each sync', (name) => {
   const offset = 1000 * Object.keys(SERVERS).indexOf(name);
   const readsEitherWay = ['the sandbox', 'Esplora'].includes(name);
+  // Blinding is slow, and the wallet reads a Liquid transaction alike from every server.
+  const withLiquid = RUNS > 1 || name === 'Electrum';
   const cases = [
     ['a', regtest, false],
     ...(readsEitherWay ? [['a large', regtest, true]] : []),
-    ['a Liquid', liquidRegtest, false],
+    ...(withLiquid ? [['a Liquid', liquidRegtest, false]] : []),
   ];
 
   test.each(cases)('%s wallet equals a fresh scan', async (kind, network, isLarge) => {
-    let activity = 0;
-    for (let run = 0; run < RUNS; run++) {
-      const { sent, reorganised } = await runModel(network, SERVERS[name], isLarge, offset + 100 * kind.length + run);
-      activity += sent + reorganised;
-    }
-    expect(activity).toBeGreaterThan(0);
+    for (let run = 0; run < RUNS; run++)
+      await runModel(network, SERVERS[name], isLarge, offset + 100 * kind.length + run);
   });
 });

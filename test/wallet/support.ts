@@ -29,7 +29,7 @@ export const signed = ({ psbt }, ...names) => signPsbt(psbt, names.map(testMaste
 
 /** A wallet on a new sandbox. `wrap` may put something between the two. */
 export async function setUp(network = regtest, { template = 'wpkh($A)', wrap = (same) => same, ...options } = {}) {
-  const sandbox = new Sandbox(network);
+  const sandbox = new Sandbox(network, { time: options.time });
   const descriptor = options.descriptor ?? descriptorOf(template, network, options);
   const storage = options.storage ?? memoryStorage();
   const backend = await wrap(sandbox);

@@ -9,7 +9,7 @@ import { Wallet } from '../../src/wallet/index.ts';
 import { hexKey } from '../support/descriptors.ts';
 import { testKey, testMaster } from '../support/seeded.ts';
 import { failure, openScript, spend } from '../support/spends.ts';
-import { CHAINS, codesOf, descriptorOf, GOLD, hooked, polledBy, setUp, viewOf } from './support.ts';
+import { CHAINS, codesOf, descriptorOf, GOLD, hooked, polledBy, setUp, signed, viewOf } from './support.ts';
 
 const KINDS = [
   ['an index and blocks', ['history', 'block', 'mempool']],
@@ -270,4 +270,22 @@ describe('on Liquid', () => {
     expect(wallet.history()).toMatchObject([{ net: 7000n, assets: [{ asset: GOLD, net: 2n ** 50n + 5n }] }]);
     expect([codesOf(wallet), (await wallet.receive()).index]).toEqual([['cannot-unblind'], 6]);
   });
+});
+
+test("a large wallet sees a cosigner's replacement of a cosigner's payment", async () => {
+  const { wallet, sandbox, use, fresh, payee, rate } = await setUp();
+  await use(100);
+  await use(100, 100);
+  const other = await fresh();
+  const request = { payments: [{ to: payee(), amount: 1000n }], spend: other.coins().slice(0, 1), feeRate: rate };
+  const txid = await other.broadcast(signed(await other.pay(request), 'A'));
+  await wallet.sync();
+  const rival = await fresh(
+    hooked(sandbox, {
+      history: async (real, scripts) => (await real(scripts)).map((found) => found.filter(({ height }) => height)),
+    }),
+  );
+  const sweep = { ...request, payments: [{ to: payee(1), amount: 'all' }], feeRate: { satPerKvb: 20_000n } };
+  const replacement = await rival.broadcast(signed(await rival.pay(sweep), 'A'));
+  expect(await wallet.sync()).toMatchObject({ added: [formatId(replacement)], removed: [formatId(txid)] });
 });

@@ -2,6 +2,7 @@ import { readPayee } from '../../address/uri.ts';
 import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Outpoint } from '../../chain/shapes.ts';
+import { formatOutpoint } from '../../chain/transaction.ts';
 import { draftFunding } from '../../funding/draft.ts';
 import { fundingOf, fundPsbt } from '../../funding/fund.ts';
 import { assetName, formatUnits } from '../../funding/payouts.ts';
@@ -64,7 +65,7 @@ interface Retry {
  * A signed payment that the chain does not show may still go out, even if a server said that it refused it. So another
  * payment to the same payee spends one of its coins, and only one of the two can confirm.
  */
-function guardRetry(payments: readonly Payment[], purse: Purse): Retry {
+function guardRetry({ payments, spend = [] }: PayRequest, purse: Purse): Retry {
   const { state } = purse;
   const { owned, spenders, records } = indexLedger(state.ledger);
   const scripts = payeeScripts(payments, purse);
@@ -75,18 +76,22 @@ function guardRetry(payments: readonly Payment[], purse: Purse): Retry {
     !spenders.has(input) &&
     !frozen.has(input) &&
     (!held.has(input) || attempts.some(({ id }) => id === held.get(input)));
+  const named = new Set(spend.map(formatOutpoint));
+  // A payment of all of some coins must not take a further one.
+  const mayAdd = named.size === 0 || payments.every(({ amount }) => amount !== 'all');
   const retry: Retry = { required: new Set(), released: [], warnings: [] };
   for (const entry of repeats) {
     const coins = attempts.includes(entry)
       ? entry.inputs.filter(isUsable).flatMap((each) => owned.get(each) ?? [])
       : [];
-    const coin = coins.find((each) => retry.required.has(each)) ?? coins[0];
+    const coin =
+      coins.find((each) => retry.required.has(each) || named.has(each.outpoint)) ?? (mayAdd ? coins[0] : undefined);
     const isInMempool = records.has(entry.id) && records.get(entry.id)?.height === undefined;
     if (coin) {
       retry.required.add(coin);
       retry.released.push(...coins);
       retry.warnings.push(`The signed payment ${entry.id} to the same address is not on the chain. This replaces it.`);
-    } else if (isInMempool || (open.has(entry) && entry.stage !== 'released')) {
+    } else if (isInMempool || attempts.includes(entry) || (open.has(entry) && entry.stage !== 'released')) {
       retry.warnings.push(`The pending payment ${entry.id} goes to the same address. This is in addition to it.`);
     }
   }
@@ -116,8 +121,8 @@ function withShortfallHint(error: unknown, purse: Purse): unknown {
 export async function buildPayment(request: PayRequest, purse: Purse): Promise<Built> {
   const { payments, locktime, spend = [], allowUnconfirmed } = request;
   const { state, layout } = purse;
-  const { required: rivals, released, warnings } = guardRetry(payments, purse);
-  const named = namedOutputs(spend, state);
+  const { required: rivals, released, warnings } = guardRetry(request, purse);
+  const named = namedOutputs(spend, state, released);
   const free = freeOutputs(state);
   // Beside a payment of `all`, required coins would mean those alone.
   const sweeps = named.length === 0 && payments.some(({ amount }) => amount === 'all');

@@ -12,7 +12,7 @@ import { unsignedTxid } from '../../psbt/transaction.ts';
 import { checkLabel } from '../labels.ts';
 import { deriveScripts, type Layout, slotsBelow } from '../layout.ts';
 import { heightOf, indexLedger } from '../ledger.ts';
-import { isSigned, nextIndex, undecided } from '../outgoing.ts';
+import { gapWarnings, isSigned, nextIndex, undecided } from '../outgoing.ts';
 import type { OutgoingRecord, WalletState } from '../state.ts';
 import { damaged } from '../storage/format.ts';
 import type { Store } from '../storage/store.ts';
@@ -63,13 +63,15 @@ export async function hold(built: Built, purse: Purse): Promise<{ state: WalletS
     height: heightOf(state.ledger),
     psbt: itemAt(await store.keep([encodePsbt(psbt)]), 0),
   };
+  const gap = entry.change === undefined ? [] : gapWarnings(state, layout, layout.changeBranch, index);
+  const warnings = [...funding.warnings, ...gap];
   // What it replaces leaves the holding of coins to it.
   const isReplaced = (each: OutgoingRecord): boolean =>
     !records.has(each.id) && isSigned(each) && each.inputs.some((input) => entry.inputs.includes(input));
   const others = state.outgoing.map(
     (each): OutgoingRecord => (isReplaced(each) ? { ...each, stage: 'released' } : each),
   );
-  return { state: { ...state, outgoing: [...others, entry] }, payment: { ...funding, psbt, id } };
+  return { state: { ...state, outgoing: [...others, entry] }, payment: { ...funding, psbt, id, warnings } };
 }
 
 export async function listPending(store: Store, layout: Layout): Promise<PendingPayment[]> {

@@ -94,7 +94,12 @@ export function freeOutputs(state: WalletState): Owned[] {
   );
 }
 
-export function namedOutputs(outpoints: readonly Outpoint[], state: WalletState): Owned[] {
+/** `released` may be named although they are held. */
+export function namedOutputs(
+  outpoints: readonly Outpoint[],
+  state: WalletState,
+  released: readonly Owned[] = [],
+): Owned[] {
   const coins = new Map(openCoins(state.ledger).map((owned) => [owned.outpoint, owned]));
   const [frozen, held] = [frozenOutpoints(state.labels), heldCoins(state)];
   return [...new Set(outpoints.map(formatOutpoint))].map((name) => {
@@ -103,7 +108,7 @@ export function namedOutputs(outpoints: readonly Outpoint[], state: WalletState)
     if (frozen.has(name)) {
       throw new TapwrightError('coin-frozen', `The coin ${name} is frozen.`, { refused: true, hint: 'Unfreeze it.' });
     }
-    if (!held.has(name)) return coin;
+    if (!held.has(name) || released.includes(coin)) return coin;
     const message = `The coin ${name} is held by the pending payment ${held.get(name)}.`;
     throw new TapwrightError('coin-held', message, { refused: true, hint: 'Send that payment, or drop it.' });
   });

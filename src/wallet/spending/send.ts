@@ -40,7 +40,7 @@ function withSending(state: WalletState, id: string, tx: Transaction, raw: BlobS
   const entry: OutgoingRecord = {
     payees: paidScripts(tx.outputs).filter((script) => !own.has(script)),
     ...origin,
-    ...{ id, stage: 'sent', inputs, raw, height: heightOf(state.ledger) },
+    ...{ id, stage: 'sent', inputs, raw, height: heightOf(state.ledger), sentAt: Math.floor(Date.now() / 1000) },
     replaces: [...new Set(inputs.flatMap((input) => spenders.get(input)?.txid ?? []))],
   };
   const others = state.outgoing

@@ -1,7 +1,7 @@
 import type { HistoryEntry } from '../../backend/backend.ts';
 import { checkSignal } from '../../backend/errors.ts';
 import { itemAt } from '../../bytes/error.ts';
-import { formatId } from '../../bytes/ids.ts';
+import { formatId, parseTxid } from '../../bytes/ids.ts';
 import { fromHex } from '../../bytes/text.ts';
 import { decodeTransaction } from '../../chain/transaction.ts';
 import { slotsBelow } from '../layout.ts';
@@ -20,6 +20,7 @@ const POLL_BUDGET = 70;
 const MOST_PENDING = 20;
 /** Blocks are read for as long a time as ten of Bitcoin's take. After that, histories are less to download. */
 const BLOCK_SECONDS = 6000;
+const LAG_SECONDS = 60;
 const SCRIPTS_AT_ONCE = 200;
 const TRANSACTIONS_AT_ONCE = 500;
 
@@ -142,11 +143,22 @@ async function pollExpected(job: Job): Promise<void> {
   const unsure = [...scan.records.values()].filter(
     ({ txid, height }) => height === undefined && !scan.sighted.has(txid),
   );
-  const needed = new Set(unsure.flatMap((record) => scan.scriptsOf(record).slice(0, 1)));
+  // The last is that of a coin that it spends, if any, where a replacement would show too.
+  const needed = new Set(unsure.flatMap((record) => scan.scriptsOf(record).slice(-1)));
   if (needed.size > MOST_PENDING && backend.mempool) await checkMempool(job);
   else await poll(job, [...needed]);
   const expected = [...new Set(expectedScripts(job))].filter((script) => !scan.polled.has(script));
   await poll(job, expected.slice(0, Math.max(0, POLL_BUDGET - scan.polled.size)));
+}
+
+/** An Electrum server's histories trail its node's mempool by seconds, but it fetches a transaction from the node itself. */
+async function vouchForSent({ backend, scan, state, call }: Job): Promise<void> {
+  const now = Date.now() / 1000;
+  const recent = state.outgoing.filter(({ id, sentAt = 0 }) => now - sentAt < LAG_SECONDS && scan.records.has(id));
+  if (backend.mempool || recent.length === 0) return;
+  const queries = recent.map(({ id }) => ({ txid: parseTxid(id) }));
+  const found = await backend.transactions(queries, call);
+  for (const [at, { id }] of recent.entries()) if (found[at]) scan.vouched.add(id);
 }
 
 function prefersBlocks({ backend, scan, height }: Job, fork: number): boolean {
@@ -161,6 +173,7 @@ export async function syncByHistories(job: Job, fork: number | undefined): Promi
   const byBlocks = fork !== undefined && prefersBlocks(job, fork);
   // A scan that was cut off goes on where it stopped, even where blocks cannot be read, if none has come since.
   const resumes = fork === job.height && state.ledger.status === 'partial';
+  await vouchForSent(job);
   if (byBlocks) await readBlocks(job, heightsFrom(fork + 1, job.height));
   else if (!resumes) scan.scanned.fill(0);
   advance(job, job.recent);

@@ -23,6 +23,8 @@ export class Scan {
   readonly polled = new Set<string>();
   /** The txids that this scan has seen. */
   readonly sighted = new Set<string>();
+  /** The txids that stay although no history lists them, unless a rival does. */
+  readonly vouched = new Set<string>();
   /** Confirmed transactions that the back end disowned, and transactions that it gave together with their rivals. */
   readonly doubts = new Set<string>();
 
@@ -168,7 +170,9 @@ export class Scan {
   /** Drops what the polled histories leave out, and what cannot be true beside the rest. */
   settle(): TxRecord[] {
     const isLeftOut = (record: TxRecord): boolean =>
-      !this.sighted.has(record.txid) && this.scriptsOf(record).some((script) => this.polled.has(script));
+      !this.sighted.has(record.txid) &&
+      !this.vouched.has(record.txid) &&
+      this.scriptsOf(record).some((script) => this.polled.has(script));
     for (const { txid, height } of [...this.#records.values()].filter(isLeftOut)) {
       if (height !== undefined) this.doubts.add(txid);
       this.forget(txid);
