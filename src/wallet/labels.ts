@@ -111,7 +111,10 @@ function recordsIn(text: string): { place: string; record: unknown }[] {
   const whole = parseJson(text);
   if (whole !== undefined) return [whole].flat().map((record, at) => ({ place: `Record ${at + 1}`, record }));
   return text.split('\n').flatMap((line, at) => {
-    const trimmed = line.replace(/^\s+|[\s,]+$/g, '');
+    const trimmed = line
+      .trim()
+      .replace(/,$/, '')
+      .replace(/,\s?\}$/, '}');
     return trimmed === '' || trimmed.startsWith('#') ? [] : [{ place: `Line ${at + 1}`, record: parseJson(trimmed) }];
   });
 }

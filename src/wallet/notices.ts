@@ -3,7 +3,7 @@ import { roughly } from '../policy/paths/sentences.ts';
 import { momentOf, openCoins } from './coins.ts';
 import type { Layout } from './layout.ts';
 import { type Owned, unspentOutputs } from './ledger.ts';
-import { undecided } from './outgoing.ts';
+import { isInFlight, undecided } from './outgoing.ts';
 import { type CoinPath, coinPaths, isLocked, nearRecoveries, pathsOf } from './paths.ts';
 import type { WalletState } from './state.ts';
 
@@ -61,7 +61,7 @@ export function* listNotices(state: WalletState, layout: Layout): Generator<Wall
     yield { code: 'not-synced', message: `${what}, so it may not know all its coins and used addresses.`, coins: [] };
   }
   yield* recoveryNotices(state, layout);
-  for (const { id, inputs } of undecided(state).filter(({ stage }) => stage === 'sent')) {
+  for (const { id, inputs } of undecided(state).filter((entry) => entry.stage === 'sent' && !isInFlight(entry))) {
     const message = `The back end does not show the payment ${id}, which was sent and may still confirm. Its coins are held.`;
     yield { code: 'payment-missing', message, coins: inputs };
   }

@@ -8,6 +8,7 @@ import type { Label, Ledger, OutgoingRecord, WalletState } from './state.ts';
 
 /** How many blocks a decided transaction is remembered for, in case a reorganisation undoes the decision. */
 const MEMORY = 100;
+const LONGEST_SEND_SECONDS = 120;
 
 /** Whether it could still confirm although the chain does not show it: none of its coins has gone elsewhere. */
 function isUndecided({ id, inputs, replaces }: OutgoingRecord, ledger: Ledger): boolean {
@@ -25,6 +26,11 @@ export function undecided({ outgoing, ledger }: WalletState): OutgoingRecord[] {
 
 /** Whether it has every signature, so that whoever has a copy can send it. */
 export const isSigned = ({ stage, signed }: OutgoingRecord): boolean => stage !== 'psbt' || signed === true;
+
+/** Whether another process is probably sending it at this moment, so that its absence from the chain means nothing. */
+export function isInFlight({ unanswered, sentAt = 0 }: OutgoingRecord): boolean {
+  return unanswered === true && Date.now() / 1000 - sentAt < LONGEST_SEND_SECONDS;
+}
 
 /** The coins that are kept from the next payment, each with the id of what holds it. */
 export function heldCoins(state: WalletState): Map<string, string> {

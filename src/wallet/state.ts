@@ -90,6 +90,8 @@ export interface OutgoingRecord {
   readonly replaces: readonly string[];
   /** When it was last sent, in seconds since 1970. */
   readonly sentAt?: number | undefined;
+  /** From then until the back end answers or the call fails, or for good if the process was killed. */
+  readonly unanswered?: boolean | undefined;
   /** The last height at which it was undecided. */
   readonly height: number;
   /** What it was made from, which on Liquid alone says what its blinded outputs pay. */

@@ -28,6 +28,7 @@ test.each([
   ['UTF-16 with CRLF', Buffer.from(`\ufeff${FILE.replaceAll('\n', '\r\n')}\r\n`, 'utf16le')],
   ['one JSON list', JSON.stringify(RECORDS, null, 2)],
   ['upper-case refs', FILE.replace(/(?<="ref":")(bc1\w+|[0-9a-f]{64}(?=[":]))/g, (ref) => ref.toUpperCase())],
+  ['lines with stray commas', FILE.replaceAll('}\n', ',},\n')],
   ['a boolean as text', FILE.replaceAll('false', '"false"')],
   ['further fields', linesOf(RECORDS.map((each) => ({ ...each, height: 5, rate: { USD: 1.5 } })))],
 ])('an export as %s comes back whole', async (_, data) => {

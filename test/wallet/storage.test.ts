@@ -103,6 +103,24 @@ describe('wallets that share a storage', () => {
     expect(new Set(last.coins().map(({ address }) => address)).size).toBe(6);
   });
 
+  test('do not take a payment that is on its way for a lost one', async () => {
+    const { storage, sandbox, wallet, fund, payee } = await setUp();
+    await fund(50_000n, 50_000n);
+    const request = { payments: [{ to: payee(), amount: 1000n }] };
+    let meanwhile;
+    const backend = hooked(sandbox, {
+      async broadcast(real, tx) {
+        meanwhile = await wallet.pay(request);
+        return real(tx);
+      },
+    });
+    const sender = await Wallet.open(storage, regtest, { backend });
+    await sender.broadcast(signed(await sender.pay(request), 'A'));
+    expect(wallet.notices()).toEqual([]);
+    await wallet.broadcast(signed(meanwhile, 'A'));
+    expect(await sandbox.mempool()).toHaveLength(2);
+  });
+
   test('do not let a slow sync forget a payment that was sent meanwhile', async () => {
     const { storage, sandbox, wallet, fund, payee, send } = await setUp();
     await fund(50_000n);

@@ -8,7 +8,7 @@ import { DESCRIPTOR_HELP } from '../shared/descriptor-input.ts';
 import { withChosenRelay } from '../shared/relay-input.ts';
 import { CHOICE_OPTIONS, FINISH_OPTIONS, preparedReport, readChoices } from './choices.ts';
 import { FUNDING_OPTIONS, readFundingInput, withShortfallHint } from './input.ts';
-import { readWalletAndPayments } from './payments.ts';
+import { PAYMENT_OPTIONS, readWalletAndPayments } from './payments.ts';
 
 function inputWeights(context: Context): Record<number, number> {
   const pairs = context.options('input-weight').map((text) => {
@@ -30,15 +30,7 @@ function withFeePayers(context: Context, payments: readonly Payment[]): Payment[
 export const command: Command = {
   arguments: { '<descriptor>': DESCRIPTOR_HELP },
   options: [
-    {
-      flags: '--to <address=amount>',
-      help: 'a payment, such as bc1...=25000sats, bc1...=0.5, bc1...=all, or a URI',
-      repeats: true,
-    },
-    { flags: '--payments <list>', help: 'payments as JSON or CSV, with the columns address and amount' },
-    { flags: '--data <hex>', help: 'bytes for an OP_RETURN output', repeats: true },
-    { flags: '--message <text>', help: 'text for an OP_RETURN output', repeats: true },
-    { flags: '--burn <asset:units>', help: 'on Liquid, destroy units of an asset', repeats: true },
+    ...PAYMENT_OPTIONS,
     { flags: '--fee-from <A,B,...>', help: 'the payments that share the fee, counted from 0', repeats: true },
     { flags: '--base <psbt>', help: 'a PSBT to build on, such as a signed offer: its inputs and outputs come first' },
     {

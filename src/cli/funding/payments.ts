@@ -8,8 +8,22 @@ import { firstPayee, paymentTo, readPaymentList } from '../../funding/payment-li
 import type { Payment } from '../../funding/request.ts';
 import { plainValue, type UserData } from '../../input/user-data.ts';
 import { nullDataScript } from '../../script/templates.ts';
+import type { Option } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { type DescriptorArgument, readDescriptorData } from '../shared/descriptor-input.ts';
+
+/** The options that `readPayments` reads. */
+export const PAYMENT_OPTIONS: readonly Option[] = [
+  {
+    flags: '--to <address=amount>',
+    help: 'a payment, such as bc1...=25000sats, bc1...=0.5, bc1...=all, or a URI',
+    repeats: true,
+  },
+  { flags: '--payments <list>', help: 'payments as JSON or CSV, with the columns address and amount' },
+  { flags: '--data <hex>', help: 'bytes for an OP_RETURN output', repeats: true },
+  { flags: '--message <text>', help: 'text for an OP_RETURN output', repeats: true },
+  { flags: '--burn <asset:units>', help: 'on Liquid, destroy units of an asset', repeats: true },
+];
 
 /** The payee, and what follows it after `=`. */
 function splitPayment(text: string): [payee: string, sum?: string] {

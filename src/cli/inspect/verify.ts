@@ -1,3 +1,4 @@
+import { within } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
 import type { Network } from '../../chain/chain.ts';
 import type { Transaction } from '../../chain/shapes.ts';
@@ -16,6 +17,8 @@ import { verifyInParts } from '../threads/verification.ts';
 import { feeFits, readTransactionBytes, type SpentSource, spentOutputs, verifyOptions } from './verify-input.ts';
 import { packageReport } from './verify-package.ts';
 import { footnote, reportJson, reportText } from './verify-report.ts';
+
+const TXID_HINT = 'If this is a txid, say where to fetch it from, with --backend or --wallet.';
 
 async function judge(
   context: Context,
@@ -116,7 +119,8 @@ export const command: Command = {
     const data = await context.data(argument);
     if (namesChain(context)) return verifyOnChain(context, data);
     const bytes = readTransactionBytes(data);
-    const read = (candidate: Network): Transaction => decodeTransaction(bytes, candidate);
+    const read = (candidate: Network): Transaction =>
+      within('', bytes.length === 32 ? { hint: TXID_HINT } : {}, () => decodeTransaction(bytes, candidate));
     const search = { ...context.networkChoice, fits: transactionFits(bytes) };
     const { value: tx, network } = await readOnNetwork(search, read, feeFits);
     return verify(context, tx, withChosenRelay(context, network));

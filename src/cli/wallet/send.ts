@@ -1,18 +1,11 @@
 import { TapwrightError } from '../../bytes/error.ts';
-import { readPayments } from '../funding/payments.ts';
+import { PAYMENT_OPTIONS, readPayments } from '../funding/payments.ts';
 import type { Command } from '../shared/command.ts';
 import { namedCoins, SPEND_OPTIONS, spend } from './spending.ts';
 
 export const command: Command = {
   options: [
-    {
-      flags: '--to <address=amount>',
-      help: 'a payment, such as bc1...=25000sats, bc1...=0.5, bc1...=all, or a URI',
-      repeats: true,
-    },
-    { flags: '--payments <list>', help: 'payments as JSON or CSV, with the columns address and amount' },
-    { flags: '--data <hex>', help: 'bytes for an OP_RETURN output', repeats: true },
-    { flags: '--message <text>', help: 'text for an OP_RETURN output', repeats: true },
+    ...PAYMENT_OPTIONS,
     { flags: '--spend <txid:vout>', help: 'a coin that must be spent; with =all, only these are', repeats: true },
     { flags: '--allow-unconfirmed', help: 'also spend unconfirmed coins from others' },
     ...SPEND_OPTIONS,

@@ -12,7 +12,7 @@ import { balances } from '../coins.ts';
 import { frozenOutpoints } from '../labels.ts';
 import { indexLedger, type Owned } from '../ledger.ts';
 import { dueCoins } from '../notices.ts';
-import { heldCoins, isSigned, undecided } from '../outgoing.ts';
+import { heldCoins, isInFlight, isSigned, undecided } from '../outgoing.ts';
 import {
   type Built,
   coinsOf,
@@ -71,7 +71,7 @@ function guardRetry({ payments, spend = [] }: PayRequest, purse: Purse): Retry {
   const scripts = payeeScripts(payments, purse);
   const [open, frozen, held] = [new Set(undecided(state)), frozenOutpoints(state.labels), heldCoins(state)];
   const repeats = state.outgoing.filter(({ payees }) => payees.some((script) => scripts.has(script)));
-  const attempts = repeats.filter((entry) => open.has(entry) && isSigned(entry));
+  const attempts = repeats.filter((entry) => open.has(entry) && isSigned(entry) && !isInFlight(entry));
   const isUsable = (input: string): boolean =>
     !spenders.has(input) &&
     !frozen.has(input) &&

@@ -41,18 +41,19 @@ function withSending(state: WalletState, id: string, tx: Transaction, raw: BlobS
     payees: paidScripts(tx.outputs).filter((script) => !own.has(script)),
     ...origin,
     ...{ id, stage: 'sent', inputs, raw, height: heightOf(state.ledger), sentAt: Math.floor(Date.now() / 1000) },
+    unanswered: true,
     replaces: [...new Set(inputs.flatMap((input) => spenders.get(input)?.txid ?? []))],
   };
-  const others = state.outgoing
-    .filter((each) => each.id !== id || each.stage === 'psbt')
-    .map((each) => (each === origin ? { ...each, signed: true } : each));
-  return { ...state, outgoing: [...others, entry] };
+  return { ...state, outgoing: [...state.outgoing.filter((each) => each.id !== id || each.stage === 'psbt'), entry] };
 }
 
-function withRefusal(state: WalletState, id: string): WalletState {
-  const refuse = (entry: OutgoingRecord): OutgoingRecord =>
-    entry.id === id && entry.stage === 'sent' ? { ...entry, stage: 'released' } : entry;
-  return { ...state, outgoing: state.outgoing.map(refuse) };
+/** After a refusal it is `released`, and after any other failure it stays `sent`. Its PSBT is known to be signed. */
+function withFailure(state: WalletState, id: string, tx: Transaction, stage: OutgoingRecord['stage']): WalletState {
+  const outgoing = state.outgoing.map((entry): OutgoingRecord => {
+    if (isOrigin(entry, tx)) return { ...entry, signed: true };
+    return entry.id === id && entry.stage === 'sent' ? { ...entry, stage, unanswered: undefined } : entry;
+  });
+  return { ...state, outgoing };
 }
 
 /** Its rivals hold no coins from here on, and the ledger has it without waiting for a sync. */
@@ -60,7 +61,9 @@ async function withAccepted(state: WalletState, id: string, tx: Transaction, sen
   const inputs = tx.inputs.map(formatOutpoint);
   const outgoing = state.outgoing.flatMap((entry): OutgoingRecord[] => {
     if (!sharesCoins(entry, inputs)) return [entry];
-    return entry.stage === 'psbt' ? [] : [entry.id === id ? entry : { ...entry, stage: 'released' }];
+    return entry.stage === 'psbt'
+      ? []
+      : [entry.id === id ? { ...entry, unanswered: undefined } : { ...entry, stage: 'released' }];
   });
   const scan = new Scan(state, sender.layout);
   scan.widen(state.gapLimit);
@@ -94,10 +97,10 @@ export async function send(given: Transaction | Psbt, sender: Sender, options: B
     await submit(tx, backend, options);
   } catch (error) {
     if (!isOwn || !(error instanceof TapwrightError)) throw error;
-    if (error.code === 'transaction-rejected') {
-      await store.change((state) => withRefusal(state, id));
-      throw error;
-    }
+    const isRefused = error.code === 'transaction-rejected';
+    // If this cannot be saved either, the coins stay held.
+    await store.change((state) => withFailure(state, id, tx, isRefused ? 'released' : 'sent')).catch(() => undefined);
+    if (isRefused) throw error;
     const hint = `The transaction ${id} may have gone out. Its coins are held until a sync finds it or it is dropped.`;
     throw new TapwrightError(error.code, error.message, { ...error.details, txid: id, hint });
   }

@@ -10,7 +10,7 @@ const checksumOf = (body: string): string => toHex(sha256(utf8Bytes(body)));
 
 export function damaged(what: string): TapwrightError {
   return new TapwrightError('wallet-damaged', `The stored wallet is damaged: ${what}.`, {
-    hint: 'Restore it from a backup, or start a wallet from the same descriptor. The coins are on the chain.',
+    hint: 'Keep the folder, and restore it from a backup. A new wallet from the same descriptor finds the coins, and nothing else.',
   });
 }
 

@@ -221,6 +221,7 @@ describe('with a server', () => {
       status: 1,
       json: { error: { code: 'unknown-transaction' } },
     });
+    expect((await tapwrightJson(['verify', id])).json.error.hint).toMatch(/--backend or --wallet/);
     expect((await succeed(['broadcast', hex, ...backend])).txid).toBe(id);
     expect(await succeed(['verify', id, ...backend])).toMatchObject({ verdict: 'valid', network: 'regtest' });
     expect(await ok('decode', id)).toMatchObject({ kind: 'transaction', hex, fee: '1000' });
