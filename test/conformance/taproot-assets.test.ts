@@ -6,6 +6,7 @@ import { verifyMerkleProof } from '../../src/chain/merkle.ts';
 import { readExactJson } from '../../src/input/user-data.ts';
 import { toXOnly } from '../../src/keys/public-key.ts';
 import { isGenesisAsset, isSameKind, splitOf } from '../../src/taproot-assets/asset/asset.ts';
+import { formatPsbt } from '../../src/psbt/index.ts';
 import * as assets from '../../src/taproot-assets/index.ts';
 import { packetTransition } from '../../src/taproot-assets/send/prepare.ts';
 import { sumTreeOf } from '../../src/taproot-assets/tree/sum-tree.ts';
@@ -115,6 +116,9 @@ function suite(release, facts) {
     expect(assets.formatVirtualPacket(from.packet(packet))).toBe(expected);
     expect(assets.formatVirtualPacket(assets.readVirtualPacket(expected))).toBe(expected);
     expect(assets.readVirtualPacket(expected).outputs).toEqual(from.packet(packet).outputs);
+    const read = assets.readVirtualPacket(expected);
+    expect(formatPsbt(assets.packetPsbt(read))).toBe(expected);
+    expect(assets.formatVirtualPacket(assets.decodeVirtualPacket(assets.packetPsbt(read)))).toBe(expected);
   });
   refuses('tappsbt/psbt_encoding_error_cases', 1, ({ packet }) => from.packet(packet));
 

@@ -5,6 +5,8 @@ import { toHex } from '../../src/bytes/text.ts';
 import { decodeBlock } from '../../src/chain/block.ts';
 import { createTransaction, encodeTransaction } from '../../src/chain/transaction.ts';
 import * as assets from '../../src/taproot-assets/index.ts';
+import { readPayee } from '../../src/address/uri.ts';
+import { person, theWholeWay } from '../cli/taproot-assets/support.ts';
 import { tapwrightJson, tempFile } from '../support/cli.ts';
 import { nodeSuite } from '../support/node.ts';
 import { purseOf, signAll, toKey, tradeGold, wallet } from '../taproot-assets/ledger.ts';
@@ -87,3 +89,27 @@ nodeSuite('Taproot Assets on bitcoind', 'bitcoind', (node) => {
     expect((await bank.verify(assets.appendProof(gold, proof))).verdict).toBe('valid');
   });
 });
+
+nodeSuite(
+  'the asset commands on bitcoind with no index',
+  'bitcoind',
+  (node) => {
+    test('mint, send, receive, verify and send on', async () => {
+      await node.rpc('generatetodescriptor', 102, OPEN);
+      const chain = nodeChain(node);
+      const backend = `node+${node.url.replace('//', '//test@')}`;
+      const [alice, bob] = [await person('alice', { backend }), await person('bob', { backend })];
+      const last = await theWholeWay(alice, bob, {
+        pay: (address) => chain.pay(readPayee(address, regtest).script, 100_000n),
+        mine: () => node.rpc('generatetodescriptor', 1, OPEN),
+      });
+      const history = assets.readProofs(last);
+      expect(await assets.verifyHistory(history, regtest, { chain: chain.view })).toMatchObject({ verdict: 'valid' });
+      const { txid, vout } = assets.anchorOutpoint(assets.lastProof(history));
+      expect(await node.rpc('gettxout', formatId(txid), vout)).toMatchObject({ confirmations: 1, value: 0.00001 });
+      const access = ['--backend', backend, '--backend-password', bob.path('password')];
+      expect((await bob.succeed(['asset', 'verify', last, ...access])).verdict).toBe('valid');
+    });
+  },
+  ['-txindex=0'],
+);
