@@ -1,29 +1,30 @@
-import { cpSync } from 'node:fs';
-import { expect, test, vi } from 'vitest';
+import { cpSync, promises } from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { workspace } from '../wallet/support.ts';
 import { aliceWithGold } from './support.ts';
 
-// Each write is whole or absent, so a kill is the loss of all writes from some point on, the sandbox's included.
-const life = vi.hoisted(() => ({ writes: Infinity }));
-
-vi.mock('../../../src/node/file-storage.ts', async (original) => {
-  const { fileStorage } = await original();
-  const { TapwrightError } = await import('../../../src/bytes/error.ts');
-  const mortal =
-    (write) =>
-    (...args) =>
-      life.writes-- > 0 ? write(...args) : Promise.reject(new TapwrightError('killed', 'Killed.'));
-  return {
-    fileStorage(path) {
-      const storage = fileStorage(path);
-      return { ...storage, save: mortal(storage.save), putBlob: mortal(storage.putBlob) };
-    },
-  };
-});
+/** A write takes effect by a link or a rename, so a kill is the loss of all of those from some point on. */
+function mortality() {
+  const life = { writes: Infinity };
+  for (const name of ['link', 'rename']) {
+    const write = promises[name];
+    vi.spyOn(promises, name).mockImplementation((...args) =>
+      life.writes-- > 0 ? write(...args) : Promise.reject(Object.assign(new Error(), { syscall: name, code: 'EIO' })),
+    );
+  }
+  syncBuiltinESMExports();
+  onTestFinished(() => {
+    vi.restoreAllMocks();
+    syncBuiltinESMExports();
+  });
+  return life;
+}
 
 test('a send that is killed after any write loses nothing', async () => {
   const { alice, gold } = await aliceWithGold();
   const send = ['asset', 'send', await alice.ask(gold, 250), ...alice.sending];
+  const life = mortality();
   const endings = new Set();
   for (let writes = 0, isKilled = true; isKilled; writes++) {
     const { folder, ok, json, succeed } = workspace();
