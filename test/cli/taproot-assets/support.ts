@@ -11,9 +11,8 @@ export async function person(name, { backend = 'sandbox', form = 'tr(KEY/86h/1h/
   const space = workspace();
   const master = formatXprv(testMaster(name), regtest);
   const secret = space.write('descriptor', form.replace('KEY', master));
-  const { descriptor } = await space.succeed(['describe', secret, '--network', 'regtest']);
   const access = backend.startsWith('node+http://test@') ? ['--backend-password', space.write('password', 'test')] : [];
-  await space.ok('wallet', 'init', descriptor, '--backend', backend, ...access, '--network', 'regtest');
+  await space.ok('wallet', 'init', secret, '--backend', backend, ...access, '--network', 'regtest');
   if (beside) {
     mkdirSync(join(beside.folder, 'sandbox'), { recursive: true });
     symlinkSync(join(beside.folder, 'sandbox'), join(space.folder, 'sandbox'));
