@@ -12,12 +12,13 @@ import { witnessProgramScript } from '../../script/templates.ts';
 import { ZERO_OUTPOINT } from '../asset/asset.ts';
 import { assetPrefix, checkPrefix } from '../networks.ts';
 import { isTaproot } from '../verify/outputs.ts';
-import { PACKET_RULES, type PacketGlobals } from './fields.ts';
+import type { PsbtRules } from '../../psbt/rules.ts';
+import { ANY_TWEAK_RULES, PACKET_RULES, type PacketGlobals } from './fields.ts';
 import { isVirtualPsbt } from './marker.ts';
 import { MAX_PACKET_AMOUNT, type VirtualInput, type VirtualOutput, type VirtualPacket } from './packet.ts';
 
-function withPacketRules(network: BitcoinNetwork): BitcoinNetwork {
-  return { ...network, chain: { ...network.chain, psbt: PACKET_RULES } };
+function withRules(network: BitcoinNetwork, psbt: PsbtRules): BitcoinNetwork {
+  return { ...network, chain: { ...network.chain, psbt } };
 }
 
 function checkVersion(version: number | undefined): number {
@@ -51,7 +52,7 @@ function toPsbt({ network, version, inputs, outputs, ...rest }: VirtualPacket): 
   return {
     txVersion: 2,
     ...rest,
-    network: withPacketRules(network),
+    network: withRules(network, PACKET_RULES),
     version: 0,
     isVirtual: true,
     assetPrefix: assetPrefix(network),
@@ -71,7 +72,7 @@ export function decodeVirtualPacket(
   const bytes = ownBytes(data);
   if (!isVirtualPsbt(bytes))
     throw new TapwrightError('not-virtual-packet', 'The data is not a PSBT that is marked as virtual.');
-  const psbt: Psbt & Partial<PacketGlobals> = decodePsbt(bytes, withPacketRules(network ?? bitcoin));
+  const psbt: Psbt & Partial<PacketGlobals> = decodePsbt(bytes, withRules(network ?? bitcoin, PACKET_RULES));
   const { isVirtual: _, assetPrefix: prefix = '', packetVersion, inputs, outputs, ...rest } = psbt;
   return within('Virtual packet', {}, () => ({
     ...rest,
@@ -93,11 +94,10 @@ export function encodeVirtualPacket(packet: VirtualPacket): Uint8Array {
 
 /** The packet as an ordinary PSBT, with the asset fields among the unknown ones. `decodeVirtualPacket` takes it back. */
 export function packetPsbt(packet: VirtualPacket): Psbt<BitcoinTransaction> {
-  // tapd writes an empty merkle root for a key without scripts, where BIP 371 has none.
-  const inputs = packet.inputs.map((input) =>
-    input.tapMerkleRoot?.length === 0 ? { ...input, tapMerkleRoot: undefined } : input,
-  );
-  return decodePsbt(encodeVirtualPacket({ ...packet, inputs }), packet.network);
+  const { network, inputs } = packet;
+  // A merkle root that BIP 371 would refuse survives only under a rule that takes it.
+  const isPlain = inputs.every(({ tapMerkleRoot }) => !tapMerkleRoot || tapMerkleRoot.length === 32);
+  return decodePsbt(encodeVirtualPacket(packet), isPlain ? network : withRules(network, ANY_TWEAK_RULES));
 }
 
 /** Base64. */

@@ -81,15 +81,15 @@ const ASSET_OUTPUT_FIELDS: FieldRows<AssetOutputFields> = {
   address: field(0x7f, addressCodec, explainAssetAddress),
 };
 
+/** tapd writes a script key's tweak as the merkle root, whatever its length. */
+const TWEAK_FIELDS = { ...INPUT_FIELDS, tapMerkleRoot: { ...INPUT_FIELDS.tapMerkleRoot, codec: value.bytes } };
+
+export const ANY_TWEAK_RULES: PsbtRules = { ...BITCOIN_PSBT, input: fieldTable(TWEAK_FIELDS as Record<string, Field>) };
+
 export const PACKET_RULES: PsbtRules = {
   ...BITCOIN_PSBT,
   versions: [0],
   global: fieldTable({ ...GLOBAL_FIELDS, ...PACKET_FIELDS } as Record<string, Field>),
-  // tapd writes a script key's tweak as the merkle root, whatever its length.
-  input: fieldTable({
-    ...INPUT_FIELDS,
-    tapMerkleRoot: { ...INPUT_FIELDS.tapMerkleRoot, codec: value.bytes },
-    ...ASSET_INPUT_FIELDS,
-  } as Record<string, Field>),
+  input: fieldTable({ ...TWEAK_FIELDS, ...ASSET_INPUT_FIELDS } as Record<string, Field>),
   output: fieldTable({ ...OUTPUT_FIELDS, ...ASSET_OUTPUT_FIELDS } as Record<string, Field>),
 };

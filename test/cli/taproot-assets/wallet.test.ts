@@ -155,6 +155,9 @@ test('refuses an asset, or change, whose anchor output someone else can spend', 
   const change = { ...signed.outputs[0], anchorKey: keyOf('thief').publicKey };
   const forged = assets.formatVirtualPacket({ ...signed, outputs: signed.outputs.with(0, change) });
   expect(await alice.refusal('asset', 'anchor', forged, ...alice.sending)).toBe('foreign-anchor');
+  const stuck = { ...signed.outputs[0], asset: { ...signed.outputs[0].asset, scriptVersion: 1 } };
+  const spoilt = assets.formatVirtualPacket({ ...signed, outputs: signed.outputs.with(0, stuck) });
+  expect(await alice.refusal('asset', 'anchor', spoilt, ...alice.sending)).toBe('asset-differs');
   expect(await bob.refusal('asset', 'anchor', forged, ...bob.sending)).toBe('not-owner');
   expect(await alice.refusal('asset', 'anchor', packets[0], ...alice.sending)).toBe('unsigned-asset-input');
   expect(await alice.refusal('asset', 'send', address, ...bob.sending)).toBe('unknown-key');
