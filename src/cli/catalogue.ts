@@ -80,11 +80,23 @@ export const CATALOGUE: Readonly<Record<string, Entry>> = {
   'swap cancel': ["return an offer's deposit to its maker", () => import('./swap/cancel.ts')],
   'asset mint': ['mint a Taproot Asset into a wallet', () => import('./taproot-assets/mint.ts')],
   'asset send': ['pay asset addresses from a wallet', one('send', () => import('./taproot-assets/send.ts'))],
-  'asset anchor': ['put signed virtual PSBTs in a transaction', one('anchor', () => import('./taproot-assets/send.ts'))],
-  'asset sync': ['complete the proofs of what has confirmed', one('sync', () => import('./taproot-assets/holdings.ts'))],
+  'asset anchor': [
+    'put signed virtual PSBTs in a transaction',
+    one('anchor', () => import('./taproot-assets/send.ts')),
+  ],
+  'asset sync': [
+    'complete the proofs of what has confirmed',
+    one('sync', () => import('./taproot-assets/holdings.ts')),
+  ],
   'asset list': ["list a wallet's assets and payments", one('list', () => import('./taproot-assets/holdings.ts'))],
-  'asset proof': ['give the proof file of a payment or an asset', one('proof', () => import('./taproot-assets/holdings.ts'))],
-  'asset receive': ['verify a proof, and take its asset in', one('receive', () => import('./taproot-assets/holdings.ts'))],
+  'asset proof': [
+    'give the proof file of a payment or an asset',
+    one('proof', () => import('./taproot-assets/holdings.ts')),
+  ],
+  'asset receive': [
+    'verify a proof, and take its asset in',
+    one('receive', () => import('./taproot-assets/holdings.ts')),
+  ],
   'asset verify': ["check a Taproot Asset's history", () => import('./taproot-assets/verify.ts')],
   'asset address': ['make an address that asks for a Taproot Asset', () => import('./taproot-assets/address.ts')],
   'asset sign': ['sign a virtual PSBT', () => import('./taproot-assets/sign.ts')],

@@ -1,11 +1,11 @@
 import { beforeAll, expect, test } from 'vitest';
+import { readPayee } from '../../src/address/uri.ts';
 import { regtest } from '../../src/bitcoin/networks.ts';
 import { formatId, parseTxid } from '../../src/bytes/ids.ts';
 import { toHex } from '../../src/bytes/text.ts';
 import { decodeBlock } from '../../src/chain/block.ts';
 import { createTransaction, encodeTransaction } from '../../src/chain/transaction.ts';
 import * as assets from '../../src/taproot-assets/index.ts';
-import { readPayee } from '../../src/address/uri.ts';
 import { person, theWholeWay } from '../cli/taproot-assets/support.ts';
 import { tapwrightJson, tempFile } from '../support/cli.ts';
 import { nodeSuite } from '../support/node.ts';

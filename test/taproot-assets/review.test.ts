@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { bitcoin } from '../../src/bitcoin/index.ts';
 import { regtest } from '../../src/bitcoin/networks.ts';
 import { deriveOutput, parseSecretDescriptor } from '../../src/descriptor/index.ts';
 import { derivePath, formatWif, formatXprv, keyFingerprint } from '../../src/keys/index.ts';
-import { bitcoin } from '../../src/bitcoin/index.ts';
 import { encodePsbt } from '../../src/psbt/index.ts';
 import { tapLeaf } from '../../src/taproot/tree.ts';
 import * as assets from '../../src/taproot-assets/index.ts';
@@ -27,7 +27,10 @@ function send({ changeKey = keyAt(0, 1), changeAnchorKey = keyAt(0, 2), template
   return assets.fundVirtualPacket(template, { coins, changeKey, changeAnchorKey })[0];
 }
 
-const changed = (packet, at, fields) => ({ ...packet, outputs: packet.outputs.with(at, { ...packet.outputs[at], ...fields }) });
+const changed = (packet, at, fields) => ({
+  ...packet,
+  outputs: packet.outputs.with(at, { ...packet.outputs[at], ...fields }),
+});
 
 function review(packet, keys = master) {
   const { ownOutputs, warnings, signedInputs } = assets.signVirtualPacket(packet, keys);
@@ -52,9 +55,17 @@ describe('the signer of a packet', () => {
     ['our key with a hidden script', send({ changeKey: { ...keyAt(0, 1), tree: OPEN } }), [[], ['false-change 0']]],
     ["a thief's anchor key", send({ changeAnchorKey: { ...keyAt(0, 2), ...thief } }), [[0], ['foreign-anchor 0']]],
     ['a script in the anchor', send({ changeAnchorKey: { ...keyAt(0, 2), tree: OPEN } }), [[0], ['foreign-anchor 0']]],
-    ["another anchor than the address's", changed(send(), 1, { anchorKey: thief.publicKey }), [[0], ['address-mismatch 1']]],
+    [
+      "another anchor than the address's",
+      changed(send(), 1, { anchorKey: thief.publicKey }),
+      [[0], ['address-mismatch 1']],
+    ],
     ['a hidden lock time', lying(0, { locktime: 900n }, { locktime: 0n }), [[0], ['asset-differs 0']]],
-    ['a hidden relative lock', lying(0, { relativeLocktime: 9n }, { relativeLocktime: 0n }), [[0], ['asset-differs 0']]],
+    [
+      'a hidden relative lock',
+      lying(0, { relativeLocktime: 9n }, { relativeLocktime: 0n }),
+      [[0], ['asset-differs 0']],
+    ],
     ['a lock that is stated and not signed', changed(send(), 1, { locktime: 900n }), [[0], ['asset-differs 1']]],
     ['another version', lying(1, { assetVersion: 1 }, { assetVersion: 0 }), [[0], ['asset-differs 1']]],
     ['change that nobody can spend', withRoot({ scriptVersion: 1 }), [[0], ['asset-differs 0']]],
@@ -74,11 +85,16 @@ describe('the signer of a packet', () => {
   });
 
   test('shows on standard error, in a pipe, what it signs', async () => {
-    const packet = send({ template: toKey(gold, 5n, 'erin', { locktime: 900n }), changeKey: { ...keyAt(0, 1), ...thief } });
+    const packet = send({
+      template: toKey(gold, 5n, 'erin', { locktime: 900n }),
+      changeKey: { ...keyAt(0, 1), ...thief },
+    });
     const keys = ['--keys', tempFile(formatXprv(master, regtest))];
     const { stdout, stderr } = await tapwright(['asset', 'sign', assets.formatVirtualPacket(packet), ...keys]);
     expect(stdout).toMatch(/^cHNidP8\S+\n$/);
-    expect(stderr).toMatch(/network +regtest[\s\S]*leaving +1000\nlock time +900[\s\S]*\(lock time 900\)[\s\S]*\[false-change\]/);
+    expect(stderr).toMatch(
+      /network +regtest[\s\S]*leaving +1000\nlock time +900[\s\S]*\(lock time 900\)[\s\S]*\[false-change\]/,
+    );
     const honest = await tapwright(['asset', 'sign', assets.formatVirtualPacket(send()), ...keys]);
     expect(honest.stderr).toMatch(/leaving +5\n[\s\S]*995 +yours/);
   });
@@ -123,5 +139,7 @@ test.each([
 });
 
 test('refuses to choose between two split roots', () => {
-  expect(refusal(() => assets.findVirtualOutput(changed(send(), 1, { type: 1 }), 'split-root')).code).toBe('ambiguous-output');
+  expect(refusal(() => assets.findVirtualOutput(changed(send(), 1, { type: 1 }), 'split-root')).code).toBe(
+    'ambiguous-output',
+  );
 });

@@ -78,7 +78,9 @@ async function anchored(
   const oddities = packets.flatMap(signedWarnings);
   // The signatures of a split leave its root asset open, so this is the last moment to refuse one that was changed.
   if (oddities[0] && !context.flag('allow-asset-differs'))
-    throw refusal(oddities[0].code, oddities[0].message, { hint: 'To go on all the same, pass --allow-asset-differs.' });
+    throw refusal(oddities[0].code, oddities[0].message, {
+      hint: 'To go on all the same, pass --allow-asset-differs.',
+    });
   const allowLostAssets = context.flag('allow-lost-assets');
   const { payment, records, anchorKeys, repeats } = await anchorSend(packets, assets, { ...options, allowLostAssets });
   const { json, text } = await described(packets, assets);
@@ -151,7 +153,10 @@ export const send: Command = {
 
 export const anchor: Command = {
   arguments: { '<packet...>': 'the signed virtual PSBTs of one send: each the text, a file, or - for standard input' },
-  options: [...SEND_OPTIONS, { flags: '--allow-asset-differs', help: 'anchor assets that differ from what their outputs state' }],
+  options: [
+    ...SEND_OPTIONS,
+    { flags: '--allow-asset-differs', help: 'anchor assets that differ from what their outputs state' },
+  ],
   examples: ['asset anchor signed.psbt --wallet shop > anchor.psbt'],
   run: (context, ...sources) =>
     spend(context, async (_, opened) => {

@@ -12,7 +12,7 @@ import { summarizePsbt } from '../../psbt/explaining/summary.ts';
 import { finalizePsbt } from '../../psbt/finalizing/finalizer.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
 import type { Secrets } from '../../psbt/signing/secrets-file.ts';
-import { signPsbt } from '../../psbt/signing/signer.ts';
+import { type SignOptions, signPsbt } from '../../psbt/signing/signer.ts';
 import { layoutOf } from '../../wallet/layout.ts';
 import type { WalletPayment } from '../../wallet/spending/pending.ts';
 import type { SpendOptions } from '../../wallet/spending/purse.ts';
@@ -79,11 +79,16 @@ interface Signed {
   readonly warnings: readonly string[];
 }
 
+/** A protocol's scripts are none of the descriptor's, so no range is searched for them. Change has its key origins. */
+function ownership({ about }: Funded, wallet: Wallet): Pick<SignOptions, 'descriptors' | 'range'> {
+  return { descriptors: layoutOf(wallet.descriptor).parts, ...(about && { range: { from: 0, to: 0 } }) };
+}
+
 function sign(context: Context, payment: Funded, secrets: Secrets | undefined, wallet: Wallet): Signed {
   if (!secrets) return { psbt: payment.psbt, complete: finalizePsbt(payment.psbt).complete, warnings: [] };
   const keys = [...secrets.keys, ...secrets.descriptors, ...(payment.about?.keys ?? [])];
   const { psbt, signedInputs, skipped, warnings } = signPsbt(payment.psbt, keys, {
-    descriptors: layoutOf(wallet.descriptor).parts,
+    ...ownership(payment, wallet),
     nonces: fileNonceStore(context.option('state') ?? defaultStateFolder()),
   });
   const final = finalizePsbt(psbt);
@@ -98,7 +103,7 @@ function sign(context: Context, payment: Funded, secrets: Secrets | undefined, w
 async function finish(context: Context, wallet: Wallet, payment: Funded, signed: Signed): Promise<Report> {
   const { id, fee, weight, coins, changeOutputs, about } = payment;
   const { psbt, complete } = signed;
-  const summary = summarizePsbt(payment.psbt, { descriptors: layoutOf(wallet.descriptor).parts });
+  const summary = summarizePsbt(payment.psbt, ownership(payment, wallet));
   const rate = formatFeeRate(feeRateOf(fee, weight));
   const shown: Text = [
     ...(about?.text ?? []),

@@ -27,7 +27,9 @@ export async function person(name, { backend = 'sandbox', form = 'tr(KEY/86h/1h/
       (await space.ok('asset', 'address', proof, '--amount', String(amount), ...more)).address,
     /** After a sync, as `name confirmed+pending`. */
     holds: async () =>
-      (await space.ok('asset', 'sync')).balances.map(({ name, confirmed, pending }) => `${name} ${confirmed}+${pending}`),
+      (await space.ok('asset', 'sync')).balances.map(
+        ({ name, confirmed, pending }) => `${name} ${confirmed}+${pending}`,
+      ),
     refusal: async (...args) => (await space.json(args)).json.error?.code,
   };
 }

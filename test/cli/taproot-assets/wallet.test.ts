@@ -200,7 +200,8 @@ test('opens version 1 of the format, and finishes its transfer', async () => {
   await ok('wallet', 'mine');
   const { assets: held } = await ok('asset', 'sync');
   const verdicts = [];
-  for (const { outpoint } of held) verdicts.push(await ok('asset', 'verify', (await ok('asset', 'proof', outpoint)).proof));
+  for (const { outpoint } of held)
+    verdicts.push(await ok('asset', 'verify', (await ok('asset', 'proof', outpoint)).proof));
   expect(verdicts.map(({ verdict, asset }) => `${verdict} ${asset.amount}`)).toEqual(['valid 750', 'valid 250']);
 });
 
@@ -213,7 +214,10 @@ test.each([
   const { folder, json } = workspace();
   cpSync(FROZEN, folder, { recursive: true });
   const stored = join(folder, 'assets');
-  const file = join(stored, readdirSync(stored).find((name) => name.endsWith('.json')));
+  const file = join(
+    stored,
+    readdirSync(stored).find((name) => name.endsWith('.json')),
+  );
   const text = harm(readFileSync(file, 'utf8'), stored);
   writeFileSync(file, text);
   expect((await json(['asset', 'proof', 'gold'])).json.error.code).toBe(code);
