@@ -42,6 +42,8 @@ export interface PsbtRules {
   fitsNetwork(psbt: Psbt): boolean;
   /** The id of an output's asset, if that is not the network's own coin. */
   foreignAsset?(output: PsbtOutput, network: Network): string | undefined;
+  /** @internal For people: whom an output without an address pays, such as a peg-out. */
+  payee?(output: PsbtOutput, network: Network): string | undefined;
   /** Replaces inputs less outputs, on a chain that states its fee. */
   fee?(psbt: Psbt): bigint | undefined;
   /** @internal What is moved, where there are assets or hidden amounts. With `proved`, no proof is verified again. */

@@ -5,8 +5,10 @@ import { feeRate, formatId, hash160, sha256, toHex } from '../../src/bytes/index
 import { createTransaction, encodeTransaction, transactionId } from '../../src/chain/index.ts';
 import { parseDescriptor } from '../../src/descriptor/index.ts';
 import * as liquid from '../../src/liquid/index.ts';
+import { formatPsbt, updateOutput } from '../../src/psbt/index.ts';
 import { multisigScript, p2aScript, p2wpkhScript, p2wshScript, witnessProgramScript } from '../../src/script/index.ts';
 import { fundPsbt } from '../../src/wallet/index.ts';
+import { tapwright, tapwrightJson, tempFile } from '../support/cli.ts';
 import { refusalCode } from '../support/errors.ts';
 import { MULTISIG, PAK_LIST, pakProof } from '../support/pegs.ts';
 import { exampleText } from '../support/samples.ts';
@@ -74,6 +76,24 @@ describe('a peg-in', () => {
   test("is claimed under the last epoch's script too, and from a node's whole reply", () => {
     const result = { ...sidechain, ...federations(OTHER_FEDERATION, MULTISIG) };
     expect(fund({ sidechain: JSON.stringify({ result, error: null }) }).coins).toHaveLength(2);
+  });
+
+  test('by command finds its index, and names an output that it leaves', async () => {
+    const next = parseAddress(liquid.peginAddress({ ...claim, index: 4 }, network, sidechain), regtest).script;
+    const twice = paying('twice', [
+      { script: next, value: 20_000n },
+      { script, value: 70_000n },
+    ]);
+    const files = {
+      '--sidechain': JSON.stringify(sidechain),
+      '--parent-tx': toHex(encodeTransaction(twice, regtest)),
+      '--proof': toHex(proofOf([twice], { transactions: [other, twice] })),
+    };
+    const args = ['psbt', 'pegin', tempFile(wallet.text), ...Object.entries(files).flat(), '--fee-rate', '0.1'];
+    const run = async (...more) => (await tapwrightJson([...args, '--confirmations', '8', ...more])).json;
+    expect(await run()).toMatchObject({ inputs: [{ vout: 1 }], warnings: [expect.stringContaining('--vout 0')] });
+    expect((await run('--vout', '0')).inputs).toMatchObject([{ vout: 0, amount: '20000' }]);
+    expect((await run('--range', '5-6')).error.code).toBe('no-deposit');
   });
 
   test('of unknown depth gets a warning', () => {
@@ -158,6 +178,14 @@ describe('a peg-out', () => {
     ['dust after the fee', 'pegout-too-small', { amount: 300n, paysFee: true }],
     ['a proof that nobody asks for', 'invalid-payment', { authorization: {} }],
   ])('with %s is refused as %s', (_, code, change) => expect(refusalCode(() => fund(change))).toBe(code));
+
+  test("is shown to a signer by the parent's address, unless it names another parent", async () => {
+    const { psbt } = fund({ amount: 'all' });
+    const shown = async (pset) => (await tapwright(['psbt', 'analyze', formatPsbt(pset)], { terminal: true })).stdout;
+    expect(await shown(psbt)).toContain(`peg-out to ${addressOf(script, regtest)}`);
+    const astray = liquid.pegoutScript({ parentGenesisHash: bitcoin.genesisHash, script, extraData: [] });
+    expect(await shown(updateOutput(psbt, 0, { script: astray }))).toContain('OP_RETURN');
+  });
 
   test("is refused on Liquid's testnet, which has no parent", () => {
     const request = requestOn(liquid.liquidTestnet, regtest);

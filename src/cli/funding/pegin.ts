@@ -17,17 +17,22 @@ import { MEANS_OPTIONS, readMeans } from '../shared/means-input.ts';
 import { readPegWallet, SIDECHAIN_OPTION } from './peg-input.ts';
 import { fundingReport } from './report.ts';
 
-/** The places that the deposit pays, in order. */
+const GAP_LIMIT = 20;
+
+/** The places that the deposit pays, in order. Each try tweaks every federation key, so a find shortens the search. */
 function* placesPaid(
   context: Context,
   { descriptor, secrets }: DescriptorArgument,
   isPaid: (place: WalletPlace) => boolean,
 ): Generator<WalletPlace> {
   const { from, to } = isRanged(descriptor) ? (context.range('range') ?? DEFAULT_RANGE) : { from: 0, to: 0 };
-  for (let index = from; index <= to; index++) {
+  let last = to;
+  for (let index = from; index <= last; index++) {
     for (let branch = 0; branch < branchCount(descriptor); branch++) {
       const place = { descriptor, secrets, index, branch };
-      if (isPaid(place)) yield place;
+      if (!isPaid(place)) continue;
+      yield place;
+      last = Math.min(to, index + GAP_LIMIT);
     }
   }
 }
@@ -58,8 +63,10 @@ export const command: Command = {
     const [vout, paidRate] = [context.integer('vout'), context.option('parent-fee-rate')];
     const peg = readSidechain(sidechain, network);
     const deposit = within('--parent-tx', {}, () => decodeTransaction(readBinary(parentTransaction), peg.parent));
-    const [claim] = placesPaid(context, wallet, (place) =>
-      depositOutputs(deposit, claimScriptOf(place, network), peg, network).some((each) => each === (vout ?? each)),
+    const outputsFor = (place: WalletPlace): number[] =>
+      depositOutputs(deposit, claimScriptOf(place, network), peg, network);
+    const [claim, ...others] = placesPaid(context, wallet, (place) =>
+      outputsFor(place).some((each) => each === (vout ?? each)),
     );
     if (!claim) throw noDeposit('At the indexes searched, no output');
     const { means, given, warnings } = await readMeans(context, outputOf(claim), []);
@@ -71,7 +78,13 @@ export const command: Command = {
       assets: given ? means : undefined,
     };
     const funding = fundPegin(request, network);
-    const notes = [...wallet.warnings, ...(given ? warnings : [])];
+    // Under a federation script without keys, every index has the same address.
+    const claimed = new Set(funding.coins.map((coin) => coin.vout));
+    const left = new Set(others.flatMap(outputsFor).filter((each) => !claimed.has(each)));
+    const unclaimed = [...left].map(
+      (each) => `Output ${each} pays another of your addresses: claim it with --vout ${each}.`,
+    );
+    const notes = [...wallet.warnings, ...unclaimed, ...(given ? warnings : [])];
     return fundingReport({ ...funding, psbt: await blindFunding(funding) }, notes, wallet);
   },
 };

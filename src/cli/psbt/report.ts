@@ -66,7 +66,8 @@ function tableText(psbt: Psbt, summary: PsbtSummary, withInputs: boolean): Text 
     const { index, address, isFee } = output;
     // Where the fee is an output, it has the row of the fee.
     if (isFee && summary.fee !== undefined) return [];
-    const payee = address ?? (formatAsm(itemAt(psbt.outputs, index).script) || 'an empty script');
+    const map = itemAt(psbt.outputs, index);
+    const payee = address ?? psbtRules(network).payee?.(map, network) ?? (formatAsm(map.script) || 'an empty script');
     const cell = falseChange.has(index) ? warn(`${payee}  not your change`) : payee + ownNote(output);
     return holdingRows(`Output ${index}`, output, psbt, [...(states ? [dim(states[index] ?? '')] : []), cell]);
   });

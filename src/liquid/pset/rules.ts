@@ -1,11 +1,14 @@
+import { bitcoinNetworks } from '../../bitcoin/networks.ts';
 import { sumAmounts } from '../../bytes/amount.ts';
 import { equalBytes } from '../../bytes/bytes.ts';
 import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
+import type { Network } from '../../chain/chain.ts';
 import type { PsbtRules, SignableOptions } from '../../psbt/rules.ts';
 import { spentOutputs } from '../../psbt/utxo.ts';
 import { classifyScript } from '../../script/templates.ts';
 import { asLiquidNetwork } from '../network.ts';
+import { pegoutOf } from '../peg.ts';
 import type { LiquidOutput } from '../shapes.ts';
 import { checkPset, feeOutputs } from './check.ts';
 import { PSET_TABLES } from './fields.ts';
@@ -13,7 +16,7 @@ import { psetHoldings } from './holdings.ts';
 import { checkAssetMetadata } from './proofs.ts';
 import type { Pset, PsetInput, PsetOutput } from './pset.ts';
 import { awaitsTaker, checkBlinding } from './signable.ts';
-import { blindingStatus } from './status.ts';
+import { blindingStatus, outputState } from './status.ts';
 import * as convert from './transaction.ts';
 import { fullerUtxo } from './utxo.ts';
 
@@ -109,6 +112,17 @@ function withUtxoNonce(input: PsetInput): PsetInput {
   return isFuller ? { ...input, witnessUtxo: { ...stated, nonce: proven.nonce } } : input;
 }
 
+/** Only the pegged asset, in the clear and to this network's own parent, is paid out. Anything else is just destroyed. */
+function pegoutPayee(output: PsetOutput, network: Network): string | undefined {
+  const { policyAsset, parentGenesisHash } = asLiquidNetwork(network);
+  const isPegged = outputState(output) === 'explicit' && output.asset && equalBytes(output.asset, policyAsset);
+  const pegout = isPegged ? pegoutOf(output.script) : undefined;
+  if (!pegout || !parentGenesisHash || !equalBytes(pegout.parentGenesisHash, parentGenesisHash)) return undefined;
+  const parent = bitcoinNetworks.find(({ genesisHash }) => equalBytes(genesisHash, parentGenesisHash));
+  const address = parent?.addresses.encode({ script: pegout.script });
+  return address && `peg-out to ${address}`;
+}
+
 export const PSET_RULES: PsbtRules = {
   magic: 'pset',
   versions: [2],
@@ -126,6 +140,7 @@ export const PSET_RULES: PsbtRules = {
   },
   fee: (pset: Pset) =>
     paysFeeInPolicyAsset(pset) ? sumAmounts(feeOutputs(pset).map(({ amount = 0n }) => amount)) : undefined,
+  payee: pegoutPayee,
   holdings: psetHoldings,
   fromWire: convert.fromWire,
   toWire: convert.toWire,

@@ -88,6 +88,8 @@ test('reissuances, witnesses and input weights are as liquidjs-lib has them', ()
     { ...plain, isPegin: true, peginWitness: [new Uint8Array(8), new Uint8Array(260)] },
   ];
   expect(inputs.map(({ issuance }) => liquid.isReissuance(issuance))).toEqual([false, false, true, false]);
+  const asked = inputs.slice(1, 3).map(({ issuance }) => ({ assetBlindingNonce: Buffer.from(issuance.blindingNonce) }));
+  expect(asked.map(peer.issuance.isReissuance)).toEqual([false, true]);
   const theirs = (each) => peer.Transaction.fromHex(hexOf(each));
   for (const input of inputs) {
     expect(inputWeight(input, network)).toBe(theirs({ ...tx, inputs: [plain, input] }).weight() - theirs(tx).weight());
