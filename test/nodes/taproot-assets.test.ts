@@ -1,4 +1,4 @@
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test, vi } from 'vitest';
 import { readPayee } from '../../src/address/uri.ts';
 import { regtest } from '../../src/bitcoin/networks.ts';
 import { formatId, parseTxid } from '../../src/bytes/ids.ts';
@@ -8,6 +8,7 @@ import { createTransaction, encodeTransaction } from '../../src/chain/transactio
 import * as assets from '../../src/taproot-assets/index.ts';
 import { person, theWholeWay } from '../cli/taproot-assets/support.ts';
 import { tapwrightJson, tempFile } from '../support/cli.ts';
+import { startElectrumX } from '../support/electrumx.ts';
 import { nodeSuite } from '../support/node.ts';
 import { purseOf, signAll, toKey, tradeGold, wallet } from '../taproot-assets/ledger.ts';
 
@@ -113,3 +114,30 @@ nodeSuite(
   },
   ['-txindex=0'],
 );
+
+if (process.env.TAPWRIGHT_ELECTRUMX) {
+  nodeSuite(
+    'the asset commands on ElectrumX',
+    'bitcoind',
+    (node) =>
+      test("complete a proof from the server's Merkle path", async () => {
+        await node.rpc('generatetodescriptor', 102, OPEN);
+        const chain = nodeChain(node);
+        const alice = await person('alice', { backend: `electrum+tcp://127.0.0.1:${await startElectrumX(node)}` });
+        // An indexer takes a moment to follow its node.
+        const soon = (check) => vi.waitFor(check, { timeout: 60_000, interval: 500 });
+        for (const _ of [1, 2])
+          await chain.pay(readPayee((await alice.ok('wallet', 'receive')).address, regtest).script, 100_000n);
+        await soon(async () => expect((await alice.ok('wallet', 'sync')).confirmed).toBe('200000'));
+        // Three transactions in the block give a path of two hashes.
+        for (const name of ['gold', 'tin'])
+          await alice.ok('asset', 'mint', name, '--amount', '5', ...alice.sending, '--no-sync');
+        await node.rpc('generatetodescriptor', 1, OPEN);
+        await soon(async () => expect(await alice.holds()).toEqual(['gold 5+0', 'tin 5+0']));
+        const history = assets.readProofs(await alice.proof('tin'));
+        expect(assets.lastProof(history).merkleProof.siblings).toHaveLength(2);
+        expect(await assets.verifyHistory(history, regtest, { chain: chain.view })).toMatchObject({ verdict: 'valid' });
+      }),
+    ['-txospenderindex', '-rest', '-disablewallet'],
+  );
+} else test.skip('the asset commands on ElectrumX (needs TAPWRIGHT_ELECTRUMX)', () => {});
