@@ -122,6 +122,9 @@ export function isNullOutpoint({ txid, vout }: Outpoint): boolean {
   return vout === 0xffff_ffff && txid.every((byte) => byte === 0);
 }
 
+/** The confirmations that a block's reward needs before it can be spent. */
+export const COINBASE_MATURITY = 100;
+
 export function isCoinbase(tx: Transaction): boolean {
   const { inputs } = tx;
   return inputs.length === 1 && inputs.every(isNullOutpoint);

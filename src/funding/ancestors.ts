@@ -4,7 +4,7 @@ import { type FeeRate, feeForWeight } from '../bytes/fee-rate.ts';
 import { toHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
 import { relayPolicyOf } from '../chain/relay-policy.ts';
-import { checkAmount } from './payouts.ts';
+import { checkAmount, dustOutputs } from './payouts.ts';
 import type { Ancestors, Coin } from './request.ts';
 
 // What unconfirmed coins bring with them.
@@ -20,6 +20,12 @@ export function isUntrusted(coin: Coin): boolean {
 
 export function parentVersion(coin: Coin): number | undefined {
   return coin.previousTransaction?.version ?? coin.txVersion;
+}
+
+/** The outputs of the coin's unconfirmed transaction that are dust, which any child must spend. */
+export function parentDust(coin: Coin, network: Network): number[] {
+  const parent = network.relayPolicy && isUnconfirmed(coin) && coin.previousTransaction;
+  return parent ? dustOutputs(parent, network) : [];
 }
 
 /** The fee pays for whatever weight is stated, so one that no mempool holds is refused. */
@@ -47,6 +53,26 @@ export function ancestorSets(coins: readonly Coin[]): Ancestors[] {
 /** The ancestors that pay less than `rate`. Those that pay more are mined without the child, and do not help it. */
 export function slowAncestors(coins: readonly Coin[], rate: FeeRate): Ancestors[] {
   return ancestorSets(coins).filter(({ weight, fee }) => fee < feeForWeight(weight, rate));
+}
+
+/**
+ * The coins that bring more than their ancestors cost at `rate`, taken by parent. Anyone can send a small coin on top
+ * of a large and cheap transaction. The parents of `taken` are paid for in any case.
+ */
+export function worthTheirAncestors(coins: readonly Coin[], taken: readonly Coin[], rate: FeeRate): Set<Coin> {
+  const byParent = new Map<string, Coin[]>();
+  for (const coin of coins.filter(({ ancestors }) => ancestors)) {
+    const siblings = byParent.get(toHex(coin.txid));
+    if (siblings) siblings.push(coin);
+    else byParent.set(toHex(coin.txid), [coin]);
+  }
+  for (const { txid } of taken) byParent.delete(toHex(txid));
+  const worthy = new Set(coins);
+  for (const siblings of byParent.values()) {
+    if (ancestorDebt(siblings, rate) <= sumAmounts(siblings.map(({ amount }) => amount))) continue;
+    for (const coin of siblings) worthy.delete(coin);
+  }
+  return worthy;
 }
 
 /** What a child of these coins must pay beyond its own fee to bring its ancestors up to `rate`. */

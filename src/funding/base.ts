@@ -1,35 +1,23 @@
-import { sighashScope } from '../bitcoin/sighash-legacy.ts';
-import { equalBytes } from '../bytes/bytes.ts';
 import { checkInteger, itemAt, TapwrightError } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Output } from '../chain/shapes.ts';
-import { encodeOutput, formatOutpoint } from '../chain/transaction.ts';
+import { formatOutpoint } from '../chain/transaction.ts';
 import { indexHints, locateScripts } from '../descriptor/locate.ts';
-import { breaksSignature } from '../psbt/check.ts';
 import { inputScripts } from '../psbt/input-scripts.ts';
-import { keyOrigins, type Psbt } from '../psbt/psbt.ts';
-import { hasSignature, sighashTypesIn } from '../psbt/sighash-types.ts';
-import { requireLocktime, unsignedTransaction } from '../psbt/transaction.ts';
+import { keyOrigins, type Psbt, type PsbtInput } from '../psbt/psbt.ts';
+import { hasSignature } from '../psbt/sighash-types.ts';
+import { requireLocktime } from '../psbt/transaction.ts';
 import { checkUtxos, spentOutputs } from '../psbt/utxo.ts';
 import { MAX_STANDARD_TX_WEIGHT } from '../script/limits.ts';
-import { decodeSequence, SEQUENCE_FINAL } from '../script/locktime.ts';
+import { SEQUENCE_FINAL } from '../script/locktime.ts';
 import type { DraftStart } from './draft.ts';
-import type { Funding } from './fund.ts';
 import { foreignPlace, isAnchor, toPayouts } from './payouts.ts';
 import type { FundingRequest } from './request.ts';
 import { EMPTY_SCRIPT_WEIGHT, fundingRules } from './rules.ts';
 import type { Payout, PlannedSpend } from './shapes.ts';
 import { planSpends } from './spends.ts';
-import {
-  coinOf,
-  finalSize,
-  lastingLocktime,
-  lastingOutputFields,
-  statedOutputs,
-  withFinalInputs,
-  withLastingGlobals,
-} from './stated.ts';
+import { coinOf, finalSize, lastingLocktime, lastingOutputFields, statedOutputs, withFinalInputs } from './stated.ts';
 
 // Funding on top of a PSBT whose inputs are not the wallet's.
 
@@ -71,6 +59,20 @@ function checkNotOwn(base: Psbt, spent: readonly Output[], named: ReadonlySet<st
   });
 }
 
+/** A signature from before segwit does not cover the amount, so a false one would change the fee unseen. */
+function checkProven({ nonWitnessUtxo }: PsbtInput, input: number, network: Network): void {
+  // Where the fee is an output, a false amount only makes the transaction invalid.
+  if (nonWitnessUtxo || fundingRules(network).feeAsset) return;
+  const message = `Input ${input} of the base is from before segwit, so only its previous transaction proves its amount.`;
+  throw new TapwrightError('missing-utxo', message, { input });
+}
+
+function statedWeight(input: number, { inputWeights }: FundingRequest): number | undefined {
+  const weight = inputWeights?.[input];
+  if (weight === undefined) return undefined;
+  return checkInteger(weight, EMPTY_SCRIPT_WEIGHT, MAX_STANDARD_TX_WEIGHT, `The weight of input ${input}`);
+}
+
 function statedSize(
   base: Psbt,
   input: number,
@@ -78,7 +80,7 @@ function statedSize(
   request: FundingRequest,
 ): Pick<PlannedSpend, 'weight' | 'hasWitness'> {
   if (isAnchor(output)) return { weight: EMPTY_SCRIPT_WEIGHT, hasWitness: false };
-  const weight = request.inputWeights?.[input];
+  const weight = statedWeight(input, request);
   if (weight === undefined) {
     throw new TapwrightError(
       'unknown-input-weight',
@@ -90,7 +92,7 @@ function statedSize(
     );
   }
   return {
-    weight: checkInteger(weight, EMPTY_SCRIPT_WEIGHT, MAX_STANDARD_TX_WEIGHT, `The weight of input ${input}`),
+    weight,
     hasWitness: inputScripts(itemAt(base.inputs, input), input, base.network).kind !== 'legacy',
   };
 }
@@ -135,7 +137,11 @@ export function startOnBase(base: Psbt, request: FundingRequest, network: Networ
       return itemAt(planSpends(alone, network).required, 0);
     }
     const output = itemAt(spent, input);
-    const size = finalSize(itemAt(finals, input)) ?? statedSize(base, input, output, request);
+    const final = finalSize(itemAt(finals, input));
+    const size = final
+      ? { ...final, weight: statedWeight(input, request) ?? final.weight }
+      : statedSize(base, input, output, request);
+    if (!size.hasWitness && !isAnchor(output)) checkProven(foreign, input, network);
     return {
       coin: coinOf(foreign, output, foreignPlace(output, network)),
       ...size,
@@ -155,50 +161,4 @@ export function startOnBase(base: Psbt, request: FundingRequest, network: Networ
     { ...request, coins, requiredCoins, locktime, psbtVersion: request.psbtVersion ?? base.version },
     { inputs, outputs, pinsOutputs: true, txVersion, needsChange },
   ];
-}
-
-function checkSignaturesHold(base: Psbt, funded: Psbt): void {
-  const [before, after] = [unsignedTransaction(base), unsignedTransaction(funded)];
-  const isKept = (output: number): boolean => {
-    const [old, fresh] = [before.outputs[output], after.outputs[output]];
-    // Blinding will change the output.
-    if (!old || !fresh || statedOutputs(base)[output]?.blindingKey) return false;
-    return equalBytes(encodeOutput(old, base.network), encodeOutput(fresh, base.network));
-  };
-  for (const [input, fields] of funded.inputs.entries()) {
-    for (const { anyoneCanPay, outputs } of sighashTypesIn(fields).map(sighashScope)) {
-      if (after.version !== before.version) throw breaksSignature(input, 'Changing the version');
-      if (after.locktime !== before.locktime) throw breaksSignature(input, 'Changing the lock time');
-      if (!anyoneCanPay && after.inputs.length > before.inputs.length) throw breaksSignature(input, 'Adding inputs');
-      const covered = outputs === 'all' ? [...after.outputs.keys()] : outputs === 'single' ? [input] : [];
-      if (!covered.every(isKept)) throw breaksSignature(input, 'Adding outputs');
-    }
-  }
-}
-
-/** Until its locks pass, whoever holds the signed transaction can still choose to send it. */
-function delayWarnings(base: Psbt, funded: Psbt): string[] {
-  const locktime = requireLocktime(base);
-  const isKept = locktime > 0 && locktime === requireLocktime(funded);
-  const input = base.inputs.findIndex(({ sequence = SEQUENCE_FINAL }) => decodeSequence(sequence)?.value);
-  return [
-    ...(isKept ? [`The base sets the lock time ${locktime}: the transaction cannot confirm before it.`] : []),
-    ...(input >= 0 && funded.txVersion >= 2
-      ? [`Input ${input} of the base has a relative lock, which may delay the transaction.`]
-      : []),
-  ];
-}
-
-/** Refuses a funding that voids what the base has signed, and hands on what the base says of the whole. */
-export function finishOnBase(base: Psbt, funding: Funding): Funding {
-  const { psbt, warnings } = funding;
-  checkSignaturesHold(base, psbt);
-  const added = psbt.inputs.slice(base.inputs.length);
-  if (psbt.txVersion < 2 && added.some(({ sequence = SEQUENCE_FINAL }) => decodeSequence(sequence))) {
-    throw new TapwrightError(
-      'locktime-conflict',
-      'A coin needs a relative lock, which the base of version 1 cannot have.',
-    );
-  }
-  return { ...funding, psbt: withLastingGlobals(psbt, base), warnings: [...delayWarnings(base, psbt), ...warnings] };
 }

@@ -36,7 +36,7 @@ export interface BumpRequest
   readonly cancel?: boolean | undefined;
   /** What the old transaction's known descendants pay. They are evicted with it, so the replacement pays that too. */
   readonly descendantFee?: bigint | undefined;
-  /** Goes on although an unsigned PSBT may have been sent by a lighter path, and so at a higher rate. */
+  /** Goes on although an unsigned PSBT's fee looks made for a lighter path, and so for a higher rate. */
   readonly allowLowerRate?: boolean | undefined;
   /** Goes on although the old transaction pays out more than it spends. */
   readonly allowUnderfunded?: boolean | undefined;
@@ -88,7 +88,7 @@ function keptOutputs(
 }
 
 /** Adds what was said of an input that still holds in another transaction. */
-function withLastingFields(fresh: PsbtInput, old: PsbtInput): PsbtInput {
+function withLastingFields(fresh: PsbtInput, old: PsbtInput, isCancel: boolean): PsbtInput {
   const names = ['sha256Preimages', 'hash256Preimages', 'ripemd160Preimages', 'hash160Preimages'] as const;
   const preimages = names.flatMap((name): [string, Preimage[]][] => {
     const byHash = new Map([...(old[name] ?? []), ...(fresh[name] ?? [])].map((each) => [toHex(each.hash), each]));
@@ -96,16 +96,17 @@ function withLastingFields(fresh: PsbtInput, old: PsbtInput): PsbtInput {
   });
   return {
     ...fresh,
-    ...definedFields({ unknown: old.unknown, sighashType: old.sighashType }),
+    // The old type was chosen for the old outputs. All of a cancellation's must be signed.
+    ...definedFields({ unknown: old.unknown, sighashType: isCancel ? undefined : old.sighashType }),
     ...Object.fromEntries(preimages),
   };
 }
 
-function carryOver(old: Psbt, fresh: Psbt): Psbt {
+function carryOver(old: Psbt, fresh: Psbt, isCancel = false): Psbt {
   const oldOutputs = new Map(old.outputs.map((output) => [toHex(output.script), lastingOutputFields(output)]));
   return {
     ...withLastingGlobals(fresh, old),
-    inputs: fresh.inputs.map((input, index) => withLastingFields(input, old.inputs[index] ?? input)),
+    inputs: fresh.inputs.map((input, index) => withLastingFields(input, old.inputs[index] ?? input, isCancel)),
     outputs: fresh.outputs.map((output) => ({ ...oldOutputs.get(toHex(output.script)), ...output })),
   };
 }
@@ -145,5 +146,9 @@ export function bumpFee<T extends Transaction>(old: Psbt<T> | T, request: BumpRe
   );
   const warnings = replacementWarnings(draft, original, request);
   const funding = fundingOf(draft, rules);
-  return { ...funding, psbt: carryOver(psbt, funding.psbt) as Psbt<T>, warnings: [...warnings, ...funding.warnings] };
+  return {
+    ...funding,
+    psbt: carryOver(psbt, funding.psbt, request.cancel) as Psbt<T>,
+    warnings: [...warnings, ...funding.warnings],
+  };
 }

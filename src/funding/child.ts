@@ -1,6 +1,7 @@
 import { equalBytes } from '../bytes/bytes.ts';
 import { itemAt, TapwrightError, within } from '../bytes/error.ts';
 import { feeForWeight, feeRateOf, formatFeeRate } from '../bytes/fee-rate.ts';
+import { stackLength } from '../bytes/writer.ts';
 import type { Network } from '../chain/chain.ts';
 import { RELAY_POLICIES, relayPolicyOf } from '../chain/relay-policy.ts';
 import type { Transaction } from '../chain/shapes.ts';
@@ -11,7 +12,7 @@ import { draftFunding } from './draft.ts';
 import { type Funding, fundingOf } from './fund.ts';
 import { assetName, dustOutputs, foreignPlace, isAnchor } from './payouts.ts';
 import type { Ancestors, Coin, FundingRequest } from './request.ts';
-import { fundingRules } from './rules.ts';
+import { fundingRules, outputSigopWeight } from './rules.ts';
 import { planSpends } from './spends.ts';
 import { coinOf } from './stated.ts';
 
@@ -24,6 +25,14 @@ export interface ChildRequest
   readonly ancestors?: (Pick<Ancestors, 'fee'> & Partial<Ancestors>) | undefined;
 }
 
+/** No less than a mempool charges for the signature checks. Those of an input never outweigh its scripts. */
+function sigopWeight({ inputs, outputs }: Transaction): number {
+  return inputs.reduce(
+    (sum, { scriptSig, witness }) => sum + 4 * scriptSig.length + stackLength(witness),
+    outputSigopWeight(outputs),
+  );
+}
+
 function ancestorsOf({ parent, ancestors }: ChildRequest, own: readonly Coin[], network: Network): Ancestors {
   const stated = ancestors ?? own.find((coin) => coin.ancestors)?.ancestors;
   if (!stated) {
@@ -33,7 +42,7 @@ function ancestorsOf({ parent, ancestors }: ChildRequest, own: readonly Coin[], 
   }
   const isSigned = parent.inputs.some(({ scriptSig, witness }) => scriptSig.length + witness.length > 0);
   const least = network.chain.feeWeight(parent);
-  const { weight = least } = stated;
+  const { weight = Math.max(least, sigopWeight(parent)) } = stated;
   if (weight < least || (!isSigned && stated.weight === undefined)) {
     const message = isSigned
       ? `The parent alone weighs ${least}, not ${weight}.`

@@ -10,10 +10,19 @@ import { cellOf, readTable } from '../input/table.ts';
 import type { UserData } from '../input/user-data.ts';
 import type { Secrets } from '../psbt/signing/secrets-file.ts';
 import { hintsOf, statedPlace } from './coin-places.ts';
-import { amountFinder, COIN_LIST_SHAPE, missing, outpointOf, standingOf, whyUnspendable } from './coin-rows.ts';
+import {
+  amountFinder,
+  COIN_LIST_SHAPE,
+  IMMATURE,
+  missing,
+  outpointOf,
+  standingOf,
+  whyUnspendable,
+} from './coin-rows.ts';
 import { amountReader } from './list-amounts.ts';
 import type { Coin, WalletPlace } from './request.ts';
 import { fundingRules } from './rules.ts';
+import { maturityWait } from './selection/waits.ts';
 
 export interface CoinListOptions extends Pick<ScriptSearch, 'range'> {
   /** The address of every coin whose row names none, as in an Esplora server's list for one address. */
@@ -36,6 +45,8 @@ export interface CoinList {
   readonly skipped: readonly string[];
   /** Those of the skipped coins that Core marks unsafe, if any. They can be spent as required coins. */
   readonly unsafe?: readonly Coin[] | undefined;
+  /** Those of the skipped coins that are block rewards with a known wait, if any. Funding says how long that is. */
+  readonly immature?: readonly Coin[] | undefined;
   /** What rows left unsaid and was taken for granted, if anything, in sentences. */
   readonly assumptions?: readonly string[] | undefined;
 }
@@ -75,6 +86,7 @@ export function readCoinList(
   );
   const skipped: string[] = [];
   const unsafe: Coin[] = [];
+  const immature: Coin[] = [];
   const assumptions: string[] = [];
   const coins = entries.flatMap(({ row, outpoint, previousTransaction, script, cell }) =>
     within(row.place, {}, (): Coin[] => {
@@ -95,7 +107,8 @@ export function readCoinList(
         if (amount === undefined) throw missing('amount');
         return { ...coin, amount };
       };
-      if (!standing.unsafe) {
+      const wait = maturityWait({ ...place, ...standing });
+      if (!standing.unsafe && !wait) {
         const coin = read();
         if (typeof coin === 'string') return skip(coin);
         const assumed = fundingRules(network).assumedOf?.(row, coin);
@@ -103,9 +116,15 @@ export function readCoinList(
         return [coin];
       }
       const coin = attempt(read);
-      if (typeof coin !== 'string' && !(coin instanceof TapwrightError)) unsafe.push(coin);
-      return skip('is unconfirmed and marked unsafe');
+      if (typeof coin !== 'string' && !(coin instanceof TapwrightError)) (wait ? immature : unsafe).push(coin);
+      return skip(wait ? `${IMMATURE}, and can be spent ${wait.text}` : 'is unconfirmed and marked unsafe');
     }),
   );
-  return { coins, skipped, ...(unsafe.length > 0 && { unsafe }), ...(assumptions.length > 0 && { assumptions }) };
+  return {
+    coins,
+    skipped,
+    ...(unsafe.length > 0 && { unsafe }),
+    ...(immature.length > 0 && { immature }),
+    ...(assumptions.length > 0 && { assumptions }),
+  };
 }

@@ -3,7 +3,7 @@ import { TapwrightError } from '../bytes/error.ts';
 import { parseTxid } from '../bytes/ids.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Outpoint } from '../chain/shapes.ts';
-import { parseOutpoint } from '../chain/transaction.ts';
+import { COINBASE_MATURITY, parseOutpoint } from '../chain/transaction.ts';
 import { cellOf, type Table, type TableRow } from '../input/table.ts';
 import { type AmountCell, amountCell } from './list-amounts.ts';
 import type { Coin } from './request.ts';
@@ -23,8 +23,6 @@ export const COIN_LIST_SHAPE = {
   groupsField: 'unspent_outputs',
 };
 
-/** The confirmations that a block's reward needs before it can be spent. */
-const COINBASE_MATURITY = 100;
 /** In sats: the least that a relayed output to an address holds. */
 const SMALLEST_COIN = 240;
 
@@ -134,6 +132,8 @@ function ancestorsOf(row: TableRow): Coin['ancestors'] {
   return { weight: 4 * size, fee: fee.startsWith('-') ? 0n : BigInt(fee), count: wholeCell(row, 'ancestorcount') };
 }
 
+const statusOf = (row: TableRow): string | undefined => cellOf(row, 'status')?.toLowerCase();
+
 type Standing = Pick<Coin, 'confirmations' | 'ageSeconds' | 'coinbase' | 'ownChange' | 'unsafe' | 'ancestors'>;
 
 /** How settled the coin is, at the latest block's height and median time past. */
@@ -146,7 +146,7 @@ export function standingOf(
   return {
     confirmations,
     ageSeconds: ageSecondsOf(row, tip.time),
-    coinbase: flagCell(row, 'coinbase') || undefined,
+    coinbase: flagCell(row, 'coinbase') || statusOf(row) === 'immature' || undefined,
     // Core calls an unconfirmed coin safe only if all the inputs of its transaction are the wallet's.
     ownChange: (safe && confirmations === 0) || undefined,
     unsafe: safe === false || undefined,
@@ -154,13 +154,14 @@ export function standingOf(
   };
 }
 
+export const IMMATURE = "is a block's reward that has not matured";
+
 /** Why the list's own wallet would not spend the coin. */
-export function whyUnspendable(row: TableRow, { coinbase, confirmations }: Standing): string | undefined {
-  const status = cellOf(row, 'status')?.toLowerCase();
+export function whyUnspendable(row: TableRow, { confirmations = COINBASE_MATURITY }: Standing): string | undefined {
+  const status = statusOf(row);
   if (status === 'spent' || flagCell(row, 'isspent', 'spent')) return 'is spent';
-  if (status === 'immature' || (coinbase && (confirmations ?? COINBASE_MATURITY) < COINBASE_MATURITY)) {
-    return "is a block's reward that has not matured";
-  }
+  // One whose wait is known is read, so that funding can say how long that is.
+  if (status === 'immature' && confirmations >= COINBASE_MATURITY) return IMMATURE;
   if (flagCell(row, 'reserved')) return 'is reserved for another transaction';
   if (flagCell(row, 'userstatus', 'frozen') || cellOf(row, 'userstatus') === 'frozen') return 'is frozen';
   if ((heightOf(row) ?? 0) < -1) return 'comes from a transaction that has not been broadcast';

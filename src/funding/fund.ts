@@ -6,7 +6,8 @@ import type { Transaction } from '../chain/shapes.ts';
 import { formatOutpoint } from '../chain/transaction.ts';
 import type { Psbt } from '../psbt/psbt.ts';
 import { slowAncestors } from './ancestors.ts';
-import { finishOnBase, startOnBase } from './base.ts';
+import { startOnBase } from './base.ts';
+import { finishOnBase } from './base-checks.ts';
 import { draftFunding } from './draft.ts';
 import { assetName } from './payouts.ts';
 import type { Coin, FundingRequest, Payment } from './request.ts';
@@ -63,11 +64,11 @@ export function fundPsbt<T extends Transaction>(request: FundingRequest, network
     draftFunding({ ...rest, coins: free }, network, rules, { ...start, movesRequired: true }),
     rules,
   );
-  const funding = (base ? finishOnBase(base, drafted) : drafted) as Funding<Psbt<T>>;
+  const funding = (base ? finishOnBase(base, drafted, request) : drafted) as Funding<Psbt<T>>;
 
   const spent = new Set(funding.coins.map(formatOutpoint));
   const left = free.filter((coin) => swept.has(assetOf(coin)) && !spent.has(formatOutpoint(coin))).length;
   if (left === 0) return funding;
-  const warning = `Not all is sent: ${left} coin(s) are unsafe or cannot be spent with these keys at this time, and stay in the wallet.`;
+  const warning = `Not all is sent: ${left} coin(s) are unsafe, cost more than they hold in fees for their ancestors, or cannot be spent with these keys at this time, and stay in the wallet.`;
   return { ...funding, warnings: [warning, ...funding.warnings] };
 }

@@ -4,12 +4,13 @@ import { toHex } from '../bytes/text.ts';
 import { RELAY_POLICIES, type RelayPolicy, relayPolicyOf } from '../chain/relay-policy.ts';
 import { formatOutpoint } from '../chain/transaction.ts';
 import { MAX_TRUC_CHILD_VSIZE } from '../interpreter/relay/family.ts';
-import { MAX_TRUC_VSIZE, TRUC_VERSION } from '../interpreter/relay/policy.ts';
-import { MAX_STANDARD_TX_WEIGHT } from '../script/limits.ts';
+import { CORE_29_LIMITS, MAX_TRUC_VSIZE, TRUC_VERSION } from '../interpreter/relay/policy.ts';
+import { MAX_STANDARD_TX_WEIGHT, WEIGHT_PER_SIGOP } from '../script/limits.ts';
 import { countSigops } from '../script/sigops.ts';
-import { classifyScript } from '../script/templates.ts';
-import { ancestorSets, isUnconfirmed, parentVersion } from './ancestors.ts';
-import { checkNotDust, dustOutputs, isAnchor, outputOf } from './payouts.ts';
+import { classifyScript, witnessProgramOf } from '../script/templates.ts';
+import { ancestorSets, isUnconfirmed, parentDust, parentVersion } from './ancestors.ts';
+import { checkNotDust, isAnchor, outputOf } from './payouts.ts';
+import { outputSigopWeight } from './rules.ts';
 import type { FundingDraft, FundingRules } from './shapes.ts';
 
 // Whether nodes will relay a draft.
@@ -48,13 +49,9 @@ function versionFault({ txVersion, inputs, network }: FundingDraft, vsize: numbe
 }
 
 function unspentDust({ inputs, network }: FundingDraft): string | undefined {
-  if (!network.relayPolicy) return undefined;
   const spent = new Set(inputs.map(({ coin }) => formatOutpoint(coin)));
   const left = inputs
-    .flatMap(({ coin }) => {
-      const parent = isUnconfirmed(coin) && coin.previousTransaction;
-      return parent ? dustOutputs(parent, network).map((vout) => formatOutpoint({ txid: coin.txid, vout })) : [];
-    })
+    .flatMap(({ coin }) => parentDust(coin, network).map((vout) => formatOutpoint({ txid: coin.txid, vout })))
     .find((name) => !spent.has(name));
   return left && `A child must spend its unconfirmed parent's dust, and ${left} is left.`;
 }
@@ -82,6 +79,13 @@ function legacySigops({ inputs }: FundingDraft): number {
   }, 0);
 }
 
+/** Version, counts and lock time take 10 bytes, an input with no scriptSig 41, and an output 9 beside its script. */
+function isTooSmall({ inputs, outputs, network }: FundingDraft): boolean {
+  const size = outputs.reduce((sum, { script }) => sum + 9 + script.length, 10 + 41 * inputs.length);
+  if (!network.relayPolicy || size >= CORE_29_LIMITS.leastStrippedSize) return false;
+  return inputs.every(({ coin }) => witnessProgramOf(outputOf(coin).script));
+}
+
 /** What nodes with this policy object to, each under the name of its rule. */
 function* objections(
   draft: FundingDraft,
@@ -104,6 +108,12 @@ function* objections(
   if (policy.legacySigops < Number.POSITIVE_INFINITY && legacySigops(draft) > policy.legacySigops) {
     yield ['sigops', `The inputs have more than ${policy.legacySigops} signature checks outside witnesses`];
   }
+  const { sigopCost, leastStrippedSize } = CORE_29_LIMITS;
+  // A signed input has at least one check of its own.
+  if (outputSigopWeight(draft.outputs) >= sigopCost * WEIGHT_PER_SIGOP) {
+    yield ['cost', `The signature checks cost more than ${sigopCost}`];
+  }
+  if (isTooSmall(draft)) yield ['size', `Without its witness the transaction has under ${leastStrippedSize} bytes`];
   const sets = ancestorSets(draft.inputs.map(({ coin }) => coin));
   if (sets.reduce((sum, { count = 1 }) => sum + count, 1) > relatedCount) {
     yield ['chain', `With its unconfirmed ancestors it makes more than ${relatedCount} transactions`];

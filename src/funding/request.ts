@@ -101,7 +101,7 @@ export interface FundingRequest {
   readonly allowUnbound?: boolean | undefined;
   /** A PSBT to build on, such as a signed offer. Its inputs and outputs keep their indexes, and its signatures hold. */
   readonly base?: Psbt | undefined;
-  /** By index, for each input of `base` that is not final: the weight of its scriptSig and witness, with their lengths. */
+  /** By index, what the scriptSig and witness of an input of `base` weigh, with their lengths. A final one needs none. */
   readonly inputWeights?: Readonly<Record<number, number>> | undefined;
   readonly random?: Random | undefined;
 }

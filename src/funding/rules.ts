@@ -16,6 +16,11 @@ declare module '../chain/chain.ts' {
 /** The weight of an empty scriptSig's length, which `PlannedSpend.weight` counts again. */
 export const EMPTY_SCRIPT_WEIGHT = 4;
 
+/** What a mempool charges for the signature checks in outputs, where that is more than the transaction weighs. */
+export function outputSigopWeight(outputs: readonly { readonly script: Uint8Array }[]): number {
+  return 4 * WEIGHT_PER_SIGOP * outputs.reduce((sum, { script }) => sum + countSigops(script, 'legacy'), 0);
+}
+
 function weigh({ network, inputs, outputs, locktime }: FundingDraft): number {
   const { chain } = network;
   const unsigned = chain.createTransaction({
@@ -35,8 +40,7 @@ function weigh({ network, inputs, outputs, locktime }: FundingDraft): number {
   // BIP 144: one witness brings the marker and the flag, and an empty witness for each other input.
   const weight = chain.feeWeight(unsigned) + scripts + (without < inputs.length ? 2 + without : 0);
   // Nodes charge for signature checks where those outweigh the bytes, as in a bare multisig output. An input's never do.
-  const sigops = outputs.reduce((sum, { script }) => sum + countSigops(script, 'legacy'), 0);
-  return Math.max(weight, 4 * WEIGHT_PER_SIGOP * sigops + scripts);
+  return Math.max(weight, outputSigopWeight(outputs) + scripts);
 }
 
 export const BITCOIN_FUNDING: FundingRules = {

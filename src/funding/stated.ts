@@ -2,6 +2,7 @@ import { attempt, TapwrightError } from '../bytes/error.ts';
 import { stackLength } from '../bytes/writer.ts';
 import type { Output } from '../chain/shapes.ts';
 import { satisfactionWeight } from '../descriptor/spending/satisfy.ts';
+import { finalFailures } from '../psbt/finalizing/final-scripts.ts';
 import { finalizePsbt } from '../psbt/finalizing/finalizer.ts';
 import { isFinal, type Psbt, type PsbtInput, type PsbtOutput } from '../psbt/psbt.ts';
 import { hasSignature } from '../psbt/sighash-types.ts';
@@ -18,6 +19,17 @@ export function withFinalInputs(psbt: Psbt): Psbt {
   if (!psbt.inputs.some((input) => !isFinal(input) && hasSignature(input))) return psbt;
   const finalized = attempt(() => finalizePsbt(psbt).psbt);
   return finalized instanceof TapwrightError ? psbt : finalized;
+}
+
+/** Padding in scripts that do not run would be paid for, and could be taken out once the wallet has signed. */
+export function checkFinals(psbt: Psbt, inputs: readonly number[], whose: string, hint: string): void {
+  for (const [input, { breaks, message }] of finalFailures(psbt, inputs)) {
+    if (!breaks) continue;
+    throw new TapwrightError('invalid-final', `Input ${input} of ${whose} does not verify. ${message}`, {
+      input,
+      hint,
+    });
+  }
 }
 
 /** What a final input's scripts weigh. */

@@ -1,5 +1,6 @@
 import { parseId, parseTxid } from '../bytes/ids.ts';
 import { fromHex } from '../bytes/text.ts';
+import { COINBASE_MATURITY } from '../chain/transaction.ts';
 import { deriveAddresses } from '../descriptor/derive.ts';
 import type { Coin } from '../funding/request.ts';
 import { fundingRules } from '../funding/rules.ts';
@@ -53,8 +54,6 @@ export interface Balance {
   /** None of those three, and confirmed or the wallet's own change. Timelocks are not counted. */
   readonly spendable: bigint;
 }
-
-const COINBASE_MATURITY = 100;
 
 export const NO_COINS = { confirmed: 0n, pending: 0n, immature: 0n, frozen: 0n, held: 0n, spendable: 0n };
 

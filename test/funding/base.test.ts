@@ -2,10 +2,11 @@ import { describe, expect, test } from 'vitest';
 import { regtest } from '../../src/bitcoin/index.ts';
 import { feeRate, sha256 } from '../../src/bytes/index.ts';
 import { transactionWeight } from '../../src/chain/index.ts';
+import { deriveOutput } from '../../src/descriptor/index.ts';
 import { createPsbt, extractTransaction, finalizePsbt, signPsbt } from '../../src/psbt/index.ts';
 import { OP, p2wshScript } from '../../src/script/index.ts';
 import { refusal, refusalCode } from '../support/errors.ts';
-import { testBytes, testRandom } from '../support/seeded.ts';
+import { testBytes, testMaster, testRandom } from '../support/seeded.ts';
 import { completed, testCoin, testWallet } from '../support/wallet.ts';
 import { amountsOf, coin, fund, matching, offer, single } from './support.ts';
 
@@ -49,6 +50,29 @@ describe('a signed offer', () => {
     });
   });
 
+  const final = finalizePsbt(offer(seller, held, 80_000n)).psbt;
+  const withInput = (base, fields) => ({ ...base, inputs: [{ ...base.inputs[0], ...fields }] });
+
+  test.each([
+    ['a padded witness', { finalWitness: [new Uint8Array(9000), ...final.inputs[0].finalWitness] }],
+    [
+      'a false amount',
+      { nonWitnessUtxo: undefined, witnessUtxo: { ...held.previousTransaction.outputs[0], value: 9000n } },
+    ],
+  ])('with %s is refused, unless its weight is stated', (_, fields) => {
+    const base = withInput(final, fields);
+    expect(refusalCode(() => on(base))).toBe('invalid-final');
+    expect(on(base, { inputWeights: { 0: 112 } }).fee).toBeLessThan(1700n);
+  });
+
+  test('from before segwit needs the transaction that proves its amount', () => {
+    const wallet = testWallet('pkh($S)');
+    const old = testCoin(wallet.descriptor, 10_000n);
+    const witnessUtxo = { ...old.previousTransaction.outputs[0], value: 11_000n };
+    const base = withInput(finalizePsbt(offer(wallet, old, 80_000n)).psbt, { nonWitnessUtxo: undefined, witnessUtxo });
+    expect(refusalCode(() => on(base))).toBe('missing-utxo');
+  });
+
   test('change cannot take the index of its output', () => {
     expect(refusalCode(() => on(offer(seller, held, 80_000n), { changePosition: 0 }))).toBe('out-of-range');
   });
@@ -86,6 +110,44 @@ describe('a custom script', () => {
     const tx = extractTransaction({ ...psbt, inputs: psbt.inputs.with(0, { ...input, finalWitness }) });
     expect(amountsOf(funding)).toEqual([500_000n, 50_000n]);
     expect([0, 1, 2]).toContain(funding.weight - transactionWeight(tx, regtest));
+  });
+
+  const withKey = Uint8Array.of(
+    OP.IF,
+    33,
+    ...testMaster('K').publicKey,
+    OP.CHECKSIG,
+    OP.ELSE,
+    ...witnessScript,
+    OP.ENDIF,
+  );
+  const keyed = { witnessScript: withKey, witnessUtxo: { ...witnessUtxo, script: p2wshScript(sha256(withKey)) } };
+  const taproot = {
+    witnessScript: undefined,
+    witnessUtxo: { ...witnessUtxo, script: deriveOutput(testWallet('tr($S)').descriptor).script },
+  };
+
+  test.each([
+    ['a script that is not shown', { witnessScript: undefined }, 200, 2],
+    ['a leaf that is not shown', taproot, 108, 2],
+    ['a key path', taproot, 70, 1],
+    ['a branch with no room for a signature', keyed, 5 + 34 + 74, 2],
+    ['a branch with a signature', keyed, 5 + 75 + 74, 1],
+  ])('only a signature that is sure to come binds the outputs: %s', (_, fields, weight, count) => {
+    const { coins: spent } = on({ ...base, inputs: [{ ...input, ...fields }] }, { inputWeights: { 0: weight } });
+    expect(spent).toHaveLength(count);
+  });
+
+  test('a heavy witness that verifies draws a warning', () => {
+    const script = Uint8Array.of(...new Uint8Array(40).fill(OP.DROP), 0x51);
+    const finalWitness = [...Array(40).fill(new Uint8Array(80)), script];
+    const heavy = {
+      txid: input.txid,
+      vout: 0,
+      witnessUtxo: { ...witnessUtxo, script: p2wshScript(sha256(script)) },
+      finalWitness,
+    };
+    expect(on({ ...base, inputs: [heavy] }).warnings).toEqual(matching(/822 vB of scripts in input 0/));
   });
 
   test('its relative lock is kept, with a warning', () => {

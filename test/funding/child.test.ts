@@ -7,7 +7,19 @@ import { p2aScript } from '../../src/script/index.ts';
 import { fundChild } from '../../src/wallet/index.ts';
 import { refusalCode } from '../support/errors.ts';
 import { completed, testCoin, testWallet } from '../support/wallet.ts';
-import { amountsOf, bump, changeOf, coin, coinIn, fund, matching, payee, single, vsizeOf } from './support.ts';
+import {
+  amountsOf,
+  bump,
+  changeOf,
+  coin,
+  coinIn,
+  fund,
+  matching,
+  payee,
+  single,
+  toBareMultisig,
+  vsizeOf,
+} from './support.ts';
 
 const sender = testWallet('tr($S)');
 const place = { descriptor: single.descriptor, index: 3, branch: 0 };
@@ -91,4 +103,16 @@ test("a choice of taproot path binds the wallet's coins, and neither an anchor n
   const coins = [testCoin(sender.descriptor, 70_000n)];
   const funding = child(parentOf([anchor(240n)]), coins, { assets: { keys: () => true }, plan: { leaf: 'key' } });
   expect(completed(funding.psbt, sender).inputs.map(({ witness }) => witness.length)).toEqual([0, 1]);
+});
+
+test("a parent's signature checks count for its size", () => {
+  const heavy = parentOf([toUs(50_000n), toBareMultisig]);
+  const { fee } = child(heavy, [coinIn(heavy.parent, place)]);
+  // A bare multisig counts as 20 checks of 20 vB each.
+  expect(heavy.ancestors.fee + fee).toBeGreaterThanOrEqual(20n * (400n + 110n));
+});
+
+test("a payment passes over a coin whose parent's dust it would leave", () => {
+  const { parent } = parentOf([toUs(50_000n), anchor(0n)], { feeRate: feeRate(0) });
+  expect(amountsOf(fund(single, [coinIn(parent, place), { ...spare, confirmations: 0 }], 9000n))).toEqual([70_000n]);
 });

@@ -5,7 +5,7 @@ import { nullDataScript, p2aScript, SEQUENCE_FINAL } from '../../src/script/inde
 import { refusal, refusalCode } from '../support/errors.ts';
 import { testRandom } from '../support/seeded.ts';
 import { completed, testCoin, testWallet } from '../support/wallet.ts';
-import { amountsOf, changeOf, coin, coinIn, fund, matching, payee, single } from './support.ts';
+import { amountsOf, changeOf, coin, coinIn, fund, matching, payee, single, toBareMultisig } from './support.ts';
 
 const pending = (amount, rest) => coin(amount, { confirmations: 0, ...rest });
 const paid = ({ psbt }) => psbt.outputs.map(({ amount }) => amount);
@@ -222,4 +222,37 @@ describe('relay policy', () => {
     expect(fund(single, chained(25), 1000n).warnings).toEqual(matching(/more than 25 transactions.*core-29/));
     expect(refusalCode(() => fund(single, chained(64), 1000n))).toBe('insufficient-funds');
   });
+});
+
+describe('a small coin on top of a large and cheap transaction', () => {
+  const gift = pending(600n, { ancestors: { weight: 400_000, fee: 10_000n, count: 1 } });
+  const rich = coin(9_000_000n);
+  const at = (amount, rest) => fund(single, [rich, gift], amount, { feeRate: feeRate(50), ...rest });
+
+  test('stays behind when all is sent, unless it is named', () => {
+    expect(at('all')).toMatchObject({ coins: [rich], fee: 5500n, warnings: matching(/Not all is sent/) });
+    expect(at('all', { requiredCoins: [rich, gift] }).fee).toBeGreaterThan(4_990_000n);
+  });
+
+  test("is not taken at a payee's expense", () => {
+    const payments = [{ to: payee, amount: 9_000_600n, paysFee: true }];
+    expect(refusalCode(() => at(0n, { payments }))).toBe('insufficient-funds');
+  });
+
+  test('is taken where the coins of its transaction are worth it together', () => {
+    const twins = [0, 1].map((vout) => ({ ...gift, vout, amount: 3_000_000n, previousTransaction: undefined }));
+    expect(amountsOf(fund(single, twins, 'all', { feeRate: feeRate(50) }))).toEqual([3_000_000n, 3_000_000n]);
+  });
+});
+
+test('a transaction that is too small to relay, or has too many signature checks, draws a warning', () => {
+  const warningsOf = (payments) => fund(single, [coin(9_000_000n)], 0n, { payments }).warnings.join();
+  expect(warningsOf([{ to: p2aScript(), amount: 'all' }])).toMatch(/under 65 bytes/);
+  expect(warningsOf(Array(200).fill(toBareMultisig))).toMatch(/cost more than 16000/);
+  expect(warningsOf(Array(199).fill(toBareMultisig))).not.toMatch(/cost more/);
+});
+
+test('rewards that have not matured are too few coins, with the wait', () => {
+  const { code, details } = refusal(() => fund(single, [coin(90_000n, { coinbase: true, confirmations: 81 })], 1000n));
+  expect([code, details.hint]).toEqual(['insufficient-funds', expect.stringMatching(/19 more blocks/)]);
 });

@@ -7,7 +7,7 @@ import { finalizePsbt, signPsbt } from '../../src/psbt/index.ts';
 import { refusalCode } from '../support/errors.ts';
 import { testMaster } from '../support/seeded.ts';
 import { completed, testCoin, testWallet } from '../support/wallet.ts';
-import { amountsOf, bump, changeOf, coin, coinIn, fund, matching, single, vsizeOf } from './support.ts';
+import { amountsOf, bump, changeOf, coin, coinIn, fund, matching, single, toBareMultisig, vsizeOf } from './support.ts';
 
 const first = coin(90_000n);
 
@@ -32,6 +32,13 @@ describe('a replacement by a heavier path', () => {
     expect(bump(wallet, psbt, 45, { ...by(heavy), allowLowerRate: true }).warnings).toEqual(matching(/lightest path/));
     expect(bump(wallet, psbt, 45).warnings).toEqual(matching(/lightest path/));
     expect(bump(wallet, psbt, 51, by(heavy)).warnings).toEqual([]);
+  });
+
+  test.each([7.3, 12.345, 50])('a PSBT that was funded for the heavy path at %d sat/vB is raised a little', (rate) => {
+    const old = fund(wallet, coins, 50_000n, { ...by(heavy), feeRate: feeRate(rate) });
+    const { fee, weight, warnings } = bump(wallet, old.psbt, Math.ceil(rate) + 1, by(heavy));
+    expect(fee).toBe(feeForWeight(weight, feeRate(Math.ceil(rate) + 1)));
+    expect(warnings).toEqual(matching(/lightest path/));
   });
 });
 
@@ -150,4 +157,18 @@ describe('a wrong or dishonest PSBT', () => {
   ])('%s', (code, rest) => {
     expect(refusalCode(() => bump(single, psbt, 9, rest))).toBe(code);
   });
+});
+
+test('a transaction that is charged by its signature checks is raised to the rate asked, and no further', () => {
+  const { psbt, weight } = fund(single, [first], 0n, { payments: [toBareMultisig], feeRate: feeRate(10) });
+  expect(bump(single, completed(psbt, single), 11, { spentCoins: [first] }).fee).toBe(
+    feeForWeight(weight, feeRate(11)),
+  );
+});
+
+test("a cancellation does not keep the old input's sighash type", () => {
+  const { psbt } = fund(single, [first], 30_000n);
+  const old = { ...psbt, inputs: [{ ...psbt.inputs[0], sighashType: 0x82 }] };
+  const types = [false, true].map((cancel) => bump(single, old, 9, { cancel }).psbt.inputs[0].sighashType);
+  expect(types).toEqual([0x82, undefined]);
 });

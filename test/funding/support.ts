@@ -5,13 +5,16 @@ import { feeRate, virtualSize } from '../../src/bytes/index.ts';
 import { transactionId, transactionWeight } from '../../src/chain/index.ts';
 import { deriveOutput } from '../../src/descriptor/index.ts';
 import { createPsbt, signPsbt, updatePsbt } from '../../src/psbt/index.ts';
-import { p2wpkhScript } from '../../src/script/index.ts';
+import { multisigScript, p2wpkhScript } from '../../src/script/index.ts';
 import { bumpFee, fundPsbt } from '../../src/wallet/index.ts';
-import { testBytes } from '../support/seeded.ts';
+import { testBytes, testMaster } from '../support/seeded.ts';
 import { testCoin, testWallet } from '../support/wallet.ts';
 
 export const payee = addressOf(p2wpkhScript(testBytes('payee').subarray(0, 20)), regtest);
 export const single = testWallet('wpkh($A)');
+
+/** A payment that nodes charge for by its signature checks. */
+export const toBareMultisig = { to: multisigScript(1, [testMaster('M').publicKey]), amount: 1000n };
 
 export const changeOf = ({ descriptor }, index = 7) => ({ descriptor, branch: 1, index });
 

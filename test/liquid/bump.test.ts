@@ -9,6 +9,7 @@ import { fundIssuance } from '../../src/liquid/funding/issue.ts';
 import { explicitOutput } from '../../src/liquid/output.ts';
 import { discountWeight, weight } from '../../src/liquid/weight.ts';
 import { createPsbt } from '../../src/psbt/building/creator.ts';
+import { finalizePsbt } from '../../src/psbt/finalizing/finalizer.ts';
 import { refusalCode } from '../support/errors.ts';
 import { seed, testBytes } from '../support/seeded.ts';
 import { network } from './support.ts';
@@ -114,4 +115,43 @@ test("a base's explicit input brings its asset, and a blinded one is refused", (
   const { psbt, fee } = on([input]);
   expect(psbt.outputs.map(({ amount }) => amount)).toEqual([7000n, 40n, 83_000n - fee, fee]);
   expect(refusalCode(() => on([{ ...input, witnessUtxo: sent.outputs[0] }]))).toBe('no-view-key');
+});
+
+test('a signed offer keeps its signature through funding and blinding', async () => {
+  const offer = bob.offer(await bob.coin(token, 40n, { explicit: true }), 7000n);
+  for (const base of [offer, finalizePsbt(offer).psbt]) {
+    const funding = fundPsbt({ ...alice.usual, coins, payments: [], base }, network);
+    const { tx, report } = await alice.complete(funding);
+    expect([report.error, holdings(bob, tx), holdings(alice, tx)]).toEqual([
+      undefined,
+      [7000n],
+      [40n, 83_000n - funding.fee],
+    ]);
+  }
+});
+
+test("a payment's rate is within one signature's slack of the rate asked", async () => {
+  const pool = [...coins, await alice.coin(policyAsset, 70_000n, { explicit: true })];
+  const payment = fc.record({
+    to: fc.constantFrom(bob.address(), bob.plainAddress()),
+    amount: fc.bigInt(30_000n, 120_000n),
+    paysFee: fc.boolean(),
+  });
+  const property = fc.asyncProperty(
+    payment,
+    fc.boolean(),
+    fc.bigInt(100n, 20_000n),
+    async (paid, withToken, satPerKvb) => {
+      const request = { coins: pool, payments: [paid, ...(withToken ? payments : [])], feeRate: { satPerKvb } };
+      const funding = fundPsbt({ ...alice.usual, ...request }, network);
+      const { tx, report } = await alice.complete(funding);
+      const keepsChange = funding.changeOutputs.length > Number(withToken);
+      // Change that is given up is worth at most its output and its later spending.
+      const owed = (slack) => feeForWeight(discountWeight(tx) + slack, { satPerKvb });
+      expect(report.error).toBeUndefined();
+      expect(funding.fee).toBeGreaterThanOrEqual(owed(0));
+      expect(funding.fee).toBeLessThanOrEqual(owed(keepsChange ? 73 : 700));
+    },
+  );
+  await fc.assert(property, { seed, numRuns: Math.ceil(Number(process.env.TAPWRIGHT_RUNS ?? 40) / 10) });
 });

@@ -11,6 +11,7 @@ import { openCoin } from '../../src/liquid/funding/coins.ts';
 import { explicitOutput } from '../../src/liquid/output.ts';
 import { extractTransaction } from '../../src/psbt/finalizing/extractor.ts';
 import { finalizePsbt } from '../../src/psbt/finalizing/finalizer.ts';
+import { createPsbt, updatePsbt } from '../../src/psbt/index.ts';
 import { signPsbt } from '../../src/psbt/signing/signer.ts';
 import { spentOutputs } from '../../src/psbt/utxo.ts';
 import { testBytes, testMaster } from '../support/seeded.ts';
@@ -64,6 +65,15 @@ export function testWallet(
           ? [openCoin({ ...outpoint, descriptor, index: place.index, branch: place.branch, previousTransaction: tx })]
           : [];
       });
+    },
+
+    /** A PSET that gives the explicit `coin` for `price`, signed with SINGLE|ANYONECANPAY. */
+    offer({ txid, vout, previousTransaction }, price, output) {
+      const inputs = [{ txid, vout, sighashType: 0x83, witnessUtxo: previousTransaction.outputs[vout] }];
+      const outputs = [{ script: at(3).script, asset: network.policyAsset, amount: price, ...output }];
+      const search = { descriptors: [keys], range: { from: 0, to: 3 } };
+      const psbt = updatePsbt(createPsbt({ inputs, outputs }, network), search);
+      return signPsbt(psbt, keys, { allowSighashTypes: [0x83] }).psbt;
     },
 
     /** Blinds, signs and finalizes, and gives the transaction with the interpreter's report on it. */

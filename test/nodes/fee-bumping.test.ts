@@ -7,7 +7,7 @@ import { fundChild } from '../../src/funding/child.ts';
 import { createPsbt, extractTransaction, finalizePsbt, signPsbt } from '../../src/psbt/index.ts';
 import { nullDataScript, OP, p2aScript, p2wshScript } from '../../src/script/index.ts';
 import { readCoinList } from '../../src/wallet/index.ts';
-import { bump, changeOf, coinIn, fund, offer, payee, single } from '../funding/support.ts';
+import { bump, changeOf, coinIn, fund, offer, payee, single, toBareMultisig } from '../funding/support.ts';
 import { refusalCode } from '../support/errors.ts';
 import { nodeSuite } from '../support/node.ts';
 import { testBytes, testMaster } from '../support/seeded.ts';
@@ -49,12 +49,12 @@ nodeSuite('packages and replacements, judged by Bitcoin Core', 'bitcoind', (node
     return places.map((place) => coinIn(tx, place, { confirmations: 1 }));
   }
 
-  /** The node holds it, and by the node's own figures it pays `rate` with its ancestors, within 2%. */
-  async function expectRate(txid, rate) {
+  /** The node holds it, and by the node's own figures it pays `rate` with its ancestors, by default within 2%. */
+  async function expectRate(txid, rate, slack = 1.02) {
     const { fees, ancestorsize } = await node.rpc('getmempoolentry', txid);
     const paid = Math.round(fees.ancestor * 1e8) / ancestorsize;
     expect(paid).toBeGreaterThanOrEqual(rate);
-    expect(paid).toBeLessThan(rate * 1.02);
+    expect(paid).toBeLessThan(rate * slack);
   }
 
   const replaces = async (tx) => expect([await send(tx)]).toEqual(await node.rpc('getrawmempool'));
@@ -177,6 +177,25 @@ nodeSuite('packages and replacements, judged by Bitcoin Core', 'bitcoind', (node
     await send(signed(fund(single, [], 'all', { requiredCoins })));
     const wrong = fund(single, [], 'all', { requiredCoins, txVersion: 2, allowNonstandard: true, feeRate: feeRate(9) });
     await expect(send(signed(wrong))).rejects.toThrow(/TRUC/);
+  });
+
+  test('a payment to a bare multisig is bumped, and sped up by a child, at the size that the node counts', async () => {
+    const spentCoins = await coinsOf(single, 90_000n);
+    const old = signed(fund(single, spentCoins, 0n, { payments: [toBareMultisig], feeRate: feeRate(10) }));
+    await send(old);
+    const bumped = bump(single, old, 11, { spentCoins });
+    const parent = signed(bumped);
+    const request = { parent, ancestors: { fee: bumped.fee }, coins: [coinIn(parent, changeOf(single))] };
+    const child = fundChild({ ...request, change: changeOf(single), feeRate: feeRate(30) }, regtest);
+    // The checks in an input are known only by an upper bound.
+    await expectRate(await send(parent), 11, 1.06);
+    await expectRate(await send(signed(child)), 30, 1.06);
+  });
+
+  test('the node refuses the small transaction that funding warns of', async () => {
+    const funding = fund(single, await coinsOf(single, 9000n), 0n, { payments: [{ to: p2aScript(), amount: 'all' }] });
+    expect(funding.warnings.join()).toMatch(/under 65 bytes/);
+    await expect(send(signed(funding))).rejects.toThrow(/tx-size-small/);
   });
 
   test('a signed offer is taken up', async () => {

@@ -74,6 +74,20 @@ nodeSuite(
       expect(Number(cancel.fee) / (await rpc('getrawtransaction', txid, true)).discountvsize).toBeCloseTo(20, 0);
     });
 
+    test('a signed offer is taken up with a blinded coin, at the rate asked', async () => {
+      const [seller, buyer] = ['seller', 'buyer'].map((label) => testWallet(label, { network }));
+      const txid = await rpc('sendmany', '', { [seller.plainAddress()]: 0.0001, [buyer.address()]: 0.01 });
+      await mine();
+      const paid = decodeTransaction(await rpc('getrawtransaction', txid), network);
+      const base = seller.offer(seller.coinsIn(paid)[0], 60_000n);
+      const request = { ...buyer.usual, coins: buyer.coinsIn(paid), payments: [], base, feeRate: feeRate(3) };
+      const funding = fundPsbt(request, network);
+      const { tx } = await buyer.complete(funding);
+      const sent = await rpc('sendrawtransaction', toHex(encodeTransaction(tx, network)));
+      expect(Number(funding.fee) / (await rpc('getrawtransaction', sent, true)).discountvsize).toBeCloseTo(3, 1);
+      await mine();
+    });
+
     test('the node refuses to replace a transaction that does not signal', async () => {
       const { psbt, send, bump } = await pending('silent', { replaceable: false });
       await expect(send(bump(psbt, 20, { allowNonstandard: true }))).rejects.toThrow(/txn-mempool-conflict/);

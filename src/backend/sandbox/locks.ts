@@ -1,12 +1,10 @@
 import { counted } from '../../bytes/plural.ts';
 import type { Transaction } from '../../chain/shapes.ts';
-import { isCoinbase } from '../../chain/transaction.ts';
+import { COINBASE_MATURITY, isCoinbase } from '../../chain/transaction.ts';
 import { breaksConsensus, type Failure } from '../../interpreter/report.ts';
 import { decodeLocktime, decodeSequence, SEQUENCE_FINAL } from '../../script/locktime.ts';
 import type { Blocks } from './blocks.ts';
 import { type Entry, heightOf } from './ledger.ts';
-
-const COINBASE_MATURITY = 100;
 
 const wait = (missing: number, inBlocks: boolean): string => counted(missing, inBlocks ? 'more block' : 'more second');
 

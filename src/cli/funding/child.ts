@@ -6,7 +6,7 @@ import { locateScripts } from '../../descriptor/locate.ts';
 import { type ChildRequest, fundChild } from '../../funding/child.ts';
 import { isAnchor } from '../../funding/payouts.ts';
 import type { Coin } from '../../funding/request.ts';
-import { coinOf, finalSize, withFinalInputs } from '../../funding/stated.ts';
+import { checkFinals, coinOf, finalSize, withFinalInputs } from '../../funding/stated.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
 import { buildTransaction, finalScripts } from '../../psbt/transaction.ts';
 import { checkUtxos, psbtFee, spentOutputs } from '../../psbt/utxo.ts';
@@ -78,6 +78,9 @@ export const command: Command = {
     const txid = toHex(network.chain.txid(parent));
     const isListed = coins.some((coin) => coin.ancestors && toHex(coin.txid) === txid);
     const fee = stated ?? (isListed ? undefined : psbtFee(sent));
+    // The fee and the size are the parent's own word, and its signatures vouch for both.
+    const hint = 'Get it from your own node, or state it with --parent-fee and --parent-vsize.';
+    if (fee !== undefined && vsize === undefined) checkFinals(sent, [...sent.inputs.keys()], 'the parent', hint);
     const ancestors = fee === undefined ? undefined : { fee, weight: vsize && 4 * vsize };
     const request: ChildRequest = { ...input, ...readChoices(context, coins), coins, parent, ancestors };
     const funding = withShortfallHint(warnings, () => fundChild(request, network));

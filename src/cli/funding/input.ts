@@ -73,13 +73,16 @@ async function readCoins(
     lists.push(within('--coins', {}, () => readCoinList(data, descriptor, { ...shared, address })));
   }
   const unsafe = lists.flatMap((list) => list.unsafe ?? []);
+  const immature = lists.flatMap((list) => list.immature ?? []);
   const named = [...(known.coins ?? []), ...context.options('spend').map(parseOutpoint)].map(formatOutpoint);
-  const taken = unsafe.map(formatOutpoint).filter((name) => named.includes(name));
+  const taken = [...unsafe, ...immature].map(formatOutpoint).filter((name) => named.includes(name));
   const skipped = lists
     .flatMap((list) => list.skipped)
     .filter((line) => !taken.some((name) => line.includes(`${name} `)));
   const assumptions = lists.flatMap((list) => list.assumptions ?? []);
-  return { coins: lists.flatMap(({ coins }) => coins), unsafe, skipped, assumptions };
+  // Funding refuses a named reward with its wait, unless it is allowed.
+  const early = immature.filter((coin) => named.includes(formatOutpoint(coin)));
+  return { coins: [...lists.flatMap(({ coins }) => coins), ...early], unsafe, skipped, assumptions };
 }
 
 function changeOf(

@@ -11,7 +11,7 @@ import { ancestorDebt, isUnconfirmed } from '../ancestors.ts';
 import type { BumpRequest } from '../bump.ts';
 import { checkAmount, formatUnits, otherAsset, outputOf } from '../payouts.ts';
 import type { Coin } from '../request.ts';
-import { fundingRules } from '../rules.ts';
+import { fundingRules, outputSigopWeight } from '../rules.ts';
 import { meansFor } from '../selection/paths.ts';
 import type { FundingDraft, PlannedSpend } from '../shapes.ts';
 import { planSpends } from '../spends.ts';
@@ -70,9 +70,9 @@ export function replacementFloor(
   const evicted = fee + checkAmount(request.descendantFee ?? 0n);
   const drafted = fullWeight(asDraft(original, request, withShortSignatures));
   const isSigned = psbt.inputs.every(finalSize);
-  const weight = isSigned
-    ? Math.min(drafted, psbt.network.chain.weight(buildTransaction(psbt, finalScripts)))
-    : drafted;
+  const real = isSigned ? psbt.network.chain.weight(buildTransaction(psbt, finalScripts)) : drafted;
+  // Where signature checks outweigh the bytes, nodes work out the old rate from those, as the draft does.
+  const weight = outputSigopWeight(psbt.outputs) < real ? Math.min(drafted, real) : drafted;
   const above = (paid: bigint, size: number): bigint => (paid * 4000n) / BigInt(size) + 1n;
   // Where whole clusters are compared, the old transaction counts at the rate that it has with its children.
   const [alone, together] = [
@@ -142,6 +142,11 @@ export function addableCoins(original: Original, { coins = [] }: BumpRequest): C
   );
 }
 
+/** Whether the fee is exactly what this weight costs at a rate that is a multiple of `step` sat/kvB. */
+function isRoundRate(fee: bigint, weight: number, step: bigint): boolean {
+  return feeForWeight(weight, { satPerKvb: (feeRateOf(fee, weight).satPerKvb / step) * step }) === fee;
+}
+
 /** An unsigned PSBT does not show by which path it was sent, and a lighter one than the plan's pays a higher rate. */
 function doubtAboutPath(draft: FundingDraft, original: Original, request: BumpRequest): string[] {
   const planned = fullWeight(asDraft(original, request, (spend) => spend.weight));
@@ -149,7 +154,9 @@ function doubtAboutPath(draft: FundingDraft, original: Original, request: BumpRe
   if (lightest >= planned || draft.fee * BigInt(lightest) > original.fee * BigInt(fullWeight(draft))) return [];
   const rate = formatFeeRate(feeRateOf(original.fee, lightest));
   const message = `If the old transaction was signed by its lightest path it pays ${rate}, and nodes refuse a replacement by a heavier path at this rate.`;
-  if (!request.assets || request.allowLowerRate) return [message];
+  // People ask for round rates, so the fee may show which path it was for. Only then is there reason to refuse.
+  const wasForLightest = isRoundRate(original.fee, lightest, 500n) && !isRoundRate(original.fee, planned, 100n);
+  if (!request.assets || request.allowLowerRate || !wasForLightest) return [message];
   throw new TapwrightError('old-rate-unknown', message, {
     hint: 'Give the signed transaction or a higher rate. If the same keys signed it, pass allowLowerRate or --allow-lower-rate.',
     refused: true,

@@ -4,9 +4,10 @@ import { checkFeeRate, feeForWeight } from '../../bytes/fee-rate.ts';
 import { toHex } from '../../bytes/text.ts';
 import { INPUT_BASE_WEIGHT } from '../../descriptor/spending/weight.ts';
 import { TRUC_VERSION } from '../../interpreter/relay/policy.ts';
-import { ancestorDebt, isUnconfirmed } from '../ancestors.ts';
+import { ancestorDebt, isUnconfirmed, worthTheirAncestors } from '../ancestors.ts';
 import { bindsOutputs, unboundOutputs } from '../binding.ts';
 import { checkNotDust } from '../payouts.ts';
+import type { Coin } from '../request.ts';
 import type { FundingDraft, Payout, PlannedSpend } from '../shapes.ts';
 import { type Change, changeOf } from './change.ts';
 import { type Job, shortfall } from './job.ts';
@@ -136,8 +137,16 @@ function select(start: FundingDraft, pool: readonly PlannedSpend[], change: Chan
   }
 }
 
+/** The job's coins, without those that would lose the wallet more than they hold. */
+function usable({ inputs }: FundingDraft, { spends, asset, request }: Job): readonly PlannedSpend[] {
+  if (asset) return spends;
+  const coinsOf = (list: readonly PlannedSpend[]): Coin[] => list.map(({ coin }) => coin);
+  const worthy = worthTheirAncestors(coinsOf(spends), coinsOf(inputs), request.feeRate);
+  return spends.filter(({ coin }) => worthy.has(coin));
+}
+
 function balanceWith(draft: FundingDraft, job: Job): FundingDraft {
-  const pools = coinPools(job.spends, draft, job.request.allowNonstandard);
+  const pools = coinPools(usable(draft, job), draft, job.request.allowNonstandard);
   const total = (pool: readonly PlannedSpend[]): bigint => sumAmounts(pool.map(({ coin }) => coin.amount));
   const richest = pools.reduce((most, pool) => (total(pool) >= total(most) ? pool : most));
   const [swept, second] = payers(draft, 'takes-rest', job);
@@ -165,7 +174,7 @@ function balanceWith(draft: FundingDraft, job: Job): FundingDraft {
 export function balance(draft: FundingDraft, job: Job): FundingDraft {
   const balanced = balanceWith(draft, job);
   if (job.asset || job.request.allowUnbound || balanced.inputs.some(bindsOutputs)) return balanced;
-  const signing = coinPools(job.spends.filter(bindsOutputs), draft).find(({ length }) => length > 0);
+  const signing = coinPools(usable(draft, job).filter(bindsOutputs), draft).find(({ length }) => length > 0);
   const smallest = signing?.reduce((least, spend) => (spend.coin.amount < least.coin.amount ? spend : least));
   if (!smallest) throw unboundOutputs();
   return balanceWith(withInputs(draft, [smallest]), { ...job, spends: job.spends.filter((each) => each !== smallest) });

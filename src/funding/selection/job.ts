@@ -4,6 +4,7 @@ import { formatUnits } from '../payouts.ts';
 import type { Coin, FundingRequest } from '../request.ts';
 import type { FundingDraft, FundingRules, PlannedSpend } from '../shapes.ts';
 import { noOpenPath, soonestWait } from '../spends.ts';
+import { maturityWait } from './waits.ts';
 
 /** The balancing of one asset. */
 export interface Job {
@@ -32,13 +33,13 @@ export function shortfall(
 ): TapwrightError {
   const { asset, locked, unsafe, spends } = job;
   const wait = soonestWait(locked, job.request);
-  if (locked.length > 0 && spends.length === 0) return noOpenPath('The coins', wait);
+  if (spends.length === 0 && !locked.every(maturityWait)) return noOpenPath('The coins', wait);
   const unfit = spends.length - pool.length;
   const reasons = [
     locked.length > 0 && `${locked.length} more coin(s) cannot be spent with these keys at this time.`,
     wait && `The first of them can be spent ${wait.text}.`,
     unsafe.length > 0 && `${unsafe.length} coin(s) marked unsafe are spent only when named.`,
-    unfit > 0 && `${unfit} coin(s) must confirm first, for their transaction's version or its many ancestors.`,
+    unfit > 0 && `${unfit} coin(s) must confirm first, for their transaction's version, its dust or its ancestors.`,
   ];
   const message = `The coins fall short by ${formatUnits(missing, asset, network)}${asset ? '' : ', the fee included'}.`;
   return new TapwrightError('insufficient-funds', message, {

@@ -1,13 +1,17 @@
+import { equalBytes } from '../../bytes/bytes.ts';
 import { toHex } from '../../bytes/text.ts';
 import { relayPolicyOf } from '../../chain/relay-policy.ts';
 import { TRUC_VERSION } from '../../interpreter/relay/policy.ts';
-import { isUnconfirmed, isUntrusted, parentVersion } from '../ancestors.ts';
+import { isUnconfirmed, isUntrusted, parentDust, parentVersion } from '../ancestors.ts';
 import type { Coin } from '../request.ts';
 import type { FundingDraft, PlannedSpend } from '../shapes.ts';
 
-/** Whether nodes relay a child of this version that spends the coin (BIP 431, and the limit on ancestors). */
-function canFollow(coin: Coin, { txVersion, network }: FundingDraft): boolean {
+/** Whether nodes relay a child of this version that spends the coin (BIP 431, dust, and the limit on ancestors). */
+function canFollow(coin: Coin, { txVersion, network, inputs }: FundingDraft): boolean {
   if (!isUnconfirmed(coin)) return true;
+  const isSpent = (vout: number): boolean =>
+    [coin, ...inputs.map((input) => input.coin)].some((each) => each.vout === vout && equalBytes(each.txid, coin.txid));
+  if (!parentDust(coin, network).every(isSpent)) return false;
   const count = coin.ancestors?.count ?? 1;
   if (txVersion === TRUC_VERSION) return parentVersion(coin) === TRUC_VERSION && count === 1;
   return parentVersion(coin) !== TRUC_VERSION && count < relayPolicyOf(network).relatedCount;

@@ -1,4 +1,4 @@
-import { isCoinbase } from '../../chain/transaction.ts';
+import { COINBASE_MATURITY, isCoinbase } from '../../chain/transaction.ts';
 import { descriptorFragments } from '../../descriptor/descriptor.ts';
 import type { SpendAssets } from '../../descriptor/spending/means.ts';
 import { planSpend } from '../../descriptor/spending/plan.ts';
@@ -16,9 +16,6 @@ export interface Wait {
   readonly text: string;
 }
 
-/** The confirmations that a block's reward needs before it can be spent. */
-const COINBASE_MATURITY = 100;
-
 const SPANS = [
   ['day', 86_400],
   ['hour', 3600],
@@ -26,7 +23,7 @@ const SPANS = [
 
 const more = (count: number, unit: string): string => `${count} more ${unit}${count === 1 ? '' : 's'}`;
 
-function inBlocks(blocks: number, { descriptor }: Coin): Wait {
+function inBlocks(blocks: number, { descriptor }: Pick<Coin, 'descriptor'>): Wait {
   return { seconds: blocks * descriptor.network.blockSeconds, text: `in ${more(blocks, 'block')}` };
 }
 
@@ -36,7 +33,7 @@ function inSeconds(seconds: number): Wait {
 }
 
 /** Undefined for a coin that is no block's reward, has matured, or does not say how old it is. */
-export function maturityWait(coin: Coin): Wait | undefined {
+export function maturityWait(coin: Omit<Coin, 'txid' | 'vout' | 'amount'>): Wait | undefined {
   const { confirmations = COINBASE_MATURITY, coinbase, previousTransaction } = coin;
   const isReward = coinbase || (previousTransaction && isCoinbase(previousTransaction));
   return isReward && confirmations < COINBASE_MATURITY ? inBlocks(COINBASE_MATURITY - confirmations, coin) : undefined;

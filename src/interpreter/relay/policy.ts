@@ -18,7 +18,7 @@ export const MAX_TRUC_VSIZE = 10_000;
 
 const { dataOutputs, dataScriptSize, totalDataSize, legacySigops } = RELAY_POLICIES['core-29'];
 
-const CORE_29_LIMITS: Required<RelayLimits> = {
+export const CORE_29_LIMITS: Required<RelayLimits> = {
   version: 3,
   weight: MAX_STANDARD_TX_WEIGHT,
   leastStrippedSize: 65,

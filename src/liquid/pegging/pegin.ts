@@ -8,7 +8,7 @@ import { checkFeeRate, type FeeRate, feeForWeight, virtualSize } from '../../byt
 import type { Txid } from '../../bytes/ids.ts';
 import { bytesToBigInt } from '../../bytes/text.ts';
 import { stackLength } from '../../bytes/writer.ts';
-import { decodeTransaction, encodeTransaction } from '../../chain/transaction.ts';
+import { COINBASE_MATURITY, decodeTransaction, encodeTransaction } from '../../chain/transaction.ts';
 import { draftFunding } from '../../funding/draft.ts';
 import { type Funding, fundingOf } from '../../funding/fund.ts';
 import { formatUnits, outputOf } from '../../funding/payouts.ts';
@@ -43,8 +43,6 @@ export interface PeginRequest
   /** The deposit's fee rate, rounded up. Needed only where a small claim must burn a subsidy. */
   readonly parentFeeRate?: FeeRate | undefined;
 }
-
-const COINBASE_MATURITY = 100;
 
 const LEGACY_CLAIM =
   'The claim script is from before segwit: sign with allowLegacyWitnessUtxo or --allow-legacy-witness-utxo.';

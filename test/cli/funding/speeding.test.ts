@@ -46,6 +46,16 @@ describe('psbt create', () => {
     expect(read(result).fallbackLocktime).toBeGreaterThan(4900);
   });
 
+  test("says how long a block's reward must wait, and spends it early only when it is named and allowed", async () => {
+    const reward = coin(90_000n, { confirmations: 81, listed: { coinbase: true } });
+    const early = async (...args) =>
+      (await create(unspent(reward), '--to', `${payee}=30000sats`, '--fee-rate', '2', ...args)).json;
+    const wait = expect.stringMatching(/in 19 more blocks/);
+    expect((await early()).error).toMatchObject({ code: 'insufficient-funds', hint: wait });
+    expect((await early('--spend', outpoint(reward))).error).toMatchObject({ code: 'immature-coin', message: wait });
+    expect((await early('--spend', outpoint(reward), '--allow-immature')).warnings).toEqual([wait]);
+  });
+
   test('merges below the long-term rate', async () => {
     const args = ['--to', `${payee}=30000sats`, '--fee-rate', '1', '--long-term-fee-rate', '10'];
     expect((await create(unspent(held, coin(4000n)), ...args)).json.inputs).toHaveLength(2);
@@ -139,6 +149,13 @@ describe('psbt child', () => {
     const parent = formatPsbt(signPsbt(unsigned, single, { inputs: [0] }).psbt);
     const { json } = await psbt('child', parent, '--descriptor', descriptor, '--fee-rate', '20');
     expect(json.error).toMatchObject({ code: 'not-final', input: 1 });
+  });
+
+  test('refuses a parent whose witness is padded', async () => {
+    const [input] = sent.inputs;
+    const padded = hex({ ...sent, inputs: [{ ...input, witness: [new Uint8Array(9000), ...input.witness] }] });
+    const args = ['--descriptor', descriptor, '--fee-rate', '20', '--prev-tx', hex(held.previousTransaction)];
+    expect((await psbt('child', padded, ...args)).json.error).toMatchObject({ code: 'invalid-final', input: 0 });
   });
 
   test('needs that fee, with a unit', async () => {
