@@ -121,6 +121,7 @@ test('a signed offer keeps its signature through funding and blinding', async ()
   const offer = bob.offer(await bob.coin(token, 40n, { explicit: true }), 7000n);
   for (const base of [offer, finalizePsbt(offer).psbt]) {
     const funding = fundPsbt({ ...alice.usual, coins, payments: [], base }, network);
+    expect(funding.psbt.outputs[1].blinderIndex).toBe(1);
     const { tx, report } = await alice.complete(funding);
     expect([report.error, holdings(bob, tx), holdings(alice, tx)]).toEqual([
       undefined,
@@ -128,6 +129,13 @@ test('a signed offer keeps its signature through funding and blinding', async ()
       [40n, 83_000n - funding.fee],
     ]);
   }
+});
+
+test('blinding does not touch the output that an offer has signed', async () => {
+  const base = bob.offer(await bob.coin(token, 40n, { explicit: true }), 7000n);
+  const funding = fundPsbt({ ...alice.usual, coins, payments: [], base }, network);
+  const psbt = changed(funding.psbt, 0, { blindingKey: bob.at(3).blindingKey, blinderIndex: 1 });
+  await expect(blindFunding({ ...funding, psbt })).rejects.toMatchObject({ code: 'would-break-signature' });
 });
 
 test("a payment's rate is within one signature's slack of the rate asked", async () => {

@@ -68,9 +68,9 @@ export function testWallet(
     },
 
     /** A PSET that gives the explicit `coin` for `price`, signed with SINGLE|ANYONECANPAY. */
-    offer({ txid, vout, previousTransaction }, price, output) {
+    offer({ txid, vout, previousTransaction }, price) {
       const inputs = [{ txid, vout, sighashType: 0x83, witnessUtxo: previousTransaction.outputs[vout] }];
-      const outputs = [{ script: at(3).script, asset: network.policyAsset, amount: price, ...output }];
+      const outputs = [{ script: at(3).script, asset: network.policyAsset, amount: price }];
       const search = { descriptors: [keys], range: { from: 0, to: 3 } };
       const psbt = updatePsbt(createPsbt({ inputs, outputs }, network), search);
       return signPsbt(psbt, keys, { allowSighashTypes: [0x83] }).psbt;

@@ -61,6 +61,11 @@ export function assemblePset(draft: FundingDraft, issuance?: PlacedIssuance): Ps
   // Consensus refuses a fee output of zero.
   const outputs = allOutputs(draft, issuance).slice(0, draft.fee > 0n ? undefined : -1);
   checkRelayable(draft, outputs, issuance);
+  // The blinder is the owner of this input, so it must be the wallet's.
+  const blinderIndex = Math.max(
+    0,
+    draft.inputs.findIndex(({ foreign }) => !foreign),
+  );
   const pset = assemblePsbt(
     { ...draft, outputs, psbtVersion: draft.psbtVersion ?? 2 },
     {
@@ -68,7 +73,7 @@ export function assemblePset(draft: FundingDraft, issuance?: PlacedIssuance): Ps
       input: (spend, index) => ({ ...utxoFields(spend), ...(index === 0 && issuance?.input) }),
       output: ({ asset = policyAsset, blindingKey }): Partial<PsetOutput> => ({
         asset: asset as AssetId,
-        ...(blindingKey && { blindingKey, blinderIndex: 0 }),
+        ...(blindingKey && { blindingKey, blinderIndex }),
       }),
     },
   );

@@ -1,6 +1,8 @@
+import { sighashScope } from '../../bitcoin/sighash-legacy.ts';
 import { equalBytes } from '../../bytes/bytes.ts';
 import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import { updateGlobal, updateInputs, updateOutputs } from '../../psbt/building/edit.ts';
+import { sighashTypesIn } from '../../psbt/sighash-types.ts';
 import { psbtId, unsignedTransaction } from '../../psbt/transaction.ts';
 import { checkUtxos } from '../../psbt/utxo.ts';
 import { checkAmounts } from '../confidential/balance.ts';
@@ -82,6 +84,18 @@ function checkProofs(pset: Pset, data: BlindingData, isLast: boolean): void {
   if (!isLast && outputs.length > 0) checkSurjectionProofs(pset, outputs);
 }
 
+/** A signature with SINGLE or NONE, as in an offer, outlasts the blinding of outputs that it does not cover. */
+function withBlindedOutputs(pset: Pset, data: BlindingData): Pset {
+  const outputs = new Map(data.outputs.map(({ index, fields }) => [index, fields]));
+  const atStake = pset.inputs.map((input, at) => {
+    const scopes = sighashTypesIn(input).map((type) => sighashScope(type).outputs);
+    const isSpared =
+      scopes.length > 0 && scopes.every((scope) => scope === 'none' || (scope === 'single' && !outputs.has(at)));
+    return isSpared ? { txid: input.txid, vout: input.vout } : input;
+  });
+  return { ...updateOutputs({ ...pset, inputs: atStake }, (_, index) => outputs.get(index)), inputs: pset.inputs };
+}
+
 /**
  * Puts one party's turn into the PSET and keeps the scalars right. It needs no secret and no proof library, and it
  * trusts nothing: every proof of the turn must verify, and after the last turn the transaction must balance.
@@ -96,10 +110,9 @@ export function applyBlinding(pset: Pset, data: BlindingData, options: ApplyBlin
     throw new TapwrightError('already-blinded', `Output ${output} is not waiting to be blinded.`, { output });
   }
   const inputs = new Map(data.inputs.map(({ index, fields }) => [index, fields]));
-  const outputs = new Map(data.outputs.map(({ index, fields }) => [index, fields]));
-  const blinded = updateOutputs(
+  const blinded = withBlindedOutputs(
     updateInputs(pset, (_, index) => inputs.get(index)),
-    (_, index) => outputs.get(index),
+    data,
   );
   if (!equalBytes(data.id, psbtId(blinded))) {
     throw new TapwrightError('different-psbts', 'The blinding data changes what the PSET pays.');
