@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { EMPTY } from '../../../src/bytes/bytes.ts';
 import { formatId, toHex } from '../../../src/bytes/index.ts';
 import { encodeTransaction } from '../../../src/chain/index.ts';
+import { fundPsbt } from '../../../src/funding/fund.ts';
 import { formatPsbt } from '../../../src/psbt/index.ts';
 import { FEE, party, psetOf } from '../../liquid/pset/support.ts';
 import { GOLD, LBTC, network } from '../../liquid/support.ts';
@@ -49,4 +50,25 @@ test('a blinded output with an empty script is shown to the signer, and is not t
   const pset = formatPsbt(await bob.blind(psetOf([await bob.input(LBTC, 6000n + FEE)], [burn])));
   const { stdout } = await tapwright(['psbt', 'sign', pset, '--keys', tempFile(bob.text)], { terminal: true });
   expect(stdout).toMatch(/Output 0 +0\.00006 LBTC +blinded +an empty script\nFee +0\.000008 LBTC/);
+});
+
+test('psbt child asks for the network where the parent pays its fee in the asset of another', async () => {
+  const funding = fundPsbt(
+    { ...alice.usual, coins: [coins[0]], payments: [{ to: alice.address(2), amount: 'all' }] },
+    network,
+  );
+  const parent = tempFile(toHex(encodeTransaction((await alice.complete(funding)).tx, network)));
+  const args = [
+    '--descriptor',
+    tempFile(alice.text),
+    '--parent-fee',
+    `${funding.fee}sats`,
+    '--fee-rate',
+    '1',
+    '--range',
+    '0-3',
+  ];
+  const child = async (...more) => (await tapwrightJson(['psbt', 'child', parent, ...args, ...more])).json;
+  expect((await child()).error).toMatchObject({ code: 'wrong-network', hint: expect.stringMatching(/--network/) });
+  expect(await child('--network', network.name)).toMatchObject({ packageRate: 1 });
 });
