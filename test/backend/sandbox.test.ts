@@ -126,6 +126,14 @@ describe.each([regtest, liquidRegtest])('the sandbox of $name', (network) => {
     expect(young.medianTime).toBe(time + 7200);
   });
 
+  test('dates a block as asked, but never backwards', () => {
+    const sandbox = new Sandbox(network, { time });
+    expect(sandbox.mine(1, { time: new Date((time + 7) * 1000) }).time).toBe(time + 7);
+    expect(sandbox.mine(2, { time: time + 9000 }).time).toBe(time + 9000 + network.blockSeconds);
+    expect(sandbox.mine(1, { time }).time).toBe(time + 9000 + 2 * network.blockSeconds);
+    expect(() => sandbox.mine(1, { time: Date.now() })).toThrow(expect.objectContaining({ code: 'out-of-range' }));
+  });
+
   test('lets a coinbase be spent after 100 blocks, and takes it back with its block', async () => {
     const { sandbox, coin } = await funded();
     await sandbox.broadcast(spend(network, coin, { fee: 20_000n }).tx);

@@ -93,10 +93,10 @@ describe.each(cases)('%s on %s', (kind, _, network) => {
     if (backend.block) {
       expect(await backend.block(hash)).toEqual(await sandbox.block(hash));
       expect(await backend.mempool()).toEqual([second.txid, child.txid]);
+      expect(await backend.unspent(scripts)).toEqual(await sandbox.unspent(scripts));
       expect((await failure(backend.block(unknown.txid))).code).toBe('backend-unavailable');
     }
     if (kind === 'node') {
-      expect(await backend.unspent(scripts)).toEqual(await sandbox.unspent(scripts));
       expect(await backend.findBlocks(scripts, { from: 1, to: height + 2 })).toEqual([height]);
       expect(await backend.findBlocks(scripts, { from: height + 1, to: height + 2 })).toEqual([]);
     }

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { pino } from 'pino';
 import { addressOf } from 'tapwright/address';
 import { p2wpkhScript } from 'tapwright/script';
-import type { Sandbox } from '../src/chain/sandbox.ts';
+import type { StoredSandbox } from '../src/chain/sandbox.ts';
 import { readConfig } from '../src/config.ts';
 import { type Desk, openDesk } from '../src/desk.ts';
 import { createOrder } from '../src/orders/create.ts';
@@ -59,7 +59,7 @@ async function openOrders(desk: Desk, watcher: Watcher, count: number): Promise<
 }
 
 /** Times the desk's rounds, from seeing the deposits to seeing the fills confirmed. The sandbox verifies within them. */
-async function fill(desk: Desk, watcher: Watcher, sandbox: Sandbox, ids: readonly string[]): Promise<string> {
+async function fill(desk: Desk, watcher: Watcher, sandbox: StoredSandbox, ids: readonly string[]): Promise<string> {
   let [wall, cpu] = [0, 0];
   const round = async (): Promise<void> => {
     const timing = await timed(() => watcher.round());
@@ -81,7 +81,7 @@ async function fill(desk: Desk, watcher: Watcher, sandbox: Sandbox, ids: readonl
   return `${rate(wall)} a second (${rate(cpu)} a second of this process's CPU)`;
 }
 
-async function measure(desk: Desk, sandbox: Sandbox, skipDay: () => void): Promise<void> {
+async function measure(desk: Desk, sandbox: StoredSandbox, skipDay: () => void): Promise<void> {
   const watcher = new Watcher(desk);
   const service = await serve(desk);
   const quote = async (): Promise<unknown> => {
@@ -129,7 +129,7 @@ console.log(
   `${config.DATABASE_URL ? 'PostgreSQL' : 'SQLite'}, Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}, load ${loadavg()[0]?.toFixed(1)}`,
 );
 try {
-  await measure(desk, desk.sandbox as Sandbox, () => {
+  await measure(desk, desk.sandbox as StoredSandbox, () => {
     skipped += 86_400_000;
   });
 } finally {

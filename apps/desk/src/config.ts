@@ -121,7 +121,7 @@ function readFeeRate(text: string, { minRelayRate }: LiquidNetwork): FeeRate {
   throw invalid('FEE_RATE must be from 0.1 to 100 sat/vB.');
 }
 
-/** blockstream.info allows 700 requests an hour without an account, and a round takes three at least. */
+/** blockstream.info allows 700 requests an hour without an account, and a round takes two at least. */
 function usualInterval({ NETWORK, ESPLORA_URL, ELEMENTS_RPC_URL }: z.infer<typeof variables>): number {
   if (NETWORK === 'sandbox') return 1;
   return NETWORK === 'regtest' || ESPLORA_URL || ELEMENTS_RPC_URL ? 5 : 60;

@@ -1,9 +1,8 @@
 import type { Logger } from 'pino';
 import { formatId } from 'tapwright/bytes';
 import { deriveOutput } from 'tapwright/descriptor';
-import { ElementsNode } from './chain/elements.ts';
-import { Esplora } from './chain/esplora.ts';
-import { Sandbox } from './chain/sandbox.ts';
+import { openSource } from './chain/open.ts';
+import { StoredSandbox } from './chain/sandbox.ts';
 import type { ChainSource } from './chain/source.ts';
 import { type Config, readMarkets } from './config.ts';
 import { Metrics } from './metrics.ts';
@@ -20,25 +19,18 @@ export interface Desk extends Wallet {
   readonly store: Store;
   readonly source: ChainSource;
   /** The source, where that is the sandbox. */
-  readonly sandbox: Sandbox | undefined;
+  readonly sandbox: StoredSandbox | undefined;
   readonly markets: Markets;
   readonly log: Logger;
   readonly metrics: Metrics;
   now(): number;
 }
 
-function chainSource(config: Config, store: Store): ChainSource {
-  const { ELEMENTS_RPC_URL, ESPLORA_URL, network } = config;
-  if (ELEMENTS_RPC_URL) return new ElementsNode(ELEMENTS_RPC_URL, network);
-  if (ESPLORA_URL) return new Esplora(ESPLORA_URL, network, { requestsPerSecond: config.ESPLORA_REQUESTS_PER_SECOND });
-  return new Sandbox(store, network);
-}
-
 const SANDBOX_COINS = 8;
 
 /** A new sandbox gives the desk several coins of each asset, so that instances can work side by side. */
-async function stockSandbox(sandbox: Sandbox, { keys, markets, network }: Desk): Promise<void> {
-  if ((await sandbox.height()) > 0) return;
+async function stockSandbox(sandbox: StoredSandbox, { keys, markets, network }: Desk): Promise<void> {
+  if ((await sandbox.tip()).height > 0) return;
   const others = markets.assets.filter(({ id }) => formatId(id) !== formatId(network.policyAsset));
   const stock = [
     { asset: network.policyAsset, amount: 10n ** 8n },
@@ -61,8 +53,8 @@ export async function openDesk(config: Config, keys: WalletKeys, log: Logger, no
   const markets = new Markets(readMarkets(config), (pair) => new KrakenTicker(pair, kraken));
   const genesis = config.NETWORK === 'sandbox' ? 'sandbox' : formatId(network.genesisHash);
   const store = await openStore(config.database, { genesis, wallet: keys.id }, log);
-  const source = chainSource(config, store);
-  const sandbox = source instanceof Sandbox ? source : undefined;
+  const source = openSource(config, store, now);
+  const sandbox = source instanceof StoredSandbox ? source : undefined;
   const desk = { config, network, keys, store, source, sandbox, markets, log, metrics: new Metrics(), now };
   if (sandbox) await stockSandbox(sandbox, desk);
   return desk;

@@ -117,7 +117,7 @@ describe('settings', () => {
     await expect(serve(taken)).rejects.toMatchObject({ code: 'cannot-listen' });
     await service.stop();
     expect(health.checks).toEqual({ database: true, chain: false, prices: false });
-    expect(desk.logged.join()).toContain('Esplora answered with status 403');
+    expect(desk.logged.join()).toContain('refused access (status 403)');
   });
 
   test('a secret may come from a file', () => {

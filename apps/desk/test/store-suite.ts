@@ -1,6 +1,7 @@
 import { failuresSuite } from './store/failures.ts';
 import { recordsSuite } from './store/records.ts';
 import { tradesSuite } from './store/trades.ts';
+import { upgradesSuite } from './store/upgrades.ts';
 import { readyDesk } from './support.ts';
 
 /** What must hold on every database. `database` gives the variables for an empty one. */
@@ -9,4 +10,5 @@ export function storeSuite(database) {
   tradesSuite(start);
   failuresSuite(start, database);
   recordsSuite(start);
+  upgradesSuite(start, database);
 }

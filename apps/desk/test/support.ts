@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import Database from 'libsql';
 import pg from 'pg';
 import { addressOf } from 'tapwright/address';
 import { formatId, parseTxid, toHex } from 'tapwright/bytes';
@@ -66,6 +67,28 @@ export async function postgres() {
   return { DATABASE_URL: url.href };
 }
 
+/** A connection to a desk's database that is not the desk's. */
+export async function connect(env) {
+  const { database } = readConfig(env);
+  if (env.DATABASE_URL) {
+    const client = new pg.Client(database);
+    await client.connect();
+    let last = Promise.resolve();
+    const run = (text) => {
+      last = last.then(() => client.query(text));
+      return last;
+    };
+    return { run, rows: async (text) => (await run(text)).rows, close: () => client.end() };
+  }
+  mkdirSync(dirname(database), { recursive: true });
+  const file = new Database(database);
+  return {
+    run: async (text) => file.exec(text),
+    rows: async (text) => file.prepare(text).all(),
+    close: () => file.close(),
+  };
+}
+
 /** A server on loopback. `answer` gets `{ method, url, headers, body }` and gives `[status, body, headers]`. */
 export async function loopback(answer) {
   const requests = [];
@@ -117,9 +140,9 @@ export async function readyDesk(env, options) {
 /** Every transaction of the best chain and the mempool, from the source and not from the desk's records. */
 export async function chainTransactions(source) {
   const all = [];
-  for (let height = 1; height <= (await source.height()); height++) {
-    all.push(...(await source.block(await source.blockHash(height))).transactions);
-  }
+  const { height } = await source.tip();
+  for (const { hash } of await source.headers(Array.from({ length: height }, (_, at) => at + 1)))
+    all.push(...(await source.block(hash)));
   for (const txid of await source.mempool()) all.push(await source.transaction(txid));
   return all;
 }
@@ -155,8 +178,8 @@ export function replacement({ tx }, script) {
   return hexOf({ ...tx, outputs: [explicitOutput(script, lbtc(total - fee)), feeOutput(lbtc(fee))] });
 }
 
-/** Someone else who spends deposits, at a fee that displaces the desk's. Gives the transaction's hex. */
-export async function outsider(desk, request) {
+/** Someone else who spends deposits, at a fee that displaces the desk's. A replacement needs confirmed coins. */
+export async function outsider(desk) {
   const keys = parseSecretDescriptor(`elwpkh(${formatWif(new PrivateKey(randomBytes(32)), network)})`, network);
   const { descriptor } = keys;
   const held = [lbtc(1_000_000n), usdt(10n ** 12n)];
@@ -164,6 +187,9 @@ export async function outsider(desk, request) {
     held.map((each) => ({ script: deriveOutput(descriptor).script, ...each })),
   );
   const coins = held.map((each, vout) => ({ txid: parseTxid(txid), vout, descriptor, ...each }));
-  const { psbt } = fundSwap({ ...request, coins, change: { descriptor }, feeRate: { satPerKvb: 5000n } }, network);
-  return hexOf(extractTransaction(finalizePsbt(signPsbt(psbt, keys).psbt).psbt));
+  await desk.sandbox.mine();
+  return (request) => {
+    const { psbt } = fundSwap({ ...request, coins, change: { descriptor }, feeRate: { satPerKvb: 5000n } }, network);
+    return desk.sandbox.broadcast(hexOf(extractTransaction(finalizePsbt(signPsbt(psbt, keys).psbt).psbt)));
+  };
 }

@@ -1,6 +1,4 @@
-import { mkdirSync, readFileSync } from 'node:fs';
-import { dirname } from 'node:path';
-import Database from 'libsql';
+import { readFileSync } from 'node:fs';
 import { formatId, fromHex, toHex } from 'tapwright/bytes';
 import { deriveOutput } from 'tapwright/descriptor';
 import { liquid, slip77BlindingKey } from 'tapwright/liquid';
@@ -78,22 +76,4 @@ describe('the wallet file', () => {
     });
     await expect(unlockWallet(config)).rejects.toMatchObject({ code: 'no-wallet' });
   });
-});
-
-test("the first release's database opens, and its unfinished work is finished", async () => {
-  const env = await sqlite();
-  const { database } = readConfig(env);
-  mkdirSync(dirname(database));
-  const file = new Database(database);
-  file.exec(readFileSync(fixture('desk-v1.sql'), 'utf8'));
-  file.close();
-  const desk = await openTestDesk(env);
-  const orders = await desk.store.selectFrom('orders').select('id').orderBy('created_at').execute();
-  const statuses = () => Promise.all(orders.map(desk.status));
-  desk.clock.skip(10);
-  expect(await statuses()).toEqual(['filled', 'refunded', 'funded', 'open']);
-  await desk.round();
-  expect(await statuses()).toEqual(['filled', 'refunded', 'filled', 'open']);
-  expect(await desk.settlements()).toHaveLength(3);
-  expect(await desk.available()).toEqual(await heldOnChain(desk));
 });

@@ -3,7 +3,8 @@ import { formatId } from '../../bytes/ids.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
 import type { Transaction } from '../../chain/shapes.ts';
-import type { HistoryEntry } from '../backend.ts';
+import { parseOutpoint } from '../../chain/transaction.ts';
+import type { HistoryEntry, UnspentOutput } from '../backend.ts';
 import { invalid, unavailable } from '../errors.ts';
 import { asBlockHash, asFields, asInteger, asList, asText, asTxid, type Fields } from '../json.ts';
 import { backendRules } from '../rules.ts';
@@ -33,6 +34,7 @@ class Pages<T extends Transaction> {
   /** Outpoints as `txid:vout`: those that pay the script, and those that its transactions spend. */
   readonly paid = new Set<string>();
   readonly spent = new Set<string>();
+  readonly spentInBlocks = new Set<string>();
   readonly #script: string;
   readonly #network: Network<T>;
 
@@ -50,8 +52,11 @@ class Pages<T extends Transaction> {
         const id = formatId(entry.txid);
         if (this.entries.get(id)?.height === undefined) this.entries.set(id, entry);
         else if (entry.height !== undefined) throw invalid('repeated a page of history');
-        for (const { txid, vout } of asList(json.vin).map(asFields))
-          this.spent.add(`${asText(txid)}:${asInteger(vout)}`);
+        for (const { txid, vout } of asList(json.vin).map(asFields)) {
+          const outpoint = `${asText(txid)}:${asInteger(vout)}`;
+          this.spent.add(outpoint);
+          if (entry.height !== undefined) this.spentInBlocks.add(outpoint);
+        }
         for (const [vout, output] of asList(json.vout).entries()) {
           if (asFields(output).scriptpubkey === this.#script) this.paid.add(`${id}:${vout}`);
         }
@@ -85,11 +90,7 @@ async function addHidden<T extends Transaction>(pages: Pages<T>, root: string, g
   }
 }
 
-export async function readHistory<T extends Transaction>(
-  script: Uint8Array,
-  network: Network<T>,
-  get: Get,
-): Promise<HistoryEntry<T>[]> {
+async function readPages<T extends Transaction>(script: Uint8Array, network: Network<T>, get: Get): Promise<Pages<T>> {
   // Unlike Electrum's, Esplora's script hash is not reversed.
   const root = `/scripthash/${toHex(sha256(script))}`;
   const pages = new Pages(script, network);
@@ -106,5 +107,26 @@ export async function readHistory<T extends Transaction>(
     }
   }
   if (first.filter(({ height }) => height === undefined).length >= MEMPOOL_PAGE) await addHidden(pages, root, get);
-  return [...pages.entries.values()];
+  return pages;
+}
+
+export async function readHistory<T extends Transaction>(
+  script: Uint8Array,
+  network: Network<T>,
+  get: Get,
+): Promise<HistoryEntry<T>[]> {
+  return [...(await readPages(script, network, get)).entries.values()];
+}
+
+/** From the history, since `/utxo` refuses a script with many coins and leaves out those that the mempool spends. */
+export async function readUnspent(script: Uint8Array, network: Network, get: Get): Promise<UnspentOutput[]> {
+  const { paid, spentInBlocks, entries } = await readPages(script, network, get);
+  const coins = [...paid]
+    .filter((outpoint) => !spentInBlocks.has(outpoint))
+    .flatMap((outpoint) => {
+      const { txid, vout } = parseOutpoint(outpoint);
+      const height = entries.get(formatId(txid))?.height;
+      return height === undefined ? [] : [{ txid, vout, script, height }];
+    });
+  return coins.sort((a, b) => a.height - b.height);
 }

@@ -13,6 +13,7 @@ import type {
   HistoryEntry,
   Inclusion,
   TransactionQuery,
+  UnspentOutput,
 } from '../backend.ts';
 import { checkHeight, checkTarget, invalid } from '../errors.ts';
 import { inclusionIn } from '../inclusion.ts';
@@ -32,7 +33,7 @@ import {
   rateFrom,
   relayedRefusal,
 } from './checks.ts';
-import { readHistory } from './esplora-history.ts';
+import { readHistory, readUnspent } from './esplora-history.ts';
 import { type HttpOptions, type HttpReply, type HttpRequest, HttpServer, textOf } from './http.ts';
 import { Setback } from './server.ts';
 
@@ -83,6 +84,13 @@ export class Esplora<T extends Transaction = Transaction> implements Backend<T> 
     return this.#call(options, (call) => {
       const get = (path: string): Promise<unknown> => this.#get(call, path, { limit: LIMITS.list });
       return call.map(scripts, WIDTH, (script) => readHistory(script, this.network, get));
+    });
+  }
+
+  unspent(scripts: readonly Uint8Array[], options?: CallOptions): Promise<UnspentOutput[]> {
+    return this.#call(options, async (call) => {
+      const get = (path: string): Promise<unknown> => this.#get(call, path, { limit: LIMITS.list });
+      return (await call.map(scripts, WIDTH, (script) => readUnspent(script, this.network, get))).flat();
     });
   }
 

@@ -119,11 +119,15 @@ export class Sandbox<T extends Transaction = Transaction> implements Backend<T> 
 
   /**
    * Mines a number of blocks, or all that a duration holds, and gives the tip. They take the mempool, unless `empty`,
-   * and pay their coinbase `to` someone, if given.
+   * and pay their coinbase `to` someone, if given. The first is dated `time`, if the chain has not passed it.
    */
   mine(
     blocks: number | Duration = 1,
-    options: { readonly to?: string | Destination | undefined; readonly empty?: boolean | undefined } = {},
+    options: {
+      readonly to?: string | Destination | undefined;
+      readonly empty?: boolean | undefined;
+      readonly time?: Date | number | undefined;
+    } = {},
   ): BlockSummary {
     const { blockSeconds } = this.network;
     const seconds = typeof blocks === 'number' ? 0 : secondsOf(blocks);
@@ -131,9 +135,11 @@ export class Sandbox<T extends Transaction = Transaction> implements Backend<T> 
     const height = this.height + checkInteger(count, 0, MOST_BLOCKS, 'The number of blocks');
     const payee = options.to === undefined ? undefined : destinationOf(options.to, this.network).script;
     const time = this.medianTime + seconds;
-    this.#checkTime(this.#tipTime + count * blockSeconds);
+    const earliest = checkInteger(unixTime(options.time ?? 0), 0, 0xffff_ffff, "A block's time");
+    this.#checkTime(Math.max(this.#tipTime, earliest) + count * blockSeconds);
     while (this.height < height || this.medianTime < time) {
-      mineBlock(this.#state, this.#tipTime + blockSeconds, { payee, empty: options.empty });
+      const next = earliest > this.#tipTime ? earliest : this.#tipTime + blockSeconds;
+      mineBlock(this.#state, next, { payee, empty: options.empty });
     }
     return this.#state.blocks.summary(this.height);
   }

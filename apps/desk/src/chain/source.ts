@@ -1,16 +1,22 @@
-import { formatId, TapwrightError } from 'tapwright/bytes';
-import { decodeBlock, decodeTransaction, hasValidMerkleRoot, transactionId } from 'tapwright/chain';
-import { type LiquidNetwork, type LiquidTransaction, liquidHeaderHash } from 'tapwright/liquid';
+import type { Backend, BlockSummary } from 'tapwright/backend';
+import { formatId, fromHex, parseBlockHash, parseTxid, TapwrightError, toHex } from 'tapwright/bytes';
+import { decodeTransaction, transactionId } from 'tapwright/chain';
+import type { LiquidNetwork, LiquidTransaction } from 'tapwright/liquid';
 
-/** A transaction with its id. All ids and scripts here are hex, and ids are in display order. */
+export type LiquidBackend = Backend<LiquidTransaction>;
+
+/** A transaction with its id. All ids and scripts here are hex as the store keeps them, and ids are in display order. */
 export interface ChainTransaction {
   readonly txid: string;
   readonly tx: LiquidTransaction;
 }
 
-export interface ChainBlock {
+export interface ChainHeader {
+  readonly height: number;
+  readonly hash: string;
   readonly previous: string;
-  readonly transactions: readonly ChainTransaction[];
+  /** In Unix milliseconds. */
+  readonly time: number;
 }
 
 /** A confirmed output that no confirmed transaction spends. */
@@ -22,75 +28,86 @@ export interface FoundOutput {
 
 export interface ScanResult {
   /** The scripts that are known to have been paid. */
-  readonly used: ReadonlySet<string>;
+  readonly used: readonly string[];
   readonly unspent: readonly FoundOutput[];
 }
 
-/** All that the desk needs of a chain. A call that gets no usable answer throws `backend-unavailable`. */
-export interface ChainSource {
+/** How the kinds of back end differ for the desk. */
+export interface SourceTraits {
   /** How many unused addresses in a row end a wallet's scan. */
   readonly gapLimit: number;
   /** For how many milliseconds `mempool` may leave out a transaction that was accepted. */
   readonly lag: number;
-  height(): Promise<number>;
-  /** Undefined above the tip. */
-  blockHash(height: number): Promise<string | undefined>;
-  block(hash: string): Promise<ChainBlock>;
-  mempool(): Promise<readonly string[]>;
-  /** One of the mempool, or of the block at `height`. Undefined if it has gone. */
-  transaction(txid: string, height?: number): Promise<ChainTransaction | undefined>;
-  /** Succeeds also if the network has it already, and throws `transaction-rejected` if the network says no. */
-  broadcast(hex: string): Promise<void>;
-  scan(scripts: readonly string[]): Promise<ScanResult>;
 }
 
 export function unavailable(problem: string): TapwrightError {
   return new TapwrightError('backend-unavailable', problem);
 }
 
-export function rejected(reason: string): TapwrightError {
-  return new TapwrightError('transaction-rejected', `The network refused the transaction: ${reason}`);
-}
-
 export function withId(tx: LiquidTransaction, network: LiquidNetwork): ChainTransaction {
   return { txid: formatId(transactionId(tx, network)), tx };
 }
 
-function checked<Value>(what: string, read: () => Value | false): Value {
-  try {
-    const value = read();
-    if (value) return value;
-  } catch (error) {
-    if (!(error instanceof TapwrightError)) throw error;
+function headerOf({ height, hash, previous, time }: BlockSummary): ChainHeader {
+  return { height, hash: formatId(hash), previous: formatId(previous), time: time * 1000 };
+}
+
+function lacks(what: string): never {
+  throw unavailable(`The back end gives no ${what}.`);
+}
+
+/** One of the library's back ends, in the terms of the desk's store. */
+export class ChainSource {
+  readonly traits: SourceTraits;
+  readonly #backend: () => Promise<LiquidBackend>;
+  readonly #network: LiquidNetwork;
+
+  /** `backend` is asked before each call, since the sandbox must first catch up with the database. */
+  constructor(backend: () => Promise<LiquidBackend>, network: LiquidNetwork, traits: SourceTraits) {
+    this.traits = traits;
+    this.#backend = backend;
+    this.#network = network;
   }
-  throw unavailable(`The back end's answer is not ${what}.`);
-}
 
-/** Decodes a back end's answer, which must be the transaction that was asked for. */
-export function checkedTransaction(data: Uint8Array | string, txid: string, network: LiquidNetwork): ChainTransaction {
-  return checked(`transaction ${txid}`, () => {
-    const found = withId(decodeTransaction(data, network), network);
-    return found.txid === txid && found;
-  });
-}
+  async tip(): Promise<ChainHeader> {
+    return headerOf(await (await this.#backend()).tip());
+  }
 
-export function checkedBlock(data: Uint8Array | string, hash: string, network: LiquidNetwork): ChainBlock {
-  return checked(`block ${hash}`, () => {
-    const block = decodeBlock(data, network);
-    if (formatId(liquidHeaderHash(block.header)) !== hash || !hasValidMerkleRoot(block, network)) return false;
+  /** Undefined above the tip. */
+  async headers(heights: readonly number[]): Promise<(ChainHeader | undefined)[]> {
+    return (await (await this.#backend()).headers(heights)).map((summary) => summary && headerOf(summary));
+  }
+
+  async block(hash: string): Promise<ChainTransaction[]> {
+    const txs = await (await this.#backend()).block?.(parseBlockHash(hash));
+    return (txs ?? lacks('blocks')).map((tx) => withId(tx, this.#network));
+  }
+
+  async mempool(): Promise<string[]> {
+    return ((await (await this.#backend()).mempool?.()) ?? lacks('mempool')).map(formatId);
+  }
+
+  /** One of the mempool, or of the block at `height`. Undefined if it has gone. */
+  async transaction(txid: string, height?: number): Promise<ChainTransaction | undefined> {
+    const [tx] = await (await this.#backend()).transactions([{ txid: parseTxid(txid), height }]);
+    return tx && { txid, tx };
+  }
+
+  /** Succeeds also if the network has it already, and throws `transaction-rejected` if the network says no. */
+  async broadcast(hex: string): Promise<void> {
+    await (await this.#backend()).broadcast(decodeTransaction(hex, this.#network));
+  }
+
+  /** A back end without histories shows an emptied address as unused. */
+  async scan(scripts: readonly string[]): Promise<ScanResult> {
+    const backend = await this.#backend();
+    const all = scripts.map((script) => fromHex(script));
+    const histories = await backend.history?.(all);
+    const paid = histories && all.filter((_, at) => histories[at]?.length);
+    const coins = (await backend.unspent?.(paid ?? all)) ?? lacks('UTXOs');
     return {
-      previous: formatId(block.header.previous),
-      transactions: block.transactions.map((tx) => withId(tx, network)),
+      used: [...new Set((paid ?? coins.map(({ script }) => script)).map((script) => toHex(script)))],
+      unspent: coins.map(({ txid, vout, height }) => ({ txid: formatId(txid), vout, height })),
     };
-  });
-}
-
-/** Elements' src/rpc/protocol.h. */
-const ALREADY_CONFIRMED = -27;
-const REFUSALS = [-22, -25, -26];
-
-/** Reads an error of `sendrawtransaction`, and returns if it means that the network has the transaction. */
-export function checkSendError(code: number, message: string): void {
-  if (code === ALREADY_CONFIRMED || /txn-already-(known|in-mempool)/.test(message)) return;
-  throw REFUSALS.includes(code) ? rejected(message) : unavailable(`The transaction could not be sent: ${message}`);
+  }
 }

@@ -1,5 +1,6 @@
 import { type Migration, Migrator, sql } from 'kysely';
 import { TapwrightError } from 'tapwright/bytes';
+import { convertSandbox } from './convert-sandbox.ts';
 import type { Store } from './schema.ts';
 
 // SQL that SQLite and PostgreSQL read alike. A released migration never changes: add another.
@@ -68,15 +69,25 @@ const SANDBOX = `
   create index sandbox_outputs_by_script on sandbox_outputs (script);
   create index sandbox_outputs_by_spender on sandbox_outputs (spent_by)`;
 
-function migration(statements: string): Migration {
+const SANDBOX_STEPS = 'create table sandbox_steps (position integer primary key, step text not null)';
+const OLD_SANDBOX = 'drop table sandbox_blocks; drop table sandbox_transactions; drop table sandbox_outputs';
+
+function migration(...parts: (string | ((store: Store) => Promise<void>))[]): Migration {
   return {
     async up(store) {
-      for (const statement of statements.split(';')) await sql.raw(statement).execute(store);
+      for (const part of parts) {
+        if (typeof part !== 'string') await part(store);
+        else for (const statement of part.split(';')) await sql.raw(statement).execute(store);
+      }
     },
   };
 }
 
-const MIGRATIONS: Record<string, Migration> = { '001-desk': migration(DESK), '002-sandbox': migration(SANDBOX) };
+const MIGRATIONS: Record<string, Migration> = {
+  '001-desk': migration(DESK),
+  '002-sandbox': migration(SANDBOX),
+  '003-sandbox-steps': migration(SANDBOX_STEPS, convertSandbox, OLD_SANDBOX),
+};
 
 /** Brings the schema up to date. Instances that start together take turns. */
 export async function migrate(db: Store): Promise<void> {

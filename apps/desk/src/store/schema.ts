@@ -105,9 +105,8 @@ export interface Schema {
   deposits: DepositRow;
   settlements: SettlementRow;
   sessions: { token_hash: string; expires_at: number };
-  sandbox_blocks: { height: number; hash: string };
-  sandbox_transactions: { txid: string; hex: string; fee: string; height: number | null };
-  sandbox_outputs: { outpoint: string; txid: string; script: string; output: string; spent_by: string | null };
+  /** Each step is JSON. */
+  sandbox_steps: { position: number; step: string };
 }
 
 /** A database or one of its transactions. */

@@ -27,7 +27,7 @@ interface Discovery {
   readonly coins: readonly (ChainOutput & { readonly height: number })[];
 }
 
-export type Scanner = Pick<ChainSource, 'gapLimit' | 'scan' | 'transaction'>;
+export type Scanner = Pick<ChainSource, 'traits' | 'scan' | 'transaction'>;
 
 /**
  * Keeps a source's answers, so that a scan which a rate limit cuts short gets further each time. They stay true for a
@@ -42,7 +42,7 @@ export function resumable(source: ChainSource): Scanner {
     return answer;
   }
   return {
-    gapLimit: source.gapLimit,
+    traits: source.traits,
     scan: (scripts) => kept(scans, scripts.join(), () => source.scan(scripts)),
     transaction: (txid, height) => kept(txs, txid, () => source.transaction(txid, height)),
   };
@@ -53,7 +53,8 @@ async function scanBranch(source: Scanner, keys: WalletKeys, at: Branch, gap: nu
   for (let from = 0; from <= scan.lastUsed + gap; ) {
     const scripts = scriptsIn(keys, at, from, scan.lastUsed + gap);
     const { used, unspent } = await source.scan(scripts);
-    const last = scripts.findLastIndex((script) => used.has(script));
+    const paid = new Set(used);
+    const last = scripts.findLastIndex((script) => paid.has(script));
     const lastUsed = last < 0 ? scan.lastUsed : from + last;
     scan = { ...at, lastUsed, used: [...scan.used, ...used], unspent: [...scan.unspent, ...unspent] };
     from += scripts.length;
@@ -66,7 +67,7 @@ export async function discover(
   source: Scanner,
   keys: WalletKeys,
   height: number,
-  gap = source.gapLimit,
+  gap = source.traits.gapLimit,
 ): Promise<Discovery> {
   const branches: BranchScan[] = [];
   for (let account = 0, empty = 0; empty < EMPTY_ACCOUNTS; account++) {

@@ -1,5 +1,4 @@
-import { formatId, TapwrightError } from 'tapwright/bytes';
-import { type ChainBlock, type ChainTransaction, unavailable } from '../chain/source.ts';
+import { type ChainHeader, type ChainTransaction, unavailable } from '../chain/source.ts';
 import type { Desk } from '../desk.ts';
 import { discover, resumable, type Scanner, storeDiscovery } from '../wallet/discovery.ts';
 import { changeLedger, recordTransactions } from './ledger.ts';
@@ -13,6 +12,10 @@ interface BlockId {
   readonly hash: string;
 }
 
+interface Block extends ChainHeader {
+  readonly transactions: readonly ChainTransaction[];
+}
+
 /** Liquid's blocks are final after two. */
 const SAFE_DEPTH = 6;
 const ABOVE_ANY_HEIGHT = 2 ** 31 - 1;
@@ -24,7 +27,6 @@ export class Follower {
   readonly #desk: Desk;
   /** The mempool's transactions, so that each is fetched once. */
   #mempool = new Map<string, ChainTransaction>();
-  #isRightChain = false;
   /** The wallet's first scan, while it is unfinished. */
   #firstScan: { readonly height: number; readonly scanner: Scanner } | undefined;
 
@@ -35,17 +37,16 @@ export class Follower {
   /** One step towards the tip. `raced` means that another instance wrote first, from a view at least as new. */
   async step(): Promise<'synced' | 'behind' | 'raced'> {
     const desk = this.#desk;
-    await this.#checkChain();
     const { revision } = await desk.store.selectFrom('desk').select('revision').executeTakeFirstOrThrow();
     const last = await this.#blockBelow(ABOVE_ANY_HEIGHT);
     if (!last) return this.#start(revision);
 
     // The mempool comes first: a transaction that is mined meanwhile is then in one list at least.
     const listed = new Set(await desk.source.mempool());
-    const tip = await desk.source.height();
+    const tip = await desk.source.tip();
     const fork = await this.#forkPoint(last, tip);
     const blocks = await this.#blocksAfter(fork, tip);
-    const isAtTip = fork.height + blocks.length >= tip;
+    const isAtTip = fork.height + blocks.length >= tip.height;
     const unconfirmed = isAtTip ? await this.#fetch(listed) : [];
 
     const isWritten = await changeLedger(desk, revision, async (locked) => {
@@ -57,16 +58,6 @@ export class Follower {
     return isAtTip ? 'synced' : 'behind';
   }
 
-  async #checkChain(): Promise<void> {
-    const { source, network } = this.#desk;
-    this.#isRightChain ||= (await source.blockHash(0)) === formatId(network.genesisHash);
-    if (this.#isRightChain) return;
-    throw new TapwrightError(
-      'wrong-network',
-      `The back end does not serve ${network.name}: its first block is another.`,
-    );
-  }
-
   #blockBelow(height: number): Promise<BlockId | undefined> {
     const blocks = this.#desk.store.selectFrom('blocks').selectAll().where('height', '<', height);
     return blocks.orderBy('height', 'desc').limit(1).executeTakeFirst();
@@ -74,9 +65,9 @@ export class Follower {
 
   async #start(revision: number): Promise<'behind' | 'raced'> {
     const { source, keys, config, log, now } = this.#desk;
-    this.#firstScan ??= { height: Math.max(0, (await source.height()) - SAFE_DEPTH), scanner: resumable(source) };
+    this.#firstScan ??= { height: Math.max(0, (await source.tip()).height - SAFE_DEPTH), scanner: resumable(source) };
     const { height, scanner } = this.#firstScan;
-    const hash = await source.blockHash(height);
+    const hash = (await source.headers([height]))[0]?.hash;
     if (!hash) throw unavailable(`The back end has no block ${height}.`);
     log.info("searching for the wallet's coins");
     const found = await discover(scanner, keys, height, config.RESTORE_GAP);
@@ -88,22 +79,25 @@ export class Follower {
     return isWritten ? 'behind' : 'raced';
   }
 
-  async #forkPoint(last: BlockId, tip: number): Promise<BlockId> {
-    let block = last.height > tip ? await this.#blockBelow(tip + 1) : last;
+  /** The tip's header often answers for its parent too, which saves a request. */
+  async #forkPoint(last: BlockId, tip: ChainHeader): Promise<BlockId> {
+    if (last.hash === tip.hash || last.hash === tip.previous) return last;
+    let block = last.height > tip.height ? await this.#blockBelow(tip.height + 1) : last;
     for (; block; block = await this.#blockBelow(block.height)) {
-      if ((await this.#desk.source.blockHash(block.height)) === block.hash) return block;
+      const [header] = await this.#desk.source.headers([block.height]);
+      if (header?.hash === block.hash) return block;
     }
     throw unavailable("The back end has none of the desk's last blocks: it is far behind, or on another chain.");
   }
 
-  async #blocksAfter(fork: BlockId, tip: number): Promise<(BlockId & ChainBlock)[]> {
+  async #blocksAfter(fork: BlockId, tip: ChainHeader): Promise<Block[]> {
     const { source } = this.#desk;
-    const blocks: (BlockId & ChainBlock)[] = [];
-    for (let height = fork.height + 1; height <= Math.min(tip, fork.height + BLOCKS_A_STEP); height++) {
-      const hash = await source.blockHash(height);
-      const block = hash === undefined ? undefined : { ...(await source.block(hash)), height, hash };
-      if (block?.previous !== (blocks.at(-1) ?? fork).hash) throw unavailable('The chain changed while it was read.');
-      blocks.push(block);
+    const length = Math.min(tip.height - fork.height, BLOCKS_A_STEP);
+    const heights = Array.from({ length }, (_, offset) => fork.height + 1 + offset);
+    const blocks: Block[] = [];
+    for (const header of length > 1 ? await source.headers(heights) : heights.map(() => tip)) {
+      if (header?.previous !== (blocks.at(-1) ?? fork).hash) throw unavailable('The chain changed while it was read.');
+      blocks.push({ ...header, transactions: await source.block(header.hash) });
     }
     return blocks;
   }
@@ -139,7 +133,7 @@ async function rewind({ store, log, metrics }: Desk, height: number): Promise<vo
   log.warn({ height }, 'the chain was reorganised');
 }
 
-async function advance(desk: Desk, { height, hash, transactions }: BlockId & ChainBlock): Promise<void> {
+async function advance(desk: Desk, { height, hash, transactions }: Block): Promise<void> {
   await recordTransactions(desk, transactions, height);
   await desk.store.insertInto('blocks').values({ height, hash }).execute();
   await desk.store
@@ -150,13 +144,14 @@ async function advance(desk: Desk, { height, hash, transactions }: BlockId & Cha
 
 async function settleMempool(desk: Desk, listed: ReadonlySet<string>, txs: readonly ChainTransaction[]): Promise<void> {
   const { store, source, now } = desk;
+  const { lag } = source.traits;
   const recorded = await store
     .selectFrom('transactions')
     .select(['txid', 'seen_at'])
     .where('height', 'is', null)
     .execute();
   for (const { txid, seen_at } of recorded) {
-    if (!listed.has(txid) && (source.lag === 0 || now() - seen_at > source.lag)) await forgetTransaction(store, txid);
+    if (!listed.has(txid) && (lag === 0 || now() - seen_at > lag)) await forgetTransaction(store, txid);
   }
   await recordTransactions(desk, txs, null);
   await store.updateTable('desk').set({ synced_at: now() }).execute();

@@ -4,7 +4,7 @@ import { formatId } from 'tapwright/bytes';
 import { parseAssetId } from 'tapwright/liquid';
 import { formatOffer } from 'tapwright/swap';
 import { z } from 'zod';
-import type { Sandbox } from '../chain/sandbox.ts';
+import type { StoredSandbox } from '../chain/sandbox.ts';
 import type { Desk } from '../desk.ts';
 import { createOrder, offerQuote } from '../orders/create.ts';
 import { type Order, readOrder } from '../orders/read.ts';
@@ -74,7 +74,7 @@ function orderJson({
   };
 }
 
-function sandboxRoutes(sandbox: Sandbox, { network }: Desk): Hono {
+function sandboxRoutes(sandbox: StoredSandbox, { network }: Desk): Hono {
   return new Hono()
     .post('/faucet', async (context) => {
       const { address, asset, amount } = await jsonBody(context, schemas.faucetRequest);

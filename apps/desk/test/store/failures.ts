@@ -51,7 +51,7 @@ export function failuresSuite(start, database) {
       await desk.fund(order);
       await desk.sync();
       await desk.sandbox.mine();
-      for (const call of ['mempool', 'height', 'blockHash', 'block']) {
+      for (const call of ['mempool', 'tip', 'block']) {
         const failing = vi.spyOn(desk.source, call).mockRejectedValue(outage());
         await expect(desk.round()).rejects.toThrow('away');
         expect(await desk.status(order)).toBe('funded');
@@ -145,11 +145,12 @@ export function failuresSuite(start, database) {
       ['another taker', 'is confirmed', 'fill', 'filled', (desk) => desk.round()],
     ])('%s wins the race before the fill %s', async (_who, _when, action, status, work) => {
       const desk = await start();
+      const spend = await outsider(desk);
       const [order, bystander] = [await desk.order(), await desk.order()];
       const { tx } = await desk.fund(order);
       await desk.fund(bystander);
       await work(desk);
-      await desk.sandbox.broadcast(await outsider(desk, { [action]: findDeposits(tx, order.offer) }));
+      await spend({ [action]: findDeposits(tx, order.offer) });
       await desk.round();
       expect(await desk.read(order)).toMatchObject({ status, deposits: [{ spend: { byDesk: false } }] });
       expect(await paidTo(desk, order)).toHaveLength(1);
@@ -172,12 +173,13 @@ export function failuresSuite(start, database) {
 
     test('a list of the mempool that is older than the last block does not undo it', async () => {
       const desk = await start();
+      const spend = await outsider(desk);
       const order = await desk.order();
       const { tx } = await desk.fund(order);
       await desk.round();
       const stale = await desk.sandbox.mempool();
       await desk.sync();
-      await desk.sandbox.broadcast(await outsider(desk, { cancel: findDeposits(tx, order.offer) }));
+      await spend({ cancel: findDeposits(tx, order.offer) });
       await desk.sandbox.mine();
       vi.spyOn(desk.source, 'mempool').mockResolvedValueOnce(stale);
       await desk.round();
@@ -211,13 +213,14 @@ export function failuresSuite(start, database) {
 
     test('a longer branch that cancels a confirmed fill takes its place', async () => {
       const desk = await start();
+      const spend = await outsider(desk);
       const order = await desk.order();
       const { tx } = await desk.fund(order);
       await desk.round();
       await desk.sandbox.mine();
       await desk.round();
       await desk.sandbox.reorganise(1);
-      await desk.sandbox.broadcast(await outsider(desk, { cancel: findDeposits(tx, order.offer) }));
+      await spend({ cancel: findDeposits(tx, order.offer) });
       for (let count = 0; count < 30; count++) await desk.sandbox.mine();
       await desk.round();
       expect((await desk.read(order)).deposits).toMatchObject([{ status: 'refunded', spend: { confirmations: 30 } }]);
