@@ -91,7 +91,8 @@ export function openBackend<T extends Transaction>(
   const [kind, transport] = url.protocol.split('+');
   if (kind === 'electrum') return openElectrum(url, network, options);
   const root = `${transport}//${url.host}${url.pathname}`;
-  const fetch = options.fetch ?? (transport === 'http:' ? plainHttp() : undefined);
+  const tls = transport === 'https:';
+  const fetch = options.fetch ?? (tls && kind === 'esplora' ? undefined : plainHttp(tls));
   if (kind === 'esplora') {
     return new Esplora(root + url.search, network, { ...options, fetch, login: loginOf(url, options, undefined) });
   }

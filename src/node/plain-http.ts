@@ -1,4 +1,5 @@
-import { Agent, type IncomingMessage, request } from 'node:http';
+import http, { type IncomingMessage } from 'node:http';
+import https from 'node:https';
 import type { HttpFetch, HttpResponse } from '../backend/remote/http.ts';
 
 function responseOf(message: IncomingMessage): HttpResponse {
@@ -11,8 +12,12 @@ function responseOf(message: IncomingMessage): HttpResponse {
   };
 }
 
-/** For a server without TLS, which is nearby: a scan of one is bound by the processor, and `fetch` costs far more. */
-export function plainHttp(): HttpFetch {
+/**
+ * For a server without TLS, which is nearby: a scan of one is bound by the processor, and `fetch` costs far more.
+ * Also for any node, whose scan can outlast the five minutes after which `fetch` stops waiting.
+ */
+export function plainHttp(tls: boolean): HttpFetch {
+  const { Agent, request } = tls ? https : http;
   const agent = new Agent({ keepAlive: true });
   return (url, { method, headers, body, signal }) =>
     new Promise((resolve, reject) => {

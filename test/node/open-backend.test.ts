@@ -1,14 +1,16 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:https';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { Electrum, Esplora, NodeRpc, Sandbox } from '../../src/backend/index.ts';
 import { regtest } from '../../src/bitcoin/index.ts';
 import { openBackend } from '../../src/node/open-backend.ts';
 import { selfSigned } from '../support/certificate.ts';
 import { refusal } from '../support/errors.ts';
 import { served } from '../support/servers/served.ts';
+import { listen } from '../support/servers/shared.ts';
 import { failure } from '../support/spends.ts';
 
 test.each([
@@ -88,4 +90,16 @@ test('trusts a self-signed certificate only by its fingerprint, and sends nothin
   expect(server.requests).toEqual([]);
   for (const pin of [fingerprint, tls.fingerprint])
     expect((await open(`${server.url}?certificate=${pin}`).tip()).height).toBe(14);
+});
+
+test('asks a node without fetch, which gives up on a scan after five minutes, and still checks its certificate', async () => {
+  const fetch = vi.spyOn(globalThis, 'fetch');
+  onTestFinished(() => fetch.mockRestore());
+  const { backend } = await served('node');
+  expect((await backend.tip()).height).toBe(14);
+  const { port, close } = await listen(createServer(selfSigned()));
+  onTestFinished(close);
+  const secure = openBackend(`node+https://127.0.0.1:${port}`, regtest, { retries: 0 });
+  expect((await failure(secure.tip())).message).toContain('SELF_SIGNED');
+  expect(fetch).not.toHaveBeenCalled();
 });
