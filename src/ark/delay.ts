@@ -30,9 +30,15 @@ export function decodeDelay(bytes: Uint8Array): RelativeLock {
   });
 }
 
-/** The server compares bare values, as if a block took one second. */
-export function isShorter(a: RelativeLock, b: RelativeLock): boolean {
-  return a.value < b.value;
+/** The length of a delay, by which delays compare across units. A block is 600 seconds to ark-lib 0.8, and 1 to arkd since April 2026. */
+export function delayInSeconds(delay: RelativeLock, blockSeconds: number): number {
+  checkInteger(blockSeconds, 1, 0xffff_ffff, 'The number of seconds in a block');
+  return delay.unit === 'blocks' ? delay.value * blockSeconds : delay.value;
+}
+
+/** By default as arkd compares them, with a block as one second. */
+export function isShorter(a: RelativeLock, b: RelativeLock, blockSeconds = 1): boolean {
+  return delayInSeconds(a, blockSeconds) < delayInSeconds(b, blockSeconds);
 }
 
 export function formatDelay({ unit, value }: RelativeLock): string {

@@ -19,6 +19,8 @@ export interface ExplainVtxoOptions {
   readonly server?: ArkKey | undefined;
   /** Keys to call by name in the sentences. */
   readonly names?: Readonly<Record<string, ArkKey>> | undefined;
+  /** The seconds that a block counts as in finding the shortest exit. Default 1. */
+  readonly blockSeconds?: number | undefined;
 }
 
 export type LeafExplanation = JsonObject & {
@@ -80,11 +82,12 @@ export function explainVtxoScript(vtxo: VtxoScript, options: ExplainVtxoOptions 
   const keyName = (key: Uint8Array): string =>
     named.find((each) => equalBytes(each.key, key))?.name ?? `${toHex(key.subarray(0, 4))}...`;
   const tapscripts = encodeVtxoScript(vtxo);
-  const delay = smallestExitDelay(vtxo);
+  const delay = smallestExitDelay(vtxo, options);
   return {
     network: network.name,
     address: server === undefined ? undefined : formatArkAddress(vtxo, server, network),
     taprootKey: toHex(vtxo.outputKey),
+    merkleRoot: toHex(vtxo.merkleRoot),
     scriptPubKey: toHex(vtxo.script),
     onchainAddress: addressOf(vtxo.script, network),
     tapscripts: tapscripts.map(toHex),

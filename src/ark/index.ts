@@ -2,7 +2,7 @@ export { type ArkAddress, formatArkAddress, parseArkAddress } from './address.ts
 export { type Closure, decodeClosure, encodeClosure } from './closure.ts';
 export type { VtxoCoin } from './coin.ts';
 export { type HashLock, hashLockCondition } from './condition.ts';
-export { delayFromNumber } from './delay.ts';
+export { delayFromNumber, delayInSeconds } from './delay.ts';
 export { createExit, type Exit, type ExitRequest } from './exit.ts';
 export { type ExplainVtxoOptions, explainVtxoScript, type LeafExplanation, type VtxoExplanation } from './explain.ts';
 export { type ArkFields, arkEntries, arkFieldsOf, decodeTapscripts, encodeTapscripts } from './fields.ts';

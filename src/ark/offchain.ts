@@ -3,6 +3,7 @@ import { checkBytes, equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Outpoint } from '../chain/shapes.ts';
+import { formatOutpoint } from '../chain/transaction.ts';
 import { createPsbt } from '../psbt/building/creator.ts';
 import type { Psbt, PsbtInput, PsbtOutput } from '../psbt/psbt.ts';
 import { unsignedTxid } from '../psbt/transaction.ts';
@@ -19,7 +20,7 @@ import {
   payeeScript,
   type VtxoCoin,
 } from './coin.ts';
-import { formatDelay } from './delay.ts';
+import { formatDelay, isShorter } from './delay.ts';
 import { type ArkKey, arkKey } from './keys.ts';
 import { decodeVtxoScript } from './vtxo-script.ts';
 
@@ -117,8 +118,7 @@ function serverCheckpointScript(request: CollaborativeRequest, network: Network)
   if (!delay || condition) {
     throw new TapwrightError('wrong-closure', 'The checkpoint script must be a closure with a delay and no condition.');
   }
-  const seconds = ({ unit, value }: RelativeLock): number => (unit === 'blocks' ? value * network.blockSeconds : value);
-  if (seconds(delay) >= seconds(least)) return encodeClosure(closure, network);
+  if (!isShorter(delay, least, network.blockSeconds)) return encodeClosure(closure, network);
   const message = `The server could take the coins ${formatDelay(delay)} after publishing a checkpoint, and the least accepted is ${formatDelay(least)}.`;
   throw new TapwrightError('checkpoint-delay-too-short', message, {
     hint: 'On a test network, or if you can always react that fast, lower minCheckpointDelay.',
@@ -159,6 +159,9 @@ export function createForfeit(request: ForfeitRequest): Psbt {
   const { network } = coin.vtxo;
   const spends = chooseClosures([coin], 'forfeit');
   const { txid, vout, script, amount } = connector;
+  if (formatOutpoint(connector) === formatOutpoint(coin)) {
+    throw new TapwrightError('duplicate-coin', 'The connector is the VTXO itself.');
+  }
   const witnessUtxo = network.chain.createOutput(script, checkAmount(amount, "The connector's amount"), network);
   const output = { script: payeeScript(to, network), amount: coin.amount + amount };
   return virtualPsbt(spends, [output], [{ txid, vout, sequence: SEQUENCE_FINAL, witnessUtxo }]);

@@ -15,6 +15,8 @@ export interface ServerTerms {
   readonly minExitDelay?: RelativeLock | undefined;
   /** Whether delays and lock times may count blocks. Default false. */
   readonly allowBlockLocks?: boolean | undefined;
+  /** The seconds that the server counts a block as when it compares delays. Default 1; 600 before April 2026. */
+  readonly blockSeconds?: number | undefined;
 }
 
 export interface VtxoFinding {
@@ -44,13 +46,13 @@ export function unknownLeaves({ leaves, network }: VtxoScript): VtxoFinding[] {
 
 /** Each reason for which the server would refuse the script. */
 export function serverObjections(vtxo: VtxoScript, terms: ServerTerms): VtxoFinding[] {
-  const { minExitDelay: least, allowBlockLocks } = terms;
+  const { minExitDelay: least, allowBlockLocks, blockSeconds } = terms;
   const server = arkKey(terms.server, vtxo.network, "The server's key");
   const againstTerms = vtxo.leaves.flatMap(({ closure, index }) => {
     if (!closure) return [];
     const { delay, locktime } = closure;
     const countsBlocks = delay?.unit === 'blocks' || locktime?.unit === 'height';
-    const tooShort = delay && least && isShorter(delay, least) && [delay, least].map(formatDelay);
+    const tooShort = delay && least && isShorter(delay, least, blockSeconds) && [delay, least].map(formatDelay);
     const findings: Finding[] = [
       [!delay && !hasKey(closure, server), 'missing-server-key', "It has no delay, so it must need the server's key."],
       [

@@ -26,6 +26,8 @@ export interface VtxoScript {
   readonly network: Network;
   /** In the order of the list, which decides the address. */
   readonly leaves: readonly VtxoLeaf[];
+  /** The root of the tree, with which the unspendable key is tweaked. */
+  readonly merkleRoot: Uint8Array;
   readonly outputKey: OutputKey;
   readonly script: Uint8Array;
 }
@@ -55,7 +57,13 @@ export function decodeVtxoScript(tapscripts: readonly (Uint8Array | string)[], n
     const proof = proofs.get(toHex(leafHash(leaf, network))) as LeafProof;
     return { ...proof, index, closure: closure instanceof TapwrightError ? undefined : closure };
   });
-  return { network, leaves, outputKey: output.outputKey, script: output.script };
+  return {
+    network,
+    leaves,
+    merkleRoot: output.merkleRoot as Uint8Array,
+    outputKey: output.outputKey,
+    script: output.script,
+  };
 }
 
 /** The list of tapscripts. */
@@ -94,10 +102,14 @@ export function exitLeaves(vtxo: VtxoScript): ClosureLeaf[] {
   return vtxo.leaves.filter((leaf): leaf is ClosureLeaf => leaf.closure?.delay !== undefined);
 }
 
-/** By the server's measure, in which a block counts as one second. Undefined without an exit. */
-export function smallestExitDelay(vtxo: VtxoScript): RelativeLock | undefined {
+/** By the server's measure, in which a block counts as one second unless `blockSeconds` is given. Undefined without an exit. */
+export function smallestExitDelay(
+  vtxo: VtxoScript,
+  options: { readonly blockSeconds?: number | undefined } = {},
+): RelativeLock | undefined {
   const delays = exitLeaves(vtxo).flatMap(({ closure }) => closure.delay ?? []);
-  return delays.length === 0 ? undefined : delays.reduce((least, next) => (isShorter(next, least) ? next : least));
+  if (delays.length === 0) return undefined;
+  return delays.reduce((least, next) => (isShorter(next, least, options.blockSeconds) ? next : least));
 }
 
 /** The leaf whose script and control block are longest, for a fee estimate before the path is known. */

@@ -105,6 +105,8 @@ export const CATALOGUE: Readonly<Record<string, Entry>> = {
   'ark script': ['make, explain and check a VTXO script from its closures', () => import('./ark/script.ts')],
   'ark vhtlc': ['make a virtual HTLC', () => import('./ark/vhtlc.ts')],
   'ark rehearse': ['spend each closure with stand-in keys, and verify each', () => import('./ark/rehearse.ts')],
+  'ark send': ['make the PSBTs that pay VTXOs off chain, with the server', () => import('./ark/send.ts')],
+  'ark forfeit': ['make the PSBT that gives a VTXO up for one in a new batch', () => import('./ark/forfeit.ts')],
   'ark exit': ['make the PSBT that takes a VTXO out without the server', () => import('./ark/exit.ts')],
   web: ['serve the workbench on loopback', () => import('./web/web.ts')],
 };

@@ -1,9 +1,20 @@
-import { encodeClosure, finalizeClosure, hashLockCondition, vhtlcScript } from '../../src/ark/index.ts';
+import {
+  defaultVtxoScript,
+  encodeClosure,
+  finalizeClosure,
+  hashLockCondition,
+  vhtlcScript,
+} from '../../src/ark/index.ts';
 import { regtest } from '../../src/bitcoin/networks.ts';
 import { hash160, sha256 } from '../../src/bytes/hash.ts';
+import { toHex } from '../../src/bytes/text.ts';
+import { formatWif } from '../../src/keys/private-key.ts';
+import { toXOnly } from '../../src/keys/public-key.ts';
 import { finalizePsbt } from '../../src/psbt/finalizing/finalizer.ts';
 import { signPsbt } from '../../src/psbt/signing/signer.ts';
 import { lockAtHeight, lockAtTime, lockForBlocks, lockForSeconds } from '../../src/script/locktime.ts';
+import { taprootOutput } from '../../src/taproot/output.ts';
+import { tapwright } from '../support/cli.ts';
 import { testBytes, testKey } from '../support/seeded.ts';
 
 export const [alice, bob, server] = ['alice', 'bob', 'server'].map(testKey);
@@ -48,3 +59,24 @@ export const coinOf = (vtxo, leaf, more) => ({
 
 export const signAndFinalize = (psbt, keys = [alice, bob, server]) =>
   finalizePsbt(signPsbt(psbt, keys).psbt, { custom: finalizeClosure });
+
+export const usual = defaultVtxoScript({ owner: A, server: S, exitDelay: lockForSeconds(86_528) }, regtest);
+export const connectorScript = taprootOutput(toXOnly(S), undefined, regtest).script;
+
+/** The owner signs and then the server, each by command. Gives the transaction in hex. */
+export async function completeByCommand(psbt) {
+  const steps = [
+    [['sign', '--keys', '-'], formatWif(alice, regtest)],
+    [['update', '--descriptor', `tr(${toHex(toXOnly(S))})`]],
+    [['sign', '--keys', '-'], formatWif(server, regtest)],
+    [['finalize']],
+    [['extract', '--rules', 'consensus']],
+  ];
+  let product = psbt;
+  for (const [args, stdin] of steps) {
+    const { status, stdout, stderr } = await tapwright(['psbt', ...args, product, '--network', 'regtest'], { stdin });
+    if (status !== 0) throw new Error(`psbt ${args[0]}: ${stderr}`);
+    product = stdout.trim();
+  }
+  return product;
+}

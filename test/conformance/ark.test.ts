@@ -16,6 +16,7 @@ import {
 import { regtest } from '../../src/bitcoin/networks.ts';
 import { fromHex, toHex } from '../../src/bytes/text.ts';
 import { decodeLocktime, decodeSequence, encodeSequence } from '../../src/script/locktime.ts';
+import { tweakPublicKey, UNSPENDABLE_KEY } from '../../src/taproot/tweak.ts';
 import { refusalCode } from '../support/errors.ts';
 import { vectorJson, vectorSuite } from '../support/vectors.ts';
 
@@ -78,6 +79,7 @@ vectorSuite('Ark', () => {
       const vtxo = decodeVtxoScript(scripts, regtest);
       const delay = { unit: ['seconds', 'blocks'][type], value };
       expect([toHex(vtxo.outputKey), smallestExitDelay(vtxo)]).toEqual([taprootKey, delay]);
+      expect(toHex(tweakPublicKey(UNSPENDABLE_KEY, vtxo.merkleRoot, regtest).outputKey)).toBe(taprootKey);
       expect(vtxo.leaves.map(({ closure }) => toHex(encodeClosure(closure, regtest)))).toEqual(scripts);
       const objections = (terms) =>
         serverObjections(vtxo, { server: serverKey, minExitDelay: delay, allowBlockLocks: true, ...terms }).map(

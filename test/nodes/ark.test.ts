@@ -5,20 +5,30 @@ import {
   createExit,
   createForfeit,
   createVtxoScript,
+  encodeVtxoScript,
   formatArkAddress,
 } from '../../src/ark/index.ts';
 import { regtest } from '../../src/bitcoin/networks.ts';
 import { equalBytes } from '../../src/bytes/bytes.ts';
 import { feeRate } from '../../src/bytes/fee-rate.ts';
-import { formatId, parseTxid } from '../../src/bytes/ids.ts';
+import { parseTxid } from '../../src/bytes/ids.ts';
 import { toHex } from '../../src/bytes/text.ts';
-import { decodeTransaction, encodeTransaction } from '../../src/chain/transaction.ts';
+import { decodeTransaction, encodeTransaction, formatOutpoint } from '../../src/chain/transaction.ts';
 import { toXOnly } from '../../src/keys/public-key.ts';
 import { updateInput } from '../../src/psbt/building/edit.ts';
 import { extractTransaction } from '../../src/psbt/finalizing/extractor.ts';
-import { unsignedTxid } from '../../src/psbt/transaction.ts';
 import { taprootOutput } from '../../src/taproot/output.ts';
-import { CLOSURES, checkpointScript, coinOf, htlc, S, signAndFinalize } from '../ark/support.ts';
+import {
+  CLOSURES,
+  checkpointScript,
+  coinOf,
+  completeByCommand,
+  htlc,
+  S,
+  signAndFinalize,
+  usual,
+} from '../ark/support.ts';
+import { tapwrightJson } from '../support/cli.ts';
 import { nodeSuite } from '../support/node.ts';
 
 const to = taprootOutput(toXOnly(S), undefined, regtest).script;
@@ -39,16 +49,16 @@ nodeSuite('Ark closures on bitcoind', 'bitcoind', (node) => {
   }
 
   /** Relays a transaction without a fee as Ark does: with a child that spends its anchor and pays for both. */
-  async function publish(psbt) {
-    const txid = formatId(unsignedTxid(psbt));
+  async function publish(parent) {
+    const { txid, vout } = await node.rpc('decoderawtransaction', parent);
     const [coin] = await node.rpc('listunspent');
-    const anchor = { txid, vout: psbt.outputs.length - 1 };
+    const anchor = { txid, vout: vout.length - 1 };
     const change = { [coin.address]: (coin.amount - 0.0001).toFixed(8) };
     const child = `03${(await node.rpc('createrawtransaction', [anchor, coin], change)).slice(2)}`;
     const { hex } = await node.rpc('signrawtransactionwithwallet', child, [
       { ...anchor, scriptPubKey: '51024e73', amount: 0 },
     ]);
-    expect((await node.rpc('submitpackage', [hexOf(psbt, 'consensus'), hex])).package_msg).toBe('success');
+    expect((await node.rpc('submitpackage', [parent, hex])).package_msg).toBe('success');
     await mine(1);
     expect((await node.rpc('getrawtransaction', txid, true)).confirmations).toBe(1);
   }
@@ -64,14 +74,59 @@ nodeSuite('Ark closures on bitcoind', 'bitcoind', (node) => {
       const payments = [{ to: formatArkAddress(htlc, S, regtest), amount: 50_000n }];
       const coins = [coinOf(vtxo, index, await fund(vtxo.script))];
       const { psbt, checkpoints } = createCollaborativeSpend({ coins, payments, server: S, checkpointScript });
-      await publish(checkpoints[0]);
-      await publish(psbt);
+      await publish(hexOf(checkpoints[0], 'consensus'));
+      await publish(hexOf(psbt, 'consensus'));
 
       const connector = { ...(await fund(to)), amount: 50_000n, script: to };
       const forfeit = createForfeit({ coin: coinOf(vtxo, index, await fund(vtxo.script)), connector, to });
-      await publish(updateInput(forfeit, 1, { tapInternalKey: toXOnly(S) }));
+      await publish(hexOf(updateInput(forfeit, 1, { tapInternalKey: toXOnly(S) }), 'consensus'));
     },
   );
+
+  test('a payment and a forfeit are made, signed and extracted by command alone', async () => {
+    const made = async (name, coin, ...more) => {
+      const args = [
+        'ark',
+        name,
+        ...encodeVtxoScript(usual).map(toHex),
+        '--coin',
+        ...coin,
+        '--network',
+        'regtest',
+        ...more,
+      ];
+      return (await tapwrightJson(args)).json;
+    };
+    const funded = [formatOutpoint(await fund(usual.script)), '--amount', '50000sats'];
+    const terms = [
+      '--to',
+      `${formatArkAddress(htlc, S, regtest)}=20000sats`,
+      '--checkpoint-script',
+      toHex(checkpointScript),
+    ];
+    await publish(await completeByCommand((await made('send', funded, ...terms, '--checkpoint', '0')).psbt));
+    const payment = await made('send', funded, ...terms);
+    await publish(await completeByCommand(payment.psbt));
+
+    const address = addressOf(to, regtest);
+    const connector = [
+      '--connector',
+      formatOutpoint(await fund(to)),
+      '--connector-amount',
+      '50000sats',
+      '--connector-address',
+      address,
+    ];
+    const forfeit = await made(
+      'forfeit',
+      [`${payment.txid}:1`, '--amount', '30000sats'],
+      ...connector,
+      '--to',
+      address,
+    );
+    await publish(await completeByCommand(forfeit.psbt));
+    expect(await node.rpc('gettxout', forfeit.txid, 0)).toMatchObject({ value: 0.0008, scriptPubKey: { address } });
+  });
 
   test.each(leaves.filter(({ delay }) => delay))(
     '$name leaf $index exits after its delay, and not before',

@@ -51,6 +51,9 @@ const liquidPayee = (suffix) => address(maker.plainAddress(), liquidRegtest.uriS
 
 const [A, B, S] = ['a', 'b', 'server'].map(hexKey);
 const closures = lines(exampleText('ark/closures.txt'));
+const ARK_SERVER = 'dff1d77f2a671c5f36183726db2341be58feae1da2deced843240f7b502ba659';
+const { json: ownVtxo } = await tapwrightJson(['ark', 'script', closures.content, '--server', ARK_SERVER]);
+const vtxoCoin = ['--coin', `${testHash('coin')}:0`, '--amount', '50000 sats'];
 const bobsKey = secrets(formatWif(secretOf('bob'), regtest));
 const held = binary(ASSETS.held);
 const STATE = Symbol('a scratch folder');
@@ -224,6 +227,26 @@ export const COMMAND_LINES = [
     '3 days',
   ]),
   line('ark rehearse', [closures], ['paths']),
+  line('ark send', [
+    closures,
+    ...vtxoCoin,
+    '--to',
+    `${ownVtxo.address}=20000sats`,
+    '--checkpoint-script',
+    token(`03a80040b27520${ARK_SERVER}ac`),
+  ]),
+  line('ark forfeit', [
+    closures,
+    ...vtxoCoin,
+    '--connector',
+    `${testHash('connector')}:0`,
+    '--connector-amount',
+    '330 sats',
+    '--connector-address',
+    address(PAYEE, 'bitcoin'),
+    '--to',
+    address(PAYEE, 'bitcoin'),
+  ]),
   line('ark exit', [
     closures,
     '--coin',

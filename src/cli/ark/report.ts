@@ -2,6 +2,8 @@ import { formatDelay } from '../../ark/delay.ts';
 import { explainVtxoScript } from '../../ark/explain.ts';
 import { serverObjections, unknownLeaves, vtxoWarnings } from '../../ark/validate.ts';
 import { smallestExitDelay, type VtxoScript } from '../../ark/vtxo-script.ts';
+import { TapwrightError } from '../../bytes/error.ts';
+import { toHex } from '../../bytes/text.ts';
 import type { Option, Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { bad, dim, fields } from '../shared/text.ts';
@@ -12,6 +14,10 @@ export const SERVER_OPTION: Option = { flags: '--server <key>', help: "the Ark s
 export const TERMS_OPTIONS: readonly Option[] = [
   { flags: '--min-exit-delay <delay>', help: `the server's least exit delay: ${DELAY_HELP}` },
   { flags: '--allow-block-locks', help: 'the server takes locks in blocks, as only one on regtest can' },
+  {
+    flags: '--block-seconds <N>',
+    help: 'the seconds that the server counts a block as (default: 1; 600 in ark-lib 0.8)',
+  },
 ];
 
 interface VtxoSubject {
@@ -31,17 +37,19 @@ export function vtxoReport(context: Context, subject: VtxoSubject): Report {
   const warnings = [...(subject.warnings ?? []), ...vtxoWarnings(vtxo, server).map(({ message }) => message)];
   const minExitDelay =
     context.option('min-exit-delay') === undefined ? undefined : delayOption(context, 'min-exit-delay', warnings);
-  const terms = { minExitDelay, allowBlockLocks: context.flag('allow-block-locks') };
+  const blockSeconds = context.integer('block-seconds');
+  if (blockSeconds === 0) throw new TapwrightError('usage', '--block-seconds must be at least 1.');
+  const terms = { minExitDelay, blockSeconds, allowBlockLocks: context.flag('allow-block-locks') };
   const objections = [
     ...(subject.objections ?? []),
     ...(server ? serverObjections(vtxo, { server, ...terms }) : unknownLeaves(vtxo)),
   ];
-  const explanation = explainVtxoScript(vtxo, { server, names });
+  const explanation = explainVtxoScript(vtxo, { server, names, blockSeconds });
   const refused = objections.length > 0;
   // Coins that are paid to a script that the server refuses can only leave by an exit.
   const address = refused ? undefined : explanation.address;
   const leaves = explanation.leaves.map((leaf) => ({ ...leaf, name: labels?.[leaf.leaf] }));
-  const delay = smallestExitDelay(vtxo);
+  const delay = smallestExitDelay(vtxo, terms);
   return {
     json: { ...explanation, address, leaves, objections: objections.map((each) => ({ ...each })) },
     refused,
@@ -51,6 +59,7 @@ export function vtxoReport(context: Context, subject: VtxoSubject): Report {
         Address: address,
         Network: explanation.network,
         'Output script': explanation.scriptPubKey,
+        'Merkle root': toHex(vtxo.merkleRoot),
         'Shortest exit': delay && formatDelay(delay),
       }),
       '',
