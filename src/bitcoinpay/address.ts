@@ -22,13 +22,13 @@ interface AlternativeKey {
 }
 
 /** Scripts number them from 1. */
-const SCHEMES = ['ed25519', 'schnorr'] as const;
+export const SCHEMES = ['ed25519', 'schnorr'] as const;
 const HASH_SIZE = 20;
 
 const versionBytes = (version: number): Uint8Array => Uint8Array.of(version >> 8, version & 0xff);
 
 /** The usual script with `<scheme> OP_CHECKSIGALT` in place of OP_CHECKSIG. */
-function alternativeScript({ type, scheme, data }: AlternativeKey): Uint8Array {
+export function alternativeScript({ type, scheme, data }: AlternativeKey): Uint8Array {
   const start = type === 'p2pkh' ? p2pkhScript(data).subarray(0, -1) : pushScript([data]);
   return concatBytes(start, Uint8Array.of(OP._1 + SCHEMES.indexOf(scheme), OP.CHECKSIGALT));
 }

@@ -41,7 +41,7 @@ export const POW_ALGORITHMS: readonly string[] = [
 ];
 
 export const HEADER_SIZE = 282;
-const PROOF_SIZE = 169;
+export const PROOF_SIZE = 169;
 const CYCLE_LENGTH = 42;
 
 const isCuckoo = ({ type }: ProofOfWork): boolean => type >= 1 && type <= 3;

@@ -7,6 +7,7 @@ export {
   parentRoot,
   scriptCommitment,
 } from './block.ts';
+export { type BitcoinpayConfig, formatBitcoinpayConfig, parseBitcoinpayConfig } from './config.ts';
 export {
   type BitcoinpayHeader,
   bitcoinpayHeaderHash,
@@ -17,7 +18,7 @@ export {
   POW_ALGORITHMS,
   type ProofOfWork,
 } from './header.ts';
-export type { BitcoinpayLimits } from './limits.ts';
+export { type BitcoinpayLimits, MESSAGE_LIMITS } from './limits.ts';
 export {
   type BitcoinpayNetwork,
   bitcoinpay,
@@ -28,4 +29,6 @@ export {
 } from './networks.ts';
 export { BITCOINPAY_OP } from './opcodes.ts';
 export { decodePeerAddress, encodePeerAddress, PEER_SERVICES, type PeerAddress } from './peer.ts';
-export { type BitcoinpayTransaction, isBitcoinpayCoinbase, UNSET_TIMESTAMP } from './transaction.ts';
+export { alternativeAddress, signAlternativeInputs } from './signer.ts';
+export { type BlockTemplate, type BlockTemplateRequest, createBlockTemplate } from './template.ts';
+export { type BitcoinpayTransaction, isBitcoinpayCoinbase, TRANSACTION_TYPES, UNSET_TIMESTAMP } from './transaction.ts';

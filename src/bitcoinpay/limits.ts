@@ -19,6 +19,25 @@ export const OUTER_LIMITS: BitcoinpayLimits = {
   parents: 50,
 };
 
+/** What nodes take in one message from a peer: sizes in bytes, and then the most items of each kind. */
+export const MESSAGE_LIMITS = {
+  headerBytes: 24,
+  commandBytes: 12,
+  payloadBytes: 33_554_432,
+  /** Of a message that holds a block or a transaction. */
+  blockBytes: 1_048_576,
+  userAgentBytes: 256,
+  inputs: 780_336,
+  outputs: 3_728_271,
+  transactions: 104_858,
+  addresses: 1000,
+  inventory: 50_000,
+  headers: 2000,
+  blocks: 500,
+  locators: 500,
+  miningStateBlocks: 8,
+} as const;
+
 function scriptSigops(script: Uint8Array): number {
   const isAlternative = ({ opcode }: { readonly opcode: number }): boolean =>
     opcode === BITCOINPAY_OP.CHECKSIGALT || opcode === BITCOINPAY_OP.CHECKSIGALTVERIFY;

@@ -4,6 +4,7 @@ import { defaultCurve } from '../keys/index.ts';
 import { bitcoinpayAddresses } from './address.ts';
 import type { BitcoinpayBlock } from './block.ts';
 import { bitcoinpayChain } from './chain.ts';
+import type { MiningRules } from './coinbase.ts';
 import { type BitcoinpayLimits, OUTER_LIMITS } from './limits.ts';
 import type { BitcoinpayTransaction } from './transaction.ts';
 
@@ -11,6 +12,8 @@ export interface BitcoinpayNetwork extends Network<BitcoinpayTransaction, Bitcoi
   /** Starts each message between peers, little-endian. */
   readonly magic: number;
   readonly limits: BitcoinpayLimits;
+  /** The block version and the subsidy, which only a block template needs. */
+  readonly mining?: MiningRules | undefined;
 }
 
 /** Milli comes before mega, so that `mbtp` is the smaller. */
@@ -48,6 +51,13 @@ export const bitcoinpay: BitcoinpayNetwork = {
   dustRate: { satPerKvb: 30_000n },
   softForks: [],
   limits: { ...OUTER_LIMITS, blockSize: 393_216, transactionSize: 393_216 },
+  mining: {
+    blockVersion: 1,
+    subsidy: 3_119_582_664n,
+    interval: 6144,
+    ratio: [100n, 101n],
+    tax: { minerShare: 0.9, script: '76a914c0f0b73c320e1fe38eb1166a57b953e509c8f93e88ac' },
+  },
 };
 
 export const bitcoinpayTestnet: BitcoinpayNetwork = {
@@ -64,6 +74,7 @@ export const bitcoinpayTestnet: BitcoinpayNetwork = {
   keyVersions: { wif: WIF, xpub: 0x0435_87d1, xprv: 0x0435_8397 },
   blockSeconds: 60,
   limits: OUTER_LIMITS,
+  mining: { blockVersion: 12, subsidy: 625_000_000n, interval: 2_100_000, ratio: [100n, 200n] },
 };
 
 /** For a private network, as regtest is on Bitcoin. */
@@ -81,6 +92,7 @@ export const bitcoinpayPrivnet: BitcoinpayNetwork = {
   keyVersions: { wif: WIF, xpub: 0x040b_f2a7, xprv: 0x040b_ee6e },
   blockSeconds: 30,
   limits: { ...OUTER_LIMITS, blockSize: 1_000_000 },
+  mining: { blockVersion: 12, subsidy: 50_000_000_000n, interval: 128, ratio: [100n, 101n] },
 };
 
 /** The test network for mixed proofs of work. */
@@ -98,6 +110,7 @@ export const bitcoinpayMixnet: BitcoinpayNetwork = {
   keyVersions: { wif: WIF, xpub: 0x019d_0d62, xprv: 0x019d_0be1 },
   blockSeconds: 15,
   limits: OUTER_LIMITS,
+  mining: { blockVersion: 18, subsidy: 12_000_000_000n, interval: 1_669_066, ratio: [100n, 10_000_000_000_000n] },
 };
 
 export const bitcoinpayNetworks: readonly BitcoinpayNetwork[] = [

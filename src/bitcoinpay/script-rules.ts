@@ -10,6 +10,7 @@ import {
   Undetermined,
 } from '../extend/index.ts';
 import { classifyScript, encodeScriptNumber, scriptInstructions } from '../script/index.ts';
+import { checkSigAlt, checkSigAltVerify } from './checksigalt.ts';
 import { doubleBlake2b } from './hash.ts';
 import { isStakeTag, BITCOINPAY_OP as OP } from './opcodes.ts';
 
@@ -49,10 +50,6 @@ function hashWith(hash: HashFunction): Handler {
   return (machine) => machine.replace(1, hash(machine.item(1)));
 }
 
-function refuseAlternative(): never {
-  throw new Undetermined('alternative-signature', "Bitcoinpay's Ed25519 and Schnorr signatures are not checked.");
-}
-
 function everyOpcode(first: number, last: number, handler: Handler): Handlers {
   return Object.fromEntries(Array.from({ length: last - first + 1 }, (_, index) => [first + index, handler]));
 }
@@ -82,7 +79,8 @@ const handlers: Handlers = {
   [OP.BLAKE256]: hashWith(doubleBlake2b),
   [OP.HASH256]: hashWith(doubleBlake2b),
   ...everyOpcode(OP.SSTX, OP.SSTXCHANGE, nop),
-  ...everyOpcode(OP.CHECKSIGALT, OP.CHECKSIGALTVERIFY, refuseAlternative),
+  [OP.CHECKSIGALT]: checkSigAlt,
+  [OP.CHECKSIGALTVERIFY]: checkSigAltVerify,
   // Blocks may use it, while relay still takes it for an opcode that is kept for later.
   [OP.SHA256](machine) {
     upgradableNop(machine);

@@ -14,6 +14,18 @@ export interface BitcoinpayTransaction extends BitcoinTransaction {
 /** The timestamp that nodes write when none was set: the low 32 bits of the first second of year 1. */
 export const UNSET_TIMESTAMP = 2_288_912_640;
 
+/** Upstream's transaction types. No transaction states one, and nodes class them all as `regular`, coinbases too. */
+export const TRANSACTION_TYPES = {
+  coinbase: 0x01,
+  ledger: 0x02,
+  regular: 0x03,
+  assetIssue: 0xa0,
+  assetRevoke: 0xa1,
+  contractCreate: 0xc0,
+  contractDestroy: 0xc1,
+  contractUpdate: 0xc2,
+} as const;
+
 const FULL_FORM = 0;
 const PREFIX_FORM = 1;
 const INPUT_SIZE = 40;

@@ -13,6 +13,7 @@ export type { DescriptorDialect, WrapperReader } from '../descriptor/dialect.ts'
 export { BITCOIN_FUNDING } from '../funding/rules.ts';
 export type { FundingDraft, FundingRules, Payout, PlannedSpend } from '../funding/shapes.ts';
 export type { TableRow } from '../input/table.ts';
+export { readExactJson } from '../input/user-data.ts';
 export { bitcoinVerification } from '../interpreter/bitcoin-rules.ts';
 export { balanceFailures, formFailures, impliedFee } from '../interpreter/consensus.ts';
 export { ScriptFault, Undetermined } from '../interpreter/fault.ts';

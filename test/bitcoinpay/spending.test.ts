@@ -110,7 +110,7 @@ describe('scripts', () => {
     ['<aabb> OP_1 OP_2 OP_SUBSTR', 'UNKNOWN_ERROR'],
     ['OP_1 OP_0 OP_IF OP_CODESEPARATOR OP_ENDIF', 'DISABLED_OPCODE'],
     ['OP_1 OP_1', 'CLEANSTACK'],
-    ['OP_0 OP_0 OP_1 OP_CHECKSIGALT', 'alternative-signature'],
+    ['OP_0 OP_0 OP_1 OP_CHECKSIGALT', 'EVAL_FALSE'],
   ])('%s gives %s', (script, code) => expect(outcome(script)).toBe(code));
 
   test.each([
