@@ -10,10 +10,11 @@ import { decodeBlock, decodeTransaction } from '../src/chain/index.ts';
 import { runBatch } from '../src/cli/batch.ts';
 import { readOpenings } from '../src/cli/swap/opening.ts';
 import { decodeData } from '../src/decode/index.ts';
-import { parseDescriptor, parseDescriptorKey } from '../src/descriptor/index.ts';
+import { locateScripts, parseDescriptor, parseDescriptorKey } from '../src/descriptor/index.ts';
 import { readJson } from '../src/input/user-data.ts';
 import { readPrevoutList } from '../src/interpreter/index.ts';
-import { formatXpub } from '../src/keys/index.ts';
+import { spareTest } from '../src/keys/curve-test.ts';
+import { defaultCurve, formatXpub } from '../src/keys/index.ts';
 import { covenantScript, formatContract, liquid } from '../src/liquid/index.ts';
 import { decodeMiniscript, parseMiniscript } from '../src/miniscript/index.ts';
 import { Budget } from '../src/policy/compiler/budget.ts';
@@ -21,6 +22,7 @@ import { MAX_SEARCH_STEPS } from '../src/policy/compiler/script.ts';
 import { Diagram } from '../src/policy/diagram.ts';
 import { compilePolicy, parsePolicy } from '../src/policy/index.ts';
 import { createPsbt, decodePsbt, encodePsbt, readSecrets } from '../src/psbt/index.ts';
+import { keyringOf } from '../src/psbt/signing/keyring.ts';
 import { parseAsm } from '../src/script/index.ts';
 import { parseOffer } from '../src/swap/index.ts';
 import { decodeAsset, decodeProofFile } from '../src/taproot-assets/index.ts';
@@ -124,6 +126,18 @@ const OF_SIZE = {
     const unknown = [{ key: Uint8Array.of(6), value: Buffer.alloc(3 * n, '00c000', 'hex') }];
     const empty = createPsbt({ inputs: [], outputs: [{ script: Uint8Array.of(0x51), amount: 1n }] }, regtest);
     return decodePsbt(encodePsbt({ ...empty, outputs: [{ ...empty.outputs[0], unknown }] }), regtest);
+  },
+  'Indexes outside the range that key origins point to': (n) =>
+    locateScripts([], [], { hints: Array.from({ length: n }, (_, at) => 1000 + at) }),
+  'Steps to the parents of the keys that a signer tries': (n) => {
+    const key = testMaster('limits');
+    // Only the count of steps matters, so the curve skips their costly part.
+    const curve = spareTest({ ...defaultCurve, publicKey: () => key.publicKey });
+    const keyring = keyringOf([{ key, origin: undefined }], { ...regtest, curve });
+    for (let left = n; left > 0; left -= 250) {
+      const path = Array(Math.min(left, 250) + 1).fill(left);
+      keyring.keyFor({ publicKey: new Uint8Array(32), origin: { fingerprint: new Uint8Array(4), path } });
+    }
   },
   'Inputs of a PSBT, and its outputs': (n) =>
     decodePsbt(

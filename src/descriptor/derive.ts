@@ -203,15 +203,29 @@ function outputAt(
   };
 }
 
-/** The outputs of a range, made as they are read. */
-export function* deriveOutputs(descriptor: Descriptor, options: RangeOptions = {}): Generator<DerivedOutput> {
+/** A derived script, whose other details cost nothing until they are asked for, and then no second derivation. */
+export interface DerivedScript {
+  readonly index: number;
+  readonly script: Uint8Array;
+  output(): DerivedOutput;
+}
+
+/** The scripts of a range, for a search. */
+export function* deriveScripts(descriptor: Descriptor, options: RangeOptions = {}): Generator<DerivedScript> {
   const keyring = keyringOf(descriptor, options);
   for (const rows of batchesInRange(keyring, ...checkRange(options))) {
     const scripts = outputScriptsOfRows(descriptor.root, rows, descriptor.network);
     for (const [at, row] of rows.entries()) {
-      yield outputAt(descriptor, keyring, options.branch ?? 0, row, itemAt(scripts, at));
+      const own = itemAt(scripts, at);
+      const output = (): DerivedOutput => outputAt(descriptor, keyring, options.branch ?? 0, row, own);
+      yield { index: row.index, script: own.script, output };
     }
   }
+}
+
+/** The outputs of a range, made as they are read. */
+export function* deriveOutputs(descriptor: Descriptor, options: RangeOptions = {}): Generator<DerivedOutput> {
+  for (const { output } of deriveScripts(descriptor, options)) yield output();
 }
 
 /** A descriptor without a wildcard has the same output at every index. */

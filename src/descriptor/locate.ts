@@ -1,9 +1,9 @@
-import { checkLimit } from '../bytes/error.ts';
+import { checkLimit, itemAt } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import { HARDENED, type KeyOrigin } from '../keys/path.ts';
 import { classifyScript, type ScriptType } from '../script/templates.ts';
 import { branchCount, expandCombo, isRanged } from './branches.ts';
-import { type DeriveOptions, deriveAddresses } from './derive.ts';
+import { type DerivedScript, type DeriveOptions, deriveScripts } from './derive.ts';
 import type { Descriptor } from './descriptor.ts';
 
 export interface ScriptSearch {
@@ -30,9 +30,14 @@ export function indexHints(origins: readonly KeyOrigin[]): number[] {
   return origins.flatMap(({ path }) => path.slice(-1).map((step) => step % HARDENED));
 }
 
+interface Span {
+  from: number;
+  to: number;
+}
+
 /** Consecutive indexes are derived faster together. */
-function runsOf(indexes: readonly number[]): { from: number; to: number }[] {
-  const runs: { from: number; to: number }[] = [];
+function runsOf(indexes: readonly number[]): Span[] {
+  const runs: Span[] = [];
   for (const index of indexes.toSorted((a, b) => a - b)) {
     const last = runs.at(-1);
     if (last?.to === index - 1) last.to = index;
@@ -41,14 +46,30 @@ function runsOf(indexes: readonly number[]): { from: number; to: number }[] {
   return runs;
 }
 
-/** Looks for scripts on every branch of the descriptors. The result is by script in hex. */
-export function locateScripts(
+/** What is left of a range once the runs, which are in order, have been tried. */
+function gapsIn({ from: first, to: last }: Readonly<Span>, runs: readonly Span[]): Span[] {
+  // What is no range goes on as it is, to be refused where it is derived.
+  if (!(first <= last)) return [{ from: first, to: last }];
+  const gaps: Span[] = [];
+  let from = first;
+  for (const run of runs) {
+    if (run.from > from && from <= last) gaps.push({ from, to: Math.min(last, run.from - 1) });
+    from = Math.max(from, run.to + 1);
+  }
+  return from <= last ? [...gaps, { from, to: last }] : gaps;
+}
+
+/** A location with the output that the search derived there. */
+export type FoundScript = ScriptLocation & Pick<DerivedScript, 'output'>;
+
+/** `locateScripts`, for callers that go on to use the outputs. No index of a branch is derived twice. */
+export function findScripts(
   scripts: readonly Uint8Array[],
   wallets: readonly Pick<ScriptLocation, 'descriptor' | 'secrets'>[],
   options: ScriptSearch = {},
-): Map<string, ScriptLocation> {
+): Map<string, FoundScript> {
   const { hints = [], range = DEFAULT_RANGE } = options;
-  const found = new Map<string, ScriptLocation>();
+  const found = new Map<string, FoundScript>();
   const missing = new Map<ScriptType, Set<string>>();
   for (const script of scripts) {
     const { type } = classifyScript(script);
@@ -58,23 +79,39 @@ export function locateScripts(
   const branches = wallets.flatMap(({ descriptor: whole, secrets }) =>
     expandCombo(whole).flatMap((descriptor) =>
       Array.from({ length: branchCount(descriptor) }, (_, branch) => {
-        const [first] = deriveAddresses(descriptor, { branch, secrets, to: 0 });
-        return { descriptor, branch, secrets, sought: first && missing.get(classifyScript(first.script).type) };
+        const first = itemAt([...deriveScripts(descriptor, { branch, secrets, to: 0 })], 0);
+        return {
+          source: { descriptor, branch, secrets },
+          first,
+          sought: missing.get(classifyScript(first.script).type),
+        };
       }),
     ),
   );
   const indexes = [...new Set([0, ...hints])];
   const outside = indexes.filter((index) => index < range.from || index > range.to);
   checkLimit(outside.length, MAX_HINTS, "indexes outside a descriptor's range that key origins point to");
-  const ranges = [{ from: 0, to: 0 }, ...runsOf(indexes.slice(1)), range];
-  for (const [round, span] of ranges.entries()) {
-    for (const { sought, ...source } of branches) {
-      if (!sought?.size || (round > 0 && !isRanged(source.descriptor))) continue;
-      for (const { index, script } of deriveAddresses(source.descriptor, { ...source, ...span })) {
-        if (sought.delete(toHex(script))) found.set(toHex(script), { ...source, index });
-        if (sought.size === 0) break;
-      }
+  const tryAll = ({ source, sought }: (typeof branches)[number], derived: Iterable<DerivedScript>): void => {
+    if (!sought?.size) return;
+    for (const { index, script, output } of derived) {
+      const hex = toHex(script);
+      if (sought.delete(hex)) found.set(hex, { ...source, index, output });
+      if (sought.size === 0) return;
     }
+  };
+  for (const branch of branches) tryAll(branch, [branch.first]);
+  const ranged = branches.filter(({ source }) => isRanged(source.descriptor));
+  for (const span of [...runsOf(indexes.slice(1)), ...gapsIn(range, runsOf(indexes))]) {
+    for (const branch of ranged) tryAll(branch, deriveScripts(branch.source.descriptor, { ...branch.source, ...span }));
   }
   return found;
+}
+
+/** Looks for scripts on every branch of the descriptors. The result is by script in hex. */
+export function locateScripts(
+  scripts: readonly Uint8Array[],
+  wallets: readonly Pick<ScriptLocation, 'descriptor' | 'secrets'>[],
+  options: ScriptSearch = {},
+): Map<string, ScriptLocation> {
+  return new Map([...findScripts(scripts, wallets, options)].map(([hex, { output: _, ...place }]) => [hex, place]));
 }

@@ -3,11 +3,11 @@ import { once } from '../bytes/memo.ts';
 import { toHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
 import { branchCount, expandCombo } from '../descriptor/branches.ts';
-import { type DerivedOutput, deriveAddresses, deriveOutput } from '../descriptor/derive.ts';
-import { indexHints, locateScripts, type ScriptLocation } from '../descriptor/locate.ts';
+import { type DerivedOutput, deriveOutput, deriveScripts } from '../descriptor/derive.ts';
+import { findScripts, indexHints, type ScriptLocation, type ScriptSearch } from '../descriptor/locate.ts';
 import type { SecretDescriptor } from '../descriptor/parse.ts';
 import type { DescriptorSearch, UpdatingDescriptor } from './descriptor-search.ts';
-import { keyOrigins, type Psbt, type ScriptFields } from './psbt.ts';
+import { keyOrigins, type Psbt } from './psbt.ts';
 import { spentOutputs } from './utxo.ts';
 
 // Which inputs and outputs are a wallet's. Only a derived script proves it: key origins merely say where to look.
@@ -20,7 +20,7 @@ export interface OwnScript {
   derivations(): readonly { readonly wallet: SecretDescriptor; readonly output: DerivedOutput }[];
 }
 
-/** Each list is searched for on first use. */
+/** One search, on first use, gives both lists. */
 export interface Ownership {
   readonly wallets: readonly SecretDescriptor[];
   inputs(): readonly (OwnScript | undefined)[];
@@ -38,7 +38,7 @@ type Branch = Omit<ScriptLocation, 'index'>;
 type WalletBranch = Branch & { readonly wallet: SecretDescriptor };
 
 function firstScript({ descriptor, branch, secrets }: Branch): string {
-  return [...deriveAddresses(descriptor, { branch, secrets, to: 0 })].map(({ script }) => toHex(script)).join();
+  return [...deriveScripts(descriptor, { branch, secrets, to: 0 })].map(({ script }) => toHex(script)).join();
 }
 
 /** Branches that start with one script are the only ones that can share a later one. */
@@ -59,9 +59,9 @@ function branchesByFirstScript(wallets: readonly SecretDescriptor[]): Map<string
 function ownScripts(
   scripts: readonly (Uint8Array | undefined)[],
   wallets: readonly SecretDescriptor[],
-  search: Parameters<typeof locateScripts>[2],
-  groups: () => Map<string, WalletBranch[]>,
+  search: ScriptSearch,
 ): (OwnScript | undefined)[] {
+  const groups = once(() => branchesByFirstScript(wallets));
   const found = new Map<string, OwnScript>();
   const firsts = new Map<ScriptLocation['descriptor'], string[]>();
   const peersOf = (place: ScriptLocation): WalletBranch[] => {
@@ -76,10 +76,14 @@ function ownScripts(
     const some = wallets.filter(({ secrets }) => secrets.length > 0 === signs);
     const sought = scripts.flatMap((script) => (script && !found.has(toHex(script)) ? [script] : []));
     if (some.length === 0 || sought.length === 0) continue;
-    for (const [hex, place] of locateScripts(sought, some, search)) {
+    for (const [hex, place] of findScripts(sought, some, search)) {
+      const outputOf = (peer: Branch): DerivedOutput =>
+        peer.descriptor === place.descriptor && peer.branch === place.branch
+          ? place.output()
+          : deriveOutput(peer.descriptor, place.index, peer);
       const derivations = once(() =>
         peersOf(place)
-          .map((peer) => ({ wallet: peer.wallet, output: deriveOutput(peer.descriptor, place.index, peer) }))
+          .map((peer) => ({ wallet: peer.wallet, output: outputOf(peer) }))
           .filter(({ output }) => toHex(output.script) === hex),
       );
       found.set(hex, { branch: place.branch, index: place.index, derivations });
@@ -95,13 +99,12 @@ export function ownershipOf(
   { range }: DescriptorSearch,
 ): Ownership {
   const wallets = descriptors.map((given) => walletOf(given, psbt.network));
-  const groups = once(() => branchesByFirstScript(wallets));
-  const search = (maps: readonly ScriptFields[], scripts: () => (Uint8Array | undefined)[]) => () =>
-    wallets.length === 0
-      ? []
-      : ownScripts(scripts(), wallets, { range, hints: indexHints(maps.flatMap(keyOrigins)) }, groups);
-  const inputs = once(search(psbt.inputs, () => spentOutputs(psbt).map((spent) => spent?.script)));
-  // Money that returns to the address that it came from often has no origins of its own.
-  const outputs = once(search([...psbt.outputs, ...psbt.inputs], () => psbt.outputs.map(({ script }) => script)));
-  return { wallets, inputs, outputs };
+  const all = once(() => {
+    if (wallets.length === 0) return [];
+    const scripts = [...spentOutputs(psbt), ...psbt.outputs].map((output) => output?.script);
+    const hints = indexHints([...psbt.inputs, ...psbt.outputs].flatMap(keyOrigins));
+    return ownScripts(scripts, wallets, { range, hints });
+  });
+  const { length } = psbt.inputs;
+  return { wallets, inputs: once(() => all().slice(0, length)), outputs: once(() => all().slice(length)) };
 }

@@ -70,7 +70,7 @@ export interface PsbtRules {
     readonly awaitsTaker?: boolean;
   };
   /** Refuses a PSBT whose stated amounts cannot be relied on. */
-  checkSignable?(psbt: Psbt, options: SignableOptions): void;
+  checkSignable?(psbt: Psbt, options: SignableOptions, own?: Ownership): void;
   /** Follows the adding of signatures. */
   signed?(psbt: Psbt): Psbt;
   /** Follows the finalizing of one input. */

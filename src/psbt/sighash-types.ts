@@ -1,3 +1,4 @@
+import { sighashScope } from '../bitcoin/sighash-legacy.ts';
 import { isStrictDerSignature } from '../keys/ecdsa.ts';
 import { SIGHASH } from '../keys/sighash-type.ts';
 import { scriptPushes } from '../script/instructions.ts';
@@ -41,6 +42,11 @@ function finalSighashTypes({ finalScriptSig, finalWitness = [] }: PsbtInput): nu
 
 export function sighashTypesIn(input: PsbtInput): number[] {
   return partialSighashTypes(input).concat(isFinal(input) ? finalSighashTypes(input) : []);
+}
+
+/** Whether the signatures that an input has, and those that it asks for, cover every output. `given` is the signer's type. */
+export function bindsEveryOutput(input: PsbtInput, given: number = SIGHASH.ALL): boolean {
+  return [input.sighashType ?? given, ...sighashTypesIn(input)].every((type) => sighashScope(type).outputs === 'all');
 }
 
 export function hasSignature(input: PsbtInput): boolean {

@@ -1,12 +1,14 @@
+import { sighashScope } from '../../bitcoin/sighash-legacy.ts';
 import { attempt, TapwrightError } from '../../bytes/error.ts';
 import type { Network } from '../../chain/chain.ts';
 import { type PsbtReading, readPsbtAndGuess } from '../../decode/psbt.ts';
 import { networksOfChain } from '../../decode/psbt-network.ts';
 import { PrivateKey } from '../../keys/private-key.ts';
+import { parseSighashType } from '../../keys/sighash-type.ts';
 import { coinTypeOf, TEST_COIN_TYPE } from '../../psbt/network-hints.ts';
 import { keyOrigins, type Psbt } from '../../psbt/psbt.ts';
 import { psbtRules } from '../../psbt/rules.ts';
-import type { SigningOptions } from '../../psbt/signing/guard.ts';
+import { OTHER_NETWORK_HINT, type SigningOptions } from '../../psbt/signing/guard.ts';
 import { keyringOf } from '../../psbt/signing/keyring.ts';
 import type { Secrets } from '../../psbt/signing/secrets-file.ts';
 import { type ImportedWallet, readWallet } from '../../wallet-files/wallet.ts';
@@ -83,12 +85,21 @@ export async function readWithWallets(
 }
 
 function ambiguous(message: string): TapwrightError {
-  return new TapwrightError('ambiguous-network', message, { hint: 'Name the network that you mean with --network.' });
+  return new TapwrightError('ambiguous-network', message, {
+    hint: 'Name the network with --network. A signature is as good on any network, so name a test network only for keys that hold no real coins.',
+  });
 }
 
-/** Whether all that the keys sign for is a test wallet's: by its path, or by a fee that is paid in the test asset. */
-function isTiedToTest(psbt: Psbt, { keys, descriptors }: Secrets): boolean {
-  if (psbtRules(psbt.network).fee?.(psbt)) return true;
+/** Only the sighash types that the user names can leave an output unsigned. */
+function signsEveryOutput(context: Context, { chain }: Network): boolean {
+  return [context.option('sighash') ?? 'ALL', ...context.options('allow-sighash')].every(
+    (text) => sighashScope(parseSighashType(text, chain.sighashTypes)).outputs === 'all',
+  );
+}
+
+/** Whether all that the keys sign for is a test wallet's: by its path, or by a signed fee in the test asset. */
+function isTiedToTest(context: Context, { psbt, secrets: { keys, descriptors } }: SignerInput): boolean {
+  if (psbtRules(psbt.network).fee?.(psbt) && signsEveryOutput(context, psbt.network)) return true;
   if (descriptors.length > 0 || keys.some((key) => key instanceof PrivateKey)) return false;
   const keyring = keyringOf(
     keys.map((key) => ({ key, origin: undefined })),
@@ -126,12 +137,7 @@ export async function readSignerInput(
     const isGuessed = network.coinType === TEST_COIN_TYPE && named === undefined && genesis === undefined;
     const main = isGuessed ? others.find(({ coinType }) => coinType !== TEST_COIN_TYPE) : undefined;
     // A mnemonic belongs to no network, so only the PSBT would say that these are test coins.
-    if (
-      main &&
-      !isForeign(secretsOn(main)) &&
-      !isForeign(walletsOn(main)) &&
-      !isTiedToTest(input.psbt, input.secrets)
-    ) {
+    if (main && !isForeign(secretsOn(main)) && !isForeign(walletsOn(main)) && !isTiedToTest(context, input)) {
       const hasHex = input.secrets.blindingKeys.length > 0;
       const why = hasHex
         ? 'a key in hex does not say so, as a WIF key would'
@@ -148,7 +154,7 @@ export async function readSignerInput(
     if (!home) return orThrow(here);
     if (isAllowed) return orThrow(read(home));
     throw new TapwrightError('wrong-network', `The PSBT is shown for ${shown.name}, and ${what} for ${home.name}.`, {
-      hint: 'Name the network with --network. To sign all the same, pass --allow-other-network.',
+      hint: `If it is shown for the wrong network, name the right one with --network. ${OTHER_NETWORK_HINT}`,
     });
   };
   return { psbt, secrets: anywhere(secretsOn, 'your keys are'), wallets: anywhere(walletsOn, 'your descriptor is') };

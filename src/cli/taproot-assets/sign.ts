@@ -1,6 +1,7 @@
 import { TapwrightError } from '../../bytes/error.ts';
 import type { Network } from '../../chain/chain.ts';
 import { chosenAssetNetwork } from '../../decode/asset-network.ts';
+import { OTHER_NETWORK_HINT } from '../../psbt/signing/guard.ts';
 import type { Secrets } from '../../psbt/signing/secrets-file.ts';
 import { formatVirtualPacket, readVirtualPacket } from '../../taproot-assets/packet/codec.ts';
 import { prepareOutputs } from '../../taproot-assets/send/prepare.ts';
@@ -21,7 +22,7 @@ async function secretsFor(context: Context, network: Network): Promise<Secrets> 
   if (!(secrets instanceof TapwrightError)) return secrets;
   if (secrets.code !== 'wrong-network') throw secrets;
   throw new TapwrightError('wrong-network', `The packet is for ${network.name}, and your keys are another network's.`, {
-    hint: 'To sign all the same, pass --allow-other-network.',
+    hint: OTHER_NETWORK_HINT,
   });
 }
 

@@ -6,10 +6,11 @@ import { spentOutputs } from '../../psbt/utxo.ts';
 import { blindingKeyOf } from '../blinding-keys/finder.ts';
 import { unblindUsualOutput } from '../confidential/unblind.ts';
 import type { AssetId } from '../fields.ts';
-import { isReissuance, issuanceIds, tokenIdOf } from '../issuance.ts';
+import { isReissuance, issuanceIds } from '../issuance.ts';
 import { asLiquidNetwork, type LiquidNetwork } from '../network.ts';
 import { type AssetAmount, explicitAmountOf } from '../output.ts';
 import type { LiquidOutput } from '../shapes.ts';
+import { planIssuance } from './issuance.ts';
 import { unprovenInInput, unprovenInOutput } from './proofs.ts';
 import type { Pset, PsetInput, PsetOutput } from './pset.ts';
 import { outputState } from './status.ts';
@@ -60,7 +61,7 @@ function heldOutput(
   return { ...holding(known, network), unproven, opens: own && opensBy(output, own, !!opening) };
 }
 
-function issued(input: PsetInput, index: number, proved: boolean): Issued[] {
+function issued(pset: Pset, input: PsetInput, index: number, proved: boolean): Issued[] {
   const issuance = issuanceOf(input);
   const ids = issuanceIds({ ...input, issuance });
   if (!issuance || !ids) return [];
@@ -70,8 +71,8 @@ function issued(input: PsetInput, index: number, proved: boolean): Issued[] {
     return value.kind === 'null' ? [] : [{ input: index, kind, asset: formatId(id), amount }];
   };
   // The token's id depends on whether the amount is hidden, which a blinder may have yet to do.
-  const blinded = input.blindedIssuance && issuance.amount.kind === 'explicit' && !isReissuance(issuance);
-  const token = blinded ? tokenIdOf(ids.entropy, { confidential: true }) : ids.token;
+  const awaitsBlinder = input.blindedIssuance ?? pset.outputs.some((output) => outputState(output) === 'unblinded');
+  const token = (awaitsBlinder && planIssuance(pset, input)?.token) || ids.token;
   return [
     ...row(isReissuance(issuance) ? 'reissuance' : 'issuance', ids.asset, 'amount', input.issuanceValue),
     ...row('tokens', token, 'tokens', input.issuanceTokens),
@@ -95,6 +96,6 @@ export function psetHoldings(pset: Pset, own: Ownership, proved: boolean): Holdi
   return {
     inputs,
     outputs: pset.outputs.map((output, at) => heldOutput(output, own.outputs()[at], proved, network)),
-    issuances: pset.inputs.flatMap((input, at) => issued(input, at, provedInputs[at] === true)),
+    issuances: pset.inputs.flatMap((input, at) => issued(pset, input, at, provedInputs[at] === true)),
   };
 }

@@ -2,9 +2,10 @@ import { equalBytes } from '../../bytes/bytes.ts';
 import { TapwrightError } from '../../bytes/error.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
-import { type DerivedOutput, deriveOutput } from '../../descriptor/derive.ts';
-import { indexHints, locateScripts } from '../../descriptor/locate.ts';
+import type { DerivedOutput } from '../../descriptor/derive.ts';
+import { findScripts, indexHints } from '../../descriptor/locate.ts';
 import type { PrivateKey } from '../../keys/private-key.ts';
+import type { Ownership } from '../../psbt/ownership.ts';
 import type { SignableOptions } from '../../psbt/rules.ts';
 import { blindingKeyFinder, blindingKeyOf } from '../blinding-keys/finder.ts';
 import { unblindUsualOutput } from '../confidential/unblind.ts';
@@ -39,6 +40,7 @@ function reaches(output: PsetOutput, own: DerivedOutput, network: Network): bool
 export function checkOwnOutputs(
   { inputs, outputs, network }: Pset,
   { descriptors: given = [], range }: SignableOptions,
+  searched?: Ownership,
 ): void {
   const descriptors = given
     .map((wallet) => ('descriptor' in wallet ? wallet : { descriptor: wallet }))
@@ -51,16 +53,16 @@ export function checkOwnOutputs(
     const keys = findKeys(output.script);
     if (keys.some((key) => opensWith(output, key, network))) return false;
     if (keys.some(({ publicKey }) => isAddressedTo(output, publicKey))) throw unopenable(index);
-    return true;
+    // A signer has searched the whole range for the payees' scripts already.
+    return !searched || !!searched.outputs()[index];
   });
   if (closed.length === 0) return;
   // The blinding key may have been replaced or dropped, so the scripts decide.
   const origins = [...inputs, ...outputs].flatMap((map) => [...(map.derivations ?? []), ...(map.tapDerivations ?? [])]);
   const scripts = closed.map(([, { script }]) => script);
-  const places = locateScripts(scripts, descriptors, { range, hints: indexHints(origins) });
+  const places = findScripts(scripts, descriptors, { range, hints: indexHints(origins) });
   for (const [index, output] of closed) {
-    const place = places.get(toHex(output.script));
-    const own = place && deriveOutput(place.descriptor, place.index, place);
+    const own = places.get(toHex(output.script))?.output();
     if (own && !reaches(output, own, network)) throw unopenable(index);
   }
 }

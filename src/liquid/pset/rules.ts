@@ -4,6 +4,7 @@ import { equalBytes } from '../../bytes/bytes.ts';
 import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
 import type { Network } from '../../chain/chain.ts';
+import type { Ownership } from '../../psbt/ownership.ts';
 import type { PsbtRules, SignableOptions } from '../../psbt/rules.ts';
 import { spentOutputs } from '../../psbt/utxo.ts';
 import { classifyScript } from '../../script/templates.ts';
@@ -37,7 +38,7 @@ function withGenesisHash(pset: Pset): Pset {
   return isDue ? { ...pset, genesisHash: pset.network.genesisHash } : pset;
 }
 
-function checkSignable(pset: Pset, options: SignableOptions): void {
+function checkSignable(pset: Pset, options: SignableOptions, own?: Ownership): void {
   if (!pset.genesisHash && spendsTaproot(pset) && !paysFeeInPolicyAsset(pset)) {
     const message = `Taproot signatures cover the genesis hash, and the PSET's fee is not in the asset of ${pset.network.name}.`;
     throw new TapwrightError('wrong-network', message, {
@@ -45,7 +46,7 @@ function checkSignable(pset: Pset, options: SignableOptions): void {
     });
   }
   checkAssetMetadata(pset);
-  checkBlinding(pset, options);
+  checkBlinding(pset, options, own);
 }
 
 /** A surjection proof ranges over the inputs as they were, and a blinder index counts them. */

@@ -1,6 +1,7 @@
 import { sighashScope } from '../../bitcoin/sighash-legacy.ts';
 import { TapwrightError } from '../../bytes/error.ts';
 import { SIGHASH } from '../../keys/sighash-type.ts';
+import type { Ownership } from '../../psbt/ownership.ts';
 import { isFinal } from '../../psbt/psbt.ts';
 import type { SignableOptions } from '../../psbt/rules.ts';
 import { sighashTypesIn } from '../../psbt/sighash-types.ts';
@@ -43,11 +44,11 @@ function notBlinded(pset: Pset): TapwrightError | undefined {
   });
 }
 
-export function checkBlinding(pset: Pset, options: SignableOptions): void {
+export function checkBlinding(pset: Pset, options: SignableOptions, own?: Ownership): void {
   if (options.allowUnprovenAmounts) return;
   const fault = awaitsTaker(pset, options) ? undefined : notBlinded(pset);
   if (fault) throw fault;
   checkStatedAmounts(pset);
-  checkOwnOutputs(pset, options);
+  checkOwnOutputs(pset, options, own);
   if (!options.allowInvalidProofs) checkRangeProofs(pset);
 }

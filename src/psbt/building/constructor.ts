@@ -104,7 +104,7 @@ function construct<P extends Psbt>(psbt: P, side: Side, maps: readonly PsbtMap[]
   if (psbt.version === 2 && !((psbt.modifiable ?? 0) & (side === 'inputs' ? MODIFIABLE.INPUTS : MODIFIABLE.OUTPUTS))) {
     throw new TapwrightError('not-modifiable', `The PSBT's flags do not let ${side} be added or removed.`, {
       hint: psbt.inputs.some(hasSignature)
-        ? 'A signer has closed them. Make the change on a copy from before it was signed.'
+        ? 'A signer has closed them. Make the change on a copy from before it was signed. The signed one stays valid: keep one of its inputs, or both could be paid.'
         : 'If the PSBT is yours to change, give createPsbt() or updateGlobal() the field modifiable: MODIFIABLE.INPUTS | MODIFIABLE.OUTPUTS.',
     });
   }

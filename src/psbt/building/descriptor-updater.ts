@@ -1,6 +1,6 @@
 import { toHex } from '../../bytes/text.ts';
-import { type DerivedOutput, deriveOutput } from '../../descriptor/derive.ts';
-import { indexHints, locateScripts } from '../../descriptor/locate.ts';
+import type { DerivedOutput } from '../../descriptor/derive.ts';
+import { findScripts, indexHints } from '../../descriptor/locate.ts';
 import type { DescriptorSearch, UpdatingDescriptor } from '../descriptor-search.ts';
 import { type Field, joinItems } from '../field.ts';
 import { INPUT_FIELDS } from '../fields.ts';
@@ -22,12 +22,12 @@ function findOutputs(
   { range }: DescriptorSearch,
 ): Map<string, DerivedOutput> {
   const origins = wanted.flatMap(({ fields }) => keyOrigins(fields));
-  const places = locateScripts(
+  const places = findScripts(
     wanted.map(({ script }) => script),
     wallets,
     { range, hints: indexHints(origins) },
   );
-  return new Map([...places].map(([script, place]) => [script, deriveOutput(place.descriptor, place.index, place)]));
+  return new Map([...places].map(([script, place]) => [script, place.output()]));
 }
 
 /** A descriptor may not know a key's origin, so one that the PSBT has already stays. */

@@ -9,7 +9,8 @@ import { type HeldOutput, type Holding, type Issued, plainHoldings } from '../ho
 import { type Ownership, type OwnScript, ownershipOf } from '../ownership.ts';
 import { keyOrigins, type Psbt, type PsbtOutput } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
-import { psbtFee } from '../utxo.ts';
+import { bindsEveryOutput } from '../sighash-types.ts';
+import { psbtFee, spentOutputs } from '../utxo.ts';
 
 /** Something to show the person who signs. `code` is stable; `message` is for people. */
 export interface PsbtWarning {
@@ -40,7 +41,7 @@ export interface PsbtSummary {
   readonly fee: bigint | undefined;
   /**
    * What the wallet loses of each asset, its part of the fee included; a gain is negative. Undefined without a
-   * descriptor, or while an amount that it depends on is unknown.
+   * descriptor, or while an input's coin or an amount that it depends on is unknown.
    */
   readonly leaving: readonly Holding[] | undefined;
   readonly warnings: readonly PsbtWarning[];
@@ -58,6 +59,7 @@ interface SignerView extends DescriptorSearch {
   /** In hex. */
   readonly fingerprints?: readonly string[];
   readonly proved?: boolean;
+  readonly sighashType?: number | undefined;
 }
 
 /** How far past a coin's index change may lie. Core looks as far ahead, and most wallets only 20. */
@@ -117,12 +119,18 @@ function totals(plus: readonly Holding[], minus: readonly Holding[]): Holding[] 
 function leavingOf(
   psbt: Psbt,
   summary: Pick<PsbtSummary, 'inputs' | 'outputs' | 'issuances'>,
-  signed: ReadonlySet<number>,
+  view: SignerView,
 ): Holding[] | undefined {
+  // A coin that is not stated may be the wallet's.
+  if (spentOutputs(psbt).includes(undefined)) return undefined;
+  const signed = new Set(view.signed);
   const { inputs, outputs, issuances } = summary;
   const spent = inputs.filter(({ own, index }) => own || signed.has(index));
-  // Where the fee is an output, the others' outputs say it all, and need no amount of a blinded input.
-  const isAlone = spent.length === inputs.length && psbtRules(psbt.network).fee && outputs.some(({ isFee }) => isFee);
+  // Where the fee is an output and none can be added, the others' outputs say it all, and need no amount of an input.
+  const isAlone =
+    spent.length === inputs.length &&
+    outputs.some(({ isFee }) => isFee) &&
+    psbt.inputs.every((input) => bindsEveryOutput(input, view.sighashType));
   const [kept, paid] = [outputs.filter(({ own }) => own), outputs.filter(({ own }) => !own)];
   // What the wallet's inputs issue is the wallet's to lose.
   const spending = new Set(spent.map(({ index }) => index));
@@ -149,7 +157,7 @@ export function summaryOf(psbt: Psbt, own: Ownership, view: SignerView): PsbtSum
     };
   });
   const moves = { inputs, outputs, issuances: held.issuances };
-  const leaving = own.wallets.length > 0 ? leavingOf(psbt, moves, new Set(view.signed)) : undefined;
+  const leaving = own.wallets.length > 0 ? leavingOf(psbt, moves, view) : undefined;
   return { ...moves, fee: psbtFee(psbt), leaving, warnings };
 }
 

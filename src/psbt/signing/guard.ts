@@ -10,6 +10,7 @@ import type { DescriptorSearch, UpdatingDescriptor } from '../descriptor-search.
 import { joinItems } from '../field.ts';
 import { INPUT_FIELDS } from '../fields.ts';
 import { coinTypeOf, TEST_COIN_TYPE } from '../network-hints.ts';
+import type { Ownership } from '../ownership.ts';
 import { isFinal, MODIFIABLE, type Psbt, type PsbtInput, type TapScriptSignature } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
 import { effectiveType } from '../sighash-types.ts';
@@ -124,6 +125,10 @@ export function legacyUtxoFault(spend: Spend, options: SigningOptions): Tapwrigh
   return refuse(spend, 'missing-previous-transaction', problem, 'Add it with updatePsbt() or `psbt update --prev-tx`.');
 }
 
+/** Whoever is being cheated believes that the coins are test coins, so the condition is about the keys. */
+export const OTHER_NETWORK_HINT =
+  'A signature is as good on any network, so pass allowOtherNetwork or --allow-other-network only if these keys hold no real coins.';
+
 /** SLIP 44's numbers. */
 const BITCOIN_COIN_TYPE = 0;
 const LIQUID_COIN_TYPE = 1776;
@@ -135,8 +140,7 @@ function checkPath(psbt: Psbt, spend: Spend, path: DerivationPath, sighashType: 
   const namesAsset = (): boolean => sighashScope(sighashType).outputs === 'all' && !!psbtRules(network).fee?.(psbt);
   if (coin !== BITCOIN_COIN_TYPE && (coin !== LIQUID_COIN_TYPE || namesAsset())) return;
   const problem = `${formatPath(path)} is a mainnet wallet's path, and a signature made for ${network.name} could spend real coins`;
-  const hint =
-    'Name the main network with --network. If these are test coins, pass allowOtherNetwork or --allow-other-network.';
+  const hint = `Name the main network with --network only if you mean to spend real coins. ${OTHER_NETWORK_HINT}`;
   throw refuse(spend, 'mainnet-path', problem, hint);
 }
 
@@ -144,10 +148,10 @@ function checkPath(psbt: Psbt, spend: Spend, path: DerivationPath, sighashType: 
 export type Guard = (spend: Spend, slot: Slot, paths?: readonly DerivationPath[]) => number;
 
 /** Gives the sighash type for a slot that is about to be signed, after every check that a signer owes. */
-export function signingGuard(psbt: Psbt, options: SigningOptions): Guard {
+export function signingGuard(psbt: Psbt, options: SigningOptions, own?: Ownership): Guard {
   const checkWhole = once(() => {
     if (!options.allowUtxoMismatch) checkUtxos(psbt);
-    psbtRules(psbt.network).checkSignable?.(psbt, options);
+    psbtRules(psbt.network).checkSignable?.(psbt, options, own);
     return true;
   });
   const unvouched = options.requirePreviousTransactions ? psbt.inputs.findIndex((input) => !input.nonWitnessUtxo) : -1;

@@ -9,7 +9,7 @@ import type { Keyring } from './keyring.ts';
 import { musigPlaces } from './musig/places.ts';
 import { namesLeavesOnly } from './paths.ts';
 import { outsideNote } from './scope.ts';
-import { fitsKeyPath, keyPathSlots, scriptSlots, tapOriginFinder } from './slots.ts';
+import { fitsKeyPath, keyPathSlots, type Slot, scriptSlots, tapOriginFinder } from './slots.ts';
 import { provenLeaves, type Spend, statedTaproot } from './spending.ts';
 
 // Why a signer's keys added nothing to an input.
@@ -87,16 +87,26 @@ export function obstacleNote(spend: Spend, options: SigningOptions): InputNote |
   return scriptsNote(spend.scripts, input) ?? (fault && noteFrom(fault, input));
 }
 
+/** Every key that could sign an input, as far as its fields tell. */
+function keysOf(spend: Spend, { keyByHash }: Keyring): Pick<Slot, 'publicKey' | 'origin'>[] {
+  return [
+    ...keyPathSlots(spend),
+    ...scriptSlots(spend, keyByHash),
+    ...[...musigPlaces(spend).values()].flatMap(({ participants }) => participants),
+  ];
+}
+
+/** Whether the keyring has a key of this input's. Another party's key path is `already-signed` too. */
+export function holdsKeyOf(spend: Spend, keyring: Keyring): boolean {
+  return keysOf(spend, keyring).some((key) => keyring.keyFor(key));
+}
+
 /** `keyring` has every key of the signer's, and `inScope` those that may sign this input. */
 export function explainMisfit(spend: Spend, keyring: Keyring, inScope: Keyring, options: SigningOptions): InputNote {
   const note = obstacleNote(spend, options);
   if (note) return note;
-  const keys = [
-    ...keyPathSlots(spend),
-    ...scriptSlots(spend, keyring.keyByHash),
-    ...[...musigPlaces(spend).values()].flatMap(({ participants }) => participants),
-  ];
-  if (keys.some((key) => keyring.keyFor(key) && !inScope.keyFor(key))) return outsideNote(spend.index);
+  if (keysOf(spend, keyring).some((key) => keyring.keyFor(key) && !inScope.keyFor(key)))
+    return outsideNote(spend.index);
   const keyFor: Keyring['keyFor'] = (slot) => inScope.keyFor(slot) ?? keyring.keyFor(slot);
   const [code, message] = keyMisfit(spend, { ...keyring, keyFor }, options);
   return { input: spend.index, code, message };

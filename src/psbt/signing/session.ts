@@ -4,7 +4,7 @@ import { type PsbtSummary, type PsbtWarning, summaryOf } from '../explaining/sum
 import { withFinalsBack, withoutFailedFinals } from '../finalizing/final-scripts.ts';
 import { type Ownership, ownershipOf } from '../ownership.ts';
 import type { Psbt, PsbtInput } from '../psbt.ts';
-import { chosenSpends, type Guard, type SigningOptions, signingGuard } from './guard.ts';
+import { chosenSpends, type Guard, OTHER_NETWORK_HINT, type SigningOptions, signingGuard } from './guard.ts';
 import { withInternalKeys } from './paths.ts';
 import { describeOwnInputs } from './scope.ts';
 import type { Spend } from './spending.ts';
@@ -44,7 +44,7 @@ function checkKeyNetwork({ descriptor, secrets }: SecretDescriptor, { network }:
   if (secrets.length === 0 || descriptor.network.keyVersions.xprv === network.keyVersions.xprv) return;
   const message = `The descriptor's keys are for ${descriptor.network.name}, and the PSBT was read for ${network.name}.`;
   throw new TapwrightError('wrong-network', message, {
-    hint: 'Read both on one network. To sign all the same, pass allowOtherNetwork or --allow-other-network.',
+    hint: `Read both on one network. ${OTHER_NETWORK_HINT}`,
   });
 }
 
@@ -70,19 +70,24 @@ export function prepareSigning<P extends Psbt>(given: P, chosen: SigningOptions,
   );
   // The search may be refused as too long, which must not happen once a MuSig2 nonce is used up.
   own.inputs();
-  own.outputs();
   return {
     psbt,
     options,
     own,
     spends: chosenSpends(psbt, options),
-    guard: signingGuard(psbt, options),
+    guard: signingGuard(psbt, options, own),
     isOutside: (input) => !!options.requireDescriptor && !options.allowOutsideDescriptor && !own.inputs()[input],
     finish: (result) => withFinalsBack(withoutInternalKeys(result, guessed), given),
     findings(result, signed, signedBefore = []) {
       const { range, sighashType, allowUnprovenAmounts } = options;
       const proved = signed.length > 0 && !allowUnprovenAmounts;
-      const summary = summaryOf(result, own, { range, fingerprints, proved, signed: [...signed, ...signedBefore] });
+      const summary = summaryOf(result, own, {
+        range,
+        fingerprints,
+        proved,
+        sighashType,
+        signed: [...signed, ...signedBefore],
+      });
       return { summary, warnings: warningsFor(result, signed, { summary, sighashType }) };
     },
   };

@@ -12,7 +12,7 @@ import type { PsbtSummary, PsbtWarning } from '../explaining/summary.ts';
 import type { InputNote, Psbt } from '../psbt.ts';
 import { isOpen, type NewSignature, type SigningOptions, withSignatures } from './guard.ts';
 import { type Keyring, keyringOf } from './keyring.ts';
-import { explainMisfit } from './misfit.ts';
+import { explainMisfit, holdsKeyOf } from './misfit.ts';
 import { type MusigOptions, signMusig, withoutMusigRounds } from './musig/rounds.ts';
 import { scopedKeyrings } from './scope.ts';
 import { prepareSigning } from './session.ts';
@@ -118,12 +118,15 @@ export function signPsbt<P extends Psbt>(
   const misfits = spends
     .filter(({ index }) => !signedPlainly.has(index))
     .map((spend) => explainMisfit(spend, all, keyringAt(spend.index), options));
+  const done = new Set(misfits.filter(({ code }) => code === 'already-signed').map(({ input }) => input));
+  const signedBefore = spends
+    .filter((spend) => done.has(spend.index) && holdsKeyOf(spend, keyringAt(spend.index)))
+    .map(({ index }) => index);
   // MuSig2 comes last, since it uses nonces up and nothing may be refused after that.
   const musig = signMusig(withSignatures(session.psbt, signatures), keyringAt, { ...options, ...session.options });
   const signed = new Set([...signedPlainly, ...musig.signedInputs]);
   const waiting = new Map(musig.notes.toReversed().map((note) => [note.input, note]));
   const indexes = spends.map(({ index }) => index);
-  const signedBefore = misfits.filter(({ code }) => code === 'already-signed').map(({ input }) => input);
   return {
     psbt: session.finish(musig.psbt),
     signedInputs: indexes.filter((index) => signed.has(index)),

@@ -9,6 +9,7 @@ import type { PsbtSummary, PsbtWarning } from '../explaining/summary.ts';
 import { inputScripts } from '../input-scripts.ts';
 import type { Psbt } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
+import { bindsEveryOutput } from '../sighash-types.ts';
 import { unsignedTransaction } from '../transaction.ts';
 import { FEE_CEILING, psbtFee, spentOutput } from '../utxo.ts';
 
@@ -49,10 +50,12 @@ function amountWarning(psbt: Psbt, signedInputs: readonly number[]): PsbtWarning
   return { code: 'unvouched-amount', message };
 }
 
-/** Elements' form of BIP 143 covers a coin's value and not its asset. With no other party, the outputs give that away. */
-function assetWarning(psbt: Psbt, signedInputs: readonly number[]): PsbtWarning | undefined {
+/** Elements' form of BIP 143 covers a coin's value and not its asset. With no other party, signed outputs give that away. */
+function assetWarning(psbt: Psbt, signedInputs: readonly number[], given?: number): PsbtWarning | undefined {
   const { inputs, network } = psbt;
-  if (!psbtRules(network).foreignAsset || signedInputs.length === inputs.length) return undefined;
+  if (!psbtRules(network).foreignAsset) return undefined;
+  if (signedInputs.length === inputs.length && inputs.every((input) => bindsEveryOutput(input, given)))
+    return undefined;
   const input = signedInputs.find((index) => {
     const fields = itemAt(inputs, index, 'input');
     const spent = fields.nonWitnessUtxo ? undefined : spentOutput(fields, network);
@@ -125,7 +128,7 @@ export function warningsFor(
   if (signedInputs.length === 0) return [...(summary?.warnings ?? [])];
   return [
     ...(summary ? [...summary.warnings, ...hiddenWarnings(summary)] : []),
-    ...[feeWarning(psbt), amountWarning(psbt, signedInputs), assetWarning(psbt, signedInputs)].filter(
+    ...[feeWarning(psbt), amountWarning(psbt, signedInputs), assetWarning(psbt, signedInputs, sighashType)].filter(
       (each) => each !== undefined,
     ),
     ...sighashWarnings(psbt, signedInputs, sighashType),

@@ -51,7 +51,7 @@ function checkFree(plan: AnchorPlan, state: AssetState, purse: Purse): void {
   const taken = state.assets.find((record) => inputs.has(record.outpoint) && statusOf(record) !== 'confirmed');
   if (!taken) return;
   throw refusal('asset-unavailable', `The asset in ${taken.outpoint} is ${statusOf(taken)}.`, {
-    hint: 'Make the send again.',
+    hint: 'Look at `tapwright wallet pending` and the history first. Make the send again only if it has not gone out, or you pay twice.',
   });
 }
 

@@ -66,6 +66,16 @@ describe('the network of a PSBT', () => {
     expect(await outcome(spending(path, XPUBS[xpubs]), KEYS[keys], ...flags.split(' ').filter(Boolean))).toBe(expected);
   });
 
+  test.each([
+    ['84h/0h/0h', 'no', 'words', '--network testnet'],
+    ['7h', 'tpub', 'words', ''],
+    ['7h', 'both', 'xprv', ''],
+    ['7h', 'tpub', 'xprv', ''],
+  ])('at %s with %s xpubs and the %s, the hint says what overriding it risks', async (path, xpubs, keys, flags) => {
+    const { error } = await sign(spending(path, XPUBS[xpubs]), KEYS[keys], ...flags.split(' ').filter(Boolean));
+    expect(error.hint).toMatch(/only (if|for).* real coins/i);
+  });
+
   test.each([[['decode']], [['psbt', 'analyze']]])(
     'is mainnet in %j when hints conflict, with a warning',
     async (command) => {
@@ -124,6 +134,17 @@ describe('the network of a PSET', () => {
   ])('is ambiguous when it moves real L-BTC under the genesis hash of %s', async (_, network) => {
     const disguised = paying(liquid.liquid.policyAsset, { network, genesisHash: network.genesisHash });
     expect(await outcome(disguised, KEYS.words)).toBe('ambiguous-network');
+  });
+
+  test.each([
+    ['', 'liquid-testnet'],
+    ['--sighash ALL|ANYONECANPAY', 'liquid-testnet'],
+    ['--sighash SINGLE|ANYONECANPAY', 'ambiguous-network'],
+    ['--allow-sighash NONE', 'ambiguous-network'],
+    ['--sighash SINGLE|ANYONECANPAY --network liquid-testnet', 'liquid-testnet'],
+  ])('is told by its fee only if the signature covers the fee: with "%s" it is %s', async (flags, expected) => {
+    const pset = paying(liquid.liquidTestnet.policyAsset);
+    expect(await outcome(pset, KEYS.words, ...flags.split(' ').filter(Boolean))).toBe(expected);
   });
 
   test('refuses keys of another network', async () => {

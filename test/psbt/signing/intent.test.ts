@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { bitcoin, regtest } from '../../../src/bitcoin/index.ts';
 import { toHex } from '../../../src/bytes/index.ts';
 import { deriveOutput, parseDescriptor, parseSecretDescriptor } from '../../../src/descriptor/index.ts';
+import { spareTest } from '../../../src/keys/curve-test.ts';
 import { defaultCurve, derivePath, formatXprv, HARDENED, keyFingerprint, SIGHASH } from '../../../src/keys/index.ts';
 import * as psbt from '../../../src/psbt/index.ts';
 import { OP, ScriptBuilder } from '../../../src/script/index.ts';
@@ -99,11 +100,11 @@ function psbtOf({ inputs, outputs, version }) {
   );
 }
 
-/** Whether a place is the wallet's, and within the range or at an index that one of `among` points to. */
-const isFound = (place, mine, among) =>
+/** Whether a place is the wallet's, and within the range or at an index that a key origin points to. */
+const isFound = (place, { mine, inputs, outputs }) =>
   place.wallet === mine &&
   (place.index <= range.to ||
-    among.some(({ index, origins }) => index === place.index && /true|foreign/.test(origins)));
+    [...inputs, ...outputs].some(({ index, origins }) => index === place.index && /true|foreign/.test(origins)));
 
 describe('whatever the PSBT says of its keys', () => {
   test('a descriptor signs exactly its own coins, by every way of signing', () => {
@@ -111,7 +112,7 @@ describe('whatever the PSBT says of its keys', () => {
       fc.property(scenes, (scene) => {
         const { mine, inputs } = scene;
         const unsigned = psbtOf(scene);
-        const expected = [...inputs.keys()].filter((at) => isFound(inputs[at], mine, inputs));
+        const expected = [...inputs.keys()].filter((at) => isFound(inputs[at], scene));
         const bound = { range, descriptors: [PUBLIC[mine]], requireDescriptor: true };
         for (const result of [
           psbt.signPsbt(unsigned, SECRET[mine], { range }),
@@ -143,13 +144,13 @@ describe('whatever the PSBT says of its keys', () => {
         expect(summary.outputs.map(({ address, amount }) => [address, amount])).toEqual(paid);
         expect(summary.fee).toBe(paid.reduce((left, [, value]) => left - value, COIN * BigInt(inputs.length)));
 
-        const isOwn = outputs.map((place) => isFound(place, mine, [...outputs, ...inputs]));
+        const isOwn = outputs.map((place) => isFound(place, scene));
         const own = outputs.map(({ branch, index }, at) => (isOwn[at] ? { branch, index } : undefined));
         expect(summary.outputs.map((output) => output.own)).toEqual(own);
         const claims = [...outputs.keys()].filter((at) => !isOwn[at] && /true|misplaced/.test(outputs[at].origins));
         expect(warnings.filter(({ code }) => code === 'false-change').map(({ output }) => output)).toEqual(claims);
 
-        const spent = COIN * BigInt(inputs.filter((place) => isFound(place, mine, inputs)).length);
+        const spent = COIN * BigInt(inputs.filter((place) => isFound(place, scene)).length);
         const lost = isOwn.reduce((left, kept, at) => (kept ? left - amountAt(at) : left), spent);
         expect(summary.leaving).toEqual(lost === 0n ? [] : [{ amount: lost }]);
       }),
@@ -394,4 +395,47 @@ test('key origins cannot ask for unbounded work', () => {
   expect(
     refusalCode(() => psbt.signPsbt({ ...unsigned, inputs, network: { ...regtest, curve } }, testMaster('a'))),
   ).toBe('limit-exceeded');
+});
+
+describe('what leaves the wallet', () => {
+  const [mine, theirs] = [SECRET[0], secret('tr(!b)')];
+  const scripts = [mine, theirs].map(({ descriptor }) => deriveOutput(descriptor, 3).script);
+  const change = { script: deriveOutput(mine.descriptor, 4).script, amount: 10_000n };
+  const joint = spendScripts(scripts, { outputs: [change] });
+
+  test("is the same before and after another party's key path is signed", () => {
+    const signed = psbt.signPsbt(joint, theirs, { range });
+    expect(signed.signedInputs).toEqual([1]);
+    for (const each of [joint, signed.psbt])
+      expect(psbt.signPsbt(each, mine, { range }).summary.leaving).toEqual([{ amount: COIN - 10_000n }]);
+  });
+
+  test('counts a coin outside the descriptor that the keys signed earlier', () => {
+    const signed = psbt.signPsbt(joint, theirs, { range }).psbt;
+    const { summary } = psbt.signPsbt(signed, [mine, testMaster('b')], { range });
+    expect(summary.leaving).toEqual([{ amount: 2n * COIN - 10_000n }]);
+  });
+
+  test("is unknown while an input does not say whose coin it spends, since it may be the wallet's", () => {
+    const bare = without(joint, 'witnessUtxo', 'nonWitnessUtxo');
+    expect(psbt.summarizePsbt(bare, { descriptors: [mine], range }).leaving).toBeUndefined();
+  });
+});
+
+test('signing derives each public key of a descriptor once, and leaves no index of the range out', () => {
+  const tweaks = [];
+  const tweakPublicPoints = (list) =>
+    list.map(({ point, scalar }) => tweaks.push(toHex(scalar)) && defaultCurve.tweakPoint(point, scalar));
+  const counting = { ...regtest, curve: spareTest({ ...defaultCurve, tweakPublicPoints }) };
+  const keys = parseSecretDescriptor(descriptorText('wpkh(!a)'), counting);
+  const at = (index, wallet = 0) => ({ wallet, branch: 0, index, origins: 'true' });
+  const unsigned = psbtOf({ inputs: [at(2), at(3), at(9), at(500)], outputs: [at(5)] });
+  const payee = { script: deriveOutput(wallet('wpkh(@b)')).script, amount: 1n };
+  tweaks.length = 0;
+  const paying = { ...unsigned, outputs: [...unsigned.outputs, payee] };
+  expect(psbt.signPsbt(paying, keys, { range }).signedInputs).toEqual([0, 1, 2, 3]);
+  // Index 0 also tells which branches share scripts.
+  const [first, second] = tweaks;
+  const later = tweaks.filter((tweak) => tweak !== first && tweak !== second);
+  expect([later.length, new Set(later).size]).toEqual([2 * (9 + 1), 2 * (9 + 1)]);
 });
