@@ -25,6 +25,7 @@ import { createPsbt, decodePsbt, encodePsbt, readSecrets } from '../src/psbt/ind
 import { keyringOf } from '../src/psbt/signing/keyring.ts';
 import { parseAsm } from '../src/script/index.ts';
 import { parseOffer } from '../src/swap/index.ts';
+import { encodeTree } from '../src/taproot/tree-codec.ts';
 import { decodeAsset, decodeProofFile } from '../src/taproot-assets/index.ts';
 import { readPaymentList, readWallet } from '../src/wallet/index.ts';
 import { tapwrightJson, tempFile } from './support/cli.ts';
@@ -42,6 +43,9 @@ const KEY = hexKey('limits');
 const XPUB = formatXpub(testMaster('limits'), regtest);
 const list = (count, item, separator = ',') => Array.from({ length: count }, (_, at) => item(at)).join(separator);
 const nested = (depth, open, inner, close) => open.repeat(depth) + inner + close.repeat(depth);
+const balanced = (leaves, leaf, join) =>
+  leaves === 1 ? leaf : join(balanced(leaves >> 1, leaf, join), balanced(leaves - (leaves >> 1), leaf, join));
+const EMPTY_LEAF = { kind: 'leaf', version: 0xc0, script: new Uint8Array() };
 const names = (count) => list(count, (at) => `pk(K${at})`);
 const psbtOf = (write) => write(new Writer().bytes(Buffer.from('psbt\xff', 'latin1'))).finish();
 
@@ -160,6 +164,16 @@ const OF_SIZE = {
     parseDescriptor(`f(${'[a/1]b/<0;1>/*,'.repeat(n / 4)}${'/0'.repeat(n % 4)})`, regtest),
   'Depth of a taproot tree': (n) =>
     parseDescriptor(`tr(${KEY},${nested(n, `{pk(${KEY}),`, `pk(${KEY})`, '}')})`, regtest),
+  // A tree has an odd number of nodes, so an even limit is tried one short.
+  "Nodes in a tree's text or binary form": (n) =>
+    encodeTree(balanced(Math.ceil(n / 2), EMPTY_LEAF, (left, right) => ({ kind: 'branch', left, right }))),
+  'Leaves that the `tree` command shows': (n) =>
+    command(
+      'tree',
+      balanced(n, 'leaf(51)', (left, right) => `{${left},${right}}`),
+      '--internal-key',
+      'zz',
+    ),
   'Keys in `multi_a()`': (n) => parseMiniscript(`multi_a(1,${list(n, (at) => `K${at}`)})`, 'tapscript'),
   'Keys in `musig()`': (n) => parseDescriptor(`tr(musig(${list(n, () => 'a')}))`, regtest),
   'Operands of a Miniscript `thresh`': (n) => parseMiniscript(`thresh(1,${list(n, () => '0')})`, 'tapscript'),
