@@ -61,7 +61,8 @@ function heldOutput(
   return { ...holding(known, network), unproven, opens: own && opensBy(output, own, !!opening) };
 }
 
-function issued(pset: Pset, input: PsetInput, index: number, proved: boolean): Issued[] {
+/** `plannedToken` is the token's id once a blinder has had its turn: it depends on whether the amount is hidden. */
+function issued(input: PsetInput, index: number, proved: boolean, plannedToken: AssetId | undefined): Issued[] {
   const issuance = issuanceOf(input);
   const ids = issuanceIds({ ...input, issuance });
   if (!issuance || !ids) return [];
@@ -70,12 +71,9 @@ function issued(pset: Pset, input: PsetInput, index: number, proved: boolean): I
     const amount = value.kind === 'explicit' ? value.amount : proved ? stated : undefined;
     return value.kind === 'null' ? [] : [{ input: index, kind, asset: formatId(id), amount }];
   };
-  // The token's id depends on whether the amount is hidden, which a blinder may have yet to do.
-  const awaitsBlinder = input.blindedIssuance ?? pset.outputs.some((output) => outputState(output) === 'unblinded');
-  const token = (awaitsBlinder && planIssuance(pset, input)?.token) || ids.token;
   return [
     ...row(isReissuance(issuance) ? 'reissuance' : 'issuance', ids.asset, 'amount', input.issuanceValue),
-    ...row('tokens', token, 'tokens', input.issuanceTokens),
+    ...row('tokens', plannedToken ?? ids.token, 'tokens', input.issuanceTokens),
   ];
 }
 
@@ -93,9 +91,12 @@ export function psetHoldings(pset: Pset, own: Ownership, proved: boolean): Holdi
       network,
     );
   });
+  const awaitsBlinder = pset.outputs.some((output) => outputState(output) === 'unblinded');
+  const plannedToken = (input: PsetInput): AssetId | undefined =>
+    (input.blindedIssuance ?? awaitsBlinder) ? planIssuance(pset, input)?.token : undefined;
   return {
     inputs,
     outputs: pset.outputs.map((output, at) => heldOutput(output, own.outputs()[at], proved, network)),
-    issuances: pset.inputs.flatMap((input, at) => issued(pset, input, at, provedInputs[at] === true)),
+    issuances: pset.inputs.flatMap((input, at) => issued(input, at, provedInputs[at] === true, plannedToken(input))),
   };
 }

@@ -1,5 +1,5 @@
-import { equalBytes } from '../../bytes/bytes.ts';
 import type { Random } from '../../bytes/random.ts';
+import { toHex } from '../../bytes/text.ts';
 import { generatePrivateKey } from '../../keys/private-key.ts';
 import { blindIssuanceAmount, proveValue } from '../confidential/blind.ts';
 import { type Opening, randomBlinder, ZERO_BLINDER } from '../confidential/commitments.ts';
@@ -19,6 +19,24 @@ export interface IssuancePlan {
   readonly token: AssetId | undefined;
 }
 
+interface OutputFacts {
+  /** In hex. */
+  readonly assets: ReadonlySet<string>;
+  readonly hasBlindingKey: boolean;
+}
+
+/** Kept, so that planning every input's issuance reads the outputs once. */
+const knownFacts = new WeakMap<Pset['outputs'], OutputFacts>();
+
+function factsOf({ outputs }: Pset): OutputFacts {
+  const facts = knownFacts.get(outputs) ?? {
+    assets: new Set(outputs.flatMap(({ asset }) => (asset ? [toHex(asset)] : []))),
+    hasBlindingKey: outputs.some(({ blindingKey }) => blindingKey),
+  };
+  knownFacts.set(outputs, facts);
+  return facts;
+}
+
 /**
  * Without its flag an issuance is blinded (pset.mediawiki), unless the PSET moves the token of an unblinded one,
  * as those that Elements makes do.
@@ -29,8 +47,8 @@ export function planIssuance(pset: Pset, input: PsetInput): IssuancePlan | undef
   if (!issuance || !ids) return undefined;
   const { amount, tokens } = issuance;
   const plainToken = tokenIdOf(ids.entropy, { confidential: false });
-  const movesPlainToken = pset.outputs.some(({ asset }) => asset && equalBytes(asset, plainToken));
-  const wanted = input.blindedIssuance ?? (!movesPlainToken && pset.outputs.some(({ blindingKey }) => blindingKey));
+  const { assets, hasBlindingKey } = factsOf(pset);
+  const wanted = input.blindedIssuance ?? (hasBlindingKey && !assets.has(toHex(plainToken)));
   const toBlind = wanted && amount.kind !== 'confidential' && tokens.kind !== 'confidential';
   const confidential = amount.kind === 'confidential' || (toBlind && amount.kind === 'explicit');
   return {

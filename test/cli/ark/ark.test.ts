@@ -162,6 +162,16 @@ test('an exit is signed from a seed when the origin is given', async () => {
     stdin: formatXprv(master, regtest),
   });
   expect(signed.json.signedInputs).toEqual([0]);
+  // A wallet's descriptor does not derive the VTXO. It says how to sign all the same, and gives the PSBT back whole.
+  const withDescriptor = (...flags) =>
+    tapwright(['psbt', 'sign', made.stdout, '--keys', '-', ...flags], {
+      stdin: `tr(${formatXprv(master, regtest)}/86h/1h/0h/<0;1>/*)`,
+    });
+  expect(await withDescriptor()).toMatchObject({
+    stdout: made.stdout,
+    stderr: expect.stringContaining('--allow-outside-descriptor'),
+  });
+  expect((await withDescriptor('--allow-outside-descriptor')).stdout.trim()).toBe(signed.json.psbt);
   const secret = origin.replace(key, formatWif(master.privateKey, regtest));
   const refused = await tapwrightJson(['ark', 'exit', `and(pk(${key}),older(9))`, ...exit, '--origin', secret]);
   expect(refused.json.error.message).toMatch(/takes a public key/);
