@@ -35,7 +35,10 @@ export function isForeignText(bytes: Uint8Array): boolean {
   return bytes.includes(0x0a) && !bytes.some((byte) => byte < 0x09 || (byte > 0x0d && byte < 0x20));
 }
 
-/** Which code page a file is in cannot be known, and does not matter where only its comments go beyond ASCII. */
+/**
+ * Which code page a file is in cannot be known, and does not matter where only its comment lines go beyond ASCII.
+ * A # further along a line may be data, as in the label `Invoice #3`.
+ */
 function withForeignComments(bytes: Uint8Array): string | undefined {
   if (!isForeignText(bytes)) return undefined;
   const text = textOfCodes(bytes.length, (at) => ((bytes[at] as number) < 0x80 ? (bytes[at] as number) : 0xfffd));
