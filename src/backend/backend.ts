@@ -67,6 +67,8 @@ export interface Inclusion {
  */
 export interface Backend<T extends Transaction = Transaction> {
   readonly network: Network<T>;
+  /** @internal The height from which a server's headers are held to proof of work, so that `inclusion` proves something. */
+  readonly workHeight?: number | undefined;
   /** The best block. Fails with `backend-unavailable` while a node is catching up. */
   tip(options?: CallOptions): Promise<BlockSummary>;
   /** Undefined above the tip. */

@@ -15,6 +15,12 @@ import type { Label } from './state.ts';
 
 const TYPES: readonly unknown[] = ['tx', 'addr', 'pubkey', 'input', 'output', 'xpub', 'spscan'];
 const LONGEST_TEXT = 10_000;
+/** Close enough to keep a private key out of the wallet's files. */
+const KEY_FORMS = {
+  pubkey: /^(0[2-7]([0-9a-f]{64})?)?[0-9a-f]{64}$/i,
+  xpub: /^[a-z]pub\w+$/i,
+  spscan: /^t?spscan1\w+$/i,
+};
 
 function invalid(problem: string): TapwrightError {
   return new TapwrightError('invalid-label', problem);
@@ -24,7 +30,7 @@ function checkedRef(type: Label['type'], ref: string, network: Network): string 
   if (type === 'tx') return formatId(parseTxid(ref));
   if (type === 'input' || type === 'output') return formatOutpoint(parseOutpoint(ref));
   if (type === 'addr') return network.addresses.encode(parseAddress(ref, network)) ?? ref;
-  if (/^\w+$/.test(ref) && !/^[a-z]prv/i.test(ref)) return ref;
+  if (KEY_FORMS[type].test(ref)) return ref;
   throw invalid('Its ref is no public key.');
 }
 
@@ -42,13 +48,16 @@ export function checkLabel(record: { readonly [Field in keyof Label]?: unknown }
   const ref = optionalText(record.ref, 'ref')?.trim();
   if (!ref) throw invalid('It has no ref.');
   // Some wallets write the boolean as text, and taking "false" for true would thaw a coin.
-  const spendable = String(record.spendable ?? '').toLowerCase();
-  if (!['', 'true', 'false'].includes(spendable)) throw invalid('Its spendable is neither true nor false.');
+  const given = record.spendable ?? '';
+  const spendable = typeof given === 'object' ? undefined : String(given).toLowerCase();
+  if (spendable !== '' && spendable !== 'true' && spendable !== 'false')
+    throw invalid('Its spendable is neither true nor false.');
+  const origin = optionalText(record.origin, 'origin');
   return {
     type,
     ref: checkedRef(type, ref, network),
     label: optionalText(record.label, 'label'),
-    origin: optionalText(record.origin, 'origin'),
+    origin: origin && /prv\w{100}/.test(origin) ? undefined : origin,
     spendable: type === 'output' && spendable !== '' ? spendable === 'true' : undefined,
   };
 }
@@ -135,7 +144,8 @@ export function readLabels(data: UserData, descriptor: Descriptor): { labels: La
       : invalid('It is not a JSON object.');
     if (label instanceof TapwrightError) skipped.push(`${place}: ${label.message}`);
     else if (isForeign(label.origin)) skipped.push(`${place}: Its origin is another wallet.`);
-    else labels.push(label);
+    // Some wallets write an empty label for whatever has none, which must not erase ours.
+    else labels.push({ ...label, label: label.label || undefined });
   }
   return { labels, skipped };
 }

@@ -1,5 +1,6 @@
 import { sumAmounts } from '../bytes/amount.ts';
 import { itemAt } from '../bytes/error.ts';
+import type { Network } from '../chain/chain.ts';
 import { type Ledger, type OwnOutput, type TxRecord, txidOf } from './state.ts';
 
 // Pure questions about what the chain has said.
@@ -21,6 +22,9 @@ export interface LedgerIndex {
 
 /** BIP 113. */
 export const MEDIAN_SPAN = 11;
+
+/** SLIP 44. */
+const TEST_COIN_TYPE = 1;
 
 const indexes = new WeakMap<readonly TxRecord[], LedgerIndex>();
 
@@ -62,6 +66,12 @@ export const isCoinbaseRecord = ({ inputs }: TxRecord): boolean => inputs.length
 /** Zero before the first sync. */
 export function heightOf({ blocks }: Ledger): number {
   return blocks.at(-1)?.height ?? 0;
+}
+
+/** The whole days since the newest block. Test networks stand still at will, so they have none. */
+export function staleDays({ blocks }: Ledger, { coinType }: Network): number {
+  const tip = coinType === TEST_COIN_TYPE ? undefined : blocks.at(-1);
+  return tip ? Math.max(0, Math.floor((Date.now() / 1000 - tip.time) / 86_400)) : 0;
 }
 
 export function confirmationsOf({ height }: TxRecord, ledger: Ledger): number {

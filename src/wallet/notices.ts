@@ -2,7 +2,7 @@ import { counted } from '../bytes/plural.ts';
 import { roughly } from '../policy/paths/sentences.ts';
 import { momentOf, openCoins } from './coins.ts';
 import type { Layout } from './layout.ts';
-import { type Owned, unspentOutputs } from './ledger.ts';
+import { type Owned, staleDays, unspentOutputs } from './ledger.ts';
 import { isInFlight, undecided } from './outgoing.ts';
 import { type CoinPath, coinPaths, isLocked, nearRecoveries, pathsOf } from './paths.ts';
 import type { WalletState } from './state.ts';
@@ -22,15 +22,16 @@ interface Due {
   readonly paths: readonly CoinPath[];
 }
 
-/** The coins with a recovery path that is open or near. */
-export function dueCoins({ ledger }: WalletState, { descriptor }: Layout, within?: number): Due[] {
+/** The coins with a recovery path that is open or near, or will be so many seconds `later`. */
+export function dueCoins({ ledger }: WalletState, { descriptor }: Layout, within?: number, later = 0): Due[] {
   if (!pathsOf(descriptor).some(isLocked)) return [];
+  const aged = (path: CoinPath): CoinPath => ({ ...path, secondsLeft: Math.max(0, path.secondsLeft - later) });
   const byHeight = new Map<number | undefined, CoinPath[]>();
   return openCoins(ledger).flatMap((owned) => {
     const { record } = owned;
     const paths =
       byHeight.get(record.height) ??
-      nearRecoveries(descriptor, coinPaths(descriptor, momentOf(record, ledger)), within);
+      nearRecoveries(descriptor, coinPaths(descriptor, momentOf(record, ledger)).map(aged), within);
     byHeight.set(record.height, paths);
     return paths.length > 0 ? [{ owned, paths }] : [];
   });
@@ -54,6 +55,18 @@ function* recoveryNotices(state: WalletState, layout: Layout): Generator<WalletN
   }
 }
 
+/** What the last sync stored stands still, and the locks do not. */
+function* overdueNotices(state: WalletState, layout: Layout): Generator<WalletNotice> {
+  const days = staleDays(state.ledger, layout.descriptor.network);
+  if (days === 0) return;
+  const known = new Set(dueCoins(state, layout).map(({ owned }) => owned.outpoint));
+  const due = dueCoins(state, layout, undefined, days * 86_400).map(({ owned }) => owned.outpoint);
+  const coins = due.filter((coin) => !known.has(coin));
+  if (coins.length === 0) return;
+  const message = `The wallet's newest block is ${counted(days, 'day')} old. By the clock, a recovery path is near or open for ${counted(coins.length, 'coin')}. Sync it.`;
+  yield { code: 'recovery-near', message, coins };
+}
+
 export function* listNotices(state: WalletState, layout: Layout): Generator<WalletNotice> {
   const { ledger } = state;
   if (ledger.status === 'partial') {
@@ -61,6 +74,7 @@ export function* listNotices(state: WalletState, layout: Layout): Generator<Wall
     yield { code: 'not-synced', message: `${what}, so it may not know all its coins and used addresses.`, coins: [] };
   }
   yield* recoveryNotices(state, layout);
+  yield* overdueNotices(state, layout);
   for (const { id, inputs } of undecided(state).filter((entry) => entry.stage === 'sent' && !isInFlight(entry))) {
     const message = `The back end does not show the payment ${id}, which was sent and may still confirm. Its coins are held.`;
     yield { code: 'payment-missing', message, coins: inputs };

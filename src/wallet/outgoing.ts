@@ -1,8 +1,10 @@
+import { isUnspendable } from '../bitcoin/dust.ts';
 import { itemAt } from '../bytes/error.ts';
+import { toHex } from '../bytes/text.ts';
 import { mergeLabels } from './labels.ts';
 import { indexOf, type Layout } from './layout.ts';
 import { heightOf, indexLedger } from './ledger.ts';
-import type { Label, Ledger, OutgoingRecord, WalletState } from './state.ts';
+import { type Label, type Ledger, type OutgoingRecord, txidOf, type WalletState } from './state.ts';
 
 // What the wallet has made and given out, beside what the chain has said.
 
@@ -10,18 +12,25 @@ import type { Label, Ledger, OutgoingRecord, WalletState } from './state.ts';
 const MEMORY = 100;
 const LONGEST_SEND_SECONDS = 120;
 
-/** Whether it could still confirm although the chain does not show it: none of its coins has gone elsewhere. */
-function isUndecided({ id, inputs, replaces }: OutgoingRecord, ledger: Ledger): boolean {
+/** The scripts that a transaction pays, in hex, without data carriers and fee outputs. */
+export function paidScripts(outputs: readonly { readonly script: Uint8Array }[]): string[] {
+  return outputs.filter(({ script }) => script.length > 0 && !isUnspendable(script)).map(({ script }) => toHex(script));
+}
+
+/** Those that could still confirm although the chain does not show them: none of their coins has gone elsewhere. */
+export function undecided({ outgoing, ledger }: Pick<WalletState, 'outgoing' | 'ledger'>): OutgoingRecord[] {
   const { records, owned, spenders } = indexLedger(ledger);
-  const isFree = (input: string): boolean => {
+  const isFree = (input: string, { replaces }: OutgoingRecord): boolean => {
     const spender = spenders.get(input);
     return !spender || (spender.height === undefined && replaces.includes(spender.txid));
   };
-  return !records.has(id) && inputs.every(isFree) && inputs.some((input) => owned.has(input));
-}
-
-export function undecided({ outgoing, ledger }: WalletState): OutgoingRecord[] {
-  return outgoing.filter((each) => isUndecided(each, ledger));
+  const absent = outgoing.filter((each) => !records.has(each.id) && each.inputs.every((input) => isFree(input, each)));
+  const open = new Set(absent.filter(({ inputs }) => inputs.some((input) => owned.has(input))));
+  // A payment from the change of an evicted one comes back with it.
+  for (const { id } of open) {
+    for (const child of absent) if (child.inputs.some((input) => txidOf(input) === id)) open.add(child);
+  }
+  return absent.filter((each) => open.has(each));
 }
 
 /** Whether it has every signature, so that whoever has a copy can send it. */
@@ -77,8 +86,9 @@ export function withLedger(state: WalletState, ledger: Ledger, layout: Layout): 
   const arrived = state.outgoing.flatMap(({ id, label }): Label[] =>
     label && records.has(id) ? [{ type: 'tx', ref: id, label }] : [],
   );
+  const open = new Set(undecided({ outgoing: state.outgoing, ledger }));
   const lastOpen = (entry: OutgoingRecord): number => {
-    if (isUndecided(entry, ledger)) return height;
+    if (open.has(entry)) return height;
     const heights = entry.inputs.flatMap((input) => spenders.get(input) ?? []).map((each) => each.height ?? height);
     return Math.max(entry.height, ...heights);
   };

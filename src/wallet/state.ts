@@ -30,6 +30,8 @@ export interface TxRecord {
   readonly time?: number | undefined;
   /** The median time past of the block before its own (BIP 68). Kept only where a lock counts from it. */
   readonly medianTime?: number | undefined;
+  /** Whether its block was read, or a Merkle proof placed it there. Only noted where headers have proof of work. */
+  readonly proven?: boolean | undefined;
   /** A coinbase has none. */
   readonly inputs: readonly string[];
   readonly outputs: readonly OwnOutput[];
@@ -74,6 +76,8 @@ export interface OutgoingRecord {
    * `released` was refused, replaced or dropped after signing: it holds no coins, and could still confirm.
    */
   readonly stage: 'psbt' | 'sent' | 'released';
+  /** Of one that a PSBT to replace it has released: that PSBT's id, and the stage to return to if it is forgotten. */
+  readonly yielded?: { readonly to: string; readonly stage: 'psbt' | 'sent' } | undefined;
   /** Of a PSBT that was given out with every signature. */
   readonly signed?: boolean | undefined;
   readonly inputs: readonly string[];

@@ -13,12 +13,14 @@ import type { Psbt } from '../psbt/psbt.ts';
 import { type Balance, balances, listCoins, NO_COINS, type WalletCoin } from './coins.ts';
 import { networkRecord, newState, storedDescriptor, type WalletSettings, withSettings } from './create.ts';
 import { listHistory, type WalletTransaction } from './history.ts';
-import { checkLabel, formatLabels, mergeLabels, readLabels } from './labels.ts';
+import { checkLabel, formatLabels, frozenOutpoints, mergeLabels, readLabels } from './labels.ts';
 import { type Layout, layoutOf } from './layout.ts';
 import { listNotices, type WalletNotice } from './notices.ts';
 import { type IssuedAddress, issueAddress } from './receive.ts';
+import { checkAncestry } from './spending/ancestry.ts';
 import { type BroadcastChecks, checkNetwork } from './spending/broadcast.ts';
 import { estimateFeeRate } from './spending/fee-rate.ts';
+import { withOwnHint } from './spending/hints.ts';
 import { buildBump, buildChild, type WalletBumpRequest } from './spending/hurry.ts';
 import { buildPayment, buildRefresh, type PayRequest, type RefreshRequest } from './spending/pay.ts';
 import {
@@ -27,6 +29,7 @@ import {
   type PendingPayment,
   type WalletPayment,
   withoutPending,
+  withoutPsbt,
   withSignatures,
 } from './spending/pending.ts';
 import type { Built, Purse, SpendOptions } from './spending/purse.ts';
@@ -182,10 +185,7 @@ export class Wallet<T extends Transaction = Transaction> {
 
   /** @internal Forgets a PSBT that was never given out, and leaves alone a transaction that was sent from it. */
   async withdraw(id: string): Promise<void> {
-    await this.#store.change((state) => ({
-      ...state,
-      outgoing: state.outgoing.filter((each) => each.id !== id || each.stage !== 'psbt'),
-    }));
+    await this.#store.change((state) => withoutPsbt(state, id));
   }
 
   /** The payments that hold coins. */
@@ -208,11 +208,12 @@ export class Wallet<T extends Transaction = Transaction> {
     await this.label({ type: 'output', ref: formatOutpoint(coin), spendable: !frozen });
   }
 
-  /** Takes in a BIP 329 export, and says which records it passed over and why. */
-  async importLabels(data: UserData): Promise<{ imported: number; skipped: string[] }> {
+  /** Takes in a BIP 329 export, and says which records it passed over and why, and which frozen coins it set free. */
+  async importLabels(data: UserData): Promise<{ imported: number; skipped: string[]; unfrozen: string[] }> {
     const { labels, skipped } = readLabels(data, this.descriptor);
-    await this.#addLabels(labels);
-    return { imported: labels.length, skipped };
+    const before = frozenOutpoints((await this.#store.reload()).labels);
+    const after = frozenOutpoints((await this.#addLabels(labels)).labels);
+    return { imported: labels.length, skipped, unfrozen: [...before].filter((coin) => !after.has(coin)) };
   }
 
   /** The labels and frozen coins in BIP 329's format. */
@@ -256,7 +257,9 @@ export class Wallet<T extends Transaction = Transaction> {
       }
       const parts = { layout: this.#layout, network: this.descriptor.network, store: this.#store };
       const purse = { ...options, ...parts, state, feeRate, backend: this.#backend };
-      return hold(await build(purse), purse);
+      const built = await build(purse).catch((error: unknown) => Promise.reject(withOwnHint(error)));
+      await checkAncestry(built.funding.coins, purse);
+      return hold(built, purse);
     });
     return payment as WalletPayment<T>;
   }

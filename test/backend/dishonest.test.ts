@@ -3,7 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { Esplora } from '../../src/backend/index.ts';
 import { sipHash } from '../../src/backend/remote/block-filter.ts';
-import { regtest } from '../../src/bitcoin/index.ts';
+import { checkWork } from '../../src/backend/remote/work.ts';
+import { bitcoin, regtest } from '../../src/bitcoin/index.ts';
 import { feeRate, formatId, parseBlockHash, toHex } from '../../src/bytes/index.ts';
 import { encodeBlock, encodeTransaction } from '../../src/chain/index.ts';
 import { liquidRegtest } from '../../src/liquid/index.ts';
@@ -131,6 +132,23 @@ describe.each(['esplora', 'electrum', 'node'])('%s', (kind) => {
       await expectInvalid(backend.feeRate(25), /fee rate/);
     }
     expect((await failure(backend.feeRate(0))).code).toBe('out-of-range');
+  });
+});
+
+describe("on Bitcoin's main network", () => {
+  test('a header of its real chain has enough work, and one just over the target has not', () => {
+    const real = {
+      height: 501_983,
+      hash: parseBlockHash('0000000000000000003105a067417c318dab31e25ae1583fa2b27be226945fdd'),
+    };
+    expect(() => checkWork([real], bitcoin)).not.toThrow();
+    expect(() => checkWork([{ ...real, hash: real.hash.with(23, 1) }], bitcoin)).toThrow(/proof of work/);
+  });
+
+  test('an Electrum server cannot forge a tip', async () => {
+    const { server, backend } = await served('electrum', { network: bitcoin });
+    tamper('electrum', server, /subscribe/, (tip) => ({ ...tip, height: 900_000 }));
+    await expectInvalid(backend.tip(), /proof of work/);
   });
 });
 

@@ -5,9 +5,9 @@ import { feeRate, formatId, TapwrightError } from '../../src/bytes/index.ts';
 import { formatOutpoint, updateTransactionInput } from '../../src/chain/index.ts';
 import { deriveOutput } from '../../src/descriptor/index.ts';
 import { liquidRegtest } from '../../src/liquid/index.ts';
-import { Wallet } from '../../src/wallet/index.ts';
+import { broadcast, Wallet } from '../../src/wallet/index.ts';
 import { coinOf, failure, openScript, spend } from '../support/spends.ts';
-import { codesOf, descriptorOf, hooked, setUp, signed, viewOf } from './support.ts';
+import { CHAINS, codesOf, descriptorOf, hooked, setUp, signed, viewOf } from './support.ts';
 
 // What each lie of a server can cost.
 
@@ -60,6 +60,16 @@ test('a tip that has stood still for days is warned of', async () => {
   const backend = new Sandbox(bitcoin, { time: new Date(Date.now() - 3.5 * 86_400_000) });
   const wallet = await Wallet.create(descriptorOf('wpkh($A)', bitcoin), { backend });
   expect((await wallet.sync()).warnings).toEqual(["The back end's newest block is 3 days old."]);
+});
+
+test('a wallet whose tip is old warns of a recovery path by the clock', async () => {
+  const template = 'wsh(or_d(pk($A),and_v(v:pk($H),older(12960))))';
+  const syncedAgo = async (days) => {
+    const { wallet, fund } = await setUp(bitcoin, { template, time: new Date(Date.now() - days * 86_400_000) });
+    await fund(1000n);
+    return codesOf(wallet);
+  };
+  expect([await syncedAgo(55), await syncedAgo(65)]).toEqual([[], ['recovery-near']]);
 });
 
 test('a tip that is never the same ends the sync, and changes nothing', async () => {
@@ -127,14 +137,30 @@ test('a payment whose answer was lost holds its coins, and the next sync finds i
   expect(await wallet.pending()).toEqual([]);
 });
 
-test('a padded witness does not make a child overpay', async () => {
-  const { sandbox, backend, wallet, descriptor } = await withLiar();
+const padded = (tx) => updateTransactionInput(tx, 0, { witness: [new Uint8Array(500), ...tx.inputs[0].witness] });
+
+test.each(CHAINS)('on %s, a padded witness does not make a child overpay', async (_, network) => {
+  const { sandbox, backend, wallet, descriptor } = await withLiar(network);
   const theirs = await sandbox.faucet({ script: openScript() }, 100_000n);
   sandbox.mine();
-  const { tx, txid } = spend(regtest, theirs, { to: [deriveOutput(descriptor).script], fee: 200n });
-  const padded = updateTransactionInput(tx, 0, { witness: [new Uint8Array(500), ...tx.inputs[0].witness] });
-  backend.hooks.history = adding([coinOf(padded, regtest)]);
+  const { tx, txid } = spend(network, theirs, { to: [deriveOutput(descriptor).script], fee: 200n });
+  backend.hooks.history = adding([coinOf(padded(tx), network)]);
   await wallet.sync();
+  const speedUp = () => failure(wallet.speedUp(txid, { feeRate: feeRate(20) }));
+  expect((await speedUp()).code).toBe('invalid-transaction');
+  backend.hooks.outputs = async (_, outpoints) => outpoints.map(() => undefined);
+  expect((await speedUp()).code).toBe('unknown-fee');
+});
+
+test("nor does one in the wallet's own payment that was sent elsewhere", async () => {
+  const { sandbox, backend, wallet, fund, payee, rate } = await withLiar();
+  await fund(500_000n);
+  const pay = (feeRate) => wallet.pay({ payments: [{ to: payee(), amount: 1000n }], feeRate });
+  const txid = await broadcast(signed(await pay(rate), 'A'), sandbox);
+  backend.hooks.history = async (real, scripts) =>
+    (await real(scripts)).map((found) => found.map((each) => (each.height ? each : { ...each, tx: padded(each.tx) })));
+  await wallet.sync();
+  expect((await failure(pay(feeRate(20)))).code).toBe('invalid-transaction');
   expect((await failure(wallet.speedUp(txid, { feeRate: feeRate(20) }))).code).toBe('invalid-transaction');
 });
 

@@ -33,7 +33,7 @@ test.each([
   ['further fields', linesOf(RECORDS.map((each) => ({ ...each, height: 5, rate: { USD: 1.5 } })))],
 ])('an export as %s comes back whole', async (_, data) => {
   const wallet = await newWallet();
-  expect(await wallet.importLabels(data)).toEqual({ imported: RECORDS.length, skipped: [] });
+  expect(await wallet.importLabels(data)).toEqual({ imported: RECORDS.length, skipped: [], unfrozen: [] });
   expect(wallet.exportLabels()).toBe(FILE);
 });
 
@@ -44,25 +44,28 @@ test('a bad line costs only itself, and is named', async () => {
     { type: 'tx', ref: 'abc', label: 'Short' },
     { type: 'tx', ref: TXID, label: 7 },
     { type: 'output', ref: `${TXID}:1`, spendable: 'no' },
+    { type: 'output', ref: `${TXID}:1`, spendable: { toString: 1 } },
+    { type: 'pubkey', ref: 'KwDiBf89QgGbjEhKnhXJuH7LrciVrZi3qYjgd9M7rFU73sVHnoWn', label: 'A private key' },
     { type: 'tx', ref: TXID, label: 'Account 1', origin: "wpkh([d34db33f/84'/0'/1'])" },
   ];
   const { imported, skipped } = await wallet.importLabels(`{"type":\n${linesOf(bad)}${FILE}`);
   expect([imported, skipped.map((each) => each.split(':')[0])]).toEqual([
     6,
-    [1, 2, 3, 4, 5, 6].map((at) => `Line ${at}`),
+    [1, 2, 3, 4, 5, 6, 7, 8].map((at) => `Line ${at}`),
   ]);
   expect(wallet.exportLabels()).toBe(FILE);
   expect((await failure(wallet.importLabels('txid,label\nab,Rent\n'))).code).toBe('invalid-label');
 });
 
-test('a field that is left out stays as it is', async () => {
+test('a field that is left out or empty stays as it is', async () => {
   const { wallet, fund } = await setUp();
   const coin = await fund(1000n);
   const ref = formatOutpoint(coin);
   await wallet.freeze(coin);
   await wallet.importLabels(linesOf([{ type: 'output', ref, label: 'Dust' }]));
   expect([wallet.coins()[0].label, wallet.balance().frozen]).toEqual(['Dust', 1000n]);
-  await wallet.importLabels(linesOf([{ type: 'output', ref, spendable: true }]));
+  const { unfrozen } = await wallet.importLabels(linesOf([{ type: 'output', ref, label: '', spendable: true }]));
+  expect(unfrozen).toEqual([ref]);
   expect([wallet.coins()[0].label, wallet.balance().frozen]).toEqual(['Dust', 0n]);
   await wallet.label({ type: 'output', ref, label: '' });
   expect(wallet.exportLabels()).toBe('');

@@ -29,7 +29,7 @@ const ALL_CALLS = ['history', 'block', 'mempool', 'findBlocks'];
 const EXPECTED = [
   ...['backend-unavailable', 'transaction-rejected', 'insufficient-funds', 'not-synced', 'not-in-mempool'],
   ...['has-descendants', 'foreign-input', 'fee-rate-too-low', 'unknown-fee', 'nothing-to-spend', 'no-spending-path'],
-  ...['already-confirmed', 'unknown-transaction', 'cannot-bump'],
+  ...['already-confirmed', 'unknown-transaction', 'cannot-bump', 'coin-spent'],
 ];
 
 function actionsOf(world, pick) {

@@ -2,8 +2,9 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { regtest } from '../../src/bitcoin/index.ts';
 import { liquidRegtest } from '../../src/liquid/index.ts';
 import { openBackend } from '../../src/node/open-backend.ts';
-import { memoryStorage, Wallet } from '../../src/wallet/index.ts';
+import { broadcast, memoryStorage, Wallet } from '../../src/wallet/index.ts';
 import { esploraServer, nodeServer } from '../support/backends.ts';
+import { failure } from '../support/spends.ts';
 import { hooked, setUp } from './support.ts';
 
 async function served(network, serve, options) {
@@ -88,4 +89,18 @@ test('a scan saves once, a slow one also on its way, and one that finds nothing 
   await use(60, 60);
   backend.hooks.before = () => vi.setSystemTime(Date.now() + 3000);
   expect(await savesOf()).toBeGreaterThan(1);
+});
+
+test('sending a confirmed transaction again is a success, also on a node with no index', async () => {
+  const { sandbox, backend, wallet, fund, at, send } = await served(regtest, nodeServer);
+  await fund(50_000n);
+  const move = async (index) => {
+    const txid = await send(wallet.pay({ payments: [{ to: at(index), amount: 'all' }] }));
+    sandbox.mine();
+    await wallet.sync();
+    return { txid, tx: (await sandbox.transactions([{ txid }]))[0] };
+  };
+  const [spent, unspent] = [await move(1), await move(2)];
+  expect([await wallet.broadcast(spent.tx), await broadcast(unspent.tx, backend)]).toEqual([spent.txid, unspent.txid]);
+  expect((await failure(broadcast(spent.tx, backend))).details.hint).toMatch(/may also have confirmed/);
 });

@@ -11,6 +11,7 @@ import type { BlockSummary, TransactionQuery } from '../backend.ts';
 import { invalid, rejected } from '../errors.ts';
 import { asBytes, asFields, asText, decoded } from '../json.ts';
 import { backendRules } from '../rules.ts';
+import { checkWork } from './work.ts';
 
 // What every server's answers are held to.
 
@@ -83,6 +84,7 @@ export async function linkedHeaders<List extends readonly (BlockSummary | undefi
 ): Promise<List> {
   for (let tries = 0; tries < 2; tries++) {
     const summaries = await read();
+    checkWork(summaries, network);
     if (areLinked(summaries, network)) return summaries;
   }
   throw invalid('sent headers that do not link');
@@ -112,7 +114,7 @@ export function rateFrom(values: readonly unknown[], unit: number, { minRelayRat
 /** Core's src/rpc/protocol.h: cannot be decoded, failed a check, refused by the rules, confirmed already. */
 export const SEND_ERRORS: readonly number[] = [-22, -25, -26, -27];
 const ALREADY_KNOWN = /txn-already-(known|in-mempool)|already in (block ?chain|utxo set)/i;
-const MISSING_INPUTS = /missing.?(inputs|orspent)/i;
+export const MISSING_INPUTS = /missing.?(inputs|orspent)/i;
 
 /** The node's words in an error that electrs passes on, as JSON or after the code. Undefined if it is no refusal. */
 export function relayedRefusal(text: string): string | undefined {

@@ -36,6 +36,7 @@ import {
 import { type ElectrumConnector, Session } from './electrum-session.ts';
 import { type Answer, METHOD_NOT_FOUND } from './json-rpc.ts';
 import { Server, type ServerOptions, Setback } from './server.ts';
+import { workHeight } from './work.ts';
 
 // From the protocol's documentation, with ElectrumX's and electrs' source for their errors.
 
@@ -54,6 +55,8 @@ const NOT_IN_BLOCK = /not in block|missing txid|tx not found/i;
 /** A back end that asks an Electrum server, in versions 1.4 to 1.6 of the protocol, over the stream that `connect` opens. */
 export class Electrum<T extends Transaction = Transaction> implements Backend<T> {
   readonly network: Network<T>;
+  /** @internal */
+  readonly workHeight: number | undefined;
   readonly #connect: ElectrumConnector;
   readonly #server: Server;
   #link: { readonly session: Session; readonly version: Promise<string> } | undefined;
@@ -66,6 +69,7 @@ export class Electrum<T extends Transaction = Transaction> implements Backend<T>
   ) {
     backendRules(network);
     this.network = network;
+    this.workHeight = workHeight(network);
     this.#connect = connect;
     this.#server = new Server('Electrum server', options.host, PUBLIC_RATE, options);
   }

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { TapwrightError } from '../../bytes/error.ts';
 import { reportedDescriptor } from '../../descriptor/format.ts';
+import { openBackend } from '../../node/open-backend.ts';
 import type { WalletSettings } from '../../wallet/create.ts';
 import { BACKEND_FORMS, PASSWORD_OPTION, WALLET_OPTION } from '../shared/backend-options.ts';
 import type { Command, Option, Report } from '../shared/command.ts';
@@ -30,12 +31,17 @@ export function settingsReport({ folder, store, wallet, network }: OpenedWallet,
   };
 }
 
-function changedBackend(context: Context, old: Settings): { settings: Settings; warnings: string[] } {
+function changedBackend(
+  context: Context,
+  { settings: old, network }: OpenedWallet,
+): { settings: Settings; warnings: string[] } {
   const file = context.option('backend-password');
   if (file === '-') throw new TapwrightError('usage', 'Only the path of a file can be kept for --backend-password.');
   if (context.option('backend') === undefined)
     return { settings: file === undefined ? old : { ...old, passwordFile: resolve(file) }, warnings: [] };
   const changed = backendSettings(context);
+  // A URL that cannot be opened may have its password anywhere, so it is not stored. Opening contacts nobody.
+  openBackend(changed.settings.backend ?? SANDBOX, network).close();
   if ((changed.settings.backend === SANDBOX) === (old.backend === SANDBOX)) return changed;
   throw new TapwrightError('not-sandbox', 'A wallet cannot move between the sandbox and a real back end.', {
     hint: 'Start another wallet from the same descriptor.',
@@ -52,7 +58,7 @@ export const command: Command = {
   examples: ['wallet config --wallet savings', 'wallet config --wallet savings --gap-limit 100'],
   async run(context) {
     const opened = await openWallet(context);
-    const { settings, warnings } = changedBackend(context, opened.settings);
+    const { settings, warnings } = changedBackend(context, opened);
     const changes = { ...scanSettings(context), settings: settings === opened.settings ? undefined : settings };
     if (Object.values(changes).some((value) => value !== undefined)) await opened.wallet.configure(changes);
     return settingsReport(opened, warnings);

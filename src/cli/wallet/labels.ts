@@ -33,12 +33,16 @@ export const labels: Command = {
       // Escaped, so that making the text safe for a terminal changes no label.
       return { json: { labels: records }, text: () => records.map((each) => renderJson(each, 0)) };
     }
-    const { imported, skipped } = await wallet.importLabels(await context.data(source));
+    const { imported, skipped, unfrozen } = await wallet.importLabels(await context.data(source));
     const more = skipped.length > LISTED_SKIPS ? [`${skipped.length - LISTED_SKIPS} more were left out.`] : [];
     return {
-      json: { imported, skipped },
+      json: { imported, skipped, unfrozen },
       text: () => [`Imported ${counted(imported, 'label')}.`],
-      warnings: [...skipped.slice(0, LISTED_SKIPS), ...more],
+      warnings: [
+        ...skipped.slice(0, LISTED_SKIPS),
+        ...more,
+        ...unfrozen.map((coin) => `The file unfroze the coin ${coin}.`),
+      ],
     };
   },
 };

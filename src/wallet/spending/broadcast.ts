@@ -58,6 +58,14 @@ export async function fetchSpentOutputs(
   return tx.inputs.map((_, at) => known[at] ?? fetched[next++]);
 }
 
+/** A node with no index has forgotten what a confirmed transaction spent, but knows its unspent outputs. */
+async function hasConfirmed(tx: Transaction, backend: Backend, { signal }: CallOptions): Promise<boolean> {
+  if (backend.history) return false;
+  const txid = backend.network.chain.txid(tx);
+  const outpoints = tx.outputs.map((_, vout) => ({ txid, vout }));
+  return (await backend.outputs(outpoints, { signal })).some(Boolean);
+}
+
 async function checkRaw(
   tx: Transaction,
   backend: Backend,
@@ -82,20 +90,26 @@ async function checkRaw(
   if (maxFeeRate) checkFee(transactionFee(tx, spent, network), tx, network, maxFeeRate);
 }
 
-/** The transaction to send, once it is final, valid and under the fee ceiling. */
+/** The transaction to send, once it is final, valid and under the fee ceiling. One that has confirmed needs no sending. */
 export async function checkedTransaction(
   given: Transaction | Psbt,
   backend: Backend,
   options: BroadcastChecks,
   known: SpentOutputs<Transaction> = [],
-): Promise<Transaction> {
+): Promise<{ tx: Transaction; isConfirmed?: true }> {
   if (!('network' in given)) {
-    await checkRaw(given, backend, options, known);
-    return given;
+    try {
+      await checkRaw(given, backend, options, known);
+      return { tx: given };
+    } catch (error) {
+      const lacksCoin = error instanceof TapwrightError && error.code === 'missing-prevout';
+      if (lacksCoin && (await hasConfirmed(given, backend, options))) return { tx: given, isConfirmed: true };
+      throw error;
+    }
   }
   checkNetwork(given.network, backend.network, 'The PSBT');
   const { psbt } = finalizePsbt(given, { verify: options.verify });
-  return extractTransaction(options.verify === false ? psbt : await prepareExtraction(psbt), options);
+  return { tx: extractTransaction(options.verify === false ? psbt : await prepareExtraction(psbt), options) };
 }
 
 export async function submit(tx: Transaction, backend: Backend, { signal }: CallOptions): Promise<Txid> {
@@ -109,5 +123,6 @@ export async function broadcast<T extends Transaction>(
   backend: Backend<T>,
   options: BroadcastChecks = {},
 ): Promise<Txid> {
-  return submit(await checkedTransaction(transaction, backend, options), backend, options);
+  const { tx, isConfirmed } = await checkedTransaction(transaction, backend, options);
+  return isConfirmed ? backend.network.chain.txid(tx as T) : submit(tx, backend, options);
 }

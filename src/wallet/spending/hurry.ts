@@ -6,15 +6,14 @@ import { decodeTransaction, formatOutpoint } from '../../chain/transaction.ts';
 import { bumpFee } from '../../funding/bump.ts';
 import { fundChild } from '../../funding/child.ts';
 import type { Ancestors } from '../../funding/request.ts';
-import { assertValid } from '../../interpreter/report.ts';
-import { prepareVerification, verifyTransaction } from '../../interpreter/verify.ts';
 import { decodePsbt } from '../../psbt/codec.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
 import { indexOf } from '../layout.ts';
 import { feeOf, indexLedger, type Owned, withAncestors, withDescendants } from '../ledger.ts';
 import { undecided } from '../outgoing.ts';
 import { type OutgoingRecord, type TxRecord, txidOf } from '../state.ts';
-import { fetchSpentOutputs, transactionFee } from './broadcast.ts';
+import { foreignFee } from './ancestry.ts';
+import { transactionFee } from './broadcast.ts';
 import { usualRate } from './fee-rate.ts';
 import {
   type Built,
@@ -79,7 +78,11 @@ function checkChildless(txid: string, { state }: Purse): void {
   const child = inLedger ?? undecided(state).find(spendsIt)?.id;
   if (!child) return;
   const message = `The transaction ${child} spends from it, and a replacement would undo that too.`;
-  throw refusal('has-descendants', message, 'Raise the fee of that one, which pays for both.');
+  throw refusal(
+    'has-descendants',
+    message,
+    inLedger ? 'Raise the fee of that one, which pays for both.' : 'Drop that one first.',
+  );
 }
 
 function spentBy(tx: Transaction, { state }: Purse): Owned[] {
@@ -130,19 +133,6 @@ export async function buildBump(txid: string, request: WalletBumpRequest, purse:
   const funding = fundForSigners(purse, (assets) => bumpFee(old, { ...bump, assets }));
   const feePayer = feeFrom === undefined ? undefined : toHex(itemAt(tx.outputs, feeFrom).script);
   return { funding, feePayer, replaces: [txid] };
-}
-
-/** The fee of someone else's transaction. Its witnesses are checked too, since a server could pad them to raise ours. */
-async function foreignFee(tx: Transaction, { backend, layout, signal }: Purse): Promise<bigint> {
-  const { network } = layout.descriptor;
-  const spent = backend ? await fetchSpentOutputs(tx, backend, { signal }) : [];
-  const fee = transactionFee(tx, spent, network);
-  if (fee === undefined) {
-    throw refusal('unknown-fee', 'The coins that the transaction spends cannot be fetched, so its fee is unknown.');
-  }
-  const report = verifyTransaction(tx, spent, await prepareVerification(tx, spent, network), { rules: 'consensus' });
-  if (report.verdict === 'invalid') assertValid(report);
-  return fee;
 }
 
 export async function buildChild(txid: string, purse: Purse): Promise<Built> {

@@ -10,9 +10,10 @@ import type { Coin, FundingRequest, Payment } from '../../funding/request.ts';
 import { fundingRules } from '../../funding/rules.ts';
 import { balances } from '../coins.ts';
 import { frozenOutpoints } from '../labels.ts';
-import { indexLedger, type Owned } from '../ledger.ts';
+import { indexLedger, type Owned, ownInputs } from '../ledger.ts';
 import { dueCoins } from '../notices.ts';
 import { heldCoins, isInFlight, isSigned, undecided } from '../outgoing.ts';
+import { scriptsPaidBy } from '../replacements.ts';
 import {
   type Built,
   coinsOf,
@@ -61,6 +62,9 @@ interface Retry {
   readonly warnings: string[];
 }
 
+const inAddition = (id: string): string =>
+  `The pending payment ${id} goes to the same address. This is in addition to it.`;
+
 /**
  * A signed payment that the chain does not show may still go out, even if a server said that it refused it. So another
  * payment to the same payee spends one of its coins, and only one of the two can confirm.
@@ -92,10 +96,31 @@ function guardRetry({ payments, spend = [] }: PayRequest, purse: Purse): Retry {
       retry.released.push(...coins);
       retry.warnings.push(`The signed payment ${entry.id} to the same address is not on the chain. This replaces it.`);
     } else if (isInMempool || attempts.includes(entry) || (open.has(entry) && entry.stage !== 'released')) {
-      retry.warnings.push(`The pending payment ${entry.id} goes to the same address. This is in addition to it.`);
+      retry.warnings.push(inAddition(entry.id));
+    } else if (isSigned(entry) && entry.inputs.every((input) => !spenders.has(input) && !owned.has(input))) {
+      retry.warnings.push(
+        `The signed payment ${entry.id} to the same address left the mempool with its parent. If that returns, both can confirm.`,
+      );
     }
   }
   return retry;
+}
+
+/** Warns of unconfirmed payments to the same payee that another copy of the wallet has made or bumped. */
+async function paidElsewhere({ payments }: PayRequest, purse: Purse): Promise<string[]> {
+  const { ledger, outgoing } = purse.state;
+  const [index, scripts, own] = [
+    indexLedger(ledger),
+    payeeScripts(payments, purse),
+    new Set(outgoing.map(({ id }) => id)),
+  ];
+  const warnings: string[] = [];
+  for (const record of ledger.transactions) {
+    if (record.height !== undefined || own.has(record.txid) || ownInputs(record, index).length === 0) continue;
+    const paid = await scriptsPaidBy(record, purse);
+    if (paid?.some((script) => scripts.has(script))) warnings.push(inAddition(record.txid));
+  }
+  return warnings;
 }
 
 /** Says where the rest of the balance is. */
@@ -122,6 +147,7 @@ export async function buildPayment(request: PayRequest, purse: Purse): Promise<B
   const { payments, locktime, spend = [], allowUnconfirmed } = request;
   const { state, layout } = purse;
   const { required: rivals, released, warnings } = guardRetry(request, purse);
+  warnings.push(...(await paidElsewhere(request, purse)));
   const named = namedOutputs(spend, state, released);
   const free = freeOutputs(state);
   // Beside a payment of `all`, required coins would mean those alone.

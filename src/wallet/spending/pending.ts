@@ -1,7 +1,5 @@
-import { isUnspendable } from '../../bitcoin/dust.ts';
 import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
-import { toHex } from '../../bytes/text.ts';
 import type { Transaction } from '../../chain/shapes.ts';
 import { decodeTransaction, formatOutpoint } from '../../chain/transaction.ts';
 import type { Funding } from '../../funding/fund.ts';
@@ -12,7 +10,7 @@ import { unsignedTxid } from '../../psbt/transaction.ts';
 import { checkLabel } from '../labels.ts';
 import { deriveScripts, type Layout, slotsBelow } from '../layout.ts';
 import { heightOf, indexLedger } from '../ledger.ts';
-import { gapWarnings, isSigned, nextIndex, undecided } from '../outgoing.ts';
+import { gapWarnings, isSigned, nextIndex, paidScripts, undecided } from '../outgoing.ts';
 import type { OutgoingRecord, WalletState } from '../state.ts';
 import { damaged } from '../storage/format.ts';
 import type { Store } from '../storage/store.ts';
@@ -31,11 +29,6 @@ export interface PendingPayment<T extends Transaction = Transaction> {
   readonly coins: readonly string[];
   readonly psbt?: Psbt<T> | undefined;
   readonly tx?: T | undefined;
-}
-
-/** The scripts that a transaction pays, in hex, without data carriers and fee outputs. */
-export function paidScripts(outputs: readonly { readonly script: Uint8Array }[]): string[] {
-  return outputs.filter(({ script }) => script.length > 0 && !isUnspendable(script)).map(({ script }) => toHex(script));
 }
 
 /** Blinds the PSBT where the chain has that step, and notes it in the state. */
@@ -68,9 +61,10 @@ export async function hold(built: Built, purse: Purse): Promise<{ state: WalletS
   // What it replaces leaves the holding of coins to it.
   const isReplaced = (each: OutgoingRecord): boolean =>
     !records.has(each.id) && isSigned(each) && each.inputs.some((input) => entry.inputs.includes(input));
-  const others = state.outgoing.map(
-    (each): OutgoingRecord => (isReplaced(each) ? { ...each, stage: 'released' } : each),
-  );
+  const others = state.outgoing.map((each): OutgoingRecord => {
+    const { stage } = each;
+    return stage !== 'released' && isReplaced(each) ? { ...each, stage: 'released', yielded: { to: id, stage } } : each;
+  });
   return { state: { ...state, outgoing: [...others, entry] }, payment: { ...funding, psbt, id, warnings } };
 }
 
@@ -103,6 +97,17 @@ export async function withSignatures(
   return { ...state, outgoing };
 }
 
+/** Forgets a PSBT. Unless it went out, what it was to replace holds its coins again. */
+export function withoutPsbt(state: WalletState, id: string): WalletState {
+  const rest = state.outgoing.filter((each) => each.id !== id || each.stage !== 'psbt');
+  const isOut = rest.some((each) => each.id === id && each.stage === 'sent');
+  const outgoing = rest.map(({ yielded, ...entry }): OutgoingRecord => {
+    const returns = yielded?.to === id && entry.stage === 'released' && !isOut;
+    return returns ? { ...entry, stage: yielded.stage } : { ...entry, yielded };
+  });
+  return { ...state, outgoing };
+}
+
 /** A PSBT is forgotten. What is signed only lets go of its coins, since it may still confirm. */
 export function withoutPending(state: WalletState, id: string): WalletState {
   const dropped = undecided(state).filter((entry) => entry.id === id && entry.stage !== 'released');
@@ -111,9 +116,10 @@ export function withoutPending(state: WalletState, id: string): WalletState {
       hint: 'A payment that is in the mempool cannot be dropped. It can be replaced by one that cancels it.',
     });
   }
+  if (!dropped.some(isSigned)) return withoutPsbt(state, id);
   const outgoing = state.outgoing.flatMap((entry): OutgoingRecord[] => {
     if (!dropped.includes(entry)) return [entry];
-    return isSigned(entry) ? [{ ...entry, stage: 'released' }] : [];
+    return isSigned(entry) ? [{ ...entry, stage: 'released', yielded: undefined }] : [];
   });
   return { ...state, outgoing };
 }

@@ -4,7 +4,7 @@ import type { FeeRate } from '../../bytes/fee-rate.ts';
 import { parseTxid } from '../../bytes/ids.ts';
 import type { Random } from '../../bytes/random.ts';
 import type { Network } from '../../chain/chain.ts';
-import type { Outpoint, Transaction } from '../../chain/shapes.ts';
+import type { Outpoint, SpentOutputs, Transaction } from '../../chain/shapes.ts';
 import { decodeTransaction, formatOutpoint } from '../../chain/transaction.ts';
 import type { SpendAssets } from '../../descriptor/spending/means.ts';
 import type { Funding } from '../../funding/fund.ts';
@@ -14,7 +14,7 @@ import { frozenOutpoints } from '../labels.ts';
 import type { Layout } from '../layout.ts';
 import { heightOf, indexLedger, type Owned, withAncestors } from '../ledger.ts';
 import { heldCoins, nextIndex, undecided } from '../outgoing.ts';
-import type { TxRecord, WalletState } from '../state.ts';
+import type { Ledger, TxRecord, WalletState } from '../state.ts';
 import { damaged } from '../storage/format.ts';
 import type { Store } from '../storage/store.ts';
 
@@ -71,6 +71,19 @@ export async function wholeTransactions(
       return [txid, tx];
     }),
   );
+}
+
+/** The outputs that a transaction spends, where they are the wallet's. */
+export async function ownSpentOutputs(
+  tx: Transaction,
+  ledger: Ledger,
+  source: Parameters<typeof wholeTransactions>[1],
+): Promise<SpentOutputs<Transaction>> {
+  const { owned } = indexLedger(ledger);
+  const own = tx.inputs.map((input) => owned.get(formatOutpoint(input))?.record);
+  const records = own.filter((record) => record !== undefined);
+  const parents = await wholeTransactions(records, source);
+  return tx.inputs.map(({ vout }, at) => parents.get(own[at]?.txid ?? '')?.outputs[vout]);
 }
 
 /** With their previous transactions. */

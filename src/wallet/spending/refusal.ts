@@ -7,7 +7,7 @@ const EXPLANATIONS: readonly (readonly [reason: RegExp, explanation: string])[] 
   [/premature-spend-of-coinbase/, 'It spends a block reward that has fewer than 100 confirmations.'],
   [
     /missingorspent|missing[- ]inputs|inputs missing or spent/i,
-    'A coin that it spends is spent already, or the node has not seen the transaction that made it. Sync, and look at the history before you pay again.',
+    'A coin that it spends is spent already, or the node has not seen the transaction that made it. A node with no index also says this of a transaction that confirmed long ago. Sync, and look at the history before you pay again.',
   ],
   [
     /txn-mempool-conflict|bip125-replacement-disallowed/,

@@ -1,18 +1,20 @@
 import type { Backend } from '../../backend/backend.ts';
+import { MISSING_INPUTS } from '../../backend/remote/checks.ts';
 import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import { formatId, type Txid } from '../../bytes/ids.ts';
-import type { SpentOutputs, Transaction } from '../../chain/shapes.ts';
+import type { Transaction } from '../../chain/shapes.ts';
 import { encodeTransaction, formatOutpoint } from '../../chain/transaction.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
 import type { Layout } from '../layout.ts';
 import { heightOf, indexLedger } from '../ledger.ts';
-import { withLedger } from '../outgoing.ts';
+import { paidScripts, withLedger } from '../outgoing.ts';
+import { withInheritedLabels } from '../replacements.ts';
 import type { BlobSpan, OutgoingRecord, WalletState } from '../state.ts';
 import type { Store } from '../storage/store.ts';
 import { Scan } from '../sync/scan.ts';
 import { type BroadcastChecks, checkedTransaction, submit } from './broadcast.ts';
-import { paidScripts } from './pending.ts';
-import { wholeTransactions } from './purse.ts';
+import { ownSpentOutputs } from './purse.ts';
+import { checkNoRival } from './rivals.ts';
 
 // Sending is written down before it is tried, so that a kill or a lost answer cannot free coins that are on their way.
 
@@ -69,26 +71,24 @@ async function withAccepted(state: WalletState, id: string, tx: Transaction, sen
   scan.widen(state.gapLimit);
   if (scan.records.has(id) || !scan.concerns(tx)) return { ...state, outgoing };
   await scan.take(tx, {});
-  return withLedger({ ...state, outgoing }, await scan.ledger(state.ledger.status, sender.store), sender.layout);
-}
-
-async function ownSpentOutputs(tx: Transaction, sender: Sender): Promise<SpentOutputs<Transaction>> {
-  const { owned } = indexLedger(sender.store.state.ledger);
-  const own = tx.inputs.map((input) => owned.get(formatOutpoint(input))?.record);
-  const records = own.filter((record) => record !== undefined);
-  const parents = await wholeTransactions(records, { ...sender, network: sender.backend.network });
-  return tx.inputs.map(({ vout }, at) => parents.get(own[at]?.txid ?? '')?.outputs[vout]);
+  const { store, layout, backend } = sender;
+  const next = withLedger({ ...state, outgoing }, await scan.ledger(state.ledger.status, store), layout);
+  return withInheritedLabels(state, next, { store, network: backend.network });
 }
 
 export async function send(given: Transaction | Psbt, sender: Sender, options: BroadcastChecks): Promise<Txid> {
   const { store, backend } = sender;
   const { network } = backend;
-  const { owned } = indexLedger((await store.reload()).ledger);
-  const known = 'network' in given ? [] : await ownSpentOutputs(given, sender);
-  const tx = await checkedTransaction(given, backend, options, known);
+  const { ledger, outgoing } = await store.reload();
+  const { owned, records } = indexLedger(ledger);
+  const known = 'network' in given ? [] : await ownSpentOutputs(given, ledger, { ...sender, network });
+  const { tx, isConfirmed } = await checkedTransaction(given, backend, options, known);
   const txid = network.chain.txid(tx);
+  if (isConfirmed) return txid;
   const id = formatId(txid);
   const isOwn = tx.inputs.some((input) => owned.has(formatOutpoint(input)));
+  const wasSent = outgoing.some((each) => each.id === id && each.stage === 'sent');
+  if (!wasSent && outgoing.some((each) => isOrigin(each, tx))) await checkNoRival(tx, store, backend, options);
   if (isOwn) {
     const raw = itemAt(await store.keep([encodeTransaction(tx, network)]), 0);
     await store.change((state) => withSending(state, id, tx, raw));
@@ -96,11 +96,16 @@ export async function send(given: Transaction | Psbt, sender: Sender, options: B
   try {
     await submit(tx, backend, options);
   } catch (error) {
-    if (!isOwn || !(error instanceof TapwrightError)) throw error;
+    if (!(error instanceof TapwrightError)) throw error;
     const isRefused = error.code === 'transaction-rejected';
+    // A refusal now does not call back what went out before.
+    const stage = isRefused && !wasSent ? 'released' : 'sent';
     // If this cannot be saved either, the coins stay held.
-    await store.change((state) => withFailure(state, id, tx, isRefused ? 'released' : 'sent')).catch(() => undefined);
-    if (isRefused) throw error;
+    if (isOwn) await store.change((state) => withFailure(state, id, tx, stage)).catch(() => undefined);
+    // A node with no index cannot tell a confirmed transaction whose outputs are spent from one that lacks its inputs.
+    const lacksInputs = isRefused && MISSING_INPUTS.test(String(error.details.reason));
+    if (lacksInputs && records.get(id)?.height !== undefined) return txid;
+    if (isRefused || !isOwn) throw error;
     const hint = `The transaction ${id} may have gone out. Its coins are held until a sync finds it or it is dropped.`;
     throw new TapwrightError(error.code, error.message, { ...error.details, txid: id, hint });
   }

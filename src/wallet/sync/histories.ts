@@ -1,4 +1,4 @@
-import type { HistoryEntry } from '../../backend/backend.ts';
+import type { Backend, HistoryEntry } from '../../backend/backend.ts';
 import { checkSignal } from '../../backend/errors.ts';
 import { itemAt } from '../../bytes/error.ts';
 import { formatId, parseTxid } from '../../bytes/ids.ts';
@@ -15,7 +15,7 @@ import type { Sighting } from './scan.ts';
 // Asking a server with an index for the history of each script.
 
 /** With its blocks and headers, a sync that polls this many scripts stays within 100 requests. */
-const POLL_BUDGET = 70;
+export const POLL_BUDGET = 70;
 /** With more unconfirmed transactions than this, one list of the mempool replaces a poll for each. */
 const MOST_PENDING = 20;
 /** Blocks are read for as long a time as ten of Bitcoin's take. After that, histories are less to download. */
@@ -23,6 +23,8 @@ const BLOCK_SECONDS = 6000;
 const LAG_SECONDS = 60;
 const SCRIPTS_AT_ONCE = 200;
 const TRANSACTIONS_AT_ONCE = 500;
+
+const sum = (counts: readonly number[]): number => counts.reduce((all, count) => all + count, 0);
 
 function sightingOf({ txid, height, block }: HistoryEntry, job: Job): Sighting {
   const id = formatId(txid);
@@ -109,7 +111,6 @@ async function discover(job: Job, reopens: boolean): Promise<void> {
     if (scripts.length === 0) return;
     await poll(job, [...new Set(scripts)], reopens);
     for (const [branch, { length }] of rounds.entries()) scan.scanned[branch] = itemAt(scan.scanned, branch) + length;
-    const sum = (counts: readonly number[]): number => counts.reduce((all, count) => all + count, 0);
     job.progress('addresses', sum(scan.scanned), sum(scan.scanned.map((_, at) => scan.horizon(at, state.gapLimit))));
     await job.reached();
   }
@@ -161,10 +162,14 @@ async function vouchForSent({ backend, scan, state, call }: Job): Promise<void> 
   for (const [at, { id }] of recent.entries()) if (found[at]) scan.vouched.add(id);
 }
 
+/** Whether a sync may read the new blocks, and poll only some of the scripts. */
+export function pollsInPart(backend: Backend, scanned: readonly number[]): boolean {
+  return backend.block !== undefined && sum(scanned) > POLL_BUDGET;
+}
+
 function prefersBlocks({ backend, scan, height }: Job, fork: number): boolean {
-  const scripts = scan.scanned.reduce((sum, count) => sum + count, 0);
-  const most = Math.max(10, Math.min(BLOCK_SECONDS / backend.network.blockSeconds, scripts - POLL_BUDGET));
-  return backend.block !== undefined && scripts > POLL_BUDGET && height - fork <= most;
+  const most = Math.max(10, Math.min(BLOCK_SECONDS / backend.network.blockSeconds, sum(scan.scanned) - POLL_BUDGET));
+  return pollsInPart(backend, scan.scanned) && height - fork <= most;
 }
 
 /** Brings the scan up to date from the block after `fork`. With none, every script is polled. */

@@ -134,7 +134,7 @@ export class Scan {
   sight(txid: string, { height, time }: Sighting): TxRecord {
     const old = this.#records.get(txid) as TxRecord;
     const moved = old.height !== height;
-    const record = moved ? { ...old, height, time, medianTime: undefined } : old;
+    const record = moved ? { ...old, height, time, medianTime: undefined, proven: undefined } : old;
     // The order of the records is what decides between rivals.
     if (!this.sighted.has(txid)) this.#records.delete(txid);
     this.sighted.add(txid);
@@ -157,7 +157,7 @@ export class Scan {
     this.blocks = this.blocks.filter((block) => block.height <= height);
     for (const record of this.#records.values()) {
       if ((record.height ?? height) <= height) continue;
-      this.amend(record.txid, { height: undefined, time: undefined, medianTime: undefined });
+      this.amend(record.txid, { height: undefined, time: undefined, medianTime: undefined, proven: undefined });
     }
   }
 

@@ -4,14 +4,16 @@ import { formatId } from '../../bytes/ids.ts';
 import { counted } from '../../bytes/plural.ts';
 import type { Network } from '../../chain/chain.ts';
 import type { Layout } from '../layout.ts';
-import { heightOf, indexLedger } from '../ledger.ts';
+import { heightOf, indexLedger, staleDays } from '../ledger.ts';
 import { withLedger } from '../outgoing.ts';
+import { replacementWarnings, withInheritedLabels } from '../replacements.ts';
 import type { Ledger, WalletState } from '../state.ts';
 import { busy, type Store } from '../storage/store.ts';
 import { type Strangers, syncByBlocks } from './blocks.ts';
 import { addTimes, findFork, recentBlocks } from './headers.ts';
 import { syncByHistories } from './histories.ts';
 import { chainChanged, isChainChange, type Job } from './job.ts';
+import { proveCoins, unproven } from './proofs.ts';
 import { Scan } from './scan.ts';
 
 export interface SyncOptions extends Pick<CallOptions, 'signal'> {
@@ -41,14 +43,12 @@ export interface Syncer {
 }
 
 const MOST_PASSES = 4;
-/** SLIP 44. */
-const TEST_COIN_TYPE = 1;
 const MOST_RACES = 50;
 /** Progress is saved this often, or less where saving would take more than a twentieth of the time. */
 const SAVE_INTERVAL_MS = 5000;
 
 const DOUBTFUL =
-  'The back end left out a confirmed transaction, or gave two that spend one coin. The next sync asks for everything again.';
+  'The back end left out a confirmed transaction, could not prove one, or gave two that spend one coin. The next sync asks for everything again.';
 
 function isSame(a: Ledger, b: Ledger): boolean {
   const { records } = indexLedger(a);
@@ -77,9 +77,10 @@ async function pass(syncer: Syncer, options: SyncOptions, isLast: boolean): Prom
   async function save(status: Ledger['status']): Promise<void> {
     const start = Date.now();
     const ledger = await scan.ledger(status === 'whole' && scan.doubts.size > 0 ? 'doubtful' : status, store);
-    const next = await store.change((current): WalletState => {
+    const next = await store.change(async (current): Promise<WalletState> => {
       if (current.ledger.edition !== saved.edition) throw busy();
-      return isSame(saved, ledger) ? current : withLedger(current, ledger, layout);
+      if (isSame(saved, ledger)) return current;
+      return withInheritedLabels(current, withLedger(current, ledger, layout), { store, network: backend.network });
     });
     [saved, hasProgress] = [next.ledger, false];
     saveDue = Date.now() + Math.max(SAVE_INTERVAL_MS, 20 * (Date.now() - start));
@@ -104,6 +105,7 @@ async function pass(syncer: Syncer, options: SyncOptions, isLast: boolean): Prom
   try {
     if (backend.history) await syncByHistories(job, fork);
     else await syncByBlocks(job, fork, strangers);
+    await proveCoins(job, options.full === true);
     await addTimes(job);
     if (!(await stillHolds(job, isLast))) throw chainChanged();
   } catch (error) {
@@ -117,13 +119,24 @@ async function pass(syncer: Syncer, options: SyncOptions, isLast: boolean): Prom
   return before.length === 0 ? 0 : heightOf(state.ledger) - (common ?? (before[0]?.height ?? 0) - 1);
 }
 
-/** A server that is stuck hides payments, and the nearing of a recovery path. Test networks stand still at will. */
-function stalenessWarnings({ blocks }: Ledger, { coinType }: Network): string[] {
-  const days = Math.floor((Date.now() / 1000 - (blocks.at(-1)?.time ?? 0)) / 86_400);
-  return days > 0 && coinType !== TEST_COIN_TYPE ? [`The back end's newest block is ${counted(days, 'day')} old.`] : [];
+/** A server that is stuck hides payments, and the nearing of a recovery path. */
+function stalenessWarnings(ledger: Ledger, network: Network): string[] {
+  const days = staleDays(ledger, network);
+  return days > 0 ? [`The back end's newest block is ${counted(days, 'day')} old.`] : [];
 }
 
-function resultOf(before: Ledger, after: Ledger, reorganised: number, network: Network): SyncResult {
+function proofWarnings(ledger: Ledger, { workHeight }: Backend): string[] {
+  if (workHeight === undefined) return [];
+  const waiting = unproven(ledger);
+  const canProve = waiting.some(({ height = 0 }) => height >= workHeight);
+  const remedy = canProve ? 'A full sync asks for every proof.' : `Blocks below ${workHeight} are too cheap to forge.`;
+  const count = counted(waiting.length, 'transaction');
+  return waiting.length > 0 ? [`The confirmation of ${count} rests on the back end's word alone. ${remedy}`] : [];
+}
+
+async function resultOf(start: WalletState, reorganised: number, { store, backend }: Syncer): Promise<SyncResult> {
+  const [{ state }, { network }] = [store, backend];
+  const [before, after] = [start.ledger, state.ledger];
   const [old, current] = [indexLedger(before).records, indexLedger(after).records];
   const moved = after.transactions.filter(
     ({ txid, height }) => height !== undefined && old.has(txid) && old.get(txid)?.height !== height,
@@ -139,18 +152,19 @@ function resultOf(before: Ledger, after: Ledger, reorganised: number, network: N
       ...(behind > 0 ? [`The back end's chain is ${counted(behind, 'block')} shorter than at the last sync.`] : []),
       ...(after.status === 'doubtful' ? [DOUBTFUL] : []),
       ...stalenessWarnings(after, network),
+      ...proofWarnings(after, backend),
+      ...(await replacementWarnings(start, state, { store, network })),
     ],
   };
 }
 
 export async function syncWallet(syncer: Syncer, options: SyncOptions): Promise<SyncResult> {
-  const { store } = syncer;
-  const before = (await store.reload()).ledger;
+  const before = await syncer.store.reload();
   for (let passes = 1, races = 0; ; ) {
     checkSignal(options.signal);
     try {
       const reorganised = await pass(syncer, options, passes === MOST_PASSES);
-      return resultOf(before, store.state.ledger, reorganised, syncer.backend.network);
+      return await resultOf(before, reorganised, syncer);
     } catch (error) {
       const lostRace = (error as { code?: unknown } | undefined)?.code === 'wallet-busy';
       if (lostRace ? ++races >= MOST_RACES : !isChainChange(error) || ++passes > MOST_PASSES) throw error;

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Sandbox } from '../../../src/backend/index.ts';
 import { regtest } from '../../../src/bitcoin/index.ts';
 import { formatId, sha256, toHex } from '../../../src/bytes/index.ts';
@@ -242,6 +242,37 @@ describe('with a server', () => {
     expect(filesIn(folder) + JSON.stringify([made, refused, changed])).not.toContain(password);
   });
 
+  test('a key file is not sent as a password, and a URL that cannot be read is not stored', async () => {
+    const { server } = await served(nodeServer);
+    const { ok, json, write, folder } = workspace();
+    await ok('wallet', 'init', textOf('wpkh($A)'), '--backend', `node+${server.httpUrl.replace('//', '//alice@')}`);
+    server.requests.length = 0;
+    for (const secret of [`${'abandon '.repeat(11)}about`, formatXprv(testMaster('A'), regtest)]) {
+      const { json: answer } = await json(['wallet', 'sync', '--backend-password', write('keys', secret)]);
+      expect([answer.error.code, server.requests]).toEqual(['key-as-password', []]);
+    }
+    for (const url of ['node+http://alice:12/horse@127.0.0.1:1', 'node+http://127.0.0.1:1?password=horse']) {
+      expect((await json(['wallet', 'config', '--backend', url])).json.error.code).toBe('invalid-backend-url');
+    }
+    expect(filesIn(folder)).not.toContain('horse');
+  });
+
+  test.each(['a b', 'a+b', '~'])("a cookie's path with %s in it still opens once it is stored", async (name) => {
+    const { server } = await served((sandbox) => nodeServer(sandbox, { login: '__cookie__:abc' }));
+    const { ok, write, path } = workspace();
+    const file = write(name, '__cookie__:abc');
+    for (const variable of ['HOME', 'USERPROFILE']) vi.stubEnv(variable, path(''));
+    onTestFinished(() => vi.unstubAllEnvs());
+    await ok(
+      'wallet',
+      'init',
+      textOf('wpkh($A)'),
+      '--backend',
+      `node+${server.httpUrl}?cookie=${name === '~' ? '~/~' : file}`,
+    );
+    await ok('wallet', 'sync');
+  });
+
   test('one of another network is refused, and no wallet is made', async () => {
     const { server } = await served(esploraServer);
     const { json } = workspace();
@@ -251,6 +282,15 @@ describe('with a server', () => {
       'no-wallet',
     ]);
   });
+});
+
+test('a hint names no flag that the command lacks', async () => {
+  const { json, ok } = await funded('wpkh($A)', '1.0');
+  await ok('wallet', 'mine', '--to', (await ok('wallet', 'receive')).address);
+  await ok('wallet', 'sync');
+  const { txid, vout } = (await ok('wallet', 'coins')).coins.find(({ coinbase }) => coinbase);
+  const { error } = (await json(['wallet', 'send', '--to', `${PAYEE}=all`, '--spend', `${txid}:${vout}`])).json;
+  expect([error.code, error.hint]).toEqual(['immature-coin', 'Wait.']);
 });
 
 test('bad input gets a coded error that quotes no secret, and changes nothing', async () => {
