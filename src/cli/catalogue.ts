@@ -78,6 +78,7 @@ export const CATALOGUE: Readonly<Record<string, Entry>> = {
   'swap inspect': ['explain an offer', () => import('./swap/inspect.ts')],
   'swap fill': ["pay an offer's maker and take the deposit", () => import('./swap/fill.ts')],
   'swap cancel': ["return an offer's deposit to its maker", () => import('./swap/cancel.ts')],
+  'swap recover': ["open a confidential swap's payout from its offer", () => import('./swap/recover.ts')],
   'asset mint': ['mint a Taproot Asset into a wallet', () => import('./taproot-assets/mint.ts')],
   'asset send': ['pay asset addresses from a wallet', one('send', () => import('./taproot-assets/send.ts'))],
   'asset anchor': [

@@ -3,21 +3,22 @@ import { attempt, TapwrightError } from '../bytes/error.ts';
 import { readAll } from '../bytes/reader.ts';
 import { writeAll } from '../bytes/writer.ts';
 import type { Network } from '../chain/chain.ts';
+import { unblindUsualOutput } from '../liquid/confidential/unblind.ts';
 import { asLiquidNetwork, type LiquidNetwork } from '../liquid/network.ts';
 import { explicitAmountOf } from '../liquid/output.ts';
 import type { LiquidOutput, LiquidTransaction } from '../liquid/shapes.ts';
 import { scriptPushes } from '../script/instructions.ts';
 import { OP } from '../script/opcodes.ts';
+import { depositKeyOf } from './blinding.ts';
 import { type Deposit, findDeposits } from './deposit.ts';
 import { createOffer, type Offer } from './offer.ts';
-import { readTerms, writeTerms } from './terms-codec.ts';
+import { readTerms, VERSIONS, versionOf, writeTerms } from './terms-codec.ts';
 
 // Nodes relay 80 bytes of data an output, which two asset ids and a payee would overrun. So the deposit itself says
 // what is given, and the policy asset is implied. A part is: "tws", the version and the part's number in four bits
 // each, the first two bytes of the contract's output key, and a piece of the terms.
 
 const MAGIC = /* @__PURE__ */ Uint8Array.of(0x74, 0x77, 0x73);
-const VERSION = 0;
 const HEADER_SIZE = 6;
 const PIECE_SIZE = 80 - HEADER_SIZE;
 
@@ -25,15 +26,15 @@ const PIECE_SIZE = 80 - HEADER_SIZE;
 const MAX_TRIES = 256;
 
 const tagOf = (script: Uint8Array): Uint8Array => script.subarray(2, 4);
-const header = (part: number, tag: Uint8Array): Uint8Array =>
-  concatBytes(MAGIC, Uint8Array.of((VERSION << 4) | part), tag);
+const header = (version: number, part: number, tag: Uint8Array): Uint8Array =>
+  concatBytes(MAGIC, Uint8Array.of((version << 4) | part), tag);
 
 /** Data for the funding transaction, by which takers find the offer. Each item needs an OP_RETURN output of its own. */
 export function announceOffer(offer: Offer): Uint8Array[] {
   const terms = writeAll((writer) => writeTerms(writer, offer, offer.network.policyAsset));
   return [terms.subarray(0, PIECE_SIZE), terms.subarray(PIECE_SIZE)]
     .filter((piece) => piece.length > 0)
-    .map((piece, part) => concatBytes(header(part, tagOf(offer.output.script)), piece));
+    .map((piece, part) => concatBytes(header(versionOf(offer), part, tagOf(offer.output.script)), piece));
 }
 
 function partsIn({ script }: LiquidOutput): Uint8Array[] {
@@ -42,9 +43,9 @@ function partsIn({ script }: LiquidOutput): Uint8Array[] {
 }
 
 /** Every way to join the parts that carry a tag. Wallets may reorder outputs, and two offers may share a tag. */
-function* joinedTerms(parts: readonly Uint8Array[], tag: Uint8Array): Generator<Uint8Array> {
+function* joinedTerms(parts: readonly Uint8Array[], tag: Uint8Array, version: number): Generator<Uint8Array> {
   const pieces = (part: number): Uint8Array[] => {
-    const wanted = header(part, tag);
+    const wanted = header(version, part, tag);
     return parts
       .filter((data) => equalBytes(data.subarray(0, HEADER_SIZE), wanted))
       .map((data) => data.subarray(HEADER_SIZE));
@@ -56,13 +57,26 @@ function* joinedTerms(parts: readonly Uint8Array[], tag: Uint8Array): Generator<
 }
 
 /** The offer, if these terms and what the output holds give the output's own script. */
-function offerAt(output: LiquidOutput, terms: Uint8Array, network: LiquidNetwork): Offer | undefined {
-  const give = explicitAmountOf(output);
-  if (!give) return undefined;
-  const offer = attempt(() =>
-    createOffer({ give, ...readAll(terms, (reader) => readTerms(reader, network.policyAsset)) }, network),
-  );
-  return offer instanceof TapwrightError || !equalBytes(offer.output.script, output.script) ? undefined : offer;
+function offerAt(output: LiquidOutput, data: Uint8Array, version: number, network: LiquidNetwork): Offer | undefined {
+  const offer = attempt(() => {
+    const terms = readAll(data, (reader) => readTerms(reader, version, network.policyAsset));
+    const give = terms.payeeBlindingKey
+      ? unblindUsualOutput(output, depositKeyOf({ ...terms, network }), network)
+      : explicitAmountOf(output);
+    return give && createOffer({ ...terms, give, to: terms.payee }, network);
+  });
+  return offer instanceof TapwrightError || !offer || !equalBytes(offer.output.script, output.script)
+    ? undefined
+    : offer;
+}
+
+function* candidates(tx: LiquidTransaction): Generator<[LiquidOutput, Uint8Array, number]> {
+  const parts = tx.outputs.flatMap(partsIn);
+  for (const output of parts.length > 0 ? tx.outputs : []) {
+    for (const version of VERSIONS) {
+      for (const terms of joinedTerms(parts, tagOf(output.script), version)) yield [output, terms, version];
+    }
+  }
 }
 
 /**
@@ -71,16 +85,12 @@ function offerAt(output: LiquidOutput, terms: Uint8Array, network: LiquidNetwork
  */
 export function findAnnouncedDeposits(tx: LiquidTransaction, network: Network): Deposit[] {
   const liquid = asLiquidNetwork(network);
-  const parts = tx.outputs.flatMap(partsIn);
   const offers = new Map<string, Offer>();
   let tries = 0;
-  for (const output of parts.length > 0 ? tx.outputs : []) {
-    for (const terms of joinedTerms(parts, tagOf(output.script))) {
-      if (++tries > MAX_TRIES) break;
-      const offer = offerAt(output, terms, liquid);
-      if (offer) offers.set(offer.address, offer);
-    }
-    if (tries > MAX_TRIES) break;
+  for (const [output, terms, version] of candidates(tx)) {
+    if (++tries > MAX_TRIES) break;
+    const offer = offerAt(output, terms, version, liquid);
+    if (offer) offers.set(offer.address, offer);
   }
   return [...offers.values()].flatMap((offer) => findDeposits(tx, offer));
 }

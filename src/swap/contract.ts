@@ -1,21 +1,16 @@
 import { writeAll } from '../bytes/writer.ts';
 import type { AssetAmount } from '../liquid/output.ts';
 import { covenantScript } from '../liquid/script/covenant.ts';
-import { scriptFields } from '../liquid/script/introspection.ts';
 import { ELEMENTS_OP as OP } from '../liquid/script/opcodes.ts';
 import { ScriptBuilder } from '../script/builder.ts';
 import { type TaprootOutput, taprootOutput } from '../taproot/output.ts';
 import { type TapTree, tapLeaf } from '../taproot/tree.ts';
 import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';
+import { endWithoutIssuance, requirePayee, requireSame, type SwapLeaves } from './clauses.ts';
+import { confidentialLeaves } from './confidential-contract.ts';
 import type { SwapTerms } from './terms.ts';
 
 // Coins sit behind these scripts, so not a byte of them may change. Another contract needs another name.
-
-interface SwapLeaves {
-  readonly fill: Uint8Array;
-  /** Undefined where the maker's key cancels. */
-  readonly refund: Uint8Array | undefined;
-}
 
 /** The rule on the input keeps a taker from an excess, or from an asset that was sent by mistake. */
 function indexedFill({ give, want, payee, salt }: SwapTerms): Uint8Array {
@@ -26,24 +21,10 @@ function indexedFill({ give, want, payee, salt }: SwapTerms): Uint8Array {
   return salt ? new ScriptBuilder().push(salt).op(OP.DROP).append(rules).build() : rules;
 }
 
-/** Takes an output's index from the stack. */
-function requirePayee(script: ScriptBuilder, payee: Uint8Array): ScriptBuilder {
-  const [body, version] = scriptFields(payee);
-  return script.op(OP.INSPECTOUTPUTSCRIPTPUBKEY).push(version).op(OP.EQUALVERIFY).push(body).op(OP.EQUALVERIFY);
-}
-
 /** Compares prefixes as well as bodies, where a covenant rule would demand explicit fields and lock a blinded deposit. */
 function indexedRefund({ payee }: SwapTerms): Uint8Array {
-  const own = OP.PUSHCURRENTINPUTINDEX;
-  const samePairs = [OP.ROT, OP.EQUALVERIFY, OP.EQUALVERIFY];
-  return (
-    requirePayee(new ScriptBuilder().op(own), payee)
-      .op(own, OP.INSPECTINPUTASSET, own, OP.INSPECTOUTPUTASSET, ...samePairs)
-      .op(own, OP.INSPECTINPUTVALUE, own, OP.INSPECTOUTPUTVALUE, ...samePairs)
-      // Otherwise a deposited reissuance token could be used on its way back.
-      .op(own, OP.INSPECTINPUTISSUANCE, OP._0, OP.EQUAL)
-      .build()
-  );
+  const script = requirePayee(new ScriptBuilder().op(OP.PUSHCURRENTINPUTINDEX), payee);
+  return endWithoutIssuance(requireSame(requireSame(script, 'ASSET'), 'VALUE'));
 }
 
 /** Both clauses of Banco's PROTOCOL.md have this form. They drop the prefixes and never look at the deposit. */
@@ -59,14 +40,16 @@ function bancoClause(payee: Uint8Array, { asset, amount }: AssetAmount): Uint8Ar
 
 export function swapLeaves(terms: SwapTerms): SwapLeaves {
   const { contract, payee, give, want, makerKey } = terms;
+  if (contract === 'confidential') return confidentialLeaves(terms);
   if (contract === 'banco') return { fill: bancoClause(payee, want), refund: bancoClause(payee, give) };
   return { fill: indexedFill(terms), refund: makerKey ? undefined : indexedRefund(terms) };
 }
 
 export function swapOutput(terms: SwapTerms): TaprootOutput {
   const { network, makerKey = UNSPENDABLE_KEY } = terms;
-  const { fill, refund } = swapLeaves(terms);
-  const left = tapLeaf(fill, network);
-  const tree: TapTree = refund ? { kind: 'branch', left, right: tapLeaf(refund, network) } : left;
+  const { fill, explicitFill, refund } = swapLeaves(terms);
+  const tree = [fill, explicitFill, refund]
+    .flatMap((script): TapTree[] => (script ? [tapLeaf(script, network)] : []))
+    .reduceRight((right, left) => ({ kind: 'branch', left, right }));
   return taprootOutput(makerKey, tree, network);
 }

@@ -1,7 +1,8 @@
 import { equalBytes } from '../bytes/bytes.ts';
 import type { Outpoint } from '../chain/shapes.ts';
 import { annexOf } from '../interpreter/witness.ts';
-import type { Opening } from '../liquid/confidential/commitments.ts';
+import { explicitOpening, type Opening } from '../liquid/confidential/commitments.ts';
+import { unblindUsualOutput } from '../liquid/confidential/unblind.ts';
 import { explicitAmountOf } from '../liquid/output.ts';
 import type { LiquidOutput, LiquidTransaction } from '../liquid/shapes.ts';
 import { swapLeaves } from './contract.ts';
@@ -11,25 +12,37 @@ import type { Offer } from './offer.ts';
 export interface Deposit extends Outpoint {
   readonly offer: Offer;
   readonly output: LiquidOutput;
-  /** What a blinded deposit holds, from `unblindOutput`. Cancelling one needs it. */
+  /** What a blinded deposit holds, which spending it needs. `findDeposits` sets it where the offer's key opens it. */
   readonly opening?: Opening | undefined;
-  /** The payee as a confidential address. The keyless refund of a blinded deposit is blinded for it. */
+  /** The payee as a confidential address. The indexed contract's keyless refund of a blinded deposit needs it. */
   readonly makerAddress?: string | undefined;
 }
 
-/** Only an `exact` deposit is filled. */
+/** Only an `exact` deposit is filled. A `blinded` one is hidden from its contract, or from the offer's key. */
 export type DepositFit = 'exact' | 'short' | 'excess' | 'wrong-asset' | 'blinded';
+
+type Held = Pick<Deposit, 'offer' | 'output' | 'opening'>;
+
+/** Undefined for a blinded deposit that neither its `opening` nor the offer's key opens. */
+export function depositContents({ offer, output, opening }: Held): Opening | undefined {
+  const explicit = explicitAmountOf(output);
+  if (explicit) return explicitOpening(explicit);
+  return opening ?? (offer.depositKey && unblindUsualOutput(output, offer.depositKey, offer.network));
+}
 
 export function findDeposits(tx: LiquidTransaction, offer: Offer): Deposit[] {
   const txid = offer.network.chain.txid(tx);
-  return tx.outputs.flatMap((output, vout) =>
-    equalBytes(output.script, offer.output.script) ? [{ offer, txid, vout, output }] : [],
-  );
+  return tx.outputs.flatMap((output, vout) => {
+    if (!equalBytes(output.script, offer.output.script)) return [];
+    const opening = explicitAmountOf(output) ? undefined : depositContents({ offer, output });
+    return [{ offer, txid, vout, output, ...(opening && { opening }) }];
+  });
 }
 
-export function depositFit(deposit: Pick<Deposit, 'offer' | 'output'>): DepositFit {
-  const { give } = deposit.offer;
-  const held = explicitAmountOf(deposit.output);
+export function depositFit(deposit: Held): DepositFit {
+  const { give, contract } = deposit.offer;
+  const readsCommitment = contract === 'confidential' && deposit.output.value.kind === 'confidential';
+  const held = readsCommitment ? depositContents(deposit) : explicitAmountOf(deposit.output);
   if (!held) return 'blinded';
   if (!equalBytes(held.asset, give.asset)) return 'wrong-asset';
   return held.amount === give.amount ? 'exact' : held.amount < give.amount ? 'short' : 'excess';
@@ -40,5 +53,6 @@ export function depositOutcome(offer: Offer, witness: readonly Uint8Array[]): 'f
   // BIP 341: an annex comes last, and before it the script and the control block.
   const items = annexOf(witness) ? witness.slice(0, -1) : witness;
   const script = items.at(-2);
-  return script && equalBytes(script, swapLeaves(offer).fill) ? 'filled' : 'cancelled';
+  const { fill, explicitFill = fill } = swapLeaves(offer);
+  return script && (equalBytes(script, fill) || equalBytes(script, explicitFill)) ? 'filled' : 'cancelled';
 }

@@ -1,4 +1,3 @@
-import { addressOf } from '../address/address.ts';
 import { MAX_MONEY } from '../bitcoin/chain.ts';
 import { equalBytes } from '../bytes/bytes.ts';
 import { formatId } from '../bytes/ids.ts';
@@ -6,7 +5,7 @@ import { toHex } from '../bytes/text.ts';
 import type { AssetAmount } from '../liquid/output.ts';
 import { announceOffer } from './announcement.ts';
 import { swapLeaves } from './contract.ts';
-import type { Offer } from './offer.ts';
+import { type Offer, payeeAddress } from './offer.ts';
 import { formatOffer } from './offer-text.ts';
 import { isDust } from './steps.ts';
 import type { SwapContract } from './terms.ts';
@@ -26,6 +25,8 @@ export type OfferExplanation = {
   readonly makerKey: string | undefined;
   readonly salt: string | undefined;
   readonly fillScript: string;
+  /** The confidential contract's leaf for a deposit that was sent in the clear. */
+  readonly explicitFillScript?: string;
   readonly refundScript: string | undefined;
   /** Each item is the data of one OP_RETURN output. */
   readonly announcement: readonly string[];
@@ -60,6 +61,8 @@ function* warningsAbout(offer: Offer): Generator<string> {
     yield "Under Banco's contract, send one deposit of exactly what is given: a second one or an excess can be taken for nothing.";
   }
   if (equalBytes(give.asset, want.asset)) yield 'The offer gives and wants the same asset.';
+  // Both limits are on amounts in the clear.
+  if (contract === 'confidential') return;
   if (isDust(give, offer) || isDust(want, offer))
     yield 'An amount is dust, so nodes may not relay the fill or the refund.';
   if (give.amount > MAX_MONEY || want.amount > MAX_MONEY) {
@@ -69,7 +72,7 @@ function* warningsAbout(offer: Offer): Generator<string> {
 
 export function explainOffer(offer: Offer): OfferExplanation {
   const { network, contract, address, output, makerKey, salt } = offer;
-  const { fill, refund } = swapLeaves(offer);
+  const { fill, explicitFill, refund } = swapLeaves(offer);
   return {
     offer: formatOffer(offer),
     network: network.name,
@@ -78,10 +81,11 @@ export function explainOffer(offer: Offer): OfferExplanation {
     scriptPubKey: toHex(output.script),
     give: explainAmount(offer.give),
     want: explainAmount(offer.want),
-    to: addressOf(offer.payee, network) as string,
+    to: payeeAddress(offer),
     makerKey: makerKey && toHex(makerKey),
     salt: salt && toHex(salt),
     fillScript: toHex(fill),
+    ...(explicitFill && { explicitFillScript: toHex(explicitFill) }),
     refundScript: refund && toHex(refund),
     announcement: announceOffer(offer).map((part) => toHex(part)),
     rights: rightsUnder(offer),

@@ -1,4 +1,3 @@
-import { addressOf } from '../address/address.ts';
 import { equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
 import { formatId } from '../bytes/ids.ts';
@@ -13,11 +12,13 @@ import type { FundingDraft, FundingRules } from '../funding/shapes.ts';
 import { planSpends } from '../funding/spends.ts';
 import type { KeyOrigin } from '../keys/path.ts';
 import type { XOnlyKey } from '../keys/public-key.ts';
+import type { Opening } from '../liquid/confidential/commitments.ts';
 import type { LiquidCoin } from '../liquid/funding/coins.ts';
 import { LIQUID_FUNDING } from '../liquid/funding/rules.ts';
 import { asLiquidNetwork, type LiquidNetwork } from '../liquid/network.ts';
 import type { Pset, PsetInput } from '../liquid/pset/pset.ts';
 import type { Deposit } from './deposit.ts';
+import { payeeAddress } from './offer.ts';
 import { cancelStep, fillStep, type Step } from './steps.ts';
 
 export interface SwapRequest extends Pick<FundingRequest, 'feeRate' | 'change' | 'random'> {
@@ -50,14 +51,15 @@ function orderedSteps({ fill = [], cancel = [], topUp = false }: SwapRequest): S
 }
 
 /** Funding sees a deposit as a coin of its output key, and `swapRules` puts the real witness in. */
-function asCoin({ deposit: { txid, vout, output, offer }, held, blindedFor }: Step): LiquidCoin {
+function asCoin({ deposit: { txid, vout, output, offer }, held, keepsBlinders, fixedBlinding }: Step): LiquidCoin {
   const root = { kind: 'rawtr', key: singleKey(offer.output.outputKey as Uint8Array as XOnlyKey) } as const;
   return {
     txid,
     vout,
     output,
     ...held,
-    keepsBlinders: blindedFor !== undefined,
+    keepsBlinders: keepsBlinders ?? false,
+    ...(fixedBlinding && { fixedBlinding }),
     descriptor: { network: offer.network, root },
   };
 }
@@ -101,24 +103,46 @@ function feePayer(steps: readonly Step[], { policyAsset }: LiquidNetwork): Step 
   });
 }
 
+type Holding = Pick<LiquidCoin, 'asset' | 'assetBlinder'>;
+
 /**
- * A refund under a deposit's own commitments is proved from another input of its asset. For the policy asset, the coin
- * that pays the fee is one.
+ * The payments whose asset commitment an input has too: a refund under a deposit's own, or a payout where an earlier one
+ * is spent. For a refund of the policy asset, the coin that pays the fee is a second input.
  */
-function withProvingCoins(steps: readonly Step[], request: SwapRequest, { policyAsset }: LiquidNetwork): LiquidCoin[] {
+function keptCommitments(steps: readonly Step[], request: SwapRequest, { policyAsset }: LiquidNetwork): Opening[] {
+  const inputs: Holding[] = [
+    ...steps.map(({ held }) => held),
+    ...(request.requiredCoins ?? []),
+    ...(request.coins ?? []),
+  ];
+  return steps.flatMap(({ held, keepsBlinders, fixedBlinding }) => {
+    if (!fixedBlinding) return keepsBlinders && !equalBytes(held.asset, policyAsset) ? [held] : [];
+    const { opening } = fixedBlinding;
+    return inputs.some(({ assetBlinder }) => assetBlinder && equalBytes(assetBlinder, opening.assetBlinder))
+      ? [opening]
+      : [];
+  });
+}
+
+/** A surjection proof cannot name an input with the output's own commitment, so it takes another of that asset. */
+function withProvingCoins(steps: readonly Step[], request: SwapRequest, network: LiquidNetwork): LiquidCoin[] {
   const required = [...(request.requiredCoins ?? [])];
-  for (const { held } of steps.filter((step) => step.blindedFor && !equalBytes(step.held.asset, policyAsset))) {
-    const proves = ({ asset, assetBlinder }: Pick<LiquidCoin, 'asset' | 'assetBlinder'>): boolean =>
+  for (const held of keptCommitments(steps, request, network)) {
+    const proves = ({ asset, assetBlinder }: Holding): boolean =>
       !!asset && equalBytes(asset, held.asset) && !(assetBlinder && equalBytes(assetBlinder, held.assetBlinder));
     if (steps.some((step) => proves(step.held)) || required.some(proves)) continue;
     const coin = request.coins?.find(proves);
     if (!coin) {
       const asset = formatId(held.asset);
-      throw new TapwrightError('insufficient-funds', `Refunding a blinded deposit takes another coin of ${asset}.`, {
-        asset,
-        hint: 'One unit is enough, and it comes back as change.',
-        refused: true,
-      });
+      throw new TapwrightError(
+        'insufficient-funds',
+        `Proving the maker's blinded output takes another coin of ${asset}.`,
+        {
+          asset,
+          hint: 'One unit is enough, and it comes back as change.',
+          refused: true,
+        },
+      );
     }
     required.push(coin);
   }
@@ -159,7 +183,7 @@ export function fundSwap(request: SwapRequest, network: Network): Funding<Pset> 
   const { coins = [], requiredCoins = [], fill = [], feeRate, random } = request;
   const steps = orderedSteps(request);
   const payer = coins.length + requiredCoins.length + fill.length === 0 ? feePayer(steps, liquid) : undefined;
-  const change = request.change ?? (payer && addressOf(payer.deposit.offer.payee, liquid));
+  const change = request.change ?? (payer && payeeAddress(payer.deposit.offer));
   const rules = swapRules(steps, request.makerKeyOrigin);
   const required = [...steps.map(asCoin), ...withProvingCoins(steps, request, liquid)];
   const funding: FundingRequest = {

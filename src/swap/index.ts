@@ -4,4 +4,5 @@ export { explainOffer, type OfferExplanation } from './explain.ts';
 export { fundSwap, type SwapRequest } from './fund.ts';
 export { createOffer, type Offer, type OfferRequest } from './offer.ts';
 export { formatOffer, parseOffer } from './offer-text.ts';
+export { findPayouts, type SwapPayout } from './payout.ts';
 export type { SwapContract, SwapTerms } from './terms.ts';

@@ -6,9 +6,8 @@ import type { Network } from '../chain/chain.ts';
 import { readToken, textIn, type UserData } from '../input/user-data.ts';
 import type { AssetId } from '../liquid/fields.ts';
 import { createOffer, type Offer } from './offer.ts';
-import { readTerms, readUnits, writeTerms, writeUnits } from './terms-codec.ts';
+import { readTerms, readUnits, VERSIONS, versionOf, writeTerms, writeUnits } from './terms-codec.ts';
 
-const VERSION = 0;
 /** Up to this length, Bech32m still catches any three wrong characters. */
 const MAX_LENGTH = 1023;
 
@@ -36,7 +35,7 @@ export function formatOffer(offer: Offer): string {
   const prefix = PREFIXES.get(offer.network.name);
   if (!prefix) throw new TapwrightError('wrong-network', `Offers have no prefix for ${offer.network.name}.`);
   const bytes = writeAll((writer) => writeTerms(writeUnits(writer.bytes(offer.give.asset), offer.give.amount), offer));
-  return encodeBech32({ prefix, words: [VERSION, ...bytesToWords(bytes)], checksum: BECH32M });
+  return encodeBech32({ prefix, words: [versionOf(offer), ...bytesToWords(bytes)], checksum: BECH32M });
 }
 
 export function parseOffer(text: string, network: Network): Offer {
@@ -48,11 +47,11 @@ export function parseOffer(text: string, network: Network): Offer {
     if (prefix !== PREFIXES.get(network.name)) {
       throw new TapwrightError('wrong-network', `It is not for ${network.name}.`);
     }
-    const [version = VERSION, ...data] = words;
-    if (version !== VERSION) {
+    const [version = 0, ...data] = words;
+    if (!VERSIONS.includes(version)) {
       throw new TapwrightError(
         'unsupported-version',
-        `It is of version ${version}, and this release reads ${VERSION}.`,
+        `It is of version ${version}, and this release reads ${VERSIONS.join(' and ')}.`,
         {
           hint: 'Use a newer release of tapwright.',
         },
@@ -60,8 +59,8 @@ export function parseOffer(text: string, network: Network): Offer {
     }
     const request = readAll(wordsToBytes(data), (reader) => {
       const give = { asset: reader.bytes(32) as AssetId, amount: readUnits(reader) };
-      return { give, ...readTerms(reader) };
+      return { give, ...readTerms(reader, version) };
     });
-    return createOffer(request, network);
+    return createOffer({ ...request, to: request.payee }, network);
   });
 }

@@ -5,25 +5,31 @@ import { checkBytes, checkLength, equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import { checkAmount } from '../funding/payouts.ts';
-import { parsePublicKey, parseXOnlyKey, toXOnly, type XOnlyKey } from '../keys/public-key.ts';
+import type { PrivateKey } from '../keys/private-key.ts';
+import { compressKey, parsePublicKey, parseXOnlyKey, toXOnly, type XOnlyKey } from '../keys/public-key.ts';
 import { asLiquidNetwork, type LiquidNetwork } from '../liquid/network.ts';
 import type { AssetAmount } from '../liquid/output.ts';
 import { classifyScript, type ScriptType } from '../script/templates.ts';
 import type { TaprootOutput } from '../taproot/output.ts';
 import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';
+import { depositKeyOf } from './blinding.ts';
 import { swapOutput } from './contract.ts';
 import { SALT_SIZE, type SwapContract, type SwapTerms } from './terms.ts';
 
 /** Checked terms, with the contract that they give. */
 export interface Offer extends SwapTerms {
-  /** Where the deposit goes. It is not confidential, since the contract must read the deposit. */
+  /** Where the deposit goes. It is a confidential address under the confidential contract alone. */
   readonly address: string;
+  /** The private blinding key of a confidential `address`. It opens deposits, and cannot spend them. */
+  readonly depositKey?: PrivateKey | undefined;
   readonly output: TaprootOutput;
 }
 
 export interface OfferRequest extends Pick<SwapTerms, 'give' | 'want'> {
-  /** The maker's address or output script. It is paid in the clear, whatever blinding key it has. */
+  /** The maker's address or output script. Only the confidential contract uses an address's blinding key. */
   readonly to: string | Uint8Array;
+  /** For the confidential contract, where `to` does not have the maker's public blinding key. */
+  readonly payeeBlindingKey?: Uint8Array | undefined;
   /** Default `indexed`. */
   readonly contract?: SwapContract | undefined;
   /** A public key, x-only or compressed, that alone can cancel. */
@@ -37,6 +43,7 @@ const MAX_AMOUNT = 2n ** 63n - 1n;
 /** Anyone could spend a payment to a witness version that has no rules yet. */
 const PAYEE_TYPES: Readonly<Record<SwapContract, readonly ScriptType[]>> = {
   indexed: ['p2wpkh', 'p2wsh', 'p2tr', 'p2pkh', 'p2sh'],
+  confidential: ['p2wpkh', 'p2wsh', 'p2tr', 'p2pkh', 'p2sh'],
   banco: ['p2wpkh', 'p2wsh', 'p2tr'],
 };
 
@@ -56,6 +63,19 @@ function checkPayee({ to, want }: OfferRequest, contract: SwapContract, network:
   });
 }
 
+function checkBlindingKey({ to, want, payeeBlindingKey }: OfferRequest, network: Network): Uint8Array {
+  const inAddress = typeof to === 'string' ? readPayee(to, network, want.asset).blindingKey : undefined;
+  const bytes = payeeBlindingKey ?? inAddress;
+  if (!bytes) {
+    throw new TapwrightError('no-blinding-key', 'The confidential contract pays only a confidential address.', {
+      hint: 'Give the address as your wallet shows it, or use the indexed contract.',
+    });
+  }
+  const key = within("The payee's blinding key", {}, () => compressKey(parsePublicKey(bytes, network.curve)));
+  if (!inAddress || equalBytes(key, inAddress)) return key;
+  throw new TapwrightError('invalid-blinding-key', "payeeBlindingKey is not the key in the payee's address.");
+}
+
 function checkMakerKey(bytes: Uint8Array, { curve }: Network): XOnlyKey {
   const key = bytes.length === 32 ? parseXOnlyKey(bytes, curve) : toXOnly(parsePublicKey(bytes, curve));
   if (!equalBytes(key, UNSPENDABLE_KEY)) return key;
@@ -69,10 +89,13 @@ export function createOffer(request: OfferRequest, network: Network): Offer {
   const liquid = asLiquidNetwork(network);
   const { contract = 'indexed', makerKey, salt } = request;
   if (!Object.hasOwn(PAYEE_TYPES, contract)) {
-    throw new TapwrightError('unknown-contract', "The contract is 'indexed' or 'banco'.");
+    throw new TapwrightError('unknown-contract', "The contract is 'indexed', 'confidential' or 'banco'.");
   }
   if (contract === 'banco' && (makerKey || salt)) {
     throw new TapwrightError('invalid-offer', "Banco's contract has no place for a maker's key or a salt.");
+  }
+  if (contract !== 'confidential' && request.payeeBlindingKey) {
+    throw new TapwrightError('invalid-offer', 'Only the confidential contract has a place for a blinding key.');
   }
   const terms: SwapTerms = {
     network: liquid,
@@ -80,9 +103,17 @@ export function createOffer(request: OfferRequest, network: Network): Offer {
     give: within('What is given', {}, () => checkSide(request.give, liquid)),
     want: within('What is wanted', {}, () => checkSide(request.want, liquid)),
     payee: checkPayee(request, contract, liquid),
+    ...(contract === 'confidential' && { payeeBlindingKey: checkBlindingKey(request, liquid) }),
     makerKey: makerKey && within("The maker's key", {}, () => checkMakerKey(makerKey, liquid)),
     salt: salt && checkLength(salt, SALT_SIZE, 'The salt'),
   };
   const output = swapOutput(terms);
-  return { ...terms, output, address: liquid.addresses.encode({ script: output.script }) as string };
+  const depositKey = terms.payeeBlindingKey && depositKeyOf(terms);
+  const address = liquid.addresses.encode({ script: output.script, blindingKey: depositKey?.publicKey }) as string;
+  return { ...terms, output, address, ...(depositKey && { depositKey }) };
+}
+
+/** Where the maker is paid, with the blinding key that the contract has for it. */
+export function payeeAddress({ network, payee, payeeBlindingKey }: SwapTerms): string {
+  return network.addresses.encode({ script: payee, blindingKey: payeeBlindingKey }) as string;
 }

@@ -3,13 +3,15 @@ import { equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import { formatId } from '../bytes/ids.ts';
 import { formatOutpoint } from '../chain/transaction.ts';
-import { explicitOpening, type Opening } from '../liquid/confidential/commitments.ts';
+import type { FixedBlinding } from '../liquid/confidential/blind.ts';
+import type { Opening } from '../liquid/confidential/commitments.ts';
 import { type AssetAmount, explicitAmountOf, explicitOutput } from '../liquid/output.ts';
 import { findLeafProof, type LeafProof } from '../taproot/output.ts';
 import { tapLeaf } from '../taproot/tree.ts';
+import { depositProof, payoutBlinding, refundBlinding } from './blinding.ts';
 import { swapLeaves } from './contract.ts';
-import { type Deposit, type DepositFit, depositFit } from './deposit.ts';
-import type { Offer } from './offer.ts';
+import { type Deposit, type DepositFit, depositContents, depositFit } from './deposit.ts';
+import { type Offer, payeeAddress } from './offer.ts';
 
 /** What spending one deposit asks of a transaction. */
 export interface Step {
@@ -21,8 +23,12 @@ export interface Step {
   readonly payment: AssetAmount;
   /** What Banco's refund clause would leave to the spender. It goes back to the maker too. */
   readonly leftOver?: AssetAmount | undefined;
-  /** Set where the payment keeps a blinded deposit's commitments: the confidential address that it is blinded for. */
+  /** The confidential address that the payment is blinded for. */
   readonly blindedFor?: string | undefined;
+  /** The payment keeps a blinded deposit's commitments. */
+  readonly keepsBlinders?: boolean | undefined;
+  /** The payment has commitments and a nonce that the confidential contract dictates. */
+  readonly fixedBlinding?: FixedBlinding | undefined;
 }
 
 const MISFITS: Readonly<Record<Exclude<DepositFit, 'exact'>, string>> = {
@@ -43,7 +49,7 @@ function about(deposit: Deposit, work: () => Step): Step {
   });
 }
 
-/** Banco's script would let a taker have a wrong deposit. It is refused under both contracts. */
+/** Banco's script would let a taker have a wrong deposit. It is refused under every contract. */
 export function fillStep(deposit: Deposit): Step {
   return about(deposit, () => {
     const { offer } = deposit;
@@ -55,14 +61,18 @@ export function fillStep(deposit: Deposit): Step {
         hint: 'It can only be cancelled.',
       });
     }
-    const witness = leafWitness(offer, swapLeaves(offer).fill);
-    return { deposit, held: explicitOpening(offer.give), witness, payment: offer.want };
+    const { fill, explicitFill } = swapLeaves(offer);
+    const step = { deposit, held: contents(deposit), payment: offer.want };
+    if (!explicitFill) return { ...step, witness: leafWitness(offer, fill) };
+    const witness = explicitAmountOf(deposit.output)
+      ? leafWitness(offer, explicitFill)
+      : [...depositProof(offer, step.held), ...leafWitness(offer, fill)];
+    return { ...step, witness, blindedFor: payeeAddress(offer), fixedBlinding: payoutBlinding(offer) };
   });
 }
 
-function contents({ output, opening }: Deposit): Opening {
-  const explicit = explicitAmountOf(output);
-  if (explicit) return explicitOpening(explicit);
+function contents(deposit: Deposit): Opening {
+  const opening = depositContents(deposit);
   if (opening) return opening;
   throw new TapwrightError('no-view-key', 'It is blinded, and no key or blinders that were given open it.', {
     hint: "Give the blinding key of the address that it was sent to (--keys), or its sender's blinders (--blinders).",
@@ -92,7 +102,7 @@ function bancoRefund(offer: Offer, held: AssetAmount, topUp: boolean): Pick<Step
   return { payment: give, leftOver: rest.amount > 0n && !isDust(rest, offer) ? rest : undefined };
 }
 
-/** An offer holds no blinding key, and without one the maker's wallet could not open what comes back. */
+/** An indexed offer holds no blinding key, and without one the maker's wallet could not open what comes back. */
 function checkMakerAddress(address: string | undefined, { payee, network, give }: Offer): string {
   const given = address === undefined ? undefined : readPayee(address, network, give.asset);
   if (given && !equalBytes(given.script, payee)) {
@@ -104,17 +114,20 @@ function checkMakerAddress(address: string | undefined, { payee, network, give }
   });
 }
 
-/** The keyless leaf compares commitments, so a blinded deposit goes back under its own. */
-function keylessRefund(
-  { offer, output, makerAddress }: Deposit,
-  held: AssetAmount,
-): Pick<Step, 'payment' | 'blindedFor'> {
-  if (explicitAmountOf(output)) return { payment: held };
+/** The keyless leaves compare the refund with the deposit, so it goes back blinded only if it came so. */
+function keylessRefund(deposit: Deposit, held: Opening, leaf: readonly Uint8Array[]): Step {
+  const { offer, output, makerAddress } = deposit;
+  const step = { deposit, held, witness: leaf, payment: held };
+  if (explicitAmountOf(output)) return step;
   if (output.asset.kind !== output.value.kind) {
     const message = 'It hides only one of its asset and its amount, and a PSET blinds both or neither.';
     throw new TapwrightError('half-blinded-deposit', message, { refused: true });
   }
-  return { payment: held, blindedFor: checkMakerAddress(makerAddress, offer) };
+  if (offer.contract === 'indexed') {
+    return { ...step, blindedFor: checkMakerAddress(makerAddress, offer), keepsBlinders: true };
+  }
+  const { parity, ...fixedBlinding } = refundBlinding(offer, held);
+  return { ...step, witness: [parity, ...leaf], blindedFor: payeeAddress(offer), fixedBlinding };
 }
 
 export function cancelStep(deposit: Deposit, topUp: boolean): Step {
@@ -122,8 +135,17 @@ export function cancelStep(deposit: Deposit, topUp: boolean): Step {
     const { offer } = deposit;
     const held = contents(deposit);
     const { refund } = swapLeaves(offer);
-    if (!refund) return { deposit, held, witness: undefined, payment: held };
-    const paid = offer.contract === 'banco' ? bancoRefund(offer, held, topUp) : keylessRefund(deposit, held);
-    return { deposit, held, witness: leafWitness(offer, refund), ...paid };
+    if (!refund) {
+      return {
+        deposit,
+        held,
+        witness: undefined,
+        payment: held,
+        blindedFor: offer.payeeBlindingKey && payeeAddress(offer),
+      };
+    }
+    const witness = leafWitness(offer, refund);
+    if (offer.contract === 'banco') return { deposit, held, witness, ...bancoRefund(offer, held, topUp) };
+    return keylessRefund(deposit, held, witness);
   });
 }

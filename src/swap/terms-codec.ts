@@ -2,9 +2,9 @@ import { concatBytes, equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
 import type { Reader } from '../bytes/reader.ts';
 import type { Writer } from '../bytes/writer.ts';
+import type { XOnlyKey } from '../keys/public-key.ts';
 import type { AssetId } from '../liquid/fields.ts';
 import { classifyScript, p2pkhScript, p2shScript, witnessProgramScript } from '../script/templates.ts';
-import type { OfferRequest } from './offer.ts';
 import { SALT_SIZE, type SwapTerms } from './terms.ts';
 
 // What the offer string and the announcement share: every term but the deposit.
@@ -19,6 +19,12 @@ const PAYEE_FORMS: readonly { type: string; size: number; script(body: Uint8Arra
 ];
 
 const FLAG = { PAYEE: 0x07, BANCO: 0x08, KEY: 0x10, SALT: 0x20, IMPLIED_ASSET: 0x40, RESERVED: 0x80 } as const;
+
+export type AnnouncedTerms = Omit<SwapTerms, 'give'>;
+
+/** Version 1 is the confidential contract's. Its terms end with the payee's blinding key. */
+export const VERSIONS: readonly number[] = [0, 1];
+export const versionOf = ({ contract }: AnnouncedTerms): number => (contract === 'confidential' ? 1 : 0);
 
 function malformed(message: string): TapwrightError {
   return new TapwrightError('invalid-offer', message);
@@ -43,8 +49,8 @@ export function readUnits(reader: Reader): bigint {
 }
 
 /** A wanted asset that equals `implied` is left out. */
-export function writeTerms(writer: Writer, terms: SwapTerms, implied?: AssetId): void {
-  const { contract, want, payee, makerKey, salt } = terms;
+export function writeTerms(writer: Writer, terms: AnnouncedTerms, implied?: AssetId): void {
+  const { contract, want, payee, makerKey, salt, payeeBlindingKey } = terms;
   const template = classifyScript(payee);
   const isImplied = implied !== undefined && equalBytes(want.asset, implied);
   writer.u8(
@@ -56,21 +62,24 @@ export function writeTerms(writer: Writer, terms: SwapTerms, implied?: AssetId):
   );
   writeUnits(writer, want.amount);
   const body = 'hash' in template ? template.hash : payee.subarray(2);
-  const parts = [isImplied ? undefined : want.asset, body, makerKey, salt];
+  const parts = [isImplied ? undefined : want.asset, body, makerKey, salt, payeeBlindingKey];
   writer.bytes(concatBytes(...parts.filter((part) => part !== undefined)));
 }
 
-export function readTerms(reader: Reader, implied?: AssetId): Omit<OfferRequest, 'give'> {
+/** The keys are not checked: `createOffer` does that. */
+export function readTerms(reader: Reader, version: number, implied?: AssetId): Omit<AnnouncedTerms, 'network'> {
   const flags = reader.u8();
   const form = PAYEE_FORMS[flags & FLAG.PAYEE];
   const amount = readUnits(reader);
   const asset = flags & FLAG.IMPLIED_ASSET ? implied : (reader.bytes(32) as AssetId);
-  if (!form || !asset || flags & FLAG.RESERVED) throw malformed('It sets a flag that this version does not have.');
+  const unknown = FLAG.RESERVED | (version === 1 ? FLAG.BANCO : 0);
+  if (!form || !asset || flags & unknown) throw malformed('It sets a flag that this version does not have.');
   return {
-    contract: flags & FLAG.BANCO ? 'banco' : 'indexed',
+    contract: version === 1 ? 'confidential' : flags & FLAG.BANCO ? 'banco' : 'indexed',
     want: { asset, amount },
-    to: form.script(reader.bytes(form.size)),
-    makerKey: flags & FLAG.KEY ? reader.bytes(32) : undefined,
+    payee: form.script(reader.bytes(form.size)),
+    makerKey: flags & FLAG.KEY ? (reader.bytes(32) as XOnlyKey) : undefined,
     salt: flags & FLAG.SALT ? reader.bytes(SALT_SIZE) : undefined,
+    payeeBlindingKey: version === 1 ? reader.bytes(33) : undefined,
   };
 }

@@ -13,11 +13,19 @@ import { extractTransaction } from '../../src/psbt/finalizing/extractor.ts';
 import { finalizePsbt } from '../../src/psbt/finalizing/finalizer.ts';
 import { signPsbt } from '../../src/psbt/signing/signer.ts';
 import { nullDataScript } from '../../src/script/templates.ts';
-import { announceOffer, createOffer, findAnnouncedDeposits, findDeposits, fundSwap } from '../../src/swap/index.ts';
+import {
+  announceOffer,
+  createOffer,
+  findAnnouncedDeposits,
+  findDeposits,
+  findPayouts,
+  fundSwap,
+} from '../../src/swap/index.ts';
 import { GOLD } from '../liquid/support.ts';
 import { testWallet } from '../liquid/wallet.ts';
 import { nodeSuite } from '../support/node.ts';
 import { testKey } from '../support/seeded.ts';
+import { confidentialCases, confidentialSpend } from '../swap/confidential-spends.ts';
 import { MAKER, PURSE, purses, spendCases, spendTransaction } from '../swap/spends.ts';
 
 nodeSuite(
@@ -71,6 +79,33 @@ nodeSuite(
         hexOf(spendTransaction(spend, [...deposits, ...purseCoins], network)),
       ]);
       expect(answer['reject-reason']).toEqual(spend.valid ? undefined : expect.stringContaining('script-verify-flag'));
+    });
+
+    test.each(Object.keys(confidentialCases(liquidRegtest, GOLD)))('confidential: %s', async (name) => {
+      const spend = confidentialCases(network, gold)[name];
+      const { funding, tx } = await confidentialSpend(spend, purseCoins, network);
+      const [, answer] = await rpc('testmempoolaccept', [funding, tx].map(hexOf));
+      const reason = spend.refusedBy === 'proofs' || spend.breaksProofs ? 'bad-txns-in-ne-out' : 'script-verify-flag';
+      expect(answer).toMatchObject(
+        spend.refusedBy ? { 'reject-reason': expect.stringContaining(reason) } : { allowed: true },
+      );
+    });
+
+    test("the node's wallet pays a confidential offer, and opens its payout and a refund", async () => {
+      const taker = testWallet('confidential taker', { network });
+      const [to, give] = [await rpc('getnewaddress'), { asset: network.policyAsset, amount: 20_000n }];
+      const offer = createOffer({ give, want: { asset: gold, amount: 300n }, to, contract: 'confidential' }, network);
+      const fill = findDeposits(await pay(offer.address, give), offer);
+      const cancel = findDeposits(await pay(offer.address, { ...give, amount: 20_001n }), offer);
+      const coins = taker.coinsIn(await pay(taker.address(), { asset: gold, amount: 1_000n }));
+      const { tx } = await taker.complete(fundSwap({ ...taker.usual, coins, fill, cancel }, network));
+      await rpc('sendrawtransaction', hexOf(tx));
+      await mine();
+      const listed = (await rpc('listunspent', 1, 9, [to])).sort((a, b) => a.vout - b.vout);
+      expect(listed).toMatchObject([{ asset: formatId(gold), amount: 0.000003 }, { amount: 0.00020001 }]);
+      expect(listed.map(({ amountblinder }) => amountblinder)).toEqual(
+        findPayouts(tx, offer, cancel).map(({ opening }) => formatId(opening.valueBlinder)),
+      );
     });
 
     test('an announced offer is found in the mempool and filled, and a wrong deposit goes back', async () => {

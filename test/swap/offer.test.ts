@@ -134,7 +134,7 @@ describe('the offer string', () => {
 
   test('names another network, a later version, and other text', () => {
     expect(refusalCode(() => parseOffer(text, liquid))).toBe('wrong-network');
-    expect(refusalCode(() => parseOffer(rewritten(words.with(0, 1)), network))).toBe('unsupported-version');
+    expect(refusalCode(() => parseOffer(rewritten(words.with(0, 2)), network))).toBe('unsupported-version');
     expect(refusalCode(() => parseOffer('hello', network))).toBe('invalid-offer');
   });
 

@@ -3,6 +3,7 @@ import { parseFeeRate } from '../../bytes/fee-rate.ts';
 import { decodeTransaction, parseOutpoint } from '../../chain/transaction.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
 import { readBinary } from '../../input/user-data.ts';
+import { unblindOutput } from '../../liquid/confidential/unblind.ts';
 import { blindFunding } from '../../liquid/funding/blind.ts';
 import { explicitOutput } from '../../liquid/output.ts';
 import { type Deposit, findDeposits } from '../../swap/deposit.ts';
@@ -43,8 +44,18 @@ export async function readOffers(context: Context, args: readonly string[]): Pro
 
 function assumedDeposit(outpoint: string, [offer, ...others]: readonly [Offer, ...Offer[]]): Deposit {
   if (others.length > 0) throw new TapwrightError('usage', 'With several offers, give each deposit as a transaction.');
+  if (offer.depositKey) {
+    throw new TapwrightError('usage', "A confidential offer's deposit is blinded: give its transaction as --deposit.");
+  }
   // If the deposit holds anything else, the transaction does not balance and no node takes it.
   return { ...parseOutpoint(outpoint), offer, output: explicitOutput(offer.output.script, offer.give) };
+}
+
+/** Only the proof library reads a range proof of an unusual shape. */
+async function withOpening(deposit: Deposit): Promise<Deposit> {
+  const { offer, output, opening } = deposit;
+  if (opening || !offer.depositKey) return deposit;
+  return { ...deposit, opening: await unblindOutput(output, offer.depositKey, offer.network) };
 }
 
 export async function readDeposits(context: Context, offers: readonly [Offer, ...Offer[]]): Promise<Deposit[]> {
@@ -56,7 +67,7 @@ export async function readDeposits(context: Context, offers: readonly [Offer, ..
     }
     const data = await context.data(argument);
     const tx = within('--deposit', {}, () => decodeTransaction(readBinary(data), offers[0].network));
-    deposits.push(...offers.flatMap((offer) => findDeposits(tx, offer)));
+    deposits.push(...(await Promise.all(offers.flatMap((offer) => findDeposits(tx, offer)).map(withOpening))));
   }
   return deposits;
 }

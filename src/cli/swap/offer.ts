@@ -34,8 +34,8 @@ export const command: Command = {
     { flags: '--to <address>', help: 'where you are paid or refunded; use a fresh one', required: true },
     {
       flags: '--contract <name>',
-      help: "banco gives Banco's addresses (default: indexed)",
-      choices: ['indexed', 'banco'],
+      help: "confidential is for ordinary Liquid wallets; banco gives Banco's addresses (default: indexed)",
+      choices: ['indexed', 'confidential', 'banco'],
     },
     { flags: '--maker-key <key>', help: 'a public key that alone can cancel (default: anyone can refund you)' },
     { flags: '--salt <hex>', help: '8 bytes, which give equal terms another address' },
@@ -58,7 +58,7 @@ export const command: Command = {
       {
         give,
         want,
-        to: payee.script,
+        to,
         contract: context.option('contract') as SwapContract | undefined,
         makerKey: readMakerKey(context, network)?.publicKey,
         salt: salt === undefined ? undefined : within('--salt', {}, () => fromHex(salt)),
@@ -66,7 +66,9 @@ export const command: Command = {
       network,
     );
     const notes = [
-      payee.blindingKey && 'The contract pays --to in the clear. Check that your wallet shows unblinded coins.',
+      payee.blindingKey &&
+        !offer.payeeBlindingKey &&
+        'The contract pays --to in the clear. Check that your wallet shows unblinded coins, or use --contract confidential.',
       announceOffer(offer).length > 1 &&
         !network.relay.multipleData &&
         `Announcing this offer takes two OP_RETURN outputs, which ${network.name} does not relay.`,

@@ -2,14 +2,14 @@ import { formatAmount } from '../../bytes/amount.ts';
 import { equalBytes } from '../../bytes/bytes.ts';
 import { formatId } from '../../bytes/ids.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
-import { type AssetAmount, explicitAmountOf } from '../../liquid/output.ts';
-import { type Deposit, depositFit } from '../../swap/deposit.ts';
+import type { AssetAmount } from '../../liquid/output.ts';
+import { type Deposit, depositContents, depositFit } from '../../swap/deposit.ts';
 import { explainAmount, explainOffer } from '../../swap/explain.ts';
 import type { Offer } from '../../swap/offer.ts';
 import type { Report } from '../shared/command.ts';
 import { bad, dim, fields, good, strong, type Text } from '../shared/text.ts';
 
-function amountText({ asset, amount }: AssetAmount, { network }: Offer): string {
+export function amountText({ asset, amount }: AssetAmount, { network }: Offer): string {
   const isCoin = equalBytes(asset, network.policyAsset);
   return isCoin
     ? `${amount} sats (${formatAmount(amount, network.units[0])})`
@@ -18,7 +18,7 @@ function amountText({ asset, amount }: AssetAmount, { network }: Offer): string 
 
 function depositsText(deposits: readonly Deposit[]): Text {
   const rows = deposits.map((deposit) => {
-    const [fit, held] = [depositFit(deposit), explicitAmountOf(deposit.output)];
+    const [fit, held] = [depositFit(deposit), depositContents(deposit)];
     const verdict = fit === 'exact' ? good('can be filled') : bad(`${fit}: cancel it`);
     return [dim('Deposit'), formatOutpoint(deposit), verdict, held ? amountText(held, deposit.offer) : ''];
   });
@@ -28,7 +28,7 @@ function depositsText(deposits: readonly Deposit[]): Text {
 export function offerReport(offer: Offer, deposits: readonly Deposit[] = [], notes: readonly string[] = []): Report {
   const { warnings, ...explained } = explainOffer(offer);
   const listed = deposits.map((deposit) => {
-    const held = explicitAmountOf(deposit.output);
+    const held = depositContents(deposit);
     return {
       txid: formatId(deposit.txid),
       vout: deposit.vout,

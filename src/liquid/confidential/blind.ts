@@ -34,6 +34,12 @@ export interface OutputToBlind {
   readonly ephemeralKey?: PrivateKey | undefined;
 }
 
+/** An output's commitments and nonce, where a covenant dictates them. */
+export interface FixedBlinding {
+  readonly opening: Opening;
+  readonly ephemeralKey: PrivateKey;
+}
+
 export interface BlindingOptions {
   readonly random?: Random | undefined;
 }

@@ -12,7 +12,8 @@ import { type LiquidCoin, openCoin } from './coins.ts';
 
 function ownedInput(pset: Pset, coin: LiquidCoin, index: number): OwnedInput {
   const { asset, amount, assetBlinder, valueBlinder } = openCoin(coin);
-  const owned = { index, opening: { asset, amount, assetBlinder, valueBlinder }, keepsBlinders: coin.keepsBlinders };
+  const { keepsBlinders, fixedBlinding } = coin;
+  const owned = { index, opening: { asset, amount, assetBlinder, valueBlinder }, keepsBlinders, fixedBlinding };
   if (!itemAt(pset.inputs, index, 'input').blindedIssuance) return owned;
   const [issuanceKey] = blindingKeyFinder({ descriptors: [coin] }, pset.network)(issuanceKeyScript(coin));
   return { ...owned, issuanceKey };

@@ -11,6 +11,7 @@ import type { Coin } from '../../funding/request.ts';
 import { cellOf, type TableRow } from '../../input/table.ts';
 import { PrivateKey } from '../../keys/private-key.ts';
 import { blindingKeyFinder, blindingKeyOf, type ViewKeys } from '../blinding-keys/finder.ts';
+import type { FixedBlinding } from '../confidential/blind.ts';
 import {
   assetCommitment,
   explicitOpening,
@@ -33,6 +34,8 @@ export interface LiquidCoin extends Coin, Partial<Pick<Opening, 'assetBlinder' |
   readonly blindingKey?: PrivateKey | undefined;
   /** The output at its input's index takes its blinders, for a covenant that compares their commitments. */
   readonly keepsBlinders?: boolean | undefined;
+  /** @internal How the output at the same index must be blinded. */
+  readonly fixedBlinding?: FixedBlinding | undefined;
 }
 
 /** A coin whose contents may not be known yet. */

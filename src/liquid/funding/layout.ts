@@ -5,7 +5,7 @@ import { evenPoint } from '../../keys/public-key.ts';
 import { classifyScript, nullDataScript } from '../../script/templates.ts';
 import { UNSPENDABLE_KEY } from '../../taproot/tweak.ts';
 import { rangeProofSize } from '../confidential/blind.ts';
-import { blindingOffset, ZERO_BLINDER } from '../confidential/commitments.ts';
+import { type Blinders, blindingOffset, ZERO_BLINDER } from '../confidential/commitments.ts';
 import { MAX_SURJECTION_INPUTS, surjectionProofSize } from '../confidential/surjection.ts';
 import { confidentialField, explicitValue, type LiquidValue, NULL_FIELD } from '../fields.ts';
 import { asLiquidNetwork } from '../network.ts';
@@ -34,6 +34,7 @@ export const NOBODYS_KEY = /* @__PURE__ */ evenPoint(UNSPENDABLE_KEY);
 const payout = (script: Uint8Array, amount: bigint): Payout => ({ script, amount, asset: undefined, isChange: false });
 
 const keepsBlinders = (coin: LiquidCoin | undefined): boolean => coin?.keepsBlinders === true;
+const dictatesBlinders = (coin: LiquidCoin | undefined): boolean => keepsBlinders(coin) || !!coin?.fixedBlinding;
 
 /** An OP_RETURN of nothing serves as a blinded output. */
 function withBlindedData(outputs: readonly Payout[], { network }: FundingDraft): readonly Payout[] {
@@ -48,11 +49,11 @@ function withBlindedData(outputs: readonly Payout[], { network }: FundingDraft):
  * Whether the coins' blinders cancel by themselves, as do those of the only blinded output of a transaction with
  * explicit inputs, such as a peg-in claim. An output of nothing would then have no commitment, and none is needed.
  */
-function blindersCancel(coins: readonly LiquidCoin[]): boolean {
+function blindersCancel(coins: readonly LiquidCoin[], fixed: readonly Blinders[]): boolean {
   const known = coins.flatMap(({ amount, assetBlinder, valueBlinder }) =>
     assetBlinder && valueBlinder ? [{ amount, assetBlinder, valueBlinder }] : [],
   );
-  return known.length === coins.length && equalBytes(blindingOffset(known, []), ZERO_BLINDER);
+  return known.length === coins.length && equalBytes(blindingOffset(known, fixed), ZERO_BLINDER);
 }
 
 /** The inputs' blinders must cancel in some blinded output. */
@@ -61,9 +62,10 @@ function lacksBlindedOutput(
   { inputs }: FundingDraft,
   issuing: Issuing | undefined,
 ): boolean {
-  if (outputs.some(({ blindingKey }, index) => blindingKey && !keepsBlinders(inputs[index]?.coin))) return false;
+  if (outputs.some(({ blindingKey }, index) => blindingKey && !dictatesBlinders(inputs[index]?.coin))) return false;
   const hidden = inputs.map(({ coin }) => coin).filter((coin) => isBlindedCoin(coin) && !keepsBlinders(coin));
-  return !!issuing?.confidential || !blindersCancel(hidden);
+  const fixed = inputs.flatMap(({ coin }) => (coin as LiquidCoin).fixedBlinding?.opening ?? []);
+  return !!issuing?.confidential || !blindersCancel(hidden, fixed);
 }
 
 /** The draft's outputs, then the issued ones, then any that blinding needs, and last the fee. */

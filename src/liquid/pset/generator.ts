@@ -51,17 +51,20 @@ function assetSources({ spent, owned, plans }: Turn): AssetSource[] {
   });
 }
 
+const dictatedBy = (input: OwnedInput | undefined): Opening | undefined =>
+  input?.keepsBlinders ? input.opening : input?.fixedBlinding?.opening;
+
 /** Random blinders for our outputs. In the last turn, the last one that is free to choose balances the transaction. */
 function chooseOpenings({ pset, owned, ours, waiting }: Turn, inputs: readonly Opening[], random: Random): Opening[] {
   const openings = ours.map((index): Opening => {
     const { asset, amount } = itemAt(pset.outputs, index);
     if (!asset || amount === undefined)
       throw new TapwrightError('missing-psbt-field', `Output ${index} states no amount.`);
-    const input = owned.get(index);
-    if (input?.keepsBlinders) return { ...input.opening, asset, amount };
+    const dictated = dictatedBy(owned.get(index));
+    if (dictated) return { ...dictated, asset, amount };
     return { asset, amount, assetBlinder: randomBlinder(random), valueBlinder: randomBlinder(random) };
   });
-  const at = ours.findLastIndex((index) => !owned.get(index)?.keepsBlinders);
+  const at = ours.findLastIndex((index) => !dictatedBy(owned.get(index)));
   const last = openings[at];
   if (!last || ours.length < waiting.length) return openings;
   const scalars = (pset.scalars ?? []).map(({ scalar }) => scalar);
@@ -79,9 +82,10 @@ async function hideOutput(
   random: Random,
 ): Promise<PsetOutputFields> {
   const { script, blindingKey = new Uint8Array(0) } = itemAt(turn.pset.outputs, index);
+  const ephemeralKey = turn.owned.get(index)?.fixedBlinding?.ephemeralKey;
   try {
     const blinded = outputFields(
-      await blindOutput({ script, blindingKey, opening }, sources, turn.pset.network, { random }),
+      await blindOutput({ script, blindingKey, opening, ephemeralKey }, sources, turn.pset.network, { random }),
     );
     const { valueCommitment, assetCommitment, rangeProof, surjectionProof, ecdhKey } = blinded;
     const statement = outputStatement(blinded);

@@ -2,6 +2,7 @@ import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import type { PrivateKey } from '../../keys/private-key.ts';
 import { spentOutputs } from '../../psbt/utxo.ts';
 import { issuanceKeyScript } from '../blinding-keys/derive.ts';
+import type { FixedBlinding } from '../confidential/blind.ts';
 import { explicitOpening, type Opening } from '../confidential/commitments.ts';
 import { unblindOutput } from '../confidential/unblind.ts';
 import { explicitAmountOf } from '../output.ts';
@@ -17,6 +18,8 @@ export interface OwnedInput {
   readonly issuanceKey?: PrivateKey | undefined;
   /** The output at the same index takes this input's blinders, for a covenant that compares their commitments. */
   readonly keepsBlinders?: boolean | undefined;
+  /** @internal How the output at the same index must be blinded. */
+  readonly fixedBlinding?: FixedBlinding | undefined;
 }
 
 /** Private blinding keys: a list to try on every coin, or the ones to try for a script. */

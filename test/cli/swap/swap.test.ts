@@ -8,6 +8,8 @@ import { formatWif, formatXprv } from '../../../src/keys/index.ts';
 import { parsePath } from '../../../src/keys/path.ts';
 import { explicitOutput, feeOutput } from '../../../src/liquid/output.ts';
 import { nullDataScript } from '../../../src/script/templates.ts';
+import { payoutBlinding } from '../../../src/swap/blinding.ts';
+import { parseOffer } from '../../../src/swap/offer-text.ts';
 import { blinded, GOLD, hiddenOpening, LBTC, network, outpoint, RECEIVER, transaction } from '../../liquid/support.ts';
 import { testWallet } from '../../liquid/wallet.ts';
 import { tapwright, tapwrightJson, tempFile } from '../../support/cli.ts';
@@ -206,5 +208,76 @@ describe('swap fill and swap cancel', () => {
       1,
       'insufficient-funds',
     ]);
+  });
+});
+
+describe('the confidential contract', () => {
+  const HIDDEN = [...TERMS.with(-1, maker.address()), '--contract', 'confidential'];
+  async function funded(held, ...more) {
+    const { json } = await tapwrightJson(['swap', 'offer', ...HIDDEN, ...more]);
+    const output = await blinded(hiddenOpening(held.asset, held.amount), network.addresses.decode(json.address));
+    return { json, args: [json.offer, '--deposit', hexOf([output])] };
+  }
+
+  test('is inspected, filled and cancelled with no blinding key', async () => {
+    const { json, args } = await funded(coin(10_000n));
+    expect(json).toMatchObject({ contract: 'confidential', to: maker.address() });
+    expect(json.warnings.join()).not.toContain('in the clear');
+    expect((await tapwrightJson(['swap', 'inspect', ...args])).json.deposits).toMatchObject([
+      { fit: 'exact', amount: '10000' },
+    ]);
+    expect(await paidBy(['fill', ...args, ...PAYING], taker.text)).toEqual([{ asset: GOLD, amount: 500n }]);
+    const wrong = await funded({ asset: GOLD, amount: 7n });
+    const feeCoin = COINS.replace(formatId(GOLD), formatId(LBTC));
+    expect(await paidBy(['cancel', ...wrong.args, ...PAYING.with(3, feeCoin)], taker.text)).toEqual([
+      { asset: GOLD, amount: 7n },
+    ]);
+  });
+
+  test("is cancelled by the maker's key", async () => {
+    const { args } = await funded(coin(10_000n), '--maker-key', toHex(RECEIVER.publicKey));
+    const [paid] = await paidBy(['cancel', ...args, '--fee-rate', '0.1'], formatWif(RECEIVER, network));
+    expect(paid.amount).toBeGreaterThan(9_900n);
+  });
+
+  test('refuses an unconfidential payee, and a deposit without its transaction', async () => {
+    expect(await errorOf('offer', ...TERMS, '--contract', 'confidential')).toEqual([2, 'no-blinding-key']);
+    const { json } = await funded(coin(10_000n));
+    expect(await errorOf('fill', json.offer, '--deposit', `${'11'.repeat(32)}:0`, ...PAYING)).toEqual([2, 'usage']);
+  });
+
+  test("recover lists a payout that the maker's wallet cannot open, as a coin that it can spend", async () => {
+    const { json } = await funded(coin(10_000n));
+    const offer = parseOffer(json.offer, network);
+    const spoilt = hexOf([await blinded(payoutBlinding(offer).opening, { script: offer.payee })]);
+    const recovered = await tapwrightJson(['swap', 'recover', json.offer, '--spend', spoilt]);
+    expect(recovered.json.coins).toMatchObject([{ vout: 0, satoshis: '500', walletOpens: false }]);
+    const feeCoin = [{ ...JSON.parse(COINS)[0], address: maker.plainAddress(), asset: formatId(LBTC) }];
+    let stdin = '';
+    for (const step of [
+      [
+        'psbt',
+        'create',
+        maker.text,
+        '--coins',
+        JSON.stringify(recovered.json),
+        '--coins',
+        JSON.stringify(feeCoin),
+        '--to',
+        `${taker.address()}=${formatId(GOLD)}:500`,
+        '--fee-rate',
+        '0.1',
+      ],
+      ['psbt', 'sign', '-', '--keys', tempFile(maker.text)],
+      ['psbt', 'finalize', '-'],
+      ['psbt', 'extract', '-'],
+    ]) {
+      const { status, stdout, stderr } = await tapwright(step, { stdin });
+      expect(status, stderr).toBe(0);
+      stdin = stdout;
+    }
+    expect(taker.coinsIn(decodeTransaction(stdin.trim(), network))).toMatchObject([{ asset: GOLD, amount: 500n }]);
+    expect((await tapwrightJson(['swap', 'recover', json.offer, '--spend', hexOf([])])).status).toBe(1);
+    expect(await errorOf('recover', (await offerOf()).offer, '--spend', spoilt)).toEqual([2, 'not-confidential']);
   });
 });

@@ -1,0 +1,55 @@
+import { within } from '../../bytes/error.ts';
+import { formatId } from '../../bytes/ids.ts';
+import { toHex } from '../../bytes/text.ts';
+import { decodeTransaction, formatOutpoint } from '../../chain/transaction.ts';
+import { readBinary } from '../../input/user-data.ts';
+import { findPayouts } from '../../swap/payout.ts';
+import type { Command } from '../shared/command.ts';
+import { bad, fields, good } from '../shared/text.ts';
+import { OFFER_HELP, readDeposits, readOffers } from './input.ts';
+import { amountText } from './report.ts';
+
+export const command: Command = {
+  arguments: { '<offer>': OFFER_HELP },
+  options: [
+    { flags: '--spend <tx>', help: 'the transaction that filled or refunded the offer', required: true },
+    { flags: '--deposit <tx>', help: 'for a refund, the transaction that paid the offer', repeats: true },
+  ],
+  examples: ['swap recover offer.txt --spend fill.hex --json > coins.json'],
+  async run(context, argument: string) {
+    const [offer] = await readOffers(context, [argument]);
+    const data = await context.data(context.requiredOption('spend'));
+    const tx = within('--spend', {}, () => decodeTransaction(readBinary(data), offer.network));
+    const payouts = findPayouts(tx, offer, await readDeposits(context, [offer]));
+    // As in Elements' `listunspent`, blinders are written reversed.
+    const coins = payouts.map(({ txid, vout, opening, walletOpens }) => ({
+      txid: formatId(txid),
+      vout,
+      scriptPubKey: toHex(offer.payee),
+      asset: formatId(opening.asset),
+      satoshis: String(opening.amount),
+      assetblinder: formatId(opening.assetBlinder),
+      amountblinder: formatId(opening.valueBlinder),
+      walletOpens,
+    }));
+    return {
+      json: { coins },
+      refused: coins.length === 0,
+      text: () =>
+        payouts.length === 0
+          ? ["No blinded output pays the offer's maker. For a refund, give --deposit too."]
+          : payouts.flatMap((payout) => [
+              fields({
+                Coin: formatOutpoint(payout),
+                Holds: amountText(payout.opening, offer),
+                'Asset blinder': formatId(payout.opening.assetBlinder),
+                'Value blinder': formatId(payout.opening.valueBlinder),
+                Wallet: payout.walletOpens
+                  ? good('opens it by itself')
+                  : bad('cannot open it: give the --json output to psbt create --coins'),
+              }),
+              '',
+            ]),
+    };
+  },
+};
