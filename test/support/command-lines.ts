@@ -5,7 +5,9 @@ import { formatId, fromHex, toHex } from '../../src/bytes/index.ts';
 import { encodeTransaction } from '../../src/chain/index.ts';
 import { formatWif } from '../../src/keys/index.ts';
 import { explicitOutput, feeOutput } from '../../src/liquid/index.ts';
-import { GOLD, LBTC, network as liquidRegtest, outpoint, transaction } from '../liquid/support.ts';
+import { payoutBlinding } from '../../src/swap/blinding.ts';
+import { parseOffer } from '../../src/swap/offer-text.ts';
+import { blinded, GOLD, LBTC, network as liquidRegtest, outpoint, transaction } from '../liquid/support.ts';
 import { testWallet } from '../liquid/wallet.ts';
 import { secretOf } from '../taproot-assets/ledger.ts';
 import { tapwright, tapwrightJson, tempFile } from './cli.ts';
@@ -37,6 +39,16 @@ const { json: offer } = await tapwrightJson(['swap', 'offer', ...terms, maker.pl
 const lbtc = (amount) => ({ asset: LBTC, amount });
 const depositTx = transaction([{}], [explicitOutput(fromHex(offer.scriptPubKey), lbtc(10_000n)), feeOutput(lbtc(30n))]);
 const deposit = ['--deposit', binary(encodeTransaction(depositTx, liquidRegtest))];
+const { json: hidden } = await tapwrightJson([
+  'swap',
+  'offer',
+  '--contract',
+  'confidential',
+  ...terms,
+  maker.address(),
+]);
+const payout = await blinded(payoutBlinding(parseOffer(hidden.offer, liquidRegtest)).opening, maker.at(0));
+const payoutTx = transaction([{}], [payout]);
 const takerCoins = [GOLD, LBTC].map((asset, vout) => ({
   txid: formatId(outpoint('taker').txid),
   vout,
@@ -199,6 +211,7 @@ export const COMMAND_LINES = [
       ['psbt', 'outputs'],
     ),
   ),
+  line('swap recover', [token(hidden.offer), '--spend', binary(encodeTransaction(payoutTx, liquidRegtest))]),
   line('asset verify', [binary(exampleBytes('assets/gold.hex')), '--headers', lines(exampleText('assets/blocks.txt'))]),
   line('asset address', [held, '--amount', '5', '--key', A, '--anchor-key', B, '--network', 'regtest']),
   line('asset sign', [binary(ASSETS.packet), '--keys', bobsKey], ['psbt']),
