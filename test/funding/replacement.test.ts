@@ -172,3 +172,9 @@ test("a cancellation does not keep the old input's sighash type", () => {
   const types = [false, true].map((cancel) => bump(single, old, 9, { cancel }).psbt.inputs[0].sighashType);
   expect(types).toEqual([0x82, undefined]);
 });
+
+test('a list that shows the old transaction as confirmed draws a warning', () => {
+  const { psbt } = fund(single, [first], 30_000n);
+  const coins = [coinIn(completed(psbt, single), changeOf(single), { confirmations: 1 })];
+  expect(bump(single, psbt, 9, { coins, cancel: true }).warnings).toEqual(matching(/has confirmed/));
+});

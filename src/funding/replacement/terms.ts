@@ -167,6 +167,10 @@ function doubtAboutPath(draft: FundingDraft, original: Original, request: BumpRe
 export function replacementWarnings(draft: FundingDraft, original: Original, request: BumpRequest): string[] {
   const { network, fee, inputs } = draft;
   const warnings = doubtAboutPath(draft, original, request);
+  const txid = network.chain.txid(buildTransaction(original.psbt, finalScripts));
+  if (request.coins?.some((coin) => coin.confirmations && equalBytes(coin.txid, txid))) {
+    warnings.push('By the list of coins the old transaction has confirmed, so it has paid and cannot be replaced.');
+  }
   const asked =
     feeForWeight(fundingRules(network).weigh(draft), request.feeRate) +
     ancestorDebt(
