@@ -49,6 +49,7 @@ export const CATALOGUE: Readonly<Record<string, Entry>> = {
   'wallet history': ['list its transactions', () => import('./wallet/history.ts')],
   'wallet receive': ['give out its next address', () => import('./wallet/receive.ts')],
   'wallet send': ['fund a payment, sign it and send it', () => import('./wallet/send.ts')],
+  'wallet issue': ['issue or reissue a Liquid asset, and send it', () => import('./wallet/issue.ts')],
   'wallet bump': [
     'replace an unconfirmed payment with one that pays more, or cancel it',
     one('bump', () => import('./wallet/hurry.ts')),

@@ -1,6 +1,5 @@
 import { TapwrightError } from '../../bytes/error.ts';
 import { fundPsbt } from '../../funding/fund.ts';
-import type { Payment } from '../../funding/request.ts';
 import { readPsbtArgument } from '../psbt/input.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
@@ -8,7 +7,7 @@ import { DESCRIPTOR_HELP } from '../shared/descriptor-input.ts';
 import { withChosenRelay } from '../shared/relay-input.ts';
 import { CHOICE_OPTIONS, FINISH_OPTIONS, preparedReport, readChoices } from './choices.ts';
 import { FUNDING_OPTIONS, readFundingInput, withShortfallHint } from './input.ts';
-import { PAYMENT_OPTIONS, readWalletAndPayments } from './payments.ts';
+import { FEE_FROM_OPTION, PAYMENT_OPTIONS, readWalletAndPayments, withFeePayers } from './payments.ts';
 
 function inputWeights(context: Context): Record<number, number> {
   const pairs = context.options('input-weight').map((text) => {
@@ -19,19 +18,11 @@ function inputWeights(context: Context): Record<number, number> {
   return Object.fromEntries(pairs);
 }
 
-function withFeePayers(context: Context, payments: readonly Payment[]): Payment[] {
-  const payers = context.options('fee-from').flatMap((text) => text.split(','));
-  if (payers.some((text) => !/^\d+$/.test(text) || Number(text) >= payments.length)) {
-    throw new TapwrightError('usage', `--fee-from counts the ${payments.length} payment(s) from 0, as in 0,2.`);
-  }
-  return payments.map((payment, at) => (payers.map(Number).includes(at) ? { ...payment, paysFee: true } : payment));
-}
-
 export const command: Command = {
   arguments: { '<descriptor>': DESCRIPTOR_HELP },
   options: [
     ...PAYMENT_OPTIONS,
-    { flags: '--fee-from <A,B,...>', help: 'the payments that share the fee, counted from 0', repeats: true },
+    FEE_FROM_OPTION,
     { flags: '--base <psbt>', help: 'a PSBT to build on, such as a signed offer: its inputs and outputs come first' },
     {
       flags: '--input-weight <input=weight>',

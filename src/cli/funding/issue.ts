@@ -1,20 +1,14 @@
 import { readPayee } from '../../address/uri.ts';
 import { TapwrightError, within } from '../../bytes/error.ts';
-import { formatId, parseId } from '../../bytes/ids.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
 import { blindFunding } from '../../liquid/funding/blind.ts';
-import {
-  fundIssuance,
-  fundReissuance,
-  type IssuanceFunding,
-  type IssuanceRequest,
-} from '../../liquid/funding/issue.ts';
-import { asLiquidNetwork, type LiquidNetwork } from '../../liquid/network.ts';
+import { asLiquidNetwork } from '../../liquid/network.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { DESCRIPTOR_HELP, readDescriptorArgument } from '../shared/descriptor-input.ts';
 import { fields } from '../shared/text.ts';
 import { FUNDING_OPTIONS, readFundingInput, withShortfallHint } from './input.ts';
+import { ISSUE_OPTIONS, issuanceIdsJson, readIssuer } from './issue-input.ts';
 import { fundingReport } from './report.ts';
 
 function issuedOption(context: Context, name: string): { to: string; amount: bigint } | undefined {
@@ -25,23 +19,12 @@ function issuedOption(context: Context, name: string): { to: string; amount: big
   throw new TapwrightError('usage', `--${name} takes ADDRESS=UNITS, with a whole number of the smallest unit.`);
 }
 
-function fund(request: IssuanceRequest, entropy: string | undefined, network: LiquidNetwork): IssuanceFunding {
-  if (entropy === undefined) return fundIssuance(request, network);
-  const { asset, tokens, contract, confidential } = request;
-  if (!asset || tokens || contract !== undefined || confidential) {
-    throw new TapwrightError('usage', '--reissue goes with --asset alone: the first issuance has settled the rest.');
-  }
-  return fundReissuance({ ...request, asset, entropy: parseId(entropy, 'The entropy') }, network);
-}
-
 export const command: Command = {
   arguments: { '<descriptor>': DESCRIPTOR_HELP },
   options: [
     { flags: '--asset <address=units>', help: 'how much to issue, and who gets it' },
     { flags: '--tokens <address=units>', help: 'reissuance tokens to make (default: none, so the supply is fixed)' },
-    { flags: '--contract <json>', help: "the asset registry's contract: the text or a file" },
-    { flags: '--confidential', help: 'hide how much is issued' },
-    { flags: '--reissue <entropy>', help: 'issue more of an asset whose token is among the coins' },
+    ...ISSUE_OPTIONS,
     ...FUNDING_OPTIONS,
   ],
   examples: ['psbt issue wallet.txt --coins unspent.json --asset lq1...=1000000 --tokens lq1...=1 --fee-rate 0.1'],
@@ -50,20 +33,21 @@ export const command: Command = {
     const [asset, tokens] = [issuedOption(context, 'asset'), issuedOption(context, 'tokens')];
     const first = asset ?? tokens;
     if (!first) throw new TapwrightError('usage', '--asset or --tokens is required.');
-    if (context.options('coins').length === 0) throw new TapwrightError('usage', '--coins is required.');
+    if (context.options('coins').length === 0) {
+      throw new TapwrightError('usage', '--coins is required.', {
+        hint: 'With a wallet, use `tapwright wallet issue`.',
+      });
+    }
     const choice = context.networkChoice;
     const found = await readOnNetwork(choice, (each) =>
       within('Issuance', {}, () => readPayee(first.to, asLiquidNetwork(each))),
     );
     const wallet = await readDescriptorArgument(context, argument, { ...choice, network: found.network.name });
     const { warnings, ...input } = await readFundingInput(context, wallet);
-    const source = context.option('contract');
-    const contract = source && (await context.data(source));
-    const request = { ...input, asset, tokens, contract, confidential: context.flag('confidential') };
-    const network = asLiquidNetwork(wallet.descriptor.network);
-    const funding = withShortfallHint(warnings, () => fund(request, context.option('reissue'), network));
+    const fund = await readIssuer(context, asLiquidNetwork(wallet.descriptor.network));
+    const funding = withShortfallHint(warnings, () => fund({ ...input, asset, tokens }));
     const report = fundingReport({ ...funding, psbt: await blindFunding(funding) }, warnings, wallet);
-    const ids = { asset: formatId(funding.asset), token: formatId(funding.token), entropy: formatId(funding.entropy) };
+    const ids = issuanceIdsJson(funding);
     return { ...report, json: { ...report.json, ...ids }, text: () => [fields(ids), '', ...report.text()] };
   },
 };

@@ -66,6 +66,20 @@ export function readPayments(context: Context, list: UserData | undefined, netwo
   ];
 }
 
+export const FEE_FROM_OPTION: Option = {
+  flags: '--fee-from <A,B,...>',
+  help: 'the payments that share the fee, counted from 0',
+  repeats: true,
+};
+
+export function withFeePayers(context: Context, payments: readonly Payment[]): Payment[] {
+  const payers = context.options('fee-from').flatMap((text) => text.split(','));
+  if (payers.some((text) => !/^\d+$/.test(text) || Number(text) >= payments.length)) {
+    throw new TapwrightError('usage', `--fee-from counts the ${payments.length} payment(s) from 0, as in 0,2.`);
+  }
+  return payments.map((payment, at) => (payers.map(Number).includes(at) ? { ...payment, paysFee: true } : payment));
+}
+
 /** A descriptor often fits several networks, so the first payee's address decides where no option does. */
 async function readPayer(context: Context, data: UserData, list: UserData | undefined): Promise<DescriptorArgument> {
   const choice = context.networkChoice;

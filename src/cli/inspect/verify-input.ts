@@ -4,7 +4,7 @@ import type { Network } from '../../chain/chain.ts';
 import type { Output, Transaction } from '../../chain/shapes.ts';
 import { decodeTransaction, encodeOutput } from '../../chain/transaction.ts';
 import type { NetworkChoice } from '../../decode/networks.ts';
-import { readBinary } from '../../input/user-data.ts';
+import { readBinary, type UserData } from '../../input/user-data.ts';
 import type { VerifyOptions } from '../../interpreter/input-judge.ts';
 import { findSpentOutputs, placePrevouts, readPrevoutList } from '../../interpreter/prevouts.ts';
 import type { Context } from '../shared/context.ts';
@@ -14,9 +14,13 @@ type Spent = readonly (Output | undefined)[];
 /** A PSBT's or a PSET's magic. */
 const PARTIAL_TRANSACTION = /^ps(bt|et)\xff/;
 
+export function isPsbtBytes(bytes: Uint8Array): boolean {
+  return PARTIAL_TRANSACTION.test(String.fromCharCode(...bytes.subarray(0, 5)));
+}
+
 export function readTransactionBytes(data: Uint8Array | string): Uint8Array {
   const bytes = readBinary(data);
-  if (!PARTIAL_TRANSACTION.test(String.fromCharCode(...bytes.subarray(0, 5)))) return bytes;
+  if (!isPsbtBytes(bytes)) return bytes;
   throw new TapwrightError('not-a-transaction', 'This is a PSBT or PSET, not a finished transaction.', {
     hint: '`tapwright psbt extract` verifies one with the spent outputs that it holds.',
   });
@@ -39,16 +43,15 @@ async function fromPrevouts(context: Context, tx: Transaction, network: Network)
   return placePrevouts(tx, lists.flatMap(readPrevoutList), network, { input: context.integer('input') });
 }
 
-/** The transactions of an option that repeats. One argument may hold several in hex, with commas between them. */
-export async function optionTransactions(context: Context, name: string, network: Network): Promise<Transaction[]> {
-  const transactions: Transaction[] = [];
+/** The data of an option that repeats. One argument may hold several transactions in hex, with commas between them. */
+export async function optionData(context: Context, name: string): Promise<UserData[]> {
+  const all: UserData[] = [];
   for (const argument of context.options(name)) {
     for (const part of /^[0-9a-f,]+$/i.test(argument) ? argument.split(',') : [argument]) {
-      const data = await context.data(part);
-      transactions.push(within(`--${name}`, {}, () => decodeTransaction(readTransactionBytes(data), network)));
+      all.push(await context.data(part));
     }
   }
-  return transactions;
+  return all;
 }
 
 /** Fills the gaps among the spent outputs from a back end. */
@@ -70,7 +73,9 @@ export async function spentOutputs(
 
 async function givenOutputs(context: Context, tx: Transaction, network: Network): Promise<Spent> {
   const listed = await fromPrevouts(context, tx, network);
-  const previous = await optionTransactions(context, 'prev-tx', network);
+  const previous = (await optionData(context, 'prev-tx')).map((data) =>
+    within('--prev-tx', {}, () => decodeTransaction(readTransactionBytes(data), network)),
+  );
   return findSpentOutputs(tx, previous, network).map((found, input) => {
     const given = listed[input];
     if (!given || !found || equalBytes(encodeOutput(given, network), encodeOutput(found, network)))

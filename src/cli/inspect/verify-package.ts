@@ -5,30 +5,28 @@ import { formatId } from '../../bytes/ids.ts';
 import { counted } from '../../bytes/plural.ts';
 import type { Network } from '../../chain/chain.ts';
 import type { Output, Transaction } from '../../chain/shapes.ts';
-import { outsideInputs, type PackageReport, verifyPackage } from '../../interpreter/package.ts';
-import { prepareVerification } from '../../interpreter/verify.ts';
+import { type PackageReport, verifyPackage } from '../../interpreter/package.ts';
 import type { Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { dim, strong, type Text } from '../shared/text.ts';
-import { optionTransactions, type SpentSource, spentOutputs, verifyOptions } from './verify-input.ts';
+import { type Package, readPackage } from './package-input.ts';
+import { type SpentSource, spentOutputs, verifyOptions } from './verify-input.ts';
 import { failureJson, failureText, footnote, reportJson, TONES, tracesText } from './verify-report.ts';
 
+/** What a PSBT says of a coin counts only where the options and the back end say nothing. */
 async function outsideOutputs(
   context: Context,
-  child: Transaction,
-  txs: readonly Transaction[],
-  network: Network,
+  { outside, stated, network }: Package,
   source: SpentSource | undefined,
 ): Promise<readonly (Output | undefined)[]> {
-  const inputs = outsideInputs(txs, network);
   try {
-    // The lists are read as those of one transaction that has all these inputs.
-    return await spentOutputs(context, { ...child, inputs }, network, source);
+    const found = await spentOutputs(context, outside, network, source);
+    return found.map((output, at) => output ?? stated[at]);
   } catch (error) {
     if (!(error instanceof TapwrightError) || error.code !== 'wrong-prevout-count') throw error;
     throw new TapwrightError(
       error.code,
-      `The package has ${counted(inputs.length, 'input')} from outside, and --prevouts has another count.`,
+      `The package has ${counted(outside.inputs.length, 'input')} from outside, and --prevouts has another count.`,
       {
         hint: "Give the parents' and then the child's, and leave out the outputs of the parents themselves.",
       },
@@ -67,7 +65,7 @@ function packageText(report: PackageReport, txids: readonly string[], network: N
 /** `verify --parent`. */
 export async function packageReport(
   context: Context,
-  child: Transaction,
+  child: Transaction | Uint8Array,
   network: Network,
   scope: string,
   source?: SpentSource,
@@ -77,11 +75,10 @@ export async function packageReport(
       hint: 'For one input, give the parent with --prev-tx.',
     });
   }
-  const txs = [...(await optionTransactions(context, 'parent', network)), child];
-  const outside = await outsideOutputs(context, child, txs, network, source);
-  let prepared = network;
-  for (const tx of txs) prepared = await prepareVerification(tx, [], prepared);
-  const report = verifyPackage(txs, outside, prepared, verifyOptions(context));
+  const given = await readPackage(context, child, network);
+  const { txs } = given;
+  const outside = await outsideOutputs(context, given, source);
+  const report = verifyPackage(txs, outside, given.network, verifyOptions(context));
   const txids = txs.map((tx) => formatId(network.chain.txid(tx)));
   const transactions = report.transactions.map((each, index) => ({
     txid: txids[index],

@@ -5,7 +5,7 @@ import type { Transaction } from '../../chain/shapes.ts';
 import { decodeTransaction } from '../../chain/transaction.ts';
 import { transactionFits } from '../../decode/layouts.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
-import type { UserData } from '../../input/user-data.ts';
+import { readBinary, type UserData } from '../../input/user-data.ts';
 import type { TransactionReport } from '../../interpreter/report.ts';
 import { prepareVerification, verifyInput } from '../../interpreter/verify.ts';
 import { BLOCK_OPTION, CHAIN_OPTIONS, namesChain } from '../shared/backend-options.ts';
@@ -14,11 +14,21 @@ import type { Context } from '../shared/context.ts';
 import { RELAY_OPTION, relayWarnings, withChosenRelay } from '../shared/relay-input.ts';
 import { partOptions, THREADS_OPTION } from '../threads/parts.ts';
 import { verifyInParts } from '../threads/verification.ts';
-import { feeFits, readTransactionBytes, type SpentSource, spentOutputs, verifyOptions } from './verify-input.ts';
+import { PARENT_OPTION } from './package-input.ts';
+import {
+  feeFits,
+  isPsbtBytes,
+  readTransactionBytes,
+  type SpentSource,
+  spentOutputs,
+  verifyOptions,
+} from './verify-input.ts';
 import { packageReport } from './verify-package.ts';
 import { footnote, reportJson, reportText } from './verify-report.ts';
 
 const TXID_HINT = 'If this is a txid, say where to fetch it from, with --backend or --wallet.';
+
+const hasParents = (context: Context): boolean => context.options('parent').length > 0;
 
 async function judge(
   context: Context,
@@ -57,18 +67,31 @@ async function transactionReport(
   const report = await judge(context, tx, network, source);
   const { opcodes } = network.chain;
   return {
-    json: reportJson(report, opcodes),
+    json: { ...reportJson(report, opcodes), txid: formatId(network.chain.txid(tx)) },
     text: () => [...reportText(report, scope, opcodes), ...footnote(report)],
     refused: report.verdict !== 'valid',
   };
 }
 
-async function verify(context: Context, tx: Transaction, network: Network, source?: SpentSource): Promise<Report> {
-  const reportOn = context.options('parent').length > 0 ? packageReport : transactionReport;
-  const report = await reportOn(context, tx, network, scopeOf(context, network), source);
+/** `given` is left as bytes where it is the PSBT of a package's child. */
+async function verify(
+  context: Context,
+  given: Transaction | Uint8Array,
+  network: Network,
+  source?: SpentSource,
+): Promise<Report> {
+  const scope = scopeOf(context, network);
+  const report =
+    given instanceof Uint8Array || hasParents(context)
+      ? await packageReport(context, given, network, scope, source)
+      : await transactionReport(context, given, network, scope, source);
   const warnings = relayWarnings(context, network);
-  const about = { txid: formatId(network.chain.txid(tx)), network: network.name };
-  return { ...report, json: { ...report.json, ...about }, ...(warnings.length > 0 && { warnings }) };
+  return { ...report, json: { ...report.json, network: network.name }, ...(warnings.length > 0 && { warnings }) };
+}
+
+function childPsbt(context: Context, data: UserData): Uint8Array | undefined {
+  const bytes = hasParents(context) ? readBinary(data) : undefined;
+  return bytes && isPsbtBytes(bytes) ? bytes : undefined;
 }
 
 async function verifyOnChain(context: Context, data: UserData): Promise<Report> {
@@ -78,7 +101,7 @@ async function verifyOnChain(context: Context, data: UserData): Promise<Report> 
     const txid = txidIn(data);
     const tx = txid
       ? await fetchTransaction(context, txid, chain)
-      : decodeTransaction(readTransactionBytes(data), network);
+      : (childPsbt(context, data) ?? decodeTransaction(readTransactionBytes(data), network));
     return verify(context, tx, network, {
       choice: chain.choice,
       fill: (each, known) => fetchPrevouts(each, chain, known),
@@ -95,11 +118,7 @@ export const command: Command = {
       repeats: true,
     },
     { flags: '--prev-tx <tx>', help: 'a transaction that it spends from; give it once for each', repeats: true },
-    {
-      flags: '--parent <tx>',
-      help: 'an unconfirmed parent, to judge with it as one package; give it once for each',
-      repeats: true,
-    },
+    PARENT_OPTION,
     { flags: '--input <N>', help: "judge this input's scripts alone" },
     { flags: '--rules <rules>', help: 'standard, the default, adds relay policy', choices: ['standard', 'consensus'] },
     RELAY_OPTION,
@@ -112,12 +131,22 @@ export const command: Command = {
   examples: [
     'verify spend.hex --prev-tx funding.hex',
     'verify child.hex --parent parent.hex --prev-tx funding.hex',
+    'verify child.psbt --parent parent.psbt',
     'verify spend.hex --prevouts a086010000000000160014751e76e8199196d454941c45d1b3a323f1433bd6 --trace',
     'verify spend.hex --prevouts prevouts.txt --input 1 --flags P2SH,WITNESS,TAPROOT',
   ],
   async run(context, argument = '') {
     const data = await context.data(argument);
     if (namesChain(context)) return verifyOnChain(context, data);
+    const psbt = childPsbt(context, data);
+    if (psbt) {
+      const { readPsbtOnNetwork } = await import('../../decode/psbt.ts');
+      return verify(
+        context,
+        psbt,
+        withChosenRelay(context, (await readPsbtOnNetwork(psbt, context.networkChoice)).network),
+      );
+    }
     const bytes = readTransactionBytes(data);
     const read = (candidate: Network): Transaction =>
       within('', bytes.length === 32 ? { hint: TXID_HINT } : {}, () => decodeTransaction(bytes, candidate));

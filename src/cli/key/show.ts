@@ -55,9 +55,14 @@ export const command: Command = {
   options: [
     ...SECRETS_OPTIONS,
     { flags: '--account <N>', help: "the accounts' number (default: 0)" },
+    {
+      flags: '--only <account>',
+      help: 'print only its descriptor, or for BIP 48 its key',
+      choices: Object.keys(TITLES),
+    },
     { flags: '--reveal', help: 'print the mnemonic of an encrypted file, and nothing else' },
   ],
-  examples: ['key show --keys alice.keys --network signet'],
+  examples: ['key show --keys alice.keys --network signet', 'key show --keys alice.keys --only bip48 > alice.pub'],
 
   async run(context) {
     if (context.flag('reveal')) return reveal(context);
@@ -72,6 +77,16 @@ export const command: Command = {
     const head = { fingerprint: toHex(found.fingerprint), network: network.name };
     const accounts = Object.entries(found.accounts).map(([name, each]) => [name, accountFields(each)] as const);
     const isBlinded = found.accounts.bip44.descriptor?.blinding !== undefined;
+    const warnings = dialectOf(network)?.wrapForSeed ? [isBlinded ? VIEW_KEY : NO_SEED] : [];
+    const only = context.option('only');
+    if (only !== undefined) {
+      const chosen = accounts.find(([name]) => name === only)?.[1];
+      const product = chosen?.descriptor ?? chosen?.key;
+      if (!chosen || !product)
+        throw new TapwrightError('usage', `${network.name} has no segwit, so only bip44 fits it.`);
+      const json = { ...head, accounts: { [only]: chosen } };
+      return { json, text: () => [product], product, warnings: chosen.descriptor ? warnings : [] };
+    }
     return {
       json: { ...head, accounts: Object.fromEntries(accounts) },
       text: () => [
@@ -81,7 +96,7 @@ export const command: Command = {
         ),
         ...(context.networkChoice.network === undefined ? ['', dim('For another network, give --network.')] : []),
       ],
-      warnings: dialectOf(network)?.wrapForSeed ? [isBlinded ? VIEW_KEY : NO_SEED] : [],
+      warnings,
     };
   },
 };

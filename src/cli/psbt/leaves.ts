@@ -20,7 +20,9 @@ export function chosenLeaves(context: Context, { inputs, network }: Psbt): Uint8
   return given.map((text) => {
     const bytes = attempt(() => fromHex(text));
     if (bytes instanceof TapwrightError || bytes.length === 0) {
-      throw new TapwrightError('usage', "--leaf takes a leaf's hash or its script, in hex.");
+      throw new TapwrightError('usage', "--leaf takes a leaf's hash or its script, in hex.", {
+        hint: '`tapwright decode` lists the leaves of a PSBT, and the leaf hashes of each key.',
+      });
     }
     const hash = leafHash({ script: bytes, version: taprootRules(network).leafVersion }, network);
     return bytes.length === 32 && !named.has(toHex(hash)) ? bytes : hash;

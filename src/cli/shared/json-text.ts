@@ -28,7 +28,7 @@ export function jsonText(object: JsonObject, indent = 0): Text {
     if (isObject(value)) section(label(name), value);
     else if (isList(value)) {
       for (const [index, item] of value.slice(0, MAX_LISTED).entries()) {
-        const title = `${label(name).replace(/(?<!s)s$/, '')} ${index}`;
+        const title = `${label(name).replace(/(?<=sh)es$|(?<!s)s$/, '')} ${index}`;
         if (isObject(item)) section(title, item);
         else plain.push([title, scalar(item) || '(empty)']);
       }

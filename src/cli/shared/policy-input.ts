@@ -1,6 +1,6 @@
 import { attempt, TapwrightError, within } from '../../bytes/error.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
-import { readToken, type UserData } from '../../input/user-data.ts';
+import { readToken, textIn, type UserData } from '../../input/user-data.ts';
 import { type Compilation, type CompileOptions, compilePolicy } from '../../policy/compile.ts';
 import type { Option } from './command.ts';
 import type { Context } from './context.ts';
@@ -20,6 +20,27 @@ export const POLICY_OPTIONS: readonly Option[] = [
 /** A file or standard input can be read only once. */
 const read = new WeakMap<Context, Record<string, string>>();
 
+const ONE_KEY = 'Write its public key to a file with `tapwright key show --keys FILE --only bip48`, and give that.';
+
+/** What people have at hand in place of a public key: the key file itself, or all that `key show` printed. */
+async function checkOneKey(name: string, data: UserData): Promise<void> {
+  const text = textIn(data)?.trim() ?? '';
+  if (!/[\s{]/.test(text)) return;
+  const [{ isEncryptedKeyFile }, { otherKindOf }] = await Promise.all([
+    import('../../node/key-file.ts'),
+    import('../../wallet-files/other-kinds.ts'),
+  ]);
+  if (isEncryptedKeyFile(data) || otherKindOf(data)?.details.kind === 'mnemonic') {
+    const message = `Key ${name}: This is a secret, and a policy takes public keys.`;
+    throw new TapwrightError('private-key-in-policy', message, { hint: ONE_KEY });
+  }
+  if (/^\W*fingerprint\b/.test(text)) {
+    throw new TapwrightError('ambiguous-data', `Key ${name}: This is a report on a key's accounts, and not one key.`, {
+      hint: ONE_KEY,
+    });
+  }
+}
+
 /** The keys that `--key` gives, each as its text or in a file. */
 export async function readBindings(context: Context): Promise<Record<string, string>> {
   const known = read.get(context);
@@ -29,7 +50,9 @@ export async function readBindings(context: Context): Promise<Record<string, str
     const equals = pair.indexOf('=');
     if (equals < 1) throw new TapwrightError('usage', '--key takes NAME=KEY or NAME=FILE.');
     const data = await context.data(pair.slice(equals + 1).trim());
-    entries.push([pair.slice(0, equals).trim(), within('--key', {}, () => readToken(data))]);
+    const name = pair.slice(0, equals).trim();
+    await checkOneKey(name, data);
+    entries.push([name, within('--key', {}, () => readToken(data))]);
   }
   if (new Map(entries).size < entries.length) throw new TapwrightError('usage', '--key gives one name twice.');
   const bindings = Object.fromEntries(entries);

@@ -7,6 +7,8 @@ import { readBinary } from '../../input/user-data.ts';
 import { readPsbt } from '../../psbt/codec.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
 import { broadcast } from '../../wallet/spending/broadcast.ts';
+import { PARENT_OPTION } from '../inspect/package-input.ts';
+import { isPsbtBytes } from '../inspect/verify-input.ts';
 import { CEILING_OPTION, chosenCeiling } from '../psbt/ceiling.ts';
 import { FINALIZE_OPTIONS, finalizedIfNeeded } from '../psbt/finalizing.ts';
 import { chosenRules, VERIFY_OPTIONS } from '../psbt/input.ts';
@@ -15,24 +17,29 @@ import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { RELAY_OPTION } from '../shared/relay-input.ts';
 import { fields, good } from '../shared/text.ts';
+import { broadcastPackage } from './broadcast-package.ts';
 import { withChain } from './chain.ts';
 
 function readSendable(context: Context, bytes: Uint8Array, network: Network): Transaction | Psbt {
-  const isPsbt = /^ps[be]t\xff/.test(String.fromCharCode(...bytes.subarray(0, 5)));
-  return isPsbt ? finalizedIfNeeded(context, readPsbt(bytes, network)) : decodeTransaction(bytes, network);
+  return isPsbtBytes(bytes) ? finalizedIfNeeded(context, readPsbt(bytes, network)) : decodeTransaction(bytes, network);
 }
 
 export const command: Command = {
   arguments: { '<tx>': 'a transaction, or a PSBT with every signature: the text, a file, or - for standard input' },
   options: [
     ...CHAIN_OPTIONS,
+    PARENT_OPTION,
     CEILING_OPTION,
     ...VERIFY_OPTIONS,
     ...FINALIZE_OPTIONS,
     { flags: '--allow-undetermined', help: 'send a transaction that cannot be judged in full, such as a peg-in' },
     RELAY_OPTION,
   ],
-  examples: ['broadcast signed.psbt --wallet savings', 'broadcast spend.hex --backend esplora+https://example.org/api'],
+  examples: [
+    'broadcast signed.psbt --wallet savings',
+    'broadcast spend.hex --backend esplora+https://example.org/api',
+    'broadcast child.psbt --parent parent.psbt --wallet savings',
+  ],
   async run(context, argument = '') {
     if (!namesChain(context)) throw new TapwrightError('usage', 'Say where to send it, with --wallet or --backend.');
     const bytes = readBinary(await context.data(argument));
@@ -41,7 +48,9 @@ export const command: Command = {
       maxFeeRate: chosenCeiling(context),
       allowUndetermined: context.flag('allow-undetermined'),
     };
-    return withChain(context, async ({ backend, opened }) => {
+    return withChain(context, async (chain) => {
+      if (context.options('parent').length > 0) return broadcastPackage(context, bytes, chain, options);
+      const { backend, opened } = chain;
       const given = readSendable(context, bytes, backend.network);
       const txid = formatId(await (opened?.wallet.broadcast(given, options) ?? broadcast(given, backend, options)));
       return {

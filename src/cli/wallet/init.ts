@@ -1,6 +1,7 @@
 import { TapwrightError } from '../../bytes/error.ts';
 import type { Network } from '../../chain/chain.ts';
 import { candidateNetworks } from '../../decode/networks.ts';
+import { dialectOf } from '../../descriptor/dialect.ts';
 import type { UserData } from '../../input/user-data.ts';
 import { fileStorage } from '../../node/file-storage.ts';
 import { Wallet } from '../../wallet/wallet.ts';
@@ -72,6 +73,9 @@ export const command: Command = {
     await Wallet.create(descriptor, { storage, settings, ...scanSettings(context) });
     const notes = [
       secrets.length > 0 && "The descriptor's private keys are not stored. Give them to `wallet send` with --keys.",
+      dialectOf(descriptor.network)?.wrapForSeed !== undefined &&
+        !descriptor.blinding &&
+        'The descriptor has no ct(), so everyone can see its amounts and assets. `compile --confidential` adds it.',
       isSandbox &&
         descriptor.network.coinType !== 1 &&
         `The sandbox's coins are not real, but its addresses are those of ${descriptor.network.name}. Do not give them out.`,

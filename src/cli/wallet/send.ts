@@ -1,11 +1,12 @@
 import { TapwrightError } from '../../bytes/error.ts';
-import { PAYMENT_OPTIONS, readPayments } from '../funding/payments.ts';
+import { FEE_FROM_OPTION, PAYMENT_OPTIONS, readPayments, withFeePayers } from '../funding/payments.ts';
 import type { Command } from '../shared/command.ts';
 import { namedCoins, SPEND_OPTIONS, spend } from './spending.ts';
 
 export const command: Command = {
   options: [
     ...PAYMENT_OPTIONS,
+    FEE_FROM_OPTION,
     { flags: '--spend <txid:vout>', help: 'a coin that must be spent; with =all, only these are', repeats: true },
     { flags: '--allow-unconfirmed', help: 'also spend unconfirmed coins from others' },
     ...SPEND_OPTIONS,
@@ -20,7 +21,11 @@ export const command: Command = {
       const list = source === undefined ? undefined : await context.data(source);
       const payments = readPayments(context, list, wallet.descriptor.network);
       if (payments.length === 0) throw new TapwrightError('usage', 'Say whom to pay, with --to or --payments.');
-      const request = { payments, spend: namedCoins(context), allowUnconfirmed: context.flag('allow-unconfirmed') };
+      const request = {
+        payments: withFeePayers(context, payments),
+        spend: namedCoins(context),
+        allowUnconfirmed: context.flag('allow-unconfirmed'),
+      };
       return (options) => wallet.pay({ ...options, ...request });
     }),
 };

@@ -55,7 +55,10 @@ export function sortedThreshold(descriptor: Descriptor, target: string, mostKeys
   const [script] = descriptorScripts(descriptor);
   if (!('inner' in descriptor.root) || script?.kind !== 'multi') return undefined;
   if (!script.sorted)
-    throw cannotHold(`${target} sorts the keys (BIP 67), which would give other addresses than multi() does.`);
+    throw cannotHold(
+      `${target} sorts the keys (BIP 67), which would give other addresses than multi() does.`,
+      'For a wallet that has no coins yet, write sortedmulti in place of multi, and drop the checksum.',
+    );
   if (script.keys.length <= mostKeys) return script.threshold;
   throw cannotHold(`${target} takes at most ${mostKeys} keys, and this wallet has ${script.keys.length}.`);
 }

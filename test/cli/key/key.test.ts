@@ -81,3 +81,29 @@ test('key show takes the network from a master key, and wants exactly one', asyn
   expect((await show(`${a}\n${b}`)).error.code).toBe('ambiguous-data');
   expect((await show(formatWif(testKey('k'), regtest))).error.code).toBe('not-master-key');
 });
+
+test('key show --only prints one key or descriptor, and compile says so when it is given more', async () => {
+  const file = 'examples/keys/example.keys';
+  const show = async (...options) => (await tapwright(['key', 'show', '--keys', file, ...options])).stdout;
+  const { accounts } = JSON.parse(await show('--json'));
+  expect(await show('--only', 'bip48')).toBe(`${accounts.bip48.key}\n`);
+  expect(await show('--only', 'bip84')).toBe(`${accounts.bip84.descriptor}\n`);
+
+  const refusal = async (key) => (await json(['compile', 'pk(A)', '--key', `A=${key}`])).error;
+  const hint = expect.stringContaining('--only bip48');
+  for (const secret of [file, 'apps/desk/test/fixtures/wallet-v1.json']) {
+    expect(await refusal(secret)).toMatchObject({ code: 'private-key-in-policy', hint });
+  }
+  for (const report of [await show(), await show('--json')]) {
+    expect(await refusal(tempFile(report))).toMatchObject({ code: 'ambiguous-data', hint });
+  }
+});
+
+test('compile --confidential needs Liquid and every key', async () => {
+  const { accounts } = await json(['key', 'show', '--keys', 'examples/keys/example.keys']);
+  const compile = (...options) => json(['compile', 'pk(A)', '--confidential', ...options]);
+  const key = ['--key', `A=${accounts.bip48.key}`];
+  expect((await compile(...key, '--network', 'liquid')).descriptor).toMatch(/^ct\(elip151,eltr\(.*\)\)#\w{8}$/);
+  expect((await compile(...key)).error.code).toBe('usage');
+  expect((await compile('--network', 'liquid')).error.code).toBe('missing-key');
+});
