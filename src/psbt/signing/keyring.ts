@@ -76,7 +76,7 @@ function privateKeyOf({ key }: DescriptorSecret): PrivateKey {
     'no-private-key',
     'Signing takes private keys, extended private keys and secret descriptors.',
     {
-      hint: 'Read text with parseWif(), parseExtendedKey() or parseSecretDescriptor(), or give the `keys` and `descriptors` of readSecrets().',
+      hint: 'Read text with parseWif(), parseExtendedKey(), parseSecretDescriptor() or readSecrets().',
     },
   );
 }

@@ -15,6 +15,7 @@ import { type Keyring, keyringOf } from './keyring.ts';
 import { explainMisfit, holdsKeyOf } from './misfit.ts';
 import { type MusigOptions, signMusig, withoutMusigRounds } from './musig/rounds.ts';
 import { scopedKeyrings } from './scope.ts';
+import type { Secrets } from './secrets-file.ts';
 import { prepareSigning } from './session.ts';
 import { keyPathSlots, type Slot, scriptSlots } from './slots.ts';
 import type { Spend } from './spending.ts';
@@ -80,6 +81,10 @@ function isSecretDescriptor(key: SigningKey): key is SecretDescriptor {
   return typeof key === 'object' && key !== null && 'secrets' in key;
 }
 
+function isKeyFile(keys: SigningKey | readonly SigningKey[] | Secrets): keys is Secrets {
+  return typeof keys === 'object' && keys !== null && 'descriptors' in keys;
+}
+
 function secretsOf(key: SigningKey): readonly DescriptorSecret[] {
   return isSecretDescriptor(key) ? key.secrets : [{ key, origin: undefined }];
 }
@@ -90,11 +95,11 @@ function secretsOf(key: SigningKey): readonly DescriptorSecret[] {
  */
 export function signPsbt<P extends Psbt>(
   psbt: P,
-  keys: SigningKey | readonly SigningKey[],
+  keys: SigningKey | readonly SigningKey[] | Secrets,
   options: SignOptions = {},
 ): SignResult<P> {
   const { network } = psbt;
-  const given = [keys].flat();
+  const given = isKeyFile(keys) ? [...keys.keys, ...keys.descriptors] : [keys].flat();
   const descriptors = given.filter(isSecretDescriptor);
   const all = keyringOf(given.flatMap(secretsOf), network);
   const isAllFree = descriptors.length === 0 || options.allowOutsideDescriptor;

@@ -1,5 +1,6 @@
 import { readPayee } from '../../address/uri.ts';
 import { attempt, TapwrightError } from '../../bytes/error.ts';
+import { counted } from '../../bytes/plural.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Outpoint } from '../../chain/shapes.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
@@ -143,6 +144,21 @@ function withShortfallHint(error: unknown, purse: Purse): unknown {
   return new TapwrightError(error.code, error.message, { ...error.details, hint });
 }
 
+/** Sweeping the asset that pays fees leaves no way to move the others, and `all` is easily taken to mean them too. */
+function strandedAssets(payments: readonly Payment[], coins: readonly Coin[], { network }: Purse): string[] {
+  const nameOf = (item: Coin | Payment): string => assetName(item, network, fundingRules(network));
+  const swept = new Set(payments.filter(({ amount }) => amount === 'all').map(nameOf));
+  const left = new Map<string, bigint>();
+  const add = (name: string, amount: bigint): unknown => left.set(name, (left.get(name) ?? 0n) + amount);
+  for (const coin of coins) add(nameOf(coin), coin.amount ?? 0n);
+  for (const each of payments) add(nameOf(each), each.amount === 'all' ? 0n : -each.amount);
+  const count = [...left].filter(([name, amount]) => amount > 0n && !swept.has(name)).length;
+  if (!swept.has('') || count === 0) return [];
+  return [
+    `This leaves ${counted(count, 'other asset')} in the wallet, with nothing to pay a fee. To move an asset too, add a payment of all of it.`,
+  ];
+}
+
 export async function buildPayment(request: PayRequest, purse: Purse): Promise<Built> {
   const { payments, locktime, spend = [], allowUnconfirmed } = request;
   const { state, layout } = purse;
@@ -156,6 +172,7 @@ export async function buildPayment(request: PayRequest, purse: Purse): Promise<B
   const optional = [...new Set([...free, ...released])].filter((owned) => !required.has(owned));
   const all = await coinsOf([...required, ...optional], purse);
   const coins = all.slice(required.size).map((coin): Coin => (allowUnconfirmed ? { ...coin, unsafe: false } : coin));
+  if (sweeps) warnings.push(...strandedAssets(payments, all, purse));
   const rest = { ...usualRequest(purse), coins, requiredCoins: all.slice(0, required.size), payments, locktime };
   try {
     const funding = fundForSigners(purse, (assets) => fundPsbt({ ...rest, assets }, layout.descriptor.network));

@@ -55,6 +55,6 @@ export function fundForSigners<Result>(purse: Purse, fund: (assets: SpendAssets 
   if (result.code !== 'no-spending-path') throw result;
   throw new TapwrightError(result.code, result.message, {
     ...result.details,
-    hint: 'Each coin lists who can spend it, and when.',
+    hint: '`tapwright wallet coins`, or coins() in a program, shows who can spend each coin, and when.',
   });
 }

@@ -42,7 +42,11 @@ test('an asset is issued, reissued, and recovered by the heir', async () => {
     '--to',
     `${address}=${sum}`,
   ]);
-  await ok('wallet', 'send', ...everything, ...by('Heir'));
+  const partial = await ok('wallet', 'send', ...everything.slice(2), '--keys', path('Heir'));
+  expect(partial.warnings).toEqual([expect.stringMatching(/^This leaves 1 other asset in the wallet/)]);
+  await ok('wallet', 'drop', partial.id);
+  const { warnings = [] } = await ok('wallet', 'send', ...everything, ...by('Heir'));
+  expect(warnings.join()).not.toContain('This leaves');
   expect((await ok('wallet', 'coins')).coins).toEqual([]);
 });
 
