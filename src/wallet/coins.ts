@@ -1,3 +1,4 @@
+import { sumAmounts } from '../bytes/amount.ts';
 import { parseId, parseTxid } from '../bytes/ids.ts';
 import { fromHex } from '../bytes/text.ts';
 import { COINBASE_MATURITY } from '../chain/transaction.ts';
@@ -22,7 +23,7 @@ import {
 } from './ledger.ts';
 import { heldCoins } from './outgoing.ts';
 import { type CoinPath, coinPaths, type Moment } from './paths.ts';
-import type { Ledger, TxRecord, WalletState } from './state.ts';
+import type { Ledger, OwnOutput, TxRecord, WalletState } from './state.ts';
 
 /** An unspent output, as of the last sync. It can be given to `fundPsbt`. */
 export interface WalletCoin extends Coin {
@@ -66,9 +67,18 @@ export function openCoins(ledger: Ledger): Owned[] {
   return unspentOutputs(ledger).filter(({ output }) => output.amount !== undefined);
 }
 
+/** In the asset that pays fees. */
+function sumOf(outputs: readonly OwnOutput[]): bigint {
+  return sumAmounts(outputs.map(({ asset, amount = 0 }) => (asset === undefined ? BigInt(amount) : 0n)));
+}
+
 /** Whether nobody else can replace it: it and its unconfirmed ancestors spend only the wallet's coins. */
 function isOwnDoing(record: TxRecord, index: LedgerIndex): boolean {
-  return withAncestors(record, index).every((each) => ownInputs(each, index).length === each.inputs.length);
+  return withAncestors(record, index).every((each) => {
+    const spent = ownInputs(each, index).map(({ output }) => output);
+    // One that gives the wallet more than it takes is a server's invention.
+    return spent.length === each.inputs.length && sumOf(each.outputs) <= sumOf(spent);
+  });
 }
 
 export function assetOf(name: string | undefined, { descriptor: { network } }: Layout): Uint8Array | undefined {

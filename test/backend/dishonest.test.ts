@@ -1,6 +1,7 @@
 // Servers that answer, but wrongly.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
+import { provesInclusion } from '../../src/backend/inclusion.ts';
 import { Esplora } from '../../src/backend/index.ts';
 import { sipHash } from '../../src/backend/remote/block-filter.ts';
 import { checkWork } from '../../src/backend/remote/work.ts';
@@ -110,6 +111,19 @@ describe.each(['esplora', 'electrum', 'node'])('%s', (kind) => {
     }
   });
 
+  test('proves a transaction in its own block alone', async () => {
+    const { server, backend, coin, block } = await served(kind);
+    const proves = async (summary) => {
+      const found = await backend.inclusion(coin.txid, summary);
+      return found && provesInclusion(found, coin.txid, summary.hash);
+    };
+    expect([await proves(block), await proves(await backend.tip())]).toEqual([true, undefined]);
+    if (kind !== 'esplora') return;
+    expect(server.requests.filter((each) => each.endsWith('/raw'))).toEqual([]);
+    server.intercept = ({ url }) => (url.endsWith('/merkle-proof') ? [404, 'endpoint does not exist'] : undefined);
+    expect(await proves(block)).toBe(true);
+  });
+
   test('reads fee rates exactly, and never below the floor', async () => {
     const { server, backend } = await served(kind);
     const answer = (rate) =>
@@ -145,10 +159,14 @@ describe("on Bitcoin's main network", () => {
     expect(() => checkWork([{ ...real, hash: real.hash.with(23, 1) }], bitcoin)).toThrow(/proof of work/);
   });
 
-  test('an Electrum server cannot forge a tip', async () => {
-    const { server, backend } = await served('electrum', { network: bitcoin });
-    tamper('electrum', server, /subscribe/, (tip) => ({ ...tip, height: 900_000 }));
+  test.each([
+    ['electrum', /subscribe/, (tip) => ({ ...tip, height: 900_000 })],
+    ['esplora', /blocks/, (page) => page.map((block) => ({ ...block, height: block.height + 900_000 }))],
+  ])('%s cannot forge a tip', async (kind, pattern, change) => {
+    const { server, backend } = await served(kind, { network: bitcoin });
+    tamper(kind, server, pattern, change);
     await expectInvalid(backend.tip(), /proof of work/);
+    expect(backend.workHeight).toBe(500_000);
   });
 });
 

@@ -36,6 +36,14 @@ test('of two transactions that spend one coin, one is counted', async () => {
   expect(wallet.balance()).toMatchObject({ confirmed: 99_000n, pending: 0n });
 });
 
+test("an invented payment that looks like the wallet's own change is not spendable", async () => {
+  const { backend, wallet, fund, descriptor } = await withLiar();
+  const coin = await fund(1000n);
+  backend.hooks.history = adding([spend(regtest, coin, { to: [deriveOutput(descriptor).script], fee: -9000n })]);
+  await wallet.sync();
+  expect(wallet.balance()).toMatchObject({ pending: 10_000n, spendable: 0n });
+});
+
 test('a history that comes back empty is warned of, repeats no address, and is healed by the next sync', async () => {
   const { backend, wallet, use, fresh } = await withLiar();
   await use(100);

@@ -91,14 +91,15 @@ describe.each(KINDS)('with %s', (_, optional) => {
 
   test('a reorganisation in the middle of a sync is not mixed into it', async () => {
     for (let step = 1; step <= 6; step++) {
-      const { sandbox, wallet, backend, at, fresh } = await setUp(regtest, { wrap });
+      // Without a wildcard, no pass derives a node's thousands of scripts.
+      const { sandbox, wallet, backend, at, fresh } = await setUp(regtest, { wrap, steps: '/<0;1>' });
       const { txid } = await sandbox.faucet(at(0), 1000n);
       sandbox.mine(2);
       let calls = 0;
       backend.hooks.before = async () => {
         if (++calls !== step) return;
         sandbox.reorg(2, { drop: [txid] });
-        await sandbox.faucet(at(1), 2000n);
+        await sandbox.faucet(at(0, 1), 2000n);
         sandbox.mine(3);
       };
       await wallet.sync();

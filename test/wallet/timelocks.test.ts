@@ -21,7 +21,7 @@ describe.each(CHAINS)('on %s', (_, network) => {
     ['after(25)', 'height'],
     [`after(${soon})`, 'time'],
   ])('%s opens when the network says so', async (lock, unit) => {
-    const made = await setUp(network, { template: heirAfter(lock) });
+    const made = await setUp(network, { template: heirAfter(lock), plain: true, gapLimit: 2 });
     const { wallet, sandbox, fund } = made;
     sandbox.mine(11);
     await fund(100_000n);

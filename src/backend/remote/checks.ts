@@ -5,11 +5,12 @@ import { type BlockHash, formatId, type Txid } from '../../bytes/ids.ts';
 import { readAll } from '../../bytes/reader.ts';
 import { decodeBlock, hasValidMerkleRoot } from '../../chain/block.ts';
 import type { Network } from '../../chain/chain.ts';
+import type { MerkleProof } from '../../chain/merkle.ts';
 import type { Outpoint, OutputOf, Transaction } from '../../chain/shapes.ts';
 import { decodeTransaction } from '../../chain/transaction.ts';
 import type { BlockSummary, TransactionQuery } from '../backend.ts';
 import { invalid, rejected } from '../errors.ts';
-import { asBytes, asFields, asText, decoded } from '../json.ts';
+import { asBytes, asFields, asInteger, asList, asText, asTxid, decoded } from '../json.ts';
 import { backendRules } from '../rules.ts';
 import { checkWork } from './work.ts';
 
@@ -67,6 +68,12 @@ export function checkedBlock<T extends Transaction>(
 /** Reads a header in hex. */
 export function summaryOf(hex: unknown, height: number, network: Network): BlockSummary {
   return { height, ...decoded('a header', () => readAll(asBytes(hex), backendRules(network).readHeader)) };
+}
+
+/** Electrum's form, which Esplora shares. The hashes are in display order, from the leaf up. */
+export function merklePathOf(answer: unknown): MerkleProof {
+  const { merkle, pos } = asFields(answer);
+  return { index: asInteger(pos), siblings: asList(merkle).map(asTxid) };
 }
 
 /** Whether each header names the one below it, where that is among them, and the genesis block where it should. */

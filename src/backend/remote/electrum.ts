@@ -27,6 +27,7 @@ import {
   checkGenesis,
   checkRefusal,
   linkedHeaders,
+  merklePathOf,
   outputsFrom,
   quoted,
   rateFrom,
@@ -106,14 +107,14 @@ export class Electrum<T extends Transaction = Transaction> implements Backend<T>
     return this.#server.call(options, (call) => call.map(scripts, WIDTH, (script) => this.#history(call, script)));
   }
 
-  /** @internal The path's hashes are in display order, from the leaf up. */
+  /** @internal */
   inclusion(txid: Txid, { height }: BlockSummary, options: CallOptions = {}): Promise<Inclusion | undefined> {
     return this.#server.call(options, async (call) => {
       const answer = await this.#ask(call, 'blockchain.transaction.get_merkle', [formatId(txid), height]);
       if (NOT_IN_BLOCK.test(answer.error?.message ?? '')) return undefined;
-      const { merkle, pos } = asFields(this.#result(answer));
+      const path = merklePathOf(this.#result(answer));
       const header = asBytes(await this.#get(call, 'blockchain.block.header', height));
-      return { header, path: { index: asInteger(pos), siblings: asList(merkle).map(asTxid) } };
+      return { header, path };
     });
   }
 

@@ -17,7 +17,7 @@ import type {
 } from '../backend.ts';
 import { checkHeight, checkTarget, invalid } from '../errors.ts';
 import { inclusionIn } from '../inclusion.ts';
-import { asBlockHash, asFields, asInteger, asList, asTxid, parseJson } from '../json.ts';
+import { asBlockHash, asBytes, asFields, asInteger, asList, asTxid, parseJson } from '../json.ts';
 import { backendRules } from '../rules.ts';
 import type { Call } from './call.ts';
 import {
@@ -28,6 +28,7 @@ import {
   checkRefusal,
   LIMITS,
   linkedHeaders,
+  merklePathOf,
   outputsFrom,
   packageRefusal,
   rateFrom,
@@ -36,6 +37,7 @@ import {
 import { readHistory, readUnspent } from './esplora-history.ts';
 import { type HttpOptions, type HttpReply, type HttpRequest, HttpServer, textOf } from './http.ts';
 import { Setback } from './server.ts';
+import { checkWork, workHeight } from './work.ts';
 
 // From Esplora's API.md, with electrs' src/rest.rs for what that leaves out.
 
@@ -50,12 +52,15 @@ const RAW: HttpRequest = { limit: LIMITS.block, patience: 4 };
 /** A back end that asks an Esplora server, such as Blockstream's electrs. `url` is the root of its API. */
 export class Esplora<T extends Transaction = Transaction> implements Backend<T> {
   readonly network: Network<T>;
+  /** @internal */
+  readonly workHeight: number | undefined;
   readonly #server: HttpServer;
   #isOnNetwork = false;
 
   constructor(url: string, network: Network<T>, options: HttpOptions = {}) {
     backendRules(network);
     this.network = network;
+    this.workHeight = workHeight(network);
     this.#server = new HttpServer('Esplora server', url, PUBLIC_RATE, options);
   }
 
@@ -98,9 +103,13 @@ export class Esplora<T extends Transaction = Transaction> implements Backend<T> 
     return this.#call(options, async (call) => checkedBlock(await this.#rawBlock(call, hash), hash, this.network));
   }
 
-  /** @internal */
-  inclusion(txid: Txid, { hash }: BlockSummary, options?: CallOptions): Promise<Inclusion | undefined> {
+  /** @internal The path is in Electrum's form. Where the server gives none, the whole block decides. */
+  inclusion(txid: Txid, { hash, height }: BlockSummary, options?: CallOptions): Promise<Inclusion | undefined> {
     return this.#call(options, async (call) => {
+      const proof = await this.#json(call, `/tx/${formatId(txid)}/merkle-proof`);
+      if (proof !== undefined && asInteger(asFields(proof).block_height) !== height) return undefined;
+      const header = proof !== undefined && (await this.#find(call, `/block/${formatId(hash)}/header`, SHORT));
+      if (header) return { header: asBytes(textOf(header).trim()), path: merklePathOf(proof) };
       const bytes = await this.#rawBlock(call, hash);
       return inclusionIn(bytes, checkedBlock(bytes, hash, this.network), txid, this.network);
     });
@@ -213,6 +222,7 @@ export class Esplora<T extends Transaction = Transaction> implements Backend<T> 
     if (!top || summaries.some(({ height }, index) => height !== top.height - index))
       throw invalid('sent a broken list of blocks');
     if (!areLinked(summaries, this.network)) throw invalid('sent headers that do not link');
+    checkWork(summaries, this.network);
     return [top, ...rest];
   }
 

@@ -7,6 +7,7 @@ import {
   encodeTransaction,
   formatOutpoint,
   isCoinbase,
+  merkleProof,
 } from '../../../src/chain/index.ts';
 import { chainView, httpServer, idOf, packageAnswer } from './shared.ts';
 
@@ -147,6 +148,12 @@ export function esploraServer(sandbox) {
     'GET /tx/(\\w{64})': ofTransaction(txJson),
     'GET /tx/(\\w{64})/raw': ofTransaction(({ tx }) => encodeTransaction(tx, network)),
     'GET /tx/(\\w{64})/hex': ofTransaction(({ tx }) => toHex(encodeTransaction(tx, network))),
+    'GET /tx/(\\w{64})/merkle-proof': ofTransaction(({ txid, height }) => {
+      if (height === undefined) return undefined;
+      const txids = view.block(height).transactions.map(chain.txid);
+      const pos = txids.map(formatId).indexOf(formatId(txid));
+      return { block_height: height, merkle: merkleProof(txids, pos).siblings.map(formatId), pos };
+    }),
     'GET /tx/(\\w{64})/status': async (id) => [200, statusOf((await entryOf(id)) ?? {})],
     'GET /tx/(\\w{64})/outspend/(\\d+)': async (id, vout) => {
       const script = (await find(id))?.outputs[vout]?.script;
