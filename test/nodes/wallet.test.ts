@@ -78,6 +78,8 @@ for (const [name, { kind = name, args, start, trails = false }] of Object.entrie
         const wallet = await Wallet.create(descriptor, { backend });
         const compare = async (count) => {
           await wallet.sync();
+          // The node's wallet hears of a reorganisation later than its mempool does.
+          await node.rpc('syncwithvalidationinterfacequeue');
           const theirs = (await node.wallet('judge')('listunspent', 0)).map(
             ({ txid, vout, amount, asset, confirmations }) =>
               String([`${txid}:${vout}`, parseAmount(amount.toFixed(8), BTC), asset, confirmations]),

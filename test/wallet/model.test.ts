@@ -8,6 +8,7 @@ import { liquidRegtest } from '../../src/liquid/index.ts';
 import { openBackend } from '../../src/node/open-backend.ts';
 import { Wallet } from '../../src/wallet/index.ts';
 import { electrumServer, esploraServer, nodeServer } from '../support/backends.ts';
+import { hexKey } from '../support/descriptors.ts';
 import { seed, testRandom } from '../support/seeded.ts';
 import { openScript, spend } from '../support/spends.ts';
 import { GOLD, hooked, setUp, signed, viewOf } from './support.ts';
@@ -95,7 +96,8 @@ async function runModel(network, serve, isLarge, run) {
   const pick = (count) => numbers.pop() % count;
   const open = {};
   const world = await setUp(network, {
-    template: `wsh(or_d(pk($A),and_v(v:pk($H),older(${(1 << 22) + 20}))))`,
+    // Deriving is most of a fresh scan's work, so the heir's key is fixed.
+    template: `wsh(or_d(pk($A),and_v(v:pk(${hexKey('heir')}),older(${(1 << 22) + 20}))))`,
     time: 2_000_000_000,
     async wrap(sandbox) {
       open.server = await serve?.(sandbox);

@@ -14,9 +14,15 @@ import { fundingReport } from './report.ts';
 
 // What `psbt create`, `psbt child` and `psbt bump` share beyond a wallet and its coins.
 
+export const REQUIRED_COIN_OPTION: Option = {
+  flags: '--spend <txid:vout>',
+  help: 'a coin that must be spent; with =all, only these are',
+  repeats: true,
+};
+
 /** For a new transaction. */
 export const CHOICE_OPTIONS: readonly Option[] = [
-  { flags: '--spend <txid:vout>', help: 'a coin that must be spent; with =all, only these are', repeats: true },
+  REQUIRED_COIN_OPTION,
   { flags: '--anti-fee-sniping <height>', help: 'set the lock time from the height of the latest block' },
   { flags: '--shuffle-inputs', help: 'put the inputs in a random order' },
   { flags: '--long-term-fee-rate <rate>', help: 'the rate expected later: below it, small coins are merged' },
