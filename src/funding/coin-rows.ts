@@ -15,6 +15,8 @@ const OUTPOINT_COLUMNS = ['outpoint', 'output', 'utxo'];
 /** Beside a txid, Core Lightning's `output` is the index. */
 const VOUT_COLUMNS = ['vout', 'txpos', 'outputindex', 'prevoutn', 'ptidx', 'output'];
 const HEIGHT_COLUMNS = ['statusblockheight', 'height'];
+/** Together they mark the JSON of `wallet coins`, whose amounts are in the smallest unit. */
+const WALLET_COLUMNS = ['scriptpubkey', 'branch', 'index', 'confirmations', 'coinbase', 'frozen'];
 
 export const COIN_LIST_SHAPE = {
   what: 'coin list',
@@ -93,8 +95,11 @@ export function amountFinder(table: Table, { units }: Network): (row: TableRow) 
     const millisats = cells.get('amountmsat');
     if (millisats !== undefined) return { text: wholeSats(millisats), unit: smallest };
     const fromCore = isJson && cells.has('scriptpubkey') && (cells.has('spendable') || cells.has('desc'));
+    const fromWallet =
+      isJson && WALLET_COLUMNS.every((name) => cells.has(name)) && /^\d+$/.test(cellOf(row, 'amount') ?? '');
+    const amount = fromCore ? coins : fromWallet ? smallest : undefined;
     const value = cells.has('prevouthash') ? coins : valueUnit;
-    return amountCell(row, units, { amount: fromCore ? coins : undefined, value, unblindedvalue: smallest });
+    return amountCell(row, units, { amount, value, unblindedvalue: smallest });
   };
 }
 
@@ -162,7 +167,7 @@ export function whyUnspendable(row: TableRow, { confirmations = COINBASE_MATURIT
   if (status === 'spent' || flagCell(row, 'isspent', 'spent')) return 'is spent';
   // One whose wait is known is read, so that funding can say how long that is.
   if (status === 'immature' && confirmations >= COINBASE_MATURITY) return IMMATURE;
-  if (flagCell(row, 'reserved')) return 'is reserved for another transaction';
+  if (flagCell(row, 'reserved') || cellOf(row, 'heldby')) return 'is reserved for another transaction';
   if (flagCell(row, 'userstatus', 'frozen') || cellOf(row, 'userstatus') === 'frozen') return 'is frozen';
   if ((heightOf(row) ?? 0) < -1) return 'comes from a transaction that has not been broadcast';
   return cellOf(row, 'group') === 'error' ? 'is one that its wallet could not unblind' : undefined;

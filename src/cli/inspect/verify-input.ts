@@ -1,5 +1,5 @@
 import { equalBytes } from '../../bytes/bytes.ts';
-import { TapwrightError, within } from '../../bytes/error.ts';
+import { attempt, TapwrightError, within } from '../../bytes/error.ts';
 import type { Network } from '../../chain/chain.ts';
 import type { Output, Transaction } from '../../chain/shapes.ts';
 import { decodeTransaction, encodeOutput } from '../../chain/transaction.ts';
@@ -40,7 +40,15 @@ export function feeFits(tx: Transaction, network: Network): boolean {
 async function fromPrevouts(context: Context, tx: Transaction, network: Network): Promise<Spent> {
   const lists = await Promise.all(context.options('prevouts').map((argument) => context.data(argument)));
   if (lists.length === 0) return [];
-  return placePrevouts(tx, lists.flatMap(readPrevoutList), network, { input: context.integer('input') });
+  const place = (): Spent =>
+    placePrevouts(tx, lists.flatMap(readPrevoutList), network, { input: context.integer('input') });
+  const spent = attempt(place);
+  if (!(spent instanceof TapwrightError)) return spent;
+  const { otherKindOf } = await import('../../wallet-files/other-kinds.ts');
+  if (!lists.some((list) => otherKindOf(list)?.details.kind === 'coin-list')) throw spent;
+  throw new TapwrightError(spent.code, '--prevouts takes serialized outputs in hex, and this is a list of coins.', {
+    hint: 'Give the previous transactions with --prev-tx, or have them fetched with --backend or --wallet.',
+  });
 }
 
 /** The data of an option that repeats. One argument may hold several transactions in hex, with commas between them. */

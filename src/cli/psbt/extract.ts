@@ -1,6 +1,8 @@
+import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { feeRateOf, formatFeeRate, virtualSize } from '../../bytes/fee-rate.ts';
 import { formatId } from '../../bytes/ids.ts';
 import { toHex } from '../../bytes/text.ts';
+import type { Transaction } from '../../chain/shapes.ts';
 import { encodeTransaction } from '../../chain/transaction.ts';
 import {
   type ExtractOptions,
@@ -8,6 +10,7 @@ import {
   openInputs,
   prepareExtraction,
 } from '../../psbt/finalizing/extractor.ts';
+import type { Psbt } from '../../psbt/psbt.ts';
 import { psbtFee } from '../../psbt/utxo.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
@@ -35,6 +38,16 @@ function extractOptions(context: Context): ExtractOptions {
   };
 }
 
+const PARENT_HINT =
+  'To send it with a child, give this PSBT as --parent to `tapwright broadcast`. --rules consensus extracts it as it is.';
+
+function extract(psbt: Psbt, options: ExtractOptions): Transaction {
+  const result = attempt(() => extractTransaction(psbt, options));
+  if (!(result instanceof TapwrightError)) return result;
+  const isParent = result.details.reason === 'min relay fee not met' && result.message.includes('in a package');
+  throw isParent ? new TapwrightError(result.code, result.message, { ...result.details, hint: PARENT_HINT }) : result;
+}
+
 export const command: Command = {
   arguments: { '<psbt>': PSBT_HELP },
   options: [
@@ -59,7 +72,7 @@ export const command: Command = {
       message: 'Not final, so no node accepts the transaction.',
     }));
     const warnings = [...relayWarnings(context, psbt.network), ...noteLines(unfinished)];
-    const tx = extractTransaction(options.verify ? await prepareExtraction(psbt, options) : psbt, options);
+    const tx = extract(options.verify ? await prepareExtraction(psbt, options) : psbt, options);
     const { chain } = psbt.network;
     const [hex, txid, weight] = [
       toHex(encodeTransaction(tx, psbt.network)),

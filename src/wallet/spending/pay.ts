@@ -196,7 +196,8 @@ export async function buildRefresh({ spend, within }: RefreshRequest, purse: Pur
   const leftOut = left > 0 ? [`${left} coin(s) that are due are frozen or held, and are left as they are.`] : [];
   if (chosen.length === 0) {
     const message = 'No coin that can be moved has a recovery path that is open or near.';
-    throw new TapwrightError('nothing-to-refresh', message, { refused: true, hint: leftOut[0] });
+    const hint = leftOut[0] ?? 'To move a coin sooner, name it with spend or --spend.';
+    throw new TapwrightError('nothing-to-refresh', message, { refused: true, hint });
   }
   for (const owned of chosen) free.delete(owned);
   const all = await coinsOf([...chosen, ...free], purse);

@@ -23,9 +23,8 @@ async function funded() {
 async function family() {
   const space = await funded();
   const { ok, succeed, keys } = space;
-  const [{ txid, vout, address }] = (await ok('wallet', 'coins')).coins;
   const sign = async ({ psbt }) => (await succeed(['psbt', 'sign', psbt, ...keys, ...REGTEST])).psbt;
-  const coins = ['--coins', `outpoint,sats,address\n${txid}:${vout},100000000,${address}`];
+  const coins = ['--coins', JSON.stringify(await ok('wallet', 'coins'))];
   const free = ['--to', `${PAYEE}=0.25`, '--fee-rate', '0', '--tx-version', '3'];
   const parent = await sign(await succeed(['psbt', 'create', descriptor, ...coins, ...free]));
   const unsigned = await succeed(['psbt', 'child', parent, '--descriptor', descriptor, '--fee-rate', '5', ...REGTEST]);
@@ -52,6 +51,7 @@ test.each(['PSBTs', 'transactions'])('broadcast sends a free parent with its chi
   const [first, second] = form === 'PSBTs' ? [made.parent, made.child] : [parent.tx, child.tx];
   const refusal = async (...args) => (await json(['broadcast', ...args])).json.error.code;
   expect(await refusal(first)).toBe('invalid-transaction');
+  expect((await tapwrightJson(['psbt', 'extract', made.parent])).json.error.hint).toContain('--parent');
   expect(await refusal(second, '--parent', first, '--max-fee-rate', '6')).toBe('fee-too-high');
   expect(await refusal(first, '--parent', second)).toBe('invalid-transaction');
   expect(await ok('broadcast', second, '--parent', first)).toMatchObject({ txid: child.txid, parents: [parent.txid] });
@@ -63,4 +63,29 @@ test('wallet send takes the fee from a payment', async () => {
   const { outputs, fee } = await ok('wallet', 'send', '--to', `${PAYEE}=0.25`, '--fee-from', '0', ...keys, '--yes');
   expect(outputs.find(({ address }) => address === PAYEE).amount).toBe(String(25_000_000 - Number(fee)));
   expect((await ok('wallet', 'balance')).pending).toBe('75000000');
+});
+
+test("a wallet's list of coins funds a PSBT without those that it holds back, and is no list of prevouts", async () => {
+  const { ok, succeed, keys } = await funded();
+  const [frozen, held] = [await ok('wallet', 'faucet', '0.5'), await ok('wallet', 'faucet', '0.25')];
+  await ok('wallet', 'sync');
+  await ok('wallet', 'freeze', `${frozen.txid}:${frozen.vout}`);
+  const { psbt } = await ok('wallet', 'send', '--to', `${PAYEE}=all`, '--spend', `${held.txid}:${held.vout}`, ...keys);
+  const coins = JSON.stringify(await ok('wallet', 'coins'));
+  const sweep = await succeed([
+    'psbt',
+    'create',
+    descriptor,
+    '--coins',
+    coins,
+    '--to',
+    `${PAYEE}=all`,
+    '--fee-rate',
+    '1',
+  ]);
+  const { outputs } = await succeed(['decode', sweep.psbt]);
+  expect(outputs.map(({ amount }) => Number(amount) + Number(sweep.fee))).toEqual([100_000_000]);
+
+  const { tx } = await succeed(['psbt', 'extract', psbt]);
+  expect((await tapwrightJson(['verify', tx, '--prevouts', coins])).json.error.message).toContain('a list of coins');
 });
