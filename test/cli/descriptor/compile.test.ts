@@ -118,7 +118,7 @@ test('--key reads a file or standard input, and quotes no secret from it', async
   const xprv = formatXprv(testMaster('Me'), testnet);
   for (const secret of [xprv, `${'abandon '.repeat(11)}about`, '']) {
     const error = await errorFor(tempFile(secret));
-    expect(error.code).toMatch(secret === xprv ? 'private-key-in-policy' : /^(bad-checksum|missing-key)$/);
+    expect(error.code).toBe(secret === '' ? 'missing-key' : 'private-key-in-policy');
     expect(JSON.stringify(error)).not.toMatch(new RegExp(`${xprv.slice(20, 40)}|abandon`));
   }
 });
