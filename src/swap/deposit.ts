@@ -21,10 +21,12 @@ export interface Deposit extends Outpoint {
 /** Only an `exact` deposit is filled. A `blinded` one is hidden from its contract, or from the offer's key. */
 export type DepositFit = 'exact' | 'short' | 'excess' | 'wrong-asset' | 'blinded';
 
-type Held = Pick<Deposit, 'offer' | 'output' | 'opening'>;
-
 /** Undefined for a blinded deposit that neither its `opening` nor the offer's key opens. */
-export function depositContents({ offer, output, opening }: Held): Opening | undefined {
+export function depositContents({
+  offer,
+  output,
+  opening,
+}: Pick<Deposit, 'offer' | 'output' | 'opening'>): Opening | undefined {
   const explicit = explicitAmountOf(output);
   if (explicit) return explicitOpening(explicit);
   return opening ?? (offer.depositKey && unblindUsualOutput(output, offer.depositKey, offer.network));
@@ -39,7 +41,7 @@ export function findDeposits(tx: LiquidTransaction, offer: Offer): Deposit[] {
   });
 }
 
-export function depositFit(deposit: Held): DepositFit {
+export function depositFit(deposit: Pick<Deposit, 'offer' | 'output' | 'opening'>): DepositFit {
   const { give, contract } = deposit.offer;
   const readsCommitment = contract === 'confidential' && deposit.output.value.kind === 'confidential';
   const held = readsCommitment ? depositContents(deposit) : explicitAmountOf(deposit.output);
