@@ -3,8 +3,10 @@ import type { VtxoCoin } from '../../ark/coin.ts';
 import { type ArkPayment, type CollaborativeRequest, createCollaborativeSpend } from '../../ark/offchain.ts';
 import { serverObjections } from '../../ark/validate.ts';
 import { parseAmount, sumAmounts } from '../../bytes/amount.ts';
+import { equalBytes } from '../../bytes/bytes.ts';
 import { itemAt, TapwrightError, within } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
+import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
@@ -68,6 +70,17 @@ function checkServer({ vtxo }: VtxoCoin, server: Uint8Array): void {
   );
 }
 
+/** In a contract such as a VHTLC, other people can spend some closures, and would get the change. */
+function checkKeepsChange({ vtxo }: VtxoCoin, server: Uint8Array): void {
+  const owners = vtxo.leaves.map(({ closure }) => {
+    const keys = closure?.keys.filter((key) => !equalBytes(key, server));
+    return keys?.map(toHex).sort().join();
+  });
+  if (owners.every((each) => each && each === owners[0])) return;
+  const message = "The coins' closures have different owners, so someone else might spend change that returns to them.";
+  throw new TapwrightError('no-change-address', message, { hint: 'Say where the rest goes with --to ADDRESS=all.' });
+}
+
 async function serverTerms(
   context: Context,
   warnings: string[],
@@ -114,6 +127,7 @@ export const command: Command = {
     checkServer(first, server);
     const warnings = leafWarnings(first);
     const payments = paymentsOf(orders, coins, formatArkAddress(first.vtxo, server, network));
+    if (payments.some(({ isChange }) => isChange)) checkKeepsChange(first, server);
     const terms = await serverTerms(context, warnings);
     const { psbt, checkpoints } = createCollaborativeSpend({ coins, payments, server, ...terms });
     for (const at of payments.keys()) {

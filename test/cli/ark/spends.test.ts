@@ -81,6 +81,15 @@ describe('ark send', () => {
     expect(await warnings(49_671)).toEqual([expect.stringMatching(/^Output 1 .* no exit/)]);
   });
 
+  test('returns no change to a contract that others can spend', async () => {
+    const refund = ['ark', 'send', ...encodeVtxoScript(htlc).map(toHex), ...coinArgs(coin), '--leaf', '1'];
+    const args = [...refund, '--checkpoint-script', toHex(checkpointScript), '--network', 'regtest'];
+    const part = [...args, '--to', `${own}=20000sats`];
+    expect((await tapwrightJson(part)).json.error.code).toBe('no-change-address');
+    const { outputs } = (await tapwrightJson([...part, '--to', `${own}=all`])).json;
+    expect(outputs.map(({ amount }) => amount)).toEqual(['20000', '30000']);
+  });
+
   test('goes through the psbt commands', async () => {
     const made = await tapwright(send('--to', `${payee}=all`));
     expect(await completeByCommand(made.stdout)).toMatch(/^03000000/);
