@@ -10,6 +10,7 @@ import { isGenesisAsset, isSameKind, splitOf } from '../../src/taproot-assets/as
 import * as assets from '../../src/taproot-assets/index.ts';
 import { packetTransition } from '../../src/taproot-assets/send/prepare.ts';
 import { sumTreeOf } from '../../src/taproot-assets/tree/sum-tree.ts';
+import { checkInclusion } from '../../src/taproot-assets/verify/outputs.ts';
 import { refusal } from '../support/errors.ts';
 import { vectorSuite, vectorText } from '../support/vectors.ts';
 import * as from from '../taproot-assets/vector-forms.ts';
@@ -119,6 +120,15 @@ function suite(release, facts) {
     const read = assets.readVirtualPacket(expected);
     expect(formatPsbt(assets.packetPsbt(read))).toBe(expected);
     expect(assets.formatVirtualPacket(assets.decodeVirtualPacket(assets.packetPsbt(read)))).toBe(expected);
+    // tapd's types: 1 and 3 are split roots, and 2 to 4 take passive assets.
+    for (const [role, types] of [
+      ['split-root', [1, 3]],
+      ['passive', [2, 3, 4]],
+    ]) {
+      const found = read.outputs.filter((_, at) => types.includes(Number(packet.outputs[at].type)));
+      if (found.length > 1) expect(refusal(() => assets.findVirtualOutput(read, role)).code).toBe('ambiguous-output');
+      else expect(assets.findVirtualOutput(read, role)).toBe(found[0]);
+    }
   });
   refuses('tappsbt/psbt_encoding_error_cases', 1, ({ packet }) => from.packet(packet));
 
@@ -149,6 +159,24 @@ function suite(release, facts) {
     expect((await assets.verifyHistory({ ...file, version: 212 }, regtest, EVERY_BLOCK)).error.code).toBe(
       'unknown-proof-version',
     );
+  });
+
+  test("finds each proof's asset, witness and all, in the commitment that tapd anchored", () => {
+    const proofs = json('proof/proof_tlv_encoding_regtest').valid_test_cases.map(({ proof }) => from.proof(proof));
+    const rebuilt = [...proofs, ...file.proofs].flatMap((proof) => {
+      const { version, hash } = checkInclusion(proof, regtest);
+      const options = { version: version === 2 ? 2 : 'first', altLeaves: proof.altLeaves };
+      const commitment = assets.commitAssets([proof.asset], options);
+      // A proof does not show the assets that share its output.
+      return toHex(commitment.root.hash) === toHex(hash) ? [{ commitment, asset: proof.asset }] : [];
+    });
+    expect(rebuilt).toHaveLength(6);
+    for (const { commitment, asset } of rebuilt) {
+      const { genesis, groupKey, scriptKey } = asset;
+      expect(assets.findAsset(commitment, { genesis, groupKey, scriptKey })).toEqual(asset);
+      const otherKey = proofs[0].inclusion.internalKey;
+      expect(assets.findAsset(commitment, { genesis, groupKey, scriptKey: otherKey })).toBeUndefined();
+    }
   });
 
   test("preparing each of the file's transfers anew gives tapd's assets", () => {

@@ -1,10 +1,24 @@
+import { TapwrightError } from '../../bytes/error.ts';
 import { bumpFee } from '../../funding/bump.ts';
+import type { Psbt } from '../../psbt/psbt.ts';
+import { isAnchorOutput } from '../../taproot-assets/anchor/marker.ts';
 import type { Command } from '../shared/command.ts';
 import { DESCRIPTOR_HELP, readDescriptorArgument } from '../shared/descriptor-input.ts';
 import { withChosenRelay } from '../shared/relay-input.ts';
 import { amountOption, FINISH_OPTIONS, preparedReport, readOptOuts } from './choices.ts';
 import { FUNDING_OPTIONS, readFundingInput, withShortfallHint } from './input.ts';
 import { readSent, SENT_HELP } from './sent.ts';
+
+function checkNoAnchor({ outputs }: Psbt): void {
+  const output = outputs.findIndex(isAnchorOutput);
+  if (output < 0) return;
+  const message = `Output ${output} anchors Taproot Assets, whose proofs name this transaction and no replacement.`;
+  throw new TapwrightError('anchors-assets', message, {
+    output,
+    refused: true,
+    hint: 'Speed it up with `tapwright psbt child`. Pass --allow-anchor only if you will make the proofs again.',
+  });
+}
 
 export const command: Command = {
   arguments: { '<psbt>': SENT_HELP },
@@ -16,6 +30,7 @@ export const command: Command = {
     { flags: '--allow-lower-rate', help: 'go on although an unsigned PSBT may have been sent by a lighter path' },
     { flags: '--allow-underfunded', help: 'go on although it pays out more than it spends' },
     { flags: '--allow-utxo-mismatch', help: 'believe the PSBT where --coins differs from it' },
+    { flags: '--allow-anchor', help: 'go on although it anchors Taproot Assets, whose proofs must be made again' },
     ...FINISH_OPTIONS,
     ...FUNDING_OPTIONS,
   ],
@@ -28,6 +43,7 @@ export const command: Command = {
     const { descriptor, secrets } = wallet;
     const network = withChosenRelay(context, descriptor.network);
     const { psbt, previous } = await readSent(context, argument, network);
+    if (!context.flag('allow-anchor')) checkNoAnchor(psbt);
     const { warnings, change, unsafe, ...input } = await readFundingInput(context, wallet, { previous });
     // Without a list, the default index for change would only be a guess.
     const knowsChange =

@@ -10,7 +10,11 @@ import type { Context } from '../shared/context.ts';
 import { jsonText } from '../shared/json-text.ts';
 import { assetNetwork, PROOF_HELP, parseUnits, publicKeyOption } from './input.ts';
 
-type Receiver = Pick<AddressRequest, 'key' | 'anchorKey'> & { readonly network: BitcoinNetwork };
+interface Receiver extends Pick<AddressRequest, 'key' | 'anchorKey'> {
+  readonly network: BitcoinNetwork;
+  /** Stores the address, so that a payment can be held to it. */
+  readonly keep?: (address: string) => Promise<void>;
+}
 
 async function receiver(context: Context): Promise<Receiver> {
   if (context.option('wallet') === undefined) {
@@ -21,7 +25,9 @@ async function receiver(context: Context): Promise<Receiver> {
     throw new TapwrightError('usage', 'Give --wallet, or else --key and --anchor-key.');
   const [{ assetsOf }, { openWallet }] = await Promise.all([import('./folder.ts'), import('../wallet/folder.ts')]);
   const { network, keys, storage } = assetsOf(await openWallet(context));
-  return { network, ...(await keys.reserve(storage)) };
+  const { keepRequest } = await import('../../taproot-assets/wallet/requests.ts');
+  const { key, anchorKey } = await keys.reserve(storage);
+  return { network, key, anchorKey, keep: (address) => keepRequest(storage, { key: key.index, address }) };
 }
 
 export const command: Command = {
@@ -45,12 +51,14 @@ export const command: Command = {
       courier: context.option('courier'),
       version: context.integer('address-version') as 0 | 1 | 2 | undefined,
     };
-    const { network, ...keys } = await receiver(context);
+    const { network, keep, ...keys } = await receiver(context);
     const address = createAssetAddress({ ...request, ...keys }, network);
+    const text = formatAssetAddress(address, network);
+    await keep?.(text);
     const json = { network: network.name, ...explainAssetAddress(address, network) };
     return {
       json,
-      product: formatAssetAddress(address, network),
+      product: text,
       text: () => jsonText(json),
       warnings: address.courier ? [] : ['Without --courier, a sender that uses tapd has nowhere to leave the proof.'],
     };

@@ -98,8 +98,7 @@ export const sync: Command = {
       const assets = assetsOf(opened);
       const { warnings } = await assets.wallet.sync(syncOptions(context));
       const more = await confirmAssets(assets);
-      await noteSpent(assets);
-      return listReport(context, assets, [...warnings, ...more]);
+      return listReport(context, assets, [...warnings, ...more, ...(await noteSpent(assets))]);
     }),
 };
 
@@ -148,24 +147,39 @@ export const proof: Command = {
 
 export const receive: Command = {
   arguments: { '<proof>': PROOF_HELP },
-  options: [...ONLINE_OPTIONS, GROUP_OPTION],
+  options: [
+    ...ONLINE_OPTIONS,
+    GROUP_OPTION,
+    { flags: '--gap-limit <N>', help: 'how many keys past the last known one are searched (default: 1000)' },
+    { flags: '--allow-asset-differs', help: 'take in another asset, or less, than its address asks for' },
+  ],
   examples: ['asset receive payment.proof --wallet shop'],
   async run(context, argument = '') {
     const history = readProofs(await context.data(argument));
     return withWallet(context, async (opened) => {
-      const { record, isNew, report } = await receiveAsset(history, assetsOf(opened), {
+      const { record, isNew, request, report, warnings } = await receiveAsset(history, assetsOf(opened), {
         isKnownGroup: knownGroups(context),
+        gapLimit: context.integer('gap-limit', 1, 1_000_000),
+        allowAssetDiffers: context.flag('allow-asset-differs'),
         onProgress: (done, total) => context.progress('Verifying proofs', done, total),
       });
       const { name, assetId, amount, outpoint, block } = record;
       const caveats = report.caveats.filter(({ code }) => code !== 'unspent');
       return {
-        json: { ...recordJson(record), isNew, caveats: caveats.map((each) => ({ ...each })) },
+        json: { ...recordJson(record), isNew, request, caveats: caveats.map((each) => ({ ...each })) },
         text: () => [
-          fields({ name, 'asset id': assetId, amount, 'anchor output': outpoint, height: block?.height }),
+          fields({
+            name,
+            'asset id': assetId,
+            amount,
+            'anchor output': outpoint,
+            height: block?.height,
+            pays: request,
+          }),
           good(isNew ? 'Received.' : 'The wallet had it already.'),
           ...caveats.map(({ message }) => dim(`Note: ${message}`)),
         ],
+        warnings,
       };
     });
   },

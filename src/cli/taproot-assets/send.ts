@@ -2,7 +2,7 @@ import { TapwrightError } from '../../bytes/error.ts';
 import { plainValue, readToken } from '../../input/user-data.ts';
 import type { Secrets } from '../../psbt/signing/secrets-file.ts';
 import { parseAssetAddress } from '../../taproot-assets/address.ts';
-import { formatVirtualPacket, readVirtualPacket } from '../../taproot-assets/packet/codec.ts';
+import { formatVirtualPacket } from '../../taproot-assets/packet/codec.ts';
 import type { AssetPayee } from '../../taproot-assets/packet/create.ts';
 import type { VirtualPacket } from '../../taproot-assets/packet/packet.ts';
 import { refusal } from '../../taproot-assets/refusal.ts';
@@ -24,6 +24,7 @@ import { syncOptions } from '../wallet/sync.ts';
 import { assetsOf } from './folder.ts';
 import { recordJson } from './holdings.ts';
 import { parseUnits } from './input.ts';
+import { readPackets } from './packets.ts';
 import { BACKUP_NOTE, transferReport } from './report.ts';
 
 const SEND_OPTIONS: readonly Option[] = [
@@ -117,7 +118,7 @@ function unsignedSend(context: Context, texts: readonly string[]): Promise<Repor
     const drafts = await draftSend(payees, assets);
     const { json, text } = await described(drafts, assets);
     const packets = drafts.map(formatVirtualPacket);
-    const each = packets.length > 1 ? ` each of the ${packets.length} packets, one a line,` : '';
+    const each = packets.length > 1 ? ` the ${packets.length} packets, one a line,` : '';
     const summary = (): Text => [
       ...text,
       `Sign${each} with \`tapwright asset sign\`, then run \`tapwright asset anchor\`.`,
@@ -162,7 +163,7 @@ export const anchor: Command = {
     spend(context, async (_, opened) => {
       const assets = assetsOf(opened);
       const packets: VirtualPacket[] = [];
-      for (const source of sources) packets.push(readVirtualPacket(await context.data(source), assets.network));
+      for (const source of sources) packets.push(...readPackets(await context.data(source), assets.network));
       return async (options) => {
         const warnings = await confirm(context, assets);
         return withWarnings(await anchored(context, packets, assets, options), warnings);

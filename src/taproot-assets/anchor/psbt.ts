@@ -19,20 +19,19 @@ import { refusal } from '../refusal.ts';
 import type { BitcoinPsbt } from '../send/virtual-psbt.ts';
 import { isTaproot } from '../verify/outputs.ts';
 import { relativeLock } from '../vm/locks.ts';
+import { ANCHOR_KEY } from './marker.ts';
 import type { AnchorPlan, PlannedOutput } from './plan.ts';
 
 /** In satoshis, as in tapd. */
 export const ANCHOR_AMOUNT = 1000n;
-/** The output key types under which tapd looks for an anchor's merkle root and the hash of its commitment leaf. */
-const [MERKLE_ROOT_TYPE, COMMITMENT_TYPE] = [0x70, 0x71];
 
 function outputFields(output: PlannedOutput, amount: bigint, { network }: AnchorPlan): PsbtOutput {
   const { script, internalKey, tree, merkleRoot } = output.taproot;
   const isWhole = tree && treeLeaves(tree).every(({ leaf }) => leaf.kind === 'leaf');
   const commitment = leafHash(commitmentLeaf(output.commitment.root, network), network);
   const unknown = [
-    { key: Uint8Array.of(MERKLE_ROOT_TYPE), value: merkleRoot ?? commitment },
-    { key: Uint8Array.of(COMMITMENT_TYPE), value: commitment },
+    { key: Uint8Array.of(ANCHOR_KEY.MERKLE_ROOT), value: merkleRoot ?? commitment },
+    { key: Uint8Array.of(ANCHOR_KEY.COMMITMENT), value: commitment },
   ];
   const origins = { derivations: output.anchorDerivations, tapDerivations: output.anchorTapDerivations };
   return { script, amount, tapInternalKey: internalKey, tapTree: isWhole ? tree : undefined, ...origins, unknown };

@@ -174,9 +174,16 @@ export function fundVirtualPacket(template: VirtualPacket, funding: AssetFunding
     moving.filter((holding) => holding.id !== id),
     (holding) => placeOf(holding.asset),
   ).map((same) => {
-    const { scriptKey, version: assetVersion } = itemAt(same, 0).asset;
+    const { coin, asset: kept } = itemAt(same, 0);
+    // Without its key's origin, a signer would count the output as a payment.
+    const receiver = { ...(coin.key && receivingFields(coin.key, network)), scriptKey: kept.scriptKey };
     return packet(same, [
-      virtualOutput({ ...ownAnchor(template, funding), amount: totalOf(same), scriptKey, assetVersion }),
+      virtualOutput({
+        ...receiver,
+        ...ownAnchor(template, funding),
+        amount: totalOf(same),
+        assetVersion: kept.version,
+      }),
     ]);
   });
   return [packet(active, withChange(template, payments, totalOf(active) - needed, asset.version, funding)), ...passive];

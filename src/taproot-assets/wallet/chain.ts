@@ -9,6 +9,7 @@ import { fromHex } from '../../bytes/text.ts';
 import { verifyMerkleProof } from '../../chain/merkle.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
 import { MEDIAN_SPAN, medianOf } from '../../wallet/ledger.ts';
+import { txidOf } from '../../wallet/state.ts';
 import { type AssetProof, anchorOutpoint } from '../proof/proof.ts';
 import type { ChainView } from '../verify/report.ts';
 import { anchorScript } from './records.ts';
@@ -77,6 +78,11 @@ export async function spentAnchors(
   if (backend.history) {
     const entries = (await backend.history(scripts)).flat();
     const fetched = await backend.transactions(entries.filter(({ tx }) => !tx));
+    // An output is unspent only if its whole history is at hand, and that starts with the transaction that made it.
+    const listed = new Set(entries.map(({ txid }) => formatId(txid)));
+    const unlisted = outpoints.find((outpoint) => !listed.has(txidOf(outpoint)));
+    if (unlisted) throw invalid(`has the block of the anchor output ${unlisted}, and leaves it out of its history`);
+    if (fetched.includes(undefined)) throw invalid("lists a transaction in an anchor output's history, and lacks it");
     const transactions = [...entries.map(({ tx }) => tx), ...fetched];
     const spent = new Set(transactions.flatMap((tx) => tx?.inputs.map(formatOutpoint) ?? []));
     return new Set(outpoints.filter((outpoint) => spent.has(outpoint)));

@@ -87,6 +87,17 @@ export function ownOutputs(packet: VirtualPacket, { nextKey }: AssetState, { key
   });
 }
 
+/** `allowLostAssets` is for what a payer hid in an anchor output. What the wallet knows of must move. */
+function checkAllMove(packets: readonly VirtualPacket[], { assets }: AssetState): void {
+  const spent = packets.flatMap(({ inputs }) => inputs.map(({ prevId }) => prevId));
+  const anchors = new Set(spent.map(({ outpoint }) => formatOutpoint(outpoint)));
+  const moved = new Set(spent.map(prevIdText));
+  const left = assets.find((each) => each.own && anchors.has(each.outpoint) && !moved.has(recordId(each)));
+  if (!left) return;
+  const message = `The output ${left.outpoint} also holds ${left.amount} ${left.name}, which this send would destroy.`;
+  throw refusal('assets-left-behind', message, { hint: 'Sign and anchor every packet that `asset send` gave.' });
+}
+
 /** Funds the anchor transaction of signed packets. What they say of their inputs is replaced by what the wallet knows. */
 export async function anchorSend(
   given: readonly VirtualPacket[],
@@ -99,6 +110,7 @@ export async function anchorSend(
     ...packet,
     inputs: itemAt(coins, at).map((coin) => virtualInput(asCoin(coin), network)),
   }));
+  checkAllMove(packets, state);
   const plan = planSend(packets, options);
   const outputs = packets.flatMap((packet) => {
     const own = ownOutputs(packet, state, assets);

@@ -6,8 +6,8 @@ import { busy } from '../../wallet/storage/store.ts';
 import { decodeProofFile, encodeProofFile } from '../proof/codec.ts';
 import type { ProofFile } from '../proof/proof.ts';
 
-// The state is stored as it stands, so a change to these types is a new version of the format. No record and no proof
-// file is ever removed: a transaction that was signed may confirm at any time.
+// The state is stored as it stands, so any change to these types but an optional field is a new version of the format.
+// No record and no proof file is ever removed: a transaction that was signed may confirm at any time.
 
 /** An asset in one anchor output. */
 export interface AssetRecord {
@@ -35,11 +35,19 @@ export interface TransferRecord {
   readonly inputs: readonly string[];
 }
 
+/** An address that the wallet gave out. */
+export interface AssetRequest {
+  /** The index of the asset's key. The anchor's is the next. */
+  readonly key: number;
+  readonly address: string;
+}
+
 export interface AssetState {
   /** The index after the last key that was given out or seen. */
   readonly nextKey: number;
   readonly assets: readonly AssetRecord[];
   readonly transfers: readonly TransferRecord[];
+  readonly requests?: readonly AssetRequest[] | undefined;
 }
 
 const FORMAT = 'tapwright-assets';

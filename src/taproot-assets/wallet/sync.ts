@@ -47,8 +47,8 @@ async function placeRecords(assets: OnlineAssetWallet): Promise<void> {
   }
 }
 
-/** Another copy of the wallet may have spent an anchor output. */
-export async function noteSpent({ storage, store, backend }: OnlineAssetWallet): Promise<void> {
+/** Another copy of the wallet may have spent an anchor output. It warns of each, once. */
+export async function noteSpent({ storage, store, backend }: OnlineAssetWallet): Promise<string[]> {
   const state = await loadAssets(storage);
   const statusOf = statusFinder(state, store.state);
   const held = state.assets.filter((record) => record.own && statusOf({ ...record, spent: false }) === 'confirmed');
@@ -56,6 +56,12 @@ export async function noteSpent({ storage, store, backend }: OnlineAssetWallet):
   const noted = (record: AssetRecord): AssetRecord =>
     asked.has(recordId(record)) ? { ...record, spent: spent.has(record.outpoint) || undefined } : record;
   await changeAssets(storage, (latest) => ({ ...latest, assets: latest.assets.map(noted) }));
+  return held
+    .filter((record) => !record.spent && spent.has(record.outpoint))
+    .map(
+      ({ outpoint, amount, name }) =>
+        `A transaction that this wallet did not make has spent ${outpoint}, which held ${amount} ${name}. If another copy of the wallet sent it, its folder has the proofs.`,
+    );
 }
 
 /** After a sync of the wallet, gives each proof its block, again after a reorganisation. It gives warnings. */

@@ -6,6 +6,7 @@ import { regtest } from '../../../src/bitcoin/index.ts';
 import { toHex } from '../../../src/bytes/index.ts';
 import * as assets from '../../../src/taproot-assets/index.ts';
 import { electrumServer, esploraServer, nodeServer } from '../../support/backends.ts';
+import { tapwrightJson } from '../../support/cli.ts';
 import { keyOf } from '../../taproot-assets/ledger.ts';
 import { workspace } from '../wallet/support.ts';
 import { aliceWithGold, person, theWholeWay } from './support.ts';
@@ -91,7 +92,10 @@ test('carries the proofs over to a replacement that another program made', async
   await alice.ok('wallet', 'faucet');
   const first = await alice.ok('asset', 'mint', 'gold', '--amount', '1000', ...alice.sending);
   const wallet = ['--descriptor', alice.path('descriptor'), '--network', 'regtest', '--range', '0-3'];
-  const bumped = await alice.succeed(['psbt', 'bump', first.psbt, ...wallet, '--fee-rate', '20']);
+  const bump = ['psbt', 'bump', first.psbt, ...wallet, '--fee-rate', '20'];
+  for (const args of [bump, [...bump, '--cancel']])
+    expect((await tapwrightJson(args)).json.error.code).toBe('anchors-assets');
+  const bumped = await alice.succeed([...bump, '--allow-anchor']);
   const { psbt } = await alice.succeed(['psbt', 'sign', bumped.psbt, ...alice.keys, '--network', 'regtest']);
   const { txid } = await alice.ok('broadcast', psbt);
   await alice.ok('wallet', 'mine');
