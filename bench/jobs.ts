@@ -189,10 +189,15 @@ export const GROWTH: Readonly<Record<string, Growth>> = {
   },
 };
 
-/** Benchmarks with a report of their own, run only when named. */
+/** Benchmarks with a report of their own, run only when named. A file runs once, and is told which of its names were. */
 export const SCRIPTS: Readonly<Record<string, string>> = {
   compile: 'bench/compile.ts',
   fees: 'bench/fees.ts',
   'asset-tree': 'bench/asset-tree.ts',
+  'wallet-scan': 'bench/wallet/run.ts',
+  'wallet-sync': 'bench/wallet/run.ts',
+  'wallet-liquid': 'bench/wallet/run.ts',
+  'wallet-growth': 'bench/wallet/run.ts',
+  'wallet-balance': 'bench/wallet/run.ts',
   desk: 'apps/desk/bench/desk.ts',
 };

@@ -1,3 +1,5 @@
+import { arch, cpus, platform } from 'node:os';
+
 export type Row = readonly string[];
 
 export function table(header: Row, rows: readonly Row[]): string {
@@ -13,3 +15,5 @@ export function count(value: number): string {
 export const ms = (milliseconds: number): string => `${count(milliseconds)} ms`;
 export const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
 export const verdict = (met: boolean): string => (met ? 'met' : '**missed**');
+export const machine = (): string =>
+  `Node ${process.versions.node} on ${platform()} ${arch()}, ${cpus().length} cores of ${cpus()[0]?.model}.`;

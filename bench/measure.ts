@@ -6,7 +6,11 @@ import type { Results, Setup } from './work.ts';
 export interface Measurement {
   /** Processor time of all threads, garbage collector and compiler included, for each repetition in order. */
   readonly milliseconds: readonly number[];
+  /** The first repetition by the clock. */
+  readonly clock: number;
   readonly peakBytes: number;
+  /** How far the first repetition raised the peak above what the process held before it. */
+  readonly addedBytes: number;
   readonly results: readonly string[];
 }
 
@@ -26,14 +30,18 @@ export async function measure<Input>(setup: Setup<Input>): Promise<void> {
   const work = await setup(input);
   const milliseconds: number[] = [];
   let results: Results = [];
+  let first = { clock: 0, addedBytes: 0 };
+  const [held, began] = [process.memoryUsage.rss(), performance.now()];
   const isOverBudget = (): boolean => milliseconds.length > 1 && milliseconds.reduce((a, b) => a + b) > BUDGET_MS;
   while (milliseconds.length < repetitions && !isOverBudget()) {
     const start = process.cpuUsage();
     results = await work();
     const { user, system } = process.cpuUsage(start);
+    if (milliseconds.length === 0) first = { clock: performance.now() - began, addedBytes: peakBytes() - held };
     milliseconds.push((user + system) / 1000);
   }
   const measurement: Measurement = {
+    ...first,
     milliseconds,
     peakBytes: peakBytes(),
     results: results.map((result) => (typeof result === 'string' ? result : Buffer.from(result).toString('hex'))),

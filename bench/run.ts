@@ -1,13 +1,12 @@
 // `npm run bench -- [job...] [--rounds N] [--list]`. Tables go to standard output, as docs/performance.md has them.
 import { spawnSync } from 'node:child_process';
-import { arch, cpus, platform } from 'node:os';
 import { parseArgs } from 'node:util';
 import { runStart, runThreads, START_HEADER, THREADS_HEADER } from './command.ts';
 import { CONTEST_HEADER, GROWTH_HEADER, runContest, runGrowth } from './contest.ts';
 import { MissingVectors } from './inputs.ts';
 import { CONTESTS, GROWTH, SCRIPTS } from './jobs.ts';
 import { ROOT } from './launch.ts';
-import { type Row, table } from './markdown.ts';
+import { machine, type Row, table } from './markdown.ts';
 
 interface Job {
   readonly name: string;
@@ -47,12 +46,17 @@ function runJobs(jobs: readonly Job[], rounds?: number): void {
       notes.push(`\`${name}\` was not run: ${error.message}.`);
     }
   }
-  const machine = `Node ${process.versions.node} on ${platform()} ${arch()}, ${cpus().length} cores of ${cpus()[0]?.model}.`;
-  console.log([machine, ...[...tables].map(([header, rows]) => table(header, rows)), ...notes].join('\n\n'));
+  console.log([machine(), ...[...tables].map(([header, rows]) => table(header, rows)), ...notes].join('\n\n'));
 }
 
-function runScript(file: string): void {
-  const args = ['--import=tsx', '--conditions=tapwright-source', file];
+function runScript(file: string, chosen: readonly string[], rounds?: string): void {
+  const args = [
+    '--import=tsx',
+    '--conditions=tapwright-source',
+    file,
+    ...chosen,
+    ...(rounds ? ['--rounds', rounds] : []),
+  ];
   if (spawnSync(process.execPath, args, { cwd: ROOT, stdio: 'inherit' }).status !== 0) process.exitCode = 1;
 }
 
@@ -70,5 +74,9 @@ if (values.list || !isUsable) {
 } else {
   const jobs = JOBS.filter(({ name }) => words.length === 0 || isChosen(name));
   if (jobs.length > 0) runJobs(jobs, values.rounds ? Number(values.rounds) : undefined);
-  for (const [name, file] of Object.entries(SCRIPTS)) if (isChosen(name)) runScript(file);
+  const scripts = Object.keys(SCRIPTS).filter(isChosen);
+  for (const file of new Set(scripts.map((name) => SCRIPTS[name]))) {
+    const chosen = scripts.filter((name) => SCRIPTS[name] === file);
+    runScript(file, chosen, values.rounds);
+  }
 }

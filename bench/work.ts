@@ -48,6 +48,16 @@ export interface Unblinding {
   readonly outputs: readonly BlindedOutput[];
 }
 
+/** A new wallet scans the first Esplora, and then syncs with each further one. It gives its confirmed balance after each. */
+export interface Scanning {
+  readonly descriptor: string;
+  readonly urls: readonly string[];
+  /** On Liquid, in display order. */
+  readonly policyAsset?: string | undefined;
+  /** How many requests a peer may have under way. */
+  readonly parallel?: number | undefined;
+}
+
 export function times<Item>(count: number, make: (index: number) => Item): Item[] {
   return Array.from({ length: count }, (_, index) => make(index));
 }

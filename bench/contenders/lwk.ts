@@ -1,0 +1,20 @@
+import { loadPeer } from '../../test/support/peer-wallets.ts';
+import type { Scanning, Setup } from '../work.ts';
+
+export const scan: Setup<Scanning> = async ({ descriptor, urls, policyAsset = '', parallel = 1 }) => {
+  const lwk: typeof import('lwk_wasm') = await loadPeer('lwk_wasm');
+  const network = lwk.Network.regtest(new lwk.AssetId(policyAsset));
+  // Node loads `fetch` on first use, which is no contender's work.
+  await new Response('').text();
+  return async () => {
+    const wallet = new lwk.Wollet(network, new lwk.WolletDescriptor(descriptor));
+    const results: string[] = [];
+    for (const url of urls) {
+      // Waterfalls, and the scan of UTXOs alone that rests on it, need a server that is no Esplora.
+      const update = await new lwk.EsploraClient(network, url, false, parallel, false).fullScan(wallet);
+      if (update) wallet.applyUpdate(update);
+      results.push(String(new Map(wallet.balance().entries()).get(policyAsset)));
+    }
+    return results;
+  };
+};
