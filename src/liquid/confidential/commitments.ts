@@ -81,14 +81,15 @@ export function opens(
 ): boolean {
   const { asset, value } = output;
   const isClear = (blinder: Uint8Array): boolean => blinderScalar(blinder) === 0n;
+  const generator = fieldGenerator(asset);
   const assetFits =
     asset.kind === 'explicit'
       ? isClear(opening.assetBlinder) && equalBytes(asset.id, opening.asset)
-      : fieldGenerator(asset)?.equals(blindedGenerator(opening.asset, opening.assetBlinder, curve));
+      : generator?.equals(blindedGenerator(opening.asset, opening.assetBlinder, curve));
   if (!assetFits || value.kind === 'null') return false;
   if (value.kind === 'explicit') return isClear(opening.valueBlinder) && value.amount === opening.amount;
   const committed = decodeCommitment(value.commitment, 'value');
-  return committed?.equals(commit(fieldGenerator(asset) as Point, opening, curve)) ?? false;
+  return committed?.equals(commit(generator as Point, opening, curve)) ?? false;
 }
 
 /** The multiple of G in the value commitments of these openings. */
