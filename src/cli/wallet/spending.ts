@@ -2,6 +2,7 @@ import type { Backend } from '../../backend/backend.ts';
 import { TapwrightError } from '../../bytes/error.ts';
 import { feeRateOf, formatFeeRate, parseFeeRate, virtualSize } from '../../bytes/fee-rate.ts';
 import { formatId } from '../../bytes/ids.ts';
+import { toHex } from '../../bytes/text.ts';
 import type { Outpoint } from '../../chain/shapes.ts';
 import { formatOutpoint, parseOutpoint } from '../../chain/transaction.ts';
 import { deriveOutput } from '../../descriptor/derive.ts';
@@ -13,9 +14,10 @@ import { finalizePsbt } from '../../psbt/finalizing/finalizer.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
 import type { Secrets } from '../../psbt/signing/secrets-file.ts';
 import { type SignOptions, signPsbt } from '../../psbt/signing/signer.ts';
-import { layoutOf } from '../../wallet/layout.ts';
+import { indexOf, layoutOf } from '../../wallet/layout.ts';
 import type { WalletPayment } from '../../wallet/spending/pending.ts';
 import type { SpendOptions } from '../../wallet/spending/purse.ts';
+import type { WalletState } from '../../wallet/state.ts';
 import type { Wallet } from '../../wallet/wallet.ts';
 import { CEILING_OPTION, chosenCeiling } from '../psbt/ceiling.ts';
 import { psbtReport } from '../psbt/input.ts';
@@ -79,16 +81,23 @@ interface Signed {
   readonly warnings: readonly string[];
 }
 
-/** A protocol's scripts are none of the descriptor's, so no range is searched for them. Change has its key origins. */
-function ownership({ about }: Funded, wallet: Wallet): Pick<SignOptions, 'descriptors' | 'range'> {
-  return { descriptors: layoutOf(wallet.descriptor).parts, ...(about && { range: { from: 0, to: 0 } }) };
+type Ownership = Pick<SignOptions, 'descriptors' | 'range'>;
+
+/** The wallet has its scripts at hand, so only where they match an output is the descriptor searched for proof. */
+function ownership({ outputs }: Psbt, wallet: Wallet, { ledger }: WalletState): Ownership {
+  const layout = layoutOf(wallet.descriptor);
+  const paid = new Set(outputs.map(({ script }) => toHex(script)));
+  const indexes = ledger.scripts
+    .flatMap((scripts) => scripts.flatMap((script, slot) => (paid.has(script) ? indexOf(layout, slot) : [])))
+    .sort((a, b) => a - b);
+  return { descriptors: layout.parts, range: { from: indexes[0] ?? 0, to: indexes.at(-1) ?? 0 } };
 }
 
-function sign(context: Context, payment: Funded, secrets: Secrets | undefined, wallet: Wallet): Signed {
+function sign(context: Context, payment: Funded, secrets: Secrets | undefined, own: Ownership): Signed {
   if (!secrets) return { psbt: payment.psbt, complete: finalizePsbt(payment.psbt).complete, warnings: [] };
   const keys = [...secrets.keys, ...secrets.descriptors, ...(payment.about?.keys ?? [])];
   const { psbt, signedInputs, skipped, warnings } = signPsbt(payment.psbt, keys, {
-    ...ownership(payment, wallet),
+    ...own,
     nonces: fileNonceStore(context.option('state') ?? defaultStateFolder()),
   });
   const final = finalizePsbt(psbt);
@@ -100,10 +109,16 @@ function sign(context: Context, payment: Funded, secrets: Secrets | undefined, w
   };
 }
 
-async function finish(context: Context, wallet: Wallet, payment: Funded, signed: Signed): Promise<Report> {
+async function finish(
+  context: Context,
+  wallet: Wallet,
+  payment: Funded,
+  signed: Signed,
+  own: Ownership,
+): Promise<Report> {
   const { id, fee, weight, coins, changeOutputs, about } = payment;
   const { psbt, complete } = signed;
-  const summary = summarizePsbt(payment.psbt, ownership(payment, wallet));
+  const summary = summarizePsbt(payment.psbt, own);
   const rate = formatFeeRate(feeRateOf(fee, weight));
   const shown: Text = [
     ...(about?.text ?? []),
@@ -163,8 +178,9 @@ export function spend(
     try {
       const psbt = preimages.length > 0 ? updatePsbt(funded.psbt, { preimages }) : funded.psbt;
       const payment = { ...funded, psbt, warnings: [...synced, ...funded.warnings] };
-      const signed = sign(context, payment, secrets, wallet);
-      return await finish(context, wallet, payment, signed);
+      const own = ownership(psbt, wallet, opened.store.state);
+      const signed = sign(context, payment, secrets, own);
+      return await finish(context, wallet, payment, signed, own);
     } catch (error) {
       // Nobody was given the PSBT. If it may have gone out, the transaction goes on holding its coins.
       await wallet.withdraw(funded.id).catch(() => undefined);
