@@ -1,5 +1,9 @@
-import { ripemd160 as nobleRipemd160 } from '@noble/hashes/legacy.js';
-import { hmacSha256 as platformHmacSha256, hmacSha512 as platformHmacSha512, sha256 as platformSha256 } from '#hash';
+import {
+  hmacSha256 as platformHmacSha256,
+  hmacSha512 as platformHmacSha512,
+  ripemd160 as platformRipemd160,
+  sha256 as platformSha256,
+} from '#hash';
 import { checkBytes } from './bytes.ts';
 import { utf8Bytes } from './text.ts';
 import { type Writer, withWriter } from './writer.ts';
@@ -20,7 +24,7 @@ export function hmacSha512(key: Uint8Array, data: Uint8Array): Uint8Array {
 }
 
 export function ripemd160(data: Uint8Array): Uint8Array {
-  return nobleRipemd160(checkBytes(data, 'The data to hash'));
+  return platformRipemd160(checkBytes(data, 'The data to hash'));
 }
 
 /** SHA-256 twice. */
@@ -30,7 +34,7 @@ export function hash256(data: Uint8Array): Uint8Array {
 
 /** RIPEMD-160 of SHA-256. */
 export function hash160(data: Uint8Array): Uint8Array {
-  return nobleRipemd160(sha256(data));
+  return platformRipemd160(sha256(data));
 }
 
 /** The hash of what `write` produces. */

@@ -2,13 +2,33 @@ import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import type { HttpFetch, HttpResponse } from '../backend/remote/http.ts';
 
+/** The body piece by piece, and then undefined. A stream's own iterator costs more to set up than a short answer to read. */
+function piecesOf(message: IncomingMessage): () => Promise<{ value: Uint8Array | undefined }> {
+  const pieces: Uint8Array[] = [];
+  let failure: Error | undefined;
+  let wake = (): void => undefined;
+  message
+    .on('data', (piece: Uint8Array) => {
+      pieces.push(piece);
+      wake();
+    })
+    .on('error', (error) => {
+      failure = error;
+    })
+    .on('close', () => wake());
+  return async () => {
+    if (pieces.length === 0 && !message.closed) await new Promise<void>((resolve) => (wake = resolve));
+    if (pieces.length > 0 || message.readableEnded) return { value: pieces.shift() };
+    throw failure ?? new Error('The answer was cut off.');
+  };
+}
+
 function responseOf(message: IncomingMessage): HttpResponse {
   const cancel = async (): Promise<void> => void message.destroy();
-  const chunks = message[Symbol.asyncIterator]();
   return {
     status: message.statusCode ?? 0,
     headers: { get: (name) => message.headers[name]?.toString() ?? null },
-    body: { cancel, getReader: () => ({ cancel, read: () => chunks.next() }) },
+    body: { cancel, getReader: () => ({ cancel, read: piecesOf(message) }) },
   };
 }
 
@@ -22,7 +42,10 @@ export function plainHttp(tls: boolean): HttpFetch {
   return (url, { method, headers, body, signal }) =>
     new Promise((resolve, reject) => {
       const sent = request(url, { method, headers, agent }, (message) => resolve(responseOf(message)));
-      signal.addEventListener('abort', () => sent.destroy());
+      const stop = (): void => void sent.destroy();
+      signal.addEventListener('abort', stop);
+      // A signal outlives young garbage, and would keep the whole request with it.
+      sent.on('close', () => signal.removeEventListener('abort', stop));
       sent.on('error', reject).end(body);
     });
 }

@@ -1,7 +1,7 @@
 import { itemAt } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import { branchCount, expandCombo, isRanged } from '../descriptor/branches.ts';
-import { deriveAddresses } from '../descriptor/derive.ts';
+import { deriveAddresses, deriveScripts as deriveRange } from '../descriptor/derive.ts';
 import type { Descriptor } from '../descriptor/descriptor.ts';
 import type { WalletPlace } from '../funding/request.ts';
 import type { OwnOutput } from './state.ts';
@@ -56,5 +56,7 @@ export function slotsBelow({ parts, ranged }: Layout, index: number): number {
 export function deriveScripts(layout: Layout, branch: number, start: number, end: number): string[] {
   if (end <= start) return [];
   const range = { branch, from: indexOf(layout, start), to: indexOf(layout, end) - 1 };
-  return Array.from(deriveAddresses(layout.plain, range), ({ script }) => toHex(script));
+  // Addresses cost more, and only they come for all the scripts of `combo()`.
+  const derive = layout.parts.length > 1 ? deriveAddresses : deriveRange;
+  return Array.from<{ script: Uint8Array }, string>(derive(layout.plain, range), ({ script }) => toHex(script));
 }

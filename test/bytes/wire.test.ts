@@ -91,6 +91,7 @@ describe('hashes', () => {
     holds(
       fc.property(fc.uint8Array({ maxLength: 200 }), fc.uint8Array({ maxLength: 600 }), (key, data) => {
         expect(nodeHashes.sha256(data)).toEqual(portableHashes.sha256(data));
+        expect(nodeHashes.ripemd160(data)).toEqual(portableHashes.ripemd160(data));
         expect(nodeHashes.hmacSha256(key, data)).toEqual(portableHashes.hmacSha256(key, data));
         expect(nodeHashes.hmacSha512(key, data)).toEqual(portableHashes.hmacSha512(key, data));
       }),
