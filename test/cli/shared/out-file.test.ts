@@ -5,22 +5,15 @@ import { tapwright, tapwrightJson, tempFile } from '../../support/cli.ts';
 import { COMMAND_LINES, runnerOf } from '../../support/command-lines.ts';
 import { exampleText, exampleToken } from '../../support/samples.ts';
 
-const disk = vi.hoisted(() => ({ isFull: false }));
-
-// A full disk takes half of the text and then fails.
-vi.mock('node:fs/promises', async (original) => {
-  const real = await original();
-  const open = async (...args) => {
-    const file = await real.open(...args);
-    if (!disk.isFull) return file;
-    file.writeFile = async (text) => {
-      await file.write(text.slice(0, text.length / 2));
-      throw Object.assign(new Error('full'), { code: 'ENOSPC' });
-    };
-    return file;
-  };
-  return { ...real, open };
-});
+/** A full disk takes half of the text and then fails. Test files share their modules, so the handle's class is patched. */
+async function fillDisk() {
+  const handle = await fs.promises.open(PAYMENT);
+  await handle.close();
+  return vi.spyOn(Object.getPrototypeOf(handle), 'writeFile').mockImplementation(async function (text) {
+    await this.write(text.slice(0, text.length / 2));
+    throw Object.assign(new Error('full'), { code: 'ENOSPC' });
+  });
+}
 
 const PAYMENT = 'examples/psbt/payment.psbt';
 const sign = (name, psbt, ...args) => ['psbt', 'sign', psbt, '--keys', `examples/psbt/${name}.keys`, ...args];
@@ -75,10 +68,8 @@ test('a write that fails halfway leaves the old file whole, and the error carrie
   const old = fs.readFileSync(PAYMENT);
   const out = tempFile(old);
   const { stdout: signed } = await tapwright(sign('alice', out));
-  disk.isFull = true;
-  const { json } = await tapwrightJson(sign('alice', out, '--out', out)).finally(() => {
-    disk.isFull = false;
-  });
+  const full = await fillDisk();
+  const { json } = await tapwrightJson(sign('alice', out, '--out', out)).finally(() => full.mockRestore());
   expect([json.error.code, json.error.product]).toEqual(['unwritable-file', signed.trim()]);
   expect([fs.readFileSync(out), beside(out)]).toEqual([old, ['file']]);
 });
