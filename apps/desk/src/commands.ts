@@ -1,21 +1,34 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { pino } from 'pino';
-import { TapwrightError } from 'tapwright/bytes';
-import { parseAssetId } from 'tapwright/liquid';
-import { askSecret, type KeyFileSecret } from 'tapwright/node';
-import { type Config, readTextFile } from './config.ts';
+import type { Config } from './config.ts';
 import { type Desk, openDesk } from './desk.ts';
+import { tradesCsv } from './orders/csv.ts';
 import { serve } from './serve.ts';
-import { receivingAddress } from './wallet/addresses.ts';
-import { balances } from './wallet/coins.ts';
-import { defaultRootPath } from './wallet/keys.ts';
-import { newSecret, saveWallet, unlockWallet } from './wallet/unlock.ts';
-import { rescan } from './watcher/follower.ts';
+import { backUp } from './store/backup.ts';
+import { unlockWallet } from './wallet/unlock.ts';
+import {
+  createWallet,
+  rebalanceWallet,
+  rescanWallet,
+  restoreWallet,
+  showWallet,
+  withdrawFromWallet,
+} from './wallet-commands.ts';
 import { Watcher } from './watcher/watcher.ts';
 
 export interface Options {
   readonly 'root-path'?: string | undefined;
+  readonly yes?: boolean | undefined;
+}
+
+interface Command {
+  readonly summary: string;
+  /** The names of the arguments that it needs. */
+  readonly operands?: readonly string[];
+  /** The one option that it takes. */
+  readonly option?: keyof Options;
+  run(config: Config, options: Options, operands: readonly string[]): Promise<void>;
 }
 
 const STDOUT = 1;
@@ -44,78 +57,52 @@ function start(given: Config): Promise<void> {
   });
 }
 
-/** Forgetting NETWORK must not put a real mnemonic under the sandbox's public password. */
-function checkNotSandbox({ NETWORK, WALLET_PASSWORD }: Config): void {
-  if (NETWORK !== 'sandbox' || WALLET_PASSWORD) return;
-  throw new TapwrightError('usage', 'Set NETWORK to liquid, testnet or regtest. The sandbox makes its own wallet.');
+async function backup(config: Config, path: string): Promise<void> {
+  await backUp(config, path);
+  console.error(`The database is in ${path}. It holds no key: keep the mnemonic too.`);
 }
 
-async function save(config: Config, secret: KeyFileSecret): Promise<void> {
-  if (await saveWallet(config, secret)) return console.error(`The wallet is in ${config.walletFile}.`);
-  throw new TapwrightError('wallet-exists', `There is a wallet at ${config.walletFile} already.`, {
-    hint: 'It is never replaced. Move it away, or choose another DATA_DIR.',
-  });
+async function printTrades(desk: Desk): Promise<void> {
+  process.stdout.write(await tradesCsv(desk));
 }
 
-async function createWallet(config: Config): Promise<void> {
-  checkNotSandbox(config);
-  const secret = newSecret(config);
-  await save(config, secret);
-  console.error('Write these words down. They are shown once, and restore the coins without the file or its password.');
-  console.log(secret.mnemonic);
-}
+const COMMAND_LIST: Record<string, Command> = {
+  start: { summary: 'serve the pages and the API, and fill orders (the default)', run: start },
+  round: {
+    summary: 'read the chain, fill and refund once, and exit',
+    run: (config) => withDesk(config, STDOUT, (desk) => new Watcher(desk).round()),
+  },
+  backup: {
+    summary: 'copy the database to a new file, also while the desk runs',
+    operands: ['FILE'],
+    run: (config, _, [path = '']) => backup(config, path),
+  },
+  trades: { summary: 'print the fills and refunds as CSV', run: (config) => withDesk(config, STDERR, printTrades) },
+  'wallet create': { summary: 'make a wallet, and show its mnemonic once', run: createWallet },
+  'wallet restore': {
+    summary: "take a mnemonic from standard input; --root-path for Ocean's ROOT_PATH",
+    option: 'root-path',
+    run: (config, options) => restoreWallet(config, options['root-path']),
+  },
+  'wallet show': {
+    summary: 'an address for funding the desk, and the balances',
+    run: (config) => withDesk(config, STDERR, showWallet),
+  },
+  'wallet rescan': {
+    summary: 'search for coins again, as far as RESTORE_GAP says',
+    run: (config) => withDesk(config, STDERR, rescanWallet),
+  },
+  'wallet withdraw': {
+    summary: 'show a payment out of the wallet, and with --yes send it; AMOUNT may be all',
+    operands: ['AMOUNT', 'ASSET', 'ADDRESS'],
+    option: 'yes',
+    run: (config, { yes = false }, [amount = '', asset = '', to = '']) =>
+      withDesk(config, STDERR, (desk) => withdrawFromWallet(desk, { amount, asset, to }, yes)),
+  },
+  'wallet rebalance': {
+    summary: 'turn each asset into COIN_POOL equal coins',
+    run: (config) => withDesk(config, STDERR, rebalanceWallet),
+  },
+};
 
-async function restoreWallet(config: Config, options: Options): Promise<void> {
-  checkNotSandbox(config);
-  const typed = process.stdin.isTTY ? await askSecret('Mnemonic') : readTextFile(0, 'standard input');
-  await save(config, { mnemonic: typed.trim(), rootPath: options['root-path'] ?? defaultRootPath(config.network) });
-}
-
-async function showWallet(desk: Desk): Promise<void> {
-  const { store, keys, markets } = desk;
-  await new Watcher(desk).sync();
-  console.log(`Address  ${await receivingAddress(store, keys)}`);
-  for (const [id, balance] of await balances(store)) {
-    const parts = Object.entries(balance).filter(([name, amount]) => name === 'available' || amount > 0n);
-    console.log(
-      `Balance  ${parts.map(([name, amount]) => `${markets.format({ asset: parseAssetId(id), amount })} ${name}`).join(', ')}`,
-    );
-  }
-}
-
-async function rescanWallet(desk: Desk): Promise<void> {
-  await new Watcher(desk).sync();
-  await rescan(desk);
-  await showWallet(desk);
-}
-
-export const COMMANDS: ReadonlyMap<string, { summary: string; run(config: Config, options: Options): Promise<void> }> =
-  new Map([
-    ['start', { summary: 'serve the pages and the API, and fill orders (the default)', run: start }],
-    [
-      'round',
-      {
-        summary: 'read the chain, fill and refund once, and exit',
-        run: (config) => withDesk(config, STDOUT, (desk) => new Watcher(desk).round()),
-      },
-    ],
-    ['wallet create', { summary: 'make a wallet, and show its mnemonic once', run: createWallet }],
-    [
-      'wallet restore',
-      { summary: "take a mnemonic from standard input; --root-path for Ocean's ROOT_PATH", run: restoreWallet },
-    ],
-    [
-      'wallet show',
-      {
-        summary: 'an address for funding the desk, and the balances',
-        run: (config) => withDesk(config, STDERR, showWallet),
-      },
-    ],
-    [
-      'wallet rescan',
-      {
-        summary: 'search for coins again, as far as RESTORE_GAP says',
-        run: (config) => withDesk(config, STDERR, rescanWallet),
-      },
-    ],
-  ]);
+export const COMMANDS: ReadonlyMap<string, Command> = new Map(Object.entries(COMMAND_LIST));

@@ -47,16 +47,23 @@ const variables = z.object({
     .string()
     .regex(/^postgres(ql)?:\/\//, 'Expected a postgres:// URL')
     .optional(),
+  DATABASE_TIMEOUT_SECONDS: whole(1, DAY).optional(),
   ESPLORA_URL: url.optional(),
   ESPLORA_REQUESTS_PER_SECOND: whole(1, 10_000).default(5),
   ELEMENTS_RPC_URL: url.optional(),
   KRAKEN_URL: url.default('https://api.kraken.com'),
   MARKETS_FILE: z.string().optional(),
   PRICE_MAX_AGE_SECONDS: whole(10, 3600).default(30),
+  PRICE_MAX_JUMP_BPS: whole(1, 1e6).default(200),
+  PRICE_MAX_SPREAD_BPS: whole(1, 1e6).default(100),
+  PRICE_CONFIRM_SECONDS: whole(0, DAY).default(60),
+  TIP_MAX_AGE_SECONDS: whole(0, 1e9).optional(),
   QUOTE_SECONDS: whole(1, DAY).default(600),
   WATCH_INTERVAL_SECONDS: whole(-DAY, DAY).optional(),
   SANDBOX_BLOCK_SECONDS: whole(0, DAY).default(10),
   FEE_RATE: z.string().default('0.1'),
+  MAX_FEE_RATE: z.string().optional(),
+  COIN_POOL: whole(1, 32).default(8),
   REFUND_FEE_CAP_SATS: whole(0, 1e12).default(10_000),
   RESTORE_GAP: whole(1, 100_000).optional(),
   OPERATOR_PASSWORD: z.string().min(12).optional(),
@@ -72,8 +79,11 @@ export type Environment = Readonly<Record<string, string | undefined>>;
 /** The variables of docs/desk.md, and what follows from them. */
 export interface Config extends Readonly<z.infer<typeof variables>> {
   readonly WATCH_INTERVAL_SECONDS: number;
+  readonly DATABASE_TIMEOUT_SECONDS: number;
+  readonly TIP_MAX_AGE_SECONDS: number;
   readonly network: LiquidNetwork;
   readonly feeRate: FeeRate;
+  readonly maxFeeRate: FeeRate;
   /** A PostgreSQL URL or an SQLite file. */
   readonly database: string;
   readonly walletFile: string;
@@ -115,10 +125,21 @@ function checkBackend({
     throw invalid('GENESIS_HASH and POLICY_ASSET need NETWORK=regtest.');
 }
 
-function readFeeRate(text: string, { minRelayRate }: LiquidNetwork): FeeRate {
-  const rate = parseFeeRate(text);
-  if (rate.satPerKvb >= minRelayRate.satPerKvb && rate.satPerKvb <= 100_000n) return rate;
-  throw invalid('FEE_RATE must be from 0.1 to 100 sat/vB.');
+const HIGHEST_RATE = 100_000n;
+/** Liquid makes a block a minute. A node of any chain calls a tip that is a day old its first download. */
+const TIP_AGES = { liquid: 600, testnet: 600, regtest: DAY, sandbox: 0 } as const;
+
+function readFeeRates(
+  { FEE_RATE, MAX_FEE_RATE }: z.infer<typeof variables>,
+  { minRelayRate }: LiquidNetwork,
+): Pick<Config, 'feeRate' | 'maxFeeRate'> {
+  const feeRate = parseFeeRate(FEE_RATE);
+  const usual = feeRate.satPerKvb;
+  if (usual < minRelayRate.satPerKvb || usual > HIGHEST_RATE) throw invalid('FEE_RATE must be from 0.1 to 100 sat/vB.');
+  const tenfold = usual * 10n < HIGHEST_RATE ? usual * 10n : HIGHEST_RATE;
+  const most = MAX_FEE_RATE === undefined ? tenfold : parseFeeRate(MAX_FEE_RATE).satPerKvb;
+  if (most < usual || most > HIGHEST_RATE) throw invalid('MAX_FEE_RATE must be from FEE_RATE to 100 sat/vB.');
+  return { feeRate, maxFeeRate: { satPerKvb: most } };
 }
 
 /** blockstream.info allows 700 requests an hour without an account, and a round takes two at least. */
@@ -138,8 +159,10 @@ export function readConfig(env: Environment): Config {
     ...data,
     ESPLORA_URL: data.ESPLORA_URL ?? preset.esplora,
     WATCH_INTERVAL_SECONDS: data.WATCH_INTERVAL_SECONDS ?? usualInterval(data),
+    DATABASE_TIMEOUT_SECONDS: data.DATABASE_TIMEOUT_SECONDS ?? (data.DATABASE_URL ? 30 : 10),
+    TIP_MAX_AGE_SECONDS: data.TIP_MAX_AGE_SECONDS ?? TIP_AGES[data.NETWORK],
     network,
-    feeRate: readFeeRate(data.FEE_RATE, network),
+    ...readFeeRates(data, network),
     database: data.DATABASE_URL ?? join(folder, 'desk.db'),
     walletFile: join(folder, 'wallet.json'),
   };

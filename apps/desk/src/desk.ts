@@ -7,6 +7,7 @@ import type { ChainSource } from './chain/source.ts';
 import { type Config, readMarkets } from './config.ts';
 import { Metrics } from './metrics.ts';
 import { KrakenTicker } from './prices/kraken.ts';
+import { KrakenApi } from './prices/kraken-api.ts';
 import { Markets } from './prices/markets.ts';
 import { openStore } from './store/open.ts';
 import type { Store } from './store/schema.ts';
@@ -48,11 +49,21 @@ async function stockSandbox(sandbox: StoredSandbox, { keys, markets, network }: 
 }
 
 export async function openDesk(config: Config, keys: WalletKeys, log: Logger, now = Date.now): Promise<Desk> {
-  const { network, KRAKEN_URL, PRICE_MAX_AGE_SECONDS } = config;
-  const kraken = { url: KRAKEN_URL, maxAge: PRICE_MAX_AGE_SECONDS * 1000, now, log };
+  const { network } = config;
+  const kraken = {
+    api: new KrakenApi(config.KRAKEN_URL, now),
+    maxAge: config.PRICE_MAX_AGE_SECONDS * 1000,
+    bounds: {
+      jump: config.PRICE_MAX_JUMP_BPS,
+      spread: config.PRICE_MAX_SPREAD_BPS,
+      confirmAfter: config.PRICE_CONFIRM_SECONDS * 1000,
+    },
+    now,
+    log,
+  };
   const markets = new Markets(readMarkets(config), (pair) => new KrakenTicker(pair, kraken));
   const genesis = config.NETWORK === 'sandbox' ? 'sandbox' : formatId(network.genesisHash);
-  const store = await openStore(config.database, { genesis, wallet: keys.id }, log);
+  const store = await openStore(config, { genesis, wallet: keys.id }, log);
   const source = openSource(config, store, now);
   const sandbox = source instanceof StoredSandbox ? source : undefined;
   const desk = { config, network, keys, store, source, sandbox, markets, log, metrics: new Metrics(), now };

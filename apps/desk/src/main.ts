@@ -6,7 +6,7 @@ import { readConfig } from './config.ts';
 
 const HELP = `Usage: tapwright-desk [command]
 
-${[...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(16)}${summary}`).join('\n')}
+${[...COMMANDS].map(([name, { summary, operands = [] }]) => `  ${[name, ...operands].join(' ')}\n      ${summary}`).join('\n')}
 
 Settings come from the environment: NETWORK, PORT, DATABASE_URL and the others in tapwright's docs/desk.md.
 With none, the desk runs a sandbox on http://127.0.0.1:8080.`;
@@ -18,7 +18,7 @@ function readArguments(): { values: Options & { help?: boolean }; positionals: s
   try {
     return parseArgs({
       allowPositionals: true,
-      options: { help: { type: 'boolean', short: 'h' }, 'root-path': { type: 'string' } },
+      options: { help: { type: 'boolean', short: 'h' }, 'root-path': { type: 'string' }, yes: { type: 'boolean' } },
     });
   } catch {
     throw usage();
@@ -28,10 +28,12 @@ function readArguments(): { values: Options & { help?: boolean }; positionals: s
 async function main(): Promise<void> {
   const { values, positionals } = readArguments();
   if (values.help) return console.log(HELP);
-  const name = positionals.join(' ') || 'start';
-  const command = COMMANDS.get(name);
-  if (!command || (values['root-path'] !== undefined && name !== 'wallet restore')) throw usage();
-  await command.run(readConfig(process.env), values);
+  const words = positionals[0] === 'wallet' ? 2 : 1;
+  const command = COMMANDS.get(positionals.slice(0, words).join(' ') || 'start');
+  const operands = positionals.slice(words);
+  const hasOtherOption = Object.keys(values).some((name) => name !== command?.option);
+  if (!command || hasOtherOption || operands.length !== (command.operands?.length ?? 0)) throw usage();
+  await command.run(readConfig(process.env), values, operands);
 }
 
 main().catch((error: unknown) => {

@@ -30,7 +30,7 @@ async function run(args, env, stdin = '') {
 }
 
 describe('the command', () => {
-  test('restores a wallet, starts ready for a trade, and stops when asked', async () => {
+  test('restores a wallet, starts ready for a trade and a withdrawal, and stops when asked', async () => {
     const env = { DATA_DIR: tempFolder(), PORT: '0', WALLET_PASSWORD: 'a wallet password' };
     const notepad = Buffer.from(`\uFEFF${MNEMONIC}\r\n`, 'utf16le');
     expect(await run(['wallet', 'restore'], env, notepad)).toMatchObject({ status: 0, stdout: '' });
@@ -56,6 +56,11 @@ describe('the command', () => {
     await expect
       .poll(async () => (await api(`/orders/${order.id}`)).status, { timeout: 120_000, interval: 500 })
       .toBe('filled');
+    const withdrawal = await run(['wallet', 'withdraw', '0.5', 'L-BTC', newAddress(), '--yes'], env);
+    expect(withdrawal).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/^Amount +0.5 L-BTC\n.*Sent +[0-9a-f]{64}\n$/s),
+    });
     child.kill('SIGTERM');
     expect(await once(child, 'exit')).toEqual([0, null]);
   });
@@ -130,6 +135,7 @@ describe('settings', () => {
     [{ DATABASE_URL: 'mysql://user:secret@127.0.0.1/desk' }, /DATABASE_URL/],
     [{ OPERATOR_PASSWORD: 'secret' }, /OPERATOR_PASSWORD/],
     [{ FEE_RATE: '1000' }, /FEE_RATE/],
+    [{ FEE_RATE: '2', MAX_FEE_RATE: '1' }, /MAX_FEE_RATE/],
     [{ NETWORK: 'liquid', ESPLORA_URL: 'http://127.0.0.1:1/api?key=secret' }, /ESPLORA_URL/],
     [{ NETWORK: 'liquid', ELEMENTS_RPC_URL: 'http://localhost:1#secret@127.0.0.1:2' }, /%23/],
     [{ ESPLORA_URL: 'http://127.0.0.1:1' }, /NETWORK must be/],

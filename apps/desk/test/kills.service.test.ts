@@ -81,7 +81,11 @@ serviceSuite('two instances that keep being killed', 'TAPWRIGHT_POSTGRES', () =>
     const spent = async () =>
       (await desk.store.selectFrom('deposits').select('txid').where('spent_by', 'is not', null).execute()).length;
     const until = async (isDone) => {
-      while (!(await isDone()) && deaths().every((signal) => signal === 'SIGKILL')) await sleep(50);
+      for (let polls = 1; !(await isDone()) && deaths().every((signal) => signal === 'SIGKILL'); polls++) {
+        await sleep(50);
+        // Chains of unconfirmed transactions are limited, so some fills wait for a block.
+        if (polls % 100 === 0) await desk.sandbox.mine();
+      }
     };
     // Two waves are always waiting, so that both instances have work whenever they die.
     for (let funded = 0; funded < ORDERS; funded += WAVE) {

@@ -1,8 +1,10 @@
+import { createServer, connect as dial } from 'node:net';
 import { sql } from 'kysely';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { listen } from '../../../test/support/servers/shared.ts';
 import { takeBatch } from '../src/watcher/taker.ts';
 import { storeSuite } from './store-suite.ts';
-import { openTestDesk, postgres, readyDesk, serviceSuite } from './support.ts';
+import { connect, openTestDesk, postgres, readyDesk, serviceSuite } from './support.ts';
 
 serviceSuite('on PostgreSQL', 'TAPWRIGHT_POSTGRES', () => {
   storeSuite(postgres);
@@ -29,6 +31,36 @@ serviceSuite('on PostgreSQL', 'TAPWRIGHT_POSTGRES', () => {
       [{ order_id: free.id }],
       [{ position: 7 }],
     ]);
+  });
+
+  test('a connection that falls silent is given up, and never used again', async () => {
+    const env = await postgres();
+    const url = new URL(env.DATABASE_URL);
+    const server = { host: url.hostname, port: Number(url.port || 5432) };
+    const relay = await listen(
+      createServer((near) => {
+        const far = dial(server).on('error', () => {});
+        near
+          .pipe(far)
+          .pipe(near)
+          .on('close', () => far.destroy());
+      }),
+    );
+    onTestFinished(relay.close);
+    url.host = `127.0.0.1:${relay.port}`;
+    const desk = await readyDesk({ DATABASE_URL: url.href, DATABASE_TIMEOUT_SECONDS: '1' });
+    const first = await desk.order();
+    await desk.fund(first);
+    const cutOff = desk.store.transaction().execute(async (store) => {
+      for (const socket of relay.sockets) socket.unpipe().resume();
+      await store.selectFrom('desk').selectAll().execute();
+    });
+    await expect(cutOff).rejects.toMatchObject({ code: 'database-unavailable' });
+    await expect.poll(() => desk.round().then(() => desk.status(first)), { timeout: 60_000 }).toBe('filled');
+    await desk.order();
+    const direct = await connect(env);
+    expect(await direct.rows('select id from orders')).toHaveLength(2);
+    await direct.close();
   });
 
   test('lost connections are made again', async () => {

@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { holds } from '../../../test/support/seeded.ts';
 import { readConfig, readMarkets } from '../src/config.ts';
 import { KrakenTicker } from '../src/prices/kraken.ts';
+import { KrakenApi } from '../src/prices/kraken-api.ts';
 import { Markets, parseMarkets } from '../src/prices/markets.ts';
 import { parsePrice } from '../src/prices/price.ts';
 import { priceTrade } from '../src/prices/quote.ts';
@@ -67,19 +68,113 @@ describe("Kraken's ticker", () => {
   const levels = (bid, ask) => ({ a: [ask, '1', '1.000'], b: [bid, '2', '2.000'], c: ['1', '1'], t: [1, 2], o: '1' });
   const GOOD = [200, { error: [], result: { XXBTZEUR: levels('49999.90000', '50000.10000') } }];
 
+  const saying = (result) => [200, { error: [], result }];
+  const mode = (status) => saying({ status, timestamp: '2030-01-01T00:00:00Z' });
+
+  /** `requests` are those for the ticker. `after` moves the clock, lets the feed ask, and gives its bid in euros. */
   async function ticker(first, timeout) {
-    const server = { answer: first };
-    const { url, requests } = await loopback(() => server.answer);
+    const server = {
+      answer: first,
+      system: mode('online'),
+      pairs: saying({ XXBTZEUR: { status: 'online' } }),
+      requests: [],
+    };
+    const { url } = await loopback((request) => {
+      if (request.url === '/0/public/SystemStatus') return server.system;
+      if (request.url === '/0/public/AssetPairs?pair=XBTEUR') return server.pairs;
+      server.requests.push(request);
+      return server.answer;
+    });
     const clock = testClock();
     const feed = new KrakenTicker('XBTEUR', {
-      url,
+      api: new KrakenApi(url, clock.now, timeout),
       maxAge: 30_000,
+      bounds: { jump: 200, spread: 100, confirmAfter: 60_000 },
       now: clock.now,
       log: pino({ level: 'silent' }),
-      timeout,
     });
-    return Object.assign(server, { feed, clock, requests });
+    async function after(seconds, bid, ask = bid) {
+      if (bid) server.answer = saying({ XXBTZEUR: levels(String(bid), String(ask)) });
+      clock.skip(seconds);
+      const price = await feed.current();
+      return price && Number(price.bid / 10n ** 18n);
+    }
+    return Object.assign(server, { feed, clock, after });
   }
+
+  test.each([
+    ...['maintenance', 'cancel_only', 'post_only', 'limit_only'].map((status) => [
+      `the mode ${status}`,
+      { system: mode(status) },
+    ]),
+    ['a pair that is halted alone', { pairs: saying({ XXBTZEUR: { status: 'cancel_only' } }) }],
+    ['a status that cannot be had', { system: [502, 'Bad Gateway'] }],
+    ['a status in another form', { system: saying({}) }],
+  ])('gives no price during %s', async (_, change) => {
+    const kraken = await ticker(GOOD);
+    const { system, pairs } = kraken;
+    expect(await kraken.after(0)).toBe(49_999);
+    Object.assign(kraken, change);
+    expect(await kraken.after(60)).toBeUndefined();
+    Object.assign(kraken, { system, pairs });
+    expect(await kraken.after(60)).toBe(49_999);
+  });
+
+  test('drops a price that is still fresh when trading stops', async () => {
+    const kraken = await ticker(GOOD);
+    await kraken.after(0);
+    kraken.system = mode('maintenance');
+    await kraken.after(5);
+    await expect.poll(() => kraken.feed.current()).toBeUndefined();
+  });
+
+  test('takes prices from a stand-in that serves only tickers', async () => {
+    expect(await Object.assign(await ticker(GOOD), { system: [404], pairs: [404] }).after(0)).toBe(49_999);
+  });
+
+  test.each([
+    ['one tick at a tenth', [[50_000], [5_000], [50_100]], [50_000, undefined, 50_100]],
+    ['one tick at ten times', [[50_000], [500_000], [49_000]], [50_000, undefined, 49_000]],
+    ['a bid that falls away alone', [[50_000], [5_000, 50_000], [50_000]], [50_000, undefined, 50_000]],
+    ['a fall that holds', [[50_000], [45_000], [45_100], [44_900]], [50_000, undefined, undefined, 44_900]],
+    [
+      'a price that keeps leaping',
+      [[50_000], [5_000], [9_000], [5_000], [9_000]],
+      [50_000, ...Array(4).fill(undefined)],
+    ],
+    [
+      'slips between good ticks',
+      [[50_000], [5_000], [50_000], [5_000], [5_000]],
+      [50_000, undefined, 50_000, undefined, undefined],
+    ],
+    [
+      'a wide spread, until it has held',
+      [[50_000], ...Array(4).fill([49_700, 50_300])],
+      [50_000, undefined, undefined, 49_700, 49_700],
+    ],
+  ])('does not quote %s unconfirmed', async (_, ticks, expected) => {
+    const kraken = await ticker(GOOD);
+    const bids = [];
+    for (const tick of ticks) bids.push(await kraken.after(31, ...tick));
+    expect(bids).toEqual(expected);
+  });
+
+  test('confirms a jump by time as well as by count', async () => {
+    const kraken = await ticker(GOOD);
+    await kraken.after(0);
+    const bids = [];
+    for (const seconds of [31, 5, 5, 45, 5]) bids.push(await kraken.after(seconds, 45_000));
+    expect(bids).toEqual([...Array(4).fill(undefined), 45_000]);
+  });
+
+  test("compares its first tick with the day's average", async () => {
+    const first = async (p) => (await ticker(saying({ X: { ...levels('5000', '5001'), p } }))).after(0);
+    expect([await first(['50000', '50000']), await first(['5010', '5020']), await first(['0.0', '0.0'])]).toEqual([
+      undefined,
+      5_000,
+      5_000,
+    ]);
+  });
 
   test("reads the bid and the ask under Kraken's own name, with one request for many callers", async () => {
     const { feed, clock, requests } = await ticker(GOOD);

@@ -26,7 +26,7 @@ export async function servedDesk(kind, env = {}, database = sqlite) {
   };
   const desk = await openTestDesk(settings, { clock });
   const pay = (script, { asset, amount }) => chain.faucet({ script }, amount, asset);
-  const stock = (index, held) => pay(deriveOutput(desk.keys.account(0), index).script, held);
+  const stock = (index, held, account = 0) => pay(deriveOutput(desk.keys.account(account), index).script, held);
   await stock(0, lbtc(10n ** 8n));
   await stock(1, usdt(10n ** 13n));
   chain.mine(8);

@@ -1,4 +1,4 @@
-import { CompiledQuery } from 'kysely';
+import Database from 'libsql';
 import { describe, expect, test } from 'vitest';
 import { Watcher } from '../src/watcher/watcher.ts';
 import { storeSuite } from './store-suite.ts';
@@ -27,11 +27,13 @@ describe('on SQLite', () => {
     await desk.sandbox.reorganise(1, [txid]);
     await watcher.round();
 
+    const file = new Database(desk.config.database);
     const scanned = new Set();
     for (const [sql, parameters] of statements) {
-      const { rows } = await desk.store.executeQuery(CompiledQuery.raw(`explain query plan ${sql}`, [...parameters]));
+      const rows = file.prepare(`explain query plan ${sql}`).all(parameters);
       for (const { detail } of rows) scanned.add(/^SCAN ([a-z_]+)/.exec(detail)?.[1]);
     }
+    file.close();
     expect(statements.size).toBeGreaterThan(40);
     expect([...scanned].filter(Boolean)).toEqual(['desk']);
   });

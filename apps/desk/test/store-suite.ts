@@ -1,5 +1,7 @@
+import { coinsSuite } from './store/coins.ts';
 import { failuresSuite } from './store/failures.ts';
 import { recordsSuite } from './store/records.ts';
+import { runningSuite } from './store/running.ts';
 import { tradesSuite } from './store/trades.ts';
 import { upgradesSuite } from './store/upgrades.ts';
 import { readyDesk } from './support.ts';
@@ -11,4 +13,6 @@ export function storeSuite(database) {
   failuresSuite(start, database);
   recordsSuite(start);
   upgradesSuite(start, database);
+  runningSuite(start, database);
+  coinsSuite(start, database);
 }

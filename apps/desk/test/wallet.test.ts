@@ -7,7 +7,7 @@ import { describe, expect, test } from 'vitest';
 import { readConfig } from '../src/config.ts';
 import { defaultRootPath, WalletKeys } from '../src/wallet/keys.ts';
 import { saveWallet, unlockWallet } from '../src/wallet/unlock.ts';
-import { rescan } from '../src/watcher/follower.ts';
+import { scanWallet } from '../src/watcher/scan.ts';
 import { MNEMONIC, ROOT_PATH } from './desk.ts';
 import { heldOnChain, LBTC, lbtc, network, openTestDesk, readyDesk, sqlite, tempFolder } from './support.ts';
 
@@ -43,7 +43,7 @@ describe("Ocean's wallets", () => {
     for (let count = 0; count < 7; count++) await desk.sandbox.mine();
     await desk.sync();
     expect((await desk.available())[formatId(LBTC)]).toBe(800_001_500n);
-    await rescan({ ...desk, config: { ...desk.config, RESTORE_GAP: 101 } });
+    await scanWallet({ ...desk, config: { ...desk.config, RESTORE_GAP: 101 } });
     expect((await desk.available())[formatId(LBTC)]).toBe(800_003_100n);
   });
 

@@ -5,9 +5,9 @@ import { StoredSandbox } from './sandbox.ts';
 import { ChainSource, type SourceTraits } from './source.ts';
 
 /** The gap is Ocean's default. Answers about the mempool may be cached for ten seconds. */
-const ESPLORA: SourceTraits = { gapLimit: 100, lag: 30_000 };
+const ESPLORA: SourceTraits = { gapLimit: 100, lag: 30_000, scanWidth: 1 };
 /** An address that was emptied looks unused to a node, so the scan must look much further. */
-const NODE: SourceTraits = { gapLimit: 2000, lag: 0 };
+const NODE: SourceTraits = { gapLimit: 2000, lag: 0, scanWidth: 100_000 };
 
 export function openSource(config: Config, store: Store, now: () => number): ChainSource {
   const { ELEMENTS_RPC_URL, ESPLORA_URL, ESPLORA_REQUESTS_PER_SECOND, network } = config;

@@ -19,7 +19,7 @@ export class StoredSandbox extends ChainSource {
 
   constructor(store: Store, network: LiquidNetwork, now: () => number) {
     const journal = new Journal(store, network);
-    super(() => journal.read(), network, { gapLimit: 100, lag: 0 });
+    super(() => journal.read(), network, { gapLimit: 100, lag: 0, scanWidth: 100_000 });
     this.#journal = journal;
     this.#network = network;
     this.#now = now;

@@ -38,6 +38,8 @@ export interface SourceTraits {
   readonly gapLimit: number;
   /** For how many milliseconds `mempool` may leave out a transaction that was accepted. */
   readonly lag: number;
+  /** How many scripts a scan asks about at once, which is also the most that a failure loses. */
+  readonly scanWidth: number;
 }
 
 export function unavailable(problem: string): TapwrightError {

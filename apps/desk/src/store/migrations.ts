@@ -72,6 +72,16 @@ const SANDBOX = `
 const SANDBOX_STEPS = 'create table sandbox_steps (position integer primary key, step text not null)';
 const OLD_SANDBOX = 'drop table sandbox_blocks; drop table sandbox_transactions; drop table sandbox_outputs';
 
+const OPERATIONS = `
+  alter table desk add column tip_time bigint;
+  alter table settlements add column signed_at_height integer;
+  update settlements set signed_at_height = (select max(height) from blocks)
+    where state = 'signed' or txid in (select txid from transactions where height is null);
+  create table scan_answers (
+    height integer not null, question text not null, answer text not null, given_at bigint not null,
+    primary key (height, question)
+  )`;
+
 function migration(...parts: (string | ((store: Store) => Promise<void>))[]): Migration {
   return {
     async up(store) {
@@ -87,6 +97,7 @@ const MIGRATIONS: Record<string, Migration> = {
   '001-desk': migration(DESK),
   '002-sandbox': migration(SANDBOX),
   '003-sandbox-steps': migration(SANDBOX_STEPS, convertSandbox, OLD_SANDBOX),
+  '004-operations': migration(OPERATIONS),
 };
 
 /** Brings the schema up to date. Instances that start together take turns. */

@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { type Dialect, Kysely } from 'kysely';
 import type { Logger } from 'pino';
 import { TapwrightError } from 'tapwright/bytes';
+import type { Config } from '../config.ts';
 import { migrate } from './migrations.ts';
 import type { Schema, Store } from './schema.ts';
 
@@ -12,13 +13,16 @@ interface Owner {
   readonly wallet: string;
 }
 
-async function dialectFor(location: string, log: Logger): Promise<Dialect> {
-  if (/^postgres(ql)?:/.test(location)) {
+async function dialectFor({ database, DATABASE_URL, DATABASE_TIMEOUT_SECONDS }: Config, log: Logger): Promise<Dialect> {
+  const timeout = DATABASE_TIMEOUT_SECONDS * 1000;
+  if (DATABASE_URL) {
     const { postgresDialect } = await import('./postgres.ts');
-    return postgresDialect(location, ({ message }) => log.warn({ reason: message }, 'lost a database connection'));
+    return postgresDialect(database, timeout, ({ message }) =>
+      log.warn({ reason: message }, 'lost a database connection'),
+    );
   }
-  mkdirSync(dirname(location), { recursive: true, mode: 0o700 });
-  return (await import('./sqlite.ts')).sqliteDialect(location);
+  mkdirSync(dirname(database), { recursive: true, mode: 0o700 });
+  return (await import('./sqlite.ts')).sqliteDialect(database, timeout);
 }
 
 async function claim(store: Store, owner: Owner): Promise<void> {
@@ -39,10 +43,10 @@ async function claim(store: Store, owner: Owner): Promise<void> {
 }
 
 /** Opens and migrates a PostgreSQL URL or an SQLite file. */
-export async function openStore(location: string, owner: Owner, log: Logger): Promise<Store> {
+export async function openStore(config: Config, owner: Owner, log: Logger): Promise<Store> {
   let store: Store | undefined;
   try {
-    store = new Kysely<Schema>({ dialect: await dialectFor(location, log) });
+    store = new Kysely<Schema>({ dialect: await dialectFor(config, log) });
     await migrate(store);
     await claim(store, owner);
     return store;

@@ -11,6 +11,8 @@ interface DeskRow {
   /** Rises with each such change, so that one prepared from an older view is dropped. */
   revision: number;
   synced_at: number | null;
+  /** The time of the block that was the tip then. */
+  tip_time: number | null;
 }
 
 export interface OrderRow {
@@ -64,6 +66,7 @@ export type Reason =
 
 export interface DepositRow extends TrackedOutput {
   order_id: string;
+  /** When the desk saw it, or its block's time if that is earlier. */
   seen_at: number;
   /** When the taker looks at it next. Null once it has given up. */
   due_at: number | null;
@@ -75,12 +78,14 @@ export interface DepositRow extends TrackedOutput {
 
 export interface SettlementRow {
   txid: string;
-  kind: 'fill' | 'refund';
+  /** A `split` cuts the desk's coins up, and a `bump` is a child that pays for a stuck transaction. */
+  kind: 'fill' | 'refund' | 'split' | 'bump' | 'withdrawal';
   hex: string;
   fee: string;
   /** `signed` is stored and must be sent, `sent` is in the mempool or a block, and `void` has lost its coins. */
   state: 'signed' | 'sent' | 'void';
   created_at: number;
+  signed_at_height: number | null;
 }
 
 export interface AddressRow {
@@ -104,6 +109,8 @@ export interface Schema {
   orders: OrderRow;
   deposits: DepositRow;
   settlements: SettlementRow;
+  /** What the back end has told an unfinished search for the wallet's coins up to `height`, as JSON. */
+  scan_answers: { height: number; question: string; answer: string; given_at: number };
   sessions: { token_hash: string; expires_at: number };
   /** Each step is JSON. */
   sandbox_steps: { position: number; step: string };

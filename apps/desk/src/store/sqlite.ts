@@ -1,21 +1,5 @@
-import {
-  CompiledQuery,
-  type DatabaseConnection,
-  type Dialect,
-  SqliteAdapter,
-  type SqliteDatabase,
-  SqliteDriver,
-  SqliteIntrospector,
-  SqliteQueryCompiler,
-} from 'kysely';
-import Database from 'libsql';
-
-/** A transaction takes the write lock at once, which stands in for every row lock. */
-class ExclusiveDriver extends SqliteDriver {
-  override async beginTransaction(connection: DatabaseConnection): Promise<void> {
-    await connection.executeQuery(CompiledQuery.raw('begin immediate'));
-  }
-}
+import { type Dialect, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from 'kysely';
+import { sqliteDriver } from './sqlite-driver.ts';
 
 /** SQLite has no `for update` or `skip locked`. */
 class LocklessCompiler extends SqliteQueryCompiler {
@@ -29,14 +13,9 @@ class AtomicAdapter extends SqliteAdapter {
   }
 }
 
-export function sqliteDialect(path: string): Dialect {
-  const database = new Database(path);
-  // A signed transaction must be on the disk before it is sent, hence `full`.
-  database.exec(
-    'pragma busy_timeout = 10000; pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on',
-  );
+export function sqliteDialect(path: string, timeout: number): Dialect {
   return {
-    createDriver: () => new ExclusiveDriver({ database: database as SqliteDatabase }),
+    createDriver: () => sqliteDriver(path, timeout),
     createQueryCompiler: () => new LocklessCompiler(),
     createAdapter: () => new AtomicAdapter(),
     createIntrospector: (db) => new SqliteIntrospector(db),

@@ -1,3 +1,4 @@
+import { sql } from 'kysely';
 import { formatId, fromHex, toHex } from 'tapwright/bytes';
 import { decodeOutput, encodeOutput, formatOutpoint, parseOutpoint } from 'tapwright/chain';
 import { type LiquidCoin, type LiquidNetwork, type LiquidOutput, parseAssetId } from 'tapwright/liquid';
@@ -80,18 +81,35 @@ export async function balances(store: Store, only?: string): Promise<Map<string,
   return byAsset;
 }
 
+/** Those that are confirmed or the desk's own change. */
+function trusted(store: Store, assets: readonly string[]) {
+  return unspent(store)
+    .where('asset', 'in', assets)
+    .where((eb) => eb('height', 'is not', null).or('settlements.kind', 'is not', null));
+}
+
+/** Roughly, for each asset: the part of the balance that its largest coin holds. */
+export async function largestParts(
+  store: Store,
+  assets: readonly string[],
+): Promise<{ asset: string; part: number }[]> {
+  const amount = sql`cast(amount as double precision)`;
+  return trusted(store, assets)
+    .select(['asset', sql<number>`max(${amount}) / sum(${amount})`.as('part')])
+    .groupBy('asset')
+    .execute();
+}
+
+export const isConfirmed = ({ confirmations }: LiquidCoin): boolean => confirmations !== 0;
+
 export async function availableCoins(
   store: Store,
   { keys, network }: Wallet,
   assets: readonly string[],
+  { reserved = false } = {},
 ): Promise<LiquidCoin[]> {
-  const rows = await unspent(store)
-    .selectAll('coins')
-    .select('height')
-    .where('asset', 'in', assets)
-    .where('settlement', 'is', null)
-    .where((eb) => eb('height', 'is not', null).or('settlements.kind', 'is not', null))
-    .execute();
+  const all = trusted(store, assets).selectAll('coins').select('height');
+  const rows = await (reserved ? all : all.where('settlement', 'is', null)).execute();
   return rows.map((row) => ({
     ...parseOutpoint(row.outpoint),
     descriptor: keys.account(row.account),

@@ -1,11 +1,5 @@
 import { toHex } from 'tapwright/bytes';
-import {
-  type ChainSource,
-  type ChainTransaction,
-  type FoundOutput,
-  type ScanResult,
-  unavailable,
-} from '../chain/source.ts';
+import { type ChainSource, type FoundOutput, unavailable } from '../chain/source.ts';
 import type { Store } from '../store/schema.ts';
 import { type Branch, markUsed, scriptsIn, watchPast } from './addresses.ts';
 import { addCoin, type ChainOutput, type Wallet } from './coins.ts';
@@ -28,25 +22,6 @@ interface Discovery {
 }
 
 export type Scanner = Pick<ChainSource, 'traits' | 'scan' | 'transaction'>;
-
-/**
- * Keeps a source's answers, so that a scan which a rate limit cuts short gets further each time. They stay true for a
- * `height` that was reached before the first of them.
- */
-export function resumable(source: ChainSource): Scanner {
-  const scans = new Map<string, ScanResult>();
-  const txs = new Map<string, ChainTransaction | undefined>();
-  async function kept<Value>(answers: Map<string, Value>, key: string, ask: () => Promise<Value>): Promise<Value> {
-    const answer = answers.get(key) ?? (await ask());
-    answers.set(key, answer);
-    return answer;
-  }
-  return {
-    traits: source.traits,
-    scan: (scripts) => kept(scans, scripts.join(), () => source.scan(scripts)),
-    transaction: (txid, height) => kept(txs, txid, () => source.transaction(txid, height)),
-  };
-}
 
 async function scanBranch(source: Scanner, keys: WalletKeys, at: Branch, gap: number): Promise<BranchScan> {
   let scan: BranchScan = { ...at, lastUsed: -1, used: [], unspent: [] };

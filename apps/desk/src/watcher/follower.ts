@@ -1,8 +1,8 @@
 import { type ChainHeader, type ChainTransaction, unavailable } from '../chain/source.ts';
 import type { Desk } from '../desk.ts';
-import { discover, resumable, type Scanner, storeDiscovery } from '../wallet/discovery.ts';
 import { changeLedger, recordTransactions } from './ledger.ts';
-import { forgetTransaction } from './undo.ts';
+import { scanWallet } from './scan.ts';
+import { forgetTransaction, rewind } from './undo.ts';
 
 // Keeps the ledger in step with the chain. All is fetched first and then written at once, so no lock waits for the
 // network, and a failure leaves the last true state.
@@ -16,8 +16,6 @@ interface Block extends ChainHeader {
   readonly transactions: readonly ChainTransaction[];
 }
 
-/** Liquid's blocks are final after two. */
-const SAFE_DEPTH = 6;
 const ABOVE_ANY_HEIGHT = 2 ** 31 - 1;
 const KEPT_BLOCKS = 200;
 const BLOCKS_A_STEP = 25;
@@ -27,8 +25,6 @@ export class Follower {
   readonly #desk: Desk;
   /** The mempool's transactions, so that each is fetched once. */
   #mempool = new Map<string, ChainTransaction>();
-  /** The wallet's first scan, while it is unfinished. */
-  #firstScan: { readonly height: number; readonly scanner: Scanner } | undefined;
 
   constructor(desk: Desk) {
     this.#desk = desk;
@@ -39,44 +35,36 @@ export class Follower {
     const desk = this.#desk;
     const { revision } = await desk.store.selectFrom('desk').select('revision').executeTakeFirstOrThrow();
     const last = await this.#blockBelow(ABOVE_ANY_HEIGHT);
-    if (!last) return this.#start(revision);
+    if (!last) return (await scanWallet(desk, revision)) ? 'behind' : 'raced';
 
     // The mempool comes first: a transaction that is mined meanwhile is then in one list at least.
     const listed = new Set(await desk.source.mempool());
     const tip = await desk.source.tip();
     const fork = await this.#forkPoint(last, tip);
-    const blocks = await this.#blocksAfter(fork, tip);
-    const isAtTip = fork.height + blocks.length >= tip.height;
-    const unconfirmed = isAtTip ? await this.#fetch(listed) : [];
+    const blocks: Block[] = [];
+    const write = (unconfirmed?: readonly ChainTransaction[]): Promise<boolean> =>
+      changeLedger(desk, revision, async (locked) => {
+        if (fork.height < last.height) await reorganise(locked, fork.height);
+        for (const block of blocks) await advance(locked, block);
+        if (unconfirmed) await settleMempool(locked, tip, listed, unconfirmed);
+      });
 
-    const isWritten = await changeLedger(desk, revision, async (locked) => {
-      if (fork.height < last.height) await rewind(locked, fork.height);
-      for (const block of blocks) await advance(locked, block);
-      if (isAtTip) await settleMempool(locked, listed, unconfirmed);
-    });
-    if (!isWritten) return 'raced';
-    return isAtTip ? 'synced' : 'behind';
+    let unconfirmed: ChainTransaction[] | undefined;
+    try {
+      for await (const block of this.#blocksAfter(fork, tip)) blocks.push(block);
+      if (fork.height + blocks.length >= tip.height) unconfirmed = await this.#fetch(listed);
+    } catch (error) {
+      // A rate limit may never allow a whole step, so what was read is kept.
+      if (blocks.length > 0) await write();
+      throw error;
+    }
+    if (!(await write(unconfirmed))) return 'raced';
+    return unconfirmed ? 'synced' : 'behind';
   }
 
   #blockBelow(height: number): Promise<BlockId | undefined> {
     const blocks = this.#desk.store.selectFrom('blocks').selectAll().where('height', '<', height);
     return blocks.orderBy('height', 'desc').limit(1).executeTakeFirst();
-  }
-
-  async #start(revision: number): Promise<'behind' | 'raced'> {
-    const { source, keys, config, log, now } = this.#desk;
-    this.#firstScan ??= { height: Math.max(0, (await source.tip()).height - SAFE_DEPTH), scanner: resumable(source) };
-    const { height, scanner } = this.#firstScan;
-    const hash = (await source.headers([height]))[0]?.hash;
-    if (!hash) throw unavailable(`The back end has no block ${height}.`);
-    log.info("searching for the wallet's coins");
-    const found = await discover(scanner, keys, height, config.RESTORE_GAP);
-    this.#firstScan = undefined;
-    const isWritten = await changeLedger(this.#desk, revision, async (locked) => {
-      await storeDiscovery(locked.store, locked, found, now());
-      await locked.store.insertInto('blocks').values({ height, hash }).execute();
-    });
-    return isWritten ? 'behind' : 'raced';
   }
 
   /** The tip's header often answers for its parent too, which saves a request. */
@@ -90,16 +78,16 @@ export class Follower {
     throw unavailable("The back end has none of the desk's last blocks: it is far behind, or on another chain.");
   }
 
-  async #blocksAfter(fork: BlockId, tip: ChainHeader): Promise<Block[]> {
+  async *#blocksAfter(fork: BlockId, tip: ChainHeader): AsyncGenerator<Block> {
     const { source } = this.#desk;
     const length = Math.min(tip.height - fork.height, BLOCKS_A_STEP);
     const heights = Array.from({ length }, (_, offset) => fork.height + 1 + offset);
-    const blocks: Block[] = [];
+    let previous = fork.hash;
     for (const header of length > 1 ? await source.headers(heights) : heights.map(() => tip)) {
-      if (header?.previous !== (blocks.at(-1) ?? fork).hash) throw unavailable('The chain changed while it was read.');
-      blocks.push({ ...header, transactions: await source.block(header.hash) });
+      if (header?.previous !== previous) throw unavailable('The chain changed while it was read.');
+      yield { ...header, transactions: await source.block(header.hash) };
+      previous = header.hash;
     }
-    return blocks;
   }
 
   async #fetch(listed: ReadonlySet<string>): Promise<ChainTransaction[]> {
@@ -112,29 +100,14 @@ export class Follower {
   }
 }
 
-/** Searches the wallet's addresses again, for coins that the first scan's gap limit missed. Sync first. */
-export async function rescan(desk: Desk): Promise<void> {
-  const { store, source, keys, config, now } = desk;
-  const { height } = await store
-    .selectFrom('blocks')
-    .select('height')
-    .orderBy('height', 'desc')
-    .limit(1)
-    .executeTakeFirstOrThrow();
-  const found = await discover(source, keys, height, config.RESTORE_GAP);
-  await changeLedger(desk, undefined, (locked) => storeDiscovery(locked.store, locked, found, now()));
-}
-
-/** The undone blocks' transactions count as unconfirmed, until a new block or the mempool says what became of them. */
-async function rewind({ store, log, metrics }: Desk, height: number): Promise<void> {
-  await store.deleteFrom('blocks').where('height', '>', height).execute();
-  await store.updateTable('transactions').set({ height: null }).where('height', '>', height).execute();
+async function reorganise({ store, log, metrics }: Desk, height: number): Promise<void> {
+  await rewind(store, height);
   metrics.count('reorganisations');
   log.warn({ height }, 'the chain was reorganised');
 }
 
-async function advance(desk: Desk, { height, hash, transactions }: Block): Promise<void> {
-  await recordTransactions(desk, transactions, height);
+async function advance(desk: Desk, { height, hash, time, transactions }: Block): Promise<void> {
+  await recordTransactions(desk, transactions, { height, time });
   await desk.store.insertInto('blocks').values({ height, hash }).execute();
   await desk.store
     .deleteFrom('blocks')
@@ -142,7 +115,12 @@ async function advance(desk: Desk, { height, hash, transactions }: Block): Promi
     .execute();
 }
 
-async function settleMempool(desk: Desk, listed: ReadonlySet<string>, txs: readonly ChainTransaction[]): Promise<void> {
+async function settleMempool(
+  desk: Desk,
+  tip: ChainHeader,
+  listed: ReadonlySet<string>,
+  txs: readonly ChainTransaction[],
+): Promise<void> {
   const { store, source, now } = desk;
   const { lag } = source.traits;
   const recorded = await store
@@ -154,5 +132,5 @@ async function settleMempool(desk: Desk, listed: ReadonlySet<string>, txs: reado
     if (!listed.has(txid) && (lag === 0 || now() - seen_at > lag)) await forgetTransaction(store, txid);
   }
   await recordTransactions(desk, txs, null);
-  await store.updateTable('desk').set({ synced_at: now() }).execute();
+  await store.updateTable('desk').set({ synced_at: now(), tip_time: tip.time }).execute();
 }

@@ -1,7 +1,7 @@
 import { toHex } from 'tapwright/bytes';
 import { encodeOutput, formatOutpoint } from 'tapwright/chain';
 import { depositOutcome, findAnnouncedDeposits, type Offer, parseOffer } from 'tapwright/swap';
-import type { ChainTransaction } from '../chain/source.ts';
+import type { ChainHeader, ChainTransaction } from '../chain/source.ts';
 import type { Desk } from '../desk.ts';
 import { orderRow } from '../orders/create.ts';
 import { inChunks } from '../store/chunks.ts';
@@ -15,6 +15,12 @@ import { forgetTransaction, OUTPUT_TABLES, voidSettlement } from './undo.ts';
 
 /** How long an announced offer is kept in view, in case the price comes its way. */
 const ANNOUNCEMENT_LIFE = 24 * 3_600_000;
+
+/** The height of the last block that was read. */
+export async function heightRead(store: Store): Promise<number | undefined> {
+  const last = store.selectFrom('blocks').select(store.fn.max<number | null>('height').as('height'));
+  return (await last.executeTakeFirstOrThrow()).height ?? undefined;
+}
 
 /** Runs `work` alone among all instances, unless the ledger has changed since `revision`. Gives whether it ran. */
 export function changeLedger(
@@ -84,8 +90,9 @@ async function recordCoins(desk: Desk, outputs: readonly ChainOutput[]): Promise
 
 /** Gives the outputs that pay an order, however old. */
 async function recordDeposits(
-  { store, network, now }: Desk,
+  { store, network }: Desk,
   outputs: readonly ChainOutput[],
+  seenAt: number,
 ): Promise<{ txid: string }[]> {
   const rows = await inChunks(new Set(outputs.map(({ script }) => script)), (chunk) =>
     store.selectFrom('orders').select(['id', 'script']).where('script', 'in', chunk).execute(),
@@ -94,7 +101,7 @@ async function recordDeposits(
   const deposits = outputs.flatMap(({ outpoint, txid, script, output }) => {
     const order_id = orders.get(script);
     // A new deposit goes before all that are waiting, however many they are.
-    const fresh = { seen_at: now(), due_at: 0, failures: 0 };
+    const fresh = { seen_at: seenAt, due_at: 0, failures: 0 };
     return order_id ? [{ outpoint, txid, order_id, output: toHex(encodeOutput(output, network)), ...fresh }] : [];
   });
   await inChunks(deposits, (chunk) =>
@@ -188,20 +195,22 @@ async function withoutOverruled(store: Store, txs: readonly ChainTransaction[]):
   return txs.filter(({ txid }) => !overruled.has(txid));
 }
 
-/** Records a block's transactions, or with no height some of the mempool, in any order. Call it in `changeLedger`. */
+/** Records a block's transactions, or with no block some of the mempool, in any order. Call it in `changeLedger`. */
 export async function recordTransactions(
   desk: Desk,
   all: readonly ChainTransaction[],
-  height: number | null,
+  block: Pick<ChainHeader, 'height' | 'time'> | null,
 ): Promise<void> {
-  const { store } = desk;
+  const { store, now } = desk;
+  const height = block?.height ?? null;
   const txs = height === null ? await withoutOverruled(store, all) : all;
   const outputs = txs.flatMap(({ txid, tx }) =>
     tx.outputs.map((output, vout) => ({ outpoint: `${txid}:${vout}`, txid, script: toHex(output.script), output })),
   );
   await adoptAnnounced(desk, txs);
   const coins = await recordCoins(desk, outputs);
-  const deposits = await recordDeposits(desk, outputs);
+  // A deposit that was mined while the desk was down came when its block did.
+  const deposits = await recordDeposits(desk, outputs, Math.min(now(), block?.time ?? now()));
   const spends = await findSpends(store, txs);
   for (const spend of spends) {
     if (spend.recorded !== spend.txid) await recordSpend(desk, spend);

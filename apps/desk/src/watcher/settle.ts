@@ -1,16 +1,15 @@
-import { TapwrightError, toHex } from 'tapwright/bytes';
+import { type FeeRate, TapwrightError, toHex } from 'tapwright/bytes';
 import { encodeTransaction, formatOutpoint } from 'tapwright/chain';
-import { blindFunding } from 'tapwright/liquid';
+import { blindFunding, type Pset } from 'tapwright/liquid';
 import { extractTransaction, finalizePsbt, prepareExtraction } from 'tapwright/psbt';
 import type { Deposit } from 'tapwright/swap';
-
+import type { Funding } from 'tapwright/wallet';
 import { withId } from '../chain/source.ts';
 import type { Desk } from '../desk.ts';
 import type { SettlementRow } from '../store/schema.ts';
-import { fundAndLock } from './funding.ts';
+import { fundAndLock, swapDraft } from './funding.ts';
+import { heightRead } from './ledger.ts';
 import { OUTPUT_TABLES } from './undo.ts';
-
-type Kind = SettlementRow['kind'];
 
 const DAY = 24 * 3_600_000;
 
@@ -33,14 +32,21 @@ async function checkRefundFee(desk: Desk, fee: bigint): Promise<void> {
   throw new TapwrightError('fee-cap', "The day's allowance for refund fees is spent.");
 }
 
-/**
- * Builds, signs and verifies one transaction for the deposits, stores it, and reserves its inputs. It runs in the
- * database transaction that holds the deposits, and sends nothing. If it refuses, it has written nothing.
- */
-export async function settle(desk: Desk, kind: Kind, deposits: readonly Deposit[]): Promise<void> {
-  const { store, network, keys, now } = desk;
-  const funding = await fundAndLock(desk, kind, deposits);
+/** Settles deposits with one transaction, in the database transaction that holds them. If it refuses, it has written nothing. */
+export async function settle(
+  desk: Desk,
+  kind: 'fill' | 'refund',
+  deposits: readonly Deposit[],
+  feeRate: FeeRate,
+): Promise<void> {
+  const funding = await fundAndLock(desk, await swapDraft(desk, kind, deposits, feeRate));
   if (kind === 'refund') await checkRefundFee(desk, funding.fee);
+  await signAndStore(desk, kind, funding);
+}
+
+/** Signs and verifies a transaction whose coins are locked, stores it and reserves its inputs. It sends nothing. */
+export async function signAndStore(desk: Desk, kind: SettlementRow['kind'], funding: Funding<Pset>): Promise<string> {
+  const { store, network, keys, now } = desk;
   // Extraction runs every script and proof, so finalizing need not.
   const { psbt } = finalizePsbt(keys.sign(await blindFunding(funding)), { verify: false });
   const { txid, tx } = withId(extractTransaction(await prepareExtraction(psbt)), network);
@@ -51,6 +57,7 @@ export async function settle(desk: Desk, kind: Kind, deposits: readonly Deposit[
     fee: String(funding.fee),
     state: 'signed',
     created_at: now(),
+    signed_at_height: (await heightRead(store)) ?? null,
   } as const;
   // Without a blinded output, a void transaction may be built again byte for byte.
   await store
@@ -65,4 +72,5 @@ export async function settle(desk: Desk, kind: Kind, deposits: readonly Deposit[
       .where('outpoint', 'in', tx.inputs.map(formatOutpoint))
       .execute();
   }
+  return txid;
 }

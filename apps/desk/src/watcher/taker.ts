@@ -1,12 +1,14 @@
-import { TapwrightError } from 'tapwright/bytes';
+import { type FeeRate, TapwrightError } from 'tapwright/bytes';
 import { decodeOutput, parseOutpoint } from 'tapwright/chain';
 import { parseOffer } from 'tapwright/swap';
 import type { Desk } from '../desk.ts';
-import type { Reason, SettlementRow, Store } from '../store/schema.ts';
+import type { Reason, Store } from '../store/schema.ts';
 import { decide, type Job, type Situation } from './decide.ts';
 import { settle } from './settle.ts';
 
 // The taker never waits for a lock: it skips what another instance holds. So it cannot be part of a deadlock.
+
+type Kind = 'fill' | 'refund';
 
 /** Nodes allow a transaction 24 unconfirmed ancestors, and each deposit may be one. */
 const BATCH = 10;
@@ -14,6 +16,7 @@ const BATCH = 10;
 const REASONS: ReadonlyMap<string, Reason> = new Map([
   ['insufficient-funds', 'no-funds'],
   ['unbound-output', 'no-funds'],
+  ['coins-in-use', 'no-funds'],
   ['fee-cap', 'fee-cap'],
 ]);
 
@@ -69,13 +72,19 @@ async function filledOrders(store: Store, jobs: readonly Job[]): Promise<Set<str
 async function note(
   store: Store,
   { outpoint }: Job,
-  change: { reason?: Reason | null; due_at?: number | null },
+  change: { reason?: Reason | null; due_at?: number | null; failures?: number },
 ): Promise<void> {
   await store.updateTable('deposits').set(change).where('outpoint', '=', outpoint).execute();
 }
 
+/** A full mempool refuses a low fee, so each failure doubles it. */
+function rateAfter({ failures }: Job, { config: { feeRate, maxFeeRate } }: Desk): FeeRate {
+  const satPerKvb = feeRate.satPerKvb << BigInt(Math.min(failures, 10));
+  return satPerKvb < maxFeeRate.satPerKvb ? { satPerKvb } : maxFeeRate;
+}
+
 /** If the group fails, its halves are tried, so that one deposit cannot hold up the others. */
-async function settleGroup(desk: Desk, kind: SettlementRow['kind'], jobs: readonly Job[]): Promise<void> {
+async function settleGroup(desk: Desk, kind: Kind, jobs: readonly Job[]): Promise<void> {
   const { store, log, now } = desk;
   const [first, second] = jobs;
   if (!first) return;
@@ -84,6 +93,7 @@ async function settleGroup(desk: Desk, kind: SettlementRow['kind'], jobs: readon
       desk,
       kind,
       jobs.map(({ deposit }) => deposit),
+      rateAfter(first, desk),
     );
   } catch (error) {
     if (!(error instanceof TapwrightError)) throw error;
@@ -94,8 +104,11 @@ async function settleGroup(desk: Desk, kind: SettlementRow['kind'], jobs: readon
       for (const part of [jobs.slice(0, half), jobs.slice(half)]) await settleGroup(desk, kind, part);
     } else {
       const reason = REASONS.get(error.code) ?? 'unsettleable';
-      await note(store, first, { reason, due_at: nextLook(first, now(), LONGEST_WAIT[kind]) });
-      log.warn({ deposit: first.outpoint, kind, reason: error.message }, 'a deposit must wait');
+      // Anyone can make a deposit that cannot be refunded, but a fill that cannot be built is the desk's own fault.
+      const failures = first.failures + (kind === 'fill' && reason === 'unsettleable' ? 1 : 0);
+      await note(store, first, { reason, failures, due_at: nextLook(first, now(), LONGEST_WAIT[kind]) });
+      const level = error.code === 'coins-in-use' ? 'info' : 'warn';
+      log[level]({ deposit: first.outpoint, kind, code: error.code, reason: error.message }, 'a deposit must wait');
     }
   }
 }
@@ -111,7 +124,7 @@ function groups(jobs: readonly Job[]): Job[][] {
 async function work(desk: Desk, jobs: readonly Job[], prices: Situation['prices']): Promise<void> {
   const { store, markets, now } = desk;
   const situation = { now: now(), markets, prices, filled: await filledOrders(store, jobs) };
-  const chosen: Record<SettlementRow['kind'], Job[]> = { fill: [], refund: [] };
+  const chosen: Record<Kind, Job[]> = { fill: [], refund: [] };
   for (const job of jobs) {
     const { action, reason = null } = decide(job, situation);
     // Whether a quote's second deposit is a repeat depends on how its first fares, so it is judged next time.

@@ -3,8 +3,8 @@ import type { Store } from '../store/schema.ts';
 export const OUTPUT_TABLES = ['coins', 'deposits'] as const;
 
 /**
- * Frees what a settlement reserved. That is safe even if it confirms after all: whatever takes its place spends the
- * same deposits, so only one of the two can.
+ * Frees what a settlement reserved. That is safe even if it confirms after all: whatever takes the place of a fill
+ * or a refund spends the same deposits, so only one of the two can, and a withdrawal is never made again by itself.
  */
 export async function voidSettlement(store: Store, txid: string): Promise<void> {
   await store.updateTable('settlements').set({ state: 'void' }).where('txid', '=', txid).execute();
@@ -32,4 +32,10 @@ export async function forgetTransaction(store: Store, txid: string): Promise<voi
       if (settlement) await voidSettlement(store, settlement);
     }
   }
+}
+
+/** The transactions of later blocks count as unconfirmed, until a block or the mempool says what became of them. */
+export async function rewind(store: Store, height: number): Promise<void> {
+  await store.deleteFrom('blocks').where('height', '>', height).execute();
+  await store.updateTable('transactions').set({ height: null }).where('height', '>', height).execute();
 }

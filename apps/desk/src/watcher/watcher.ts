@@ -3,8 +3,10 @@ import type { Desk } from '../desk.ts';
 import { readHealth } from '../health.ts';
 import type { Price, PriceFeed } from '../prices/price.ts';
 import { Follower } from './follower.ts';
+import { heightRead } from './ledger.ts';
 import { sendSigned } from './sender.ts';
 import { takeBatch } from './taker.ts';
+import { keepUp } from './upkeep.ts';
 
 /** After this many batches the chain is read again, so that the taker never acts on an old view. */
 const BATCHES_A_VIEW = 10;
@@ -17,6 +19,7 @@ async function currentPrices({ markets }: Desk): Promise<Map<PriceFeed, Price | 
 export class Watcher {
   readonly #desk: Desk;
   readonly #follower: Follower;
+  #keptUpAt: number | undefined;
 
   constructor(desk: Desk) {
     this.#desk = desk;
@@ -27,7 +30,7 @@ export class Watcher {
   async sync(signal?: AbortSignal): Promise<void> {
     while (!signal?.aborted) {
       const step = await this.#follower.step();
-      if (step === 'synced' || (step === 'raced' && (await readHealth(this.#desk)).chain)) return;
+      if (step === 'synced' || (step === 'raced' && (await readHealth(this.#desk)).isRead)) return;
     }
   }
 
@@ -44,6 +47,10 @@ export class Watcher {
   async #take(dueBy: number, signal: AbortSignal | undefined): Promise<boolean> {
     const desk = this.#desk;
     await sendSigned(desk);
+    // This goes before the fills, which on a busy desk would never leave a large coin confirmed.
+    const height = await heightRead(desk.store);
+    if (height !== undefined && height !== this.#keptUpAt) await keepUp(desk, height);
+    this.#keptUpAt = height;
     for (let batch = 0; batch < BATCHES_A_VIEW && !signal?.aborted; batch++) {
       if ((await takeBatch(desk, await currentPrices(desk), dueBy)) === 0) return false;
       await sendSigned(desk);

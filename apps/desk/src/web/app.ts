@@ -49,20 +49,30 @@ function refuse(desk: Desk, context: Context, error: TapwrightError): Response |
   return context.html(errorPage(desk, status, message), status);
 }
 
-function tooLarge(): never {
-  throw new TapwrightError('too-large', `A request's body is at most ${MAX_BODY} bytes.`);
-}
+const limitBody = bodyLimit({
+  maxSize: MAX_BODY,
+  onError() {
+    throw new TapwrightError('too-large', `A request's body is at most ${MAX_BODY} bytes.`);
+  },
+});
+
+/** Reads the body before any route runs, so that a client which drops is never taken for a fault of the desk. */
+const readBody: MiddlewareHandler = async (context, next) => {
+  try {
+    await limitBody(context, async () => void (await context.req.text()));
+  } catch (error) {
+    throw error instanceof TapwrightError
+      ? error
+      : new TapwrightError('invalid-request', 'The body did not arrive whole.');
+  }
+  await next();
+};
 
 export function createApp(desk: Desk): Hono {
   const { REQUESTS_PER_MINUTE, ORDERS_PER_MINUTE } = desk.config;
   const orderLimit = rateLimit(desk, ORDERS_PER_MINUTE);
   return new Hono()
-    .use(
-      observe(desk),
-      HEADERS,
-      rateLimit(desk, REQUESTS_PER_MINUTE),
-      bodyLimit({ maxSize: MAX_BODY, onError: tooLarge }),
-    )
+    .use(observe(desk), HEADERS, rateLimit(desk, REQUESTS_PER_MINUTE), readBody)
     .route('/static', staticRoutes())
     .route('/', monitoringRoutes(desk))
     .route('/api/v1', apiRoutes(desk, orderLimit))

@@ -12,6 +12,7 @@ const STATUSES: ReadonlyMap<string, ContentfulStatusCode> = new Map([
   ['internal-error', 500],
   ['stale-price', 503],
   ['chain-unavailable', 503],
+  ['database-unavailable', 503],
 ]);
 
 /** Any other coded error is about what the request holds. */

@@ -11,7 +11,11 @@ const MOST_CLIENTS = 100_000;
 /** One customer usually has a whole IPv6 /64. */
 function networkOf(address: string): string {
   if (!isIPv6(address) || address.includes('.')) return address;
-  const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter((group) => group !== ''));
+  // A zone, as in fe80::1%eth0, may hold colons too.
+  const [head = [], tail = []] = address
+    .replace(/%.*/, '')
+    .split('::')
+    .map((half) => half.split(':').filter((group) => group !== ''));
   const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];
   return groups
     .slice(0, 4)

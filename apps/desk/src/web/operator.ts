@@ -5,6 +5,7 @@ import { sha256 } from 'tapwright/bytes';
 import { z } from 'zod';
 import type { Desk } from '../desk.ts';
 import { readHealth } from '../health.ts';
+import { tradesCsv } from '../orders/csv.ts';
 import { listOrders } from '../orders/read.ts';
 import { receivingAddress } from '../wallet/addresses.ts';
 import { balances } from '../wallet/coins.ts';
@@ -78,6 +79,13 @@ export function operatorRoutes(desk: Desk): Hono {
       if (!(await isLoggedIn(context, desk))) return context.redirect('/operator/login', 303);
       const { before, waiting } = context.req.query();
       return context.html(operatorPage(desk, await overview(desk, before, waiting !== undefined)));
+    })
+    .get('/trades.csv', async (context) => {
+      if (!(await isLoggedIn(context, desk))) return context.redirect('/operator/login', 303);
+      return context.body(await tradesCsv(desk), 200, {
+        'Content-Type': 'text/csv; charset=utf-8',
+        'Content-Disposition': 'attachment; filename="trades.csv"',
+      });
     })
     .get('/login', (context) => context.html(loginPage(desk)))
     .post('/login', rateLimit(desk, LOGINS_PER_MINUTE), async (context) => {

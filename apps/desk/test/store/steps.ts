@@ -6,6 +6,7 @@ import { takeBatch } from '../../src/watcher/taker.ts';
 import { heldOnChain, lbtc, network, newAddress, openTestDesk } from '../support.ts';
 
 export const outage = () => new TapwrightError('backend-unavailable', 'It is away.');
+export const refusal = () => new TapwrightError('transaction-rejected', 'mempool min fee not met');
 export const states = async (desk) => (await desk.settlements()).map(({ state }) => state).sort();
 export const signOnly = async (desk) => {
   await desk.sync();
