@@ -25,7 +25,9 @@ async function served(network, serve, options) {
 }
 
 test('1,000 used addresses take no more requests than BDK makes, and ten blocks at most 100', async () => {
-  const { sandbox, wallet, server, sync, at, payee, send } = await served(regtest, esploraServer);
+  const { sandbox, backend, wallet, server, sync, at, payee, send } = await served(regtest, esploraServer);
+  // With the Merkle proofs that the main network adds.
+  backend.workHeight = 1;
   for (let start = 0; start < 1000; start += 10) {
     await sandbox.faucet(Array.from({ length: 10 }, (_, index) => ({ to: at(start + index), amount: 10_000n })));
     if (start % 50 === 0) sandbox.mine();
@@ -49,6 +51,7 @@ test('1,000 used addresses take no more requests than BDK makes, and ten blocks 
   await send(wallet.pay({ payments: [{ to: payee(), amount: 2000n }] }));
   await sandbox.faucet(at(1002), 500n);
   expect((await sync()).length).toBeLessThanOrEqual(100);
+  expect(server.requests.filter((line) => line.endsWith('/merkle-proof'))).toHaveLength(3);
   expect(wallet.history().length).toBe(100 + 10 + 2);
 });
 

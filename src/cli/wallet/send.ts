@@ -1,4 +1,5 @@
 import { TapwrightError } from '../../bytes/error.ts';
+import { REQUIRED_COIN_OPTION } from '../funding/choices.ts';
 import { FEE_FROM_OPTION, PAYMENT_OPTIONS, readPayments, withFeePayers } from '../funding/payments.ts';
 import type { Command } from '../shared/command.ts';
 import { namedCoins, SPEND_OPTIONS, spend } from './spending.ts';
@@ -7,7 +8,7 @@ export const command: Command = {
   options: [
     ...PAYMENT_OPTIONS,
     FEE_FROM_OPTION,
-    { flags: '--spend <txid:vout>', help: 'a coin that must be spent; with =all, only these are', repeats: true },
+    REQUIRED_COIN_OPTION,
     { flags: '--allow-unconfirmed', help: 'also spend unconfirmed coins from others' },
     ...SPEND_OPTIONS,
   ],
