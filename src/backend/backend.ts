@@ -16,6 +16,8 @@ export interface CallOptions {
 export interface BroadcastOptions<T extends Transaction = Transaction> extends CallOptions {
   /** Unconfirmed parents of the transaction that the network may lack. */
   readonly parents?: readonly T[] | undefined;
+  /** @internal Lifts a node's ceiling on amounts that nobody can spend, which is zero. A server's node keeps its own. */
+  readonly allowBurn?: boolean | undefined;
 }
 
 /** A block of the best chain. */

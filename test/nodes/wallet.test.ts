@@ -6,6 +6,7 @@ import { findNetwork } from '../../src/decode/networks.ts';
 import { deriveOutputs, formatDescriptor, selectBranch } from '../../src/descriptor/index.ts';
 import { blindingKeyOf } from '../../src/liquid/index.ts';
 import { openBackend } from '../../src/node/index.ts';
+import { nullDataScript } from '../../src/script/index.ts';
 import { Wallet } from '../../src/wallet/index.ts';
 import { theWholeWay, workspace } from '../cli/wallet/support.ts';
 import { startElectrumX } from '../support/electrumx.ts';
@@ -133,6 +134,11 @@ for (const [name, { kind = name, args, start, trails = false }] of Object.entrie
         await mine(3);
         await agree(2);
         expect(wallet.history().at(-1)).toMatchObject({ net: -cancel.fee, confirmations: 3 });
+
+        if (network.policyAsset) {
+          await send(wallet.pay({ payments: [{ to: nullDataScript(), amount: 700n }], feeRate: feeRate(2) }));
+          await agree(2);
+        }
 
         const fresh = await Wallet.create(descriptor, { backend });
         await fresh.sync();

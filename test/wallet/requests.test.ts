@@ -2,10 +2,11 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { regtest } from '../../src/bitcoin/index.ts';
 import { liquidRegtest } from '../../src/liquid/index.ts';
 import { openBackend } from '../../src/node/open-backend.ts';
+import { nullDataScript } from '../../src/script/index.ts';
 import { broadcast, memoryStorage, Wallet } from '../../src/wallet/index.ts';
 import { esploraServer, nodeServer } from '../support/backends.ts';
 import { failure } from '../support/spends.ts';
-import { hooked, setUp } from './support.ts';
+import { hooked, setUp, signed } from './support.ts';
 
 async function served(network, serve, options) {
   let server;
@@ -106,4 +107,16 @@ test('sending a confirmed transaction again is a success, also on a node with no
   const [spent, unspent] = [await move(1), await move(2)];
   expect([await wallet.broadcast(spent.tx), await broadcast(unspent.tx, backend)]).toEqual([spent.txid, unspent.txid]);
   expect((await failure(broadcast(spent.tx, backend))).details.hint).toMatch(/may also have confirmed/);
+});
+
+test("a burn that the wallet made passes a node's ceiling on burns, and one from elsewhere does not", async () => {
+  const { server, backend, wallet, fund } = await served(liquidRegtest, nodeServer);
+  await fund(50_000n);
+  const honest = server.methods.sendrawtransaction;
+  const message = 'Unspendable output exceeds maximum configured by user (maxburnamount)';
+  server.methods.sendrawtransaction = (hex, _, most) => (most ? honest(hex) : Promise.reject({ code: -25, message }));
+  const burn = signed(await wallet.pay({ payments: [{ to: nullDataScript(), amount: 700n }] }), 'A');
+  expect((await failure(broadcast(burn, backend))).details.hint).toMatch(/nobody can spend/);
+  await wallet.broadcast(burn);
+  expect(wallet.history()).toHaveLength(2);
 });

@@ -51,7 +51,7 @@ const HEADERS_PER_PAGE = 200;
 const BUSY = [-101, -102];
 const DAEMON_ERROR = 2;
 const NO_SUCH_TRANSACTION = /no such mempool|missing transaction|(tx|transaction) not found/i;
-const NOT_IN_BLOCK = /not in block|missing txid|tx not found/i;
+const NOT_IN_BLOCK = /not in block|missing txid|tx not found|invalid confirmation height/i;
 
 /** A back end that asks an Electrum server, in versions 1.4 to 1.6 of the protocol, over the stream that `connect` opens. */
 export class Electrum<T extends Transaction = Transaction> implements Backend<T> {

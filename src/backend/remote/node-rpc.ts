@@ -43,6 +43,7 @@ import { scanFilters, scanUtxos } from './node-scans.ts';
 const WIDTH = 2;
 const HEADERS_PER_BATCH = 500;
 const TRANSACTIONS_PER_BATCH = 100;
+const MOST_COINS = 21_000_000;
 /** A node of any other chain counts as downloading whenever nobody has mined for a day. */
 const PUBLIC_CHAINS = ['main', 'test', 'testnet4', 'signet', 'liquidv1', 'liquidtestnet'];
 
@@ -150,10 +151,11 @@ export class NodeRpc<T extends Transaction = Transaction> implements Backend<T> 
     return this.#call(options, async (call) => {
       const txid = formatId(this.network.chain.txid(tx));
       const all = [...(options.parents ?? []), tx].map((each) => toHex(encodeTransaction(each, this.network)));
-      const answer = await this.#node.one(
-        call,
-        all.length > 1 ? ['submitpackage', all] : ['sendrawtransaction', all[0]],
-      );
+      const request: Request = all.length > 1 ? ['submitpackage', all] : ['sendrawtransaction', all[0]];
+      let answer = await this.#node.one(call, request);
+      // An older node has neither the ceiling nor its parameter.
+      if (options.allowBurn && answer.error?.message.includes('maxburnamount'))
+        answer = await this.#node.one(call, [...request, null, MOST_COINS]);
       let refusal: string | undefined;
       if (SEND_ERRORS.includes(answer.error?.code ?? 0)) refusal = answer.error?.message;
       else if (all.length > 1) refusal = packageRefusal(this.#node.result(answer));

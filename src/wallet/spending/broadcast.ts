@@ -1,4 +1,4 @@
-import type { Backend, CallOptions } from '../../backend/backend.ts';
+import type { Backend, BroadcastOptions, CallOptions } from '../../backend/backend.ts';
 import { sumAmounts } from '../../bytes/amount.ts';
 import { TapwrightError } from '../../bytes/error.ts';
 import { formatId, type Txid } from '../../bytes/ids.ts';
@@ -112,8 +112,12 @@ export async function checkedTransaction(
   return { tx: extractTransaction(options.verify === false ? psbt : await prepareExtraction(psbt), options) };
 }
 
-export async function submit(tx: Transaction, backend: Backend, { signal }: CallOptions): Promise<Txid> {
-  await backend.broadcast(tx, { signal }).catch((error: unknown) => Promise.reject(explainRefusal(error)));
+export async function submit(
+  tx: Transaction,
+  backend: Backend,
+  { signal, allowBurn }: BroadcastOptions,
+): Promise<Txid> {
+  await backend.broadcast(tx, { signal, allowBurn }).catch((error: unknown) => Promise.reject(explainRefusal(error)));
   return backend.network.chain.txid(tx);
 }
 

@@ -88,13 +88,14 @@ export async function send(given: Transaction | Psbt, sender: Sender, options: B
   const id = formatId(txid);
   const isOwn = tx.inputs.some((input) => owned.has(formatOutpoint(input)));
   const wasSent = outgoing.some((each) => each.id === id && each.stage === 'sent');
-  if (!wasSent && outgoing.some((each) => isOrigin(each, tx))) await checkNoRival(tx, store, backend, options);
+  const isMadeHere = outgoing.some((each) => isOrigin(each, tx) || (each.id === id && each.psbt));
+  if (isMadeHere && !wasSent) await checkNoRival(tx, store, backend, options);
   if (isOwn) {
     const raw = itemAt(await store.keep([encodeTransaction(tx, network)]), 0);
     await store.change((state) => withSending(state, id, tx, raw));
   }
   try {
-    await submit(tx, backend, options);
+    await submit(tx, backend, { signal: options.signal, allowBurn: isMadeHere });
   } catch (error) {
     if (!(error instanceof TapwrightError)) throw error;
     const isRefused = error.code === 'transaction-rejected';
