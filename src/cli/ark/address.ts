@@ -1,12 +1,13 @@
 import { defaultVtxoScript } from '../../ark/vtxo-script.ts';
 import { findNetwork } from '../../decode/networks.ts';
 import type { Command } from '../shared/command.ts';
-import { DELAY_HELP, delayOption, keyOption } from './input.ts';
+import { DELAY_HELP, delayOption } from './input.ts';
+import { KEY_HELP, keyOption } from './key-input.ts';
 import { SERVER_OPTION, TERMS_OPTIONS, vtxoReport } from './report.ts';
 
 export const command: Command = {
   options: [
-    { flags: '--owner <key>', help: "the owner's public key, in hex", required: true },
+    { flags: '--owner <key>', help: `the owner's public key: ${KEY_HELP}`, required: true },
     { ...SERVER_OPTION, required: true },
     { flags: '--exit-delay <delay>', help: DELAY_HELP, required: true },
     ...TERMS_OPTIONS,
@@ -14,9 +15,10 @@ export const command: Command = {
   examples: ['ark address --owner KEY --server KEY --exit-delay 86528'],
   async run(context) {
     const warnings: string[] = [];
-    const [owner, server] = [keyOption(context, 'owner'), keyOption(context, 'server')];
+    const network = await findNetwork(context.networkChoice);
+    const [owner, server] = [await keyOption(context, 'owner', network), await keyOption(context, 'server', network)];
     const exitDelay = delayOption(context, 'exit-delay', warnings);
-    const vtxo = defaultVtxoScript({ owner, server, exitDelay }, await findNetwork(context.networkChoice));
+    const vtxo = defaultVtxoScript({ owner, server, exitDelay }, network);
     return vtxoReport(context, { vtxo, server, names: { owner }, warnings });
   },
 };

@@ -1,15 +1,14 @@
 import type { VtxoCoin } from '../../ark/coin.ts';
 import { unknownLeaves } from '../../ark/validate.ts';
 import { parseAmount } from '../../bytes/amount.ts';
-import { itemAt, TapwrightError, within } from '../../bytes/error.ts';
+import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import type { Network } from '../../chain/chain.ts';
 import { parseOutpoint } from '../../chain/transaction.ts';
-import { readKeyExpression } from '../../descriptor/keys/key-text.ts';
 import { readText, readToken } from '../../input/user-data.ts';
-import type { Derivation } from '../../psbt/psbt.ts';
 import type { Option } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { CLOSURES_OPTIONS, readClosures, witnessItems } from './input.ts';
+import { readOrigins } from './key-input.ts';
 
 // The VTXOs that a command spends.
 
@@ -26,19 +25,15 @@ export const SPEND_OPTIONS: readonly Option[] = [
     flags: '--witness <file>',
     help: "file with the condition's items in hex, such as a preimage; - for standard input",
   },
-  { flags: '--origin <[ORIGIN]KEY>', help: "where a closure's key comes from, to sign with a seed", repeats: true },
+  {
+    flags: '--origin <[ORIGIN]KEY>',
+    help: "where a closure's key comes from, to sign with a seed: its origin, then hex or an xpub with steps",
+    repeats: true,
+  },
   ...CLOSURES_OPTIONS,
 ];
 
 type SpendTerms = Omit<VtxoCoin, 'txid' | 'vout' | 'amount'>;
-
-function derivationOf(text: string, network: Network): Derivation {
-  const { key, secret } = within('--origin', {}, () =>
-    readKeyExpression({ text: readToken(text), offset: 0 }, network, 'tapscript'),
-  );
-  if (!secret && key.kind === 'single' && key.origin) return { publicKey: key.publicKey, ...key.origin };
-  throw new TapwrightError('usage', "--origin takes a public key after its origin, as in [73c5da0a/86'/0'/0'/0/0]KEY.");
-}
 
 async function readTerms(context: Context, closures: readonly string[], network: Network): Promise<SpendTerms> {
   const witness = context.option('witness') === undefined ? undefined : readText(await context.secretFile('witness'));
@@ -46,7 +41,7 @@ async function readTerms(context: Context, closures: readonly string[], network:
     vtxo: await readClosures(context, closures, network),
     leaf: context.integer('leaf'),
     conditionWitness: witness === undefined ? undefined : witnessItems(witness),
-    derivations: context.options('origin').map((text) => derivationOf(text, network)),
+    derivations: await readOrigins(context, network),
   };
 }
 

@@ -26,10 +26,6 @@ export const CLOSURES_OPTIONS: readonly Option[] = [
 
 export const DELAY_HELP = "'144 blocks', '2 days', or a server's own number: blocks below 512, else seconds";
 
-export function keyOption(context: Context, name: string): string {
-  return readToken(context.requiredOption(name));
-}
-
 export async function readClosures(context: Context, args: readonly string[], network: Network): Promise<VtxoScript> {
   const pieces = [];
   for (const argument of args) pieces.push(await context.data(argument));

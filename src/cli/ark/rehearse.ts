@@ -12,7 +12,8 @@ import { readBindings } from '../shared/policy-input.ts';
 import { RELAY_OPTION, withChosenRelay } from '../shared/relay-input.ts';
 import { bad, dim, good, type Text } from '../shared/text.ts';
 import { trialCell } from '../shared/trial-text.ts';
-import { CLOSURES_ARGUMENT, CLOSURES_OPTIONS, keyOption, readClosures, witnessItems } from './input.ts';
+import { CLOSURES_ARGUMENT, CLOSURES_OPTIONS, readClosures, witnessItems } from './input.ts';
+import { keyOption } from './key-input.ts';
 import { SERVER_OPTION } from './report.ts';
 
 type Row = RehearsedClosure & Pick<LeafExplanation, 'role' | 'who' | 'when'>;
@@ -76,7 +77,7 @@ export const command: Command = {
   async run(context, ...closures) {
     const network = withChosenRelay(context, await findNetwork(context.networkChoice));
     const vtxo = await readClosures(context, closures, network);
-    const server = context.option('server') === undefined ? undefined : keyOption(context, 'server');
+    const server = context.option('server') === undefined ? undefined : await keyOption(context, 'server', network);
     const { leaves } = explainVtxoScript(vtxo, { server, names: await readBindings(context) });
     const rate = context.option('fee-rate');
     const { verdict, closures: rehearsed } = rehearseVtxoScript(vtxo, {

@@ -9,7 +9,7 @@ import type { Context } from '../shared/context.ts';
 import { bad, dim, fields } from '../shared/text.ts';
 import { DELAY_HELP, delayOption } from './input.ts';
 
-export const SERVER_OPTION: Option = { flags: '--server <key>', help: "the Ark server's public key, in hex" };
+export const SERVER_OPTION: Option = { flags: '--server <key>', help: "the Ark server's public key: hex or a file" };
 
 export const TERMS_OPTIONS: readonly Option[] = [
   { flags: '--min-exit-delay <delay>', help: `the server's least exit delay: ${DELAY_HELP}` },

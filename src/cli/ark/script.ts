@@ -7,7 +7,8 @@ import { readToken } from '../../input/user-data.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { readBindings } from '../shared/policy-input.ts';
-import { CLOSURES_ARGUMENT, CLOSURES_OPTIONS, keyOption, readClosures } from './input.ts';
+import { CLOSURES_ARGUMENT, CLOSURES_OPTIONS, readClosures } from './input.ts';
+import { keyOption } from './key-input.ts';
 import { SERVER_OPTION, TERMS_OPTIONS, vtxoReport } from './report.ts';
 
 const MISMATCH = { code: 'address-mismatch', message: 'The address is not that of these closures in this order.' };
@@ -34,7 +35,7 @@ export const command: Command = {
     const hasServer = context.option('server') !== undefined;
     const { value: claimed, network } = await claimedAddress(context);
     if (hasServer && claimed) throw new TapwrightError('usage', 'Give --server or --address, not both.');
-    const server = hasServer ? keyOption(context, 'server') : claimed?.serverKey;
+    const server = hasServer ? await keyOption(context, 'server', network) : claimed?.serverKey;
     if (server === undefined && (context.option('min-exit-delay') !== undefined || context.flag('allow-block-locks'))) {
       throw new TapwrightError('usage', "To check a server's terms, give --server or --address.");
     }

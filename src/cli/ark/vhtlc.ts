@@ -1,13 +1,15 @@
 import { VHTLC_LEAF, vhtlcScript } from '../../ark/vhtlc.ts';
 import { findNetwork } from '../../decode/networks.ts';
+import { readToken } from '../../input/user-data.ts';
 import type { Command } from '../shared/command.ts';
-import { DELAY_HELP, delayOption, keyOption, locktimeOption } from './input.ts';
+import { DELAY_HELP, delayOption, locktimeOption } from './input.ts';
+import { KEY_HELP, keyOption } from './key-input.ts';
 import { SERVER_OPTION, TERMS_OPTIONS, vtxoReport } from './report.ts';
 
 export const command: Command = {
   options: [
-    { flags: '--sender <key>', help: "the sender's public key, in hex", required: true },
-    { flags: '--receiver <key>', help: "the receiver's public key, in hex", required: true },
+    { flags: '--sender <key>', help: `the sender's public key: ${KEY_HELP}`, required: true },
+    { flags: '--receiver <key>', help: `the receiver's public key: ${KEY_HELP}`, required: true },
     { ...SERVER_OPTION, required: true },
     { flags: '--hash <hash>', help: 'HASH160 of the preimage, in hex', required: true },
     {
@@ -26,18 +28,20 @@ export const command: Command = {
   ],
   async run(context) {
     const warnings: string[] = [];
-    const names = { sender: keyOption(context, 'sender'), receiver: keyOption(context, 'receiver') };
+    const network = await findNetwork(context.networkChoice);
+    const key = (name: string): Promise<string> => keyOption(context, name, network);
+    const names = { sender: await key('sender'), receiver: await key('receiver') };
     const terms = {
       ...names,
-      server: keyOption(context, 'server'),
-      preimageHash: keyOption(context, 'hash'),
+      server: await key('server'),
+      preimageHash: readToken(context.requiredOption('hash')),
       refundLocktime: locktimeOption(context, 'refund-locktime'),
       unilateralClaimDelay: delayOption(context, 'claim-delay', warnings),
       unilateralRefundDelay: delayOption(context, 'refund-delay', warnings),
       unilateralRefundWithoutReceiverDelay: delayOption(context, 'sender-delay', warnings),
       checksSize: context.flag('check-size'),
     };
-    const vtxo = vhtlcScript(terms, await findNetwork(context.networkChoice));
+    const vtxo = vhtlcScript(terms, network);
     const [claim, refund] = [terms.unilateralClaimDelay, terms.unilateralRefundWithoutReceiverDelay];
     if (claim.unit === refund.unit && refund.value <= claim.value) {
       warnings.push('The sender can refund alone as soon as the receiver can claim alone, or sooner.');

@@ -1,3 +1,4 @@
+import { itemAt } from '../../bytes/error.ts';
 import { once } from '../../bytes/memo.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
@@ -9,8 +10,9 @@ import { keepingOrigins } from '../building/descriptor-updater.ts';
 import { updateInputs } from '../building/edit.ts';
 import { inputScripts } from '../input-scripts.ts';
 import type { Ownership, OwnScript } from '../ownership.ts';
-import { type InputNote, isFinal, type Psbt, type PsbtInput } from '../psbt.ts';
+import { type InputNote, isFinal, keyOrigins, type Psbt, type PsbtInput } from '../psbt.ts';
 import type { SigningOptions } from './guard.ts';
+import { searching, xOf } from './key-search.ts';
 import { type Keyring, keyringOf } from './keyring.ts';
 import { namesLeavesOnly } from './paths.ts';
 import type { Session } from './session.ts';
@@ -61,8 +63,6 @@ export function describeOwnInputs<P extends Psbt>(psbt: P, own: Ownership, optio
   return changes.some((fields) => fields) ? (updateInputs<Psbt>(psbt, (_, index) => changes[index]) as P) : psbt;
 }
 
-const xOf = (key: Uint8Array): Uint8Array => (key.length === 32 ? key : key.subarray(1, 33));
-
 /** The keys of one script, found by the origins that its descriptors give them; then those that `free` has anywhere. */
 function keyringAt(
   own: OwnScript,
@@ -100,16 +100,18 @@ function keyringAt(
 
 /** The keys that may sign each input. `free` holds those that no descriptor binds. */
 export function scopedKeyrings(
-  { own, isOutside, psbt: { network } }: Session<Psbt>,
+  { own, isOutside, options, psbt: { network, inputs } }: Session<Psbt>,
   signing: readonly SecretDescriptor[],
   free: Keyring,
 ): (input: number) => Keyring {
   const none = keyringOf([], network);
   const keyrings = new Map(signing.map((wallet) => [wallet, once(() => keyringOf(wallet.secrets, network))]));
   const secretsOf = (wallet: SecretDescriptor): Keyring => keyrings.get(wallet)?.() ?? none;
+  const searched = options.allowOutsideDescriptor ? searching(free, signing, options) : free;
   return (input) => {
     const script = own.inputs()[input];
     if (script) return keyringAt(script, secretsOf, free, network);
-    return isOutside(input) ? none : free;
+    if (isOutside(input)) return none;
+    return keyOrigins(itemAt(inputs, input)).length === 0 ? searched : free;
   };
 }

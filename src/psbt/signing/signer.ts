@@ -11,6 +11,7 @@ import { encodeSchnorrSignature, signSchnorr } from '../../keys/schnorr.ts';
 import type { PsbtSummary, PsbtWarning } from '../explaining/summary.ts';
 import type { InputNote, Psbt } from '../psbt.ts';
 import { isOpen, type NewSignature, type SigningOptions, withSignatures } from './guard.ts';
+import { unfoundNote } from './key-search.ts';
 import { type Keyring, keyringOf } from './keyring.ts';
 import { explainMisfit, holdsKeyOf } from './misfit.ts';
 import { type MusigOptions, signMusig, withoutMusigRounds } from './musig/rounds.ts';
@@ -122,7 +123,10 @@ export function signPsbt<P extends Psbt>(
   const signedPlainly = new Set(signatures.map(({ spend }) => spend.index));
   const misfits = spends
     .filter(({ index }) => !signedPlainly.has(index))
-    .map((spend) => explainMisfit(spend, all, keyringAt(spend.index), options));
+    .map((spend) => {
+      const note = explainMisfit(spend, all, keyringAt(spend.index), options);
+      return descriptors.length > 0 ? unfoundNote(note, spend, all, options) : note;
+    });
   const done = new Set(misfits.filter(({ code }) => code === 'already-signed').map(({ input }) => input));
   const signedBefore = spends
     .filter((spend) => done.has(spend.index) && holdsKeyOf(spend, keyringAt(spend.index)))
