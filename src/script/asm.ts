@@ -72,7 +72,7 @@ function unwrapHex(word: string): Uint8Array {
 function addWord(builder: ScriptBuilder, word: string, options: AsmOptions): number | undefined {
   if (NUMBER_OR_HEX.test(word) && !options.digits) {
     throw new TapwrightError('ambiguous-asm', `${word} could be a decimal number or hex data.`, {
-      hint: `Write +${word} for the number or <${word}> for the data, or set the \`digits\` option.`,
+      hint: `Write +${word} for the number or <${word}> for the data. A program may set the \`digits\` option instead.`,
     });
   }
   if (word === '1ADD') {

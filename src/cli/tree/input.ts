@@ -1,12 +1,22 @@
 import { TapwrightError, within } from '../../bytes/error.ts';
 import { fromHex, isHex, toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
-import { readBinary, readLines, readToken, textIn, type UserData } from '../../input/user-data.ts';
+import { findNetwork } from '../../decode/networks.ts';
+import {
+  isJsonObject,
+  readBinary,
+  readJson,
+  readJsonText,
+  readLines,
+  readToken,
+  textIn,
+  type UserData,
+} from '../../input/user-data.ts';
 import { parsePublicKey, parseXOnlyKey, toXOnly, type XOnlyKey } from '../../keys/public-key.ts';
 import { parseAsm } from '../../script/asm.ts';
 import { cutTree, graftTree, hideNode, nodeAt, replaceNode, type TreePath } from '../../taproot/edit.ts';
 import { treeFromWeights } from '../../taproot/shapes.ts';
-import { type TapTree, tapLeaf } from '../../taproot/tree.ts';
+import { type TapTree, tapLeaf, treeHash } from '../../taproot/tree.ts';
 import { decodeTree } from '../../taproot/tree-codec.ts';
 import { parseTree } from '../../taproot/tree-text.ts';
 import { UNSPENDABLE_KEY } from '../../taproot/tweak.ts';
@@ -14,8 +24,46 @@ import type { Context } from '../shared/context.ts';
 
 export const EDITS = 'hide PATH, cut PATH, keep PATH, replace PATH TREE, graft PATH TREE or graft-left PATH TREE';
 
-/** In the text form, or in the binary form as bytes, hex or base64. */
+/** What the command's own JSON keeps beside the tree. */
+interface SavedTree {
+  readonly tree: string;
+  readonly network: string;
+  readonly internalKey: string;
+  readonly merkleRoot: string;
+}
+
+/** The text form starts with a brace too, and never with a quoted name after it. */
+function savedIn(data: UserData): SavedTree | undefined {
+  if (textIn(data) === undefined || !/^\s*\{\s*"/.test(readJsonText(data))) return undefined;
+  const json = readJson(data);
+  const text = (field: keyof SavedTree): string => {
+    const value = isJsonObject(json) ? json[field] : undefined;
+    if (typeof value === 'string') return value;
+    throw new TapwrightError(
+      'invalid-tree',
+      `The JSON has no ${field}, so it is not what \`tapwright tree --json\` writes.`,
+    );
+  };
+  return {
+    tree: text('tree'),
+    network: text('network'),
+    internalKey: text('internalKey'),
+    merkleRoot: text('merkleRoot'),
+  };
+}
+
+function restoredTree({ tree: text, merkleRoot }: SavedTree, network: Network): TapTree {
+  const tree = parseTree(text, network);
+  if (toHex(treeHash(tree, network)) === merkleRoot) return tree;
+  throw new TapwrightError('invalid-tree', `On ${network.name}, the saved tree does not have the saved Merkle root.`, {
+    hint: 'The file has been changed, or is for another chain.',
+  });
+}
+
+/** In the text form, in the binary form as bytes, hex or base64, or as the command's JSON. */
 function readTree(data: UserData, network: Network): TapTree {
+  const saved = savedIn(data);
+  if (saved) return restoredTree(saved, network);
   const start = textIn(data) === undefined ? toHex(readBinary(data).subarray(0, 5)) : readToken(data);
   const isStored = /^((0x)?74726565ff|dHJlZf)/i.test(start);
   return isStored ? decodeTree(readBinary(data)) : parseTree(data, network);
@@ -29,12 +77,12 @@ function readScript(data: UserData, network: Network): Uint8Array {
 }
 
 /** The argument, or the Huffman tree of the `--script` options. */
-async function startingTree(context: Context, argument: string | undefined, network: Network): Promise<TapTree> {
+async function startingTree(context: Context, given: UserData | undefined, network: Network): Promise<TapTree> {
   const scripts = context.options('script');
-  if ((argument === undefined) === (scripts.length === 0)) {
+  if ((given === undefined) === (scripts.length === 0)) {
     throw new TapwrightError('usage', 'Give either a tree, or --script for each leaf.');
   }
-  if (argument !== undefined) return readTree(await context.data(argument), network);
+  if (given !== undefined) return readTree(given, network);
   const leaves: { leaf: TapTree; weight: number }[] = [];
   for (const [index, option] of scripts.entries()) {
     const [odds = '', weight = '1'] = /^(\d{1,15})@/.exec(option) ?? [];
@@ -68,12 +116,8 @@ function edited(tree: TapTree, verb: string, at: string, data: UserData | undefi
 }
 
 /** The tree after each `--edit` in turn. */
-export async function readEditedTree(
-  context: Context,
-  argument: string | undefined,
-  network: Network,
-): Promise<TapTree> {
-  let tree = await startingTree(context, argument, network);
+async function readEditedTree(context: Context, given: UserData | undefined, network: Network): Promise<TapTree> {
+  let tree = await startingTree(context, given, network);
   for (const [index, edit] of context.options('edit').entries()) {
     const [, verb = '', path = '', operand] = /^(\S+)\s+(\S+)(?:\s+(.+))?$/s.exec(edit.trim()) ?? [];
     const data = operand === undefined ? undefined : await context.data(operand);
@@ -82,14 +126,27 @@ export async function readEditedTree(
   return tree;
 }
 
-export async function readInternalKey(context: Context, { curve }: Network): Promise<XOnlyKey> {
+async function readInternalKey(context: Context, saved: SavedTree | undefined, { curve }: Network): Promise<XOnlyKey> {
   const option = context.option('internal-key');
-  if (option === undefined) return UNSPENDABLE_KEY;
-  const data = await context.data(option);
-  return within('--internal-key', {}, () => {
+  const data = option === undefined ? saved?.internalKey : await context.data(option);
+  if (data === undefined) return UNSPENDABLE_KEY;
+  return within(option === undefined ? 'The saved internal key' : '--internal-key', {}, () => {
     const text = readToken(data);
     if (!isHex(text)) throw new TapwrightError('invalid-key', 'Expected a public key in hex, x-only or compressed.');
     const bytes = fromHex(text);
     return bytes.length === 32 ? parseXOnlyKey(bytes, curve) : toXOnly(parsePublicKey(bytes, curve));
   });
+}
+
+/** A saved tree brings its network and its internal key, unless options name others. */
+export async function readTreeInput(
+  context: Context,
+  argument: string | undefined,
+): Promise<{ tree: TapTree; internalKey: XOnlyKey; network: Network }> {
+  const given = argument === undefined ? undefined : await context.data(argument);
+  const saved = given === undefined ? undefined : savedIn(given);
+  const choice = context.networkChoice;
+  const network = await findNetwork({ ...choice, network: choice.network ?? saved?.network });
+  const tree = await readEditedTree(context, given, network);
+  return { tree, internalKey: await readInternalKey(context, saved, network), network };
 }

@@ -3,7 +3,6 @@ import { equalBytes } from '../../bytes/bytes.ts';
 import { checkLimit, itemAt } from '../../bytes/error.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
-import { findNetwork } from '../../decode/networks.ts';
 import { formatAsm } from '../../script/asm.ts';
 import { treeNodes } from '../../taproot/edit.ts';
 import { leafProofs, type TaprootOutput, taprootOutput } from '../../taproot/output.ts';
@@ -14,7 +13,7 @@ import { formatTree } from '../../taproot/tree-text.ts';
 import { UNSPENDABLE_KEY } from '../../taproot/tweak.ts';
 import type { Command } from '../shared/command.ts';
 import { dim, fields, strong, type Text } from '../shared/text.ts';
-import { EDITS, formatTreePath, readEditedTree, readInternalKey } from './input.ts';
+import { EDITS, formatTreePath, readTreeInput } from './input.ts';
 
 /** Each leaf is printed with a control block of up to 4 kB. */
 const MAX_SHOWN_LEAVES = 10_000;
@@ -71,7 +70,9 @@ function drawing(nodes: readonly NodeReport[]): Text {
 }
 
 export const command: Command = {
-  arguments: { '[tree]': 'a tree in its text or binary form: the text, a file, or - for standard input' },
+  arguments: {
+    '[tree]': 'a tree in its text or binary form, or saved with --json: the text, a file, or - for standard input',
+  },
   options: [
     {
       flags: '--script <[N@]script>',
@@ -84,12 +85,12 @@ export const command: Command = {
   examples: [
     'tree --script 8@OP_1 --script OP_2 --script OP_3',
     'tree "{leaf(51),{leaf(52),leaf(53)}}" --edit "graft 0 asm(OP_4)" --edit "hide 1"',
+    'tree tree.json --edit "cut 00" --json > smaller.json',
   ],
   async run(context, argument?: string) {
-    const network = await findNetwork(context.networkChoice);
-    const tree = await readEditedTree(context, argument, network);
+    const { tree, internalKey, network } = await readTreeInput(context, argument);
     checkLimit(treeLeaves(tree).length, MAX_SHOWN_LEAVES, 'leaves in a tree that is shown');
-    const output = taprootOutput(await readInternalKey(context, network), tree, network);
+    const output = taprootOutput(internalKey, tree, network);
     const nodes = nodeReports(tree, output, network);
     const json = {
       network: network.name,
