@@ -115,10 +115,14 @@ export function describeFailure(failure: Failure): string {
   return `${place && `${place}: `}${failure.message}${cause} [${failure.code}]`;
 }
 
+const PEGIN_HINT =
+  'This is true of every claim. To let the node judge it, pass allowUndetermined or --allow-undetermined.';
+
 /** Turns any verdict but `valid` into an error. */
 export function assertValid(report: Pick<TransactionReport, 'verdict' | 'error'>): void {
   const { verdict, error } = report;
   if (!error) return;
   const { code: reason, input, output } = error;
-  throw new TapwrightError(`${verdict}-transaction`, describeFailure(error), { refused: true, reason, input, output });
+  const details = { refused: true, reason, input, output, ...(reason === 'pegin-unverified' && { hint: PEGIN_HINT }) };
+  throw new TapwrightError(`${verdict}-transaction`, describeFailure(error), details);
 }

@@ -2,6 +2,7 @@ import { formatId } from '../../bytes/ids.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
+import type { LiquidCoin } from '../../liquid/funding/coins.ts';
 import { roughly } from '../../policy/paths/sentences.ts';
 import { isImmature, type WalletCoin } from '../../wallet/coins.ts';
 import type { CoinPath } from '../../wallet/paths.ts';
@@ -11,12 +12,23 @@ import { type Cell, dim, warn } from '../shared/text.ts';
 import { openWallet } from './folder.ts';
 import { amountText, dateText, foreignAsset, noticeLines } from './report.ts';
 
+/** Under the names that Elements gives them, so that `--coins` can spend a blinded coin from this list. */
+function blindersJson({
+  assetBlinder,
+  valueBlinder,
+}: WalletCoin & Pick<LiquidCoin, 'assetBlinder' | 'valueBlinder'>): JsonObject {
+  return assetBlinder && valueBlinder
+    ? { assetBlinder: formatId(assetBlinder), amountBlinder: formatId(valueBlinder) }
+    : {};
+}
+
 function coinJson(coin: WalletCoin): JsonObject {
   const { txid, vout, amount, asset, address, script, branch, index, height, confirmations } = coin;
   const { coinbase, frozen, heldBy, label, paths } = coin;
   return {
     ...{ txid: formatId(txid), vout, amount: String(amount), asset: asset && formatId(asset) },
     ...{ address, scriptPubKey: toHex(script), branch, index, height, confirmations, coinbase, frozen, heldBy, label },
+    ...blindersJson(coin),
     paths: paths.map((path) => ({ ...path })),
   };
 }

@@ -24,7 +24,10 @@ const EXPLANATIONS: readonly (readonly [reason: RegExp, explanation: string])[] 
     /mempool min fee not met|mempool full/,
     "The node's mempool is full of transactions that pay more. Raise the fee rate.",
   ],
-  [/min relay fee not met/, 'Its fee rate is below the least that the node relays. Raise the fee rate.'],
+  [
+    /min relay fee not met/,
+    'Its fee rate is below the least that the node relays. Raise the fee rate. A private Elements node gives the discount for blinded outputs only with -acceptdiscountct=1.',
+  ],
   [
     /max-fee-exceeded|fee exceeds maximum|absurdly-high-fee/i,
     "Its fee is above the node's own ceiling. Check the fee.",
