@@ -1,7 +1,7 @@
 import { sumAmounts } from '../../bytes/amount.ts';
-import { TapwrightError } from '../../bytes/error.ts';
+import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { toHex } from '../../bytes/text.ts';
-import { plainValue } from '../../input/user-data.ts';
+import { plainValue, readToken, textIn } from '../../input/user-data.ts';
 import { encodeProofFile, readProofs } from '../../taproot-assets/proof/codec.ts';
 import { refusal } from '../../taproot-assets/refusal.ts';
 import { receiveAsset } from '../../taproot-assets/wallet/receive.ts';
@@ -123,15 +123,25 @@ function chosen(records: readonly Listed[], argument: string): Listed {
   });
 }
 
+/** An asset's name may look like a path or be a file's too, so a file is read only for what fits no asset. */
+async function chosenByArgument(context: Context, records: readonly Listed[], argument: string): Promise<Listed> {
+  const named = attempt(() => chosen(records, argument));
+  if (!(named instanceof TapwrightError)) return named;
+  const data = await context.data(argument);
+  if (typeof data === 'string' || textIn(data) === undefined) throw named;
+  return chosen(records, readToken(data));
+}
+
 export const proof: Command = {
   arguments: {
-    '<asset>': 'the address that you paid, an anchor output as TXID:VOUT, or the name or id of an asset of yours',
+    '<asset>':
+      'the address that you paid or a file of it, an anchor output as TXID:VOUT, or the name or id of an asset of yours',
   },
   options: [WALLET_OPTION, { flags: '--allow-unconfirmed', help: 'give the proof although it has no block' }],
   examples: ['asset proof tapbc1... --wallet shop --out payment.proof', 'asset proof gold --wallet shop'],
   async run(context, argument = '') {
     const assets = assetsOf(await openWallet(context));
-    const record = chosen(await listed(assets), argument);
+    const record = await chosenByArgument(context, await listed(assets), argument);
     if (!record.block && !context.flag('allow-unconfirmed')) {
       throw refusal('not-confirmed', `At the last sync the transfer was ${record.status}, so its proof has no block.`, {
         hint: 'Run `tapwright asset sync` once it is mined.',

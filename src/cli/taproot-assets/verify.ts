@@ -12,11 +12,14 @@ import { explainHistory, type HistoryStep } from '../../taproot-assets/verify/ex
 import { readChainView } from '../../taproot-assets/verify/headers-file.ts';
 import { verifyHistory } from '../../taproot-assets/verify/history.ts';
 import type { ChainView, HistoryOptions, HistoryReport } from '../../taproot-assets/verify/report.ts';
+import { BEHIND_HINT } from '../../taproot-assets/wallet/receive.ts';
 import { CHAIN_OPTIONS, namesChain } from '../shared/backend-options.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { bad, dim, fields, good, type Text, warn } from '../shared/text.ts';
 import { assetNetwork, challengeOption, GROUP_OPTION, knownGroups, PROOF_HELP } from './input.ts';
+
+const BEYOND_TIP = `${BEHIND_HINT} The proof claims:`;
 
 const REMEDIES: Readonly<Record<string, string>> = {
   headers:
@@ -91,7 +94,7 @@ function stepsText(steps: readonly HistoryStep[], { error }: HistoryReport): Tex
     : [];
 }
 
-function verdictText(report: HistoryReport, trustsHeaders: boolean): Text {
+function verdictText(report: HistoryReport, trustsHeaders: boolean, hasBackend: boolean): Text {
   const { verdict, error, unchecked, uncheckedBlocks, caveats } = report;
   if (error)
     return [
@@ -105,7 +108,7 @@ function verdictText(report: HistoryReport, trustsHeaders: boolean): Text {
   };
   const remedy = (code: string): Text => {
     if (code !== 'headers') return [`  ${REMEDIES[code]}`];
-    return trustsHeaders ? [] : [`  ${REMEDIES.headers}`, blocks];
+    return trustsHeaders ? [] : [`  ${hasBackend ? BEYOND_TIP : REMEDIES.headers}`, blocks];
   };
   return [
     verdict === 'valid' ? good(verdict) : [warn(verdict), ': nothing is wrong, and not everything could be checked.'],
@@ -143,7 +146,7 @@ export const command: Command = {
       text: () => [
         ...assetText(proofsIn(history), report),
         ...stepsText(json.history, report),
-        ...verdictText(report, context.flag('trust-headers')),
+        ...verdictText(report, context.flag('trust-headers'), namesChain(context)),
       ],
     };
   },

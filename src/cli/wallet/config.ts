@@ -25,8 +25,16 @@ export function settingsReport({ folder, store, wallet, network }: OpenedWallet,
   const descriptor = reportedDescriptor(wallet.descriptor);
   const json = { wallet: folder, network: network.name, backend: settings.backend, descriptor };
   return {
-    json: { ...json, gapLimit, birthday, height: wallet.height },
-    text: () => [fields({ ...json, 'gap limit': gapLimit, birthday: birthday || undefined, height: wallet.height })],
+    json: { ...json, sandboxOf: settings.sandboxOf, gapLimit, birthday, height: wallet.height },
+    text: () => [
+      fields({
+        ...json,
+        'sandbox of': settings.sandboxOf,
+        'gap limit': gapLimit,
+        birthday: birthday || undefined,
+        height: wallet.height,
+      }),
+    ],
     warnings,
   };
 }

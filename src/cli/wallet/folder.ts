@@ -70,12 +70,31 @@ export function checkSandbox({ settings }: OpenedWallet): void {
   throw new TapwrightError('not-sandbox', 'This is for a wallet on the sandbox, and this one is on a real back end.');
 }
 
+/** The stored wallet whose sandbox another shares. */
+export async function sandboxHost(folder: string): Promise<WalletState> {
+  const { state } = await Store.open(fileStorage(folder)).catch((error: unknown) => {
+    if (!(error instanceof TapwrightError) || error.code !== 'no-wallet') throw error;
+    throw new TapwrightError(error.code, `There is no wallet in ${folder}, whose sandbox was to be shared.`);
+  });
+  if (state.settings.backend === SANDBOX) return state;
+  throw new TapwrightError(
+    'not-sandbox',
+    `The wallet in ${folder} is on a real back end, so it has no sandbox to share.`,
+  );
+}
+
+/** The wallet folder that holds the chain. One that has gone is refused, since it would read as an empty chain. */
+export async function sandboxHome({ folder, settings: { sandboxOf } }: OpenedWallet): Promise<string> {
+  if (sandboxOf !== undefined) await sandboxHost(sandboxOf);
+  return sandboxOf ?? folder;
+}
+
 async function backendOf(context: Context, opened: OpenedWallet): Promise<Backend> {
-  const { folder, network, settings } = opened;
+  const { network, settings } = opened;
   if ((context.option('backend') ?? settings.backend) !== SANDBOX)
     return (await import('./backend-input.ts')).openServer(context, network, settings);
   checkSandbox(opened);
-  return (await import('./sandbox-folder.ts')).sandboxBackend(folder, network);
+  return (await import('./sandbox-folder.ts')).sandboxBackend(await sandboxHome(opened), network);
 }
 
 /** Runs `work` with the wallet on its back end, and then lets go of that. */

@@ -11,7 +11,7 @@ import { WALLET_OPTION } from '../shared/backend-options.ts';
 import type { Command, JsonObject, Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { dim } from '../shared/text.ts';
-import { checkSandbox, type OpenedWallet, openWallet } from './folder.ts';
+import { checkSandbox, type OpenedWallet, openWallet, sandboxHome } from './folder.ts';
 import { amountText, dateText } from './report.ts';
 import { changeSandbox } from './sandbox-folder.ts';
 
@@ -39,11 +39,11 @@ async function openSandboxWallet(context: Context): Promise<OpenedWallet> {
   return opened;
 }
 
-function act(
-  { folder, network }: OpenedWallet,
+async function act(
+  opened: OpenedWallet,
   change: (sandbox: Sandbox) => Promise<[said: string, json?: JsonObject]>,
 ): Promise<Report> {
-  return changeSandbox(folder, network, async (sandbox) => {
+  return changeSandbox(await sandboxHome(opened), opened.network, async (sandbox) => {
     const [said, json] = await change(sandbox);
     const { height, medianTime } = sandbox;
     const where = `The sandbox is at block ${height}, and its median time is ${dateText(medianTime)} UTC.`;

@@ -1,5 +1,3 @@
-import { mkdirSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect } from 'vitest';
 import { regtest } from '../../../src/bitcoin/index.ts';
 import { formatXprv } from '../../../src/keys/index.ts';
@@ -12,11 +10,8 @@ export async function person(name, { backend = 'sandbox', form = 'tr(KEY/86h/1h/
   const master = formatXprv(testMaster(name), regtest);
   const secret = space.write('descriptor', form.replace('KEY', master));
   const access = backend.startsWith('node+http://test@') ? ['--backend-password', space.write('password', 'test')] : [];
-  await space.ok('wallet', 'init', secret, '--backend', backend, ...access, '--network', 'regtest');
-  if (beside) {
-    mkdirSync(join(beside.folder, 'sandbox'), { recursive: true });
-    symlinkSync(join(beside.folder, 'sandbox'), join(space.folder, 'sandbox'));
-  }
+  const chain = beside ? ['--sandbox-of', beside.folder] : ['--network', 'regtest'];
+  await space.ok('wallet', 'init', secret, '--backend', backend, ...access, ...chain);
   const keys = ['--keys', name === 'alice' ? space.write('master', master) : secret];
   return {
     ...space,
