@@ -17,10 +17,10 @@ export interface BlockTemplateRequest extends CoinbaseTerms {
   readonly difficulty: number;
   /** An index into `POW_ALGORITHMS`. Default 0. */
   readonly powType?: number | undefined;
-  /** The candidates, the most wanted first. One that spends from another follows it in the block. */
-  readonly transactions: readonly BitcoinpayTransaction[];
+  /** The candidates, the most wanted first. One that spends from another follows it in the block. Default none. */
+  readonly transactions?: readonly BitcoinpayTransaction[] | undefined;
   /** The confirmed transactions that they spend from. Their outputs are taken to be unspent and mature. */
-  readonly previousTransactions: readonly BitcoinpayTransaction[];
+  readonly previousTransactions?: readonly BitcoinpayTransaction[] | undefined;
 }
 
 /** A block that lacks only its proof of work. */
@@ -111,10 +111,11 @@ function emptyBlock(request: BlockTemplateRequest, network: BitcoinpayNetwork): 
 
 /** Builds a block to mine from the candidates that are valid and fit, with its coinbase, commitment and roots. */
 export function createBlockTemplate(request: BlockTemplateRequest, network: BitcoinpayNetwork): BlockTemplate {
+  const { transactions: candidates = [], previousTransactions = [] } = request;
   const empty = emptyBlock(request, network);
   const draft = empty.transactions[0] as BitcoinpayTransaction;
-  const confirmed = new Set(request.previousTransactions.map((tx) => toHex(prefixHash(tx))));
-  const coins = new Map(request.previousTransactions.flatMap(coinsOf));
+  const confirmed = new Set(previousTransactions.map((tx) => toHex(prefixHash(tx))));
+  const coins = new Map(previousTransactions.flatMap(coinsOf));
   const taken: { tx: BitcoinpayTransaction; fee: bigint }[] = [];
   const skipped: (Reason & { index: number })[] = [];
   const room = {
@@ -141,8 +142,8 @@ export function createBlockTemplate(request: BlockTemplateRequest, network: Bitc
     return undefined;
   }
 
-  for (const index of parentsFirst(request.transactions)) {
-    const reason = add(request.transactions[index] as BitcoinpayTransaction);
+  for (const index of parentsFirst(candidates)) {
+    const reason = add(candidates[index] as BitcoinpayTransaction);
     if (reason) skipped.push({ index, ...reason });
   }
   const [rest, fees] = [taken.map(({ tx }) => tx), taken.map(({ fee }) => fee)];

@@ -1,5 +1,7 @@
+import type { UserData } from '../input/user-data.ts';
 import { malleabilityFaults, type PolicyFault, type PolicyOptions, policyFaults } from './check.ts';
 import { withoutConstants } from './normalize.ts';
+import { parsePolicy } from './parse.ts';
 import type { Policy } from './policy.ts';
 
 /** What `analyzePolicy` finds. */
@@ -15,8 +17,14 @@ export interface PolicyAnalysis<Key> {
   readonly faults: readonly PolicyFault<Key>[];
 }
 
-/** Runs all the checks of a policy at once, without compiling it and without stopping at a fault. */
-export function analyzePolicy<Key>(policy: Policy<Key>, options: PolicyOptions<Key> = {}): PolicyAnalysis<Key> {
+/** Runs all the checks of a policy, or of its text, at once, without compiling it and without stopping at a fault. */
+export function analyzePolicy<Key = string>(
+  given: Policy<Key> | UserData,
+  options: PolicyOptions<Key> = {},
+): PolicyAnalysis<Key> {
+  // The keys of a text are strings, which is what `Key` defaults to.
+  const isTree = typeof given === 'object' && given !== null && 'kind' in given;
+  const policy = isTree ? given : (parsePolicy(given) as Policy<Key>);
   const open = withoutConstants(policy);
   const faults = [...policyFaults(policy, open, options), ...malleabilityFaults(open)];
   const codes = new Set(faults.map(({ code }) => code));

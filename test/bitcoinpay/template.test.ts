@@ -112,3 +112,13 @@ test.each([
   ['unknown-pow-type', { powType: 7 }],
   ['wrong-network', { to: 'TmbiiNaaWLmTkXbupLZnrSLDxHNb813kYob' }],
 ])('a request is refused as %s: %#', (code, change) => expect(refusalCode(() => template(change))).toBe(code));
+
+test('needs no lists for a block with only its coinbase', () => {
+  const { transactions: _, previousTransactions: __, ...tip } = REQUEST;
+  const bare = createBlockTemplate(tip, bitcoinpay);
+  expect(bare).toEqual(template({ transactions: [], previousTransactions: [] }));
+  expect(bare.block.transactions).toHaveLength(1);
+  expect(template({ previousTransactions: undefined }).skipped.map(({ code }) => code)).toEqual(
+    Array(3).fill('missing-inputs'),
+  );
+});

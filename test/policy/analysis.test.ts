@@ -52,3 +52,15 @@ test.each([
   const lifted = liftMiniscript(parseMiniscript(text, 'segwitV0', { allowUnsafe: true }));
   expect(analyzePolicy(lifted).mixesTimelocks).toBe(mixed);
 });
+
+test('takes the text of a policy, as the compiler does', () => {
+  const text = 'or(and(pk(A),pk(A)),and(after(9),after(2030-01-01)))';
+  for (const given of [text, new TextEncoder().encode(text)]) {
+    expect(analyzePolicy(given).faults.map(({ code }) => code)).toEqual([
+      'no-signature',
+      'repeated-key',
+      'mixed-timelocks',
+    ]);
+  }
+  expect(() => analyzePolicy('thresh(3,pk(A),pk(B))')).toThrow(expect.objectContaining({ code: 'invalid-threshold' }));
+});

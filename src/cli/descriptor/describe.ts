@@ -1,5 +1,6 @@
 import { attempt } from '../../bytes/error.ts';
 import { virtualSize } from '../../bytes/fee-rate.ts';
+import { counted } from '../../bytes/plural.ts';
 import { isLedgerName } from '../../descriptor/ledger.ts';
 import { readBinary, type UserData } from '../../input/user-data.ts';
 import { psbtMagicOf } from '../../psbt/magic.ts';
@@ -64,8 +65,10 @@ function scriptText(script: ScriptReport, title: string): Text {
         type: script.type,
         size: `${script.scriptBytes} bytes`,
         operations: worst?.ops,
-        stack: worst ? `${worst.stackItems} items at most` : undefined,
-        satisfaction: worst ? `${worst.witnessBytes} bytes and ${worst.witnessItems} items at most` : bad('none'),
+        stack: worst ? `${counted(worst.stackItems, 'item')} at most` : undefined,
+        satisfaction: worst
+          ? `${worst.witnessBytes} bytes and ${counted(worst.witnessItems, 'item')} at most`
+          : bad('none'),
       },
       2,
     ),
