@@ -18,6 +18,7 @@ import { checkUtxos, type UtxoOptions } from '../utxo.ts';
 import { type HeldSignature, judgeSignature } from './signatures.ts';
 import type { Slot } from './slots.ts';
 import { type Spend, spendsOf } from './spending.ts';
+import { uncoveredAmong, unvouchedInputs } from './vouching.ts';
 
 // What every way of signing shares: the checks before a signature, and putting it into the PSBT.
 
@@ -34,7 +35,8 @@ export interface SigningOptions extends UtxoOptions, DescriptorSearch {
   readonly allowLegacyWitnessUtxo?: boolean;
   /**
    * Refuses to sign outside taproot unless every input has its previous transaction. BIP 143 covers only the
-   * input's own amount, so false ones for the others, over two rounds of signing, can hide a fee.
+   * input's own amount, so false ones for the others, over two rounds of signing, can hide a fee. The same holds
+   * in taproot with ANYONECANPAY, where the other inputs must have theirs.
    */
   readonly requirePreviousTransactions?: boolean;
   /** Signs a PSET that is not fully blinded, or whose stated amounts are not proved to match its commitments. */
@@ -154,12 +156,15 @@ export function signingGuard(psbt: Psbt, options: SigningOptions, own?: Ownershi
     psbtRules(psbt.network).checkSignable?.(psbt, options, own);
     return true;
   });
-  const unvouched = options.requirePreviousTransactions ? psbt.inputs.findIndex((input) => !input.nonWitnessUtxo) : -1;
+  const unvouched = options.requirePreviousTransactions ? unvouchedInputs(psbt) : [];
   return (spend, slot, paths = []) => {
     checkWhole();
-    if (unvouched >= 0 && spend.scripts.kind !== 'taproot') {
-      const message = `Input ${unvouched} has no previous transaction to vouch for its amount.`;
-      throw new TapwrightError('missing-previous-transaction', message, { input: unvouched });
+    const { index, scripts } = spend;
+    const signed = { index, kind: scripts.kind, sighashType: spend.input.sighashType ?? options.sighashType };
+    const input = scripts.kind === 'taproot' ? uncoveredAmong(unvouched, signed) : unvouched[0];
+    if (input !== undefined) {
+      const message = `Input ${input} has no previous transaction to vouch for its amount.`;
+      throw new TapwrightError('missing-previous-transaction', message, { input });
     }
     const fault = spend.scripts.fault ?? legacyUtxoFault(spend, options);
     if (fault) throw fault;

@@ -12,6 +12,7 @@ import { psbtRules } from '../rules.ts';
 import { bindsEveryOutput } from '../sighash-types.ts';
 import { unsignedTransaction } from '../transaction.ts';
 import { FEE_CEILING, psbtFee, spentOutput } from '../utxo.ts';
+import { uncoveredAmong, unvouchedInputs } from './vouching.ts';
 
 /** Core's default -maxtxfee. A rate alone does not bound the fee, since the PSBT's maker can add weight. */
 const HIGH_FEE = 10_000_000n;
@@ -38,14 +39,15 @@ function isTaproot({ inputs, network }: Psbt, index: number): boolean {
   return inputScripts(itemAt(inputs, index, 'input'), index, network).kind === 'taproot';
 }
 
-/** BIP 143 covers one input's amount, so over two rounds of signing each false amount can be swapped for the true one. */
-function amountWarning(psbt: Psbt, signedInputs: readonly number[]): PsbtWarning | undefined {
-  const { inputs, network } = psbt;
-  if (psbtRules(network).fee) return undefined;
-  const unvouched = [...inputs.keys()].filter((index) => !inputs[index]?.nonWitnessUtxo);
-  const leavesOneOpen = (signed: number): boolean =>
-    unvouched.some((index) => index !== signed) && !isTaproot(psbt, signed);
-  if (!signedInputs.some(leavesOneOpen)) return undefined;
+function amountWarning(psbt: Psbt, signedInputs: readonly number[], given?: number): PsbtWarning | undefined {
+  if (psbtRules(psbt.network).fee) return undefined;
+  const unvouched = unvouchedInputs(psbt);
+  const leavesOneOpen = (index: number): boolean => {
+    const input = itemAt(psbt.inputs, index, 'input');
+    const { kind } = inputScripts(input, index, psbt.network);
+    return uncoveredAmong(unvouched, { index, kind, sighashType: input.sighashType ?? given }) !== undefined;
+  };
+  if (unvouched.length === 0 || !signedInputs.some(leavesOneOpen)) return undefined;
   const message = `No previous transaction vouches for the amount of ${unvouched.length} input(s), so the PSBT's maker could be hiding a higher fee.`;
   return { code: 'unvouched-amount', message };
 }
@@ -128,9 +130,11 @@ export function warningsFor(
   if (signedInputs.length === 0) return [...(summary?.warnings ?? [])];
   return [
     ...(summary ? [...summary.warnings, ...hiddenWarnings(summary)] : []),
-    ...[feeWarning(psbt), amountWarning(psbt, signedInputs), assetWarning(psbt, signedInputs, sighashType)].filter(
-      (each) => each !== undefined,
-    ),
+    ...[
+      feeWarning(psbt),
+      amountWarning(psbt, signedInputs, sighashType),
+      assetWarning(psbt, signedInputs, sighashType),
+    ].filter((each) => each !== undefined),
     ...sighashWarnings(psbt, signedInputs, sighashType),
     ...envelopeWarnings(psbt, signedInputs),
   ];

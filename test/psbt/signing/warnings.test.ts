@@ -1,6 +1,8 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { regtest } from '../../../src/bitcoin/index.ts';
-import { createPsbt, signingWarnings } from '../../../src/psbt/index.ts';
+import { SIGHASH } from '../../../src/keys/sighash-type.ts';
+import { createPsbt, signingWarnings, signPsbt, updateInput } from '../../../src/psbt/index.ts';
+import { refusalCode } from '../../support/errors.ts';
 import { PAYEE } from '../../support/psbt.ts';
 import { testCoin, testWallet } from '../../support/wallet.ts';
 
@@ -63,4 +65,37 @@ test('a fee is high above 0.1 BTC however heavy the transaction, and outputs abo
   expect(signingWarnings(padded(10_000_000n), [0])).toEqual([]);
   expect(signingWarnings(padded(10_000_001n), [0])).toEqual([expect.stringMatching(/unusually high/)]);
   expect(signingWarnings(psbtOf([whole], -5n), [0])).toEqual([expect.stringMatching(/0.00000005 BTC more/)]);
+});
+
+describe('an amount that no signature covers', () => {
+  const hidesFee = (psbt, signed) => signingWarnings(psbt, signed).some((each) => /hiding a higher fee/.test(each));
+  const taproot = ['tr($A)', 'claimed'];
+  const ANYONE = SIGHASH.ALL | SIGHASH.ANYONECANPAY;
+
+  test("a legacy input's own", () => {
+    expect(hidesFee(psbtOf([['pkh($A)', 'claimed']]), [0])).toBe(true);
+    expect(hidesFee(psbtOf([['pkh($A)', 'whole']]), [0])).toBe(false);
+  });
+
+  test('that of a previous transaction which is not the one spent', () => {
+    const psbt = psbtOf([whole, whole]);
+    const forged = { ...psbt.inputs[1], nonWitnessUtxo: { ...psbt.inputs[1].nonWitnessUtxo, locktime: 7 } };
+    const swapped = { ...psbt, inputs: [psbt.inputs[0], forged] };
+    expect(hidesFee(swapped, [0])).toBe(true);
+    const options = { allowUtxoMismatch: true, requirePreviousTransactions: true };
+    expect(refusalCode(() => signPsbt(swapped, testWallet('wpkh($A)'), options))).toBe('missing-previous-transaction');
+  });
+
+  test("another input's, beside a taproot signature with ANYONECANPAY (BIP 341)", () => {
+    const sign = (inputs, options) =>
+      signPsbt(psbtOf(inputs), testWallet('tr($A)'), { sighashType: ANYONE, ...options }).warnings.map(
+        ({ code }) => code,
+      );
+    const strict = { requirePreviousTransactions: true };
+    expect(sign([taproot, taproot])).toContain('unvouched-amount');
+    expect(refusalCode(() => sign([taproot, taproot], strict))).toBe('missing-previous-transaction');
+    expect(sign([taproot], strict)).toEqual(['unusual-sighash']);
+    expect(sign([taproot, taproot], { ...strict, sighashType: SIGHASH.ALL })).toEqual([]);
+    expect(hidesFee(updateInput(psbtOf([taproot, taproot]), 0, { sighashType: ANYONE }), [0])).toBe(true);
+  });
 });
