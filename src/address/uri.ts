@@ -1,5 +1,5 @@
 import { BTC, formatAmount, parseAmount } from '../bytes/amount.ts';
-import { checkLimit, TapwrightError, within } from '../bytes/error.ts';
+import { attempt, checkLimit, TapwrightError, within } from '../bytes/error.ts';
 import { formatId } from '../bytes/ids.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Block, Transaction } from '../chain/shapes.ts';
@@ -70,6 +70,23 @@ function readAmount(text: string, network: Network): bigint {
   return within("The URI's amount", {}, () => parseAmount(text, network.units[0] ?? BTC));
 }
 
+/**
+ * BIP 321 lets segwit addresses stand under their own prefix, as in `?bc=bc1...`, among parameters that a payer may
+ * ignore. One of a known witness version is preferred. If none can be paid, the first is given, to be refused.
+ */
+function segwitPayee(parameters: UriTerms['parameters'], network: Network): string | undefined {
+  const isPrefix = (name: string): boolean =>
+    /^[a-z]+$/.test(name) && !OTHER_WAYS.includes(name) && !SINGLE_PARAMETERS.includes(name);
+  const offered = parameters.flatMap(([name, value]) =>
+    isPrefix(name) && value.toLowerCase().startsWith(`${name}1`) && !lookalikeOf(value) ? [value] : [],
+  );
+  const payable = offered.flatMap((text) => {
+    const address = attempt(() => parsePayee(text, network));
+    return address instanceof TapwrightError ? [] : [{ text, type: address.type }];
+  });
+  return (payable.find(({ type }) => type !== 'witness-unknown') ?? payable[0])?.text ?? offered[0];
+}
+
 /** What a URI says, with its address still as text. */
 export function parseUriTerms(text: string, network: Network): UriTerms {
   checkLimit(text.length, MAX_URI_LENGTH, 'characters in a payment URI');
@@ -86,12 +103,9 @@ export function parseUriTerms(text: string, network: Network): UriTerms {
     throw new TapwrightError('unsupported-uri', 'The URI has a `req-` parameter, which a payer may not ignore.');
   }
   const [amount] = values('amount');
-  // BIP 321 also lets a segwit address stand under its own prefix, as in `?bc=bc1...`.
-  const isSegwit = ([name, value]: readonly [string, string]): boolean =>
-    !OTHER_WAYS.includes(name) && value.toLowerCase().startsWith(`${name}1`) && !lookalikeOf(value);
   return {
     // Windows adds a slash to a link that it opens.
-    payee: path.replace(/\/$/, '') || parameters.find(isSegwit)?.[1],
+    payee: path.replace(/\/$/, '') || segwitPayee(parameters, network),
     amount: amount === undefined ? undefined : readAmount(amount, network),
     label: values('label')[0],
     message: values('message')[0],

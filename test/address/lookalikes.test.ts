@@ -43,6 +43,18 @@ test('a URI is paid at its segwit address, whichever other ways stand before it'
   });
 });
 
+test("of a URI's segwit addresses, the first of a kind that this network knows is paid (BIP 321)", () => {
+  const future = 'bc1zw508d6qejxtdg4y5r3zarvaryvaxxpcs';
+  const paid = (query) => parsePaymentUri(`bitcoin:?${query}`, bitcoin).address.text;
+  for (const other of ['label=label1', 'ln=ln1xyz', `bc=${future}`, 'tb=tb1qw508d6qejxtdg4y5r3zarvary0c5xw7kxpjzsx']) {
+    expect(paid(`${other}&bc=${segwit}`), other).toBe(segwit);
+  }
+  expect(paid(`ln=ln1xyz&bc=${future}`)).toBe(future);
+  for (const query of ['=1BvBMSEYstWetqTFn5Au4m4GFg7xJaNVN2', 'message=message1']) {
+    expect(refusal(() => paid(query)).code, query).toBe('unsupported-uri');
+  }
+});
+
 test('a URI with no on-chain address is explained, if it has another way to pay', async () => {
   const value = under('tark');
   expect(await decodeData(`bitcoin:?ark=${value}&amount=0.0002`)).toMatchObject({
