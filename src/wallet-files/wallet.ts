@@ -1,5 +1,5 @@
 import { parseAddress } from '../address/address.ts';
-import { equalBytes } from '../bytes/bytes.ts';
+import { EMPTY, equalBytes } from '../bytes/bytes.ts';
 import { attempt, TapwrightError, within } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import { branchCount } from '../descriptor/branches.ts';
@@ -9,6 +9,7 @@ import type { DescriptorSecret } from '../descriptor/keys/key.ts';
 import { type ParseOptions, parseSecretDescriptor, type SecretDescriptor } from '../descriptor/parse.ts';
 import { readToken, type UserData } from '../input/user-data.ts';
 import { chooseAccount, mergeAccounts } from './accounts.ts';
+import { withoutAnnotations } from './annotations.ts';
 import { badFile } from './draft.ts';
 import { replaceSlip132Keys } from './formats/slip132.ts';
 import { replaceBlinded } from './formats/specter.ts';
@@ -39,7 +40,7 @@ const MAX_DESCRIPTORS = 200;
 
 function parseEntry(text: string, network: Network, options: ParseOptions, assumptions: Set<string>): SecretDescriptor {
   const note = (assumption: string): unknown => assumptions.add(assumption);
-  const body = replaceSlip132Keys(replaceBlinded(bodyOf(text), network, note), note);
+  const body = replaceSlip132Keys(replaceBlinded(withoutAnnotations(bodyOf(text), note), network, note), note);
   // Specter wrote multipath steps this way before BIP 389.
   const standard = body.replace(/\/\{(\d+),(\d+)\}/g, '/<$1;$2>');
   if (standard !== body) assumptions.add('A step such as {0,1} was read as the multipath step <0;1>.');
@@ -47,8 +48,11 @@ function parseEntry(text: string, network: Network, options: ParseOptions, assum
 }
 
 function checkFirstAddress(address: string, { descriptor, secrets }: SecretDescriptor): void {
-  const { script } = parseAddress(address, descriptor.network);
-  if (equalBytes(script, deriveOutput(descriptor, 0, { secrets }).script)) return;
+  const { script, blindingKey } = parseAddress(address, descriptor.network);
+  const first = deriveOutput(descriptor, 0, { secrets });
+  // Under another blinding key the script is the same, and the wallet's owners could not open what it is paid.
+  const sameBlinding = !blindingKey || equalBytes(blindingKey, first.blindingKey ?? EMPTY);
+  if (equalBytes(script, first.script) && sameBlinding) return;
   throw new TapwrightError('address-mismatch', "The file's first address is not the one that its descriptor gives.", {
     hint: 'The file is damaged or was altered. Export it again, and do not pay to it.',
   });

@@ -94,8 +94,20 @@ test("Coldcard's file has a path above each key", () => {
   );
 });
 
-test.each(['', 'a\nPolicy: 1 of 3', 'x'.repeat(21), 'a #b', 'é'])('a Coldcard takes no name %j', (name) => {
-  expect(refusal(() => exportWallet(parse(MULTISIG), 'coldcard', { name })).code).toBe('invalid-wallet-name');
+test.each(['', 'a\nPolicy: 1 of 3', 'x'.repeat(21), 'a #b', 'é', 'Cash(2)', 'Withdraw(al)', 'Petr(1)'])(
+  'a Coldcard takes no name %j',
+  (name) => {
+    expect(refusal(() => exportWallet(parse(MULTISIG), 'coldcard', { name })).code).toBe('invalid-wallet-name');
+  },
+);
+
+test('a Coldcard takes other brackets in a name, and no file above 4,000 bytes', () => {
+  expect(exportWallet(parse(MULTISIG), 'coldcard', { name: 'Cash (2)' }).text).toContain('Name: Cash (2)\n');
+  const path = Array(12).fill('2000000000h').join('/');
+  const keys = Array.from({ length: 15 }, (_, at) => `${testAccount(`deep ${at}`, { path }).key}/<0;1>/*`);
+  const write = (some) => exportWallet(parse(`wsh(sortedmulti(2,${some}))`), 'coldcard');
+  expect(write(keys.slice(1)).text.length).toBeLessThanOrEqual(4000);
+  expect(refusal(() => write(keys))).toMatchObject({ code: 'cannot-export', message: expect.stringMatching(/4000/) });
 });
 
 describe('the command', () => {

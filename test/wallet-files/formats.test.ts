@@ -9,6 +9,7 @@ import { readWalletOnNetwork } from '../../src/decode/wallet-file.ts';
 import { withChecksum } from '../../src/descriptor/checksum.ts';
 import { deriveOutput, descriptorWarnings, formatDescriptor, parseDescriptor } from '../../src/descriptor/index.ts';
 import { formatXprv, formatXpub } from '../../src/keys/extended-key-text.ts';
+import { liquid } from '../../src/liquid/networks.ts';
 import { TARGETS } from '../../src/wallet-files/export.ts';
 import { FORMATS } from '../../src/wallet-files/table.ts';
 import { readWallet } from '../../src/wallet-files/wallet.ts';
@@ -439,4 +440,45 @@ describe('a descriptor beside what looks like part of another format', () => {
   test('is read below prose that names importdescriptors', () => {
     expect(textOf(read(`Load it with importdescriptors [{...}]\n${descriptor}`))).toBe(descriptor);
   });
+});
+
+describe('a confidential wallet', () => {
+  const addressOf = ({ descriptor }) => deriveOutput(descriptor, 0).address;
+  const onLiquid = (text) => readWallet(text, liquid);
+  const under = (key, steps) => `ct(${key},elwpkh(${p84.key}${steps}))`;
+  const [ours, theirs] = ['11', '22'].map((byte) => `slip77(${byte.repeat(32)})`);
+
+  test.each(['/0/*', BOTH])('keeps its ELIP 151 key beside a label, with the steps %s', (steps) => {
+    const descriptor = under('elip151', steps);
+    expect(addressOf(onLiquid(json({ label: 'Savings', descriptor })))).toBe(addressOf(onLiquid(descriptor)));
+  });
+
+  test('must give the blinding key of its stated first address', () => {
+    const first = addressOf(onLiquid(under(ours, BOTH)));
+    const record = (descriptor, address = first) => onLiquid(`BSMS 1.0\n${descriptor}\n/0/*,/1/*\n${address}\n`);
+    expect(addressOf(record(under(ours, '/**')))).toBe(first);
+    expect(refusalCode(() => record(under(theirs, '/**')))).toBe('address-mismatch');
+    expect(refusalCode(() => record(`elwpkh(${p84.key}/**)`))).toBe('address-mismatch');
+    expect(addressOf(record(under(ours, '/**'), addressOf(onLiquid(`elwpkh(${p84.key}${BOTH})`))))).toBe(first);
+  });
+});
+
+describe("BIP 393's annotations, which Sparrow reads", () => {
+  const plain = `wpkh(${p84.key}${BOTH})`;
+
+  test('are covered by the checksum, and are named', () => {
+    const text = withChecksum(`${plain}?bh=800000&gl=30&new=0`);
+    for (const file of [text, { label: 'Savings', descriptor: text }]) {
+      expect(textOf(read(file))).toBe(textOf(read(plain)));
+      expect(read(file).assumptions).toEqual([expect.stringContaining('bh=800000&gl=30&new=0')]);
+    }
+    expect(refusalCode(() => read(text.replace('gl=30', 'gl=20')))).toBe('bad-checksum');
+  });
+
+  test.each(['Bh=1', 'bh=', 'bh', 'bh=-1', 'bh=abc', 'bh=01', '=100', 'bh=1&', '', 'bh=1&bh=2', 'bh=1?gl=2'])(
+    'are refused as ?%s',
+    (annotations) => {
+      expect(refusalCode(() => read(withChecksum(`${plain}?${annotations}`)))).toBe('unexpected-character');
+    },
+  );
 });

@@ -19,6 +19,8 @@ const OTHER_KEY = /p(?:ub|rv)\w{1,120}\/|(?<!256)[(,\]][0-9a-fA-F]{64}/;
 /** An export shows the receiving branch alone. Specter adds steps only where every key is an xpub without any. */
 function withChange(descriptor: string, name: string | undefined): WalletDraft {
   const body = bodyOf(descriptor);
+  // ELIP 151's view key follows from every branch, so a further branch would change every address.
+  if (body.startsWith('ct(elip151,')) return { name, entries: [{ text: body }] };
   const text = body.replace(OTHER_KEY.test(body) ? RECEIVING_STEPS : AFTER_BARE_XPUB, RECEIVE_AND_CHANGE);
   const assumptions = text === body ? [] : ['As in Specter, each xpub receives on /0/* and takes change on /1/*.'];
   return { name, entries: [{ text }], assumptions };

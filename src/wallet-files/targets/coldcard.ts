@@ -12,13 +12,15 @@ import { accountKeys, cannotHold, fileOf, sortedThreshold, type WalletWriter } f
 
 const MAX_SIGNERS = 15;
 const MAX_PATH_DEPTH = 12;
+/** Its file picker shows no larger file. */
+const MAX_FILE_SIZE = 4000;
 const FORMATS: Readonly<Record<string, string>> = { sh: 'P2SH', 'sh(wsh)': 'P2SH-P2WSH', wsh: 'P2WSH' };
 
-/** The device takes `#` for a comment, and a file with `multi(` for a descriptor. */
+/** The device takes `#` for a comment, and a file with `sh(`, `tr(` or the like anywhere for a descriptor. */
 function checkName(name: string): string {
-  if (/^[ -~]{1,20}$/.test(name) && !/#|multi\(|^ | $/.test(name)) return name;
+  if (/^[ -~]{1,20}$/.test(name) && !/#|(pkh?|sh|tr|addr|raw|combo|multi(_a)?)\(|^ | $/.test(name)) return name;
   const message =
-    "A Coldcard wallet's name is 1 to 20 printable ASCII characters, with no # and no space at either end.";
+    "A Coldcard wallet's name is 1 to 20 printable ASCII characters, with no #, no space at either end, and nothing like sh( or tr(.";
   throw new TapwrightError('invalid-wallet-name', message);
 }
 
@@ -55,5 +57,7 @@ export const writeColdcard: WalletWriter = (descriptor, { name = DEFAULT_WALLET_
     `Policy: ${threshold} of ${keys.length}`,
     `Format: ${FORMATS[descriptorType(descriptor)]}`,
   ];
-  return { text: fileOf(...header, ...lines), warnings: [] };
+  const text = fileOf(...header, ...lines);
+  if (text.length <= MAX_FILE_SIZE) return { text, warnings: [] };
+  throw cannotHold(`A Coldcard opens a setup file of at most ${MAX_FILE_SIZE} bytes, and this one has ${text.length}.`);
 };
