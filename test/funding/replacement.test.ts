@@ -87,6 +87,14 @@ test("a known child's fee is paid too", () => {
   expect(bump(single, psbt, 50, { descendantFee: 4000n }).fee).toBe(feeForWeight(weight, feeRate(50)));
 });
 
+test('an unconfirmed coin is not added if its parent pays less than the replacement must', () => {
+  const { psbt } = fund(single, [first], 89_000n);
+  const from = (fee) => [{ ...coin(70_000n), confirmations: 0, ancestors: { weight: 600, fee, count: 1 } }];
+  const add = (fee) => bump(single, psbt, 10, { coins: from(fee), descendantFee: 9000n });
+  expect(refusalCode(() => add(1500n))).toBe('insufficient-funds');
+  expect(add(9000n).coins).toHaveLength(2);
+});
+
 test('the rate is for the package where a spent coin has ancestors', () => {
   const spentCoins = [{ ...first, confirmations: 0, ancestors: { weight: 2000, fee: 500n } }];
   const { psbt } = fund(single, spentCoins, 30_000n, { feeRate: feeRate(10) });

@@ -125,6 +125,20 @@ nodeSuite('packages and replacements, judged by Bitcoin Core', 'bitcoind', (node
     expect(await node.rpc('getrawmempool')).toHaveLength(2);
   });
 
+  test('a replacement adds no coin whose parent would hold it below the old rate', async () => {
+    const [first, second, third] = await coinsOf(single, 50_000n, 90_000n, 40_000n);
+    const old = signed(fund(single, [first], 30_000n));
+    const child = fund(single, [coinIn(old, changeOf(single))], 'all', { feeRate: feeRate(170) });
+    const slow = fund(single, [second], 1000n, { change: changeOf(single, 9), feeRate: feeRate(10) });
+    for (const tx of [old, signed(child), signed(slow)]) await send(tx);
+    const ancestors = { weight: slow.weight, fee: slow.fee, count: 1 };
+    const pending = coinIn(signed(slow), changeOf(single, 9), { ancestors });
+    const at = (coins) => bump(single, old, 10, { spentCoins: [first], coins, descendantFee: child.fee + 2000n });
+    const outcome = await (async () => send(signed(at([pending]))))().catch((error) => error.code ?? error.message);
+    expect(outcome).toBe('insufficient-funds');
+    await send(signed(at([pending, third])));
+  });
+
   test("a payment and a child bring a stranger's parent up to the rate, from Core's own list", async () => {
     const wallet = testWallet('wpkh($Watched)');
     const { descriptor } = wallet;

@@ -1,6 +1,7 @@
 import { equalBytes } from '../../bytes/bytes.ts';
 import { itemAt, TapwrightError } from '../../bytes/error.ts';
-import { feeForWeight, feeRateOf, formatFeeRate } from '../../bytes/fee-rate.ts';
+import { type FeeRate, feeForWeight, feeRateOf, formatFeeRate } from '../../bytes/fee-rate.ts';
+import { toHex } from '../../bytes/text.ts';
 import { RELAY_POLICIES, type RelayPolicy, relayPolicyOf } from '../../chain/relay-policy.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
 import { planSpend } from '../../descriptor/spending/plan.ts';
@@ -60,14 +61,12 @@ function lightestPath({ coin, weight, sequence }: PlannedSpend, locktime: number
   return Math.min(weight, planSpend(outputOf(coin), means, { ...plan, leaf: undefined })?.weight ?? weight);
 }
 
-/** The least fee for a replacement: all that it evicts and its own relay, at a higher rate than the old one's. */
-export function replacementFloor(
-  original: Original,
-  request: BumpRequest,
-  policy: RelayPolicy,
-): (draft: FundingDraft) => bigint {
+const evictedFee = ({ fee }: Original, { descendantFee = 0n }: BumpRequest): bigint => fee + checkAmount(descendantFee);
+
+/** The least rate that is higher than the old transaction's. */
+function leastRate(original: Original, request: BumpRequest, policy: RelayPolicy): FeeRate {
   const { psbt, fee } = original;
-  const evicted = fee + checkAmount(request.descendantFee ?? 0n);
+  const evicted = evictedFee(original, request);
   const drafted = fullWeight(asDraft(original, request, withShortSignatures));
   const isSigned = psbt.inputs.every(finalSize);
   const real = isSigned ? psbt.network.chain.weight(buildTransaction(psbt, finalScripts)) : drafted;
@@ -79,7 +78,16 @@ export function replacementFloor(
     above(fee, weight),
     policy.mempool === 'clusters' ? above(evicted, weight + LIGHTEST_CHILD) : 0n,
   ];
-  const rate = { satPerKvb: alone > together ? alone : together };
+  return { satPerKvb: alone > together ? alone : together };
+}
+
+/** The least fee for a replacement: all that it evicts and its own relay, at a higher rate than the old one's. */
+export function replacementFloor(
+  original: Original,
+  request: BumpRequest,
+  policy: RelayPolicy,
+): (draft: FundingDraft) => bigint {
+  const [evicted, rate] = [evictedFee(original, request), leastRate(original, request, policy)];
   return (draft) => {
     const size = fullWeight(draft);
     const forRelay: bigint = evicted + feeForWeight(size, policy.incrementalRate);
@@ -134,12 +142,18 @@ function descendantTest({ psbt }: Original): (coin: Coin) => boolean {
  * The coins that a replacement may add. Core 29 lets in no unconfirmed one. Core 31 does, and one that is known to
  * have no unconfirmed ancestor beyond its own transaction cannot descend from the old one.
  */
-export function addableCoins(original: Original, { coins = [] }: BumpRequest): Coin[] {
-  const takesUnconfirmed = relayPolicyOf(original.psbt.network).mempool === 'clusters';
+export function addableCoins(original: Original, request: BumpRequest): Coin[] {
+  const { coins = [], feeRate } = request;
+  const policy = relayPolicyOf(original.psbt.network);
   const descends = descendantTest(original);
-  return coins.filter(
-    (coin) => (!isUnconfirmed(coin) || (takesUnconfirmed && coin.ancestors?.count === 1)) && !descends(coin),
-  );
+  const rate = leastRate(original, request, policy);
+  const parents = new Set(original.coins.map(({ txid }) => toHex(txid)));
+  // The fee brings a new parent only up to the rate asked. Below the least rate, it would worsen the feerate diagram.
+  const holdsBack = (coin: Coin): boolean =>
+    rate.satPerKvb > feeRate.satPerKvb && !parents.has(toHex(coin.txid)) && ancestorDebt([coin], rate) > 0n;
+  const mayJoin = (coin: Coin): boolean =>
+    policy.mempool === 'clusters' && coin.ancestors?.count === 1 && !holdsBack(coin);
+  return coins.filter((coin) => (!isUnconfirmed(coin) || mayJoin(coin)) && !descends(coin));
 }
 
 /** Whether the fee is exactly what this weight costs at a rate that is a multiple of `step` sat/kvB. */
