@@ -42,7 +42,9 @@ function ancestorsOf({ parent, ancestors }: ChildRequest, own: readonly Coin[], 
   }
   const isSigned = parent.inputs.some(({ scriptSig, witness }) => scriptSig.length + witness.length > 0);
   const least = network.chain.feeWeight(parent);
-  const { weight = Math.max(least, sigopWeight(parent)) } = stated;
+  const { weight: given = Math.max(least, sigopWeight(parent)) } = stated;
+  // A coin on Liquid may have only an estimate of the discounted weight.
+  const weight = !ancestors && fundingRules(network).feeAsset ? Math.max(given, least) : given;
   if (weight < least || (!isSigned && stated.weight === undefined)) {
     const message = isSigned
       ? `The parent alone weighs ${least}, not ${weight}.`

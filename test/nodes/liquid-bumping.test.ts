@@ -4,6 +4,7 @@ import { toHex } from '../../src/bytes/text.ts';
 import { decodeTransaction, encodeTransaction } from '../../src/chain/transaction.ts';
 import { bumpFee } from '../../src/funding/bump.ts';
 import { fundChild } from '../../src/funding/child.ts';
+import { readCoinList } from '../../src/funding/coin-list.ts';
 import { fundPsbt } from '../../src/funding/fund.ts';
 import { blindFunding } from '../../src/liquid/funding/blind.ts';
 import { elementsNetwork, liquidRegtest } from '../../src/liquid/networks.ts';
@@ -85,6 +86,21 @@ nodeSuite(
       const { tx } = await buyer.complete(funding);
       const sent = await rpc('sendrawtransaction', toHex(encodeTransaction(tx, network)));
       expect(Number(funding.fee) / (await rpc('getrawtransaction', sent, true)).discountvsize).toBeCloseTo(3, 1);
+      await mine();
+    });
+
+    test("ancestors from the node's list are paid for at their discounted size", async () => {
+      const { wallet, tx, txid, fee, to, send } = await pending('listed');
+      const { ancestorcount, ancestorsize } = await rpc('getmempoolentry', txid);
+      const [own] = wallet.coinsIn(tx);
+      const row = { txid, vout: own.vout, scriptPubKey: toHex(tx.outputs[own.vout].script), confirmations: 0 };
+      const list = JSON.stringify([{ ...row, ancestorcount, ancestorsize, ancestorfees: Number(fee) }]);
+      const { coins } = readCoinList(list, wallet.descriptor, { previousTransactions: [tx] });
+      const payments = [{ to, amount: 10_000n }];
+      const funding = fundPsbt({ ...wallet.usual, coins, payments, feeRate: feeRate(5) }, network);
+      const sizeOf = async (id) => (await rpc('getrawtransaction', id, true)).discountvsize;
+      const size = (await sizeOf(txid)) + (await sizeOf((await send(funding)).txid));
+      expect(Number(fee + funding.fee) / size).toBeCloseTo(5, 1);
       await mine();
     });
 

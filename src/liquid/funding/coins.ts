@@ -25,6 +25,7 @@ import { type AssetId, confidentialField, explicitAsset, explicitValue, NULL_FIE
 import { asLiquidNetwork } from '../network.ts';
 import { type AssetAmount, explicitAmountOf, explicitOutput } from '../output.ts';
 import type { LiquidOutput, LiquidTransaction } from '../shapes.ts';
+import { discountedAncestors } from './ancestors.ts';
 
 /** A coin with no `output`, `previousTransaction` or blinders is taken to be explicit. `openCoin` fills all this in. */
 export interface LiquidCoin extends Coin, Partial<Pick<Opening, 'assetBlinder' | 'valueBlinder'>> {
@@ -217,6 +218,7 @@ export function assumedExplicit(row: TableRow, coin: Coin): string | undefined {
 
 /** Reads the columns of Elements, Esplora, GDK and LWK. Blinders are written reversed, like ids. */
 export function readLiquidCoin(row: TableRow, listed: ClosedCoin, viewKeys?: ViewKeys): LiquidCoin | string {
+  const { ancestors, previousTransaction } = listed;
   const { network } = listed.descriptor;
   if (isUnproven(row, listed) && isFromLwk(row, network)) {
     return 'is blinded and listed without its blinders, so it needs its previous transaction';
@@ -229,6 +231,7 @@ export function readLiquidCoin(row: TableRow, listed: ClosedCoin, viewKeys?: Vie
   const key = /^[0-9a-f]{64}$/i.exec(cellOf(row, 'blindingkey', 'blindingprivatekey') ?? '')?.[0];
   const coin = {
     ...listed,
+    ancestors: ancestors && discountedAncestors(ancestors, previousTransaction as LiquidTransaction | undefined),
     asset: rowAsset(row, network) ?? listed.asset,
     assetBlinder: blinder('assetblinder', 'assetbf', 'unblindedassetbf'),
     valueBlinder: blinder('amountblinder', 'valueblinder', 'valuebf', 'unblindedvaluebf'),

@@ -106,3 +106,30 @@ describe('a coin with an amount, and neither blinders nor commitments', () => {
     },
   );
 });
+
+describe("the ancestors in Elements' list", () => {
+  const weightOf = (ancestorsize, ancestorcount) => {
+    const row = { ...place, sats: 64_000, confirmations: 0, ancestorsize, ancestorcount, ancestorfees: 30 };
+    return read([row]).coins[0].ancestors.weight;
+  };
+
+  // The sizes of ELIP 200's test vectors, in full and discounted.
+  test.each([
+    [1333, 216],
+    [2527, 294],
+    [2634, 385],
+    [2798, 533],
+    [3816, 441],
+    [5008, 509],
+  ])('of %i vB count as about %i', (full, discounted) => {
+    for (const count of [1, 3]) {
+      const error = Math.ceil(weightOf(full * count, count) / 4 / count) - discounted;
+      expect(error).toBeGreaterThanOrEqual(0);
+      expect(error).toBeLessThan(35);
+    }
+  });
+
+  test('keep a size that has no room for a range proof', () => {
+    expect(weightOf(1100, 1)).toBe(4400);
+  });
+});
