@@ -100,6 +100,12 @@ test('a child spends the change, at the discounted size of both', async () => {
   expect([0n, 1n]).toContain(old.fee + funding.fee - asked);
 });
 
+test("a child pays for its parent's real weight where the coin's estimate is too low", () => {
+  const listed = alice.coinsIn(sent).map((coin) => ({ ...coin, ancestors: { fee: old.fee, weight: 400, count: 1 } }));
+  const feeOf = (rest) => fundChild({ ...alice.usual, parent: sent, feeRate: feeRate(1), ...rest }, network).fee;
+  expect(feeOf({ coins: listed })).toBe(feeOf({ coins: alice.coinsIn(sent), ancestors: { fee: old.fee } }));
+});
+
 test("a base's explicit input brings its asset, and a blinded one is refused", () => {
   const input = {
     txid: testBytes('theirs'),
