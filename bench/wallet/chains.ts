@@ -19,7 +19,6 @@ export interface WalletChain {
   readonly descriptor: string;
   /** Added up as the payments were made, so that no wallet vouches for it. */
   readonly balance: bigint;
-  readonly transactions: number;
 }
 
 const NETWORKS = { bitcoin: regtest, liquid: liquidRegtest };
@@ -72,5 +71,5 @@ export async function walletChain(kind: Kind, size: number): Promise<WalletChain
   }
   const { saved, balance }: Awaited<ReturnType<typeof make>> = JSON.parse(readFileSync(file, 'utf8'));
   const sandbox: Sandbox = new Sandbox(NETWORKS[kind], { saved });
-  return { sandbox, descriptor: DESCRIPTORS[kind], balance: BigInt(balance), transactions: size };
+  return { sandbox, descriptor: DESCRIPTORS[kind], balance: BigInt(balance) };
 }

@@ -104,19 +104,14 @@ export async function confidentialScan(rounds: number): Promise<Tables> {
 }
 
 /** Each new block pays an old address, since BDK's `sync` looks at no others. */
-async function extended({ sandbox, descriptor, balance, transactions }: WalletChain): Promise<WalletChain> {
+async function extended({ sandbox, descriptor, balance }: WalletChain): Promise<WalletChain> {
   const parsed = parseDescriptor(descriptor, sandbox.network);
   const amount = 7000n;
   for (let block = 0; block < NEW_BLOCKS; block++) {
     await sandbox.faucet(String(deriveOutput(parsed, block * 97).address), amount);
     sandbox.mine();
   }
-  return {
-    sandbox,
-    descriptor,
-    balance: balance + amount * BigInt(NEW_BLOCKS),
-    transactions: transactions + NEW_BLOCKS,
-  };
+  return { sandbox, descriptor, balance: balance + amount * BigInt(NEW_BLOCKS) };
 }
 
 /** Counts do not vary, so there is one round. */

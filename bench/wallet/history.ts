@@ -41,32 +41,38 @@ export async function growth(rounds: number): Promise<Tables> {
   return [[TARGET_HEADER, rows]];
 }
 
+/** Node tells nobody a child's processor time, so the child prints it. */
+const TELL_USAGE = "data:text/javascript,process.on('exit', () => console.error(JSON.stringify(process.cpuUsage())))";
+
+async function walletCommand(folder: string, ...args: string[]) {
+  const line = ['--import', TELL_USAGE, 'dist/cli/main.js', 'wallet', ...args, '--wallet', folder, '--json'];
+  const start = performance.now();
+  const { stdout, stderr } = await promisify(execFile)(process.execPath, line, { cwd: ROOT, maxBuffer: 2 ** 28 });
+  const clock = performance.now() - start;
+  const { user, system }: NodeJS.CpuUsage = JSON.parse(stderr.slice(stderr.lastIndexOf('{')));
+  return { json: JSON.parse(stdout), clock, processor: (user + system) / 1000 };
+}
+
 export async function balanceCommand(rounds: number): Promise<Tables> {
   const chain = await walletChain('bitcoin', LONG);
-  const folder = mkdtempSync(join(tmpdir(), 'tapwright-bench-'));
-  const wallet = async (...args: string[]): Promise<string> => {
-    const line = ['dist/cli/main.js', 'wallet', ...args, '--wallet', join(folder, 'wallet'), '--json'];
-    return (await promisify(execFile)(process.execPath, line, { cwd: ROOT, maxBuffer: 2 ** 28 })).stdout;
-  };
-  const timed = async (): Promise<number> => {
-    const start = performance.now();
-    const output = await wallet('balance');
-    const milliseconds = performance.now() - start;
-    equal(JSON.parse(output).confirmed, String(chain.balance));
-    return milliseconds;
-  };
+  const root = mkdtempSync(join(tmpdir(), 'tapwright-bench-'));
+  const folder = join(root, 'wallet');
+  const row = (what: string, times: readonly number[]): string[] => [
+    `\`wallet balance\` on ${count(LONG)} transactions: ${what}`,
+    spread(times, ms),
+    `At most ${ms(MOST_BALANCE_MS)}, ${judged(times, (time) => time <= MOST_BALANCE_MS)}`,
+  ];
   try {
     await withServers([chain], async ([{ url }]) => {
-      await wallet('init', chain.descriptor, '--network', 'regtest', '--backend', `esplora+${url}`);
-      await wallet('sync');
+      await walletCommand(folder, 'init', chain.descriptor, '--network', 'regtest', '--backend', `esplora+${url}`);
+      await walletCommand(folder, 'sync');
     });
-    equal(JSON.parse(await wallet('history')).transactions.length, LONG);
-    const [times] = await inTurns(rounds, [timed]);
-    const target = `At most ${ms(MOST_BALANCE_MS)}, ${judged(times, (time) => time <= MOST_BALANCE_MS)}`;
-    return [
-      [TARGET_HEADER, [[`\`wallet balance\` on ${count(LONG)} transactions, by the clock`, spread(times, ms), target]]],
-    ];
+    equal((await walletCommand(folder, 'history')).json.transactions.length, LONG);
+    const [runs] = await inTurns(rounds, [() => walletCommand(folder, 'balance')]);
+    for (const { json } of runs) equal(json.confirmed, String(chain.balance));
+    const [processor, clock] = [runs.map((run) => run.processor), runs.map((run) => run.clock)];
+    return [[TARGET_HEADER, [row('processor time', processor), row('time by the clock', clock)]]];
   } finally {
-    rmSync(folder, { recursive: true });
+    rmSync(root, { recursive: true });
   }
 }
