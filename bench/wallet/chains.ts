@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { Sandbox, type SavedSandbox } from '../../src/backend/index.ts';
 import { regtest } from '../../src/bitcoin/index.ts';
 import { feeRate, toHex } from '../../src/bytes/index.ts';
+import type { Network } from '../../src/chain/index.ts';
 import { deriveAddresses, parseDescriptor } from '../../src/descriptor/index.ts';
 import { formatXpub } from '../../src/keys/index.ts';
 import { liquidRegtest } from '../../src/liquid/index.ts';
@@ -21,8 +22,9 @@ export interface WalletChain {
   readonly balance: bigint;
 }
 
-const NETWORKS = { bitcoin: regtest, liquid: liquidRegtest };
-type Kind = keyof typeof NETWORKS;
+type Kind = 'bitcoin' | 'liquid';
+
+const NETWORKS: Readonly<Record<Kind, Network>> = { bitcoin: regtest, liquid: liquidRegtest };
 
 const PER_BLOCK = 50;
 const SPEND_EVERY = 10;
@@ -32,7 +34,7 @@ const DESCRIPTORS = { bitcoin: WPKH, liquid: `ct(slip77(${toHex(testBytes('blind
 
 /** One transaction for each address. On Bitcoin, every tenth spends the coin before it and sends its change there. */
 async function make(kind: Kind, size: number): Promise<{ saved: SavedSandbox; balance: string }> {
-  const sandbox: Sandbox = new Sandbox(NETWORKS[kind]);
+  const sandbox = new Sandbox(NETWORKS[kind]);
   const signer = testWallet('wpkh($A)');
   const { descriptor } = signer;
   let balance = 0n;
@@ -44,7 +46,7 @@ async function make(kind: Kind, size: number): Promise<{ saved: SavedSandbox; ba
       const payments = [{ to: openScript(), amount: SPENT }];
       const change = { descriptor, branch: 0, index };
       const { psbt, fee } = fundPsbt({ coins: [coin], payments, change, feeRate: feeRate(2) }, regtest);
-      await sandbox.broadcast(completed(psbt, signer));
+      await sandbox.broadcast(completed(psbt, signer, {}));
       balance -= SPENT + fee;
     } else {
       const amount = BigInt(100_000 + index);
@@ -70,6 +72,6 @@ export async function walletChain(kind: Kind, size: number): Promise<WalletChain
     renameSync(`${file}.${process.pid}`, file);
   }
   const { saved, balance }: Awaited<ReturnType<typeof make>> = JSON.parse(readFileSync(file, 'utf8'));
-  const sandbox: Sandbox = new Sandbox(NETWORKS[kind], { saved });
+  const sandbox = new Sandbox(NETWORKS[kind], { saved });
   return { sandbox, descriptor: DESCRIPTORS[kind], balance: BigInt(balance) };
 }

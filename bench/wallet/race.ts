@@ -35,10 +35,11 @@ export async function withServers<Result>(
   const servers = await Promise.all(chains.map(({ sandbox }) => esploraServer(sandbox)));
   for (const server of servers) {
     const replies = new Map<string, Reply>();
-    server.intercept = async ({ url }: { url: string }, honest: () => Promise<Reply>) => {
+    const intercept = async ({ url }: { url: string }, honest: () => Promise<Reply>) => {
       if (!replies.has(url)) replies.set(url, encoded(await honest()));
       return replies.get(url);
     };
+    Object.assign(server, { intercept });
   }
   try {
     return await work(servers.map(({ httpUrl, requests }, at) => ({ ...chains[at], url: httpUrl, requests })));
