@@ -114,13 +114,12 @@ function readRow(
   });
 }
 
-/** The first address or URI of a payment list, which tells the list's network. */
-export function firstPayee(data: UserData): { readonly place: string; readonly payee: string } | undefined {
-  for (const row of readTable(data, SHAPE).rows) {
+/** The addresses and URIs of a payment list, which tell the list's network. */
+export function listedPayees(data: UserData): { readonly place: string; readonly payee: string }[] {
+  return readTable(data, SHAPE).rows.flatMap((row) => {
     const payee = cellOf(row, ...PAYEE_COLUMNS);
-    if (payee !== undefined) return { place: row.place, payee };
-  }
-  return undefined;
+    return payee === undefined ? [] : [{ place: row.place, payee }];
+  });
 }
 
 /**

@@ -3,10 +3,11 @@ import { bumpFee } from '../../funding/bump.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
 import { isAnchorOutput } from '../../taproot-assets/anchor/marker.ts';
 import type { Command } from '../shared/command.ts';
-import { DESCRIPTOR_HELP, readDescriptorArgument } from '../shared/descriptor-input.ts';
+import { DESCRIPTOR_HELP } from '../shared/descriptor-input.ts';
 import { withChosenRelay } from '../shared/relay-input.ts';
 import { amountOption, FINISH_OPTIONS, preparedReport, readOptOuts } from './choices.ts';
 import { FUNDING_OPTIONS, readFundingInput, withShortfallHint } from './input.ts';
+import { readWalletFor } from './network.ts';
 import { readSent, SENT_HELP } from './sent.ts';
 
 function checkNoAnchor({ outputs }: Psbt): void {
@@ -39,7 +40,7 @@ export const command: Command = {
     'psbt bump sent.hex --prev-tx previous.hex --descriptor wallet.txt --fee-rate 12 --cancel',
   ],
   async run(context, argument) {
-    const wallet = await readDescriptorArgument(context, context.requiredOption('descriptor'));
+    const wallet = await readWalletFor(context, argument);
     const { descriptor, secrets } = wallet;
     const network = withChosenRelay(context, descriptor.network);
     const { psbt, previous } = await readSent(context, argument, network);

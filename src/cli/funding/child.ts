@@ -12,10 +12,11 @@ import { buildTransaction, finalScripts } from '../../psbt/transaction.ts';
 import { checkUtxos, psbtFee, spentOutputs } from '../../psbt/utxo.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
-import { DESCRIPTOR_HELP, type DescriptorArgument, readDescriptorArgument } from '../shared/descriptor-input.ts';
+import { DESCRIPTOR_HELP, type DescriptorArgument } from '../shared/descriptor-input.ts';
 import { withChosenRelay } from '../shared/relay-input.ts';
 import { amountOption, CHOICE_OPTIONS, FINISH_OPTIONS, preparedReport, readChoices } from './choices.ts';
 import { FUNDING_OPTIONS, readFundingInput, withShortfallHint } from './input.ts';
+import { readWalletFor } from './network.ts';
 import { readSent, SENT_HELP } from './sent.ts';
 
 /** An input that is still to be signed would change the parent's weight, and perhaps its txid. */
@@ -56,7 +57,7 @@ export const command: Command = {
   ],
   examples: ['psbt child stuck.hex --descriptor wallet.txt --parent-fee 141sats --fee-rate 20'],
   async run(context, argument) {
-    const wallet = await readDescriptorArgument(context, context.requiredOption('descriptor'));
+    const wallet = await readWalletFor(context, argument);
     const network = withChosenRelay(context, wallet.descriptor.network);
     const { psbt, previous } = await readSent(context, argument, network);
     const sent = withFinalInputs(psbt);

@@ -13,6 +13,7 @@ import type { Context } from '../shared/context.ts';
 import { DESCRIPTOR_OPTIONS, type DescriptorArgument } from '../shared/descriptor-input.ts';
 import { MEANS_OPTIONS, readMeans, readTime } from '../shared/means-input.ts';
 import { optionalSecrets } from '../shared/secrets-input.ts';
+import { otherNetworkWarnings, splitCoinsArgument } from './network.ts';
 
 /** The options of every command that funds. */
 export const FUNDING_OPTIONS: readonly Option[] = [
@@ -68,7 +69,7 @@ async function readCoins(
   };
   const lists = [];
   for (const argument of context.options('coins')) {
-    const [, address, source = argument] = /^((?:[a-z]+:)?[0-9a-z]{20,})=(.+)$/is.exec(argument) ?? [];
+    const { address, source } = splitCoinsArgument(argument);
     const data = await context.data(source);
     lists.push(within('--coins', {}, () => readCoinList(data, descriptor, { ...shared, address })));
   }
@@ -135,6 +136,7 @@ export async function readFundingInput(
       ...firstFew(skipped, 'were left out'),
       ...firstFew(assumptions, 'are taken likewise'),
       ...gapWarnings(context, change, listed),
+      ...(await otherNetworkWarnings(listed, wallet.descriptor.network)),
     ],
   };
 }

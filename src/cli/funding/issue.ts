@@ -5,10 +5,11 @@ import { blindFunding } from '../../liquid/funding/blind.ts';
 import { asLiquidNetwork } from '../../liquid/network.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
-import { DESCRIPTOR_HELP, readDescriptorArgument } from '../shared/descriptor-input.ts';
+import { DESCRIPTOR_HELP, readDescriptorData } from '../shared/descriptor-input.ts';
 import { fields } from '../shared/text.ts';
 import { FUNDING_OPTIONS, readFundingInput, withShortfallHint } from './input.ts';
 import { ISSUE_OPTIONS, issuanceIdsJson, readIssuer } from './issue-input.ts';
+import { onGivenNetwork } from './network.ts';
 import { fundingReport } from './report.ts';
 
 function issuedOption(context: Context, name: string): { to: string; amount: bigint } | undefined {
@@ -42,7 +43,9 @@ export const command: Command = {
     const found = await readOnNetwork(choice, (each) =>
       within('Issuance', {}, () => readPayee(first.to, asLiquidNetwork(each))),
     );
-    const wallet = await readDescriptorArgument(context, argument, { ...choice, network: found.network.name });
+    const data = await context.data(argument);
+    const read = await readDescriptorData(context, data, { ...choice, network: found.network.name });
+    const wallet = await onGivenNetwork(context, data, read, { payees: [first.to, (tokens ?? first).to] });
     const { warnings, ...input } = await readFundingInput(context, wallet);
     const fund = await readIssuer(context, asLiquidNetwork(wallet.descriptor.network));
     const funding = withShortfallHint(warnings, () => fund({ ...input, asset, tokens }));

@@ -4,13 +4,14 @@ import { fromHex, utf8Bytes } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
 import { parseAssetName } from '../../funding/list-assets.ts';
-import { firstPayee, paymentTo, readPaymentList } from '../../funding/payment-list.ts';
+import { listedPayees, paymentTo, readPaymentList } from '../../funding/payment-list.ts';
 import type { Payment } from '../../funding/request.ts';
 import { plainValue, type UserData } from '../../input/user-data.ts';
 import { nullDataScript } from '../../script/templates.ts';
 import type { Option } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { type DescriptorArgument, readDescriptorData } from '../shared/descriptor-input.ts';
+import { onGivenNetwork } from './network.ts';
 
 /** The options that `readPayments` reads. */
 export const PAYMENT_OPTIONS: readonly Option[] = [
@@ -80,14 +81,16 @@ export function withFeePayers(context: Context, payments: readonly Payment[]): P
   return payments.map((payment, at) => (payers.map(Number).includes(at) ? { ...payment, paysFee: true } : payment));
 }
 
+interface Payee {
+  readonly place: string;
+  readonly payee: string;
+}
+
 /** A descriptor often fits several networks, so the first payee's address decides where no option does. */
-async function readPayer(context: Context, data: UserData, list: UserData | undefined): Promise<DescriptorArgument> {
+async function readPayer(context: Context, data: UserData, first: Payee | undefined): Promise<DescriptorArgument> {
   const choice = context.networkChoice;
-  const [first] = context.options('to');
-  const listed = first === undefined && list ? within('--payments', {}, () => firstPayee(list)) : undefined;
-  const place = listed ? `--payments: ${listed.place}` : '--to number 1';
-  const payee = first === undefined ? listed?.payee : splitPayment(first)[0];
-  if (!payee || choice.network !== undefined) return readDescriptorData(context, data, choice);
+  if (!first?.payee || choice.network !== undefined) return readDescriptorData(context, data, choice);
+  const { place, payee } = first;
   const readOn = (network: Network): unknown => within(place, {}, () => readPaymentRequest(payee, network));
   // An address may fit several networks too, and a wallet's file may say which of them is meant.
   const alone = await readDescriptorData(context, data, choice).catch((error: unknown) => {
@@ -99,13 +102,20 @@ async function readPayer(context: Context, data: UserData, list: UserData | unde
   return readDescriptorData(context, data, { ...choice, network: network.name });
 }
 
-/** The wallet that pays, on the payees' network, and all that the options ask it to pay. */
+/** The wallet that pays, on the network of all that is given, and all that the options ask it to pay. */
 export async function readWalletAndPayments(
   context: Context,
   argument: string,
 ): Promise<{ wallet: DescriptorArgument; payments: Payment[] }> {
   const source = context.option('payments');
   const list = source === undefined ? undefined : await context.data(source);
-  const wallet = await readPayer(context, await context.data(argument), list);
+  const data = await context.data(argument);
+  const listed = list === undefined ? [] : within('--payments', {}, () => listedPayees(list));
+  const payees = [
+    ...context.options('to').map((text, at) => ({ place: `--to number ${at + 1}`, payee: splitPayment(text)[0] })),
+    ...listed.map(({ place, payee }) => ({ place: `--payments: ${place}`, payee })),
+  ];
+  const given = { payees: payees.map(({ payee }) => payee), base: context.option('base') };
+  const wallet = await onGivenNetwork(context, data, await readPayer(context, data, payees[0]), given);
   return { wallet, payments: readPayments(context, list, wallet.descriptor.network) };
 }

@@ -59,7 +59,7 @@ export function chosenInputs(context: Context): number[] | undefined {
 }
 
 /** One transaction however it is wrapped, or else one on each line. */
-function readTransactions(data: UserData, network: Network): Transaction[] {
+export function readTransactions(data: UserData, network: Network): Transaction[] {
   const whole = attempt(() => decodeTransaction(readBinary(data), network));
   if (!(whole instanceof TapwrightError)) return [whole];
   const [first, ...more] = textIn(data) === undefined ? [] : readLines(data);

@@ -41,6 +41,7 @@ async function fileBytes(path: string): Promise<Uint8Array> {
 export class Context {
   readonly #values: OptionValues;
   readonly #environment: Environment;
+  readonly #peeked = new Map<string, Promise<UserData>>();
   #stdinTaken = false;
 
   constructor(values: OptionValues, environment: Environment) {
@@ -115,7 +116,20 @@ export class Context {
   }
 
   /** A `<data>` argument: `-` for standard input, a file's path, or the text itself. */
-  async data(argument: string): Promise<UserData> {
+  data(argument: string): Promise<UserData> {
+    const peeked = this.#peeked.get(argument);
+    this.#peeked.delete(argument);
+    return peeked ?? this.#load(argument);
+  }
+
+  /** `data` ahead of the argument's own reader, which gets the same answer: a pipe can be read only once. */
+  peek(argument: string): Promise<UserData> {
+    const data = this.data(argument);
+    this.#peeked.set(argument, data);
+    return data;
+  }
+
+  async #load(argument: string): Promise<UserData> {
     const exists = await stat(argument).then(
       () => true,
       () => false,

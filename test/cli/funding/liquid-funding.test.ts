@@ -52,7 +52,7 @@ test('a blinded output with an empty script is shown to the signer, and is not t
   expect(stdout).toMatch(/Output 0 +0\.00006 LBTC +blinded +an empty script\nFee +0\.000008 LBTC/);
 });
 
-test('psbt child asks for the network where the parent pays its fee in the asset of another', async () => {
+test('psbt child goes by the asset of the parent’s fee, and refuses another network', async () => {
   const funding = fundPsbt(
     { ...alice.usual, coins: [coins[0]], payments: [{ to: alice.address(2), amount: 'all' }] },
     network,
@@ -69,6 +69,9 @@ test('psbt child asks for the network where the parent pays its fee in the asset
     '0-3',
   ];
   const child = async (...more) => (await tapwrightJson(['psbt', 'child', parent, ...args, ...more])).json;
-  expect((await child()).error).toMatchObject({ code: 'wrong-network', hint: expect.stringMatching(/--network/) });
-  expect(await child('--network', network.name)).toMatchObject({ packageRate: 1 });
+  expect((await child('--network', 'liquid-testnet')).error).toMatchObject({
+    code: 'wrong-network',
+    hint: expect.stringMatching(/--network/),
+  });
+  expect(await child()).toMatchObject({ packageRate: 1 });
 });
