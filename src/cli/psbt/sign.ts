@@ -24,6 +24,9 @@ import { defaultStateFolder, fileNonceStore } from './nonce-files.ts';
 import { summaryJson, summaryText, warningLine } from './report.ts';
 import { readPsbtReading, readSignerInput, SCOPE_OPTIONS, scopeOptions, WALLET_OPTIONS } from './signer-input.ts';
 
+/** The keys fit such an input and a check kept them from it, which is a no. Keys that fit nothing are no refusal. */
+const WITHHELD = ['outside-descriptor', 'leaves-only'];
+
 function signOptions(context: Context, psbt: Psbt): SignOptions {
   const { network } = psbt;
   const typeOf = (text: string): number => parseSighashType(text, network.chain.sighashTypes);
@@ -116,6 +119,7 @@ export const command: Command = {
         ...summaryJson(summary),
       },
       showsSummary: true,
+      refused: signedInputs.length + musig.length === 0 && skipped.some(({ code }) => WITHHELD.includes(code)),
       text: () => [
         ...summaryText(psbt, summary),
         '',

@@ -5,6 +5,7 @@ import { toHex } from '../../../src/bytes/index.ts';
 import { deriveOutput, parseDescriptor } from '../../../src/descriptor/index.ts';
 import {
   derivePath,
+  formatWif,
   formatXprv,
   masterKeyFromSeed,
   mnemonicFromEntropy,
@@ -231,4 +232,26 @@ test('psbt create shows its summary in a pipe', async () => {
       `index 2\\nOutput 0 +0.0002 BTC +${payee}\\nOutput 1 .* yours: branch 1, index 0\\nFee .*\\nLeaves +0.000201`,
     ),
   );
+});
+
+describe('the exit status', () => {
+  const [a, b] = ['a', 'b'].map((name) => formatXprv(testMaster(name), testnet));
+  const leaves = updatedSpend('tr(@a,pk(@b))');
+  const { tapInternalKey: _, tapMerkleRoot: __, tapDerivations, ...leafOnly } = leaves.inputs[0];
+  const { path } = tapDerivations.find(({ leafHashes }) => leafHashes.length === 0);
+  const internal = formatWif(derivePath(testMaster('a'), path).privateKey, testnet);
+  const only = (template) => ['--descriptor', descriptorText(template), '--range', '0-9'];
+
+  test.each([
+    ['keys that fit nothing', 0, updatedSpend('wpkh(@a)'), b, []],
+    ['keys that fit nothing, with a descriptor', 0, updatedSpend('wpkh(@a)'), b, only('wpkh(@b)')],
+    ['keys that a descriptor keeps from every input', 1, updatedSpend('wpkh(@a)'), a, only('tr(@a)')],
+    ['keys that it keeps from some', 0, updatedSpend(['wpkh(@a)', 'tr(@a)']), a, only('tr(@a)')],
+    ['an internal key that is kept from an input of leaves', 1, { ...leaves, inputs: [leafOnly] }, internal, []],
+  ])('of %s is %i, and the PSBT is given back', async (_, status, unsigned, keys, flags) => {
+    expect(await tapwright(['psbt', 'sign', text(unsigned), '--keys', '-', ...flags], { stdin: keys })).toMatchObject({
+      status,
+      stdout: expect.stringMatching(/^cHNidP8\S+\n$/),
+    });
+  });
 });
