@@ -6,15 +6,26 @@ import { TapwrightError } from '../../bytes/error.ts';
 import type { Option, Report } from './command.ts';
 import type { Context } from './context.ts';
 
-// `--out`, for every command that makes a PSBT or a transaction.
+// `--out`, for every command that makes a PSBT, a transaction or an export.
 
 export const OUT_OPTIONS: readonly Option[] = [
   { flags: '--out <file>', help: 'write the PSBT or transaction to this file, in place of printing it' },
   { flags: '--allow-overwrite', help: 'let --out replace a file that holds neither a PSBT nor a transaction' },
 ];
 
+/** What `--out` replaces without being told to, and how its refusal says what it found instead. */
+interface Replaceable {
+  readonly start: RegExp;
+  readonly otherwise: string;
+}
+
 /** How a PSBT or PSET starts in binary, base64 or hex, and a transaction, which is longer in hex than any key. */
-const REPLACEABLE = /^(?:ps[be]t\xff|\s*(?:cHN[il]dP8|70736[25]74ff|0[1-3]000000[0-9a-f]{112}|$))/i;
+const SPENDS: Replaceable = {
+  start: /^(?:ps[be]t\xff|\s*(?:cHN[il]dP8|70736[25]74ff|0[1-3]000000[0-9a-f]{112}|$))/i,
+  otherwise: 'holds something other than a PSBT or a transaction',
+};
+/** An export looks like a wallet's only backup, so none takes the place of another. */
+export const EMPTY_FILES: Replaceable = { start: /^$/, otherwise: 'is not empty' };
 const SAMPLE_SIZE = 256;
 
 const REASONS: Readonly<Record<string, string>> = {
@@ -52,7 +63,11 @@ async function startOf(path: string): Promise<string> {
   }
 }
 
-async function checkedTarget(given: string, allowOverwrite: boolean): Promise<Target> {
+async function checkedTarget(
+  given: string,
+  allowOverwrite: boolean,
+  { start, otherwise }: Replaceable,
+): Promise<Target> {
   const existing = await stat(given).catch((error: unknown) => {
     if (codeOf(error) !== 'ENOENT') throw error;
     return undefined;
@@ -63,15 +78,11 @@ async function checkedTarget(given: string, allowOverwrite: boolean): Promise<Ta
   const path = existing ? await realpath(given) : given;
   if (!(await stat(dirname(path))).isDirectory()) throw unwritable('ENOTDIR');
   await access(dirname(path), constants.W_OK);
-  if (!existing || allowOverwrite || REPLACEABLE.test(await startOf(path))) return { path, existing };
+  if (!existing || allowOverwrite || start.test(await startOf(path))) return { path, existing };
   // One slip of the hand would otherwise replace the keys or the descriptor.
-  throw new TapwrightError(
-    'file-exists',
-    'The file given to --out holds something other than a PSBT or a transaction.',
-    {
-      hint: 'Name another file, or pass --allow-overwrite.',
-    },
-  );
+  throw new TapwrightError('file-exists', `The file given to --out ${otherwise}.`, {
+    hint: 'Name another file, or pass --allow-overwrite.',
+  });
 }
 
 /** The text goes into a new file beside the target, which takes the target's name only once it is whole on disk. */
@@ -94,11 +105,15 @@ async function replace({ path, existing }: Target, text: string): Promise<void> 
 }
 
 /** Runs a command, and with `--out` moves its product from the report into the file. */
-export async function withOutFile(context: Context, work: () => Promise<Report>): Promise<Report> {
+export async function withOutFile(
+  context: Context,
+  work: () => Promise<Report>,
+  replaceable = SPENDS,
+): Promise<Report> {
   const out = context.option('out');
   if (out === undefined || out === '-') return work();
   // Checked first, since some work cannot be done twice: signing uses up MuSig2 nonces.
-  const target = await checkedTarget(out, context.flag('allow-overwrite')).catch((error: unknown) => {
+  const target = await checkedTarget(out, context.flag('allow-overwrite'), replaceable).catch((error: unknown) => {
     throw error instanceof TapwrightError ? error : unwritable(codeOf(error));
   });
   const { product, ...report } = await work();
