@@ -169,7 +169,7 @@ export class Wallet<T extends Transaction = Transaction> {
   }
 
   /** Finalizes if need be, verifies and sends. The wallet shows the transaction at once. */
-  async broadcast(transaction: T | Psbt<T>, options: BroadcastChecks = {}): Promise<Txid> {
+  async broadcast(transaction: T | Psbt<T>, options: BroadcastChecks<T> = {}): Promise<Txid> {
     return send(transaction, this.#online(), options);
   }
 

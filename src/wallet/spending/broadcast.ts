@@ -1,10 +1,11 @@
 import type { Backend, BroadcastOptions, CallOptions } from '../../backend/backend.ts';
 import { sumAmounts } from '../../bytes/amount.ts';
-import { TapwrightError } from '../../bytes/error.ts';
+import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import { formatId, type Txid } from '../../bytes/ids.ts';
 import type { Network } from '../../chain/chain.ts';
 import type { Output, SpentOutputs, Transaction } from '../../chain/shapes.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
+import { outsideInputs, verifyPackage } from '../../interpreter/package.ts';
 import { assertValid } from '../../interpreter/report.ts';
 import { prepareVerification, verifyTransaction } from '../../interpreter/verify.ts';
 import {
@@ -15,14 +16,17 @@ import {
 } from '../../psbt/finalizing/extractor.ts';
 import { finalizePsbt } from '../../psbt/finalizing/finalizer.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
-import { FEE_CEILING } from '../../psbt/utxo.ts';
+import { FEE_CEILING, spentOutputs } from '../../psbt/utxo.ts';
 import { walletRules } from '../rules.ts';
 import { explainRefusal } from './refusal.ts';
 
-/** The checks before a transaction is sent, which are those of `extractTransaction`. */
-export interface BroadcastChecks
+/** The checks before a transaction is sent, which are those of `extractTransaction`, and the parents that go with it. */
+export interface BroadcastChecks<T extends Transaction = Transaction>
   extends Pick<ExtractOptions, 'verify' | 'allowUndetermined' | 'maxFeeRate'>,
-    Pick<CallOptions, 'signal'> {}
+    Pick<CallOptions, 'signal'> {
+  /** Unconfirmed parents, raw or as signed PSBTs. They are judged and sent with the transaction as one package. */
+  readonly parents?: readonly (T | Psbt<T>)[] | undefined;
+}
 
 export function checkNetwork(given: Network, wanted: Pick<Network, 'name' | 'genesisHash'>, what: string): void {
   if (formatId(given.genesisHash) === formatId(wanted.genesisHash)) return;
@@ -90,34 +94,92 @@ async function checkRaw(
   if (maxFeeRate) checkFee(transactionFee(tx, spent, network), tx, network, maxFeeRate);
 }
 
-/** The transaction to send, once it is final, valid and under the fee ceiling. One that has confirmed needs no sending. */
+/** What is sent, and whether it has confirmed and needs no sending. */
+interface Checked {
+  readonly tx: Transaction;
+  readonly parents: readonly Transaction[];
+  readonly isConfirmed?: true;
+}
+
+/** Gives the outputs that a transaction spends, as far as they need not be fetched. */
+type KnownOutputs = (tx: Transaction) => Promise<SpentOutputs<Transaction>>;
+
+/** A parent may pay too little to be extracted alone, so each member is judged only with the whole package. */
+function packageMember(
+  given: Transaction | Psbt,
+  network: Network,
+  { verify }: BroadcastChecks,
+): { tx: Transaction; stated: SpentOutputs<Transaction> } {
+  if (!('network' in given)) return { tx: given, stated: [] };
+  checkNetwork(given.network, network, 'The PSBT');
+  const { psbt } = finalizePsbt(given, { verify });
+  return { tx: extractTransaction(psbt, { verify: false, maxFeeRate: false }), stated: spentOutputs(psbt) };
+}
+
+/** The checks of one transaction, with the relay floor applied to all together. */
+async function checkedPackage(
+  given: Transaction | Psbt,
+  backend: Backend,
+  options: BroadcastChecks,
+  known: KnownOutputs | undefined,
+): Promise<Checked> {
+  const { verify = 'standard', maxFeeRate = FEE_CEILING, allowUndetermined, parents = [] } = options;
+  let { network } = backend;
+  const members = [...parents, given].map((each) => packageMember(each, network, options));
+  const txs = members.map(({ tx }) => tx);
+  const checked = { tx: itemAt(txs, parents.length), parents: txs.slice(0, -1) };
+  if (!verify && !maxFeeRate) return checked;
+
+  const coins = new Map(
+    members.flatMap(({ tx, stated }) => tx.inputs.map((input, at) => [formatOutpoint(input), stated[at]] as const)),
+  );
+  const outside = { ...checked.tx, inputs: outsideInputs(txs, network) };
+  const own = (await known?.(outside)) ?? [];
+  const atHand = outside.inputs.map((input, at) => own[at] ?? coins.get(formatOutpoint(input)));
+  const spent = await fetchSpentOutputs(outside, backend, options, atHand);
+  for (const [at, input] of outside.inputs.entries()) coins.set(formatOutpoint(input), spent[at]);
+  for (const tx of txs) {
+    const txid = network.chain.txid(tx);
+    for (const [vout, output] of tx.outputs.entries()) coins.set(formatOutpoint({ txid, vout }), output);
+  }
+  const spentBy = (tx: Transaction): SpentOutputs<Transaction> =>
+    tx.inputs.map((input) => coins.get(formatOutpoint(input)));
+  if (verify) {
+    for (const tx of txs) network = await prepareVerification(tx, spentBy(tx), network);
+    const report = verifyPackage(txs, spent, network, { rules: verify });
+    if (report.verdict === 'invalid' || !allowUndetermined) assertValid(report);
+  }
+  if (maxFeeRate) for (const tx of txs) checkFee(transactionFee(tx, spentBy(tx), network), tx, network, maxFeeRate);
+  return checked;
+}
+
+/** The transaction to send and its parents, once they are final, valid and under the fee ceiling. */
 export async function checkedTransaction(
   given: Transaction | Psbt,
   backend: Backend,
   options: BroadcastChecks,
-  known: SpentOutputs<Transaction> = [],
-): Promise<{ tx: Transaction; isConfirmed?: true }> {
+  known?: KnownOutputs,
+): Promise<Checked> {
+  if (options.parents?.length) return checkedPackage(given, backend, options, known);
   if (!('network' in given)) {
     try {
-      await checkRaw(given, backend, options, known);
-      return { tx: given };
+      await checkRaw(given, backend, options, (await known?.(given)) ?? []);
+      return { tx: given, parents: [] };
     } catch (error) {
       const lacksCoin = error instanceof TapwrightError && error.code === 'missing-prevout';
-      if (lacksCoin && (await hasConfirmed(given, backend, options))) return { tx: given, isConfirmed: true };
+      if (lacksCoin && (await hasConfirmed(given, backend, options)))
+        return { tx: given, parents: [], isConfirmed: true };
       throw error;
     }
   }
   checkNetwork(given.network, backend.network, 'The PSBT');
   const { psbt } = finalizePsbt(given, { verify: options.verify });
-  return { tx: extractTransaction(options.verify === false ? psbt : await prepareExtraction(psbt), options) };
+  const tx = extractTransaction(options.verify === false ? psbt : await prepareExtraction(psbt), options);
+  return { tx, parents: [] };
 }
 
-export async function submit(
-  tx: Transaction,
-  backend: Backend,
-  { signal, allowBurn }: BroadcastOptions,
-): Promise<Txid> {
-  await backend.broadcast(tx, { signal, allowBurn }).catch((error: unknown) => Promise.reject(explainRefusal(error)));
+export async function submit(tx: Transaction, backend: Backend, options: BroadcastOptions): Promise<Txid> {
+  await backend.broadcast(tx, options).catch((error: unknown) => Promise.reject(explainRefusal(error)));
   return backend.network.chain.txid(tx);
 }
 
@@ -125,8 +187,8 @@ export async function submit(
 export async function broadcast<T extends Transaction>(
   transaction: T | Psbt<T>,
   backend: Backend<T>,
-  options: BroadcastChecks = {},
+  options: BroadcastChecks<T> = {},
 ): Promise<Txid> {
-  const { tx, isConfirmed } = await checkedTransaction(transaction, backend, options);
-  return isConfirmed ? backend.network.chain.txid(tx as T) : submit(tx, backend, options);
+  const { tx, parents, isConfirmed } = await checkedTransaction(transaction, backend, options);
+  return isConfirmed ? backend.network.chain.txid(tx as T) : submit(tx, backend, { signal: options.signal, parents });
 }

@@ -1,8 +1,9 @@
-import type { Backend } from '../../backend/backend.ts';
+import type { Backend, CallOptions } from '../../backend/backend.ts';
 import { MISSING_INPUTS } from '../../backend/remote/checks.ts';
 import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import { formatId, type Txid } from '../../bytes/ids.ts';
-import type { Transaction } from '../../chain/shapes.ts';
+import { toHex } from '../../bytes/text.ts';
+import type { Outpoint, Transaction } from '../../chain/shapes.ts';
 import { encodeTransaction, formatOutpoint } from '../../chain/transaction.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
 import type { Layout } from '../layout.ts';
@@ -76,41 +77,92 @@ async function withAccepted(state: WalletState, id: string, tx: Transaction, sen
   return withInheritedLabels(state, next, { store, network: backend.network });
 }
 
+/** A transaction that is being sent, alone or in a package, as the wallet knew it beforehand. */
+interface Member {
+  readonly id: string;
+  readonly tx: Transaction;
+  /** It spends a coin of the wallet, or one that the package pays to the wallet. */
+  readonly isOwn: boolean;
+  readonly wasSent: boolean;
+  readonly isMadeHere: boolean;
+}
+
+function membersOf(txs: readonly Transaction[], { ledger, outgoing }: WalletState, { network }: Backend): Member[] {
+  const { owned } = indexLedger(ledger);
+  const byId = new Map(txs.map((tx) => [formatId(network.chain.txid(tx)), tx]));
+  const isOwnCoin = (input: Outpoint): boolean => {
+    const script = byId.get(formatId(input.txid))?.outputs[input.vout]?.script;
+    return script ? ledger.scripts.some((each) => each.includes(toHex(script))) : owned.has(formatOutpoint(input));
+  };
+  return [...byId].map(([id, tx]) => ({
+    ...{ id, tx, isOwn: tx.inputs.some(isOwnCoin) },
+    wasSent: outgoing.some((each) => each.id === id && each.stage === 'sent'),
+    isMadeHere: outgoing.some((each) => isOrigin(each, tx) || (each.id === id && each.psbt)),
+  }));
+}
+
+/** A node may keep the parents of a child that it refuses. One that cannot be asked about may have gone out. */
+async function mayBeOut({ tx }: Member, backend: Backend, { signal }: CallOptions): Promise<boolean> {
+  const asked = backend.transactions([{ txid: backend.network.chain.txid(tx) }], { signal });
+  return asked.then(([found]) => found !== undefined).catch(() => true);
+}
+
+async function recordFailure(
+  members: readonly Member[],
+  isRefused: boolean,
+  sender: Sender,
+  options: CallOptions,
+): Promise<void> {
+  for (const member of members.filter(({ isOwn }) => isOwn)) {
+    const { id, tx, wasSent } = member;
+    // A refusal now does not call back what went out before.
+    const isOut =
+      !isRefused || wasSent || (member !== members.at(-1) && (await mayBeOut(member, sender.backend, options)));
+    // If this cannot be saved either, the coins stay held.
+    await sender.store
+      .change((state) => withFailure(state, id, tx, isOut ? 'sent' : 'released'))
+      .catch(() => undefined);
+  }
+}
+
 export async function send(given: Transaction | Psbt, sender: Sender, options: BroadcastChecks): Promise<Txid> {
   const { store, backend } = sender;
   const { network } = backend;
-  const { ledger, outgoing } = await store.reload();
-  const { owned, records } = indexLedger(ledger);
-  const known = 'network' in given ? [] : await ownSpentOutputs(given, ledger, { ...sender, network });
-  const { tx, isConfirmed } = await checkedTransaction(given, backend, options, known);
+  const before = await store.reload();
+  const { tx, parents, isConfirmed } = await checkedTransaction(given, backend, options, (each) =>
+    ownSpentOutputs(each, before.ledger, { ...sender, network }),
+  );
   const txid = network.chain.txid(tx);
   if (isConfirmed) return txid;
   const id = formatId(txid);
-  const isOwn = tx.inputs.some((input) => owned.has(formatOutpoint(input)));
-  const wasSent = outgoing.some((each) => each.id === id && each.stage === 'sent');
-  const isMadeHere = outgoing.some((each) => isOrigin(each, tx) || (each.id === id && each.psbt));
-  if (isMadeHere && !wasSent) await checkNoRival(tx, store, backend, options);
-  if (isOwn) {
-    const raw = itemAt(await store.keep([encodeTransaction(tx, network)]), 0);
-    await store.change((state) => withSending(state, id, tx, raw));
+  const members = membersOf([...parents, tx], before, backend);
+  const own = members.filter(({ isOwn }) => isOwn);
+  for (const each of members) {
+    if (each.isMadeHere && !each.wasSent) await checkNoRival(each.tx, store, backend, options);
+  }
+  if (own.length > 0) {
+    const raws = await store.keep(own.map((each) => encodeTransaction(each.tx, network)));
+    await store.change((state) =>
+      own.reduce((next, each, at) => withSending(next, each.id, each.tx, itemAt(raws, at)), state),
+    );
   }
   try {
-    await submit(tx, backend, { signal: options.signal, allowBurn: isMadeHere });
+    const allowBurn = members.every(({ isMadeHere }) => isMadeHere);
+    await submit(tx, backend, { signal: options.signal, parents, allowBurn });
   } catch (error) {
     if (!(error instanceof TapwrightError)) throw error;
     const isRefused = error.code === 'transaction-rejected';
-    // A refusal now does not call back what went out before.
-    const stage = isRefused && !wasSent ? 'released' : 'sent';
-    // If this cannot be saved either, the coins stay held.
-    if (isOwn) await store.change((state) => withFailure(state, id, tx, stage)).catch(() => undefined);
+    await recordFailure(members, isRefused, sender, options);
     // A node with no index cannot tell a confirmed transaction whose outputs are spent from one that lacks its inputs.
     const lacksInputs = isRefused && MISSING_INPUTS.test(String(error.details.reason));
-    if (lacksInputs && records.get(id)?.height !== undefined) return txid;
-    if (isRefused || !isOwn) throw error;
+    if (lacksInputs && indexLedger(before.ledger).records.get(id)?.height !== undefined) return txid;
+    if (isRefused || own.length === 0) throw error;
     const hint = `The transaction ${id} may have gone out. Its coins are held until a sync finds it or it is dropped.`;
     throw new TapwrightError(error.code, error.message, { ...error.details, txid: id, hint });
   }
   // It is sent, and an error here would be taken to say otherwise. Its coins are held, and the next sync finds it.
-  await store.change((state) => withAccepted(state, id, tx, sender)).catch(() => undefined);
+  for (const each of members) {
+    await store.change((state) => withAccepted(state, each.id, each.tx, sender)).catch(() => undefined);
+  }
   return txid;
 }
