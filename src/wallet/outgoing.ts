@@ -47,11 +47,16 @@ export function heldCoins(state: WalletState): Map<string, string> {
   return new Map(holding.flatMap(({ id, inputs }) => inputs.map((input) => [input, id] as const)));
 }
 
-/** The first index of a branch that was never paid or given out, and that no PSBT takes for its change. */
+/** The first index of a branch that was never paid or given out, and that no pending payment takes. */
 export function nextIndex(state: WalletState, layout: Layout, branch: number): number {
   if (!layout.ranged) return 0;
-  const taken = branch === layout.changeBranch ? state.outgoing.filter(({ stage }) => stage !== 'released') : [];
-  return taken.reduce((next, { change = -1 }) => Math.max(next, change + 1), itemAt(state.issued, branch));
+  const taken = state.outgoing
+    .filter(({ stage }) => stage !== 'released')
+    .flatMap(({ change = -1, received = -1 }) => [
+      branch === layout.changeBranch ? change : -1,
+      branch === 0 ? received : -1,
+    ]);
+  return taken.reduce((next, index) => Math.max(next, index + 1), itemAt(state.issued, branch));
 }
 
 /** Says so where a wallet that is restored from the descriptor would stop searching before an index. */

@@ -90,6 +90,8 @@ export interface OutgoingRecord {
   readonly pinned?: boolean | undefined;
   /** The index on the change branch that it takes. */
   readonly change?: number | undefined;
+  /** The last index on the receiving branch that it takes, as for an asset that it issues to the wallet. */
+  readonly received?: number | undefined;
   /** The unconfirmed transactions whose coins it spends again. */
   readonly replaces: readonly string[];
   /** When it was last sent, in seconds since 1970. */

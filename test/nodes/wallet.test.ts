@@ -4,6 +4,7 @@ import { BTC, feeRate, formatId, parseAmount, parseTxid, toHex } from '../../src
 import { formatOutpoint } from '../../src/chain/index.ts';
 import { findNetwork } from '../../src/decode/networks.ts';
 import { deriveOutputs, formatDescriptor, selectBranch } from '../../src/descriptor/index.ts';
+import { formatXprv } from '../../src/keys/index.ts';
 import { blindingKeyOf } from '../../src/liquid/index.ts';
 import { openBackend } from '../../src/node/index.ts';
 import { nullDataScript } from '../../src/script/index.ts';
@@ -11,6 +12,7 @@ import { Wallet } from '../../src/wallet/index.ts';
 import { theWholeWay, workspace } from '../cli/wallet/support.ts';
 import { startElectrumX } from '../support/electrumx.ts';
 import { nodeSuite } from '../support/node.ts';
+import { testMaster } from '../support/seeded.ts';
 import { failure } from '../support/spends.ts';
 import { descriptorOf, signed, viewOf } from '../wallet/support.ts';
 
@@ -146,6 +148,38 @@ for (const [name, { kind = name, args, start, trails = false }] of Object.entrie
       });
 
       if (trails) return;
+      if (kind === 'elementsd') {
+        test('issues an asset and reissues it, as the node counts them', async () => {
+          const { ok, write } = workspace();
+          const descriptor = formatDescriptor(descriptorOf('wpkh($issuer)', chain.network));
+          const access = ['--backend-password', write('password', 'test')];
+          await ok('wallet', 'init', write('descriptor', descriptor), '--backend', url(), ...access, ...chain.options);
+          await rpc('sendtoaddress', (await ok('wallet', 'receive')).address, 0.5);
+          await mine();
+          const keys = ['--keys', write('keys', formatXprv(testMaster('issuer'), chain.network))];
+          const issue = async (...args) => {
+            const made = await ok('wallet', 'issue', ...args, ...keys, '--fee-rate', '1', '--yes');
+            const { vin } = await node.rpc('getrawtransaction', made.txid, true);
+            await mine();
+            return { ...made, seen: vin.find(({ issuance }) => issuance).issuance };
+          };
+          const { asset, token, entropy, seen } = await issue('--asset', '1000', '--tokens', '1');
+          expect(seen).toMatchObject({ asset, token, assetEntropy: entropy, isreissuance: false });
+          expect((await issue('--asset', '500', '--reissue', entropy)).seen).toMatchObject({
+            asset,
+            isreissuance: true,
+          });
+          await issue('--asset', `${await rpc('getnewaddress')}=70`, '--reissue', entropy);
+          expect((await rpc('getbalance'))[asset]).toBe(70e-8);
+
+          await ok('wallet', 'sync');
+          const { coins } = await ok('wallet', 'coins');
+          const held = (id) =>
+            coins.filter((coin) => coin.asset === id && coin.confirmations > 0).map(({ amount }) => amount);
+          expect([held(asset), held(token)]).toEqual([['1000', '500'], ['1']]);
+        });
+      }
+
       test('the whole way', async () => {
         const space = workspace();
         const world = {

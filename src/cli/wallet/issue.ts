@@ -2,8 +2,10 @@ import { TapwrightError } from '../../bytes/error.ts';
 import type { IssuedAmount } from '../../liquid/funding/issue.ts';
 import { asLiquidNetwork } from '../../liquid/network.ts';
 import { updatePsbt } from '../../psbt/building/updater.ts';
-import { coinsOf, freeOutputs, usualRequest } from '../../wallet/spending/purse.ts';
+import { type IssuedAddress, issueAddress } from '../../wallet/receive.ts';
+import { coinsOf, freeOutputs, type Purse, usualRequest } from '../../wallet/spending/purse.ts';
 import { fundForSigners } from '../../wallet/spending/signers.ts';
+import type { WalletState } from '../../wallet/state.ts';
 import { ISSUE_OPTIONS, issuanceIdsJson, readIssuer } from '../funding/issue-input.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
@@ -23,6 +25,27 @@ function wantedOption(context: Context, name: string): Wanted | undefined {
   throw new TapwrightError('usage', `--${name} takes UNITS or ADDRESS=UNITS, as a whole number of the smallest unit.`);
 }
 
+interface Placed extends Record<'asset' | 'tokens', IssuedAmount | undefined> {
+  /** As if the addresses were given out, so that change takes none of them. It is not saved. */
+  readonly state: WalletState;
+  readonly received: number | undefined;
+  readonly warnings: readonly string[];
+}
+
+/** Gives the wallet's next addresses to the amounts that name none. */
+function placed(wanted: Record<'asset' | 'tokens', Wanted | undefined>, { state: before, layout }: Purse): Placed {
+  let state = before;
+  let last: IssuedAddress | undefined;
+  const place = (each: Wanted | undefined): IssuedAmount | undefined => {
+    if (!each) return undefined;
+    if (each.to !== undefined) return { amount: each.amount, to: each.to };
+    ({ state, issued: last } = issueAddress(state, layout, undefined));
+    return { amount: each.amount, to: last.address };
+  };
+  const made = { asset: place(wanted.asset), tokens: place(wanted.tokens) };
+  return { ...made, state, received: last?.index, warnings: (layout.ranged && last?.warnings) || [] };
+}
+
 export const command: Command = {
   options: [
     { flags: '--asset <[address=]units>', help: "how much to issue, by default to the wallet's next address" },
@@ -36,18 +59,18 @@ export const command: Command = {
       const fund = await readIssuer(context, asLiquidNetwork(wallet.descriptor.network));
       const wanted = { asset: wantedOption(context, 'asset'), tokens: wantedOption(context, 'tokens') };
       if (!wanted.asset && !wanted.tokens) throw new TapwrightError('usage', '--asset or --tokens is required.');
-      const placed = async (each: Wanted | undefined): Promise<IssuedAmount | undefined> =>
-        each && { amount: each.amount, to: each.to ?? (await wallet.receive()).address };
 
       return async (options) => {
-        const made = { asset: await placed(wanted.asset), tokens: await placed(wanted.tokens) };
         let ids: Record<string, string> = {};
         const payment = await wallet.fundWith(options, async (purse) => {
-          const request = { ...usualRequest(purse), ...made, coins: await coinsOf(freeOutputs(purse.state), purse) };
+          const { state, received, warnings, ...made } = placed(wanted, purse);
+          const coins = await coinsOf(freeOutputs(purse.state), purse);
+          const request = { ...usualRequest({ ...purse, state }), ...made, coins };
           const funding = fundForSigners(purse, (assets) => fund({ ...request, assets }));
           ids = issuanceIdsJson(funding);
           // Key origins let a signer see which of the issued amounts come to the wallet.
-          return { funding: { ...funding, psbt: updatePsbt(funding.psbt, { descriptors: purse.layout.parts }) } };
+          const psbt = updatePsbt(funding.psbt, { descriptors: purse.layout.parts });
+          return { funding: { ...funding, psbt, warnings: [...funding.warnings, ...warnings] }, received };
         });
         return { ...payment, about: { text: [fields(ids), ''], json: ids } };
       };

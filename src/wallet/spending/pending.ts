@@ -35,12 +35,14 @@ export interface PendingPayment<T extends Transaction = Transaction> {
 export async function hold(built: Built, purse: Purse): Promise<{ state: WalletState; payment: WalletPayment }> {
   const { state, layout, store, random } = purse;
   const { network } = layout.descriptor;
-  const { funding, feePayer, pinned, replaces = [] } = built;
+  const { funding, feePayer, pinned, received, replaces = [] } = built;
   const psbt = (await fundingRules(network).prepare?.(funding.psbt, funding.coins, random)) ?? funding.psbt;
   const id = formatId(unsignedTxid(psbt));
   const { records } = indexLedger(state.ledger);
   const inherited = state.labels.find(({ type, ref }) => type === 'tx' && replaces.includes(ref))?.label;
-  const index = nextIndex(state, layout, layout.changeBranch);
+  // In a wallet of one branch, change comes after what the transaction receives.
+  const past = layout.ranged && layout.changeBranch === 0 ? (received ?? -1) + 1 : 0;
+  const index = Math.max(past, nextIndex(state, layout, layout.changeBranch));
   const slots = [layout.ranged ? slotsBelow(layout, index) : 0, slotsBelow(layout, index + 1)] as const;
   const fresh = deriveScripts(layout, layout.changeBranch, ...slots);
   const entry: OutgoingRecord = {
@@ -50,6 +52,7 @@ export async function hold(built: Built, purse: Purse): Promise<{ state: WalletS
     payees: paidScripts(psbt.outputs.filter((_, at) => !funding.changeOutputs.includes(at))),
     feePayer,
     pinned,
+    received,
     label: checkLabel({ type: 'tx', ref: id, label: purse.label ?? inherited }, network).label,
     change: paidScripts(psbt.outputs).some((script) => fresh.includes(script)) ? index : undefined,
     replaces,

@@ -47,6 +47,8 @@ export interface Built {
   readonly feePayer?: string | undefined;
   readonly pinned?: boolean | undefined;
   readonly replaces?: readonly string[] | undefined;
+  /** The last of the fresh receiving indexes that it pays. They are free again if it is forgotten. */
+  readonly received?: number | undefined;
 }
 
 /** Core does not set a lock time from a tip that is older than this. */

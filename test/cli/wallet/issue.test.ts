@@ -1,5 +1,10 @@
 import { expect, test } from 'vitest';
+import { formatDescriptor } from '../../../src/descriptor/index.ts';
+import { formatXprv } from '../../../src/keys/index.ts';
+import { liquidRegtest } from '../../../src/liquid/index.ts';
 import { tapwright } from '../../support/cli.ts';
+import { testMaster } from '../../support/seeded.ts';
+import { descriptorOf } from '../../wallet/support.ts';
 import { workspace } from './support.ts';
 
 const LIQUID = ['--network', 'liquid-regtest'];
@@ -59,4 +64,33 @@ test('a wallet without ct() is warned of, and an issuance that cannot be made ho
   expect(await refusal('--asset', '1.5')).toBe('usage');
   expect(await refusal('--asset', '5', '--reissue', '11'.repeat(32))).toBe('missing-token');
   expect(await ok('wallet', 'sync')).toMatchObject({ spendable: '100000000' });
+});
+
+test.each([
+  ['two branches', '<0;1>'],
+  ['one branch', '0'],
+])('in a wallet of %s, an issuance takes addresses only while it may go out', async (_, branches) => {
+  const { ok, json, write, folder } = workspace();
+  const descriptor = descriptorOf('wpkh($A)', liquidRegtest, { steps: `/${branches}/*` });
+  await ok('wallet', 'init', write('descriptor', formatDescriptor(descriptor)), ...LIQUID);
+  const issue = ['wallet', 'issue', '--asset', '1000', '--tokens', '1'];
+  const keys = ['--keys', write('keys', formatXprv(testMaster('A'), liquidRegtest))];
+  const refusal = async (args, options) => (await json([...issue, ...keys, ...args], options)).json.error.code;
+  const received = ({ outputs }) => outputs.flatMap(({ own }) => (own?.branch === 0 ? own.index : [])).sort();
+  const expected = branches === '0' ? [1, 2, 3] : [1, 2];
+
+  expect(await refusal(['--yes'])).toBe('insufficient-funds');
+  await ok('wallet', 'faucet');
+  expect(await refusal(['--yes', '--max-fee-rate', '0.01'])).toBe('fee-too-high');
+  const declined = await tapwright([...issue, ...keys, '--wallet', folder], { confirm: async () => false });
+  expect(declined.stderr).toContain('[declined]');
+  const dropped = await ok(...issue);
+  expect(received(dropped)).toEqual(expected);
+  await ok('wallet', 'drop', dropped.id);
+
+  const pending = await ok(...issue, ...keys);
+  expect(received(pending)).toEqual(expected);
+  expect((await ok('wallet', 'receive')).index).toBe(expected.length + 1);
+  await ok('broadcast', pending.psbt);
+  expect((await ok('wallet', 'coins')).coins).toHaveLength(3);
 });
