@@ -86,7 +86,8 @@ const KINDS: Readonly<Record<string, Kind>> = {
   },
   descriptor: { resembles: matches(/[(:]|^\[/), load: () => import('./kinds/descriptor.ts') },
   script: {
-    resembles: (sample) => isHexOrBinary(sample) || matches(/OP_/i)(sample),
+    // The magic of a stored taproot tree ends in an invalid opcode.
+    resembles: (sample) => (isHexOrBinary(sample) && !startsWith('tree\xff')(sample)) || matches(/OP_/i)(sample),
     load: () => import('./kinds/script.ts'),
   },
 };

@@ -148,6 +148,13 @@ const OTHER_KINDS: readonly OtherKind[] = [
     hint: '`tapwright compile` turns it into a descriptor.',
   },
   {
+    kind: 'taproot-tree',
+    // The text form, the binary form as bytes, hex or base64, and the JSON of the command.
+    fits: starts(/^(\{*(leaf|asm|hidden)\(|tree\xff|(0x)?74726565ff|dHJlZf|\{"network":.*"tree":"\{*(leaf|hidden)\()/),
+    message: 'This is a taproot tree of raw scripts.',
+    hint: '`tapwright tree` draws it, and gives its address and control blocks.',
+  },
+  {
     kind: 'labels',
     fits: starts(/^\{"type":"(tx|addr|pubkey|input|output|xpub)","ref":/),
     message: "These are a wallet's labels (BIP 329), without the wallet.",

@@ -50,7 +50,7 @@ export interface SigningOptions extends UtxoOptions, DescriptorSearch {
   readonly descriptors?: readonly UpdatingDescriptor[];
   /** Holds every key to the descriptors, as their own keys are: an input that none derives is not signed. */
   readonly requireDescriptor?: boolean;
-  /** Lets a descriptor's private keys sign scripts that it does not derive. */
+  /** Lets a descriptor's private keys sign scripts that it does not derive. Without key origins, `range` is searched. */
   readonly allowOutsideDescriptor?: boolean;
   /** Signs with a descriptor of another network, and on a test network with a key whose path is a mainnet wallet's. */
   readonly allowOtherNetwork?: boolean;

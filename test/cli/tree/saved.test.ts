@@ -31,3 +31,17 @@ test.each([
   const saved = { ...(await tree([TREE, '--internal-key', KEY])), ...change };
   expect((await tree([JSON.stringify(saved), ...more])).error.code).toBe('invalid-tree');
 });
+
+test('decode and describe point to the command that reads each form', async () => {
+  const saved = await tree([TREE]);
+  const bytes = Buffer.from(saved.hex, 'hex');
+  for (const form of [saved.tree, saved.hex, bytes, bytes.toString('base64')]) {
+    for (const command of ['decode', 'describe']) {
+      expect((await tapwrightJson([command, tempFile(form)])).json.error.kind).toBe('taproot-tree');
+    }
+  }
+  // As for any JSON with an address, decode explains that.
+  const file = tempFile(JSON.stringify(saved, null, 2));
+  expect((await tapwrightJson(['decode', file])).json.address).toBe(saved.address);
+  expect((await tapwrightJson(['describe', file])).json.error.kind).toBe('taproot-tree');
+});
