@@ -8,6 +8,7 @@ import { checkPriceDirection, type MarketsFile, parseMarkets } from './prices/ma
 interface Preset {
   readonly network: LiquidNetwork;
   readonly esplora?: string;
+  readonly explorer?: string;
   readonly usdt?: string;
 }
 
@@ -17,11 +18,13 @@ const PRESETS = {
   liquid: {
     network: liquid,
     esplora: 'https://blockstream.info/liquid/api',
+    explorer: 'https://blockstream.info/liquid',
     usdt: 'ce091c998b83c78bb71a632313ba3760f1763d9cfcffae02258ffa9865a37bd2',
   },
   testnet: {
     network: liquidTestnet,
     esplora: 'https://blockstream.info/liquidtestnet/api',
+    explorer: 'https://blockstream.info/liquidtestnet',
     usdt: 'f3d1ec678811398cd2ae277cbe3849c6f6dbd72c74bc542f7c4b11ff0e820958',
   },
   regtest: { network: liquidRegtest, esplora: 'http://localhost:3001' },
@@ -51,6 +54,7 @@ const variables = z.object({
   ESPLORA_URL: url.optional(),
   ESPLORA_REQUESTS_PER_SECOND: whole(1, 10_000).default(5),
   ELEMENTS_RPC_URL: url.optional(),
+  EXPLORER_URL: url.transform((text) => text.replace(/\/+$/, '')).optional(),
   KRAKEN_URL: url.default('https://api.kraken.com'),
   MARKETS_FILE: z.string().optional(),
   PRICE_MAX_AGE_SECONDS: whole(10, 3600).default(30),
@@ -158,6 +162,7 @@ export function readConfig(env: Environment): Config {
   return {
     ...data,
     ESPLORA_URL: data.ESPLORA_URL ?? preset.esplora,
+    EXPLORER_URL: data.EXPLORER_URL ?? preset.explorer,
     WATCH_INTERVAL_SECONDS: data.WATCH_INTERVAL_SECONDS ?? usualInterval(data),
     DATABASE_TIMEOUT_SECONDS: data.DATABASE_TIMEOUT_SECONDS ?? (data.DATABASE_URL ? 30 : 10),
     TIP_MAX_AGE_SECONDS: data.TIP_MAX_AGE_SECONDS ?? TIP_AGES[data.NETWORK],

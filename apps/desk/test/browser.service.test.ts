@@ -5,7 +5,7 @@ import { parseOffer } from 'tapwright/swap';
 import { expect, onTestFinished, test } from 'vitest';
 import { browserSuite, expectAccessible } from '../../../test/support/browser.ts';
 import { serve } from '../src/serve.ts';
-import { network, openTestDesk, paidTo, sqlite, usdt } from './support.ts';
+import { confidentialAddress, network, openTestDesk, seenBy, sqlite, usdt } from './support.ts';
 
 const PASSWORD = 'a long operator password';
 const PHONE = { viewport: { width: 360, height: 740 }, deviceScaleFactor: 2, isMobile: true, hasTouch: true };
@@ -46,9 +46,19 @@ browserSuite('the desk in Chromium', (openPage) => {
   test('a trade on a phone', async () => {
     const { desk, page, shows, press, offer } = await visit(PHONE);
     await page.getByLabel('Amount to send').fill('9');
-    await page.getByText('A trade must be worth').waitFor();
+    await page.getByText('That is too much').waitFor();
+    const expectValue = (label, value) =>
+      expect.poll(() => page.getByLabel(label).inputValue(), { timeout: 60_000 }).toBe(value);
+    await page.getByLabel('Amount to get').fill('594');
+    await expectValue('Amount to send', '0.01');
+    await press('Flip');
+    await page.getByText('You can send from 12 to 30 000 USDt.').waitFor();
+    await expectValue('Amount to get', '0.009801');
+    await expectValue('Amount to send', '594');
+    await press('Flip');
     await page.getByLabel('Amount to send').fill('0,025');
-    await shows('1485 USDt', 'phone-quote');
+    await page.getByLabel('Your receiving address').fill(confidentialAddress());
+    await shows('1 485 USDt', 'phone-quote');
     await press('Get deposit address');
     await shows(/in (10:00|\d:\d\d)/, 'phone-open');
     await press('Copy: Deposit address');
@@ -65,17 +75,42 @@ browserSuite('the desk in Chromium', (openPage) => {
     await desk.sandbox.mine();
     await desk.round();
     await shows('Swap complete', 'phone-filled');
-    expect(await paidTo(desk, { offer: await offer() })).toEqual([usdt(1485_00000000n)]);
+    expect(await seenBy(desk, { offer: await offer() })).toEqual([usdt(1485_00000000n)]);
+
+    await page.getByRole('link', { name: 'Start another swap' }).click();
+    await page.getByText('Let only me cancel').click();
+    await shows('last seen filled', 'phone-past');
+    await page.getByRole('link', { name: '0.025 L-BTC → 1 485 USDt' }).click();
+    await page.getByText('Swap complete').waitFor();
+
+    const other = await desk.order();
+    await desk.fund(other, usdt(5n));
+    await desk.round();
+    await page.getByRole('link', { name: 'Operator' }).click();
+    await page.getByLabel('Password').fill(PASSWORD);
+    await press('Log in');
+    await shows('Balances', 'phone-operator');
+    const overflows = await page
+      .locator('.scroll')
+      .evaluateAll((all) => all.map((each) => each.scrollWidth > each.clientWidth));
+    expect(overflows).toEqual([false, false]);
+    await page.getByRole('link', { name: other.id.slice(0, 8) }).click();
+    await page.getByRole('link', { name: 'Start another swap' }).click();
+    await page.getByText('Your past swaps').waitFor();
+    expect(await page.locator('.past li').count()).toBe(1);
+    page.once('dialog', (dialog) => dialog.accept());
+    await press('Forget them');
+    await page.getByText('Your past swaps').waitFor({ state: 'hidden' });
   });
 
   test("a refund on a desktop, and the operator's view of it", async () => {
     const { desk, service, page, faults, shows, press, offer } = await visit(DESKTOP);
-    const address = await page.getByLabel('Your receiving address').inputValue();
+    const address = confidentialAddress();
     await page.getByLabel('Pair').selectOption('USDt:L-BTC');
     await page.getByLabel('Amount to send').fill('300');
     await page.getByLabel('Your receiving address').fill(address.slice(0, -1));
     await press('Get deposit address');
-    await shows('checksum', 'desktop-mistake');
+    await shows('A character may be wrong', 'desktop-mistake');
     expect(faults.splice(0)).toEqual([expect.stringContaining('status of 400')]);
     await page.getByLabel('Your receiving address').fill(address);
 
@@ -84,7 +119,7 @@ browserSuite('the desk in Chromium', (openPage) => {
     await Promise.all([page.waitForEvent('load'), press('Pay too little')]);
     await desk.round();
     await shows('It was less than the quoted amount.', 'desktop-refunded');
-    expect(await paidTo(desk, { offer: await offer() })).toEqual([usdt(150_00000000n)]);
+    expect(await seenBy(desk, { offer: await offer() })).toEqual([usdt(150_00000000n)]);
 
     await desk.fund(await desk.order());
     await desk.round();

@@ -7,7 +7,7 @@ import { testDesk } from './desk.ts';
 const [moment] = process.argv.slice(2);
 const dieIf = (isDue) => isDue && process.kill(process.pid, 'SIGKILL');
 
-const desk = await testDesk({ DATABASE_URL: process.env.DATABASE_URL }, { clock: Date });
+const desk = await testDesk(process.env, { clock: Date });
 let statements = 0;
 const store = desk.store.withPlugin({
   transformQuery: ({ node }) => node,

@@ -8,13 +8,28 @@ import { build } from 'esbuild';
 import { formatId } from 'tapwright/bytes';
 import { formatOutpoint } from 'tapwright/chain';
 import { explicitAmountOf, isFeeOutput } from 'tapwright/liquid';
-import { expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { testRandom } from '../../../test/support/seeded.ts';
 import { testClock } from './desk.ts';
-import { chainTransactions, heldOnChain, LBTC, paymentsIn, postgres, readyDesk, serviceSuite } from './support.ts';
+import {
+  chainTransactions,
+  confidentialAddress,
+  depositTo,
+  heldOnChain,
+  LBTC,
+  newAddress,
+  openedIn,
+  paymentsIn,
+  postgres,
+  readyDesk,
+  serviceSuite,
+  sqlite,
+} from './support.ts';
 
-const ORDERS = 200;
+const ORDERS = Number(process.env.TAPWRIGHT_KILL_ORDERS ?? 100);
 const WAVE = 10;
+/** However slow the machine, no quote expires and no wait for SQLite's one lock runs out. */
+const PATIENT = { QUOTE_SECONDS: '86400', DATABASE_TIMEOUT_SECONDS: '86400' };
 
 /** One file starts several times faster than the source does. It lies where it can find the native modules. */
 async function bundleInstance() {
@@ -61,16 +76,17 @@ function supervise(program, env, pick) {
   return { deaths, stop };
 }
 
-serviceSuite('two instances that keep being killed', 'TAPWRIGHT_POSTGRES', () => {
+function killSuite(database) {
   test(`settle each of ${ORDERS} orders exactly once, and the balances add up`, async () => {
-    // The instances go by the real clock. Here it stands still, and no quote expires, however slow the machine.
-    const desk = await readyDesk({ ...(await postgres()), QUOTE_SECONDS: '86400' }, { clock: testClock(Date.now()) });
+    // The instances go by the real clock. Here it stands still.
+    const desk = await readyDesk({ ...(await database()), ...PATIENT }, { clock: testClock(Date.now()) });
     const expected = await desk.available();
     const pick = seeded('orders');
     const trades = [];
     for (let count = 0; count < ORDERS; count++) {
       const sats = BigInt(30_000 + pick(1_000_000));
-      const order = await (pick(2) ? desk.order(sats) : desk.order(sats * 60_000n, 'USDt:L-BTC'));
+      const to = pick(4) ? confidentialAddress() : newAddress();
+      const order = await (pick(2) ? desk.order(sats, 'L-BTC:USDt', to) : desk.order(sats * 60_000n, 'USDt:L-BTC', to));
       const { give } = order.offer;
       trades.push({ order, held: pick(5) ? give : { ...give, amount: give.amount - 1n } });
     }
@@ -89,9 +105,7 @@ serviceSuite('two instances that keep being killed', 'TAPWRIGHT_POSTGRES', () =>
     };
     // Two waves are always waiting, so that both instances have work whenever they die.
     for (let funded = 0; funded < ORDERS; funded += WAVE) {
-      await desk.sandbox.faucet(
-        trades.slice(funded, funded + WAVE).map(({ order, held }) => ({ script: order.offer.output.script, ...held })),
-      );
+      await desk.sandbox.faucet(trades.slice(funded, funded + WAVE).map(({ order, held }) => depositTo(order, held)));
       if (pick(2)) await desk.sandbox.mine();
       await until(async () => (await spent()) >= funded - WAVE);
     }
@@ -110,7 +124,8 @@ serviceSuite('two instances that keep being killed', 'TAPWRIGHT_POSTGRES', () =>
     for (const { order, held } of trades) {
       const { offer, status, deposits } = await desk.read(order);
       const isExact = held === order.offer.give;
-      expect([status, paymentsIn(txs, offer.payee)]).toEqual(isExact ? ['filled', [offer.want]] : ['refunded', [held]]);
+      const paid = offer.depositKey ? await openedIn(txs, offer.payee) : paymentsIn(txs, offer.payee);
+      expect([status, paid]).toEqual(isExact ? ['filled', [offer.want]] : ['refunded', [held]]);
       expect(deposits).toHaveLength(1);
       spends.add(txs.find(({ tx }) => tx.inputs.some((input) => formatOutpoint(input) === deposits[0].outpoint)));
       add(held, 1n);
@@ -124,4 +139,7 @@ serviceSuite('two instances that keep being killed', 'TAPWRIGHT_POSTGRES', () =>
       [...spends].map(({ txid }) => txid).sort(),
     );
   });
-});
+}
+
+describe('two instances on SQLite that keep being killed', () => killSuite(sqlite));
+serviceSuite('two instances on PostgreSQL that keep being killed', 'TAPWRIGHT_POSTGRES', () => killSuite(postgres));

@@ -1,4 +1,5 @@
 import { coinsSuite } from './store/coins.ts';
+import { confidentialSuite } from './store/confidential.ts';
 import { failuresSuite } from './store/failures.ts';
 import { recordsSuite } from './store/records.ts';
 import { runningSuite } from './store/running.ts';
@@ -12,6 +13,7 @@ export function storeSuite(database) {
   tradesSuite(start);
   failuresSuite(start, database);
   recordsSuite(start);
+  confidentialSuite(start);
   upgradesSuite(start, database);
   runningSuite(start, database);
   coinsSuite(start, database);

@@ -11,7 +11,14 @@ import { formatId, parseTxid, toHex } from 'tapwright/bytes';
 import { encodeTransaction, formatOutpoint } from 'tapwright/chain';
 import { deriveOutput, parseSecretDescriptor } from 'tapwright/descriptor';
 import { formatWif, PrivateKey } from 'tapwright/keys';
-import { explicitAmountOf, explicitOutput, feeOutput, liquidRegtest, parseAssetId } from 'tapwright/liquid';
+import {
+  explicitAmountOf,
+  explicitOutput,
+  feeOutput,
+  liquidRegtest,
+  parseAssetId,
+  unblindOutput,
+} from 'tapwright/liquid';
 import { extractTransaction, finalizePsbt, signPsbt } from 'tapwright/psbt';
 import { p2wpkhScript } from 'tapwright/script';
 import { fundSwap } from 'tapwright/swap';
@@ -29,6 +36,16 @@ export const USDT = parseAssetId(readMarkets(readConfig({})).assets.USDt.id);
 export const lbtc = (amount) => ({ asset: LBTC, amount });
 export const usdt = (amount) => ({ asset: USDT, amount });
 export const newAddress = () => addressOf(p2wpkhScript(randomBytes(20)), network);
+/** Every customer with a confidential address has this blinding key. */
+const CUSTOMER_VIEW = new PrivateKey(new Uint8Array(32).fill(7));
+export const confidentialAddress = () =>
+  network.addresses.encode({ script: p2wpkhScript(randomBytes(20)), blindingKey: CUSTOMER_VIEW.publicKey });
+/** A faucet's payment to an order, blinded if its address is. */
+export const depositTo = ({ offer }, held = offer.give) => ({
+  script: offer.output.script,
+  blindingKey: offer.depositKey?.publicKey,
+  ...held,
+});
 export const hexOf = (tx) => toHex(encodeTransaction(tx, network));
 
 export function tempFolder() {
@@ -123,7 +140,7 @@ export async function openTestDesk(env, options) {
     status: async (order) => (await desk.read(order)).status,
     order: async (amount = 100_000n, pair = 'L-BTC:USDt', to = newAddress()) =>
       readOrder(desk, await createOrder(desk, desk.markets.pair(pair), amount, to)),
-    fund: ({ offer }, held = offer.give) => desk.sandbox.faucet([{ script: offer.output.script, ...held }]),
+    fund: (order, held) => desk.sandbox.faucet([depositTo(order, held)]),
     settlements: () => desk.store.selectFrom('settlements').selectAll().execute(),
     /** What is available, by asset id. */
     available: async () =>
@@ -154,6 +171,17 @@ export function paymentsIn(txs, script) {
 }
 
 export const paidTo = async (desk, { offer }) => paymentsIn(await chainTransactions(desk.sandbox), offer.payee);
+
+/** What a customer's wallet shows that, like LWK, counts only the blinded outputs that its key opens. */
+export async function openedIn(txs, script) {
+  const outputs = txs.flatMap(({ tx }) =>
+    tx.outputs.filter((output) => toHex(output.script) === toHex(script) && !explicitAmountOf(output)),
+  );
+  const openings = await Promise.all(outputs.map((output) => unblindOutput(output, CUSTOMER_VIEW, network)));
+  return openings.filter(Boolean).map(({ asset, amount }) => ({ asset, amount }));
+}
+
+export const seenBy = async (desk, { offer }) => openedIn(await chainTransactions(desk.sandbox), offer.payee);
 
 /** What the wallet's keys open among the chain's unspent outputs, by asset id. */
 export async function heldOnChain({ sandbox, store, keys }) {

@@ -255,7 +255,7 @@ describe("the operator's page", () => {
     const session = await logIn(own);
     expect(session.cookie).toMatch(/HttpOnly.*SameSite=Strict/);
     const text = await (await get('/operator', session)).text();
-    for (const shown of ['8 L-BTC', '800000 USDt', order.id]) expect(text).toContain(shown);
+    for (const shown of ['8 L-BTC', '800\u202f000 USDt', order.id]) expect(text).toContain(shown);
     await form('/operator/logout', {}, { ...OWN, ...session });
     expect((await get('/operator', session)).status).toBe(303);
   });

@@ -1,14 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { parsePayee, parsePaymentUri } from 'tapwright/address';
 import { formatId, TapwrightError, toHex } from 'tapwright/bytes';
-import type { LiquidNetwork } from 'tapwright/liquid';
-import { createOffer, explainOffer, formatOffer, type Offer } from 'tapwright/swap';
+import { explainOffer, formatOffer, type Offer } from 'tapwright/swap';
 import type { Desk } from '../desk.ts';
 import { readHealth } from '../health.ts';
 import type { Pair } from '../prices/markets.ts';
 import { type Quote, quoteTrade } from '../prices/quote.ts';
 import type { OrderRow } from '../store/schema.ts';
 import { balances } from '../wallet/coins.ts';
+import { type OrderChoices, offerFor } from './terms.ts';
 
 /** An order's id is all that it takes to see the order, so it cannot be guessed. */
 export function orderRow(offer: Offer, fields: Omit<OrderRow, 'id' | 'script' | 'offer'>): OrderRow {
@@ -29,34 +28,6 @@ export async function offerQuote(desk: Desk, pair: Pair, amount: bigint): Promis
   throw new TapwrightError('no-liquidity', `The desk does not hold enough ${pair.want.symbol} for this trade.`);
 }
 
-/** Many wallets give their address as a URI that names the asset. One that asks for anything else would go unmet. */
-function payeeScript(to: string, { want }: Pair, network: LiquidNetwork): Uint8Array {
-  if (!to.includes(':')) return parsePayee(to, network).script;
-  const { address, amount, parameters = [] } = parsePaymentUri(to, network);
-  const isOtherAsset = parameters.some(
-    ([name, id]) => name.includes('asset') && id.toLowerCase() !== formatId(want.id),
-  );
-  if (amount === undefined && !isOtherAsset) return address.script;
-  throw new TapwrightError(
-    'unsupported-uri',
-    `The link asks for a fixed amount, or for another asset than ${want.symbol}.`,
-  );
-}
-
-function offerFor({ pair, give, want }: Quote, to: string, { network }: Desk): Offer {
-  try {
-    // Without a maker's key the desk can refund, and the salt keeps two orders from sharing an address.
-    const sides = { give: { asset: pair.give.id, amount: give }, want: { asset: pair.want.id, amount: want } };
-    return createOffer({ ...sides, to: payeeScript(to, pair, network), salt: randomBytes(8) }, network);
-  } catch (error) {
-    if (!(error instanceof TapwrightError)) throw error;
-    throw new TapwrightError(error.code, error.message, {
-      field: 'address',
-      hint: 'Copy a Liquid address from your wallet.',
-    });
-  }
-}
-
 /** Such a payment would be a wrong deposit, and a row of such orders would pass one coin on at the desk's expense. */
 async function checkNotDepositAddress({ store }: Desk, { payee }: Offer): Promise<void> {
   if (!(await store.selectFrom('orders').select('id').where('script', '=', toHex(payee)).executeTakeFirst())) return;
@@ -66,12 +37,18 @@ async function checkNotDepositAddress({ store }: Desk, { payee }: Offer): Promis
 }
 
 /** Fixes a quote's terms in a contract, and gives the order's id. */
-export async function createOrder(desk: Desk, pair: Pair, amount: bigint, to: string): Promise<string> {
+export async function createOrder(
+  desk: Desk,
+  pair: Pair,
+  amount: bigint,
+  to: string,
+  choices: OrderChoices = {},
+): Promise<string> {
   if (!(await readHealth(desk)).chain) {
     throw new TapwrightError('chain-unavailable', 'The desk cannot see the network, so it takes no orders for now.');
   }
   const quote = await offerQuote(desk, pair, amount);
-  const offer = offerFor(quote, to, desk);
+  const offer = offerFor(quote, to, desk.network, choices);
   await checkNotDepositAddress(desk, offer);
   const [warning] = explainOffer(offer).warnings;
   if (warning) throw new TapwrightError('outside-limits', warning, { field: 'amount' });

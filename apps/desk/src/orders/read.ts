@@ -5,12 +5,13 @@ import { type Offer, parseOffer } from 'tapwright/swap';
 import type { Desk } from '../desk.ts';
 import { inChunks } from '../store/chunks.ts';
 import type { OrderRow, Reason } from '../store/schema.ts';
+import { storedOpening } from './opening.ts';
 
 // No status is stored. It follows from what is in the mempool and the best chain, so it cannot go out of date.
 
 export interface OrderDeposit {
   readonly outpoint: string;
-  /** Undefined for a blinded deposit. */
+  /** Undefined for a blinded deposit that the offer does not open. */
   readonly held: AssetAmount | undefined;
   readonly status: 'funded' | 'filled' | 'refunded';
   readonly reason: Reason | undefined;
@@ -44,6 +45,7 @@ async function depositsOf(
           'order_id',
           'outpoint',
           'output',
+          'opening',
           'spent_by',
           'outcome',
           'reason',
@@ -58,10 +60,10 @@ async function depositsOf(
         .orderBy('outpoint')
         .execute(),
   );
-  return rows.map(({ order_id, outpoint, output, spent_by, outcome, reason, height, kind, tip }) => ({
+  return rows.map(({ order_id, outpoint, output, opening, spent_by, outcome, reason, height, kind, tip }) => ({
     order: order_id,
     outpoint,
-    held: explicitAmountOf(decodeOutput(output, network)),
+    held: storedOpening(opening) ?? explicitAmountOf(decodeOutput(output, network)),
     status: outcome ? STATUS[outcome] : 'funded',
     reason: (spent_by && kind !== 'refund' ? null : reason) ?? undefined,
     spend: spent_by

@@ -98,6 +98,7 @@ const MIGRATIONS: Record<string, Migration> = {
   '002-sandbox': migration(SANDBOX),
   '003-sandbox-steps': migration(SANDBOX_STEPS, convertSandbox, OLD_SANDBOX),
   '004-operations': migration(OPERATIONS),
+  '005-openings': migration('alter table deposits add column opening text'),
 };
 
 /** Brings the schema up to date. Instances that start together take turns. */

@@ -66,6 +66,8 @@ export type Reason =
 
 export interface DepositRow extends TrackedOutput {
   order_id: string;
+  /** What a blinded deposit holds, as `openingToStore` writes it. */
+  opening: string | null;
   /** When the desk saw it, or its block's time if that is earlier. */
   seen_at: number;
   /** When the taker looks at it next. Null once it has given up. */

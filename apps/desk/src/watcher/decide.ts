@@ -49,5 +49,7 @@ function decideAnnounced({ deposit, seen_at, expires_at }: Job, { now, markets, 
 }
 
 export function decide(job: Job, situation: Situation): Decision {
-  return job.origin === 'quote' ? decideQuoted(job, situation) : decideAnnounced(job, situation);
+  const decision = job.origin === 'quote' ? decideQuoted(job, situation) : decideAnnounced(job, situation);
+  // With the customer's key, the contract has no leaf by which the desk could refund.
+  return decision.action === 'refund' && job.deposit.offer.makerKey ? { ...decision, action: 'leave' } : decision;
 }

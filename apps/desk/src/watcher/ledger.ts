@@ -4,6 +4,7 @@ import { depositOutcome, findAnnouncedDeposits, type Offer, parseOffer } from 't
 import type { ChainHeader, ChainTransaction } from '../chain/source.ts';
 import type { Desk } from '../desk.ts';
 import { orderRow } from '../orders/create.ts';
+import { openingToStore } from '../orders/opening.ts';
 import { inChunks } from '../store/chunks.ts';
 import type { Store } from '../store/schema.ts';
 import { markUsed } from '../wallet/addresses.ts';
@@ -95,20 +96,29 @@ async function recordDeposits(
   seenAt: number,
 ): Promise<{ txid: string }[]> {
   const rows = await inChunks(new Set(outputs.map(({ script }) => script)), (chunk) =>
-    store.selectFrom('orders').select(['id', 'script']).where('script', 'in', chunk).execute(),
+    store.selectFrom('orders').select(['id', 'script', 'offer']).where('script', 'in', chunk).execute(),
   );
-  const orders = new Map(rows.map(({ script, id }) => [script, id]));
-  const deposits = outputs.flatMap(({ outpoint, txid, script, output }) => {
-    const order_id = orders.get(script);
+  const orders = new Map(rows.map(({ script, id, offer }) => [script, { id, offer: parseOffer(offer, network) }]));
+  const deposits = [];
+  for (const { outpoint, txid, script, output } of outputs) {
+    const order = orders.get(script);
+    if (!order) continue;
+    const stored = { output: toHex(encodeOutput(output, network)), opening: await openingToStore(output, order.offer) };
     // A new deposit goes before all that are waiting, however many they are.
-    const fresh = { seen_at: seenAt, due_at: 0, failures: 0 };
-    return order_id ? [{ outpoint, txid, order_id, output: toHex(encodeOutput(output, network)), ...fresh }] : [];
-  });
+    deposits.push({ outpoint, txid, order_id: order.id, ...stored, seen_at: seenAt, due_at: 0, failures: 0 });
+  }
+  // A txid does not cover range proofs, so a block may bring one that opens where the mempool's did not.
   await inChunks(deposits, (chunk) =>
     store
       .insertInto('deposits')
       .values(chunk)
-      .onConflict((conflict) => conflict.doNothing())
+      .onConflict((conflict) =>
+        conflict
+          .column('outpoint')
+          .doUpdateSet((eb) => ({ opening: eb.ref('excluded.opening'), due_at: 0 }))
+          .where('deposits.opening', 'is', null)
+          .where('excluded.opening', 'is not', null),
+      )
       .execute(),
   );
   return deposits;

@@ -2,6 +2,7 @@ import { type FeeRate, TapwrightError } from 'tapwright/bytes';
 import { decodeOutput, parseOutpoint } from 'tapwright/chain';
 import { parseOffer } from 'tapwright/swap';
 import type { Desk } from '../desk.ts';
+import { storedOpening } from '../orders/opening.ts';
 import type { Reason, Store } from '../store/schema.ts';
 import { decide, type Job, type Situation } from './decide.ts';
 import { settle } from './settle.ts';
@@ -34,7 +35,7 @@ async function claimJobs({ store, network }: Desk, dueBy: number): Promise<Job[]
   const rows = await store
     .selectFrom('deposits')
     .innerJoin('orders', 'orders.id', 'order_id')
-    .select(['outpoint', 'output', 'order_id', 'seen_at', 'failures', 'offer', 'origin', 'expires_at'])
+    .select(['outpoint', 'output', 'opening', 'order_id', 'seen_at', 'failures', 'offer', 'origin', 'expires_at'])
     .where('spent_by', 'is', null)
     .where('due_at', '<=', dueBy)
     .where('settlement', 'is', null)
@@ -43,11 +44,12 @@ async function claimJobs({ store, network }: Desk, dueBy: number): Promise<Job[]
     .forUpdate()
     .skipLocked()
     .execute();
-  return rows.map(({ output, offer, ...row }) => ({
+  return rows.map(({ output, opening, offer, ...row }) => ({
     ...row,
     deposit: {
       ...parseOutpoint(row.outpoint),
       output: decodeOutput(output, network),
+      opening: storedOpening(opening),
       offer: parseOffer(offer, network),
     },
   }));

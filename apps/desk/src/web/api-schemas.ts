@@ -16,7 +16,16 @@ const asset = z.object({ symbol: z.string(), id, decimals: z.int() });
 export const quoteRequest = z.object({ pair: pairName, amount: units });
 export const orderRequest = z.strictObject({
   ...quoteRequest.shape,
-  address: address.describe('Where you are paid or refunded, in the clear.'),
+  address: address.describe('Where you are paid or refunded. A confidential address is paid blinded.'),
+  contract: z
+    .enum(['confidential', 'indexed'])
+    .optional()
+    .describe('By default `confidential` if the address is. With `indexed`, everything is explicit.'),
+  cancelKey: z
+    .string()
+    .max(256)
+    .optional()
+    .describe('A compressed public key in hex. Only its holder can cancel, so the desk refunds nothing.'),
 });
 export const faucetRequest = z.strictObject({ address, ...side.shape });
 
@@ -52,13 +61,16 @@ export const orderReply = z.object({
   give: side,
   want: side,
   fee: side.optional(),
-  to: z.string(),
+  to: z.string().describe('The payee, without a blinding key.'),
+  confidentialTo: z.string().optional().describe('The payee with its blinding key, under the confidential contract.'),
+  contract: z.enum(['confidential', 'indexed', 'banco']),
+  cancelKey: z.string().optional().describe('The x-only key that alone can cancel.'),
   createdAt: time,
   expiresAt: time,
   deposits: z.array(
     z.object({
       outpoint: z.string(),
-      held: side.optional().describe('Absent for a blinded deposit.'),
+      held: side.optional().describe('Absent for a deposit that the offer does not open.'),
       status: z.enum(['funded', 'filled', 'refunded']),
       reason: z.string().optional().describe('Why it is refunded, or is waiting.'),
       spend: z.object({ txid: id, byDesk: z.boolean(), confirmations: z.int() }).optional(),

@@ -1,6 +1,6 @@
 import { Hono, type MiddlewareHandler } from 'hono';
 import { parsePayee } from 'tapwright/address';
-import { formatId } from 'tapwright/bytes';
+import { formatId, toHex } from 'tapwright/bytes';
 import { parseAssetId } from 'tapwright/liquid';
 import { formatOffer } from 'tapwright/swap';
 import { z } from 'zod';
@@ -13,7 +13,7 @@ import type { Quote } from '../prices/quote.ts';
 import * as schemas from './api-schemas.ts';
 import { jsonBody, validated } from './input.ts';
 import { openApi } from './openapi.ts';
-import { depositUri, payeeAddress, priceText } from './present.ts';
+import { confidentialPayee, depositUri, payeeAddress, priceText } from './present.ts';
 
 const side = (asset: Uint8Array, amount: bigint) => ({ asset: formatId(asset), amount: String(amount) });
 const assetJson = ({ symbol, id, decimals }: Asset) => ({ symbol, id: formatId(id), decimals });
@@ -62,6 +62,9 @@ function orderJson({
     want: side(want.asset, want.amount),
     fee: fee === undefined ? undefined : side(want.asset, fee),
     to: payeeAddress(offer),
+    confidentialTo: confidentialPayee(offer),
+    contract: offer.contract,
+    cancelKey: offer.makerKey && toHex(offer.makerKey),
     createdAt: new Date(createdAt).toISOString(),
     expiresAt: new Date(expiresAt).toISOString(),
     deposits: deposits.map(({ outpoint, held, status, reason, spend }) => ({
@@ -78,8 +81,10 @@ function sandboxRoutes(sandbox: StoredSandbox, { network }: Desk): Hono {
   return new Hono()
     .post('/faucet', async (context) => {
       const { address, asset, amount } = await jsonBody(context, schemas.faucetRequest);
-      const { script } = parsePayee(address, network);
-      const { txid } = await sandbox.faucet([{ script, asset: parseAssetId(asset), amount: BigInt(amount) }]);
+      const { script, blindingKey } = parsePayee(address, network);
+      const { txid } = await sandbox.faucet([
+        { script, blindingKey, asset: parseAssetId(asset), amount: BigInt(amount) },
+      ]);
       return context.json({ txid }, 201);
     })
     .post('/blocks', async (context) => {
@@ -99,8 +104,8 @@ export function apiRoutes(desk: Desk, orderLimit: MiddlewareHandler): Hono {
       return context.json(quoteJson(await offerQuote(desk, markets.pair(pair), BigInt(amount)), desk));
     })
     .post('/orders', orderLimit, async (context) => {
-      const { pair, amount, address } = await jsonBody(context, schemas.orderRequest);
-      const id = await createOrder(desk, markets.pair(pair), BigInt(amount), address);
+      const { pair, amount, address, ...choices } = await jsonBody(context, schemas.orderRequest);
+      const id = await createOrder(desk, markets.pair(pair), BigInt(amount), address, choices);
       return context.json(orderJson(await readOrder(desk, id)), 201, { Location: `/api/v1/orders/${id}` });
     })
     .get('/orders/:id', async (context) => context.json(orderJson(await readOrder(desk, context.req.param('id')))));

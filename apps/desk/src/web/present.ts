@@ -14,5 +14,9 @@ export function depositUri({ address, give, network }: Offer): string {
 
 export const payeeAddress = ({ payee, network }: Offer): string => addressOf(payee, network) ?? '';
 
+/** The payee as the customer's wallet shows it. Undefined where the contract pays in the clear. */
+export const confidentialPayee = ({ payee, payeeBlindingKey, network }: Offer): string | undefined =>
+  payeeBlindingKey && network.addresses.encode({ script: payee, blindingKey: payeeBlindingKey });
+
 export const priceText = ({ price }: Quote): string =>
   formatAmount(price, { symbol: '', decimals: PRICE_DECIMALS }, { symbol: false });

@@ -5,6 +5,7 @@ import type { Desk } from '../../desk.ts';
 import type { Health } from '../../health.ts';
 import type { Order } from '../../orders/read.ts';
 import type { Balance } from '../../wallet/coins.ts';
+import { amountText, grouped } from './amounts.ts';
 import { copyable, type Html, page, timeText } from './layout.ts';
 import { REASON_TEXTS } from './order.ts';
 
@@ -33,31 +34,41 @@ ${desk.config.OPERATOR_PASSWORD ? form : html`<p>This page is off. Set <code>OPE
   return page(desk, 'Operator', content);
 }
 
-function table(label: string, header: readonly string[], rows: readonly Html[]): Html {
+type Row = readonly (Html | string)[];
+
+/** Each cell names its column, for a phone, where the rows are stacked. */
+function table(label: string, header: readonly string[], rows: readonly Row[]): Html {
+  const cells = (row: Row): Html[] => row.map((cell, at) => html`<td data-label="${header[at]}">${cell}</td>`);
   return html`<div class="scroll" tabindex="0" role="group" aria-label="${label}"><table>
 <thead><tr>${header.map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
-<tbody>${rows}</tbody>
+<tbody>${rows.map((row) => html`<tr>${cells(row)}</tr>`)}</tbody>
 </table></div>`;
 }
 
-function balanceRows({ markets }: Desk, { balances }: Overview): Html[] {
-  const ids = new Set([...markets.assets.map(({ id }) => formatId(id)), ...balances.keys()]);
+function balanceRows(desk: Desk, { balances }: Overview): Row[] {
+  const ids = new Set([...desk.markets.assets.map(({ id }) => formatId(id)), ...balances.keys()]);
   return [...ids].map((id) => {
     const { available = 0n, reserved = 0n, incoming = 0n } = balances.get(id) ?? {};
-    return html`<tr>${[available, reserved, incoming].map((amount) => html`<td>${markets.format({ asset: parseAssetId(id), amount })}</td>`)}</tr>`;
+    return [available, reserved, incoming].map((amount) => amountText(desk, { asset: parseAssetId(id), amount }));
   });
 }
 
-function orderRow({ markets }: Desk, { id, offer, origin, status, createdAt, deposits }: Order): Html {
+function orderRow(desk: Desk, { id, offer, origin, status, createdAt, deposits }: Order): Row {
   const reason = deposits.findLast((deposit) => deposit.reason)?.reason;
-  return html`<tr>
-  <td><a href="/orders/${id}"><code>${id.slice(0, 8)}</code></a></td>
-  <td><span class="pill ${status}">${status}</span></td>
-  <td>${markets.format(offer.give)}</td>
-  <td>${markets.format(offer.want)}</td>
-  <td>${timeText(createdAt)}</td>
-  <td class="note">${origin === 'announcement' && 'Announced. '}${reason && REASON_TEXTS[reason]}</td>
-</tr>`;
+  const notes = [
+    origin === 'announcement' && 'Announced.',
+    offer.makerKey && 'Only its maker can cancel.',
+    reason && REASON_TEXTS[reason],
+  ];
+  const note = notes.filter(Boolean).join(' ');
+  return [
+    html`<a href="/orders/${id}"><code>${id.slice(0, 8)}</code></a>`,
+    html`<span class="pill ${status}">${status}</span>`,
+    amountText(desk, offer.give),
+    amountText(desk, offer.want),
+    timeText(createdAt),
+    note && html`<div class="note">${note}</div>`,
+  ];
 }
 
 export function operatorPage(desk: Desk, overview: Overview): Html {
@@ -76,7 +87,7 @@ ${!health.chain && html`<p class="notice bad" role="alert">The desk has not caug
 <h2>Wallet</h2>
 <dl>
   <dt>Chain last read</dt><dd>${health.syncedAt ? timeText(health.syncedAt) : 'Never'}</dd>
-  <dt>Refund fees, 24 hours</dt><dd>${refundFees} of ${desk.config.REFUND_FEE_CAP_SATS} sats</dd>
+  <dt>Refund fees, 24 hours</dt><dd>${grouped(String(refundFees))} of ${grouped(String(desk.config.REFUND_FEE_CAP_SATS))} sats</dd>
 </dl>
 ${copyable('wallet-address', 'Address for funding the desk', address)}
 </section>
@@ -92,7 +103,7 @@ ${
       )
     : html`<p class="muted">There are none.</p>`
 }
-${older && html`<p><a href="${older}">Older orders</a></p>`}
+<nav aria-label="More" class="more">${older && html`<a href="${older}">Older orders</a>`}<a href="/operator/trades.csv" download>Download trades as CSV</a></nav>
 </section>`;
   return page(desk, 'Operator', content);
 }

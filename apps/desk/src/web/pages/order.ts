@@ -1,11 +1,12 @@
 import { html } from 'hono/html';
-import { formatAmount, sha256, toHex } from 'tapwright/bytes';
-import { formatOffer } from 'tapwright/swap';
+import { sha256, toHex } from 'tapwright/bytes';
+import { formatOffer, type Offer } from 'tapwright/swap';
 import { encode } from 'uqr';
 import type { Desk } from '../../desk.ts';
 import type { Order, OrderDeposit } from '../../orders/read.ts';
 import type { Reason } from '../../store/schema.ts';
-import { depositUri, payeeAddress } from '../present.ts';
+import { confidentialPayee, depositUri, payeeAddress } from '../present.ts';
+import { amountText, plainAmount } from './amounts.ts';
 import { copyable, type Html, page, timeText } from './layout.ts';
 
 const HEADINGS: Readonly<Record<Order['status'], string>> = {
@@ -21,7 +22,7 @@ export const REASON_TEXTS: Readonly<Record<Reason, string>> = {
   excess: 'It was more than the quoted amount.',
   'wrong-asset': 'It was in another asset.',
   blinded:
-    "It is blinded, so the desk can neither fill nor return it. You can cancel it with the offer and your wallet's blinders.",
+    "It is blinded with a key that the desk does not have, so the desk can neither fill nor return it. You can cancel it with the offer and your wallet's blinders.",
   late: 'It arrived after the quote had expired.',
   repeated: 'The quote had been used by another deposit.',
   unfilled: 'The desk could not fill it in time.',
@@ -49,27 +50,57 @@ function steps({ status }: Order): Html {
   return html`<ol class="steps ${status}">${items}</ol>`;
 }
 
-function instructions({ markets }: Desk, { offer, expiresAt }: Order): Html {
+/** Where the customer's key alone cancels, the desk cannot keep a promise to refund. */
+const wayBack = ({ makerKey }: Offer): string => (makerKey ? 'stays until you cancel it with your key' : 'is returned');
+
+const IN_THE_CLEAR = html`<p class="notice warn">This swap is not confidential. Many wallets, such as Green, cannot pay its address, and some do not show
+an unblinded payment. For those, <a href="/">start again</a> with your wallet's usual, longer address.</p>`;
+
+function instructions(desk: Desk, { offer, expiresAt }: Order): Html {
   const uri = depositUri(offer);
-  const asset = markets.assetWithId(offer.give.asset);
-  const amount = asset ? formatAmount(offer.give.amount, asset, { symbol: false }) : String(offer.give.amount);
-  return html`<p>Send exactly <strong>${markets.format(offer.give)}</strong> in one payment. Any other amount is returned.</p>
+  const asset = desk.markets.assetWithId(offer.give.asset);
+  const amount = asset ? plainAmount(offer.give.amount, asset) : String(offer.give.amount);
+  return html`<p>Send exactly <strong>${amountText(desk, offer.give)}</strong> in one payment. Any other amount ${wayBack(offer)}.</p>
+${!offer.depositKey && IN_THE_CLEAR}
 <a class="qr-link" href="${uri}">${qrCode(uri)}</a>
 <p class="expiry">Quote expires <time role="timer" aria-live="off" datetime="${new Date(expiresAt).toISOString()}">at ${timeText(expiresAt)}</time></p>
 ${copyable('deposit-address', 'Deposit address', offer.address)}
 ${copyable('deposit-amount', `Amount in ${asset?.symbol ?? 'units'}`, amount)}`;
 }
 
-function depositItem({ markets }: Desk, { outpoint, held, status, reason, spend }: OrderDeposit): Html {
+function transactionLink({ config }: Desk, txid: string, text: string): Html {
+  const code = html`<code>${text}</code>`;
+  return config.EXPLORER_URL
+    ? html`<a href="${config.EXPLORER_URL}/tx/${txid}" target="_blank" rel="noreferrer">${code}</a>`
+    : code;
+}
+
+/** The reasons for which the desk would have refunded a deposit. */
+const REFUND_REASONS: readonly (Reason | undefined)[] = [
+  'short',
+  'excess',
+  'wrong-asset',
+  'late',
+  'repeated',
+  'unfilled',
+];
+
+function depositItem(desk: Desk, { makerKey }: Offer, { outpoint, held, status, reason, spend }: OrderDeposit): Html {
   const depth =
     spend && (spend.confirmations >= 2 ? 'Final' : ['Unconfirmed', '1 of 2 confirmations'][spend.confirmations]);
   const byOther =
-    spend && !spend.byDesk && (status === 'filled' ? 'Another taker filled it.' : 'It was cancelled with the offer.');
+    spend &&
+    !spend.byDesk &&
+    (status === 'filled'
+      ? 'Another taker filled it.'
+      : `It was cancelled with ${makerKey ? 'your key' : 'the offer'}.`);
+  const needsKey = makerKey && !spend && REFUND_REASONS.includes(reason);
   return html`<li>
-  <p class="split"><strong>${held ? markets.format(held) : 'A blinded deposit'}</strong><span class="pill ${status}">${status}</span></p>
+  <p class="split"><strong>${held ? amountText(desk, held) : 'A blinded deposit'}</strong><span class="pill ${status}">${status}</span></p>
   ${(reason || byOther) && html`<p>${reason ? REASON_TEXTS[reason] : byOther}</p>`}
-  <span class="label">Deposit</span><code>${outpoint}</code>
-  ${spend && html`<span class="label">${status === 'filled' ? 'Payment' : 'Refund'} · ${depth}</span><code>${spend.txid}</code>`}
+  ${needsKey && html`<p>Only your key can take it back. Use <code>tapwright swap cancel</code> with the offer.</p>`}
+  <span class="label">Deposit</span>${transactionLink(desk, outpoint.slice(0, 64), outpoint)}
+  ${spend && html`<span class="label">${status === 'filled' ? 'Payment' : 'Refund'} · ${depth}</span>${transactionLink(desk, spend.txid, spend.txid)}`}
 </li>`;
 }
 
@@ -78,9 +109,10 @@ function summary(desk: Desk, order: Order): Html {
   if (status === 'open') return instructions(desk, order);
   if (status === 'funded') return html`<p>Your coins are in the contract. This page updates by itself.</p>`;
   if (status === 'filled')
-    return html`<p><strong>${desk.markets.format(offer.want)}</strong> was paid to your address.</p>`;
+    return html`<p><strong>${amountText(desk, offer.want)}</strong> was paid to your address.</p>`;
+  if (status === 'refunded' && offer.makerKey) return html`<p>You took your deposit back with your key.</p>`;
   if (status === 'refunded') return html`<p>Your deposit went back to your address in full.</p>`;
-  return html`<p>Do not send anything now. A deposit that is on its way will be returned.</p>`;
+  return html`<p>Do not send anything now. A deposit that is on its way ${wayBack(offer)}.</p>`;
 }
 
 /** Changes whenever the status panel would. */
@@ -96,15 +128,16 @@ export function statusVersion({ status, deposits }: Order): string {
 }
 
 export function statusPanel(desk: Desk, order: Order): Html {
-  const { id, status, deposits, expiresAt } = order;
+  const { id, offer, status, deposits, createdAt, expiresAt } = order;
   const isPending =
     status === 'filled' && deposits.some((each) => each.status === status && each.spend?.confirmations === 0);
   return html`<div id="status" data-status="${status}" data-remaining="${expiresAt - desk.now()}"
+  data-id="${id}" data-created="${createdAt}" data-title="${amountText(desk, offer.give)} → ${amountText(desk, offer.want)}"
   hx-get="/orders/${id}/status?shown=${statusVersion(order)}" hx-trigger="every 2s" hx-swap="outerHTML">
 ${steps(order)}
 <h1>${isPending ? 'Payment sent' : HEADINGS[status]}</h1>
 ${summary(desk, order)}
-${deposits.length > 0 && html`<ul class="deposits">${deposits.map((deposit) => depositItem(desk, deposit))}</ul>`}
+${deposits.length > 0 && html`<ul class="deposits">${deposits.map((deposit) => depositItem(desk, offer, deposit))}</ul>`}
 ${status !== 'open' && status !== 'funded' && html`<a class="button" href="/">Start another swap</a>`}
 </div>`;
 }
@@ -121,7 +154,6 @@ function sandboxPanel({ id }: Order): Html {
 }
 
 export function orderPage(desk: Desk, order: Order): Html {
-  const { markets } = desk;
   const { offer, fee } = order;
   const content = html`<div class="columns">
 <section class="card" aria-live="polite">${statusPanel(desk, order)}</section>
@@ -130,15 +162,17 @@ ${desk.sandbox && sandboxPanel(order)}
 <section class="card">
 <h2>Terms</h2>
 <dl>
-  <dt>You send</dt><dd>${markets.format(offer.give)}</dd>
-  <dt>You get</dt><dd><strong>${markets.format(offer.want)}</strong></dd>
-  ${fee !== undefined && html`<dt>Fee, included</dt><dd>${markets.format({ ...offer.want, amount: fee })}</dd>`}
+  <dt>You send</dt><dd>${amountText(desk, offer.give)}</dd>
+  <dt>You get</dt><dd><strong>${amountText(desk, offer.want)}</strong></dd>
+  ${fee !== undefined && html`<dt>Fee, included</dt><dd>${amountText(desk, { ...offer.want, amount: fee })}</dd>`}
 </dl>
-<span class="label">Paid to (unconfidential address)</span><code>${payeeAddress(offer)}</code>
+<span class="label">Paid to${!offer.depositKey && ' (unconfidential address)'}</span><code>${confidentialPayee(offer) ?? payeeAddress(offer)}</code>
+${offer.makerKey && html`<span class="label">Only this key can cancel</span><code>${toHex(offer.makerKey)}</code>`}
 </section>
 <section class="card">
 <h2>Keep this offer</h2>
-<p class="muted">With it you can take a deposit back even if this desk disappears, using <code>tapwright swap cancel</code>.</p>
+<p class="muted">With it you can take a deposit back even if this desk disappears, using <code>tapwright swap cancel</code>.
+${offer.depositKey && html`It opens this swap's amounts, so keep it private. If your wallet does not show a payment, <code>tapwright swap recover</code> finds it.`}</p>
 ${copyable('offer', 'Offer', formatOffer(offer))}
 <a href="/orders/${order.id}/offer.txt" download>Save as a file</a>
 </section>
