@@ -11,6 +11,7 @@ import { type Package, readPackage } from '../inspect/package-input.ts';
 import type { Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { dim, fields, good } from '../shared/text.ts';
+import { checkSentAssets } from '../taproot-assets/guards.ts';
 import { type ChainAccess, fetchPrevouts } from './chain.ts';
 
 /** The checks of one transaction, with the relay floor applied to all together. */
@@ -49,6 +50,7 @@ export async function broadcastPackage(
   }
   const { backend, opened } = chain;
   const given = await readPackage(context, bytes, backend.network);
+  await checkSentAssets(context, given.txs, opened?.folder);
   await checkPackage(given, chain, checks);
   const parents = given.txs.slice(0, -1);
   await backend.broadcast(given.child, { parents }).catch((error: unknown) => Promise.reject(explainRefusal(error)));

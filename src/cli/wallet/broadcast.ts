@@ -6,6 +6,7 @@ import { decodeTransaction } from '../../chain/transaction.ts';
 import { readBinary } from '../../input/user-data.ts';
 import { readPsbt } from '../../psbt/codec.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
+import { unsignedTransaction } from '../../psbt/transaction.ts';
 import { broadcast } from '../../wallet/spending/broadcast.ts';
 import { PARENT_OPTION } from '../inspect/package-input.ts';
 import { isPsbtBytes } from '../inspect/verify-input.ts';
@@ -17,6 +18,7 @@ import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { RELAY_OPTION } from '../shared/relay-input.ts';
 import { fields, good } from '../shared/text.ts';
+import { ALLOW_LOST_ASSETS_OPTION, checkSentAssets } from '../taproot-assets/guards.ts';
 import { broadcastPackage } from './broadcast-package.ts';
 import { withChain } from './chain.ts';
 
@@ -33,6 +35,7 @@ export const command: Command = {
     ...VERIFY_OPTIONS,
     ...FINALIZE_OPTIONS,
     { flags: '--allow-undetermined', help: 'send a transaction that cannot be judged in full, such as a peg-in' },
+    ALLOW_LOST_ASSETS_OPTION,
     RELAY_OPTION,
   ],
   examples: [
@@ -52,6 +55,7 @@ export const command: Command = {
       if (context.options('parent').length > 0) return broadcastPackage(context, bytes, chain, options);
       const { backend, opened } = chain;
       const given = readSendable(context, bytes, backend.network);
+      await checkSentAssets(context, ['txVersion' in given ? unsignedTransaction(given) : given], opened?.folder);
       const txid = formatId(await (opened?.wallet.broadcast(given, options) ?? broadcast(given, backend, options)));
       return {
         json: { txid, network: backend.network.name },

@@ -111,7 +111,7 @@ export function anchorInputs(
       'assets-left-behind',
       `The output ${name} holds ${left} more units of assets, which this send would destroy.`,
       {
-        hint: 'List every asset of that output among the coins, and anchor all the packets together.',
+        hint: 'List every asset of that output among the coins, and anchor all the packets together. To give the others up, pass allowLostAssets or --allow-lost-assets.',
       },
     );
   });

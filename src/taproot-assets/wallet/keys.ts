@@ -11,6 +11,7 @@ import { type PublicKey, toXOnly } from '../../keys/public-key.ts';
 import { keyringOf } from '../../psbt/signing/keyring.ts';
 import type { Secrets } from '../../psbt/signing/secrets-file.ts';
 import type { WalletStorage } from '../../wallet/storage/storage.ts';
+import { ASSET_BRANCH } from '../anchor/marker.ts';
 import type { TapAssetId } from '../asset/asset.ts';
 import { type AssetKey, pedersenLeaf, scriptKeyOf } from '../asset/keys.ts';
 import { changeAssets } from './store.ts';
@@ -18,8 +19,6 @@ import { changeAssets } from './store.ts';
 // Asset keys have a branch of their own under the wallet's account key. So they use up none of its gap limit, and a
 // proof that is handed on shows none of its addresses.
 
-/** The number of tapd's key family. */
-const ASSET_BRANCH = 212;
 /** How far past the last known key a wallet that was restored looks. */
 export const LOOK_AHEAD = 1000;
 

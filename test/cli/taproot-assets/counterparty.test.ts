@@ -5,10 +5,12 @@ import { Sandbox } from '../../../src/backend/index.ts';
 import { decodeHeader } from '../../../src/bitcoin/block.ts';
 import { regtest } from '../../../src/bitcoin/index.ts';
 import { toHex } from '../../../src/bytes/index.ts';
+import { formatPsbt, readPsbt } from '../../../src/psbt/index.ts';
 import * as assets from '../../../src/taproot-assets/index.ts';
 import { electrumServer } from '../../support/backends.ts';
+import { tapwrightJson } from '../../support/cli.ts';
 import { addressFor, idOf, wallet } from '../../taproot-assets/ledger.ts';
-import { person } from './support.ts';
+import { aliceWithGold, person } from './support.ts';
 
 const hexOf = (history) => toHex(assets.encodeProofFile(history));
 
@@ -129,4 +131,27 @@ test('moves passive assets along, online and offline, and never leaves a known o
   expect(await bob.holds()).toEqual(['ticket 1+0']);
   for (const asset of ['ticket', erin(50n)])
     expect((await bob.ok('asset', 'verify', await bob.proof(asset))).verdict).toBe('valid');
+});
+
+test('neither signs nor sends a PSBT that spends an anchor output as plain bitcoin', async () => {
+  const { alice, gold } = await aliceWithGold();
+  const { packets } = await alice.ok('asset', 'send', await alice.ask(gold, 5));
+  const packet = await alice.succeed(['asset', 'sign', packets[0], ...alice.keys]);
+  const honest = readPsbt((await alice.ok('asset', 'anchor', packet.psbt, '--fee-rate', '2')).psbt, regtest);
+  const sign = async (outputs, ...more) => {
+    const psbt = formatPsbt({ ...honest, outputs });
+    return (await tapwrightJson(['psbt', 'sign', psbt, ...alice.keys, '--network', 'regtest', ...more])).json;
+  };
+  const [first, second, change] = honest.outputs;
+  expect((await sign([change])).error.code).toBe('anchors-assets');
+  for (const signed of [await sign([change], '--allow-lost-assets'), await sign([second, first, change])]) {
+    expect(signed.warnings).toContainEqual(expect.stringContaining('Input 0 holds Taproot Assets'));
+    expect(await alice.refusal('broadcast', signed.psbt)).toBe('anchors-assets');
+  }
+
+  // A replacement that keeps the anchor outputs in place loses nothing.
+  await alice.ok('broadcast', (await sign([first, second, { ...change, amount: change.amount - 500n }])).psbt);
+  await alice.ok('wallet', 'mine');
+  expect(await alice.holds()).toEqual(['gold 1000+0']);
+  expect((await alice.ok('asset', 'verify', await alice.proof('gold'))).verdict).toBe('valid');
 });
