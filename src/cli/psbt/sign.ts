@@ -10,6 +10,7 @@ import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { SECRETS_OPTIONS, secretsReader } from '../shared/secrets-input.ts';
 import { dim, good, warn } from '../shared/text.ts';
+import { ALLOW_LOST_ASSETS_OPTION, signedAnchorWarnings } from '../taproot-assets/guards.ts';
 import {
   ALLOW_UTXO_MISMATCH_OPTION,
   chosenInputs,
@@ -82,6 +83,7 @@ export const command: Command = {
       help: 'sign a PSET that is not fully blinded, or whose amounts are not proved',
     },
     { flags: '--allow-invalid-proofs', help: 'sign a PSET without checking its range proofs' },
+    ALLOW_LOST_ASSETS_OPTION,
     ...SCOPE_OPTIONS,
   ],
   examples: [
@@ -101,6 +103,7 @@ export const command: Command = {
       summary,
       warnings,
     } = signPsbt(await readyForProofs(unsigned), [...keys, ...descriptors], options);
+    const anchorWarnings = signedAnchorWarnings(context, unsigned, signedInputs);
     const canSign = keys.length > 0 || descriptors.some(({ secrets }) => secrets.length > 0);
     // Others' inputs are no cause for a warning, unless they are all there is.
     const notable = skipped.filter(
@@ -130,6 +133,7 @@ export const command: Command = {
         ...guessWarnings({ ...reading, networks: [psbt.network] }),
         ...wallets.flatMap(({ assumptions }) => assumptions),
         ...warnings.map(warningLine),
+        ...anchorWarnings,
         ...(canSign ? noteLines(notes) : ['The file of keys holds no private key that can sign.']),
       ],
     });

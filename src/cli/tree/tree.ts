@@ -18,6 +18,8 @@ import { EDITS, formatTreePath, readTreeInput } from './input.ts';
 /** Each leaf is printed with a control block of up to 4 kB. */
 const MAX_SHOWN_LEAVES = 10_000;
 
+const UNSIGNED = 'It checks no signature, so anyone who knows the tree and meets its conditions can spend.';
+
 type NodeReport = {
   readonly path: string;
   readonly kind: TapTree['kind'];
@@ -51,7 +53,8 @@ function risk(node: TapTree, network: Network): string | undefined {
     return `Leaf version 0x${node.version.toString(16)} is not this network's tapscript, so anyone may be able to spend it.`;
   }
   const { answer, reason } = canBeTapscript(node.script, network);
-  return answer === 'yes' ? undefined : reason;
+  if (answer !== 'yes') return reason;
+  return /\bOP_CHECKSIG/.test(formatAsm(node.script, network.chain)) ? undefined : UNSIGNED;
 }
 
 /** The lines that lead to a node: a left turn has a sibling still to come below it. */

@@ -50,7 +50,10 @@ test.each([
 test('hiding keeps the address and the other control blocks, through every form', async () => {
   const [whole, hidden] = [await tree(TREE), await tree(TREE, '--edit', 'hide 1')];
   expect([hidden.address, hidden.nodes[1]]).toEqual([whole.address, whole.nodes[1]]);
-  expect(hidden.warnings).toEqual([expect.stringMatching(/^Node 1: It is hidden/)]);
+  expect(hidden.warnings).toEqual([
+    expect.stringMatching(/^Node 0: It checks no signature/),
+    expect.stringMatching(/^Node 1: It is hidden/),
+  ]);
   const bytes = fromHex(hidden.hex);
   for (const form of [hidden.tree, hidden.hex, tempFile(bytes), Buffer.from(bytes).toString('base64')]) {
     expect(await tree(form)).toEqual(hidden);
