@@ -58,6 +58,13 @@ async function openOrders(desk: Desk, watcher: Watcher, count: number): Promise<
   return ids;
 }
 
+const MOST_BLOCKS = 10;
+
+async function isPending({ store }: Desk): Promise<boolean> {
+  const unspent = store.selectFrom('deposits').select('outpoint').where('spent_by', 'is', null);
+  return (await unspent.executeTakeFirst()) !== undefined;
+}
+
 /** Times the desk's rounds, from seeing the deposits to seeing the fills confirmed. The sandbox verifies within them. */
 async function fill(desk: Desk, watcher: Watcher, sandbox: StoredSandbox, ids: readonly string[]): Promise<string> {
   let [wall, cpu] = [0, 0];
@@ -70,9 +77,13 @@ async function fill(desk: Desk, watcher: Watcher, sandbox: StoredSandbox, ids: r
       const { offer } = await readOrder(desk, id);
       await sandbox.faucet([{ script: offer.output.script, ...offer.give }]);
     }
-    await round();
-    await sandbox.mine();
-    await round();
+    // Nodes limit chains of unconfirmed transactions, so some deposits may have to wait for a block.
+    for (let blocks = 0; blocks === 0 || (blocks < MOST_BLOCKS && (await isPending(desk))); blocks++) {
+      await desk.store.updateTable('deposits').set({ due_at: 0 }).where('spent_by', 'is', null).execute();
+      await round();
+      await sandbox.mine();
+      await round();
+    }
   }
   for (const id of ids) {
     if ((await readOrder(desk, id)).status !== 'filled') throw new Error('An order was not filled.');

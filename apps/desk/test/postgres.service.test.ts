@@ -48,7 +48,8 @@ serviceSuite('on PostgreSQL', 'TAPWRIGHT_POSTGRES', () => {
     );
     onTestFinished(relay.close);
     url.host = `127.0.0.1:${relay.port}`;
-    const desk = await readyDesk({ DATABASE_URL: url.href, DATABASE_TIMEOUT_SECONDS: '1' });
+    await readyDesk(env);
+    const desk = await openTestDesk({ DATABASE_URL: url.href, DATABASE_TIMEOUT_SECONDS: '1' });
     const first = await desk.order();
     await desk.fund(first);
     const cutOff = desk.store.transaction().execute(async (store) => {

@@ -23,7 +23,9 @@ async function mempoolRate({ source }) {
   return (4000 * fee) / txs.reduce((sum, tx) => sum + network.chain.feeWeight(tx), 0);
 }
 
-export function coinsSuite(start, database) {
+export function coinsSuite(startAny, database) {
+  const start = (env) => startAny({ RESTORE_GAP: '3', ...env });
+
   describe('with one coin of each asset', () => {
     /** Each order is funded and taken alone, and no block comes. */
     async function trickle(env, count) {

@@ -23,10 +23,13 @@ function allow({ server }, count) {
   server.intercept = () => (left-- > 0 ? undefined : [403]);
 }
 
-export function runningSuite(start, database) {
+export function runningSuite(startAny, database) {
+  const start = () => startAny({ RESTORE_GAP: '3' });
+
   describe('a database that another program locks', () => {
     test('gives out no address, holds up no other request, and loses no later order', async () => {
-      const desk = await start({ DATABASE_TIMEOUT_SECONDS: '1' });
+      const { env, clock } = await start();
+      const desk = await openTestDesk({ ...env, DATABASE_TIMEOUT_SECONDS: '1' }, { clock });
       const app = createApp(desk);
       const order = () =>
         app.request('/api/v1/orders', {

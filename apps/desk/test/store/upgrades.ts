@@ -118,6 +118,15 @@ export function upgradesSuite(start, database) {
       expect((await desk.store.selectFrom('sandbox_steps').select('position').execute()).length).toBeLessThan(20);
     });
 
+    test('opens from steps of each kind as `003-sandbox-steps` stored them', async () => {
+      const { steps, tip, mempool } = JSON.parse(fixture('sandbox-steps-003.json'));
+      const desk = await openTestDesk(await database());
+      await desk.store.deleteFrom('sandbox_steps').execute();
+      await desk.store.insertInto('sandbox_steps').values(steps).execute();
+      const { sandbox } = await another(desk);
+      expect([await sandbox.tip(), await sandbox.mempool()]).toEqual([tip, mempool]);
+    });
+
     test('forgets a step that could not be stored', async () => {
       const desk = await start();
       const order = await desk.order();
