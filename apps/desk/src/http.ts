@@ -8,14 +8,7 @@ export interface HttpReply {
   readonly body: Buffer;
 }
 
-interface HttpRequest extends Pick<RequestInit, 'method' | 'body'> {
-  readonly headers?: Record<string, string>;
-  /** In milliseconds, for the whole answer. */
-  readonly timeout: number;
-}
-
-/** A full block in hex is 8 MB. */
-const MAX_BODY = 32 * 1024 * 1024;
+const MAX_BODY = 1024 * 1024;
 
 /** Another service. Its URL may hold a password or a key, so errors give only its name. */
 export class HttpService {
@@ -36,10 +29,11 @@ export class HttpService {
     return new TapwrightError('backend-unavailable', `${this.#name} ${problem}.`);
   }
 
-  async request(path: string, { timeout, headers, ...init }: HttpRequest): Promise<HttpReply> {
+  /** `timeout` is in milliseconds, for the whole answer. */
+  async get(path: string, timeout: number): Promise<HttpReply> {
     const signal = AbortSignal.timeout(timeout);
     try {
-      const options = { ...init, headers: { ...this.#headers, ...headers }, redirect: 'manual', signal } as const;
+      const options = { headers: this.#headers, redirect: 'manual', signal } as const;
       const response = await fetch(this.#base + path, options);
       return { status: response.status, headers: response.headers, body: await this.#body(response) };
     } catch (error) {

@@ -28,7 +28,7 @@ export class KrakenApi {
 
   /** Undefined if the server has no such method, as a stand-in that serves only tickers has not. */
   async get<Value>(method: string, schema: ZodType<Value>): Promise<Value | undefined> {
-    const reply = await this.http.request(`/0/public/${method}`, { timeout: this.#timeout });
+    const reply = await this.http.get(`/0/public/${method}`, this.#timeout);
     if (reply.status === 404) return undefined;
     if (reply.status !== 200) {
       this.#pauseUntil(this.#now() + (retryAfter(reply) ?? 0));
