@@ -33,6 +33,31 @@ async function start(network) {
   };
 }
 
+async function carveOut(network, coin, send) {
+  const parent = spend(network, coin, { to: many(4) });
+  const [, second, third, fourth] = [0, 1, 2, 3].map((vout) => coinOf(parent.tx, network, vout));
+  let last = parent;
+  expect(await send(parent)).toBe('ok');
+  for (let count = 0; count < 24; count++) {
+    last = spend(network, last);
+    expect(await send(last)).toBe('ok');
+  }
+  const large = spend(network, second, { to: many(240), fee: 30_000n });
+  const outcomes = [];
+  for (const each of [large, spend(network, third), spend(network, fourth)]) outcomes.push(await send(each));
+  expect(outcomes).toEqual(['too-long-mempool-chain', 'ok', 'too-long-mempool-chain']);
+}
+
+/** Ten parents share ten descendants, which count as 110 transactions. */
+async function replaceShared(network, coins, send) {
+  const all = coins.map((coin) => spend(network, coin));
+  all.push(spend(network, all));
+  while (all.length < 20) all.push(spend(network, all.at(-1)));
+  for (const each of all) expect(await send(each)).toBe('ok');
+  expect(await send(spend(network, coins, { fee: 90_000n }))).toBe('too many potential replacements');
+  expect(await send(spend(network, coins.slice(1), { fee: 90_000n }))).toBe('ok');
+}
+
 describe.each([
   ['core-31', regtest],
   ['core-29', core29],
@@ -48,6 +73,22 @@ describe.each([
       expect(await send(coin)).toBe('ok');
     }
     expect(await send(pay(coin))).toBe(isNew ? 'too-large-cluster' : 'too-long-mempool-chain');
+  });
+
+  test.runIf(!isNew)('carves out room for one more child of a parent with too many descendants', async () => {
+    const { send, coins } = await start(network);
+    await carveOut(network, coins[0], send);
+  });
+
+  test.runIf(!isNew)('counts a descendant of two conflicts twice', async () => {
+    const { sandbox, send } = await start(network);
+    const { tx } = await sandbox.faucet(many(10).map((script) => ({ to: { script }, amount: 1_000_000n })));
+    sandbox.mine();
+    await replaceShared(
+      network,
+      many(10).map((_, vout) => coinOf(tx, network, vout)),
+      send,
+    );
   });
 
   test('refuses a replacement that pays more at a lower rate', async () => {
@@ -253,4 +294,17 @@ nodeSuite(
       );
     }),
   ['-acceptdiscountct=1'],
+);
+
+nodeSuite("elementsd's limits", 'elementsd', (node) =>
+  test('have the carve-out, and count shared descendants twice', async () => {
+    const { coins } = await openCoins(node, liquidRegtest, 11);
+    const send = ({ tx }) =>
+      node.rpc('sendrawtransaction', toHex(encodeTransaction(tx, liquidRegtest)), 0).then(
+        () => 'ok',
+        ({ message }) => /too-long-mempool-chain|too many potential replacements/.exec(message)?.[0] ?? message,
+      );
+    await carveOut(liquidRegtest, coins[0], send);
+    await replaceShared(liquidRegtest, coins.slice(1), send);
+  }),
 );

@@ -68,11 +68,11 @@ function resolve<T extends Transaction>({ ledger, network }: SandboxState<T>, tr
   return { candidates, outside };
 }
 
-function* familyFailures(entry: Entry, network: Network): Generator<Failure> {
+function* familyFailures(entry: Entry, network: Network, inPackage: boolean): Generator<Failure> {
   const rules = verificationRules(network);
   const member = (each: Entry) => memberOf(subjectOf(each, network), rules);
   const parents = parentsOf(entry);
-  yield* limitFailures(entry, network);
+  yield* limitFailures(entry, network, inPackage);
   if (parents.length === 0 || !rules.relayTerms) return;
   yield* trucFailures(member(entry), parents.map(member));
   if (entry.tx.version === TRUC_VERSION && clusterOf(entry).size > 2) {
@@ -86,6 +86,7 @@ function admitTogether<T extends Transaction>(
   state: SandboxState<T>,
   transactions: readonly T[],
   rules: RuleSet,
+  inPackage: boolean,
 ): void {
   const { ledger, network, blocks } = state;
   const { candidates, outside } = resolve(state, transactions);
@@ -119,7 +120,7 @@ function admitTogether<T extends Transaction>(
       );
       const entry = ledger.add(tx, spends, fee);
       check([lockFailure(entry, blocks)]);
-      if (relays) check(familyFailures(entry, network));
+      if (relays) check(familyFailures(entry, network, inPackage));
       return entry;
     });
     const staying = touched.filter((entry) => ledger.mempool.has(entry as Entry<T>));
@@ -136,10 +137,10 @@ export function admit<T extends Transaction>(state: SandboxState<T>, transaction
   for (const [index, tx] of transactions.entries()) {
     if (state.ledger.entry(state.network.chain.txid(tx))) continue;
     if (index === transactions.length - 1) {
-      admitTogether(state, [...carried, tx], rules);
+      admitTogether(state, [...carried, tx], rules, transactions.length > 1);
       return;
     }
-    const outcome = attempt(() => admitTogether(state, [tx], rules));
+    const outcome = attempt(() => admitTogether(state, [tx], rules, true));
     if (!(outcome instanceof TapwrightError)) continue;
     if (!RECONSIDERED.includes(String(outcome.details.reason))) throw outcome;
     refusal ??= outcome;

@@ -17,6 +17,8 @@ export type Candidate = Pick<Entry, 'tx' | 'spends' | 'fee'>;
 export const LOW_REPLACEMENT_FEE = 'insufficient fee';
 /** BIP 125, rule 5. */
 const MOST_REPLACED = 100;
+/** The CPFP carve-out, which went with the limits on ancestors: the most vB of one more child. */
+const CARVE_OUT_VSIZE = 10_000;
 
 export const subjectOf = ({ tx, spends }: Pick<Entry, 'tx' | 'spends'>, network: Network): Subject => ({
   tx,
@@ -70,7 +72,10 @@ export function* replacementFailures(
     yield breaksPolicy('package RBF failed', 'A child can help a replacement only with a higher rate than its parent.');
   }
   if (mempool === 'ancestors') yield* olderFailures(added, conflicts, network);
-  if ((mempool === 'clusters' ? clustersOf(conflicts) : replaced).length > MOST_REPLACED) {
+  // Older nodes count a descendant once for each conflict that it descends from.
+  const counted =
+    mempool === 'clusters' ? clustersOf(conflicts) : conflicts.flatMap((old) => [...reach([old], childrenOf)]);
+  if (counted.length > MOST_REPLACED) {
     yield breaksPolicy('too many potential replacements', `It would replace more than ${MOST_REPLACED} others.`);
   }
   const fee = sumAmounts(added.map((each) => each.fee));
@@ -82,14 +87,24 @@ export function* replacementFailures(
 }
 
 /** Judges a transaction that stands in the mempool by the number and size of its unconfirmed relatives. */
-export function* limitFailures(entry: Entry, network: Network): Generator<Failure> {
+export function* limitFailures(entry: Entry, network: Network, inPackage: boolean): Generator<Failure> {
   const { mempool, relatedCount, relatedVsize } = relayPolicyOf(network);
   const ancestors = reach([entry], parentsOf);
   const groups =
     mempool === 'clusters'
       ? [clusterOf(entry)]
       : [ancestors, ...[...ancestors].map((each) => reach([each], childrenOf))];
-  if (groups.every((group) => group.size <= relatedCount && vsizeOf(group, network) <= relatedVsize)) return;
+  const fits = (count: number, vsize: number): boolean =>
+    groups.every((group) => group.size <= count && vsizeOf(group, network) <= vsize);
+  if (fits(relatedCount, relatedVsize)) return;
+  const isCarvedOut =
+    mempool === 'ancestors' &&
+    !inPackage &&
+    ancestors.size === 2 &&
+    entry.tx.version !== TRUC_VERSION &&
+    vsizeOf([entry], network) <= CARVE_OUT_VSIZE &&
+    vsizeOf(ancestors, network) <= relatedVsize;
+  if (isCarvedOut && fits(relatedCount + 1, relatedVsize + CARVE_OUT_VSIZE)) return;
   yield breaksPolicy(
     mempool === 'clusters' ? 'too-large-cluster' : 'too-long-mempool-chain',
     `At most ${relatedCount} unconfirmed transactions, of ${relatedVsize} vB together, may be related.`,
