@@ -3,6 +3,7 @@ import { readFileSync, truncateSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parsePaymentUri } from '../src/address/index.ts';
 import { readVtxoScript } from '../src/ark/index.ts';
+import { Allowance } from '../src/backend/allowance.ts';
 import { regtest } from '../src/bitcoin/index.ts';
 import { fromBase58 } from '../src/bytes/base58.ts';
 import { parseAmount, readText, SATS, TapwrightError, toHex, Writer } from '../src/bytes/index.ts';
@@ -205,6 +206,8 @@ const OF_SIZE = {
     decodeProofFile(`${toHex(Buffer.from('TAPF'))}00000000fe${n.toString(16).padStart(8, '0')}`),
   'Unknown records in one Taproot Assets value': (n) =>
     decodeAsset(list(n, (at) => `fd${(0x1001 + 2 * at).toString(16)}00`, '')),
+
+  'Bytes of history in one call or one sync': (n) => new Allowance().spend(n),
 };
 
 async function codeOf(work) {

@@ -201,7 +201,9 @@ describe('a dishonest Esplora', () => {
 
     let count = 0;
     const genesis = formatId(liquidRegtest.genesisHash);
-    const fetch = async (url) => (url.endsWith('/0') ? new Response(genesis) : Response.json(page(25 * count++)));
+    const stats = { chain_stats: { tx_count: 1 }, mempool_stats: { tx_count: 0 } };
+    const fetch = async (url) =>
+      url.endsWith('/0') ? new Response(genesis) : Response.json(url.includes('/txs') ? page(25 * count++) : stats);
     await expectInvalid(
       new Esplora('http://localhost', liquidRegtest, { fetch }).history([openScript()]),
       /more than 2000 pages/,

@@ -117,6 +117,10 @@ async function story(name, node, network, open) {
     await step(['broadcast', hex(parent), hex(spend(network, parent, { fee: 11n }))], refused(/min relay fee not met/));
     await step(['broadcast', hex(parent), hex(spend(network, parent))], 'sent');
     expect(await node.rpc('getrawmempool')).toHaveLength(2);
+    // The node fails a package whose parent has confirmed, whatever becomes of the child.
+    await step(['broadcast', hex(rival), hex(spend(network, rival, { fee: 0n }))], refused(/min relay fee not met/));
+    await step(['broadcast', hex(rival), hex(spend(network, rival))], 'sent');
+    expect(await node.rpc('getrawmempool')).toHaveLength(3);
   }
   if (process.env.TAPWRIGHT_RECORD) {
     writeFileSync(`test/fixtures/backend/${name}.jsonl`, steps.map((each) => `${JSON.stringify(each)}\n`).join(''));

@@ -1,9 +1,11 @@
 import { itemAt } from '../../bytes/error.ts';
+import { Allowance } from '../allowance.ts';
 import type { CallOptions } from '../backend.ts';
 import { aborted } from '../errors.ts';
 
 /** One call to a back end, with all the requests that it makes. When it ends, so do they. */
 export class Call {
+  readonly allowance = new Allowance();
   readonly #options: CallOptions;
   // Node warns when an AbortSignal has more than ten listeners.
   readonly #listeners = new Set<() => void>();

@@ -10,7 +10,7 @@ import type { Outpoint, OutputOf, Transaction } from '../../chain/shapes.ts';
 import { decodeTransaction } from '../../chain/transaction.ts';
 import type { BlockSummary, TransactionQuery } from '../backend.ts';
 import { invalid, rejected } from '../errors.ts';
-import { asBytes, asFields, asInteger, asList, asText, asTxid, decoded } from '../json.ts';
+import { asBytes, asFields, asInteger, asList, asText, asTxid, decoded, type Fields } from '../json.ts';
 import { backendRules } from '../rules.ts';
 import { checkWork } from './work.ts';
 
@@ -143,10 +143,20 @@ export async function checkRefusal(
   if (!MISSING_INPUTS.test(reason) || !(await isConfirmed())) throw rejected(quote(reason));
 }
 
+/**
+ * Why the child of a failed package is not in the mempool. A node calls a parent that has confirmed known, or lacking
+ * its inputs, and fails the package although it goes on to judge the child. So only the child's own result decides.
+ */
+export function childRefusal(message: string, results: readonly Fields[], child: string): string | undefined {
+  const own = results.find(({ txid }) => txid === child);
+  if (own && (own.error === undefined || ALREADY_KNOWN.test(asText(own.error)))) return undefined;
+  const errors = results.flatMap(({ error }) => (error === undefined ? [] : asText(error)));
+  return [message, ...errors.filter((error) => !ALREADY_KNOWN.test(error))].join('; ');
+}
+
 /** The refusal in an answer of `submitpackage`, with each transaction's own. */
-export function packageRefusal(answer: unknown): string | undefined {
+export function packageRefusal(answer: unknown, child: string): string | undefined {
   const { package_msg: message, 'tx-results': results = {} } = asFields(answer);
-  if (asText(message) === 'success') return undefined;
-  const errors = Object.values(asFields(results)).flatMap((each) => asFields(each).error ?? []);
-  return [message, ...errors].map(asText).join('; ');
+  if (message === 'success') return undefined;
+  return childRefusal(asText(message), Object.values(asFields(results)).map(asFields), child);
 }

@@ -1,5 +1,6 @@
 import { isUnspendable } from '../../bitcoin/dust.ts';
 import { equalBytes } from '../../bytes/bytes.ts';
+import { TapwrightError } from '../../bytes/error.ts';
 import type { FeeRate } from '../../bytes/fee-rate.ts';
 import { sha256 } from '../../bytes/hash.ts';
 import { formatId, type Txid } from '../../bytes/ids.ts';
@@ -8,6 +9,7 @@ import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
 import type { Outpoint, OutputOf, Transaction } from '../../chain/shapes.ts';
 import { encodeTransaction } from '../../chain/transaction.ts';
+import { footprint, PART_BYTES } from '../allowance.ts';
 import type {
   Backend,
   BlockSummary,
@@ -26,6 +28,7 @@ import {
   checkedTransaction,
   checkGenesis,
   checkRefusal,
+  childRefusal,
   linkedHeaders,
   merklePathOf,
   outputsFrom,
@@ -52,6 +55,13 @@ const BUSY = [-101, -102];
 const DAEMON_ERROR = 2;
 const NO_SUCH_TRANSACTION = /no such mempool|missing transaction|(tx|transaction) not found/i;
 const NOT_IN_BLOCK = /not in block|missing txid|tx not found|invalid confirmation height/i;
+
+const TOO_POPULAR = /history too large|too many history/i;
+/** Blockstream's electrs has estimates for these targets alone, and for each below the first. */
+const ELECTRS_TARGETS = [25, 144, 504, 1008];
+
+/** The protocol says -1, and Blockstream's electrs gives an error. */
+const cannotEstimate = ({ error }: Answer): boolean => /cannot estimate/.test(error?.message ?? '');
 
 /** A back end that asks an Electrum server, in versions 1.4 to 1.6 of the protocol, over the stream that `connect` opens. */
 export class Electrum<T extends Transaction = Transaction> implements Backend<T> {
@@ -94,7 +104,9 @@ export class Electrum<T extends Transaction = Transaction> implements Backend<T>
       call.map(queries, WIDTH, async ({ txid }) => {
         const answer = await this.#ask(call, 'blockchain.transaction.get', [formatId(txid)]);
         if (NO_SUCH_TRANSACTION.test(answer.error?.message ?? '')) return undefined;
-        return checkedTransaction(asBytes(this.#result(answer)), txid, this.network);
+        const tx = checkedTransaction(asBytes(this.#result(answer)), txid, this.network);
+        call.allowance.spend(footprint(tx));
+        return tx;
       }),
     );
   }
@@ -120,9 +132,11 @@ export class Electrum<T extends Transaction = Transaction> implements Backend<T>
 
   feeRate(blocks: number, options: CallOptions = {}): Promise<FeeRate | undefined> {
     return this.#server.call(options, async (call) => {
-      const answer = await this.#ask(call, 'blockchain.estimatefee', [checkTarget(blocks)]);
-      // The protocol says -1, and Blockstream's electrs gives an error.
-      if (answer.result === -1 || /cannot estimate/.test(answer.error?.message ?? '')) return undefined;
+      const target = checkTarget(blocks);
+      const usual = ELECTRS_TARGETS.findLast((each) => each <= target) ?? target;
+      let answer = await this.#ask(call, 'blockchain.estimatefee', [target]);
+      if (cannotEstimate(answer) && usual < target) answer = await this.#ask(call, 'blockchain.estimatefee', [usual]);
+      if (answer.result === -1 || cannotEstimate(answer)) return undefined;
       const estimate = this.#result(answer);
       const floor = (await this.#isVersion16())
         ? asFields(await this.#get(call, 'mempool.get_info')).mempoolminfee
@@ -134,8 +148,9 @@ export class Electrum<T extends Transaction = Transaction> implements Backend<T>
   broadcast(tx: T, options: BroadcastOptions<T> = {}): Promise<void> {
     return this.#server.call(options, async (call) => {
       const txid = this.network.chain.txid(tx);
+      const id = formatId(txid);
       const all = [...(options.parents ?? []), tx].map((each) => toHex(encodeTransaction(each, this.network)));
-      const refusal = all.length > 1 ? await this.#sendPackage(call, all) : await this.#send(call, all, formatId(txid));
+      const refusal = await (all.length > 1 ? this.#sendPackage(call, all, id) : this.#send(call, all, id));
       await checkRefusal(refusal, quoted, async () => {
         const output = tx.outputs.find(({ script }) => script.length > 0 && !isUnspendable(script));
         const history = output ? await this.#history(call, output.script) : [];
@@ -164,7 +179,8 @@ export class Electrum<T extends Transaction = Transaction> implements Backend<T>
   }
 
   async #isVersion16(): Promise<boolean> {
-    return !/^1\.4/.test((await this.#link?.version.catch(() => undefined)) ?? '1.4');
+    // The protocol skipped 1.5, but it lies in the range that is offered, and has none of 1.6's methods.
+    return /^1\.6/.test((await this.#link?.version.catch(() => undefined)) ?? '1.4');
   }
 
   #ask(call: Call, method: string, params: readonly unknown[]): Promise<Answer> {
@@ -180,8 +196,11 @@ export class Electrum<T extends Transaction = Transaction> implements Backend<T>
   }
 
   #result({ result, error }: Answer): unknown {
-    if (error) throw this.#server.failure(`answered with an error: ${quoted(error.message)}`);
-    return result;
+    if (!error) return result;
+    const hint = TOO_POPULAR.test(error.message)
+      ? 'An address has more transactions than this server lists. Use Esplora, a node, or a server with a higher limit.'
+      : undefined;
+    throw this.#server.failure(`answered with an error: ${quoted(error.message)}`, { hint });
   }
 
   async #get(call: Call, method: string, ...params: unknown[]): Promise<unknown> {
@@ -191,6 +210,7 @@ export class Electrum<T extends Transaction = Transaction> implements Backend<T>
   /** The script's hash is reversed, like an id. In the mempool the height is 0, or -1 with an unconfirmed parent. */
   async #history(call: Call, script: Uint8Array): Promise<HistoryEntry<T>[]> {
     const items = asList(await this.#get(call, 'blockchain.scripthash.get_history', formatId(sha256(script))));
+    call.allowance.spend(2 * PART_BYTES * items.length);
     const entries = new Map<string, HistoryEntry<T>>();
     for (const item of items.map(asFields)) {
       const [txid, height] = [asTxid(item.tx_hash), asInteger(item.height, -1)];
@@ -244,14 +264,26 @@ export class Electrum<T extends Transaction = Transaction> implements Backend<T>
     throw invalid('answered the transaction with another txid');
   }
 
-  async #sendPackage(call: Call, all: readonly string[]): Promise<string | undefined> {
-    const answer = await this.#ask(call, 'blockchain.transaction.broadcast_package', [all]);
-    if (answer.error?.code === METHOD_NOT_FOUND)
+  async #sendPackage(call: Call, all: readonly string[], txid: string): Promise<string | undefined> {
+    const answer = await this.#ask(call, 'blockchain.transaction.broadcast_package', [all]).catch(
+      async (error: unknown) => {
+        // Some servers of 1.4 take packages, and older releases of electrs hang up on a method that they lack.
+        const hungUp = error instanceof TapwrightError && error.message.endsWith('closed the connection.');
+        if (!hungUp || (await this.#isVersion16())) throw error;
+        throw this.#server.failure('closed the connection', {
+          hint: 'It may take no packages, which need version 1.6.',
+        });
+      },
+    );
+    if (answer.error?.code === METHOD_NOT_FOUND || /^unknown method/.test(answer.error?.message ?? ''))
       throw this.#server.failure('takes no packages, which need version 1.6');
     if (answer.error) return this.#nodeRefusal(answer);
     const { success, errors = [] } = asFields(answer.result);
     if (success === true) return undefined;
-    return ['transaction failed', ...asList(errors).map((each) => asText(asFields(each).error))].join('; ');
+    // Only those that failed are listed, so the child passed if all are known to be others.
+    const failed = asList(errors).map(asFields);
+    const areOthers = failed.length > 0 && failed.every((each) => typeof each.txid === 'string' && each.txid !== txid);
+    return areOthers ? undefined : childRefusal('transaction failed', failed, txid);
   }
 }
 

@@ -5,6 +5,7 @@ import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
 import type { Outpoint, OutputOf, Transaction } from '../../chain/shapes.ts';
 import { encodeTransaction } from '../../chain/transaction.ts';
+import { footprint } from '../allowance.ts';
 import type {
   Backend,
   BlockSummary,
@@ -34,7 +35,7 @@ import {
   rateFrom,
   relayedRefusal,
 } from './checks.ts';
-import { readHistory, readUnspent } from './esplora-history.ts';
+import { type HistorySource, readHistory, readUnspent } from './esplora-history.ts';
 import { type HttpOptions, type HttpReply, type HttpRequest, HttpServer, textOf } from './http.ts';
 import { Setback } from './server.ts';
 import { checkWork, workHeight } from './work.ts';
@@ -55,6 +56,7 @@ export class Esplora<T extends Transaction = Transaction> implements Backend<T> 
   /** @internal */
   readonly workHeight: number | undefined;
   readonly #server: HttpServer;
+  readonly #seen = { longestFirstPage: 0 };
   #isOnNetwork = false;
 
   constructor(url: string, network: Network<T>, options: HttpOptions = {}) {
@@ -76,7 +78,9 @@ export class Esplora<T extends Transaction = Transaction> implements Backend<T> 
     return this.#call(options, (call) =>
       call.map(queries, WIDTH, async ({ txid }) => {
         const reply = await this.#find(call, `/tx/${formatId(txid)}/raw`, { limit: LIMITS.block });
-        return reply && checkedTransaction(reply.body, txid, this.network);
+        const tx = reply && checkedTransaction(reply.body, txid, this.network);
+        call.allowance.spend(footprint(tx));
+        return tx;
       }),
     );
   }
@@ -87,15 +91,15 @@ export class Esplora<T extends Transaction = Transaction> implements Backend<T> 
 
   history(scripts: readonly Uint8Array[], options?: CallOptions): Promise<HistoryEntry<T>[][]> {
     return this.#call(options, (call) => {
-      const get = (path: string): Promise<unknown> => this.#get(call, path, { limit: LIMITS.list });
-      return call.map(scripts, WIDTH, (script) => readHistory(script, this.network, get));
+      const source = this.#source(call);
+      return call.map(scripts, WIDTH, (script) => readHistory(script, source));
     });
   }
 
   unspent(scripts: readonly Uint8Array[], options?: CallOptions): Promise<UnspentOutput[]> {
     return this.#call(options, async (call) => {
-      const get = (path: string): Promise<unknown> => this.#get(call, path, { limit: LIMITS.list });
-      return (await call.map(scripts, WIDTH, (script) => readUnspent(script, this.network, get))).flat();
+      const source = this.#source(call);
+      return (await call.map(scripts, WIDTH, (script) => readUnspent(script, source))).flat();
     });
   }
 
@@ -138,7 +142,7 @@ export class Esplora<T extends Transaction = Transaction> implements Backend<T> 
       const [path, body] = all.length > 1 ? ['/txs/package', JSON.stringify(all)] : ['/tx', all.join()];
       const refusal = await this.#server.ask(call, path, { body, limit: LIMITS.short }, (reply) => {
         if (reply.status !== 200) return this.#nodeRefusal(reply);
-        if (all.length > 1) return packageRefusal(parseJson(textOf(reply)));
+        if (all.length > 1) return packageRefusal(parseJson(textOf(reply)), txid);
         if (textOf(reply).trim() === txid) return undefined;
         throw invalid('answered the transaction with another txid');
       });
@@ -163,6 +167,11 @@ export class Esplora<T extends Transaction = Transaction> implements Backend<T> 
       }
       return work(call);
     });
+  }
+
+  #source(call: Call): HistorySource<T> {
+    const get = (path: string): Promise<unknown> => this.#get(call, path, { limit: LIMITS.list });
+    return { network: this.network, allowance: call.allowance, seen: this.#seen, get };
   }
 
   async #rawBlock(call: Call, hash: BlockHash): Promise<Uint8Array> {

@@ -61,16 +61,7 @@ export class NodeRpc<T extends Transaction = Transaction> implements Backend<T> 
 
   tip(options?: CallOptions): Promise<BlockSummary> {
     return this.#call(options, async (call) => {
-      const info = asFields(await this.#node.get(call, ['getblockchaininfo']));
-      const height = asInteger(info.blocks);
-      // A node that is catching up shows coins as unspent that are long gone.
-      const behind = asInteger(info.headers, -1) - height;
-      if (behind > 2) throw this.#node.failure(`is ${behind} blocks behind`);
-      if (info.initialblockdownload === true && PUBLIC_CHAINS.includes(asText(info.chain))) {
-        throw this.#node.failure('is still downloading the chain');
-      }
-      const hash = asBlockHash(info.bestblockhash);
-      return itemAt(await this.#summaries(call, [{ height, hash }]), 0);
+      return itemAt(await this.#summaries(call, [await this.#bestBlock(call)]), 0);
     });
   }
 
@@ -133,7 +124,10 @@ export class NodeRpc<T extends Transaction = Transaction> implements Backend<T> 
   }
 
   unspent(scripts: readonly Uint8Array[], options?: CallOptions): Promise<UnspentOutput[]> {
-    return this.#call(options, (call) => scanUtxos(this.#node, call, scripts));
+    return this.#call(options, async (call) => {
+      await this.#bestBlock(call);
+      return scanUtxos(this.#node, call, scripts);
+    });
   }
 
   feeRate(blocks: number, options?: CallOptions): Promise<FeeRate | undefined> {
@@ -158,12 +152,13 @@ export class NodeRpc<T extends Transaction = Transaction> implements Backend<T> 
         answer = await this.#node.one(call, [...request, null, MOST_COINS]);
       let refusal: string | undefined;
       if (SEND_ERRORS.includes(answer.error?.code ?? 0)) refusal = answer.error?.message;
-      else if (all.length > 1) refusal = packageRefusal(this.#node.result(answer));
+      else if (all.length > 1) refusal = packageRefusal(this.#node.result(answer), txid);
       else if (this.#node.result(answer) !== txid) throw invalid('answered the transaction with another txid');
       await checkRefusal(
         refusal,
         (text) => this.#node.quote(text),
         async () => {
+          await this.#bestBlock(call);
           const { result } = await this.#node.one(call, ['getrawtransaction', txid, true], LARGE);
           return isFields(result) && Number(result.confirmations) > 0;
         },
@@ -181,6 +176,18 @@ export class NodeRpc<T extends Transaction = Transaction> implements Backend<T> 
       this.#isOnNetwork = true;
       return work(call);
     });
+  }
+
+  /** Fails while the node is catching up, when it shows coins that are long gone and lacks the newer ones. */
+  async #bestBlock(call: Call): Promise<Pick<BlockSummary, 'height' | 'hash'>> {
+    const info = asFields(await this.#node.get(call, ['getblockchaininfo']));
+    const height = asInteger(info.blocks);
+    const behind = asInteger(info.headers, -1) - height;
+    if (behind > 2) throw this.#node.failure(`is ${behind} blocks behind`);
+    if (info.initialblockdownload === true && PUBLIC_CHAINS.includes(asText(info.chain))) {
+      throw this.#node.failure('is still downloading the chain');
+    }
+    return { height, hash: asBlockHash(info.bestblockhash) };
   }
 
   async #summaries(call: Call, blocks: readonly Pick<BlockSummary, 'height' | 'hash'>[]): Promise<BlockSummary[]> {

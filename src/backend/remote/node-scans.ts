@@ -60,6 +60,9 @@ export async function scanFilters(
   const indexes = (await node.one(call, ['getindexinfo'])).result;
   const index = isFields(indexes) ? indexes['basic block filter index'] : undefined;
   if (!isFields(index) || asInteger(index.best_block_height) < to) return undefined;
+  // After a reorganisation that height may be the old branch's. Unlike the scan, this waits for the index, or fails.
+  const last = asBlockHash(await node.get(call, ['getblockhash', to]));
+  if ((await node.one(call, ['getblockfilter', formatId(last)])).error) return undefined;
 
   const heights = new Set<number>();
   let canScan = true;

@@ -1,3 +1,4 @@
+import { Allowance, PART_BYTES } from '../../backend/allowance.ts';
 import { itemAt } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
 import { toHex } from '../../bytes/text.ts';
@@ -12,6 +13,9 @@ import type { Store } from '../storage/store.ts';
 
 /** Where a transaction was seen. In the mempool, it has neither. */
 export type Sighting = Pick<TxRecord, 'height' | 'time'>;
+
+/** A record, its two lists and its txid. */
+const RECORD_PARTS = 4;
 
 /** A working copy of the ledger, which takes in a back end's answers at a cost that does not grow with the wallet. */
 export class Scan {
@@ -29,6 +33,8 @@ export class Scan {
   readonly doubts = new Set<string>();
 
   readonly #edition: number;
+  /** For what this scan adds. A server could otherwise pay each new script, for ever. */
+  readonly #allowance = new Allowance();
   readonly #slots = new Map<string, Slot>();
   /** By branch, the index that the gap counts from. */
   readonly #reach: number[];
@@ -78,7 +84,9 @@ export class Scan {
   widen(gap: number, spare = 0): boolean {
     const short = [...this.scripts.entries()].filter(([branch, { length }]) => length < this.horizon(branch, gap));
     for (const [branch, { length }] of short) {
-      this.#watch(branch, deriveScripts(this.layout, branch, length, this.horizon(branch, gap + spare)));
+      const end = this.horizon(branch, gap + spare);
+      this.#allowance.spend(2 * PART_BYTES * (end - length));
+      this.#watch(branch, deriveScripts(this.layout, branch, length, end));
     }
     return short.length > 0;
   }
@@ -116,7 +124,11 @@ export class Scan {
     }
     // A txid does not cover range proofs, so a copy that opens more than the kept one takes its place.
     const raw = outputs.filter(({ amount }) => amount !== undefined).length > opened.size ? undefined : old?.raw;
-    if (!raw) this.#unsaved.set(txid, encodeTransaction(tx, network));
+    if (!raw) {
+      const bytes = encodeTransaction(tx, network);
+      this.#allowance.spend(bytes.length + PART_BYTES * (RECORD_PARTS + tx.inputs.length + 2 * outputs.length));
+      this.#unsaved.set(txid, bytes);
+    }
     const inputs = isCoinbase(tx) ? [] : tx.inputs.map(formatOutpoint);
     this.#put({
       ...old,

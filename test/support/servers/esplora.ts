@@ -13,7 +13,8 @@ import { chainView, httpServer, idOf, packageAnswer } from './shared.ts';
 
 const TARGETS = [...Array.from({ length: 25 }, (_, at) => at + 1), 144, 504, 1008];
 
-export function esploraServer(sandbox) {
+/** With `pages`, it pages as mempool.space's fork does, whose `first` page holds so many transactions in all. */
+export function esploraServer(sandbox, { pages, mostUtxos = 500 } = {}) {
   const { network } = sandbox;
   const { chain } = network;
   const view = chainView(sandbox);
@@ -119,12 +120,13 @@ export function esploraServer(sandbox) {
   const routes = Object.entries({
     [`${SCRIPT}/txs`]: async (kind, name) => {
       const { pending, confirmed } = await historyOf(kind, name);
+      if (pages) return page([...pending, ...confirmed].slice(0, pages.first));
       return page([...pending.slice(0, 50), ...confirmed.slice(0, 25)]);
     },
     [`${SCRIPT}/txs/chain/?(\\w*)`]: async (kind, name, last) => {
       const { confirmed } = await historyOf(kind, name);
       const start = confirmed.findIndex(({ txid }) => formatId(txid) === last) + 1;
-      return page(last && start === 0 ? [] : confirmed.slice(start, start + 25));
+      return page(last && start === 0 ? [] : confirmed.slice(start, start + (pages?.chain ?? 25)));
     },
     [`${SCRIPT}/txs/mempool`]: async (kind, name) => page((await historyOf(kind, name)).pending.slice(0, 50)),
     [`${SCRIPT}/utxo`]: async (kind, name) => {
@@ -136,7 +138,7 @@ export function esploraServer(sandbox) {
           return { txid, vout, status: statusOf(entry), value: outputJson(output).value };
         }),
       );
-      return [200, coins];
+      return coins.length > mostUtxos ? [400, 'Too many history entries'] : [200, coins];
     },
     [SCRIPT]: async (kind, name) => {
       const { pending, confirmed } = await historyOf(kind, name);

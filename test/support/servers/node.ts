@@ -63,6 +63,8 @@ export async function nodeServer(sandbox, { filters = false, login } = {}) {
     submitpackage: async (hexes) => packageAnswer(await view.send(hexes)),
     getindexinfo: () =>
       filters ? { 'basic block filter index': { synced: true, best_block_height: sandbox.height } } : {},
+    // The filter is empty. A test that matches filters gives its own.
+    getblockfilter: () => (filters ? { filter: '00' } : refuse(-1, 'Index is not enabled for filtertype basic')),
     scanblocks: async (_, descriptors, from, to) => {
       if (!filters) return refuse(-1, 'Index is not enabled for filtertype basic');
       if (to > sandbox.height) return refuse(-1, 'Invalid stop_height');
