@@ -1,11 +1,12 @@
 import { TapwrightError } from 'tapwright/bytes';
 import { decodeOutput } from 'tapwright/chain';
 import { type AssetAmount, explicitAmountOf } from 'tapwright/liquid';
-import { type Offer, parseOffer } from 'tapwright/swap';
+import type { Offer } from 'tapwright/swap';
 import type { Desk } from '../desk.ts';
 import { inChunks } from '../store/chunks.ts';
 import type { OrderRow, Reason } from '../store/schema.ts';
 import { storedOpening } from './opening.ts';
+import { recentOffer } from './recent-offers.ts';
 
 // No status is stored. It follows from what is in the mempool and the best chain, so it cannot go out of date.
 
@@ -82,7 +83,7 @@ async function withDeposits(desk: Desk, rows: readonly OrderRow[]): Promise<Orde
     return {
       id: row.id,
       origin: row.origin,
-      offer: parseOffer(row.offer, desk.network),
+      offer: recentOffer(row.offer, desk.network),
       status: reached ?? (desk.now() <= row.expires_at ? 'open' : 'expired'),
       fee: row.fee === null ? undefined : BigInt(row.fee),
       createdAt: row.created_at,
