@@ -2,33 +2,23 @@ import { formatId } from '../../bytes/ids.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
-import type { LiquidCoin } from '../../liquid/funding/coins.ts';
 import { roughly } from '../../policy/paths/sentences.ts';
 import { isImmature, type WalletCoin } from '../../wallet/coins.ts';
 import type { CoinPath } from '../../wallet/paths.ts';
 import { WALLET_OPTION } from '../shared/backend-options.ts';
 import type { Command, JsonObject } from '../shared/command.ts';
 import { type Cell, dim, warn } from '../shared/text.ts';
+import { openingsJson } from './coin-openings.ts';
 import { openWallet } from './folder.ts';
 import { amountText, dateText, foreignAsset, noticeLines } from './report.ts';
 
-/** Under the names that Elements gives them, so that `--coins` can spend a blinded coin from this list. */
-function blindersJson({
-  assetBlinder,
-  valueBlinder,
-}: WalletCoin & Pick<LiquidCoin, 'assetBlinder' | 'valueBlinder'>): JsonObject {
-  return assetBlinder && valueBlinder
-    ? { assetBlinder: formatId(assetBlinder), amountBlinder: formatId(valueBlinder) }
-    : {};
-}
-
-function coinJson(coin: WalletCoin): JsonObject {
+function coinJson(coin: WalletCoin, opening: JsonObject | undefined): JsonObject {
   const { txid, vout, amount, asset, address, script, branch, index, height, confirmations } = coin;
   const { coinbase, frozen, heldBy, label, paths } = coin;
   return {
     ...{ txid: formatId(txid), vout, amount: String(amount), asset: asset && formatId(asset) },
     ...{ address, scriptPubKey: toHex(script), branch, index, height, confirmations, coinbase, frozen, heldBy, label },
-    ...blindersJson(coin),
+    ...opening,
     paths: paths.map((path) => ({ ...path })),
   };
 }
@@ -52,18 +42,23 @@ function coinRows(coin: WalletCoin, network: Network): Cell[][] {
 }
 
 export const command: Command = {
-  options: [WALLET_OPTION],
+  options: [
+    WALLET_OPTION,
+    { flags: '--blinders', help: 'on Liquid, put the blinders in the JSON, with which anyone can check the amounts' },
+  ],
   examples: ['wallet coins --wallet savings'],
   async run(context) {
-    const { wallet, network } = await openWallet(context);
+    const opened = await openWallet(context);
+    const { wallet, network } = opened;
     const coins = wallet.coins();
+    const openings = await openingsJson(coins, opened, context.flag('blinders'));
     const table = () => ({
       header: ['amount', 'confirmations', 'coin'],
       rows: coins.flatMap((coin) => coinRows(coin, network)),
       alignRight: [0, 1],
     });
     return {
-      json: { coins: coins.map(coinJson), height: wallet.height },
+      json: { coins: coins.map((coin, at) => coinJson(coin, openings[at])), height: wallet.height },
       text: () => [coins.length > 0 ? table() : 'The wallet has no coins.'],
       warnings: noticeLines(wallet),
     };
