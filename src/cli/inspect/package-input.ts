@@ -9,7 +9,7 @@ import type { Option } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { isPsbtBytes, optionData } from './verify-input.ts';
 
-// A child and its parents, for `verify` and `broadcast`. Each may be a signed PSBT, because a parent that pays too
+// A child and its parents, for `verify`. Each may be a signed PSBT, because a parent that pays too
 // little cannot be extracted under the standard rules.
 
 export const PARENT_OPTION: Option = {

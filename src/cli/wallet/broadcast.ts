@@ -1,4 +1,4 @@
-import { TapwrightError } from '../../bytes/error.ts';
+import { TapwrightError, within } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
 import type { Network } from '../../chain/chain.ts';
 import type { Transaction } from '../../chain/shapes.ts';
@@ -6,10 +6,10 @@ import { decodeTransaction } from '../../chain/transaction.ts';
 import { readBinary } from '../../input/user-data.ts';
 import { readPsbt } from '../../psbt/codec.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
-import { unsignedTransaction } from '../../psbt/transaction.ts';
+import { buildTransaction, finalScripts } from '../../psbt/transaction.ts';
 import { broadcast } from '../../wallet/spending/broadcast.ts';
 import { PARENT_OPTION } from '../inspect/package-input.ts';
-import { isPsbtBytes } from '../inspect/verify-input.ts';
+import { isPsbtBytes, optionData } from '../inspect/verify-input.ts';
 import { CEILING_OPTION, chosenCeiling } from '../psbt/ceiling.ts';
 import { FINALIZE_OPTIONS, finalizedIfNeeded } from '../psbt/finalizing.ts';
 import { chosenRules, VERIFY_OPTIONS } from '../psbt/input.ts';
@@ -19,11 +19,14 @@ import type { Context } from '../shared/context.ts';
 import { RELAY_OPTION } from '../shared/relay-input.ts';
 import { fields, good } from '../shared/text.ts';
 import { ALLOW_LOST_ASSETS_OPTION, checkSentAssets } from '../taproot-assets/guards.ts';
-import { broadcastPackage } from './broadcast-package.ts';
 import { withChain } from './chain.ts';
 
 function readSendable(context: Context, bytes: Uint8Array, network: Network): Transaction | Psbt {
   return isPsbtBytes(bytes) ? finalizedIfNeeded(context, readPsbt(bytes, network)) : decodeTransaction(bytes, network);
+}
+
+function transactionOf(given: Transaction | Psbt): Transaction {
+  return 'txVersion' in given ? buildTransaction(given, finalScripts) : given;
 }
 
 export const command: Command = {
@@ -51,15 +54,27 @@ export const command: Command = {
       maxFeeRate: chosenCeiling(context),
       allowUndetermined: context.flag('allow-undetermined'),
     };
-    return withChain(context, async (chain) => {
-      if (context.options('parent').length > 0) return broadcastPackage(context, bytes, chain, options);
-      const { backend, opened } = chain;
-      const given = readSendable(context, bytes, backend.network);
-      await checkSentAssets(context, ['txVersion' in given ? unsignedTransaction(given) : given], opened?.folder);
-      const txid = formatId(await (opened?.wallet.broadcast(given, options) ?? broadcast(given, backend, options)));
+    const isPackage = context.options('parent').length > 0;
+    if (isPackage && context.options('leaf').length > 0) {
+      const hint = 'Give it to `tapwright psbt finalize` first.';
+      throw new TapwrightError('usage', '--leaf does not go with --parent.', { hint });
+    }
+    return withChain(context, async ({ backend, opened }) => {
+      const { network } = backend;
+      const parents = (await optionData(context, 'parent')).map((data) =>
+        within('--parent', {}, () => readSendable(context, readBinary(data), network)),
+      );
+      const given = readSendable(context, bytes, network);
+      await checkSentAssets(context, [...parents, given].map(transactionOf), opened?.folder);
+      const checks = { ...options, parents };
+      const txid = formatId(await (opened?.wallet.broadcast(given, checks) ?? broadcast(given, backend, checks)));
+      const parentIds = parents.map((each) => formatId(network.chain.txid(transactionOf(each))));
       return {
-        json: { txid, network: backend.network.name },
-        text: () => [good('Sent.'), fields({ txid })],
+        json: { txid, parents: isPackage ? parentIds : undefined, network: network.name },
+        text: () => [
+          good(isPackage ? 'Sent as a package.' : 'Sent.'),
+          fields({ txid, parents: parentIds.join(', ') || undefined }),
+        ],
         product: txid,
       };
     });

@@ -55,7 +55,9 @@ test.each(['PSBTs', 'transactions'])('broadcast sends a free parent with its chi
   expect(await refusal(second, '--parent', first, '--max-fee-rate', '6')).toBe('fee-too-high');
   expect(await refusal(first, '--parent', second)).toBe('invalid-transaction');
   expect(await ok('broadcast', second, '--parent', first)).toMatchObject({ txid: child.txid, parents: [parent.txid] });
-  expect(await ok('wallet', 'sync')).toMatchObject({ confirmed: '0', pending: String(75_000_000 - Number(child.fee)) });
+  const balance = { confirmed: '0', pending: String(75_000_000 - Number(child.fee)) };
+  expect(await ok('wallet', 'balance')).toMatchObject(balance);
+  expect(await ok('wallet', 'sync')).toMatchObject(balance);
 });
 
 test('wallet send takes the fee from a payment', async () => {
