@@ -166,8 +166,15 @@ export function formatPaymentUri(request: PaymentRequest, network: Network): str
   const { address, label, message, parameters = [] } = request;
   const amount =
     request.amount === undefined ? undefined : formatAmount(request.amount, network.units[0], { symbol: false });
-  const query = [...Object.entries({ amount, label, message }), ...parameters].flatMap(([name, value]) =>
-    value === undefined ? [] : [[name, value].map(checkWellFormed).map(encodeURIComponent).join('=')],
-  );
+  const stated = new Map<string, string>();
+  const query = [...Object.entries({ amount, label, message }), ...parameters].flatMap(([name, value]) => {
+    if (value === undefined) return [];
+    // BIP 321 makes a URI invalid that has one of these twice.
+    const earlier = stated.get(name.toLowerCase());
+    if (earlier === value) return [];
+    if (earlier !== undefined) throw invalid(`The URI is given two values for ${name.toLowerCase()}.`);
+    if (SINGLE_PARAMETERS.includes(name.toLowerCase())) stated.set(name.toLowerCase(), value);
+    return [[name, value].map(checkWellFormed).map(encodeURIComponent).join('=')];
+  });
   return `${network.uriScheme}:${address.text}${query.length > 0 ? '?' : ''}${query.join('&')}`;
 }

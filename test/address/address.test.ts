@@ -97,6 +97,16 @@ describe('payment URIs', () => {
   });
 });
 
+test('a URI is written with one amount, label and message, however they are given', () => {
+  const address = parseAddress('bc1pfeessrawgf', bitcoin);
+  const write = (...parameters) => formatPaymentUri({ address, amount: 7000n, parameters }, bitcoin);
+  expect(write(['amount', '0.00007'], ['label', 'Tea'], ['label', 'Tea'], ['lno', 'a'], ['lno', 'b'])).toBe(
+    'bitcoin:bc1pfeessrawgf?amount=0.00007&label=Tea&lno=a&lno=b',
+  );
+  expect(refusalCode(() => write(['AMOUNT', '7']))).toBe('invalid-uri');
+  expect(refusalCode(() => write(['message', 'a'], ['message', 'b']))).toBe('invalid-uri');
+});
+
 test('half of a character is refused in a URI, read or written', () => {
   const address = parseAddress('bc1pfeessrawgf', bitcoin);
   expect(refusalCode(() => parsePaymentUri(`bitcoin:${address.text}?label=\ud800`, bitcoin))).toBe('invalid-uri');
