@@ -4,6 +4,7 @@ import { checkLimit, TapwrightError } from '../bytes/error.ts';
 import { CATALOGUE, type Entry } from './catalogue.ts';
 import type { Command, Report } from './shared/command.ts';
 import { Context, type Environment } from './shared/context.ts';
+import { withOwnOptOuts } from './shared/own-hint.ts';
 import { dim, strong, type Text } from './shared/text.ts';
 
 /** How a command line ended. */
@@ -96,7 +97,9 @@ async function runNamed(name: string, args: readonly string[], environment: Envi
   }
   const context = new Context(parser.opts(), environment);
   const work = (): Promise<Report> => command.run(context, ...parser.args);
-  return out ? out.withOutFile(context, work) : work();
+  return (out ? out.withOutFile(context, work) : work()).catch((error: unknown) => {
+    throw withOwnOptOuts(error, options);
+  });
 }
 
 /** Shared options may come before the command's name; this moves them behind the rest. */

@@ -26,7 +26,7 @@ async function findPending(context: Context, argument: string, opened: OpenedWal
   const [found, other] = (await opened.wallet.pending()).filter((each) => each.id.startsWith(id));
   if (found && !other) return found;
   throw new TapwrightError('unknown-payment', `${found ? 'More than one' : 'No'} pending payment has that id.`, {
-    hint: '`tapwright wallet pending` lists them. One that is in the mempool is undone by `wallet bump --cancel`.',
+    hint: '`tapwright wallet pending` lists them. One that is in the mempool can be replaced with `wallet bump --cancel`, and may still be paid until that confirms.',
   });
 }
 

@@ -114,7 +114,7 @@ function feeOf(psbt: Psbt, coins: readonly Coin[], outputs: Original['outputs'],
   const isShort = fee < 0n || left('') < fee || paid.some((each) => left(assetName(each, psbt.network, rules)) < 0n);
   if (!isShort || request.allowUnderfunded) return fee > 0n ? fee : 0n;
   throw new TapwrightError('underfunded', 'The old transaction pays out more than it spends, so it was never valid.', {
-    hint: 'Fund the payments afresh. allowUnderfunded or --allow-underfunded lets further coins make up the rest.',
+    hint: 'Check its coins against your own node, and fund the payments afresh only if it was never sent. allowUnderfunded or --allow-underfunded lets further coins make up the rest.',
     refused: true,
   });
 }

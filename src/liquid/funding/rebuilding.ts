@@ -38,7 +38,7 @@ function outputs(pset: Pset): (StatedOutput | undefined)[] {
       `Input ${input} issues an asset or pegs in, which cannot be made again here.`,
       {
         input,
-        hint: 'Fund it afresh from the same coins, or speed it up with a child.',
+        hint: 'Speed it up with a child. One that is funded afresh must spend one of the same coins, or both could confirm.',
       },
     );
   }

@@ -10,7 +10,7 @@ const checksumOf = (body: string): string => toHex(sha256(utf8Bytes(body)));
 
 export function damaged(what: string): TapwrightError {
   return new TapwrightError('wallet-damaged', `The stored wallet is damaged: ${what}.`, {
-    hint: 'Keep the folder, and restore it from a backup. A new wallet from the same descriptor finds the coins, and nothing else.',
+    hint: 'Keep the folder, and restore it from a backup. A new wallet from the same descriptor finds the coins, and nothing else. Neither knows the payments that were signed since, so look at the history before you pay again.',
   });
 }
 
