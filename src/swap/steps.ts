@@ -4,7 +4,7 @@ import { TapwrightError, within } from '../bytes/error.ts';
 import { formatId } from '../bytes/ids.ts';
 import { formatOutpoint } from '../chain/transaction.ts';
 import type { FixedBlinding } from '../liquid/confidential/blind.ts';
-import type { Opening } from '../liquid/confidential/commitments.ts';
+import { type Opening, ZERO_BLINDER } from '../liquid/confidential/commitments.ts';
 import { type AssetAmount, explicitAmountOf, explicitOutput } from '../liquid/output.ts';
 import { findLeafProof, type LeafProof } from '../taproot/output.ts';
 import { tapLeaf } from '../taproot/tree.ts';
@@ -114,19 +114,30 @@ function checkMakerAddress(address: string | undefined, { payee, network, give }
   });
 }
 
+function halfBlinded(problem: string): TapwrightError {
+  return new TapwrightError('half-blinded-deposit', `${problem}, and a PSET blinds both or neither.`, {
+    refused: true,
+  });
+}
+
+/** A refund's blinders follow from the deposit's, so its sender can make one zero. A PSET has no proof for that. */
+function checkBlinders({ assetBlinder, valueBlinder }: Opening): void {
+  if (![assetBlinder, valueBlinder].some((blinder) => equalBytes(blinder, ZERO_BLINDER))) return;
+  throw halfBlinded('Its sender chose blinders that leave the asset or the amount of its refund unblinded');
+}
+
 /** The keyless leaves compare the refund with the deposit, so it goes back blinded only if it came so. */
 function keylessRefund(deposit: Deposit, held: Opening, leaf: readonly Uint8Array[]): Step {
   const { offer, output, makerAddress } = deposit;
   const step = { deposit, held, witness: leaf, payment: held };
   if (explicitAmountOf(output)) return step;
-  if (output.asset.kind !== output.value.kind) {
-    const message = 'It hides only one of its asset and its amount, and a PSET blinds both or neither.';
-    throw new TapwrightError('half-blinded-deposit', message, { refused: true });
-  }
+  if (output.asset.kind !== output.value.kind) throw halfBlinded('It hides only one of its asset and its amount');
   if (offer.contract === 'indexed') {
+    checkBlinders(held);
     return { ...step, blindedFor: checkMakerAddress(makerAddress, offer), keepsBlinders: true };
   }
   const { parity, ...fixedBlinding } = refundBlinding(offer, held);
+  checkBlinders(fixedBlinding.opening);
   return { ...step, witness: [parity, ...leaf], blindedFor: payeeAddress(offer), fixedBlinding };
 }
 

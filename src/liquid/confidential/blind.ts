@@ -12,7 +12,7 @@ import { sharedNonce } from './nonce.ts';
 import { blinderScalar, decodeCommitment, Fn, type Point } from './points.ts';
 import { proofLayout } from './proof-header.ts';
 import { loadProofLibrary, type RangeRequest, signRange, signSurjection } from './proof-library.ts';
-import { MAX_SURJECTION_INPUTS, proveFromOneInput, verifySurjectionProof } from './surjection.ts';
+import { MAX_SURJECTION_INPUTS, proveFromInput, verifySurjectionProof } from './surjection.ts';
 
 export type AssetOpening = Pick<Opening, 'asset' | 'assetBlinder'>;
 
@@ -28,10 +28,12 @@ export interface OutputToBlind {
   readonly script: Uint8Array;
   /** The receiver's public key, from the confidential address. */
   readonly blindingKey: Uint8Array;
-  /** With an asset blinder of zero, the asset stays in the clear. */
+  /** Draw its blinders anew for each transaction. With an asset blinder of zero, the asset stays in the clear. */
   readonly opening: Opening;
   /** The sender's one-time key, whose public key becomes the nonce. Never use one twice. Default a random one. */
   readonly ephemeralKey?: PrivateKey | undefined;
+  /** @internal A covenant dictates the blinders, so other transactions may be built with the same. */
+  readonly isDictated?: boolean | undefined;
 }
 
 /** An output's commitments and nonce, where a covenant dictates them. */
@@ -109,13 +111,18 @@ async function usualSurjection(
   return signSurjection(await loadProofLibrary(), request);
 }
 
-/** An output that keeps an input's asset commitment cannot be proved from that input: their difference is no key. */
-function keptSurjection(
+/**
+ * For an asset blinder that a covenant dictates, which the proof library cannot serve. It refuses an output with any
+ * input's commitment, and it takes its nonce from the two blinders alone, so that a second proof from the same coin
+ * would give their difference away.
+ */
+function dictatedSurjection(
   { asset, assetBlinder }: AssetOpening,
   generator: Uint8Array,
   sources: readonly AssetSource[],
   seed: Uint8Array,
 ): Uint8Array {
+  // An input with the output's own commitment proves nothing: their difference is no key.
   const from = sources.findIndex(
     (source) => source.opening && equalBytes(source.opening.asset, asset) && !equalBytes(source.generator, generator),
   );
@@ -127,7 +134,7 @@ function keptSurjection(
   const secret = Fn.sub(blinderScalar(assetBlinder), blinderScalar(other.assetBlinder));
   const point = (bytes: Uint8Array): Point => decodeCommitment(bytes, 'asset') ?? wrongOpening();
   const inputs = sources.map((source) => point(source.generator));
-  return proveFromOneInput(inputs, point(generator), { from, secret, seed });
+  return proveFromInput(inputs, point(generator), { from, secret, seed }) ?? wrongOpening();
 }
 
 function wrongOpening(): never {
@@ -138,11 +145,13 @@ async function proveSurjection(
   output: AssetOpening,
   sources: readonly AssetSource[],
   seed: Uint8Array,
+  isDictated = false,
 ): Promise<Uint8Array> {
   checkSources(output, sources);
   const generator = assetCommitment(output.asset, output.assetBlinder);
   const generators = sources.map((source) => source.generator);
-  const prove = generators.some((each) => equalBytes(each, generator)) ? keptSurjection : usualSurjection;
+  const isKept = generators.some((each) => equalBytes(each, generator));
+  const prove = isDictated || isKept ? dictatedSurjection : usualSurjection;
   const proof = await prove(output, generator, sources, seed);
   // From a wrong opening comes a proof that does not verify, and no complaint.
   return verifySurjectionProof(proof, generators, generator) ? proof : wrongOpening();
@@ -168,7 +177,7 @@ export async function blindOutput(
     value: confidentialField(request.commitment),
     nonce: confidentialField(ephemeral.publicKey),
     script,
-    surjectionProof: hidesAsset ? await proveSurjection(opening, sources, random(32)) : EMPTY,
+    surjectionProof: hidesAsset ? await proveSurjection(opening, sources, random(32), output.isDictated) : EMPTY,
     rangeProof: signRange(await loadProofLibrary(), request),
   };
 }

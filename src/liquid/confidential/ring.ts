@@ -1,4 +1,5 @@
 import { concatBytes, equalBytes, joinBytes } from '../../bytes/bytes.ts';
+import { itemAt } from '../../bytes/error.ts';
 import { sha256 } from '../../bytes/hash.ts';
 import { Reader } from '../../bytes/reader.ts';
 import { bytesToBigInt } from '../../bytes/text.ts';
@@ -29,10 +30,13 @@ function challenge(
   return sha256(new Writer(80).bytes(previous).bytes(message).u32be(index).u32be(position).view());
 }
 
-/** Goes round the ring's first members: each gives the point `response * G + challenge * key`. Undefined on a bad one. */
-function walk(ring: Ring, keys: readonly Point[], curve: Curve): Uint8Array | undefined {
+/**
+ * Goes round the ring's members from `first` on: each gives the point `response * G + challenge * key`. Undefined on a
+ * bad one.
+ */
+function walk(ring: Ring, keys: readonly Point[], curve: Curve, first = 0): Uint8Array | undefined {
   let reached: Uint8Array | undefined = ring.start;
-  for (const [position, key] of keys.entries()) {
+  for (const [position, key] of [...keys.entries()].slice(first)) {
     const response = responseAt(ring, position);
     if (key.is0() || !readScalar(response)) return undefined;
     const product = curve.multiplyPoint(key.toBytes(false), challenge(ring, reached, position));
@@ -48,11 +52,25 @@ export function challengeAfter(ring: Ring, keys: readonly Point[], curve: Curve)
   return reached && readScalar(challenge(ring, reached, keys.length));
 }
 
-/** Signs a ring whose only key is `secret` times G. Whoever learns the nonce learns the secret. */
-export function signRingOfOne(message: Uint8Array, secret: bigint, nonce: bigint, curve: Curve): Uint8Array {
-  const start = sha256(concatBytes(curve.publicKey(Fn.toBytes(nonce), true), message));
-  const first = bytesToBigInt(challenge({ message, index: 0 }, start, 0));
-  return concatBytes(start, Fn.toBytes(Fn.create(nonce - first * secret)));
+/** Signs a ring whose member `real` is `secret` times G. Undefined if another member's key is zero. */
+export function signRing(
+  message: Uint8Array,
+  keys: readonly Point[],
+  { real, secret, seed }: { readonly real: number; readonly secret: bigint; readonly seed: Uint8Array },
+  curve: Curve,
+): Uint8Array | undefined {
+  // A nonce that is used twice gives the secret away. With all that is signed in it, a seed that repeats does no harm.
+  const source = sha256(joinBytes([Fn.toBytes(secret), message, ...keys.map((key) => key.toBytes(true)), seed]));
+  const draws = keys.map((_, position) =>
+    Fn.toBytes(Fn.create(bytesToBigInt(sha256(concatBytes(source, Uint8Array.of(position)))))),
+  );
+  const nonce = itemAt(draws, real);
+  const ring = { message, index: 0, responses: joinBytes(draws) };
+  const end = walk({ ...ring, start: curve.publicKey(nonce, true) }, keys, curve, real + 1);
+  const start = end && sha256(concatBytes(end, message));
+  const last = start && challengeAfter({ ...ring, start }, keys.slice(0, real), curve);
+  if (!start || last === undefined) return undefined;
+  return joinBytes([start, ...draws.with(real, Fn.toBytes(Fn.create(bytesToBigInt(nonce) - last * secret)))]);
 }
 
 /** Checks a signature: the start that its rings share, then a response for each key of each ring. */

@@ -1,44 +1,53 @@
 import { defaultCurve } from '#curve';
 import { joinBytes } from '../../bytes/bytes.ts';
+import { itemAt } from '../../bytes/error.ts';
 import { sha256 } from '../../bytes/hash.ts';
 import { bytesToBigInt } from '../../bytes/text.ts';
 import { Writer } from '../../bytes/writer.ts';
 import type { Curve } from '../../keys/curve.ts';
-import { decodeCommitment, Fn, type Point } from './points.ts';
-import { signRingOfOne, verifyRing } from './ring.ts';
+import { decodeCommitment, type Point } from './points.ts';
+import { signRing, verifyRing } from './ring.ts';
 
 /** A proof lists every input and issuance of its transaction, and nodes refuse one that lists more than this. */
 export const MAX_SURJECTION_INPUTS = 256;
 
-/** The size of a proof as wallets make it, with a ring of at most three. */
+/** The most inputs that wallets put in a ring. */
+const RING_SIZE = 3;
+
+/** The size of a proof as wallets make it. */
 export function surjectionProofSize(inputCount: number): number {
-  return 2 + Math.ceil(inputCount / 8) + 32 * (1 + Math.min(inputCount, 3));
+  return 2 + Math.ceil(inputCount / 8) + 32 * (1 + Math.min(inputCount, RING_SIZE));
 }
 
 const messageOf = (inputKeys: readonly Uint8Array[], output: Point): Uint8Array =>
   sha256(joinBytes([...inputKeys, output.toBytes(true)]));
 
 /**
- * A proof whose ring is the one input `from`, where `secret` is the output's asset blinder less that input's. The proof
- * library makes none for an output with an input's own generator, yet nodes only refuse that input in the ring.
+ * Proves an output from the input `from`, among decoys that `seed` picks. `secret` is the output's asset blinder less
+ * that input's.
  */
-export function proveFromOneInput(
+export function proveFromInput(
   inputs: readonly Point[],
   output: Point,
   { from, secret, seed }: { readonly from: number; readonly secret: bigint; readonly seed: Uint8Array },
-): Uint8Array {
+): Uint8Array | undefined {
+  const rank = (index: number): bigint => bytesToBigInt(sha256(new Writer().bytes(seed).u16(index).finish()));
+  // Nodes refuse a ring in which an input has the output's own generator.
+  const decoys = inputs
+    .flatMap((input, index) => (index === from || input.equals(output) ? [] : [{ index, rank: rank(index) }]))
+    .sort((a, b) => Number(a.rank - b.rank))
+    .slice(0, RING_SIZE - 1);
+  const members = [from, ...decoys.map(({ index }) => index)].sort((a, b) => a - b);
   const message = messageOf(
     inputs.map((input) => input.toBytes(true)),
     output,
   );
-  // With the secret and the message in it, a seed that repeats does no harm.
-  const nonce = Fn.create(bytesToBigInt(sha256(joinBytes([Fn.toBytes(secret), message, seed]))));
-  const used = new Uint8Array(Math.ceil(inputs.length / 8)).with(from >> 3, 1 << (from & 7));
-  return new Writer()
-    .u16(inputs.length)
-    .bytes(used)
-    .bytes(signRingOfOne(message, secret, nonce, defaultCurve))
-    .finish();
+  const keys = members.map((index) => output.subtract(itemAt(inputs, index)));
+  const signature = signRing(message, keys, { real: members.indexOf(from), secret, seed }, defaultCurve);
+  const used = new Uint8Array(Math.ceil(inputs.length / 8)).map((_, byte) =>
+    members.reduce((bits, index) => (index >> 3 === byte ? bits | (1 << (index & 7)) : bits), 0),
+  );
+  return signature && new Writer().u16(inputs.length).bytes(used).bytes(signature).finish();
 }
 
 /** Checks the proof that an output's asset commitment hides the asset of one of the inputs. */

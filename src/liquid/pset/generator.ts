@@ -82,10 +82,11 @@ async function hideOutput(
   random: Random,
 ): Promise<PsetOutputFields> {
   const { script, blindingKey = new Uint8Array(0) } = itemAt(turn.pset.outputs, index);
-  const ephemeralKey = turn.owned.get(index)?.fixedBlinding?.ephemeralKey;
+  const input = turn.owned.get(index);
+  const fixed = { ephemeralKey: input?.fixedBlinding?.ephemeralKey, isDictated: !!dictatedBy(input) };
   try {
     const blinded = outputFields(
-      await blindOutput({ script, blindingKey, opening, ephemeralKey }, sources, turn.pset.network, { random }),
+      await blindOutput({ script, blindingKey, opening, ...fixed }, sources, turn.pset.network, { random }),
     );
     const { valueCommitment, assetCommitment, rangeProof, surjectionProof, ecdhKey } = blinded;
     const statement = outputStatement(blinded);
