@@ -1,5 +1,6 @@
 import { toHex } from 'tapwright/bytes';
 import { encodeOutput, formatOutpoint } from 'tapwright/chain';
+import { explicitAmountOf } from 'tapwright/liquid';
 import { depositOutcome, findAnnouncedDeposits, type Offer, parseOffer } from 'tapwright/swap';
 import type { ChainHeader, ChainTransaction } from '../chain/source.ts';
 import type { Desk } from '../desk.ts';
@@ -98,12 +99,26 @@ async function recordDeposits(
   const rows = await inChunks(new Set(outputs.map(({ script }) => script)), (chunk) =>
     store.selectFrom('orders').select(['id', 'script', 'offer']).where('script', 'in', chunk).execute(),
   );
-  const orders = new Map(rows.map(({ script, id, offer }) => [script, { id, offer: parseOffer(offer, network) }]));
+  const orders = new Map(rows.map((row) => [row.script, row]));
+  const paid = outputs.filter(({ script }) => orders.has(script));
+  // The mempool is recorded again in every round, under the write lock, and opening takes curve work.
+  const opened = await inChunks(
+    paid.map(({ outpoint }) => outpoint),
+    (chunk) =>
+      store
+        .selectFrom('deposits')
+        .select('outpoint')
+        .where('outpoint', 'in', chunk)
+        .where('opening', 'is not', null)
+        .execute(),
+  );
+  const known = new Set(opened.map(({ outpoint }) => outpoint));
   const deposits = [];
-  for (const { outpoint, txid, script, output } of outputs) {
+  for (const { outpoint, txid, script, output } of paid) {
     const order = orders.get(script);
-    if (!order) continue;
-    const stored = { output: toHex(encodeOutput(output, network)), opening: await openingToStore(output, order.offer) };
+    if (!order || known.has(outpoint)) continue;
+    const opening = explicitAmountOf(output) ? null : await openingToStore(output, parseOffer(order.offer, network));
+    const stored = { output: toHex(encodeOutput(output, network)), opening };
     // A new deposit goes before all that are waiting, however many they are.
     deposits.push({ outpoint, txid, order_id: order.id, ...stored, seen_at: seenAt, due_at: 0, failures: 0 });
   }
@@ -121,7 +136,7 @@ async function recordDeposits(
       )
       .execute(),
   );
-  return deposits;
+  return paid;
 }
 
 /** An input that spends a coin or a deposit. */
