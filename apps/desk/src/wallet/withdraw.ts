@@ -1,5 +1,6 @@
 import { parsePayee } from 'tapwright/address';
 import { formatId, parseAmount, TapwrightError, toHex } from 'tapwright/bytes';
+import { decodeTransaction, formatOutpoint } from 'tapwright/chain';
 import { type AssetAmount, type LiquidCoin, type Pset, parseAssetId } from 'tapwright/liquid';
 import { type Funding, fundPsbt } from 'tapwright/wallet';
 import type { Desk } from '../desk.ts';
@@ -41,6 +42,32 @@ async function checkWithdrawal({ store, network }: Desk, to: string): Promise<vo
   });
 }
 
+/** Without a limit, a coin for which the network refused one withdrawal would stop all others for good. */
+const REPEATED_WITHIN = 24 * 3_600_000;
+
+/** The inputs of each refused withdrawal that could still confirm: whoever refused it has it, signed. */
+async function refusedInputs({ store, network, now }: Desk): Promise<Set<string>[]> {
+  const refused = await store
+    .selectFrom('settlements')
+    .select('hex')
+    .where('kind', '=', 'withdrawal')
+    .where('state', '=', 'void')
+    .where('created_at', '>', now() - REPEATED_WITHIN)
+    .execute();
+  const valid = [];
+  for (const { hex } of refused) {
+    const inputs = decodeTransaction(hex, network).inputs.map(formatOutpoint);
+    const unspent = store.selectFrom('coins').select('outpoint').where('spent_by', 'is', null);
+    if ((await unspent.where('outpoint', 'in', inputs).execute()).length === inputs.length) valid.push(new Set(inputs));
+  }
+  return valid;
+}
+
+/** A coin of each such withdrawal, so that only it or the new one can confirm. */
+function conflictingCoins(refused: readonly Set<string>[], coins: readonly LiquidCoin[]): LiquidCoin[] {
+  return [...new Set(refused.flatMap((inputs) => coins.find((coin) => inputs.has(formatOutpoint(coin))) ?? []))];
+}
+
 /** It spends confirmed coins only, so that no customer can undo it by replacing a deposit. */
 async function plan(desk: Desk, request: WithdrawalRequest): Promise<{ funding: Funding<Pset>; paid: AssetAmount }> {
   const { store, network, markets, keys, config } = desk;
@@ -53,8 +80,11 @@ async function plan(desk: Desk, request: WithdrawalRequest): Promise<{ funding: 
     change: await changePlace(store, keys),
     feeRate: config.feeRate,
   } as const;
-  const fund = (coins: readonly LiquidCoin[]): Funding<Pset> =>
-    fundPsbt({ ...usual, coins: coins.filter(isConfirmed) }, network) as Funding<Pset>;
+  const refused = await refusedInputs(desk);
+  const fund = (offered: readonly LiquidCoin[]): Funding<Pset> => {
+    const coins = offered.filter(isConfirmed);
+    return fundPsbt({ ...usual, coins, requiredCoins: conflictingCoins(refused, coins) }, network) as Funding<Pset>;
+  };
   const funding = await fundAndLock(desk, { assets: [network.policyAsset, asset].map(formatId), fund });
   if (amount !== 'all') return { funding, paid: { asset, amount } };
   const isAsset = (id: Uint8Array | undefined): boolean => id !== undefined && Buffer.compare(id, asset) === 0;
@@ -92,7 +122,7 @@ export async function withdraw(
   if (state !== 'void') return withdrawal;
   throw new TapwrightError(
     'transaction-rejected',
-    'The network refused the withdrawal, and its coins are free again.',
-    { hint: 'The log has the reason.' },
+    `The network refused the withdrawal ${txid}, and its coins are free again.`,
+    { hint: 'The log has the reason. Before you repeat it, check in an explorer that it did not go out after all.' },
   );
 }
