@@ -13,6 +13,10 @@ export const command: Command = {
     { flags: '--maker-key <key>', help: "the offer's key with its origin, for a signer that holds a mnemonic" },
     { flags: '--top-up', help: 'let your coins make up for a Banco deposit that is short' },
     ...OPENING_OPTIONS,
+    {
+      flags: '--to <address>',
+      help: "the maker's confidential address, for an indexed offer's keyless refund of a blinded deposit",
+    },
   ],
   examples: [
     'swap cancel offer.txt --deposit funding.hex --descriptor wallet.txt --coins unspent.json --fee-rate 0.1',
@@ -24,7 +28,8 @@ export const command: Command = {
     if (key && !(offer.makerKey && equalBytes(toXOnly(key.publicKey), offer.makerKey))) {
       throw new TapwrightError('key-does-not-fit', "--maker-key is not the offer's key.");
     }
-    const cancel = await openDeposits(context, await requireDeposits(context, [offer]), offer.network);
+    const deposits = await openDeposits(context, await requireDeposits(context, [offer]), offer.network);
+    const cancel = deposits.map((deposit) => ({ ...deposit, makerAddress: context.option('to') }));
     return settlementReport(context, offer, { cancel, topUp: context.flag('top-up'), makerKeyOrigin: key?.origin });
   },
 };

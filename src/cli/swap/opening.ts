@@ -15,10 +15,6 @@ export const OPENING_OPTIONS: readonly Option[] = [
   { flags: '--keys <file>', help: 'file with the blinding key of a blinded deposit; - for standard input' },
   PASSWORD_OPTION,
   { flags: '--blinders <link>', help: "or its sender's blinders: an explorer link with #blinded=, or a file with one" },
-  {
-    flags: '--to <address>',
-    help: "the maker's confidential address, for an indexed offer's keyless refund of a blinded deposit",
-  },
 ];
 
 /** Esplora's `#blinded=` list, which wallets export. Its ids and blinders are written reversed. */
@@ -57,7 +53,6 @@ export async function openDeposits(
         deposit.opening ??
         (await unblindWith(deposit.output, findKeys, network)) ??
         listed.find((opening) => opens(opening, deposit.output, network.curve)),
-      makerAddress: context.option('to'),
     })),
   );
 }

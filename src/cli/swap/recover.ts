@@ -3,10 +3,12 @@ import { formatId } from '../../bytes/ids.ts';
 import { toHex } from '../../bytes/text.ts';
 import { decodeTransaction, formatOutpoint } from '../../chain/transaction.ts';
 import { readBinary } from '../../input/user-data.ts';
+import { depositContents } from '../../swap/deposit.ts';
 import { findPayouts } from '../../swap/payout.ts';
 import type { Command } from '../shared/command.ts';
 import { bad, fields, good } from '../shared/text.ts';
 import { OFFER_HELP, readDeposits, readOffers } from './input.ts';
+import { OPENING_OPTIONS, openDeposits } from './opening.ts';
 import { amountText } from './report.ts';
 
 export const command: Command = {
@@ -14,13 +16,18 @@ export const command: Command = {
   options: [
     { flags: '--spend <tx>', help: 'the transaction that filled or refunded the offer', required: true },
     { flags: '--deposit <tx>', help: 'for a refund, the transaction that paid the offer', repeats: true },
+    ...OPENING_OPTIONS,
   ],
   examples: ['swap recover offer.txt --spend fill.hex --json > coins.json'],
   async run(context, argument: string) {
     const [offer] = await readOffers(context, [argument]);
     const data = await context.data(context.requiredOption('spend'));
     const tx = within('--spend', {}, () => decodeTransaction(readBinary(data), offer.network));
-    const payouts = findPayouts(tx, offer, await readDeposits(context, [offer]));
+    const deposits = await openDeposits(context, await readDeposits(context, [offer]), offer.network);
+    const payouts = findPayouts(tx, offer, deposits);
+    const missing = deposits.some((deposit) => !depositContents(deposit))
+      ? "The offer does not open the deposit, so give its sender's --blinders."
+      : 'For a refund, give --deposit too.';
     // As in Elements' `listunspent`, blinders are written reversed.
     const coins = payouts.map(({ txid, vout, opening, walletOpens }) => ({
       txid: formatId(txid),
@@ -37,7 +44,7 @@ export const command: Command = {
       refused: coins.length === 0,
       text: () =>
         payouts.length === 0
-          ? ["No blinded output pays the offer's maker. For a refund, give --deposit too."]
+          ? [`No blinded output pays the offer's maker. ${missing}`]
           : payouts.flatMap((payout) => [
               fields({
                 Coin: formatOutpoint(payout),

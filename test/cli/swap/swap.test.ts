@@ -8,8 +8,8 @@ import { formatWif, formatXprv } from '../../../src/keys/index.ts';
 import { parsePath } from '../../../src/keys/path.ts';
 import { explicitOutput, feeOutput } from '../../../src/liquid/output.ts';
 import { nullDataScript } from '../../../src/script/templates.ts';
-import { payoutBlinding } from '../../../src/swap/blinding.ts';
-import { parseOffer } from '../../../src/swap/offer-text.ts';
+import { payoutBlinding, refundBlinding } from '../../../src/swap/blinding.ts';
+import { formatOffer, parseOffer } from '../../../src/swap/offer-text.ts';
 import { blinded, GOLD, hiddenOpening, LBTC, network, outpoint, RECEIVER, transaction } from '../../liquid/support.ts';
 import { testWallet } from '../../liquid/wallet.ts';
 import { tapwright, tapwrightJson, tempFile } from '../../support/cli.ts';
@@ -279,5 +279,20 @@ describe('the confidential contract', () => {
     expect(taker.coinsIn(decodeTransaction(stdin.trim(), network))).toMatchObject([{ asset: GOLD, amount: 500n }]);
     expect((await tapwrightJson(['swap', 'recover', json.offer, '--spend', hexOf([])])).status).toBe(1);
     expect(await errorOf('recover', (await offerOf()).offer, '--spend', spoilt)).toEqual([2, 'not-confidential']);
+  });
+
+  test("recover opens a refund by its sender's blinders, where the deposit's range proof is spoilt too", async () => {
+    const offer = parseOffer((await funded(coin(10_000n))).json.offer, network);
+    const held = hiddenOpening(LBTC, 10_000n);
+    const funding = transaction([{}], [await blinded(held, { script: offer.output.script })]);
+    const back = await blinded(refundBlinding(offer, held).opening, { script: offer.payee });
+    const refund = transaction([{ txid: transactionId(funding, network), vout: 0 }], [back]);
+    const [spend, deposit] = [refund, funding].map((tx) => toHex(encodeTransaction(tx, network)));
+    const args = ['swap', 'recover', formatOffer(offer), '--spend', spend, '--deposit', deposit];
+    expect(await tapwright(args)).toMatchObject({ status: 1, stdout: expect.stringContaining('--blinders') });
+    const link = `#blinded=10000,${[LBTC, held.valueBlinder, held.assetBlinder].map((bytes) => formatId(bytes))}`;
+    expect((await tapwrightJson([...args, '--blinders', link])).json.coins).toMatchObject([
+      { vout: 0, satoshis: '10000', walletOpens: false },
+    ]);
   });
 });
