@@ -148,6 +148,30 @@ for (const [name, { kind = name, args, start, trails = false }] of Object.entrie
       });
 
       if (trails) return;
+      if (kind === 'bitcoind') {
+        test('sends a free parent with its child, and shows both at once', async () => {
+          const { ok, succeed, write } = workspace();
+          const descriptor = formatDescriptor(descriptorOf('wpkh($parent)', regtest));
+          const access = ['--backend-password', write('password', 'test')];
+          await ok('wallet', 'init', descriptor, '--backend', url(), ...access, ...chain.options);
+          await rpc('sendtoaddress', (await ok('wallet', 'receive')).address, 0.5);
+          await mine();
+          await ok('wallet', 'sync');
+          const keys = ['--keys', write('keys', formatXprv(testMaster('parent'), regtest)), ...chain.options];
+          const made = async (...args) => succeed(['psbt', 'sign', (await succeed(['psbt', ...args])).psbt, ...keys]);
+          const coins = ['--coins', JSON.stringify(await ok('wallet', 'coins'))];
+          const free = ['--to', `${await rpc('getnewaddress')}=0.1`, '--fee-rate', '0', '--tx-version', '3'];
+          const parent = await made('create', descriptor, ...coins, ...free);
+          const child = await made('child', parent.psbt, '--descriptor', descriptor, '--fee-rate', '5');
+          const { txid, parents } = await ok('broadcast', child.psbt, '--parent', parent.psbt);
+          expect((await node.rpc('getmempoolentry', txid)).depends).toEqual(parents);
+          expect(await ok('wallet', 'balance')).toMatchObject({
+            confirmed: '0',
+            pending: String(40_000_000 - child.fee),
+          });
+        });
+      }
+
       if (kind === 'elementsd') {
         test('issues an asset and reissues it, as the node counts them', async () => {
           const { ok, write } = workspace();
