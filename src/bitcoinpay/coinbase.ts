@@ -15,6 +15,8 @@ export interface MiningRules {
   readonly ratio: readonly [numerator: bigint, denominator: bigint];
   /** The miner's share of the subsidy, and the script in hex that takes the rest. */
   readonly tax?: { readonly minerShare: number; readonly script: string };
+  /** The proofs of work that nodes take from each height on, by rising height, as indexes into `POW_ALGORITHMS`. */
+  readonly algorithms?: readonly { readonly from: number; readonly types: readonly number[] }[] | undefined;
 }
 
 export interface CoinbaseTerms {

@@ -57,6 +57,7 @@ export const bitcoinpay: BitcoinpayNetwork = {
     interval: 6144,
     ratio: [100n, 101n],
     tax: { minerShare: 0.9, script: '76a914c0f0b73c320e1fe38eb1166a57b953e509c8f93e88ac' },
+    algorithms: [{ from: 0, types: [0, 1, 2, 6] }],
   },
 };
 
@@ -74,7 +75,13 @@ export const bitcoinpayTestnet: BitcoinpayNetwork = {
   keyVersions: { wif: WIF, xpub: 0x0435_87d1, xprv: 0x0435_8397 },
   blockSeconds: 60,
   limits: OUTER_LIMITS,
-  mining: { blockVersion: 12, subsidy: 625_000_000n, interval: 2_100_000, ratio: [100n, 200n] },
+  mining: {
+    blockVersion: 12,
+    subsidy: 625_000_000n,
+    interval: 2_100_000,
+    ratio: [100n, 200n],
+    algorithms: [{ from: 0, types: [1, 6] }],
+  },
 };
 
 /** For a private network, as regtest is on Bitcoin. */
@@ -92,7 +99,17 @@ export const bitcoinpayPrivnet: BitcoinpayNetwork = {
   keyVersions: { wif: WIF, xpub: 0x040b_f2a7, xprv: 0x040b_ee6e },
   blockSeconds: 30,
   limits: { ...OUTER_LIMITS, blockSize: 1_000_000 },
-  mining: { blockVersion: 12, subsidy: 50_000_000_000n, interval: 128, ratio: [100n, 101n] },
+  mining: {
+    blockVersion: 12,
+    subsidy: 50_000_000_000n,
+    interval: 128,
+    ratio: [100n, 101n],
+    algorithms: [
+      { from: 0, types: [0, 1, 2, 3, 4, 5, 6] },
+      { from: 50, types: [1, 3, 4, 6] },
+      { from: 100, types: [3, 6] },
+    ],
+  },
 };
 
 /** The test network for mixed proofs of work. */
@@ -110,7 +127,13 @@ export const bitcoinpayMixnet: BitcoinpayNetwork = {
   keyVersions: { wif: WIF, xpub: 0x019d_0d62, xprv: 0x019d_0be1 },
   blockSeconds: 15,
   limits: OUTER_LIMITS,
-  mining: { blockVersion: 18, subsidy: 12_000_000_000n, interval: 1_669_066, ratio: [100n, 10_000_000_000_000n] },
+  mining: {
+    blockVersion: 18,
+    subsidy: 12_000_000_000n,
+    interval: 1_669_066,
+    ratio: [100n, 10_000_000_000_000n],
+    algorithms: [{ from: 0, types: [0, 1, 2, 6] }],
+  },
 };
 
 export const bitcoinpayNetworks: readonly BitcoinpayNetwork[] = [

@@ -5,7 +5,7 @@ import { verifyTransaction } from '../interpreter/index.ts';
 import { decodeLocktime, SEQUENCE_FINAL } from '../script/index.ts';
 import { type BitcoinpayBlock, blockWeight, parentRoot, scriptCommitment } from './block.ts';
 import { type CoinbaseTerms, draftCoinbase } from './coinbase.ts';
-import { encodeBitcoinpayHeader, PROOF_SIZE } from './header.ts';
+import { encodeBitcoinpayHeader, POW_ALGORITHMS, PROOF_SIZE } from './header.ts';
 import { transactionSigops } from './limits.ts';
 import type { BitcoinpayNetwork } from './networks.ts';
 import { type BitcoinpayTransaction, fullSize, isBitcoinpayCoinbase, prefixHash } from './transaction.ts';
@@ -15,11 +15,11 @@ export interface BlockTemplateRequest extends CoinbaseTerms {
   readonly parents: readonly BlockHash[];
   /** In compact form, as the chain demands it for `powType`. */
   readonly difficulty: number;
-  /** An index into `POW_ALGORITHMS`. Default 0. */
+  /** An index into `POW_ALGORITHMS`, which the network must take at this height. Default 0. */
   readonly powType?: number | undefined;
   /** The candidates, the most wanted first. One that spends from another follows it in the block. Default none. */
   readonly transactions?: readonly BitcoinpayTransaction[] | undefined;
-  /** The confirmed transactions that they spend from. Their outputs are taken to be unspent and mature. */
+  /** The confirmed transactions that they spend from. Outputs that none of them spends are taken to be unspent and mature. */
   readonly previousTransactions?: readonly BitcoinpayTransaction[] | undefined;
 }
 
@@ -84,6 +84,14 @@ function whyInvalid(tx: BitcoinpayTransaction, spent: BitcoinOutput[], network: 
     : { code: error?.code ?? verdict, message: error?.message ?? `It is ${verdict}.` };
 }
 
+function checkAlgorithm(powType: number, height: number, { mining, name }: BitcoinpayNetwork): void {
+  const types = mining?.algorithms?.findLast(({ from }) => from <= height)?.types;
+  if (!types || types.includes(powType)) return;
+  const message = `At height ${height}, ${name} takes no block that is mined with ${POW_ALGORITHMS[powType]}.`;
+  const choices = types.map((type) => `${type} (${POW_ALGORITHMS[type]})`).join(', ');
+  throw new TapwrightError('pow-not-available', message, { hint: `Give one of these as powType: ${choices}.` });
+}
+
 function emptyBlock(request: BlockTemplateRequest, network: BitcoinpayNetwork): BitcoinpayBlock {
   const { parents, difficulty, time, powType = 0 } = request;
   const { mining, limits, name } = network;
@@ -106,7 +114,9 @@ function emptyBlock(request: BlockTemplateRequest, network: BitcoinpayNetwork): 
   };
   // This refuses a field that is out of range.
   encodeBitcoinpayHeader(header);
-  return { header, parents, transactions: [draftCoinbase(request, mining, network)] };
+  const coinbase = draftCoinbase(request, mining, network);
+  checkAlgorithm(powType, request.height, network);
+  return { header, parents, transactions: [coinbase] };
 }
 
 /** Builds a block to mine from the candidates that are valid and fit, with its coinbase, commitment and roots. */
@@ -116,6 +126,7 @@ export function createBlockTemplate(request: BlockTemplateRequest, network: Bitc
   const draft = empty.transactions[0] as BitcoinpayTransaction;
   const confirmed = new Set(previousTransactions.map((tx) => toHex(prefixHash(tx))));
   const coins = new Map(previousTransactions.flatMap(coinsOf));
+  for (const input of previousTransactions.flatMap(({ inputs }) => inputs)) coins.delete(outpointKey(input));
   const taken: { tx: BitcoinpayTransaction; fee: bigint }[] = [];
   const skipped: (Reason & { index: number })[] = [];
   const room = {

@@ -52,7 +52,8 @@ test.each([
   ],
   [
     '12793391a10888b49aedc36840485564d2c4fce44c5771e55a1634a6eefc575f',
-    bitcoinpayPrivnet,
+    // The private network takes this block's algorithm only below height 50, and here that rule is set aside.
+    { ...bitcoinpayPrivnet, mining: { ...bitcoinpayPrivnet.mining, algorithms: undefined } },
     { blues: 128, transactions: [] },
   ],
   ['4a6c20bb7c8dd7ffcbc1874d8a0d31278c6f641f72eac2720d1596b6c21ba803', bitcoinpayMixnet, { blues: 1_669_065 }],
@@ -121,4 +122,32 @@ test('needs no lists for a block with only its coinbase', () => {
   expect(template({ previousTransactions: undefined }).skipped.map(({ code }) => code)).toEqual(
     Array(3).fill('missing-inputs'),
   );
+});
+
+// The algorithms with a share above zero in upstream's params.
+test.each([
+  [bitcoinpay, 1, [0, 1, 2, 6]],
+  [bitcoinpayMixnet, 1, [0, 1, 2, 6]],
+  [bitcoinpayTestnet, 1, [1, 6]],
+  [bitcoinpayPrivnet, 49, [0, 1, 2, 3, 4, 5, 6]],
+  [bitcoinpayPrivnet, 50, [1, 3, 4, 6]],
+  [bitcoinpayPrivnet, 99, [1, 3, 4, 6]],
+  [bitcoinpayPrivnet, 100, [3, 6]],
+])('a template is made only for an algorithm that the network takes at its height: %#', (network, height, taken) => {
+  for (let powType = 0; powType < 7; powType++) {
+    const make = () => template({ height, powType, transactions: [] }, network);
+    if (taken.includes(powType)) expect(make().block.header.pow.type).toBe(powType);
+    else expect(refusalCode(make)).toBe('pow-not-available');
+  }
+});
+
+test('an output that a confirmed transaction spends is not spent again', () => {
+  for (const previousTransactions of [
+    [funding, parent],
+    [parent, funding],
+  ]) {
+    const { block, skipped } = template({ transactions: [spend(funding, 0, 1n), child, other], previousTransactions });
+    expect(skipped).toMatchObject([{ index: 0, code: 'missing-inputs' }]);
+    expect(block.transactions.slice(1)).toEqual([child, other]);
+  }
 });
