@@ -19,7 +19,7 @@ import { treeFromWeights } from '../../taproot/shapes.ts';
 import { type TapTree, tapLeaf, treeHash } from '../../taproot/tree.ts';
 import { decodeTree } from '../../taproot/tree-codec.ts';
 import { parseTree } from '../../taproot/tree-text.ts';
-import { UNSPENDABLE_KEY } from '../../taproot/tweak.ts';
+import { tweakPublicKey, UNSPENDABLE_KEY } from '../../taproot/tweak.ts';
 import type { Context } from '../shared/context.ts';
 
 export const EDITS = 'hide PATH, cut PATH, keep PATH, replace PATH TREE, graft PATH TREE or graft-left PATH TREE';
@@ -30,6 +30,7 @@ interface SavedTree {
   readonly network: string;
   readonly internalKey: string;
   readonly merkleRoot: string;
+  readonly outputKey: string | undefined;
 }
 
 /** The text form starts with a brace too, and never with a quoted name after it. */
@@ -49,6 +50,7 @@ function savedIn(data: UserData): SavedTree | undefined {
     network: text('network'),
     internalKey: text('internalKey'),
     merkleRoot: text('merkleRoot'),
+    outputKey: isJsonObject(json) && 'outputKey' in json ? text('outputKey') : undefined,
   };
 }
 
@@ -126,7 +128,16 @@ async function readEditedTree(context: Context, given: UserData | undefined, net
   return tree;
 }
 
-async function readInternalKey(context: Context, saved: SavedTree | undefined, { curve }: Network): Promise<XOnlyKey> {
+/** Half of all damaged keys are keys too, and would give another address. */
+function checkSavedKey(key: XOnlyKey, { merkleRoot, outputKey }: SavedTree, network: Network): void {
+  if (!outputKey || toHex(tweakPublicKey(key, fromHex(merkleRoot), network).outputKey) === outputKey) return;
+  throw new TapwrightError('invalid-tree', 'With the saved tree, it does not give the saved output key.', {
+    hint: 'The file has been changed. To use another key, give --internal-key.',
+  });
+}
+
+async function readInternalKey(context: Context, saved: SavedTree | undefined, network: Network): Promise<XOnlyKey> {
+  const { curve } = network;
   const option = context.option('internal-key');
   const data = option === undefined ? saved?.internalKey : await context.data(option);
   if (data === undefined) return UNSPENDABLE_KEY;
@@ -134,7 +145,9 @@ async function readInternalKey(context: Context, saved: SavedTree | undefined, {
     const text = readToken(data);
     if (!isHex(text)) throw new TapwrightError('invalid-key', 'Expected a public key in hex, x-only or compressed.');
     const bytes = fromHex(text);
-    return bytes.length === 32 ? parseXOnlyKey(bytes, curve) : toXOnly(parsePublicKey(bytes, curve));
+    const key = bytes.length === 32 ? parseXOnlyKey(bytes, curve) : toXOnly(parsePublicKey(bytes, curve));
+    if (saved && option === undefined) checkSavedKey(key, saved, network);
+    return key;
   });
 }
 

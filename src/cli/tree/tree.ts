@@ -6,19 +6,17 @@ import type { Network } from '../../chain/chain.ts';
 import { formatAsm } from '../../script/asm.ts';
 import { treeNodes } from '../../taproot/edit.ts';
 import { leafProofs, type TaprootOutput, taprootOutput } from '../../taproot/output.ts';
-import { canBeTapscript } from '../../taproot/tapscript.ts';
-import { type TapTree, taprootRules, treeHash, treeLeaves } from '../../taproot/tree.ts';
+import { type TapTree, treeHash, treeLeaves } from '../../taproot/tree.ts';
 import { encodeTree } from '../../taproot/tree-codec.ts';
 import { formatTree } from '../../taproot/tree-text.ts';
 import { UNSPENDABLE_KEY } from '../../taproot/tweak.ts';
 import type { Command } from '../shared/command.ts';
 import { dim, fields, strong, type Text } from '../shared/text.ts';
 import { EDITS, formatTreePath, readTreeInput } from './input.ts';
+import { nodeRisk } from './risks.ts';
 
 /** Each leaf is printed with a control block of up to 4 kB. */
 const MAX_SHOWN_LEAVES = 10_000;
-
-const UNSIGNED = 'It checks no signature, so anyone who knows the tree and meets its conditions can spend.';
 
 type NodeReport = {
   readonly path: string;
@@ -44,17 +42,6 @@ function nodeReports(tree: TapTree, output: TaprootOutput, network: Network): No
       controlBlock: toHex(itemAt(proofs, leaves++).controlBlock),
     };
   });
-}
-
-function risk(node: TapTree, network: Network): string | undefined {
-  if (node.kind === 'branch') return undefined;
-  if (node.kind === 'hidden') return 'It is hidden, so it may hold any script. Whoever knows what it holds may spend.';
-  if (node.version !== taprootRules(network).leafVersion) {
-    return `Leaf version 0x${node.version.toString(16)} is not this network's tapscript, so anyone may be able to spend it.`;
-  }
-  const { answer, reason } = canBeTapscript(node.script, network);
-  if (answer !== 'yes') return reason;
-  return /\bOP_CHECKSIG/.test(formatAsm(node.script, network.chain)) ? undefined : UNSIGNED;
 }
 
 /** The lines that lead to a node: a left turn has a sibling still to come below it. */
@@ -107,7 +94,7 @@ export const command: Command = {
       nodes,
     };
     const warnings = treeNodes(tree).flatMap(({ path, node }) => {
-      const reason = risk(node, network);
+      const reason = nodeRisk(node, network);
       return reason ? [`Node ${formatTreePath(path)}: ${reason}`] : [];
     });
     const blocks = nodes.flatMap(({ path, controlBlock }) => (controlBlock ? [[dim(path), controlBlock]] : []));

@@ -104,3 +104,27 @@ test('decode knows a control block of any depth, parity and recommended version'
   expect((await decode(`02${H}`)).kind).toBe('key');
   expect((await decode(`02${H}`, '--as', 'control-block')).leafVersion).toBe(2);
 });
+
+const G = '79be667ef9dcbbac55a06295ce870b07029bfcdb2dce28d959f2815b16f81798';
+const NO_POINT = '5'.padStart(64, '0');
+
+test.each([
+  [`${G} OP_CHECKSIG`, undefined],
+  [`${NO_POINT} OP_DROP ${G} OP_CHECKSIG`, undefined],
+  [`OP_IF ${G} OP_CHECKSIG OP_ELSE OP_1 OP_ENDIF`, 'without a signature'],
+  [`${G} OP_CHECKSIG OP_IFDUP OP_NOTIF OP_9 OP_CHECKSEQUENCEVERIFY OP_ENDIF`, 'without a signature'],
+  [`${G} OP_CHECKSIGVERIFY OP_9 OP_CHECKLOCKTIMEVERIFY OP_VERIFY 00ca9a3b OP_CHECKLOCKTIMEVERIFY`, 'never opens'],
+  [`${G} OP_CHECKSIGVERIFY OP_0`, 'No witness satisfies'],
+  [`${NO_POINT} OP_CHECKSIG`, 'offset 0 is not a point'],
+  [`${G} OP_CHECKSIG ${NO_POINT} OP_CHECKSIGADD OP_2 OP_NUMEQUAL`, 'offset 34 is not a point'],
+  [`${G} OP_CHECKSIGFROMSTACK`, 'checks no signature', 'liquid'],
+])('the leaf %s draws the warning: %s', async (asm, warning, network = 'bitcoin') => {
+  const { warnings = [] } = await tree(`asm(${asm})`, '--network', network);
+  expect(warnings).toEqual(warning ? [expect.stringContaining(warning)] : []);
+});
+
+test('a saved tree whose internal key has changed does not give another address', async () => {
+  const changed = tempFile(JSON.stringify({ ...(await tree(TREE)), internalKey: G }));
+  expect((await tree(changed)).error).toMatchObject({ code: 'invalid-tree' });
+  expect((await tree(changed, '--internal-key', G)).address).toBe((await tree(TREE, '--internal-key', G)).address);
+});
