@@ -8,7 +8,7 @@ import {
 } from '../script/limits.ts';
 import { type Fragment, foldMiniscript, type Miniscript, type MiniscriptContext, ownKeys } from './fragment.ts';
 import { type Measure, measurer } from './measure.ts';
-import { EXPRESSIVE, has, MIXED_LOCKS, NON_MALLEABLE, SIGNED, V } from './type.ts';
+import { EXPRESSIVE, has, K, MIXED_LOCKS, NON_MALLEABLE, SIGNED, V } from './type.ts';
 import type { MiniscriptFault, Problem, ValidityOptions } from './validate.ts';
 
 export interface KeyIdentity<Key> {
@@ -36,7 +36,8 @@ export interface WorstCase {
 
 export function worstCase({ type, staticOps, sat }: Measure): WorstCase | undefined {
   if (!sat) return undefined;
-  const result = has(type, V) ? 0 : 1;
+  // A part of type K leaves its key, and beneath it the signature that is still to be checked (BIP 379).
+  const result = has(type, V) ? 0 : has(type, K) ? 2 : 1;
   return {
     ops: staticOps + sat.multisigKeys,
     witnessItems: sat.consumed + result,

@@ -1,5 +1,5 @@
 import type { UserData } from '../input/user-data.ts';
-import { malleabilityFaults, type PolicyFault, type PolicyOptions, policyFaults } from './check.ts';
+import { malleabilityFaults, type PolicyFault, type PolicyOptions, policyFaults, sizeFaults } from './check.ts';
 import { withoutConstants } from './normalize.ts';
 import { parsePolicy } from './parse.ts';
 import type { Policy } from './policy.ts';
@@ -26,7 +26,7 @@ export function analyzePolicy<Key = string>(
   const isTree = typeof given === 'object' && given !== null && 'kind' in given;
   const policy = isTree ? given : (parsePolicy(given) as Policy<Key>);
   const open = withoutConstants(policy);
-  const faults = [...policyFaults(policy, open, options), ...malleabilityFaults(open)];
+  const faults = [...sizeFaults(policy), ...policyFaults(policy, open, options), ...malleabilityFaults(open)];
   const codes = new Set(faults.map(({ code }) => code));
   return {
     valid: [...codes].every((code) => code === 'no-signature' || code === 'malleable'),

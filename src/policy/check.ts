@@ -1,6 +1,7 @@
 import { TapwrightError } from '../bytes/error.ts';
 import { errorAt } from '../miniscript/expression.ts';
 import { walk } from '../miniscript/fold.ts';
+import { hashSize } from '../miniscript/hashes.ts';
 import { MAX_LOCK } from '../miniscript/limits.ts';
 import { type KeyIdentity, MIXED_TIMELOCKS, NO_SIGNATURE, REPEATED_KEY } from '../miniscript/safety.ts';
 import { has, lockBits, locksOfBoth, MIXED_LOCKS, type Type } from '../miniscript/type.ts';
@@ -70,6 +71,9 @@ function* partFaults<Key>(policy: Policy<Key>, templates: boolean): Generator<Po
   for (const part of walk(policy, subPolicies)) {
     const problem = part.kind === 'thresh' ? thresholdProblem(part) : 'value' in part ? lockProblem(part) : undefined;
     if (problem) yield { ...problem, part };
+    if ('hash' in part && part.hash.length !== hashSize(part.kind)) {
+      yield { code: 'invalid-hash', message: `${part.kind}() takes a hash of ${hashSize(part.kind)} bytes.`, part };
+    }
     if (part.kind === 'txtmpl' && !templates) yield { ...TEMPLATES_OFF, part };
   }
 }
@@ -143,14 +147,15 @@ export function checkNonMalleable(policy: Policy<unknown>): void {
   refuseFirst(malleabilityFaults(policy));
 }
 
-export function checkSize(policy: Policy<unknown>): void {
+export function sizeFaults<Key>(policy: Policy<Key>): PolicyFault<Key>[] {
   const count = policyConditions(policy).length;
-  if (count > MAX_POLICY_CONDITIONS) {
-    throw new TapwrightError(
-      'limit-exceeded',
-      `A policy can hold at most ${MAX_POLICY_CONDITIONS} conditions, not ${count}.`,
-    );
-  }
+  const message = `A policy can hold at most ${MAX_POLICY_CONDITIONS} conditions, not ${count}.`;
+  return count > MAX_POLICY_CONDITIONS ? [{ code: 'limit-exceeded', message, part: policy }] : [];
+}
+
+export function checkSize(policy: Policy<unknown>): void {
+  const [fault] = sizeFaults(policy);
+  if (fault) throw new TapwrightError(fault.code, fault.message);
 }
 
 /** What could lose or lock up coins in any context. `open` is the policy without its constants. */

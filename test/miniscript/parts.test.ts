@@ -30,3 +30,14 @@ test('an ill-typed tree is called that, and not malleable', () => {
   const { type, fault } = analyzeMiniscript({ context: 'segwitV0', root: { kind: 'n', subs: [inner] } });
   expect([type, fault.code, fault.fragment]).toEqual(['', 'ill-typed', inner]);
 });
+
+// BIP 379 satisfies pk_k with `sig` and pk_h with `sig key`, and c: adds nothing to the witness or to the stack.
+test.each([
+  ['pk_k(A)', 1],
+  ['pk_h(A)', 2],
+  ['and_v(v:pk(B),pk_k(A))', 2],
+  ['or_i(pk_k(A),pk_h(B))', 3],
+])('the witness of %s counts the signature that it leaves unchecked', (text, witnessItems) => {
+  const { ops, ...sizes } = analyzeMiniscript(part(`c:${text}`)).worst;
+  expect(analyzeMiniscript(part(text)).worst).toEqual({ ...sizes, witnessItems, ops: ops - 1 });
+});

@@ -64,3 +64,26 @@ test('takes the text of a policy, as the compiler does', () => {
   }
   expect(() => analyzePolicy('thresh(3,pk(A),pk(B))')).toThrow(expect.objectContaining({ code: 'invalid-threshold' }));
 });
+
+test.each([
+  ['sha256', 32],
+  ['hash256', 32],
+  ['txtmpl', 32],
+  ['ripemd160', 20],
+  ['hash160', 20],
+])('%s built in code needs a hash of %i bytes', (kind, size) => {
+  const codes = (length) => {
+    const subs = [
+      { kind: 'pk', key: 'A' },
+      { kind, hash: new Uint8Array(length) },
+    ];
+    return analyzePolicy({ kind: 'thresh', threshold: 2, subs }, { templates: true }).faults.map(({ code }) => code);
+  };
+  expect([size, 52 - size, 0].map(codes)).toEqual([[], ['invalid-hash'], ['invalid-hash']]);
+});
+
+test('a policy with more conditions than the compiler takes is not valid', () => {
+  const anyOf = (length) => analyzePolicy(`or(${Array.from({ length }, (_, at) => `pk(k${at})`)})`);
+  expect(anyOf(1000).valid).toBe(true);
+  expect(anyOf(1001)).toMatchObject({ valid: false, faults: [{ code: 'limit-exceeded' }] });
+});
