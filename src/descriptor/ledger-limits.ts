@@ -105,11 +105,19 @@ function limitFaults(counts: Counts): string[] {
   });
 }
 
+/** The app derives the xpub at a key's origin, and takes the key for its own only if every field is the same. */
+function fitsOrigin(key: PlainKey | string): boolean {
+  if (typeof key === 'string' || key.kind !== 'extended') return true;
+  const path = key.origin?.path ?? [];
+  return key.xpub.depth === path.length && key.xpub.index === (path.at(-1) ?? 0);
+}
+
 function kindFaults(descriptor: Descriptor<Key>): string[] {
   const scripts = descriptorScripts(descriptor);
   const fragments = descriptorFragments(descriptor);
   const isSigner = (key: PlainKey | string): boolean =>
     typeof key === 'string' || (!!key.origin && !isUnspendableKey(key));
+  const signers = descriptorKeys(descriptor).flatMap(membersOf).filter(isSigner);
   const rules: [isBroken: boolean, fault: string][] = [
     [
       descriptor.root.kind === 'sh' && scripts.some(({ kind }) => kind !== 'multi'),
@@ -125,9 +133,10 @@ function kindFaults(descriptor: Descriptor<Key>): string[] {
       scripts.some((each) => each.kind === 'miniscript' && findUnsafety(each.miniscript, { keyId: () => Symbol() })),
       'it takes no script that is malleable, mixes locks or needs no signature',
     ],
+    [signers.length === 0, 'it finds its own key by the origin, and no key has one'],
     [
-      !descriptorKeys(descriptor).flatMap(membersOf).some(isSigner),
-      'it finds its own key by the origin, and no key has one',
+      signers.length > 0 && !signers.some(fitsOrigin),
+      "it derives its own key at the origin, and no origin fits its xpub's depth and child number",
     ],
   ];
   return rules.flatMap(([isBroken, fault]) => (isBroken ? [fault] : []));

@@ -100,3 +100,13 @@ test('compile warns while the keys are still names', async () => {
     (await tapwrightJson(['compile', policy(count), '--context', 'wsh'])).json.warnings ?? [];
   expect([await warningsOf(15), await warningsOf(16)]).toEqual([[], [expect.stringContaining('at most 15 keys')]]);
 });
+
+test("a Ledger's own key must be the very xpub that its origin derives", () => {
+  const origin = key.slice(0, key.indexOf(']'));
+  const [shorter, longer] = [origin.slice(0, origin.lastIndexOf('/')), `${origin}/0h`];
+  for (const wrong of [shorter, longer, `${shorter}/77h`]) {
+    const misplaced = `${wrong}]${xpub}/<0;1>/*`;
+    expect(faultsOf(`wpkh(${misplaced})`)).toContain('no origin fits');
+    expect(faultsOf(`wsh(multi(1,${misplaced},${testAccount('b').key}/<0;1>/*))`)).toBe('');
+  }
+});
