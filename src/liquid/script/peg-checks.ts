@@ -69,6 +69,10 @@ export function whyNotAuthorized({ script, extraData }: Pegout, { curve }: Liqui
   if (key?.length !== 33 || !curve.isPoint(key) || !proof?.length || more.length > 0) {
     return 'It must end with a compressed key and a proof for it.';
   }
+  // A whitelist proof is the number of members, a hash, and a scalar for each. An empty list authorizes nothing.
+  const [members = 0] = proof;
+  if (members === 0 || proof.length !== 33 + 32 * members)
+    return 'Its proof does not have the form of a ring signature.';
   const segwit = p2wpkhScript(hash160(key));
   const allowed = [p2pkhScript(hash160(key)), segwit, p2shScript(hash160(segwit))];
   return allowed.some((each) => equalBytes(each, script)) ? undefined : 'It does not pay to its own key.';

@@ -86,9 +86,14 @@ test('a peg-out on Liquid needs a proof, which only the chain can check', () => 
     return verifyTransaction(tx, spent, liquid).error.code;
   };
   const own = p2wpkhScript(hash160(key));
-  expect(codeFor(own, [key, new Uint8Array(97)])).toBe('pegout-unverified');
+  const proofOf = (members, length) => new Uint8Array(length).fill(1).fill(members, 0, 1);
+  expect(codeFor(own, [key, proofOf(2, 97)])).toBe('pegout-unverified');
+  // No list makes these valid: the count must fit the length, and an empty list authorizes nothing.
+  for (const proof of [proofOf(1, 97), proofOf(2, 96), proofOf(2, 98), proofOf(0, 33)]) {
+    expect(codeFor(own, [key, proof])).toBe('invalid-pegout-proof');
+  }
   expect(codeFor(own, [])).toBe('invalid-pegout-proof');
-  expect(codeFor(OPEN_SCRIPT, [key, new Uint8Array(97)])).toBe('invalid-pegout-proof');
+  expect(codeFor(OPEN_SCRIPT, [key, proofOf(2, 97)])).toBe('invalid-pegout-proof');
 });
 
 test('an unbalanced asset is named, and an issuance may pass 2^53 (ELIP 203)', () => {
