@@ -3,6 +3,7 @@ import { link, mkdir, open, readdir, readFile, rename, rm } from 'node:fs/promis
 import { dirname, join, resolve } from 'node:path';
 import { TapwrightError } from '../bytes/error.ts';
 import type { StoredText, WalletStorage } from '../wallet/storage/storage.ts';
+import { systemCode } from './system-code.ts';
 
 // Revision N is the file `wallet.N.json`. It is written whole as a draft, and then linked to its name, which fails if
 // the name is taken. So of two writers one wins, a reader never sees half a file, and a kill leaves no lock.
@@ -25,21 +26,19 @@ const REASONS: Readonly<Record<string, string>> = {
   ENOTSUP: 'the file system has no hard links',
 };
 
-const codeOf = (error: unknown): string => String((error as NodeJS.ErrnoException | undefined)?.code);
-
 async function guarded<Result>(verb: 'read' | 'written', work: () => Promise<Result>): Promise<Result> {
   try {
     return await work();
   } catch (error) {
     if (!(error instanceof Error && 'syscall' in error)) throw error;
-    const reason = codeOf(error);
+    const reason = systemCode(error);
     const message = `The wallet's folder cannot be ${verb}: ${REASONS[reason] ?? reason}.`;
     throw new TapwrightError('storage-failed', message, { reason, hint: 'What was stored before is unharmed.' });
   }
 }
 
 function unlessMissing<Result>(work: Promise<Result>): Promise<Result | undefined> {
-  return work.catch((error: unknown) => (codeOf(error) === 'ENOENT' ? undefined : Promise.reject(error)));
+  return work.catch((error: unknown) => (systemCode(error) === 'ENOENT' ? undefined : Promise.reject(error)));
 }
 
 async function writeDurably(path: string, data: string | Uint8Array): Promise<void> {
@@ -58,7 +57,7 @@ async function flushFolder(path: string): Promise<void> {
   const folder = await open(path, 'r');
   await folder
     .sync()
-    .catch((error: unknown) => (['EINVAL', 'ENOTSUP'].includes(codeOf(error)) ? undefined : Promise.reject(error)))
+    .catch((error: unknown) => (['EINVAL', 'ENOTSUP'].includes(systemCode(error)) ? undefined : Promise.reject(error)))
     .finally(() => folder.close());
 }
 
@@ -101,7 +100,7 @@ async function save(folder: string, { revision, text }: StoredText): Promise<boo
     if ((await latestRevision(folder)) !== revision - 1) return false;
     const isTaken = await link(draft, join(folder, `wallet.${revision}.json`)).then(
       () => false,
-      (error: unknown) => ['EEXIST', 'ENOENT'].includes(codeOf(error)) || Promise.reject(error),
+      (error: unknown) => ['EEXIST', 'ENOENT'].includes(systemCode(error)) || Promise.reject(error),
     );
     if (isTaken) return false;
     await flushFolder(folder);

@@ -2,11 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { link, mkdir, open, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { TapwrightError } from '../bytes/error.ts';
+import { systemCode } from './system-code.ts';
 
 /** What a file system without hard links answers, such as the FAT of a memory stick. */
 const NO_LINKS = ['EPERM', 'ENOTSUP', 'ENOSYS', 'EISDIR'];
-
-const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? 'unknown';
 
 async function writeNew(path: string, text: string): Promise<void> {
   const file = await open(path, 'wx', 0o600);
@@ -35,10 +34,10 @@ async function create(path: string, text: string): Promise<boolean> {
   try {
     // Unlike a rename, a link fails if the name is taken.
     await link(draft, path).catch((error: unknown) =>
-      NO_LINKS.includes(codeOf(error)) ? writeNew(path, text) : Promise.reject(error),
+      NO_LINKS.includes(systemCode(error)) ? writeNew(path, text) : Promise.reject(error),
     );
   } catch (error) {
-    if (codeOf(error) === 'EEXIST') return false;
+    if (systemCode(error) === 'EEXIST') return false;
     throw error;
   } finally {
     await rm(draft);
@@ -52,7 +51,7 @@ export async function createPrivateFile(path: string, text: string): Promise<boo
   try {
     return await create(path, text);
   } catch (error) {
-    throw new TapwrightError('unwritable-file', `The file cannot be written (${codeOf(error)}).`, {
+    throw new TapwrightError('unwritable-file', `The file cannot be written (${systemCode(error)}).`, {
       hint: 'Check that you may write to its folder, and that the disk has room.',
     });
   }

@@ -1,8 +1,8 @@
 export { type BumpRequest, bumpFee } from '../funding/bump.ts';
 export { type ChildRequest, fundChild } from '../funding/child.ts';
-export { type CoinList, type CoinListOptions, readCoinList } from '../funding/coin-list.ts';
 export { type Funding, fundPsbt } from '../funding/fund.ts';
-export { readPaymentList } from '../funding/payment-list.ts';
+export { type CoinList, type CoinListOptions, readCoinList } from '../funding/lists/coin-list.ts';
+export { readPaymentList } from '../funding/lists/payment-list.ts';
 export type { Ancestors, Coin, FundingRequest, Payment, WalletPlace } from '../funding/request.ts';
 export {
   type DescribeOptions,

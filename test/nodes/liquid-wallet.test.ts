@@ -11,8 +11,8 @@ import {
   witnessTransactionId,
 } from '../../src/chain/transaction.ts';
 import { parseDescriptor, parseSecretDescriptor } from '../../src/descriptor/parse.ts';
-import { readCoinList } from '../../src/funding/coin-list.ts';
 import { fundPsbt } from '../../src/funding/fund.ts';
+import { readCoinList } from '../../src/funding/lists/coin-list.ts';
 import { PrivateKey } from '../../src/keys/private-key.ts';
 import { unblindTransaction } from '../../src/liquid/blinding-keys/unblind-transaction.ts';
 import { contractHash } from '../../src/liquid/contract.ts';

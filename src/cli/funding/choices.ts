@@ -3,7 +3,7 @@ import { parseFeeRate } from '../../bytes/fee-rate.ts';
 import type { Network } from '../../chain/chain.ts';
 import { formatOutpoint, parseOutpoint } from '../../chain/transaction.ts';
 import type { Funding } from '../../funding/fund.ts';
-import { parseTypedAmount } from '../../funding/list-amounts.ts';
+import { parseTypedAmount } from '../../funding/lists/amounts.ts';
 import type { Coin, FundingRequest } from '../../funding/request.ts';
 import { fundingRules } from '../../funding/rules.ts';
 import type { Option, Report } from '../shared/command.ts';

@@ -3,7 +3,7 @@ import { parseFeeRate } from '../../bytes/fee-rate.ts';
 import type { Transaction } from '../../chain/shapes.ts';
 import { formatOutpoint, parseOutpoint } from '../../chain/transaction.ts';
 import { branchCount, expandCombo, isRanged } from '../../descriptor/branches.ts';
-import { readCoinList } from '../../funding/coin-list.ts';
+import { readCoinList } from '../../funding/lists/coin-list.ts';
 import { outputOf } from '../../funding/payouts.ts';
 import type { Coin, FundingRequest } from '../../funding/request.ts';
 import { HARDENED } from '../../keys/path.ts';

@@ -7,7 +7,7 @@ import type { Transaction } from '../../chain/shapes.ts';
 import { candidateNetworks, findNetwork, type NetworkChoice } from '../../decode/networks.ts';
 import { readPsbtAndGuess } from '../../decode/psbt.ts';
 import { USUAL_REGTEST } from '../../decode/psbt-network.ts';
-import { COIN_LIST_SHAPE } from '../../funding/coin-rows.ts';
+import { COIN_LIST_SHAPE } from '../../funding/lists/coin-rows.ts';
 import type { Coin } from '../../funding/request.ts';
 import { fundingRules } from '../../funding/rules.ts';
 import { cellOf, readTable } from '../../input/table.ts';

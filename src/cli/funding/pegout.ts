@@ -1,6 +1,6 @@
 import { TapwrightError, within } from '../../bytes/error.ts';
 import { fromHex } from '../../bytes/text.ts';
-import { parseTypedAmount } from '../../funding/list-amounts.ts';
+import { parseTypedAmount } from '../../funding/lists/amounts.ts';
 import { readBinary } from '../../input/user-data.ts';
 import { blindFunding } from '../../liquid/funding/blind.ts';
 import { fundPegout, type PegoutRequest } from '../../liquid/pegging/pegout.ts';

@@ -4,14 +4,13 @@ import { isAbsolute, join } from 'node:path';
 import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { fromHex, toHex } from '../../bytes/text.ts';
 import { isJsonObject, readJson } from '../../input/user-data.ts';
+import { systemCode } from '../../node/system-code.ts';
 import type { NonceStore } from '../../psbt/signing/musig/nonce-store.ts';
 
 // MuSig2 state between runs: `ID.json` holds a seed, and an empty `ID.used` says that it has been given out.
 
 const FORMAT = 'tapwright-musig-nonce';
 const VERSION = 1;
-
-const errorCode = (error: unknown): string | undefined => (error as NodeJS.ErrnoException).code;
 
 /** Where each platform keeps a program's state, out of folders that roam or are synchronised. */
 export function defaultStateFolder(): string {
@@ -57,7 +56,7 @@ function inFolder<Result>(folder: string, work: () => Result): Result {
     return work();
   } catch (error) {
     if (error instanceof TapwrightError) throw error;
-    throw new TapwrightError('unusable-state', `MuSig2 state cannot be kept in ${folder} (${errorCode(error)}).`, {
+    throw new TapwrightError('unusable-state', `MuSig2 state cannot be kept in ${folder} (${systemCode(error)}).`, {
       hint: 'Choose another folder with --state.',
     });
   }
@@ -72,7 +71,7 @@ function takeSeed(folder: string, id: string): Uint8Array | undefined {
     rmSync(path, { force: true });
     return seed;
   } catch (error) {
-    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'EEXIST') return undefined;
+    if (systemCode(error) === 'ENOENT' || systemCode(error) === 'EEXIST') return undefined;
     throw error;
   }
 }

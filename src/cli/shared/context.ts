@@ -3,6 +3,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { TapwrightError } from '../../bytes/error.ts';
 import type { NetworkChoice } from '../../decode/networks.ts';
 import type { UserData } from '../../input/user-data.ts';
+import { systemCode } from '../../node/system-code.ts';
 import { checkFileSize, readStream } from './streams.ts';
 import type { Text } from './text.ts';
 
@@ -24,10 +25,6 @@ const LOOKS_LIKE_PATH = /^(\.{1,2}|~)[\\/]|^[\w\-\\/:. ]*\.[a-z]{2,10}$/i;
 
 /** In a path that cannot be read: a word as long as a key, or a run of words as in a mnemonic. */
 const COULD_BE_SECRET = /[a-z0-9]{32,}|\b(?:[a-z]+ +){5,}[a-z]+/gi;
-
-function errorCode(error: unknown): string {
-  return error instanceof Error && 'code' in error ? String(error.code) : 'unknown';
-}
 
 /** A device or a pipe has no size to check beforehand. */
 async function fileBytes(path: string): Promise<Uint8Array> {
@@ -154,8 +151,10 @@ export class Context {
     } catch (error) {
       if (error instanceof TapwrightError) throw error;
       const reasons: Record<string, string> = { EISDIR: 'is a folder', EACCES: 'may not be read' };
-      const missing = ['ENOENT', 'ENAMETOOLONG', 'ENOTDIR'].includes(errorCode(error));
-      const reason = missing ? 'does not exist' : (reasons[errorCode(error)] ?? `cannot be read (${errorCode(error)})`);
+      const missing = ['ENOENT', 'ENAMETOOLONG', 'ENOTDIR'].includes(systemCode(error));
+      const reason = missing
+        ? 'does not exist'
+        : (reasons[systemCode(error)] ?? `cannot be read (${systemCode(error)})`);
       throw new TapwrightError('unreadable-file', `The file ${label} ${reason}.`);
     }
   }

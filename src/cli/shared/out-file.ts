@@ -3,6 +3,7 @@ import { constants, type Stats } from 'node:fs';
 import { access, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { TapwrightError } from '../../bytes/error.ts';
+import { systemCode } from '../../node/system-code.ts';
 import type { Option, Report } from './command.ts';
 import type { Context } from './context.ts';
 
@@ -38,8 +39,6 @@ const REASONS: Readonly<Record<string, string>> = {
   ENOSPC: 'the disk is full',
 };
 
-const codeOf = (error: unknown): string => (error instanceof Error && 'code' in error ? String(error.code) : 'unknown');
-
 /** The path is never echoed, in case a secret was typed in its place. */
 function unwritable(code: string, product?: string): TapwrightError {
   const message = `The file given to --out cannot be written: ${REASONS[code] ?? code}.`;
@@ -69,7 +68,7 @@ async function checkedTarget(
   { start, otherwise }: Replaceable,
 ): Promise<Target> {
   const existing = await stat(given).catch((error: unknown) => {
-    if (codeOf(error) !== 'ENOENT') throw error;
+    if (systemCode(error) !== 'ENOENT') throw error;
     return undefined;
   });
   if (existing?.isDirectory() || /(^|[\\/])$/.test(given)) throw unwritable('EISDIR');
@@ -114,12 +113,12 @@ export async function withOutFile(
   if (out === undefined || out === '-') return work();
   // Checked first, since some work cannot be done twice: signing uses up MuSig2 nonces.
   const target = await checkedTarget(out, context.flag('allow-overwrite'), replaceable).catch((error: unknown) => {
-    throw error instanceof TapwrightError ? error : unwritable(codeOf(error));
+    throw error instanceof TapwrightError ? error : unwritable(systemCode(error));
   });
   const { product, ...report } = await work();
   if (product === undefined) return report;
   await replace(target, `${product}\n`).catch((error: unknown) => {
-    throw unwritable(codeOf(error), product);
+    throw unwritable(systemCode(error), product);
   });
   return {
     ...report,

@@ -2,7 +2,7 @@ import { readPayee, readPaymentRequest } from '../../address/uri.ts';
 import { TapwrightError, within } from '../../bytes/error.ts';
 import { fromHex } from '../../bytes/text.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
-import { parseAssetName } from '../../funding/list-assets.ts';
+import { parseAssetName } from '../../funding/lists/assets.ts';
 import type { AssetId } from '../../liquid/fields.ts';
 import { asLiquidNetwork, type LiquidNetwork } from '../../liquid/network.ts';
 import type { AssetAmount } from '../../liquid/output.ts';

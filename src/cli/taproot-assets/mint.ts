@@ -6,7 +6,7 @@ import { mintAsset } from '../../taproot-assets/wallet/anchor.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { dim, fields } from '../shared/text.ts';
-import { SPEND_OPTIONS, spend } from '../wallet/spending.ts';
+import { SPEND_OPTIONS, spend } from '../wallet/paying/spending.ts';
 import { assetsOf } from './folder.ts';
 import { recordJson } from './holdings.ts';
 import { parseUnits } from './input.ts';

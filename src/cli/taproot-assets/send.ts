@@ -19,7 +19,7 @@ import type { Context } from '../shared/context.ts';
 import { optionalSecrets } from '../shared/secrets-input.ts';
 import { dim, type Text } from '../shared/text.ts';
 import { withWallet } from '../wallet/folder.ts';
-import { type Funded, SPEND_OPTIONS, spend } from '../wallet/spending.ts';
+import { type Funded, SPEND_OPTIONS, spend } from '../wallet/paying/spending.ts';
 import { syncOptions } from '../wallet/sync.ts';
 import { assetsOf } from './folder.ts';
 import { recordJson } from './holdings.ts';

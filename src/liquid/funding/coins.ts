@@ -5,7 +5,7 @@ import { parseId } from '../../bytes/ids.ts';
 import { fromHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
-import { listedAsset, parseAssetName } from '../../funding/list-assets.ts';
+import { listedAsset, parseAssetName } from '../../funding/lists/assets.ts';
 import { outputOf } from '../../funding/payouts.ts';
 import type { Coin } from '../../funding/request.ts';
 import { cellOf, type TableRow } from '../../input/table.ts';

@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { formatId, toHex } from '../../src/bytes/index.ts';
-import { deriveOutput, selectBranch } from '../../src/descriptor/index.ts';
-import { readCoinList } from '../../src/wallet/index.ts';
-import { refusalCode } from '../support/errors.ts';
-import { testBytes } from '../support/seeded.ts';
-import { testWallet } from '../support/wallet.ts';
+import { formatId, toHex } from '../../../src/bytes/index.ts';
+import { deriveOutput, selectBranch } from '../../../src/descriptor/index.ts';
+import { readCoinList } from '../../../src/wallet/index.ts';
+import { refusalCode } from '../../support/errors.ts';
+import { testBytes } from '../../support/seeded.ts';
+import { testWallet } from '../../support/wallet.ts';
 
 const { descriptor } = testWallet('wpkh($A)');
 const { address, script } = deriveOutput(descriptor, 4);

@@ -1,13 +1,24 @@
 import { describe, expect, test } from 'vitest';
-import { regtest, withRelayPolicy } from '../../src/bitcoin/index.ts';
-import { feeForWeight, feeRate } from '../../src/bytes/index.ts';
-import { transactionId } from '../../src/chain/index.ts';
-import { deriveOutput } from '../../src/descriptor/index.ts';
-import { finalizePsbt, signPsbt } from '../../src/psbt/index.ts';
-import { refusalCode } from '../support/errors.ts';
-import { testMaster } from '../support/seeded.ts';
-import { completed, testCoin, testWallet } from '../support/wallet.ts';
-import { amountsOf, bump, changeOf, coin, coinIn, fund, matching, single, toBareMultisig, vsizeOf } from './support.ts';
+import { regtest, withRelayPolicy } from '../../../src/bitcoin/index.ts';
+import { feeForWeight, feeRate } from '../../../src/bytes/index.ts';
+import { transactionId } from '../../../src/chain/index.ts';
+import { deriveOutput } from '../../../src/descriptor/index.ts';
+import { finalizePsbt, signPsbt } from '../../../src/psbt/index.ts';
+import { refusalCode } from '../../support/errors.ts';
+import { testMaster } from '../../support/seeded.ts';
+import { completed, testCoin, testWallet } from '../../support/wallet.ts';
+import {
+  amountsOf,
+  bump,
+  changeOf,
+  coin,
+  coinIn,
+  fund,
+  matching,
+  single,
+  toBareMultisig,
+  vsizeOf,
+} from '../support.ts';
 
 const first = coin(90_000n);
 

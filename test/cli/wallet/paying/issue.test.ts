@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
-import { formatDescriptor } from '../../../src/descriptor/index.ts';
-import { formatXprv } from '../../../src/keys/index.ts';
-import { liquidRegtest } from '../../../src/liquid/index.ts';
-import { tapwright } from '../../support/cli.ts';
-import { testMaster } from '../../support/seeded.ts';
-import { descriptorOf } from '../../wallet/support.ts';
-import { workspace } from './support.ts';
+import { formatDescriptor } from '../../../../src/descriptor/index.ts';
+import { formatXprv } from '../../../../src/keys/index.ts';
+import { liquidRegtest } from '../../../../src/liquid/index.ts';
+import { tapwright } from '../../../support/cli.ts';
+import { testMaster } from '../../../support/seeded.ts';
+import { descriptorOf } from '../../../wallet/support.ts';
+import { workspace } from '../support.ts';
 
 const LIQUID = ['--network', 'liquid-regtest'];
 

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { regtest } from '../../../src/bitcoin/index.ts';
-import { deriveOutput, formatDescriptor } from '../../../src/descriptor/index.ts';
-import { formatXprv } from '../../../src/keys/index.ts';
-import { testMaster } from '../../support/seeded.ts';
-import { descriptorOf } from '../../wallet/support.ts';
-import { workspace } from './support.ts';
+import { regtest } from '../../../../src/bitcoin/index.ts';
+import { deriveOutput, formatDescriptor } from '../../../../src/descriptor/index.ts';
+import { formatXprv } from '../../../../src/keys/index.ts';
+import { testMaster } from '../../../support/seeded.ts';
+import { descriptorOf } from '../../../wallet/support.ts';
+import { workspace } from '../support.ts';
 
 test.each([
   ['tr($A)', '/<0;1>/*'],

@@ -1,13 +1,13 @@
 import { describe, expect, test } from 'vitest';
-import { addressOf } from '../../src/address/index.ts';
-import { regtest } from '../../src/bitcoin/index.ts';
-import { formatId } from '../../src/bytes/index.ts';
-import { parsePayment } from '../../src/cli/funding/payments.ts';
-import { readPaymentList } from '../../src/wallet/index.ts';
-import { GOLD, LBTC, network, SCRIPT } from '../liquid/support.ts';
-import { tapwrightJson, tempFile } from '../support/cli.ts';
-import { refusalCode } from '../support/errors.ts';
-import { testWallet } from '../support/wallet.ts';
+import { addressOf } from '../../../src/address/index.ts';
+import { regtest } from '../../../src/bitcoin/index.ts';
+import { formatId } from '../../../src/bytes/index.ts';
+import { parsePayment } from '../../../src/cli/funding/payments.ts';
+import { readPaymentList } from '../../../src/wallet/index.ts';
+import { GOLD, LBTC, network, SCRIPT } from '../../liquid/support.ts';
+import { tapwrightJson, tempFile } from '../../support/cli.ts';
+import { refusalCode } from '../../support/errors.ts';
+import { testWallet } from '../../support/wallet.ts';
 
 const to = addressOf(SCRIPT, network);
 const [gold, lbtc] = [GOLD, LBTC].map(formatId);

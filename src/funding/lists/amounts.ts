@@ -1,7 +1,7 @@
-import { findUnit, parseAmount, type Unit } from '../bytes/amount.ts';
-import { splitUnit } from '../bytes/decimal.ts';
-import { attempt, TapwrightError } from '../bytes/error.ts';
-import { cellOf, plainName, type Table, type TableRow } from '../input/table.ts';
+import { findUnit, parseAmount, type Unit } from '../../bytes/amount.ts';
+import { splitUnit } from '../../bytes/decimal.ts';
+import { attempt, TapwrightError } from '../../bytes/error.ts';
+import { cellOf, plainName, type Table, type TableRow } from '../../input/table.ts';
 
 // Amounts in people's lists. Each cell is read in every way that it could be meant, and must come out one way.
 

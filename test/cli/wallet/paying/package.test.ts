@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
-import { regtest } from '../../../src/bitcoin/index.ts';
-import { formatDescriptor } from '../../../src/descriptor/index.ts';
-import { formatXprv } from '../../../src/keys/index.ts';
-import { tapwrightJson } from '../../support/cli.ts';
-import { testMaster } from '../../support/seeded.ts';
-import { descriptorOf } from '../../wallet/support.ts';
-import { workspace } from './support.ts';
+import { regtest } from '../../../../src/bitcoin/index.ts';
+import { formatDescriptor } from '../../../../src/descriptor/index.ts';
+import { formatXprv } from '../../../../src/keys/index.ts';
+import { tapwrightJson } from '../../../support/cli.ts';
+import { testMaster } from '../../../support/seeded.ts';
+import { descriptorOf } from '../../../wallet/support.ts';
+import { workspace } from '../support.ts';
 
 const PAYEE = 'bcrt1qw508d6qejxtdg4y5r3zarvary0c5xw7kygt080';
 const REGTEST = ['--network', 'regtest'];

@@ -1,12 +1,12 @@
-import { toHex } from '../bytes/text.ts';
-import { branchCount, expandCombo, isRanged } from '../descriptor/branches.ts';
-import type { Descriptor } from '../descriptor/descriptor.ts';
-import { cellOf, type TableRow } from '../input/table.ts';
-import { HARDENED } from '../keys/path.ts';
-import { classifyScript } from '../script/templates.ts';
+import { toHex } from '../../bytes/text.ts';
+import { branchCount, expandCombo, isRanged } from '../../descriptor/branches.ts';
+import type { Descriptor } from '../../descriptor/descriptor.ts';
+import { cellOf, type TableRow } from '../../input/table.ts';
+import { HARDENED } from '../../keys/path.ts';
+import { classifyScript } from '../../script/templates.ts';
+import { outputOf } from '../payouts.ts';
+import type { WalletPlace } from '../request.ts';
 import { missing, wholeCell } from './coin-rows.ts';
-import { outputOf } from './payouts.ts';
-import type { WalletPlace } from './request.ts';
 
 // Where in the wallet a listed coin is.
 

@@ -1,4 +1,4 @@
-import type { Command } from '../shared/command.ts';
+import type { Command } from '../../shared/command.ts';
 import { namedCoins, SPEND_OPTIONS, spend } from './spending.ts';
 
 export const command: Command = {

@@ -1,7 +1,7 @@
-import { TapwrightError } from '../../bytes/error.ts';
-import { REQUIRED_COIN_OPTION } from '../funding/choices.ts';
-import { FEE_FROM_OPTION, PAYMENT_OPTIONS, readPayments, withFeePayers } from '../funding/payments.ts';
-import type { Command } from '../shared/command.ts';
+import { TapwrightError } from '../../../bytes/error.ts';
+import { REQUIRED_COIN_OPTION } from '../../funding/choices.ts';
+import { FEE_FROM_OPTION, PAYMENT_OPTIONS, readPayments, withFeePayers } from '../../funding/payments.ts';
+import type { Command } from '../../shared/command.ts';
 import { namedCoins, SPEND_OPTIONS, spend } from './spending.ts';
 
 export const command: Command = {

@@ -1,17 +1,17 @@
-import { TapwrightError } from '../../bytes/error.ts';
-import { formatId } from '../../bytes/ids.ts';
-import { counted } from '../../bytes/plural.ts';
-import { toHex } from '../../bytes/text.ts';
-import type { Network } from '../../chain/chain.ts';
-import { encodeTransaction } from '../../chain/transaction.ts';
-import { plainValue } from '../../input/user-data.ts';
-import { formatPsbt, readPsbt } from '../../psbt/codec.ts';
-import { unsignedTxid } from '../../psbt/transaction.ts';
-import type { PendingPayment } from '../../wallet/spending/pending.ts';
-import { WALLET_OPTION } from '../shared/backend-options.ts';
-import type { Command } from '../shared/command.ts';
-import type { Context } from '../shared/context.ts';
-import { type OpenedWallet, openWallet } from './folder.ts';
+import { TapwrightError } from '../../../bytes/error.ts';
+import { formatId } from '../../../bytes/ids.ts';
+import { counted } from '../../../bytes/plural.ts';
+import { toHex } from '../../../bytes/text.ts';
+import type { Network } from '../../../chain/chain.ts';
+import { encodeTransaction } from '../../../chain/transaction.ts';
+import { plainValue } from '../../../input/user-data.ts';
+import { formatPsbt, readPsbt } from '../../../psbt/codec.ts';
+import { unsignedTxid } from '../../../psbt/transaction.ts';
+import type { PendingPayment } from '../../../wallet/spending/pending.ts';
+import { WALLET_OPTION } from '../../shared/backend-options.ts';
+import type { Command } from '../../shared/command.ts';
+import type { Context } from '../../shared/context.ts';
+import { type OpenedWallet, openWallet } from '../folder.ts';
 
 const ID_HELP = "a pending payment's id, or enough of its start, or its PSBT";
 

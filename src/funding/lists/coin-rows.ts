@@ -1,12 +1,12 @@
-import { splitUnit } from '../bytes/decimal.ts';
-import { TapwrightError } from '../bytes/error.ts';
-import { parseTxid } from '../bytes/ids.ts';
-import type { Network } from '../chain/chain.ts';
-import type { Outpoint } from '../chain/shapes.ts';
-import { COINBASE_MATURITY, parseOutpoint } from '../chain/transaction.ts';
-import { cellOf, type Table, type TableRow } from '../input/table.ts';
-import { type AmountCell, amountCell } from './list-amounts.ts';
-import type { Coin } from './request.ts';
+import { splitUnit } from '../../bytes/decimal.ts';
+import { TapwrightError } from '../../bytes/error.ts';
+import { parseTxid } from '../../bytes/ids.ts';
+import type { Network } from '../../chain/chain.ts';
+import type { Outpoint } from '../../chain/shapes.ts';
+import { COINBASE_MATURITY, parseOutpoint } from '../../chain/transaction.ts';
+import { cellOf, type Table, type TableRow } from '../../input/table.ts';
+import type { Coin } from '../request.ts';
+import { type AmountCell, amountCell } from './amounts.ts';
 
 // What a row of a coin list says, in the columns of Core, Esplora, Electrum, Core Lightning, GDK, LWK and Sparrow.
 

@@ -1,15 +1,15 @@
-import { TapwrightError } from '../../bytes/error.ts';
-import type { IssuedAmount } from '../../liquid/funding/issue.ts';
-import { asLiquidNetwork } from '../../liquid/network.ts';
-import { updatePsbt } from '../../psbt/building/updater.ts';
-import { type IssuedAddress, issueAddress } from '../../wallet/receive.ts';
-import { coinsOf, freeOutputs, type Purse, usualRequest } from '../../wallet/spending/purse.ts';
-import { fundForSigners } from '../../wallet/spending/signers.ts';
-import type { WalletState } from '../../wallet/state.ts';
-import { ISSUE_OPTIONS, issuanceIdsJson, readIssuer } from '../funding/issue-input.ts';
-import type { Command } from '../shared/command.ts';
-import type { Context } from '../shared/context.ts';
-import { fields } from '../shared/text.ts';
+import { TapwrightError } from '../../../bytes/error.ts';
+import type { IssuedAmount } from '../../../liquid/funding/issue.ts';
+import { asLiquidNetwork } from '../../../liquid/network.ts';
+import { updatePsbt } from '../../../psbt/building/updater.ts';
+import { type IssuedAddress, issueAddress } from '../../../wallet/receive.ts';
+import { coinsOf, freeOutputs, type Purse, usualRequest } from '../../../wallet/spending/purse.ts';
+import { fundForSigners } from '../../../wallet/spending/signers.ts';
+import type { WalletState } from '../../../wallet/state.ts';
+import { ISSUE_OPTIONS, issuanceIdsJson, readIssuer } from '../../funding/issue-input.ts';
+import type { Command } from '../../shared/command.ts';
+import type { Context } from '../../shared/context.ts';
+import { fields } from '../../shared/text.ts';
 import { SPEND_OPTIONS, spend } from './spending.ts';
 
 interface Wanted {

@@ -1,16 +1,16 @@
-import { namesAsset, type PaymentRequest, readPaymentRequest, requestedAsset } from '../address/uri.ts';
-import type { Unit } from '../bytes/amount.ts';
-import { splitUnit } from '../bytes/decimal.ts';
-import { TapwrightError, within } from '../bytes/error.ts';
-import { formatId, parseId } from '../bytes/ids.ts';
-import type { Network } from '../chain/chain.ts';
-import { cellOf, readTable, type TableRow } from '../input/table.ts';
-import type { UserData } from '../input/user-data.ts';
-import { type AmountCell, amountCell, amountReader, parseTypedAmount, unitColumns, unitNamed } from './list-amounts.ts';
-import { isOwnCoin, issuedName, listedAsset, parseAssetName } from './list-assets.ts';
-import { otherAsset } from './payouts.ts';
-import type { Payment } from './request.ts';
-import { fundingRules } from './rules.ts';
+import { namesAsset, type PaymentRequest, readPaymentRequest, requestedAsset } from '../../address/uri.ts';
+import type { Unit } from '../../bytes/amount.ts';
+import { splitUnit } from '../../bytes/decimal.ts';
+import { TapwrightError, within } from '../../bytes/error.ts';
+import { formatId, parseId } from '../../bytes/ids.ts';
+import type { Network } from '../../chain/chain.ts';
+import { cellOf, readTable, type TableRow } from '../../input/table.ts';
+import type { UserData } from '../../input/user-data.ts';
+import { otherAsset } from '../payouts.ts';
+import type { Payment } from '../request.ts';
+import { fundingRules } from '../rules.ts';
+import { type AmountCell, amountCell, amountReader, parseTypedAmount, unitColumns, unitNamed } from './amounts.ts';
+import { isOwnCoin, issuedName, listedAsset, parseAssetName } from './assets.ts';
 
 const PAYEE_COLUMNS = ['address', 'to', 'payto', 'destination', 'bitcoinaddress', 'uri'];
 const SHAPE = {

@@ -1,9 +1,9 @@
-import { namesAsset } from '../address/uri.ts';
-import { TapwrightError } from '../bytes/error.ts';
-import { formatId, parseId } from '../bytes/ids.ts';
-import type { Network } from '../chain/chain.ts';
-import { plainName, type TableRow } from '../input/table.ts';
-import { fundingRules } from './rules.ts';
+import { namesAsset } from '../../address/uri.ts';
+import { TapwrightError } from '../../bytes/error.ts';
+import { formatId, parseId } from '../../bytes/ids.ts';
+import type { Network } from '../../chain/chain.ts';
+import { plainName, type TableRow } from '../../input/table.ts';
+import { fundingRules } from '../rules.ts';
 
 // Assets in people's lists. An asset that was passed over would be paid as the network's own coin.
 

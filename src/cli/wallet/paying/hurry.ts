@@ -1,6 +1,6 @@
-import { parseTxid } from '../../bytes/ids.ts';
-import { plainValue } from '../../input/user-data.ts';
-import type { Command } from '../shared/command.ts';
+import { parseTxid } from '../../../bytes/ids.ts';
+import { plainValue } from '../../../input/user-data.ts';
+import type { Command } from '../../shared/command.ts';
 import { SPEND_OPTIONS, spend } from './spending.ts';
 
 export const bump: Command = {

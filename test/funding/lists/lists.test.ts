@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { addressOf } from '../../src/address/index.ts';
-import { formatId, toHex } from '../../src/bytes/index.ts';
-import { deriveOutput } from '../../src/descriptor/index.ts';
-import { readCoinList, readPaymentList } from '../../src/wallet/index.ts';
-import { GOLD, LBTC, network as liquid } from '../liquid/support.ts';
-import { refusal, refusalCode } from '../support/errors.ts';
-import { testBytes } from '../support/seeded.ts';
-import { testCoin, testWallet } from '../support/wallet.ts';
+import { addressOf } from '../../../src/address/index.ts';
+import { formatId, toHex } from '../../../src/bytes/index.ts';
+import { deriveOutput } from '../../../src/descriptor/index.ts';
+import { readCoinList, readPaymentList } from '../../../src/wallet/index.ts';
+import { GOLD, LBTC, network as liquid } from '../../liquid/support.ts';
+import { refusal, refusalCode } from '../../support/errors.ts';
+import { testBytes } from '../../support/seeded.ts';
+import { testCoin, testWallet } from '../../support/wallet.ts';
 
 const { descriptor } = testWallet('wpkh($A)');
 const { network } = descriptor;

@@ -1,14 +1,18 @@
-import { readPaymentRequest } from '../address/uri.ts';
-import { attempt, TapwrightError, within } from '../bytes/error.ts';
-import { formatId } from '../bytes/ids.ts';
-import { fromHex, toHex } from '../bytes/text.ts';
-import type { Transaction } from '../chain/shapes.ts';
-import { formatOutpoint } from '../chain/transaction.ts';
-import type { Descriptor } from '../descriptor/descriptor.ts';
-import { locateScripts, type ScriptSearch } from '../descriptor/locate.ts';
-import { cellOf, readTable } from '../input/table.ts';
-import type { UserData } from '../input/user-data.ts';
-import type { Secrets } from '../psbt/signing/secrets-file.ts';
+import { readPaymentRequest } from '../../address/uri.ts';
+import { attempt, TapwrightError, within } from '../../bytes/error.ts';
+import { formatId } from '../../bytes/ids.ts';
+import { fromHex, toHex } from '../../bytes/text.ts';
+import type { Transaction } from '../../chain/shapes.ts';
+import { formatOutpoint } from '../../chain/transaction.ts';
+import type { Descriptor } from '../../descriptor/descriptor.ts';
+import { locateScripts, type ScriptSearch } from '../../descriptor/locate.ts';
+import { cellOf, readTable } from '../../input/table.ts';
+import type { UserData } from '../../input/user-data.ts';
+import type { Secrets } from '../../psbt/signing/secrets-file.ts';
+import type { Coin, WalletPlace } from '../request.ts';
+import { fundingRules } from '../rules.ts';
+import { maturityWait } from '../selection/waits.ts';
+import { amountReader } from './amounts.ts';
 import { hintsOf, statedPlace } from './coin-places.ts';
 import {
   amountFinder,
@@ -19,10 +23,6 @@ import {
   standingOf,
   whyUnspendable,
 } from './coin-rows.ts';
-import { amountReader } from './list-amounts.ts';
-import type { Coin, WalletPlace } from './request.ts';
-import { fundingRules } from './rules.ts';
-import { maturityWait } from './selection/waits.ts';
 
 export interface CoinListOptions extends Pick<ScriptSearch, 'range'> {
   /** The address of every coin whose row names none, as in an Esplora server's list for one address. */

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { selectCoins } from '../../src/funding/selection/select.ts';
-import { holds } from '../support/seeded.ts';
+import { selectCoins } from '../../../src/funding/selection/select.ts';
+import { holds } from '../../support/seeded.ts';
 
 const coins = (...worths) => worths.map((worth) => ({ worth: BigInt(worth), cost: 10n }));
 const goal = (target, rest) => ({ target: BigInt(target), changeCost: 25n, changeFloor: 50n, maxCoins: 99, ...rest });
