@@ -13,6 +13,7 @@ import {
   seedFromMnemonic,
 } from 'tapwright/keys';
 import {
+  LIQUID_SIGHASH,
   type LiquidNetwork,
   type LiquidOutput,
   type Opening,
@@ -29,6 +30,9 @@ import { signPsbt } from 'tapwright/psbt';
 
 export const RECEIVE = 0;
 export const CHANGE = 1;
+
+/** Under plain ALL, whoever holds an offer could relay its fill with a range proof that the customer cannot open. */
+const WITH_PROOFS = LIQUID_SIGHASH.ALL | LIQUID_SIGHASH.RANGEPROOF;
 
 export const defaultRootPath = ({ coinType }: LiquidNetwork): string => `m/84h/${coinType}h`;
 
@@ -78,6 +82,6 @@ export class WalletKeys {
 
   sign(pset: Pset): Pset {
     // The desk signs only what it has built, under whichever root path its owner chose.
-    return signPsbt(pset, this.#master, { allowOtherNetwork: true }).psbt;
+    return signPsbt(pset, this.#master, { allowOtherNetwork: true, sighashType: WITH_PROOFS }).psbt;
   }
 }

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { parseAddress } from 'tapwright/address';
 import { formatId } from 'tapwright/bytes';
-import { parseAssetId } from 'tapwright/liquid';
+import { LIQUID_SIGHASH, parseAssetId } from 'tapwright/liquid';
 import { describe, expect, test } from 'vitest';
 import { listOrders } from '../../src/orders/read.ts';
 import { receivingAddress } from '../../src/wallet/addresses.ts';
@@ -36,6 +36,7 @@ export function tradesSuite(start) {
       const { tx } = await desk.sandbox.transaction(settlement.txid);
       // The two deposits pay for each other, and a coin's signature keeps the spread from being redirected.
       expect(tx.inputs).toHaveLength(3);
+      expect(tx.inputs[2].witness[0].at(-1)).toBe(LIQUID_SIGHASH.ALL | LIQUID_SIGHASH.RANGEPROOF);
       expect(tx.outputs.map(({ value }) => value.kind)).toEqual([
         'explicit',
         'explicit',
