@@ -71,9 +71,15 @@ export async function withdrawFromWallet(desk: Desk, request: WithdrawalRequest,
   const { paid, fee, txid } = await withdraw(desk, request, { send });
   console.log(`Amount   ${markets.format(paid)}\nTo       ${request.to}\nFee      ${fee} sats`);
   if (txid) return console.log(`Sent     ${txid}`);
-  const open = store.selectFrom('orders').select('id').where('origin', '=', 'quote').where('expires_at', '>=', now());
+  const filled = store.selectFrom('deposits').select('order_id').where('outcome', '=', 'filled');
+  const open = store
+    .selectFrom('orders')
+    .select('id')
+    .where('origin', '=', 'quote')
+    .where('expires_at', '>=', now())
+    .where('id', 'not in', filled);
   if (await open.limit(1).executeTakeFirst())
-    console.error('Some quotes have not expired. Leave enough to fill them, and L-BTC for fees.');
+    console.error('Some quotes are still open. Leave enough to fill them, and L-BTC for fees.');
   console.error('Nothing was sent. Add --yes to send it.');
 }
 

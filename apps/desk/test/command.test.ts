@@ -1,11 +1,14 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
+import { pino } from 'pino';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { COMMANDS } from '../src/commands.ts';
 import { readConfig, readMarkets } from '../src/config.ts';
 import { serve } from '../src/serve.ts';
+import { openStore } from '../src/store/open.ts';
 import { unlockWallet } from '../src/wallet/unlock.ts';
 import { MNEMONIC } from './desk.ts';
 import { loopback, newAddress, openTestDesk, sqlite, tempFile, tempFolder } from './support.ts';
@@ -71,6 +74,19 @@ describe('the command', () => {
       await expect(COMMANDS.get(name).run(config, {})).rejects.toThrow('Set NETWORK');
     const made = await unlockWallet(config);
     expect((await unlockWallet(config)).id).toBe(made.id);
+  });
+
+  test.each([
+    ['sandbox', 'wrong-database'],
+    ['regtest', 'no-wallet'],
+  ])('asks for the wallet of a database that was restored alone on %s, and makes none', async (NETWORK, code) => {
+    const config = readConfig({ DATA_DIR: tempFolder(), NETWORK });
+    await (await openStore(config, { genesis: NETWORK, wallet: 'lost' }, pino({ level: 'silent' }))).destroy();
+    await expect(unlockWallet(config)).rejects.toMatchObject({
+      code,
+      details: { hint: expect.stringMatching(/copy its wallet\.json/i) },
+    });
+    expect(existsSync(config.walletFile)).toBe(false);
   });
 
   test('does not echo a mnemonic that was typed as arguments', async () => {

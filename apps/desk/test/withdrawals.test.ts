@@ -1,6 +1,7 @@
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { receivingAddress } from '../src/wallet/addresses.ts';
 import { withdraw } from '../src/wallet/withdraw.ts';
+import { withdrawFromWallet } from '../src/wallet-commands.ts';
 import { expectTrueBalances, refusal } from './store/steps.ts';
 import { chainTransactions, lbtc, network, newAddress, paymentsIn, readyDesk, sqlite, usdt } from './support.ts';
 
@@ -25,4 +26,21 @@ test.each(['L-BTC', 'USDt'])('a back end cannot have a refused %s withdrawal pai
   );
   await desk.sync();
   await expectTrueBalances(desk);
+});
+
+test('the preview of a withdrawal warns of a quote only until it is filled', async () => {
+  const desk = await readyDesk(await sqlite());
+  const [, said] = ['log', 'error'].map((name) => vi.spyOn(console, name).mockImplementation(() => {}));
+  onTestFinished(() => void vi.restoreAllMocks());
+  const preview = async () => {
+    said.mockClear();
+    await withdrawFromWallet(desk, { to: newAddress(), amount: '0.5', asset: 'L-BTC' }, false);
+    return said.mock.calls.join();
+  };
+  const order = await desk.order();
+  expect(await preview()).toContain('still open');
+  await desk.fund(order);
+  expect(await preview()).toContain('still open');
+  await desk.round();
+  expect(await preview()).toBe('Nothing was sent. Add --yes to send it.');
 });

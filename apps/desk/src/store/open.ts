@@ -37,7 +37,10 @@ async function claim(store: Store, owner: Owner): Promise<void> {
     'wrong-database',
     `The database belongs to another ${genesis === owner.genesis ? 'wallet' : 'network'}.`,
     {
-      hint: 'Give each wallet and network a database of its own.',
+      hint:
+        genesis === owner.genesis
+          ? 'Put the wallet.json that goes with it in place, or restore that mnemonic. A new wallet needs a new database.'
+          : 'Check NETWORK. Each network needs a database of its own.',
     },
   );
 }

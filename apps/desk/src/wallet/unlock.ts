@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { TapwrightError } from 'tapwright/bytes';
 import { generateMnemonic } from 'tapwright/keys';
@@ -40,13 +41,26 @@ export const newSecret = ({ network }: Config): KeyFileSecret => ({
 
 /** The sandbox makes itself a wallet. Any other network needs one whose mnemonic has been written down. */
 export async function unlockWallet(config: Config): Promise<WalletKeys> {
+  // Asked first, since another instance that is starting writes the wallet before the database.
+  const hasDatabase = !config.DATABASE_URL && existsSync(config.database);
   const text = await readWalletFile(config.walletFile);
   if (text !== undefined)
     return new WalletKeys(await decryptKeyFile(text, await walletPassword(config, false)), config.network);
   if (config.NETWORK !== 'sandbox') {
     throw new TapwrightError('no-wallet', `There is no wallet at ${config.walletFile}.`, {
-      hint: 'Run `tapwright-desk wallet create` or `tapwright-desk wallet restore` first.',
+      hint: hasDatabase
+        ? 'The database needs its own wallet: copy its wallet.json there, or run `tapwright-desk wallet restore`.'
+        : 'Run `tapwright-desk wallet create` or `tapwright-desk wallet restore` first.',
     });
+  }
+  if (hasDatabase) {
+    throw new TapwrightError(
+      'wrong-database',
+      `The database belongs to a wallet that is not at ${config.walletFile}.`,
+      {
+        hint: 'Copy its wallet.json there, or choose another DATA_DIR for a new sandbox.',
+      },
+    );
   }
   const secret = newSecret(config);
   return (await saveWallet(config, secret)) ? new WalletKeys(secret, config.network) : unlockWallet(config);

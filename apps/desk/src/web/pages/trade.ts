@@ -84,7 +84,7 @@ ${!isBesideField && notice}
   <input id="address" name="address" class="mono" value="${form.address}" autocomplete="off" autocapitalize="off" spellcheck="false"
     maxlength="256" aria-describedby="address-help" required ${invalid('address')}>
   ${atFault === 'address' && notice}
-  <p id="address-help" class="help">${desk.sandbox ? 'This one is made up for the sandbox. ' : ''}A refund goes here too, so use a
+  <p id="address-help" class="help">${desk.sandbox ? 'The sandbox starts you with a made-up address. ' : ''}A refund goes here too, so use a
     fresh address of your own wallet.</p>
   <details ${form.cancelKey !== '' && 'open'}>
     <summary>Let only me cancel</summary>
