@@ -6,6 +6,8 @@ import { OFFER_HELP, readOffers, requireDeposits, SETTLE_OPTIONS, settlementRepo
 import { readMakerKey } from './maker-key.ts';
 import { OPENING_OPTIONS, openDeposits } from './opening.ts';
 
+const NO_ORIGIN = 'A mnemonic or an extended key can sign this only if --maker-key gives the key with its origin.';
+
 export const command: Command = {
   arguments: { '<offer>': OFFER_HELP },
   options: [
@@ -30,6 +32,7 @@ export const command: Command = {
     }
     const deposits = await openDeposits(context, await requireDeposits(context, [offer]), offer.network);
     const cancel = deposits.map((deposit) => ({ ...deposit, makerAddress: context.option('to') }));
-    return settlementReport(context, offer, { cancel, topUp: context.flag('top-up'), makerKeyOrigin: key?.origin });
+    const request = { cancel, topUp: context.flag('top-up'), makerKeyOrigin: key?.origin };
+    return settlementReport(context, offer, request, offer.makerKey && !key?.origin ? [NO_ORIGIN] : []);
   },
 };

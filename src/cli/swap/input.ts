@@ -1,8 +1,7 @@
-import { TapwrightError, within } from '../../bytes/error.ts';
+import { TapwrightError } from '../../bytes/error.ts';
 import { parseFeeRate } from '../../bytes/fee-rate.ts';
-import { decodeTransaction, parseOutpoint } from '../../chain/transaction.ts';
+import { parseOutpoint } from '../../chain/transaction.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
-import { readBinary } from '../../input/user-data.ts';
 import { unblindOutput } from '../../liquid/confidential/unblind.ts';
 import { blindFunding } from '../../liquid/funding/blind.ts';
 import { explicitOutput } from '../../liquid/output.ts';
@@ -10,18 +9,22 @@ import { type Deposit, findDeposits } from '../../swap/deposit.ts';
 import { fundSwap, type SwapRequest } from '../../swap/fund.ts';
 import type { Offer } from '../../swap/offer.ts';
 import { offerIn, parseOffer } from '../../swap/offer-text.ts';
-import { FUNDING_OPTIONS, readFundingInput } from '../funding/input.ts';
+import { FUNDING_OPTIONS, readFundingInput, withShortfallHint } from '../funding/input.ts';
 import { fundingReport } from '../funding/report.ts';
+import { namesChain } from '../shared/backend-options.ts';
 import type { Option, Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { DESCRIPTOR_HELP, readDescriptorArgument } from '../shared/descriptor-input.ts';
 import { MEANS_OPTIONS } from '../shared/means-input.ts';
+import { LOOKUP_OPTIONS, readTransaction } from './transaction-input.ts';
 
 export const OFFER_HELP = 'an offer: the text, a file, or - for standard input';
 
+export const PAYER_HINT = 'The payer is --descriptor with --coins, which takes the output of `wallet coins --json`.';
+
 export const DEPOSIT_OPTION: Option = {
   flags: '--deposit <tx|txid:vout>',
-  help: 'a transaction that pays the offer; or the outpoint of an exact deposit',
+  help: 'a transaction that pays the offer, or its txid; or the outpoint of an exact deposit',
   repeats: true,
 };
 
@@ -31,6 +34,7 @@ export const SETTLE_OPTIONS: readonly Option[] = [
   { flags: '--descriptor <descriptor>', help: `pays from this wallet; ${DESCRIPTOR_HELP}` },
   { flags: '--allow-unbound', help: 'accept a transaction with no signature, whose change anyone can redirect' },
   ...FUNDING_OPTIONS.filter((option) => !MEANS_OPTIONS.includes(option)),
+  ...LOOKUP_OPTIONS,
 ];
 
 /** The first offer decides the network. */
@@ -45,7 +49,9 @@ export async function readOffers(context: Context, args: readonly string[]): Pro
 function assumedDeposit(outpoint: string, [offer, ...others]: readonly [Offer, ...Offer[]]): Deposit {
   if (others.length > 0) throw new TapwrightError('usage', 'With several offers, give each deposit as a transaction.');
   if (offer.depositKey) {
-    throw new TapwrightError('usage', "A confidential offer's deposit is blinded: give its transaction as --deposit.");
+    throw new TapwrightError('usage', "A confidential offer's deposit is blinded: give its transaction as --deposit.", {
+      hint: 'With --wallet or --backend, the transaction is looked up.',
+    });
   }
   // If the deposit holds anything else, the transaction does not balance and no node takes it.
   return { ...parseOutpoint(outpoint), offer, output: explicitOutput(offer.output.script, offer.give) };
@@ -61,13 +67,15 @@ async function withOpening(deposit: Deposit): Promise<Deposit> {
 export async function readDeposits(context: Context, offers: readonly [Offer, ...Offer[]]): Promise<Deposit[]> {
   const deposits: Deposit[] = [];
   for (const argument of context.options('deposit')) {
-    if (/^[0-9a-f]{64}:\d+$/i.test(argument)) {
+    const [, txid, vout] = /^([0-9a-f]{64}):(\d+)$/i.exec(argument) ?? [];
+    if (txid && !namesChain(context)) {
       deposits.push(assumedDeposit(argument, offers));
       continue;
     }
-    const data = await context.data(argument);
-    const tx = within('--deposit', {}, () => decodeTransaction(readBinary(data), offers[0].network));
-    deposits.push(...(await Promise.all(offers.flatMap((offer) => findDeposits(tx, offer)).map(withOpening))));
+    const tx = await readTransaction(context, 'deposit', txid ?? argument, offers[0].network);
+    const found = offers.flatMap((offer) => findDeposits(tx, offer));
+    const named = found.filter((deposit) => vout === undefined || deposit.vout === Number(vout));
+    deposits.push(...(await Promise.all(named.map(withOpening))));
   }
   return deposits;
 }
@@ -90,13 +98,15 @@ export async function settlementReport(
 ): Promise<Report> {
   const argument = context.option('descriptor');
   if ((argument === undefined) !== (context.options('coins').length === 0)) {
-    throw new TapwrightError('usage', '--descriptor and --coins go together.');
+    throw new TapwrightError('usage', '--descriptor and --coins go together.', { hint: PAYER_HINT });
   }
   const choice = { ...context.networkChoice, network: network.name };
   const payer = argument === undefined ? undefined : await readDescriptorArgument(context, argument, choice);
   const wallet = payer
     ? await readFundingInput(context, payer)
     : { feeRate: parseFeeRate(context.requiredOption('fee-rate')), warnings: [] };
-  const funding = fundSwap({ ...request, ...wallet, allowUnbound: context.flag('allow-unbound') }, network);
+  const funding = withShortfallHint(payer ? wallet.warnings : [PAYER_HINT], () =>
+    fundSwap({ ...request, ...wallet, allowUnbound: context.flag('allow-unbound') }, network),
+  );
   return fundingReport({ ...funding, psbt: await blindFunding(funding) }, [...warnings, ...wallet.warnings], payer);
 }

@@ -11,6 +11,7 @@ import type { Command, Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { DEPOSIT_OPTION, readDeposits } from './input.ts';
 import { offerReport } from './report.ts';
+import { LOOKUP_OPTIONS } from './transaction-input.ts';
 
 function isFeeOn({ script, asset }: LiquidOutput, { policyAsset }: LiquidNetwork): boolean {
   return script.length === 0 && asset.kind === 'explicit' && equalBytes(asset.id, policyAsset);
@@ -47,7 +48,7 @@ async function announcedReport(context: Context, data: UserData): Promise<Report
 
 export const command: Command = {
   arguments: { '<offer>': 'an offer, or a transaction that announces some: the text, a file, or - for standard input' },
-  options: [DEPOSIT_OPTION],
+  options: [DEPOSIT_OPTION, ...LOOKUP_OPTIONS],
   examples: ['swap inspect offer.txt --deposit funding.hex', 'swap inspect funding.hex'],
   async run(context, argument: string) {
     const data = await context.data(argument);

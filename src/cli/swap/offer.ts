@@ -37,7 +37,10 @@ export const command: Command = {
       help: "confidential is for ordinary Liquid wallets; banco gives Banco's addresses (default: indexed)",
       choices: ['indexed', 'confidential', 'banco'],
     },
-    { flags: '--maker-key <key>', help: 'a public key that alone can cancel (default: anyone can refund you)' },
+    {
+      flags: '--maker-key <key>',
+      help: 'a public key that alone can cancel: hex, or [origin]xpub/0/0 (default: anyone can refund you)',
+    },
     { flags: '--salt <hex>', help: '8 bytes, which give equal terms another address' },
   ],
   examples: ['swap offer --give LBTC:100000 --want ce09...7bd2:6000000000 --to ex1q...'],

@@ -1,8 +1,6 @@
-import { within } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
 import { toHex } from '../../bytes/text.ts';
-import { decodeTransaction, formatOutpoint } from '../../chain/transaction.ts';
-import { readBinary } from '../../input/user-data.ts';
+import { formatOutpoint } from '../../chain/transaction.ts';
 import { depositContents } from '../../swap/deposit.ts';
 import { findPayouts } from '../../swap/payout.ts';
 import type { Command } from '../shared/command.ts';
@@ -10,19 +8,20 @@ import { bad, fields, good } from '../shared/text.ts';
 import { OFFER_HELP, readDeposits, readOffers } from './input.ts';
 import { OPENING_OPTIONS, openDeposits } from './opening.ts';
 import { amountText } from './report.ts';
+import { LOOKUP_OPTIONS, readTransaction } from './transaction-input.ts';
 
 export const command: Command = {
   arguments: { '<offer>': OFFER_HELP },
   options: [
-    { flags: '--spend <tx>', help: 'the transaction that filled or refunded the offer', required: true },
-    { flags: '--deposit <tx>', help: 'for a refund, the transaction that paid the offer', repeats: true },
+    { flags: '--spend <tx>', help: 'the transaction that filled or refunded the offer, or its txid', required: true },
+    { flags: '--deposit <tx>', help: 'for a refund, the transaction that paid the offer, or its txid', repeats: true },
     ...OPENING_OPTIONS,
+    ...LOOKUP_OPTIONS,
   ],
   examples: ['swap recover offer.txt --spend fill.hex --json > coins.json'],
   async run(context, argument: string) {
     const [offer] = await readOffers(context, [argument]);
-    const data = await context.data(context.requiredOption('spend'));
-    const tx = within('--spend', {}, () => decodeTransaction(readBinary(data), offer.network));
+    const tx = await readTransaction(context, 'spend', context.requiredOption('spend'), offer.network);
     const deposits = await openDeposits(context, await readDeposits(context, [offer]), offer.network);
     const payouts = findPayouts(tx, offer, deposits);
     const missing = deposits.some((deposit) => !depositContents(deposit))

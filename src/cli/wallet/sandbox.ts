@@ -54,7 +54,11 @@ async function act(
 export const faucet: Command = {
   arguments: { '[payment]': "ADDRESS=AMOUNT, or an amount for the wallet's next address (default: 1 coin)" },
   options: [WALLET_OPTION, { flags: '--no-mine', help: 'leave the payment in the mempool' }],
-  examples: ['wallet faucet 0.5 --wallet trial', 'wallet faucet bcrt1q...=25000sats --wallet trial --no-mine'],
+  examples: [
+    'wallet faucet 0.5 --wallet trial',
+    'wallet faucet bcrt1q...=25000sats --wallet trial --no-mine',
+    'wallet faucet el1q...=ASSET:900 --wallet shop',
+  ],
   async run(context, argument = '1.0') {
     const opened = await openSandboxWallet(context);
     const { wallet, network } = opened;

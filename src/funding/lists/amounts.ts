@@ -42,7 +42,10 @@ export function parseTypedAmount(text: string, unit: Unit | undefined, units: re
   }
   if (name !== '' || unit || !/^\d+$/.test(number)) return parseAmount(text, unit ?? units[0], units);
   const [main, smallest] = [units[0]?.symbol, units.at(-1)?.symbol];
-  throw ambiguous(`${number} could be ${main} or ${smallest}.`, `Write the unit after it, or in its column's name.`);
+  throw ambiguous(
+    `${number} could be ${main} or ${smallest}.`,
+    `Write the unit after it, as in ${number}${smallest}. In a list, the column's name can give it.`,
+  );
 }
 
 export interface AmountCell {
