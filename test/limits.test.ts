@@ -172,8 +172,6 @@ const OF_SIZE = {
     command(
       'tree',
       balanced(n, 'leaf(51)', (left, right) => `{${left},${right}}`),
-      '--internal-key',
-      'zz',
     ),
   'Keys in `multi_a()`': (n) => parseMiniscript(`multi_a(1,${list(n, (at) => `K${at}`)})`, 'tapscript'),
   'Keys in `musig()`': (n) => parseDescriptor(`tr(musig(${list(n, () => 'a')}))`, regtest),

@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import * as wally from 'wallycore';
 import { regtest } from '../../src/bitcoin/index.ts';
 import { fromHex, sha256, toHex } from '../../src/bytes/index.ts';
 import { decodeTransaction, encodeTransaction, transactionId } from '../../src/chain/index.ts';
@@ -10,6 +9,7 @@ import { leafHash, leafProofs, tapLeaf, taprootOutput } from '../../src/taproot/
 import { nodeSuite } from '../support/node.ts';
 import { finished, PAYEE } from '../support/psbt.ts';
 import { testKey } from '../support/seeded.ts';
+import { wally } from '../support/wally.ts';
 
 const [user, service] = ['user', 'service'].map((name) => testKey(name));
 const DELAY = 17;

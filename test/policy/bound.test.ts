@@ -28,7 +28,7 @@ const { deriveOutput, branchCount, isRanged, normalizeDescriptor, toWalletPolicy
 const { descriptorWarnings, maxSatisfactionWeight } = descriptors;
 const NEEDING_KEYS = {
   ...{ deriveOutput, branchCount, isRanged, normalizeDescriptor, toWalletPolicy, descriptorWarnings },
-  ...{ maxSatisfactionWeight, describeDescriptor, descriptorXpubs, fundPsbt: sweep },
+  ...{ maxSatisfactionWeight, descriptorXpubs, fundPsbt: sweep },
   deriveAddresses: (descriptor) => descriptors.deriveAddresses(descriptor).next(),
   selectBranch: (descriptor) => descriptors.selectBranch(descriptor, 0),
   readCoinList: (descriptor) => readCoinList(JSON.stringify([{ txid, vout: 0, value: 5000, index: 0 }]), descriptor),
@@ -49,6 +49,10 @@ describe.each([{ context: 'wsh' }, { context: 'tr' }, { musig: true }])('compile
       code: 'missing-key',
       message: 'The descriptor has names in place of keys: B.',
     });
+  });
+
+  test('describeDescriptor lists the names that are left', () => {
+    expect(describeDescriptor(compiled({ A })).unboundKeys.toSorted()).toEqual(['B', 'C']);
   });
 
   test.each(Object.entries(NEEDING_KEYS))('%s refuses names', (_, use) => {

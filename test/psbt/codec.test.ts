@@ -95,8 +95,10 @@ describe('round trips', () => {
     holds(
       fc.property(psbts, (value) => {
         expect(reread(value)).toEqual(value);
+        // Version 0 has no place for the flags with which an empty version 2 PSBT starts.
+        const { modifiable: _, ...kept } = value;
         expect(reread(psbt.convertPsbt(reread(psbt.convertPsbt(value, 2 - value.version)), value.version))).toEqual(
-          value,
+          kept,
         );
         expect(hexOf(psbt.combinePsbts([value, reread(value)]))).toBe(hexOf(value));
       }),

@@ -1,8 +1,8 @@
-import * as wally from 'wallycore';
 import { concatBytes, toHex } from '../../src/bytes/index.ts';
 import { defaultCurve } from '../../src/keys/index.ts';
 import { multisigScript, parseAsm } from '../../src/script/index.ts';
 import { testKey } from './seeded.ts';
+import { wally } from './wally.ts';
 
 const keysOf = (...names) => names.map((name) => testKey(name).publicKey);
 const listed = (...names) =>

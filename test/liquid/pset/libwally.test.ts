@@ -1,4 +1,4 @@
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { concatBytes, toHex } from '../../../src/bytes/index.ts';
 import { encodeTransaction } from '../../../src/chain/index.ts';
 import { derivePath } from '../../../src/keys/index.ts';
@@ -6,22 +6,10 @@ import * as liquid from '../../../src/liquid/index.ts';
 import * as psbt from '../../../src/psbt/index.ts';
 import { account } from '../../support/psbt.ts';
 import { testRandom } from '../../support/seeded.ts';
+import { wally } from '../../support/wally.ts';
 import { GOLD, LBTC, network } from '../support.ts';
 import { completed, FEE, party, psetOf } from './support.ts';
 
-/** Its `psbt_blind` needs 67 kB of stack and its build has 64 KiB. In this version, `cp` sets the stack pointer. */
-async function wallyWithLargerStack() {
-  const instantiate = vi.spyOn(WebAssembly, 'instantiate');
-  const library = await import('wallycore');
-  const { instance } = await instantiate.mock.results[0].value;
-  instantiate.mockRestore();
-  const { WasmModule } = await import('wallycore/src/core.js');
-  const size = 256 * 1024;
-  instance.exports.cp((WasmModule._malloc(size) + size) & ~15);
-  return library;
-}
-
-const wally = await wallyWithLargerStack();
 const alice = party('alice');
 const bob = party('bob', { script: 'elsh(wpkh(KEY))' });
 const swap = psetOf(

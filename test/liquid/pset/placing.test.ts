@@ -1,6 +1,5 @@
 import * as peer from 'liquidjs-lib';
 import { expect, test } from 'vitest';
-import * as wally from 'wallycore';
 import { toHex } from '../../../src/bytes/index.ts';
 import { encodeTransaction, hasWitness, inputWeight } from '../../../src/chain/index.ts';
 import * as liquid from '../../../src/liquid/index.ts';
@@ -9,6 +8,7 @@ import { tapwrightJson } from '../../support/cli.ts';
 import { refusalCode } from '../../support/errors.ts';
 import { reread } from '../../support/psbt.ts';
 import { testBytes, testKey } from '../../support/seeded.ts';
+import { wally } from '../../support/wally.ts';
 import { hiddenOpening, LBTC, network } from '../support.ts';
 import { completed, FEE, party, psetOf } from './support.ts';
 

@@ -1,6 +1,5 @@
 import * as bitcoinjs from 'bitcoinjs-lib';
 import { describe, expect, test } from 'vitest';
-import * as wally from 'wallycore';
 import { regtest } from '../../../src/bitcoin/index.ts';
 import { toHex } from '../../../src/bytes/index.ts';
 import { createSighasher, encodeTransaction, hasWitness, inputWeight } from '../../../src/chain/index.ts';
@@ -10,6 +9,7 @@ import { tapwrightJson } from '../../support/cli.ts';
 import { refusalCode } from '../../support/errors.ts';
 import { EVERY_KIND, finished, PAYEE, reread, signedBy, updatedSpend } from '../../support/psbt.ts';
 import { testBytes } from '../../support/seeded.ts';
+import { wally } from '../../support/wally.ts';
 
 const { ALL, NONE, SINGLE, ANYONECANPAY } = SIGHASH;
 const coin = { txid: testBytes('inserted'), vout: 0, witnessUtxo: { script: PAYEE, value: 700n } };

@@ -1,6 +1,5 @@
 // Scripts that arrive as bytes, with no descriptor and no key origins.
 import { describe, expect, test } from 'vitest';
-import * as wally from 'wallycore';
 import { regtest } from '../../../src/bitcoin/index.ts';
 import { fromHex, sha256, toHex } from '../../../src/bytes/index.ts';
 import { decodeTransaction, encodeTransaction } from '../../../src/chain/index.ts';
@@ -11,6 +10,7 @@ import { p2wshScript } from '../../../src/script/index.ts';
 import { leafProofs, tapLeaf, taprootOutput, UNSPENDABLE_KEY } from '../../../src/taproot/index.ts';
 import { fingerprintOf, finished, reread, spendScripts, updatedSpend } from '../../support/psbt.ts';
 import { testBytes, testKey, testMaster } from '../../support/seeded.ts';
+import { wally } from '../../support/wally.ts';
 
 const key = testKey('foreign');
 const preimage = testBytes('foreign preimage');
