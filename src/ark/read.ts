@@ -49,8 +49,12 @@ function requiredConditions(policy: Policy<string>): Policy<string>[] {
 
 function boundKey(text: string, { keys = {} }: ReadVtxoOptions): ArkKey {
   if (Object.hasOwn(keys, text)) return keys[text] as ArkKey;
-  if (isKeyName(text)) throw new TapwrightError('missing-key', `No key is given for the name ${text}.`);
-  return text;
+  // Text that starts with a digit is taken for a mistyped key, and a long name may be part of a secret one.
+  if (!isKeyName(text) || /^\d/.test(text)) return text;
+  throw new TapwrightError(
+    'missing-key',
+    `No key is given for ${/\w{21}/.test(text) ? 'a name' : `the name ${text}`}.`,
+  );
 }
 
 function closurePart(condition: Policy<string>): Partial<Closure> {

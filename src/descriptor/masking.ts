@@ -16,8 +16,8 @@ const HARMLESS_WORDS: readonly (readonly [before: RegExp, word: RegExp, after: R
 /** Four or more words in a list with any punctuation or numbering, as a mnemonic may be written. */
 const WORD_LIST = /\b[a-z]{3,8}(?:[^\w()]{1,4}(?:\d\d?[^\w()]{1,4})?[a-z]{3,8}){3,}\b/gi;
 
-/** Words with only spaces between them, as a mnemonic in any language is written. A duration starts with a digit. */
-const WORD_RUN = /(?<![\p{L}\p{N}_*])[\p{L}*][\p{L}\p{N}_*]*(\s+[\p{L}\p{N}_*]+)+/gu;
+/** Words with only spaces between them, as a mnemonic or a key may be written. A number alone starts a duration. */
+const WORD_RUN = /(?<![\p{L}\p{N}_*])(?!\d+\s+[a-z]+\s*(?:[),]|$))[\p{L}\p{N}_*]+(\s+[\p{L}\p{N}_*]+)+/gu;
 
 /** Too short to be a key, or most of one. */
 const LONGEST_NAME = 20;
@@ -33,8 +33,7 @@ function maskSecrets(text: string, language: Language): string {
   const isCall = text.includes('(');
   const isPolicy = language === 'policy';
   const listless = text.replace(WORD_LIST, (list) => list.replace(/[a-z]/gi, '*'));
-  const rest = isPolicy ? listless.replace(WORD_RUN, (run) => run.replace(/\S/g, '*')) : listless;
-  return rest.replace(/[\p{L}\p{N}_]+/gu, (word, offset: number) => {
+  const masked = listless.replace(/[\p{L}\p{N}_]+/gu, (word, offset: number) => {
     const lead = text.slice(Math.max(0, offset - 20), offset);
     const before = isPolicy ? lead.replace(/\s/g, '') : lead;
     const after = text.charAt(offset + word.length);
@@ -43,6 +42,8 @@ function maskSecrets(text: string, language: Language): string {
       HARMLESS_WORDS.some(([a, b, c]) => a.test(before) && b.test(word) && c.test(after));
     return isCall && harmless ? word : '*'.repeat(word.length);
   });
+  // This comes last, so that the short pieces of a key with spaces in it go with a long one.
+  return isPolicy ? masked.replace(WORD_RUN, (run) => run.replace(/\S/g, '*')) : masked;
 }
 
 /** Runs a reader of `text`. A refusal that points into the text gains it as `source`, with secrets masked. */
