@@ -71,10 +71,18 @@ function* appFaults(file) {
   }
 }
 
+const { imports: PACKAGE_IMPORTS } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
+
+/** The sources that a name such as `#curve` stands for, under any condition. */
+function filesBehind(name) {
+  const target = PACKAGE_IMPORTS[name]?.['tapwright-source'] ?? {};
+  return (typeof target === 'string' ? [target] : Object.values(target)).map((path) => join(root, path));
+}
+
 /** With `verbatimModuleSyntax`, only a statement that starts `import type` or `export type` loads nothing. */
 function loadedBy(file) {
   const code = readCode(file).code.replace(/^(import|export) type [^;=]*;|\btypeof import\([^)]*\)/gm, '');
-  return importsIn(code).flatMap((name) => (name.startsWith('.') ? [join(dirname(file), name)] : []));
+  return importsIn(code).flatMap((name) => (name.startsWith('.') ? [join(dirname(file), name)] : filesBehind(name)));
 }
 
 function circles(files) {

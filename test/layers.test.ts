@@ -35,3 +35,9 @@ test.each([
   const files = { 'src/psbt/a.ts': "import { b } from './b.ts';", 'src/psbt/b.ts': "import { c } from './c.ts';" };
   expect(checkLayers({ ...files, 'src/psbt/c.ts': code })).toBe(status);
 });
+
+test('the layering check follows the imports that the package maps', () => {
+  const curve = { 'src/keys/default-curve-portable.ts': "export { a } from './a.ts';" };
+  expect(checkLayers({ ...curve, 'src/keys/a.ts': "import { b } from '#hash';" })).toBe(0);
+  expect(checkLayers({ ...curve, 'src/keys/a.ts': "import { b } from '#curve';" })).toBe(1);
+});

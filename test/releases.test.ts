@@ -33,7 +33,15 @@ describe.each(readdirSync(new URL('fixtures/releases', import.meta.url)))('relea
     ['a method', '  peek(): number | undefined;\n', '', 'Reader.peek'],
     ['a field', /^ {2}readonly changeOutputs: .*\n/m, '', 'Funding.changeOutputs'],
     ['an inherited field', /(interface SignOptions) extends .*/, '$1 {', 'SignOptions.inputs'],
-    ['a choice', "'full' | 'stripped'", "'full'", 'TransactionForm.stripped'],
+    ['a choice', "'full' | 'stripped'", "'full'", "TransactionForm.'stripped'"],
+    ['a field that a nested type repeats', /(class TapwrightError .*\n.*\n).*code.*\n/, '$1', 'TapwrightError.code'],
+    [
+      'a field that is also a choice',
+      /(interface FundingRequest (?:.*\n)*?) {2}readonly random.*\n/,
+      '$1',
+      'FundingRequest.random',
+    ],
+    ['a field of one variant', /(kind: 'andor';\n).*\n/, '$1', "Fragment.'andor'.subs"],
     ['an error code', '\nwrong-network\n', '\n', 'error wrong-network'],
   ])('would miss %s', (_, text, replacement, fact) => {
     expect(lost(released, apiFacts(report.replace(text, replacement)))).toContain(fact);

@@ -1,7 +1,7 @@
 // What a release promises, as flat lists of facts that can be compared.
 
 const DECLARATION = /^(?:abstract )?(function|const|class|interface|type) (\w+)/;
-const MEMBER = /(?:^\s*|[{;]\s+)(?:(?:readonly|static|get|set) )*(\w+)\??(?=[:(<])/gm;
+const MEMBER = /^( +)(?:(?:readonly|static|get|set) )*(\w+)\??[:(<]/;
 
 function declarationsIn(section) {
   const code = /```ts fragment\n(.*?)\n```/s.exec(section)?.[1] ?? '';
@@ -16,6 +16,22 @@ function heritageOf(text) {
   return /^(?:class|interface) \w+(?:<.*?>)? extends (.*)/.exec(text)?.[1] ?? '';
 }
 
+/** Each member by its path, as `toJSON.code`. In a union, each variant's are listed under its kinds. */
+function membersIn(text) {
+  return text.split(/^} \| {$/m).flatMap((variant) => {
+    const path = [];
+    const members = variant.split('\n').flatMap((line) => {
+      const [, indent, name] = MEMBER.exec(line) ?? [];
+      if (name) path.splice(indent.length / 2 - 1, path.length, name);
+      return name ? [path.join('.')] : [];
+    });
+    const kinds = variant === text ? undefined : /^ {2}readonly kind: (.*);/m.exec(variant)?.[1].split(' | ');
+    return kinds ? kinds.flatMap((kind) => members.map((member) => `${kind}.${member}`)) : members;
+  });
+}
+
+const quotedIn = (text) => Array.from(text.matchAll(/'([^']+)'/g), ([, word]) => word);
+
 /** Its members and its choices of text, with those that it takes from other declarations. */
 function partsOf({ name, text }, byName, seen = new Set()) {
   if (seen.has(name)) return [];
@@ -25,9 +41,9 @@ function partsOf({ name, text }, byName, seen = new Set()) {
   );
   const inherited = bases.flatMap((base) => partsOf(base, byName, new Set([...seen, name])));
   const omitted = Array.from(head.matchAll(/Omit<.*?'>/g), ([omit]) => omit).join();
-  const members = Array.from(text.matchAll(MEMBER), ([, member]) => member);
-  const choices = Array.from(text.replace(/Omit<.*?'>/g, '').matchAll(/'([^']+)'/g), ([, choice]) => choice);
-  return [...members, ...choices, ...inherited.filter((part) => !omitted.includes(`'${part}'`))];
+  const picked = (head.match(/Pick<.*?'>/g) ?? []).flatMap(quotedIn);
+  const choices = quotedIn(text.replace(/(Omit|Pick)<.*?'>/g, '')).map((choice) => `'${choice}'`);
+  return [...membersIn(text), ...picked, ...choices, ...inherited.filter((part) => !omitted.includes(`'${part}'`))];
 }
 
 /** Each subpath's names, their members, and the error codes of an API report. */
