@@ -5,7 +5,7 @@ import { createTransaction, decodeTransaction, encodeOutput, transactionId } fro
 import { explicitAmountOf, explicitOutput, feeOutput } from 'tapwright/liquid';
 import { describe, expect, test } from 'vitest';
 import { testClock } from '../desk.ts';
-import { chainTransactions, connect, hexOf, lbtc, network, openTestDesk, paidTo } from '../support.ts';
+import { chainTransactions, connect, hexOf, lbtc, network, openTestDesk, paidTo, seenBy } from '../support.ts';
 import { another, expectTrueBalances } from './steps.ts';
 
 const fixture = (name) => readFileSync(new URL(`../fixtures/${name}`, import.meta.url), 'utf8');
@@ -95,6 +95,19 @@ export function upgradesSuite(start, database) {
       expect(await desk.settlements()).toHaveLength(3);
       await expectTrueBalances(desk);
     });
+  });
+
+  test('a database of `005-openings` opens, and its confidential orders are settled', async () => {
+    const desk = await openFixture('desk-005-openings.sql');
+    const rows = await desk.store.selectFrom('orders').select('id').execute();
+    const orders = (await Promise.all(rows.map(desk.read))).sort((a, b) =>
+      Number(a.offer.give.amount - b.offer.give.amount),
+    );
+    expect(orders.map(({ status }) => status)).toEqual(['filled', 'funded', 'open']);
+    await desk.fund(orders[2]);
+    await desk.round();
+    for (const order of orders) expect(await seenBy(desk, order)).toEqual([order.offer.want]);
+    await expectTrueBalances(desk);
   });
 
   describe('the stored sandbox', () => {
