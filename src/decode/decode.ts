@@ -1,6 +1,7 @@
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import { isForeignText } from '../input/encoding.ts';
 import { isJsonObject, readBinary, readJson, readText, readToken, textIn, type UserData } from '../input/user-data.ts';
+import { psbtMagicOf } from '../psbt/magic.ts';
 import { isVirtualPsbt } from '../taproot-assets/packet/marker.ts';
 import type { Decoded, DecodeOptions, Decoder, Sample } from './kind.ts';
 import { headerFits } from './layouts.ts';
@@ -60,8 +61,16 @@ const KINDS: Readonly<Record<string, Kind>> = {
   },
   'asset-proof': { resembles: startsWith('TAPF', 'TAPP'), final: true, load: () => import('./kinds/asset-proof.ts') },
   'asset-psbt': { resembles: spells(isVirtualPsbt), final: true, load: () => import('./kinds/asset-psbt.ts') },
-  psbt: { resembles: startsWith('psbt\xff'), final: true, load: () => import('./kinds/psbt.ts') },
-  pset: { resembles: startsWith('pset\xff'), final: true, load: () => import('./kinds/psbt.ts') },
+  psbt: {
+    resembles: spells((bytes) => psbtMagicOf(bytes) === 'psbt'),
+    final: true,
+    load: () => import('./kinds/psbt.ts'),
+  },
+  pset: {
+    resembles: spells((bytes) => psbtMagicOf(bytes) === 'pset'),
+    final: true,
+    load: () => import('./kinds/psbt.ts'),
+  },
   key: {
     resembles: (sample) => KEY_FORMS.some((form) => matches(form)(sample)),
     load: () => import('./kinds/key.ts'),

@@ -5,9 +5,10 @@ import { decodeTransaction, formatOutpoint } from '../../chain/transaction.ts';
 import { readBinary } from '../../input/user-data.ts';
 import { outsideInputs } from '../../interpreter/package.ts';
 import { prepareVerification } from '../../interpreter/verify.ts';
+import { psbtMagicOf } from '../../psbt/magic.ts';
 import type { Option } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
-import { isPsbtBytes, optionData } from './verify-input.ts';
+import { optionData } from './verify-input.ts';
 
 // A child and its parents, for `verify`. Each may be a signed PSBT, because a parent that pays too
 // little cannot be extracted under the standard rules.
@@ -37,7 +38,7 @@ export interface Package {
 }
 
 async function readMember(bytes: Uint8Array, network: Network, place: string): Promise<Member> {
-  if (!isPsbtBytes(bytes)) return { tx: within(place, {}, () => decodeTransaction(bytes, network)), stated: [] };
+  if (!psbtMagicOf(bytes)) return { tx: within(place, {}, () => decodeTransaction(bytes, network)), stated: [] };
   const { signedMember } = await import('./package-psbt.ts');
   return within(place, {}, () => signedMember(bytes, network));
 }

@@ -7,20 +7,14 @@ import type { NetworkChoice } from '../../decode/networks.ts';
 import { readBinary, type UserData } from '../../input/user-data.ts';
 import type { VerifyOptions } from '../../interpreter/input-judge.ts';
 import { findSpentOutputs, placePrevouts, readPrevoutList } from '../../interpreter/prevouts.ts';
+import { psbtMagicOf } from '../../psbt/magic.ts';
 import type { Context } from '../shared/context.ts';
 
 type Spent = readonly (Output | undefined)[];
 
-/** A PSBT's or a PSET's magic. */
-const PARTIAL_TRANSACTION = /^ps(bt|et)\xff/;
-
-export function isPsbtBytes(bytes: Uint8Array): boolean {
-  return PARTIAL_TRANSACTION.test(String.fromCharCode(...bytes.subarray(0, 5)));
-}
-
 export function readTransactionBytes(data: Uint8Array | string): Uint8Array {
   const bytes = readBinary(data);
-  if (!isPsbtBytes(bytes)) return bytes;
+  if (!psbtMagicOf(bytes)) return bytes;
   throw new TapwrightError('not-a-transaction', 'This is a PSBT or PSET, not a finished transaction.', {
     hint: '`tapwright psbt extract` verifies one with the spent outputs that it holds.',
   });

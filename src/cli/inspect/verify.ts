@@ -8,6 +8,7 @@ import { readOnNetwork } from '../../decode/networks.ts';
 import { readBinary, type UserData } from '../../input/user-data.ts';
 import type { TransactionReport } from '../../interpreter/report.ts';
 import { prepareVerification, verifyInput } from '../../interpreter/verify.ts';
+import { psbtMagicOf } from '../../psbt/magic.ts';
 import { BLOCK_OPTION, CHAIN_OPTIONS, namesChain } from '../shared/backend-options.ts';
 import type { Command, Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
@@ -15,14 +16,7 @@ import { RELAY_OPTION, relayWarnings, withChosenRelay } from '../shared/relay-in
 import { partOptions, THREADS_OPTION } from '../threads/parts.ts';
 import { verifyInParts } from '../threads/verification.ts';
 import { PARENT_OPTION } from './package-input.ts';
-import {
-  feeFits,
-  isPsbtBytes,
-  readTransactionBytes,
-  type SpentSource,
-  spentOutputs,
-  verifyOptions,
-} from './verify-input.ts';
+import { feeFits, readTransactionBytes, type SpentSource, spentOutputs, verifyOptions } from './verify-input.ts';
 import { packageReport } from './verify-package.ts';
 import { footnote, reportJson, reportText } from './verify-report.ts';
 
@@ -91,7 +85,7 @@ async function verify(
 
 function childPsbt(context: Context, data: UserData): Uint8Array | undefined {
   const bytes = hasParents(context) ? readBinary(data) : undefined;
-  return bytes && isPsbtBytes(bytes) ? bytes : undefined;
+  return bytes && psbtMagicOf(bytes) ? bytes : undefined;
 }
 
 async function verifyOnChain(context: Context, data: UserData): Promise<Report> {

@@ -5,11 +5,12 @@ import type { Transaction } from '../../../chain/shapes.ts';
 import { decodeTransaction } from '../../../chain/transaction.ts';
 import { readBinary } from '../../../input/user-data.ts';
 import { readPsbt } from '../../../psbt/codec.ts';
+import { psbtMagicOf } from '../../../psbt/magic.ts';
 import type { Psbt } from '../../../psbt/psbt.ts';
 import { buildTransaction, finalScripts } from '../../../psbt/transaction.ts';
 import { broadcast } from '../../../wallet/spending/broadcast.ts';
 import { PARENT_OPTION } from '../../inspect/package-input.ts';
-import { isPsbtBytes, optionData } from '../../inspect/verify-input.ts';
+import { optionData } from '../../inspect/verify-input.ts';
 import { CEILING_OPTION, chosenCeiling } from '../../psbt/ceiling.ts';
 import { FINALIZE_OPTIONS, finalizedIfNeeded } from '../../psbt/finalizing.ts';
 import { chosenRules, VERIFY_OPTIONS } from '../../psbt/input.ts';
@@ -22,7 +23,7 @@ import { ALLOW_LOST_ASSETS_OPTION, checkSentAssets } from '../../taproot-assets/
 import { withChain } from '../chain.ts';
 
 function readSendable(context: Context, bytes: Uint8Array, network: Network): Transaction | Psbt {
-  return isPsbtBytes(bytes) ? finalizedIfNeeded(context, readPsbt(bytes, network)) : decodeTransaction(bytes, network);
+  return psbtMagicOf(bytes) ? finalizedIfNeeded(context, readPsbt(bytes, network)) : decodeTransaction(bytes, network);
 }
 
 function transactionOf(given: Transaction | Psbt): Transaction {
