@@ -2,7 +2,10 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 
-const loaded = new Map();
+// A test that resets the modules loads this file again, while Node keeps each peer's glue.
+const LOADED = Symbol.for('tapwright test peers');
+globalThis[LOADED] ??= new Map();
+const loaded = globalThis[LOADED];
 
 async function load(name) {
   const main = createRequire(import.meta.url).resolve(name);
