@@ -101,3 +101,6 @@ export function meetsOlder(spend: SpendTiming, sequence: number): boolean {
   const required = decodeSequence(sequence);
   return !required || (spend.version >= 2 && meetsLock(decodeSequence(spend.sequence), required));
 }
+
+/** BIP 113: the median time past is that of this many blocks. */
+export const MEDIAN_SPAN = 11;

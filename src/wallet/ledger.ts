@@ -1,6 +1,7 @@
 import { sumAmounts } from '../bytes/amount.ts';
 import { itemAt } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
+import { MEDIAN_SPAN } from '../script/locktime.ts';
 import { type Ledger, type OwnOutput, type TxRecord, txidOf } from './state.ts';
 
 // Pure questions about what the chain has said.
@@ -19,9 +20,6 @@ export interface LedgerIndex {
   /** By outpoint, the wallet's or not. */
   readonly spenders: ReadonlyMap<string, TxRecord>;
 }
-
-/** BIP 113. */
-export const MEDIAN_SPAN = 11;
 
 /** SLIP 44. */
 const TEST_COIN_TYPE = 1;

@@ -5,7 +5,7 @@ import type { Network } from '../../chain/chain.ts';
 import { merkleRoot } from '../../chain/merkle.ts';
 import type { Block, Transaction } from '../../chain/shapes.ts';
 import { ScriptBuilder } from '../../script/builder.ts';
-import { SEQUENCE_FINAL } from '../../script/locktime.ts';
+import { MEDIAN_SPAN, SEQUENCE_FINAL } from '../../script/locktime.ts';
 import { OP } from '../../script/opcodes.ts';
 import type { BlockSummary } from '../backend.ts';
 import { backendRules } from '../rules.ts';
@@ -30,8 +30,6 @@ export interface Run<T extends Transaction> {
 }
 
 export const LONGEST_RUN = 1000;
-/** BIP 113. */
-const MEDIAN_SPAN = 11;
 const NO_HASH = /* @__PURE__ */ new Uint8Array(32);
 const NOBODY = /* @__PURE__ */ Uint8Array.of(OP.RETURN);
 

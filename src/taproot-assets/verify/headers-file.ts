@@ -13,6 +13,7 @@ import {
   textIn,
   type UserData,
 } from '../../input/user-data.ts';
+import { MEDIAN_SPAN } from '../../script/locktime.ts';
 import { ASSET_NETWORKS } from '../networks.ts';
 import type { ChainView } from './report.ts';
 
@@ -25,8 +26,6 @@ interface KnownBlock {
 }
 type Entry = readonly [height: number, block: KnownBlock];
 type Lookup = (height: number) => KnownBlock | undefined;
-
-const MEDIAN_SPAN = 11;
 
 function unreadable(message: string): TapwrightError {
   return new TapwrightError('invalid-headers', message, {

@@ -1,6 +1,7 @@
 import { TapwrightError } from '../../bytes/error.ts';
 import { sha256 } from '../../bytes/hash.ts';
-import { toHex, utf8Bytes } from '../../bytes/text.ts';
+import { toHex } from '../../bytes/text.ts';
+import { type Envelope, formatEnvelope, parseEnvelope } from '../../wallet/storage/envelope.ts';
 import type { WalletStorage } from '../../wallet/storage/storage.ts';
 import { busy } from '../../wallet/storage/store.ts';
 import { decodeProofFile, encodeProofFile } from '../proof/codec.ts';
@@ -50,12 +51,16 @@ export interface AssetState {
   readonly requests?: readonly AssetRequest[] | undefined;
 }
 
-const FORMAT = 'tapwright-assets';
-const VERSION = 1;
+const ENVELOPE: Envelope = {
+  format: 'tapwright-assets',
+  version: 1,
+  field: 'state',
+  subject: 'The assets are',
+  newerHint: 'Open them with a newer release.',
+  damaged,
+};
 const MOST_TRIES = 500;
 const NOTHING: AssetState = { nextKey: 0, assets: [], transfers: [] };
-
-const checksumOf = (body: string): string => toHex(sha256(utf8Bytes(body)));
 
 function damaged(what: string): TapwrightError {
   return new TapwrightError('assets-damaged', `The wallet's record of assets is damaged: ${what}.`, {
@@ -63,24 +68,7 @@ function damaged(what: string): TapwrightError {
   });
 }
 
-function parseEnvelope(text: string): Readonly<Record<string, unknown>> {
-  try {
-    return Object(JSON.parse(text.replace(/^\ufeff/, '')));
-  } catch {
-    throw damaged('it is not JSON');
-  }
-}
-
-function parseAssetState(text: string): AssetState {
-  const { format, version, checksum, state } = parseEnvelope(text);
-  if (format !== FORMAT || typeof version !== 'number') throw damaged('it does not say what it is');
-  if (version !== VERSION) {
-    const message = `The assets are stored in version ${version} of the format, and this release reads ${VERSION}.`;
-    throw new TapwrightError('unsupported-version', message, { hint: 'Open them with a newer release.' });
-  }
-  if (checksumOf(JSON.stringify(state ?? null)) !== checksum) throw damaged('its checksum does not match');
-  return state as AssetState;
-}
+const parseAssetState = (text: string): AssetState => parseEnvelope(text, ENVELOPE) as AssetState;
 
 export async function loadAssets(storage: WalletStorage): Promise<AssetState> {
   const stored = await storage.load();
@@ -97,7 +85,7 @@ export async function changeAssets(
     const before = stored ? parseAssetState(stored.text) : NOTHING;
     const body = JSON.stringify(await change(before));
     if (body === JSON.stringify(before)) return before;
-    const text = `{"format":"${FORMAT}","version":${VERSION},"checksum":"${checksumOf(body)}","state":${body}}\n`;
+    const text = formatEnvelope(body, ENVELOPE);
     if (await storage.save({ revision: (stored?.revision ?? 0) + 1, text })) return before;
   }
   throw busy();

@@ -2,8 +2,8 @@ import type { Backend, CallOptions } from '../../backend/backend.ts';
 import { itemAt } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
 import { descriptorFragments } from '../../descriptor/descriptor.ts';
-import { decodeSequence } from '../../script/locktime.ts';
-import { MEDIAN_SPAN, medianOf, unspentOutputs } from '../ledger.ts';
+import { decodeSequence, MEDIAN_SPAN } from '../../script/locktime.ts';
+import { medianOf, unspentOutputs } from '../ledger.ts';
 import type { BlockRecord } from '../state.ts';
 import { chainChanged, heightsFrom, type Job } from './job.ts';
 
