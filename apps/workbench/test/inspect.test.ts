@@ -1,6 +1,6 @@
 import { bitcoin } from 'tapwright/bitcoin';
-import { fromBase64 } from 'tapwright/bytes';
-import { decodeTransaction, encodeTransaction } from 'tapwright/chain';
+import { fromBase64, toHex } from 'tapwright/bytes';
+import { createTransaction, decodeTransaction, encodeTransaction, parseOutpoint } from 'tapwright/chain';
 import { liquidTestnet } from 'tapwright/liquid';
 import { formatPsbt } from 'tapwright/psbt';
 import { describe, expect, test } from 'vitest';
@@ -23,6 +23,44 @@ describe('on Bitcoin', () => {
     expect(amounts(flow.outputs)).toEqual(['0.01750000 BTC', '0.00349388 BTC', '0.00000612 BTC']);
     expect(flow.fee.amount).toBe('612 sats');
     expect((await inspect(inspecting(data, { spent: `${spent.split('\n')[0]},null` }))).flow.fee).toBeUndefined();
+  });
+
+  const OUTPOINT = `${'ab'.repeat(31)}01:7`;
+  const flowWith = async (sequences, parts, outpoint = OUTPOINT) => {
+    const inputs = sequences.map((sequence) => ({ ...parseOutpoint(outpoint), sequence }));
+    const tx = createTransaction({ inputs, outputs: [{ script: Uint8Array.of(0x51), value: 1n }], ...parts }, bitcoin);
+    return (await inspect(inspecting(toHex(encodeTransaction(tx, bitcoin)), { as: 'transaction' }))).flow;
+  };
+
+  test.each([
+    [144, 2, '0x00000090, once the coin is 144 blocks old'],
+    [0x400002, 2, '0x00400002, once the coin is 1,024 seconds old'],
+    [144, 1, '0x00000090'],
+    [0x80000090, 2, '0x80000090'],
+  ])('sequence %d in version %d', async (sequence, version, text) => {
+    expect((await flowWith([sequence], { version })).inputs[0]).toMatchObject({ outpoint: OUTPOINT, sequence: text });
+  });
+
+  test.each([
+    [[0xffffffff, 0xfffffffd], { locktime: 0 }, '0, no lock', /^Yes.*125/],
+    [[0xfffffffe], { locktime: 499_999_999 }, '499999999, can be mined after that block', /^Not signalled/],
+    [
+      [0xffffffff, 0xfffffffe],
+      { locktime: 500_000_000 },
+      '500000000, can be mined after 1985-11-05 00:53:20 UTC',
+      /^Not/,
+    ],
+    [[0xffffffff], { locktime: 9, version: 3 }, '9, not enforced because every sequence is final', /^Yes.*431/],
+  ])('lock time and replaceability of %j, %j', async (sequences, parts, locktime, replaceable) => {
+    expect(await flowWith(sequences, parts)).toMatchObject({
+      locktime,
+      replaceable: expect.stringMatching(replaceable),
+    });
+  });
+
+  test('a coinbase has no outpoint, no relative lock and no replacement', async () => {
+    const { inputs, replaceable } = await flowWith([5], { version: 2 }, `${'00'.repeat(32)}:4294967295`);
+    expect([inputs[0].outpoint, inputs[0].sequence, replaceable]).toEqual([undefined, '0x00000005', undefined]);
   });
 
   test('outputs above the inputs give a warning, and no fee', async () => {

@@ -9,6 +9,7 @@ import {
 } from 'tapwright/chain';
 import { classifyScript } from 'tapwright/script';
 import { inMainUnit, inSmallestUnit } from '../amounts.ts';
+import { sequenceText, type Timing, timingOf } from './timing.ts';
 
 /** What an input or an output holds, as far as that is known. */
 export interface Holding {
@@ -37,9 +38,12 @@ export interface FlowEnd extends Omit<Holding, 'amount' | 'blindingKey'> {
   readonly amount: string | undefined;
   /** Of all the network's own coin that is seen to move, from 0 to 1. */
   readonly share: number | undefined;
+  /** An input's. A coinbase has no outpoint. */
+  readonly outpoint?: string | undefined;
+  readonly sequence?: string | undefined;
 }
 
-export interface Flow {
+export interface Flow extends Timing {
   readonly inputs: readonly FlowEnd[];
   readonly outputs: readonly FlowEnd[];
   readonly fee: { readonly amount: string; readonly rate: string | undefined } | undefined;
@@ -85,9 +89,12 @@ export function flowOf(
   const isPaid = fee !== undefined && fee >= 0n;
   if (isPaid && holdings.fee === undefined) outputs.push(end({ amount: fee, isFee: true }, undefined, 'Fee'));
   return {
-    inputs: tx.inputs.map((input, index) =>
-      end(holdings.inputs[index] ?? {}, spent[index], isCoinbase(tx) ? 'Newly mined' : formatOutpoint(input)),
-    ),
+    ...timingOf(tx),
+    inputs: tx.inputs.map((input, index) => {
+      const outpoint = isCoinbase(tx) ? undefined : formatOutpoint(input);
+      const holding = end(holdings.inputs[index] ?? {}, spent[index], outpoint ?? 'Newly mined');
+      return { ...holding, outpoint, sequence: sequenceText(input.sequence, tx) };
+    }),
     outputs,
     fee: isPaid
       ? { amount: inSmallestUnit(fee, network), rate: weight ? formatFeeRate(feeRateOf(fee, weight)) : undefined }

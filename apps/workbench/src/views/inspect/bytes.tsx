@@ -3,6 +3,7 @@ import { useEffect, useId, useRef } from 'preact/hooks';
 import type { FieldRange } from 'tapwright/decode';
 import { CopyButton } from '../../ui/copy.tsx';
 import { Card } from '../../ui/view.tsx';
+import { FieldName } from './field-name.tsx';
 import { isWithin, PAGE_SIZE, shownBytes } from './hex-window.ts';
 
 /** One field by its position, or with `group` all the fields of an input or an output. */
@@ -84,7 +85,8 @@ export function BytesCard({ hex, ranges, choice, onChoose, onOpen }: BytesProps)
           {page.map(({ range, at, isChosen, style }) => (
             // biome-ignore lint/a11y/useFocusableInteractive: the list holds the focus, and names its active option.
             <div key={at} id={`${id}-${at}`} role="option" aria-selected={isChosen} class={style} data-field={at}>
-              {range.path.replace('global.unsignedTx', 'unsignedTx')} <span>{range.value ?? `${range.length} B`}</span>
+              <FieldName path={range.path.replace('global.unsignedTx', 'unsignedTx')} />{' '}
+              <span class="value">{range.value ?? `${range.length} B`}</span>
             </div>
           ))}
         </div>

@@ -28,7 +28,7 @@ function End({
   readonly label: string;
   readonly onPick: () => void;
 }): JSX.Element {
-  const { amount, asset, place, type, secrecy, isFee, notes = [] } = end;
+  const { amount, asset, place, type, secrecy, isFee, outpoint, sequence, notes = [] } = end;
   const remarks = [
     type,
     asset && (asset === 'hidden' ? amount && 'of a hidden asset' : `asset\u00a0${asset}`),
@@ -47,8 +47,22 @@ function End({
         {secrecy && SECRECY[secrecy]}
         {amount ? <strong>{amount}</strong> : <span class="unknown">amount {secrecy ? 'hidden' : 'not known'}</span>}
       </div>
-      {!isFee && <code>{place}</code>}
+      {!isFee && place !== outpoint && <code>{place}</code>}
       <span class="remark">{remarks.join(' · ')}</span>
+      {sequence && (
+        <dl class="facts">
+          {outpoint && (
+            <>
+              <dt>Outpoint</dt>
+              <dd>
+                <code>{outpoint}</code>
+              </dd>
+            </>
+          )}
+          <dt>Sequence</dt>
+          <dd>{sequence}</dd>
+        </dl>
+      )}
     </li>
   );
 }
@@ -63,7 +77,7 @@ interface FlowProps {
 export function FlowCard({ title, flow, onPick }: FlowProps): JSX.Element {
   const [inputs, moreInputs] = useMore(flow.inputs, ROWS_AT_FIRST);
   const [outputs, moreOutputs] = useMore(flow.outputs, ROWS_AT_FIRST);
-  const { fee } = flow;
+  const { fee, locktime, replaceable } = flow;
   const column = (side: Side, ends: readonly FlowEnd[]): JSX.Element => (
     <ol class={side} aria-label={side}>
       {ends.map((end, index) => (
@@ -99,6 +113,16 @@ export function FlowCard({ title, flow, onPick }: FlowProps): JSX.Element {
         {column('outputs', outputs)}
         <div class="outputs-more">{moreOutputs}</div>
       </div>
+      <dl class="facts timing">
+        <dt>Lock time</dt>
+        <dd>{locktime}</dd>
+        {replaceable && (
+          <>
+            <dt>Replaceable</dt>
+            <dd>{replaceable}</dd>
+          </>
+        )}
+      </dl>
     </Card>
   );
 }
