@@ -3,15 +3,16 @@ import { useEffect, useState } from 'preact/hooks';
 import icon from './icon.svg';
 import { type Link, type LinkFields, parseLink, VIEWS, type ViewName } from './link.ts';
 import { Icon } from './ui/icon.tsx';
+import { onDemand } from './ui/on-demand.tsx';
 import type { OpenView, ViewProps } from './ui/view.tsx';
-import { DebugView } from './views/debug/debug-view.tsx';
-import { DesignView } from './views/design/design-view.tsx';
-import { InspectView } from './views/inspect/inspect-view.tsx';
 
 const PAGES: Readonly<Record<ViewName, { readonly title: string; readonly View: FunctionComponent<ViewProps> }>> = {
-  design: { title: 'Design', View: DesignView },
-  inspect: { title: 'Inspect', View: InspectView },
-  debug: { title: 'Debug', View: DebugView },
+  design: { title: 'Design', View: onDemand(async () => (await import('./views/design/design-view.tsx')).DesignView) },
+  inspect: {
+    title: 'Inspect',
+    View: onDemand(async () => (await import('./views/inspect/inspect-view.tsx')).InspectView),
+  },
+  debug: { title: 'Debug', View: onDemand(async () => (await import('./views/debug/debug-view.tsx')).DebugView) },
 };
 
 /** A view keeps its work while another is shown. It starts afresh when `round` changes. */
