@@ -232,7 +232,7 @@ browserSuite('the workbench', (openPage) => {
     await shows(card(page, 'Verdict'), onLiquid.alteredProof.reason);
   });
 
-  test('nothing is stored, and a link is made on request without the private key', async () => {
+  test('a reload keeps each view’s work, and neither it nor a link has the private key', async () => {
     const { page } = await open();
     const { secretDescriptor } = onBitcoin.halfSigned;
     await editor(page).fill(secretDescriptor);
@@ -243,11 +243,19 @@ browserSuite('the workbench', (openPage) => {
     const link = await card(page, 'Share link text').innerText();
     expect([secretDescriptor, link].map((text) => text.includes('tprv'))).toEqual([true, false]);
     expect(await page.context().storageState({ indexedDB: true })).toEqual({ cookies: [], origins: [] });
-    expect(await page.evaluate(async () => [sessionStorage.length, await caches.keys(), history.state])).toEqual([
-      0,
-      [],
-      null,
-    ]);
+    expect(await page.evaluate(async () => [await caches.keys(), history.state])).toEqual([[], null]);
+    const kept = () => page.evaluate(() => JSON.stringify({ ...sessionStorage }));
+    await expect.poll(kept, { timeout: 20_000 }).toContain('tpub');
+    await page.getByRole('link', { name: 'Inspect' }).click();
+    await field(page, 'Data').fill(onBitcoin.segwit.tx);
+    await expect.poll(kept, { timeout: 20_000 }).toContain(onBitcoin.segwit.tx);
+    await page.reload();
+    expect(await field(page, 'Data').inputValue()).toBe(onBitcoin.segwit.tx);
+    await field(page, 'Data').fill(secretDescriptor.match(/tprv\w+/)[0]);
+    await shows(page, 'A reload will not keep this.');
+    expect(await kept()).not.toMatch(/tprv|inspect/);
+    await page.getByRole('link', { name: 'Design' }).click();
+    await shows(card(page, 'Addresses'), address);
 
     const { page: other } = await openPage(link);
     await shows(card(other, 'Addresses'), address);

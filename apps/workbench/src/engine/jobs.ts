@@ -9,6 +9,7 @@ export const JOBS = {
   inspect: async () => (await import('./inspect/inspect.ts')).inspect,
   debug: async () => (await import('./debug/debug.ts')).debug,
   sample: async () => (await import('./samples.ts')).makeSample,
+  keep: async () => (await import('./keep.ts')).keep,
   share: async () => (await import('./share.ts')).share,
 };
 

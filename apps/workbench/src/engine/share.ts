@@ -1,6 +1,6 @@
 import { parseFeeRate, TapwrightError, toHex } from 'tapwright/bytes';
 import { encodeOutput, encodeTransaction } from 'tapwright/chain';
-import { type Decoded, decodeData, type NetworkChoice, readWalletOnNetwork } from 'tapwright/decode';
+import { type Decoded, decodeData, findNetwork, type NetworkChoice, readWalletOnNetwork } from 'tapwright/decode';
 import type { Descriptor } from 'tapwright/descriptor';
 import type { Pset } from 'tapwright/liquid';
 import { formatPsbt, type Psbt } from 'tapwright/psbt';
@@ -23,7 +23,7 @@ const MAX_LINK_LENGTH = 100_000;
 const PREIMAGE = 'A witness or a field holds what may be a preimage.';
 
 function refusal(reason: string): TapwrightError {
-  return new TapwrightError('not-shareable', `No link was made. ${reason}`, { hint: 'A link never holds a secret.' });
+  return new TapwrightError('not-shareable', reason, { hint: 'A link never holds a secret.' });
 }
 
 function checkViewKey({ blinding }: Descriptor): void {
@@ -89,10 +89,22 @@ async function fieldsOf(request: ShareRequest): Promise<LinkFields> {
   return { ...spendFields(await readSpend(request)), rules: request.rules, input: request.input?.toString() };
 }
 
+/** The fields that show the same thing again, and hold no secret. */
+export async function publicFields(request: ShareRequest): Promise<LinkFields> {
+  const { network, genesis, policyAsset }: NetworkChoice = request.choice;
+  const fields = await fieldsOf(request);
+  // These are free text until they are read.
+  if (genesis || policyAsset) await findNetwork(request.choice);
+  return { ...fields, network, genesis, policyAsset };
+}
+
 /** The fragment of a link that shows the same thing. A browser sends a fragment to no server. */
 export async function share(request: ShareRequest): Promise<string> {
-  const { network, genesis, policyAsset }: NetworkChoice = request.choice;
-  const link = formatLink(request.view, { ...(await fieldsOf(request)), network, genesis, policyAsset });
+  const fields = await publicFields(request).catch((error: unknown) => {
+    const isRefusal = error instanceof TapwrightError && error.code === 'not-shareable';
+    throw isRefusal ? refusal(`No link was made. ${error.message}`) : error;
+  });
+  const link = formatLink(request.view, fields);
   if (link.length <= MAX_LINK_LENGTH) return link;
   throw new TapwrightError(
     'limit-exceeded',

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
 import type { Debugging, DebugRequest } from '../../engine/debug/debug.ts';
+import type { LinkFields } from '../../link.ts';
 import { DataField, isBlank } from '../../ui/data-field.tsx';
 import { choiceIn, Examples, NetworkFields, SelectField } from '../../ui/fields.tsx';
 import { Icon } from '../../ui/icon.tsx';
@@ -9,6 +9,7 @@ import { Badge, JobStatus, VERDICTS, VerdictBadge } from '../../ui/notices.tsx';
 import { Actions } from '../../ui/share.tsx';
 import { useLiveJob } from '../../ui/use-job.ts';
 import { type Example, useSample } from '../../ui/use-sample.ts';
+import { useWork } from '../../ui/use-work.tsx';
 import { Answer, Bench, Card, EmptyState, type ViewProps } from '../../ui/view.tsx';
 import { FaultNotice } from './fault.tsx';
 import { Stepper } from './stepper.tsx';
@@ -75,16 +76,19 @@ function VerdictCard({
   );
 }
 
-export function DebugView({ start }: ViewProps): JSX.Element {
-  const [request, setRequest] = useState<Request>(() => ({
+function requestIn(start: LinkFields): Request {
+  return {
     view: 'debug',
     data: start.data ?? '',
     spent: start.spent ?? '',
     choice: choiceIn(start),
     rules: start.rules === 'consensus' ? 'consensus' : 'standard',
     input: start.input ? Number(start.input) : undefined,
-  }));
-  const change = (part: Partial<Request>): void => setRequest((earlier) => ({ ...earlier, ...part }));
+  };
+}
+
+export function DebugView({ start }: ViewProps): JSX.Element {
+  const { request, change, keepNote } = useWork('debug', start, requestIn, ({ data }) => isBlank(data));
   const job = useLiveJob('debug', isBlank(request.data) ? undefined : request);
   const sample = useSample(request, ({ data, spent = '' }, choice) =>
     change({ data, spent, input: undefined, choice }),
@@ -114,6 +118,7 @@ export function DebugView({ start }: ViewProps): JSX.Element {
         <SelectField label="Rules" options={RULES} value={request.rules} onChange={(rules) => change({ rules })} />
       </NetworkFields>
       <Actions request={request} isReady={job.phase === 'done'} />
+      {keepNote}
     </>
   );
   return (

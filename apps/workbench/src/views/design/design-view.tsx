@@ -1,5 +1,4 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
 import type { Design, Figures } from '../../engine/design/design.ts';
 import type { DesignRequest } from '../../engine/design/read.ts';
 import type { LinkFields } from '../../link.ts';
@@ -9,6 +8,7 @@ import { Icon } from '../../ui/icon.tsx';
 import { Badge, JobStatus, Warnings } from '../../ui/notices.tsx';
 import { Actions } from '../../ui/share.tsx';
 import { useJobOn, useLiveJob } from '../../ui/use-job.ts';
+import { useWork } from '../../ui/use-work.tsx';
 import { Answer, Bench, Card, EmptyState, type ViewProps } from '../../ui/view.tsx';
 import { CostCard } from './costs.tsx';
 import { Diagram } from './diagram.tsx';
@@ -71,8 +71,7 @@ function FigureCards({ figures, design }: { readonly figures: Figures; readonly 
 }
 
 export function DesignView({ start, open }: ViewProps): JSX.Element {
-  const [request, setRequest] = useState(() => requestIn(start));
-  const change = (part: Partial<Request>): void => setRequest((earlier) => ({ ...earlier, ...part }));
+  const { request, change, keepNote } = useWork('design', start, requestIn, ({ text }) => text.trim() === '');
   const job = useLiveJob('design', request.text.trim() === '' ? undefined : request);
   const rehearsal = useJobOn('rehearse', request);
   const [design, report, isReady] = [job.result, rehearsal.phase === 'done' && rehearsal.result, job.phase === 'done'];
@@ -103,6 +102,7 @@ export function DesignView({ start, open }: ViewProps): JSX.Element {
           <Icon name="play" /> Rehearse every path
         </button>
       </Actions>
+      {keepNote}
       <JobStatus job={rehearsal} doing="Rehearsing" />
       <KeysAndOptions request={request} design={design} change={change} />
     </>

@@ -3,6 +3,7 @@ import { useLayoutEffect, useState } from 'preact/hooks';
 import { textIn, toHex, type UserData } from 'tapwright/bytes';
 import type { Decoded } from 'tapwright/decode';
 import type { Inspection, InspectRequest } from '../../engine/inspect/inspect.ts';
+import type { LinkFields } from '../../link.ts';
 import { KIND_NAMES } from '../../ui/choices.ts';
 import { DataField, isBlank } from '../../ui/data-field.tsx';
 import { choiceIn, Examples, NetworkFields, SelectField } from '../../ui/fields.tsx';
@@ -10,6 +11,7 @@ import { Badge, JobStatus, Warnings } from '../../ui/notices.tsx';
 import { Actions } from '../../ui/share.tsx';
 import { useLiveJob } from '../../ui/use-job.ts';
 import { type Example, useSample } from '../../ui/use-sample.ts';
+import { useWork } from '../../ui/use-work.tsx';
 import { Answer, Bench, Card, EmptyState, type ViewProps } from '../../ui/view.tsx';
 import { BytesCard, type Choice } from './bytes.tsx';
 import { Details } from './details.tsx';
@@ -66,12 +68,13 @@ function Findings({
   );
 }
 
+function requestIn(fields: LinkFields): Request {
+  const { data = '', spent = '', as } = fields;
+  return { view: 'inspect', data, spent, as, keys: '', choice: choiceIn(fields) };
+}
+
 export function InspectView({ start, open }: ViewProps): JSX.Element {
-  const [request, setRequest] = useState<Request>(() => {
-    const { data = '', spent = '', as } = start;
-    return { view: 'inspect', data, spent, as, keys: '', choice: choiceIn(start) };
-  });
-  const change = (part: Partial<Request>): void => setRequest((earlier) => ({ ...earlier, ...part }));
+  const { request, change, keepNote } = useWork('inspect', start, requestIn, ({ data }) => isBlank(data));
   const job = useLiveJob('inspect', isBlank(request.data) ? undefined : request);
   const sample = useSample(request, ({ data, spent = '', keys = '' }, choice) =>
     change({ data, spent, keys, as: undefined, choice }),
@@ -144,6 +147,7 @@ export function InspectView({ start, open }: ViewProps): JSX.Element {
           </button>
         )}
       </Actions>
+      {keepNote}
     </>
   );
   return (

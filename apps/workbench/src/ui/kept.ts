@@ -1,0 +1,28 @@
+import type { LinkFields, ViewName } from '../link.ts';
+
+const VERSION = 1;
+
+const keyOf = (view: ViewName): string => `tapwright.${view}`;
+
+/** What the view held before a reload. Empty if that was nothing, or if it cannot be read. */
+export function keptFields(view: ViewName): LinkFields {
+  try {
+    const { version, fields } = JSON.parse(sessionStorage.getItem(keyOf(view)) ?? '{}');
+    const entries = version === VERSION ? Object.entries<unknown>(fields) : [];
+    return Object.fromEntries(entries.filter((entry): entry is [string, string] => typeof entry[1] === 'string'));
+  } catch {
+    return {};
+  }
+}
+
+/** False if the browser has no room or allows no storage. Older work is then gone too, and cannot pass for this. */
+export function keepFields(view: ViewName, fields: LinkFields): boolean {
+  try {
+    sessionStorage.removeItem(keyOf(view));
+    if (Object.values(fields).some(Boolean))
+      sessionStorage.setItem(keyOf(view), JSON.stringify({ version: VERSION, fields }));
+    return true;
+  } catch {
+    return false;
+  }
+}
