@@ -19,8 +19,9 @@ start_services() {
   port=$(node -e "const s = net.createServer().listen(0, '127.0.0.1', () => { console.log(String(s.address().port)); s.close(); })")
   trap stop_services EXIT
   as_database_user "$postgres_bin/initdb" --no-sync --auth=trust --username=tapwright "$postgres_data" >/dev/null
+  # The tests kill the desk and never the server, so nothing need reach the disk.
   as_database_user "$postgres_bin/pg_ctl" start --wait --pgdata="$postgres_data" --log="$postgres_data/log" \
-    --options="-h 127.0.0.1 -p $port -k $postgres_data"
+    --options="-h 127.0.0.1 -p $port -k $postgres_data -c fsync=off -c full_page_writes=off"
   export TAPWRIGHT_POSTGRES="postgres://tapwright@127.0.0.1:$port/postgres"
   TAPWRIGHT_CHROMIUM=$(command -v chromium)
   export TAPWRIGHT_CHROMIUM
