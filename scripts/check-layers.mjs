@@ -6,7 +6,7 @@ import { dirname, join, relative, sep } from 'node:path';
 const LAYERS = [
   ['bytes'],
   ['input'],
-  ['script', 'keys'],
+  ['script', 'keys', 'qr'],
   ['chain'],
   ['address', 'taproot'],
   ['bitcoin'],

@@ -1,0 +1,117 @@
+import { checkLimit } from '../../bytes/error.ts';
+import { toHex } from '../../bytes/text.ts';
+import { badContent, unsupported } from '../errors.ts';
+import { checkMessageSize } from '../limits.ts';
+import type { QrKey } from '../message.ts';
+import { type Cbor, isBytes, isMap, isTagged } from '../ur/cbor.ts';
+import { FIRST_SCRIPT_TAG, Fields, hasTag, RECEIVE_AND_CHANGE, SCRIPT_FUNCTIONS, TAGS, untagged } from './fields.ts';
+import { type KeyContext, readAddress, readKey, type UrKey } from './keys.ts';
+
+// Descriptors as a tree of tags (BCR-2020-010) or as text with placeholders (BCR-2023-010), and accounts of either.
+
+const MAX_KEYS = 1000;
+const MAX_ACCOUNT_DESCRIPTORS = 200;
+
+interface Reading extends KeyContext {
+  readonly keys: UrKey[];
+}
+
+/** Sparrow, SeedSigner and Krux write and read a wallet's keys without children, and mean the usual two branches. */
+function spelled(key: UrKey, { assumptions }: KeyContext): string {
+  if (!key.isBareAccount) return key.text;
+  assumptions.add('A key in the UR names no children, and is taken to receive on /0/* and take change on /1/*.');
+  return key.text + RECEIVE_AND_CHANGE;
+}
+
+function keyOf(value: Cbor, reading: Reading): UrKey {
+  checkLimit(reading.keys.length + 1, MAX_KEYS, 'keys in the descriptor of a UR');
+  const key = readKey(value, reading);
+  reading.keys.push(key);
+  return key;
+}
+
+function scriptText(value: Cbor, reading: Reading): string {
+  if (hasTag(value, TAGS.address)) return `addr(${readAddress(value)})`;
+  if (!isTagged(value)) throw badContent('The UR has something other than a script where a script belongs.');
+  const name = SCRIPT_FUNCTIONS[value.tag - FIRST_SCRIPT_TAG];
+  if (!name) throw unsupported(`The UR's descriptor has a script function of unknown tag ${value.tag}.`);
+  const inner = value.value;
+  const keyText = (key: Cbor): string => spelled(keyOf(key, reading), reading);
+  if (name === 'raw') {
+    if (!isBytes(inner)) throw badContent("The UR's raw script is not bytes.");
+    return `raw(${toHex(inner)})`;
+  }
+  if (name.endsWith('multi')) {
+    const multi = new Fields(inner, value.tag, 'multisig');
+    const keys = (multi.list(2) ?? multi.lacks('keys')).map(keyText);
+    return `${name}(${multi.number(1) ?? multi.lacks('threshold')},${keys.join(',')})`;
+  }
+  if (name !== 'sh' && name !== 'wsh') return `${name}(${keyText(inner)})`;
+  // SeedSigner and Jade leave the cosigner tag out.
+  const isKey = hasTag(inner, TAGS.hdkey) || hasTag(inner, TAGS.eckey);
+  return `${name}(${isKey ? `cosigner(${keyText(inner)})` : scriptText(inner, reading)})`;
+}
+
+function sourceText(descriptor: Fields, reading: Reading): string {
+  const source = descriptor.text(1) ?? descriptor.lacks('source');
+  const keys = (descriptor.list(2) ?? []).map((key) => keyOf(key, reading));
+  if (keys.length === 0 && !source.includes('@')) return source;
+  const unused = new Set(keys);
+  let size = source.length;
+  // A checksum cannot be checked, since the keys' first spelling is lost. The UR has its own.
+  const text = source
+    .replace(/#[a-z0-9]{8}$/, '')
+    .replace(/@(\d+)(\/\*\*)?/g, (whole, index: string, both, at: number) => {
+      const key = keys[Number(index)];
+      if (!key) throw badContent("The UR's descriptor has a placeholder with no key.");
+      unused.delete(key);
+      size += key.text.length;
+      checkMessageSize(size);
+      if (both) return key.text + RECEIVE_AND_CHANGE;
+      // The steps may follow the placeholder, or the musig() around it.
+      const isInMusig = /musig\([^()]*$/.test(source.slice(Math.max(0, at - 6 * MAX_KEYS), at));
+      return source[at + whole.length] === '/' || isInMusig ? key.text : spelled(key, reading);
+    });
+  if (unused.size > 0) throw badContent("The UR's descriptor has a key with no placeholder.");
+  return text;
+}
+
+export interface UrDescriptor {
+  readonly text: string;
+  readonly name: string | undefined;
+  readonly keys: readonly UrKey[];
+}
+
+export function readDescriptor(value: Cbor, context: KeyContext): UrDescriptor {
+  const reading: Reading = { ...context, keys: [] };
+  const body = untagged(value, TAGS.output);
+  if (!isMap(body)) return { text: scriptText(body, reading), name: undefined, keys: reading.keys };
+  const fields = new Fields(body, TAGS.output, 'descriptor');
+  return { text: sourceText(fields, reading), name: fields.text(3) || undefined, keys: reading.keys };
+}
+
+/** Such as `sh(wpkh)`. */
+function scriptOf(descriptor: string): string {
+  const names = /^(?:[a-z_]+\()*/.exec(descriptor)?.[0].split('(').slice(0, -1) ?? [];
+  return names.join('(') + ')'.repeat(Math.max(0, names.length - 1));
+}
+
+/** The key of a descriptor that has only one, and says no more than what that key is for. */
+export function offeredKey({ text, keys: [key] }: UrDescriptor): QrKey[] {
+  return key && !text.includes(',') ? [{ script: scriptOf(text), key: key.text }] : [];
+}
+
+/** BCR-2020-015 and BCR-2023-019. */
+export function readAccount(value: Cbor, assumptions: Set<string>): UrDescriptor[] {
+  const account = new Fields(value, TAGS.account, 'account');
+  const list = account.list(2) ?? [];
+  if (list.length === 0) account.lacks('descriptors');
+  checkLimit(list.length, MAX_ACCOUNT_DESCRIPTORS, 'descriptors in the account of a UR');
+  let size = 0;
+  return list.map((item) => {
+    const descriptor = readDescriptor(item, { assumptions, masterFingerprint: account.number(1) });
+    size += descriptor.text.length;
+    checkMessageSize(size);
+    return descriptor;
+  });
+}
