@@ -2,47 +2,57 @@
 import { ok } from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { ROOT } from './launch.ts';
-import { ms, type Row, verdict } from './markdown.ts';
+import { ms, type Tables } from './markdown.ts';
+import { atMost, inTurns, median, ratios, spread } from './spread.ts';
+import { times } from './work.ts';
 
-export const START_HEADER = ['Command', 'Time', 'Over bare Node', 'Target'];
-export const THREADS_HEADER = ['Command', 'One thread', 'One a core', 'Times as fast'];
+const START_HEADER = ['Start-up', 'Time', 'Milliseconds over bare Node', 'Target'];
+const THREADS_HEADER = ['Command', 'One thread', 'One a core', 'Times as fast'];
 
 const MAIN = 'dist/cli/main.js';
 const MOST_OVER_BARE_MS = 80;
-const RUNS = 11;
+const STARTS_A_ROUND = 5;
 
 const WALLET = 'examples/psbt/wallet.txt';
+/** The first does next to nothing, so it is the one with a target. */
 const COMMANDS: Readonly<Record<string, readonly string[]>> = {
-  'node -e 0': ['-e', '0'],
-  'tapwright decode ADDRESS': [MAIN, 'decode', 'bc1qw508d6qejxtdg4y5r3zarvary0c5xw7kv8f3t4'],
-  'tapwright derive WALLET': [MAIN, 'derive', WALLET],
-  'tapwright compile POLICY': [MAIN, 'compile', 'or(pk(A),and(pk(B),older(144)))'],
-  'tapwright rehearse WALLET': [MAIN, 'rehearse', WALLET],
+  'decode ADDRESS': ['decode', 'bc1qw508d6qejxtdg4y5r3zarvary0c5xw7kv8f3t4'],
+  'compile POLICY': ['compile', 'or(pk(A),and(pk(B),older(144)))'],
+  'derive WALLET': ['derive', WALLET],
 };
 
-function timed(args: readonly string[]): { milliseconds: number; output: Buffer } {
+async function timed(args: readonly string[]): Promise<{ milliseconds: number; output: Buffer }> {
   const start = performance.now();
   const output = execFileSync(process.execPath, args, { cwd: ROOT, stdio: 'pipe', maxBuffer: 2 ** 28 });
   return { milliseconds: performance.now() - start, output };
 }
 
-export function runThreads(): Row[] {
-  const args = ['derive', WALLET, '--range', '0-49999'];
-  const [one, many] = [['--threads', '1'], []].map((option) => timed([MAIN, ...args, ...option]));
-  ok(one.output.equals(many.output), 'The output depends on the number of threads.');
-  const ratio = (one.milliseconds / many.milliseconds).toFixed(2);
-  return [['`tapwright derive WALLET --range 0-49999`', ms(one.milliseconds), ms(many.milliseconds), ratio]];
+export async function runThreads(rounds: number): Promise<Tables> {
+  const args = [MAIN, 'derive', WALLET, '--range', '0-49999'];
+  const runs = await inTurns(rounds, [() => timed([...args, '--threads', '1']), () => timed(args)]);
+  const isSame = runs.flat().every(({ output }) => output.equals(runs[0][0].output));
+  ok(isSame, 'The output depends on the number of threads.');
+  const [one, many] = runs.map((each) => each.map(({ milliseconds }) => milliseconds));
+  const row = ['`derive WALLET --range 0-49999`', ms(median(one)), ms(median(many)), spread(ratios(one, many))];
+  return [[THREADS_HEADER, [row]]];
 }
 
-export function runStart(): Row[] {
-  const rounds = Array.from({ length: RUNS }, () => Object.values(COMMANDS).map((args) => timed(args).milliseconds));
-  const times = Object.keys(COMMANDS).map((_, at) => Math.min(...rounds.map((round) => round[at])));
-  const [bare, decode] = times;
-  const met = decode - bare <= MOST_OVER_BARE_MS;
-  return Object.keys(COMMANDS).map((command, at) => [
-    `\`${command}\``,
-    ms(Math.round(times[at])),
-    at === 0 ? '' : ms(Math.round(times[at] - bare)),
-    at === 1 ? `${ms(MOST_OVER_BARE_MS)}, ${verdict(met)}` : '',
-  ]);
+export async function runStart(rounds: number): Promise<Tables> {
+  const lines = [['-e', '0'], ...Object.values(COMMANDS).map((args) => [MAIN, ...args])];
+  const turns = lines.map((args) => async () => (await timed(args)).milliseconds);
+  const [bare, ...commands] = await inTurns(rounds * STARTS_A_ROUND, turns);
+  const rows = Object.keys(COMMANDS).map((command, at) => {
+    const extras = commands[at].map((time, start) => time - bare[start]);
+    const byRound = times(rounds, (round) =>
+      median(extras.slice(round * STARTS_A_ROUND, (round + 1) * STARTS_A_ROUND)),
+    );
+    const target = at === 0 ? atMost(MOST_OVER_BARE_MS, byRound) : '';
+    return [
+      `\`${command}\``,
+      ms(Math.round(median(commands[at]))),
+      spread(byRound, (extra) => extra.toFixed(0)),
+      target,
+    ];
+  });
+  return [[START_HEADER, rows]];
 }

@@ -3,11 +3,11 @@ import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { gunzipSync } from 'node:zlib';
 import { bitcoin } from 'tapwright/bitcoin';
-import { fromHex, sha256, toHex } from 'tapwright/bytes';
+import { fromHex, parseTxid, sha256, toHex } from 'tapwright/bytes';
 import { createSighasher, decodeBlock, decodeTransaction, encodeOutput, encodeTransaction } from 'tapwright/chain';
 import { deriveOutputs, parseDescriptor } from 'tapwright/descriptor';
 import { decodeEcdsaSignature, formatXprv, formatXpub, masterKeyFromSeed, PrivateKey, SIGHASH } from 'tapwright/keys';
-import { liquidRegtest } from 'tapwright/liquid';
+import { type LiquidOutput, liquidRegtest } from 'tapwright/liquid';
 import {
   createPsbt,
   decodePsbt,
@@ -38,8 +38,8 @@ function vector(path: string): Buffer {
   throw new MissingVectors(`it needs ${path} in ../shared/vectors, or in the folder that TAPWRIGHT_VECTORS names`);
 }
 
-export function derivation(count: number): Derivation {
-  return { xpubs: times(3, (at) => formatXpub(masterKeyFromSeed(seed(`signer ${at}`)), bitcoin)), count };
+export function derivation(count: number, stride = 0): Derivation {
+  return { xpubs: times(3, (at) => formatXpub(masterKeyFromSeed(seed(`signer ${at}`)), bitcoin)), count, stride };
 }
 
 export function block(): BlockInput {
@@ -54,7 +54,7 @@ export function signing(type: Signing['type'], count: number, keys: 'one' | 'eac
   const key = keys === 'one' ? toHex(master.publicKey) : `${formatXpub(master, bitcoin)}/0/*`;
   const outputs = [...deriveOutputs(parseDescriptor(`${type}(${key})`, bitcoin), { to: count - 1 })];
   const inputs = outputs.map((output) => ({
-    txid: seed(`coin ${output.index}`),
+    txid: parseTxid(toHex(seed(`coin ${output.index}`))),
     vout: 0,
     witnessUtxo: { script: output.script, value: 10_000n },
     ...descriptorInputFields(output),
@@ -89,6 +89,11 @@ export function verification(type: Signing['type'], count: number): Verification
   return { type, tx: encodeTransaction(tx, bitcoin), spent, checks };
 }
 
+function commitmentOf(field: LiquidOutput['asset' | 'value' | 'nonce']): Uint8Array {
+  if ('commitment' in field) return field.commitment;
+  throw new Error('An output that should be blinded is not.');
+}
+
 /** Outputs that an Elements node blinded. */
 export function unblinding(count: number): Unblinding {
   const lines = vector('nodes/liquid-payments.jsonl.gz').toString().trim().split('\n');
@@ -100,9 +105,9 @@ export function unblinding(count: number): Unblinding {
         output: encodeOutput(output, liquidRegtest),
         blindingKey: fromHex(blindingKey),
         script: output.script,
-        asset: output.asset.commitment,
-        value: output.value.commitment,
-        nonce: output.nonce.commitment,
+        asset: commitmentOf(output.asset),
+        value: commitmentOf(output.value),
+        nonce: commitmentOf(output.nonce),
         rangeProof: output.rangeProof,
       };
     });

@@ -1,39 +1,5 @@
 import * as inputs from './inputs.ts';
-
-export interface Contender {
-  readonly name: string;
-  /** A file in `contenders/`, and its export. */
-  readonly runs: readonly [file: string, name: string];
-  /** A variant is tapwright set up otherwise: shown, and no part of the target. */
-  readonly role: 'ours' | 'variant' | 'peer';
-  /** A slow peer does only the first so many items, to keep the whole run short. */
-  readonly items?: number;
-  /** How many of its results can equal the others', where that is not all. */
-  readonly comparable?: number;
-}
-
-/** The same work for tapwright and its peers. */
-export interface Contest {
-  readonly title: string;
-  readonly items: number;
-  /** Whether times are shown for one item or for all. */
-  readonly per: 'item' | 'job';
-  /** The least that the fastest peer's time over ours may be. */
-  readonly target?: number;
-  /** The most runs in one process. The first is shown apart, and the mean of the later half counts. */
-  readonly repetitions: number;
-  input(items: number): unknown;
-  readonly contenders: readonly Contender[];
-}
-
-/** One job at a tenth of `size` and at `size`. */
-export interface Growth {
-  readonly title: string;
-  readonly size: number;
-  readonly runs: Contender['runs'];
-  readonly repetitions: number;
-  input(size: number): unknown;
-}
+import type { Contender, Contest, Variant } from './race.ts';
 
 const PEERS = {
   bitcoinjs: 'bitcoinjs-lib',
@@ -41,151 +7,143 @@ const PEERS = {
   bitgo: '@bitgo/wasm-utxo',
   scure: '@scure/btc-signer',
   zkp: 'secp256k1-zkp',
-  bare: 'the signature checks alone',
+  bare: 'the signatures alone',
 };
 
-const ours = (name: string, file = 'tapwright'): Contender => ({ name: 'tapwright', runs: [file, name], role: 'ours' });
+const ours = (name: string, file = 'tapwright'): Contender => ({ name: 'tapwright', runs: [file, name] });
+const addon = (name: string): Variant => ({ name: 'with the addon', runs: ['tapwright', name] });
 
 function peer(file: keyof typeof PEERS, name: string, items?: number): Contender {
-  return { name: PEERS[file], runs: [file, name], role: 'peer', items };
+  return { name: PEERS[file], runs: [file, name], items };
 }
 
-function variant(how: string, name: string, comparable?: number): Contender {
-  return { name: `tapwright, ${how}`, runs: ['tapwright', name], role: 'variant', comparable };
-}
+const MOST_MEMORY = 1.25;
+const ADDRESSES_A_LAP = 2000;
 
-const DERIVING = { items: 20_000, per: 'item', repetitions: 1, input: inputs.derivation } as const;
-const SPENDING = { items: 500, per: 'job', repetitions: 30 } as const;
-/** A low R makes another signature, so only the txid can be equal. The transaction has passed the interpreter. */
-const TXID_ONLY = 1;
+/** 20,000 addresses. All our laps count, since the early ones build the tables that the later ones use. */
+const DERIVING = {
+  items: ADDRESSES_A_LAP,
+  per: 'item',
+  laps: 10,
+  warmUp: 0,
+  memoryTarget: MOST_MEMORY,
+  input: (count: number) => inputs.derivation(count, ADDRESSES_A_LAP),
+} as const;
+const SPENDING = { items: 500, per: 'lap', laps: 5, warmUp: 2 } as const;
+const VERIFYING = { ...SPENDING, laps: 8, warmUp: 4, target: 1 / 1.25, ours: ours('verify') } as const;
+const CHECKING_PEERS = [peer('wallycore', 'sign'), peer('bitcoinjs', 'sign')];
+const UNCHECKED_PEERS = [peer('wallycore', 'signUnchecked'), peer('bitcoinjs', 'signUnchecked')];
 
 export const CONTESTS: Readonly<Record<string, Contest>> = {
   'derive-wsh': {
     ...DERIVING,
-    title: 'Derive a 2-of-3 `wsh` address, over 20,000',
+    title: 'Derive a 2-of-3 address',
     target: 3,
-    contenders: [
-      ours('deriveWsh'),
-      variant('native curve', 'deriveWshNatively'),
-      peer('bitcoinjs', 'deriveWsh'),
-      peer('wallycore', 'deriveWsh'),
-      peer('bitgo', 'deriveWsh', 2000),
-      peer('scure', 'deriveWsh', 1000),
+    ours: ours('deriveWsh'),
+    variants: [{ ...addon('deriveWshNatively'), items: 500 }],
+    peers: [
+      peer('wallycore', 'deriveWsh', 250),
+      peer('bitcoinjs', 'deriveWsh', 250),
+      peer('bitgo', 'deriveWsh', 100),
+      peer('scure', 'deriveWsh', 50),
     ],
   },
   'derive-tr': {
     ...DERIVING,
-    title: 'Derive a `tr` address, over 20,000',
+    title: 'Derive a `tr` address',
     target: 2.5,
-    contenders: [
-      ours('deriveTr'),
-      peer('bitgo', 'deriveTr'),
-      peer('bitcoinjs', 'deriveTr', 4000),
-      peer('wallycore', 'deriveTr'),
-      peer('scure', 'deriveTr', 1000),
+    ours: ours('deriveTr'),
+    peers: [
+      peer('bitgo', 'deriveTr', 400),
+      peer('wallycore', 'deriveTr', 300),
+      peer('bitcoinjs', 'deriveTr', 300),
+      peer('scure', 'deriveTr', 50),
     ],
   },
   block: {
-    title: 'Decode block 702861 and hash every txid',
+    title: 'Decode and hash a block',
     items: 1,
-    per: 'job',
+    per: 'lap',
+    laps: 30,
+    warmUp: 15,
     target: 1.2,
-    repetitions: 40,
     input: inputs.block,
-    contenders: [ours('block'), peer('wallycore', 'block'), peer('bitcoinjs', 'block')],
+    ours: ours('block'),
+    peers: [peer('wallycore', 'block'), peer('bitcoinjs', 'block')],
   },
   'sign-wpkh': {
     ...SPENDING,
-    title: 'Read, sign, finalize and extract a 500-input `wpkh` PSBT',
-    target: 1.2,
+    title: 'Sign 500 `wpkh` inputs',
+    target: 1.1,
+    memoryTarget: MOST_MEMORY,
     input: (count) => inputs.signing('wpkh', count),
-    contenders: [
-      ours('sign'),
-      variant('defaults', 'signWithDefaults', TXID_ONLY),
-      variant('defaults, native curve', 'signNatively', TXID_ONLY),
-      peer('wallycore', 'sign'),
-      peer('bitcoinjs', 'sign'),
-      peer('scure', 'sign'),
-    ],
+    ours: ours('sign'),
+    variants: [{ ...addon('signNatively'), target: 2.5 }],
+    peers: CHECKING_PEERS,
   },
   'sign-tr': {
     ...SPENDING,
-    title: 'The same with `tr`',
-    target: 1.2,
+    title: 'Sign 500 `tr` inputs',
+    target: 1.1,
+    memoryTarget: MOST_MEMORY,
     input: (count) => inputs.signing('tr', count),
-    contenders: [
-      ours('sign'),
-      variant('defaults', 'signWithDefaults'),
-      peer('wallycore', 'sign'),
-      peer('bitcoinjs', 'sign'),
-    ],
-  },
-  'sign-hd': {
-    ...SPENDING,
-    title: 'The same with `wpkh` and 500 keys from one xprv',
-    input: (count) => inputs.signing('wpkh', count, 'each'),
-    contenders: [ours('sign'), peer('wallycore', 'sign'), peer('bitcoinjs', 'sign')],
+    ours: ours('sign'),
+    variants: [addon('signNatively')],
+    peers: CHECKING_PEERS,
   },
   'verify-wpkh': {
-    ...SPENDING,
-    title: 'Verify the `wpkh` transaction',
-    target: 1 / 1.25,
+    ...VERIFYING,
+    title: 'Verify 500 `wpkh` inputs',
     input: (count) => inputs.verification('wpkh', count),
-    contenders: [ours('verify'), variant('native curve', 'verifyNatively'), peer('bare', 'verify')],
+    variants: [{ ...addon('verifyNatively'), against: 'ours' }],
+    peers: [peer('bare', 'verify')],
   },
   'verify-tr': {
-    ...SPENDING,
-    title: 'Verify the `tr` transaction',
-    target: 1 / 1.25,
+    ...VERIFYING,
+    title: 'Verify 500 `tr` inputs',
     input: (count) => inputs.verification('tr', count),
-    contenders: [ours('verify'), peer('bare', 'verify')],
+    variants: [{ ...addon('verifyNatively'), against: 'ours', target: 2.5 }],
+    peers: [peer('bare', 'verify')],
   },
-  unblind: {
+  'liquid-unblind': {
     title: 'Unblind a Liquid output',
-    items: 40,
+    items: 10,
     per: 'item',
+    laps: 5,
+    warmUp: 2,
     target: 4,
-    repetitions: 10,
     input: inputs.unblinding,
-    contenders: [ours('unblind', 'tapwright-liquid'), peer('zkp', 'unblind'), peer('wallycore', 'unblind')],
+    ours: ours('unblind', 'tapwright-liquid'),
+    peers: [peer('zkp', 'unblind'), peer('wallycore', 'unblind')],
   },
 };
 
-export const GROWTH: Readonly<Record<string, Growth>> = {
-  'grow-sign': {
-    title: 'Inputs to read, sign, finalize and extract',
-    size: 5000,
-    runs: ['tapwright', 'sign'],
-    repetitions: 20,
+/** Run only when named. */
+export const FURTHER_CONTESTS: Readonly<Record<string, Contest>> = {
+  'many-keys': {
+    ...SPENDING,
+    title: 'Sign 500 `wpkh` inputs of 500 keys',
+    input: (count) => inputs.signing('wpkh', count, 'each'),
+    ours: ours('sign'),
+    peers: CHECKING_PEERS,
+  },
+  'unchecked-wpkh': {
+    ...SPENDING,
+    title: 'Sign 500 `wpkh` inputs, unchecked',
+    laps: 12,
+    warmUp: 6,
+    target: 1.2,
     input: (count) => inputs.signing('wpkh', count),
+    ours: ours('signUnchecked'),
+    peers: [...UNCHECKED_PEERS, peer('scure', 'signUnchecked')],
   },
-  'grow-verify': {
-    title: 'Inputs to verify',
-    size: 5000,
-    runs: ['tapwright', 'verify'],
-    repetitions: 20,
-    input: (count) => inputs.verification('tr', count),
-  },
-  'grow-derive': {
-    title: '`wpkh` addresses',
-    size: 200_000,
-    runs: ['tapwright-growth', 'addresses'],
-    repetitions: 1,
-    input: inputs.derivation,
-  },
-  'grow-tree': {
-    title: 'Leaves to parse, derive and plan',
-    size: 1000,
-    runs: ['tapwright-growth', 'tree'],
-    repetitions: 20,
-    input: inputs.derivation,
-  },
-  'grow-coins': {
-    title: 'Coins to select from',
-    size: 100_000,
-    runs: ['tapwright-growth', 'coins'],
-    repetitions: 20,
-    input: inputs.derivation,
+  'unchecked-tr': {
+    ...SPENDING,
+    title: 'Sign 500 `tr` inputs, unchecked',
+    target: 1.2,
+    input: (count) => inputs.signing('tr', count),
+    ours: ours('signUnchecked'),
+    peers: UNCHECKED_PEERS,
   },
 };
 

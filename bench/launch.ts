@@ -1,56 +1,75 @@
-import { execFile, execFileSync } from 'node:child_process';
+// Starts a contender in a plain Node process that loads nothing else. `tapwright` there is the built package.
+import { fork, type Serializable } from 'node:child_process';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
-import { serialize } from 'node:v8';
 import { buildSync } from 'esbuild';
-import type { Contender } from './jobs.ts';
-import type { Measurement } from './measure.ts';
+import type { Lap } from './measure.ts';
+import { mean } from './spread.ts';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 
-export interface Timing extends Omit<Measurement, 'milliseconds'> {
-  readonly milliseconds: number;
-  /** The first repetition, before the compiler has warmed up. */
-  readonly first: number;
+/** A file in `contenders/`, and its export. */
+export type Program = readonly [file: string, name: string];
+
+export interface Runner {
+  lap(number: number): Promise<Lap>;
+  stop(): void;
 }
 
-/** Not the median, which would leave out the runs in which garbage is collected. */
-function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value) / values.length;
-}
+const built = new Set<string>();
 
-/** Arguments for a plain Node process that loads one contender and nothing else. `tapwright` there is the built package. */
-function argumentsFor([file, name]: Contender['runs']): string[] {
+function build([file, name]: Program): string {
+  const outfile = join(ROOT, 'node_modules/.cache/tapwright', `${file}-${name}.mjs`);
+  if (built.has(outfile)) return outfile;
   const contents = `
     import { ${name} } from './bench/contenders/${file}.ts';
     import { measure } from './bench/measure.ts';
     await measure(${name});`;
-  const options = { bundle: true, packages: 'external', format: 'esm', platform: 'node', write: false } as const;
-  const [program] = buildSync({ stdin: { contents, resolveDir: ROOT }, ...options }).outputFiles;
-  return ['--input-type=module', '--eval', program.text];
+  const options = { bundle: true, packages: 'external', format: 'esm', platform: 'node' } as const;
+  buildSync({ stdin: { contents, resolveDir: ROOT }, outfile, ...options });
+  built.add(outfile);
+  return outfile;
 }
 
-const PROCESS = { cwd: ROOT, maxBuffer: 2 ** 28, encoding: 'utf8' } as const;
-
-function timingOf(output: string): Timing {
-  const { milliseconds: all, ...rest }: Measurement = JSON.parse(output);
-  return { ...rest, milliseconds: mean(all.slice(all.length >> 1)), first: all[0] };
+export async function launch(program: Program, input: object): Promise<Runner> {
+  const child = fork(build(program), { cwd: ROOT, execArgv: [], serialization: 'advanced' });
+  const ended = new Promise<never>((_, reject) => {
+    child.once('error', reject).once('exit', (code, signal) => {
+      reject(new Error(`${program.join(' ')} ended with ${signal ?? code}.`));
+    });
+  });
+  function ask<Answer>(message: Serializable): Promise<Answer> {
+    child.send(message);
+    return Promise.race([new Promise<Answer>((resolve) => child.once('message', resolve)), ended]);
+  }
+  await ask(input);
+  return { lap: (number) => ask<Lap>(number), stop: () => void child.kill() };
 }
 
-export function launch(runs: Contender['runs'], input: unknown, repetitions: number): Timing {
-  const options = { ...PROCESS, input: serialize({ input, repetitions }) };
-  return timingOf(execFileSync(process.execPath, argumentsFor(runs), options));
+export interface Timing {
+  /** Before the compiler has warmed up. */
+  readonly first: Lap;
+  /** The mean processor time of the later half of the laps. A median would leave out those that collect garbage. */
+  readonly warm: number;
+  readonly peakBytes: number;
 }
 
-/** Like `launch`, and leaves this process free to be the contender's server. */
-export async function launchAside(runs: Contender['runs'], input: unknown, repetitions: number): Promise<Timing> {
-  const running = promisify(execFile)(process.execPath, argumentsFor(runs), PROCESS);
-  running.child.stdin?.end(serialize({ input, repetitions }));
-  return timingOf((await running).stdout);
-}
+/** After two laps, repeating stops at this much processor time. */
+const BUDGET_MS = 2000;
 
-/** Other work on the machine only ever slows a run, so the quickest counts. */
-export function quickest(timings: readonly Timing[]): Timing {
-  const first = Math.min(...timings.map((timing) => timing.first));
-  return { ...timings.reduce((best, next) => (next.milliseconds < best.milliseconds ? next : best)), first };
+/** For work that cannot take turns lap by lap with other work. */
+export async function runAlone(program: Program, input: object, mostLaps: number): Promise<Timing> {
+  const runner = await launch(program, input);
+  const laps: Lap[] = [];
+  try {
+    for (let spent = 0; laps.length < mostLaps && (laps.length < 2 || spent < BUDGET_MS); ) {
+      const lap = await runner.lap(laps.length);
+      laps.push(lap);
+      spent += lap.processor;
+    }
+  } finally {
+    runner.stop();
+  }
+  const warm = mean(laps.slice(laps.length >> 1).map(({ processor }) => processor));
+  return { first: laps[0], warm, peakBytes: laps[laps.length - 1].peakBytes };
 }

@@ -2,6 +2,9 @@ import { arch, cpus, platform } from 'node:os';
 
 export type Row = readonly string[];
 
+/** Rows with the same header share a table. */
+export type Tables = readonly (readonly [header: Row, rows: readonly Row[]])[];
+
 export function table(header: Row, rows: readonly Row[]): string {
   const widths = header.map((title, column) => Math.max(3, title.length, ...rows.map((row) => row[column].length)));
   const line = (row: Row): string => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`;

@@ -5,12 +5,14 @@ export type Results = readonly (string | Uint8Array)[];
 
 /** Takes its input, does whatever should not be timed, and gives the work to time. */
 export type Setup<Input> = (input: Input) => Work | Promise<Work>;
-export type Work = () => Results | Promise<Results>;
+/** Called once for each lap, counted from 0. */
+export type Work = (lap: number) => Results | Promise<Results>;
 
-/** The addresses at `xpub/0/i`, for `i` below `count`. */
+/** Addresses at `xpub/0/i`. Each lap derives `count` of them, starting `stride` after the lap before. */
 export interface Derivation {
   readonly xpubs: readonly string[];
   readonly count: number;
+  readonly stride: number;
 }
 
 export interface BlockInput {
@@ -56,6 +58,10 @@ export interface Scanning {
   readonly policyAsset?: string | undefined;
   /** How many requests a peer may have under way. */
   readonly parallel?: number | undefined;
+}
+
+export function eachIndex<Item>({ count, stride }: Derivation, lap: number, make: (index: number) => Item): Item[] {
+  return times(count, (at) => make(lap * stride + at));
 }
 
 export function times<Item>(count: number, make: (index: number) => Item): Item[] {

@@ -1,10 +1,10 @@
-import { loadPeer } from '../../test/support/peer-wallets.ts';
+import { loadPeer } from '../peer-wallets.js';
 import type { Scanning, Setup } from '../work.ts';
 
 const GAP_LIMIT = 20;
 
 export const scan: Setup<Scanning> = async ({ descriptor, urls, parallel = 1 }) => {
-  const bdk: typeof import('bitcoindevkit') = await loadPeer('bitcoindevkit');
+  const bdk = await loadPeer('bitcoindevkit');
   // Node loads `fetch` on first use, which is no contender's work.
   await new Response('').text();
   return async () => {

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { type Derivation, type Setup, times, type Work } from '../work.ts';
+import { type Derivation, eachIndex, type Setup, type Work } from '../work.ts';
 
 // Its ES module build imports WebAssembly, which Node 20 does only behind a flag.
 const { address, BIP32, Descriptor }: typeof import('@bitgo/wasm-utxo') = createRequire(import.meta.url)(
@@ -7,11 +7,11 @@ const { address, BIP32, Descriptor }: typeof import('@bitgo/wasm-utxo') = create
 );
 
 /** The descriptor starts at the shared parent, which would otherwise be derived again for each address. */
-function derive({ xpubs, count }: Derivation, describe: (keys: string[]) => string): Work {
-  return () => {
-    const keys = xpubs.map((xpub) => `${BIP32.fromBase58(xpub).derive(0).toBase58()}/*`);
+function derive(input: Derivation, describe: (keys: string[]) => string): Work {
+  return (lap) => {
+    const keys = input.xpubs.map((xpub) => `${BIP32.fromBase58(xpub).derive(0).toBase58()}/*`);
     const descriptor = Descriptor.fromString(describe(keys), 'derivable');
-    return times(count, (index) => {
+    return eachIndex(input, lap, (index) => {
       const output = descriptor.atDerivationIndex(index);
       const script = output.scriptPubkey();
       output.free();

@@ -1,8 +1,8 @@
-import { loadPeer } from '../../test/support/peer-wallets.ts';
+import { loadPeer } from '../peer-wallets.js';
 import type { Scanning, Setup } from '../work.ts';
 
 export const scan: Setup<Scanning> = async ({ descriptor, urls, policyAsset = '', parallel = 1 }) => {
-  const lwk: typeof import('lwk_wasm') = await loadPeer('lwk_wasm');
+  const lwk = await loadPeer('lwk_wasm');
   const network = lwk.Network.regtest(new lwk.AssetId(policyAsset));
   // Node loads `fetch` on first use, which is no contender's work.
   await new Response('').text();

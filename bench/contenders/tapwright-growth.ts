@@ -1,6 +1,6 @@
 // Jobs that no peer does, run at two sizes.
 import { bitcoin } from 'tapwright/bitcoin';
-import { feeRate, sha256 } from 'tapwright/bytes';
+import { feeRate, parseTxid, sha256, toHex } from 'tapwright/bytes';
 import { deriveAddresses, deriveOutput, parseDescriptor, planSpend } from 'tapwright/descriptor';
 import { fundPsbt } from 'tapwright/wallet';
 import { type Derivation, type Setup, times } from '../work.ts';
@@ -38,7 +38,7 @@ export const tree: Setup<Derivation> = ({ xpubs, count }) => {
 export const coins: Setup<Derivation> = ({ xpubs, count }) => {
   const descriptor = parseDescriptor(`wpkh(${xpubs[0]}/<0;1>/*)`, bitcoin);
   const wallet = times(count, (index) => {
-    const txid = sha256(new TextEncoder().encode(String(index)));
+    const txid = parseTxid(toHex(sha256(new TextEncoder().encode(String(index)))));
     return { txid, vout: 0, amount: BigInt(1000 + new DataView(txid.buffer).getUint16(0) * 16), descriptor, index };
   });
   const payments = [{ to: deriveOutput(descriptor).script, amount: 12_345_678n }];

@@ -2,7 +2,7 @@ import { type BitcoinNetwork, bitcoin } from 'tapwright/bitcoin';
 import { decodeBlock, decodeTransaction, encodeTransaction, transactionId } from 'tapwright/chain';
 import { deriveAddresses, parseDescriptor } from 'tapwright/descriptor';
 import { verifyTransaction } from 'tapwright/interpreter';
-import { nativeCurve, PrivateKey, parseExtendedKey } from 'tapwright/keys';
+import { hasPrivateKey, nativeCurve, PrivateKey, parseExtendedKey } from 'tapwright/keys';
 import { decodePsbt, extractTransaction, finalizePsbt, signPsbt } from 'tapwright/psbt';
 import type { BlockInput, Derivation, Setup, Signing, Verification, Work } from '../work.ts';
 
@@ -10,11 +10,13 @@ async function onNativeCurve(): Promise<BitcoinNetwork> {
   return { ...bitcoin, curve: nativeCurve((await import('secp256k1/bindings.js')).default) };
 }
 
-function derive(type: 'wsh' | 'tr', { xpubs, count }: Derivation, network: BitcoinNetwork): Work {
+function derive(type: 'wsh' | 'tr', { xpubs, count, stride }: Derivation, network: BitcoinNetwork): Work {
   const keys = xpubs.map((xpub) => `${xpub}/0/*`);
   const text = type === 'wsh' ? `wsh(sortedmulti(2,${keys}))` : `tr(${keys[0]})`;
-  return () =>
-    Array.from(deriveAddresses(parseDescriptor(text, network), { to: count - 1 }), ({ address }) => String(address));
+  return (lap) => {
+    const range = { from: lap * stride, to: lap * stride + count - 1 };
+    return Array.from(deriveAddresses(parseDescriptor(text, network), range), ({ address }) => String(address));
+  };
 }
 
 export const deriveWsh: Setup<Derivation> = (input) => derive('wsh', input, bitcoin);
@@ -28,15 +30,16 @@ function spend({ psbt, secret, xprv }: Signing, network: BitcoinNetwork, withDef
   const checks = withDefaults ? {} : ({ verify: false } as const);
   return () => {
     const key = xprv ? parseExtendedKey(xprv, network) : new PrivateKey(secret, network);
+    if (!(key instanceof PrivateKey || hasPrivateKey(key))) throw new Error('The key is public.');
     const signed = signPsbt(decodePsbt(psbt, network), key, { lowR: withDefaults }).psbt;
     const tx = extractTransaction(finalizePsbt(signed, checks).psbt, checks);
     return [transactionId(tx, network), encodeTransaction(tx, network)];
   };
 }
 
-/** As the peers do it: no search for a low R, and no run of the scripts. */
-export const sign: Setup<Signing> = (input) => spend(input, bitcoin, false);
-export const signWithDefaults: Setup<Signing> = (input) => spend(input, bitcoin, true);
+/** No search for a low R, and no run of the scripts. */
+export const signUnchecked: Setup<Signing> = (input) => spend(input, bitcoin, false);
+export const sign: Setup<Signing> = (input) => spend(input, bitcoin, true);
 export const signNatively: Setup<Signing> = async (input) => spend(input, await onNativeCurve(), true);
 
 function judge({ tx, spent }: Verification, network: BitcoinNetwork): Work {

@@ -10,10 +10,8 @@ import { deriveAddresses, parseDescriptor } from '../../src/descriptor/index.ts'
 import { formatXpub } from '../../src/keys/index.ts';
 import { liquidRegtest } from '../../src/liquid/index.ts';
 import { fundPsbt } from '../../src/wallet/index.ts';
-import { testBytes, testMaster } from '../../test/support/seeded.ts';
-import { openScript } from '../../test/support/spends.ts';
-import { completed, testWallet } from '../../test/support/wallet.ts';
 import { ROOT } from '../launch.ts';
+import { completed, openScript, testBytes, testMaster, testWallet } from '../support.js';
 
 export interface WalletChain {
   readonly sandbox: Sandbox;

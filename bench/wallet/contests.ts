@@ -1,9 +1,9 @@
 // The wallet beside BDK and LWK.
 import { deriveOutput, parseDescriptor } from '../../src/descriptor/index.ts';
-import { ms, type Row, verdict } from '../markdown.ts';
+import { ms, type Tables, verdict } from '../markdown.ts';
+import { inTurns, judged, median, ratios, spread } from '../spread.ts';
 import { type WalletChain, walletChain } from './chains.ts';
-import { type Entrant, follow, inTurns, type Run, withServers } from './race.ts';
-import { judged, median, ratios, spread } from './spread.ts';
+import { type Entrant, follow, type Run, withServers } from './race.ts';
 
 export const SCAN_HEADER = [
   'First scan',
@@ -15,8 +15,6 @@ export const SCAN_HEADER = [
   'Its over ours',
 ];
 export const TARGET_HEADER = ['Job', 'Measured', 'Target'];
-
-export type Tables = readonly (readonly [header: Row, rows: readonly Row[]])[];
 
 export const OURS: Entrant = { name: 'tapwright', runs: ['tapwright-wallet', 'scan'] };
 const USED = 1000;
@@ -43,7 +41,10 @@ interface Scans {
   readonly target: number;
 }
 
-const MEASURES = { 'processor time': (run: Run) => run.first, 'time by the clock': (run: Run) => run.clock };
+const MEASURES = {
+  'processor time': (run: Run) => run.first.processor,
+  'time by the clock': (run: Run) => run.first.clock,
+};
 
 async function race({ title, chain, ours, peers, target }: Scans, rounds: number) {
   const entrants = [...ours, ...peers];

@@ -6,11 +6,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { ROOT } from '../launch.ts';
-import { count, megabytes, ms } from '../markdown.ts';
+import { count, megabytes, ms, type Tables } from '../markdown.ts';
+import { inTurns, judged, median, ratios, spread } from '../spread.ts';
 import { walletChain } from './chains.ts';
-import { OURS, TARGET_HEADER, type Tables } from './contests.ts';
-import { follow, inTurns, type Run, withServers } from './race.ts';
-import { judged, median, ratios, spread } from './spread.ts';
+import { OURS, TARGET_HEADER } from './contests.ts';
+import { follow, type Run, withServers } from './race.ts';
 
 const LONG = 10_000;
 const MOST_GROWTH = 12;
@@ -34,9 +34,9 @@ export async function growth(rounds: number): Promise<Tables> {
     ];
   };
   const rows = [
-    row('processor time of a first scan', (run) => run.first, ms),
-    row('the same in a warm process', (run) => run.milliseconds, ms),
-    row('memory that the scan adds', (run) => run.addedBytes, megabytes),
+    row('processor time of a first scan', (run) => run.first.processor, ms),
+    row('the same in a warm process', (run) => run.warm, ms),
+    row('memory that the scan adds', (run) => run.first.addedBytes, megabytes),
   ];
   return [[TARGET_HEADER, rows]];
 }

@@ -2,9 +2,9 @@
 import { deepStrictEqual } from 'node:assert/strict';
 import { formatId } from '../../src/bytes/index.ts';
 import type { LiquidNetwork } from '../../src/liquid/index.ts';
-import { esploraServer } from '../../test/support/servers/esplora.ts';
-import type { Contender } from '../jobs.ts';
-import { launchAside, type Timing } from '../launch.ts';
+import { runAlone, type Timing } from '../launch.ts';
+import type { Contender } from '../race.ts';
+import { esploraServer } from '../support.js';
 import type { Scanning } from '../work.ts';
 import type { WalletChain } from './chains.ts';
 
@@ -59,20 +59,9 @@ export async function follow(
   const urls = servers.map(({ url }) => url);
   const input: Scanning = { descriptor, urls, parallel, policyAsset: asset && formatId(asset) };
   for (const { requests } of servers) requests.length = 0;
-  const timing = await launchAside(runs, input, repetitions);
+  const timing = await runAlone(runs, input, repetitions);
   const balances = servers.map(({ balance }) => String(balance));
-  deepStrictEqual(timing.results, balances, `${name} finds ${timing.results}, where the chain has ${balances}.`);
+  const { results } = timing.first;
+  deepStrictEqual(results, balances, `${name} finds ${results}, where the chain has ${balances}.`);
   return { ...timing, requests: servers.map(({ requests }) => requests.length) };
-}
-
-/** Each turn's results. Every round starts with another, so that a busy spell on the machine falls on all of them. */
-export async function inTurns<Result>(rounds: number, turns: readonly (() => Promise<Result>)[]): Promise<Result[][]> {
-  const results = turns.map((): Result[] => []);
-  for (let round = 0; round < rounds; round++) {
-    for (const step of turns.keys()) {
-      const at = (round + step) % turns.length;
-      results[at].push(await turns[at]());
-    }
-  }
-  return results;
 }

@@ -1,8 +1,9 @@
 // `npm run bench -- wallet`. Tables go to standard output, as docs/performance.md has them.
 import { loadavg } from 'node:os';
 import { parseArgs } from 'node:util';
-import { machine, type Row, table } from '../markdown.ts';
-import { confidentialScan, firstScan, laterSyncs, SCAN_HEADER, TARGET_HEADER, type Tables } from './contests.ts';
+import { machine, type Row, type Tables, table } from '../markdown.ts';
+import { ROUNDS } from '../spread.ts';
+import { confidentialScan, firstScan, laterSyncs, SCAN_HEADER, TARGET_HEADER } from './contests.ts';
 import { balanceCommand, growth } from './history.ts';
 
 const JOBS: Readonly<Record<string, (rounds: number) => Promise<Tables>>> = {
@@ -14,7 +15,7 @@ const JOBS: Readonly<Record<string, (rounds: number) => Promise<Tables>>> = {
 };
 
 const { values, positionals: names } = parseArgs({
-  options: { rounds: { type: 'string', default: '5' } },
+  options: { rounds: { type: 'string', default: String(ROUNDS) } },
   allowPositionals: true,
 });
 const tables = new Map<Row, Row[]>([SCAN_HEADER, TARGET_HEADER].map((header) => [header, []]));

@@ -1,0 +1,1 @@
+export { loadPeer } from '../test/support/peer-wallets.ts';
