@@ -19,6 +19,8 @@ const HEADERS = {
   'content-security-policy': "frame-ancestors 'none'",
   'cross-origin-opener-policy': 'same-origin',
   'cross-origin-resource-policy': 'same-origin',
+  // The camera reads QR codes, for this page alone.
+  'permissions-policy': 'camera=(self), microphone=(), geolocation=(), display-capture=()',
   'x-content-type-options': 'nosniff',
 };
 

@@ -24,34 +24,42 @@ interface DropZoneProps {
   readonly subject: string;
   /** It also takes a file that is dropped anywhere else on the view. */
   readonly isMain?: boolean | undefined;
-  readonly onText: (text: string) => void;
+  /** It takes several files at once, one after another. */
+  readonly takesMany?: boolean | undefined;
+  /** Further buttons, before the one that opens a file. */
+  readonly tools?: ComponentChildren;
+  readonly onText: (text: string, fileName: string) => void;
   /** Without it, a binary file is refused. */
-  readonly onBytes?: ((bytes: Uint8Array) => void) | undefined;
+  readonly onBytes?: ((bytes: Uint8Array, fileName: string) => void) | undefined;
   readonly children: ComponentChildren;
 }
 
 /** A field that also takes a file, dropped or chosen. */
-export function DropZone({ label, subject, isMain, onText, onBytes, children }: DropZoneProps): JSX.Element {
+export function DropZone(props: DropZoneProps): JSX.Element {
+  const { label, subject, isMain, takesMany, tools, onText, onBytes, children } = props;
   const picker = useRef<HTMLInputElement>(null);
   const [problem, setProblem] = useState<Problem>();
-  const take = async (file: File | undefined): Promise<void> => {
-    if (!file) return;
+  const take = async (file: File): Promise<void> => {
     try {
       const data = await readFile(file);
-      setProblem(typeof data === 'string' || onBytes ? undefined : NOT_TEXT);
-      if (typeof data === 'string') onText(data);
-      else onBytes?.(data);
+      if (typeof data === 'string') onText(data, file.name);
+      else if (onBytes) onBytes(data, file.name);
+      else setProblem(NOT_TEXT);
     } catch (error) {
       setProblem(
         error instanceof TapwrightError ? error : { code: 'unreadable-file', message: 'The file cannot be read.' },
       );
     }
   };
+  const takeAll = async (files: FileList | null): Promise<void> => {
+    setProblem(undefined);
+    for (const file of [...(files ?? [])].slice(0, takesMany ? undefined : 1)) await take(file);
+  };
   const onDrop = (event: DragEvent): void => {
     if (!event.dataTransfer?.files.length) return;
     event.preventDefault();
     event.stopPropagation();
-    take(event.dataTransfer.files[0]);
+    takeAll(event.dataTransfer.files);
   };
   useEffect(() => {
     const view = isMain ? picker.current?.closest<HTMLElement>('.bench') : undefined;
@@ -59,13 +67,14 @@ export function DropZone({ label, subject, isMain, onText, onBytes, children }: 
     return () => view?.removeEventListener('drop', onDrop);
   });
   const onPick = ({ currentTarget }: JSX.TargetedEvent<HTMLInputElement>): void => {
-    take(currentTarget.files?.[0]);
+    takeAll(currentTarget.files);
     currentTarget.value = '';
   };
   return (
     <div class="field" onDropCapture={onDrop} onInputCapture={() => setProblem(undefined)}>
       <div class="field-head">
         {label}
+        {tools && <div class="tools">{tools}</div>}
         <button
           type="button"
           class="link"
@@ -74,7 +83,7 @@ export function DropZone({ label, subject, isMain, onText, onBytes, children }: 
         >
           Open a file
         </button>
-        <input ref={picker} type="file" hidden onChange={onPick} />
+        <input ref={picker} type="file" multiple={takesMany} hidden onChange={onPick} />
       </div>
       {children}
       {problem && <ProblemNotice problem={problem} />}
@@ -86,13 +95,14 @@ interface DataFieldProps {
   readonly label: string;
   readonly placeholder: string;
   readonly rows: number;
-  readonly isMain?: boolean;
+  readonly isMain?: boolean | undefined;
+  readonly tools?: ComponentChildren;
   readonly value: UserData;
   readonly onChange: (value: UserData) => void;
 }
 
 /** Pasted text or a file's bytes, passed on as they are. */
-export function DataField({ label, placeholder, rows, isMain, value, onChange }: DataFieldProps): JSX.Element {
+export function DataField({ label, placeholder, rows, isMain, tools, value, onChange }: DataFieldProps): JSX.Element {
   const id = useId();
   const isShown = typeof value === 'string' && value.length <= MAX_SHOWN_LENGTH;
   return (
@@ -100,8 +110,9 @@ export function DataField({ label, placeholder, rows, isMain, value, onChange }:
       label={<label for={id}>{label}</label>}
       subject={label.toLowerCase()}
       isMain={isMain}
-      onText={onChange}
-      onBytes={onChange}
+      tools={tools}
+      onText={(text) => onChange(text)}
+      onBytes={(bytes) => onChange(bytes)}
     >
       {isShown ? (
         <textarea
