@@ -41,6 +41,7 @@ export const CATALOGUE: Readonly<Record<string, Entry>> = {
   'psbt finalize': ['build the witnesses', () => import('./psbt/finalize.ts')],
   'psbt extract': ['verify, then give the transaction', () => import('./psbt/extract.ts')],
   verify: ['judge a transaction as the network would', () => import('./inspect/verify.ts')],
+  run: ['try a bare script on a starting stack, with stand-in keys', () => import('./inspect/run.ts')],
   unblind: ['open the confidential outputs that your keys fit', () => import('./inspect/unblind.ts')],
   'wallet init': ['start a wallet from a descriptor', () => import('./wallet/init.ts')],
   'wallet sync': ['bring a wallet up to date', () => import('./wallet/sync.ts')],

@@ -1,3 +1,5 @@
+export { type RunScriptOptions, runScript, type ScriptRun } from './bare/run-script.ts';
+export type { RunContext } from './bare/stage.ts';
 export type { RuleSet } from './flags.ts';
 export type { VerifyOptions } from './input-judge.ts';
 export { type PackageReport, verifyPackage } from './package.ts';

@@ -70,6 +70,8 @@ export interface Subject<T extends Transaction = Transaction> {
 /** A chain's part in verification. The checks yield failures in order, and are not resumed after one that is certain. */
 export interface VerificationRules<T extends Transaction = Transaction> {
   readonly script: ScriptRules;
+  /** True where a transaction states its fee, in an output with an empty script. */
+  readonly hasFeeOutput?: boolean;
   consensus(subject: Subject<T>): Iterable<Failure>;
   /** Relay policy, asked only of a transaction that is not known to break consensus. */
   policy(subject: Subject<T>): Iterable<Failure>;

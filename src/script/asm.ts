@@ -54,7 +54,7 @@ export function formatAsm(script: Uint8Array, options: Pick<AsmOptions, 'opcodes
   return words.join(' ');
 }
 
-function findOpcode(word: string, table: OpcodeTable): number | undefined {
+export function findOpcode(word: string, table: OpcodeTable): number | undefined {
   const name = word.toUpperCase().replace(/^OP_/, '');
   const [, family, digits] = /^(PUSHBYTES|PUSHNUM|UNKNOWN|RETURN)_(\d{1,3})$/.exec(name) ?? [];
   const number = Number(digits);

@@ -184,6 +184,8 @@ export const COMMAND_LINES = [
   line('psbt finalize', [binary(bytesOf(signed))]),
   line('psbt extract', [binary(bytesOf(final))]),
   line('verify', [binary(tx), '--prev-tx', funding, '--trace']),
+  line('run', [lines('<Alice> OP_CHECKSIGVERIFY\nOP_ADD 5 OP_EQUAL'), '--stack', lines('2 3\nsig(Alice)')]),
+  line('run', [token('935587'), '2', '3']),
   line('verify', [
     binary(exampleBytes('verify/early.hex')),
     '--prevouts',

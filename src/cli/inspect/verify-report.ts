@@ -34,7 +34,7 @@ export function failureJson({ at, ...failure }: Failure): JsonObject {
   return { ...failure, ...(at && { ...at, script: toHex(at.script), stack: at.stack.map(toHex) }) };
 }
 
-function traceJson({ script, stack, steps, ...trace }: ScriptTrace, opcodes: OpcodeTable): JsonObject {
+export function traceJson({ script, stack, steps, ...trace }: ScriptTrace, opcodes: OpcodeTable): JsonObject {
   return {
     ...trace,
     script: toHex(script),
@@ -62,29 +62,36 @@ export function reportJson({ verdict, error, inputs }: TransactionReport, opcode
   };
 }
 
-function shortenHex(text: string): string {
-  return text.replace(/[0-9a-f]{18,}/g, (hex) => `${hex.slice(0, 8)}..${hex.slice(-4)}`);
+/** What to show in place of some data, by its hex. */
+type Names = ReadonlyMap<string, string>;
+
+function shortenHex(text: string, names?: Names): string {
+  return text.replace(/[0-9a-f]{18,}/g, (hex) => names?.get(hex) ?? `${hex.slice(0, 8)}..${hex.slice(-4)}`);
 }
 
 /** The top is on the right. */
-function stackText(stack: readonly Uint8Array[]): string {
-  const shown = stack.slice(-ITEMS_SHOWN).map((item) => shortenHex(toHex(item)) || '<>');
+function stackText(stack: readonly Uint8Array[], names?: Names): string {
+  const shown = stack.slice(-ITEMS_SHOWN).map((item) => shortenHex(toHex(item), names) || '<>');
   const more = stack.length > ITEMS_SHOWN ? [`(${stack.length - ITEMS_SHOWN} more)`] : [];
   return [...more, ...shown].join(' ') || '(empty)';
 }
 
 /** The instructions around the one at fault. */
-function scriptExcerpt({ script, position = 0 }: ScriptPlace, opcodes: OpcodeTable): string {
+function scriptExcerpt({ script, position = 0 }: ScriptPlace, opcodes: OpcodeTable, names?: Names): string {
   const words = position > EXCERPT_REACH ? ['...'] : [];
   let offset = 0;
   for (let at = 0; offset < script.length && at <= position + EXCERPT_REACH; at++) {
-    if (at >= position - EXCERPT_REACH) words.push(shortenHex(instructionText(script, offset, opcodes)));
+    if (at >= position - EXCERPT_REACH) words.push(shortenHex(instructionText(script, offset, opcodes), names));
     offset = instructionAt(script, offset).end;
   }
   return [...words, ...(offset < script.length ? ['...'] : [])].join(' ');
 }
 
-export function failureText(failure: Failure, opcodes: OpcodeTable): Text {
+export function failureText(
+  failure: Failure,
+  opcodes: OpcodeTable,
+  { names, hint }: { readonly names?: Names; readonly hint?: string | undefined } = {},
+): Text {
   const { code, message, cause, breaks, at } = failure;
   const table = fields(
     {
@@ -92,26 +99,32 @@ export function failureText(failure: Failure, opcodes: OpcodeTable): Text {
       what: strong(message),
       why: cause,
       code: breaks ? `${code}, against ${BREAKS[breaks]}` : code,
-      script: (at && scriptExcerpt(at, opcodes)) || undefined,
-      stack: at && stackText(at.stack),
+      script: (at && scriptExcerpt(at, opcodes, names)) || undefined,
+      stack: at && stackText(at.stack, names),
+      hint,
     },
     2,
   );
   return ['', table];
 }
 
-function traceText({ role, script, stack, steps, truncated }: ScriptTrace, input: number, opcodes: OpcodeTable): Text {
+export function traceText(
+  { script, stack, steps, truncated }: ScriptTrace,
+  title: string,
+  opcodes: OpcodeTable,
+  names?: Names,
+): Text {
   const rows = steps.map((step): Cell[] => {
-    const asm = '  '.repeat(Math.min(step.depth, 8)) + shortenHex(instructionText(script, step.offset, opcodes));
+    const asm = '  '.repeat(Math.min(step.depth, 8)) + shortenHex(instructionText(script, step.offset, opcodes), names);
     if (step.outcome === 'skipped') return [dim(String(step.position)), dim(asm), dim('skipped')];
     if (step.outcome === 'failed') return [String(step.position), bad(asm), bad('fails')];
-    const alt = step.altStack.length > 0 ? `  | alt: ${stackText(step.altStack)}` : '';
-    return [String(step.position), asm, stackText(step.stack) + alt];
+    const alt = step.altStack.length > 0 ? `  | alt: ${stackText(step.altStack, names)}` : '';
+    return [String(step.position), asm, stackText(step.stack, names) + alt];
   });
   return [
     '',
-    strong(`Input ${input}, ${role}`),
-    { rows: [['', dim('start'), stackText(stack)], ...rows], alignRight: [0], indent: 2 },
+    strong(title),
+    { rows: [['', dim('start'), stackText(stack, names)], ...rows], alignRight: [0], indent: 2 },
     truncated && warn('  The trace is too long, and stops here.'),
   ];
 }
@@ -139,7 +152,9 @@ function inputsText(inputs: readonly InputReport[]): Text {
 }
 
 export function tracesText(inputs: readonly InputReport[], opcodes: OpcodeTable): Text {
-  return inputs.flatMap(({ index, trace = [] }) => trace.flatMap((each) => traceText(each, index, opcodes)));
+  return inputs.flatMap(({ index, trace = [] }) =>
+    trace.flatMap((each) => traceText(each, `Input ${index}, ${each.role}`, opcodes)),
+  );
 }
 
 /** What the verdict leaves open, or what to give next. */

@@ -56,6 +56,7 @@ function claimedOutput(input: LiquidInput): LiquidOutput | undefined {
 /** Elements' rules with every deployment active, as on Liquid. */
 export const liquidVerification: VerificationRules<LiquidTransaction> = {
   script,
+  hasFeeOutput: true,
   consensus: liquidConsensusFailures,
   policy: liquidPolicyFailures,
   relayTerms: liquidRelayTerms,
