@@ -15,7 +15,7 @@ const LAYERS = [
   ['policy'],
   ['psbt'],
   ['funding', 'wallet-files'],
-  ['backend', 'rehearsal'],
+  ['backend', 'rehearsal', 'message'],
   ['wallet'],
   ['index.ts', 'bytes/index.ts', 'extend'],
   ['liquid', 'stratis', 'bitcoinpay'],

@@ -1,7 +1,8 @@
 import { decodeTransaction, encodeTransaction } from '../../chain/transaction.ts';
 import { DATA_KINDS, decodeData } from '../../decode/decode.ts';
 import type { Decoded } from '../../decode/kind.ts';
-import type { UserData } from '../../input/user-data.ts';
+import { isJsonObject, type UserData } from '../../input/user-data.ts';
+import { quoted } from '../message/quote.ts';
 import { BLOCK_OPTION, CHAIN_OPTIONS, namesChain } from '../shared/backend-options.ts';
 import { ALLOW_UNSAFE_OPTION, type Command, type JsonObject } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
@@ -9,6 +10,10 @@ import { jsonText } from '../shared/json-text.ts';
 
 /** Without what only repeats the input, or goes to standard error. */
 function shown({ warnings: _, hex, psbt: __, ...rest }: Decoded): JsonObject {
+  const { message } = rest;
+  if (isJsonObject(message) && typeof message.text === 'string') {
+    return { ...rest, message: { ...(message as JsonObject), text: quoted(message.text) } };
+  }
   return rest.kind === 'script' ? { ...rest, hex } : rest;
 }
 

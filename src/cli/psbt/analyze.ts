@@ -34,7 +34,8 @@ function inputJson({ type, amount, next, signed, couldSign, lacks }: InputAnalys
   };
 }
 
-function inputText(psbt: Psbt, { type, amount, next, signed, couldSign, lacks }: InputAnalysis, index: number): Text {
+function inputText(psbt: Psbt, input: InputAnalysis, index: number, isMessage: boolean): Text {
+  const { type, amount, next, signed, couldSign, lacks } = input;
   const names = (signers: readonly InputSigner[]): string[] => [...new Set(signers.map(describeSigner))];
   const rows = (label: string, cells: readonly Cell[]): Cell[][] =>
     cells.map((cell, at) => [dim(at === 0 ? label : ''), cell]);
@@ -44,7 +45,7 @@ function inputText(psbt: Psbt, { type, amount, next, signed, couldSign, lacks }:
     [strong(`Input ${index}`), `  ${[type ?? 'unknown type', formatCoins(amount, psbt)].filter(Boolean).join(', ')}`],
     {
       rows: [
-        ...rows('spends', outpoint),
+        ...(isMessage ? rows('proves', index === 0 ? ['the address'] : outpoint) : rows('spends', outpoint)),
         ...rows('signed', names(signed)),
         ...rows('could sign', lacks.length > 0 ? names(couldSign) : []),
         ...rows(
@@ -72,7 +73,8 @@ export const command: Command = {
     const reading = await readPsbtReading(context, argument);
     const { psbt, wallets } = await readWithWallets(context, reading);
     const summary = summarizePsbt(psbt, { descriptors: wallets, range: context.range('range') });
-    const analysis = analyzePsbt(psbt, { custom: finalizeClosure });
+    const asSpend = analyzePsbt(psbt, { custom: finalizeClosure });
+    const analysis = summary.message ? { ...asSpend, fee: summary.fee, feeRate: undefined } : asSpend;
     const { next, obstacle, fee, weight, exact, feeRate, inputs, blinding } = analysis;
     return {
       json: {
@@ -93,11 +95,11 @@ export const command: Command = {
         ...summary.warnings.map(warningLine),
       ],
       text: () => [
-        ...inputs.flatMap((input, index) => inputText(psbt, input, index)),
+        ...inputs.flatMap((input, index) => inputText(psbt, input, index, !!summary.message)),
         '',
         ...paymentsText(psbt, summary),
         '',
-        ...sizeText(analysis),
+        ...(summary.message ? [] : sizeText(analysis)),
         strong(nextStep(analysis)),
       ],
     };

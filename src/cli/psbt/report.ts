@@ -2,12 +2,14 @@ import { itemAt } from '../../bytes/error.ts';
 import type { JsonObject } from '../../bytes/json.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
 import type { PsbtAnalysis, PsbtRole } from '../../psbt/explaining/analysis.ts';
+import { messageJson } from '../../psbt/explaining/explain.ts';
 import { type PsbtSummary, type PsbtWarning, summarizePsbt } from '../../psbt/explaining/summary.ts';
 import type { Holding } from '../../psbt/holdings.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
 import { psbtRules } from '../../psbt/rules.ts';
 import { psbtLocktime } from '../../psbt/transaction.ts';
 import { formatAsm } from '../../script/asm.ts';
+import { messageText } from '../message/report.ts';
 import { type Cell, dim, type Text, warn } from '../shared/text.ts';
 import { formatCoins } from './input.ts';
 
@@ -52,6 +54,7 @@ function leavingRows({ leaving }: PsbtSummary, psbt: Psbt, blank: Row): Row[] {
 }
 
 function tableText(psbt: Psbt, summary: PsbtSummary, withInputs: boolean): Text {
+  if (summary.message) return messageText(psbt, summary.message);
   const { network } = psbt;
   const states = psbtRules(network).blinding?.(psbt).outputs;
   const blank = states ? [''] : [];
@@ -100,8 +103,9 @@ function holdingJson({ amount, asset }: Holding): JsonObject {
 }
 
 /** The fields that `sign` and `analyze` share. */
-export function summaryJson({ outputs, issuances, leaving }: PsbtSummary): JsonObject {
+export function summaryJson({ outputs, issuances, leaving, message }: PsbtSummary): JsonObject {
   return {
+    message: message && messageJson(message),
     outputs: outputs.map(({ index, address, own, isFee, ...held }) => ({
       index,
       address,

@@ -1,6 +1,7 @@
 import { toHex } from '../../bytes/text.ts';
 import { encodePsbt, formatPsbt } from '../../psbt/codec.ts';
 import { explainPsbt } from '../../psbt/explaining/explain.ts';
+import { falseMessageWarnings } from '../../psbt/message.ts';
 import type { Decoder } from '../kind.ts';
 import { readPsbtAndGuess, readPsbtOnNetwork } from '../psbt.ts';
 import { guessWarnings } from '../psbt-network.ts';
@@ -10,7 +11,7 @@ export const decode: Decoder = async ({ bytes, options }) => {
   const { unknownFeeAsset: policyAsset } = reading;
   // Nothing is signed or written here, so the chain's unknown genesis hash does no harm.
   const psbt = policyAsset ? await readPsbtOnNetwork(bytes(), { policyAsset }) : reading.psbt;
-  const warnings = guessWarnings(reading);
+  const warnings = [...guessWarnings(reading), ...falseMessageWarnings(psbt).map(({ message }) => message)];
   const { format, ...fields } = explainPsbt(psbt);
   return {
     kind: format,

@@ -5,6 +5,7 @@ import { toHex, utf8Text } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
 import { type FieldTable, fieldsOf, itemsOf, PROPRIETARY_TYPE } from '../field.ts';
 import { inputScripts } from '../input-scripts.ts';
+import { type PsbtMessage, psbtMessage } from '../message.ts';
 import type { Psbt, PsbtEntry, PsbtMap } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
 import { psbtId, psbtLocktime, unsignedTxid } from '../transaction.ts';
@@ -21,6 +22,8 @@ export type PsbtExplanation = {
   readonly unsignedTxid: string | undefined;
   readonly locktime: number | undefined;
   readonly fee: string | undefined;
+  /** Present when it signs a message (BIP 322). */
+  readonly message?: JsonObject;
   readonly global: JsonObject;
   readonly inputs: readonly JsonObject[];
   readonly outputs: readonly JsonObject[];
@@ -44,17 +47,23 @@ function showMap(map: PsbtMap, table: FieldTable, network: Network): JsonObject 
   return map.unknown?.length ? { ...shown, unknown: map.unknown.map(showUnknown) } : shown;
 }
 
+export function messageJson({ text, bytes, address, script }: PsbtMessage): JsonObject {
+  return { text, hex: toHex(bytes), address, scriptPubKey: toHex(script) };
+}
+
 export function explainPsbt(psbt: Psbt): PsbtExplanation {
   const { network } = psbt;
   const rules = psbtRules(network);
   const locktime = psbtLocktime(psbt);
+  const message = psbtMessage(psbt);
   return {
     format: rules.magic,
     version: psbt.version,
     id: locktime === undefined ? undefined : formatId(psbtId(psbt)),
     unsignedTxid: locktime === undefined ? undefined : formatId(unsignedTxid(psbt)),
     locktime,
-    fee: psbtFee(psbt)?.toString(),
+    fee: message ? '0' : psbtFee(psbt)?.toString(),
+    ...(message && { message: messageJson(message) }),
     global: showMap(psbt, rules.global, network),
     inputs: psbt.inputs.map((input, index) => ({
       txid: formatId(input.txid),

@@ -3,6 +3,7 @@ import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { formatSighashType, SIGHASH } from '../../keys/sighash-type.ts';
 import { extractTransaction } from '../finalizing/extractor.ts';
 import { inputScripts } from '../input-scripts.ts';
+import { checkMessageSighash, committedMessage } from '../message.ts';
 import type { InputNote, Psbt } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
 import { hasSignature } from '../sighash-types.ts';
@@ -72,6 +73,9 @@ export function obstacleTo(
   final: Psbt | undefined,
 ): PsbtObstacle | undefined {
   if (next === 'constructor' || next === 'blinder') return undefined;
+  const loose = refusalOf(next, () => checkMessageSighash(psbt));
+  if (loose) return loose;
+  if (final && committedMessage(psbt)) return { code: 'message-psbt', message: 'Next: message finalize.' };
   if (final) return refusalOf('extractor', () => extractTransaction(final, { allowUndetermined: true }));
   const { checkSignable } = psbtRules(psbt.network);
   // Range proofs take long to check, and the signer says so if one fails.

@@ -6,6 +6,7 @@ import { DEFAULT_RANGE } from '../../descriptor/locate.ts';
 import { formatOrigin } from '../../keys/path.ts';
 import type { DescriptorSearch, UpdatingDescriptor } from '../descriptor-search.ts';
 import { type HeldOutput, type Holding, type Issued, plainHoldings } from '../holdings.ts';
+import { falseMessageWarnings, type PsbtMessage, psbtMessage } from '../message.ts';
 import { type Ownership, type OwnScript, ownershipOf } from '../ownership.ts';
 import { keyOrigins, type Psbt, type PsbtOutput } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
@@ -44,6 +45,8 @@ export interface PsbtSummary {
    * descriptor, or while an input's coin or an amount that it depends on is unknown.
    */
   readonly leaving: readonly Holding[] | undefined;
+  /** Present when the PSBT signs a message (BIP 322). Nothing then moves: show this in place of the amounts. */
+  readonly message?: PsbtMessage;
   readonly warnings: readonly PsbtWarning[];
 }
 
@@ -142,7 +145,7 @@ export function summaryOf(psbt: Psbt, own: Ownership, view: SignerView): PsbtSum
   const { network } = psbt;
   const held = psbtRules(network).holdings?.(psbt, own, view.proved ?? false) ?? plainHoldings(psbt);
   const warn = outputWarner(own, view);
-  const warnings: PsbtWarning[] = [];
+  const warnings: PsbtWarning[] = falseMessageWarnings(psbt);
   const inputs = held.inputs.map((input, index) => ({ index, ...holdingOf(input), ...placeOf(own.inputs()[index]) }));
   const outputs = psbt.outputs.map((output, index): SummaryOutput => {
     const holding = itemAt(held.outputs, index);
@@ -157,6 +160,8 @@ export function summaryOf(psbt: Psbt, own: Ownership, view: SignerView): PsbtSum
     };
   });
   const moves = { inputs, outputs, issuances: held.issuances };
+  const message = psbtMessage(psbt);
+  if (message) return { ...moves, fee: 0n, leaving: [], message, warnings };
   const leaving = own.wallets.length > 0 ? leavingOf(psbt, moves, view) : undefined;
   return { ...moves, fee: psbtFee(psbt), leaving, warnings };
 }

@@ -6,6 +6,7 @@ import type { Transaction } from '../../chain/shapes.ts';
 import { assertValid } from '../../interpreter/report.ts';
 import { prepareVerification, verifyTransaction } from '../../interpreter/verify.ts';
 import { inputScripts } from '../input-scripts.ts';
+import { checkNotMessage } from '../message.ts';
 import { type InputNote, isFinal, type Psbt } from '../psbt.ts';
 import { cachedCurve } from '../signing/signature-cache.ts';
 import { buildTransaction, finalScripts } from '../transaction.ts';
@@ -20,6 +21,8 @@ export interface ExtractOptions extends UtxoOptions {
   readonly allowUndetermined?: boolean;
   /** Leaves inputs that are not final without scripts, and verifies only the others. No node accepts such a result. */
   readonly allowUnfinished?: boolean;
+  /** Gives the `to_sign` transaction of a PSBT that signs a message (BIP 322). No node accepts it. */
+  readonly allowMessage?: boolean;
   /** False lifts the ceiling. Default 1000 sat/vB. */
   readonly maxFeeRate?: FeeRate | false;
 }
@@ -53,6 +56,7 @@ export function openInputs({ inputs, network }: Psbt): number[] {
 
 function finalTransaction<T extends Transaction>(psbt: Psbt<T>, options: ExtractOptions): T {
   const { allowUnfinished, allowUtxoMismatch } = options;
+  if (!options.allowMessage) checkNotMessage(psbt);
   const open = openInputs(psbt);
   if (open.length === 0 || allowUnfinished) return buildTransaction(psbt, finalScripts);
   throw notFinal(open, finalizePsbt<Psbt>(psbt, { inputs: open, allowUtxoMismatch }).unfinished);
@@ -106,7 +110,7 @@ export function extractTransaction<T extends Transaction>(psbt: Psbt<T>, options
 /** Loads what judging this PSBT's transaction needs: on Liquid, the proof library. Extract from the result. */
 export async function prepareExtraction<P extends Psbt>(
   psbt: P,
-  options: Pick<ExtractOptions, 'allowUnfinished'> = {},
+  options: Pick<ExtractOptions, 'allowUnfinished' | 'allowMessage'> = {},
 ): Promise<P> {
   const tx = finalTransaction(psbt, options);
   return { ...psbt, network: await prepareVerification(tx, spentOutputs(psbt), psbt.network) };

@@ -9,6 +9,7 @@ import { OP } from '../../script/opcodes.ts';
 import type { DescriptorSearch, UpdatingDescriptor } from '../descriptor-search.ts';
 import { joinItems } from '../field.ts';
 import { INPUT_FIELDS } from '../fields.ts';
+import { checkMessageSighash } from '../message.ts';
 import { coinTypeOf, TEST_COIN_TYPE } from '../network-hints.ts';
 import type { Ownership } from '../ownership.ts';
 import { isFinal, MODIFIABLE, type Psbt, type PsbtInput, type TapScriptSignature } from '../psbt.ts';
@@ -153,6 +154,7 @@ export type Guard = (spend: Spend, slot: Slot, paths?: readonly DerivationPath[]
 export function signingGuard(psbt: Psbt, options: SigningOptions, own?: Ownership): Guard {
   const checkWhole = once(() => {
     if (!options.allowUtxoMismatch) checkUtxos(psbt);
+    checkMessageSighash(psbt, options.sighashType);
     psbtRules(psbt.network).checkSignable?.(psbt, options, own);
     return true;
   });

@@ -7,6 +7,7 @@ import { scriptInstructions } from '../../script/instructions.ts';
 import { OP } from '../../script/opcodes.ts';
 import type { PsbtSummary, PsbtWarning } from '../explaining/summary.ts';
 import { inputScripts } from '../input-scripts.ts';
+import { psbtMessage } from '../message.ts';
 import type { Psbt } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
 import { bindsEveryOutput } from '../sighash-types.ts';
@@ -121,6 +122,12 @@ function hiddenWarnings({ outputs, leaving, warnings }: PsbtSummary): PsbtWarnin
     }));
 }
 
+function lentCoinWarnings(signedInputs: readonly number[]): PsbtWarning[] {
+  if (signedInputs.includes(0)) return [];
+  const message = "You sign for coins and not for the address, so the proof counts your coins among its owner's funds.";
+  return [{ code: 'lent-coins', message }];
+}
+
 /** The fee ceiling binds only someone who extracts with it, so a signer is told. */
 export function warningsFor(
   psbt: Psbt,
@@ -128,6 +135,8 @@ export function warningsFor(
   { summary, sighashType }: { readonly summary?: PsbtSummary; readonly sighashType?: number } = {},
 ): PsbtWarning[] {
   if (signedInputs.length === 0) return [...(summary?.warnings ?? [])];
+  // A message pays no fee.
+  if (psbtMessage(psbt)) return [...(summary?.warnings ?? []), ...lentCoinWarnings(signedInputs)];
   return [
     ...(summary ? [...summary.warnings, ...hiddenWarnings(summary)] : []),
     ...[

@@ -1,0 +1,53 @@
+import { parseAddress } from '../../address/address.ts';
+import { isPaymentUri, parsePaymentUri } from '../../address/uri.ts';
+import { TapwrightError } from '../../bytes/error.ts';
+import { fromHex, isHex, utf8Text } from '../../bytes/text.ts';
+import type { Network } from '../../chain/chain.ts';
+import { findNetwork, readOnNetwork } from '../../decode/networks.ts';
+import { plainValue } from '../../input/user-data.ts';
+import type { Option } from '../shared/command.ts';
+import type { Context } from '../shared/context.ts';
+
+export const ADDRESS_HELP = 'the address, or in hex the script of an output that has none';
+
+export const MESSAGE_OPTIONS: readonly Option[] = [
+  { flags: '--message <text>', help: 'the message, exactly' },
+  { flags: '--message-file <file>', help: 'a UTF-8 file that is the message, with every byte and line end' },
+];
+
+export interface Signer {
+  readonly address: string | undefined;
+  readonly script: Uint8Array;
+  readonly network: Network;
+}
+
+/** The address decides the network, unless `--network` does. */
+export async function readSigner(context: Context, argument: string): Promise<Signer> {
+  const text = plainValue(argument);
+  if (text !== '' && isHex(text)) {
+    const [script, network] = [fromHex(text), await findNetwork(context.networkChoice)];
+    return { address: network.addresses.encode({ script }), script, network };
+  }
+  const { value, network } = await readOnNetwork(context.networkChoice, (each) =>
+    isPaymentUri(text) ? parsePaymentUri(text, each).address : parseAddress(text, each),
+  );
+  return { address: value.text, script: value.script, network };
+}
+
+/** Nothing is tidied, since every byte is signed. */
+export async function optionalMessage(context: Context): Promise<string | undefined> {
+  const typed = context.option('message');
+  if (context.option('message-file') === undefined) return typed;
+  if (typed !== undefined) throw new TapwrightError('usage', 'Give --message or --message-file, not both.');
+  const text = utf8Text(await context.secretFile('message-file'));
+  if (text !== undefined) return text;
+  throw new TapwrightError('not-text', 'The file given to --message-file is not UTF-8.', {
+    hint: 'Save it again as UTF-8, or sign its hash.',
+  });
+}
+
+export async function readMessage(context: Context): Promise<string> {
+  const message = await optionalMessage(context);
+  if (message === undefined) throw new TapwrightError('usage', 'Give the message with --message or --message-file.');
+  return message;
+}
