@@ -7,7 +7,7 @@ import {
   type Transaction,
   updateTransactionInput,
 } from 'tapwright/chain';
-import { deriveOutput, parseDescriptor, parseSecretDescriptor } from 'tapwright/descriptor';
+import { deriveOutput, formatDescriptor, parseDescriptor, parseSecretDescriptor } from 'tapwright/descriptor';
 import { formatXprv, formatXpub, masterKeyFromSeed } from 'tapwright/keys';
 import { blindFunding, liquidTestnet } from 'tapwright/liquid';
 import {
@@ -28,6 +28,7 @@ export interface Sample {
   readonly network: string;
   readonly spent?: string;
   readonly keys?: string;
+  readonly wallet?: string;
 }
 
 const bytesFor = (label: string): Uint8Array => sha256(new TextEncoder().encode(`tapwright example ${label}`));
@@ -44,7 +45,10 @@ function keyText(name: string, network: Network, isPrivate = false): string {
   return `${isPrivate ? formatXprv(master, network) : formatXpub(master, network)}/<0;1>/*`;
 }
 
-function fund({ template, signers, request }: Play, network: Network): Funding & { sign(psbt: Psbt): Psbt } {
+function fund(
+  { template, signers, request }: Play,
+  network: Network,
+): Funding & { wallet: string; sign(psbt: Psbt): Psbt } {
   const text = template.replace(/[A-Z][a-z]+/g, (name) => keyText(name, network, signers.includes(name)));
   const keys = parseSecretDescriptor(text, network);
   const { descriptor } = keys;
@@ -59,7 +63,7 @@ function fund({ template, signers, request }: Play, network: Network): Funding &
     { coins, payments, change, changePosition: 'last', feeRate: feeRate(2), ...request },
     network,
   );
-  return { ...funding, sign: (psbt) => signPsbt(psbt, keys).psbt };
+  return { ...funding, wallet: formatDescriptor(descriptor), sign: (psbt) => signPsbt(psbt, keys).psbt };
 }
 
 function finished(signed: Psbt): Transaction {
@@ -82,6 +86,13 @@ const SAMPLES = {
   halfSigned(network: Network): Sample {
     const { psbt, sign } = fund({ template: MULTISIG, signers: ['Alice'] }, network);
     return { data: formatPsbt(sign(psbt)), network: network.name };
+  },
+  /** The change keeps its key origins, and pays a stranger. */
+  falseChange(network: Network): Sample {
+    const { psbt, wallet, changeOutputs } = fund({ template: MULTISIG, signers: [] }, network);
+    const { script } = deriveOutput(parseDescriptor(`wsh(pk(${keyText('Thief', network)}))`, network));
+    const outputs = psbt.outputs.map((output, at) => (changeOutputs.includes(at) ? { ...output, script } : output));
+    return { data: formatPsbt({ ...psbt, outputs }), network: network.name, wallet };
   },
   multisig(network: Network): Sample {
     const { psbt, sign } = fund({ template: MULTISIG, signers: ['Alice', 'Carol'] }, network);

@@ -31,6 +31,10 @@ export interface Holdings {
   readonly fee?: bigint | undefined;
 }
 
+/** What a wallet makes of an input or an output. Only a script that it derives counts, never the PSBT's own word. */
+export type Mark =
+  { readonly kind: 'own' | 'change' | 'unproved'; readonly place: string } | { readonly kind: 'false' };
+
 export interface FlowEnd extends Omit<Holding, 'amount' | 'blindingKey'> {
   /** The address, or else what names it best. */
   readonly place: string;
@@ -38,6 +42,7 @@ export interface FlowEnd extends Omit<Holding, 'amount' | 'blindingKey'> {
   readonly amount: string | undefined;
   /** Of all the network's own coin that is seen to move, from 0 to 1. */
   readonly share: number | undefined;
+  readonly mark?: Mark | undefined;
   /** An input's. A coinbase has no outpoint. */
   readonly outpoint?: string | undefined;
   readonly sequence?: string | undefined;
@@ -48,6 +53,9 @@ export interface Flow extends Timing {
   readonly outputs: readonly FlowEnd[];
   readonly fee: { readonly amount: string; readonly rate: string | undefined } | undefined;
   readonly warnings: readonly string[];
+  /** With a wallet: what it loses, the fee included, and each output that only poses as its change. */
+  readonly leaving?: string | undefined;
+  readonly alarms?: readonly string[] | undefined;
 }
 
 export function plainHoldings(tx: Transaction, spent: SpentOutputs<Transaction>, { chain }: Network): Holdings {

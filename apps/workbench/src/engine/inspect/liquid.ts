@@ -1,5 +1,6 @@
 import { attempt, equalBytes, formatId, TapwrightError } from 'tapwright/bytes';
 import type { SpentOutputs } from 'tapwright/chain';
+import type { Descriptor } from 'tapwright/descriptor';
 import {
   explicitAmountOf,
   type IssuanceHalves,
@@ -73,12 +74,13 @@ function spentOutput({ tx, spent, pset }: LiquidPayment, index: number): LiquidO
   return { ...output, rangeProof: pset?.inputs[index]?.utxoRangeProof ?? output.rangeProof };
 }
 
-/** What each end holds, with all that the keys open. They are lines as in a file for `--keys`. */
-export async function liquidHoldings(payment: LiquidPayment, keys: string): Promise<Holdings> {
+/** What each end holds, with all that the wallet and the keys open. The keys are lines as in a file for `--keys`. */
+export async function liquidHoldings(payment: LiquidPayment, keys: string, wallet?: Descriptor): Promise<Holdings> {
   const { tx, pset, network } = payment;
   const spent = tx.inputs.map((_, index) => spentOutput(payment, index));
   const coins = [...spent.filter((output) => output !== undefined), ...tx.outputs];
-  const secrets = keys.trim() === '' ? {} : readSecrets(keys, network);
+  const given = keys.trim() === '' ? undefined : readSecrets(keys, network);
+  const secrets = { ...given, descriptors: [...(given?.descriptors ?? []), ...(wallet ? [wallet] : [])] };
   const opened = await unblindTransaction({ ...tx, outputs: coins }, secrets, network);
   const openings = new Map(coins.map((coin, index) => [coin, opened.outputs[index]]));
   const outputs = tx.outputs.map((output, index) =>

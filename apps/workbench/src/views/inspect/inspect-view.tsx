@@ -8,6 +8,7 @@ import { KIND_NAMES } from '../../ui/choices.ts';
 import { DataField, isBlank } from '../../ui/data-field.tsx';
 import { choiceIn, Examples, NetworkFields, SelectField } from '../../ui/fields.tsx';
 import { Badge, JobStatus, Warnings } from '../../ui/notices.tsx';
+import { PublicField } from '../../ui/public-field.tsx';
 import { Actions } from '../../ui/share.tsx';
 import { useLiveJob } from '../../ui/use-job.ts';
 import { type Example, useSample } from '../../ui/use-sample.ts';
@@ -23,6 +24,7 @@ type Request = InspectRequest & { readonly view: 'inspect' };
 
 const EXAMPLES: readonly Example[] = [
   { title: 'Half-signed PSBT', name: 'halfSigned' },
+  { title: 'False change', name: 'falseChange' },
   { title: 'Transaction', name: 'multisig' },
   { title: 'Liquid payment', name: 'confidential' },
 ];
@@ -76,8 +78,8 @@ function requestIn(fields: LinkFields): Request {
 export function InspectView({ start, open }: ViewProps): JSX.Element {
   const { request, change, keepNote } = useWork('inspect', start, requestIn, ({ data }) => isBlank(data));
   const job = useLiveJob('inspect', isBlank(request.data) ? undefined : request);
-  const sample = useSample(request, ({ data, spent = '', keys = '' }, choice) =>
-    change({ data, spent, keys, as: undefined, choice }),
+  const sample = useSample(request, ({ data, spent = '', keys = '', wallet }, choice) =>
+    change({ data, spent, keys, wallet, as: undefined, choice }),
   );
   const { result } = job;
   const { kind, network, hex }: Partial<Decoded> = result?.decoded ?? {};
@@ -114,6 +116,16 @@ export function InspectView({ start, open }: ViewProps): JSX.Element {
           placeholder="For amounts and the fee: the outputs that it spends, or their transactions"
           value={request.spent}
           onChange={(spent) => change({ spent })}
+        />
+      )}
+      {(result?.flow || !isBlank(request.wallet ?? '')) && (
+        <PublicField
+          canScan
+          label="Wallet"
+          rows={2}
+          placeholder="To prove change: a descriptor or a wallet’s export"
+          value={request.wallet ?? ''}
+          onChange={(wallet) => change({ wallet })}
         />
       )}
       {(isConfidential || request.keys !== '') && (
