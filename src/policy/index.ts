@@ -17,4 +17,4 @@ export type { KeyGroup, SpendingPath } from './paths/path.ts';
 export { countPaths, type PathOptions, spendingPaths } from './paths/paths.ts';
 export { describeLock, describePath, describeWhen, type SentenceOptions } from './paths/sentences.ts';
 export { type Condition, formatPolicy, mapPolicy, type Policy, policyKeys, type Threshold } from './policy.ts';
-export { isUnspendableKey, type PolicyKey } from './unspendable.ts';
+export { isUnspendableKey, type PolicyKey, unspendableInternalKey } from './unspendable.ts';

@@ -6,6 +6,9 @@ export type OnProgress = (done: number, total: number) => void;
 export const JOBS = {
   design: async () => (await import('./design/design.ts')).design,
   rehearse: async () => (await import('./design/rehearsal.ts')).rehearseDesign,
+  cosigner: async () => (await import('./design/cosigner.ts')).readCosigner,
+  export: async () => (await import('./design/export.ts')).exportDesign,
+  sheet: async () => (await import('./design/sheet.ts')).recoverySheet,
   inspect: async () => (await import('./inspect/inspect.ts')).inspect,
   debug: async () => (await import('./debug/debug.ts')).debug,
   sample: async () => (await import('./samples.ts')).makeSample,

@@ -4,7 +4,13 @@ import { Scroller } from './view.tsx';
 
 const FEEDBACK_MS = 2000;
 
-export function CopyButton({ text, subject }: { readonly text: string; readonly subject: string }): JSX.Element {
+interface CopyProps {
+  readonly text: string;
+  readonly subject: string;
+  readonly label?: string;
+}
+
+export function CopyButton({ text, subject, label = 'Copy' }: CopyProps): JSX.Element {
   const [outcome, setOutcome] = useState<string>();
   useEffect(() => {
     const timer = setTimeout(() => setOutcome(undefined), FEEDBACK_MS);
@@ -21,7 +27,7 @@ export function CopyButton({ text, subject }: { readonly text: string; readonly 
   };
   return (
     <button type="button" class="small" aria-live="polite" onClick={copy}>
-      {outcome ?? 'Copy'}
+      {outcome ?? label}
       <span class="unseen"> {subject}</span>
     </button>
   );

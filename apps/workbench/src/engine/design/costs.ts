@@ -11,7 +11,8 @@ import {
 import type { KeyNamer } from 'tapwright/wallet';
 import { inSmallestUnit } from '../amounts.ts';
 import { namerFor, sampleKey } from './keys.ts';
-import type { Reading, ScriptContext } from './read.ts';
+import type { ScriptContext } from './miniscript.ts';
+import type { Reading } from './read.ts';
 
 /** One way to put the conditions into a script. */
 interface Variant {

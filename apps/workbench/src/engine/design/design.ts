@@ -15,13 +15,15 @@ import {
   type SpendingPath,
   spendingPaths,
 } from 'tapwright/policy';
-import { describeDescriptor, type WalletPolicyReport } from 'tapwright/wallet';
+import { type DescriptorReport, describeDescriptor, type WalletPolicyReport } from 'tapwright/wallet';
 import { type Needs, needsOf, type Signer, type SignerOf, signerPalette } from '../needs.ts';
 import { naming } from '../problem.ts';
 import { type CostColumn, costColumn, variantsOf } from './costs.ts';
+import { ledgerObjections, walletPolicyOf } from './devices.ts';
 import { type Box, conditionDiagram, taprootDiagram } from './diagrams.ts';
-import { isTestNetwork } from './keys.ts';
+import { isTestNetwork, standInsOf, withNames } from './keys.ts';
 import { type DesignRequest, type Reading, readDesign } from './read.ts';
+import { type ScriptListing, scriptListings } from './scripts.ts';
 import { type Timeline, timelines } from './timeline.ts';
 
 export interface Figures {
@@ -46,13 +48,17 @@ export interface Products {
 
 export interface Design {
   readonly form: Reading['form'];
+  readonly isContextFixed: boolean;
   readonly network: string;
   readonly type: string;
   readonly names: readonly Signer[];
-  /** The names that sample keys stand in for. */
+  /** The signers that sample keys stand in for. */
   readonly unbound: readonly string[];
   readonly warnings: readonly string[];
   readonly figures: Figures | undefined;
+  readonly scripts: readonly ScriptListing[];
+  /** Why a Ledger cannot use the wallet, though it has a wallet policy. */
+  readonly ledgerObjections: readonly string[];
   /** Withheld when a sample key would guard real coins. */
   readonly products: Products | undefined;
 }
@@ -61,6 +67,7 @@ const MAX_PATHS = 40;
 const ADDRESSES_SHOWN = 5;
 const BRANCHES_SHOWN = 2;
 const HOLDS_SECRETS = 'The text holds private keys. Only their public halves are shown, copied or shared.';
+const GIVE_ORIGIN = 'Open the device’s export file, or put [fingerprint/path] before the xpub.';
 const SHOWS_VIEW_KEY = 'Whoever has this descriptor can see the wallet’s amounts: it has no form without its view key.';
 const LACKS_VIEW_KEY = 'The descriptor to copy has a public blinding key. It gives the addresses, and cannot unblind.';
 
@@ -93,7 +100,7 @@ function figuresOf(reading: Reading, policy: Policy<string>, signerOf: SignerOf,
   };
 }
 
-function addressesOf({ descriptor, secrets }: Reading): Products['addresses'] {
+export function addressesOf({ descriptor, secrets }: Reading): Products['addresses'] {
   const to = isRanged(descriptor) ? ADDRESSES_SHOWN - 1 : 0;
   const onBranch = (branch: number): string[] =>
     [...deriveAddresses(descriptor, { to, branch, secrets })].map(
@@ -104,35 +111,53 @@ function addressesOf({ descriptor, secrets }: Reading): Products['addresses'] {
   return addresses instanceof TapwrightError ? addresses.message : addresses;
 }
 
-function warningsOf({ descriptor, secrets, assumptions }: Reading): string[] {
-  const { blinding } = descriptor;
+export function publicDescriptor({ descriptor, secrets }: Reading): string {
+  return formatDescriptor(secrets.length > 0 ? normalizeDescriptor(descriptor) : descriptor);
+}
+
+/** What is risky about the descriptor itself, however it was entered. */
+export function risksOf(reading: Reading): string[] {
+  const { blinding } = reading.descriptor;
+  const named = withNames(reading);
   return [
-    ...assumptions,
-    ...descriptorWarnings(descriptor).map(({ message }) => message),
-    ...(secrets.length > 0 ? [HOLDS_SECRETS] : []),
+    ...descriptorWarnings(reading.descriptor).map(({ message }) => named(message)),
     ...(blinding ? [blinding.showsViewKey ? SHOWS_VIEW_KEY : LACKS_VIEW_KEY] : []),
+  ];
+}
+
+function warningsOf(reading: Reading, { keys }: DescriptorReport): string[] {
+  const unplaced = keys.filter(({ originUnknown, unspendable }) => originUnknown && !unspendable);
+  const names = withNames(reading)(unplaced.map(({ name }) => name).join(', '));
+  return [
+    ...reading.assumptions,
+    ...risksOf(reading),
+    ...(names ? [`The xpub of ${names} has no origin, so a signing device may not find its key. ${GIVE_ORIGIN}`] : []),
+    ...(reading.secrets.length > 0 ? [HOLDS_SECRETS] : []),
   ];
 }
 
 export async function design(request: DesignRequest): Promise<Design> {
   const reading = await readDesign(request);
-  const { descriptor, policy, names, secrets } = reading;
+  const { descriptor, policy, names } = reading;
   const signerOf = paletteOf(reading);
   const report = describeDescriptor(descriptor, { maxPaths: 0 });
-  const unbound = names.flatMap(({ name, key }) => (key ? [] : name));
+  const unbound = standInsOf(reading);
   const isSafeToShow = unbound.length === 0 || isTestNetwork(descriptor.network);
   return {
     form: reading.form,
+    isContextFixed: reading.isContextFixed ?? false,
     network: report.network,
     type: report.type,
     names: names.map(({ name }) => signerOf(name)),
     unbound,
-    warnings: warningsOf(reading),
+    warnings: warningsOf(reading, report),
     figures: policy && figuresOf(reading, policy, signerOf, request.feeRate),
+    scripts: scriptListings(reading, report.scripts, isSafeToShow),
+    ledgerObjections: ledgerObjections(reading, report),
     products: isSafeToShow
       ? {
-          descriptor: formatDescriptor(secrets.length > 0 ? normalizeDescriptor(descriptor) : descriptor),
-          walletPolicy: report.walletPolicy,
+          descriptor: publicDescriptor(reading),
+          walletPolicy: walletPolicyOf(reading, report),
           addresses: addressesOf(reading),
         }
       : undefined,

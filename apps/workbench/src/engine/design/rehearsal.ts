@@ -6,7 +6,7 @@ import { inSmallestUnit } from '../amounts.ts';
 import type { OnProgress } from '../jobs.ts';
 import { type Needs, needsOf } from '../needs.ts';
 import { paletteOf } from './design.ts';
-import { type DesignRequest, readDesign } from './read.ts';
+import { type DesignRequest, type Reading, readDesign } from './read.ts';
 
 export interface RehearsalRow {
   readonly needs: Needs;
@@ -29,12 +29,15 @@ export interface RehearsalReport {
   readonly network: string;
 }
 
-export async function rehearseDesign(request: DesignRequest, onProgress?: OnProgress): Promise<RehearsalReport> {
-  const reading = await readDesign(request);
+export async function rehearseReading(
+  reading: Reading,
+  rate: string,
+  onProgress?: OnProgress,
+): Promise<RehearsalReport> {
   const { descriptor, keyName } = reading;
   const { network } = descriptor;
   const signerOf = paletteOf(reading);
-  const rehearsal = await rehearse(descriptor, { feeRate: parseFeeRate(request.feeRate), onProgress });
+  const rehearsal = await rehearse(descriptor, { feeRate: parseFeeRate(rate), onProgress });
   const byLocks = rehearsal.paths.toSorted(
     ({ path: a }, { path: b }) => (a.after ?? 0) - (b.after ?? 0) || (a.older ?? 0) - (b.older ?? 0),
   );
@@ -60,4 +63,8 @@ export async function rehearseDesign(request: DesignRequest, onProgress?: OnProg
     feeRate: formatFeeRate(feeRate),
     network: network.name,
   };
+}
+
+export async function rehearseDesign(request: DesignRequest, onProgress?: OnProgress): Promise<RehearsalReport> {
+  return rehearseReading(await readDesign(request), request.feeRate, onProgress);
 }

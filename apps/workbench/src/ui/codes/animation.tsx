@@ -27,11 +27,13 @@ export interface AnimationProps {
   readonly data: Uint8Array;
   /** The letter of its BBQr file type, where the data does not show that. */
   readonly bbqrType?: string;
+  /** Default `ur`. */
+  readonly firstFormat?: 'ur' | 'bbqr';
 }
 
 /** Data as an animated QR code, in the format and the density that a device reads. */
-export function CodeAnimation({ subject, data, bbqrType }: AnimationProps): JSX.Element {
-  const [format, setFormat] = useState<'ur' | 'bbqr'>('ur');
+export function CodeAnimation({ subject, data, bbqrType, firstFormat = 'ur' }: AnimationProps): JSX.Element {
+  const [format, setFormat] = useState(firstFormat);
   const [density, setDensity] = useState('395');
   const [frame, setFrame] = useState(0);
   const [isPaused, setPaused] = useState(false);

@@ -1,11 +1,15 @@
 import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { textIn, toBase64 } from 'tapwright/bytes';
 import type { Design, Figures } from '../../engine/design/design.ts';
 import type { DesignRequest } from '../../engine/design/read.ts';
 import type { LinkFields } from '../../link.ts';
+import { ScanButton } from '../../ui/codes/scan.tsx';
 import { DropZone } from '../../ui/data-field.tsx';
 import { choiceIn, Examples } from '../../ui/fields.tsx';
 import { Icon } from '../../ui/icon.tsx';
 import { Badge, JobStatus, Warnings } from '../../ui/notices.tsx';
+import { onDemand } from '../../ui/on-demand.tsx';
 import { Actions } from '../../ui/share.tsx';
 import { useJobOn, useLiveJob } from '../../ui/use-job.ts';
 import { useWork } from '../../ui/use-work.tsx';
@@ -16,12 +20,16 @@ import { Editor } from './editor.tsx';
 import { EXAMPLES } from './examples.ts';
 import { ProductCards } from './products.tsx';
 import { RehearsalCard } from './rehearsal.tsx';
+import { ScriptsCard } from './scripts.tsx';
 import { KeysAndOptions, Target } from './settings.tsx';
 import { TimelineChart } from './timeline.tsx';
 
 type Request = DesignRequest & { readonly view: 'design' };
 
 const LABEL = 'Policy or descriptor';
+
+const Exports = onDemand(async () => (await import('./exports.tsx')).Exports);
+const RecoverySheet = onDemand(async () => (await import('./sheet.tsx')).RecoverySheet);
 
 function requestIn(fields: LinkFields): Request {
   const keys = Object.entries(fields).flatMap(([name, key]) => (name.startsWith('key.') ? [[name.slice(4), key]] : []));
@@ -74,6 +82,8 @@ export function DesignView({ start, open }: ViewProps): JSX.Element {
   const { request, change, keepNote } = useWork('design', start, requestIn, ({ text }) => text.trim() === '');
   const job = useLiveJob('design', request.text.trim() === '' ? undefined : request);
   const rehearsal = useJobOn('rehearse', request);
+  const sheet = useJobOn('sheet', request);
+  const [isExporting, setIsExporting] = useState(false);
   const [design, report, isReady] = [job.result, rehearsal.phase === 'done' && rehearsal.result, job.phase === 'done'];
   const controls = (
     <>
@@ -86,6 +96,12 @@ export function DesignView({ start, open }: ViewProps): JSX.Element {
         isMain
         label={<span class="label">{LABEL}</span>}
         subject="a wallet’s export"
+        tools={
+          <ScanButton
+            subject="wallet"
+            onData={(data) => change({ text: textIn(data) ?? toBase64(data as Uint8Array) })}
+          />
+        }
         onText={(text) => change({ text })}
       >
         <Editor label={LABEL} value={request.text} problem={job.problem} onChange={(text) => change({ text })} />
@@ -101,9 +117,13 @@ export function DesignView({ start, open }: ViewProps): JSX.Element {
         >
           <Icon name="play" /> Rehearse every path
         </button>
+        <button type="button" disabled={!isReady} onClick={() => sheet.run(request)}>
+          Recovery sheet
+        </button>
       </Actions>
       {keepNote}
       <JobStatus job={rehearsal} doing="Rehearsing" />
+      <JobStatus job={sheet} doing="Rehearsing for the sheet" />
       <KeysAndOptions request={request} design={design} change={change} />
     </>
   );
@@ -112,6 +132,7 @@ export function DesignView({ start, open }: ViewProps): JSX.Element {
       {design ? (
         <Answer job={job}>
           <Warnings warnings={design.warnings} />
+          {sheet.phase === 'done' && sheet.result && <RecoverySheet sheet={sheet.result} onClose={sheet.reset} />}
           {report && (
             <RehearsalCard
               report={report}
@@ -122,15 +143,28 @@ export function DesignView({ start, open }: ViewProps): JSX.Element {
           )}
           {design.figures && <FigureCards figures={design.figures} design={design} />}
           <div class="products" inert={!isReady} hidden={job.problem !== undefined || job.phase === 'cancelled'}>
-            <ProductCards design={design} />
+            {design.scripts.length > 0 && <ScriptsCard scripts={design.scripts} />}
+            <ProductCards design={design}>
+              <Card title="Export" note="For Sparrow, Coldcard, Ledger, Bitcoin Core or BSMS">
+                {design.unbound.length > 0 ? (
+                  <p class="help">Give a key for {design.unbound.join(', ')} to export the wallet.</p>
+                ) : isExporting ? (
+                  <Exports design={request} onText={(text) => change({ text })} />
+                ) : (
+                  <button type="button" class="more" onClick={() => setIsExporting(true)}>
+                    Export this wallet
+                  </button>
+                )}
+              </Card>
+            </ProductCards>
           </div>
         </Answer>
       ) : (
         <EmptyState icon="tree" title="See who can spend, when, and at what cost">
           <p>
             Write a policy from <code>pk</code>, <code>and</code>, <code>or</code>, <code>thresh</code>,{' '}
-            <code>older</code>, <code>after</code> and <code>sha256</code>, paste a descriptor, or drop a wallet’s
-            export file.
+            <code>older</code>, <code>after</code> and <code>sha256</code>, paste Miniscript or a descriptor, or drop a
+            wallet’s export file.
           </p>
         </EmptyState>
       )}

@@ -1,6 +1,7 @@
-import type { JSX } from 'preact';
+import type { ComponentChildren, JSX } from 'preact';
 import type { Design, Products } from '../../engine/design/design.ts';
 import { Copyable, CopyButton } from '../../ui/copy.tsx';
+import { Warnings } from '../../ui/notices.tsx';
 import { Card } from '../../ui/view.tsx';
 
 function Addresses({ addresses }: Pick<Products, 'addresses'>): JSX.Element {
@@ -24,8 +25,15 @@ function Addresses({ addresses }: Pick<Products, 'addresses'>): JSX.Element {
   );
 }
 
+interface ProductProps {
+  readonly design: Design;
+  /** Further cards, after the descriptor's. */
+  readonly children: ComponentChildren;
+}
+
 /** The addresses, the descriptor and the wallet policy. */
-export function ProductCards({ design: { products, unbound, network } }: { readonly design: Design }): JSX.Element {
+export function ProductCards({ design, children }: ProductProps): JSX.Element {
+  const { products, unbound, network, ledgerObjections } = design;
   if (!products) {
     return (
       <Card title="Addresses">
@@ -33,6 +41,7 @@ export function ProductCards({ design: { products, unbound, network } }: { reado
           Give a key for {unbound.join(', ')} to see the addresses and the descriptor on {network}. Sample keys stand in
           on test networks only.
         </p>
+        <Warnings warnings={ledgerObjections} />
       </Card>
     );
   }
@@ -51,9 +60,13 @@ export function ProductCards({ design: { products, unbound, network } }: { reado
             text={JSON.stringify({ template: walletPolicy.template, keys: walletPolicy.keys }, null, 2)}
           />
         ) : (
-          <p class="help">There is no wallet policy (BIP 388) for it. {walletPolicy.reason}</p>
+          <p class="notice plain">
+            <strong>It has no wallet policy (BIP 388), so a Ledger cannot use it.</strong> {walletPolicy.reason}
+          </p>
         )}
+        <Warnings warnings={ledgerObjections} />
       </Card>
+      {children}
       <Card title="Addresses" note={`On ${network}${caution ? ', from sample keys' : ''}`}>
         <Addresses addresses={addresses} />
       </Card>

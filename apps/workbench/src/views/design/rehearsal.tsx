@@ -5,17 +5,10 @@ import type { RehearsalReport, RehearsalRow } from '../../engine/design/rehearsa
 import { Who } from '../../ui/needs.tsx';
 import { VERDICTS, VerdictBadge } from '../../ui/notices.tsx';
 import { Card, Scroller } from '../../ui/view.tsx';
+import { summary } from './rehearsal-summary.ts';
 
 const TRIALS: Readonly<Record<Trial, string>> = { refused: 'refused', needless: 'other path', accepted: 'ACCEPTED' };
 const HEADINGS = ['Path', 'Verdict', 'Transaction', 'A block early', 'A signer short'];
-
-function summary({ verdict, rows, exhaustive, pathCount }: RehearsalReport): string {
-  const failed = rows.filter((row) => row.verdict !== 'valid').length;
-  if (rows.length === 0) return 'No path can spend.';
-  if (verdict !== 'valid') return `${failed} of the ${rows.length} paths tried did not prove valid.`;
-  if (!exhaustive) return `These ${rows.length} of ${pathCount} paths take every branch at least once, and are valid.`;
-  return rows.length === 1 ? 'The one path is valid.' : `All ${rows.length} paths are valid.`;
-}
 
 interface RehearsalProps {
   readonly report: RehearsalReport;

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import type { Design } from '../../engine/design/design.ts';
 import type { DesignRequest } from '../../engine/design/read.ts';
 import { NetworkFields, SelectField, TextField } from '../../ui/fields.tsx';
-import { SignerChip } from '../../ui/needs.tsx';
+import { KeyField } from './key-field.tsx';
 
 const CONTEXTS = [
   ['tr', 'Taproot'],
@@ -16,12 +16,12 @@ interface SettingsProps {
 }
 
 export function Target({ request, design, change }: SettingsProps): JSX.Element {
-  const isPolicy = design?.form !== 'descriptor';
+  const hasChoice = design?.form !== 'descriptor' && !design?.isContextFixed;
   return (
     <NetworkFields value={request.choice} onChange={(choice) => change({ choice })}>
-      {isPolicy && (
+      {hasChoice && (
         <SelectField
-          label="Compile to"
+          label={design?.form === 'miniscript' ? 'Place in' : 'Compile to'}
           options={CONTEXTS}
           value={request.context}
           onChange={(context) => change({ context })}
@@ -39,13 +39,13 @@ export function KeysAndOptions({ request, design, change }: SettingsProps): JSX.
   return (
     <>
       {names.length > 0 && (
-        <fieldset class="keys">
+        <fieldset class="signer-keys">
           <legend>Keys</legend>
           {names.map((signer) => (
-            <TextField
+            <KeyField
               key={signer.name}
-              label={<SignerChip signer={signer} />}
-              placeholder="xpub or public key"
+              signer={signer}
+              wallet={{ choice: request.choice, type: design?.type ?? request.context, isAlone: names.length === 1 }}
               value={Object.hasOwn(keys, signer.name) ? (keys[signer.name] ?? '') : ''}
               onChange={(key) => change({ keys: { ...keys, [signer.name]: key } })}
             />
