@@ -82,6 +82,7 @@ async function presentText(report: Report, display: Display, write: Write): Prom
     return presentError(failureOf(thrown), display, write);
   }
   await write('stderr', stderr);
+  for await (const frame of report.animation ?? []) await write('stdout', frame);
   return { report };
 }
 

@@ -80,6 +80,17 @@ function usageError(error: CommanderError, name: string): TapwrightError {
   });
 }
 
+function withAssumptions(report: Report, { assumptions }: Context): Report {
+  if (assumptions.size === 0) return report;
+  const { json } = report;
+  const stated = Array.isArray(json.warnings) ? json.warnings : [];
+  return {
+    ...report,
+    json: 'warnings' in json ? { ...json, warnings: [...assumptions, ...stated] } : json,
+    warnings: [...assumptions, ...(report.warnings ?? [])],
+  };
+}
+
 async function runNamed(name: string, args: readonly string[], environment: Environment): Promise<Report> {
   const [summary, load] = CATALOGUE[name] as Entry;
   const { command } = await load();
@@ -96,7 +107,7 @@ async function runNamed(name: string, args: readonly string[], environment: Envi
     return helpReport(examples.length > 0 ? [...help, '', 'Examples:', ...examples] : help);
   }
   const context = new Context(parser.opts(), environment);
-  const work = (): Promise<Report> => command.run(context, ...parser.args);
+  const work = async (): Promise<Report> => withAssumptions(await command.run(context, ...parser.args), context);
   return (out ? out.withOutFile(context, work) : work()).catch((error: unknown) => {
     throw withOwnOptOuts(error, options);
   });

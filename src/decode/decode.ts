@@ -5,6 +5,7 @@ import { psbtMagicOf } from '../psbt/magic.ts';
 import { isVirtualPsbt } from '../taproot-assets/packet/marker.ts';
 import type { Decoded, DecodeOptions, Decoder, Sample } from './kind.ts';
 import { headerFits } from './layouts.ts';
+import { qrMessageIn } from './qr-parts.ts';
 
 interface Kind {
   /** A cheap look at the form, which decides whether the decoder is loaded and tried. */
@@ -165,6 +166,13 @@ function addressInReply({ data, token }: Sample): string | undefined {
 
 /** Recognises and explains a transaction, block, PSBT, PSET, address, URI, key, script, descriptor or wallet file. */
 export async function decodeData(data: UserData, options: DecodeOptions = {}): Promise<Decoded> {
+  const message = await qrMessageIn(data);
+  return message
+    ? (await import('./qr-message.ts')).decodeQrMessage(message, options, decodeBare)
+    : decodeBare(data, options);
+}
+
+async function decodeBare(data: UserData, options: DecodeOptions): Promise<Decoded> {
   const sample = sampleOf(data, options);
   const otherKinds = () => import('../wallet-files/other-kinds.ts');
   try {
@@ -176,7 +184,7 @@ export async function decodeData(data: UserData, options: DecodeOptions = {}): P
   } catch (error) {
     if (!(error instanceof TapwrightError) || error.code === 'limit-exceeded') throw error;
     const address = addressInReply(sample);
-    if (address !== undefined) return decodeData(address, options);
+    if (address !== undefined) return decodeBare(address, options);
     const other = options.as === undefined ? (await otherKinds()).otherKindOf(data) : undefined;
     // These cannot be paid, but they are read here, and their own reader has said what is wrong.
     throw other && !['ark', 'taproot-asset'].includes(String(other.details.kind)) ? other : error;

@@ -8,6 +8,7 @@ import type { UtxoOptions } from '../psbt/utxo.ts';
 import { psbtFits } from './layouts.ts';
 import { type NetworkChoice, readOnNetwork } from './networks.ts';
 import { guessNetwork, type NetworkGuess, USUAL_REGTEST } from './psbt-network.ts';
+import { qrMessageIn } from './qr-parts.ts';
 
 /** The chain that a PSET names, when that is why it was refused. */
 function statedChain({ details: { genesis, policyAsset } }: TapwrightError): NetworkChoice | undefined {
@@ -27,7 +28,7 @@ export async function readPsbtAndGuess(
   choice: NetworkChoice,
   options: UtxoOptions = {},
 ): Promise<PsbtReading> {
-  const bytes = readBinary(data);
+  const bytes = readBinary((await qrMessageIn(data))?.data ?? data);
   let stated: NetworkChoice | undefined;
   const read = (network: Network): Psbt => {
     const psbt = attempt(() => decodePsbt(bytes, network, options));

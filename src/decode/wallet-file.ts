@@ -2,6 +2,7 @@ import { attempt, TapwrightError } from '../bytes/error.ts';
 import type { UserData } from '../input/user-data.ts';
 import { type ImportedWallet, type ReadWalletOptions, readWallet } from '../wallet-files/wallet.ts';
 import { type NetworkChoice, readOnNetwork } from './networks.ts';
+import { qrMessageIn } from './qr-parts.ts';
 
 /** No other network would change these answers, so the text is not read again for each. */
 const FINAL_CODES = [
@@ -16,25 +17,31 @@ const FINAL_CODES = [
 
 const isFinal = ({ code, details }: TapwrightError): boolean => FINAL_CODES.includes(code) || details.unsafe === true;
 
-/** `readWallet` on the network that the data fits. */
+/** `readWallet` on the network that the data fits. It also takes the parts of a QR code. */
 export async function readWalletOnNetwork(
   data: UserData,
   choice: NetworkChoice,
   options: ReadWalletOptions = {},
 ): Promise<ImportedWallet> {
+  const message = await qrMessageIn(data);
+  const file = message?.data ?? data;
   const refusals: TapwrightError[] = [];
   try {
     const { value } = await readOnNetwork(
       choice,
       (network) => {
-        const wallet = refusals.find(isFinal) ?? attempt(() => readWallet(data, network, options));
+        const wallet = refusals.find(isFinal) ?? attempt(() => readWallet(file, network, options));
         if (!(wallet instanceof TapwrightError)) return wallet;
         refusals.push(wallet);
         throw wallet;
       },
       ({ networkName }, network) => networkName === undefined || networkName === network.name,
     );
-    return value;
+    return {
+      ...value,
+      name: value.name ?? message?.name,
+      assumptions: [...(message?.assumptions ?? []), ...value.assumptions],
+    };
   } catch (error) {
     // A chain that does not know the outermost function has the least to say about what is wrong.
     const telling =

@@ -1,5 +1,6 @@
 import { lookalikeOf } from '../address/lookalikes.ts';
 import { attempt, TapwrightError } from '../bytes/error.ts';
+import { looksLikeQrParts } from '../input/qr-parts.ts';
 import { isJsonObject, readJson, readLines, readToken, textIn, type UserData } from '../input/user-data.ts';
 import { fieldsOf } from './draft.ts';
 
@@ -173,6 +174,12 @@ const OTHER_KINDS: readonly OtherKind[] = [
     hint: 'Decrypt it with the program that made it, and keep the WIF key in a file for --keys.',
   },
   {
+    kind: 'qr-parts',
+    fits: ({ data }) => looksLikeQrParts(data),
+    message: 'These are the parts of an animated QR code, and what they carry belongs here.',
+    hint: 'Join them with joinQrParts() from tapwright/qr, or with `tapwright qr --read`.',
+  },
+  {
     kind: 'web-link',
     fits: starts(/^https?:\/\/[^(]*$/),
     message: 'This is a link, and nothing is fetched from one.',
@@ -192,11 +199,6 @@ const OTHER_KINDS: readonly OtherKind[] = [
   },
 ];
 
-const QR_CODES = /* @__PURE__ */ new Map([
-  ['ur', 'a UR (Uniform Resource)'],
-  ['bbqr', 'a part of a BBQr sequence'],
-]);
-
 function sightOf(data: UserData): Sight {
   if (textIn(data) === undefined)
     return { lines: [], token: String.fromCharCode(...(data.slice(0, 16) as Uint8Array)), data };
@@ -209,12 +211,5 @@ export function otherKindOf(data: UserData): TapwrightError | undefined {
   if (!sight || sight instanceof TapwrightError) return undefined;
   const found = OTHER_KINDS.find(({ fits }) => fits(sight));
   if (found) return new TapwrightError('unrecognised-data', found.message, { kind: found.kind, hint: found.hint });
-  const lookalike = lookalikeOf(sight.token);
-  const code = QR_CODES.get(String(lookalike?.details.kind));
-  if (!lookalike || !code) return lookalike;
-  // Here it need not stand for an address: it may as well hold a PSBT or a wallet.
-  return new TapwrightError(lookalike.code, `This is ${code}, the text of a QR code, which is not read here.`, {
-    ...lookalike.details,
-    hint: 'Have the device or wallet save the same data as a file, and use that.',
-  });
+  return lookalikeOf(sight.token);
 }

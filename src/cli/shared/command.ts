@@ -26,6 +26,8 @@ export interface Report {
   readonly refused?: boolean | undefined;
   /** For standard error, so that they are seen in a pipeline too; under `--json`, the field `warnings`. */
   readonly warnings?: readonly string[] | undefined;
+  /** Frames for a terminal, written as they are after the rest. There may be no last one. */
+  readonly animation?: AsyncIterable<string> | undefined;
   /** What the command left running. A single run waits for it; in a batch it ends with the batch. */
   readonly service?: { ref(): unknown } | undefined;
 }

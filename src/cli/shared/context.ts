@@ -1,11 +1,19 @@
 import { createReadStream } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { TapwrightError } from '../../bytes/error.ts';
+import { utf8Bytes } from '../../bytes/text.ts';
 import type { NetworkChoice } from '../../decode/networks.ts';
 import type { UserData } from '../../input/user-data.ts';
 import { systemCode } from '../../node/system-code.ts';
+import { scannedMessage } from './qr-input.ts';
 import { checkFileSize, readStream } from './streams.ts';
 import type { Text } from './text.ts';
+
+/** A terminal's size, in characters. */
+export interface Screen {
+  readonly columns: number;
+  readonly rows: number;
+}
 
 /** What a command may use of the process around it. `batch` and the tests supply their own. */
 export interface Environment {
@@ -14,6 +22,8 @@ export interface Environment {
   readonly askSecret?: ((question: string) => Promise<string>) | undefined;
   /** Shows the text, and asks a question of yes or no. Absent where nobody is there to ask. */
   readonly confirm?: ((shown: Text, question: string) => Promise<boolean>) | undefined;
+  /** Absent where standard output is no terminal. */
+  readonly screen?: Screen | undefined;
   /** Reports on long work. */
   progress(what: string, done: number, total: number): void;
 }
@@ -40,6 +50,8 @@ export class Context {
   readonly #environment: Environment;
   readonly #peeked = new Map<string, Promise<UserData>>();
   #stdinTaken = false;
+  /** What was taken for granted in reading the input. These join the report's warnings. */
+  readonly assumptions: Set<string> = new Set();
 
   constructor(values: OptionValues, environment: Environment) {
     this.#values = values;
@@ -112,18 +124,36 @@ export class Context {
     this.#environment.progress(what, done, total);
   }
 
-  /** A `<data>` argument: `-` for standard input, a file's path, or the text itself. */
-  data(argument: string): Promise<UserData> {
+  get screen(): Screen | undefined {
+    return this.#environment.screen;
+  }
+
+  /** A `<data>` argument: `-` for standard input, a file's path, or the text itself. A QR code gives what it carries. */
+  async data(argument: string): Promise<UserData> {
+    return this.unwrapped(await this.rawData(argument));
+  }
+
+  /** What the parts or the picture of a QR code carry, and any other data as it is. */
+  async unwrapped(data: UserData): Promise<UserData> {
+    const message = await scannedMessage(data);
+    if (!message) return data;
+    for (const assumption of message.assumptions) this.assumptions.add(assumption);
+    // Only what was typed is a string, by which commands know to warn of a secret in an argument.
+    return typeof message.data === 'string' && typeof data !== 'string' ? utf8Bytes(message.data) : message.data;
+  }
+
+  /** `data`, with a QR code left as it is. */
+  rawData(argument: string): Promise<UserData> {
     const peeked = this.#peeked.get(argument);
     this.#peeked.delete(argument);
     return peeked ?? this.#load(argument);
   }
 
   /** `data` ahead of the argument's own reader, which gets the same answer: a pipe can be read only once. */
-  peek(argument: string): Promise<UserData> {
-    const data = this.data(argument);
+  async peek(argument: string): Promise<UserData> {
+    const data = this.rawData(argument);
     this.#peeked.set(argument, data);
-    return data;
+    return this.unwrapped(await data);
   }
 
   async #load(argument: string): Promise<UserData> {

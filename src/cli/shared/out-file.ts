@@ -85,7 +85,7 @@ async function checkedTarget(
 }
 
 /** The text goes into a new file beside the target, which takes the target's name only once it is whole on disk. */
-async function replace({ path, existing }: Target, text: string): Promise<void> {
+async function replace({ path, existing }: Target, text: string | Uint8Array): Promise<void> {
   // A device or a pipe has no contents to lose, and must not be renamed over.
   if (existing && !existing.isFile()) return writeFile(path, text);
   const draft = join(dirname(path), `.tapwright-${randomUUID()}`);
@@ -103,6 +103,20 @@ async function replace({ path, existing }: Target, text: string): Promise<void> 
   }
 }
 
+function targetOf(context: Context, out: string, replaceable: Replaceable): Promise<Target> {
+  return checkedTarget(out, context.flag('allow-overwrite'), replaceable).catch((error: unknown) => {
+    throw error instanceof TapwrightError ? error : unwritable(systemCode(error));
+  });
+}
+
+/** For a product that is not text. It takes the place of no other file unless told to. */
+export async function writeOutFile(context: Context, content: Uint8Array): Promise<void> {
+  const target = await targetOf(context, context.requiredOption('out'), EMPTY_FILES);
+  await replace(target, content).catch((error: unknown) => {
+    throw unwritable(systemCode(error));
+  });
+}
+
 /** Runs a command, and with `--out` moves its product from the report into the file. */
 export async function withOutFile(
   context: Context,
@@ -112,9 +126,7 @@ export async function withOutFile(
   const out = context.option('out');
   if (out === undefined || out === '-') return work();
   // Checked first, since some work cannot be done twice: signing uses up MuSig2 nonces.
-  const target = await checkedTarget(out, context.flag('allow-overwrite'), replaceable).catch((error: unknown) => {
-    throw error instanceof TapwrightError ? error : unwritable(systemCode(error));
-  });
+  const target = await targetOf(context, out, replaceable);
   const { product, ...report } = await work();
   if (product === undefined) return report;
   await replace(target, `${product}\n`).catch((error: unknown) => {

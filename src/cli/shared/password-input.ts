@@ -26,6 +26,6 @@ export async function readPassword(context: Context, isNew: boolean): Promise<st
 
 /** The file of `--keys`. An encrypted one gives its mnemonic. */
 export async function readKeyFile(context: Context): Promise<UserData> {
-  const data = await context.secretFile();
+  const data = await context.unwrapped(await context.secretFile());
   return isEncryptedKeyFile(data) ? (await decryptKeyFile(data, await readPassword(context, false))).mnemonic : data;
 }

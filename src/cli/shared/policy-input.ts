@@ -4,6 +4,7 @@ import { readToken, textIn, type UserData } from '../../input/user-data.ts';
 import { type Compilation, type CompileOptions, compilePolicy } from '../../policy/compile.ts';
 import type { Option } from './command.ts';
 import type { Context } from './context.ts';
+import { policyKeyIn, scannedMessage } from './qr-input.ts';
 
 /** For each command that takes a policy. */
 export const POLICY_OPTIONS: readonly Option[] = [
@@ -22,6 +23,11 @@ const read = new WeakMap<Context, Record<string, string>>();
 
 const ONE_KEY = 'Write its public key to a file with `tapwright key show --keys FILE --only bip48`, and give that.';
 
+function secretForKey(name: string): TapwrightError {
+  const message = `Key ${name}: This is a secret, and a policy takes public keys.`;
+  return new TapwrightError('private-key-in-policy', message, { hint: ONE_KEY });
+}
+
 /** What people have at hand in place of a public key: the key file itself, or all that `key show` printed. */
 async function checkOneKey(name: string, data: UserData): Promise<void> {
   const text = textIn(data)?.trim() ?? '';
@@ -30,10 +36,7 @@ async function checkOneKey(name: string, data: UserData): Promise<void> {
     import('../../node/key-file.ts'),
     import('../../wallet-files/other-kinds.ts'),
   ]);
-  if (isEncryptedKeyFile(data) || otherKindOf(data)?.details.kind === 'mnemonic') {
-    const message = `Key ${name}: This is a secret, and a policy takes public keys.`;
-    throw new TapwrightError('private-key-in-policy', message, { hint: ONE_KEY });
-  }
+  if (isEncryptedKeyFile(data) || otherKindOf(data)?.details.kind === 'mnemonic') throw secretForKey(name);
   if (/^\W*fingerprint\b/.test(text)) {
     throw new TapwrightError('ambiguous-data', `Key ${name}: This is a report on a key's accounts, and not one key.`, {
       hint: ONE_KEY,
@@ -49,8 +52,13 @@ export async function readBindings(context: Context): Promise<Record<string, str
   for (const pair of context.options('key')) {
     const equals = pair.indexOf('=');
     if (equals < 1) throw new TapwrightError('usage', '--key takes NAME=KEY or NAME=FILE.');
-    const data = await context.data(pair.slice(equals + 1).trim());
+    const given = await context.rawData(pair.slice(equals + 1).trim());
     const name = pair.slice(0, equals).trim();
+    const message = await scannedMessage(given);
+    const assume = (note: string): unknown => context.assumptions.add(note);
+    for (const assumption of message?.assumptions ?? []) assume(assumption);
+    if (message?.secret) throw secretForKey(name);
+    const data = message?.keys.length ? policyKeyIn(message, name, assume) : (message?.data ?? given);
     await checkOneKey(name, data);
     entries.push([name, within('--key', {}, () => readToken(data))]);
   }

@@ -19,7 +19,7 @@ async function metaOf(context: Context): Promise<AssetMeta | undefined> {
   if (source === undefined && decimals === undefined) return undefined;
   // A metadata record has data, also where only its decimals are wanted.
   if (source === undefined) return checkMeta({ type: META_TYPE.JSON, data: utf8Bytes('{}'), decimals });
-  const given = await context.data(source);
+  const given = await context.rawData(source);
   const data = typeof given === 'string' ? utf8Bytes(given) : given;
   if (data.length === 0) throw new TapwrightError('usage', 'The metadata is empty.');
   return checkMeta({ type: isJson ? META_TYPE.JSON : META_TYPE.OPAQUE, data, decimals });

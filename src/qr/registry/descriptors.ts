@@ -98,7 +98,15 @@ function scriptOf(descriptor: string): string {
 
 /** The key of a descriptor that has only one, and says no more than what that key is for. */
 export function offeredKey({ text, keys: [key] }: UrDescriptor): QrKey[] {
-  return key && !text.includes(',') ? [{ script: scriptOf(text), key: key.text }] : [];
+  const [, spelling] = /^(?:[a-z_]+\()+([^(),]+)\)+$/.exec(text) ?? [];
+  if (!key || !spelling || text.startsWith('addr(')) return [];
+  // Steps may follow a placeholder in the text. Those that were only assumed are left off.
+  return [
+    {
+      script: scriptOf(text),
+      key: spelling === key.text + RECEIVE_AND_CHANGE && key.isBareAccount ? key.text : spelling,
+    },
+  ];
 }
 
 /** BCR-2020-015 and BCR-2023-019. */

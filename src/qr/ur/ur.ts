@@ -12,7 +12,7 @@ import { FountainDecoder, type FountainPart, fountain } from './fountain.ts';
 const FORM = /^ur:([a-z0-9-]{1,64})\/(?:(\d{1,10})-(\d{1,10})\/)?([^/]*)$/i;
 const MAX_NUMBER = 0xffff_ffff;
 /** Part numbers of up to five digits, which last an animation for hours, stay within the length asked for. */
-const ROOMY_NUMBER = 99_999;
+export const ROOMY_NUMBER = 99_999;
 
 function partText(type: string, { number, count, messageLength, checksum, data }: FountainPart): string {
   const body = toBytewords(encodeCbor([number, count, messageLength, checksum, data]));

@@ -1,7 +1,7 @@
 import { stripChecksum } from '../../descriptor/checksum.ts';
 import { showingSource } from '../../descriptor/masking.ts';
 import { plainText } from '../../input/user-data.ts';
-import { type DraftEntry, isTextList, type JsonFields, textField, type WalletDraft } from '../draft.ts';
+import { badFile, type DraftEntry, isTextList, type JsonFields, textField, type WalletDraft } from '../draft.ts';
 
 // Descriptors as editors leave them, and as Sparrow and Coldcard export them: one or more, among comments and labels.
 
@@ -82,7 +82,15 @@ export function readDescriptorText(file: string): WalletDraft {
     if (line !== '') assumptions[0] ??= `Text that is no descriptor was left out, first on line ${at + 1}.`;
     at++;
   }
-  if (entries.length > 0) return { entries, assumptions };
+  // A signer's account (BCR-2020-015) lists its keys for multisig as cosigner(), beside its own wallets.
+  const wallets = entries.filter(({ text }) => !/\(cosigner\(/.test(text));
+  if (wallets.length > 0) return { entries: wallets, assumptions };
+  if (entries.length > 0) {
+    throw badFile(
+      "This is one signer's key for multisig, and describes no wallet.",
+      "Give it to `tapwright compile` with --key, or use the descriptor that the coordinator makes from all signers' keys.",
+    );
+  }
   // With nothing that starts like a descriptor, the parser is left to say what is wrong with the whole.
   return { entries: [{ text: lines.map(withoutComment).join('\n') }] };
 }

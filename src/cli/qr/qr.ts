@@ -1,0 +1,158 @@
+import { attempt, TapwrightError } from '../../bytes/error.ts';
+import { counted } from '../../bytes/plural.ts';
+import { toBase64, toHex, utf8Bytes } from '../../bytes/text.ts';
+import { decodeData } from '../../decode/decode.ts';
+import { formatDescriptor } from '../../descriptor/format.ts';
+import { pictureFormatOf } from '../../input/pictures.ts';
+import { readBinary, textIn, type UserData } from '../../input/user-data.ts';
+import { MIN_PART_LENGTH, type QrOptions, splitQrParts } from '../../qr/encode.ts';
+import { MAX_PART_LENGTH, MAX_PARTS } from '../../qr/limits.ts';
+import { isPsbt } from '../../qr/message.ts';
+import { frameDrawer, pictureOf, QUIET_ZONE } from '../../qr/pictures/draw.ts';
+import { writeGif } from '../../qr/pictures/gif.ts';
+import { checkPictureSize, type Picture } from '../../qr/pictures/picture.ts';
+import { writePng } from '../../qr/pictures/png.ts';
+import type { QrParts } from '../../qr/series.ts';
+import type { Command, Report } from '../shared/command.ts';
+import type { Context } from '../shared/context.ts';
+import { DESCRIPTOR_OPTIONS, readDescriptorData } from '../shared/descriptor-input.ts';
+import { writeOutFile } from '../shared/out-file.ts';
+import { readCodes } from './read.ts';
+import { animation, partLengthFor } from './screen.ts';
+import { refuseSecret } from './secrets.ts';
+
+/** What BBQr advises for Coldcard Q. */
+const FRAME_MS = 250;
+/** What the largest code holds of any text. */
+const MAX_PLAIN_BYTES = 2953;
+const SHOWING_OPTIONS = ['format', 'type', 'encoding', 'part-length', 'extra', 'interval', 'out'];
+
+interface Payload {
+  readonly data: Uint8Array | string;
+  readonly isTransaction?: boolean;
+  readonly warnings?: readonly string[];
+}
+
+async function isTransaction(context: Context, bytes: Uint8Array): Promise<boolean> {
+  try {
+    await decodeData(bytes, { ...context.networkChoice, as: 'transaction' });
+    return true;
+  } catch (error) {
+    if (error instanceof TapwrightError && error.code !== 'unknown-network') return false;
+    throw error;
+  }
+}
+
+/** A PSBT or a transaction travels as its bytes however it was spelled, and other text as it is. */
+async function payloadOf(context: Context, given: UserData): Promise<Payload> {
+  const text = textIn(given)?.trim();
+  if (text === '') throw new TapwrightError('empty-input', 'The input is empty.');
+  const bytes = attempt(() => readBinary(given));
+  if (!(bytes instanceof Error) && isPsbt(bytes)) {
+    // A device's refusal says far less than ours.
+    await decodeData(bytes, context.networkChoice);
+    return { data: bytes };
+  }
+  if (!(bytes instanceof Error) && (await isTransaction(context, bytes))) return { data: bytes, isTransaction: true };
+  // Text in a code page is not text to `textIn`, and may hold a key all the same.
+  refuseSecret(text ?? new TextDecoder().decode(given as Uint8Array));
+  if (!/^(crypto-output|output-descriptor)$/i.test(context.option('type') ?? '')) return { data: text ?? given };
+  const { descriptor, warnings } = await readDescriptorData(context, given);
+  return { data: formatDescriptor(descriptor), warnings };
+}
+
+function plainPart({ data, isTransaction }: Payload): QrParts {
+  const text = typeof data === 'string' ? data : isTransaction || !isPsbt(data) ? toHex(data) : toBase64(data);
+  if (utf8Bytes(text).length <= MAX_PLAIN_BYTES) return { count: 1, part: () => text };
+  throw new TapwrightError('limit-exceeded', `One plain code holds at most ${MAX_PLAIN_BYTES} bytes.`, {
+    hint: 'Use --format ur or bbqr.',
+  });
+}
+
+function partsOf(context: Context, payload: Payload, fitting: number | undefined): QrParts {
+  const format = context.option('format');
+  const [type, encoding] = [context.option('type'), context.option('encoding') as QrOptions['encoding']];
+  const maxLength = context.integer('part-length', MIN_PART_LENGTH, MAX_PART_LENGTH);
+  if (format === 'plain') {
+    if ((type ?? encoding ?? maxLength) === undefined) return plainPart(payload);
+    throw new TapwrightError('usage', 'A plain code has no --type, --encoding or --part-length.');
+  }
+  return splitQrParts(payload.data, {
+    format: format === 'bbqr' ? format : 'ur',
+    type: type ?? (format === 'bbqr' && payload.isTransaction ? 'T' : undefined),
+    encoding,
+    maxLength: maxLength ?? fitting,
+  });
+}
+
+function pictureFile(out: string, parts: QrParts, frames: number, frameMs: number): Uint8Array {
+  const extension = /\.(png|gif)$/i.exec(out)?.[1]?.toLowerCase();
+  if (!extension) throw new TapwrightError('usage', '--out takes the name of a .gif or a .png file.');
+  if (extension === 'png' && parts.count > 1) {
+    throw new TapwrightError('usage', `A PNG shows one code, and this data takes ${parts.count}.`, {
+      hint: 'Name a .gif file, which is animated, or raise --part-length.',
+    });
+  }
+  const draw = frameDrawer(parts, QUIET_ZONE);
+  const first = pictureOf(draw(0));
+  if (extension === 'png') return writePng(first);
+  checkPictureSize(first.data.length, frames);
+  function* pictures(): Generator<Picture> {
+    for (let index = 0; index < frames; index++) yield pictureOf(draw(index));
+  }
+  return writeGif(pictures(), frameMs);
+}
+
+async function show(context: Context, given: UserData): Promise<Report> {
+  const [format = 'ur', out] = [context.option('format'), context.option('out')];
+  const screen = out === undefined && !context.flag('json') ? context.screen : undefined;
+  const frameMs = context.integer('interval', 20, 10_000) ?? FRAME_MS;
+  const payload = await payloadOf(context, given);
+  const split = partsOf(context, payload, screen && partLengthFor(screen));
+  const { count } = split;
+  // With fountain parts in its loop, a picture need not come round again for each frame that the camera missed.
+  const extra = context.integer('extra', 0, MAX_PARTS) ?? (out === undefined ? 0 : Math.ceil(count / 2));
+  const parts = Array.from({ length: count + (format === 'ur' && count > 1 ? extra : 0) }, (_, index) =>
+    split.part(index),
+  );
+  const report = { json: { format, count, parts, out }, warnings: payload.warnings };
+  if (out !== undefined) {
+    await writeOutFile(context, pictureFile(out, split, parts.length, frameMs));
+    return { ...report, text: () => [`Written to ${out}, in ${counted(parts.length, 'frame')}.`] };
+  }
+  if (screen) return { ...report, text: () => [], animation: animation(split, screen, frameMs) };
+  return { ...report, text: () => parts.flatMap((part) => part.split('\n')) };
+}
+
+export const command: Command = {
+  arguments: { '<data...>': 'a PSBT, transaction, descriptor or other data to show; or PNG and GIF pictures to read' },
+  options: [
+    {
+      flags: '--format <name>',
+      help: 'ur by default; plain is one code of the text itself',
+      choices: ['ur', 'bbqr', 'plain'],
+    },
+    { flags: '--type <type>', help: 'the UR type, such as crypto-output, or the letter of the BBQr file type' },
+    { flags: '--encoding <name>', help: 'for BBQr (default: the shortest)', choices: ['hex', 'base32', 'zlib'] },
+    { flags: '--part-length <N>', help: 'the most characters in a part (default: 395, or what fits the terminal)' },
+    { flags: '--extra <N>', help: 'how many fountain parts to add to a list or a picture of a UR' },
+    { flags: '--interval <ms>', help: `how long each frame shows (default: ${FRAME_MS})` },
+    { flags: '--out <file>', help: 'write a .gif, animated for several parts, or a .png' },
+    { flags: '--allow-overwrite', help: 'let --out replace a file' },
+    { flags: '--read', help: 'print what parts carry, as is done for pictures' },
+    ...DESCRIPTOR_OPTIONS,
+  ],
+  examples: ['qr payment.psbt', 'qr payment.psbt --format bbqr --out payment.gif', 'qr screenshot.png'],
+  async run(context, ...args) {
+    const sources: UserData[] = [];
+    for (const argument of args) sources.push(await context.rawData(argument));
+    if (context.flag('read') || sources.some(pictureFormatOf)) {
+      const misplaced = SHOWING_OPTIONS.find((name) => context.option(name) !== undefined);
+      if (misplaced)
+        throw new TapwrightError('usage', `--${misplaced} is for showing a code, and not for reading one.`);
+      return readCodes(sources);
+    }
+    if (sources.length > 1) throw new TapwrightError('usage', 'One piece of data is shown at a time.');
+    return show(context, await context.unwrapped(sources[0] as UserData));
+  },
+};
