@@ -23,6 +23,7 @@ export const CATALOGUE: Readonly<Record<string, Entry>> = {
   rehearse: ['spend every path with stand-in keys, and verify each', () => import('./descriptor/rehearse.ts')],
   tree: ['build, edit and draw a taproot tree of raw scripts', () => import('./tree/tree.ts')],
   export: ['write a wallet as another program or device loads it', () => import('./descriptor/export.ts')],
+  qr: ['show data as an animated QR code, or read a picture of one', () => import('./qr/qr.ts')],
   'psbt create': ['fund payments from a descriptor and a list of coins', () => import('./funding/create.ts')],
   'psbt issue': ['issue or reissue a Liquid asset', () => import('./funding/issue.ts')],
   'psbt pegin': ['claim bitcoin that was paid to the Liquid federation', () => import('./funding/pegin.ts')],

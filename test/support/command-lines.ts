@@ -78,6 +78,7 @@ export const COMMAND_LINES = [
   line('decode', [binary(payment)]),
   line('decode', [wallet]),
   line('decode', [token(PAYEE)]),
+  line('qr', [binary(payment), '--format', 'bbqr']),
   line('key show', ['--keys', secrets(exampleText('keys/example.keys')), '--account', '1']),
   line('compile', [lines(exampleText('inheritance.policy')), '--context', 'wsh']),
   line('describe', [token(exampleToken('wallets/inheritance.txt'))]),

@@ -31,7 +31,7 @@ function keyOf(value: Cbor, reading: Reading): UrKey {
 }
 
 function scriptText(value: Cbor, reading: Reading): string {
-  if (hasTag(value, TAGS.address)) return `addr(${readAddress(value)})`;
+  if (hasTag(value, TAGS.address)) return `addr(${readAddress(value, reading)})`;
   if (!isTagged(value)) throw badContent('The UR has something other than a script where a script belongs.');
   const name = SCRIPT_FUNCTIONS[value.tag - FIRST_SCRIPT_TAG];
   if (!name) throw unsupported(`The UR's descriptor has a script function of unknown tag ${value.tag}.`);

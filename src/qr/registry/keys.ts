@@ -154,13 +154,16 @@ export function readEcKey(value: Cbor, { assumptions }: KeyContext): string {
   throw badContent("The UR's key data is not a public key.");
 }
 
-export function readAddress(value: Cbor): string {
+export function readAddress(value: Cbor, { assumptions }: KeyContext): string {
   const address = new Fields(value, TAGS.address, 'address');
   const info = address.fields(1, TAGS.coinInfo, 'coin info');
   const { hashes, prefix } = versionsOf(info);
   if ((info?.number(1) ?? 0) > 1) throw unsupported('Only Bitcoin addresses are read from a UR.');
-  // The same hash under another type is another address, whose coins nobody could spend.
-  const version = hashes[address.number(2, 2) ?? address.lacks('type')];
+  const type = address.number(2, 2);
+  // As in the specification's first vector.
+  if (type === undefined)
+    assumptions.add("The UR's address has no type, and was taken for P2PKH. Compare it before you pay to it.");
+  const version = hashes[type ?? 0];
   const data = (version === undefined ? address.bytes(3, 20, 32) : address.bytes(3, 20)) ?? address.lacks('data');
   if (version === undefined) return bech32.encode(prefix, [0, ...bech32.toWords(data)]);
   return toBase58Check(concatBytes(Uint8Array.of(version), data));
@@ -170,6 +173,6 @@ export function readAddress(value: Cbor): string {
 export function readKey(value: Cbor, context: KeyContext): UrKey {
   if (hasTag(value, TAGS.hdkey)) return readHdKey(value, context);
   if (hasTag(value, TAGS.eckey)) return { text: readEcKey(value, context), isBareAccount: false };
-  if (hasTag(value, TAGS.address)) return { text: readAddress(value), isBareAccount: false };
+  if (hasTag(value, TAGS.address)) return { text: readAddress(value, context), isBareAccount: false };
   throw badContent('The UR has something other than a key where a key belongs.');
 }

@@ -50,7 +50,11 @@ const account: Read = (value, type) => {
   return messageOf({ format, type, kind: 'account', data, keys: found.flatMap(offeredKey), assumptions: [...noted] });
 };
 
-const address: Read = (value, type) => messageOf({ format, type, kind: 'address', data: readAddress(value) });
+const address: Read = (value, type) => {
+  const assumptions = new Set<string>();
+  const data = readAddress(value, { assumptions });
+  return messageOf({ format, type, kind: 'address', data, assumptions: [...assumptions] });
+};
 
 const mnemonic: Read = (value, type) => {
   const fields = new Fields(value, BIP39_TAG, 'mnemonic');
