@@ -2,10 +2,13 @@ import type { LinkFields, ViewName } from '../link.ts';
 
 const VERSION = 1;
 
-const keyOf = (view: ViewName): string => `tapwright.${view}`;
+/** Debug keeps a bare script, and which of the two it shows, apart from its transaction. */
+type Slot = ViewName | 'script' | 'debug-subject';
+
+const keyOf = (view: Slot): string => `tapwright.${view}`;
 
 /** What the view held before a reload. Empty if that was nothing, or if it cannot be read. */
-export function keptFields(view: ViewName): LinkFields {
+export function keptFields(view: Slot): LinkFields {
   try {
     const { version, fields } = JSON.parse(sessionStorage.getItem(keyOf(view)) ?? '{}');
     const entries = version === VERSION ? Object.entries<unknown>(fields) : [];
@@ -16,7 +19,7 @@ export function keptFields(view: ViewName): LinkFields {
 }
 
 /** False if the browser has no room or allows no storage. Older work is then gone too, and cannot pass for this. */
-export function keepFields(view: ViewName, fields: LinkFields): boolean {
+export function keepFields(view: Slot, fields: LinkFields): boolean {
   try {
     sessionStorage.removeItem(keyOf(view));
     if (Object.values(fields).some(Boolean))

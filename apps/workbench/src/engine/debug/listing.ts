@@ -7,6 +7,8 @@ import { decodeScriptNumber, type OpcodeTable, opcodeName, scriptInstructions } 
 export interface Item {
   readonly hex: string;
   readonly reading: string;
+  /** A stand-in's, such as `sig(Alice)`. */
+  readonly name?: string | undefined;
 }
 
 export interface Line {
@@ -47,11 +49,18 @@ function readingOf(bytes: Uint8Array): string {
 }
 
 /** The trace as frames to step through. A failing opcode is shown with the stack that it found. */
-export function listingOf(traces: readonly ScriptTrace[], failure: Failure | undefined, opcodes: OpcodeTable): Listing {
+export function listingOf(
+  traces: readonly ScriptTrace[],
+  failure: Failure | undefined,
+  opcodes: OpcodeTable,
+  names?: ReadonlyMap<string, string>,
+): Listing {
   const items: Item[] = [];
   const indexes = new Map<Uint8Array, number>();
   const indexOf = (bytes: Uint8Array): number => {
-    const index = indexes.get(bytes) ?? items.push({ hex: toHex(bytes), reading: readingOf(bytes) }) - 1;
+    const index =
+      indexes.get(bytes) ??
+      items.push({ hex: toHex(bytes), reading: readingOf(bytes), name: names?.get(toHex(bytes)) }) - 1;
     indexes.set(bytes, index);
     return index;
   };

@@ -18,7 +18,8 @@ export const ROLE_NAMES: Readonly<Record<ScriptRole, string>> = {
 
 export function lineText({ content }: Line, items: readonly Item[]): string {
   if (typeof content === 'string') return content;
-  const { hex = '', reading = '' } = items[content] ?? {};
+  const { hex = '', reading = '', name } = items[content] ?? {};
+  if (name) return name;
   return reading.startsWith('number ')
     ? reading.slice('number '.length)
     : hex.length > 20

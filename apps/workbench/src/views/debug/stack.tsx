@@ -26,6 +26,7 @@ export function Stack({ title, items, stack, before }: StackProps): JSX.Element 
         <ol>
           {shown.map(({ item, at }) => (
             <li key={at} class={changed >= 0 && at >= changed ? 'fresh' : undefined}>
+              {item?.name && <b>{item.name} </b>}
               <span class="aside">{item?.reading} </span>
               <code>{item && item.hex.length > MOST_DIGITS ? `${item.hex.slice(0, MOST_DIGITS)}…` : item?.hex}</code>
             </li>

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
-import type { Debugging } from '../../engine/debug/debug.ts';
+import type { Fault } from '../../engine/debug/debug.ts';
 import type { Frame, Listing } from '../../engine/debug/listing.ts';
 import { Icon, type IconName } from '../../ui/icon.tsx';
 import { Card } from '../../ui/view.tsx';
@@ -8,7 +8,8 @@ import { opcodeMeaning } from './opcodes.ts';
 import { lineText, ROLE_NAMES, ScriptList } from './script-list.tsx';
 import { Stack } from './stack.tsx';
 
-type Run = NonNullable<Debugging['run']>;
+/** A bare script has no input's number. */
+type Run = Listing & { readonly input?: number; readonly fault: Fault | undefined };
 
 const FAR = Number.POSITIVE_INFINITY;
 const MOVES: readonly { icon: IconName; label: string; step: number; keys: readonly string[] }[] = [
@@ -47,7 +48,7 @@ export function Stepper({ run }: { readonly run: Run }): JSX.Element {
     event.preventDefault();
     move(found.step);
   };
-  const title = `Input ${run.input}, step by step`;
+  const title = run.input === undefined ? 'Step by step' : `Input ${run.input}, step by step`;
   if (!frame) {
     return (
       <Card title={title}>
@@ -99,7 +100,9 @@ export function Stepper({ run }: { readonly run: Run }): JSX.Element {
                 <b>{fault.message}</b> {fault.cause}
               </p>
             )}
-            {current === last && !fault && <p>The scripts of this input pass.</p>}
+            {current === last && !fault && (
+              <p>{run.input === undefined ? 'The script passes.' : 'The scripts of this input pass.'}</p>
+            )}
           </div>
           <Stack
             title={frame.failed ? 'Stack where it stopped' : 'Stack'}
