@@ -37,11 +37,11 @@ test('what is kept makes the same transaction again', async () => {
 
 test.each([
   ['OP_SHA256 OP_SIZE', PREIMAGE, 'OP_SHA256 OP_SIZE'],
-  [`1 # ${PREIMAGE}`, "'open sesame'", '[1]'],
+  [`1 # ${PREIMAGE}`, "'open sesame'", 'OP_1'],
   [`${PREIMAGE} OP_SHA256`, '1', undefined],
   [`OP_SHA256 ${PREIMAGE} OP_SHA256 OP_EQUAL`, '1', undefined],
   [`21${PREIMAGE}`, '', undefined],
-  ['1', `datasig(A,${PREIMAGE})`, '[1]'],
+  ['1', `datasig(A,${PREIMAGE})`, 'OP_1'],
 ])('a preimage is not kept: %#', async (script, stack, keptScript) => {
   const { kept } = await debugScript(trying({ script, stack }));
   expect([kept.fields.script, kept.fields.stack, kept.reason]).toEqual([

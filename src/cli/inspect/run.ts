@@ -63,7 +63,7 @@ function report(run: ScriptRun, network: Network, { rules, flags, trace: isTrace
 
 export const command: Command = {
   arguments: {
-    '<script>': 'ASM or hex, a file, or - for standard input; <Alice> is a stand-in key',
+    '<script>': 'ASM or hex, a file, or - for standard input; <Alice> is a stand-in key; after -- if it starts with -',
     '[item...]': 'the starting stack, bottom first: numbers, hex, sig(Alice), key(Alice), secret(x)',
   },
   options: [

@@ -36,7 +36,7 @@ function signatureHint({ script, stack, standIns }: Attempt): string | undefined
   const looksSigned = (item: Uint8Array): boolean =>
     isStrictDerSignature(item) || item.length === 64 || (item.length === 65 && item[0] !== 4);
   if (stack.some((item) => looksSigned(item) && !ours.has(toHex(item))))
-    return 'A signature holds only for the transaction that it was made for. Verify that transaction, or write sig(KEY) with the first 8 hex digits of the key.';
+    return 'A signature holds only for the transaction that it was made for. Verify that transaction, or write sig(X), where X is the first 8 hex digits of the key or its hash in the script.';
   if (!findInstruction(script, ({ opcode }) => opcode === OP.CODESEPARATOR)) return undefined;
   return 'To sign from the OP_CODESEPARATOR at position N, write sig(NAME,@N).';
 }

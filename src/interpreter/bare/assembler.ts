@@ -28,6 +28,7 @@ export interface Signing {
 
 /** Core's script parser takes no larger number, and no opcode has a use for one. */
 const MAX_BARE_NUMBER = 0xffff_ffff;
+const OTHER_CHAIN = 'If it is an opcode of another chain, choose that chain with --network.';
 const FUNCTIONS = 'key, sig, datasig, secret, sha256, hash256, ripemd160, hash160 and raw';
 
 /** Places a refusal at the term, unless a term inside it has done so. */
@@ -228,7 +229,7 @@ export class Assembler {
       throw new TermError(term, 'invalid-asm', 'This hex has an odd number of digits.', hint);
     }
     if (/^OP_\w{1,32}$/i.test(text))
-      throw new TermError(term, 'invalid-asm', `${text} is not an opcode on ${this.#network.name}.`);
+      throw new TermError(term, 'invalid-asm', `${text} is not an opcode on ${this.#network.name}.`, OTHER_CHAIN);
     const hint = /^[a-z]/i.test(text) ? 'A stand-in key is written as <Alice>.' : undefined;
     throw new TermError(term, 'invalid-asm', 'This is not an opcode, a number or hex data.', hint);
   }
