@@ -11,6 +11,7 @@ export const JOBS = {
   sheet: async () => (await import('./design/sheet.ts')).recoverySheet,
   inspect: async () => (await import('./inspect/inspect.ts')).inspect,
   debug: async () => (await import('./debug/debug.ts')).debug,
+  script: async () => (await import('./debug/script.ts')).debugScript,
   sample: async () => (await import('./samples.ts')).makeSample,
   keep: async () => (await import('./keep.ts')).keep,
   share: async () => (await import('./share.ts')).share,
