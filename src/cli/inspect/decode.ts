@@ -7,6 +7,7 @@ import { BLOCK_OPTION, CHAIN_OPTIONS, namesChain } from '../shared/backend-optio
 import { ALLOW_UNSAFE_OPTION, type Command, type JsonObject } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { jsonText } from '../shared/json-text.ts';
+import { scannedMessage } from '../shared/qr-input.ts';
 
 /** Without what only repeats the input, or goes to standard error. */
 function shown({ warnings: _, hex, psbt: __, ...rest }: Decoded): JsonObject {
@@ -29,6 +30,15 @@ function decode(
     account: context.option('account'),
     allowUnsafe: context.flag('allow-unsafe'),
   });
+}
+
+/** A key or an account in a QR code is explained as such, which its text alone would not be. */
+async function decodeScanned(context: Context, data: UserData): Promise<Decoded> {
+  const message = await scannedMessage(data);
+  if (!message) return decode(context, data);
+  const { decodeQrMessage } = await import('../../decode/qr-message.ts');
+  const options = { as: context.option('as'), account: context.option('account') };
+  return decodeQrMessage(message, options, (inner, { as }) => decode(context, inner, context.networkChoice, as));
 }
 
 /** A txid is fetched, and a transaction gains the fee that only its coins can tell. */
@@ -55,8 +65,10 @@ export const command: Command = {
   ],
   examples: ['decode bc1pfeessrawgf', 'decode payment.psbt', 'decode --as script 51'],
   async run(context, argument) {
-    const data = await context.data(argument);
-    const decoded = namesChain(context) ? await decodeOnChain(context, data) : await decode(context, data);
+    const given = await context.rawData(argument);
+    const decoded = namesChain(context)
+      ? await decodeOnChain(context, await context.unwrapped(given))
+      : await decodeScanned(context, given);
     return { json: decoded, warnings: decoded.warnings, text: () => jsonText(shown(decoded)) };
   },
 };

@@ -94,7 +94,7 @@ function keyDataOf(key: Fields): { data: Uint8Array; isPrivate: boolean } {
   const isMarked = key.flag(2);
   // Sparrow leaves the leading zero off a private key.
   const data = given.length === 32 && isMarked ? concatBytes(Uint8Array.of(0), given) : given;
-  // Keystone's registry marks a public master key as `is-master` too, so the data decides.
+  // A master key is private without the mark, so the data decides.
   const isPrivate = data[0] === 0;
   if (data.length === 33 && (isPrivate || (!isMarked && (data[0] === 2 || data[0] === 3)))) return { data, isPrivate };
   throw badContent("The UR's key data is not a key of the kind that it claims to be.");
