@@ -3,17 +3,17 @@
 import { createRequire } from 'node:module';
 import type { Curve } from '../keys/curve.ts';
 
-type CurveModule = typeof import('../keys/curve-wasm.ts');
+type CurveModule = typeof import('../keys/curve-wasm.ts') | typeof import('../node/native-curve.ts');
 
-/** An entry point of the bundle. */
-const CURVE_FILE = './curve-wasm.js';
+/** Both are entry points of the bundle. */
+const CURVE_FILE = process.env.TAPWRIGHT_CURVE === 'native' ? './native-curve.js' : './curve-wasm.js';
 
 // Node 21, and 22 before 22.12, cannot require an ES module.
 let loaded: CurveModule | undefined = process.features.require_module ? undefined : await import(CURVE_FILE);
 
 function curve(): Curve {
   loaded ??= createRequire(import.meta.url)(CURVE_FILE) as CurveModule;
-  return loaded.wasmCurve;
+  return 'wasmCurve' in loaded ? loaded.wasmCurve : loaded.loadNativeCurve();
 }
 
 export const defaultCurve = new Proxy({} as Curve, {

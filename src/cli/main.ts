@@ -2,7 +2,7 @@
 // The only place that touches the process's streams.
 import { once } from 'node:events';
 import { type Display, present, type Write } from './present.ts';
-import { exitStatus, run } from './run.ts';
+import { exitStatus, type Outcome, run } from './run.ts';
 import type { Environment } from './shared/context.ts';
 import { readStream } from './shared/streams.ts';
 import { render, type Text } from './shared/text.ts';
@@ -48,8 +48,7 @@ async function batch(): Promise<void> {
   }
 }
 
-async function single(args: readonly string[]): Promise<void> {
-  const outcome = await run(args, environment);
+async function single(args: readonly string[], outcome: Outcome): Promise<void> {
   const colour = { stdout: coloured(stdout), stderr: coloured(stderr) };
   // Set first too, for a reader that stops early.
   process.exitCode = exitStatus(outcome);
@@ -65,4 +64,7 @@ stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 
 const args = process.argv.slice(2);
-await (args.filter((arg) => arg !== '--json').join(' ') === 'batch' ? batch() : single(args));
+const error = env.TAPWRIGHT_CURVE && (await import('./curve-choice.ts')).curveFault(env.TAPWRIGHT_CURVE);
+if (error) await single(args, { error });
+else if (args.filter((arg) => arg !== '--json').join(' ') === 'batch') await batch();
+else await single(args, await run(args, environment));

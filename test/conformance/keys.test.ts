@@ -19,6 +19,7 @@ import {
   toXOnly,
   verifySchnorr,
 } from '../../src/keys/index.ts';
+import { loadNativeCurve } from '../../src/node/native-curve.ts';
 import { taprootOutput } from '../../src/taproot/index.ts';
 import { refusal } from '../support/errors.ts';
 import { vectorJson, vectorSuite, vectorText } from '../support/vectors.ts';
@@ -29,7 +30,7 @@ vectorSuite('keys', () => {
     expect(fromBase58(text)).toEqual(fromHex(hex));
   });
 
-  describe.each([nobleCurve, wasmCurve])('on $name', (curve) => {
+  describe.each([nobleCurve, wasmCurve, loadNativeCurve()])('on $name', (curve) => {
     const network = { ...bitcoin, curve };
     const bip32 = vectorJson('public/bips/bip32.json');
 

@@ -11,6 +11,7 @@ import { aggregatePartialSignatures, musigSession, verifyPartialSignature } from
 import { signPartial, signPartialLast } from '../../src/keys/musig/sign.ts';
 import { PrivateKey } from '../../src/keys/private-key.ts';
 import { toXOnly } from '../../src/keys/public-key.ts';
+import { loadNativeCurve } from '../../src/node/native-curve.ts';
 import { tapTweak } from '../../src/taproot/tweak.ts';
 import { refusal } from '../support/errors.ts';
 import { vectorJson, vectorSuite } from '../support/vectors.ts';
@@ -45,7 +46,7 @@ function expectError(work, { type, signer, contrib, message }) {
 }
 
 vectorSuite('MuSig2', () => {
-  describe.each([wasmCurve, nobleCurve])('on $name', (curve) => {
+  describe.each([wasmCurve, nobleCurve, loadNativeCurve()])('on $name', (curve) => {
     const keyOf = (vectors, each) => {
       const tweaks = each.tweaks?.map(fromHex) ?? pick(vectors.tweaks, each.tweak_indices ?? []);
       const untweaked = aggregateKeys(pick(vectors.pubkeys, each.key_indices), { curve });

@@ -6,13 +6,14 @@ import { CURVE_ORDER } from '../../src/keys/curve.ts';
 import { nativeCurve } from '../../src/keys/curve-native.ts';
 import { nobleCurve } from '../../src/keys/curve-noble.ts';
 import { wasmCurve } from '../../src/keys/curve-wasm.ts';
+import { loadNativeCurve } from '../../src/node/native-curve.ts';
 import { holds, testBytes } from '../support/seeded.ts';
 
 const scalar = (value) => bigIntToBytes(value, 32);
 const secrets = fc.bigInt(1n, CURVE_ORDER - 1n).map(scalar);
 const digests = fc.uint8Array({ minLength: 32, maxLength: 32 });
 
-const CURVES = [nobleCurve, wasmCurve, nativeCurve(addon)];
+const CURVES = [nobleCurve, wasmCurve, loadNativeCurve()];
 
 describe.each(CURVES)('$name', (curve) => {
   const secret = testBytes('secret');
