@@ -33,7 +33,12 @@ export async function bundleCommand(folder) {
   rmSync(folder, { recursive: true, force: true });
   await build({
     absWorkingDir: ROOT,
-    entryPoints: ['src/cli/main.ts', 'src/cli/worker.ts', 'src/keys/curve-wasm.ts', 'src/node/native-curve.ts'],
+    entryPoints: [
+      'src/cli/main.ts',
+      'src/node/threads/tapwright-worker.ts',
+      'src/keys/curve-wasm.ts',
+      'src/node/native-curve.ts',
+    ],
     entryNames: '[name]',
     outdir: resolve(folder),
     bundle: true,

@@ -94,7 +94,7 @@ export function withLowS(signature: EcdsaSignature): EcdsaSignature {
   return hasLowS(signature) || signature.s >= CURVE_ORDER ? signature : { ...signature, s: CURVE_ORDER - signature.s };
 }
 
-function signCompact(digest: Uint8Array, key: PrivateKey, options: EcdsaOptions): Uint8Array {
+function signCompact(digest: Uint8Array, key: Pick<PrivateKey, 'reveal'>, options: EcdsaOptions): Uint8Array {
   const { lowR = true, curve = defaultCurve } = options;
   const secret = key.reveal();
   let compact = testedCurve(curve).signEcdsa(checkLength(digest, 32, 'A digest'), secret);
@@ -111,7 +111,11 @@ export function signEcdsa(digest: Uint8Array, key: PrivateKey, options: EcdsaOpt
 }
 
 /** `signEcdsa` straight to the form that scripts carry. */
-export function signEcdsaEncoded(digest: Uint8Array, key: PrivateKey, options: EcdsaOptions): Uint8Array {
+export function signEcdsaEncoded(
+  digest: Uint8Array,
+  key: Pick<PrivateKey, 'reveal'>,
+  options: EcdsaOptions,
+): Uint8Array {
   return encodeHalves(signCompact(digest, key, options), options.sighashType ?? SIGHASH.ALL);
 }
 

@@ -36,13 +36,30 @@ export function encodeSchnorrSignature(signature: SchnorrSignature): Uint8Array 
   return (sighashType === SIGHASH.DEFAULT ? writer : writer.u8(sighashType)).finish();
 }
 
-export function signSchnorr(message: Uint8Array, key: PrivateKey, options: SchnorrOptions = {}): SchnorrSignature {
+export function checkAuxiliary(auxiliary: Uint8Array): Uint8Array {
+  return checkLength(auxiliary, 32, 'Auxiliary randomness');
+}
+
+function sign(message: Uint8Array, key: Pick<PrivateKey, 'reveal'>, options: SchnorrOptions): SchnorrSignature {
   const { sighashType = SIGHASH.DEFAULT, auxiliary = new Uint8Array(32), curve = defaultCurve } = options;
-  checkLength(auxiliary, 32, 'Auxiliary randomness');
+  checkAuxiliary(auxiliary);
   const secret = key.reveal();
   const bytes = testedCurve(curve).signSchnorr(checkBytes(message, 'The message'), secret, auxiliary);
   secret.fill(0);
   return { bytes, sighashType };
+}
+
+export function signSchnorr(message: Uint8Array, key: PrivateKey, options: SchnorrOptions = {}): SchnorrSignature {
+  return sign(message, key, options);
+}
+
+/** `signSchnorr` straight to the form that scripts carry. */
+export function signSchnorrEncoded(
+  message: Uint8Array,
+  key: Pick<PrivateKey, 'reveal'>,
+  options: SchnorrOptions,
+): Uint8Array {
+  return encodeSchnorrSignature(sign(message, key, options));
 }
 
 /** False for a bad key too. */

@@ -4,3 +4,8 @@ export { decryptKeyFile, encryptKeyFile, type KeyFileSecret } from './key-file.t
 export { loadNativeCurve } from './native-curve.ts';
 export { type OpenBackendOptions, openBackend } from './open-backend.ts';
 export { createPrivateFile } from './private-file.ts';
+export { blindPsetInParallel } from './threads/blinding.ts';
+export { finalizePsbtInParallel } from './threads/finalizing.ts';
+export type { ThreadOptions } from './threads/parts.ts';
+export { signPsbtInParallel } from './threads/signing.ts';
+export { verifyTransactionInParallel } from './threads/verification.ts';

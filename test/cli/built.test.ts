@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
+import { copyFileSync, cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -10,17 +10,19 @@ import { regtest } from '../../src/bitcoin/networks.ts';
 import { toHex } from '../../src/bytes/text.ts';
 import { encodeOutput, encodeTransaction, updateTransactionInput } from '../../src/chain/transaction.ts';
 import { CATALOGUE } from '../../src/cli/catalogue.ts';
-import { Thread } from '../../src/cli/threads/thread.ts';
 import { deriveOutputs } from '../../src/descriptor/derive.ts';
 import { parseDescriptor } from '../../src/descriptor/parse.ts';
 import { formatXprv, formatXpub } from '../../src/keys/extended-key-text.ts';
+import { portableNetwork } from '../../src/node/threads/portable.ts';
 import { createPsbt } from '../../src/psbt/building/creator.ts';
 import { descriptorInputFields } from '../../src/psbt/building/descriptor-fields.ts';
+import { formatPsbt } from '../../src/psbt/codec.ts';
 import { extractTransaction } from '../../src/psbt/finalizing/extractor.ts';
 import { finalizePsbt } from '../../src/psbt/finalizing/finalizer.ts';
 import { signPsbt } from '../../src/psbt/signing/signer.ts';
 import { tapwright, tempFile } from '../support/cli.ts';
 import { testBytes, testMaster } from '../support/seeded.ts';
+import { answerOf } from '../support/threads.ts';
 
 // The command as it is shipped: bundled, with its lazy curve and its threads. It must answer as the source does.
 
@@ -39,18 +41,14 @@ beforeAll(async () => {
 });
 afterAll(() => rmSync(folder, { recursive: true }));
 
-function built(args, { input, flags = [] } = {}) {
-  const options = { input, cwd: root, encoding: 'utf8', maxBuffer: 2 ** 26 };
-  const { status, stdout, stderr } = spawnSync(process.execPath, [...flags, MAIN, ...args], options);
+function built(args, { input, flags = [], env, main = MAIN } = {}) {
+  const options = { input, env: { ...process.env, ...env }, cwd: root, encoding: 'utf8', maxBuffer: 2 ** 26 };
+  const { status, stdout, stderr } = spawnSync(process.execPath, [...flags, main, ...args], options);
   return { status, stdout, stderr };
 }
 
-async function answersOf(assignment, part) {
-  const thread = new Thread(assignment, pathToFileURL(join(folder, 'dist/cli/worker.js')));
-  const answer = await thread.run(part);
-  await thread.stop();
-  return answer;
-}
+const answersOf = (assignment, part) =>
+  answerOf(pathToFileURL(join(folder, 'dist/cli/tapwright-worker.js')), assignment, part);
 
 test('every command loads, and a batch answers as the source does', async () => {
   const blinded = `ct(slip77(${toHex(testBytes('blind'))}),elwpkh(${XPUB}/*))`;
@@ -136,12 +134,63 @@ describe('verify', () => {
     expect(threaded.status).toBe(status);
   });
 
+  test('signs and extracts alike on the native curve, on two threads', async () => {
+    const keys = tempFile(formatXprv(master, regtest));
+    const env = { TAPWRIGHT_CURVE: 'native' };
+    const sign = ['psbt', 'sign', tempFile(formatPsbt(psbt)), '--keys', keys, '--network=regtest', '--json'];
+    const signed = built([...sign, '--threads=2'], { env });
+    expect(signed).toEqual(await tapwright(sign));
+    const extract = ['psbt', 'extract', '-', '--network=regtest', '--threads=2'];
+    const { stdout } = built(extract, { env, input: JSON.parse(signed.stdout).psbt });
+    expect(stdout.trim()).toBe(toHex(encodeTransaction(valid, regtest)));
+  });
+
   test('a thread vouches for the valid inputs alone', async () => {
-    const input = { tx: spoiled, spent, choice: { network: 'regtest' }, options: {} };
+    const input = { tx: spoiled, spent, network: await portableNetwork(regtest), options: {} };
     expect(await answersOf({ job: 'verification', input }, { from: 2, to: 4 })).toEqual([
       { index: 2, verdict: 'valid' },
       undefined,
       { index: 4, verdict: 'valid' },
     ]);
+  });
+});
+
+describe('TAPWRIGHT_CURVE', () => {
+  const DERIVE = ['derive', `wpkh(${XPUB}/*)`, '--json'];
+
+  /** A copy of the command that finds this stand-in for the `secp256k1` package first. */
+  function beside(name, files) {
+    const home = join(folder, name);
+    cpSync(join(folder, 'dist'), join(home, 'dist'), { recursive: true });
+    copyFileSync(join(root, 'package.json'), join(home, 'package.json'));
+    mkdirSync(join(home, 'node_modules/secp256k1'), { recursive: true });
+    for (const [file, text] of Object.entries(files)) writeFileSync(join(home, 'node_modules/secp256k1', file), text);
+    return join(home, 'dist/cli/main.js');
+  }
+
+  test('refuses an addon that does not load, whatever its main entry offers, and is never assumed', () => {
+    const main = beside('broken', { 'index.js': '', 'bindings.js': "throw new Error('No native build was found');" });
+    for (const args of [DERIVE, ['batch', '--json']]) {
+      const { status, stdout } = built(args, { main, env: { TAPWRIGHT_CURVE: 'native' } });
+      const error = { code: 'native-curve-unavailable', message: expect.stringContaining('No native build') };
+      expect([status, JSON.parse(stdout).error]).toMatchObject([2, error]);
+    }
+    expect(built(DERIVE, { main, env: { TAPWRIGHT_CURVE: '' } }).status).toBe(0);
+  });
+
+  test('has the addon do the work', () => {
+    const real = JSON.stringify(join(root, 'node_modules/secp256k1/bindings.js'));
+    const telling = `const addon = require(${real});
+      module.exports = { ...addon, publicKeyTweakAdd: (...args) => console.error('addon') ?? addon.publicKeyTweakAdd(...args) };`;
+    const main = beside('telling', { 'bindings.js': telling });
+    const [plain, native] = ['default', 'native'].map((name) =>
+      built(DERIVE, { main, env: { TAPWRIGHT_CURVE: name } }),
+    );
+    expect([plain.status, plain.stderr]).toEqual([0, '']);
+    expect(native).toEqual({ ...plain, stderr: expect.stringContaining('addon') });
+  });
+
+  test('refuses any other name', () => {
+    expect(JSON.parse(built(DERIVE, { env: { TAPWRIGHT_CURVE: 'fast' } }).stdout).error.code).toBe('usage');
   });
 });

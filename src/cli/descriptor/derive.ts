@@ -1,11 +1,14 @@
 import { TapwrightError } from '../../bytes/error.ts';
 import { isRanged } from '../../descriptor/branches.ts';
 import { descriptorKeys } from '../../descriptor/descriptor.ts';
+import type { Part } from '../../node/threads/assignment.ts';
+import { type AddressEntry, addressEntries } from '../../node/threads/jobs/derivation.ts';
+import { inParts, type LongWork } from '../../node/threads/parts.ts';
 import type { Command } from '../shared/command.ts';
+import type { Context } from '../shared/context.ts';
 import { DESCRIPTOR_HELP, DESCRIPTOR_OPTIONS, readDescriptorData, walletOptions } from '../shared/descriptor-input.ts';
 import { type Cell, dim } from '../shared/text.ts';
-import { type AddressEntry, addressEntries } from '../threads/derivation.ts';
-import { inParts, type LongWork, partOptions, THREADS_OPTION } from '../threads/parts.ts';
+import { THREADS_OPTION, threadOptions } from '../shared/threads-input.ts';
 
 /** As in Core's deriveaddresses. */
 const MAX_RANGE_SIZE = 1_000_000;
@@ -16,6 +19,19 @@ const SMALLEST_PART = 24;
 function addressLine({ index, address, scriptPubKey }: AddressEntry, indexWidth: number): Cell[] {
   const padding = ' '.repeat(indexWidth - String(index).length);
   return [padding, dim(String(index)), '  ', address ?? `${scriptPubKey} (a script with no address)`];
+}
+
+async function* withProgress(
+  parts: AsyncIterable<AddressEntry[]>,
+  context: Context,
+  total: number,
+): AsyncGenerator<AddressEntry[]> {
+  let done = 0;
+  for await (const part of parts) {
+    yield part;
+    done += part.length;
+    context.progress('Deriving', done, total);
+  }
 }
 
 export const command: Command = {
@@ -39,11 +55,12 @@ export const command: Command = {
     const wallet = await readDescriptorData(context, data);
     const { descriptor, warnings } = wallet;
     const input = { data, choice: context.networkChoice, options: walletOptions(context), branch };
-    const work: LongWork<AddressEntry[]> = {
+    const work: LongWork<Part, AddressEntry[]> = {
       range: { from, to },
       partSize: Math.max(SMALLEST_PART, Math.ceil(KEYS_IN_PART / Math.max(1, descriptorKeys(descriptor).length))),
+      task: (part) => part,
       run: (part) => addressEntries(wallet, branch, part),
-      assignment: { job: 'derivation', input },
+      assignment: () => ({ job: 'derivation', input }),
     };
     const repeats = to > 0 && !isRanged(descriptor);
     return {
@@ -51,7 +68,7 @@ export const command: Command = {
       text: () => [],
       listing: {
         field: 'addresses',
-        parts: inParts(work, partOptions(context, 'Deriving')),
+        parts: withProgress(inParts(work, threadOptions(context)), context, to - from + 1),
         line: (entry: AddressEntry) => addressLine(entry, String(to).length),
       },
       warnings: repeats

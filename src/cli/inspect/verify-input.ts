@@ -3,7 +3,6 @@ import { attempt, TapwrightError, within } from '../../bytes/error.ts';
 import type { Network } from '../../chain/chain.ts';
 import type { Output, Transaction } from '../../chain/shapes.ts';
 import { decodeTransaction, encodeOutput } from '../../chain/transaction.ts';
-import type { NetworkChoice } from '../../decode/networks.ts';
 import { readBinary, type UserData } from '../../input/user-data.ts';
 import type { VerifyOptions } from '../../interpreter/input-judge.ts';
 import { findSpentOutputs, placePrevouts, readPrevoutList } from '../../interpreter/prevouts.ts';
@@ -58,8 +57,6 @@ export async function optionData(context: Context, name: string): Promise<UserDa
 
 /** Fills the gaps among the spent outputs from a back end. */
 export interface SpentSource {
-  /** The options that name its network. */
-  readonly choice: NetworkChoice;
   fill(tx: Transaction, known: Spent): Promise<Spent>;
 }
 

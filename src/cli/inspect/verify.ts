@@ -8,13 +8,13 @@ import { readOnNetwork } from '../../decode/networks.ts';
 import { readBinary, type UserData } from '../../input/user-data.ts';
 import type { TransactionReport } from '../../interpreter/report.ts';
 import { prepareVerification, verifyInput } from '../../interpreter/verify.ts';
+import { verifyTransactionInParallel } from '../../node/threads/verification.ts';
 import { psbtMagicOf } from '../../psbt/magic.ts';
 import { BLOCK_OPTION, CHAIN_OPTIONS, namesChain } from '../shared/backend-options.ts';
 import type { Command, Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { RELAY_OPTION, relayWarnings, withChosenRelay } from '../shared/relay-input.ts';
-import { partOptions, THREADS_OPTION } from '../threads/parts.ts';
-import { verifyInParts } from '../threads/verification.ts';
+import { THREADS_OPTION, threadOptions } from '../shared/threads-input.ts';
 import { PARENT_OPTION } from './package-input.ts';
 import { feeFits, readTransactionBytes, type SpentSource, spentOutputs, verifyOptions } from './verify-input.ts';
 import { packageReport } from './verify-package.ts';
@@ -34,9 +34,9 @@ async function judge(
   const options = verifyOptions(context);
   const index = context.integer('input');
   if (index === undefined) {
-    const choice = source?.choice ?? { ...context.networkChoice, network: network.name };
     const prepared = await prepareVerification(tx, spent, network);
-    return verifyInParts({ tx, spent, choice, options }, prepared, partOptions(context, 'Verifying inputs'));
+    const onProgress = (done: number, total: number): void => context.progress('Verifying inputs', done, total);
+    return verifyTransactionInParallel(tx, spent, prepared, { ...options, ...threadOptions(context), onProgress });
   }
   const report = verifyInput(tx, index, spent, network, options);
   return { verdict: report.verdict, error: report.error, inputs: [report] };
@@ -96,10 +96,7 @@ async function verifyOnChain(context: Context, data: UserData): Promise<Report> 
     const tx = txid
       ? await fetchTransaction(context, txid, chain)
       : (childPsbt(context, data) ?? decodeTransaction(readTransactionBytes(data), network));
-    return verify(context, tx, network, {
-      choice: chain.choice,
-      fill: (each, known) => fetchPrevouts(each, chain, known),
-    });
+    return verify(context, tx, network, { fill: (each, known) => fetchPrevouts(each, chain, known) });
   });
 }
 

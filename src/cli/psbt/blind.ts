@@ -1,12 +1,13 @@
 import { TapwrightError } from '../../bytes/error.ts';
 import { blindingKeyFinder } from '../../liquid/blinding-keys/finder.ts';
 import { isLiquidNetwork } from '../../liquid/network.ts';
-import { blindPset } from '../../liquid/pset/blinder.ts';
 import type { Pset } from '../../liquid/pset/pset.ts';
 import { blindingStatus } from '../../liquid/pset/status.ts';
+import { blindPsetInParallel } from '../../node/threads/blinding.ts';
 import { type Command, KEYS_OPTION } from '../shared/command.ts';
 import { readSecretsOption, SECRETS_OPTIONS } from '../shared/secrets-input.ts';
 import { good, warn } from '../shared/text.ts';
+import { THREADS_OPTION, threadOptions } from '../shared/threads-input.ts';
 import { chosenInputs, PSBT_HELP, psbtReport, readPsbtArgument } from './input.ts';
 import { paymentsText } from './report.ts';
 
@@ -17,6 +18,7 @@ export const command: Command = {
     ...SECRETS_OPTIONS.map((option) => (option === KEYS_OPTION ? { ...option, required: false } : option)),
     { flags: '--inputs <A,B,...>', help: 'the inputs that are yours (default: those that the keys open)' },
     { flags: '--reveal-inputs', help: 'also state and prove what your inputs hold, for signers that cannot open them' },
+    THREADS_OPTION,
   ],
   examples: ['psbt blind payment.pset --keys keys.txt'],
   async run(context, argument: string) {
@@ -26,8 +28,12 @@ export const command: Command = {
       throw new TapwrightError('wrong-network', `There is no blinding on ${network.name}: only a PSET can be blinded.`);
     }
     const secrets = context.option('keys') === undefined ? {} : await readSecretsOption(context, network);
-    const options = { inputs: chosenInputs(context), revealInputs: context.flag('reveal-inputs') };
-    const pset = await blindPset(given as Pset, blindingKeyFinder(secrets, network), options);
+    const options = {
+      inputs: chosenInputs(context),
+      revealInputs: context.flag('reveal-inputs'),
+      ...threadOptions(context),
+    };
+    const pset = await blindPsetInParallel(given as Pset, blindingKeyFinder(secrets, network), options);
     const { complete, outputs } = blindingStatus(pset);
     return psbtReport(pset, {
       json: { complete, outputs },

@@ -4,6 +4,7 @@ import { formatId } from '../../bytes/ids.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Transaction } from '../../chain/shapes.ts';
 import { encodeTransaction } from '../../chain/transaction.ts';
+import { finalizePsbtInParallel } from '../../node/threads/finalizing.ts';
 import {
   type ExtractOptions,
   extractTransaction,
@@ -16,8 +17,9 @@ import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { RELAY_OPTION, relayWarnings, withChosenRelay } from '../shared/relay-input.ts';
 import { fields, good, warn } from '../shared/text.ts';
+import { THREADS_OPTION, threadOptions } from '../shared/threads-input.ts';
 import { CEILING_OPTION, chosenCeiling } from './ceiling.ts';
-import { FINALIZE_OPTIONS, finalizedIfNeeded } from './finalizing.ts';
+import { extractable, FINALIZE_OPTIONS, finalizeOptions } from './finalizing.ts';
 import {
   ALLOW_UTXO_MISMATCH_OPTION,
   chosenRules,
@@ -58,13 +60,15 @@ export const command: Command = {
     { flags: '--allow-undetermined', help: 'accept a transaction that cannot be judged in full, such as a peg-in' },
     { flags: '--allow-unfinished', help: 'give the transaction although some inputs have no scripts yet' },
     ALLOW_UTXO_MISMATCH_OPTION,
+    THREADS_OPTION,
   ],
   examples: ['psbt extract final.psbt --max-fee-rate 50'],
   async run(context, argument: string) {
     const options = extractOptions(context);
     const given = await readPsbtArgument(context, argument);
     const network = withChosenRelay(context, given.network);
-    const psbt = finalizedIfNeeded(context, { ...given, network }, options.allowUnfinished);
+    const finalizing = { ...finalizeOptions(context, given), ...threadOptions(context) };
+    const psbt = extractable(await finalizePsbtInParallel({ ...given, network }, finalizing), options.allowUnfinished);
     const open = openInputs(psbt);
     const unfinished = open.map((input) => ({
       input,

@@ -1,7 +1,8 @@
-import { finalizePsbt } from '../../psbt/finalizing/finalizer.ts';
+import { finalizePsbtInParallel } from '../../node/threads/finalizing.ts';
 import { isFinal } from '../../psbt/psbt.ts';
 import type { Command } from '../shared/command.ts';
 import { bad, good } from '../shared/text.ts';
+import { THREADS_OPTION, threadOptions } from '../shared/threads-input.ts';
 import { FINALIZE_OPTIONS, finalizeOptions } from './finalizing.ts';
 import {
   ALLOW_UTXO_MISMATCH_OPTION,
@@ -22,11 +23,13 @@ export const command: Command = {
     ...FINALIZE_OPTIONS,
     { flags: '--keep-fields', help: 'keep the signatures, scripts and key origins of final inputs' },
     ALLOW_UTXO_MISMATCH_OPTION,
+    THREADS_OPTION,
   ],
   examples: ['psbt finalize signed.psbt | tapwright psbt extract -'],
   async run(context, argument: string) {
     const given = await readPsbtArgument(context, argument);
-    const { psbt, complete, unfinished } = finalizePsbt(given, {
+    const { psbt, complete, unfinished } = await finalizePsbtInParallel(given, {
+      ...threadOptions(context),
       ...finalizeOptions(context, given),
       inputs: chosenInputs(context),
       keepFields: context.flag('keep-fields'),

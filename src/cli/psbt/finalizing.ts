@@ -1,6 +1,6 @@
 import { finalizeClosure } from '../../ark/finalize.ts';
 import { notFinal } from '../../psbt/finalizing/extractor.ts';
-import { type FinalizeOptions, finalizePsbt } from '../../psbt/finalizing/finalizer.ts';
+import { type FinalizeOptions, type FinalizeResult, finalizePsbt } from '../../psbt/finalizing/finalizer.ts';
 import { isFinal, type Psbt } from '../../psbt/psbt.ts';
 import type { Option } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
@@ -26,12 +26,15 @@ export function finalizeOptions(context: Context, psbt: Psbt): FinalizeOptions {
 }
 
 /** A PSBT for the extractor, or a refusal that says what it lacks. Final scripts that fail are the extractor's to refuse. */
-export function finalizedIfNeeded(context: Context, given: Psbt, allowUnfinished = false): Psbt {
-  const { psbt, unfinished } = finalizePsbt(given, finalizeOptions(context, given));
+export function extractable({ psbt, unfinished }: FinalizeResult, allowUnfinished = false): Psbt {
   const isOpen = new Set(psbt.inputs.flatMap((input, index) => (isFinal(input) ? [] : [index])));
   const lacks = unfinished.filter(
     ({ input, code }) => (isOpen.has(input) && !allowUnfinished) || code === 'other-path',
   );
   if (lacks.length === 0) return psbt;
   throw notFinal([...new Set(lacks.map(({ input }) => input))], lacks);
+}
+
+export function finalizedIfNeeded(context: Context, given: Psbt): Psbt {
+  return extractable(finalizePsbt(given, finalizeOptions(context, given)));
 }

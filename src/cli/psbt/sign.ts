@@ -1,15 +1,17 @@
 import { guessWarnings } from '../../decode/psbt-network.ts';
 import { prepareVerification } from '../../interpreter/verify.ts';
 import { parseSighashType } from '../../keys/sighash-type.ts';
+import { signPsbtInParallel } from '../../node/threads/signing.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
 import { psbtRules } from '../../psbt/rules.ts';
-import { type SignOptions, signPsbt } from '../../psbt/signing/signer.ts';
+import type { SignOptions } from '../../psbt/signing/signer.ts';
 import { unsignedTransaction } from '../../psbt/transaction.ts';
 import { spentOutputs } from '../../psbt/utxo.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { SECRETS_OPTIONS, secretsReader } from '../shared/secrets-input.ts';
 import { dim, good, warn } from '../shared/text.ts';
+import { THREADS_OPTION, threadOptions } from '../shared/threads-input.ts';
 import { ALLOW_LOST_ASSETS_OPTION, signedAnchorWarnings } from '../taproot-assets/guards.ts';
 import {
   ALLOW_UTXO_MISMATCH_OPTION,
@@ -85,6 +87,7 @@ export const command: Command = {
     { flags: '--allow-invalid-proofs', help: 'sign a PSET without checking its range proofs' },
     ALLOW_LOST_ASSETS_OPTION,
     ...SCOPE_OPTIONS,
+    THREADS_OPTION,
   ],
   examples: [
     'psbt sign payment.psbt --keys keys.txt',
@@ -102,7 +105,10 @@ export const command: Command = {
       musig = [],
       summary,
       warnings,
-    } = signPsbt(await readyForProofs(unsigned), [...keys, ...descriptors], options);
+    } = await signPsbtInParallel(await readyForProofs(unsigned), [...keys, ...descriptors], {
+      ...options,
+      ...threadOptions(context),
+    });
     const anchorWarnings = signedAnchorWarnings(context, unsigned, signedInputs);
     const canSign = keys.length > 0 || descriptors.some(({ secrets }) => secrets.length > 0);
     // Others' inputs are no cause for a warning, unless they are all there is.

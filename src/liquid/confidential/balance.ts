@@ -10,8 +10,9 @@ import { generatorOf } from './commitments.ts';
 import { fieldGenerator } from './generator.ts';
 import { type Entry, fault, type Ledger, ledgerOf } from './ledger.ts';
 import { decodeCommitment, Fn, multiply, Point } from './points.ts';
-import { readProofHeader } from './proof-header.ts';
+import { type RangeStatement, readProofHeader } from './proof-header.ts';
 import { verifyRange } from './proof-library.ts';
+import { isProved } from './range-check.ts';
 import { MAX_SURJECTION_INPUTS, surjectionVerifier } from './surjection.ts';
 import type { ProofLibrary } from './zkp-memory.ts';
 
@@ -97,11 +98,20 @@ function checkSurjectionProofs(ledger: Ledger, pointOf: GeneratorPoints, curve: 
   if (bad) throw fault(bad, 'invalid-surjection-proof', 'has a surjection proof that does not verify');
 }
 
+function statementOf({ asset, value, script, rangeProof: proof }: Entry): RangeStatement | undefined {
+  if (value.kind !== 'confidential') return undefined;
+  return { proof, commitment: value.commitment, generator: generatorOf(asset), script };
+}
+
+/** What a transaction's range proofs must prove. */
+export function rangeStatements({ issued, outputs }: Ledger): RangeStatement[] {
+  return [...issued, ...outputs].flatMap((entry) => statementOf(entry) ?? []);
+}
+
 function checkRangeProofs({ issued, outputs }: Ledger, zkp: ProofLibrary): void {
   for (const entry of [...issued, ...outputs]) {
-    const { asset, value, script, rangeProof: proof } = entry;
-    if (value.kind !== 'confidential') continue;
-    if (verifyRange(zkp, { proof, commitment: value.commitment, generator: generatorOf(asset), script })) continue;
+    const statement = statementOf(entry);
+    if (!statement || isProved(statement) || verifyRange(zkp, statement)) continue;
     throw fault(entry, 'invalid-range-proof', 'has a range proof that does not verify');
   }
 }

@@ -157,13 +157,13 @@ async function proveSurjection(
   return verifySurjectionProof(proof, generators, generator) ? proof : wrongOpening();
 }
 
-/** An output with both commitments, the nonce and both proofs. The caller chooses blinders that balance. */
-export async function blindOutput(
+/** An output that lacks only its range proof, which is most of the work, and the request for that. */
+export async function draftOutput(
   output: OutputToBlind,
   sources: readonly AssetSource[],
   network: Pick<Network, 'curve'>,
-  options: BlindingOptions = {},
-): Promise<LiquidOutput> {
+  options: BlindingOptions,
+): Promise<{ draft: LiquidOutput; request: RangeRequest }> {
   const { script, blindingKey, opening } = output;
   const { curve } = network;
   const { random = secureRandom } = options;
@@ -172,14 +172,26 @@ export async function blindOutput(
   if (!nonce) throw new TapwrightError('invalid-blinding-key', 'The blinding key is not a point on the curve.');
   const request = rangeRequest(opening, script, nonce);
   const hidesAsset = blinderScalar(opening.assetBlinder) !== 0n;
-  return {
+  const draft = {
     asset: hidesAsset ? confidentialField(request.generator) : explicitAsset(opening.asset),
     value: confidentialField(request.commitment),
     nonce: confidentialField(ephemeral.publicKey),
     script,
     surjectionProof: hidesAsset ? await proveSurjection(opening, sources, random(32), output.isDictated) : EMPTY,
-    rangeProof: signRange(await loadProofLibrary(), request),
+    rangeProof: EMPTY,
   };
+  return { draft, request };
+}
+
+/** An output with both commitments, the nonce and both proofs. The caller chooses blinders that balance. */
+export async function blindOutput(
+  output: OutputToBlind,
+  sources: readonly AssetSource[],
+  network: Pick<Network, 'curve'>,
+  options: BlindingOptions = {},
+): Promise<LiquidOutput> {
+  const { draft, request } = await draftOutput(output, sources, network, options);
+  return { ...draft, rangeProof: signRange(await loadProofLibrary(), request) };
 }
 
 /** Hides the amount, or the tokens, of an issuance. Its asset is never hidden, and the key itself opens it. */

@@ -60,15 +60,19 @@ const proved = new WeakMap<Uint8Array, Uint8Array>();
 const digestOf = ({ proof, commitment, generator, script }: RangeStatement): Uint8Array =>
   sha256(joinBytes([sha256(proof), commitment, generator, script]));
 
-/** Spares the check of a proof that has just been made here. */
+/** Spares the check of a proof that has just been made here, or checked on another thread. */
 export function noteProved(statement: RangeStatement): void {
   proved.set(statement.proof, digestOf(statement));
 }
 
+export function isProved(statement: RangeStatement): boolean {
+  const known = proved.get(statement.proof);
+  return !!known && equalBytes(known, digestOf(statement));
+}
+
 /** The answer of libsecp256k1-zkp's `rangeproof_verify`, whether or not the network has the proof library. */
 export function rangeProofHolds(statement: RangeStatement, { proofs, curve }: LiquidNetwork): boolean {
-  const known = proved.get(statement.proof);
-  if (known && equalBytes(known, digestOf(statement))) return true;
+  if (isProved(statement)) return true;
   const header = readProofHeader(statement.proof);
   const holds = !!header && (proofs ? verifyRange(proofs, statement) : verifyBody(statement, header, curve));
   if (holds) noteProved(statement);

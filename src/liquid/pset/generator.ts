@@ -2,7 +2,7 @@ import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import type { Txid } from '../../bytes/ids.ts';
 import { type Random, secureRandom } from '../../bytes/random.ts';
 import { psbtId } from '../../psbt/transaction.ts';
-import { type AssetSource, blindOutput, proveAsset, proveValue } from '../confidential/blind.ts';
+import { type AssetSource, draftOutput, proveAsset, proveValue } from '../confidential/blind.ts';
 import {
   assetCommitment,
   blindingOffset,
@@ -12,13 +12,13 @@ import {
   randomBlinder,
   ZERO_BLINDER,
 } from '../confidential/commitments.ts';
+import { loadProofLibrary, type RangeRequest, signRange } from '../confidential/proof-library.ts';
 import { noteProved } from '../confidential/range-check.ts';
 import type { LiquidOutput } from '../shapes.ts';
 import { blindIssuance } from './issuance.ts';
 import type { OwnedInput } from './owned-inputs.ts';
 import type { Pset, PsetInputFields, PsetOutputFields } from './pset.ts';
 import { outputFields } from './transaction.ts';
-import { outputStatement } from './transaction-proofs.ts';
 import { checkTurn, type Turn, turnOf } from './turn.ts';
 
 // One party's turn at blinding, worked out where its secrets are.
@@ -37,6 +37,8 @@ export interface GeneratorOptions {
   readonly random?: Random | undefined;
   /** Also states and proves what your blinded inputs hold, for signers that cannot open them. */
   readonly revealInputs?: boolean | undefined;
+  /** @internal Makes the outputs' range proofs elsewhere. Any that it leaves out is made here. */
+  readonly proveRanges?: (requests: readonly RangeRequest[]) => Promise<(Uint8Array | null)[]>;
 }
 
 /** In consensus order: each input, then what it issues. */
@@ -74,29 +76,49 @@ function chooseOpenings({ pset, owned, ours, waiting }: Turn, inputs: readonly O
   });
 }
 
+async function forOutput<Result>(index: number, work: () => Promise<Result>): Promise<Result> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!(error instanceof TapwrightError)) throw error;
+    throw new TapwrightError(error.code, `Output ${index}: ${error.message}`, { ...error.details, output: index });
+  }
+}
+
+/** An output's fields but for its range proof, and the request for that. */
+interface Hidden {
+  readonly index: number;
+  readonly fields: PsetOutputFields;
+  readonly request: RangeRequest;
+}
+
 async function hideOutput(
   turn: Turn,
   index: number,
   opening: Opening,
   sources: readonly AssetSource[],
   random: Random,
-): Promise<PsetOutputFields> {
+): Promise<Hidden> {
   const { script, blindingKey = new Uint8Array(0) } = itemAt(turn.pset.outputs, index);
   const input = turn.owned.get(index);
   const fixed = { ephemeralKey: input?.fixedBlinding?.ephemeralKey, isDictated: !!dictatedBy(input) };
-  try {
-    const blinded = outputFields(
-      await blindOutput({ script, blindingKey, opening, ...fixed }, sources, turn.pset.network, { random }),
-    );
-    const { valueCommitment, assetCommitment, rangeProof, surjectionProof, ecdhKey } = blinded;
-    const statement = outputStatement(blinded);
-    if (statement) noteProved(statement);
-    const proofs = { valueProof: await proveValue(opening, { random }), assetProof: await proveAsset(opening) };
-    return { valueCommitment, assetCommitment, rangeProof, surjectionProof, ecdhKey, ...proofs };
-  } catch (error) {
-    if (!(error instanceof TapwrightError)) throw error;
-    throw new TapwrightError(error.code, `Output ${index}: ${error.message}`, { ...error.details, output: index });
+  const { draft, request } = await draftOutput({ script, blindingKey, opening, ...fixed }, sources, turn.pset.network, {
+    random,
+  });
+  const { valueCommitment, assetCommitment, surjectionProof, ecdhKey } = outputFields(draft);
+  const proofs = { valueProof: await proveValue(opening, { random }), assetProof: await proveAsset(opening) };
+  return { index, request, fields: { valueCommitment, assetCommitment, surjectionProof, ecdhKey, ...proofs } };
+}
+
+async function withRangeProofs(hidden: readonly Hidden[], options: GeneratorOptions): Promise<BlindingData['outputs']> {
+  const made = await options.proveRanges?.(hidden.map(({ request }) => request));
+  const outputs: BlindingData['outputs'][number][] = [];
+  for (const [at, { index, fields, request }] of hidden.entries()) {
+    const proof = made?.[at] ?? (await forOutput(index, async () => signRange(await loadProofLibrary(), request)));
+    noteProved({ proof, commitment: request.commitment, generator: request.generator, script: request.script });
+    outputs.push({ index, fields: { ...fields, rangeProof: proof } });
   }
+  return outputs;
 }
 
 async function reveal(opening: Opening, { asset, value }: LiquidOutput, random: Random): Promise<PsetInputFields> {
@@ -139,10 +161,11 @@ export async function generateBlinding(
 
   const chosen = chooseOpenings(turn, openings, random);
   const sources = assetSources(turn);
-  const outputs: BlindingData['outputs'][number][] = [];
+  const hidden: Hidden[] = [];
   for (const [at, index] of ours.entries()) {
-    outputs.push({ index, fields: await hideOutput(turn, index, itemAt(chosen, at), sources, random) });
+    hidden.push(await forOutput(index, () => hideOutput(turn, index, itemAt(chosen, at), sources, random)));
   }
+  const outputs = await withRangeProofs(hidden, options);
   const scalar = ours.length < waiting.length ? blindingOffset(openings, chosen) : undefined;
   return { id: psbtId(pset), inputs: inputData, outputs, scalar };
 }

@@ -30,6 +30,12 @@ function issuanceStatements(pset: Pset, input: PsetInput): RangeStatement[] {
   );
 }
 
+/** What a PSET's range proofs must prove. */
+export function psetStatements(pset: Pset): RangeStatement[] {
+  const issued = pset.inputs.flatMap((input) => issuanceStatements(pset, input));
+  return [...issued, ...pset.outputs.flatMap((output) => outputStatement(output) ?? [])];
+}
+
 function badProof(kind: 'range' | 'surjection', place: { input: number } | { output: number }): TapwrightError {
   const where = 'input' in place ? `The issuance of input ${place.input}` : `Output ${place.output}`;
   return new TapwrightError(`invalid-${kind}-proof`, `${where} has a ${kind} proof that does not verify.`, {

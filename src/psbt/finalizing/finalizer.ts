@@ -11,7 +11,7 @@ import { noteFrom, scriptsNote } from '../input-scripts.ts';
 import { type InputNote, isFinal, type Psbt, type PsbtInput } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
 import { withAggregatedSignatures } from '../signing/musig/progress.ts';
-import { keepCache, signatureCache } from '../signing/signature-cache.ts';
+import { keepCache, type SignatureCache, signatureCache } from '../signing/signature-cache.ts';
 import { checkSpendSignatures, type HeldSignature, heldSignatures } from '../signing/signatures.ts';
 import { type Spend, spendsOf } from '../signing/spending.ts';
 import { type FinalScripts, requireLocktime } from '../transaction.ts';
@@ -248,7 +248,14 @@ export function finalizeInputs(
  * if the interpreter accepts them. An input that arrives final is verified too. Every other input is left as it was.
  */
 export function finalizePsbt<P extends Psbt>(psbt: P, options: FinalizeOptions<P> = {}): FinalizeResult<P> {
-  const cache = signatureCache(psbt.network.curve);
+  return finalizeWithCache(psbt, options, signatureCache(psbt.network.curve));
+}
+
+export function finalizeWithCache<P extends Psbt>(
+  psbt: P,
+  options: FinalizeOptions<P>,
+  cache: SignatureCache,
+): FinalizeResult<P> {
   const outcomes = finalizeInputs(psbt, options as FinalizeOptions, { ...psbt.network, curve: cache.curve });
   const finalized = withOutcomes(psbt, outcomes) as P;
   keepCache(finalized, cache);

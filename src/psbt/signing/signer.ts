@@ -1,13 +1,13 @@
 import { equalBytes } from '../../bytes/bytes.ts';
+import { itemAt } from '../../bytes/error.ts';
 import type { Random } from '../../bytes/random.ts';
 import type { DescriptorSecret } from '../../descriptor/keys/key.ts';
 import type { SecretDescriptor } from '../../descriptor/parse.ts';
 import type { ExtendedPrivateKey } from '../../keys/bip32.ts';
-import { signEcdsaEncoded } from '../../keys/ecdsa.ts';
 import type { DerivationPath } from '../../keys/path.ts';
 import type { PrivateKey } from '../../keys/private-key.ts';
 import { toXOnly } from '../../keys/public-key.ts';
-import { encodeSchnorrSignature, signSchnorr } from '../../keys/schnorr.ts';
+import { checkAuxiliary } from '../../keys/schnorr.ts';
 import type { PsbtSummary, PsbtWarning } from '../explaining/summary.ts';
 import type { InputNote, Psbt } from '../psbt.ts';
 import { isOpen, type NewSignature, type SigningOptions, withSignatures } from './guard.ts';
@@ -18,6 +18,7 @@ import { type MusigOptions, signMusig, withoutMusigRounds } from './musig/rounds
 import { scopedKeyrings } from './scope.ts';
 import type { Secrets } from './secrets-file.ts';
 import { prepareSigning } from './session.ts';
+import { makeSignature, type SignatureTask } from './signature-task.ts';
 import { keyPathSlots, type Slot, scriptSlots } from './slots.ts';
 import type { Spend } from './spending.ts';
 
@@ -70,12 +71,18 @@ function heldSlots(spend: Spend, keyring: Keyring, options: SigningOptions): Hel
   });
 }
 
-function sign(spend: Spend, { slot, key }: HeldSlot, sighashType: number, { lowR, random }: SignOptions): Uint8Array {
-  const { curve } = spend.network;
+function taskFor(
+  spend: Spend,
+  { slot, key }: HeldSlot,
+  sighashType: number,
+  { lowR, random }: SignOptions,
+): SignatureTask {
   const digest = spend.digest(sighashType, slot.leafHash);
-  return spend.scripts.kind === 'taproot'
-    ? encodeSchnorrSignature(signSchnorr(digest, key, { sighashType, auxiliary: random?.(32), curve }))
-    : signEcdsaEncoded(digest, key, { sighashType, lowR, curve });
+  if (spend.scripts.kind !== 'taproot') return { scheme: 'ecdsa', digest, sighashType, lowR, secret: key.reveal() };
+  const drawn = random?.(32);
+  // A copy, since the caller may fill one buffer again for the next.
+  const auxiliary = drawn === undefined ? undefined : new Uint8Array(checkAuxiliary(drawn));
+  return { scheme: 'schnorr', digest, sighashType, auxiliary, secret: key.reveal() };
 }
 
 function isSecretDescriptor(key: SigningKey): key is SecretDescriptor {
@@ -90,15 +97,20 @@ function secretsOf(key: SigningKey): readonly DescriptorSecret[] {
   return isSecretDescriptor(key) ? key.secrets : [{ key, origin: undefined }];
 }
 
-/**
- * Adds every signature that the keys can make. An input that they do not fit is left alone and explained in `skipped`.
- * If they fit an input that is unsafe to sign, nothing is signed and the error says why.
- */
-export function signPsbt<P extends Psbt>(
+/** The steps of `signPsbt` around making the signatures, which may be done elsewhere. */
+interface Signing<P extends Psbt> {
+  readonly spends: readonly Spend[];
+  /** Finds the keys for these inputs, and makes every check. Ask for each input once, in order. */
+  tasksFor(spends: readonly Spend[]): Iterable<SignatureTask>;
+  /** Takes a signature for each task, in order. */
+  finish(signatures: readonly Uint8Array[]): SignResult<P>;
+}
+
+export function beginSigning<P extends Psbt>(
   psbt: P,
   keys: SigningKey | readonly SigningKey[] | Secrets,
-  options: SignOptions = {},
-): SignResult<P> {
+  options: SignOptions,
+): Signing<P> {
   const { network } = psbt;
   const given = isKeyFile(keys) ? [...keys.keys, ...keys.descriptors] : [keys].flat();
   const descriptors = given.filter(isSecretDescriptor);
@@ -113,38 +125,61 @@ export function signPsbt<P extends Psbt>(
   });
   const { spends, guard } = session;
   const keyringAt = scopedKeyrings(session, descriptors, free);
-  const signatures: NewSignature[] = [];
-  for (const spend of spends) {
-    for (const each of heldSlots(spend, keyringAt(spend.index), options)) {
-      const sighashType = guard(spend, each.slot, each.paths);
-      signatures.push({ spend, slot: each.slot, sighashType, signature: sign(spend, each, sighashType, options) });
+  const planned: Omit<NewSignature, 'signature'>[] = [];
+
+  function* tasksFor(some: readonly Spend[]): Generator<SignatureTask> {
+    for (const spend of some) {
+      for (const each of heldSlots(spend, keyringAt(spend.index), options)) {
+        const sighashType = guard(spend, each.slot, each.paths);
+        planned.push({ spend, slot: each.slot, sighashType });
+        yield taskFor(spend, each, sighashType, options);
+      }
     }
   }
-  const signedPlainly = new Set(signatures.map(({ spend }) => spend.index));
-  const misfits = spends
-    .filter(({ index }) => !signedPlainly.has(index))
-    .map((spend) => {
-      const note = explainMisfit(spend, all, keyringAt(spend.index), options);
-      return descriptors.length > 0 ? unfoundNote(note, spend, all, options) : note;
-    });
-  const done = new Set(misfits.filter(({ code }) => code === 'already-signed').map(({ input }) => input));
-  const signedBefore = spends
-    .filter((spend) => done.has(spend.index) && holdsKeyOf(spend, keyringAt(spend.index)))
-    .map(({ index }) => index);
-  // MuSig2 comes last, since it uses nonces up and nothing may be refused after that.
-  const musig = signMusig(withSignatures(session.psbt, signatures), keyringAt, { ...options, ...session.options });
-  const signed = new Set([...signedPlainly, ...musig.signedInputs]);
-  const waiting = new Map(musig.notes.toReversed().map((note) => [note.input, note]));
-  const indexes = spends.map(({ index }) => index);
-  return {
-    psbt: session.finish(musig.psbt),
-    signedInputs: indexes.filter((index) => signed.has(index)),
-    skipped: misfits.filter(({ input }) => !signed.has(input)).map((note) => waiting.get(note.input) ?? note),
-    ...(musig.notes.length > 0 && { musig: musig.notes }),
-    ...session.findings(
-      musig.psbt,
-      indexes.filter((index) => signed.has(index) || waiting.has(index)),
-      signedBefore,
-    ),
-  };
+
+  function finish(made: readonly Uint8Array[]): SignResult<P> {
+    const signatures = planned.map((each, at) => ({ ...each, signature: itemAt(made, at) }));
+    const signedPlainly = new Set(signatures.map(({ spend }) => spend.index));
+    const misfits = spends
+      .filter(({ index }) => !signedPlainly.has(index))
+      .map((spend) => {
+        const note = explainMisfit(spend, all, keyringAt(spend.index), options);
+        return descriptors.length > 0 ? unfoundNote(note, spend, all, options) : note;
+      });
+    const done = new Set(misfits.filter(({ code }) => code === 'already-signed').map(({ input }) => input));
+    const signedBefore = spends
+      .filter((spend) => done.has(spend.index) && holdsKeyOf(spend, keyringAt(spend.index)))
+      .map(({ index }) => index);
+    // MuSig2 comes last, since it uses nonces up and nothing may be refused after that.
+    const musig = signMusig(withSignatures(session.psbt, signatures), keyringAt, { ...options, ...session.options });
+    const signed = new Set([...signedPlainly, ...musig.signedInputs]);
+    const waiting = new Map(musig.notes.toReversed().map((note) => [note.input, note]));
+    const indexes = spends.map(({ index }) => index);
+    return {
+      psbt: session.finish(musig.psbt),
+      signedInputs: indexes.filter((index) => signed.has(index)),
+      skipped: misfits.filter(({ input }) => !signed.has(input)).map((note) => waiting.get(note.input) ?? note),
+      ...(musig.notes.length > 0 && { musig: musig.notes }),
+      ...session.findings(
+        musig.psbt,
+        indexes.filter((index) => signed.has(index) || waiting.has(index)),
+        signedBefore,
+      ),
+    };
+  }
+
+  return { spends, tasksFor, finish };
+}
+
+/**
+ * Adds every signature that the keys can make. An input that they do not fit is left alone and explained in `skipped`.
+ * If they fit an input that is unsafe to sign, nothing is signed and the error says why.
+ */
+export function signPsbt<P extends Psbt>(
+  psbt: P,
+  keys: SigningKey | readonly SigningKey[] | Secrets,
+  options: SignOptions = {},
+): SignResult<P> {
+  const { spends, tasksFor, finish } = beginSigning(psbt, keys, options);
+  return finish(Array.from(tasksFor(spends), (task) => makeSignature(task, psbt.network.curve)));
 }

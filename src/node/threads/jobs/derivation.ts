@@ -1,8 +1,8 @@
-import { toHex } from '../../bytes/text.ts';
-import { readWalletOnNetwork } from '../../decode/wallet-file.ts';
-import { deriveAddresses } from '../../descriptor/derive.ts';
-import type { SecretDescriptor } from '../../descriptor/parse.ts';
-import type { DerivationInput, Part } from './assignment.ts';
+import { toHex } from '../../../bytes/text.ts';
+import { readWalletOnNetwork } from '../../../decode/wallet-file.ts';
+import { deriveAddresses } from '../../../descriptor/derive.ts';
+import type { SecretDescriptor } from '../../../descriptor/parse.ts';
+import type { DerivationInput, Part } from '../assignment.ts';
 
 export type AddressEntry = {
   readonly index: number;

@@ -1,0 +1,69 @@
+import { itemAt } from '../../bytes/error.ts';
+import { exceedsBlock } from '../../interpreter/consensus.ts';
+import type { Subject } from '../../interpreter/rules.ts';
+import { unlessInvalid } from '../../keys/curve.ts';
+import { rangeStatements } from '../../liquid/confidential/balance.ts';
+import { ledgerOf } from '../../liquid/confidential/ledger.ts';
+import type { RangeStatement } from '../../liquid/confidential/proof-header.ts';
+import type { RangeRequest } from '../../liquid/confidential/proof-library.ts';
+import { isProved, noteProved } from '../../liquid/confidential/range-check.ts';
+import { asLiquidNetwork } from '../../liquid/network.ts';
+import type { Pset } from '../../liquid/pset/pset.ts';
+import { psetStatements } from '../../liquid/pset/transaction-proofs.ts';
+import type { LiquidOutput, LiquidTransaction } from '../../liquid/shapes.ts';
+import type { Psbt } from '../../psbt/psbt.ts';
+import { prepareRangeChecks, prepareRangeProofs } from './jobs/proofs.ts';
+import { inParts, type ThreadOptions } from './parts.ts';
+
+// Range proofs are checked ahead, and those that hold are noted. The usual code then runs as ever and finds them
+// proved; whatever is wrong, it meets and reports itself.
+
+/** Fewer are soon checked where they are needed, which may spare loading the proof library. */
+const FEWEST_PROOFS = 4;
+
+function eachOf<Task, Result>(
+  tasks: readonly Task[],
+  job: 'range-proofs' | 'range-checks',
+  run: (task: Task) => Result,
+  options: ThreadOptions,
+): AsyncGenerator<Result> {
+  const range = { from: 0, to: tasks.length - 1 };
+  return inParts(
+    { range, partSize: 1, task: ({ from }) => itemAt(tasks, from), run, assignment: () => ({ job }) },
+    options,
+  );
+}
+
+async function checkAhead(list: () => RangeStatement[], options: ThreadOptions): Promise<void> {
+  const statements = unlessInvalid(() => list().filter((statement) => !isProved(statement))) ?? [];
+  if (statements.length < FEWEST_PROOFS) return;
+  // Without WebAssembly a signer can still check them.
+  const check = await prepareRangeChecks().catch(() => undefined);
+  if (!check) return;
+  let at = 0;
+  for await (const holds of eachOf(statements, 'range-checks', check, options)) {
+    if (!holds) return;
+    noteProved(itemAt(statements, at++));
+  }
+}
+
+export async function checkTransactionProofs(subject: Subject, options: ThreadOptions): Promise<void> {
+  const { tx, spent, network } = subject;
+  if (spent.includes(undefined) || exceedsBlock(subject)) return;
+  const list = (): RangeStatement[] =>
+    rangeStatements(ledgerOf(tx as LiquidTransaction, spent as LiquidOutput[], asLiquidNetwork(network)));
+  await checkAhead(list, options);
+}
+
+export function checkPsetProofs(pset: Psbt, options: ThreadOptions): Promise<void> {
+  return checkAhead(() => psetStatements(pset as Pset), options);
+}
+
+export async function makeRangeProofs(
+  requests: readonly RangeRequest[],
+  options: ThreadOptions,
+): Promise<(Uint8Array | null)[]> {
+  const proofs: (Uint8Array | null)[] = [];
+  for await (const proof of eachOf(requests, 'range-proofs', await prepareRangeProofs(), options)) proofs.push(proof);
+  return proofs;
+}

@@ -1,0 +1,82 @@
+import { Worker } from 'node:worker_threads';
+import type { Assignment, Message } from './assignment.ts';
+
+/** Signing is followed by finalizing, which then finds its threads warm. */
+const IDLE_MS = 2000;
+
+const idle = new Set<Thread>();
+
+/**
+ * A worker thread that answers messages in the order given. Once it has failed, every answer is undefined. It never
+ * keeps the process alive, so nothing may wait for an answer that it could work out itself.
+ */
+export class Thread {
+  readonly #script: URL | undefined;
+  readonly #waiting: ((answer: unknown) => void)[] = [];
+  #worker: Worker | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  #ready = false;
+
+  private constructor(script: URL | undefined) {
+    this.#script = script;
+    try {
+      // Beside a program's bundle, a plainer name could be that of the program's own worker.
+      this.#worker = new Worker(script ?? new URL('./tapwright-worker.js', import.meta.url))
+        .on('message', (answer: unknown) => this.#waiting.shift()?.(answer))
+        .on('messageerror', () => this.#stop())
+        // The exit that follows an error settles what is waiting.
+        .on('error', () => undefined)
+        .on('exit', () => this.#stop());
+      this.#worker.unref();
+    } catch {
+      // Node's permission model may forbid threads, and a CommonJS bundle has no `import.meta`.
+      this.#stop();
+    }
+  }
+
+  /** An idle thread or a new one. The default script exists only in the build: from source, every thread fails. */
+  static take(assignment: Assignment, script?: URL): Thread {
+    const thread = [...idle].find((each) => each.#script?.href === script?.href) ?? new Thread(script);
+    idle.delete(thread);
+    clearTimeout(thread.#timer);
+    thread.#ready = false;
+    thread.#send({ assignment }, () => {
+      thread.#ready = thread.#waiting.length === 0;
+    });
+    return thread;
+  }
+
+  /** Whether it has prepared its assignment, and has fewer than `most` tasks in hand. */
+  hasRoom(most: number): boolean {
+    return this.#ready && this.#worker !== undefined && this.#waiting.length < most;
+  }
+
+  run(task: unknown, onAnswer: (answer: unknown) => void): void {
+    this.#send({ task }, onAnswer);
+  }
+
+  release(): void {
+    this.#send({ assignment: undefined }, () => undefined);
+    if (!this.#worker) return;
+    idle.add(this);
+    this.#timer = setTimeout(() => this.#stop(), IDLE_MS).unref();
+  }
+
+  #send(message: Message, onAnswer: (answer: unknown) => void): void {
+    this.#waiting.push(onAnswer);
+    try {
+      if (this.#worker) this.#worker.postMessage(message);
+      else this.#stop();
+    } catch {
+      // The caller's data holds something that cannot be copied, such as a function.
+      this.#stop();
+    }
+  }
+
+  #stop(): void {
+    idle.delete(this);
+    void this.#worker?.terminate();
+    this.#worker = undefined;
+    for (const onAnswer of this.#waiting.splice(0)) onAnswer(undefined);
+  }
+}

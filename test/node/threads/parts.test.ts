@@ -1,0 +1,114 @@
+import { spawnSync } from 'node:child_process';
+import { pathToFileURL } from 'node:url';
+import { buildSync } from 'esbuild';
+import { describe, expect, test } from 'vitest';
+import { inParts } from '../../../src/node/threads/parts.ts';
+import { tempFile } from '../../support/cli.ts';
+
+const sleep = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+
+function workerThat(onTask = '') {
+  const program = `import { parentPort, threadId } from 'node:worker_threads';
+    parentPort.on('message', ({ task }) => {
+      if (task) { ${onTask}; }
+      parentPort.postMessage(task && { ...task, thread: threadId });
+    });`;
+  return pathToFileURL(tempFile(program, 'worker.mjs'));
+}
+
+/** This thread is slow at it, so that others have time to start. */
+function slowWork(changes = {}) {
+  const run = (part) => sleep(5) && { ...part, thread: 0 };
+  return { range: { from: 5, to: 30_004 }, partSize: 3, task: (part) => part, run, assignment: () => ({}), ...changes };
+}
+
+/** Reads until `isEnough`, and checks that the parts came whole and in order. */
+async function read(work, options, isEnough = () => false) {
+  const results = [];
+  for await (const result of inParts(work, options)) {
+    results.push(result);
+    if (isEnough(results)) break;
+  }
+  const from = (at) => work.range.from + 3 * at;
+  expect(results).toMatchObject(
+    results.map((_, at) => ({ from: from(at), to: Math.min(work.range.to, from(at) + 2) })),
+  );
+  return results;
+}
+
+const threadsOf = (results) => new Set(results.map(({ thread }) => thread));
+
+describe('work in parts', () => {
+  test('comes back in order from as many threads as asked, which the next work uses again', async () => {
+    const options = { threads: 3, script: workerThat() };
+    const threads = async () => threadsOf(await read(slowWork(), options, (results) => threadsOf(results).size === 3));
+    const first = await threads();
+    expect(first.size).toBe(3);
+    expect(await threads()).toEqual(first);
+  });
+
+  test.each([
+    ['throws', 'throw new Error()'],
+    ['exits', 'process.exit(0)'],
+    ['hangs', 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0)'],
+  ])('loses nothing when a thread %s at its third task', async (_, fault) => {
+    const script = workerThat(`globalThis.count = (globalThis.count ?? 0) + 1; if (count === 3) ${fault}`);
+    const isThreads = ({ thread }) => thread !== 0;
+    const isPast = (results) => results.slice(0, -30).some(isThreads);
+    const results = await read(slowWork(), { threads: 2, script }, isPast);
+    expect(results.filter(isThreads).length).toBeOneOf([1, 2]);
+  });
+
+  test.each([
+    ['has a broken script', 'syntax error', {}],
+    ['has no script', undefined, {}],
+    ['cannot be sent its assignment', '', { assignment: () => ({ code: () => 1 }) }],
+    ['has no assignment', '', { assignment: () => undefined }],
+  ])('is all done here when a thread %s', async (_, onTask, changes) => {
+    const script = onTask === undefined ? undefined : workerThat(onTask);
+    const results = await read(slowWork({ range: { from: 5, to: 95 }, ...changes }), { threads: 2, script });
+    expect([results.length, ...threadsOf(results)]).toEqual([31, 0]);
+  });
+
+  test.each(['task', 'run'])('an error in %s comes after every earlier result', async (step) => {
+    const plain = slowWork();
+    const failing = (part) => {
+      if (part.from >= 305) throw new Error(`at ${part.from}`);
+      return plain[step](part);
+    };
+    const script = workerThat('if (task.from >= 305) throw new Error()');
+    let count = 0;
+    const reading = read({ ...plain, [step]: failing }, { threads: 2, script }, () => !++count);
+    await expect(reading).rejects.toThrow('at 305');
+    expect(count).toBe(100);
+  });
+
+  test('asks for no thread when it is short', async () => {
+    let asked = 0;
+    const work = slowWork({ range: { from: 5, to: 100 }, run: (part) => part, assignment: () => void asked++ });
+    expect([(await read(work, {})).length, asked]).toEqual([32, 0]);
+  });
+
+  test('is done only as far as it is read', async () => {
+    const done = [];
+    await read(slowWork({ run: (part) => done.push(part) && part }), { threads: 1 }, ({ length }) => length === 2);
+    expect(done).toHaveLength(2);
+  });
+
+  test('lets the process end, though a thread never will', () => {
+    const program = `import { inParts } from './src/node/threads/parts.ts';
+      const shared = new Int32Array(new SharedArrayBuffer(4));
+      const work = { range: { from: 0, to: 1e4 }, partSize: 1, task: () => ({ shared }), assignment: () => ({}),
+        run: () => Atomics.wait(shared, 0, 0, 5) };
+      const parts = inParts(work, { threads: 2, script: new URL('${workerThat('task.shared[0] = 1; for (;;);')}') });
+      while (!shared[0]) await parts.next();
+      console.log('busy');`;
+    const stdin = { contents: program, resolveDir: '.' };
+    const [bundle] = buildSync({ stdin, bundle: true, format: 'esm', platform: 'node', write: false }).outputFiles;
+    const child = spawnSync(process.execPath, [tempFile(bundle.text, 'main.mjs')], {
+      encoding: 'utf8',
+      timeout: 60_000,
+    });
+    expect([child.status, child.stdout]).toEqual([0, 'busy\n']);
+  });
+});
