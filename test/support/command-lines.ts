@@ -70,6 +70,21 @@ const bobsKey = secrets(formatWif(secretOf('bob'), regtest));
 const held = binary(ASSETS.held);
 const STATE = Symbol('a scratch folder');
 
+const { json: derived } = await tapwrightJson(['derive', wallet.content]);
+// A message is shown in full whatever it holds, so it is joined to its flag and is no place for a stray secret.
+const claim = [address(derived.addresses[0].address, 'bitcoin'), '--message=Ours'];
+const request = await productOf([
+  'message',
+  'create',
+  claim[0].content,
+  ...claim.slice(1),
+  '--descriptor',
+  wallet.content,
+]);
+const signedRequest = await signedBy('bob', await signedBy('alice', request));
+const signature = await productOf(['message', 'finalize', signedRequest]);
+const cosigners = secrets(exampleText('psbt/alice.keys') + exampleText('psbt/bob.keys'));
+
 /** `varies` names the fields of the JSON that are made with randomness. */
 const line = (name, args, varies = []) => ({ name, args: [...name.split(' '), ...args], varies });
 
@@ -194,6 +209,10 @@ export const COMMAND_LINES = [
     '--flags',
     'P2SH,WITNESS',
   ]),
+  line('message sign', [...claim, '--keys', cosigners, '--descriptor', wallet, '--range', '0-3']),
+  line('message create', [...claim, '--descriptor', wallet, ...coins.slice(0, 2), '--range', '0-3']),
+  line('message finalize', [binary(bytesOf(signedRequest))]),
+  line('message verify', [claim[0], token(signature), ...claim.slice(1)]),
   line('unblind', [binary(exampleBytes('liquid/payment.hex')), '--keys', secrets(exampleText('liquid/keys.txt'))]),
   line('swap offer', [...terms, liquidPayee()]),
   line('swap inspect', [token(offer.offer), ...deposit]),

@@ -14,6 +14,18 @@ function judge({ script, network }: Signer, message: string, signature: string):
   return verifyMessage({ address: script, message, signature }, network);
 }
 
+const MENDED =
+  'The message was signed with other line ends or trailing spaces than the text has. It is shown as signed.';
+
+/** The text does not say which line ends were signed, and mail and forums add spaces to lines. */
+function readingsOf(message: string): string[] {
+  const trimmed = message
+    .split('\n')
+    .map((line) => line.trimEnd())
+    .join('\n');
+  return [...new Set([message, trimmed].flatMap((each) => [each, each.replace(/\n/g, '\r\n')]))];
+}
+
 /** What the user names is what must be proved, whatever the text says of itself. */
 async function verifyArmored(context: Context, data: UserData, named?: Signer): Promise<Report> {
   const { address, message, signature } = readSignedMessage(data, { address: named?.address });
@@ -26,16 +38,15 @@ async function verifyArmored(context: Context, data: UserData, named?: Signer): 
       expected.replace(/\r\n/g, '\n') !== message &&
       'The text holds another message than the one that you gave.',
   ].filter((each) => each !== false);
-  // The text does not say which line ends were signed.
-  const first = expected ?? message;
-  const crlf = expected === undefined && message.includes('\n') ? message.replace(/\n/g, '\r\n') : undefined;
+  const [first = message, ...others] = expected === undefined ? readingsOf(message) : [expected];
   const report = judge(signer, first, signature);
-  const again = crlf !== undefined && report.verdict === 'invalid' ? judge(signer, crlf, signature) : undefined;
-  const result =
-    crlf !== undefined && again?.verdict === 'valid'
-      ? verdictReport(signer, crlf, again)
-      : verdictReport(signer, first, report);
-  return { ...result, warnings: [...differs, ...(result.warnings ?? [])] };
+  const mended =
+    report.verdict === 'invalid' && others.find((each) => judge(signer, each, signature).verdict === 'valid');
+  const isMended = typeof mended === 'string';
+  const result = isMended
+    ? verdictReport(signer, mended, judge(signer, mended, signature))
+    : verdictReport(signer, first, report);
+  return { ...result, warnings: [...differs, ...(isMended ? [MENDED] : []), ...(result.warnings ?? [])] };
 }
 
 export const command: Command = {
