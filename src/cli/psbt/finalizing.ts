@@ -1,6 +1,7 @@
 import { finalizeClosure } from '../../ark/finalize.ts';
 import { notFinal } from '../../psbt/finalizing/extractor.ts';
 import { type FinalizeOptions, type FinalizeResult, finalizePsbt } from '../../psbt/finalizing/finalizer.ts';
+import { checkNotMessage } from '../../psbt/message.ts';
 import { isFinal, type Psbt } from '../../psbt/psbt.ts';
 import type { Option } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
@@ -27,6 +28,7 @@ export function finalizeOptions(context: Context, psbt: Psbt): FinalizeOptions {
 
 /** A PSBT for the extractor, or a refusal that says what it lacks. Final scripts that fail are the extractor's to refuse. */
 export function extractable({ psbt, unfinished }: FinalizeResult, allowUnfinished = false): Psbt {
+  checkNotMessage(psbt);
   const isOpen = new Set(psbt.inputs.flatMap((input, index) => (isFinal(input) ? [] : [index])));
   const lacks = unfinished.filter(
     ({ input, code }) => (isOpen.has(input) && !allowUnfinished) || code === 'other-path',

@@ -132,7 +132,7 @@ export const command: Command = {
       text: () => [
         ...summaryText(psbt, summary),
         '',
-        !isChangeChecked && dim('Change is not checked. Give your wallet with --descriptor.'),
+        !isChangeChecked && !summary.message && dim('Change is not checked. Give your wallet with --descriptor.'),
         signedInputs.length > 0 ? good(count) : warn(count),
       ],
       warnings: [

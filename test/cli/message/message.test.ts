@@ -113,7 +113,7 @@ describe("a message's PSBT in the command", () => {
     expect(outcome(await verify(shared.address, signature, '--message', message))).toEqual([0, 'valid']);
     const folder = `${tempFile('')}-wallet`;
     await tapwright(['wallet', 'init', 'examples/psbt/wallet.txt', '--backend', 'sandbox', '--wallet', folder]);
-    for (const each of [combined]) {
+    for (const each of [psbt, combined]) {
       for (const args of [
         ['psbt', 'extract'],
         ['broadcast', '--wallet', folder],
@@ -139,7 +139,7 @@ describe("a message's PSBT in the command", () => {
     for (const shown of [signed, analyzed]) {
       expect(shown).toContain(`${formatId(coin.txid)}:0  0.0005`);
       expect(shown).toContain('It moves no money.');
-      expect(shown).not.toMatch(/\bfee\b/i);
+      expect(shown).not.toMatch(/\bfee\b|change/i);
     }
   });
 
