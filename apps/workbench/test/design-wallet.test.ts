@@ -165,10 +165,11 @@ describe('the recovery sheet', () => {
   const text = 'or(and(pk(A),pk(B)),and(pk(C),older(144)))';
 
   test('has the paths, the keys, the descriptor, the addresses and the rehearsal', async () => {
-    const { paths, wallet, rehearsal } = await recoverySheet(designing(text, { keys }));
+    const { paths, hasDelays, wallet, rehearsal } = await recoverySheet(designing(text, { keys }));
     const { descriptor, addresses } = (await design(designing(text, { keys }))).products;
     expect(paths).toEqual([expect.stringMatching(/: A and B/), expect.stringMatching(/144 blocks.*: C/)]);
-    expect(wallet).toMatchObject({ descriptor, addresses, codes: [descriptor], hasUnspendableKey: true });
+    expect([hasDelays, wallet.addresses]).toEqual([true, addresses.map((list) => list.slice(0, 3))]);
+    expect(wallet).toMatchObject({ descriptor, codes: [descriptor], hasUnspendableKey: true });
     expect(wallet.keys).toHaveLength(3);
     expect(wallet.keys).toContainEqual({ name: 'C', origin: { fingerprint: c.fingerprint, path: 'm/48h/1h/0h/2h' } });
     expect([rehearsal.verdict, rehearsal.rows.length]).toEqual(['valid', 2]);

@@ -100,8 +100,8 @@ function figuresOf(reading: Reading, policy: Policy<string>, signerOf: SignerOf,
   };
 }
 
-export function addressesOf({ descriptor, secrets }: Reading): Products['addresses'] {
-  const to = isRanged(descriptor) ? ADDRESSES_SHOWN - 1 : 0;
+export function addressesOf({ descriptor, secrets }: Reading, count = ADDRESSES_SHOWN): Products['addresses'] {
+  const to = isRanged(descriptor) ? count - 1 : 0;
   const onBranch = (branch: number): string[] =>
     [...deriveAddresses(descriptor, { to, branch, secrets })].map(
       ({ address, script }) => address ?? `script ${toHex(script)}`,

@@ -1,5 +1,5 @@
 import { TapwrightError } from 'tapwright/bytes';
-import { countPaths, describePath, normalizePolicy, spendingPaths } from 'tapwright/policy';
+import { countPaths, describePath, normalizePolicy, type SpendingPath, spendingPaths } from 'tapwright/policy';
 import { describeDescriptor } from 'tapwright/wallet';
 import type { OnProgress } from '../jobs.ts';
 import { codesOf } from './codes.ts';
@@ -30,6 +30,8 @@ export interface Sheet {
   /** Who can spend and when, in sentences. */
   readonly paths: readonly string[];
   readonly pathCount: string;
+  /** Some path waits on a coin's age (BIP 68). */
+  readonly hasDelays: boolean;
   readonly warnings: readonly string[];
   readonly standIns: readonly string[];
   /** Undefined, on every network, while a sample key stands in: paper outlives the warning on a screen. */
@@ -39,18 +41,22 @@ export interface Sheet {
 }
 
 const MAX_PATHS = 100;
+/** Few, so that most sheets are one page. */
+const ADDRESSES = 3;
 /** Either makes a code of about 125 modules a side, so that at 8 cm a module is over half a millimetre. */
 const MOST_IN_ONE_CODE = 1100;
 const PART_LENGTH = 1600;
 
-function pathsOf({ policy, descriptor }: Reading): Pick<Sheet, 'paths' | 'pathCount'> {
-  if (!policy) return { paths: [], pathCount: '0' };
+function pathsOf({ policy, descriptor }: Reading): Pick<Sheet, 'paths' | 'pathCount' | 'hasDelays'> {
+  if (!policy) return { paths: [], pathCount: '0', hasDelays: false };
   const normal = normalizePolicy(policy);
-  const paths: string[] = [];
-  for (const path of spendingPaths(normal)) {
-    if (paths.push(describePath(path, descriptor.network, { exact: true })) >= MAX_PATHS) break;
-  }
-  return { paths, pathCount: String(countPaths(normal)) };
+  const paths: SpendingPath<string>[] = [];
+  for (const path of spendingPaths(normal)) if (paths.push(path) >= MAX_PATHS) break;
+  return {
+    paths: paths.map((path) => describePath(path, descriptor.network, { exact: true })),
+    pathCount: String(countPaths(normal)),
+    hasDelays: paths.some(({ older }) => older !== undefined),
+  };
 }
 
 function walletOf(reading: Reading): SheetWallet {
@@ -60,7 +66,7 @@ function walletOf(reading: Reading): SheetWallet {
   return {
     descriptor,
     codes: codesOf(descriptor, MOST_IN_ONE_CODE, PART_LENGTH),
-    addresses: addressesOf(reading),
+    addresses: addressesOf(reading, ADDRESSES),
     keys: keys
       .filter(({ unspendable }) => !unspendable)
       .map(({ name, fingerprint, path, originUnknown, publicKey }) => ({

@@ -27,12 +27,14 @@ export interface AnimationProps {
   readonly data: Uint8Array;
   /** The letter of its BBQr file type, where the data does not show that. */
   readonly bbqrType?: string;
+  /** Who scans it, in place of the devices that read each format. */
+  readonly readers?: string | undefined;
   /** Default `ur`. */
   readonly firstFormat?: 'ur' | 'bbqr';
 }
 
 /** Data as an animated QR code, in the format and the density that a device reads. */
-export function CodeAnimation({ subject, data, bbqrType, firstFormat = 'ur' }: AnimationProps): JSX.Element {
+export function CodeAnimation({ subject, data, bbqrType, readers, firstFormat = 'ur' }: AnimationProps): JSX.Element {
   const [format, setFormat] = useState(firstFormat);
   const [density, setDensity] = useState('395');
   const [frame, setFrame] = useState(0);
@@ -63,7 +65,7 @@ export function CodeAnimation({ subject, data, bbqrType, firstFormat = 'ur' }: A
           <SelectField label="Format" options={FORMATS} value={format} onChange={setFormat} />
           <SelectField<string> label="Density" options={DENSITIES} value={density} onChange={setDensity} />
         </div>
-        <p class="help">{READERS[format]} If a camera struggles, lower the density.</p>
+        <p class="help">{readers ?? READERS[format]} If a camera struggles, lower the density.</p>
         {count > 1 && (
           <div class="status">
             <span>

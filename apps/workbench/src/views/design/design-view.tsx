@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { textIn, toBase64 } from 'tapwright/bytes';
+import { textIn, toBase64, type UserData } from 'tapwright/bytes';
 import type { Design, Figures } from '../../engine/design/design.ts';
 import type { DesignRequest } from '../../engine/design/read.ts';
 import type { LinkFields } from '../../link.ts';
@@ -42,6 +42,13 @@ function requestIn(fields: LinkFields): Request {
     feeRate: fields.feeRate ?? '5',
     allowUnsafe: fields.unsafe === '1',
   };
+}
+
+/** What a code left unsaid stays in sight, as comments above its text. */
+function scannedText(data: UserData, assumptions: readonly string[]): string {
+  return [...assumptions.map((assumption) => `# ${assumption}`), textIn(data) ?? toBase64(data as Uint8Array)].join(
+    '\n',
+  );
 }
 
 function FigureCards({ figures, design }: { readonly figures: Figures; readonly design: Design }): JSX.Element {
@@ -99,7 +106,7 @@ export function DesignView({ start, open }: ViewProps): JSX.Element {
         tools={
           <ScanButton
             subject="wallet"
-            onData={(data) => change({ text: textIn(data) ?? toBase64(data as Uint8Array) })}
+            onData={(data, { assumptions }) => change({ text: scannedText(data, assumptions) })}
           />
         }
         onText={(text) => change({ text })}

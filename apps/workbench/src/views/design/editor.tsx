@@ -1,7 +1,7 @@
 import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
 import { bracketMatching } from '@codemirror/language';
-import { type Diagnostic, setDiagnostics } from '@codemirror/lint';
-import { EditorView, keymap, placeholder } from '@codemirror/view';
+import { StateEffect, StateField } from '@codemirror/state';
+import { Decoration, type DecorationSet, EditorView, keymap, placeholder } from '@codemirror/view';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { Problem } from '../../engine/problem.ts';
@@ -21,7 +21,15 @@ const THEME = EditorView.theme({
     textDecorationSkipInk: 'none',
     textUnderlineOffset: '0.25em',
   },
-  '.cm-tooltip': { background: 'var(--surface)', border: '1px solid var(--edge)', fontFamily: 'var(--sans)' },
+});
+
+const setFault = StateEffect.define<DecorationSet>();
+
+/** The underlined characters, which follow edits until the next answer comes. */
+const FAULT = StateField.define<DecorationSet>({
+  create: () => Decoration.none,
+  update: (marks, { effects, changes }) => effects.find((effect) => effect.is(setFault))?.value ?? marks.map(changes),
+  provide: (field) => EditorView.decorations.from(field),
 });
 
 interface EditorProps {
@@ -46,6 +54,7 @@ export function Editor({ label, value, onChange, problem }: EditorProps): JSX.El
       bracketMatching(),
       conditionsLanguage,
       THEME,
+      FAULT,
       EditorView.lineWrapping,
       placeholder('or(pk(Alice), and(pk(Bob), older(30 days)))'),
       EditorView.contentAttributes.of({ 'aria-label': label, tabindex: '0' }),
@@ -63,12 +72,10 @@ export function Editor({ label, value, onChange, problem }: EditorProps): JSX.El
 
   useLayoutEffect(() => {
     if (!view.current) return;
-    const { state } = view.current;
-    const isPlaced = problem?.range && problem.range.to <= state.doc.length;
-    const diagnostics: Diagnostic[] = isPlaced
-      ? [{ ...problem.range, severity: 'error', message: problem.message }]
-      : [];
-    view.current.dispatch(setDiagnostics(state, diagnostics));
+    const { from = 0, to = 0 } = problem?.range ?? {};
+    const isPlaced = from < to && to <= view.current.state.doc.length;
+    const mark = Decoration.mark({ class: 'cm-lintRange-error', attributes: { title: problem?.message ?? '' } });
+    view.current.dispatch({ effects: setFault.of(Decoration.set(isPlaced ? mark.range(from, to) : [])) });
   }, [problem]);
 
   return <div ref={host} class="editor" />;

@@ -13,14 +13,18 @@ import { Answer } from '../../ui/view.tsx';
 
 const TARGETS: Readonly<Record<ExportTarget, { readonly title: string; readonly use: string }>> = {
   sparrow: { title: 'Sparrow', use: 'Import it as an Output Descriptor.' },
-  coldcard: { title: 'Coldcard', use: 'Import it as a multisig wallet. A Coldcard Q also scans it.' },
+  coldcard: { title: 'Coldcard', use: 'Import it as a multisig wallet.' },
   ledger: { title: 'Ledger', use: 'A Ledger loads no file: a program registers this wallet policy on it.' },
   core: { title: 'Bitcoin Core', use: 'Pass it to importdescriptors, in a wallet without private keys.' },
   bsms: { title: 'BSMS', use: 'This is the descriptor record of BIP 129, without encryption.' },
 };
 
-/** Core and a Ledger scan nothing. Sparrow scans a BSMS record too. */
-const SCANNED: readonly ExportTarget[] = ['sparrow', 'coldcard', 'bsms'];
+/** Core and a Ledger scan nothing. */
+const READERS: Readonly<Partial<Record<ExportTarget, string>>> = {
+  sparrow: 'Sparrow scans either format.',
+  coldcard: 'A Coldcard Q scans BBQr only.',
+  bsms: 'Sparrow scans a BSMS record in either format.',
+};
 
 interface ExportsProps {
   readonly design: DesignRequest;
@@ -30,7 +34,13 @@ interface ExportsProps {
 function ExportCode({ target, text }: { readonly target: ExportTarget; readonly text: string }): JSX.Element {
   const data = useMemo(() => new TextEncoder().encode(text), [text]);
   return (
-    <CodeAnimation subject="export" data={data} bbqrType="U" firstFormat={target === 'coldcard' ? 'bbqr' : 'ur'} />
+    <CodeAnimation
+      subject="export"
+      data={data}
+      bbqrType="U"
+      readers={READERS[target]}
+      firstFormat={target === 'coldcard' ? 'bbqr' : 'ur'}
+    />
   );
 }
 
@@ -53,7 +63,7 @@ function ExportBody({ file }: { readonly file: Export }): JSX.Element {
           Save the file
         </SaveButton>
       </div>
-      {SCANNED.includes(file.target) && <ExportCode key={file.target} target={file.target} text={file.text} />}
+      {READERS[file.target] && <ExportCode key={file.target} target={file.target} text={file.text} />}
     </>
   );
 }

@@ -114,8 +114,12 @@ export function RecoverySheet({
           </h2>
           <p>
             On {network}
-            {isTestNetwork && <strong>, a test network whose coins have no value</strong>}. Made with tapwright on{' '}
-            {new Date().toLocaleDateString('en-GB', { dateStyle: 'long' })}.
+            {isTestNetwork && (
+              <>
+                , <strong>a test network whose coins have no value</strong>
+              </>
+            )}
+            . Made with tapwright on {new Date().toLocaleDateString('en-GB', { dateStyle: 'long' })}.
           </p>
         </div>
         <div class="examples">
@@ -147,6 +151,7 @@ export function RecoverySheet({
             <li key={index}>{path}</li>
           ))}
         </ol>
+        {sheet.hasDelays && <p>A wait is counted for each coin, from the block that confirmed it.</p>}
         {paths.length === 0 && <p>The descriptor shows no way to spend.</p>}
         {pathCount !== String(paths.length) && (
           <p>
