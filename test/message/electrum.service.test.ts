@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { bitcoin } from '../../src/bitcoin/index.ts';
 import { formatWif } from '../../src/keys/index.ts';
@@ -9,12 +9,15 @@ import { signMessage, verifyMessage } from '../../src/message/index.ts';
 import { testKey } from '../support/seeded.ts';
 import { walletOf } from './support.ts';
 
-const program = process.env.TAPWRIGHT_ELECTRUM;
+const program = (process.env.PATH ?? '')
+  .split(delimiter)
+  .map((folder) => join(folder, 'electrum'))
+  .find((path) => existsSync(path));
 const run = program || process.env.TAPWRIGHT_REQUIRE_SERVICES ? test : test.skip;
 const TYPES = { p2pkh: 'pkh(K)', 'p2wpkh-p2sh': 'sh(wpkh(K))', p2wpkh: 'wpkh(K)' };
 
-run('legacy signatures verify both ways with Electrum (needs TAPWRIGHT_ELECTRUM)', () => {
-  expect(program, 'Set TAPWRIGHT_ELECTRUM to the path of Electrum.').toBeTruthy();
+run('legacy signatures verify both ways with Electrum (needs electrum)', () => {
+  expect(program, 'Install Electrum.').toBeTruthy();
   const folder = mkdtempSync(join(tmpdir(), 'tapwright-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const electrum = (...args) =>
