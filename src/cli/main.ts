@@ -27,6 +27,8 @@ const environment: Environment = {
   readStdin: () => readStream(process.stdin),
   askSecret: stderr.isTTY ? async (question) => (await import('../node/ask-secret.ts')).askSecret(question) : undefined,
   confirm: stderr.isTTY ? confirm : undefined,
+  // A terminal whose size nobody has set reports none.
+  screen: stdout.isTTY ? { columns: stdout.columns || 80, rows: stdout.rows || 24 } : undefined,
   progress(what, done, total) {
     if (!stderr.isTTY || Date.now() < progressDue) return;
     progressDue = Date.now() + PROGRESS_INTERVAL_MS;

@@ -71,10 +71,8 @@ function stepsOf(path: Fields | undefined): (number | string)[] {
     else if (item.length === 2 && typeof item[1] === 'number') {
       throw unsupported('A key in the UR has a range of children, which no descriptor can express.');
     } else {
-      // The CDDL's pair is flat, and Hummingbird nests its two halves.
-      const pair = item.length === 2 ? item.flat() : item;
-      if (pair.length !== 4) throw badPath();
-      steps.push(`<${stepText(childNumber(pair[0], pair[1]))};${stepText(childNumber(pair[2], pair[3]))}>`);
+      if (item.length !== 4) throw badPath();
+      steps.push(`<${stepText(childNumber(item[0], item[1]))};${stepText(childNumber(item[2], item[3]))}>`);
     }
   }
   return steps;

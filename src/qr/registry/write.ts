@@ -86,7 +86,7 @@ function isAccountKey({ fingerprint, path, xpub }: KeyText): boolean {
 
 type Place = 'account' | 'descriptor';
 
-/** The older generation leaves the usual branches out, as Sparrow does: most of its readers know no pairs. */
+/** The older generation leaves the usual branches out, as Sparrow does: not all of its readers know pairs. */
 function descriptorKey(text: string, generation: number, place: Place): Cbor {
   const key = parseKey(text);
   const isUsual = isAccountKey(key) && key.children === RECEIVE_AND_CHANGE;
@@ -142,7 +142,10 @@ function account(text: string, generation: number): Cbor {
   if (!fingerprint || other !== undefined)
     throw badContent("An account's keys must have origins with one fingerprint.");
   const descriptors = text.split(/\s+/).map((line) => descriptor(line, generation, 'account'));
-  return mapOf({ 1: fingerprint, 2: descriptors.map((value) => ({ tag: generation + TAGS.output, value })) });
+  // Until the revision that brought cosigner(), BCR-2020-015's vector had no output tags, and Keystone's reader refuses them.
+  const isFirstEdition = generation === 0 && !text.includes('cosigner(');
+  const tagged = (value: Cbor): Cbor => (isFirstEdition ? value : { tag: generation + TAGS.output, value });
+  return mapOf({ 1: fingerprint, 2: descriptors.map(tagged) });
 }
 
 const publicOnly =
