@@ -31,6 +31,7 @@ test.each([
   ['one path and key in JSON', JSON.stringify({ xfp: fingerprint, path: "M/48'/1'/0'/2'", xpub: vpub(PATH) })],
   ['a BSMS key record', record],
   ['a Vpub with its origin', `[${fingerprint}/48h/1h/0h/2h]${vpub(PATH)}\n`],
+  ['a key behind a label', `My key: ${key}`],
   ['a key with its receiving branch', `${key}/0/*`],
   ['descriptors for receiving and change', `wpkh(${key}/0/*)\nwpkh(${key}/1/*)`],
   ['descriptors of several accounts', `wpkh(${at('m/84h/1h/0h')}/<0;1>/*)\npkh(${key}/<0;1>/*)`],
@@ -48,6 +49,11 @@ test.each([
 ])('a wallet with %o takes the account at %s, and the master key is never offered', async (wallet, path) => {
   const { usual, accounts } = await readCosigner(asking(generic, wallet));
   expect([usual.key, accounts.length]).toEqual([at(path), 4]);
+});
+
+test("HWI's reply gives a key with no origin", async () => {
+  const { usual } = await readCosigner(asking(JSON.stringify({ xpub: xpub(PATH) })));
+  expect(usual).toMatchObject({ key: xpub(PATH), title: 'no origin' });
 });
 
 test('where no account is the usual one, none is picked', async () => {

@@ -36,6 +36,7 @@ type Fields = Readonly<Record<string, unknown>>;
 
 const MAX_LENGTH = 1_000_000;
 const MAX_ACCOUNTS = 50;
+const LABEL = /^[\p{L}\d ]{1,40}:/u;
 const WITH_ORIGIN =
   /\[[0-9a-fA-F]{8}(\/\d+['hH]?)*\]([a-zA-Z]pub\w+|0[23][0-9a-fA-F]{64})(\/([\d/*<;>'h]|\{\d+,\d+\})*)?/g;
 /** An export that spells out an account's branches still stands for the whole account. */
@@ -81,9 +82,12 @@ function keysBesidePaths(json: Fields): string[] {
 }
 
 async function keyTextsIn(text: string, { choice }: CosignerRequest): Promise<string[]> {
-  const token = readToken(text);
+  const json = jsonIn(text);
+  // HWI's reply has the key alone. Beside other fields, an xpub may be the master key.
+  const isReply = typeof json.xpub === 'string' && Object.keys(json).length === 1;
+  const token = readToken(isReply ? String(json.xpub) : text.replace(LABEL, ''));
   if (/^(\[[^\]]*\])?([a-zA-Z]pub\w+(\/[^,()[]*)?|0[23][0-9a-fA-F]{64})$/.test(token)) return [token];
-  const listed = keysBesidePaths(jsonIn(text));
+  const listed = keysBesidePaths(json);
   if (listed.length > 0) return listed;
   const wallet = await readWalletOnNetwork(text, choice, { allowUnsafe: true }).catch((error: unknown) => {
     if (error instanceof TapwrightError && error.code !== 'address-mismatch') return error;

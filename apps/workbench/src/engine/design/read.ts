@@ -1,34 +1,18 @@
 import { attempt, readToken, TapwrightError } from 'tapwright/bytes';
-import type { Network } from 'tapwright/chain';
-import { findNetwork, type NetworkChoice, readWalletOnNetwork } from 'tapwright/decode';
-import {
-  type Descriptor,
-  type DescriptorKey,
-  type DescriptorSecret,
-  descriptorKeys,
-  formatDescriptor,
-  formatDescriptorKey,
-  mapDescriptor,
-  normalizeDescriptor,
-  parseDescriptor,
-  parseDescriptorKey,
-  parseNamedDescriptor,
-} from 'tapwright/descriptor';
+import { type NetworkChoice, readWalletOnNetwork } from 'tapwright/decode';
+import { type Descriptor, type DescriptorSecret, formatDescriptor, normalizeDescriptor } from 'tapwright/descriptor';
 import {
   boundDescriptor,
   compilePolicy,
-  liftDescriptor,
   looksLikePolicy,
   mapPolicy,
   type Policy,
-  type PolicyKey,
   parsePolicy,
   policyKeys,
-  unspendableInternalKey,
 } from 'tapwright/policy';
 import type { KeyNamer } from 'tapwright/wallet';
 import { keyNamer } from 'tapwright/wallet';
-import { naming } from '../problem.ts';
+import { readMiniscript, readNamedDescriptor } from './draft.ts';
 import {
   completeKey,
   type GivenKeys,
@@ -38,18 +22,11 @@ import {
   lacksSteps,
   namerFor,
   networkOfKeys,
-  parseMusig,
   sampleKey,
   stepsAssumed,
 } from './keys.ts';
-import {
-  isMiniscript,
-  PLACES,
-  requiredContext,
-  type ScriptContext,
-  unwrapMiniscript,
-  wrapMiniscript,
-} from './miniscript.ts';
+import { isMiniscript, type ScriptContext } from './miniscript.ts';
+import { keyText, liftedInNames, namesOf } from './names.ts';
 
 export interface DesignRequest {
   /** A policy, Miniscript, a descriptor or a wallet's export. */
@@ -85,40 +62,12 @@ export interface Reading {
 /** A word in a key's place that is too short for a key, and is neither a number nor ELIP 151's keyword. */
 const HAS_NAME = /^[a-z_]+\((.*[(,])?(?!elip151,)[A-Za-z_@][\w.-]{0,31}[,)]/;
 
-function namesOf(
-  pairs: readonly (readonly [string, PolicyKey])[],
-  given: GivenKeys,
-  { network }: Descriptor,
-): Reading['names'] {
-  return [...new Map(pairs)].map(([name, key]) => ({
-    name,
-    key: givenKey(given, name) && typeof key !== 'string' ? formatDescriptorKey(key, network) : undefined,
-  }));
-}
-
-function liftedInNames(descriptor: Descriptor, keyName: KeyNamer): Policy<string> | undefined {
-  const policy = liftDescriptor(descriptor);
-  return policy && mapPolicy(policy, { key: keyName });
-}
-
 /** The parser passes over comments and a code fence's label, so either could hold anything. */
 function withoutUnread(policy: string): string {
   return policy
     .replace(/[ \t]*#.*/g, '')
     .replace(/^.*`.*`.*`.*$/gm, '')
     .trim();
-}
-
-/** The text of the key that a name was given, or that stands in a name's place. */
-const keyText = (text: string, given: GivenKeys): string | undefined => (isName(text) ? givenKey(given, text) : text);
-
-/** The participants of `musig()`, each with the steps that follow the aggregate. */
-function withMusigSteps(key: DescriptorKey): DescriptorKey[] {
-  if (key.kind !== 'musig') return [key];
-  const { steps, wildcard } = key;
-  return key.participants.map((each) =>
-    each.kind === 'extended' && steps.length > 0 ? { ...each, steps, wildcard } : each,
-  );
 }
 
 async function readPolicy({ text, choice, keys: given, context }: DesignRequest): Promise<Reading> {
@@ -150,69 +99,6 @@ async function readPolicy({ text, choice, keys: given, context }: DesignRequest)
     assumptions: stepsAssumed(
       bound.flatMap(([each, key]) => (lacksSteps(keyText(each, given) ?? '') ? keyName(key) : [])),
     ),
-  };
-}
-
-/** A descriptor as the compiler leaves it, with names for some of its keys. `parseOn` reads it without them. */
-async function readDraft(
-  parseOn: (network: Network) => Descriptor<string>,
-  { choice, keys: given, allowUnsafe }: DesignRequest,
-  isLeafAlone = false,
-): Promise<Reading> {
-  const texts = descriptorKeys(parseOn(await findNetwork(choice))).slice(isLeafAlone ? 1 : 0);
-  const network = await networkOfKeys(texts, given, choice);
-  const named = parseOn(network);
-  const parse = (key: string): DescriptorKey =>
-    key.startsWith('musig(')
-      ? parseMusig(key, network)
-      : parseDescriptorKey(completeKey(key), network, /tr$/.test(named.root.kind) ? 'tapscript' : 'legacy');
-  const keyFor = (text: string): DescriptorKey => {
-    const key = keyText(text, given);
-    if (!key) return sampleKey(text, network);
-    return isName(text) ? naming(`Key ${text}`, () => parse(key)) : parse(key);
-  };
-  const bound = new Map(texts.map((text) => [text, keyFor(text)]));
-  const internalKey = (): DescriptorKey => unspendableInternalKey([...bound.values()].flatMap(withMusigSteps));
-  const withKeys = mapDescriptor(named, { key: (text) => bound.get(text) ?? internalKey() });
-  const descriptor = parseDescriptor(formatDescriptor(withKeys), network, { allowUnsafe });
-  const pairs = [...bound].filter(([text]) => isName(text));
-  const keyName = namerFor(pairs, network, keyNamer(descriptor));
-  const inPublic = mapDescriptor(named, {
-    key: (text): PolicyKey => (isName(text) ? text : (bound.get(text) ?? text)),
-  });
-  return {
-    form: 'descriptor',
-    descriptor,
-    secrets: [],
-    policy: liftedInNames(descriptor, keyName),
-    keyName,
-    names: namesOf(pairs, given, descriptor),
-    publicText: formatDescriptor(inPublic),
-    assumptions: stepsAssumed(
-      [...bound].flatMap(([text, key]) => (lacksSteps(keyText(text, given) ?? '') ? keyName(key) : [])),
-    ),
-  };
-}
-
-function readNamedDescriptor(token: string, request: DesignRequest): Promise<Reading> {
-  return readDraft((network) => parseNamedDescriptor(token, network, { allowUnsafe: request.allowUnsafe }), request);
-}
-
-async function readMiniscript(token: string, request: DesignRequest): Promise<Reading> {
-  const required = requiredContext(token);
-  const context = required ?? request.context;
-  const options = { allowUnsafe: request.allowUnsafe };
-  const draft = await readDraft(
-    (network) => wrapMiniscript(token, context, network, options),
-    request,
-    context === 'tr',
-  );
-  return {
-    ...draft,
-    form: 'miniscript',
-    isContextFixed: required !== undefined,
-    publicText: unwrapMiniscript(draft.publicText, context),
-    assumptions: [`The Miniscript is taken to stand ${PLACES[context]}.`, ...draft.assumptions],
   };
 }
 
