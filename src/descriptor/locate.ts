@@ -5,6 +5,7 @@ import { classifyScript, type ScriptType } from '../script/templates.ts';
 import { branchCount, expandCombo, isRanged } from './branches.ts';
 import { type DerivedScript, type DeriveOptions, deriveScripts } from './derive.ts';
 import type { Descriptor } from './descriptor.ts';
+import { seenScripts } from './seen-scripts.ts';
 
 export interface ScriptSearch {
   /** The indexes to try for a script that no hint gives away. Default 0 to 999, as in Core. */
@@ -83,6 +84,7 @@ export function findScripts(
         return {
           source: { descriptor, branch, secrets },
           first,
+          seen: seenScripts(descriptor, branch),
           sought: missing.get(classifyScript(first.script).type),
         };
       }),
@@ -91,10 +93,11 @@ export function findScripts(
   const indexes = [...new Set([0, ...hints])];
   const outside = indexes.filter((index) => index < range.from || index > range.to);
   checkLimit(outside.length, MAX_HINTS, "indexes outside a descriptor's range that key origins point to");
-  const tryAll = ({ source, sought }: (typeof branches)[number], derived: Iterable<DerivedScript>): void => {
+  const tryAll = ({ source, seen, sought }: (typeof branches)[number], derived: Iterable<DerivedScript>): void => {
     if (!sought?.size) return;
     for (const { index, script, output } of derived) {
       const hex = toHex(script);
+      seen.note(index, hex);
       if (sought.delete(hex)) found.set(hex, { ...source, index, output });
       if (sought.size === 0) return;
     }
@@ -102,7 +105,11 @@ export function findScripts(
   for (const branch of branches) tryAll(branch, [branch.first]);
   const ranged = branches.filter(({ source }) => isRanged(source.descriptor));
   for (const span of [...runsOf(indexes.slice(1)), ...gapsIn(range, runsOf(indexes))]) {
-    for (const branch of ranged) tryAll(branch, deriveScripts(branch.source.descriptor, { ...branch.source, ...span }));
+    for (const branch of ranged) {
+      const { source, seen, sought } = branch;
+      if (sought?.size && seen.rulesOut(span, sought)) continue;
+      tryAll(branch, deriveScripts(source.descriptor, { ...source, ...span }));
+    }
   }
   return found;
 }

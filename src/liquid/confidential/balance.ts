@@ -11,10 +11,8 @@ import { fieldGenerator } from './generator.ts';
 import { type Entry, fault, type Ledger, ledgerOf } from './ledger.ts';
 import { decodeCommitment, Fn, multiply, Point } from './points.ts';
 import { type RangeStatement, readProofHeader } from './proof-header.ts';
-import { verifyRange } from './proof-library.ts';
-import { isProved } from './range-check.ts';
+import { rangeProofHolds } from './range-check.ts';
 import { MAX_SURJECTION_INPUTS, surjectionVerifier } from './surjection.ts';
-import type { ProofLibrary } from './zkp-memory.ts';
 
 // Elements' VerifyAmounts, whose every failure a node reports as "bad-txns-in-ne-out".
 
@@ -108,10 +106,10 @@ export function rangeStatements({ issued, outputs }: Ledger): RangeStatement[] {
   return [...issued, ...outputs].flatMap((entry) => statementOf(entry) ?? []);
 }
 
-function checkRangeProofs({ issued, outputs }: Ledger, zkp: ProofLibrary): void {
+function checkRangeProofs({ issued, outputs }: Ledger, network: LiquidNetwork): void {
   for (const entry of [...issued, ...outputs]) {
     const statement = statementOf(entry);
-    if (!statement || isProved(statement) || verifyRange(zkp, statement)) continue;
+    if (!statement || rangeProofHolds(statement, network)) continue;
     throw fault(entry, 'invalid-range-proof', 'has a range proof that does not verify');
   }
 }
@@ -140,7 +138,7 @@ export function checkAmounts(
     for (const entry of [...ledger.issued, ...ledger.outputs]) checkRangeProofForm(entry);
     for (const entry of ledger.outputs) checkSurjectionProofForm(entry, ledger.sources.length);
     checkSurjectionProofs(ledger, pointOf, curve);
-    if (proofs) checkRangeProofs(ledger, proofs);
+    if (proofs) checkRangeProofs(ledger, network);
     // The balance comes last: a wrong commitment fails its own proof too, and that names the output.
     const [sources, outputs] = [ledger.sources.map(explicitAmountOf), ledger.outputs.map(explicitAmountOf)];
     if (sources.every(isKnownAmount) && outputs.every(isKnownAmount)) checkAssetBalance(sources, outputs);

@@ -51,7 +51,9 @@ const HIDDEN_BITS = 52;
 /** A spendable output must prove at least 1, and the library cannot add that floor to a range of 64 bits. */
 const MAX_BLINDED_AMOUNT = 2n ** 63n - 1n;
 
-function committed(opening: Opening): Pick<RangeRequest, 'amount' | 'valueBlinder' | 'commitment' | 'generator'> {
+type Committed = Pick<RangeRequest, 'amount' | 'valueBlinder' | 'commitment' | 'generator'>;
+
+function committed(opening: Opening): Committed {
   const generator = assetCommitment(opening.asset, opening.assetBlinder);
   return {
     amount: opening.amount,
@@ -143,12 +145,12 @@ function wrongOpening(): never {
 
 async function proveSurjection(
   output: AssetOpening,
+  generator: Uint8Array,
   sources: readonly AssetSource[],
   seed: Uint8Array,
   isDictated = false,
 ): Promise<Uint8Array> {
   checkSources(output, sources);
-  const generator = assetCommitment(output.asset, output.assetBlinder);
   const generators = sources.map((source) => source.generator);
   const isKept = generators.some((each) => equalBytes(each, generator));
   const prove = isDictated || isKept ? dictatedSurjection : usualSurjection;
@@ -177,7 +179,9 @@ export async function draftOutput(
     value: confidentialField(request.commitment),
     nonce: confidentialField(ephemeral.publicKey),
     script,
-    surjectionProof: hidesAsset ? await proveSurjection(opening, sources, random(32), output.isDictated) : EMPTY,
+    surjectionProof: hidesAsset
+      ? await proveSurjection(opening, request.generator, sources, random(32), output.isDictated)
+      : EMPTY,
     rangeProof: EMPTY,
   };
   return { draft, request };
@@ -203,15 +207,39 @@ export async function blindIssuanceAmount(
   return { commitment: request.commitment, rangeProof: signRange(await loadProofLibrary(), request) };
 }
 
+async function exactValueProof(commitments: Committed, nonce: Uint8Array): Promise<Uint8Array> {
+  const { amount, valueBlinder, commitment, generator } = commitments;
+  const exact = { script: EMPTY, nonce, minValue: amount, bits: 0, exponent: -1 };
+  return signRange(await loadProofLibrary(), { amount, valueBlinder, commitment, generator, ...exact });
+}
+
+function exactAssetProof(opening: AssetOpening, generator: Uint8Array): Promise<Uint8Array> {
+  const plain = { asset: opening.asset, assetBlinder: ZERO_BLINDER };
+  return proveSurjection(
+    opening,
+    generator,
+    [{ generator: assetCommitment(opening.asset), opening: plain }],
+    ZERO_BLINDER,
+  );
+}
+
 /** Proves the amount in a value commitment to anyone, without giving away the blinders. */
 export async function proveValue(opening: Opening, options: BlindingOptions = {}): Promise<Uint8Array> {
   const { random = secureRandom } = options;
-  const exact = { script: EMPTY, nonce: random(32), minValue: opening.amount, bits: 0, exponent: -1 };
-  return signRange(await loadProofLibrary(), { ...committed(opening), ...exact });
+  return exactValueProof(committed(opening), random(32));
 }
 
 /** Proves the asset in an asset commitment to anyone. */
-export function proveAsset(opening: AssetOpening): Promise<Uint8Array> {
-  const plain = { asset: opening.asset, assetBlinder: ZERO_BLINDER };
-  return proveSurjection(opening, [{ generator: assetCommitment(opening.asset), opening: plain }], ZERO_BLINDER);
+export async function proveAsset(opening: AssetOpening): Promise<Uint8Array> {
+  return exactAssetProof(opening, assetCommitment(opening.asset, opening.assetBlinder));
+}
+
+/** Both of those, for an output whose commitments have been worked out. */
+export async function proveOutput(
+  opening: AssetOpening,
+  commitments: Committed,
+  random: Random,
+): Promise<{ valueProof: Uint8Array; assetProof: Uint8Array }> {
+  const valueProof = await exactValueProof(commitments, random(32));
+  return { valueProof, assetProof: await exactAssetProof(opening, commitments.generator) };
 }

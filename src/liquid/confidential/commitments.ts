@@ -6,6 +6,7 @@ import type { Curve } from '../../keys/curve.ts';
 import type { AssetId, LiquidAsset } from '../fields.ts';
 import type { AssetAmount } from '../output.ts';
 import type { LiquidOutput } from '../shapes.ts';
+import { CheckCache } from './check-cache.ts';
 import { assetGenerator, fieldGenerator } from './generator.ts';
 import { blinderScalar, decodeCommitment, encodeCommitment, Fn, multiply, multiplyBase, type Point } from './points.ts';
 import { MAX_UINT64 } from './proof-header.ts';
@@ -73,13 +74,9 @@ export function valueCommitment(opening: Opening, curve: Curve = defaultCurve): 
   return encodeCommitment(commit(generator, opening, curve), 'value');
 }
 
-/** Whether these are the output's asset, amount and blinders. Nobody can find two openings of one output. */
-export function opens(
-  opening: Opening,
-  output: Pick<LiquidOutput, 'asset' | 'value'>,
-  curve: Curve = defaultCurve,
-): boolean {
-  const { asset, value } = output;
+type Committed = Pick<LiquidOutput, 'asset' | 'value'>;
+
+function fits(opening: Opening, { asset, value }: Committed, curve: Curve): boolean {
   const isClear = (blinder: Uint8Array): boolean => blinderScalar(blinder) === 0n;
   const generator = fieldGenerator(asset);
   const assetFits =
@@ -90,6 +87,21 @@ export function opens(
   if (value.kind === 'explicit') return isClear(opening.valueBlinder) && value.amount === opening.amount;
   const committed = decodeCommitment(value.commitment, 'value');
   return committed?.equals(commit(generator as Point, opening, curve)) ?? false;
+}
+
+const opened = /* @__PURE__ */ new CheckCache();
+
+/** Whether these are the output's asset, amount and blinders. Nobody can find two openings of one output. */
+export function opens(
+  opening: Opening,
+  output: Pick<LiquidOutput, 'asset' | 'value'>,
+  curve: Curve = defaultCurve,
+): boolean {
+  const { asset, value } = output;
+  if (value.kind !== 'confidential' || asset.kind !== 'confidential') return fits(opening, output, curve);
+  const { amount, assetBlinder, valueBlinder } = opening;
+  const question = [value.commitment, asset.commitment, opening.asset, amount, assetBlinder, valueBlinder] as const;
+  return opened.answer(question, () => fits(opening, output, curve));
 }
 
 /** The multiple of G in the value commitments of these openings. */

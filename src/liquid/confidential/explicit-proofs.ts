@@ -2,6 +2,7 @@ import { defaultCurve } from '#curve';
 import { sha256 } from '../../bytes/hash.ts';
 import type { Curve } from '../../keys/curve.ts';
 import type { AssetId } from '../fields.ts';
+import { CheckCache } from './check-cache.ts';
 import { assetGenerator } from './generator.ts';
 import { decodeCommitment, multiply } from './points.ts';
 import { proofPreamble, readProofHeader } from './proof-header.ts';
@@ -10,6 +11,8 @@ import { surjectionVerifier } from './surjection.ts';
 
 // A PSET's proofs that a stated amount or asset is what a commitment hides. Each is a ring of one key, so a signer
 // checks them without the proof library.
+
+const provedValues = /* @__PURE__ */ new CheckCache();
 
 /** Takes only a proof of one exact value. Elements also takes a range that starts at `amount`, which proves less. */
 export function verifyValueProof(
@@ -22,8 +25,10 @@ export function verifyValueProof(
   const header = readProofHeader(proof);
   const [value, asset] = [decodeCommitment(commitment, 'value'), decodeCommitment(generator, 'asset')];
   if (header?.bits !== 0 || header.minValue !== amount || !value || !asset) return false;
-  const message = sha256(proofPreamble({ proof, commitment, generator }, header));
-  return verifyRing(proof.subarray(header.size), message, [value.subtract(multiply(asset, amount, curve))], curve);
+  return provedValues.answer([proof, amount, commitment, generator], () => {
+    const message = sha256(proofPreamble({ proof, commitment, generator }, header));
+    return verifyRing(proof.subarray(header.size), message, [value.subtract(multiply(asset, amount, curve))], curve);
+  });
 }
 
 export function verifyAssetProof(

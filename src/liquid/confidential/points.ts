@@ -5,6 +5,7 @@ import { TapwrightError } from '../../bytes/error.ts';
 import { bytesToBigInt } from '../../bytes/text.ts';
 import { type Curve, unlessInvalid } from '../../keys/curve.ts';
 import { COMMITMENT_PREFIX, hasCommitmentForm } from '../fields.ts';
+import { CheckCache } from './check-cache.ts';
 
 // Commitments name a point by its x and by whether its y is a square, where keys say whether y is odd. Points are
 // added with noble, and multiplied by the network's `Curve`, which is faster and fit for secrets.
@@ -24,9 +25,12 @@ export function liftX(x: bigint, negate: boolean): Point | undefined {
   return y === undefined ? undefined : Point.fromAffine({ x, y: negate ? Fp.neg(y) : y });
 }
 
+const decoded = /* @__PURE__ */ new CheckCache<Point>();
+
 export function decodeCommitment(bytes: Uint8Array, field: 'asset' | 'value'): Point | undefined {
   if (!hasCommitmentForm(bytes, field)) return undefined;
-  return liftX(bytesToBigInt(bytes.subarray(1)), bytes[0] !== COMMITMENT_PREFIX[field]);
+  // The first byte tells the field, so the bytes are the whole question.
+  return decoded.answer([bytes], () => liftX(bytesToBigInt(bytes.subarray(1)), bytes[0] !== COMMITMENT_PREFIX[field]));
 }
 
 export function encodeCommitment(point: Point, field: 'asset' | 'value'): Uint8Array {

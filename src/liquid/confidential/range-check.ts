@@ -1,9 +1,10 @@
-import { concatBytes, equalBytes, joinBytes } from '../../bytes/bytes.ts';
+import { concatBytes, joinBytes } from '../../bytes/bytes.ts';
 import { sha256 } from '../../bytes/hash.ts';
 import { Reader } from '../../bytes/reader.ts';
 import { bytesToBigInt } from '../../bytes/text.ts';
 import type { Curve } from '../../keys/curve.ts';
 import type { LiquidNetwork } from '../network.ts';
+import { CheckCache, type Question } from './check-cache.ts';
 import { decodeCommitment, liftX, multiply, type Point } from './points.ts';
 import { type ProofHeader, proofLayout, proofPreamble, type RangeStatement, readProofHeader } from './proof-header.ts';
 import { verifyRange } from './proof-library.ts';
@@ -54,27 +55,38 @@ function verifyBody(statement: RangeStatement, header: ProofHeader, curve: Curve
   return verifyRings(reader.rest(), message, rings, curve);
 }
 
-/** By proof, a hash of the whole statement that it is known to prove. Each role would otherwise check it again. */
-const proved = new WeakMap<Uint8Array, Uint8Array>();
+const checked = /* @__PURE__ */ new CheckCache();
+const madeHere = /* @__PURE__ */ new CheckCache();
 
-const digestOf = ({ proof, commitment, generator, script }: RangeStatement): Uint8Array =>
-  sha256(joinBytes([sha256(proof), commitment, generator, script]));
+const questionOf = ({ proof, commitment, generator, script }: RangeStatement): Question => [
+  proof,
+  commitment,
+  generator,
+  script,
+];
 
-/** Spares the check of a proof that has just been made here, or checked on another thread. */
+/** For a proof that has passed its check on another thread. */
 export function noteProved(statement: RangeStatement): void {
-  proved.set(statement.proof, digestOf(statement));
+  checked.set(questionOf(statement), true);
 }
 
 export function isProved(statement: RangeStatement): boolean {
-  const known = proved.get(statement.proof);
-  return !!known && equalBytes(known, digestOf(statement));
+  return checked.get(questionOf(statement)) ?? false;
+}
+
+/** Its own blinder and signer take such a proof on trust. It has its one check with the whole transaction. */
+export function noteMadeHere(statement: RangeStatement): void {
+  madeHere.set(questionOf(statement), true);
+}
+
+export function isMadeHere(statement: RangeStatement): boolean {
+  return madeHere.get(questionOf(statement)) ?? false;
 }
 
 /** The answer of libsecp256k1-zkp's `rangeproof_verify`, whether or not the network has the proof library. */
 export function rangeProofHolds(statement: RangeStatement, { proofs, curve }: LiquidNetwork): boolean {
-  if (isProved(statement)) return true;
-  const header = readProofHeader(statement.proof);
-  const holds = !!header && (proofs ? verifyRange(proofs, statement) : verifyBody(statement, header, curve));
-  if (holds) noteProved(statement);
-  return holds;
+  return checked.answer(questionOf(statement), () => {
+    const header = readProofHeader(statement.proof);
+    return !!header && (proofs ? verifyRange(proofs, statement) : verifyBody(statement, header, curve));
+  });
 }

@@ -5,6 +5,7 @@ import { sha256 } from '../../bytes/hash.ts';
 import { bytesToBigInt } from '../../bytes/text.ts';
 import { Writer } from '../../bytes/writer.ts';
 import type { Curve } from '../../keys/curve.ts';
+import { CheckCache } from './check-cache.ts';
 import { decodeCommitment, type Point } from './points.ts';
 import { signRing, verifyRing } from './ring.ts';
 
@@ -50,6 +51,8 @@ export function proveFromInput(
   return signature && new Writer().u16(inputs.length).bytes(used).bytes(signature).finish();
 }
 
+const proved = /* @__PURE__ */ new CheckCache();
+
 /** Checks the proof that an output's asset commitment hides the asset of one of the inputs. */
 type SurjectionVerifier = (proof: Uint8Array, output: Point) => boolean;
 
@@ -64,8 +67,12 @@ export function surjectionVerifier(inputs: readonly Point[], curve: Curve): Surj
     if (proof.length < signatureStart || low + 256 * high !== inputs.length) return false;
     const used = proof.subarray(2, signatureStart).reduceRight((bits, byte) => (bits << 8n) | BigInt(byte), 0n);
     if (used >> BigInt(inputs.length) !== 0n) return false;
-    const keys = inputs.filter((_, index) => (used >> BigInt(index)) & 1n).map((input) => output.subtract(input));
-    return verifyRing(proof.subarray(signatureStart), messageOf(inputKeys, output), keys, curve);
+    // The message is a hash of every input's generator, in order, and of the output's.
+    const message = messageOf(inputKeys, output);
+    return proved.answer([proof, message], () => {
+      const keys = inputs.filter((_, index) => (used >> BigInt(index)) & 1n).map((input) => output.subtract(input));
+      return verifyRing(proof.subarray(signatureStart), message, keys, curve);
+    });
   };
 }
 

@@ -6,6 +6,7 @@ import { type AssetId, explicitAsset, type LiquidValue, NULL_FIELD } from '../fi
 import { issuanceIds } from '../issuance.ts';
 import { explicitAmountOf } from '../output.ts';
 import type { LiquidInput, LiquidOutput } from '../shapes.ts';
+import { CheckCache } from './check-cache.ts';
 import { explicitOpening, generatorOf, type Opening, opens, ZERO_BLINDER } from './commitments.ts';
 import { sharedNonce } from './nonce.ts';
 import { readScalar } from './points.ts';
@@ -46,6 +47,18 @@ interface Unusual {
   readonly nonce: Uint8Array;
 }
 
+/** What each proof told the holder of its nonce. It is proved against the commitments whenever it is used. */
+const read = /* @__PURE__ */ new CheckCache<Rewound>();
+
+/** A copy, since callers are handed its bytes. */
+function rewindOnce(statement: RangeStatement, nonce: Uint8Array, curve: Curve): ReturnType<typeof quickRewind> {
+  const question = [statement.proof, statement.commitment, statement.generator, statement.script, nonce] as const;
+  const rewound = read.get(question) ?? quickRewind(statement, nonce, curve);
+  if (typeof rewound === 'string') return rewound;
+  read.set(question, rewound);
+  return { ...rewound, valueBlinder: rewound.valueBlinder.slice(), message: rewound.message.slice() };
+}
+
 function unblindQuickly(output: LiquidOutput, key: PrivateKey, curve: Curve): Opening | Unusual | undefined {
   const explicit = explicitAmountOf(output);
   if (explicit) return explicitOpening(explicit);
@@ -54,7 +67,7 @@ function unblindQuickly(output: LiquidOutput, key: PrivateKey, curve: Curve): Op
   if (!nonce) return undefined;
   const { commitment } = output.value;
   const statement = { proof: output.rangeProof, commitment, generator: generatorOf(output.asset), script };
-  const rewound = quickRewind(statement, nonce, curve);
+  const rewound = rewindOnce(statement, nonce, curve);
   if (rewound === 'foreign') return undefined;
   return (rewound !== 'unusual' && provedOpening(output, rewound, curve)) || { statement, nonce };
 }

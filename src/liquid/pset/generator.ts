@@ -2,7 +2,7 @@ import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import type { Txid } from '../../bytes/ids.ts';
 import { type Random, secureRandom } from '../../bytes/random.ts';
 import { psbtId } from '../../psbt/transaction.ts';
-import { type AssetSource, draftOutput, proveAsset, proveValue } from '../confidential/blind.ts';
+import { type AssetSource, draftOutput, proveAsset, proveOutput, proveValue } from '../confidential/blind.ts';
 import {
   assetCommitment,
   blindingOffset,
@@ -13,7 +13,7 @@ import {
   ZERO_BLINDER,
 } from '../confidential/commitments.ts';
 import { loadProofLibrary, type RangeRequest, signRange } from '../confidential/proof-library.ts';
-import { noteProved } from '../confidential/range-check.ts';
+import { noteMadeHere } from '../confidential/range-check.ts';
 import type { LiquidOutput } from '../shapes.ts';
 import { blindIssuance } from './issuance.ts';
 import type { OwnedInput } from './owned-inputs.ts';
@@ -106,7 +106,7 @@ async function hideOutput(
     random,
   });
   const { valueCommitment, assetCommitment, surjectionProof, ecdhKey } = outputFields(draft);
-  const proofs = { valueProof: await proveValue(opening, { random }), assetProof: await proveAsset(opening) };
+  const proofs = await proveOutput(opening, request, random);
   return { index, request, fields: { valueCommitment, assetCommitment, surjectionProof, ecdhKey, ...proofs } };
 }
 
@@ -115,7 +115,7 @@ async function withRangeProofs(hidden: readonly Hidden[], options: GeneratorOpti
   const outputs: BlindingData['outputs'][number][] = [];
   for (const [at, { index, fields, request }] of hidden.entries()) {
     const proof = made?.[at] ?? (await forOutput(index, async () => signRange(await loadProofLibrary(), request)));
-    noteProved({ proof, commitment: request.commitment, generator: request.generator, script: request.script });
+    noteMadeHere({ proof, commitment: request.commitment, generator: request.generator, script: request.script });
     outputs.push({ index, fields: { ...fields, rangeProof: proof } });
   }
   return outputs;

@@ -2,7 +2,7 @@ import { EMPTY } from '../../bytes/bytes.ts';
 import { itemAt, TapwrightError } from '../../bytes/error.ts';
 import { assetCommitment, generatorOf } from '../confidential/commitments.ts';
 import { type RangeStatement, readProofHeader } from '../confidential/proof-header.ts';
-import { rangeProofHolds } from '../confidential/range-check.ts';
+import { isMadeHere, rangeProofHolds } from '../confidential/range-check.ts';
 import { verifySurjectionProof } from '../confidential/surjection.ts';
 import { asLiquidNetwork } from '../network.ts';
 import { isUnspendableOnLiquid } from '../output.ts';
@@ -51,16 +51,17 @@ export function checkRangeProofs(
   outputs: Iterable<number> = pset.outputs.keys(),
 ): void {
   const network = asLiquidNetwork(pset.network);
+  const holds = (statement: RangeStatement): boolean => isMadeHere(statement) || rangeProofHolds(statement, network);
   for (const input of inputs) {
     const statements = issuanceStatements(pset, itemAt(pset.inputs, input));
-    if (!statements.every((statement) => rangeProofHolds(statement, network))) throw badProof('range', { input });
+    if (!statements.every(holds)) throw badProof('range', { input });
   }
   for (const output of outputs) {
     const statement = outputStatement(itemAt(pset.outputs, output));
     if (!statement) continue;
     // Consensus lets only an output that cannot be spent hold zero.
     const allowsZero = readProofHeader(statement.proof)?.minValue === 0n && !isUnspendableOnLiquid(statement.script);
-    if (allowsZero || !rangeProofHolds(statement, network)) throw badProof('range', { output });
+    if (allowsZero || !holds(statement)) throw badProof('range', { output });
   }
 }
 

@@ -6,7 +6,7 @@ import { rangeStatements } from '../../liquid/confidential/balance.ts';
 import { ledgerOf } from '../../liquid/confidential/ledger.ts';
 import type { RangeStatement } from '../../liquid/confidential/proof-header.ts';
 import type { RangeRequest } from '../../liquid/confidential/proof-library.ts';
-import { isProved, noteProved } from '../../liquid/confidential/range-check.ts';
+import { isMadeHere, isProved, noteProved } from '../../liquid/confidential/range-check.ts';
 import { asLiquidNetwork } from '../../liquid/network.ts';
 import type { Pset } from '../../liquid/pset/pset.ts';
 import { psetStatements } from '../../liquid/pset/transaction-proofs.ts';
@@ -56,7 +56,7 @@ export async function checkTransactionProofs(subject: Subject, options: ThreadOp
 }
 
 export function checkPsetProofs(pset: Psbt, options: ThreadOptions): Promise<void> {
-  return checkAhead(() => psetStatements(pset as Pset), options);
+  return checkAhead(() => psetStatements(pset as Pset).filter((statement) => !isMadeHere(statement)), options);
 }
 
 export async function makeRangeProofs(
