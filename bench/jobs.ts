@@ -1,4 +1,5 @@
 import * as inputs from './inputs.ts';
+import { checkLiquidPayment, liquidPayment } from './liquid-payment.ts';
 import type { Contender, Contest, Variant } from './race.ts';
 
 const PEERS = {
@@ -6,12 +7,15 @@ const PEERS = {
   wallycore: 'wallycore',
   bitgo: '@bitgo/wasm-utxo',
   scure: '@scure/btc-signer',
+  lwk: 'lwk_wasm',
+  liquidjs: 'liquidjs-lib',
   zkp: 'secp256k1-zkp',
   bare: 'the signatures alone',
 };
 
 const ours = (name: string, file = 'tapwright'): Contender => ({ name: 'tapwright', runs: [file, name] });
 const addon = (name: string): Variant => ({ name: 'with the addon', runs: ['tapwright', name] });
+const oneCore = (name: string): Contender => ({ name: 'one core', runs: ['tapwright-threads', name] });
 
 function peer(file: keyof typeof PEERS, name: string, items?: number): Contender {
   return { name: PEERS[file], runs: [file, name], items };
@@ -31,6 +35,8 @@ const DERIVING = {
 } as const;
 const SPENDING = { items: 500, per: 'lap', laps: 5, warmUp: 2 } as const;
 const VERIFYING = { ...SPENDING, laps: 8, warmUp: 4, target: 1 / 1.25, ours: ours('verify') } as const;
+/** One lap in a fresh process, so starting the thread counts. */
+const ON_TWO_CORES = { items: 5000, per: 'lap', laps: 1, warmUp: 0, by: 'clock', target: 1.6 } as const;
 const CHECKING_PEERS = [peer('wallycore', 'sign'), peer('bitcoinjs', 'sign')];
 const UNCHECKED_PEERS = [peer('wallycore', 'signUnchecked'), peer('bitcoinjs', 'signUnchecked')];
 
@@ -104,6 +110,33 @@ export const CONTESTS: Readonly<Record<string, Contest>> = {
     input: (count) => inputs.verification('tr', count),
     variants: [{ ...addon('verifyNatively'), against: 'ours', target: 2.5 }],
     peers: [peer('bare', 'verify')],
+  },
+  'cores-sign': {
+    ...ON_TWO_CORES,
+    title: 'Sign 5,000 `wpkh` inputs on two cores',
+    input: (count) => inputs.signing('wpkh', count),
+    ours: ours('signOnTwo', 'tapwright-threads'),
+    peers: [oneCore('signOnOne')],
+  },
+  'cores-verify': {
+    ...ON_TWO_CORES,
+    title: 'Verify 5,000 `tr` inputs on two cores',
+    input: (count) => inputs.verification('tr', count),
+    ours: ours('verifyOnTwo', 'tapwright-threads'),
+    peers: [oneCore('verifyOnOne')],
+  },
+  'liquid-pay': {
+    title: 'Fund, blind and sign on Liquid',
+    items: 1,
+    per: 'lap',
+    laps: 6,
+    warmUp: 3,
+    target: 1.2,
+    input: liquidPayment,
+    check: checkLiquidPayment,
+    ours: ours('pay', 'tapwright-liquid'),
+    variants: [{ name: 'and extract, which checks each proof', runs: ['tapwright-liquid', 'payAndExtract'] }],
+    peers: [peer('lwk', 'pay'), peer('liquidjs', 'pay')],
   },
   'liquid-unblind': {
     title: 'Unblind a Liquid output',

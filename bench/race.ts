@@ -37,7 +37,7 @@ export interface Contest {
   readonly memoryTarget?: number;
   input(items: number): object | Promise<object>;
   /** For results that are random, so cannot be equal: throws unless they are valid. */
-  check?(results: readonly string[]): Promise<void>;
+  check?(results: readonly string[], input: object): Promise<void>;
   readonly ours: Contender;
   readonly variants?: readonly Variant[];
   readonly peers: readonly Contender[];
@@ -92,7 +92,7 @@ async function runRound(contest: Contest, inputs: ReadonlyMap<Contender, object>
       const contenders = racing.map(([contender]) => contender);
       for (const contender of contenders) {
         const { results } = lapsOf(contender)[lap];
-        if (contest.check) await contest.check(results);
+        if (contest.check) await contest.check(results, inputs.get(contender) as object);
         else checkEqual(contender, results, lapsOf(contest.ours)[lap].results);
       }
       if (!mayLeave || lap === 0) continue;

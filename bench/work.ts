@@ -50,6 +50,24 @@ export interface Unblinding {
   readonly outputs: readonly BlindedOutput[];
 }
 
+/** A payment from a wallet's one blinded coin, which it has opened before. The result is a signed PSET, or its transaction. */
+export interface LiquidPayment {
+  readonly mnemonic: string;
+  /** `ct(slip77(…),elwpkh(…))`, with the account's xprv and with its xpub. */
+  readonly descriptor: { readonly secret: string; readonly public: string };
+  /** Its output `vout` pays the wallet's first address. */
+  readonly previous: Uint8Array;
+  readonly vout: number;
+  /** In display order. */
+  readonly policyAsset: string;
+  readonly to: string;
+  readonly amount: bigint;
+  readonly satsPerVbyte: number;
+  readonly lwkUpdate: Uint8Array;
+  /** For a peer that has no wallet. */
+  readonly byHand: { readonly blindingKey: Uint8Array; readonly secret: Uint8Array; readonly change: string };
+}
+
 /** A new wallet scans the first Esplora, and then syncs with each further one. It gives its confirmed balance after each. */
 export interface Scanning {
   readonly descriptor: string;

@@ -1,5 +1,5 @@
 import { loadPeer } from '../peer-wallets.js';
-import type { Scanning, Setup } from '../work.ts';
+import type { LiquidPayment, Scanning, Setup } from '../work.ts';
 
 export const scan: Setup<Scanning> = async ({ descriptor, urls, policyAsset = '', parallel = 1 }) => {
   const lwk = await loadPeer('lwk_wasm');
@@ -16,5 +16,18 @@ export const scan: Setup<Scanning> = async ({ descriptor, urls, policyAsset = ''
       results.push(String(new Map(wallet.balance().entries()).get(policyAsset)));
     }
     return results;
+  };
+};
+
+export const pay: Setup<LiquidPayment> = async ({ mnemonic, descriptor, lwkUpdate, to, amount, satsPerVbyte }) => {
+  const lwk = await loadPeer('lwk_wasm');
+  const network = lwk.Network.testnet();
+  const signer = new lwk.Signer(new lwk.Mnemonic(mnemonic), network);
+  const wallet = new lwk.Wollet(network, new lwk.WolletDescriptor(descriptor.public));
+  wallet.applyUpdate(new lwk.Update(lwkUpdate));
+  return () => {
+    const builder = new lwk.TxBuilder(network).feeRate(1000 * satsPerVbyte);
+    const blinded = builder.addLbtcRecipient(new lwk.Address(to), amount).finish(wallet);
+    return [Buffer.from(signer.sign(blinded).toString(), 'base64')];
   };
 };

@@ -2,12 +2,13 @@ import { type BitcoinNetwork, bitcoin } from 'tapwright/bitcoin';
 import { decodeBlock, decodeTransaction, encodeTransaction, transactionId } from 'tapwright/chain';
 import { deriveAddresses, parseDescriptor } from 'tapwright/descriptor';
 import { verifyTransaction } from 'tapwright/interpreter';
-import { hasPrivateKey, nativeCurve, PrivateKey, parseExtendedKey } from 'tapwright/keys';
+import { hasPrivateKey, PrivateKey, parseExtendedKey } from 'tapwright/keys';
 import { decodePsbt, extractTransaction, finalizePsbt, signPsbt } from 'tapwright/psbt';
 import type { BlockInput, Derivation, Setup, Signing, Verification, Work } from '../work.ts';
 
+/** Imported here, so that the other jobs do not carry `tapwright/node` in their memory. */
 async function onNativeCurve(): Promise<BitcoinNetwork> {
-  return { ...bitcoin, curve: nativeCurve((await import('secp256k1/bindings.js')).default) };
+  return { ...bitcoin, curve: (await import('tapwright/node')).loadNativeCurve() };
 }
 
 function derive(type: 'wsh' | 'tr', { xpubs, count, stride }: Derivation, network: BitcoinNetwork): Work {
@@ -42,13 +43,14 @@ export const signUnchecked: Setup<Signing> = (input) => spend(input, bitcoin, fa
 export const sign: Setup<Signing> = (input) => spend(input, bitcoin, true);
 export const signNatively: Setup<Signing> = async (input) => spend(input, await onNativeCurve(), true);
 
+export function verdictsOf({ inputs, error }: ReturnType<typeof verifyTransaction>): string[] {
+  // 5,000 inputs are too many to relay, and their scripts run all the same.
+  if (error?.breaks === 'consensus') throw new Error(error.message);
+  return inputs.map(({ verdict }) => verdict);
+}
+
 function judge({ tx, spent }: Verification, network: BitcoinNetwork): Work {
-  return () => {
-    const { inputs, error } = verifyTransaction(decodeTransaction(tx, network), spent, network);
-    // 5,000 inputs are too many to relay, and their scripts run all the same.
-    if (error?.breaks === 'consensus') throw new Error(error.message);
-    return inputs.map(({ verdict }) => verdict);
-  };
+  return () => verdictsOf(verifyTransaction(decodeTransaction(tx, network), spent, network));
 }
 
 export const verify: Setup<Verification> = (input) => judge(input, bitcoin);
