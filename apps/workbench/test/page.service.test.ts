@@ -13,7 +13,7 @@ import { browserSuite, expectAccessible } from '../../../test/support/browser.ts
 import { serveFolder } from '../../../test/support/site.ts';
 import { example, onBitcoin, onLiquid } from './support.ts';
 
-const MOST_FIRST_LOAD = 400_000;
+const MOST_FIRST_LOAD = 260_000;
 const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true };
 const MARKUP = '<img src="https://example.invalid/x" onerror="document.title=1">';
 
