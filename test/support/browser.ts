@@ -20,9 +20,9 @@ async function watch(context, url) {
 
 /**
  * Tests in the Chromium that TAPWRIGHT_CHROMIUM names. `define` gets `openPage(url, contextOptions)`, which gives
- * `{ page, faults }`. A test fails if any fault is still in that list when it ends.
+ * `{ page, faults }`. A test fails if any fault is still in that list when it ends. `args` go to Chromium.
  */
-export function browserSuite(name, define) {
+export function browserSuite(name, define, args = []) {
   if (!executablePath) {
     const run = process.env.TAPWRIGHT_REQUIRE_SERVICES ? test : test.skip;
     run(`${name} (needs TAPWRIGHT_CHROMIUM)`, () => expect.fail('Set TAPWRIGHT_CHROMIUM to the path of Chromium.'));
@@ -31,7 +31,7 @@ export function browserSuite(name, define) {
   describe(name, () => {
     let browser;
     beforeAll(async () => {
-      browser = await chromium.launch({ executablePath });
+      browser = await chromium.launch({ executablePath, args });
     });
     afterAll(() => browser?.close());
     define(async (url, options = {}) => {

@@ -8,6 +8,7 @@ import type { OpenView, ViewProps } from './ui/view.tsx';
 
 const PAGES: Readonly<Record<ViewName, { readonly title: string; readonly View: FunctionComponent<ViewProps> }>> = {
   design: { title: 'Design', View: onDemand(async () => (await import('./views/design/design-view.tsx')).DesignView) },
+  pay: { title: 'Pay', View: onDemand(async () => (await import('./views/pay/pay-view.tsx')).PayView) },
   inspect: {
     title: 'Inspect',
     View: onDemand(async () => (await import('./views/inspect/inspect-view.tsx')).InspectView),
@@ -82,7 +83,7 @@ export function App(): JSX.Element {
           ))}
         </nav>
         <p class="promise">
-          <Icon name="shield" /> Runs in your browser. Nothing is sent or stored.
+          <Icon name="shield" /> Runs in your browser. Nothing is sent.
         </p>
         <ThemeSwitch />
       </header>

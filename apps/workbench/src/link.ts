@@ -1,4 +1,4 @@
-export const VIEWS = ['design', 'inspect', 'debug'] as const;
+export const VIEWS = ['design', 'pay', 'inspect', 'debug'] as const;
 export type ViewName = (typeof VIEWS)[number];
 
 /** What a view starts from. */

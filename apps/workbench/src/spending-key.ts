@@ -6,7 +6,7 @@ import { attempt, fromBase58Check, TapwrightError } from 'tapwright/bytes';
 const BASE58 = '[1-9A-HJ-NP-Za-km-z]';
 const WIF = new RegExp(`(?<![0-9A-Za-z])${BASE58}{51,52}(?![0-9A-Za-z])`, 'g');
 /** ELIP 150: an extended private key in this place only unblinds. */
-const VIEW_KEY = /\bct\(\s*(\[[^\]]*\])?\w+/g;
+const VIEW_KEY = /\bct\(\s*(\[[^\]]{0,200}\])?\w+/g;
 const WORD = '(?:\\d{1,2}[.):]?\\s*)?[\\p{L}\\p{M}]';
 
 /** Anywhere in a text. Each is too long to turn up by chance in base64. */
@@ -35,7 +35,10 @@ function isWif(text: string): boolean {
 
 export function holdsSpendingKey(text: string): boolean {
   const rest = text.replace(VIEW_KEY, '').trim();
-  const unwrapped = rest.replace(/\s*\n\s*/g, '');
+  const unwrapped = rest
+    .split('\n')
+    .map((line) => line.trim())
+    .join('');
   return (
     ALONE.some((shape) => shape.test(rest)) ||
     [rest, unwrapped].some((each) => WITHIN.some((shape) => shape.test(each)) || each.match(WIF)?.some(isWif))

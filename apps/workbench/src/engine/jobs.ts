@@ -1,9 +1,11 @@
+import { PAY_JOBS } from './pay/jobs.ts';
 import type { Problem } from './problem.ts';
 
 export type OnProgress = (done: number, total: number) => void;
 
 /** All that the page asks of the library. Each loads on first need. */
 export const JOBS = {
+  ...PAY_JOBS,
   design: async () => (await import('./design/design.ts')).design,
   rehearse: async () => (await import('./design/rehearsal.ts')).rehearseDesign,
   cosigner: async () => (await import('./design/cosigner.ts')).readCosigner,

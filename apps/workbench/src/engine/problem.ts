@@ -15,6 +15,11 @@ const CONTROLS: readonly (readonly [RegExp, string])[] = [
   [/`?--allow-unsafe`?|\ballowUnsafe\b/, '“Allow unsafe scripts”'],
   [/`?--account`?/, '“Account”'],
   [/`?--network`?/, '“Network”'],
+  [/`?--prev-tx`?/, '“Previous transactions”'],
+  [/`?--genesis`?/, '“Genesis hash”'],
+  [/`?--policy-asset`?/, '“Policy asset”'],
+  // The page has no way to switch these checks off.
+  [/[^.]*--(allow-|max-fee-rate)[^.]*\./, ''],
 ];
 
 const UNSEEN = /[\s\u00ad\u200b\u200e\u200f\u2060]/;

@@ -1,8 +1,8 @@
-import { attempt, TapwrightError, type UserData } from 'tapwright/bytes';
+import type { UserData } from 'tapwright/bytes';
 import type { Problem } from '../engine/problem.ts';
 import { holdsSpendingKey, SPENDING_KEY } from '../spending-key.ts';
 
-const PART_OF_CODE = /^\s*(ur:|B\$|p\d+of\d+\s)/im;
+const PART_OF_CODE = /^[ \t]*(ur:|B\$|p\d+of\d+\s)/im;
 
 /** In a binary file, such as a wallet's database, a key may still be spelled out. */
 export function showsSpendingKey(data: UserData): boolean {
@@ -13,9 +13,7 @@ export function showsSpendingKey(data: UserData): boolean {
 export async function publicData(data: UserData): Promise<{ data: UserData } | { problem: Problem }> {
   if (showsSpendingKey(data)) return { problem: SPENDING_KEY };
   if (typeof data !== 'string' || !PART_OF_CODE.test(data)) return { data };
-  const { joinQrParts } = await import('tapwright/qr');
-  const message = attempt(() => joinQrParts(data));
-  if (message instanceof TapwrightError)
-    return { problem: { code: message.code, message: message.message, hint: message.details.hint } };
+  const message = (await import('./codes/join.ts')).joinParts(data);
+  if ('code' in message) return { problem: message };
   return message.secret || showsSpendingKey(message.data) ? { problem: SPENDING_KEY } : { data: message.data };
 }

@@ -18,6 +18,7 @@ import { CostCard } from './costs.tsx';
 import { Diagram } from './diagram.tsx';
 import { Editor } from './editor.tsx';
 import { EXAMPLES } from './examples.ts';
+import { PayButton } from './pay-button.tsx';
 import { ProductCards } from './products.tsx';
 import { RehearsalCard } from './rehearsal.tsx';
 import { ScriptsCard } from './scripts.tsx';
@@ -127,6 +128,7 @@ export function DesignView({ start, open }: ViewProps): JSX.Element {
         <button type="button" disabled={!isReady} onClick={() => sheet.run(request)}>
           Recovery sheet
         </button>
+        <PayButton request={request} isReady={isReady && design?.unbound.length === 0} open={open} />
       </Actions>
       {keepNote}
       <JobStatus job={rehearsal} doing="Rehearsing" />

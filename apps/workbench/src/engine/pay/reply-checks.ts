@@ -1,0 +1,118 @@
+import { attempt, equalBytes, TapwrightError } from 'tapwright/bytes';
+import { updateTransactionInput } from 'tapwright/chain';
+import { verifyInputs } from 'tapwright/interpreter';
+import { decodeEcdsaSignature, formatSighashType, SIGHASH } from 'tapwright/keys';
+import {
+  analyzePsbt,
+  checkSignatures,
+  type Psbt,
+  type PsbtInput,
+  spentOutputs,
+  unsignedTransaction,
+} from 'tapwright/psbt';
+import { classifyScript, scriptInstructions } from 'tapwright/script';
+
+// A combiner passes over a bad signature where it has a good one, and keeps one where it has none. The person who
+// coordinates must hear of it either way, so a reply is judged by itself, on the fields of the whole PSBT.
+
+const OUTPUTS_MASK = 0x1f;
+const SCHNORR_WITH_TYPE = 65;
+
+export const isFinal = (input: PsbtInput): boolean => !!(input.finalScriptSig ?? input.finalWitness);
+
+function refusal(code: string, input: number, problem: string): TapwrightError {
+  return new TapwrightError(code, `Input ${input} ${problem}`, { input, hint: 'Have the PSBT signed again.' });
+}
+
+/** A signature that leaves the outputs or the other inputs open can be put to another use. */
+function checkSighash(type: number, index: number, asked: Psbt): void {
+  const coversAll = (type & OUTPUTS_MASK) <= SIGHASH.ALL && (type & SIGHASH.ANYONECANPAY) === 0;
+  if (coversAll || type === asked.inputs[index]?.sighashType) return;
+  const name = formatSighashType(type, asked.network.chain.sighashTypes);
+  throw refusal('unusual-sighash', index, `is signed with sighash type ${name}, which the PSBT did not ask for.`);
+}
+
+function finalSighashes({ finalScriptSig, finalWitness = [] }: PsbtInput, spent: Uint8Array | undefined): number[] {
+  if (spent && classifyScript(spent).type === 'p2tr') {
+    // BIP 341: on a script path the last two items are the script and the control block.
+    const stack = finalWitness.length > 1 ? finalWitness.slice(0, -2) : finalWitness;
+    return stack.flatMap((item) => (item.length === SCHNORR_WITH_TYPE ? (item.at(-1) ?? []) : []));
+  }
+  const pushes = finalScriptSig ? scriptInstructions(finalScriptSig).flatMap(({ data }) => (data ? [data] : [])) : [];
+  return [...pushes, ...finalWitness].flatMap((item) => {
+    const signature = attempt(() => decodeEcdsaSignature(item));
+    return signature instanceof TapwrightError ? [] : signature.sighashType;
+  });
+}
+
+/** Whether the PSBT that was handed out had these very scripts. */
+function hadFinals({ finalScriptSig, finalWitness }: PsbtInput, before: PsbtInput | undefined): boolean {
+  return String([finalScriptSig, finalWitness]) === String([before?.finalScriptSig, before?.finalWitness]);
+}
+
+function checkFinals(reply: Psbt, merged: Psbt, asked: Psbt): void {
+  const finals = [...reply.inputs.entries()].filter(
+    ([at, input]) => isFinal(input) && !hadFinals(input, asked.inputs[at]),
+  );
+  if (finals.length === 0) return;
+  const tx = finals.reduce(
+    (each, [at, { finalScriptSig: scriptSig = new Uint8Array(), finalWitness: witness = [] }]) =>
+      updateTransactionInput(each, at, { scriptSig, witness }),
+    unsignedTransaction(merged),
+  );
+  const spent = spentOutputs(merged);
+  for (const { index, error } of verifyInputs(tx, spent, merged.network, { inputs: finals.map(([at]) => at) })) {
+    if (error) throw refusal('invalid-final', index, `has final scripts that are not found valid. ${error.message}`);
+  }
+  for (const [at, input] of finals)
+    for (const type of finalSighashes(input, spent[at]?.script)) checkSighash(type, at, asked);
+}
+
+function checkPartials(reply: Psbt, merged: Psbt, asked: Psbt): void {
+  const inputs = merged.inputs.map(({ finalScriptSig: _scriptSig, finalWitness: _witness, ...input }, at) => {
+    const { partialSignatures, tapKeySignature, tapScriptSignatures } = reply.inputs[at] ?? {};
+    return { ...input, partialSignatures, tapKeySignature, tapScriptSignatures };
+  });
+  const alone = { ...merged, inputs };
+  const known = checkSignatures(asked);
+  const analysis = analyzePsbt(alone);
+  for (const { input, publicKey, signature, scheme, leafHash, sighashType, verdict, reason } of checkSignatures(
+    alone,
+  )) {
+    if (
+      known.some(
+        (each) =>
+          each.input === input && equalBytes(each.signature, signature) && equalBytes(each.publicKey, publicKey),
+      )
+    )
+      continue;
+    if (verdict === 'invalid') throw refusal('invalid-signature', input, `has a bad signature. ${reason}`);
+    if (verdict !== 'valid')
+      throw new TapwrightError('undetermined-signature', `A signature of input ${input} cannot be checked. ${reason}`, {
+        hint: 'Load the wallet or the previous transactions, then add it again.',
+      });
+    const isOnKeyPath = scheme === 'schnorr' && !leafHash;
+    if (!isOnKeyPath && !analysis.inputs[input]?.signed.some((signer) => equalBytes(signer.publicKey, publicKey)))
+      throw refusal('foreign-signature', input, 'is signed by a key that its script does not have.');
+    checkSighash(sighashType, input, asked);
+  }
+}
+
+/** What only the finalizer finds, such as a MuSig2 partial signature that is wrong. */
+function checkProgress(merged: Psbt, asked: Psbt): void {
+  const faultsOf = (psbt: Psbt): { input: number; message: string }[] =>
+    analyzePsbt(psbt).inputs.flatMap(({ lacks }) => lacks.filter(({ code }) => code === 'invalid-signature'));
+  const faults = faultsOf(merged);
+  const earlier = faults.length > 0 ? faultsOf(asked) : [];
+  const fault = faults.find(
+    (each) => !earlier.some(({ input, message }) => input === each.input && message === each.message),
+  );
+  if (fault) throw refusal('invalid-signature', fault.input, `has a bad signature. ${fault.message}`);
+}
+
+/** Refuses a reply that holds anything but sound signatures of the kind that `asked` asks for. */
+export function checkReply(reply: Psbt, merged: Psbt, asked: Psbt): void {
+  checkFinals(reply, merged, asked);
+  checkPartials(reply, merged, asked);
+  checkProgress(merged, asked);
+}
