@@ -19,7 +19,7 @@ const LAYERS = [
   ['wallet'],
   ['index.ts', 'bytes/index.ts', 'extend'],
   ['liquid', 'stratis', 'bitcoinpay'],
-  ['swap', 'ark', 'taproot-assets'],
+  ['swap', 'ark', 'taproot-assets', 'silent-payments'],
   ['decode'],
   ['node'],
   ['cli'],

@@ -18,7 +18,7 @@ const LOOKALIKES: readonly Lookalike[] = [
     kind: 'silent-payment',
     form: /^(t?sp|sprt)1[0-9a-z]{60,}$/i,
     name: 'a silent-payment address (BIP 352), which has no script of its own',
-    hint: `Only a wallet that holds the keys of the inputs can work out its output. ${ASK}`,
+    hint: 'It can only be the payee of a Bitcoin payment: with --to, or in a program on withSilentPayments(network).',
   },
   { kind: 'ur', form: /^ur:[a-z0-9-]+\//i, name: 'a UR (Uniform Resource), not an address', hint: SCAN },
   { kind: 'bbqr', form: /^B\$[HZ2][A-Z][0-9A-Z]{4}/, name: 'a part of a BBQr code, not an address', hint: SCAN },

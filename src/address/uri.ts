@@ -25,7 +25,7 @@ export interface PaymentRequest {
   readonly parameters?: readonly (readonly [name: string, value: string])[] | undefined;
 }
 
-interface UriTerms extends Omit<PaymentRequest, 'address'> {
+export interface UriTerms extends Omit<PaymentRequest, 'address'> {
   /** Undefined where the URI has only other ways to pay (BIP 321). */
   readonly payee: string | undefined;
   readonly parameters: NonNullable<PaymentRequest['parameters']>;
@@ -150,7 +150,11 @@ export function requestedAsset({ parameters = [] }: PaymentRequest): string | un
  * asks for would go unmet, so it is refused.
  */
 export function readPayee(text: string, network: Network, asset?: Uint8Array): Address {
-  const request = readPaymentRequest(text, network);
+  return payeeAlone(readPaymentRequest(text, network), asset);
+}
+
+/** The address of a request that asks for nothing else. */
+export function payeeAlone(request: PaymentRequest, asset?: Uint8Array): Address {
   const wanted = requestedAsset(request);
   if (request.amount === undefined && (wanted === undefined || wanted === (asset && formatId(asset)))) {
     return request.address;

@@ -77,6 +77,9 @@ export const CATALOGUE: Readonly<Record<string, Entry>> = {
   'wallet travel': ['on the sandbox, move the time on', one('travel', () => import('./wallet/sandbox.ts'))],
   'wallet reorg': ['on the sandbox, undo blocks', one('reorg', () => import('./wallet/sandbox.ts'))],
   broadcast: ['verify a transaction or PSBT, and send it', () => import('./wallet/paying/broadcast.ts')],
+  'silent address': ['give your silent payment address (BIP 352)', () => import('./silent/address.ts')],
+  'silent scan': ['find silent payments in a transaction or a block', () => import('./silent/scan.ts')],
+  'silent spend': ['fund payments from the silent payments that were found', () => import('./silent/spend.ts')],
   'pegin-address': [
     'give the Bitcoin address that pegs coins in to a Liquid wallet',
     () => import('./funding/pegin-address.ts'),

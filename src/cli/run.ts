@@ -19,7 +19,7 @@ const SHARED_OPTIONS: NonNullable<Command['options']> = [
 
 /** The commands that make a PSBT or a transaction, and so take `--out`. */
 const MAKES_PRODUCT =
-  /^(psbt (?!analyze$).*|message create|swap (fill|cancel)|asset (sign|mint|send|anchor|proof)|ark (exit|send|forfeit)|wallet (send|bump|cpfp|issue|refresh))$/;
+  /^(psbt (?!analyze$).*|message create|silent spend|swap (fill|cancel)|asset (sign|mint|send|anchor|proof)|ark (exit|send|forfeit)|wallet (send|bump|cpfp|issue|refresh))$/;
 
 /** Room for a `--to` for every output of a relayed transaction. */
 const MAX_ARGUMENTS = 10_000;

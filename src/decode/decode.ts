@@ -186,7 +186,7 @@ async function decodeBare(data: UserData, options: DecodeOptions): Promise<Decod
     const address = addressInReply(sample);
     if (address !== undefined) return decodeBare(address, options);
     const other = options.as === undefined ? (await otherKinds()).otherKindOf(data) : undefined;
-    // These cannot be paid, but they are read here, and their own reader has said what is wrong.
-    throw other && !['ark', 'taproot-asset'].includes(String(other.details.kind)) ? other : error;
+    // These have no script, but they are read here, and their own reader has said what is wrong.
+    throw other && !['ark', 'taproot-asset', 'silent-payment'].includes(String(other.details.kind)) ? other : error;
   }
 }

@@ -4,6 +4,7 @@ import { readBinary, type UserData } from '../input/user-data.ts';
 import { decodePsbt } from '../psbt/codec.ts';
 import type { Psbt } from '../psbt/psbt.ts';
 import { psbtRules } from '../psbt/rules.ts';
+import { usesSilentPayments } from '../psbt/silent.ts';
 import type { UtxoOptions } from '../psbt/utxo.ts';
 import { psbtFits } from './layouts.ts';
 import { type NetworkChoice, readOnNetwork } from './networks.ts';
@@ -41,7 +42,9 @@ export async function readPsbtAndGuess(
       psbtRules(network).fitsNetwork(psbt),
     );
     const guess = await guessNetwork(value, search, (choice.genesis ?? choice.policyAsset) !== undefined);
-    return { ...guess, psbt: { ...value, network: guess.networks[0] ?? value.network } };
+    const silent = usesSilentPayments(value) ? await import('../silent-payments/network.ts') : undefined;
+    const networks = silent ? guess.networks.map(silent.withSilentPayments) : guess.networks;
+    return { ...guess, networks, psbt: { ...value, network: networks[0] ?? value.network } };
   };
   try {
     return await readBy(choice);

@@ -1,4 +1,4 @@
-import { equalBytes } from '../bytes/bytes.ts';
+import { EMPTY, equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import { formatOutpoint } from '../chain/transaction.ts';
@@ -10,6 +10,7 @@ import { decodeLocktime } from '../script/locktime.ts';
 import { outputOf } from './payouts.ts';
 import type { Coin } from './request.ts';
 import type { FundingDraft, Payout, PlannedSpend } from './shapes.ts';
+import { isSilentPayout } from './silent.ts';
 
 /** A chain's own fields, which go over the shared ones. */
 interface ChainFields {
@@ -39,7 +40,7 @@ function requiredLock({ locktime }: PlannedSpend, draft: FundingDraft): Partial<
 function inputFields(spend: PlannedSpend, draft: FundingDraft): PsbtInput {
   if (spend.foreign) return spend.foreign;
   const { network } = draft;
-  const { txid, vout, amount, previousTransaction } = spend.coin;
+  const { txid, vout, amount, previousTransaction, psbtEntries } = spend.coin;
   const output = outputOf(spend.coin);
   checkPrevious(spend.coin, output.script, network);
   return {
@@ -50,6 +51,7 @@ function inputFields(spend: PlannedSpend, draft: FundingDraft): PsbtInput {
     ...(previousTransaction && { nonWitnessUtxo: previousTransaction }),
     ...(output.segwit && { witnessUtxo: network.chain.createOutput(output.script, amount, network) }),
     ...descriptorInputFields(output),
+    ...(psbtEntries && { unknown: psbtEntries }),
     ...spend.fields,
   };
 }
@@ -57,7 +59,8 @@ function inputFields(spend: PlannedSpend, draft: FundingDraft): PsbtInput {
 export function assemblePsbt(draft: FundingDraft, chain: ChainFields = {}): Psbt {
   const inputs = draft.inputs.map((spend, index) => ({ ...inputFields(spend, draft), ...chain.input?.(spend, index) }));
   const outputs = draft.outputs.map((payout, index) => {
-    const { script, amount, own, fields } = payout;
+    const { amount, own, fields } = payout;
+    const script = isSilentPayout(payout) ? EMPTY : payout.script;
     return { ...fields, script, amount, ...(own && descriptorOutputFields(own)), ...chain.output?.(payout, index) };
   });
   const version = draft.psbtVersion === undefined ? {} : { version: draft.psbtVersion };

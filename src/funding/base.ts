@@ -110,8 +110,7 @@ function basePayouts(base: Psbt): Payout[] {
     }
     return [{ to: script, amount, asset, blindingKey, fields: lastingOutputFields(itemAt(base.outputs, output)) }];
   });
-  const payouts = toPayouts(kept, base.network, fundingRules(base.network));
-  return payouts.map((payout, index) => ({ ...payout, fields: itemAt(kept, index).fields }));
+  return toPayouts(kept, base.network, fundingRules(base.network));
 }
 
 /** What is left of the request once the base has had its part, and what the draft starts from. */
@@ -158,7 +157,7 @@ export function startOnBase(base: Psbt, request: FundingRequest, network: Networ
   const txVersion = base.txVersion === 2 && !base.inputs.some(hasSignature) ? undefined : base.txVersion;
   const needsChange = outputs.length + request.payments.length === 0;
   return [
-    { ...request, coins, requiredCoins, locktime, psbtVersion: request.psbtVersion ?? base.version },
-    { inputs, outputs, pinsOutputs: true, txVersion, needsChange },
+    { ...request, coins, requiredCoins, locktime },
+    { inputs, outputs, pinsOutputs: true, txVersion, needsChange, psbtVersion: base.version },
   ];
 }

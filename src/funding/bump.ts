@@ -5,11 +5,14 @@ import { relayPolicyOf } from '../chain/relay-policy.ts';
 import type { Transaction } from '../chain/shapes.ts';
 import type { Descriptor } from '../descriptor/descriptor.ts';
 import type { ScriptSearch } from '../descriptor/locate.ts';
+import { joinItems, UNKNOWN } from '../psbt/field.ts';
 import type { Preimage, Psbt, PsbtInput } from '../psbt/psbt.ts';
+import { INPUT_SHARE_TYPES, paysSilently, silentCodeOf, withoutEntries } from '../psbt/silent.ts';
 import { draftFunding } from './draft.ts';
 import { type Funding, fundingOf } from './fund.ts';
 import { assetName, type StatedPayment } from './payouts.ts';
 import { asPsbt, type Original, readOriginal } from './replacement/original.ts';
+import { checkSameInputs } from './replacement/silent.ts';
 import { addableCoins, checkReplaceable, replacementFloor, replacementWarnings } from './replacement/terms.ts';
 import type { Coin, FundingRequest, WalletPlace } from './request.ts';
 import { fundingRules } from './rules.ts';
@@ -42,6 +45,10 @@ export interface BumpRequest
   readonly allowUnderfunded?: boolean | undefined;
   /** Believes the PSBT where a listed coin differs from it. */
   readonly allowUtxoMismatch?: boolean | undefined;
+  /** Adds coins to a raw transaction that pays a taproot output. Pass it only if that is no silent payment. */
+  readonly allowAddedInputs?: boolean | undefined;
+  /** @internal The PSBT was made from a raw transaction. */
+  readonly isRaw?: boolean | undefined;
 }
 
 /** The old outputs as payments, without the change, which is made again. */
@@ -77,7 +84,10 @@ function keptOutputs(
     const { script: to, asset, blindingKey, amount } = stated;
     const isRemade = changePlaces[output] && (output === changeAt || amount === undefined);
     if (isRemade && feeFrom === undefined) return [];
-    if (amount !== undefined) return [{ to, asset, blindingKey, amount: output === feeFrom ? 'all' : amount }];
+    // A silent output is known by its fields alone, and signers work its script out again from the new inputs.
+    const old = itemAt(psbt.outputs, output);
+    const fields = silentCodeOf(old) && lastingOutputFields(old);
+    if (amount !== undefined) return [{ to, asset, blindingKey, fields, amount: output === feeFrom ? 'all' : amount }];
     throw new TapwrightError('cannot-bump', `Output ${output} is blinded, and nothing says what it pays to whom.`, {
       output,
       hint: 'Bump the PSET that the transaction was made from, or cancel it.',
@@ -97,16 +107,26 @@ function withLastingFields(fresh: PsbtInput, old: PsbtInput, isCancel: boolean):
   return {
     ...fresh,
     // The old type was chosen for the old outputs. All of a cancellation's must be signed.
-    ...definedFields({ unknown: old.unknown, sighashType: isCancel ? undefined : old.sighashType }),
+    ...definedFields({
+      unknown: old.unknown && joinItems(UNKNOWN, old.unknown, fresh.unknown ?? []),
+      sighashType: isCancel ? undefined : old.sighashType,
+    }),
     ...Object.fromEntries(preimages),
   };
 }
 
 function carryOver(old: Psbt, fresh: Psbt, isCancel = false): Psbt {
-  const oldOutputs = new Map(old.outputs.map((output) => [toHex(output.script), lastingOutputFields(output)]));
+  const oldOutputs = new Map(
+    old.outputs
+      .filter((output) => !silentCodeOf(output))
+      .map((output) => [toHex(output.script), lastingOutputFields(output)]),
+  );
+  const oldInputs = paysSilently(old)
+    ? old.inputs.map((input) => withoutEntries(input, INPUT_SHARE_TYPES))
+    : old.inputs;
   return {
     ...withLastingGlobals(fresh, old),
-    inputs: fresh.inputs.map((input, index) => withLastingFields(input, old.inputs[index] ?? input, isCancel)),
+    inputs: fresh.inputs.map((input, index) => withLastingFields(input, oldInputs[index] ?? input, isCancel)),
     outputs: fresh.outputs.map((output) => ({ ...oldOutputs.get(toHex(output.script)), ...output })),
   };
 }
@@ -134,16 +154,18 @@ export function bumpFee<T extends Transaction>(old: Psbt<T> | T, request: BumpRe
       coins: request.feeFrom === undefined ? addableCoins(original, request) : [],
       requiredCoins: original.coins,
       locktime: lastingLocktime(psbt),
-      psbtVersion: psbt.version,
     },
     network,
     rules,
     {
       txVersion: Math.max(2, psbt.txVersion),
+      psbtVersion: psbt.version,
       needsChange: kept.payments.length === 0,
       leastFee: replacementFloor(original, request, relayPolicyOf(network)),
     },
   );
+  const isRaw = request.isRaw ?? !('txVersion' in old);
+  if (isRaw && !request.cancel && !request.allowAddedInputs) checkSameInputs(draft, original);
   const warnings = replacementWarnings(draft, original, request);
   const funding = fundingOf(draft, rules);
   return {

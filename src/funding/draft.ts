@@ -1,6 +1,7 @@
 import { TapwrightError } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import { TRUC_VERSION } from '../interpreter/relay/policy.ts';
+import { silentRules } from '../psbt/silent.ts';
 import { isUnconfirmed, parentVersion } from './ancestors.ts';
 import { placeChange, plannedLocktime, settledLocktime, shuffled } from './arrange.ts';
 import { assetName, toPayouts } from './payouts.ts';
@@ -9,6 +10,7 @@ import type { FundingRequest, Payment } from './request.ts';
 import { balance } from './selection/balance.ts';
 import type { Job } from './selection/job.ts';
 import type { FundingDraft, FundingRules, Payout, PlannedSpend } from './shapes.ts';
+import { isSilentChange, isSilentPayout, type Spends } from './silent.ts';
 import { planSpends } from './spends.ts';
 import { coinWarnings } from './warnings.ts';
 
@@ -23,6 +25,8 @@ export interface DraftStart extends Pick<Job, 'leastFee' | 'needsChange'> {
   /** Whether shuffling may move the required coins. */
   readonly movesRequired?: boolean | undefined;
   readonly txVersion?: number | undefined;
+  /** The version, unless the request or its silent payments need another. */
+  readonly psbtVersion?: FundingRequest['psbtVersion'];
 }
 
 function versionOf({ txVersion }: FundingRequest, inputs: readonly PlannedSpend[], start: DraftStart): number {
@@ -31,6 +35,13 @@ function versionOf({ txVersion }: FundingRequest, inputs: readonly PlannedSpend[
   }
   const inherits = inputs.some(({ coin }) => isUnconfirmed(coin) && parentVersion(coin) === TRUC_VERSION);
   return txVersion ?? start.txVersion ?? (inherits ? TRUC_VERSION : 2);
+}
+
+/** The fields of silent payments are for version 2 alone (BIP 375 and 376). */
+function psbtVersionOf({ inputs, outputs, psbtVersion }: FundingDraft): FundingDraft['psbtVersion'] {
+  if (!outputs.some(isSilentPayout) && !inputs.some(({ coin }) => coin.psbtEntries)) return psbtVersion;
+  if (psbtVersion !== 0) return 2;
+  throw new TapwrightError('forbidden-psbt-field', 'A PSBT of version 0 can neither make nor spend a silent payment.');
 }
 
 /** Chooses coins and change for each asset. The asset that pays the fee goes last, when all other weight is known. */
@@ -51,20 +62,27 @@ export function draftFunding(
 
   const { locktime, psbtVersion, feeRate } = request;
   const txVersion = versionOf(request, inputs, start);
-  let draft: FundingDraft = { network, inputs, outputs, fee: 0n, locktime, psbtVersion, txVersion, feeRate };
-  for (const [name, asset] of [...others, ['', undefined] as const]) {
-    const holds: Job['holds'] = (item) => assetOf(item) === name;
-    const spends = optional.filter(({ coin }) => holds(coin));
-    const held = { locked: locked.filter(holds), unsafe: unsafe.filter(holds) };
-    draft = balance(draft, { request, rules, leastFee, needsChange, asset, spends, ...held, holds });
-  }
+  const balanced = ({ inputs, optional }: Spends): FundingDraft => {
+    let draft: FundingDraft = { network, inputs, outputs, fee: 0n, locktime, psbtVersion, txVersion, feeRate };
+    for (const [name, asset] of [...others, ['', undefined] as const]) {
+      const holds: Job['holds'] = (item) => assetOf(item) === name;
+      const spends = optional.filter(({ coin }) => holds(coin));
+      const held = { locked: locked.filter(holds), unsafe: unsafe.filter(holds) };
+      draft = balance(draft, { request, rules, leastFee, needsChange, asset, spends, ...held, holds });
+    }
+    return draft;
+  };
+  const spends = { inputs, optional };
+  const isSilent = outputs.some(isSilentPayout) || isSilentChange(request, network);
+  const draft = isSilent ? silentRules(network).fund(spends, balanced, request, network) : balanced(spends);
   checkRelayable(draft, rules, request.allowNonstandard);
   const pinned = start.movesRequired ? first.length : inputs.length;
   return {
     ...draft,
+    psbtVersion: psbtVersionOf(draft) ?? start.psbtVersion,
     outputs: placeChange(draft.outputs, request, start.pinsOutputs ? fixed.length : 0),
     inputs: request.shuffleInputs ? shuffled(draft.inputs, pinned, request.random) : draft.inputs,
     locktime: settledLocktime(draft, given),
-    warnings: coinWarnings(draft, request),
+    warnings: [...(draft.warnings ?? []), ...coinWarnings(draft, request)],
   };
 }

@@ -1,5 +1,5 @@
 import { checkPayable } from '../address/address.ts';
-import { readPayee } from '../address/uri.ts';
+import { payeeAlone } from '../address/uri.ts';
 import { formatAmount } from '../bytes/amount.ts';
 import { checkBytes, equalBytes } from '../bytes/bytes.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
@@ -10,6 +10,7 @@ import { type DerivedOutput, deriveOutput } from '../descriptor/derive.ts';
 import { classifyScript } from '../script/templates.ts';
 import type { FundingRequest, Payment, WalletPlace } from './request.ts';
 import type { FundingRules, Payout } from './shapes.ts';
+import { readPayable } from './silent.ts';
 
 /** Undefined for the asset that fees are paid in, whether or not it was named. */
 export function otherAsset(
@@ -48,10 +49,11 @@ export function outputOf({ descriptor, index, branch, secrets }: WalletPlace): D
   return deriveOutput(descriptor, index, { branch, secrets });
 }
 
-function destinationOf(to: Payment['to'], network: Network, asset?: Uint8Array): Destination {
+function destinationOf(to: Payment['to'], network: Network, asset?: Uint8Array): Destination & Pick<Payout, 'fields'> {
   if (typeof to === 'string') {
-    const { script, blindingKey } = readPayee(to, network, asset);
-    return { script, blindingKey };
+    const request = readPayable(to, network);
+    const { script, blindingKey } = payeeAlone(request, asset);
+    return { script, blindingKey, ...(request.fields && { fields: request.fields }) };
   }
   checkPayable(checkBytes(to, 'An output script'), network);
   return { script: to };
@@ -82,14 +84,15 @@ export function dustOutputs({ outputs }: Transaction, { chain, dustRate }: Netwo
   });
 }
 
-/** A payment, which keeps its blinding key where it comes from another transaction. */
-export type StatedPayment = Payment & Pick<Destination, 'blindingKey'>;
+/** A payment, which keeps its blinding key and its fields where it comes from another transaction. */
+export type StatedPayment = Payment & Pick<Payout, 'blindingKey' | 'fields'>;
 
 function toPayout(payment: StatedPayment, network: Network, rules: FundingRules): Payout {
-  const { to, amount, paysFee, blindingKey } = payment;
+  const { to, amount, paysFee, blindingKey, fields } = payment;
   const asset = otherAsset(payment.asset, network, rules);
   const payout = {
     blindingKey,
+    ...(fields && { fields }),
     ...destinationOf(to, network, payment.asset ?? rules.feeAsset?.(network)),
     asset,
     isChange: false,

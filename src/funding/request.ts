@@ -5,7 +5,7 @@ import type { Descriptor } from '../descriptor/descriptor.ts';
 import type { DescriptorSecret } from '../descriptor/keys/key.ts';
 import type { SpendAssets } from '../descriptor/spending/means.ts';
 import type { PlanOptions } from '../descriptor/spending/plan.ts';
-import type { Psbt, PsbtVersion } from '../psbt/psbt.ts';
+import type { Psbt, PsbtEntry, PsbtVersion } from '../psbt/psbt.ts';
 
 /** One output of a descriptor. */
 export interface WalletPlace {
@@ -50,6 +50,8 @@ export interface Coin extends Outpoint, WalletPlace {
   readonly sequence?: number | undefined;
   /** Needed to sign a coin from before segwit, and asked for by most hardware wallets. */
   readonly previousTransaction?: Transaction | undefined;
+  /** Further entries for its input, such as the tweak of a silent payment. The PSBT is then of version 2. */
+  readonly psbtEntries?: readonly PsbtEntry[] | undefined;
 }
 
 export interface Payment {

@@ -6,11 +6,13 @@ import { finalFailures } from '../psbt/finalizing/final-scripts.ts';
 import { finalizePsbt } from '../psbt/finalizing/finalizer.ts';
 import { isFinal, type Psbt, type PsbtInput, type PsbtOutput } from '../psbt/psbt.ts';
 import { hasSignature } from '../psbt/sighash-types.ts';
+import { GLOBAL_SHARE_TYPES, paysSilently, withoutEntries } from '../psbt/silent.ts';
 import { finalScripts, requireLocktime } from '../psbt/transaction.ts';
 import { SEQUENCE_FINAL } from '../script/locktime.ts';
 import type { Coin, WalletPlace } from './request.ts';
 import { fundingRules } from './rules.ts';
 import type { PlannedSpend, StatedOutput } from './shapes.ts';
+import { draftScript } from './silent.ts';
 
 // Reading a PSBT that funding builds on or replaces.
 
@@ -61,7 +63,10 @@ export function coinOf(
 /** By index. There is a gap for each output that the chain's funding adds by itself. */
 export function statedOutputs(psbt: Psbt): readonly (StatedOutput | undefined)[] {
   const { rebuilding } = fundingRules(psbt.network);
-  return rebuilding?.outputs(psbt) ?? psbt.outputs.map(({ script, amount = 0n }) => ({ script, amount }));
+  return (
+    rebuilding?.outputs(psbt) ??
+    psbt.outputs.map((output) => ({ script: draftScript(output), amount: output.amount ?? 0n }))
+  );
 }
 
 export function definedFields<Fields extends object>(fields: Fields): Partial<Fields> {
@@ -75,6 +80,7 @@ export function lastingOutputFields(output: PsbtOutput): Partial<PsbtOutput> {
   return definedFields({ unknown, redeemScript, witnessScript, derivations, ...taproot });
 }
 
-export function withLastingGlobals(fresh: Psbt, { unknown, xpubs }: Psbt): Psbt {
+export function withLastingGlobals(fresh: Psbt, old: Psbt): Psbt {
+  const { unknown, xpubs } = paysSilently(old) ? withoutEntries(old, GLOBAL_SHARE_TYPES) : old;
   return { ...fresh, ...definedFields({ unknown, xpubs }) };
 }

@@ -1,4 +1,4 @@
-import { checkBytes, startsWithBytes } from '../bytes/bytes.ts';
+import { checkBytes, EMPTY, startsWithBytes } from '../bytes/bytes.ts';
 import { attempt, checkLimit, TapwrightError, within } from '../bytes/error.ts';
 import { Reader } from '../bytes/reader.ts';
 import { ownBytes, toBase64, utf8Bytes } from '../bytes/text.ts';
@@ -12,8 +12,9 @@ import type { FieldTable } from './field.ts';
 import type { GlobalFields } from './fields.ts';
 import { MAGIC_END, psbtMagicOf } from './magic.ts';
 import { checkVersionFields, readMap, writeMap } from './map-codec.ts';
-import type { Psbt, PsbtInput, PsbtMap } from './psbt.ts';
+import type { Psbt, PsbtInput, PsbtMap, PsbtOutput } from './psbt.ts';
 import { checkVersion, psbtRules } from './rules.ts';
+import { awaitsScript, silentCodeOf } from './silent.ts';
 import { transactionFields, unsignedTransaction } from './transaction.ts';
 import { checkUtxos, previousTransactionFault, previousTxidFault, type UtxoOptions } from './utxo.ts';
 
@@ -79,6 +80,18 @@ function notPsbt(bytes: Uint8Array, network: Network): TapwrightError {
   });
 }
 
+/** Told apart from a script that is missing, so that it is written again. */
+const STATED_EMPTY = /* @__PURE__ */ new Uint8Array(0);
+
+/** BIP 375 lets a silent output go without a script, which is then held as an empty one. */
+function allowMissingScript(map: { script?: Uint8Array } & PsbtMap): void {
+  if (silentCodeOf(map) && !map.script?.length) map.script = map.script ? STATED_EMPTY : EMPTY;
+}
+
+function onWire(output: PsbtOutput): PsbtMap {
+  return awaitsScript(output) && output.script !== STATED_EMPTY ? { ...output, ...{ script: undefined } } : output;
+}
+
 function readPsbtMaps(reader: Reader, network: Network): Psbt {
   const rules = psbtRules(network);
   const wire = within('Global map', {}, () => readMap(reader, rules.global, network));
@@ -103,6 +116,7 @@ function readPsbtMaps(reader: Reader, network: Network): Psbt {
         const map = readMap(reader, table, network, version);
         items += itemCount(map);
         checkLimit(items, MAX_ITEMS, 'witness and list items in a PSBT');
+        if (kind === 'Output' && version === 2) allowMissingScript(map);
         checkVersionFields(map, table, version);
         maps.push(Object.assign(map, known?.[index]));
       });
@@ -158,7 +172,7 @@ export function encodePsbt(psbt: Psbt): Uint8Array {
   const writer = new Writer().bytes(magicBytes(network));
   writeMap(writer, global, rules.global, version, network);
   for (const input of wire.inputs) writeMap(writer, input, rules.input, version, network);
-  for (const output of wire.outputs) writeMap(writer, output, rules.output, version, network);
+  for (const output of wire.outputs) writeMap(writer, onWire(output), rules.output, version, network);
   return writer.finish();
 }
 

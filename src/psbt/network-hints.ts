@@ -5,8 +5,8 @@ import { keyOrigins, type Psbt } from './psbt.ts';
 
 // A PSBT does not name its network, and no signature of Bitcoin's covers one. Its maker chooses every hint.
 
-/** The purposes whose next step is a coin type: BIP 44, 48, 49, 84, 86 and 87. */
-const PURPOSES = [44, 48, 49, 84, 86, 87];
+/** The purposes whose next step is a coin type: BIP 44, 48, 49, 84, 86, 87 and 352. */
+const PURPOSES = [44, 48, 49, 84, 86, 87, 352];
 
 /** SLIP 44 gives this one to the test networks of all coins. */
 export const TEST_COIN_TYPE = 1;

@@ -6,6 +6,7 @@ import type { Input, Transaction } from '../chain/shapes.ts';
 import { SEQUENCE_FINAL } from '../script/locktime.ts';
 import type { Psbt, PsbtInput } from './psbt.ts';
 import { psbtRules } from './rules.ts';
+import { awaitsScript, withIdentifyingScripts } from './silent.ts';
 
 // Between a PSBT's fields and the transaction that they describe.
 
@@ -13,6 +14,9 @@ import { psbtRules } from './rules.ts';
 export type FinalScripts = Pick<Input, 'scriptSig' | 'witness'>;
 
 const UNSIGNED: FinalScripts = { scriptSig: EMPTY, witness: [] };
+
+/** For a silent output that has no script yet. It weighs as the script will, and no node relays it. */
+const NO_SCRIPT_YET = /* @__PURE__ */ new Uint8Array(34).fill(0xff);
 
 /** The transaction's lock time (BIP 370), or undefined when one input needs a height and another a time. */
 export function psbtLocktime(psbt: Psbt): number | undefined {
@@ -54,7 +58,9 @@ export function buildTransaction<T extends Transaction>(
     };
     return rules.transactionInput?.(input, shared) ?? shared;
   });
-  const outputs = psbt.outputs.map((output) => rules.transactionOutput(output, network));
+  const outputs = psbt.outputs.map((output) =>
+    rules.transactionOutput(awaitsScript(output) ? { ...output, script: NO_SCRIPT_YET } : output, network),
+  );
   const locktime = requireLocktime(psbt);
   return network.chain.createTransaction({ ...psbt.txExtras, version: psbt.txVersion, inputs, outputs, locktime });
 }
@@ -71,7 +77,7 @@ export function unsignedTxid(psbt: Psbt): Txid {
 /** The same for all copies of one PSBT: the unsigned txid, in version 2 with every sequence zero (BIP 370). */
 export function psbtId(psbt: Psbt): Txid {
   if (psbt.version === 0) return unsignedTxid(psbt);
-  const common = psbtRules(psbt.network).forId?.(psbt) ?? psbt;
+  const common = psbtRules(psbt.network).forId?.(psbt) ?? withIdentifyingScripts(psbt);
   return unsignedTxid({ ...common, inputs: common.inputs.map((input) => ({ ...input, sequence: 0 })) });
 }
 

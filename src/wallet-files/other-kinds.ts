@@ -114,7 +114,7 @@ const OTHER_KINDS: readonly OtherKind[] = [
     kind: 'silent-payment-descriptor',
     fits: ({ lines }) => lines.some((line) => /^sp\(/.test(line)),
     message: 'This is the descriptor of a silent-payment wallet (BIP 352), whose outputs cannot be derived ahead.',
-    hint: 'Use a wallet that scans for silent payments.',
+    hint: 'It holds a secret, so give it with --keys to `tapwright silent address`, `scan` or `spend`.',
   },
   {
     kind: 'encrypted-wallet',

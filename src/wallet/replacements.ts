@@ -3,6 +3,7 @@ import { decodeTransaction } from '../chain/transaction.ts';
 import { mergeLabels } from './labels.ts';
 import { indexLedger, ownInputs, scriptOf } from './ledger.ts';
 import { paidScripts } from './outgoing.ts';
+import { silentOrigin } from './silent.ts';
 import type { Label, OutgoingRecord, TxRecord, WalletState } from './state.ts';
 import type { Store } from './storage/store.ts';
 
@@ -30,6 +31,14 @@ export async function scriptsPaidBy({ raw }: TxRecord, { store, network }: Sourc
   return bytes && paidScripts(decodeTransaction(bytes, network).outputs);
 }
 
+/** With the silent payment addresses that it pays, where the wallet made it. */
+async function allPaidBy({ raw }: TxRecord, outgoing: readonly OutgoingRecord[], source: Source): Promise<string[]> {
+  const [bytes] = await source.store.read([raw]);
+  if (!bytes) return [];
+  const tx = decodeTransaction(bytes, source.network);
+  return [...paidScripts(tx.outputs), ...((await silentOrigin(tx, outgoing, source))?.payees ?? [])];
+}
+
 async function payeesOf(record: TxRecord, { ledger }: WalletState, source: Source): Promise<string[] | undefined> {
   const own = record.outputs.map((output) => scriptOf(ledger, output));
   if (ownInputs(record, indexLedger(ledger)).length === 0) return own;
@@ -47,8 +56,8 @@ async function replacements(before: WalletState, after: WalletState, source: Sou
     const successor = rivals?.find(({ txid }) => !old.has(txid));
     if (!successor) continue;
     const payees = entry?.payees ?? (record && (await payeesOf(record, before, source)));
-    const paid = await scriptsPaidBy(successor, source);
-    found.push({ id, record, entry, successor, paysTheSame: !!payees?.every((script) => paid?.includes(script)) });
+    const paid = await allPaidBy(successor, before.outgoing, source);
+    found.push({ id, record, entry, successor, paysTheSame: !!payees?.every((script) => paid.includes(script)) });
   }
   return found;
 }

@@ -45,10 +45,6 @@ describe('input of a kind that is of no use here', () => {
     ['covenant-descriptor', `elcovwsh(${KEY},pk(${KEY}))`],
     ['covenant-descriptor', `eltr(${KEY},and_v(v:pk(${KEY}),num64_eq(out_v(0),100)))`],
     ['silent-payment-descriptor', `sp([00000001/352h/0h/0h]spscan1q${'q'.repeat(100)})`],
-    [
-      'silent-payment',
-      'sp1qq0yg8ezwrynl4v3nucklzdv4ryr4c5d3dql3g6s32qln2q6mhckagq3dh77ch7tx3kykcgm07tgt96mstgpufxszgyfpenl9uunsdnxdnuddwrza',
-    ],
     ['encrypted-wallet', Buffer.from(`BIE1\x03${'x'.repeat(90)}`).toString('base64')],
     ['encrypted-wallet', Uint8Array.of(0x42, 0x45, 0x42, 1, 1, 4, 0x80, 0, 0, 0x30, 0xff)],
     ['wallet-database', new Uint8Array(Buffer.from('SQLite format 3\0\x10\0\x01\x01\xff', 'latin1'))],

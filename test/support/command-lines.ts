@@ -68,6 +68,7 @@ const { json: ownVtxo } = await tapwrightJson(['ark', 'script', closures.content
 const vtxoCoin = ['--coin', `${testHash('coin')}:0`, '--amount', '50000 sats'];
 const bobsKey = secrets(formatWif(secretOf('bob'), regtest));
 const held = binary(ASSETS.held);
+const silentKeys = ['--keys', secrets(exampleText('keys/example.keys')), '--network', 'testnet'];
 const STATE = Symbol('a scratch folder');
 
 const { json: derived } = await tapwrightJson(['derive', wallet.content]);
@@ -145,6 +146,23 @@ export const COMMAND_LINES = [
     ],
     ['psbt', 'outputs', 'changeIndex', 'changeIndexes'],
   ),
+  line('silent address', [...silentKeys, '--label', '1']),
+  line('silent scan', [
+    binary(exampleBytes('silent/payment.hex')),
+    '--prev-tx',
+    binary(exampleBytes('silent/previous.hex')),
+    ...silentKeys,
+  ]),
+  line('silent spend', [
+    table(exampleText('silent/found.json')),
+    '--to',
+    address(PAYEE, 'bitcoin', '=9000sats'),
+    '--fee-rate',
+    '1',
+    '--change-position',
+    '0',
+    ...silentKeys,
+  ]),
   line('pegin-address', [token(taker.text), ...sidechain, '--index', '1']),
   line('psbt pegin', [
     token(plainTaker),

@@ -1,6 +1,7 @@
 import { TapwrightError } from '../../bytes/error.ts';
 import { bumpFee } from '../../funding/bump.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
+import { withSilentPayments } from '../../silent-payments/network.ts';
 import { isAnchorOutput } from '../../taproot-assets/anchor/marker.ts';
 import type { Command } from '../shared/command.ts';
 import { DESCRIPTOR_HELP } from '../shared/descriptor-input.ts';
@@ -8,7 +9,7 @@ import { withChosenRelay } from '../shared/relay-input.ts';
 import { amountOption, FINISH_OPTIONS, preparedReport, readOptOuts } from './choices.ts';
 import { FUNDING_OPTIONS, readFundingInput, withShortfallHint } from './input.ts';
 import { readWalletFor } from './network.ts';
-import { readSent, SENT_HELP } from './sent.ts';
+import { ADDED_INPUTS_OPTION, readSent, SENT_HELP } from './sent.ts';
 
 function checkNoAnchor({ outputs }: Psbt): void {
   const output = outputs.findIndex(isAnchorOutput);
@@ -32,6 +33,7 @@ export const command: Command = {
     { flags: '--allow-underfunded', help: 'go on although it pays out more than it spends' },
     { flags: '--allow-utxo-mismatch', help: 'believe the PSBT where --coins differs from it' },
     { flags: '--allow-anchor', help: 'go on although it anchors Taproot Assets, whose proofs must be made again' },
+    ADDED_INPUTS_OPTION,
     ...FINISH_OPTIONS,
     ...FUNDING_OPTIONS,
   ],
@@ -42,8 +44,8 @@ export const command: Command = {
   async run(context, argument) {
     const wallet = await readWalletFor(context, argument);
     const { descriptor, secrets } = wallet;
-    const network = withChosenRelay(context, descriptor.network);
-    const { psbt, previous } = await readSent(context, argument, network);
+    const network = withSilentPayments(withChosenRelay(context, descriptor.network));
+    const { psbt, previous, isRaw } = await readSent(context, argument, network);
     if (!context.flag('allow-anchor')) checkNoAnchor(psbt);
     const { warnings, change, unsafe, ...input } = await readFundingInput(context, wallet, { previous });
     // Without a list, the default index for change would only be a guess.
@@ -60,6 +62,8 @@ export const command: Command = {
       descendantFee: amountOption(context, 'descendant-fee', network),
       range: context.range('range'),
       change: knowsChange ? change : undefined,
+      isRaw,
+      allowAddedInputs: context.flag('allow-added-inputs'),
       allowLowerRate: context.flag('allow-lower-rate'),
       allowUnderfunded: context.flag('allow-underfunded'),
       allowUtxoMismatch: context.flag('allow-utxo-mismatch'),

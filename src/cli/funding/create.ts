@@ -1,5 +1,6 @@
 import { TapwrightError } from '../../bytes/error.ts';
 import { fundPsbt } from '../../funding/fund.ts';
+import { withSilentPayments } from '../../silent-payments/network.ts';
 import { readPsbtArgument } from '../psbt/input.ts';
 import type { Command } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
@@ -45,7 +46,7 @@ export const command: Command = {
   examples: ['psbt create wallet.txt --coins unspent.json --to bc1q...=25000sats --fee-rate 2.5'],
   async run(context, argument) {
     const { wallet, payments } = await readWalletAndPayments(context, argument);
-    const network = withChosenRelay(context, wallet.descriptor.network);
+    const network = withSilentPayments(withChosenRelay(context, wallet.descriptor.network));
     if (context.options('coins').length === 0) throw new TapwrightError('usage', '--coins is required.');
     const { warnings, unsafe, ...input } = await readFundingInput(context, wallet);
     const source = context.option('base');

@@ -1,4 +1,3 @@
-import { readPaymentRequest } from '../../address/uri.ts';
 import { equalBytes } from '../../bytes/bytes.ts';
 import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
@@ -10,9 +9,11 @@ import { USUAL_REGTEST } from '../../decode/psbt-network.ts';
 import { COIN_LIST_SHAPE } from '../../funding/lists/coin-rows.ts';
 import type { Coin } from '../../funding/request.ts';
 import { fundingRules } from '../../funding/rules.ts';
+import { readPayable } from '../../funding/silent.ts';
 import { cellOf, readTable } from '../../input/table.ts';
 import type { UserData } from '../../input/user-data.ts';
 import type { LiquidTransaction } from '../../liquid/shapes.ts';
+import { withSilentPayments } from '../../silent-payments/network.ts';
 import { readTransactions } from '../psbt/input.ts';
 import type { Context } from '../shared/context.ts';
 import { type DescriptorArgument, readDescriptorData } from '../shared/descriptor-input.ts';
@@ -60,7 +61,7 @@ function orNothing(error: unknown): undefined {
 function addressClues(texts: readonly string[]): Clue[] {
   const samples = new Map(texts.map((text) => [text.slice(0, text.indexOf(':') + 3), text]));
   return [...samples.values()].map(
-    (text) => (network) => !(attempt(() => readPaymentRequest(text, network)) instanceof TapwrightError),
+    (text) => (network) => !(attempt(() => readPayable(text, withSilentPayments(network))) instanceof TapwrightError),
   );
 }
 

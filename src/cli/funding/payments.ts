@@ -1,4 +1,4 @@
-import { isPaymentUri, readPaymentRequest } from '../../address/uri.ts';
+import { isPaymentUri } from '../../address/uri.ts';
 import { attempt, TapwrightError, within } from '../../bytes/error.ts';
 import { fromHex, utf8Bytes } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
@@ -6,8 +6,10 @@ import { readOnNetwork } from '../../decode/networks.ts';
 import { parseAssetName } from '../../funding/lists/assets.ts';
 import { listedPayees, paymentTo, readPaymentList } from '../../funding/lists/payment-list.ts';
 import type { Payment } from '../../funding/request.ts';
+import { readPayable } from '../../funding/silent.ts';
 import { plainValue, type UserData } from '../../input/user-data.ts';
 import { nullDataScript } from '../../script/templates.ts';
+import { withSilentPayments } from '../../silent-payments/network.ts';
 import type { Option } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { type DescriptorArgument, readDescriptorData } from '../shared/descriptor-input.ts';
@@ -91,7 +93,8 @@ async function readPayer(context: Context, data: UserData, first: Payee | undefi
   const choice = context.networkChoice;
   if (!first?.payee || choice.network !== undefined) return readDescriptorData(context, data, choice);
   const { place, payee } = first;
-  const readOn = (network: Network): unknown => within(place, {}, () => readPaymentRequest(payee, network));
+  const readOn = (network: Network): unknown =>
+    within(place, {}, () => readPayable(payee, withSilentPayments(network)));
   // An address may fit several networks too, and a wallet's file may say which of them is meant.
   const alone = await readDescriptorData(context, data, choice).catch((error: unknown) => {
     if (error instanceof TapwrightError) return undefined;
@@ -117,5 +120,5 @@ export async function readWalletAndPayments(
   ];
   const given = { payees: payees.map(({ payee }) => payee), base: context.option('base') };
   const wallet = await onGivenNetwork(context, data, await readPayer(context, data, payees[0]), given);
-  return { wallet, payments: readPayments(context, list, wallet.descriptor.network) };
+  return { wallet, payments: readPayments(context, list, withSilentPayments(wallet.descriptor.network)) };
 }

@@ -12,9 +12,15 @@ import { readBinary } from '../../input/user-data.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
 import { previousTxid } from '../../psbt/utxo.ts';
 import { previousTransactions } from '../psbt/input.ts';
+import type { Option } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 
 export const SENT_HELP = 'a PSBT or a raw transaction: the text, a file, or - for standard input';
+
+export const ADDED_INPUTS_OPTION: Option = {
+  flags: '--allow-added-inputs',
+  help: 'add coins although a taproot output may be a silent payment, which they would break',
+};
 
 /** Liquid's test networks share their keys, so only the fee's asset shows that the descriptor was read for another. */
 function checkFeeAsset({ outputs }: Psbt, network: Network): void {
@@ -35,11 +41,13 @@ export async function readSent(
   context: Context,
   argument: string,
   network: Network,
-): Promise<{ psbt: Psbt; previous: Transaction[] }> {
+): Promise<{ psbt: Psbt; previous: Transaction[]; isRaw: boolean }> {
   const data = await context.data(argument);
   const choice = { ...context.networkChoice, network: network.name };
+  let isRaw = false;
   const psbt = await readPsbtOnNetwork(data, choice).catch((error: unknown) => {
     if (!(error instanceof TapwrightError) || error.code !== 'transaction-not-psbt') throw error;
+    isRaw = true;
     return asPsbt(decodeTransaction(readBinary(data), network), network);
   });
   checkFeeAsset(psbt, network);
@@ -49,5 +57,5 @@ export async function readSent(
     const nonWitnessUtxo = byId.get(toHex(input.txid));
     return nonWitnessUtxo ? { ...input, nonWitnessUtxo } : input;
   });
-  return { psbt: { ...psbt, network, inputs }, previous };
+  return { psbt: { ...psbt, network, inputs }, previous, isRaw };
 }

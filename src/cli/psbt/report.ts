@@ -42,6 +42,15 @@ function ownNote({ own }: Pick<PsbtSummary['outputs'][number], 'own'>): string {
   return own ? `  yours: branch ${own.branch}, index ${own.index}` : '';
 }
 
+const SILENT_STATES = { missing: 'to be worked out in signing', unproved: 'NOT PROVED', proved: 'proved' } as const;
+
+/** Where nothing proves that the output pays the silent payment address, that address is not shown as its payee. */
+function silentPayee({ address, silentPayment }: PsbtSummary['outputs'][number]): string | undefined {
+  if (!silentPayment) return undefined;
+  const { state } = silentPayment;
+  return `${state === 'unproved' ? (address ?? 'an unknown script') : silentPayment.address}  silent payment, ${SILENT_STATES[state]}`;
+}
+
 const ISSUED = { issuance: 'Issues', reissuance: 'Reissues', tokens: 'Tokens' } as const;
 
 function leavingRows({ leaving }: PsbtSummary, psbt: Psbt, blank: Row): Row[] {
@@ -70,7 +79,11 @@ function tableText(psbt: Psbt, summary: PsbtSummary, withInputs: boolean): Text 
     // Where the fee is an output, it has the row of the fee.
     if (isFee && summary.fee !== undefined) return [];
     const map = itemAt(psbt.outputs, index);
-    const payee = address ?? psbtRules(network).payee?.(map, network) ?? (formatAsm(map.script) || 'an empty script');
+    const payee =
+      silentPayee(output) ??
+      address ??
+      psbtRules(network).payee?.(map, network) ??
+      (formatAsm(map.script) || 'an empty script');
     const cell = falseChange.has(index) ? warn(`${payee}  not your change`) : payee + ownNote(output);
     return holdingRows(`Output ${index}`, output, psbt, [...(states ? [dim(states[index] ?? '')] : []), cell]);
   });
@@ -106,9 +119,10 @@ function holdingJson({ amount, asset }: Holding): JsonObject {
 export function summaryJson({ outputs, issuances, leaving, message }: PsbtSummary): JsonObject {
   return {
     message: message && messageJson(message),
-    outputs: outputs.map(({ index, address, own, isFee, ...held }) => ({
+    outputs: outputs.map(({ index, address, silentPayment, own, isFee, ...held }) => ({
       index,
       address,
+      silentPayment,
       ...holdingJson(held),
       own,
       isFee,

@@ -5,6 +5,7 @@ import { readText } from '../../input/user-data.ts';
 import { entropyFromMnemonic } from '../../keys/bip39.ts';
 import { secretTexts } from '../../psbt/signing/secret-texts.ts';
 import { readSecrets, type Secrets } from '../../psbt/signing/secrets-file.ts';
+import { SILENT_KEYS_FORM } from '../../psbt/silent.ts';
 import { ALLOW_UNSAFE_OPTION, KEYS_OPTION, type Option } from './command.ts';
 import type { Context } from './context.ts';
 import { PASSWORD_OPTION, readKeyFile } from './password-input.ts';
@@ -31,10 +32,14 @@ async function openKeys(context: Context): Promise<SecretsReader> {
   const passphraseFile =
     context.option('passphrase') === undefined ? undefined : await context.secretFile('passphrase');
   const passphrase = passphraseFile && readText(passphraseFile).split('\n')[0];
-  const isEnglish = secretTexts(data).every(({ text }) => !needsOtherWordlist(text));
+  const texts = secretTexts(data);
+  const silent = texts.some(({ text }) => SILENT_KEYS_FORM.test(text))
+    ? await import('../../silent-payments/network.ts')
+    : undefined;
+  const isEnglish = texts.every(({ text }) => !needsOtherWordlist(text));
   const wordlists = isEnglish ? [] : await (await import('../../keys/wordlists.ts')).loadOtherWordlists();
   const options = { passphrase, wordlists, hexKeys: true, allowUnsafe: context.flag('allow-unsafe') };
-  return (network) => attempt(() => readSecrets(data, network, options));
+  return (network) => attempt(() => readSecrets(data, silent?.withSilentPayments(network) ?? network, options));
 }
 
 /** Reads the file of `--keys` once. The function gives its secrets on a network, or `wrong-network` if they are another's. */

@@ -7,6 +7,7 @@ import type { Output, Transaction } from '../../chain/shapes.ts';
 import { isCoinbase } from '../../chain/transaction.ts';
 import { candidateNetworks, type NetworkChoice } from '../../decode/networks.ts';
 import { readToken, textIn, type UserData } from '../../input/user-data.ts';
+import { withSilentPayments } from '../../silent-payments/network.ts';
 import { indexLedger } from '../../wallet/ledger.ts';
 import { fetchSpentOutputs, transactionFee } from '../../wallet/spending/broadcast.ts';
 import { wholeTransactions } from '../../wallet/spending/purse.ts';
@@ -39,7 +40,7 @@ export async function withChain<Result>(
     throw new TapwrightError('usage', "A sandbox is kept in a wallet's folder: name that with --wallet.");
   async function* networks() {
     for await (const network of candidateNetworks(context.networkChoice, ({ needsEvidence }) => !needsEvidence)) {
-      yield withChosenRelay(context, network);
+      yield withSilentPayments(withChosenRelay(context, network));
     }
   }
   const backend = await findServer(context, networks());

@@ -4,6 +4,7 @@ import { TapwrightError } from '../../bytes/error.ts';
 import type { Network } from '../../chain/chain.ts';
 import { findNetwork, type NetworkChoice } from '../../decode/networks.ts';
 import { fileStorage } from '../../node/file-storage.ts';
+import { withSilentPayments } from '../../silent-payments/network.ts';
 import { networkRecord } from '../../wallet/create.ts';
 import type { WalletState } from '../../wallet/state.ts';
 import { Store } from '../../wallet/storage/store.ts';
@@ -61,7 +62,9 @@ export async function openWallet(context: Context): Promise<OpenedWallet> {
   if (name !== stored.network) {
     throw new TapwrightError('wrong-network', `The wallet is for ${stored.network}, and --network names another.`);
   }
-  const network = withChosenRelay(context, await findNetwork({ network: name, genesis, policyAsset }));
+  const network = withSilentPayments(
+    withChosenRelay(context, await findNetwork({ network: name, genesis, policyAsset })),
+  );
   return { folder, store, network, settings: store.state.settings, wallet: Wallet.inStore(store, network, undefined) };
 }
 

@@ -33,10 +33,15 @@ const TEST_PREFIXES = [
   [/^(lntb|tsp1|tark1)/i, 'testnet'],
 ] as const;
 
+const SILENT_ADDRESS = /(^|[:=])(t?sp|sprt)1[0-9a-z]{60,}(&|\?|$)/i;
+const silentDecoder = () => import('./silent-address.ts');
+
 async function explainUri(text: string, network: Network): Promise<Decoded> {
   const { payee, amount, label, message, parameters } = parseUriTerms(text, network);
   const others = parameters.length > 0 ? parameters.map(([name, value]) => ({ name, value })) : undefined;
   const terms = { amount: amount?.toString(), label, message, parameters: others };
+  const silent = SILENT_ADDRESS.test(text) ? (await silentDecoder()).explainSilentUri(text, network) : undefined;
+  if (silent) return { ...silent, ...terms };
   // BIP 321 allows an empty address only beside another way to pay.
   if (payee || parameters.every(([name, value]) => value === '' || ['pop', 'assetid'].includes(name))) {
     return { ...(await explain(parsePaymentUri(text, network).address, network)), ...terms };
@@ -53,11 +58,17 @@ function fitsNetwork(text: string, { kind }: Decoded, network: Network): boolean
   return name === undefined || name === network.name;
 }
 
+async function explainText(text: string, network: Network): Promise<Decoded> {
+  if (isPaymentUri(text)) return explainUri(text, network);
+  if (SILENT_ADDRESS.test(text)) return (await silentDecoder()).explainSilent(text, network);
+  return explain(parseAddress(text, network), network);
+}
+
 export const decode: Decoder = async ({ data, token, options }) => {
   const text = token ?? readText(data);
   const { value } = await readOnNetwork(
     { ...options, fits: addressFits(text) },
-    (network) => (isPaymentUri(text) ? explainUri(text, network) : explain(parseAddress(text, network), network)),
+    (network) => explainText(text, network),
     (decoded, network) => fitsNetwork(text, decoded, network),
   ).catch((error: unknown) => {
     const triedAll = [options.network, options.genesis, options.policyAsset].every((each) => each === undefined);

@@ -1,4 +1,4 @@
-import { namesAsset, type PaymentRequest, readPaymentRequest, requestedAsset } from '../../address/uri.ts';
+import { namesAsset, type PaymentRequest, requestedAsset } from '../../address/uri.ts';
 import type { Unit } from '../../bytes/amount.ts';
 import { splitUnit } from '../../bytes/decimal.ts';
 import { TapwrightError, within } from '../../bytes/error.ts';
@@ -9,6 +9,7 @@ import type { UserData } from '../../input/user-data.ts';
 import { otherAsset } from '../payouts.ts';
 import type { Payment } from '../request.ts';
 import { fundingRules } from '../rules.ts';
+import { readPayable } from '../silent.ts';
 import { type AmountCell, amountCell, amountReader, parseTypedAmount, unitColumns, unitNamed } from './amounts.ts';
 import { isOwnCoin, issuedName, listedAsset, parseAssetName } from './assets.ts';
 
@@ -69,7 +70,7 @@ export function paymentTo(
   typed: { readonly amount?: string | undefined; readonly asset?: string | undefined },
   network: Network,
 ): Payment {
-  const request = readPaymentRequest(payee, network);
+  const request = readPayable(payee, network);
   const asset = typed.asset === undefined ? uriAsset(request, network) : parseAssetName(typed.asset, network);
   checkUriAsset(request, asset, network);
   const { amount: text } = typed;
@@ -98,7 +99,7 @@ function readRow(
   if (!payee) {
     throw new TapwrightError('invalid-list', 'The row has no address.', { hint: 'If it is a total, delete it.' });
   }
-  const request = readPaymentRequest(payee, network);
+  const request = readPayable(payee, network);
   // An unknown unit is refused as such, before it is taken for an asset.
   amountCell(row, network.units, { amount: undefined, value: undefined });
   const asset = listedAsset(row, uriAsset(request, network), network, currencyColumns(row, network));

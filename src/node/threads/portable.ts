@@ -33,6 +33,7 @@ export async function portableNetwork(network: Network): Promise<PortableNetwork
     curve: given,
     addresses: _addresses,
     proofs: _proofs,
+    silentPayments: _silent,
     ...constants
   }: Network & { proofs?: unknown } = network;
   const curve = curveName(given);

@@ -8,9 +8,10 @@ import { withoutFinal } from '../finalizing/final-scripts.ts';
 import { sighashNote } from '../finalizing/lacks.ts';
 import { noteFrom } from '../input-scripts.ts';
 import { UNKNOWN_ROW } from '../map-codec.ts';
-import { type InputNote, MODIFIABLE, type Psbt, type PsbtMap } from '../psbt.ts';
+import { type InputNote, MODIFIABLE, type Psbt, type PsbtMap, type PsbtOutput } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
 import { type Spend, spendsOf } from '../signing/spending.ts';
+import { awaitsScript } from '../silent.ts';
 import { psbtId } from '../transaction.ts';
 import { spentOutput, utxoFault } from '../utxo.ts';
 import { convertPsbt } from './converter.ts';
@@ -51,6 +52,13 @@ function mergeMaps<Map extends PsbtMap>(ours: Map, theirs: Map, table: FieldTabl
   return merged as PsbtMap as Map;
 }
 
+/** A silent output takes its script from the copy that has one. */
+function mergeOutputs(ours: PsbtOutput, theirs: PsbtOutput, table: FieldTable, settle: Settle): PsbtOutput {
+  const filled = (output: PsbtOutput, { script }: PsbtOutput): PsbtOutput =>
+    awaitsScript(output) ? { ...output, script } : output;
+  return mergeMaps(filled(ours, theirs), filled(theirs, ours), table, settle);
+}
+
 /** A side stays open only if no copy has closed it. */
 function mergeFlags(ours = 0, theirs = 0): number {
   const permissions = MODIFIABLE.INPUTS | MODIFIABLE.OUTPUTS;
@@ -70,7 +78,7 @@ function mergePsbts(ours: Psbt, theirs: Psbt, settle: Settle): Psbt {
     ),
     outputs: ours.outputs.map((map, output) =>
       within(`Output ${output}`, { output }, () =>
-        mergeMaps(map, itemAt(theirs.outputs, output), rules.output, settle),
+        mergeOutputs(map, itemAt(theirs.outputs, output), rules.output, settle),
       ),
     ),
   };

@@ -6,6 +6,7 @@ import { type FieldTable, fieldsOf } from '../field.ts';
 import { MODIFIABLE, type Psbt, type PsbtMap } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
 import { hasSignature, sighashTypesIn } from '../sighash-types.ts';
+import { paysSilently, withoutSilentScripts } from '../silent.ts';
 import { requireLocktime } from '../transaction.ts';
 import { utxoFault } from '../utxo.ts';
 import { checkFields, withFields } from './change.ts';
@@ -100,6 +101,14 @@ function checkPairsHold(before: Psbt, side: Side, at: number): void {
   });
 }
 
+/** Silent outputs depend on every input and on each other, so what was worked out of them no longer holds (BIP 375). */
+function reopened<P extends Psbt>(psbt: P): P {
+  psbt.network.silentPayments?.checkInputs(psbt);
+  const signed = psbt.inputs.findIndex(hasSignature);
+  if (signed >= 0) throw breaksSignature(signed, 'Working out the silent outputs again');
+  return withoutSilentScripts(psbt);
+}
+
 function construct<P extends Psbt>(psbt: P, side: Side, maps: readonly PsbtMap[]): P {
   if (psbt.version === 2 && !((psbt.modifiable ?? 0) & (side === 'inputs' ? MODIFIABLE.INPUTS : MODIFIABLE.OUTPUTS))) {
     throw new TapwrightError('not-modifiable', `The PSBT's flags do not let ${side} be added or removed.`, {
@@ -110,6 +119,7 @@ function construct<P extends Psbt>(psbt: P, side: Side, maps: readonly PsbtMap[]
   }
   const changed = { ...psbt, [side]: maps };
   checkSignaturesHold(psbt, changed, side);
+  if (paysSilently(changed)) return checkPsbt(reopened(changed));
   if (side === 'outputs') return checkPsbt(changed);
   const places = new Map(maps.map((map, index) => [map, index]));
   const moved = psbt.inputs.map((input) => places.get(input));

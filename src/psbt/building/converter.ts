@@ -5,6 +5,7 @@ import type { FieldTable } from '../field.ts';
 import { rowOf, UNKNOWN_ROW } from '../map-codec.ts';
 import type { Psbt, PsbtMap, PsbtVersion } from '../psbt.ts';
 import { checkVersion, psbtRules } from '../rules.ts';
+import { paysSilently } from '../silent.ts';
 import { requireLocktime } from '../transaction.ts';
 
 export function noRoomForExtras({ name }: Network): TapwrightError {
@@ -38,6 +39,9 @@ export function convertPsbt<P extends Psbt>(psbt: P, version: PsbtVersion): P {
     checkUnknownKeys(psbt.inputs, input);
     checkUnknownKeys(psbt.outputs, output);
     return { ...kept, version } as P;
+  }
+  if (paysSilently(psbt)) {
+    throw new TapwrightError('forbidden-psbt-field', 'Version 0 cannot hold a silent payment (BIP 375).');
   }
   const inputs = psbt.inputs.map(({ requiredHeightLocktime: _height, requiredTimeLocktime: _time, ...input }) => ({
     ...input,

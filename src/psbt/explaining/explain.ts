@@ -8,6 +8,7 @@ import { inputScripts } from '../input-scripts.ts';
 import { type PsbtMessage, psbtMessage } from '../message.ts';
 import type { Psbt, PsbtEntry, PsbtMap } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
+import { awaitsScript } from '../silent.ts';
 import { psbtId, psbtLocktime, unsignedTxid } from '../transaction.ts';
 import { psbtFee } from '../utxo.ts';
 
@@ -60,7 +61,7 @@ export function explainPsbt(psbt: Psbt): PsbtExplanation {
     format: rules.magic,
     version: psbt.version,
     id: locktime === undefined ? undefined : formatId(psbtId(psbt)),
-    unsignedTxid: locktime === undefined ? undefined : formatId(unsignedTxid(psbt)),
+    unsignedTxid: locktime === undefined || psbt.outputs.some(awaitsScript) ? undefined : formatId(unsignedTxid(psbt)),
     locktime,
     fee: message ? '0' : psbtFee(psbt)?.toString(),
     ...(message && { message: messageJson(message) }),

@@ -7,6 +7,7 @@ import { checkMessageSighash, committedMessage } from '../message.ts';
 import type { InputNote, Psbt } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
 import { hasSignature } from '../sighash-types.ts';
+import { silentFault } from '../silent.ts';
 import type { InputAnalysis, PsbtRole } from './analysis.ts';
 
 // Where the usual step of the next role cannot work, and what can.
@@ -60,8 +61,10 @@ function inputObstacle(psbt: Psbt, { lacks }: InputAnalysis, index: number, next
 
 function refusalOf(role: string, work: () => unknown): PsbtObstacle | undefined {
   const error = attempt(work);
-  if (!(error instanceof TapwrightError)) return undefined;
-  const { code, message, details } = error;
+  return error instanceof TapwrightError ? refusalBy(role, error) : undefined;
+}
+
+function refusalBy(role: string, { code, message, details }: TapwrightError): PsbtObstacle {
   return { code, message: [`The ${role} will refuse it.`, message, details.hint].filter(Boolean).join(' ') };
 }
 
@@ -75,6 +78,8 @@ export function obstacleTo(
   if (next === 'constructor' || next === 'blinder') return undefined;
   const loose = refusalOf(next, () => checkMessageSighash(psbt));
   if (loose) return loose;
+  const silent = silentFault(psbt);
+  if (silent) return refusalBy(final ? 'extractor' : 'signer', silent);
   if (final && committedMessage(psbt)) return { code: 'message-psbt', message: 'Next: message finalize.' };
   if (final) return refusalOf('extractor', () => extractTransaction(final, { allowUndetermined: true }));
   const { checkSignable } = psbtRules(psbt.network);

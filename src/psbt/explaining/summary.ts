@@ -11,6 +11,7 @@ import { type Ownership, type OwnScript, ownershipOf } from '../ownership.ts';
 import { keyOrigins, type Psbt, type PsbtOutput } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
 import { bindsEveryOutput } from '../sighash-types.ts';
+import { type SilentOutput, silentFault, silentOutputs } from '../silent.ts';
 import { psbtFee, spentOutputs } from '../utxo.ts';
 
 /** Something to show the person who signs. `code` is stable; `message` is for people. */
@@ -32,6 +33,8 @@ interface SummaryOutput extends SummaryRow {
   readonly address: string | undefined;
   /** On a chain where the fee is an output. */
   readonly isFee?: true;
+  /** The silent payment address that it is to pay. Believe that only in the state `proved`. */
+  readonly silentPayment?: Omit<SilentOutput, 'index'>;
 }
 
 /** What a PSBT's transaction moves, and which of it is a wallet's own. */
@@ -146,6 +149,9 @@ export function summaryOf(psbt: Psbt, own: Ownership, view: SignerView): PsbtSum
   const held = psbtRules(network).holdings?.(psbt, own, view.proved ?? false) ?? plainHoldings(psbt);
   const warn = outputWarner(own, view);
   const warnings: PsbtWarning[] = falseMessageWarnings(psbt);
+  const fault = silentFault(psbt);
+  if (fault) warnings.push({ code: fault.code, message: fault.message });
+  const silent = new Map(silentOutputs(psbt).map(({ index, ...silentPayment }) => [index, { silentPayment }]));
   const inputs = held.inputs.map((input, index) => ({ index, ...holdingOf(input), ...placeOf(own.inputs()[index]) }));
   const outputs = psbt.outputs.map((output, index): SummaryOutput => {
     const holding = itemAt(held.outputs, index);
@@ -154,6 +160,7 @@ export function summaryOf(psbt: Psbt, own: Ownership, view: SignerView): PsbtSum
     return {
       index,
       address: network.addresses.encode(output),
+      ...silent.get(index),
       ...holdingOf(holding),
       ...placeOf(holding.opens === 'no' ? undefined : own.outputs()[index]),
       ...(holding.isFee && { isFee: true }),

@@ -9,6 +9,7 @@ import { inputScripts } from '../input-scripts.ts';
 import { checkNotMessage } from '../message.ts';
 import { type InputNote, isFinal, type Psbt } from '../psbt.ts';
 import { cachedCurve } from '../signing/signature-cache.ts';
+import { checkSilentOutputs } from '../silent.ts';
 import { buildTransaction, finalScripts } from '../transaction.ts';
 import { checkUtxos, FEE_CEILING, psbtFee, spentOutputs, type UtxoOptions } from '../utxo.ts';
 import { finalFailures } from './final-scripts.ts';
@@ -57,6 +58,7 @@ export function openInputs({ inputs, network }: Psbt): number[] {
 function finalTransaction<T extends Transaction>(psbt: Psbt<T>, options: ExtractOptions): T {
   const { allowUnfinished, allowUtxoMismatch } = options;
   if (!options.allowMessage) checkNotMessage(psbt);
+  checkSilentOutputs(psbt);
   const open = openInputs(psbt);
   if (open.length === 0 || allowUnfinished) return buildTransaction(psbt, finalScripts);
   throw notFinal(open, finalizePsbt<Psbt>(psbt, { inputs: open, allowUtxoMismatch }).unfinished);

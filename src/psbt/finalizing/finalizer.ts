@@ -77,7 +77,8 @@ function finalInput(
   // BIP 174 leaves an empty part unset. If both are empty, one must stay to show that the input is final.
   if (scriptSig.length > 0) kept.finalScriptSig = scriptSig;
   if (witness.length > 0 || (scriptSig.length === 0 && !isFinal(input))) kept.finalWitness = witness;
-  const final = kept as object as PsbtInput;
+  const plain = kept as object as PsbtInput;
+  const final = (!options.keepFields && psbt.network.silentPayments?.finalized(plain)) || plain;
   return rules.finalized?.(final, psbt.network) ?? final;
 }
 

@@ -15,6 +15,7 @@ import type { Ownership } from '../ownership.ts';
 import { isFinal, MODIFIABLE, type Psbt, type PsbtInput, type TapScriptSignature } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
 import { effectiveType } from '../sighash-types.ts';
+import { checkSilentOutputs } from '../silent.ts';
 import { checkUtxos, type UtxoOptions } from '../utxo.ts';
 import { type HeldSignature, judgeSignature } from './signatures.ts';
 import type { Slot } from './slots.ts';
@@ -155,6 +156,7 @@ export function signingGuard(psbt: Psbt, options: SigningOptions, own?: Ownershi
   const checkWhole = once(() => {
     if (!options.allowUtxoMismatch) checkUtxos(psbt);
     checkMessageSighash(psbt, options.sighashType);
+    checkSilentOutputs(psbt, options.sighashType);
     psbtRules(psbt.network).checkSignable?.(psbt, options, own);
     return true;
   });

@@ -8,6 +8,7 @@ import { derivePath, type ExtendedPrivateKey, masterKeyFromSeed } from '../../ke
 import { seedFromMnemonic, wordlistOf } from '../../keys/bip39.ts';
 import { convertSlip132 } from '../../keys/extended-key-text.ts';
 import { PrivateKey, parseWif } from '../../keys/private-key.ts';
+import { SILENT_KEYS_FORM, type SilentPaymentKeys } from '../silent.ts';
 import { isJsonExport, secretTexts, wordsInOrder } from './secret-texts.ts';
 
 /** What a file of secrets holds. None of them shows in JSON or in `inspect`. */
@@ -19,6 +20,8 @@ export interface Secrets {
   readonly blindingKeys: readonly PrivateKey[];
   /** The seed of each mnemonic, from which SLIP 77 derives blinding keys. */
   readonly seeds: readonly { reveal(): Uint8Array }[];
+  /** @internal The `sp()` descriptors, on a network with silent payments. Their spend keys are among `keys`. */
+  readonly silent?: readonly SilentPaymentKeys[];
 }
 
 export interface SecretsOptions {
@@ -56,6 +59,8 @@ function readKey([, origin = '', root = '', path = '']: readonly string[], netwo
 
 function readSecret(text: string, network: Network, options: SecretsOptions): Partial<Secrets> {
   const { passphrase, allowUnsafe, wordlists = [] } = options;
+  const silent = SILENT_KEYS_FORM.test(text) ? network.silentPayments?.readKeys(text, network) : undefined;
+  if (silent) return { silent: [silent], keys: silent.spendKey ? [silent.spendKey] : [] };
   if (text.includes('('))
     return { descriptors: [parseSecretDescriptor(text.replace(/\s+/g, ''), network, { allowUnsafe })] };
   if (/^(0x)?[0-9a-f]{64}$/i.test(text)) return { blindingKeys: [new PrivateKey(text.slice(-64), network)] };
@@ -92,7 +97,9 @@ export function readSecrets(data: UserData, network: Network, options: SecretsOp
   }
   if (found.length === 0) throw new TapwrightError('empty-input', 'The file of keys is empty.', { hint: FORMS });
   const blindingKeys = found.flatMap(({ blindingKeys = [] }) => blindingKeys);
+  const silent = found.flatMap(({ silent = [] }) => silent);
   return {
+    ...(silent.length > 0 && { silent }),
     keys: [...found.flatMap(({ keys = [] }) => keys), ...(options.hexKeys ? blindingKeys : [])],
     descriptors: found.flatMap(({ descriptors = [] }) => descriptors),
     blindingKeys,

@@ -10,6 +10,7 @@ import { toXOnly } from '../../keys/public-key.ts';
 import { checkAuxiliary } from '../../keys/schnorr.ts';
 import type { PsbtSummary, PsbtWarning } from '../explaining/summary.ts';
 import type { InputNote, Psbt } from '../psbt.ts';
+import { paysSilently } from '../silent.ts';
 import { isOpen, type NewSignature, type SigningOptions, withSignatures } from './guard.ts';
 import { unfoundNote } from './key-search.ts';
 import { type Keyring, keyringOf } from './keyring.ts';
@@ -17,7 +18,7 @@ import { explainMisfit, holdsKeyOf } from './misfit.ts';
 import { type MusigOptions, signMusig, withoutMusigRounds } from './musig/rounds.ts';
 import { scopedKeyrings } from './scope.ts';
 import type { Secrets } from './secrets-file.ts';
-import { prepareSigning } from './session.ts';
+import { prepareSigning, type Session } from './session.ts';
 import { makeSignature, type SignatureTask } from './signature-task.ts';
 import { keyPathSlots, type Slot, scriptSlots } from './slots.ts';
 import type { Spend } from './spending.ts';
@@ -106,6 +107,29 @@ interface Signing<P extends Psbt> {
   finish(signatures: readonly Uint8Array[]): SignResult<P>;
 }
 
+/** BIP 375: shares come before signatures, and from the same keys. In taproot that is the key path's, whatever is signed. */
+function withSilentShares<P extends Psbt>(
+  session: Session<P>,
+  keyringAt: (input: number) => Keyring,
+): { psbt: P; lacks?: string } | undefined {
+  const spends = new Map(session.spends.map((spend) => [spend.index, spend]));
+  const shared = session.psbt.network.silentPayments?.share(session.psbt, (input) => {
+    const spend = spends.get(input);
+    return spend && heldSlots(spend, keyringAt(input), { allowLegacyWitnessUtxo: true })[0]?.key;
+  });
+  return shared && { ...shared, psbt: session.finish(shared.psbt) };
+}
+
+/** Nothing is signed until every silent output has its script. */
+function waitingFor<P extends Psbt>(message: string, psbt: P, session: Session<P>): Signing<P> {
+  const skipped = session.spends.map(({ index }) => ({ input: index, code: 'missing-shares', message }));
+  return {
+    spends: [],
+    tasksFor: () => [],
+    finish: () => ({ psbt, signedInputs: [], skipped, ...session.findings(psbt, []) }),
+  };
+}
+
 export function beginSigning<P extends Psbt>(
   psbt: P,
   keys: SigningKey | readonly SigningKey[] | Secrets,
@@ -114,15 +138,21 @@ export function beginSigning<P extends Psbt>(
   const { network } = psbt;
   const given = isKeyFile(keys) ? [...keys.keys, ...keys.descriptors] : [keys].flat();
   const descriptors = given.filter(isSecretDescriptor);
-  const all = keyringOf(given.flatMap(secretsOf), network);
   const isAllFree = descriptors.length === 0 || options.allowOutsideDescriptor;
-  const free = isAllFree ? all : keyringOf(given.filter((key) => !isSecretDescriptor(key)).flatMap(secretsOf), network);
-  const start = options.restartMusig ? withoutMusigRounds(psbt, options) : psbt;
-  const session = prepareSigning(start, options, {
-    descriptors,
-    publicKeys: free.singles.map(({ publicKey }) => publicKey),
-    fingerprints: all.fingerprints,
-  });
+  const unbound = given.filter((key) => isAllFree || !isSecretDescriptor(key)).flatMap(secretsOf);
+  const received = network.silentPayments?.inputKeys(psbt, unbound) ?? [];
+  const all = keyringOf([...given.flatMap(secretsOf), ...received], network);
+  const free = isAllFree ? all : keyringOf([...unbound, ...received], network);
+  const sessionOn = (start: P): Session<P> =>
+    prepareSigning(start, options, {
+      descriptors,
+      publicKeys: free.singles.map(({ publicKey }) => publicKey),
+      fingerprints: all.fingerprints,
+    });
+  const first = sessionOn(options.restartMusig ? withoutMusigRounds(psbt, options) : psbt);
+  const shared = paysSilently(psbt) ? withSilentShares(first, scopedKeyrings(first, descriptors, free)) : undefined;
+  const session = shared ? sessionOn(shared.psbt) : first;
+  if (shared?.lacks) return waitingFor(shared.lacks, shared.psbt, session);
   const { spends, guard } = session;
   const keyringAt = scopedKeyrings(session, descriptors, free);
   const planned: Omit<NewSignature, 'signature'>[] = [];

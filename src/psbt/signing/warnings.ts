@@ -11,6 +11,7 @@ import { psbtMessage } from '../message.ts';
 import type { Psbt } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
 import { bindsEveryOutput } from '../sighash-types.ts';
+import { paysSilently } from '../silent.ts';
 import { unsignedTransaction } from '../transaction.ts';
 import { FEE_CEILING, psbtFee, spentOutput } from '../utxo.ts';
 import { uncoveredAmong, unvouchedInputs } from './vouching.ts';
@@ -49,7 +50,8 @@ function amountWarning(psbt: Psbt, signedInputs: readonly number[], given?: numb
     return uncoveredAmong(unvouched, { index, kind, sighashType: input.sighashType ?? given }) !== undefined;
   };
   if (unvouched.length === 0 || !signedInputs.some(leavesOneOpen)) return undefined;
-  const message = `No previous transaction vouches for the amount of ${unvouched.length} input(s), so the PSBT's maker could be hiding a higher fee.`;
+  const silent = paysSilently(psbt) ? ', or a coin that keeps the silent payment from being found' : '';
+  const message = `No previous transaction vouches for the amount of ${unvouched.length} input(s), so the PSBT's maker could be hiding a higher fee${silent}.`;
   return { code: 'unvouched-amount', message };
 }
 

@@ -8,10 +8,13 @@ import { fundChild } from '../../funding/child.ts';
 import type { Ancestors } from '../../funding/request.ts';
 import { decodePsbt } from '../../psbt/codec.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
+import { identifyingScript } from '../../psbt/silent.ts';
 import { indexOf } from '../layout.ts';
 import { feeOf, indexLedger, type Owned, withAncestors, withDescendants } from '../ledger.ts';
 import { undecided } from '../outgoing.ts';
+import { hasSilentPayee, silentOrigin } from '../silent.ts';
 import { type OutgoingRecord, type TxRecord, txidOf } from '../state.ts';
+import { damaged } from '../storage/format.ts';
 import { foreignFee } from './ancestry.ts';
 import { transactionFee } from './broadcast.ts';
 import { usualRate } from './fee-rate.ts';
@@ -25,6 +28,7 @@ import {
   usualRequest,
   wholeTransactions,
 } from './purse.ts';
+import { isOrigin } from './send.ts';
 import { fundForSigners } from './signers.ts';
 
 // Raising the fee of an unconfirmed transaction: by replacing it, or by a child.
@@ -34,6 +38,8 @@ export interface WalletBumpRequest extends SpendOptions {
   readonly feeFrom?: number | undefined;
   /** Drops the payments, and returns the coins to the wallet. */
   readonly cancel?: boolean | undefined;
+  /** Adds coins to a payment to a taproot output that was made elsewhere. Pass it only if that is no silent payment. */
+  readonly allowAddedInputs?: boolean | undefined;
 }
 
 function refusal(code: string, message: string, hint?: string): TapwrightError {
@@ -62,12 +68,15 @@ async function oldTransaction(txid: string, sent: OutgoingRecord | undefined, pu
 async function oldPsbt(tx: Transaction, sent: OutgoingRecord | undefined, purse: Purse): Promise<Psbt | undefined> {
   const [bytes] = await purse.store.read([sent?.psbt]);
   const psbt = bytes && decodePsbt(bytes, purse.network);
+  if (!psbt && sent && hasSilentPayee(sent))
+    throw damaged(`the PSBT of the silent payment ${sent.id} is missing from it`);
   if (!psbt) return undefined;
   const inputs = psbt.inputs.map((input, at) => {
     const { scriptSig, witness } = itemAt(tx.inputs, at);
     return { ...input, finalScriptSig: scriptSig, finalWitness: witness };
   });
-  return { ...psbt, inputs };
+  const outputs = psbt.outputs.map((output, at) => ({ ...output, script: itemAt(tx.outputs, at).script }));
+  return { ...psbt, inputs, outputs };
 }
 
 /** A replacement would undo the wallet's later payments without a word. */
@@ -117,7 +126,13 @@ export async function buildBump(txid: string, request: WalletBumpRequest, purse:
   const spentCoins = all.slice(0, spent.length);
   const outputs = spentCoins.map(({ previousTransaction, vout }) => previousTransaction?.outputs[vout]);
   const paid = feeRateOf(transactionFee(tx, outputs, network) ?? 0n, network.chain.feeWeight(tx));
-  const payer = tx.outputs.findIndex(({ script }) => toHex(script) === sent?.feePayer);
+  const origin = (await silentOrigin(tx, state.outgoing, purse)) ?? sent;
+  const old = (await oldPsbt(tx, origin, purse)) ?? tx;
+  const payees = old.outputs.map((output) => toHex(identifyingScript(output)));
+  const payer = origin?.feePayer === undefined ? -1 : payees.indexOf(origin.feePayer);
+  const isMadeHere = state.outgoing.some(
+    (each) => (each.id === txid && each.psbt) || (each.payees.length > 0 && isOrigin(each, tx)),
+  );
   const { cancel, feeFrom = cancel || payer < 0 ? undefined : payer } = request;
   const known = indexLedger(state.ledger).records.get(txid)?.outputs ?? [];
   const slots = [...known, ...spent.map(({ output }) => output)].map(({ slot }) => indexOf(layout, slot));
@@ -126,12 +141,12 @@ export async function buildBump(txid: string, request: WalletBumpRequest, purse:
     feeRate: request.feeRate ?? raised(purse.feeRate, paid, purse),
     change: freshChange(purse),
     // The wallet knows where its change is, so no range is searched.
-    hints: [...slots, sent?.change ?? 0],
+    hints: [...slots, origin?.change ?? 0],
+    allowAddedInputs: request.allowAddedInputs || isMadeHere,
     range: { from: 0, to: 0 },
   };
-  const old = (await oldPsbt(tx, sent, purse)) ?? tx;
   const funding = fundForSigners(purse, (assets) => bumpFee(old, { ...bump, assets }));
-  const feePayer = feeFrom === undefined ? undefined : toHex(itemAt(tx.outputs, feeFrom).script);
+  const feePayer = feeFrom === undefined ? undefined : itemAt(payees, feeFrom);
   return { funding, feePayer, replaces: [txid] };
 }
 

@@ -1,4 +1,4 @@
-import { readPayee } from '../../address/uri.ts';
+import { payeeAlone } from '../../address/uri.ts';
 import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { counted } from '../../bytes/plural.ts';
 import { toHex } from '../../bytes/text.ts';
@@ -9,6 +9,8 @@ import { fundingOf, fundPsbt } from '../../funding/fund.ts';
 import { assetName, formatUnits } from '../../funding/payouts.ts';
 import type { Coin, FundingRequest, Payment } from '../../funding/request.ts';
 import { fundingRules } from '../../funding/rules.ts';
+import { readPayable } from '../../funding/silent.ts';
+import { identifyingScript } from '../../psbt/silent.ts';
 import { balances } from '../coins.ts';
 import { frozenOutpoints } from '../labels.ts';
 import { indexLedger, type Owned, ownInputs } from '../ledger.ts';
@@ -41,9 +43,11 @@ export interface RefreshRequest extends SpendOptions {
 }
 
 function payeeScripts(payments: readonly Payment[], { layout }: Purse): Set<string> {
-  const scripts = payments.map(({ to }) =>
-    typeof to === 'string' ? attempt(() => readPayee(to, layout.descriptor.network).script) : to,
-  );
+  const scriptOf = (text: string): Uint8Array => {
+    const request = readPayable(text, layout.descriptor.network);
+    return identifyingScript({ ...request.fields, script: payeeAlone(request).script });
+  };
+  const scripts = payments.map(({ to }) => (typeof to === 'string' ? attempt(() => scriptOf(to)) : to));
   return new Set(scripts.filter((script) => script instanceof Uint8Array).map(toHex));
 }
 

@@ -1,16 +1,16 @@
 import { itemAt, TapwrightError } from '../../bytes/error.ts';
-import { formatId } from '../../bytes/ids.ts';
 import type { Transaction } from '../../chain/shapes.ts';
 import { decodeTransaction, formatOutpoint } from '../../chain/transaction.ts';
 import type { Funding } from '../../funding/fund.ts';
 import { fundingRules } from '../../funding/rules.ts';
 import { decodePsbt, encodePsbt } from '../../psbt/codec.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
-import { unsignedTxid } from '../../psbt/transaction.ts';
+import { withIdentifyingScripts } from '../../psbt/silent.ts';
 import { checkLabel } from '../labels.ts';
 import { deriveScripts, type Layout, slotsBelow } from '../layout.ts';
 import { heightOf, indexLedger } from '../ledger.ts';
 import { gapWarnings, isSigned, nextIndex, paidScripts, undecided } from '../outgoing.ts';
+import { paymentId } from '../silent.ts';
 import type { OutgoingRecord, WalletState } from '../state.ts';
 import { damaged } from '../storage/format.ts';
 import type { Store } from '../storage/store.ts';
@@ -18,7 +18,7 @@ import type { Built, Purse } from './purse.ts';
 
 /** A PSBT that the wallet has made and is ready to sign. Its coins are held until it is sent or dropped. */
 export interface WalletPayment<T extends Transaction = Transaction> extends Funding<Psbt<T>> {
-  /** What `drop` takes. It is the txid too, unless an input has a scriptSig. */
+  /** What `drop` takes. It is the txid too, unless an input has a scriptSig or the payment is silent. */
   readonly id: string;
 }
 
@@ -37,7 +37,7 @@ export async function hold(built: Built, purse: Purse): Promise<{ state: WalletS
   const { network } = layout.descriptor;
   const { funding, feePayer, pinned, received, replaces = [] } = built;
   const psbt = (await fundingRules(network).prepare?.(funding.psbt, funding.coins, random)) ?? funding.psbt;
-  const id = formatId(unsignedTxid(psbt));
+  const id = paymentId(psbt);
   const { records } = indexLedger(state.ledger);
   const inherited = state.labels.find(({ type, ref }) => type === 'tx' && replaces.includes(ref))?.label;
   // In a wallet of one branch, change comes after what the transaction receives.
@@ -49,7 +49,7 @@ export async function hold(built: Built, purse: Purse): Promise<{ state: WalletS
     id,
     stage: 'psbt',
     inputs: psbt.inputs.map(formatOutpoint),
-    payees: paidScripts(psbt.outputs.filter((_, at) => !funding.changeOutputs.includes(at))),
+    payees: paidScripts(withIdentifyingScripts(psbt).outputs.filter((_, at) => !funding.changeOutputs.includes(at))),
     feePayer,
     pinned,
     received,
@@ -93,7 +93,7 @@ export async function withSignatures(
   signed: boolean,
   store: Store,
 ): Promise<WalletState> {
-  const [id, kept] = [formatId(unsignedTxid(psbt)), itemAt(await store.keep([encodePsbt(psbt)]), 0)];
+  const [id, kept] = [paymentId(psbt), itemAt(await store.keep([encodePsbt(psbt)]), 0)];
   const outgoing = state.outgoing.map((each) =>
     each.id === id && each.stage === 'psbt' ? { ...each, psbt: kept, signed } : each,
   );

@@ -5,11 +5,14 @@ import { formatId, type Txid } from '../../bytes/ids.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Outpoint, Transaction } from '../../chain/shapes.ts';
 import { encodeTransaction, formatOutpoint } from '../../chain/transaction.ts';
+import { encodePsbt } from '../../psbt/codec.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
+import { paysSilently, withIdentifyingScripts } from '../../psbt/silent.ts';
 import type { Layout } from '../layout.ts';
 import { heightOf, indexLedger } from '../ledger.ts';
 import { paidScripts, withLedger } from '../outgoing.ts';
 import { withInheritedLabels } from '../replacements.ts';
+import { paymentId, silentOrigin } from '../silent.ts';
 import type { BlobSpan, OutgoingRecord, WalletState } from '../state.ts';
 import type { Store } from '../storage/store.ts';
 import { Scan } from '../sync/scan.ts';
@@ -29,20 +32,27 @@ const sharesCoins = (entry: OutgoingRecord, inputs: readonly string[]): boolean 
   entry.inputs.some((input) => inputs.includes(input));
 
 /** The PSBT that a transaction came from. Signing changes the txid where it fills a scriptSig. */
-function isOrigin(entry: OutgoingRecord, tx: Transaction): boolean {
+export function isOrigin(entry: OutgoingRecord, tx: Transaction): boolean {
   const paid = paidScripts(tx.outputs);
   const hasInputs = String(entry.inputs) === String(tx.inputs.map(formatOutpoint));
   return entry.stage === 'psbt' && hasInputs && entry.payees.every((script) => paid.includes(script));
 }
 
-function withSending(state: WalletState, id: string, tx: Transaction, raw: BlobSpan): WalletState {
+function withSending(state: WalletState, { id, tx, silent }: Member, raw: BlobSpan, psbt?: BlobSpan): WalletState {
   const { spenders } = indexLedger(state.ledger);
   const inputs = tx.inputs.map(formatOutpoint);
-  const origin = state.outgoing.find((each) => each.id === id) ?? state.outgoing.findLast((each) => isOrigin(each, tx));
+  const origin =
+    state.outgoing.find((each) => each.id === id) ??
+    (silent
+      ? state.outgoing.find((each) => each.id === silent.id)
+      : state.outgoing.findLast((each) => isOrigin(each, tx)));
   const own = new Set(state.ledger.scripts.flat());
   const entry: OutgoingRecord = {
-    payees: paidScripts(tx.outputs).filter((script) => !own.has(script)),
+    payees: paidScripts((silent?.psbt ? withIdentifyingScripts(silent.psbt) : tx).outputs).filter(
+      (script) => !own.has(script),
+    ),
     ...origin,
+    ...(psbt && { psbt }),
     ...{ id, stage: 'sent', inputs, raw, height: heightOf(state.ledger), sentAt: Math.floor(Date.now() / 1000) },
     unanswered: true,
     replaces: [...new Set(inputs.flatMap((input) => spenders.get(input)?.txid ?? []))],
@@ -51,9 +61,9 @@ function withSending(state: WalletState, id: string, tx: Transaction, raw: BlobS
 }
 
 /** After a refusal it is `released`, and after any other failure it stays `sent`. Its PSBT is known to be signed. */
-function withFailure(state: WalletState, id: string, tx: Transaction, stage: OutgoingRecord['stage']): WalletState {
+function withFailure(state: WalletState, { id, tx, silent }: Member, stage: OutgoingRecord['stage']): WalletState {
   const outgoing = state.outgoing.map((entry): OutgoingRecord => {
-    if (isOrigin(entry, tx)) return { ...entry, signed: true };
+    if (isOrigin(entry, tx) || (entry.stage === 'psbt' && entry.id === silent?.id)) return { ...entry, signed: true };
     return entry.id === id && entry.stage === 'sent' ? { ...entry, stage, unanswered: undefined } : entry;
   });
   return { ...state, outgoing };
@@ -85,6 +95,26 @@ interface Member {
   readonly isOwn: boolean;
   readonly wasSent: boolean;
   readonly isMadeHere: boolean;
+  /** Of a silent payment: the id that it had as a pending one, and the PSBT if it is sent from that. */
+  readonly silent?: { readonly id: string; readonly psbt?: Psbt } | undefined;
+}
+
+/** Only its PSBT says that a payment is silent, so that is kept for a bump, also if it was made elsewhere. */
+async function withSilentOrigin(
+  member: Member,
+  given: Transaction | Psbt,
+  { outgoing }: WalletState,
+  sender: Sender,
+): Promise<Member> {
+  const { store, backend } = sender;
+  const isPsbt = 'network' in given;
+  if (isPsbt && !paysSilently(given)) return member;
+  const id = isPsbt
+    ? paymentId(given)
+    : (await silentOrigin(member.tx, outgoing, { store, network: backend.network }))?.id;
+  if (id === undefined) return member;
+  const isMadeHere = member.isMadeHere || outgoing.some((each) => each.id === id);
+  return { ...member, isMadeHere, silent: { id, ...(isPsbt && { psbt: given }) } };
 }
 
 function membersOf(txs: readonly Transaction[], { ledger, outgoing }: WalletState, { network }: Backend): Member[] {
@@ -114,13 +144,13 @@ async function recordFailure(
   options: CallOptions,
 ): Promise<void> {
   for (const member of members.filter(({ isOwn }) => isOwn)) {
-    const { id, tx, wasSent } = member;
+    const { wasSent } = member;
     // A refusal now does not call back what went out before.
     const isOut =
       !isRefused || wasSent || (member !== members.at(-1) && (await mayBeOut(member, sender.backend, options)));
     // If this cannot be saved either, the coins stay held.
     await sender.store
-      .change((state) => withFailure(state, id, tx, isOut ? 'sent' : 'released'))
+      .change((state) => withFailure(state, member, isOut ? 'sent' : 'released'))
       .catch(() => undefined);
   }
 }
@@ -135,15 +165,23 @@ export async function send(given: Transaction | Psbt, sender: Sender, options: B
   const txid = network.chain.txid(tx);
   if (isConfirmed) return txid;
   const id = formatId(txid);
-  const members = membersOf([...parents, tx], before, backend);
+  const sources = [...(options.parents ?? []), given];
+  const txs = [...parents, tx];
+  const members = await Promise.all(
+    membersOf(txs, before, backend).map((each) =>
+      withSilentOrigin(each, itemAt(sources, txs.indexOf(each.tx)), before, sender),
+    ),
+  );
   const own = members.filter(({ isOwn }) => isOwn);
   for (const each of members) {
     if (each.isMadeHere && !each.wasSent) await checkNoRival(each.tx, store, backend, options);
   }
   if (own.length > 0) {
     const raws = await store.keep(own.map((each) => encodeTransaction(each.tx, network)));
+    const psbts: (BlobSpan | undefined)[] = [];
+    for (const { silent } of own) psbts.push(silent?.psbt && (await store.keep([encodePsbt(silent.psbt)]))[0]);
     await store.change((state) =>
-      own.reduce((next, each, at) => withSending(next, each.id, each.tx, itemAt(raws, at)), state),
+      own.reduce((next, each, at) => withSending(next, each, itemAt(raws, at), psbts[at]), state),
     );
   }
   try {

@@ -1,12 +1,11 @@
 import { TapwrightError } from '../../../bytes/error.ts';
-import { formatId } from '../../../bytes/ids.ts';
 import { counted } from '../../../bytes/plural.ts';
 import { toHex } from '../../../bytes/text.ts';
 import type { Network } from '../../../chain/chain.ts';
 import { encodeTransaction } from '../../../chain/transaction.ts';
 import { plainValue } from '../../../input/user-data.ts';
 import { formatPsbt, readPsbt } from '../../../psbt/codec.ts';
-import { unsignedTxid } from '../../../psbt/transaction.ts';
+import { paymentId } from '../../../wallet/silent.ts';
 import type { PendingPayment } from '../../../wallet/spending/pending.ts';
 import { WALLET_OPTION } from '../../shared/backend-options.ts';
 import type { Command } from '../../shared/command.ts';
@@ -22,7 +21,7 @@ function paymentJson({ id, coins, psbt, tx }: PendingPayment, network: Network) 
 async function findPending(context: Context, argument: string, opened: OpenedWallet): Promise<PendingPayment> {
   const text = plainValue(argument).toLowerCase();
   const isId = /^[0-9a-f]{4,64}$/.test(text);
-  const id = isId ? text : formatId(unsignedTxid(readPsbt(await context.data(argument), opened.network)));
+  const id = isId ? text : paymentId(readPsbt(await context.data(argument), opened.network));
   const [found, other] = (await opened.wallet.pending()).filter((each) => each.id.startsWith(id));
   if (found && !other) return found;
   throw new TapwrightError('unknown-payment', `${found ? 'More than one' : 'No'} pending payment has that id.`, {

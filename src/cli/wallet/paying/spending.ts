@@ -14,6 +14,7 @@ import { finalizePsbt } from '../../../psbt/finalizing/finalizer.ts';
 import type { Psbt } from '../../../psbt/psbt.ts';
 import type { Secrets } from '../../../psbt/signing/secrets-file.ts';
 import { type SignOptions, signPsbt } from '../../../psbt/signing/signer.ts';
+import { paysSilently } from '../../../psbt/silent.ts';
 import { indexOf, layoutOf } from '../../../wallet/layout.ts';
 import type { WalletPayment } from '../../../wallet/spending/pending.ts';
 import type { SpendOptions } from '../../../wallet/spending/purse.ts';
@@ -109,6 +110,12 @@ function sign(context: Context, payment: Funded, secrets: Secrets | undefined, o
   };
 }
 
+/** Finalizing drops the key origins that show whose the inputs are, and only signing gives a silent output its script. */
+function asShown(unsigned: Psbt, signed: Psbt): Psbt {
+  if (!paysSilently(unsigned)) return unsigned;
+  return { ...signed, inputs: signed.inputs.map((input, at) => ({ ...unsigned.inputs[at], ...input })) };
+}
+
 async function finish(
   context: Context,
   wallet: Wallet,
@@ -118,7 +125,7 @@ async function finish(
 ): Promise<Report> {
   const { id, fee, weight, coins, changeOutputs, about } = payment;
   const { psbt, complete } = signed;
-  const summary = summarizePsbt(payment.psbt, own);
+  const summary = summarizePsbt(asShown(payment.psbt, psbt), own);
   const rate = formatFeeRate(feeRateOf(fee, weight));
   const shown: Text = [
     ...(about?.text ?? []),

@@ -1,0 +1,84 @@
+import { EMPTY, equalBytes } from '../bytes/bytes.ts';
+import { attempt, TapwrightError } from '../bytes/error.ts';
+import { hash160 } from '../bytes/hash.ts';
+import type { Network } from '../chain/chain.ts';
+import { evenPoint, type XOnlyKey } from '../keys/public-key.ts';
+import type { Psbt, PsbtInput } from '../psbt/psbt.ts';
+import { spentOutput } from '../psbt/utxo.ts';
+import { scriptInstructions } from '../script/instructions.ts';
+import { classifyScript } from '../script/templates.ts';
+import { controlBlockRoot, decodeControlBlock } from '../taproot/control-block.ts';
+import { leafHash } from '../taproot/tree.ts';
+import { tweakPublicKey, UNSPENDABLE_KEY } from '../taproot/tweak.ts';
+import { hasUnspendableKey, isLaterSegwit, taprootStack } from './input-keys.ts';
+
+// What a receiver will make of each input of a PSBT, whether it is final or not.
+
+export interface InputPart {
+  /** `unknown` while the PSBT lacks what would tell. */
+  readonly role: 'shares' | 'passive' | 'unknown';
+  /** Of one that shares, in 33 bytes, once the PSBT names it. */
+  readonly publicKey?: Uint8Array | undefined;
+  /** The hash of that key, where the coin has no more. */
+  readonly keyHash?: Uint8Array | undefined;
+  /** What the PSBT says of the input and the coin's script does not bear out, or what it does not say. */
+  readonly doubt?: string | undefined;
+}
+
+const pushesOf = ({ finalScriptSig = EMPTY }: PsbtInput): Uint8Array[] =>
+  scriptInstructions(finalScriptSig).flatMap(({ data }) => data ?? []);
+
+function hashedKeyPart(input: PsbtInput, keyHash: Uint8Array): InputPart {
+  const named = (input.derivations ?? []).map(({ publicKey }) => publicKey);
+  const key = [...named, ...(input.finalWitness ?? []), ...pushesOf(input)].find((each) =>
+    equalBytes(hash160(each), keyHash),
+  );
+  if (key) return key.length === 33 ? { role: 'shares', publicKey: key, keyHash } : { role: 'passive' };
+  const publicKey = named.find(({ length }) => length === 33);
+  return { role: 'shares', publicKey, keyHash, doubt: publicKey && 'its public key is not that of its coin' };
+}
+
+/** Only an output that is shown to have H as its internal key can never be spent so that it counts. */
+function taprootPart(input: PsbtInput, outputKey: Uint8Array, network: Network): InputPart {
+  const stack = taprootStack(input.finalWitness ?? []);
+  const [script, controlBlock] = stack.slice(-2);
+  const leaves = [
+    ...(input.tapLeafScripts ?? []),
+    ...(script && controlBlock ? [{ script, controlBlock }] : []),
+  ].filter((leaf) => hasUnspendableKey(leaf.controlBlock));
+  const isStated = !!input.tapInternalKey && equalBytes(input.tapInternalKey, UNSPENDABLE_KEY);
+  if (!isStated && leaves.length === 0) return { role: 'shares', publicKey: evenPoint(outputKey as XOnlyKey) };
+  const opens = (root: Uint8Array | undefined): boolean =>
+    equalBytes(tweakPublicKey(UNSPENDABLE_KEY, root, network).outputKey, outputKey);
+  const rootOf = (leaf: (typeof leaves)[number]): Uint8Array => {
+    const control = decodeControlBlock(leaf.controlBlock);
+    return controlBlockRoot(control, leafHash({ script: leaf.script, version: control.leafVersion }, network), network);
+  };
+  const isShown = attempt(() => opens(input.tapMerkleRoot) || leaves.map(rootOf).some(opens));
+  return {
+    role: 'passive',
+    doubt: isShown === true ? undefined : 'its coin is not shown to have an unspendable key path',
+  };
+}
+
+export function partOf(input: PsbtInput, network: Network): InputPart {
+  const spent = spentOutput(input, network);
+  if (!spent) return { role: 'unknown', doubt: 'it does not say what it spends' };
+  const template = classifyScript(spent.script);
+  if (template.type === 'p2tr') return taprootPart(input, template.key, network);
+  if (template.type === 'p2pkh' || template.type === 'p2wpkh') return hashedKeyPart(input, template.hash);
+  if (template.type !== 'p2sh') return { role: 'passive' };
+  const redeemScript = [input.redeemScript, pushesOf(input).at(-1)].find(
+    (each) => each && equalBytes(hash160(each), template.hash),
+  );
+  if (!redeemScript) return { role: 'unknown', doubt: 'it lacks the redeem script of its coin' };
+  const inner = classifyScript(redeemScript);
+  return inner.type === 'p2wpkh' ? hashedKeyPart(input, inner.hash) : { role: 'passive' };
+}
+
+export function checkInputVersions({ inputs, network }: Psbt): void {
+  const input = inputs.findIndex((each) => isLaterSegwit(spentOutput(each, network)?.script ?? EMPTY));
+  if (input < 0) return;
+  const message = `Input ${input} spends a segwit version above 1, and no receiver scans such a transaction (BIP 352).`;
+  throw new TapwrightError('silent-input-unfit', message, { input, refused: true });
+}
