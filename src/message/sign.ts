@@ -1,11 +1,10 @@
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import { derivedSigners } from '../descriptor/derive.ts';
-import type { SecretDescriptor } from '../descriptor/parse.ts';
 import { keyringOf } from '../psbt/signing/keyring.ts';
 import { memoryNonceStore } from '../psbt/signing/musig/nonce-store.ts';
 import type { Secrets } from '../psbt/signing/secrets-file.ts';
-import { type SigningKey, signPsbt } from '../psbt/signing/signer.ts';
+import { isSecretDescriptor, listKeys, type SigningKey, secretsOf, signPsbt } from '../psbt/signing/signer.ts';
 import { challengeOf, type MessageClaim } from './claim.ts';
 import { locateChallenge, type MessagePsbtOptions, messagePsbtFor } from './create.ts';
 import { type FinalizeMessageOptions, finalizeMessage } from './finalize.ts';
@@ -22,14 +21,6 @@ export interface SignMessageOptions extends Omit<MessagePsbtOptions, 'signers' |
 const COSIGNERS_HINT =
   'Where others must sign too, make a PSBT with createMessagePsbt() or `tapwright message create`, and pass it round.';
 
-const isDescriptor = (key: SigningKey): key is SecretDescriptor =>
-  typeof key === 'object' && key !== null && 'secrets' in key;
-
-function listOf(keys: SigningKey | readonly SigningKey[] | Secrets): SigningKey[] {
-  const isFile = typeof keys === 'object' && keys !== null && 'descriptors' in keys;
-  return isFile ? [...keys.keys, ...keys.descriptors] : [keys].flat();
-}
-
 function checkLegacyOptions(script: Uint8Array, { coins, locktime, sequence }: SignMessageOptions): void {
   if (!takesLegacy(script)) throw notLegacyAddress();
   if (!coins?.length && !locktime && !sequence) return;
@@ -45,15 +36,12 @@ export function signMessage(
 ): string {
   const challenge = challengeOf(claim, network);
   if (options.format === 'legacy') checkLegacyOptions(challenge.script, options);
-  const given = listOf(keys);
-  const keyring = keyringOf(
-    given.flatMap((key) => (isDescriptor(key) ? key.secrets : [{ key, origin: undefined }])),
-    network,
-  );
+  const given = listKeys(keys);
+  const keyring = keyringOf(given.flatMap(secretsOf), network);
   const descriptors = [
-    ...given.filter(isDescriptor),
+    ...given.filter(isSecretDescriptor),
     ...(options.descriptors ?? []),
-    ...given.flatMap((key) => (isDescriptor(key) ? [] : usualWallets(key, challenge.script, network))),
+    ...given.flatMap((key) => (isSecretDescriptor(key) ? [] : usualWallets(key, challenge.script, network))),
   ];
   const output = locateChallenge(challenge, { descriptors, range: options.range });
   if (options.format === 'legacy') {

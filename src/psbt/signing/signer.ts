@@ -86,7 +86,7 @@ function taskFor(
   return { scheme: 'schnorr', digest, sighashType, auxiliary, secret: key.reveal() };
 }
 
-function isSecretDescriptor(key: SigningKey): key is SecretDescriptor {
+export function isSecretDescriptor(key: SigningKey): key is SecretDescriptor {
   return typeof key === 'object' && key !== null && 'secrets' in key;
 }
 
@@ -94,7 +94,11 @@ function isKeyFile(keys: SigningKey | readonly SigningKey[] | Secrets): keys is 
   return typeof keys === 'object' && keys !== null && 'descriptors' in keys;
 }
 
-function secretsOf(key: SigningKey): readonly DescriptorSecret[] {
+export function listKeys(keys: SigningKey | readonly SigningKey[] | Secrets): SigningKey[] {
+  return isKeyFile(keys) ? [...keys.keys, ...keys.descriptors] : [keys].flat();
+}
+
+export function secretsOf(key: SigningKey): readonly DescriptorSecret[] {
   return isSecretDescriptor(key) ? key.secrets : [{ key, origin: undefined }];
 }
 
@@ -136,7 +140,7 @@ export function beginSigning<P extends Psbt>(
   options: SignOptions,
 ): Signing<P> {
   const { network } = psbt;
-  const given = isKeyFile(keys) ? [...keys.keys, ...keys.descriptors] : [keys].flat();
+  const given = listKeys(keys);
   const descriptors = given.filter(isSecretDescriptor);
   const isAllFree = descriptors.length === 0 || options.allowOutsideDescriptor;
   const unbound = given.filter((key) => isAllFree || !isSecretDescriptor(key)).flatMap(secretsOf);
