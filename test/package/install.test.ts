@@ -134,6 +134,24 @@ describe('in a project', () => {
     });
   });
 
+  describe('a program that works on threads, with no addon installed', () => {
+    beforeAll(() => copyFileSync('test/package/parallel.mjs', join(folder, 'parallel.mjs')));
+
+    test('shares the work', () => {
+      expect(run(folder, 'node', 'parallel.mjs').trim()).toBe('valid shared native-curve-unavailable');
+    });
+
+    test.each([
+      ['esm', 'bundle.mjs'],
+      ['cjs', 'bundle.cjs'],
+    ])('does it all on one as a bundle in %s', (format, name) => {
+      const alone = mkdtempSync(join(scratch, 'bundle-'));
+      const flags = ['--bundle', '--platform=node', `--format=${format}`, `--outfile=${join(alone, name)}`];
+      tool(folder, 'esbuild', 'parallel.mjs', ...flags);
+      expect(run(alone, 'node', name).trim()).toBe('valid alone native-curve-unavailable');
+    });
+  });
+
   test('Vite bundles every portable subpath with no plugin, and the bundle rehearses on Liquid', () => {
     const portable = subpaths.filter((path) => path !== 'tapwright/node');
     const main = `${portable.map((path, index) => `import * as part${index} from '${path}';`).join('\n')}

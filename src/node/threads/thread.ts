@@ -1,8 +1,8 @@
 import { Worker } from 'node:worker_threads';
 import type { Assignment, Message } from './assignment.ts';
 
-/** Signing is followed by finalizing, which then finds its threads warm. */
-const IDLE_MS = 2000;
+/** A new thread spends a third of a second loading and compiling, so the next long work gets one that is warm. */
+const IDLE_MS = 10_000;
 
 const idle = new Set<Thread>();
 
