@@ -41,3 +41,7 @@ export function loadNativeCurve(): Curve {
 export function isNativeCurve(curve: Curve): boolean {
   return curve === loaded;
 }
+
+export function isAddonLoaded(): boolean {
+  return loaded !== undefined;
+}

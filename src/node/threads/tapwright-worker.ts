@@ -1,7 +1,8 @@
 // What a worker thread runs: it prepares an assignment, then answers each task of it. Any error ends the thread.
 import { on } from 'node:events';
-import { parentPort } from 'node:worker_threads';
+import { parentPort, workerData } from 'node:worker_threads';
 import type { Assignment, Message } from './assignment.ts';
+import { throughGate } from './gate.ts';
 
 type Job = (task: never) => unknown;
 
@@ -23,7 +24,12 @@ async function prepare({ job, input }: Assignment): Promise<Job> {
 }
 
 let run: Job | undefined;
-for await (const [message] of (parentPort ? on(parentPort, 'message') : []) as AsyncIterable<[Message]>) {
+
+async function answer(message: Message): Promise<void> {
   if ('assignment' in message) run = message.assignment && (await prepare(message.assignment));
   parentPort?.postMessage('task' in message ? run?.(message.task as never) : undefined);
+}
+
+for await (const [message] of parentPort ? on(parentPort, 'message') : []) {
+  await throughGate(workerData, () => answer(message));
 }

@@ -1,10 +1,19 @@
 import { Worker } from 'node:worker_threads';
+import { isAddonLoaded } from '../native-curve.ts';
 import type { Assignment, Message } from './assignment.ts';
+import { closeGate, createGate, type Gate } from './gate.ts';
 
 /** A new thread spends a third of a second loading and compiling, so the next long work gets one that is warm. */
 const IDLE_MS = 10_000;
 
 const idle = new Set<Thread>();
+/** Of the threads that are running. */
+const gates = new Set<Gate>();
+
+function closeGates(): void {
+  // A thread uses the addon only for a program that does.
+  if (isAddonLoaded()) for (const gate of gates) closeGate(gate);
+}
 
 /**
  * A worker thread that answers messages in the order given. Once it has failed, every answer is undefined. It never
@@ -13,6 +22,7 @@ const idle = new Set<Thread>();
 export class Thread {
   readonly #script: URL | undefined;
   readonly #waiting: ((answer: unknown) => void)[] = [];
+  readonly #gate = createGate();
   #worker: Worker | undefined;
   #timer: NodeJS.Timeout | undefined;
   #ready = false;
@@ -21,13 +31,14 @@ export class Thread {
     this.#script = script;
     try {
       // Beside a program's bundle, a plainer name could be that of the program's own worker.
-      this.#worker = new Worker(script ?? new URL('./tapwright-worker.js', import.meta.url))
+      this.#worker = new Worker(script ?? new URL('./tapwright-worker.js', import.meta.url), { workerData: this.#gate })
         .on('message', (answer: unknown) => this.#waiting.shift()?.(answer))
         .on('messageerror', () => this.#stop())
         // The exit that follows an error settles what is waiting.
         .on('error', () => undefined)
         .on('exit', () => this.#stop());
       this.#worker.unref();
+      if (gates.add(this.#gate).size === 1) process.prependListener('exit', closeGates);
     } catch {
       // Node's permission model may forbid threads, and a CommonJS bundle has no `import.meta`.
       this.#stop();
@@ -75,6 +86,9 @@ export class Thread {
 
   #stop(): void {
     idle.delete(this);
+    if (gates.delete(this.#gate) && gates.size === 0) process.off('exit', closeGates);
+    // Its thread id is -1 once it has ended.
+    if (this.#worker && this.#worker.threadId >= 0 && isAddonLoaded()) closeGate(this.#gate);
     void this.#worker?.terminate();
     this.#worker = undefined;
     for (const onAnswer of this.#waiting.splice(0)) onAnswer(undefined);

@@ -23,7 +23,7 @@ import { extractTransaction, finalizePsbt, signPsbt, spentOutputs } from '../../
 import { refusal } from '../../support/errors.ts';
 import { EVERY_KIND, finished, reread, signedBy, updatedSpend } from '../../support/psbt.ts';
 import { testBytes, testMaster, testRandom } from '../../support/seeded.ts';
-import { answerOf } from '../../support/threads.ts';
+import { answerOf, runAlone } from '../../support/threads.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'tapwright-'));
 const script = pathToFileURL(join(folder, 'dist/tapwright-worker.js'));
@@ -112,6 +112,25 @@ describe.each([
       });
     }
   });
+});
+
+test.each([
+  ['by itself', '', 0],
+  ['by process.exit', 'process.exit(7)', 7],
+  ['by an error', 'throw new Error()', 1],
+])('a process ends cleanly %s while a thread is in the addon', (_, ending, status) => {
+  const contents = `import { setTimeout as sleep } from 'node:timers/promises';
+    import { loadNativeCurve } from './src/node/native-curve.ts';
+    import { Thread } from './src/node/threads/thread.ts';
+    loadNativeCurve();
+    const thread = Thread.take({ job: 'signing', input: 'native' }, new URL('${script}'));
+    while (!thread.hasRoom(1)) await sleep(5);
+    const task = () => ({ scheme: 'ecdsa', digest: new Uint8Array(32), secret: new Uint8Array(32).fill(1), sighashType: 1 });
+    let isBusy = false;
+    for (let at = 0; at < 50; at++) thread.run(Array.from({ length: 100 }, task), (answer) => (isBusy = !!answer));
+    while (!isBusy) await sleep(5);
+    ${ending}`;
+  expect(runAlone(contents)).toMatchObject({ status, signal: null });
 });
 
 describe("what is the caller's own", () => {

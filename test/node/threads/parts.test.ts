@@ -1,9 +1,8 @@
-import { spawnSync } from 'node:child_process';
 import { pathToFileURL } from 'node:url';
-import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { inParts } from '../../../src/node/threads/parts.ts';
 import { tempFile } from '../../support/cli.ts';
+import { runAlone } from '../../support/threads.ts';
 
 const sleep = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 
@@ -51,12 +50,14 @@ describe('work in parts', () => {
     ['throws', 'throw new Error()'],
     ['exits', 'process.exit(0)'],
     ['hangs', 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0)'],
-  ])('loses nothing when a thread %s at its third task', async (_, fault) => {
-    const script = workerThat(`globalThis.count = (globalThis.count ?? 0) + 1; if (count === 3) ${fault}`);
-    const isThreads = ({ thread }) => thread !== 0;
-    const isPast = (results) => results.slice(0, -30).some(isThreads);
-    const results = await read(slowWork(), { threads: 2, script }, isPast);
-    expect(results.filter(isThreads).length).toBeOneOf([1, 2]);
+  ])('loses nothing when a thread %s in the middle', async (_, fault) => {
+    let sharedAt;
+    const work = slowWork({ task: (part) => ({ ...part, isFatal: sharedAt !== undefined }) });
+    const results = await read(work, { threads: 2, script: workerThat(`if (task.isFatal) ${fault}`) }, (soFar) => {
+      if (soFar.at(-1).thread !== 0) sharedAt ??= soFar.length;
+      return soFar.length === sharedAt + 50;
+    });
+    expect([threadsOf(results).size, ...threadsOf(results.slice(-20))]).toEqual([2, 0]);
   });
 
   test.each([
@@ -85,8 +86,8 @@ describe('work in parts', () => {
 
   test('asks for no thread when it is short', async () => {
     let asked = 0;
-    const work = slowWork({ range: { from: 5, to: 100 }, run: (part) => part, assignment: () => void asked++ });
-    expect([(await read(work, {})).length, asked]).toEqual([32, 0]);
+    const work = slowWork({ range: { from: 5, to: 19 }, run: (part) => part, assignment: () => void asked++ });
+    expect([(await read(work, {})).length, asked]).toEqual([5, 0]);
   });
 
   test('is done only as far as it is read', async () => {
@@ -103,12 +104,6 @@ describe('work in parts', () => {
       const parts = inParts(work, { threads: 2, script: new URL('${workerThat('task.shared[0] = 1; for (;;);')}') });
       while (!shared[0]) await parts.next();
       console.log('busy');`;
-    const stdin = { contents: program, resolveDir: '.' };
-    const [bundle] = buildSync({ stdin, bundle: true, format: 'esm', platform: 'node', write: false }).outputFiles;
-    const child = spawnSync(process.execPath, [tempFile(bundle.text, 'main.mjs')], {
-      encoding: 'utf8',
-      timeout: 60_000,
-    });
-    expect([child.status, child.stdout]).toEqual([0, 'busy\n']);
+    expect(runAlone(program)).toMatchObject({ status: 0, stdout: 'busy\n' });
   });
 });
