@@ -1,10 +1,10 @@
 import { checkLimit, TapwrightError, within } from '../bytes/error.ts';
 import { counted } from '../bytes/plural.ts';
-import { qrPartLines } from '../input/qr-parts.ts';
+import { checkQrLineCount, qrPartLines } from '../input/qr-parts.ts';
 import type { UserData } from '../input/user-data.ts';
 import { openBbqr } from './bbqr.ts';
 import { badPart, mixedParts } from './errors.ts';
-import { checkMessageSize, MAX_MESSAGE_SIZE, MAX_PARTS } from './limits.ts';
+import { checkMessageSize, MAX_MESSAGE_SIZE } from './limits.ts';
 import { messageOfText, type QrMessage } from './message.ts';
 import type { Opening, Series } from './series.ts';
 import { openSpecter } from './specter.ts';
@@ -19,9 +19,6 @@ export interface QrProgress {
   /** There once `received` reaches `total`. */
   readonly message: QrMessage | undefined;
 }
-
-/** A scanner that was left running gives each part many times. */
-const MAX_LINES = 10 * MAX_PARTS;
 
 function openPlain(text: string): Opening {
   if (text.trim() === '') throw new TapwrightError('empty-input', 'The part is empty.');
@@ -73,7 +70,7 @@ export function joinQrParts(parts: UserData | readonly string[]): QrMessage {
   const lines = isList
     ? parts.map((text: string, index) => ({ line: index + 1, text }))
     : qrPartLines(parts as UserData);
-  checkLimit(lines.length, MAX_LINES, 'lines of QR parts');
+  checkQrLineCount(lines.length);
   const collector = new QrCollector();
   const seen = new Set<string>();
   for (const { line, text } of lines) {

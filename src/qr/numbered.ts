@@ -17,6 +17,8 @@ interface Numbering {
   message(bodies: readonly string[]): QrMessage;
 }
 
+const UNCHECKED = 'The QR parts are of a format that has no checksum, and are taken to be of one message.';
+
 /** A series in which every part must be seen. Its parts have no checksum, so each way in which they can disagree is checked. */
 export function numberedSeries({ total, read, even, message }: Numbering): Series {
   checkPartCount(total);
@@ -45,6 +47,9 @@ export function numberedSeries({ total, read, even, message }: Numbering): Serie
       fullLength = full;
     },
     lacking: () => indexes.filter((index) => !bodies.has(index)).map((index) => index + 1),
-    message: () => message(indexes.map((index) => bodies.get(index) as string)),
+    message() {
+      const whole = message(indexes.map((index) => bodies.get(index) as string));
+      return total > 1 ? Object.assign(whole, { assumptions: [UNCHECKED] }) : whole;
+    },
   };
 }

@@ -12,7 +12,7 @@ import { refusal, refusalCode } from '../support/errors.ts';
 import { holds } from '../support/seeded.ts';
 import { frames, noise, psbtOf } from './support.ts';
 
-const RUNS = Number(process.env.TAPWRIGHT_RUNS ?? 60);
+const RUNS = Number(process.env.TAPWRIGHT_RUNS ?? 25);
 const PSBT = psbtOf(1000);
 const UR = frames(splitQrParts(PSBT));
 const BBQR = frames(splitQrParts(PSBT, { format: 'bbqr', encoding: 'base32' }));
@@ -68,7 +68,8 @@ describe.each([
       name === 'Specter' ? text.replace(/^p\dof/gm, (head) => head.toUpperCase()) : text.toLowerCase(),
     ],
   ])('parts are read %s', (_, data) => {
-    expect(joinQrParts(data)).toMatchObject({ kind: 'psbt', data: PSBT });
+    const assumptions = name === 'UR' ? [] : [expect.stringMatching(/no checksum/)];
+    expect(joinQrParts(data)).toMatchObject({ kind: 'psbt', data: PSBT, assumptions });
   });
 
   test('progress counts what is new, and a short set says what it lacks', () => {

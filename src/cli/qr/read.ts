@@ -7,8 +7,6 @@ import { joinQrParts } from '../../qr/collector.ts';
 import type { Report } from '../shared/command.ts';
 import { refuseSecret } from './secrets.ts';
 
-const UNCHECKED = 'This format has no checksum, so parts of two messages of equal size cannot always be told apart.';
-
 async function partsIn(source: UserData): Promise<string[]> {
   const format = pictureFormatOf(source);
   if (format && typeof source !== 'string')
@@ -38,6 +36,6 @@ export async function readCodes(sources: readonly UserData[]): Promise<Report> {
       parts,
     },
     text: () => lines,
-    warnings: [...message.assumptions, ...(format !== 'ur' && parts.length > 1 ? [UNCHECKED] : [])],
+    warnings: message.assumptions,
   };
 }

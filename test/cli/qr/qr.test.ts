@@ -3,6 +3,8 @@ import { decodeQR } from 'qr/decode.js';
 import { describe, expect, test } from 'vitest';
 import { toBase64, toHex } from '../../../src/bytes/text.ts';
 import { run } from '../../../src/cli/run.ts';
+import { liquid } from '../../../src/liquid/index.ts';
+import { createPsbt, encodePsbt } from '../../../src/psbt/index.ts';
 import { joinQrParts, QrCollector, splitQrParts } from '../../../src/qr/index.ts';
 import { accountKey, frames, mapOf, noise, urOf, VECTORS, WORDS, XPRV } from '../../qr/support.ts';
 import { tapwright, tapwrightJson, tempFile } from '../../support/cli.ts';
@@ -17,29 +19,43 @@ const errorOf = async (...args) => (await json(...args)).error;
 const lines = (data, options?) => frames(splitQrParts(data, options)).join('\n');
 
 describe.each(['ur', 'bbqr'])('as %s', (format) => {
+  const plus = (answer) =>
+    format === 'ur'
+      ? answer
+      : { ...answer, warnings: [expect.stringMatching(/no checksum/), ...(answer.warnings ?? [])] };
+
   test('a PSBT goes through a pipe into other commands', async () => {
     const { stdout: stdin } = await tapwright(['qr', toHex(PSBT), '--format', format]);
     expect(stdin).toMatch(format === 'ur' ? /^UR:CRYPTO-PSBT\/1-/ : /^B\$ZP/);
     expect(stdin.trim().split('\n')).toEqual((await json('qr', PAYMENT, '--format', format)).parts);
     for (const command of [['decode'], ['psbt', 'analyze']]) {
-      expect((await tapwrightJson([...command, '-'], { stdin })).json).toEqual(await json(...command, PAYMENT));
+      expect((await tapwrightJson([...command, '-'], { stdin })).json).toEqual(plus(await json(...command, PAYMENT)));
     }
   });
 
   test('a transaction travels as bytes', async () => {
     const tx = exampleBytes('psbt/funding.hex');
-    const { parts } = await json('qr', toHex(tx), '--format', format);
+    const { parts } = await json('qr', toHex(tx), '--format', format, '--part-length', '100');
     expect(joinQrParts(parts)).toMatchObject({ type: format === 'ur' ? 'bytes' : 'T', data: tx });
-    expect(await json('decode', parts.join('\n'))).toEqual(await json('decode', toHex(tx)));
+    expect(await json('decode', parts.join('\n'))).toEqual(plus(await json('decode', toHex(tx))));
   });
 
   test('its animated picture is read by qr and by other commands', async () => {
     const file = tempFile('', 'code.gif');
     await json('qr', WALLET, '--format', format, '--out', file);
     expect((await tapwright(['qr', file])).stdout).toBe(`${WALLET}\n`);
-    expect(await json('derive', file)).toEqual(await json('derive', WALLET));
+    expect(await json('derive', file)).toEqual(plus(await json('derive', WALLET)));
     expect((await errorOf('qr', WALLET, '--out', file)).code).toBe('file-exists');
   });
+});
+
+test('a PSET travels as a PSBT does, and as binary data in BBQr', async () => {
+  const pset = encodePsbt(createPsbt({ inputs: [], outputs: [] }, liquid));
+  const [ur, bbqr] = [await json('qr', toBase64(pset)), await json('qr', toBase64(pset), '--format', 'bbqr')];
+  expect([ur, bbqr].map(({ parts }) => joinQrParts(parts))).toMatchObject(
+    ['crypto-psbt', 'B'].map((type) => ({ type, kind: 'psbt', data: pset })),
+  );
+  expect((await json('decode', ur.parts.join('\n'))).kind).toBe('pset');
 });
 
 test('fountain parts fill a gap, and a short set says how much is missing', async () => {

@@ -6,8 +6,8 @@ const isInstalled = spawnSync('zbarimg', ['--version']).status === 0;
 const withZbar = isInstalled || process.env.TAPWRIGHT_REQUIRE_SERVICES ? test : test.skip;
 
 withZbar.each([
-  ['ur.gif', ['examples/psbt/payment.psbt']],
-  ['bbqr.gif', ['examples/psbt/payment.psbt', '--format', 'bbqr']],
+  ['ur.gif', ['examples/psbt/wallet.txt']],
+  ['bbqr.gif', ['examples/psbt/wallet.txt', '--format', 'bbqr']],
   ['large.png', ['examples/psbt/payment.psbt', '--part-length', '4296', '--format', 'bbqr']],
   ['plain.png', ['examples/psbt/wallet.txt', '--format', 'plain']],
 ])('zbarimg reads every frame of %s (needs zbar-tools)', async (name, args) => {
