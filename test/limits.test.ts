@@ -1,5 +1,7 @@
 // Each row of docs/limits.md, with input of the size that the page states and of one more.
 import { readFileSync, truncateSync } from 'node:fs';
+import { deflateRawSync } from 'node:zlib';
+import { base32nopad } from '@scure/base';
 import { expect, test } from 'vitest';
 import { parsePaymentUri } from '../src/address/index.ts';
 import { readVtxoScript } from '../src/ark/index.ts';
@@ -24,11 +26,15 @@ import { Diagram } from '../src/policy/diagram.ts';
 import { compilePolicy, parsePolicy } from '../src/policy/index.ts';
 import { createPsbt, decodePsbt, encodePsbt, readSecrets } from '../src/psbt/index.ts';
 import { keyringOf } from '../src/psbt/signing/keyring.ts';
+import { joinQrParts, splitQrParts } from '../src/qr/index.ts';
+import { gifFrames, writeGif } from '../src/qr/pictures/gif.ts';
+import { Canvas, checkPictureSize } from '../src/qr/pictures/picture.ts';
 import { parseAsm } from '../src/script/index.ts';
 import { parseOffer } from '../src/swap/index.ts';
 import { encodeTree } from '../src/taproot/tree-codec.ts';
 import { decodeAsset, decodeProofFile } from '../src/taproot-assets/index.ts';
 import { readPaymentList, readWallet } from '../src/wallet/index.ts';
+import { mapOf, urOf } from './qr/support.ts';
 import { tapwrightJson, tempFile } from './support/cli.ts';
 import { hexKey } from './support/descriptors.ts';
 import { testMaster } from './support/seeded.ts';
@@ -204,6 +210,27 @@ const OF_SIZE = {
     decodeProofFile(`${toHex(Buffer.from('TAPF'))}00000000fe${n.toString(16).padStart(8, '0')}`),
   'Unknown records in one Taproot Assets value': (n) =>
     decodeAsset(list(n, (at) => `fd${(0x1001 + 2 * at).toString(16)}00`, '')),
+
+  "Bytes in a QR code's message, once inflated": (n) =>
+    joinQrParts(`B$ZB0100${base32nopad.encode(deflateRawSync(new Uint8Array(n)))}`),
+  "Parts of a UR or of Specter's format": (n) => joinQrParts(`p1of${n} a`),
+  'Parts of a BBQr': (n) => splitQrParts(new Uint8Array(46 * n), { format: 'bbqr', encoding: 'hex', maxLength: 100 }),
+  'Lines of parts, repeats included': (n) => joinQrParts('p1of2 a\n'.repeat(n)),
+  'Levels of nesting in a UR': (n) => joinQrParts(urOf('bytes', JSON.parse(nested(n, '[', '0', ']')))),
+  'Items in a UR': (n) => joinQrParts(urOf('bytes', Array(n - 1).fill(0))),
+  "Keys in a UR's descriptor": (n) =>
+    joinQrParts(
+      urOf(
+        'output-descriptor',
+        mapOf({ 1: '', 2: Array(n).fill({ tag: 306, value: mapOf({ 3: Buffer.from(KEY, 'hex') }) }) }),
+      ),
+    ),
+  "Descriptors in a UR's account": (n) => joinQrParts(urOf('crypto-account', mapOf({ 2: Array(n).fill(0) }))),
+  'Pixels in a picture': (n) => new Canvas('PNG', n, 1),
+  'Frames in a picture': (n) => [
+    ...gifFrames(writeGif(Array(n).fill({ width: 1, height: 1, data: Uint8Array.of(0) }), 250)),
+  ],
+  'Pixels in all frames of a picture': (n) => checkPictureSize(n / 1000, 1000),
 
   'Bytes of history in one call or one sync': (n) => new Allowance().spend(n),
 };

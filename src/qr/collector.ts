@@ -33,7 +33,10 @@ export class QrCollector {
   #series: Series | undefined;
   #message: QrMessage | undefined;
 
-  /** Takes the text of one code. A damaged part, or one of another message, is refused and changes nothing. */
+  /**
+   * Takes the text of one code. A damaged part, or one of another message, is refused and changes nothing.
+   * If all parts are there and their content is refused, the collector starts again.
+   */
   add(part: string): QrProgress {
     if (typeof part !== 'string') throw badPart(`A part must be a string, not ${typeof part}.`);
     checkLimit(part.length, 2 * MAX_MESSAGE_SIZE + 100, 'characters in a part');

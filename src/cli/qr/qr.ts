@@ -1,65 +1,26 @@
-import { attempt, TapwrightError } from '../../bytes/error.ts';
+import { TapwrightError } from '../../bytes/error.ts';
 import { counted } from '../../bytes/plural.ts';
 import { toBase64, toHex, utf8Bytes } from '../../bytes/text.ts';
-import { decodeData } from '../../decode/decode.ts';
-import { formatDescriptor } from '../../descriptor/format.ts';
 import { pictureFormatOf } from '../../input/pictures.ts';
-import { readBinary, textIn, type UserData } from '../../input/user-data.ts';
+import type { UserData } from '../../input/user-data.ts';
 import { MIN_PART_LENGTH, type QrOptions, splitQrParts } from '../../qr/encode.ts';
 import { MAX_PART_LENGTH, MAX_PARTS } from '../../qr/limits.ts';
 import { isPsbt } from '../../qr/message.ts';
-import { frameDrawer, pictureOf, QUIET_ZONE } from '../../qr/pictures/draw.ts';
-import { writeGif } from '../../qr/pictures/gif.ts';
-import { checkPictureSize, type Picture } from '../../qr/pictures/picture.ts';
-import { writePng } from '../../qr/pictures/png.ts';
 import type { QrParts } from '../../qr/series.ts';
 import type { Command, Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
-import { DESCRIPTOR_OPTIONS, readDescriptorData } from '../shared/descriptor-input.ts';
+import { DESCRIPTOR_OPTIONS } from '../shared/descriptor-input.ts';
 import { writeOutFile } from '../shared/out-file.ts';
+import { type Payload, payloadOf } from './payload.ts';
+import { pictureFile } from './picture-file.ts';
 import { readCodes } from './read.ts';
 import { animation, partLengthFor } from './screen.ts';
-import { refuseSecret } from './secrets.ts';
 
 /** What BBQr advises for Coldcard Q. */
 const FRAME_MS = 250;
 /** What the largest code holds of any text. */
 const MAX_PLAIN_BYTES = 2953;
 const SHOWING_OPTIONS = ['format', 'type', 'encoding', 'part-length', 'extra', 'interval', 'out'];
-
-interface Payload {
-  readonly data: Uint8Array | string;
-  readonly isTransaction?: boolean;
-  readonly warnings?: readonly string[];
-}
-
-async function isTransaction(context: Context, bytes: Uint8Array): Promise<boolean> {
-  try {
-    await decodeData(bytes, { ...context.networkChoice, as: 'transaction' });
-    return true;
-  } catch (error) {
-    if (error instanceof TapwrightError && error.code !== 'unknown-network') return false;
-    throw error;
-  }
-}
-
-/** A PSBT or a transaction travels as its bytes however it was spelled, and other text as it is. */
-async function payloadOf(context: Context, given: UserData): Promise<Payload> {
-  const text = textIn(given)?.trim();
-  if (text === '') throw new TapwrightError('empty-input', 'The input is empty.');
-  const bytes = attempt(() => readBinary(given));
-  if (!(bytes instanceof Error) && isPsbt(bytes)) {
-    // A device's refusal says far less than ours.
-    await decodeData(bytes, context.networkChoice);
-    return { data: bytes };
-  }
-  if (!(bytes instanceof Error) && (await isTransaction(context, bytes))) return { data: bytes, isTransaction: true };
-  // Text in a code page is not text to `textIn`, and may hold a key all the same.
-  refuseSecret(text ?? new TextDecoder().decode(given as Uint8Array));
-  if (!/^(crypto-output|output-descriptor)$/i.test(context.option('type') ?? '')) return { data: text ?? given };
-  const { descriptor, warnings } = await readDescriptorData(context, given);
-  return { data: formatDescriptor(descriptor), warnings };
-}
 
 function plainPart({ data, isTransaction }: Payload): QrParts {
   const text = typeof data === 'string' ? data : isTransaction || !isPsbt(data) ? toHex(data) : toBase64(data);
@@ -83,24 +44,6 @@ function partsOf(context: Context, payload: Payload, fitting: number | undefined
     encoding,
     maxLength: maxLength ?? fitting,
   });
-}
-
-function pictureFile(out: string, parts: QrParts, frames: number, frameMs: number): Uint8Array {
-  const extension = /\.(png|gif)$/i.exec(out)?.[1]?.toLowerCase();
-  if (!extension) throw new TapwrightError('usage', '--out takes the name of a .gif or a .png file.');
-  if (extension === 'png' && parts.count > 1) {
-    throw new TapwrightError('usage', `A PNG shows one code, and this data takes ${parts.count}.`, {
-      hint: 'Name a .gif file, which is animated, or raise --part-length.',
-    });
-  }
-  const draw = frameDrawer(parts, QUIET_ZONE);
-  const first = pictureOf(draw(0));
-  if (extension === 'png') return writePng(first);
-  checkPictureSize(first.data.length, frames);
-  function* pictures(): Generator<Picture> {
-    for (let index = 0; index < frames; index++) yield pictureOf(draw(index));
-  }
-  return writeGif(pictures(), frameMs);
 }
 
 async function show(context: Context, given: UserData): Promise<Report> {
