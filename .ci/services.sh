@@ -1,4 +1,4 @@
-# A browser, the Electrum wallet and a throwaway PostgreSQL on loopback, for the `services` tests.
+# A browser, the Electrum wallet, a QR scanner and a throwaway PostgreSQL on loopback, for the `services` tests.
 
 as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
 
@@ -6,11 +6,11 @@ as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
 as_database_user() { if [ "$(id -u)" = 0 ]; then (cd / && runuser -u postgres -- "$@"); else "$@"; fi; }
 
 install_services() {
-  if command -v chromium >/dev/null && command -v electrum >/dev/null &&
+  if command -v chromium >/dev/null && command -v electrum >/dev/null && command -v zbarimg >/dev/null &&
     compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null; then return; fi
   as_root apt-get update
   as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
-    chromium electrum fonts-dejavu-core postgresql
+    chromium electrum fonts-dejavu-core postgresql zbar-tools
 }
 
 start_services() {
