@@ -11,6 +11,7 @@ import {
   extractTransaction,
   finalizePsbt,
   formatPsbt,
+  memoryNonceStore,
   readPsbt,
   signingRequests,
   updateInput,
@@ -19,13 +20,25 @@ import { describe, expect, test } from 'vitest';
 import { draft } from '../src/engine/pay/draft.ts';
 import { finish } from '../src/engine/pay/finish.ts';
 import { formIn } from '../src/engine/pay/form.ts';
+import { walletToPay } from '../src/engine/pay/from-design.ts';
 import { fundForm } from '../src/engine/pay/funding.ts';
 import { keepPayment } from '../src/engine/pay/keep.ts';
 import { takeBack } from '../src/engine/pay/replies.ts';
 import { review } from '../src/engine/pay/review.ts';
 import { blindPayment, makePsbt, takeUp } from '../src/engine/pay/start.ts';
-import { fingerprintOf, formFor, namesIn, SHOP, signedBy, trimmed, withKeys, xprvOf } from './pay-support.ts';
-import { problemIn } from './support.ts';
+import {
+  coinsFor,
+  fingerprintOf,
+  formFor,
+  keyOf,
+  namesIn,
+  SHOP,
+  signedBy,
+  trimmed,
+  withKeys,
+  xprvOf,
+} from './pay-support.ts';
+import { designing, problemIn } from './support.ts';
 
 const MULTISIG = 'wsh(sortedmulti(2,Alice,Bob,Carol))';
 const VAULT = 'tr(Owner,{multi_a(2,Alice,Bob,Carol),and_v(v:pk(Heir),older(144))})';
@@ -200,6 +213,12 @@ describe('collecting signatures', async () => {
       'invalid-final',
       'Input 1',
     ],
+    [
+      'a request for such signatures',
+      () => updateInput(readPsbt(form.psbt, testnet), 0, { sighashType: 0x81 }),
+      expect.stringMatching(/sighash/),
+      'sighash',
+    ],
     ['no PSBT at all', () => 'hello', expect.any(String), ''],
   ])('a reply with %s is refused, and changes nothing', async (_, reply, code, words) => {
     const { form: after, receipts } = await giveBack(half, reply());
@@ -262,6 +281,37 @@ describe('collecting signatures', async () => {
       [expect.stringContaining('Save it as a file')],
     ]);
   });
+});
+
+test("a policy from Design keeps its names, and its unspendable key is nobody's to sign", async () => {
+  const keys = Object.fromEntries(['Alice', 'Bob', 'Carol'].map((name) => [name, keyOf(name)]));
+  const fields = await walletToPay(designing('thresh(2,pk(Alice),pk(Bob),pk(Carol))', { keys }));
+  const { payments } = formFor(MULTISIG);
+  const form = await started({ ...formIn({ ...fields, ...coinsFor(fields.wallet), feeRate: '1' }), payments });
+  const { roster } = await review((await giveBack(form, signedBy('Carol', form.psbt))).form);
+  expect(roster.needed.flatMap(({ ways }) => ways.map(wayOf))).toEqual(['1 of Alice+Bob']);
+});
+
+test("MuSig2's two rounds go through, and a bad partial signature is refused", async () => {
+  const wallet = `tr(musig(${['Alice', 'Bob'].map((name) => keyOf(name).replace('/<0;1>/*', ''))})/<0;1>/*)`;
+  const stores = { Alice: memoryNonceStore(), Bob: memoryNonceStore() };
+  const turn = (name, { psbt }) => signedBy(name, psbt, { nonces: stores[name] });
+  const form = await started(formFor(MULTISIG, { wallet, ...coinsFor(wallet) }));
+  const nonces = await giveBack(form, turn('Alice', form), turn('Bob', form));
+  const [alice, bob] = [turn('Alice', nonces.form), turn('Bob', nonces.form)];
+  const swapped = bob.inputs.map((input, at) => ({
+    ...input,
+    musigSignatures: bob.inputs[1 - at].musigSignatures.map(({ value }) => ({ ...input.musigSignatures[0], value })),
+  }));
+  const back = await giveBack(nonces.form, { ...bob, inputs: swapped }, alice, bob);
+  expect([...nonces.receipts, ...back.receipts].map(({ outcome, problem }) => problem?.code ?? outcome)).toEqual([
+    'updated',
+    'updated',
+    'invalid-signature',
+    'signed',
+    'signed',
+  ]);
+  expect((await finish(back.form)).fee).toBe('400 sats');
 });
 
 describe('on Liquid', () => {

@@ -29,7 +29,7 @@ function checkSighash(type: number, index: number, asked: Psbt): void {
   const coversAll = (type & OUTPUTS_MASK) <= SIGHASH.ALL && (type & SIGHASH.ANYONECANPAY) === 0;
   if (coversAll || type === asked.inputs[index]?.sighashType) return;
   const name = formatSighashType(type, asked.network.chain.sighashTypes);
-  throw refusal('unusual-sighash', index, `is signed with sighash type ${name}, which the PSBT did not ask for.`);
+  throw refusal('unusual-sighash', index, `has sighash type ${name}, which the PSBT did not ask for.`);
 }
 
 function finalSighashes({ finalScriptSig, finalWitness = [] }: PsbtInput, spent: Uint8Array | undefined): number[] {
@@ -112,6 +112,8 @@ function checkProgress(merged: Psbt, asked: Psbt): void {
 
 /** Refuses a reply that holds anything but sound signatures of the kind that `asked` asks for. */
 export function checkReply(reply: Psbt, merged: Psbt, asked: Psbt): void {
+  // The next signer would do as the field says.
+  for (const [at, { sighashType }] of merged.inputs.entries()) checkSighash(sighashType ?? SIGHASH.ALL, at, asked);
   checkFinals(reply, merged, asked);
   checkPartials(reply, merged, asked);
   checkProgress(merged, asked);

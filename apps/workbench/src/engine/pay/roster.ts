@@ -69,8 +69,10 @@ export function rosterOf(psbt: Psbt, purse: Purse | undefined): Roster {
   const lacks: string[] = [];
   const waysOf = (input: InputSigningReport, called: (name: string) => Signer): Needs[] => {
     const signed = new Set(input.signed.map(({ name }) => name));
+    // A taproot key that nobody can sign for looks like any other, but is not among these.
+    const able = new Set([...signed, ...input.couldSign.map(({ name }) => name)]);
     const ways = (input.paths ?? [])
-      .filter((path) => isOpen(path, psbt, input.index))
+      .filter((path) => isOpen(path, psbt, input.index) && path.keys.every((name) => able.has(name)))
       .map((path) => {
         const hashes = path.hashes.map(({ hash }) => ({ hash: fromHex(hash) }));
         const rest = { ...remainder(path, signed), hashes, older: undefined, after: undefined };
