@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { testnet } from 'tapwright/bitcoin';
 import { sha256, toHex } from 'tapwright/bytes';
 import { decodeTransaction, encodeTransaction } from 'tapwright/chain';
@@ -312,6 +313,16 @@ test("MuSig2's two rounds go through, and a bad partial signature is refused", a
     'signed',
   ]);
   expect((await finish(back.form)).fee).toBe('400 sats');
+});
+
+test('a half-signed payment that version 1 kept still opens, and can be finished', async () => {
+  const { version, fields } = JSON.parse(
+    readFileSync(new URL('fixtures/kept-payment-1.json', import.meta.url), 'utf8'),
+  );
+  const form = formIn(fields);
+  const { form: signed, receipts } = await giveBack(form, signedBy('Bob', form.psbt));
+  expect([version, names(receipts[0].signers), (await finish(signed)).fee]).toEqual([1, 'Bob', '588 sats']);
+  expect((await draft({ ...form, psbt: '' })).flow.leaving).toBe('0.00900588 BTC');
 });
 
 describe('on Liquid', () => {

@@ -38,6 +38,7 @@ describe('the server', () => {
       headers: { 'content-type': 'text/html; charset=utf-8' },
     });
     expect(page.headers['content-security-policy']).toBe("frame-ancestors 'none'");
+    expect(page.headers['permissions-policy']).toMatch(/^camera=\(self\), microphone=\(\)/);
     expect((await ask(url, '/assets/a.js')).headers['content-type']).toMatch(/^text\/javascript/);
     expect(await ask(url, '/', { method: 'HEAD' })).toMatchObject({ status: 200, body: '' });
     expect((await ask(url, '/', { method: 'POST' })).status).toBe(405);
