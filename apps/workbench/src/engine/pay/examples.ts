@@ -37,7 +37,8 @@ export async function payExample({ name }: { readonly name: ExampleName }): Prom
     return keyOf(person);
   });
   const wallet = parseDescriptor(text, network);
-  const shop = { ...parseDescriptor(`wpkh(${keyOf('Shop')})`, network), blinding: wallet.blinding };
+  const plain = `wpkh(${keyOf('Shop')})`;
+  const shop = parseDescriptor(wallet.blinding ? `ct(elip151,el${plain})` : plain, network);
   const coins = COINS.map((value, index) => ({
     txid: formatId(bytesFor(`coin ${index}`)),
     vout: index,

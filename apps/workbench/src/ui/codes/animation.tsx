@@ -13,7 +13,7 @@ const FORMATS = [
   ['ur', 'UR'],
   ['bbqr', 'BBQr'],
 ] as const;
-const READERS = { ur: 'For Jade, SeedSigner, Krux, Keystone and Passport.', bbqr: 'For Coldcard Q.' };
+const READERS = { ur: 'Most devices read UR.', bbqr: 'Coldcard Q reads BBQr.' };
 /** By the most characters in a part. Each fills a QR code of some size. */
 const DENSITIES = [
   ['195', 'Low'],

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useLayoutEffect, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { JobStatus, ProblemNotice, Warnings } from '../../ui/notices.tsx';
 import { useJobOn, useLiveJob } from '../../ui/use-job.ts';
 import { Answer, Bench } from '../../ui/view.tsx';
@@ -18,12 +18,14 @@ interface QuestionProps {
 }
 
 function GiveUpQuestion({ children, onAnswer }: QuestionProps): JSX.Element {
+  const safeAnswer = useRef<HTMLButtonElement>(null);
+  useEffect(() => safeAnswer.current?.focus(), []);
   return (
     <div class="notice warn question" role="alert">
       <strong>{children}</strong> Its signatures are dropped here. A copy that was handed out can still be completed, so
       a payment that replaces it should spend one of the same coins.
       <div class="actions">
-        <button type="button" onClick={() => onAnswer(false)}>
+        <button ref={safeAnswer} type="button" onClick={() => onAnswer(false)}>
           Keep it
         </button>
         <button type="button" onClick={() => onAnswer(true)}>
