@@ -185,6 +185,7 @@ export const SCRIPTS: Readonly<Record<string, string>> = {
   compile: 'bench/compile.ts',
   fees: 'bench/fees.ts',
   'asset-tree': 'bench/asset-tree.ts',
+  'silent-payments': 'bench/silent-payments.ts',
   'wallet-scan': 'bench/wallet/run.ts',
   'wallet-sync': 'bench/wallet/run.ts',
   'wallet-liquid': 'bench/wallet/run.ts',

@@ -65,7 +65,10 @@ export function buildTransaction<T extends Transaction>(
   return network.chain.createTransaction({ ...psbt.txExtras, version: psbt.txVersion, inputs, outputs, locktime });
 }
 
-/** The transaction that signatures cover: no scriptSigs and no witnesses, even for inputs that are final. */
+/**
+ * The transaction that signatures cover: no scriptSigs and no witnesses, even for inputs that are final. A silent output
+ * that is not worked out yet has a script that no node relays.
+ */
 export function unsignedTransaction<T extends Transaction>(psbt: Psbt<T>): T {
   return buildTransaction(psbt, () => UNSIGNED);
 }

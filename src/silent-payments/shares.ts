@@ -52,10 +52,11 @@ function withShares<P extends Psbt>(psbt: P, keyAt: KeyAt): P {
       open.flatMap((group) => entries(GLOBAL_SHARE_TYPES, sum, group)),
     );
   }
+  const waits = new Map(open.map((group) => [group, new Set(group.waiting)]));
   const inputs = psbt.inputs.map((input, index) => {
     const secret = secrets[index];
     if (secret === undefined) return input;
-    const lacking = open.filter(({ waiting }) => waiting.includes(index));
+    const lacking = open.filter((group) => waits.get(group)?.has(index));
     return withEntries(
       input,
       lacking.flatMap((group) => entries(INPUT_SHARE_TYPES, secret, group)),

@@ -1,5 +1,6 @@
 import { compareBytes, equalBytes } from '../bytes/bytes.ts';
-import { attempt, type ErrorDetails, TapwrightError, within } from '../bytes/error.ts';
+import { attempt, checkLimit, type ErrorDetails, TapwrightError, within } from '../bytes/error.ts';
+import { once } from '../bytes/memo.ts';
 import { toHex } from '../bytes/text.ts';
 import { SIGHASH } from '../keys/sighash-type.ts';
 import { MODIFIABLE, type Psbt } from '../psbt/psbt.ts';
@@ -13,6 +14,11 @@ import { checkInputVersions, type InputPart, partOf } from './psbt-inputs.ts';
 import { inputHash, MOST_OUTPUTS, outputScript, outputTweak } from './shared-secret.ts';
 
 // BIP 375's checks of a PSBT, and the output scripts that its shares give.
+
+/** Above what a transaction that nodes relay can have: inputs times scan keys. */
+const MOST_PAIRS = 2_000_000;
+/** Each takes four multiplications to check. */
+const MOST_SHARES = 50_000;
 
 interface Payee {
   readonly index: number;
@@ -52,7 +58,7 @@ function payeesOf({ outputs, network }: Psbt): Payee[] {
   );
 }
 
-/** Nothing that the outputs depend on may be left open to change. */
+/** Nothing that the outputs depend on may be left open. A taproot signature of the default type covers what ALL does. */
 function checkClosed({ version, modifiable = 0, inputs }: Psbt, payees: readonly Payee[]): void {
   if (version !== 2) throw new TapwrightError('forbidden-psbt-field', 'Version 0 cannot hold a silent payment.');
   if (modifiable & (MODIFIABLE.INPUTS | MODIFIABLE.OUTPUTS) && payees.some(({ script }) => script.length > 0)) {
@@ -150,7 +156,15 @@ function inspectOnce(psbt: Psbt): Inspection {
   const keySum = isKnown ? sumPoints(keys, curve) : undefined;
   if (isKnown && !keySum) throw cancellingKeys();
 
-  const groups = [...groupsOf(payees)].map(([name, members]): Group => {
+  const byScanKey = groupsOf(payees);
+  checkLimit(byScanKey.size * inputs.length, MOST_PAIRS, 'pairs of an input and a scan key in a PSBT');
+  checkLimit(
+    shares.reduce((sum, { size }) => sum + size, global.size),
+    MOST_SHARES,
+    'ECDH shares in a PSBT',
+  );
+  const hashed = once(() => keySum && inputHash(inputs, keySum));
+  const groups = [...byScanKey].map(([name, members]): Group => {
     const scanKey = (members[0] as Payee).code.subarray(0, 33);
     const stated = members.find(({ script }) => script.length > 0);
     const whole = global.get(name);
@@ -167,7 +181,7 @@ function inspectOnce(psbt: Psbt): Inspection {
       throw refusal('unproved-silent-output', message, { output: stated.index, input: waiting[0] });
     }
     const share = whole?.share ?? (waiting.length === 0 ? sumPoints(single, curve) : undefined);
-    const secret = share && keySum && multiply(share, inputHash(inputs, keySum), curve);
+    const secret = share && multiply(share, hashed() ?? 0n, curve);
     return { scanKey, payees: members, waiting, scripts: secret && scriptsOf(members, secret, psbt) };
   });
   return { parts, groups };

@@ -266,3 +266,13 @@ test('a script that is stated as empty is written again, and one that is missing
   expect(stated).not.toBe(bytes);
   for (const hex of [bytes, stated]) expect(toHex(encodePsbt(decodePsbt(hex, regtest)))).toBe(hex);
 });
+
+test('a PSBT with more inputs and scan keys than any transaction is refused before it is worked on', () => {
+  const { psbt } = pay([multisig, wpkh]);
+  const inputs = Array.from({ length: 20_001 }, (_, vout) => ({ txid: wpkh.txid, vout }));
+  const outputs = Array.from({ length: 100 }, (_, at) => {
+    const value = Uint8Array.of(...testKey(`scan ${at}`).publicKey, ...payee.spendPublicKey);
+    return { ...psbt.outputs[0], unknown: [{ key: Uint8Array.of(9), value }] };
+  });
+  expect(refusalCode(() => verifySilentPayments({ ...psbt, inputs, outputs }))).toBe('limit-exceeded');
+});
