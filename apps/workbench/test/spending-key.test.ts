@@ -63,7 +63,12 @@ test.each([
 
 test('pasted parts give what they carry, or say how many are missing', async () => {
   const parts = partsOf(onBitcoin.segwit.descriptor, 'ur');
-  expect(await publicData(parts.toReversed().join('\n'))).toEqual({ data: onBitcoin.segwit.descriptor });
+  expect(await publicData(parts.toReversed().join('\n'))).toEqual({
+    data: onBitcoin.segwit.descriptor,
+    assumptions: [],
+  });
+  // BBQr has no checksum, which its reader is told.
+  expect((await publicData(partsOf(onBitcoin.segwit.descriptor, 'bbqr').join('\n'))).assumptions).toHaveLength(1);
   expect((await publicData(parts.slice(1).join('\n'))).problem.code).toBe('incomplete-qr');
 });
 

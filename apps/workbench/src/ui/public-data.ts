@@ -10,10 +10,14 @@ export function showsSpendingKey(data: UserData): boolean {
 }
 
 /** The data, or what it carries if it is the parts of a code. A spending key is turned away in either form. */
-export async function publicData(data: UserData): Promise<{ data: UserData } | { problem: Problem }> {
+export async function publicData(
+  data: UserData,
+): Promise<{ data: UserData; assumptions?: readonly string[] } | { problem: Problem }> {
   if (showsSpendingKey(data)) return { problem: SPENDING_KEY };
   if (typeof data !== 'string' || !PART_OF_CODE.test(data)) return { data };
   const message = (await import('./codes/join.ts')).joinParts(data);
   if ('code' in message) return { problem: message };
-  return message.secret || showsSpendingKey(message.data) ? { problem: SPENDING_KEY } : { data: message.data };
+  return message.secret || showsSpendingKey(message.data)
+    ? { problem: SPENDING_KEY }
+    : { data: message.data, assumptions: message.assumptions };
 }

@@ -1,10 +1,11 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { UserData } from 'tapwright/bytes';
+import type { QrMessage } from 'tapwright/qr';
 import type { Problem } from '../engine/problem.ts';
 import { ScanButton } from './codes/scan.tsx';
 import { DataField } from './data-field.tsx';
-import { ProblemNotice } from './notices.tsx';
+import { ProblemNotice, Warnings } from './notices.tsx';
 import { publicData } from './public-data.ts';
 
 interface PublicFieldProps {
@@ -20,10 +21,13 @@ interface PublicFieldProps {
 /** A field for data that holds no spending key. One that does is turned away, and the field stays as it was. */
 export function PublicField({ canScan, onChange, ...field }: PublicFieldProps): JSX.Element {
   // A new object each time, so that the field is drawn again and lets go of what was refused.
-  const [{ problem }, setOutcome] = useState<{ problem?: Problem }>({});
-  const take = async (given: UserData): Promise<void> => {
+  const [{ problem, assumptions = [] }, setOutcome] = useState<{
+    problem?: Problem;
+    assumptions?: readonly string[] | undefined;
+  }>({});
+  const take = async (given: UserData, scanned?: QrMessage): Promise<void> => {
     const outcome = await publicData(given);
-    setOutcome('problem' in outcome ? outcome : {});
+    setOutcome('problem' in outcome ? outcome : { assumptions: (scanned ?? outcome).assumptions });
     if ('data' in outcome) onChange(outcome.data);
     // A key that was typed shows only near its end, and the field has the rest of it.
     else if (outcome.problem.code === 'spending-key' && given.length === field.value.length + 1) onChange('');
@@ -32,6 +36,7 @@ export function PublicField({ canScan, onChange, ...field }: PublicFieldProps): 
   return (
     <div class="field">
       <DataField {...field} tools={tools} onChange={take} />
+      <Warnings warnings={assumptions} />
       {problem && <ProblemNotice problem={problem} />}
     </div>
   );
