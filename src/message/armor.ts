@@ -1,6 +1,6 @@
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import { utf8Bytes } from '../bytes/text.ts';
-import { plainText, readText, type UserData } from '../input/user-data.ts';
+import { plainText, readText, type UserData, withoutFences } from '../input/user-data.ts';
 
 // The text that wallets export. No BIP defines it, and they differ in the last two markers and in the headers.
 
@@ -11,10 +11,12 @@ export interface SignedMessage {
   readonly signature: string;
 }
 
+// Trezor Suite puts in the network's name, which for some accounts ends in a space.
 const MARKERS = {
-  'BEGIN BITCOIN SIGNED MESSAGE': /^([\s>]*)-{5}BEGIN BITCOIN SIGNED MESSAGE-{5}\s*$/,
+  'BEGIN BITCOIN SIGNED MESSAGE': /^([\s>]*)-{5}BEGIN BITCOIN(?: TESTNET| REGTEST)? {1,2}SIGNED MESSAGE-{5}\s*$/,
   'BEGIN BITCOIN SIGNATURE': /^([\s>]*)-{5}BEGIN (?:BITCOIN )?SIGNATURE-{5}\s*$/,
-  'END BITCOIN SIGNATURE': /^([\s>]*)-{5}END (?:BITCOIN SIGNED MESSAGE|(?:BITCOIN )?SIGNATURE)-{5}\s*$/,
+  'END BITCOIN SIGNATURE':
+    /^([\s>]*)-{5}END (?:BITCOIN(?: TESTNET| REGTEST)? {1,2}SIGNED MESSAGE|(?:BITCOIN )?SIGNATURE)-{5}\s*$/,
 } as const;
 
 /** Any Base58 or Bech32 address. A signature is longer, and no line of it has this form unless it is wrapped very short. */
@@ -45,14 +47,15 @@ function readSignatureBlock(lines: readonly string[]): { address: string | undef
   return { address: hasAddress ? values[0] : undefined, signature: values.slice(hasAddress ? 1 : 0).join('') };
 }
 
-/** Reads the armoured text that wallets export, with its line ends as LF. `address` is for a text that names none. */
-export function readSignedMessage(data: UserData, options: { readonly address?: string } = {}): SignedMessage {
+/** `hasUnsignedText` tells of words around the markers or in a comment, which a reader could take for signed. */
+export function readArmor(data: UserData, given?: string): { signed: SignedMessage; hasUnsignedText: boolean } {
   const lines = readText(data).split('\n');
   const begin = findMarker(lines, 'BEGIN BITCOIN SIGNED MESSAGE');
   const middle = findMarker(lines, 'BEGIN BITCOIN SIGNATURE');
   const end = findMarker(lines, 'END BITCOIN SIGNATURE');
   if (begin.at > middle.at || middle.at > end.at) throw invalid('has its markers out of order');
-  const { address = options.address, signature } = readSignatureBlock(lines.slice(middle.at + 1, end.at));
+  const block = lines.slice(middle.at + 1, end.at);
+  const { address = given, signature } = readSignatureBlock(block);
   if (signature === '') throw invalid('has no signature', end.at + 1);
   if (address === undefined) throw invalid('names no address', middle.at + 2);
   // A text that was indented or quoted as a whole has the same start on every line.
@@ -60,7 +63,14 @@ export function readSignedMessage(data: UserData, options: { readonly address?: 
   const unindented = (line: string): string =>
     line.startsWith(indent) ? line.slice(indent.length) : line === indent.trimEnd() ? '' : line;
   const body = lines.slice(begin.at + 1, middle.at).map(unindented);
-  return { address, message: body.join('\n'), signature };
+  const around = withoutFences([...lines.slice(0, begin.at), ...lines.slice(end.at + 1)].join('\n'));
+  const hasUnsignedText = /[^\s>]/.test(around) || block.some((line) => /^[\s>]*Comment:/i.test(plainText(line)));
+  return { signed: { address, message: body.join('\n'), signature }, hasUnsignedText };
+}
+
+/** Reads the armoured text that wallets export, with its line ends as LF. `address` is for a text that names none. */
+export function readSignedMessage(data: UserData, options: { readonly address?: string } = {}): SignedMessage {
+  return readArmor(data, options.address).signed;
 }
 
 /** The armoured text. A message that would not be read back as it is, such as one with a carriage return, is refused. */

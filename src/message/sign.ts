@@ -44,16 +44,16 @@ export function signMessage(
     ...given.flatMap((key) => (isSecretDescriptor(key) ? [] : usualWallets(key, challenge.script, network))),
   ];
   const output = locateChallenge(challenge, { descriptors, range: options.range });
+  const unsigned = messagePsbtFor(challenge, output, { ...options, signers: (key) => !!keyring.keyFor(key) });
+  const { range, leaves, allowOtherNetwork } = options;
+  const signing = { range, leaves, allowOtherNetwork, nonces: memoryNonceStore() };
+  const first = signPsbt(unsigned, given, signing);
+  // A legacy signature is as good on any network too, so it is made only once the signer's checks have passed.
   if (options.format === 'legacy') {
     const [key] = output.keys.flatMap(derivedSigners).flatMap((each) => keyring.keyFor(each) ?? []);
     if (key) return formatSignature('legacy', signLegacy(challenge, key));
     throw new TapwrightError('no-private-key', "None of the keys is the address's.");
   }
-
-  const unsigned = messagePsbtFor(challenge, output, { ...options, signers: (key) => !!keyring.keyFor(key) });
-  const { range, leaves, allowOtherNetwork } = options;
-  const signing = { range, leaves, allowOtherNetwork, nonces: memoryNonceStore() };
-  const first = signPsbt(unsigned, given, signing);
   // MuSig2 takes a second round.
   const { psbt } = first.musig ? signPsbt(first.psbt, given, signing) : first;
   const signature = attempt(() => finalizeMessage(psbt, options));

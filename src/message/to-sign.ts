@@ -48,9 +48,22 @@ function missingUtxo(input: number, what: string): TapwrightError {
   return new TapwrightError('missing-utxo', `The proof does not give ${what}.`, { input });
 }
 
-function statedOutputs(given: Psbt): Output[] {
-  const psbt = withSharedTransactions(given);
+/** Holds every input to each transaction that is at hand, `to_spend` included, and not only to those before it. */
+function checkStatedCoins(psbt: Psbt, first: Transaction): void {
+  const known = new Map(
+    psbt.inputs.flatMap(({ txid, nonWitnessUtxo: tx }) => (tx ? [[toHex(txid), tx] as const] : [])),
+  );
+  known.set(toHex(psbt.network.chain.txid(first)), first);
   checkUtxos(psbt);
+  checkUtxos({
+    ...psbt,
+    inputs: psbt.inputs.map((input) => ({ ...input, nonWitnessUtxo: known.get(toHex(input.txid)) })),
+  });
+}
+
+function statedOutputs(given: Psbt, first: Transaction): Output[] {
+  checkStatedCoins(given, first);
+  const psbt = withSharedTransactions(given);
   return psbt.inputs.map((input, index) => {
     const spent = spentOutput(input, psbt.network);
     if (!spent) throw missingUtxo(index, 'the output that this input spends');
@@ -65,7 +78,8 @@ export function spentByToSign(tx: Transaction, proof: Psbt | undefined, challeng
   const { bytes, script, network } = challenge;
   const { chain } = network;
   const [first, output] = [tx.inputs[0], tx.outputs[0]];
-  if (first?.vout !== 0 || !equalBytes(first.txid, chain.txid(toSpend(bytes, script, network)))) {
+  const previous = toSpend(bytes, script, network);
+  if (first?.vout !== 0 || !equalBytes(first.txid, chain.txid(previous))) {
     throw new TapwrightError('wrong-signer', 'The signature is for another message or address.');
   }
   const same = (a: Output, b: Output): boolean => equalBytes(encodeOutput(a, network), encodeOutput(b, network));
@@ -75,7 +89,5 @@ export function spentByToSign(tx: Transaction, proof: Psbt | undefined, challeng
   const own = chain.createOutput(script, 0n, network);
   if (tx.inputs.length === 1) return [own];
   if (!proof) throw missingUtxo(1, 'the coins that it spends, as only a proof of funds does');
-  const spent = statedOutputs(proof);
-  if (spent[0] && same(spent[0], own)) return spent;
-  throw new TapwrightError('utxo-mismatch', 'Its UTXO is not the output of to_spend.', { input: 0 });
+  return statedOutputs(proof, previous);
 }

@@ -52,6 +52,16 @@ function lockWarnings({ version, locktime, inputs }: Transaction): PsbtWarning[]
   return [{ code: 'timelocked', message: `It shows that the signer can spend ${locks.join(', and ')}.` }];
 }
 
+/** BIP 322 lets a validator report the sequences of a proof's coins. */
+function coinLockWarnings({ version, inputs }: Transaction): PsbtWarning[] {
+  return inputs.flatMap(({ sequence }, input) => {
+    const age = version === 2 && input > 0 ? decodeSequence(sequence) : undefined;
+    if (!age?.value) return [];
+    const message = `It shows that the signer can spend the coin of input ${input} once it is ${age.value} ${age.unit} old.`;
+    return [{ code: 'timelocked', message, input }];
+  });
+}
+
 const UNCHECKED_COINS: PsbtWarning = {
   code: 'unchecked-coins',
   message:
@@ -101,7 +111,12 @@ export function judgeSignature(signature: string, challenge: Challenge): Message
     locktime: tx.locktime,
     sequence: itemAt(tx.inputs, 0).sequence,
     coins,
-    warnings: [...lockWarnings(tx), ...unsigned.map(unsignedWarning), ...(coins?.length ? [UNCHECKED_COINS] : [])],
+    warnings: [
+      ...lockWarnings(tx),
+      ...coinLockWarnings(tx),
+      ...unsigned.map(unsignedWarning),
+      ...(coins?.length ? [UNCHECKED_COINS] : []),
+    ],
   };
 }
 

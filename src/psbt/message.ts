@@ -54,12 +54,16 @@ function statedMessage({ unknown }: Psbt): Uint8Array | undefined {
   return unknown?.find(({ key }) => key.length === 1 && key[0] === MESSAGE_TYPE)?.value;
 }
 
+function hasMessageForm({ network, inputs: [first], outputs: [output, other] }: Psbt): boolean {
+  if (!hasMessages(network) || first?.vout !== 0 || other) return false;
+  return output?.amount === 0n && equalBytes(output.script, MESSAGE_OUTPUT_SCRIPT);
+}
+
 /** The stated message, if the PSBT passes the five tests of BIP 322's signer. */
 export function committedMessage(psbt: Psbt): PsbtMessage | undefined {
-  const { network, inputs, outputs } = psbt;
-  const [bytes, first, output] = [statedMessage(psbt), inputs[0], outputs[0]];
-  if (!bytes || !hasMessages(network) || first?.vout !== 0 || outputs.length !== 1) return undefined;
-  if (output?.amount !== 0n || !equalBytes(output.script, MESSAGE_OUTPUT_SCRIPT)) return undefined;
+  const { network, inputs } = psbt;
+  const [bytes, first] = [statedMessage(psbt), inputs[0]];
+  if (!bytes || !first || !hasMessageForm(psbt)) return undefined;
   const script = spentOutput(first, network)?.script;
   if (!script || !equalBytes(first.txid, network.chain.txid(toSpend(bytes, script, network)))) return undefined;
   return { bytes, text: utf8Text(bytes), script, address: network.addresses.encode({ script }) };
@@ -102,14 +106,27 @@ export function psbtMessage(psbt: Psbt): PsbtMessage | undefined {
   return message && looseInput(psbt) < 0 ? message : undefined;
 }
 
-/** For a PSBT that states a message and is not one. */
+/** Whether it could be `to_sign` for some text. It seems to spend nothing, so a signer would see no harm in it. */
+function couldBeMessage(psbt: Psbt): boolean {
+  const { network, inputs } = psbt;
+  const spent = inputs[0] && hasMessageForm(psbt) ? spentOutput(inputs[0], network) : undefined;
+  return !!spent && network.chain.amountOf(spent) === 0n;
+}
+
+const HIDDEN_MESSAGE = {
+  code: 'hidden-message',
+  message: 'The PSBT has the form of a message (BIP 322), so signing it could vouch for a text that is not shown.',
+};
+
+/** For a PSBT that states a message and is not one, or may be one that it does not state. */
 export function falseMessageWarnings(psbt: Psbt): { code: string; message: string }[] {
-  if (!statedMessage(psbt) || psbtMessage(psbt)) return [];
+  const hidden = couldBeMessage(psbt) && !committedMessage(psbt) ? [HIDDEN_MESSAGE] : [];
+  if (!statedMessage(psbt) || psbtMessage(psbt)) return hidden;
   const why = committedMessage(psbt)
     ? `input ${looseInput(psbt)} has a sighash type other than ALL`
     : 'its transaction is not the one that BIP 322 gives for that message';
   const message = `The PSBT claims to sign a message, but ${why}. Treat it as a real spend.`;
-  return [{ code: 'false-message', message }];
+  return [{ code: 'false-message', message }, ...hidden];
 }
 
 /** No opt-out, since such a signature is no valid message and can only be of use in a spend. */

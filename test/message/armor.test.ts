@@ -18,6 +18,13 @@ test.each(
     'with the older markers': text
       .replace('BEGIN BITCOIN SIGNATURE', 'BEGIN SIGNATURE')
       .replace('END BITCOIN SIGNATURE', 'END BITCOIN SIGNED MESSAGE'),
+    // Trezor Suite puts in the network's name, cut at a bracket.
+    ...Object.fromEntries(
+      ['BITCOIN TESTNET', 'BITCOIN REGTEST', 'BITCOIN '].map((name) => [
+        `with the markers of "${name}"`,
+        `-----BEGIN ${name} SIGNED MESSAGE-----\n${signed.message}\n-----BEGIN SIGNATURE-----\n${address}\n${signature}\n-----END ${name} SIGNED MESSAGE-----`,
+      ]),
+    ),
     'with headers': text.replace(address, `Version: Bitcoin-qt (1.0)\nAddress: ${address}\n`),
     'with a wrapped signature': text.replace(signature, signature.replace(/.{64}/, '$&\n')),
     'with spaces after the markers': text.replace(/-$/gm, '-  '),
@@ -37,6 +44,7 @@ test.each(
   Object.entries({
     'cut short': text.slice(0, -10),
     doubled: `${text}\n${text}`,
+    'of another coin': text.replace('BITCOIN SIGNED', 'BITCOIN CASH SIGNED'),
     'without an address': text.replace(address, ''),
     'without a signature': text.replace(signature, ''),
     'upside down': text.split('\n').reverse().join('\n'),

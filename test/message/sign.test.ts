@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { bitcoin, regtest } from '../../src/bitcoin/index.ts';
+import { hash160 } from '../../src/bytes/hash.ts';
 import { fromBase64, toHex } from '../../src/bytes/index.ts';
 import { deriveOutput, keyAccounts, parseDescriptor } from '../../src/descriptor/index.ts';
 import { derivePath, PrivateKey } from '../../src/keys/index.ts';
@@ -89,7 +90,7 @@ describe('signing a message', () => {
     expect(report).toMatchObject({
       verdict: 'valid',
       format: 'proof-of-funds',
-      warnings: [{ code: 'unchecked-coins' }],
+      warnings: [{ code: 'timelocked', input: 4 }, { code: 'unchecked-coins' }],
     });
     expect(report.coins.map(({ address, amount, sequence }) => [address, amount, sequence])).toEqual(
       wallets.map(({ address }, at) => [address, coins[at].amount, at === 3 ? 9 : 0]),
@@ -152,3 +153,21 @@ describe('the legacy form', () => {
     expect(verified(claim, Buffer.alloc(65).fill(27, 0, 1).toString('base64')).verdict).toBe('invalid');
   });
 });
+
+test.each(['legacy', 'simple'])(
+  "a %s signature for a test network is not made with a mainnet wallet's key",
+  (format) => {
+    const master = testMaster('signer');
+    const key = toHex(derivePath(master, "m/84'/0'/0'/0/0").publicKey);
+    const descriptor = parseDescriptor(
+      `wpkh([${toHex(hash160(master.publicKey).slice(0, 4))}/84h/0h/0h/0/0]${key})`,
+      regtest,
+    );
+    const { script } = deriveOutput(descriptor);
+    const options = { format, descriptors: [descriptor] };
+    const claim = { address: script, message };
+    expect(refusalCode(() => signMessage(claim, master, regtest, options))).toBe('mainnet-path');
+    const signature = signMessage(claim, master, regtest, { ...options, allowOtherNetwork: true });
+    expect(verified(claim, signature).verdict).toBe('valid');
+  },
+);

@@ -138,9 +138,64 @@ describe('a proof of funds', () => {
     expect(changed(1, stating(segwit.script, 50_000n))).toBe('valid');
     expect(changed(1, stating(segwit.script, 90_000n))).toBe('invalid NULLFAIL');
     expect(changed(1, { witnessUtxo: { script: segwit.script, value: 90_000n } })).toBe('invalid utxo-mismatch');
-    expect(changed(2, stating(legacy.script, 90_000n))).toBe('invalid missing-utxo');
+    expect(changed(2, stating(legacy.script, 50_000n))).toBe('invalid missing-utxo');
+    expect(changed(2, stating(legacy.script, 90_000n))).toBe('invalid utxo-mismatch');
     expect(changed(3, stating(legacy.script, 90_000n))).toBe('invalid utxo-mismatch');
     expect(changed(0, { ...stating(fromHex('51'), 0n), finalWitness: [] })).toBe('invalid utxo-mismatch');
+  });
+
+  /** Signed with the amounts as stated, so that only the transactions in the proof can give it away. */
+  const lying = (edit) => {
+    const psbt = createMessagePsbt(segwit.claim, bitcoin, { descriptors: [segwit], coins: [coins[0]] });
+    const inputs = edit(...psbt.inputs);
+    const bare = inputs.map((input) => ({ ...input, nonWitnessUtxo: undefined }));
+    const signed = signPsbt({ ...psbt, inputs: bare }, segwit).psbt;
+    const final = signed.inputs.map(({ partialSignatures: [{ signature, publicKey }] }, at) => ({
+      ...inputs[at],
+      finalWitness: [signature, publicKey],
+    }));
+    return outcome(segwit.claim, `pof${formatPsbt({ ...psbt, inputs: final })}`);
+  };
+
+  test('cannot state a coin against a transaction that it holds, wherever that stands', () => {
+    const second = (coin, value) => ({ ...coin, vout: 1, ...stating(segwit.script, value) });
+    expect(lying((first, coin) => [first, second(coin, 50_000n), coin])).toBe('valid');
+    expect(lying((first, coin) => [first, second(coin, 90_000n), coin])).toBe('invalid utxo-mismatch');
+    expect(lying((first, coin) => [first, coin, second(coin, 90_000n)])).toBe('invalid utxo-mismatch');
+  });
+
+  test('cannot claim a second output of to_spend', () => {
+    const invented = (first) => [
+      { ...first, nonWitnessUtxo: undefined },
+      { ...first, vout: 1, ...stating(segwit.script, 90_000n) },
+    ];
+    expect(lying(invented)).toBe('invalid utxo-mismatch');
+  });
+
+  test('cannot count a coin twice, or more than all money', () => {
+    expect(lying((first, coin) => [first, coin, coin])).toBe('invalid bad-txns-inputs-duplicate');
+    expect(lying((first, coin) => [first, { ...coin, ...stating(segwit.script, 21n * 10n ** 14n + 1n) }])).toBe(
+      'invalid bad-txns-inputvalues-outofrange',
+    );
+  });
+
+  test('cannot use a legacy signature of the number one, which SIGHASH_SINGLE gives past the last output', () => {
+    const key = testKey('signer 0');
+    const one = Uint8Array.of(1, ...new Uint8Array(31));
+    const compact = bitcoin.curve.signEcdsa(one, key.reveal());
+    const [r, s] = [compact.slice(0, 32), compact.slice(32)].map((half) => BigInt(`0x${toHex(half)}`));
+    const signature = encodeEcdsaSignature({ r, s, sighashType: 3 });
+    const finalScriptSig = new ScriptBuilder().pushSized(signature).pushSized(key.publicKey).build();
+    expect(changed(2, { finalScriptSig })).toBe('invalid message-sighash');
+  });
+
+  test('warns of a coin that its signer can spend only after a delay', () => {
+    const late = walletOf('wsh(and_v(v:pk(K),older(144)))');
+    const signature = signMessage(segwit.claim, [segwit, late], bitcoin, { coins: [coins[0], coinOf(late, 7000n)] });
+    expect(verifyMessage({ ...segwit.claim, signature }, bitcoin).warnings).toMatchObject([
+      { code: 'timelocked', input: 2, message: expect.stringContaining('144 blocks') },
+      { code: 'unchecked-coins' },
+    ]);
   });
 
   test('must be a final PSBT', () => {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { bitcoin } from '../../src/bitcoin/index.ts';
-import { fromHex } from '../../src/bytes/index.ts';
+import { fromHex, toHex } from '../../src/bytes/index.ts';
 import { createMessagePsbt, finalizeMessage, psbtMessage } from '../../src/message/index.ts';
 import {
   analyzePsbt,
@@ -13,9 +13,11 @@ import {
   updateInput,
 } from '../../src/psbt/index.ts';
 import { messageEntry } from '../../src/psbt/message.ts';
+import { memoryNonceStore } from '../../src/psbt/signing/musig/nonce-store.ts';
 import { broadcast } from '../../src/wallet/index.ts';
 import { coinOf, message, walletOf } from '../message/support.ts';
 import { refusalCode } from '../support/errors.ts';
+import { testKey } from '../support/seeded.ts';
 
 const wallet = walletOf('wpkh(K)');
 const proofFor = (owner) => createMessagePsbt(wallet.claim, bitcoin, { descriptors: [wallet], coins: [coinOf(owner)] });
@@ -43,14 +45,37 @@ describe("a message's PSBT", () => {
       'a payment in its place': { outputs: [{ script: wallet.script, amount: 0n }] },
       'an amount in the OP_RETURN': { outputs: [{ ...output, amount: 1n }] },
     }),
-  )('with %s is a spend, and is warned of', (_, change) => {
+  )('with %s is a spend, and is warned of', (name, change) => {
     const forged = { ...psbt, ...change };
     expect([psbtMessage(forged), summarizePsbt(forged).message, explainPsbt(forged).message]).toEqual(
       Array(3).fill(undefined),
     );
-    expect(codes(summarizePsbt(forged))).toEqual(['false-message']);
+    const hidden = name === 'another message' ? ['hidden-message'] : [];
+    expect(codes(summarizePsbt(forged))).toEqual(['false-message', ...hidden]);
     expect(refusalCode(() => finalizeMessage(forged))).toBe('not-a-message');
   });
+
+  test('that leaves its message out is warned of, since the signature would hold for a text never shown', () => {
+    const hidden = { ...psbt, unknown: [], inputs: [{ ...challenge, nonWitnessUtxo: undefined }] };
+    const signed = signPsbt(hidden, wallet);
+    expect(codes(signed)).toContain('hidden-message');
+    expect(finalizeMessage({ ...signed.psbt, unknown: psbt.unknown })).toMatch(/^smp/);
+    expect(codes(summarizePsbt({ ...psbt, unknown: [] }))).toEqual(['hidden-message']);
+    expect(codes(summarizePsbt({ ...hidden, inputs: [coin] }))).toEqual([]);
+  });
+
+  test.each(['wsh(multi(1,K,OTHER))', 'tr(K,pk(OTHER))', 'tr(OTHER,pk(K))'])(
+    'for %s, which another can spend too, warns a signer who adds a coin',
+    (shape) => {
+      const shared = walletOf(shape.replace('OTHER', toHex(testKey('other').publicKey)));
+      const lending = (owner) =>
+        createMessagePsbt(shared.claim, bitcoin, { descriptors: [shared], coins: [coinOf(owner)] });
+      const signed = signPsbt(lending(wallet), testKey('signer 0'));
+      expect([signed.signedInputs, codes(signed)]).toEqual([[0, 1], ['lent-coins']]);
+      expect(codes(signPsbt(lending(shared), testKey('signer 0')))).toEqual([]);
+      expect(codes(signPsbt(lending(wallet), [wallet, shared]))).toEqual([]);
+    },
+  );
 
   test('a real spend that claims a message keeps its fee and its warnings', () => {
     const signed = signPsbt({ ...psbt, inputs: [coin] }, wallet);
@@ -82,6 +107,15 @@ describe("a message's PSBT", () => {
     test("warns a signer whose coins go into another's proof", () => {
       expect(codes(signPsbt(proof, owner))).toEqual(['lent-coins']);
     });
+  });
+
+  test('gives no MuSig2 nonce for a sighash type that could be moved', () => {
+    const owners = walletOf('tr(musig(K,K))', 'owner');
+    const proof = proofFor(owners);
+    const options = { nonces: memoryNonceStore(), allowSighashTypes: [0x82] };
+    const asking = updateInput(proof, 1, { sighashType: 0x82 });
+    expect(refusalCode(() => signPsbt(asking, owners, options))).toBe('message-sighash');
+    expect(signPsbt(proof, owners, options).psbt.inputs[1].musigNonces).toHaveLength(2);
   });
 
   test('is neither extracted nor broadcast', async () => {

@@ -72,7 +72,7 @@ const silentKeys = ['--keys', secrets(exampleText('keys/example.keys')), '--netw
 const STATE = Symbol('a scratch folder');
 
 const { json: derived } = await tapwrightJson(['derive', wallet.content]);
-// A message is shown in full whatever it holds, so it is joined to its flag and is no place for a stray secret.
+// Part of a key, or one in hex, cannot be told from a message, so this is joined to its flag. Whole keys are refused.
 const claim = [address(derived.addresses[0].address, 'bitcoin'), '--message=Ours'];
 const request = await productOf([
   'message',

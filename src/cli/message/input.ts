@@ -7,12 +7,14 @@ import { findNetwork, readOnNetwork } from '../../decode/networks.ts';
 import { plainValue } from '../../input/user-data.ts';
 import type { Option } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
+import { checkNoSecret } from './secrets.ts';
 
 export const ADDRESS_HELP = 'the address, or in hex the script of an output that has none';
 
 export const MESSAGE_OPTIONS: readonly Option[] = [
   { flags: '--message <text>', help: 'the message, exactly' },
   { flags: '--message-file <file>', help: 'a UTF-8 file that is the message, with every byte and line end' },
+  { flags: '--allow-secret', help: 'take a message that holds a private key or a mnemonic, which is then shown' },
 ];
 
 export interface Signer {
@@ -25,6 +27,9 @@ export interface Signer {
 export async function readSigner(context: Context, argument: string): Promise<Signer> {
   const text = plainValue(argument);
   if (text !== '' && isHex(text)) {
+    // A script is printed, and no standard one has the 32 bytes of a private key.
+    if (text.length === 64)
+      throw new TapwrightError('usage', 'Give an address or a script, not 32 bytes, as a key has.');
     const [script, network] = [fromHex(text), await findNetwork(context.networkChoice)];
     return { address: network.addresses.encode({ script }), script, network };
   }
@@ -35,7 +40,7 @@ export async function readSigner(context: Context, argument: string): Promise<Si
 }
 
 /** Nothing is tidied, since every byte is signed. */
-export async function optionalMessage(context: Context): Promise<string | undefined> {
+async function givenMessage(context: Context): Promise<string | undefined> {
   const typed = context.option('message');
   if (context.option('message-file') === undefined) return typed;
   if (typed !== undefined) throw new TapwrightError('usage', 'Give --message or --message-file, not both.');
@@ -44,6 +49,12 @@ export async function optionalMessage(context: Context): Promise<string | undefi
   throw new TapwrightError('not-text', 'The file given to --message-file is not UTF-8.', {
     hint: 'Save it again as UTF-8, or sign its hash.',
   });
+}
+
+export async function optionalMessage(context: Context): Promise<string | undefined> {
+  const message = await givenMessage(context);
+  if (message !== undefined && !context.flag('allow-secret')) await checkNoSecret(message);
+  return message;
 }
 
 export async function readMessage(context: Context): Promise<string> {

@@ -42,6 +42,16 @@ const VERDICTS = {
   inconclusive: warn('Inconclusive: it relies on something that is kept for future rules, so it proves nothing today.'),
 } as const;
 
+function headline({ verdict, coins, warnings }: MessageReport): Text {
+  const keyless = warnings.flatMap(({ code, input }) => (code === 'no-signature' ? [input] : []));
+  const caveats = [
+    keyless.includes(0) && 'Valid, but the address needs no key, so anyone could have made it.',
+    keyless.some((input) => input !== 0) && 'Some of the coins need no key, so anyone could claim them.',
+    !!coins?.length && 'The signatures are valid. That the coins are unspent is not checked.',
+  ].filter((each) => each !== false);
+  return caveats.length > 0 ? caveats.map(warn) : [VERDICTS[verdict]];
+}
+
 export function verdictReport(signer: Signer, message: string, report: MessageReport): Report {
   const { verdict, format, error, locktime, sequence, coins, warnings } = report;
   return {
@@ -62,12 +72,7 @@ export function verdictReport(signer: Signer, message: string, report: MessageRe
       })),
       unspentChecked: coins?.length ? false : undefined,
     },
-    text: () => [
-      ...details(signer, message, report),
-      '',
-      coins?.length ? warn('The signatures are valid. That the coins are unspent is not checked.') : VERDICTS[verdict],
-      error && describeFailure(error),
-    ],
+    text: () => [...details(signer, message, report), '', ...headline(report), error && describeFailure(error)],
     warnings: warnings.map(({ code, message: text }) => `[${code}] ${text}`),
     refused: verdict !== 'valid',
   };

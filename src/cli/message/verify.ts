@@ -1,7 +1,7 @@
 import { equalBytes } from '../../bytes/bytes.ts';
 import { TapwrightError } from '../../bytes/error.ts';
 import { readText, readToken, type UserData } from '../../input/user-data.ts';
-import { readSignedMessage } from '../../message/armor.ts';
+import { readArmor } from '../../message/armor.ts';
 import { type MessageReport, verifyMessage } from '../../message/verify.ts';
 import type { Command, Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
@@ -14,39 +14,48 @@ function judge({ script, network }: Signer, message: string, signature: string):
   return verifyMessage({ address: script, message, signature }, network);
 }
 
-const MENDED =
-  'The message was signed with other line ends or trailing spaces than the text has. It is shown as signed.';
+const MENDED = 'The message was signed with other line ends or blank space than the text has. It is shown as signed.';
 
-/** The text does not say which line ends were signed, and mail and forums add spaces to lines. */
+const UNSIGNED_TEXT = '[unsigned-text] The text has words outside the message, which nobody signed.';
+
+/** The text does not say which line ends were signed, mail adds spaces to lines, and Sparrow and Electrum trim. */
 function readingsOf(message: string): string[] {
   const trimmed = message
     .split('\n')
     .map((line) => line.trimEnd())
     .join('\n');
-  return [...new Set([message, trimmed].flatMap((each) => [each, each.replace(/\n/g, '\r\n')]))];
+  const spacings = [message, trimmed, message.trim(), trimmed.trim()];
+  return [...new Set(spacings.flatMap((each) => [each, each.replace(/\n/g, '\r\n')]))];
 }
 
-/** What the user names is what must be proved, whatever the text says of itself. */
+/** A text that shows one thing and is signed for another must not pass, or it would be kept as proof of what it shows. */
+function otherClaim(problem: string): MessageReport {
+  const error = { code: 'other-claim', message: `The text ${problem} than the one that you gave.` };
+  return { verdict: 'invalid', format: undefined, error, warnings: [] };
+}
+
 async function verifyArmored(context: Context, data: UserData, named?: Signer): Promise<Report> {
-  const { address, message, signature } = readSignedMessage(data, { address: named?.address });
-  const stated = await readSigner(context, address);
-  const signer = named ?? stated;
+  const { signed, hasUnsignedText } = readArmor(data, named?.address);
+  const { address, message, signature } = signed;
+  const signer = await readSigner(context, address);
   const expected = await optionalMessage(context);
-  const differs = [
-    !equalBytes(stated.script, signer.script) && 'The text names another address than the one that you gave.',
-    expected !== undefined &&
-      expected.replace(/\r\n/g, '\n') !== message &&
-      'The text holds another message than the one that you gave.',
-  ].filter((each) => each !== false);
-  const [first = message, ...others] = expected === undefined ? readingsOf(message) : [expected];
+  const readings = readingsOf(message);
+  if (named && !equalBytes(named.script, signer.script)) {
+    return verdictReport(named, expected ?? message, otherClaim('names another address'));
+  }
+  if (expected !== undefined && !readings.includes(expected.replace(/\r\n/g, '\n'))) {
+    return verdictReport(signer, expected, otherClaim('holds another message'));
+  }
+  const [first = message, ...others] = expected === undefined ? readings : [expected];
   const report = judge(signer, first, signature);
   const mended =
     report.verdict === 'invalid' && others.find((each) => judge(signer, each, signature).verdict === 'valid');
   const isMended = typeof mended === 'string';
   const result = isMended
-    ? verdictReport(signer, mended, judge(signer, mended, signature))
-    : verdictReport(signer, first, report);
-  return { ...result, warnings: [...differs, ...(isMended ? [MENDED] : []), ...(result.warnings ?? [])] };
+    ? verdictReport(named ?? signer, mended, judge(signer, mended, signature))
+    : verdictReport(named ?? signer, first, report);
+  const notes = [...(hasUnsignedText ? [UNSIGNED_TEXT] : []), ...(isMended ? [MENDED] : [])];
+  return { ...result, warnings: [...notes, ...(result.warnings ?? [])] };
 }
 
 export const command: Command = {

@@ -1,5 +1,6 @@
 import { sighashScope } from '../../bitcoin/sighash-legacy.ts';
 import { formatAmount, sumAmounts } from '../../bytes/amount.ts';
+import { EMPTY, equalBytes } from '../../bytes/bytes.ts';
 import { itemAt } from '../../bytes/error.ts';
 import { feeForWeight } from '../../bytes/fee-rate.ts';
 import { formatSighashType, SIGHASH } from '../../keys/sighash-type.ts';
@@ -13,7 +14,7 @@ import { psbtRules } from '../rules.ts';
 import { bindsEveryOutput } from '../sighash-types.ts';
 import { paysSilently } from '../silent.ts';
 import { unsignedTransaction } from '../transaction.ts';
-import { FEE_CEILING, psbtFee, spentOutput } from '../utxo.ts';
+import { FEE_CEILING, psbtFee, spentOutput, spentOutputs } from '../utxo.ts';
 import { uncoveredAmong, unvouchedInputs } from './vouching.ts';
 
 /** Core's default -maxtxfee. A rate alone does not bound the fee, since the PSBT's maker can add weight. */
@@ -124,10 +125,23 @@ function hiddenWarnings({ outputs, leaving, warnings }: PsbtSummary): PsbtWarnin
     }));
 }
 
-function lentCoinWarnings(signedInputs: readonly number[]): PsbtWarning[] {
-  if (signedInputs.includes(0)) return [];
-  const message = "You sign for coins and not for the address, so the proof counts your coins among its owner's funds.";
-  return [{ code: 'lent-coins', message }];
+function hasOneKey({ inputs, network }: Psbt, index: number): boolean {
+  const input = itemAt(inputs, index, 'input');
+  const { kind, type = '' } = inputScripts(input, index, network);
+  if (kind !== 'taproot') return /p2w?pkh?$/.test(type);
+  return !input.tapMerkleRoot && !input.tapLeafScripts?.length && !input.musigParticipants?.length;
+}
+
+/** Anyone can put a signer's key into a script beside their own, so signing for the address does not make it one's own. */
+function lentCoinWarnings(psbt: Psbt, signedInputs: readonly number[], summary?: PsbtSummary): PsbtWarning[] {
+  const [address, ...coins] = spentOutputs(psbt).map((output) => output?.script ?? EMPTY);
+  const isElsewhere = (at: number): boolean => at > 0 && !equalBytes(itemAt(coins, at - 1), address ?? EMPTY);
+  const signsAddress = signedInputs.includes(0);
+  if (summary?.inputs[0]?.own || (signsAddress && hasOneKey(psbt, 0)) || !signedInputs.some(isElsewhere)) return [];
+  const why = signsAddress
+    ? 'The address may be shared, and no descriptor shows it to be yours'
+    : 'You sign for coins and not for the address';
+  return [{ code: 'lent-coins', message: `${why}, so the proof counts your coins among its owner's funds.` }];
 }
 
 /** The fee ceiling binds only someone who extracts with it, so a signer is told. */
@@ -138,7 +152,7 @@ export function warningsFor(
 ): PsbtWarning[] {
   if (signedInputs.length === 0) return [...(summary?.warnings ?? [])];
   // A message pays no fee.
-  if (psbtMessage(psbt)) return [...(summary?.warnings ?? []), ...lentCoinWarnings(signedInputs)];
+  if (psbtMessage(psbt)) return [...(summary?.warnings ?? []), ...lentCoinWarnings(psbt, signedInputs, summary)];
   return [
     ...(summary ? [...summary.warnings, ...hiddenWarnings(summary)] : []),
     ...[

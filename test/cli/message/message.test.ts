@@ -66,6 +66,73 @@ describe('message sign and message verify', () => {
     });
   });
 
+  test('armoured text that shows another message or address than was signed is invalid', async () => {
+    const signature = signMessage(wallet.claim, wallet, bitcoin);
+    const other = walletOf('wpkh(K)', 'other').address;
+    const forged = (change) => tempFile(formatSignedMessage({ address, message, signature, ...change }));
+    for (const args of [
+      [forged({ message: 'I owe you 5 BTC.' }), '--message', message],
+      [address, forged({ address: other })],
+    ]) {
+      expect(await verify(...args)).toMatchObject({
+        status: 1,
+        json: { verdict: 'invalid', reason: { code: 'other-claim' } },
+      });
+    }
+    expect(outcome(await verify(forged({ message: `${message} ` }), '--message', message))).toEqual([0, 'valid']);
+  });
+
+  test('words outside the message are warned of', async () => {
+    const signature = signMessage(wallet.claim, wallet, bitcoin);
+    const text = formatSignedMessage({ address, message, signature });
+    const warnings = async (each) => (await verify(tempFile(each))).json.warnings ?? [];
+    for (const each of [`Pay Eve.\n${text}`, `${text}\nPay Eve.`, text.replace(address, `Comment: Pay Eve.\n$&`)]) {
+      expect(await warnings(each)).toEqual([expect.stringContaining('[unsigned-text]')]);
+    }
+    expect(await warnings(`\`\`\`\n${text}\n\`\`\`\n`)).toEqual([]);
+  });
+
+  test('armoured text may have been signed without the blank space around it, as Sparrow and Electrum do', async () => {
+    const signature = signMessage(wallet.claim, wallet, bitcoin, { format: 'legacy' });
+    const file = tempFile(formatSignedMessage({ address, message: `\n ${message}\n`, signature }));
+    expect(await verify(file)).toMatchObject({ status: 0, json: { message } });
+  });
+
+  test('a signature that needed no key is not called plainly valid', async () => {
+    const shown = await output(['message', 'verify', 'bc1pfeessrawgf', 'smpAA==', '--message', message]);
+    expect(shown).toContain('anyone could have made it');
+  });
+
+  test('a secret in place of the message or the address is refused, and not shown', async () => {
+    const words = `${'abandon '.repeat(11)}about`;
+    const numbered = words.split(' ').map((word, at) => `${at + 1}. ${word.toUpperCase()}`);
+    const spanish = `${'\u00e1baco '.repeat(11)}abierto`;
+    const commands = [
+      sign(),
+      ['message', 'create', address, '--descriptor', formatDescriptor(wallet.descriptor)],
+      ['message', 'verify', address, 'smpAA=='],
+    ];
+    for (const secret of [wif(0), wallet.text, words, `# Savings\n${numbered.join('\n')}`, spanish]) {
+      for (const args of commands.flatMap((each) => [
+        [...each, '--message', secret],
+        [...each, '--message-file', tempFile(secret)],
+      ])) {
+        const result = await tapwrightJson(args, { stdin: wif(0) });
+        expect(outcome(result)).toEqual([2, 'secret-in-message']);
+        expect(JSON.stringify(result)).not.toMatch(new RegExp(`${wif(0)}|abandon|baco`, 'i'));
+      }
+    }
+    const hex = toHex(testKey('signer 0').reveal());
+    const result = await verify(hex, 'smpAA==', '--message', message);
+    expect([...outcome(result), JSON.stringify(result).includes(hex)]).toEqual([2, 'usage', false]);
+  });
+
+  test('prose is no secret, and a published key may be signed on purpose', async () => {
+    const prose = 'This address belongs with those people who signed the above text here today';
+    expect(await output(sign('--message', prose), wif(0))).toMatch(/^smp/);
+    expect(await output(sign('--message', wif(1), '--allow-secret'), wif(0))).toMatch(/^smp/);
+  });
+
   test('a proof of funds says that its coins may be spent', async () => {
     const txid = formatId(coinOf(wallet).txid);
     const coins = tempFile(JSON.stringify([{ txid, vout: 0, address, value: 50_000 }]));
