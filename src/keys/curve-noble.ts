@@ -4,8 +4,9 @@ import { concatBytes } from '../bytes/bytes.ts';
 import { type Curve, rememberingLast, unlessInvalid } from './curve.ts';
 import { tweakIfWorthwhile } from './tweak-table.ts';
 
-const { Point } = secp256k1;
-const { Fn } = Point;
+function readScalar(scalar: Uint8Array): bigint {
+  return secp256k1.Point.Fn.fromBytes(scalar);
+}
 
 /** noble refuses hybrid keys, which consensus accepts when the prefix agrees with the parity of y. */
 function withoutHybridPrefix(point: Uint8Array): Uint8Array {
@@ -14,7 +15,7 @@ function withoutHybridPrefix(point: Uint8Array): Uint8Array {
 }
 
 function readPoint(point: Uint8Array): WeierstrassPoint<bigint> {
-  return Point.fromBytes(withoutHybridPrefix(point));
+  return secp256k1.Point.fromBytes(withoutHybridPrefix(point));
 }
 
 function writePoint(point: WeierstrassPoint<bigint>, compressed = true): Uint8Array | null {
@@ -29,15 +30,19 @@ export const nobleCurve: Curve = {
   convertPoint: (point, compressed) => unlessInvalid(() => writePoint(readPoint(point), compressed)),
   addPoints: (a, b) => unlessInvalid(() => writePoint(readPoint(a).add(readPoint(b)))),
   tweakPoint: (point, scalar) =>
-    unlessInvalid(() => writePoint(readPoint(point).add(Point.BASE.multiplyUnsafe(Fn.fromBytes(scalar))))),
+    unlessInvalid(() => writePoint(readPoint(point).add(secp256k1.Point.BASE.multiplyUnsafe(readScalar(scalar))))),
   tweakPublicPoints: tweakIfWorthwhile,
-  multiplyPoint: (point, scalar) => unlessInvalid(() => writePoint(readPoint(point).multiply(Fn.fromBytes(scalar)))),
+  multiplyPoint: (point, scalar) => unlessInvalid(() => writePoint(readPoint(point).multiply(readScalar(scalar)))),
   tweakSecret: (secret, scalar) =>
     unlessInvalid(() => {
-      const sum = Fn.add(Fn.fromBytes(secret), Fn.fromBytes(scalar));
+      const { Fn } = secp256k1.Point;
+      const sum = Fn.add(readScalar(secret), readScalar(scalar));
       return Fn.is0(sum) ? null : Fn.toBytes(sum);
     }),
-  negateSecret: (secret) => Fn.toBytes(Fn.neg(Fn.fromBytes(secret))),
+  negateSecret: (secret) => {
+    const { Fn } = secp256k1.Point;
+    return Fn.toBytes(Fn.neg(readScalar(secret)));
+  },
   signEcdsa: (digest, secret, entropy) =>
     secp256k1.sign(digest, secret, { prehash: false, extraEntropy: entropy ?? false }),
   verifyEcdsa: (digest, point, signature) =>

@@ -1,6 +1,16 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -76,6 +86,17 @@ test('every command loads, and a batch answers as the source does', async () => 
 test('it runs on a Node that cannot require an ES module', async () => {
   const args = ['derive', `wpkh(${XPUB}/*)`];
   expect(built(args, { flags: ['--no-experimental-require-module'] })).toEqual(await tapwright(args));
+});
+
+test('it loads no curve library until one is needed', () => {
+  const librariesOf = (args) => {
+    const coverage = mkdtempSync(join(folder, 'coverage-'));
+    expect(built(args, { env: { NODE_V8_COVERAGE: coverage } }).status).toBe(0);
+    const loaded = readFileSync(join(coverage, readdirSync(coverage)[0]), 'utf8');
+    return ['@noble/', 'tiny-secp256k1'].filter((name) => loaded.includes(`node_modules/${name}`));
+  };
+  expect(librariesOf(['compile', 'or(pk(A),and(pk(B),older(9)))'])).toEqual([]);
+  expect(librariesOf(['derive', `wpkh(${XPUB}/*)`])).toEqual(['tiny-secp256k1']);
 });
 
 describe('derive', () => {

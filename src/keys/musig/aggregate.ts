@@ -7,7 +7,7 @@ import { childTweak, deriveChild, type ExtendedKey } from '../bip32.ts';
 import type { Curve } from '../curve.ts';
 import { type DerivationPath, parsePath } from '../path.ts';
 import type { PublicKey } from '../public-key.ts';
-import { Fn, hasOddY, invalidContribution, isCompressedPoint, multiply, negate, scalarOf, sum } from './points.ts';
+import { hasOddY, invalidContribution, isCompressedPoint, multiply, negate, scalarOf, scalars, sum } from './points.ts';
 
 // Key aggregation (BIP 327) and derivation from its result (BIP 328). Nothing here signs or holds a secret.
 
@@ -70,11 +70,11 @@ export function tweakMusigKey(key: MusigKey, tweak: Uint8Array, mode: 'plain' | 
     throw new TapwrightError('invalid-tweak', "A tweak's mode is 'plain' or 'x-only'.");
   }
   const scalar = bytesToBigInt(checkLength(tweak, 32, 'A tweak'));
-  if (!Fn.isValid(scalar)) throw new TapwrightError('invalid-tweak', 'A tweak must be below the curve order.');
+  if (!scalars().isValid(scalar)) throw new TapwrightError('invalid-tweak', 'A tweak must be below the curve order.');
   const flips = mode === 'x-only' && hasOddY(key.publicKey);
   const publicKey = key.curve.tweakPoint(flips ? negate(key.publicKey) : key.publicKey, tweak) as PublicKey | undefined;
   if (!publicKey) throw new TapwrightError('invalid-tweak', 'The tweak leads to the point at infinity.');
-  const tweakSum = Fn.add(scalar, flips ? Fn.neg(key.tweakSum) : key.tweakSum);
+  const tweakSum = scalars().add(scalar, flips ? scalars().neg(key.tweakSum) : key.tweakSum);
   return { ...key, publicKey, negated: key.negated !== flips, tweakSum };
 }
 

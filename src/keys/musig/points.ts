@@ -6,13 +6,13 @@ import type { Curve } from '../curve.ts';
 
 // BIP 327's arithmetic on public values. Its sums may be infinity, which `Curve` has no bytes for.
 
-/** Scalars modulo the curve order. */
-export const { Fn } = secp256k1.Point;
+/** Scalars modulo the curve order. The command loads the library when this is first called. */
+export const scalars = (): typeof secp256k1.Point.Fn => secp256k1.Point.Fn;
 
 /** A valid point in 33 bytes, or undefined for infinity. */
 export type Point = Uint8Array | undefined;
 
-export const scalarOf = (hash: Uint8Array): bigint => Fn.create(bytesToBigInt(hash));
+export const scalarOf = (hash: Uint8Array): bigint => scalars().create(bytesToBigInt(hash));
 
 export const hasOddY = (point: Uint8Array): boolean => point[0] === 3;
 
@@ -29,11 +29,11 @@ export function sum(points: readonly Point[], curve: Curve): Point {
 }
 
 export function multiply(point: Point, scalar: bigint, curve: Curve): Point {
-  return scalar === 1n ? point : point && curve.multiplyPoint(point, Fn.toBytes(scalar));
+  return scalar === 1n ? point : point && curve.multiplyPoint(point, scalars().toBytes(scalar));
 }
 
 export function multiplyGenerator(scalar: bigint, curve: Curve): Point {
-  return scalar === 0n ? undefined : curve.publicKey(Fn.toBytes(scalar), true);
+  return scalar === 0n ? undefined : curve.publicKey(scalars().toBytes(scalar), true);
 }
 
 /** BIP 327 blames whoever sent a bad value: a signer by position, or without one the aggregator of the nonces. */

@@ -5,7 +5,7 @@ import { bytesToBigInt, toHex } from '../../bytes/text.ts';
 import { toXOnly } from '../public-key.ts';
 import type { MusigKey } from './aggregate.ts';
 import { noncePoints } from './nonce.ts';
-import { Fn, hasOddY, invalidContribution, multiply, multiplyGenerator, negate, scalarOf, sum } from './points.ts';
+import { hasOddY, invalidContribution, multiply, multiplyGenerator, negate, scalarOf, scalars, sum } from './points.ts';
 
 // The public side of round two (BIP 327): what all signers share, checking their parts, and adding them up.
 
@@ -38,7 +38,7 @@ export function musigSession(key: MusigKey, aggregateNonce: Uint8Array, message:
   const nonceCoefficient = scalarOf(hashNonceCoefficient(aggregateNonce, signed));
   // With the generator in place of infinity the session goes on, and the partial signatures show who caused it.
   const finalNonce =
-    sum([first, multiply(second, nonceCoefficient, curve)], curve) ?? curve.publicKey(Fn.toBytes(1n), true);
+    sum([first, multiply(second, nonceCoefficient, curve)], curve) ?? curve.publicKey(scalars().toBytes(1n), true);
   const challenge = scalarOf(hashChallenge(finalNonce.subarray(1), signed));
   return { key, message, finalNonce, nonceCoefficient, challenge };
 }
@@ -50,13 +50,13 @@ export function keyFactor(session: MusigSession, publicKey: Uint8Array): bigint 
   if (coefficient === undefined) {
     throw new TapwrightError('not-a-participant', `${toHex(publicKey)} is not a participant of the aggregate key.`);
   }
-  const factor = Fn.mul(challenge, coefficient);
-  return key.negated === hasOddY(key.publicKey) ? factor : Fn.neg(factor);
+  const factor = scalars().mul(challenge, coefficient);
+  return key.negated === hasOddY(key.publicKey) ? factor : scalars().neg(factor);
 }
 
 function scalarIn(signature: Uint8Array): bigint | undefined {
   const scalar = checkBytes(signature, 'A partial signature').length === 32 ? bytesToBigInt(signature) : undefined;
-  return scalar !== undefined && Fn.isValid(scalar) ? scalar : undefined;
+  return scalar !== undefined && scalars().isValid(scalar) ? scalar : undefined;
 }
 
 /** BIP 327's PartialSigVerify. It finds who spoiled a signature, and is no proof that a participant signed. */
@@ -81,13 +81,13 @@ export function aggregatePartialSignatures(session: MusigSession, signatures: re
     const counts = `${key.participants.length} participants, and ${signatures.length} partial signatures`;
     throw new TapwrightError('missing-signatures', `There are ${counts}.`);
   }
-  let total = Fn.mul(challenge, hasOddY(key.publicKey) ? Fn.neg(key.tweakSum) : key.tweakSum);
+  let total = scalars().mul(challenge, hasOddY(key.publicKey) ? scalars().neg(key.tweakSum) : key.tweakSum);
   for (const [signer, signature] of signatures.entries()) {
     const scalar = scalarIn(signature);
     if (scalar === undefined) throw invalidContribution('partial signature', signer);
-    total = Fn.add(total, scalar);
+    total = scalars().add(total, scalar);
   }
-  const signature = concatBytes(finalNonce.subarray(1), Fn.toBytes(total));
+  const signature = concatBytes(finalNonce.subarray(1), scalars().toBytes(total));
   if (key.curve.verifySchnorr(message, toXOnly(key.publicKey), signature)) return signature;
   throw new TapwrightError('invalid-signature', 'The partial signatures do not add up to a valid signature.', {
     hint: 'verifyPartialSignature() finds the one at fault.',

@@ -7,7 +7,7 @@ import type { PrivateKey } from '../private-key.ts';
 import { toXOnly } from '../public-key.ts';
 import type { MusigKey } from './aggregate.ts';
 import { aggregateNonces, type MusigNonce, nonceFromScalars, noncePoints, nonceSeed, takeScalars } from './nonce.ts';
-import { Fn, hasOddY, scalarOf } from './points.ts';
+import { hasOddY, scalarOf, scalars } from './points.ts';
 import { keyFactor, type MusigSession, type MusigShare, musigSession, verifyPartialSignature } from './session.ts';
 
 const hashMask = /* @__PURE__ */ taggedHash('tapwright/MuSig/mask');
@@ -28,10 +28,10 @@ function weightedSum(terms: readonly (readonly [Uint8Array, bigint])[], entropy:
     const mask = hashMask(entropy, Uint8Array.of(at));
     const hidden = curve.tweakSecret(secret, mask);
     if (!hidden) throw signingFault();
-    masked = Fn.add(masked, Fn.mul(scalarOf(hidden), factor));
-    masks = Fn.add(masks, Fn.mul(scalarOf(mask), factor));
+    masked = scalars().add(masked, scalars().mul(scalarOf(hidden), factor));
+    masks = scalars().add(masks, scalars().mul(scalarOf(mask), factor));
   }
-  return Fn.sub(masked, masks);
+  return scalars().sub(masked, masks);
 }
 
 /** Round two: BIP 327's Sign. It uses the nonce up, and verifies the 32 bytes before it gives them. */
@@ -42,13 +42,13 @@ export function signPartial(session: MusigSession, signer: PrivateKey, nonce: Mu
     throw new TapwrightError('key-does-not-fit', 'The nonce was made for another key.');
   }
   const [first, second] = takeScalars(nonce);
-  const sign = hasOddY(session.finalNonce) ? Fn.neg(1n) : 1n;
+  const sign = hasOddY(session.finalNonce) ? scalars().neg(1n) : 1n;
   const terms = [
     [first, sign],
-    [second, Fn.mul(sign, session.nonceCoefficient)],
+    [second, scalars().mul(sign, session.nonceCoefficient)],
     [signer.reveal(), factor],
   ] as const;
-  const signature = Fn.toBytes(weightedSum(terms, first, session.key.curve));
+  const signature = scalars().toBytes(weightedSum(terms, first, session.key.curve));
   for (const [secret] of terms) secret.fill(0);
   if (verifyPartialSignature(session, { publicKey, publicNonce: nonce.publicNonce, signature })) return signature;
   throw signingFault();
