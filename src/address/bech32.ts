@@ -1,7 +1,7 @@
-import { bech32 } from '@scure/base';
+import { checkBytes } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
 
-// The text layer is written here because @scure/base has neither Liquid's longer checksum nor errors that say
+// This is written here because @scure/base has neither Liquid's longer checksum nor errors that say
 // where the fault is.
 
 /** One of the BCH checksums over base 32: Bech32 (BIP 173), Bech32m (BIP 350), or another chain's relative. */
@@ -26,26 +26,33 @@ const GENERATORS = [0x3b6a57b2n, 0x26508e6dn, 0x1ea119fan, 0x3d4233ddn, 0x2a1462
 export const BECH32: Bech32Checksum = { name: 'Bech32', length: 6, generators: GENERATORS, constant: 1n };
 export const BECH32M: Bech32Checksum = { name: 'Bech32m', length: 6, generators: GENERATORS, constant: 0x2bc830a3n };
 
+/** By the five bits that leave the state: the generators that they select, summed, in the state's two parts. */
+const feedbacks = new WeakMap<Bech32Checksum, readonly [tops: number[], rests: number[]]>();
+
+function feedbackOf(checksum: Bech32Checksum, restBits: number): readonly [tops: number[], rests: number[]] {
+  const known = feedbacks.get(checksum);
+  if (known) return known;
+  const sums = checksum.generators.reduce((all, generator) => [...all, ...all.map((sum) => sum ^ generator)], [0n]);
+  const tops = sums.map((sum) => Number(sum >> BigInt(restBits)));
+  const rests = sums.map((sum) => Number(BigInt.asUintN(restBits, sum)));
+  feedbacks.set(checksum, [tops, rests]);
+  return [tops, rests];
+}
+
 /**
  * BIP 173's polymod over `words` and `padding` zeros, less the checksum's constant: zero for a valid text.
  * The state is held in two numbers, its top 30 bits and the rest, since bigints would take ten times as long.
  */
 function residue(prefix: string, words: readonly number[], checksum: Bech32Checksum, padding = 0): bigint {
   const restBits = 5 * checksum.length - 30;
-  const restMask = 2 ** restBits - 1;
-  const tops = checksum.generators.map((generator) => Number(generator >> BigInt(restBits)));
-  const rests = checksum.generators.map((generator) => Number(generator & BigInt(restMask)));
+  const restMask = (1 << restBits) - 1;
+  const [tops, rests] = feedbackOf(checksum, restBits);
   let top = restBits === 0 ? 1 : 0;
   let rest = 1 - top;
   const feed = (word: number): void => {
     const leaving = top >> 25;
-    top = ((top & 0x1ff_ffff) << 5) | (restBits === 0 ? word : rest >> (restBits - 5));
-    rest = ((rest << 5) | word) & restMask;
-    for (let bit = 0; bit < 5; bit++) {
-      const mask = -((leaving >> bit) & 1);
-      top ^= mask & (tops[bit] as number);
-      rest ^= mask & (rests[bit] as number);
-    }
+    top = (((top & 0x1ff_ffff) << 5) | (restBits === 0 ? word : rest >> (restBits - 5))) ^ (tops[leaving] as number);
+    rest = (((rest << 5) | word) & restMask) ^ (rests[leaving] as number);
   };
   for (let at = 0; at < prefix.length; at++) feed(prefix.charCodeAt(at) >> 5);
   feed(0);
@@ -88,12 +95,30 @@ export function decodeBech32(text: string, checksums: readonly Bech32Checksum[],
   });
 }
 
-export function bytesToWords(bytes: Uint8Array): number[] {
-  return bech32.toWords(bytes);
+/** The same bits in groups of another size. A last group that is not full is padded with zeros. */
+function regroup(values: ArrayLike<number>, fromBits: number, toBits: number): number[] {
+  const groups: number[] = [];
+  let [bits, count] = [0, 0];
+  for (let at = 0; at < values.length; at++) {
+    bits = (bits << fromBits) | (values[at] as number);
+    for (count += fromBits; count >= toBits; bits &= (1 << count) - 1) {
+      count -= toBits;
+      groups.push(bits >> count);
+    }
+  }
+  if (count > 0) groups.push(bits << (toBits - count));
+  return groups;
 }
 
+export function bytesToWords(bytes: Uint8Array): number[] {
+  return regroup(checkBytes(bytes, 'The data'), 8, 5);
+}
+
+/** BIP 173 allows at most four bits of padding, all zero. */
 export function wordsToBytes(words: readonly number[]): Uint8Array {
-  const bytes = bech32.fromWordsUnsafe([...words]);
-  if (bytes) return bytes;
+  const padding = (5 * words.length) % 8;
+  const bytes = regroup(words, 5, 8);
+  const isPadded = padding === 0 || (padding < 5 && bytes.pop() === 0);
+  if (isPadded && words.every((word) => word === (word & 31))) return Uint8Array.from(bytes);
   throw malformed('The data does not end on a whole byte padded with zeros.');
 }

@@ -40,25 +40,32 @@ function testNetwork(name: string, bech32: string, genesisHash: string): Bitcoin
 }
 
 /** Testnet 3. */
-export const testnet = testNetwork('testnet', 'tb', '000000000933ea01ad0ee984209779baaec3ced90fa3f408719526f8d77f4943');
-export const testnet4 = testNetwork(
+export const testnet = /* @__PURE__ */ testNetwork(
+  'testnet',
+  'tb',
+  '000000000933ea01ad0ee984209779baaec3ced90fa3f408719526f8d77f4943',
+);
+export const testnet4 = /* @__PURE__ */ testNetwork(
   'testnet4',
   'tb',
   '00000000da84f2bafbbc53dee25a72ae507ff4914b867c565be350b0da8bf043',
 );
-export const signet = testNetwork('signet', 'tb', '00000008819873e925422c1ff0f99f7cc9bbb232af63a077a480a3633bee1ef6');
-export const regtest = testNetwork(
+export const signet = /* @__PURE__ */ testNetwork(
+  'signet',
+  'tb',
+  '00000008819873e925422c1ff0f99f7cc9bbb232af63a077a480a3633bee1ef6',
+);
+export const regtest = /* @__PURE__ */ testNetwork(
   'regtest',
   'bcrt',
   '0f9188f13cb7b2c71f2a335e3a4fc328bf5beb436012afca590b1a11466e2206',
 );
 
 /** A signet with 30-second blocks on which BIP 119 is active. All signets share one genesis block (BIP 325). */
-export const mutinynet: BitcoinNetwork = {
-  ...signet,
+export const mutinynet: BitcoinNetwork = /* @__PURE__ */ Object.assign({}, signet, {
   name: 'mutinynet',
   blockSeconds: 30,
   softForks: ['CHECKTEMPLATEVERIFY'],
-};
+} as const);
 
 export const bitcoinNetworks: readonly BitcoinNetwork[] = [bitcoin, testnet, testnet4, signet, mutinynet, regtest];

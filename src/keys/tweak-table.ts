@@ -1,27 +1,27 @@
 import { secp256k1 } from '@noble/curves/secp256k1.js';
-import { EMPTY } from '../bytes/bytes.ts';
-import { bytesToBigInt, fromHex } from '../bytes/text.ts';
+import { keepLast } from '../bytes/memo.ts';
+import { bytesToBigInt } from '../bytes/text.ts';
 import { CURVE_ORDER, type PointTweak } from './curve.ts';
 
 // `point + scalar * G` for many points at once. Each scalar is cut into digits, and a table holds every digit's
 // multiple of G, so a tweak is one addition a digit. All additions of a round share one field inversion.
 // Time and memory access depend on the scalars: this is for public data only.
 
-/** A point whose y may not be reduced yet, which saves one division in five. */
-interface Affine {
-  readonly x: bigint;
-  readonly y: bigint;
+type Affine = { readonly x: bigint; readonly y: bigint };
+
+/**
+ * Points by their coordinates. An object for each would cost more than its allocation: V8 sees those of a table live
+ * long, and from then on makes all of them in the old generation. A y may not be reduced yet, which saves one division
+ * in five.
+ */
+interface Points {
+  /** Undefined where there is no point. */
+  readonly xs: (bigint | undefined)[];
+  readonly ys: bigint[];
 }
 
-interface Addend extends Affine {
-  readonly negated?: boolean;
-}
-
-/** By digit position, that position's power of two times G, times each digit from 1 up: x and y in turn. */
-type Table = readonly (readonly bigint[])[];
-
-const { Point } = secp256k1;
-const { Fp } = Point;
+/** One digit position's power of two times G, times each digit from 1 up: x and y in turn. */
+type Multiples = readonly bigint[];
 
 /**
  * A wider digit saves additions and doubles the table. Each table is built once enough tweaks were asked for to
@@ -35,83 +35,118 @@ export const TIERS = [
 /** Below this, the inversions cost more than the batch saves. */
 const SMALLEST_BATCH = 16;
 
-const tables = new Map<number, Table>();
+/** What a longer batch holds would outlive the young generation. */
+const BUILDING_BATCH = 512;
+
+const tables = new Map<number, readonly Multiples[]>();
 let asked = 0;
 
 /**
- * `sums[i] += addends[i]` wherever both are there. Two points with one x are equal or opposite, and the chord
- * formula covers neither: that sum is dropped.
+ * Adds to each sum the multiple that its digit names, or subtracts it for a digit below zero. Two points with one x are
+ * equal or opposite, and the chord formula covers neither: that sum is dropped.
  */
-function addInPlace(sums: (Affine | undefined)[], addends: readonly (Addend | undefined)[]): void {
+function addMultiples({ xs, ys }: Points, multiples: Multiples, digits: Int16Array): void {
+  const { Fp } = secp256k1.Point;
   // Montgomery's trick: each run's inverse comes from that of their product and from the product before it.
-  const chords: { at: number; a: Affine; b: Addend; run: bigint; before: bigint }[] = [];
+  const runs = new Array<bigint | undefined>(xs.length);
+  const products = new Array<bigint>(xs.length);
   let product = Fp.ONE;
-  for (let at = 0; at < sums.length; at++) {
-    const a = sums[at];
-    const b = addends[at];
-    if (!a || !b) continue;
-    const run = Fp.subN(b.x, a.x);
-    sums[at] = undefined;
-    if (Fp.is0(run)) continue;
-    chords.push({ at, a, b, run, before: product });
-    product = Fp.mul(product, run);
+  for (let at = 0; at < xs.length; at++) {
+    const x = xs[at];
+    const digit = digits[at] as number;
+    if (x === undefined || digit === 0) continue;
+    const run = Fp.subN(multiples[2 * Math.abs(digit) - 2] as bigint, x);
+    if (Fp.is0(run)) xs[at] = undefined;
+    else {
+      runs[at] = run;
+      products[at] = product;
+      product = Fp.mul(product, run);
+    }
   }
   let inverse = Fp.inv(product);
-  for (const { at, a, b, run, before } of chords.reverse()) {
-    const y = b.negated ? -b.y : b.y;
-    const slope = Fp.mul(Fp.mulN(inverse, before), Fp.subN(y, a.y));
-    const x = Fp.sub(Fp.sqrN(slope), Fp.addN(a.x, b.x));
-    sums[at] = { x, y: Fp.subN(Fp.mulN(slope, Fp.subN(b.x, x)), y) };
+  for (let at = xs.length - 1; at >= 0; at--) {
+    const run = runs[at];
+    if (run === undefined) continue;
+    const digit = digits[at] as number;
+    const addedX = multiples[2 * Math.abs(digit) - 2] as bigint;
+    const tableY = multiples[2 * Math.abs(digit) - 1] as bigint;
+    const addedY = digit < 0 ? -tableY : tableY;
+    const slope = Fp.mul(Fp.mulN(inverse, products[at] as bigint), Fp.subN(addedY, ys[at] as bigint));
+    const x = Fp.sub(Fp.sqrN(slope), Fp.addN(xs[at] as bigint, addedX));
+    xs[at] = x;
+    ys[at] = Fp.subN(Fp.mulN(slope, Fp.subN(addedX, x)), addedY);
     inverse = Fp.mul(inverse, run);
   }
 }
 
 /** Digits are signed, since negating a point is free. That halves the table, and the carry needs a 257th bit. */
-function buildTable(digitBits: number): Table {
-  const table: bigint[][] = [];
-  for (let shift = 0, power = Point.BASE; shift <= 256; shift += digitBits, power = power.double()) {
-    const multiples: Affine[] = [power.toAffine()];
+function buildTable(digitBits: number): Multiples[] {
+  const { BASE, Fp } = secp256k1.Point;
+  const table: Multiples[] = [];
+  for (let shift = 0, power = BASE; shift <= 256; shift += digitBits, power = power.double()) {
+    let last = power.toAffine();
+    const multiples = [last.x, last.y];
     // From the multiples 1 to k: k + 1 to 2k - 1 by addition, and 2k by doubling.
-    while (multiples.length < 2 ** Math.min(digitBits - 1, 256 - shift)) {
-      const next = multiples.slice(0, -1);
-      addInPlace(next, new Array<Affine | undefined>(next.length).fill(multiples.at(-1)));
+    for (let known = 1; known < 2 ** Math.min(digitBits - 1, 256 - shift); known *= 2) {
+      for (let first = 1; first < known; first += BUILDING_BATCH) {
+        const digits = new Int16Array(Math.min(BUILDING_BATCH, known - first)).map((_, at) => first + at);
+        const sums = { xs: Array.from(digits, () => last.x), ys: Array.from(digits, () => last.y) };
+        addMultiples(sums, multiples, digits);
+        for (const [at, x] of sums.xs.entries()) multiples.push(x, Fp.create(sums.ys[at] as bigint));
+      }
       power = power.double();
-      multiples.push(...next.map(({ x, y }) => ({ x, y: Fp.create(y) })), power.toAffine());
+      last = power.toAffine();
+      multiples.push(last.x, last.y);
     }
-    table.push(multiples.flatMap(({ x, y }) => [x, y]));
+    table.push(multiples);
   }
   return table;
 }
 
-/** The least significant first, none further from zero than half the base. */
-function signedDigits(scalar: Uint8Array, digitBits: number, count: number): number[] {
+/** The least significant first and `stride` apart, none further from zero than half the base. */
+function writeDigits(digits: Int16Array, start: number, stride: number, scalar: Uint8Array, digitBits: number): void {
   const base = 1 << digitBits;
-  const digits: number[] = [];
-  for (let unread = scalar.length, bits = 0, bitCount = 0; digits.length < count; bitCount -= digitBits) {
+  for (let at = start, unread = scalar.length, bits = 0, bitCount = 0; at < digits.length; at += stride) {
     for (; bitCount < digitBits && unread > 0; bitCount += 8) bits += (scalar[--unread] as number) << bitCount;
     const low = bits & (base - 1);
     const digit = 2 * low > base ? low - base : low;
-    digits.push(digit);
+    digits[at] = digit;
     bits = (bits - digit) >> digitBits;
+    bitCount -= digitBits;
   }
-  return digits;
 }
 
-function multipleFor(multiples: readonly bigint[], digit: number): Addend | undefined {
-  if (digit === 0) return undefined;
-  const place = 2 * Math.abs(digit) - 2;
-  return { x: multiples[place] as bigint, y: multiples[place + 1] as bigint, negated: digit < 0 };
+function readCoordinate(view: DataView, start: number): bigint {
+  let value = view.getBigUint64(start);
+  for (let at = start + 8; at < start + 32; at += 8) value = (value << 64n) | view.getBigUint64(at);
+  return value;
+}
+
+function writeCoordinate(view: DataView, start: number, value: bigint): void {
+  for (let at = start + 24, rest = value; at >= start; at -= 8, rest >>= 64n) view.setBigUint64(at, rest);
 }
 
 /** Undefined for all but a point of the curve in its 04 form. */
 function readAffine(point: Uint8Array): Affine | undefined {
   if (point.length !== 65 || point[0] !== 4) return undefined;
-  const [x, y] = [bytesToBigInt(point.subarray(1, 33)), bytesToBigInt(point.subarray(33))];
-  return Fp.isValid(x) && Fp.isValid(y) && Fp.sqr(y) === Fp.add(Fp.mul(Fp.sqr(x), x), 7n) ? { x, y } : undefined;
+  const { Fp } = secp256k1.Point;
+  const view = new DataView(point.buffer, point.byteOffset);
+  const [x, y] = [readCoordinate(view, 1), readCoordinate(view, 33)];
+  const isOnCurve = Fp.is0(Fp.sub(Fp.addN(Fp.mulN(Fp.sqrN(x), x), 7n), Fp.sqrN(y)));
+  return Fp.isValid(x) && Fp.isValid(y) && isOnCurve ? { x, y } : undefined;
 }
 
-function writeAffine({ x, y }: Affine): Uint8Array {
-  return fromHex(`04${x.toString(16).padStart(64, '0')}${Fp.create(y).toString(16).padStart(64, '0')}`);
+/** The results share one buffer: each of their own would be allocated outside the heap, which is slow. */
+function writePoints({ xs, ys }: Points): (Uint8Array | undefined)[] {
+  const { Fp } = secp256k1.Point;
+  const view = new DataView(new ArrayBuffer(65 * xs.length));
+  return xs.map((x, at) => {
+    if (x === undefined) return undefined;
+    view.setUint8(65 * at, 4);
+    writeCoordinate(view, 65 * at + 1, x);
+    writeCoordinate(view, 65 * at + 33, Fp.create(ys[at] as bigint));
+    return new Uint8Array(view.buffer, 65 * at, 65);
+  });
 }
 
 function isScalar(scalar: Uint8Array): boolean {
@@ -122,15 +157,19 @@ function isScalar(scalar: Uint8Array): boolean {
 export function tweakWithTable(tweaks: readonly PointTweak[], digitBits: number): (Uint8Array | undefined)[] {
   const table = tables.get(digitBits) ?? buildTable(digitBits);
   tables.set(digitBits, table);
-  const points = new Map<Uint8Array, Affine | undefined>();
-  for (const { point } of tweaks) if (!points.has(point)) points.set(point, readAffine(point));
-  const sums = tweaks.map(({ point, scalar }) => (isScalar(scalar) ? points.get(point) : undefined));
-  const digits = tweaks.map(({ scalar }, at) => signedDigits(sums[at] ? scalar : EMPTY, digitBits, table.length));
-  for (const [position, multiples] of table.entries()) {
-    const addends = digits.map((each) => multipleFor(multiples, each[position] as number));
-    addInPlace(sums, addends);
+  const count = tweaks.length;
+  const sums: Points = { xs: [], ys: [] };
+  const digits = new Int16Array(count * table.length);
+  // The children of one key follow each other.
+  const affineOf = keepLast(readAffine);
+  for (const [at, { point, scalar }] of tweaks.entries()) {
+    const start = isScalar(scalar) ? affineOf(point) : undefined;
+    sums.xs.push(start?.x);
+    sums.ys.push(start?.y ?? 0n);
+    if (start) writeDigits(digits, at, count, scalar, digitBits);
   }
-  return sums.map((sum) => sum && writeAffine(sum));
+  for (const [position, multiples] of table.entries()) addMultiples(sums, multiples, digits.subarray(position * count));
+  return writePoints(sums);
 }
 
 /** `Curve.tweakPublicPoints` for the built-in curves. */
