@@ -11,8 +11,8 @@ import type { PlannedSpend } from './shapes.ts';
 
 // Which of a request's coins can be spent, and how.
 
-export function checkCoin(coin: Coin, network: Network): Coin {
-  return within(`Coin ${formatOutpoint(coin)}`, {}, () => {
+export function checkCoin(coin: Coin, network: Network, name = formatOutpoint(coin)): Coin {
+  return within(`Coin ${name}`, {}, () => {
     const { amount, confirmations = 0, ageSeconds = 0, ancestors } = checkPlace(coin, network);
     checkAmount(amount);
     checkInteger(confirmations, 0, Number.MAX_SAFE_INTEGER, 'Its confirmations');
@@ -27,7 +27,7 @@ function byOutpoint(list: readonly Coin[], network: Network): Map<string, Coin> 
   for (const coin of list) {
     const name = formatOutpoint(coin);
     if (coins.has(name)) throw new TapwrightError('duplicate-coin', `The coin ${name} is listed twice.`);
-    coins.set(name, checkCoin(coin, network));
+    coins.set(name, checkCoin(coin, network, name));
   }
   return coins;
 }

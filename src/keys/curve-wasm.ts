@@ -1,8 +1,9 @@
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { secureRandom } from '../bytes/random.ts';
 import { bytesToBigInt } from '../bytes/text.ts';
-import { type Curve, rememberingLast, unlessInvalid } from './curve.ts';
+import { type Curve, unlessInvalid } from './curve.ts';
 import { nobleCurve } from './curve-noble.ts';
+import { keepingFullPoints } from './full-points.ts';
 import * as secp from './secp256k1-module.ts';
 import { tweakIfWorthwhile } from './tweak-table.ts';
 
@@ -10,6 +11,8 @@ import { tweakIfWorthwhile } from './tweak-table.ts';
 function onPoint<Result>(point: Uint8Array, operation: () => Result | null): Result | undefined {
   return point.length === 32 ? undefined : unlessInvalid(operation);
 }
+
+const fullPoint = keepingFullPoints((point) => secp.pointCompress(point, false));
 
 /** The only multiplication on offer takes variable time, so it sees the scalar only as two random factors. */
 function multiplyMasked(point: Uint8Array, scalar: Uint8Array): Uint8Array | null {
@@ -22,7 +25,7 @@ function multiplyMasked(point: Uint8Array, scalar: Uint8Array): Uint8Array | nul
 /** libsecp256k1 as WebAssembly: the default under Node. It has no Schnorr for messages of other than 32 bytes. */
 export const wasmCurve: Curve = {
   name: 'libsecp256k1-wasm',
-  isPoint: rememberingLast((point) => !!onPoint(point, () => secp.isPoint(point))),
+  isPoint: (point) => !!onPoint(point, () => fullPoint(point)),
   publicKey: (secret, compressed) => secp.pointFromScalar(secret, compressed) as Uint8Array,
   convertPoint: (point, compressed) => onPoint(point, () => secp.pointCompress(point, compressed)),
   addPoints: (a, b) => onPoint(a, () => onPoint(b, () => secp.pointAdd(a, b, true))),
@@ -32,7 +35,8 @@ export const wasmCurve: Curve = {
   tweakSecret: (secret, scalar) => unlessInvalid(() => secp.privateAdd(secret, scalar)),
   negateSecret: (secret) => secp.privateNegate(secret),
   signEcdsa: (digest, secret, entropy) => secp.sign(digest, secret, entropy),
-  verifyEcdsa: (digest, point, signature) => !!onPoint(point, () => secp.verify(digest, point, signature, false)),
+  verifyEcdsa: (digest, point, signature) =>
+    !!onPoint(point, () => secp.verify(digest, point.length === 33 ? fullPoint(point) : point, signature, false)),
   signSchnorr: (message, secret, auxiliary) =>
     message.length === 32
       ? secp.signSchnorr(message, secret, auxiliary)

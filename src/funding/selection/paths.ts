@@ -14,7 +14,7 @@ import type { PlannedSpend } from '../shapes.ts';
 
 // The path by which each coin will be spent.
 
-type Path = Omit<PlannedSpend, 'coin'>;
+type Path = Omit<PlannedSpend, 'coin' | 'foreign'>;
 export type PathRequest = Pick<
   FundingRequest,
   'coins' | 'requiredCoins' | 'assets' | 'plan' | 'locktime' | 'replaceable'
@@ -110,6 +110,9 @@ export function pathPlanner(request: PathRequest): (coin: Coin) => PlannedSpend 
       paths.byCircumstances.set(name, pathFor(output ?? outputOf(coin), coin, age, request));
     }
     const path = paths.byCircumstances.get(name);
-    return path && { ...path, coin };
+    if (!path) return undefined;
+    // A spread is several times slower, and a wallet may have 100,000 coins.
+    const { weight, hasWitness, sequence, locktime, fields } = path;
+    return { coin, weight, hasWitness, sequence, locktime, fields };
   };
 }
