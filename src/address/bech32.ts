@@ -32,7 +32,8 @@ const feedbacks = new WeakMap<Bech32Checksum, readonly [tops: number[], rests: n
 function feedbackOf(checksum: Bech32Checksum, restBits: number): readonly [tops: number[], rests: number[]] {
   const known = feedbacks.get(checksum);
   if (known) return known;
-  const sums = checksum.generators.reduce((all, generator) => [...all, ...all.map((sum) => sum ^ generator)], [0n]);
+  const sums = [0n];
+  for (const generator of checksum.generators) sums.push(...sums.map((sum) => sum ^ generator));
   const tops = sums.map((sum) => Number(sum >> BigInt(restBits)));
   const rests = sums.map((sum) => Number(BigInt.asUintN(restBits, sum)));
   feedbacks.set(checksum, [tops, rests]);
