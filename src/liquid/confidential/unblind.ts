@@ -47,19 +47,7 @@ interface Unusual {
   readonly nonce: Uint8Array;
 }
 
-/** What each proof told the holder of its nonce. It is proved against the commitments whenever it is used. */
-const read = /* @__PURE__ */ new CheckCache<Rewound>();
-
-/** A copy, since callers are handed its bytes. */
-function rewindOnce(statement: RangeStatement, nonce: Uint8Array, curve: Curve): ReturnType<typeof quickRewind> {
-  const question = [statement.proof, statement.commitment, statement.generator, statement.script, nonce] as const;
-  const rewound = read.get(question) ?? quickRewind(statement, nonce, curve);
-  if (typeof rewound === 'string') return rewound;
-  read.set(question, rewound);
-  return { ...rewound, valueBlinder: rewound.valueBlinder.slice(), message: rewound.message.slice() };
-}
-
-function unblindQuickly(output: LiquidOutput, key: PrivateKey, curve: Curve): Opening | Unusual | undefined {
+function readOutput(output: LiquidOutput, key: PrivateKey, curve: Curve): Opening | Unusual | undefined {
   const explicit = explicitAmountOf(output);
   if (explicit) return explicitOpening(explicit);
   if (output.value.kind !== 'confidential' || output.asset.kind === 'null') return undefined;
@@ -67,9 +55,32 @@ function unblindQuickly(output: LiquidOutput, key: PrivateKey, curve: Curve): Op
   if (!nonce) return undefined;
   const { commitment } = output.value;
   const statement = { proof: output.rangeProof, commitment, generator: generatorOf(output.asset), script };
-  const rewound = rewindOnce(statement, nonce, curve);
+  const rewound = quickRewind(statement, nonce, curve);
   if (rewound === 'foreign') return undefined;
   return (rewound !== 'unusual' && provedOpening(output, rewound, curve)) || { statement, nonce };
+}
+
+/** A signer opens its own outputs to check them, and again to say what it signed. */
+const opened = /* @__PURE__ */ new CheckCache<Opening>();
+
+/** Callers may wipe what they are given. */
+const copyOf = ({ asset, amount, assetBlinder, valueBlinder }: Opening): Opening => ({
+  asset: Uint8Array.from(asset) as AssetId,
+  amount,
+  assetBlinder: Uint8Array.from(assetBlinder),
+  valueBlinder: Uint8Array.from(valueBlinder),
+});
+
+function unblindQuickly(output: LiquidOutput, key: PrivateKey, curve: Curve): Opening | Unusual | undefined {
+  const { asset, value, nonce, script, rangeProof } = output;
+  if (asset.kind !== 'confidential' || value.kind !== 'confidential' || nonce.kind !== 'confidential') {
+    return readOutput(output, key, curve);
+  }
+  const question = [rangeProof, asset.commitment, value.commitment, nonce.commitment, script, key.reveal()] as const;
+  const found = opened.get(question) ?? readOutput(output, key, curve);
+  if (!found || !('amount' in found)) return found;
+  opened.set(question, found);
+  return copyOf(found);
 }
 
 /** `unblindOutput` without its fallback. It opens whatever Elements, libwally and this library blind. */

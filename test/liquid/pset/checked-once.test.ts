@@ -117,7 +117,10 @@ describe('a good answer does not carry over to another question', async () => {
   test('of unblinding, and a caller may wipe what it was given', async () => {
     const first = await liquid.unblindOutput(output, RECEIVER, network);
     expect(await liquid.unblindOutput(output, testKey('stranger'), network)).toBeUndefined();
-    expect(await liquid.unblindOutput({ ...output, value: other.value }, RECEIVER, network)).toBeUndefined();
+    const nonce = { kind: 'confidential', commitment: testKey('stranger').publicKey };
+    for (const change of [{ value: other.value }, { asset: other.asset }, { nonce }, { script: Uint8Array.of(0x51) }]) {
+      expect(await liquid.unblindOutput({ ...output, ...change }, RECEIVER, network)).toBeUndefined();
+    }
     for (const field of ['asset', 'assetBlinder', 'valueBlinder']) first[field].fill(0);
     const second = unblindUsualOutput(output, RECEIVER, network);
     expect(toHex(second.valueBlinder)).toBe(toHex(opening.valueBlinder));
