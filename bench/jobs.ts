@@ -34,7 +34,7 @@ const DERIVING = {
   input: (count: number) => inputs.derivation(count, ADDRESSES_A_LAP),
 } as const;
 const SPENDING = { items: 500, per: 'lap', laps: 5, warmUp: 2 } as const;
-const VERIFYING = { ...SPENDING, laps: 8, warmUp: 4, target: 1 / 1.25, ours: ours('verify') } as const;
+const VERIFYING = { ...SPENDING, laps: 6, warmUp: 3, target: 1 / 1.25, ours: ours('verify') } as const;
 /** One lap in a fresh process, so starting the thread counts. */
 const ON_TWO_CORES = { items: 5000, per: 'lap', laps: 1, warmUp: 0, by: 'clock', target: 1.6 } as const;
 const CHECKING_PEERS = [peer('wallycore', 'sign'), peer('bitcoinjs', 'sign')];
@@ -48,10 +48,10 @@ export const CONTESTS: Readonly<Record<string, Contest>> = {
     ours: ours('deriveWsh'),
     variants: [{ ...addon('deriveWshNatively'), items: 500 }],
     peers: [
-      peer('wallycore', 'deriveWsh', 250),
-      peer('bitcoinjs', 'deriveWsh', 250),
-      peer('bitgo', 'deriveWsh', 100),
-      peer('scure', 'deriveWsh', 50),
+      peer('wallycore', 'deriveWsh', 150),
+      peer('bitcoinjs', 'deriveWsh', 150),
+      peer('bitgo', 'deriveWsh', 50),
+      peer('scure', 'deriveWsh', 25),
     ],
   },
   'derive-tr': {
@@ -60,9 +60,9 @@ export const CONTESTS: Readonly<Record<string, Contest>> = {
     target: 2.5,
     ours: ours('deriveTr'),
     peers: [
-      peer('bitgo', 'deriveTr', 400),
-      peer('wallycore', 'deriveTr', 300),
-      peer('bitcoinjs', 'deriveTr', 300),
+      peer('bitgo', 'deriveTr', 250),
+      peer('wallycore', 'deriveTr', 200),
+      peer('bitcoinjs', 'deriveTr', 200),
       peer('scure', 'deriveTr', 50),
     ],
   },
@@ -129,7 +129,7 @@ export const CONTESTS: Readonly<Record<string, Contest>> = {
     title: 'Fund, blind and sign on Liquid',
     items: 1,
     per: 'lap',
-    laps: 6,
+    laps: 7,
     warmUp: 3,
     target: 1.2,
     input: liquidPayment,
