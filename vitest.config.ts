@@ -3,9 +3,9 @@ import { defineConfig } from 'vitest/config';
 // Tests run the TypeScript source, also where they import the package by its name.
 const conditions = ['tapwright-source', 'node'];
 
-const project = (name: string, include: string[], exclude: string[] = []) => ({
+const project = (name: string, include: string[], exclude: string[] = [], globalSetup: string[] = []) => ({
   extends: true,
-  test: { name, include, exclude },
+  test: { name, include, exclude, globalSetup },
 });
 
 const VECTORS = ['test/conformance/**/*.test.ts'];
@@ -25,7 +25,7 @@ export default defineConfig({
     projects: [
       project('unit', ['{test,apps/*/test}/**/*.test.ts'], [...VECTORS, ...SERVICES, ...PACKAGES]),
       project('conformance', VECTORS),
-      project('services', SERVICES),
+      project('services', SERVICES, [], ['apps/workbench/test/build-site.ts']),
       project('package', PACKAGES),
     ],
   },

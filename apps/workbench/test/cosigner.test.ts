@@ -1,11 +1,15 @@
+import { testnet } from 'tapwright/bitcoin';
+import { hash160 } from 'tapwright/bytes';
 import { splitQrParts } from 'tapwright/qr';
+import { p2wpkhScript } from 'tapwright/script';
+import { taprootOutput } from 'tapwright/taproot';
 import { expect, test } from 'vitest';
 import { readCosigner } from '../src/engine/design/cosigner.ts';
 import { SPENDING_KEY } from '../src/spending-key.ts';
 import { device } from './signers.ts';
 import { example, onBitcoin, problemIn } from './support.ts';
 
-const { fingerprint, xpub, vpub, at, ccxp, key, xprv } = device(1);
+const { fingerprint, xpub, vpub, at, ccxp, key, xprv, record: signed } = device(1);
 const PATH = 'm/48h/1h/0h/2h';
 const asking = (data, more) => ({ data, choice: {}, type: 'wsh', isAlone: false, ...more });
 const account = (deriv) => ({ xfp: '0BADF00D', deriv, xpub: xpub(deriv) });
@@ -18,7 +22,7 @@ const generic = JSON.stringify({
   bip48_2: account(PATH),
   bip45: account('m/45h'),
 });
-const record = `BSMS 1.0\r\n00\r\n${key.replaceAll(/(\d)h(?=[/\]])/g, "$1'")}\r\nMy key\r\nIB7v+qi1b+Xrwm/3bF+Rjl8Q=\r\n`;
+const record = `${signed().replaceAll('\n', '\r\n')}\r\n`;
 const partsOf = (data, options) => {
   const parts = splitQrParts(data, { maxLength: 120, ...options });
   return Array.from({ length: parts.count }, (_, index) => parts.part(index)).join('\n');
@@ -30,6 +34,15 @@ test.each([
   ["Coldcard's generic JSON", generic],
   ['one path and key in JSON', JSON.stringify({ xfp: fingerprint, path: "M/48'/1'/0'/2'", xpub: vpub(PATH) })],
   ['a BSMS key record', record],
+  ['a record signed by BIP 322', signed('Mine', 'simple', (each) => p2wpkhScript(hash160(each)))],
+  [
+    'a record signed for taproot',
+    signed('Mine', 'simple', (each) => taprootOutput(each.slice(1), undefined, testnet).script),
+  ],
+  ['a record with no description', signed('')],
+  ['a record with spaces and quotes in its description', signed(' Ann’s  (old) key ')],
+  ['an indented record in a mail', `Here it is:\n${signed().replace(/^/gm, '  ')}`],
+  ['a record in BBQr parts', partsOf(record, { format: 'bbqr' })],
   ['a Vpub with its origin', `[${fingerprint}/48h/1h/0h/2h]${vpub(PATH)}\n`],
   ['a key behind a label', `My key: ${key}`],
   ['a key with its receiving branch', `${key}/0/*`],
@@ -61,9 +74,9 @@ test('where no account is the usual one, none is picked', async () => {
   expect([usual, accounts[0].title]).toEqual([undefined, `${fingerprint}, m/84h/1h/0h`]);
 });
 
-test('unusual steps are kept, and an unchecked signature is owned up to', async () => {
+test('unusual steps are kept, and a signed record is still to be compared', async () => {
   expect((await readCosigner(asking(`${key}/<2;3>/*`))).usual.key).toBe(`${key}/<2;3>/*`);
-  expect((await readCosigner(asking(record))).notes).toEqual([expect.stringContaining('not checked')]);
+  expect((await readCosigner(asking(record))).notes).toEqual([expect.stringContaining('Still compare')]);
 });
 
 test.each([
@@ -75,6 +88,14 @@ test.each([
   ['a descriptor with a wrong checksum', `wpkh(${key}/0/*)#qqqqqqqq`, 'bad-checksum'],
   ['a PSBT in a code', partsOf(onBitcoin.halfSigned.signedPsbt), 'invalid-wallet-file'],
   ['half a code', partsOf(generic, { format: 'bbqr' }).split('\n')[0], 'incomplete-qr'],
+  ['a record with another xpub', record.replace(xpub(PATH), device(2).xpub(PATH)), 'invalid-signature'],
+  ['a record with another path', record.replace("/0'/2'", "/1'/2'"), 'invalid-signature'],
+  ['a record with another description', record.replace('My key', 'Bob'), 'invalid-signature'],
+  ['a changed record behind other text', `Hello\n${record.replace('My key', 'Bob')}`, 'invalid-signature'],
+  ['a record without its signature', signed().replace(/\n.*$/, ''), 'invalid-wallet-file'],
+  ['a record on one line', signed().replaceAll('\n', ' '), 'invalid-wallet-file'],
+  ['a record of another version', record.replace('1.0', '2.0'), 'invalid-wallet-file'],
+  ['two records', `${record}${device(2).record()}`, 'invalid-wallet-file'],
   ['an empty file', '', 'invalid-key'],
 ])('%s is refused', async (_, data, code) => {
   const problem = await problemIn(readCosigner, asking(data));

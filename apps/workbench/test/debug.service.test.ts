@@ -1,11 +1,6 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { writeBrowserProofLibrary } from '../../../scripts/browser-proof-library.mjs';
-import { buildWorkbench } from '../../../scripts/build-workbench.mjs';
+import { expect, test } from 'vitest';
 import { browserSuite, expectAccessible } from '../../../test/support/browser.ts';
-import { serveFolder } from '../../../test/support/site.ts';
+import { servedWorkbench } from './site.ts';
 
 const PREIMAGE = 'c3'.repeat(32);
 
@@ -26,20 +21,7 @@ const brokenNames = (page) =>
   );
 
 browserSuite('a bare script in the workbench', (openPage) => {
-  let folder;
-  let site;
-
-  beforeAll(async () => {
-    folder = mkdtempSync(join(tmpdir(), 'tapwright-'));
-    writeBrowserProofLibrary(join(folder, 'zkp.js'));
-    await buildWorkbench(join(folder, 'site'), join(folder, 'zkp.js'));
-    site = await serveFolder(join(folder, 'site'), 0);
-  });
-
-  afterAll(() => {
-    site?.server.close();
-    rmSync(folder, { recursive: true });
-  });
+  const site = servedWorkbench();
 
   test('is mended, outlasts a reload without its preimage, and opens in Inspect', async () => {
     const { page } = await openPage(`${site.url}index.html#debug`, { viewport: { width: 390, height: 800 } });

@@ -1,18 +1,14 @@
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { encodeQR } from 'qr';
 import { decodeQR } from 'qr/decode.js';
 import { testnet } from 'tapwright/bitcoin';
 import { deriveAddresses, parseDescriptor } from 'tapwright/descriptor';
 import { QrCollector, splitQrParts } from 'tapwright/qr';
 import { exportWallet } from 'tapwright/wallet';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { writeBrowserProofLibrary } from '../../../scripts/browser-proof-library.mjs';
-import { buildWorkbench } from '../../../scripts/build-workbench.mjs';
+import { expect, test } from 'vitest';
 import { browserSuite, expectAccessible } from '../../../test/support/browser.ts';
-import { serveFolder } from '../../../test/support/site.ts';
 import { device } from './signers.ts';
+import { servedWorkbench } from './site.ts';
 
 const PATIENT = { timeout: 30_000 };
 const [alice, bob, carol] = [1, 2, 3].map(device);
@@ -67,20 +63,7 @@ async function scan(picture) {
 }
 
 browserSuite('Design', (openPage) => {
-  let folder;
-  let site;
-
-  beforeAll(async () => {
-    folder = mkdtempSync(join(tmpdir(), 'tapwright-'));
-    writeBrowserProofLibrary(join(folder, 'zkp.js'));
-    await buildWorkbench(join(folder, 'site'), join(folder, 'zkp.js'));
-    site = await serveFolder(join(folder, 'site'), 0);
-  });
-
-  afterAll(() => {
-    site?.server.close();
-    rmSync(folder, { recursive: true });
-  });
+  const site = servedWorkbench();
 
   test("a 2-of-3 goes from three devices' exports to a Coldcard's file and a printed sheet", async () => {
     const { page } = await openPage(`${site.url}#design?text=thresh(2,pk(Alice),pk(Bob),pk(Carol))&context=wsh`);
@@ -92,7 +75,7 @@ browserSuite('Design', (openPage) => {
     await paste(field(page, 'Bob'), bob.xprv);
     await shows(page.getByRole('alert'), 'private key');
     expect(await field(page, 'Bob').inputValue()).toBe('');
-    await paste(field(page, 'Bob'), `BSMS 1.0\n00\n${bob.key}\nBob\nc2lnbmF0dXJl`);
+    await paste(field(page, 'Bob'), bob.record());
     await shows(page, 'was added after the xpub of Alice, Bob,');
 
     await button(page, 'Recovery sheet').click();
@@ -137,6 +120,23 @@ browserSuite('Design', (openPage) => {
     await expect.poll(() => page.evaluate(() => sessionStorage['tapwright.design']), PATIENT).toContain('sortedmulti');
     await page.reload();
     await shows(card(page, 'Addresses'), address);
+  });
+
+  test('a link with no version opens its own wallet, and a reload keeps comments and half-typed text', async () => {
+    const link = new URLSearchParams({ text: 'pk(Alice)', context: 'wsh', 'key.Alice': alice.key });
+    const { page } = await openPage(`${site.url}#design?${link}`);
+    const [single] = deriveAddresses(parseDescriptor(`wsh(pk(${alice.key}))`, testnet), { to: 0 });
+    await shows(card(page, 'Addresses'), single.address);
+    await shows(page, 'is read as one key');
+    await page.getByText('Options for descriptors').click();
+    await page.getByLabel('Read an xpub without steps as one key').uncheck();
+    await shows(page, 'was added after the xpub of Alice');
+
+    await field(page, 'Policy or descriptor').fill('or(pk(Alice), # for the shop');
+    await expect.poll(() => page.evaluate(() => sessionStorage['tapwright.design']), PATIENT).toContain('shop');
+    await page.reload();
+    await shows(field(page, 'Policy or descriptor'), 'for the shop');
+    expect(await field(page, 'Alice').inputValue()).toBe(alice.key);
   });
 
   test("bare Miniscript shows its Script, and Ledger's objection", async () => {

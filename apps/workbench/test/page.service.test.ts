@@ -1,16 +1,13 @@
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { formatId } from 'tapwright/bytes';
 import { liquidRegtest } from 'tapwright/liquid';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { writeBrowserProofLibrary } from '../../../scripts/browser-proof-library.mjs';
-import { buildWorkbench } from '../../../scripts/build-workbench.mjs';
+import { expect, onTestFinished, test } from 'vitest';
 import { browserSuite, expectAccessible } from '../../../test/support/browser.ts';
-import { serveFolder } from '../../../test/support/site.ts';
+import { servedWorkbench } from './site.ts';
 import { example, onBitcoin, onLiquid } from './support.ts';
 
 const MOST_FIRST_LOAD = 260_000;
@@ -36,36 +33,20 @@ async function drop(target, bytes) {
 }
 
 browserSuite('the workbench', (openPage) => {
-  let folder;
-  let site;
-  let requested;
+  const site = servedWorkbench({ isUnderPath: true });
   // From a sub-path, on a server that adds no policy of its own for scripts or requests.
   const open = async (fragment = '', options = {}) => {
-    requested = [];
+    site.requested = [];
     return openPage(`${site.url}some/path/index.html${fragment}`, options);
   };
-  const hasProofLibrary = () => requested.some((path) => path.includes('zkp'));
-
-  beforeAll(async () => {
-    folder = mkdtempSync(join(tmpdir(), 'tapwright-'));
-    mkdirSync(join(folder, 'some'));
-    writeBrowserProofLibrary(join(folder, 'zkp.js'));
-    await buildWorkbench(join(folder, 'some/path'), join(folder, 'zkp.js'));
-    site = await serveFolder(folder, 0);
-    site.server.on('request', ({ url }) => requested.push(url));
-  });
-
-  afterAll(() => {
-    site?.server.close();
-    rmSync(folder, { recursive: true });
-  });
+  const hasProofLibrary = () => site.requested.some((path) => path.includes('zkp'));
 
   test('Design: the first load is small, shows every figure, and rehearses', async () => {
     const { page } = await open('', { permissions: ['clipboard-read', 'clipboard-write'] });
     await shows(card(page, 'Addresses'), /^tb1p/);
-    const sizes = [...new Set(requested)].map((path) => gzipSync(readFileSync(join(folder, path))).length);
+    const sizes = [...new Set(site.requested)].map((path) => gzipSync(readFileSync(join(site.folder, path))).length);
     expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(MOST_FIRST_LOAD);
-    expect(requested).toContainEqual(expect.stringContaining('worker'));
+    expect(site.requested).toContainEqual(expect.stringContaining('worker'));
     expect(hasProofLibrary()).toBe(false);
 
     await shows(card(page, 'Conditions'), 'Any 2 of 3');

@@ -1,4 +1,4 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { encodeQR } from 'qr';
@@ -9,12 +9,10 @@ import { decodeTransaction } from 'tapwright/chain';
 import { verifyTransaction } from 'tapwright/interpreter';
 import { encodePsbt } from 'tapwright/psbt';
 import { QrCollector, splitQrParts } from 'tapwright/qr';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { writeBrowserProofLibrary } from '../../../scripts/browser-proof-library.mjs';
-import { buildWorkbench } from '../../../scripts/build-workbench.mjs';
+import { afterAll, expect, test } from 'vitest';
 import { browserSuite, expectAccessible } from '../../../test/support/browser.ts';
-import { serveFolder } from '../../../test/support/site.ts';
 import { coinsFor, keyOf, SHOP, signedBy, trimmed, xprvOf } from './pay-support.ts';
+import { servedWorkbench } from './site.ts';
 
 const VIDEO = join(tmpdir(), `tapwright-camera-${process.pid}.y4m`);
 const FAKE_CAMERA = ['--use-fake-device-for-media-stream', `--use-file-for-fake-video-capture=${VIDEO}`];
@@ -90,28 +88,15 @@ async function openFiles(page, subject, files) {
 browserSuite(
   'Pay',
   (openPage) => {
-    let folder;
-    let site;
-    let requested;
+    const site = servedWorkbench();
     // With the server of `tapwright web`, and so with its headers.
     const open = (fragment, options) => {
-      requested = [];
+      site.requested = [];
       return openPage(`${site.url}${fragment}`, options);
     };
-    const hasLoaded = (part) => requested.some((path) => path.includes(part));
+    const hasLoaded = (part) => site.requested.some((path) => path.includes(part));
 
-    beforeAll(async () => {
-      folder = mkdtempSync(join(tmpdir(), 'tapwright-'));
-      writeBrowserProofLibrary(join(folder, 'zkp.js'));
-      await buildWorkbench(join(folder, 'site'), join(folder, 'zkp.js'));
-      site = await serveFolder(join(folder, 'site'), 0);
-      site.server.on('request', ({ url }) => requested.push(url));
-    });
-
-    afterAll(() => {
-      site?.server.close();
-      for (const path of [folder, VIDEO]) rmSync(path, { recursive: true, force: true });
-    });
+    afterAll(() => rmSync(VIDEO, { force: true }));
 
     test('a 2-of-3 goes from policy to a valid transaction, signed by file and through the camera', async () => {
       const keys = Object.fromEntries(['Alice', 'Bob', 'Carol'].map((name) => [`key.${name}`, keyOf(name)]));

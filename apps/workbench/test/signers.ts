@@ -1,6 +1,8 @@
 import { testnet } from 'tapwright/bitcoin';
-import { fromBase58Check, toBase58Check, toHex } from 'tapwright/bytes';
+import { fromBase58Check, hash160, toBase58Check, toHex } from 'tapwright/bytes';
 import { derivePath, formatXprv, formatXpub, keyFingerprint, masterKeyFromSeed, parsePath } from 'tapwright/keys';
+import { signMessage } from 'tapwright/message';
+import { p2pkhScript } from 'tapwright/script';
 
 /** A signing device on testnet. `key` is its account for multisig in P2WSH (BIP 48). */
 export function device(seed) {
@@ -20,5 +22,11 @@ export function device(seed) {
     account: '0',
     xfp: fingerprint.toUpperCase(),
   };
-  return { fingerprint, xpub, vpub, at, ccxp, key: at('m/48h/1h/0h/2h'), xprv: formatXprv(master, testnet) };
+  /** A key record of BIP 129. `scriptOf` gives the script that the account's key signs for. */
+  const record = (description = 'My key', format = 'legacy', scriptOf = (key) => p2pkhScript(hash160(key))) => {
+    const { privateKey, publicKey } = derivePath(master, parsePath('m/48h/1h/0h/2h'), testnet.curve);
+    const message = `BSMS 1.0\n00\n${at('m/48h/1h/0h/2h').replaceAll(/(\d)h(?=[/\]])/g, "$1'")}\n${description}`;
+    return `${message}\n${signMessage({ address: scriptOf(publicKey), message }, privateKey, testnet, { format })}`;
+  };
+  return { record, fingerprint, xpub, vpub, at, ccxp, key: at('m/48h/1h/0h/2h'), xprv: formatXprv(master, testnet) };
 }

@@ -30,15 +30,18 @@ function checkViewKey({ blinding }: Descriptor): void {
   if (blinding?.showsViewKey) throw refusal('This descriptor has no form without its view key.');
 }
 
+/** Version 2 gives an xpub without steps the usual ones. A link with no version reads it as one key. */
+export function designSettings({ context, feeRate, allowUnsafe, addsNoSteps }: DesignRequest): LinkFields {
+  return { v: addsNoSteps ? undefined : '2', context, feeRate, unsafe: allowUnsafe ? '1' : undefined };
+}
+
 async function designFields(request: DesignRequest): Promise<LinkFields> {
   const { descriptor, publicText, names } = await readDesign(request);
   checkViewKey(descriptor);
   parseFeeRate(request.feeRate);
   return {
     text: publicText,
-    context: request.context,
-    feeRate: request.feeRate,
-    unsafe: request.allowUnsafe ? '1' : undefined,
+    ...designSettings(request),
     ...Object.fromEntries(names.map(({ name, key }) => [`key.${name}`, key])),
   };
 }

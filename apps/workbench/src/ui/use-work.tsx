@@ -16,7 +16,7 @@ const NO_ROOM = 'The browser has no room for it.';
 
 /**
  * A view's request, which starts from a link or else from what the tab kept. It is kept again whenever it changes,
- * without its secrets. While it cannot be understood, the last one that could stays kept.
+ * without its secrets. While none of it can be kept for an error in it, the last one that could stays kept.
  */
 export function useWork<Request extends ShareRequest>(
   view: Request['view'],
@@ -38,9 +38,12 @@ export function useWork<Request extends ShareRequest>(
   useLayoutEffect(() => {
     if (phase === 'done' && result) setReason(keepFields(view, result.fields) ? result.reason : NO_ROOM);
   }, [result]);
+  const isPartlyKept = reason !== NO_ROOM && result?.fields.text !== undefined;
   return {
     request,
     change: (part) => setRequest((earlier) => ({ ...earlier, ...part })),
-    keepNote: reason ? <p class="help">A reload will not keep this. {reason}</p> : undefined,
+    keepNote: reason ? (
+      <p class="help">{isPartlyKept ? reason : `A reload will not keep this. ${reason}`}</p>
+    ) : undefined,
   };
 }

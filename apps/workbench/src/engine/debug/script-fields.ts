@@ -18,14 +18,17 @@ const MOST_PLAIN_BYTES = 4;
 const HASHES: readonly number[] = [OP.RIPEMD160, OP.SHA1, OP.SHA256, OP.HASH160, OP.HASH256];
 /** BIP 199 ends each branch with a hash, and compares it after them. */
 const AFTER_A_HASH: readonly number[] = [OP.EQUAL, OP.EQUALVERIFY, OP.ELSE, OP.ENDIF];
-const TAKE_PUBLIC_DATA: readonly number[] = [OP.CHECKSIG, OP.CHECKSIGVERIFY, OP.CHECKSIGADD, OP.CHECKLOCKTIMEVERIFY];
+const TAKE_A_KEY: readonly number[] = [OP.CHECKSIG, OP.CHECKSIGVERIFY, OP.CHECKSIGADD];
 
 /** A key, a hash or a lock time, by its form or by the opcode beside it. */
 function isPublic(data: Uint8Array, before: Instruction | undefined, after: Instruction | undefined): boolean {
   const { length, 0: first } = data;
-  if (length <= MOST_PLAIN_BYTES || TAKE_PUBLIC_DATA.includes(after?.opcode ?? -1)) return true;
+  if (length <= MOST_PLAIN_BYTES || (length === 5 && after?.opcode === OP.CHECKLOCKTIMEVERIFY)) return true;
+  if (length === 32 && TAKE_A_KEY.includes(after?.opcode ?? -1)) return true;
   if ((length === 33 && (first === 2 || first === 3)) || (length === 65 && first === 4)) return true;
-  return HASHES.includes(before?.opcode ?? -1) && AFTER_A_HASH.includes(after?.opcode ?? -1);
+  return (
+    [20, 32].includes(length) && HASHES.includes(before?.opcode ?? -1) && AFTER_A_HASH.includes(after?.opcode ?? -1)
+  );
 }
 
 function numberText(data: Uint8Array): string | undefined {

@@ -5,6 +5,7 @@ import { formatPath } from 'tapwright/keys';
 import type { QrMessage } from 'tapwright/qr';
 import { holdsSpendingKey, SPENDING_KEY } from '../../spending-key.ts';
 import { readCode } from './codes.ts';
+import { isKeyRecord, keyInRecord } from './key-record.ts';
 import { asBip32, isCode } from './keys.ts';
 
 export interface CosignerRequest {
@@ -41,7 +42,8 @@ const WITH_ORIGIN =
   /\[[0-9a-fA-F]{8}(\/\d+['hH]?)*\]([a-zA-Z]pub\w+|0[23][0-9a-fA-F]{64})(\/([\d/*<;>'h]|\{\d+,\d+\})*)?/g;
 /** An export that spells out an account's branches still stands for the whole account. */
 const USUAL_STEPS = /(?<=pub\w+)\/(\*\*|([01]|<0;1>|\{0,1\})\/\*)$/;
-const UNCHECKED_RECORD = 'The record’s signature is not checked. Compare the key with the one that its device shows.';
+/** Whoever swaps the whole record can sign the new one. */
+const SIGNED_RECORD = 'The record is signed by its own key. Still compare that key with the one that its device shows.';
 
 /** BIP 48 has no script type for taproot. Some devices use 3, and the others' users take 2. */
 const SHARED_PATHS: Readonly<Record<string, readonly RegExp[]>> = {
@@ -82,6 +84,7 @@ function keysBesidePaths(json: Fields): string[] {
 }
 
 async function keyTextsIn(text: string, { choice }: CosignerRequest): Promise<string[]> {
+  if (isKeyRecord(text)) return [await keyInRecord(text, choice)];
   const json = jsonIn(text);
   // HWI's reply has the key alone. Beside other fields, an xpub may be the master key.
   const isReply = typeof json.xpub === 'string' && Object.keys(json).length === 1;
@@ -99,7 +102,7 @@ async function keyTextsIn(text: string, { choice }: CosignerRequest): Promise<st
       .flatMap((key) => (key.kind === 'musig' ? key.participants : key))
       .map((key) => formatDescriptorKey(key, descriptor.network));
   }
-  // A BSMS key record (BIP 129), or the descriptors of several accounts. A damaged descriptor gives no key.
+  // The descriptors of several accounts. A damaged descriptor gives no key.
   const found = /checksum/.test(wallet.code)
     ? null
     : text.replaceAll('\\/', '/').replaceAll('’', "'").match(WITH_ORIGIN);
@@ -145,6 +148,6 @@ export async function readCosigner(request: CosignerRequest): Promise<Cosigner> 
   return {
     accounts,
     usual: fitting.length === 1 ? fitting[0] : undefined,
-    notes: [...(code?.assumptions ?? []), ...(/^\s*BSMS\s/.test(text) ? [UNCHECKED_RECORD] : [])],
+    notes: [...(code?.assumptions ?? []), ...(isKeyRecord(text) ? [SIGNED_RECORD] : [])],
   };
 }

@@ -21,6 +21,7 @@ import { naming } from '../problem.ts';
 import { type CostColumn, costColumn, variantsOf } from './costs.ts';
 import { ledgerObjections, walletPolicyOf } from './devices.ts';
 import { type Box, conditionDiagram, taprootDiagram } from './diagrams.ts';
+import { keyRisks } from './key-risks.ts';
 import { isTestNetwork, standInsOf, withNames } from './keys.ts';
 import { type DesignRequest, type Reading, readDesign } from './read.ts';
 import { type ScriptListing, scriptListings } from './scripts.ts';
@@ -67,6 +68,7 @@ const MAX_PATHS = 40;
 const ADDRESSES_SHOWN = 5;
 const BRANCHES_SHOWN = 2;
 const HOLDS_SECRETS = 'The text holds private keys. Only their public halves are shown, copied or shared.';
+const LOOKS_PRIVATE = 'A private key in hex looks the same, and would be shown, kept and shared.';
 const GIVE_ORIGIN = 'Open the device’s export file, or put [fingerprint/path] before the xpub.';
 const SHOWS_VIEW_KEY = 'Whoever has this descriptor can see the wallet’s amounts: it has no form without its view key.';
 const LACKS_VIEW_KEY = 'The descriptor to copy has a public blinding key. It gives the addresses, and cannot unblind.';
@@ -121,17 +123,20 @@ export function risksOf(reading: Reading): string[] {
   const named = withNames(reading);
   return [
     ...descriptorWarnings(reading.descriptor).map(({ message }) => named(message)),
+    ...keyRisks(reading),
     ...(blinding ? [blinding.showsViewKey ? SHOWS_VIEW_KEY : LACKS_VIEW_KEY] : []),
   ];
 }
 
 function warningsOf(reading: Reading, { keys }: DescriptorReport): string[] {
+  const doubtful = reading.names.filter(({ key }) => /^[0-9a-f]{64}$/.test(key ?? '')).map(({ name }) => name);
   const unplaced = keys.filter(({ originUnknown, unspendable }) => originUnknown && !unspendable);
   const names = withNames(reading)(unplaced.map(({ name }) => name).join(', '));
   return [
     ...reading.assumptions,
     ...risksOf(reading),
     ...(names ? [`The xpub of ${names} has no origin, so a signing device may not find its key. ${GIVE_ORIGIN}`] : []),
+    ...doubtful.map((name) => `The 32 bytes of ${name} are read as an x-only public key. ${LOOKS_PRIVATE}`),
     ...(reading.secrets.length > 0 ? [HOLDS_SECRETS] : []),
   ];
 }

@@ -6,6 +6,7 @@ import {
   descriptorKeys,
   formatDescriptor,
   mapDescriptor,
+  normalizeDescriptor,
   parseDescriptor,
   parseDescriptorKey,
   parseNamedDescriptor,
@@ -16,18 +17,21 @@ import { naming } from '../problem.ts';
 import {
   completeKey,
   isName,
-  lacksSteps,
+  isPrivate,
+  keyAssumptions,
   namerFor,
   networkOfKeys,
   parseMusig,
   sampleKey,
-  stepsAssumed,
 } from './keys.ts';
 import { PLACES, requiredContext, unwrapMiniscript, wrapMiniscript } from './miniscript.ts';
 import { keyText, liftedInNames, namesOf } from './names.ts';
 import type { DesignRequest, Reading } from './read.ts';
 
 // A draft is not yet a wallet: a descriptor with names for keys, or Miniscript with no descriptor around it.
+
+const OWN_INTERNAL_KEY =
+  'Its internal key is an unspendable xpub, which a wallet policy needs. “tapwright describe” puts the bare point H there, and so gives other addresses: back up the descriptor, and not the Miniscript.';
 
 /** The participants of `musig()`, each with the steps that follow the aggregate. */
 function withMusigSteps(key: DescriptorKey): DescriptorKey[] {
@@ -38,19 +42,30 @@ function withMusigSteps(key: DescriptorKey): DescriptorKey[] {
   );
 }
 
+/** In normal form, a key derives without its private half. */
+function publicHalf(key: DescriptorKey, network: Network): DescriptorKey {
+  return descriptorKeys(normalizeDescriptor({ network, root: { kind: 'tr', key } }))[0] ?? key;
+}
+
 /** A descriptor as the compiler leaves it, with names for some of its keys. `parseOn` reads it without them. */
 async function readDraft(
   parseOn: (network: Network) => Descriptor<string>,
-  { choice, keys: given, allowUnsafe }: DesignRequest,
+  { choice, keys: given, allowUnsafe, addsNoSteps = false }: DesignRequest,
   isLeafAlone = false,
 ): Promise<Reading> {
   const texts = descriptorKeys(parseOn(await findNetwork(choice))).slice(isLeafAlone ? 1 : 0);
   const network = await networkOfKeys(texts, given, choice);
   const named = parseOn(network);
-  const parse = (key: string): DescriptorKey =>
+  const asWritten = (key: string): DescriptorKey =>
     key.startsWith('musig(')
       ? parseMusig(key, network)
-      : parseDescriptorKey(completeKey(key), network, /tr$/.test(named.root.kind) ? 'tapscript' : 'legacy');
+      : parseDescriptorKey(
+          completeKey(key, addsNoSteps),
+          network,
+          /tr$/.test(named.root.kind) ? 'tapscript' : 'legacy',
+        );
+  const parse = (text: string): DescriptorKey =>
+    isPrivate(text) ? publicHalf(asWritten(text), network) : asWritten(text);
   const keyFor = (text: string): DescriptorKey => {
     const key = keyText(text, given);
     if (!key) return sampleKey(text, network);
@@ -73,8 +88,9 @@ async function readDraft(
     keyName,
     names: namesOf(pairs, given, descriptor),
     publicText: formatDescriptor(inPublic),
-    assumptions: stepsAssumed(
-      [...bound].flatMap(([text, key]) => (lacksSteps(keyText(text, given) ?? '') ? keyName(key) : [])),
+    assumptions: keyAssumptions(
+      [...bound].map(([text, key]) => [keyName(key), keyText(text, given) ?? '']),
+      addsNoSteps,
     ),
   };
 }
@@ -92,11 +108,16 @@ export async function readMiniscript(token: string, request: DesignRequest): Pro
     request,
     context === 'tr',
   );
+  const [first] = descriptorKeys(draft.descriptor);
+  const hasOwnInternalKey = context === 'tr' && first?.kind === 'extended';
   return {
     ...draft,
     form: 'miniscript',
     isContextFixed: required !== undefined,
     publicText: unwrapMiniscript(draft.publicText, context),
-    assumptions: [`The Miniscript is taken to stand ${PLACES[context]}.`, ...draft.assumptions],
+    assumptions: [
+      `The Miniscript is taken to stand ${PLACES[context]}.${hasOwnInternalKey ? ` ${OWN_INTERNAL_KEY}` : ''}`,
+      ...draft.assumptions,
+    ],
   };
 }

@@ -2,6 +2,7 @@ import { attempt, TapwrightError } from 'tapwright/bytes';
 import { describeDescriptor, type ExportTarget, exportWallet } from 'tapwright/wallet';
 import { type Problem, problemOf } from '../problem.ts';
 import { walletPolicyOf } from './devices.ts';
+import { keyRisks } from './key-risks.ts';
 import { standInsOf, withNames } from './keys.ts';
 import { type DesignRequest, type Reading, readDesign } from './read.ts';
 
@@ -42,7 +43,7 @@ function exportFor(target: ExportTarget, reading: Reading, { name: given, isNew 
   if (!(file instanceof TapwrightError)) {
     const stem = name?.replace(/[^\w-]+/g, '-').replace(/^-|-$/g, '') || 'wallet';
     const fileName = `${stem}-${target}.${EXTENSIONS[target]}`;
-    return { target, fileName, text: file.text, warnings: file.warnings.map(named) };
+    return { target, fileName, text: file.text, warnings: [...keyRisks(reading), ...file.warnings.map(named)] };
   }
   const problem = problemOf(file);
   const policy =

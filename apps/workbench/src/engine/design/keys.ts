@@ -42,14 +42,34 @@ export function asBip32(text: string): string {
 export const lacksSteps = (text: string): boolean => EXTENDED_KEY.exec(text)?.[3] === '';
 
 /** A key as it goes into a new wallet. `/**` is how BIP 388 and BIP 129 write the usual steps. */
-export function completeKey(text: string): string {
-  return asBip32(lacksSteps(text) ? text + ACCOUNT_STEPS : text.replace(/\/\*\*$/, ACCOUNT_STEPS));
+export function completeKey(text: string, addsNoSteps: boolean): string {
+  return asBip32(lacksSteps(text) && !addsNoSteps ? text + ACCOUNT_STEPS : text.replace(/\/\*\*$/, ACCOUNT_STEPS));
 }
 
-export function stepsAssumed(names: readonly string[]): string[] {
-  if (names.length === 0) return [];
+/** Of a key that parses: whether its text has an extended private key or a WIF key. */
+export const isPrivate = (text: string): boolean =>
+  /\b(?:[a-zA-Z]prv\w{107}|[59KLc][1-9A-HJ-NP-Za-km-z]{50,51})\b/.test(text);
+
+/** What the page says of how it read each key's text. */
+export function keyAssumptions(
+  keys: readonly (readonly [name: string, text: string])[],
+  addsNoSteps: boolean,
+): string[] {
+  const say = (fits: (text: string) => boolean, sentence: (names: string) => string): string[] => {
+    const names = new Set(keys.filter(([, text]) => fits(text)).map(([name]) => name));
+    return names.size > 0 ? [sentence([...names].join(', '))] : [];
+  };
   return [
-    `${ACCOUNT_STEPS} was added after the xpub of ${[...new Set(names)].join(', ')}, so the wallet receives on /0/* and takes change on /1/*. For other steps, type them after the xpub.`,
+    ...say(lacksSteps, (names) =>
+      addsNoSteps
+        ? `The xpub of ${names} has no steps and is read as one key, so it is the same in every address. To add ${ACCOUNT_STEPS}, which makes another wallet, clear “Read an xpub without steps as one key” in the options.`
+        : `${ACCOUNT_STEPS} was added after the xpub of ${names}, so the wallet receives on /0/* and takes change on /1/*. For other steps, type them after the xpub.`,
+    ),
+    ...say(
+      isPrivate,
+      (names) =>
+        `A private key was given for ${names}. Only its public half is used, kept or shared. Keep keys that guard real coins out of any browser.`,
+    ),
   ];
 }
 

@@ -19,11 +19,10 @@ import {
   givenKey,
   isCode,
   isName,
-  lacksSteps,
+  keyAssumptions,
   namerFor,
   networkOfKeys,
   sampleKey,
-  stepsAssumed,
 } from './keys.ts';
 import { isMiniscript, type ScriptContext } from './miniscript.ts';
 import { keyText, liftedInNames, namesOf } from './names.ts';
@@ -38,6 +37,8 @@ export interface DesignRequest {
   readonly feeRate: string;
   readonly allowUnsafe?: boolean | undefined;
   readonly account?: string | undefined;
+  /** An xpub without steps is one key, as in BIP 380, and not an account. */
+  readonly addsNoSteps?: boolean | undefined;
 }
 
 /** The typed text, understood. Names without a key have a sample one in `descriptor`. */
@@ -62,6 +63,9 @@ export interface Reading {
 /** A word in a key's place that is too short for a key, and is neither a number nor ELIP 151's keyword. */
 const HAS_NAME = /^[a-z_]+\((.*[(,])?(?!elip151,)[A-Za-z_@][\w.-]{0,31}[,)]/;
 
+/** Only a descriptor has a checksum, so this is bare multisig and not Miniscript. */
+const CHECKED_MULTI = /^\s*(sorted)?multi\(\S*\)#[a-z0-9]{8}\s*$/;
+
 /** The parser passes over comments and a code fence's label, so either could hold anything. */
 function withoutUnread(policy: string): string {
   return policy
@@ -70,20 +74,22 @@ function withoutUnread(policy: string): string {
     .trim();
 }
 
-async function readPolicy({ text, choice, keys: given, context }: DesignRequest): Promise<Reading> {
+async function readPolicy(request: DesignRequest): Promise<Reading> {
+  const { text, choice, keys: given, context, addsNoSteps = false } = request;
+  const complete = (key: string): string => completeKey(key, addsNoSteps);
   const parsed = parsePolicy(text);
   const texts = policyKeys(parsed);
   const network = await networkOfKeys(texts, given, choice);
   const bindings = texts.filter(isName).map((name) => {
     const key = givenKey(given, name);
-    return [name, key ? completeKey(key) : sampleKey(name, network)];
+    return [name, key ? complete(key) : sampleKey(name, network)];
   });
   // A key in several leaves would rule a wallet policy out (BIP 388).
   const options = { context, keys: Object.fromEntries(bindings), distinctKeys: true };
   // Only the text itself gives an error its place.
   const asTyped = compilePolicy(text, network, options);
-  const isComplete = texts.every((key) => completeKey(key) === key);
-  const compiled = isComplete ? asTyped : compilePolicy(mapPolicy(parsed, { key: completeKey }), network, options);
+  const isComplete = texts.every((key) => complete(key) === key);
+  const compiled = isComplete ? asTyped : compilePolicy(mapPolicy(parsed, { key: complete }), network, options);
   const descriptor = boundDescriptor(compiled.descriptor);
   const bound = policyKeys(compiled.policy).map((key, index) => [texts[index] ?? '', key] as const);
   const pairs = bound.filter(([name]) => isName(name));
@@ -96,8 +102,9 @@ async function readPolicy({ text, choice, keys: given, context }: DesignRequest)
     keyName,
     names: namesOf(pairs, given, descriptor),
     publicText: withoutUnread(text),
-    assumptions: stepsAssumed(
-      bound.flatMap(([each, key]) => (lacksSteps(keyText(each, given) ?? '') ? keyName(key) : [])),
+    assumptions: keyAssumptions(
+      bound.map(([each, key]) => [keyName(key), keyText(each, given) ?? '']),
+      addsNoSteps,
     ),
   };
 }
@@ -130,7 +137,8 @@ async function readScanned(request: DesignRequest): Promise<Reading> {
 export async function readDesign(request: DesignRequest): Promise<Reading> {
   if (isCode(request.text)) return readScanned(request);
   const script = attempt(() => readToken(withoutUnread(request.text)));
-  if (typeof script === 'string' && isMiniscript(script)) return readMiniscript(script, request);
+  if (typeof script === 'string' && isMiniscript(script) && !CHECKED_MULTI.test(request.text))
+    return readMiniscript(script, request);
   if (looksLikePolicy(request.text)) return readPolicy(request);
   try {
     return await readWalletText(request);

@@ -4,6 +4,7 @@ import { describeDescriptor } from 'tapwright/wallet';
 import type { OnProgress } from '../jobs.ts';
 import { codesOf } from './codes.ts';
 import { addressesOf, type Products, publicDescriptor, risksOf } from './design.ts';
+import { deadSigners } from './key-risks.ts';
 import { isTestNetwork, standInsOf, withNames } from './keys.ts';
 import { type DesignRequest, type Reading, readDesign } from './read.ts';
 import { type RehearsalReport, rehearseReading } from './rehearsal.ts';
@@ -73,7 +74,7 @@ function walletOf(reading: Reading): SheetWallet {
         name: named(name),
         origin: originUnknown || (publicKey && path === 'm') ? undefined : { fingerprint, path },
       })),
-    hasUnspendableKey: keys.some(({ unspendable }) => unspendable),
+    hasUnspendableKey: keys.some(({ unspendable }) => unspendable) && deadSigners(reading).length === 0,
   };
 }
 

@@ -2,11 +2,9 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { textIn, toBase64, type UserData } from 'tapwright/bytes';
 import type { Design, Figures } from '../../engine/design/design.ts';
-import type { DesignRequest } from '../../engine/design/read.ts';
-import type { LinkFields } from '../../link.ts';
 import { ScanButton } from '../../ui/codes/scan.tsx';
 import { DropZone } from '../../ui/data-field.tsx';
-import { choiceIn, Examples } from '../../ui/fields.tsx';
+import { Examples } from '../../ui/fields.tsx';
 import { Icon } from '../../ui/icon.tsx';
 import { Badge, JobStatus, Warnings } from '../../ui/notices.tsx';
 import { onDemand } from '../../ui/on-demand.tsx';
@@ -21,29 +19,15 @@ import { EXAMPLES } from './examples.ts';
 import { PayButton } from './pay-button.tsx';
 import { ProductCards } from './products.tsx';
 import { RehearsalCard } from './rehearsal.tsx';
+import { requestIn } from './request.ts';
 import { ScriptsCard } from './scripts.tsx';
 import { KeysAndOptions, Target } from './settings.tsx';
 import { TimelineChart } from './timeline.tsx';
-
-type Request = DesignRequest & { readonly view: 'design' };
 
 const LABEL = 'Policy or descriptor';
 
 const Exports = onDemand(async () => (await import('./exports.tsx')).Exports);
 const RecoverySheet = onDemand(async () => (await import('./sheet.tsx')).RecoverySheet);
-
-function requestIn(fields: LinkFields): Request {
-  const keys = Object.entries(fields).flatMap(([name, key]) => (name.startsWith('key.') ? [[name.slice(4), key]] : []));
-  return {
-    view: 'design',
-    text: fields.text ?? EXAMPLES[1].text,
-    choice: choiceIn(fields),
-    keys: Object.fromEntries(keys),
-    context: fields.context === 'wsh' ? 'wsh' : 'tr',
-    feeRate: fields.feeRate ?? '5',
-    allowUnsafe: fields.unsafe === '1',
-  };
-}
 
 /** What a code left unsaid stays in sight, as comments above its text. */
 function scannedText(data: UserData, assumptions: readonly string[]): string {

@@ -62,6 +62,14 @@ export function KeysAndOptions({ request, design, change }: SettingsProps): JSX.
           />
           Allow unsafe scripts
         </label>
+        <label class="check">
+          <input
+            type="checkbox"
+            checked={request.addsNoSteps}
+            onChange={({ currentTarget }) => change({ addsNoSteps: currentTarget.checked })}
+          />
+          Read an xpub without steps as one key
+        </label>
         <TextField
           label="Account"
           placeholder="a number or a script type"
