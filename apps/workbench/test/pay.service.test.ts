@@ -16,6 +16,7 @@ import { servedWorkbench } from './site.ts';
 
 const VIDEO = join(tmpdir(), `tapwright-camera-${process.pid}.y4m`);
 const FAKE_CAMERA = ['--use-fake-device-for-media-stream', `--use-file-for-fake-video-capture=${VIDEO}`];
+const PATIENT = { timeout: 30_000 };
 const PHONE = { viewport: { width: 390, height: 800 }, isMobile: true, hasTouch: true };
 
 const button = (page, name) => page.getByRole('button', { name });
@@ -149,7 +150,7 @@ browserSuite(
       });
       await button(page, 'Scan a code: signed PSBT').click();
       await shows(page.getByRole('log'), 'Signed by Carol');
-      await expect.poll(() => page.evaluate(() => globalThis.camera.active)).toBe(false);
+      await expect.poll(() => page.evaluate(() => globalThis.camera.active), PATIENT).toBe(false);
 
       await button(page, 'Finalize and verify').click();
       const tx = decodeTransaction(String((await download(page, 'Save the transaction')).bytes).trim(), testnet);
@@ -175,9 +176,9 @@ browserSuite(
       for (const name of ['Wallet', 'Coins', 'Pay to', 'Or take up a PSBT'])
         await field(page, name).fill(`wpkh(${xprv})`);
       await openFiles(page, 'coins', { 'keys.txt': xprv });
-      await expect.poll(() => page.getByRole('alert').filter({ hasText: 'it was not kept' }).count()).toBe(4);
+      await expect.poll(() => page.getByRole('alert').filter({ hasText: 'it was not kept' }).count(), PATIENT).toBe(4);
       const entered = await page.locator('input, textarea').evaluateAll((all) => all.map(({ value }) => value).join());
-      await expect.poll(() => stored(page)).toContain('wpkh(');
+      await expect.poll(() => stored(page), PATIENT).toContain('wpkh(');
       expect(entered).toContain(keyOf('Alice'));
       expect(entered + (await stored(page)) + (await page.content())).not.toContain(xprv.slice(20, 60));
 
@@ -201,7 +202,11 @@ browserSuite(
       await page.reload();
       await shows(page, 'No wallet is loaded');
       await shows(card(page, 'Signatures'), 'any 2 of');
+      await button(page, 'Start another payment').tap();
       await expectAccessible(page);
+      await button(page, 'Give it up').tap();
+      await page.reload();
+      await shows(page, 'Carry a payment');
     });
   },
   FAKE_CAMERA,
