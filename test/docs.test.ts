@@ -1,13 +1,25 @@
+import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { tapwright } from './support/cli.ts';
-import { commandsOf, firstMissing, programOf } from './support/manual.ts';
+import { anchorsOf, commandsOf, firstMissing, linksOf, programOf } from './support/manual.ts';
 
-const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].filter(
-  (path) => path.endsWith('.md') && existsSync(path),
-);
+const MOST_WORDS = 35_000;
+const PROGRAMS = 'test/.examples';
+
+const inDocs = readdirSync('docs', { recursive: true }).map((name) => `docs/${name}`);
+const pages = ['README.md', 'CONTRIBUTING.md', 'SECURITY.md', ...inDocs].filter((path) => path.endsWith('.md'));
+const written = pages.filter((path) => !path.startsWith('docs/reference/api/'));
+const textOf = (path) => readFileSync(path, 'utf8');
+
+function writeProgram(path, folder) {
+  const file = resolve(folder, `${path.replaceAll('/', '-')}.ts`);
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(file, programOf(textOf(path)));
+  return file;
+}
 
 // A page's wallets are kept in a scratch folder, and last from one command to the next.
 const wallets = mkdtempSync(join(tmpdir(), 'tapwright-manual-'));
@@ -22,21 +34,36 @@ async function runPipeline(pipeline) {
   return result;
 }
 
-describe.each(pages)('%s', (path) => {
-  const page = readFileSync(path, 'utf8');
-  const program = programOf(page);
+test('the manual is short, outside the generated reference', () => {
+  expect(written.flatMap((path) => textOf(path).match(/\S+/g)).length).toBeLessThan(MOST_WORDS);
+});
 
-  test('links to files that exist', () => {
-    const targets = [...page.matchAll(/\]\((?!https?:|#)([^)#\s]+)/g)].map(([, target]) => target);
-    expect(targets.filter((target) => !existsSync(join(dirname(path), target)))).toEqual([]);
+test('the index lists every page', () => {
+  const listed = linksOf(textOf('docs/README.md')).map(({ file }) => join('docs', file));
+  expect(written.filter((path) => /^docs\/.*\//.test(path) && !listed.includes(path))).toEqual([]);
+});
+
+test("the manual's examples and the cookbook's programs type-check", () => {
+  rmSync(`${PROGRAMS}/typed`, { recursive: true, force: true });
+  for (const path of written.filter((each) => programOf(textOf(each)))) writeProgram(path, `${PROGRAMS}/typed`);
+  const tsc = spawnSync('node_modules/.bin/tsc', ['-p', 'test/tsconfig.examples.json'], { encoding: 'utf8' });
+  expect([tsc.status, tsc.stdout]).toEqual([0, '']);
+});
+
+describe.each(pages)('%s', (path) => {
+  const page = textOf(path);
+
+  test('links to files and headings that exist', () => {
+    const broken = linksOf(page).filter(({ file, anchor }) => {
+      const target = file ? join(dirname(path), file) : path;
+      return !existsSync(target) || (anchor && !anchorsOf(textOf(target)).includes(anchor));
+    });
+    expect(broken).toEqual([]);
   });
 
-  if (program) {
+  if (programOf(page)) {
     test('has examples that run', async () => {
-      const file = resolve('test/.examples', `${basename(path, '.md')}.ts`);
-      mkdirSync(dirname(file), { recursive: true });
-      writeFileSync(file, program);
-      await expect(import(/* @vite-ignore */ file)).resolves.toBeDefined();
+      await expect(import(/* @vite-ignore */ writeProgram(path, `${PROGRAMS}/run`))).resolves.toBeDefined();
     });
   }
 

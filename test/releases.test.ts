@@ -1,11 +1,12 @@
-// A program written against a release keeps working. `npm run api -- --check` ties the report to the code.
+// A program written against a release keeps working. `npm run api -- --check` ties the reference to the code.
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { tapwrightJson } from './support/cli.ts';
-import { apiFacts, commandFacts } from './support/surface.ts';
+import { apiFacts, apiReport, commandFacts } from './support/surface.ts';
 
 const read = (path) => readFileSync(new URL(path, import.meta.url), 'utf8');
-const report = read('../docs/api.md');
+const PAGES = '../docs/reference/api';
+const report = apiReport(readdirSync(new URL(PAGES, import.meta.url)).map((name) => read(`${PAGES}/${name}`)));
 
 function lost(released, present) {
   const kept = new Set(present);

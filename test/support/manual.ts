@@ -1,4 +1,5 @@
 // Turns the examples in a manual page into things that a test can run.
+import { patternOf } from './shown.ts';
 
 const fenced = (page, language) =>
   [...page.matchAll(/^```(.*)\n([\s\S]*?)^```$/gm)].filter(([, info]) => info === language).map(([, , body]) => body);
@@ -13,7 +14,7 @@ export function programOf(page) {
       /^(\s*)(.+); \/\/ => (.*)$/gm,
       (_, indent, expression, text) => `${indent}expectShown(String(${expression}), ${JSON.stringify(text)});`,
     );
-  return `import { expectShown } from '../support/manual.ts';\n${code}`;
+  return `import { expectShown } from '../../support/shown.ts';\n${code}`;
 }
 
 /** Splits a command line as a shell would, into the argument lists of a pipeline. */
@@ -43,16 +44,6 @@ export function commandsOf(page) {
   );
 }
 
-/** Matches a line of the manual, in which `…` stands for any text and the width of a gap does not count. */
-function patternOf(shown) {
-  const literal = shown.trim().replace(/[.*+?^${}()|[\]\\]/g, '\\$&');
-  return new RegExp(`^\\s*${literal.replace(/\s+/g, '\\s+').replaceAll('…', '.*')}\\s*$`, 's');
-}
-
-export function expectShown(actual, shown) {
-  if (!patternOf(shown).test(actual)) throw new Error(`The manual shows "${shown}", and the result is "${actual}".`);
-}
-
 /** The first of the `shown` lines that `output` does not hold in order. */
 export function firstMissing(shown, output) {
   const lines = output.split('\n');
@@ -61,5 +52,27 @@ export function firstMissing(shown, output) {
     if (line.trim() === '…') return false;
     next = lines.findIndex((candidate, index) => index >= next && patternOf(line).test(candidate)) + 1;
     return next === 0;
+  });
+}
+
+const proseOf = (page) => page.replace(/^```.*\n[\s\S]*?^```$/gm, '');
+
+/** The page's links within the project. One to a heading of the page itself has no `file`. */
+export function linksOf(page) {
+  const links = proseOf(page).matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)\s]+))?\)/g);
+  return Array.from(links, ([, file, anchor]) => ({ file, anchor }));
+}
+
+/** The names that GitHub gives the page's headings. It numbers those that repeat. */
+export function anchorsOf(page) {
+  const names = Array.from(proseOf(page).matchAll(/^#+ (.*)/gm), ([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+  return names.map((name, at) => {
+    const earlier = names.slice(0, at).filter((each) => each === name).length;
+    return earlier > 0 ? `${name}-${earlier}` : name;
   });
 }

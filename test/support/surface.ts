@@ -46,6 +46,19 @@ function partsOf({ name, text }, byName, seen = new Set()) {
   return [...membersIn(text), ...picked, ...choices, ...inherited.filter((part) => !omitted.includes(`'${part}'`))];
 }
 
+/** The pages of the API reference as one report of bare declarations, which is how a release is frozen. */
+export function apiReport(pages) {
+  return pages
+    .map((page) => {
+      const [, title] = /^# (.*)/m.exec(page);
+      const blocks = Array.from(page.matchAll(/^```(?:ts fragment|text)\n(.*?)\n```$/gms), ([, code]) => code);
+      const code = blocks.join('\n').replace(/^ *\/\*\*.*?\*\/\n/gms, '');
+      const names = Array.from(page.matchAll(/^\| \[(`\w+`)/gm), ([, name]) => name).join(', ');
+      return `## ${title}\n\n${title === 'tapwright' ? names : `\`\`\`ts fragment\n${code}\n\`\`\``}\n`;
+    })
+    .join('\n');
+}
+
 /** Each subpath's names, their members, and the error codes of an API report. */
 export function apiFacts(report) {
   const sections = report.split(/^## /m).slice(1);
