@@ -1,4 +1,4 @@
-// `npm run bench -- [job...] [--rounds N] [--everyone] [--list]`. Prints the tables that docs/performance.md holds.
+// `npm run bench -- [job...] [--rounds N] [--everyone] [--list]`. Prints the tables that docs/reference/performance.md holds.
 import { spawnSync } from 'node:child_process';
 import { loadavg } from 'node:os';
 import { parseArgs } from 'node:util';

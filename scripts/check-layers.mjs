@@ -1,4 +1,4 @@
-// Holds imports to the order in docs/architecture.md, refuses circles, and keeps Node out of what a browser can reach.
+// Holds imports to the order in docs/design/architecture.md, refuses circles, and keeps Node out of what a browser can reach.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 

@@ -1,4 +1,4 @@
-// Each row of docs/limits.md, with input of the size that the page states and of one more.
+// Each row of docs/reference/limits.md, with input of the size that the page states and of one more.
 import { readFileSync, truncateSync } from 'node:fs';
 import { deflateRawSync } from 'node:zlib';
 import { base32nopad } from '@scure/base';
@@ -40,7 +40,7 @@ import { hexKey } from './support/descriptors.ts';
 import { testMaster } from './support/seeded.ts';
 
 const STATED = Array.from(
-  readFileSync(new URL('../docs/limits.md', import.meta.url), 'utf8').matchAll(
+  readFileSync(new URL('../docs/reference/limits.md', import.meta.url), 'utf8').matchAll(
     /^\| (.+?) +\| ([\d,]+) +\| `(.+?)` +\|$/gm,
   ),
   ([, what, most, code]) => ({ what, most: Number(most.replaceAll(',', '')), code }),

@@ -1,4 +1,4 @@
-// `npm run bench -- wallet`. Tables go to standard output, as docs/performance.md has them.
+// `npm run bench -- wallet`. Tables go to standard output, as docs/reference/performance.md has them.
 import { loadavg } from 'node:os';
 import { parseArgs } from 'node:util';
 import { machine, type Row, type Tables, table } from '../markdown.ts';

@@ -6,7 +6,7 @@ import { ownBytes } from '../bytes/text.ts';
 import { Writer } from '../bytes/writer.ts';
 import { checkLeafVersion, MAX_STORED_NODES, MAX_TREE_DEPTH, type TapTree, treeTooDeep } from './tree.ts';
 
-// A stored format: the magic, a version, the nodes with each parent first, and a checksum. See docs/taproot.md.
+// A stored format: the magic, a version, the nodes with each parent first, and a checksum. See docs/jobs/taproot.md.
 
 /** "tree" and 0xff, which no UTF-8 text holds. */
 const MAGIC = /* @__PURE__ */ Uint8Array.of(0x74, 0x72, 0x65, 0x65, 0xff);

@@ -36,7 +36,7 @@ vectorSuite("the reference compiler's results", () => {
     }
   });
 
-  test('ours is never dearer, and is cheaper as often as docs/policies.md says', () => {
+  test('ours is never dearer, and is cheaper as often as docs/jobs/policies.md says', () => {
     const savings = records.map(({ policy, parsed, cost }) => {
       const saving = cost - expectedCost(compileMiniscript(parsed, 'segwitV0'), parsed);
       expect(saving, policy).toBeGreaterThan(-ROUNDING);

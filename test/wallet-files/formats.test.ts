@@ -34,7 +34,7 @@ const FIRST = btc.p2wpkh(childOf(p84, '/0/0')).address;
 const SECOND = btc.p2wpkh(childOf(p84, '/0/1')).address;
 
 describe('the table of formats', () => {
-  const manual = readFileSync(new URL('../../docs/wallet-files.md', import.meta.url), 'utf8');
+  const manual = readFileSync(new URL('../../docs/jobs/wallet-files.md', import.meta.url), 'utf8');
   const rowsUnder = (heading) =>
     [
       ...manual

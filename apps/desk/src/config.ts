@@ -80,7 +80,7 @@ const variables = z.object({
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
-/** The variables of docs/desk.md, and what follows from them. */
+/** The variables of docs/jobs/desk.md, and what follows from them. */
 export interface Config extends Readonly<z.infer<typeof variables>> {
   readonly WATCH_INTERVAL_SECONDS: number;
   readonly DATABASE_TIMEOUT_SECONDS: number;
