@@ -3,7 +3,7 @@ import { testnet } from 'tapwright/bitcoin';
 import { sha256, toHex } from 'tapwright/bytes';
 import { decodeTransaction, encodeTransaction } from 'tapwright/chain';
 import { deriveOutput, parseDescriptor } from 'tapwright/descriptor';
-import { encodeEcdsaSignature, PrivateKey, SIGHASH, signEcdsa } from 'tapwright/keys';
+import { encodeEcdsaSignature, masterKeyFromSeed, PrivateKey, SIGHASH, signEcdsa } from 'tapwright/keys';
 import { liquidTestnet } from 'tapwright/liquid';
 import {
   convertPsbt,
@@ -17,6 +17,7 @@ import {
   signingRequests,
   updateInput,
 } from 'tapwright/psbt';
+import { silentPaymentAddress, silentPaymentKeys, withSilentPayments } from 'tapwright/silent-payments';
 import { describe, expect, test } from 'vitest';
 import { draft } from '../src/engine/pay/draft.ts';
 import { finish } from '../src/engine/pay/finish.ts';
@@ -323,6 +324,32 @@ test('a half-signed payment that version 1 kept still opens, and can be finished
   const { form: signed, receipts } = await giveBack(form, signedBy('Bob', form.psbt));
   expect([version, names(receipts[0].signers), (await finish(signed)).fee]).toEqual([1, 'Bob', '588 sats']);
   expect((await draft({ ...form, psbt: '' })).flow.leaving).toBe('0.00900588 BTC');
+});
+
+test('a silent payment outlasts a reload, and its script must be proved', async () => {
+  const to = silentPaymentAddress(silentPaymentKeys(masterKeyFromSeed(sha256(Uint8Array.of(3))), testnet));
+  const drafted = formFor('wpkh(Alice)', { payments: [{ to, amount: '0.001', asset: '' }] });
+  const payee = ({ flow }) => flow.outputs.find(({ place }) => place === to).type;
+  expect(payee(await draft(drafted))).toContain('will work out');
+  const { psbt, kept } = await makePsbt(drafted);
+  expect([kept.fields.psbt, kept.losses]).toEqual([psbt, []]);
+  const form = formIn(kept.fields);
+  const signed = signedBy('Alice', psbt, { network: withSilentPayments(testnet) });
+  const { script } = deriveOutput(parseDescriptor(withKeys('tr(Thief)'), testnet));
+  const forged = {
+    ...signed,
+    inputs: signed.inputs.map(({ partialSignatures, ...input }) => input),
+    outputs: signed.outputs.map((output) => (output.unknown ? { ...output, script } : output)),
+  };
+  const back = await giveBack(form, forged, signed);
+  expect(back.receipts.map(({ outcome, problem }) => problem?.code ?? outcome)).toEqual([
+    'unproved-silent-output',
+    'signed',
+  ]);
+  expect(payee(await review(back.form))).toContain('proved');
+  expect(decodeTransaction((await finish(back.form)).hex, testnet).outputs.map((each) => toHex(each.script))).toEqual(
+    signed.outputs.map((each) => toHex(each.script)),
+  );
 });
 
 describe('on Liquid', () => {

@@ -6,6 +6,7 @@ import { hasAssets } from '../wallet.ts';
 import { withOwnership } from './change.ts';
 import { type Flow, flowOf, plainHoldings } from './flow.ts';
 import type { LiquidPayment } from './liquid.ts';
+import { withSilentPayees } from './silent.ts';
 
 /** What is known of a payment beside its own bytes. */
 interface Knowledge {
@@ -32,7 +33,8 @@ export async function paymentFlow(payment: Payment, known: Knowledge): Promise<F
         descriptor,
       )
     : plainHoldings(tx, spent, network);
-  const flow = flowOf({ tx, spent, weight }, holdings, network);
+  const plain = flowOf({ tx, spent, weight }, holdings, network);
+  const flow = psbt ? withSilentPayees(plain, psbt) : plain;
   if (!descriptor) return flow;
   if (psbt) return withOwnership(flow, psbt, descriptor);
   const bare = psbtFromTransaction(tx, network, { signatures: 'drop' });

@@ -53,9 +53,7 @@ export function readPaymentRow({ to, amount, asset }: PaymentRow, network: Netwo
   const read = attempt(() => readPaymentList(JSON.stringify([Object.fromEntries(cells)]), network));
   if (!(read instanceof TapwrightError)) return read;
   // The list of one row is ours, so what the library says of lists would mislead.
-  const hint = read.details.hint
-    ?.replace(/ In a list,.*|.*ADDRESS=AMOUNT.*/, '')
-    .replace(/.*withSilentPayments.*/, 'This page cannot pay one. `tapwright psbt create` can.');
+  const hint = read.details.hint?.replace(/ In a list,.*|.*ADDRESS=AMOUNT.*/, '');
   throw new TapwrightError(read.code, read.message.replace(/^\w+ 1: /, ''), { hint });
 }
 

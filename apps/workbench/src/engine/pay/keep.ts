@@ -3,7 +3,7 @@ import { encodeTransaction, formatOutpoint, type Network } from 'tapwright/chain
 import { readWalletOnNetwork } from 'tapwright/decode';
 import { type Descriptor, deriveOutput, formatDescriptor, formatDescriptorKey } from 'tapwright/descriptor';
 import type { Pset } from 'tapwright/liquid';
-import { formatPsbt, type Psbt } from 'tapwright/psbt';
+import { formatPsbt, type Psbt, type PsbtEntry } from 'tapwright/psbt';
 import type { Coin, Payment } from 'tapwright/wallet';
 import type { LinkFields } from '../../link.ts';
 import { inSmallestUnit } from '../amounts.ts';
@@ -37,16 +37,26 @@ const orNothing = <Value>(read: () => Value): Value | undefined => {
 const hasViewKey = (descriptor: Descriptor): boolean =>
   !!descriptor.blinding?.showsViewKey || formatDescriptor(descriptor) !== formatDescriptor(descriptor, { secrets: [] });
 
+/** The types of BIP 375 and 376, which the library holds among the unknown. A silent payment has no payee without them. */
+const SILENT_TYPES = { global: [0x07, 0x08], input: [0x1d, 0x1e, 0x1f, 0x20], output: [0x09, 0x0a] };
+
+const ofTypes = (types: readonly number[], entries: readonly PsbtEntry[] = []): PsbtEntry[] =>
+  entries.filter(({ key: [type = -1] }) => types.includes(type));
+
 function withoutSecrets(psbt: Psbt, descriptor: Descriptor | undefined): Psbt {
   const { showsViewKey, spellsSecret } = descriptor?.blinding ?? {};
   const preimages = { sha256Preimages: [], hash256Preimages: [], ripemd160Preimages: [], hash160Preimages: [] };
   return {
     ...psbt,
-    unknown: [],
+    unknown: ofTypes(SILENT_TYPES.global, psbt.unknown),
     // ELIP 151 works the view key out from the xpubs.
     ...(showsViewKey && !spellsSecret && { xpubs: [] }),
-    inputs: psbt.inputs.map((input) => ({ ...input, ...preimages, unknown: [] })),
-    outputs: psbt.outputs.map((output) => ({ ...output, unknown: [] })),
+    inputs: psbt.inputs.map((input) => ({
+      ...input,
+      ...preimages,
+      unknown: ofTypes(SILENT_TYPES.input, input.unknown),
+    })),
+    outputs: psbt.outputs.map((output) => ({ ...output, unknown: ofTypes(SILENT_TYPES.output, output.unknown) })),
   };
 }
 

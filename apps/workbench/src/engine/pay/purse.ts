@@ -8,6 +8,7 @@ import {
   parseDescriptorKey,
 } from 'tapwright/descriptor';
 import { isUnspendableKey } from 'tapwright/policy';
+import { withSilentPayments } from 'tapwright/silent-payments';
 import { keyNamer } from 'tapwright/wallet';
 import { type Signer, type SignerOf, signerPalette } from '../needs.ts';
 import { watchOnlyWallet } from '../wallet.ts';
@@ -35,10 +36,11 @@ const rootOf = (key: DescriptorKey): string =>
     .join();
 
 export async function openPurse(form: PayForm, beside?: Network): Promise<Purse> {
-  const { descriptor, name, assumptions } = await watchOnlyWallet(
+  const { name, assumptions, ...wallet } = await watchOnlyWallet(
     { ...form, account: form.account.trim() || undefined },
     beside,
   );
+  const descriptor = { ...wallet.descriptor, network: withSilentPayments(wallet.descriptor.network) };
   const given = new Map(
     Object.entries(form.names).flatMap(([text, called]) => {
       const key = attempt(() =>

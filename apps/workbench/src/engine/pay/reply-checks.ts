@@ -11,6 +11,7 @@ import {
   unsignedTransaction,
 } from 'tapwright/psbt';
 import { classifyScript, scriptInstructions } from 'tapwright/script';
+import { silentPaymentsIn } from '../inspect/silent.ts';
 
 // A combiner passes over a bad signature where it has a good one, and keeps one where it has none. The person who
 // coordinates must hear of it either way, so a reply is judged by itself, on the fields of the whole PSBT.
@@ -110,10 +111,23 @@ function checkProgress(merged: Psbt, asked: Psbt): void {
   if (fault) throw refusal('invalid-signature', fault.input, `has a bad signature. ${fault.message}`);
 }
 
+/** BIP 375: a signer works a silent payment's script out, and must prove that it did so rightly. */
+function checkSilentOutputs(merged: Psbt, asked: Psbt): void {
+  const [now, before] = [silentPaymentsIn(merged), silentPaymentsIn(asked)];
+  const output = now.findIndex((each, at) => each?.state === 'unproved' && before[at]?.state !== 'unproved');
+  if (output < 0) return;
+  throw new TapwrightError(
+    'unproved-silent-output',
+    `Output ${output} is not proved to reach its silent payment address.`,
+    { output },
+  );
+}
+
 /** Refuses a reply that holds anything but sound signatures of the kind that `asked` asks for. */
 export function checkReply(reply: Psbt, merged: Psbt, asked: Psbt): void {
   // The next signer would do as the field says.
   for (const [at, { sighashType }] of merged.inputs.entries()) checkSighash(sighashType ?? SIGHASH.ALL, at, asked);
+  checkSilentOutputs(merged, asked);
   checkFinals(reply, merged, asked);
   checkPartials(reply, merged, asked);
   checkProgress(merged, asked);

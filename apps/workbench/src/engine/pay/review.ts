@@ -1,6 +1,5 @@
 import { formatId } from 'tapwright/bytes';
-import { transactionId } from 'tapwright/chain';
-import { checkSignatures, encodePsbt, formatPsbt, signingWarnings, unsignedTransaction } from 'tapwright/psbt';
+import { checkSignatures, encodePsbt, formatPsbt, psbtId, signingWarnings } from 'tapwright/psbt';
 import type { Flow } from '../inspect/flow.ts';
 import { paymentFlow } from '../inspect/payment-flow.ts';
 import { type Problem, problemOf } from '../problem.ts';
@@ -34,7 +33,7 @@ export async function review(form: PayForm): Promise<Review> {
   return {
     kind: hasAssets(network) ? 'PSET' : 'PSBT',
     network: network.name,
-    name: `payment-${formatId(transactionId(unsignedTransaction(psbt), network)).slice(0, 8)}`,
+    name: `payment-${formatId(psbtId(psbt)).slice(0, 8)}`,
     base64: formatPsbt(psbt),
     bytes: encodePsbt(psbt),
     flow,
