@@ -1,7 +1,7 @@
 import { toHex } from '../bytes/text.ts';
+import { withChecksum } from '../input/descriptor-checksum.ts';
 import { formatCall, formatMiniscript } from '../miniscript/format.ts';
 import { foldTree } from '../taproot/tree.ts';
-import { withChecksum } from './checksum.ts';
 import type { Descriptor, OutputExpression } from './descriptor.ts';
 import { dialectOf } from './dialect.ts';
 import type { DescriptorKey, DescriptorSecret } from './keys/key.ts';

@@ -1,6 +1,6 @@
+export { descriptorChecksum } from '../input/descriptor-checksum.ts';
 export { type KeyAccount, type KeyAccountOptions, type KeyAccounts, keyAccounts } from './accounts.ts';
 export { branchCount, expandCombo, isRanged, joinBranches, normalizeDescriptor, selectBranch } from './branches.ts';
-export { descriptorChecksum } from './checksum.ts';
 export {
   type DerivedAddress,
   type DerivedKey,

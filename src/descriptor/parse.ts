@@ -1,10 +1,10 @@
 import { checkLimit, TapwrightError } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
+import { stripChecksum } from '../input/descriptor-checksum.ts';
 import { type Expression, errorAt, parseExpression } from '../miniscript/expression.ts';
 import type { MiniscriptContext } from '../miniscript/fragment.ts';
 import { keyTextAt } from '../miniscript/parse.ts';
 import { branchCount } from './branches.ts';
-import { stripChecksum } from './checksum.ts';
 import type { Descriptor } from './descriptor.ts';
 import { dialectOf } from './dialect.ts';
 import { type Grammar, readOutputExpression } from './grammar.ts';

@@ -33,9 +33,24 @@ type Content =
 /** What a code carried. Its `data` suits `decodePsbt`, `readWallet` and `decodeData`. A PSET has the kind `psbt`. */
 export type QrMessage = Common & Content;
 
+/** A name is shown, and written into wallet files, so it is one line and no secret. */
+function plainName(name = ''): string | undefined {
+  const line = name.replace(/[\p{Cc}\p{Bidi_Control}\s]+/gu, ' ').trim();
+  return line === '' || spellsSecret(line) ? undefined : line;
+}
+
 export function messageOf(fields: Content & Pick<Common, 'format'> & Partial<Common>): QrMessage {
-  const secret = fields.secret ?? (typeof fields.data === 'string' && spellsSecret(fields.data));
-  const message = { assumptions: [], ...fields, keys: secret ? [] : (fields.keys ?? []), secret };
+  const { kind, data } = fields;
+  // One stray byte turns a key's text into binary data, whose hex would give the key away as well.
+  const text = typeof data === 'string' ? data : kind === 'psbt' ? '' : new TextDecoder().decode(data);
+  const secret = fields.secret ?? spellsSecret(text);
+  const message = {
+    assumptions: [],
+    ...fields,
+    name: plainName(fields.name),
+    keys: secret ? [] : (fields.keys ?? []),
+    secret,
+  };
   return Object.defineProperty(message, 'data', { enumerable: !secret });
 }
 

@@ -3,7 +3,6 @@ import { bitcoin, regtest } from '../../src/bitcoin/networks.ts';
 import { fromHex, toHex } from '../../src/bytes/text.ts';
 import { stackLength, varBytesLength } from '../../src/bytes/writer.ts';
 import { decodeTransaction } from '../../src/chain/transaction.ts';
-import { withChecksum } from '../../src/descriptor/checksum.ts';
 import {
   branchCount,
   deriveAddresses,
@@ -26,6 +25,7 @@ import {
   toWalletPolicy,
 } from '../../src/descriptor/index.ts';
 import { expandWalletPolicy } from '../../src/descriptor/wallet-policy.ts';
+import { withChecksum } from '../../src/input/descriptor-checksum.ts';
 import { parsePath } from '../../src/keys/path.ts';
 import { readPsbt } from '../../src/psbt/codec.ts';
 import { unsignedTransaction } from '../../src/psbt/transaction.ts';

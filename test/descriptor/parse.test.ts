@@ -5,7 +5,6 @@ import { bitcoin, regtest } from '../../src/bitcoin/networks.ts';
 import { fromBase58Check, toBase58Check } from '../../src/bytes/base58.ts';
 import { attempt, TapwrightError } from '../../src/bytes/error.ts';
 import { fromHex, toHex } from '../../src/bytes/text.ts';
-import { withChecksum } from '../../src/descriptor/checksum.ts';
 import {
   deriveOutput,
   descriptorChecksum,
@@ -18,6 +17,7 @@ import {
   parseNamedDescriptor,
   parseSecretDescriptor,
 } from '../../src/descriptor/index.ts';
+import { withChecksum } from '../../src/input/descriptor-checksum.ts';
 import { formatWif } from '../../src/keys/private-key.ts';
 import { UNSPENDABLE_KEY } from '../../src/taproot/tweak.ts';
 import { descriptorShapes, fillShape, hexKey, testAccount, testHash } from '../support/descriptors.ts';

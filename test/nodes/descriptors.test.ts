@@ -3,7 +3,6 @@ import { expect, test } from 'vitest';
 import { regtest } from '../../src/bitcoin/networks.ts';
 import { attempt, TapwrightError } from '../../src/bytes/error.ts';
 import { toHex } from '../../src/bytes/text.ts';
-import { withChecksum } from '../../src/descriptor/checksum.ts';
 import {
   branchCount,
   deriveAddresses,
@@ -13,6 +12,7 @@ import {
   parseSecretDescriptor,
   selectBranch,
 } from '../../src/descriptor/index.ts';
+import { withChecksum } from '../../src/input/descriptor-checksum.ts';
 import { formatWif, PrivateKey } from '../../src/keys/private-key.ts';
 import { readWallet } from '../../src/wallet-files/wallet.ts';
 import { descriptorShapes, fillShape, hexKey, testAccount } from '../support/descriptors.ts';

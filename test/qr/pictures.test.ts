@@ -53,6 +53,10 @@ test('a code is found in a picture wider than the scanner takes', async () => {
   expect(await carried(writePng({ width, height, data }))).toBe('a picture test');
 });
 
+test('a picture is refused once its time is spent', async () => {
+  await expect(scanPicture(fixture('optimised.gif'), 'GIF', 0)).rejects.toMatchObject({ code: 'limit-exceeded' });
+});
+
 test.each([
   ['a PNG cut short', fixture('palette.png').slice(0, -30), 'invalid-image'],
   ['a GIF cut short', fixture('interlaced.gif').slice(0, -30), 'invalid-image'],

@@ -6,6 +6,7 @@ import { fromBase58Check } from '../../src/bytes/base58.ts';
 import { fromHex, utf8Bytes } from '../../src/bytes/text.ts';
 import { decodeData, readWalletOnNetwork } from '../../src/decode/index.ts';
 import { formatDescriptor } from '../../src/descriptor/index.ts';
+import { withChecksum } from '../../src/input/descriptor-checksum.ts';
 import { joinQrParts, splitQrParts } from '../../src/qr/index.ts';
 import { readWallet } from '../../src/wallet/index.ts';
 import { refusal, refusalCode } from '../support/errors.ts';
@@ -147,6 +148,52 @@ describe('what devices write', () => {
     expect(keys.map(({ key }) => key)).toEqual([accountKey(2).replace('37b5eed4', '000000ab'), accountKey(2)]);
   });
 
+  test("Sparrow's key has no children, even where its path ends in an unhardened step", () => {
+    const origin = path([45, true, 0, false], { 2: 0xab });
+    const { data, assumptions } = joinQrParts(
+      urOf('crypto-output', { tag: 404, value: hdkey(KEYS[0], { 6: origin }) }),
+    );
+    expect(data).toMatch(/^wpkh\(\[000000ab\/45h\/0\]xpub\w+\/<0;1>\/\*\)$/);
+    expect(assumptions).toEqual([expect.stringMatching(/names no children/)]);
+    const write = (text) => frames(splitQrParts(text, { type: 'crypto-output' }));
+    expect(joinQrParts(write(data))).toMatchObject({ data, assumptions });
+    expect(refusal(() => write(data.replace('/<0;1>/*', ''))).message).toMatch(/other addresses/);
+  });
+
+  test("Sparrow's fingerprint of zero keeps its path", () => {
+    const key = hdkey(accountKey(2), { 6: path([84, true, 0, true, 0, true], { 2: 0 }) });
+    expect(joinQrParts(urOf('crypto-hdkey', key)).data).toBe(accountKey(2).replace('37b5eed4', '00000000'));
+  });
+
+  test("an account's keys may be spelled in its text", () => {
+    const entries = [
+      mapOf({ 1: withChecksum(`wpkh(${accountKey(2)})`) }),
+      mapOf({ 1: 'tr(@0)', 2: [hdkey(accountKey(6))] }),
+    ];
+    expect(joinQrParts(urOf('account-descriptor', mapOf({ 1: 0x37b5eed4, 2: entries })))).toMatchObject({
+      data: withBranches(`wpkh(${accountKey(2)})\ntr(${accountKey(6)})`),
+      keys: [
+        { script: 'wpkh', key: accountKey(2) },
+        { script: 'tr', key: accountKey(6) },
+      ],
+    });
+  });
+
+  test('a placeholder far into a musig() takes no steps of its own', () => {
+    const source = `tr(musig(${Array(60).fill(accountKey(0))},@0)/0/*,pk(@0))`;
+    const { data } = joinQrParts(urOf('output-descriptor', mapOf({ 1: source, 2: [hdkey(accountKey(1))] })));
+    expect(data).toBe(source.replace('@0', accountKey(1)).replace('@0', withBranches(accountKey(1))));
+  });
+
+  test.each([
+    ['Safe\nPolicy: 1 of 3\x1b[2J\u202e', 'Safe Policy: 1 of 3 [2J'],
+    [XPRV, undefined],
+    [WORDS, undefined],
+  ])('name %# is one line and no secret', (name, shown) => {
+    expect(joinQrParts(urOf('crypto-hdkey', hdkey(KEYS[0], { 9: name }))).name).toBe(shown);
+    expect(joinQrParts(urOf('output-descriptor', mapOf({ 1: 'raw(51)', 3: name }))).name).toBe(shown);
+  });
+
   test.each([
     ['/<0;1>/*', [[0, false, 1, false], [], false]],
     ['/<2;3h>/*h', [[2, false, 3, true], [], true]],
@@ -168,6 +215,8 @@ describe('what devices write', () => {
     `wsh(and_v(v:pk(${accountKey(0)}/<0;1;2>/*),or_d(pk(${accountKey(1)}/<2;3>/*),older(9))))`,
     `wpkh(${accountKey(2)})`,
     `wpkh(${piecesOf(KEYS[0]).xpub}/0/*)`,
+    `wpkh(${accountKey(2).replace('37b5eed4', '00000000')}/0/*)`,
+    `wpkh(${accountKey(2).replace('/0h]', '/7h]')}/0/*)`,
     BODY,
   ])('output-descriptor carries %s exactly', (text) => {
     expect(joinQrParts(frames(splitQrParts(text, { type: 'output-descriptor' }))).data).toBe(text);
@@ -190,12 +239,42 @@ test.each([
     mapOf({ 1: 'raw(00)', 2: [hdkey(KEYS[0])] }),
     'invalid-qr-content',
   ],
+  [
+    'an account with a wallet that is not of one key',
+    'account-descriptor',
+    mapOf({ 1: 1, 2: [mapOf({ 1: `tr(@0,pk(${accountKey(1)}/0/*))`, 2: [hdkey(accountKey(6))] })] }),
+    'invalid-qr-content',
+  ],
+  ['a source with a wrong checksum', 'output-descriptor', mapOf({ 1: 'raw(51)#qqqqqqqq' }), 'bad-checksum'],
   ['an empty account', 'crypto-account', mapOf({ 1: 1, 2: [] }), 'invalid-qr-content'],
   ['a PSBT that is none', 'crypto-psbt', utf8Bytes('hello'), 'invalid-qr-content'],
   ['a type that is not read', 'constructor', 0, 'unsupported-qr'],
 ])('%s is refused', (_, type, value, code) => {
   expect(refusalCode(() => joinQrParts(urOf(type, value)))).toBe(code);
 });
+
+test.each([
+  `wpkh(${accountKey(1)}/0/*)\n# @0`,
+  `wpkh(@0)\ntr(${accountKey(1)}/0/*)`,
+  `{"descriptor":"wpkh(${accountKey(1)}/0/*)","label":"(@0)"}`,
+  'wpkh(@0)wpkh(@0)',
+  'wpkh(@0)\x1b[2J',
+  'wpkh(@0h)',
+  'wpkh(@00)',
+  'wpkh(x@0)',
+])('the source %j is refused', (source) => {
+  const ur = urOf('output-descriptor', mapOf({ 1: source, 2: [hdkey(accountKey(2), { 7: path([1, false]) })] }));
+  expect(refusalCode(() => joinQrParts(ur))).toBe('invalid-qr-content');
+});
+
+test.each(['crypto-output', 'output-descriptor', 'crypto-account', 'account-descriptor'])(
+  'a checksum is verified on the way to %s',
+  (type) => {
+    const body = withBranches(`wpkh(${accountKey(2)})`);
+    expect(joinQrParts(frames(splitQrParts(withChecksum(body), { type }))).data).toBe(body);
+    expect(refusalCode(() => splitQrParts(withChecksum(body).replace('wpkh', 'pkh'), { type }))).toBe('bad-checksum');
+  },
+);
 
 test.each([
   ['4101ff', 'invalid-qr-content'],
@@ -213,6 +292,8 @@ test.each([
   [`wsh(and_v(v:pk(${accountKey(0)}/0/*),older(9)))`, 'crypto-output', /cannot express/],
   [`wpkh(${XPRV}/0/*)`, 'output-descriptor', /Private keys/],
   [`wpkh(${accountKey(2)})\nwpkh(${KEYS[0]})`, 'crypto-account', /one fingerprint/],
+  [`wsh(multi(1,${accountKey(2)},${accountKey(3)}))`, 'crypto-account', /of one key/],
+  [`wpkh(${accountKey(2)}/0/*))`, 'output-descriptor', /not a descriptor/],
 ])('%s is not written as %s', (text, type, reason) => {
   expect(refusal(() => splitQrParts(text, { type })).message).toMatch(reason);
 });

@@ -4,8 +4,8 @@ import { BECH32, BECH32M, bytesToWords, encodeBech32 } from '../../src/address/b
 import { bitcoin, regtest, signet } from '../../src/bitcoin/index.ts';
 import { concatBytes, feeRate, toHex } from '../../src/bytes/index.ts';
 import { decodeData } from '../../src/decode/index.ts';
-import { withChecksum } from '../../src/descriptor/checksum.ts';
 import { deriveOutput } from '../../src/descriptor/index.ts';
+import { withChecksum } from '../../src/input/descriptor-checksum.ts';
 import { nobleCurve } from '../../src/keys/curve-noble.ts';
 import { derivePath, formatWif, formatXprv, formatXpub, PrivateKey } from '../../src/keys/index.ts';
 import { liquid } from '../../src/liquid/index.ts';

@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { regtest } from '../../src/bitcoin/index.ts';
 import { readBinary, readToken } from '../../src/bytes/index.ts';
-import { withChecksum } from '../../src/descriptor/checksum.ts';
 import { deriveOutput, parseDescriptor } from '../../src/descriptor/index.ts';
+import { withChecksum } from '../../src/input/descriptor-checksum.ts';
 import * as assets from '../../src/taproot-assets/index.ts';
 import { addressFor, toAddress, tradeGold, wallet } from '../taproot-assets/ledger.ts';
 import { hexKey, testAccount, testHash } from './descriptors.ts';

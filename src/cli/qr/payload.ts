@@ -23,6 +23,13 @@ async function isTransaction(context: Context, bytes: Uint8Array): Promise<boole
   }
 }
 
+const MISREAD =
+  'Sparrow reads every multisig UR as sortedmulti and every key as ending in /<0;1>/*, which is another wallet than this one. Compare an address on the other side.';
+
+function isMisread(descriptor: string): boolean {
+  return /\bmulti\(|[xt]pub\w+\b(?!\/(?:<0;1>|0)\/\*[,)])/.test(descriptor);
+}
+
 /** A PSBT or a transaction travels as its bytes however it was spelled, and other text as it is. */
 export async function payloadOf(context: Context, given: UserData): Promise<Payload> {
   const text = textIn(given)?.trim();
@@ -38,5 +45,6 @@ export async function payloadOf(context: Context, given: UserData): Promise<Payl
   refuseSecret(text ?? new TextDecoder().decode(given as Uint8Array));
   if (!/^(crypto-output|output-descriptor)$/i.test(context.option('type') ?? '')) return { data: text ?? given };
   const { descriptor, warnings } = await readDescriptorData(context, given);
-  return { data: formatDescriptor(descriptor), warnings };
+  const data = formatDescriptor(descriptor);
+  return { data, warnings: isMisread(data) ? [...warnings, MISREAD] : warnings };
 }

@@ -13,6 +13,8 @@ const TINY_SIDE = 200;
 const [ENLARGEMENT, MARGIN] = [4, 16];
 /** Retries on frames that show no code at first sight end after this long, all frames together. */
 const RETRY_MS = 5000;
+/** Frames that are full of finder patterns take far longer than their size tells. */
+const MAX_SCAN_MS = 60_000;
 
 function enlarged({ width, height, data }: Picture): Picture {
   const [wide, high] = [ENLARGEMENT * width + 2 * MARGIN, ENLARGEMENT * height + 2 * MARGIN];
@@ -47,7 +49,7 @@ function* framesOf(file: Uint8Array, format: 'PNG' | 'GIF'): Generator<Picture> 
 }
 
 /** The text of every code in every frame, each once. */
-export async function scanPicture(file: Uint8Array, format: string): Promise<string[]> {
+export async function scanPicture(file: Uint8Array, format: string, maxMs: number = MAX_SCAN_MS): Promise<string[]> {
   if (format !== 'PNG' && format !== 'GIF') {
     const hint =
       'Save it as PNG, or take a screenshot of it. For a photograph, try `zbarimg --raw FILE | tapwright qr --read -`.';
@@ -60,8 +62,13 @@ export async function scanPicture(file: Uint8Array, format: string): Promise<str
     hasBinary ||= text === undefined;
     return text ?? '';
   };
-  const deadline = Date.now() + RETRY_MS;
+  const start = Date.now();
   for (const frame of framesOf(file, format)) {
+    if (Date.now() - start >= maxMs) {
+      throw new TapwrightError('limit-exceeded', `The picture was not scanned within ${maxMs / 1000} seconds.`, {
+        hint: 'Cut the animation down to one round of the code, and crop it.',
+      });
+    }
     const { width, height, data } = fitted(frame);
     const scan = async (effort: number, timeLimit: number): Promise<string[]> => {
       // The first plane of I420 is brightness, and the scanner reads no other.
@@ -71,7 +78,7 @@ export async function scanPicture(file: Uint8Array, format: string): Promise<str
         .filter((text) => typeof text === 'string');
     };
     const found = await scan(1, RETRY_MS);
-    const left = deadline - Date.now();
+    const left = start + RETRY_MS - Date.now();
     for (const text of found.length > 0 || left <= 0 ? found : await scan(Number.POSITIVE_INFINITY, left))
       texts.add(text);
   }

@@ -1,10 +1,20 @@
 import { checkLimit } from '../../bytes/error.ts';
 import { toHex } from '../../bytes/text.ts';
+import { stripChecksum } from '../../input/descriptor-checksum.ts';
 import { badContent, unsupported } from '../errors.ts';
 import { checkMessageSize } from '../limits.ts';
 import type { QrKey } from '../message.ts';
 import { type Cbor, isBytes, isMap, isTagged } from '../ur/cbor.ts';
-import { FIRST_SCRIPT_TAG, Fields, hasTag, RECEIVE_AND_CHANGE, SCRIPT_FUNCTIONS, TAGS, untagged } from './fields.ts';
+import {
+  FIRST_SCRIPT_TAG,
+  Fields,
+  hasTag,
+  isOneDescriptor,
+  RECEIVE_AND_CHANGE,
+  SCRIPT_FUNCTIONS,
+  TAGS,
+  untagged,
+} from './fields.ts';
 import { type KeyContext, readAddress, readKey, type UrKey } from './keys.ts';
 
 // Descriptors as a tree of tags (BCR-2020-010) or as text with placeholders (BCR-2023-010), and accounts of either.
@@ -52,26 +62,36 @@ function scriptText(value: Cbor, reading: Reading): string {
   return `${name}(${isKey ? `cosigner(${keyText(inner)})` : scriptText(inner, reading)})`;
 }
 
+/** A bracket, or a placeholder with the characters on both sides that make it a whole key expression. */
+const SOURCE_TOKEN = /musig\(|\)|(?<=[(,\]])@(0|[1-9]\d*)(\/\*\*)?(?=[,)/])|@/g;
+
 function sourceText(descriptor: Fields, reading: Reading): string {
   const source = descriptor.text(1) ?? descriptor.lacks('source');
   const keys = (descriptor.list(2) ?? []).map((key) => keyOf(key, reading));
-  if (keys.length === 0 && !source.includes('@')) return source;
+  const body = source.trim().replace(/#[a-z0-9]{8}$/, '');
+  // Whoever reads the text next takes whole files, in which a comment or a second line could name another wallet.
+  if (!isOneDescriptor(body)) throw badContent("The UR's source text is not one descriptor.");
+  // With placeholders a checksum cannot be checked, since the keys' first spelling is lost. The UR has its own.
+  if (keys.length === 0 && !body.includes('@')) return stripChecksum(source.trim());
   const unused = new Set(keys);
-  let size = source.length;
-  // A checksum cannot be checked, since the keys' first spelling is lost. The UR has its own.
-  const text = source
-    .replace(/#[a-z0-9]{8}$/, '')
-    .replace(/@(\d+)(\/\*\*)?/g, (whole, index: string, both, at: number) => {
-      const key = keys[Number(index)];
-      if (!key) throw badContent("The UR's descriptor has a placeholder with no key.");
-      unused.delete(key);
-      size += key.text.length;
-      checkMessageSize(size);
-      if (both) return key.text + RECEIVE_AND_CHANGE;
-      // The steps may follow the placeholder, or the musig() around it.
-      const isInMusig = /musig\([^()]*$/.test(source.slice(Math.max(0, at - 6 * MAX_KEYS), at));
-      return source[at + whole.length] === '/' || isInMusig ? key.text : spelled(key, reading);
-    });
+  let size = body.length;
+  let isInMusig = false;
+  const text = body.replace(SOURCE_TOKEN, (token, index: string | undefined, both: string | undefined, at: number) => {
+    if (!token.startsWith('@')) {
+      isInMusig = token !== ')';
+      return token;
+    }
+    if (index === undefined)
+      throw badContent("The UR's descriptor has a placeholder that does not stand for a whole key.");
+    const key = keys[Number(index)];
+    if (!key) throw badContent("The UR's descriptor has a placeholder with no key.");
+    unused.delete(key);
+    size += key.text.length;
+    checkMessageSize(size);
+    if (both) return key.text + RECEIVE_AND_CHANGE;
+    // The steps may follow the placeholder, or the musig() around it.
+    return body[at + token.length] === '/' || isInMusig ? key.text : spelled(key, reading);
+  });
   if (unused.size > 0) throw badContent("The UR's descriptor has a key with no placeholder.");
   return text;
 }
@@ -90,23 +110,24 @@ export function readDescriptor(value: Cbor, context: KeyContext): UrDescriptor {
   return { text: sourceText(fields, reading), name: fields.text(3) || undefined, keys: reading.keys };
 }
 
-/** Such as `sh(wpkh)`. */
-function scriptOf(descriptor: string): string {
-  const names = /^(?:[a-z_]+\()*/.exec(descriptor)?.[0].split('(').slice(0, -1) ?? [];
-  return names.join('(') + ')'.repeat(Math.max(0, names.length - 1));
-}
-
 /** The key of a descriptor that has only one, and says no more than what that key is for. */
 export function offeredKey({ text, keys: [key] }: UrDescriptor): QrKey[] {
-  const [, spelling] = /^(?:[a-z_]+\()+([^(),]+)\)+$/.exec(text) ?? [];
-  if (!key || !spelling || text.startsWith('addr(')) return [];
+  const [, opening = '', spelling] = /^((?:[a-z_]+\(){1,4})([^(),]+)\)+$/.exec(text) ?? [];
+  const names = opening.split('(').slice(0, -1);
+  if (!spelling || names.includes('addr') || names.includes('raw')) return [];
+  const script = names.join('(') + ')'.repeat(names.length - 1);
   // Steps may follow a placeholder in the text. Those that were only assumed are left off.
-  return [
-    {
-      script: scriptOf(text),
-      key: spelling === key.text + RECEIVE_AND_CHANGE && key.isBareAccount ? key.text : spelling,
-    },
-  ];
+  return [{ script, key: key?.isBareAccount && spelling === key.text + RECEIVE_AND_CHANGE ? key.text : spelling }];
+}
+
+/** Each entry must offer one key, or it would be a wallet that the list of the account's keys does not show. */
+function accountEntry(descriptor: UrDescriptor, context: KeyContext): UrDescriptor {
+  const [offer] = offeredKey(descriptor);
+  if (!offer) throw badContent("A descriptor in the UR's account is not that of one key.");
+  if (descriptor.keys.length > 0 || !/[xt]pub\w+$/.test(offer.key)) return descriptor;
+  // A key that is spelled in the text is at account level too.
+  const key: UrKey = { text: offer.key, isBareAccount: true };
+  return { ...descriptor, text: descriptor.text.replace(offer.key, () => spelled(key, context)), keys: [key] };
 }
 
 /** BCR-2020-015 and BCR-2023-019. */
@@ -117,7 +138,8 @@ export function readAccount(value: Cbor, assumptions: Set<string>): UrDescriptor
   checkLimit(list.length, MAX_ACCOUNT_DESCRIPTORS, 'descriptors in the account of a UR');
   let size = 0;
   return list.map((item) => {
-    const descriptor = readDescriptor(item, { assumptions, masterFingerprint: account.number(1) });
+    const context = { assumptions, masterFingerprint: account.number(1) };
+    const descriptor = accountEntry(readDescriptor(item, context), context);
     size += descriptor.text.length;
     checkMessageSize(size);
     return descriptor;

@@ -33,6 +33,17 @@ export const FIRST_SCRIPT_TAG = 400;
 export const HARDENED = 0x8000_0000;
 export const RECEIVE_AND_CHANGE = '/<0;1>/*';
 
+/** By its shape alone: one function call, in printable ASCII, with no space, comment or checksum. */
+export function isOneDescriptor(text: string): boolean {
+  if (!/^[a-z_0-9]+\(/.test(text) || /[^!$-~]/.test(text)) return false;
+  let depth = 0;
+  for (let at = 0; at < text.length; at++) {
+    if (text[at] === '(') depth++;
+    if (text[at] === ')' && --depth === 0) return at === text.length - 1;
+  }
+  return false;
+}
+
 export const hasTag = (value: Cbor | undefined, tag: number): boolean =>
   isTagged(value) && (value.tag === tag || value.tag === tag + NEWER);
 

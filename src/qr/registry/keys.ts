@@ -39,7 +39,7 @@ export interface KeyContext {
 
 export interface UrKey {
   readonly text: string;
-  /** An extended key at the end of a hardened path, with no children named. */
+  /** An extended key with no children named. Its path says nothing: a multisig account may end in an unhardened step. */
   readonly isBareAccount: boolean;
   readonly name?: string | undefined;
 }
@@ -112,10 +112,11 @@ export function readHdKey(value: Cbor, { assumptions, masterFingerprint }: KeyCo
   const versions = isTestByPath ? TESTNET : versionsOf(info);
 
   const source = origin?.number(2);
-  const fingerprint = source || (origin && masterFingerprint);
-  if (!fingerprint && path.length > 0)
+  // Sparrow writes a fingerprint that it does not know as zero, as descriptors do.
+  const fingerprint = source || (origin && (masterFingerprint || source));
+  if (fingerprint === undefined && path.length > 0)
     assumptions.add('A key has a path and no fingerprint, so it is given no origin.');
-  const prefix = fingerprint ? `[${fingerprint.toString(16).padStart(8, '0')}${pathText(path)}]` : '';
+  const prefix = fingerprint === undefined ? '' : `[${fingerprint.toString(16).padStart(8, '0')}${pathText(path)}]`;
   const children = stepsOf(key.fields(7, TAGS.keypath, 'children'));
   const name = key.text(9) || undefined;
   const chainCode = key.bytes(4, 32);
@@ -132,7 +133,7 @@ export function readHdKey(value: Cbor, { assumptions, masterFingerprint }: KeyCo
     .u32be(path.at(-1) ?? 0)
     .bytes(chainCode)
     .bytes(data);
-  const isBareAccount = children.length === 0 && (path.at(-1) ?? HARDENED) >= HARDENED;
+  const isBareAccount = children.length === 0;
   return { text: prefix + toBase58Check(serialized.finish()) + pathText(children), isBareAccount, name };
 }
 

@@ -2,15 +2,26 @@ import { fromBase58Check } from '../../bytes/base58.ts';
 import { attempt, checkLimit } from '../../bytes/error.ts';
 import { Reader } from '../../bytes/reader.ts';
 import { fromHex, isHex } from '../../bytes/text.ts';
+import { stripChecksum } from '../../input/descriptor-checksum.ts';
 import { badContent, unsupported } from '../errors.ts';
 import { spellsSecret } from '../secrets.ts';
 import type { Cbor, CborMap } from '../ur/cbor.ts';
-import { FIRST_SCRIPT_TAG, HARDENED, NEWER, RECEIVE_AND_CHANGE, SCRIPT_FUNCTIONS, TAGS } from './fields.ts';
-import { isTestPath, MAINNET, TESTNET } from './keys.ts';
+import { readAccount } from './descriptors.ts';
+import {
+  FIRST_SCRIPT_TAG,
+  HARDENED,
+  isOneDescriptor,
+  NEWER,
+  RECEIVE_AND_CHANGE,
+  SCRIPT_FUNCTIONS,
+  TAGS,
+} from './fields.ts';
+import { isTestPath, MAINNET, readHdKey, TESTNET } from './keys.ts';
 
 // Public keys, descriptors and accounts from their text. `generation` is 0 for the `crypto-` tags, or `NEWER`.
 
-const EXTENDED_KEY = /(?:\[([0-9a-fA-F]{8})((?:\/\d+['hH]?)*)\])?\b([xt]pub\w{100,112})((?:\/[\d*<;>'hH]+)*)/g;
+const EXTENDED_KEY =
+  /(?<![^\s(,\]])(?:\[([0-9a-fA-F]{8})((?:\/\d+['hH]?)*)\])?([xt]pub\w{100,112})((?:\/[\d*<;>'hH]+)*)(?![^\s,)])/g;
 const MAX_TEXT_LENGTH = 200_000;
 
 const mapOf = (fields: Readonly<Record<number, Cbor | undefined>>): CborMap =>
@@ -77,11 +88,10 @@ const taggedKey = (key: KeyText, generation: number): Cbor => ({
   value: hdKey(key, generation),
 });
 
-/** Readers give such a key the two usual branches when it names no children. */
-function isAccountKey({ fingerprint, path, xpub }: KeyText): boolean {
-  if (fingerprint !== undefined) return !/\d$/.test(path.at(-1) ?? '');
-  const bytes = attempt(() => fromBase58Check(xpub));
-  return bytes instanceof Error || bytes[4] === 0 || (bytes[9] ?? 0) >= 0x80;
+/** An hdkey takes its depth and child number from its origin, and cannot have a fingerprint of zero. */
+function comesBackWhole(key: KeyText): boolean {
+  const { fingerprint, xpub } = parseKey(readHdKey(hdKey(key, 0), { assumptions: new Set() }).text);
+  return fingerprint === key.fingerprint && xpub === key.xpub;
 }
 
 type Place = 'account' | 'descriptor';
@@ -89,11 +99,11 @@ type Place = 'account' | 'descriptor';
 /** The older generation leaves the usual branches out, as Sparrow does: not all of its readers know pairs. */
 function descriptorKey(text: string, generation: number, place: Place): Cbor {
   const key = parseKey(text);
-  const isUsual = isAccountKey(key) && key.children === RECEIVE_AND_CHANGE;
+  const isUsual = key.children === RECEIVE_AND_CHANGE;
   if (place === 'account' && !isUsual && key.children !== '') {
     throw unsupported(`An account's keys have no children, or ${RECEIVE_AND_CHANGE}.`);
   }
-  if (place === 'descriptor' && isAccountKey(key) && key.children === '') {
+  if (place === 'descriptor' && key.children === '') {
     const message = `Wallets would add ${RECEIVE_AND_CHANGE} to an extended key without children, which gives other addresses.`;
     throw unsupported(message, 'Use the type bytes, which carries the text as it is.');
   }
@@ -121,18 +131,20 @@ function scriptTree(text: string, place: Place, depth = 0): Cbor {
 }
 
 function sourceWithKeys(text: string, place: Place): Cbor {
-  if (!/^[a-z_]+\([^\s@]*\)$/.test(text)) throw badContent('The text is not a descriptor.');
   const keys: Cbor[] = [];
   // A key that has no exact form in CBOR stays in the text, as BCR-2023-010 allows.
   const source = text.replace(EXTENDED_KEY, (key) => {
-    if (/;[^>]*;/.test(key) || (place === 'descriptor' && parseKey(key).children === '')) return key;
+    const parsed = parseKey(key);
+    if (place === 'descriptor' && (/;[^>]*;|^$/.test(parsed.children) || !comesBackWhole(parsed))) return key;
     return `@${keys.push(descriptorKey(key, NEWER, place)) - 1}`;
   });
   return mapOf({ 1: source, 2: keys.length > 0 ? keys : undefined });
 }
 
 function descriptor(text: string, generation: number, place: Place = 'descriptor'): Cbor {
-  const body = text.replace(/#[a-z0-9]{8}$/, '');
+  // A UR carries no descriptor checksum, so a typing error that passed here would never be found.
+  const body = stripChecksum(text);
+  if (!isOneDescriptor(body) || body.includes('@')) throw badContent('The text is not a descriptor.');
   return generation === 0 ? scriptTree(body, place) : sourceWithKeys(body, place);
 }
 
@@ -145,7 +157,10 @@ function account(text: string, generation: number): Cbor {
   // Until the revision that brought cosigner(), BCR-2020-015's vector had no output tags, and Keystone's reader refuses them.
   const isFirstEdition = generation === 0 && !text.includes('cosigner(');
   const tagged = (value: Cbor): Cbor => (isFirstEdition ? value : { tag: generation + TAGS.output, value });
-  return mapOf({ 1: fingerprint, 2: descriptors.map(tagged) });
+  const written = mapOf({ 1: fingerprint, 2: descriptors.map(tagged) });
+  // The reader knows what an account may hold.
+  readAccount(written, new Set());
+  return written;
 }
 
 const publicOnly =

@@ -1,5 +1,5 @@
-import { stripChecksum } from '../../descriptor/checksum.ts';
 import { showingSource } from '../../descriptor/masking.ts';
+import { stripChecksum } from '../../input/descriptor-checksum.ts';
 import { plainText } from '../../input/user-data.ts';
 import { badFile, type DraftEntry, isTextList, type JsonFields, textField, type WalletDraft } from '../draft.ts';
 

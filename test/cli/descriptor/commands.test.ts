@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { bitcoin, regtest } from '../../../src/bitcoin/networks.ts';
-import { withChecksum } from '../../../src/descriptor/checksum.ts';
 import { deriveOutput, parseDescriptor } from '../../../src/descriptor/index.ts';
+import { withChecksum } from '../../../src/input/descriptor-checksum.ts';
 import { formatXprv } from '../../../src/keys/extended-key-text.ts';
 import { createPsbt } from '../../../src/psbt/building/creator.ts';
 import { descriptorInputFields } from '../../../src/psbt/building/descriptor-fields.ts';

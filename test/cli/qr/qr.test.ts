@@ -128,6 +128,16 @@ describe('keys and descriptors', () => {
     expect((await errorOf('qr', WALLET.replace('(2,', '(1,'), '--type', 'crypto-output')).code).toMatch(/checksum/);
   });
 
+  test.each([
+    [WALLET, false],
+    [`wpkh(${accountKey(2)}/0/*)`, false],
+    [`wpkh(${accountKey(2)}/<2;3>/*)`, true],
+    [WALLET.split('#')[0].replace('sortedmulti', 'multi'), true],
+  ])('descriptor %# has a warning if Sparrow would read another wallet', async (text, isMisread) => {
+    const { warnings = [] } = await json('qr', text, '--type', 'crypto-output');
+    expect(warnings.some((warning) => warning.includes('another wallet'))).toBe(isMisread);
+  });
+
   test('decode lists an account, and --account picks a wallet', async () => {
     const { kind, keys } = await json('decode', ACCOUNT);
     expect([kind, keys.length, keys[5]]).toEqual(['account', 7, { script: 'wsh(cosigner)', key: accountKey(5) }]);
@@ -151,8 +161,11 @@ describe('keys and descriptors', () => {
     expect(descriptor.split('#')[0]).toBe(`wsh(pk(${accountKey(5)}${children}))`);
   });
 
-  test('--key does not choose among single-key accounts', async () => {
-    const ur = lines(VECTORS.accounts[0].lines.slice(0, 3).join('\n'), { type: 'crypto-account' });
+  test.each([
+    ['single-key accounts', VECTORS.accounts[0].lines.slice(0, 3)],
+    ['keys for P2WSH multisig', [4, 5].map((at) => `wsh(cosigner(${accountKey(at)}))`)],
+  ])('--key does not choose among %s', async (_, descriptors) => {
+    const ur = lines(descriptors.join('\n'), { type: 'crypto-account' });
     expect((await errorOf('compile', 'pk(A)', '--key', `A=${ur}`)).code).toBe('ambiguous-data');
   });
 });
@@ -193,6 +206,18 @@ describe('secrets', () => {
   test('--keys takes one', async () => {
     expect((await json('key', 'show', '--keys', tempFile(MNEMONIC))).fingerprint).toBe('37b5eed4');
   });
+});
+
+test.each([
+  ['PDF', Buffer.from('%PDF-1.4\n%\xe2\xe3\xcf\xd3\n\0', 'latin1'), 'truncated'],
+  ['JPEG', Buffer.from('ffd8ffe000104a46494600010100000100010000', 'hex'), 'unknown-transaction-flags'],
+])('a %s is an unsupported image to qr alone', async (_, bytes, decodeCode) => {
+  const file = tempFile(bytes);
+  const codes = [];
+  for (const command of [['qr'], ['decode'], ['describe'], ['psbt', 'analyze']]) {
+    codes.push((await errorOf(...command, file)).code);
+  }
+  expect(codes).toEqual(['unsupported-image', decodeCode, 'not-text', 'not-psbt']);
 });
 
 test.each([
