@@ -63,12 +63,17 @@ function gapsIn({ from: first, to: last }: Readonly<Span>, runs: readonly Span[]
 /** A location with the output that the search derived there. */
 export type FoundScript = ScriptLocation & Pick<DerivedScript, 'output'>;
 
-/** `locateScripts`, for callers that go on to use the outputs. No index of a branch is derived twice. */
+/**
+ * `locateScripts`, for callers that go on to use the outputs. No index of a branch is derived twice. The scripts of
+ * `inPassing` are reported if the search meets them, and do not prolong it.
+ */
 export function findScripts(
   scripts: readonly Uint8Array[],
   wallets: readonly Pick<ScriptLocation, 'descriptor' | 'secrets'>[],
   options: ScriptSearch = {},
+  inPassing: readonly Uint8Array[] = [],
 ): Map<string, FoundScript> {
+  const noticed = new Set(inPassing.map(toHex));
   const { hints = [], range = DEFAULT_RANGE } = options;
   const found = new Map<string, FoundScript>();
   const missing = new Map<ScriptType, Set<string>>();
@@ -98,7 +103,7 @@ export function findScripts(
     for (const { index, script, output } of derived) {
       const hex = toHex(script);
       seen.note(index, hex);
-      if (sought.delete(hex)) found.set(hex, { ...source, index, output });
+      if (sought.delete(hex) || (noticed.has(hex) && !found.has(hex))) found.set(hex, { ...source, index, output });
       if (sought.size === 0) return;
     }
   };
@@ -107,8 +112,8 @@ export function findScripts(
   for (const span of [...runsOf(indexes.slice(1)), ...gapsIn(range, runsOf(indexes))]) {
     for (const branch of ranged) {
       const { source, seen, sought } = branch;
-      if (sought?.size && seen.rulesOut(span, sought)) continue;
-      tryAll(branch, deriveScripts(source.descriptor, { ...source, ...span }));
+      const rest = sought?.size ? seen.restOf(span, sought) : undefined;
+      if (rest) tryAll(branch, deriveScripts(source.descriptor, { ...source, ...rest }));
     }
   }
   return found;

@@ -8,11 +8,16 @@ const MOST_KEPT = 5000;
 /** For each branch, by index, the script in hex. Scripts are public, and last as long as their descriptor. */
 const seen = new WeakMap<Descriptor, Map<number, string>[]>();
 
-/** What searches have derived on one branch. It only ever spares a search that would find nothing. */
+interface Span {
+  readonly from: number;
+  readonly to: number;
+}
+
+/** What searches have derived on one branch. It only ever spares indexes that would give nothing. */
 export interface SeenScripts {
   note(index: number, script: string): void;
-  /** Whether every index of the span has been derived, and none gave a sought script. */
-  rulesOut(span: { readonly from: number; readonly to: number }, sought: ReadonlySet<string>): boolean;
+  /** The span from its first index that has not been derived or gave a sought script; undefined if there is none. */
+  restOf(span: Span, sought: ReadonlySet<string>): Span | undefined;
 }
 
 export function seenScripts(descriptor: Descriptor, branch: number): SeenScripts {
@@ -24,13 +29,13 @@ export function seenScripts(descriptor: Descriptor, branch: number): SeenScripts
     note(index, script) {
       if (scripts.size < MOST_KEPT) scripts.set(index, script);
     },
-    rulesOut({ from, to }, sought) {
+    restOf({ from, to }, sought) {
       for (let index = from; index <= to; index++) {
         const script = scripts.get(index);
-        if (script === undefined || sought.has(script)) return false;
+        if (script === undefined || sought.has(script)) return { from: index, to };
       }
       // What is no range must go on, to be refused where it is derived.
-      return from <= to && scripts.has(to);
+      return from <= to && scripts.has(to) ? undefined : { from, to };
     },
   };
 }

@@ -4,7 +4,13 @@ import { toHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
 import { branchCount, expandCombo } from '../descriptor/branches.ts';
 import { type DerivedOutput, deriveOutput, deriveScripts } from '../descriptor/derive.ts';
-import { findScripts, indexHints, type ScriptLocation, type ScriptSearch } from '../descriptor/locate.ts';
+import {
+  type FoundScript,
+  findScripts,
+  indexHints,
+  type ScriptLocation,
+  type ScriptSearch,
+} from '../descriptor/locate.ts';
 import type { SecretDescriptor } from '../descriptor/parse.ts';
 import type { DescriptorSearch, UpdatingDescriptor } from './descriptor-search.ts';
 import { keyOrigins, type Psbt } from './psbt.ts';
@@ -20,7 +26,7 @@ export interface OwnScript {
   derivations(): readonly { readonly wallet: SecretDescriptor; readonly output: DerivedOutput }[];
 }
 
-/** One search, on first use, gives both lists. */
+/** Each list is searched for on first use. Signing needs the inputs alone, and their key origins soon give them away. */
 export interface Ownership {
   readonly wallets: readonly SecretDescriptor[];
   inputs(): readonly (OwnScript | undefined)[];
@@ -56,11 +62,13 @@ function branchesByFirstScript(wallets: readonly SecretDescriptor[]): Map<string
   return groups;
 }
 
-function ownScripts(
-  scripts: readonly (Uint8Array | undefined)[],
+type Scripts = readonly (Uint8Array | undefined)[];
+
+/** Searches for scripts, and keeps what it finds of those that may be asked for `later`. */
+function scriptFinder(
   wallets: readonly SecretDescriptor[],
   search: ScriptSearch,
-): (OwnScript | undefined)[] {
+): (scripts: Scripts, later?: readonly Uint8Array[]) => (OwnScript | undefined)[] {
   const groups = once(() => branchesByFirstScript(wallets));
   const found = new Map<string, OwnScript>();
   const firsts = new Map<ScriptLocation['descriptor'], string[]>();
@@ -71,25 +79,32 @@ function ownScripts(
     known[place.branch] = first;
     return groups().get(first) ?? [];
   };
+  const note = (hex: string, place: FoundScript): void => {
+    const outputOf = (peer: Branch): DerivedOutput =>
+      peer.descriptor === place.descriptor && peer.branch === place.branch
+        ? place.output()
+        : deriveOutput(peer.descriptor, place.index, peer);
+    const derivations = once(() =>
+      peersOf(place)
+        .map((peer) => ({ wallet: peer.wallet, output: outputOf(peer) }))
+        .filter(({ output }) => toHex(output.script) === hex),
+    );
+    found.set(hex, { branch: place.branch, index: place.index, derivations });
+  };
   // Those with private keys go first, so that a public addr() or raw() cannot stand in for one of them.
-  for (const signs of [true, false]) {
-    const some = wallets.filter(({ secrets }) => secrets.length > 0 === signs);
-    const sought = scripts.flatMap((script) => (script && !found.has(toHex(script)) ? [script] : []));
-    if (some.length === 0 || sought.length === 0) continue;
-    for (const [hex, place] of findScripts(sought, some, search)) {
-      const outputOf = (peer: Branch): DerivedOutput =>
-        peer.descriptor === place.descriptor && peer.branch === place.branch
-          ? place.output()
-          : deriveOutput(peer.descriptor, place.index, peer);
-      const derivations = once(() =>
-        peersOf(place)
-          .map((peer) => ({ wallet: peer.wallet, output: outputOf(peer) }))
-          .filter(({ output }) => toHex(output.script) === hex),
-      );
-      found.set(hex, { branch: place.branch, index: place.index, derivations });
+  const turns = [true, false]
+    .map((signs) => wallets.filter(({ secrets }) => secrets.length > 0 === signs))
+    .filter(({ length }) => length > 0);
+  const unfound = (scripts: Scripts): Uint8Array[] =>
+    scripts.flatMap((script) => (script && !found.has(toHex(script)) ? [script] : []));
+  return (scripts, later = []) => {
+    for (const [turn, some] of turns.entries()) {
+      const sought = unfound(scripts);
+      if (sought.length === 0) break;
+      for (const [hex, place] of findScripts(sought, some, search, turn === 0 ? unfound(later) : [])) note(hex, place);
     }
-  }
-  return scripts.map((script) => script && found.get(toHex(script)));
+    return scripts.map((script) => script && found.get(toHex(script)));
+  };
 }
 
 /** Looks within `range`, and at each index that a key origin of the PSBT points to. */
@@ -99,12 +114,11 @@ export function ownershipOf(
   { range }: DescriptorSearch,
 ): Ownership {
   const wallets = descriptors.map((given) => walletOf(given, psbt.network));
-  const all = once(() => {
-    if (wallets.length === 0) return [];
-    const scripts = [...spentOutputs(psbt), ...psbt.outputs].map((output) => output?.script);
-    const hints = indexHints([...psbt.inputs, ...psbt.outputs].flatMap(keyOrigins));
-    return ownScripts(scripts, wallets, { range, hints });
-  });
-  const { length } = psbt.inputs;
-  return { wallets, inputs: once(() => all().slice(0, length)), outputs: once(() => all().slice(length)) };
+  if (wallets.length === 0) return { wallets, inputs: () => [], outputs: () => [] };
+  const finder = once(() =>
+    scriptFinder(wallets, { range, hints: indexHints([...psbt.inputs, ...psbt.outputs].flatMap(keyOrigins)) }),
+  );
+  const paid = psbt.outputs.map(({ script }) => script);
+  const spent = (): Scripts => spentOutputs(psbt).map((output) => output?.script);
+  return { wallets, inputs: once(() => finder()(spent(), paid)), outputs: once(() => finder()(paid)) };
 }

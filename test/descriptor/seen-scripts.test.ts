@@ -36,6 +36,12 @@ test('a second search for a foreign script does not derive the range again', () 
   expect(count.keys).toBeLessThanOrEqual(2);
 });
 
+test('a search of a longer range goes on where the last one ended', () => {
+  const { count, locate } = searched();
+  expect(locate(FOREIGN, { range: { from: 0, to: 34 } })).toEqual([]);
+  expect(count.keys).toBe(2 * (1 + 5));
+});
+
 test("the wallet's own scripts are still found, within the range that is asked for and no other", () => {
   const { locate, own } = searched();
   for (const place of [

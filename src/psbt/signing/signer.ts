@@ -1,5 +1,6 @@
 import { equalBytes } from '../../bytes/bytes.ts';
 import { itemAt } from '../../bytes/error.ts';
+import { once } from '../../bytes/memo.ts';
 import type { Random } from '../../bytes/random.ts';
 import type { DescriptorSecret } from '../../descriptor/keys/key.ts';
 import type { SecretDescriptor } from '../../descriptor/parse.ts';
@@ -41,7 +42,7 @@ export interface SignResult<P extends Psbt = Psbt> {
   readonly skipped: readonly InputNote[];
   /** For each MuSig2 key that the keys are part of and that has no signature yet: what it waits for. */
   readonly musig?: readonly InputNote[];
-  /** What the transaction moves, with the change that the descriptors derive. */
+  /** What the transaction moves, with the change that the descriptors derive. It is worked out when first read. */
   readonly summary: PsbtSummary;
   /** What a person should see before the result is passed on, the summary's warnings included. */
   readonly warnings: readonly PsbtWarning[];
@@ -189,16 +190,20 @@ export function beginSigning<P extends Psbt>(
     const signed = new Set([...signedPlainly, ...musig.signedInputs]);
     const waiting = new Map(musig.notes.toReversed().map((note) => [note.input, note]));
     const indexes = spends.map(({ index }) => index);
+    const judged = indexes.filter((index) => signed.has(index) || waiting.has(index));
+    const findings = once(() => session.findings(musig.psbt, judged, signedBefore));
     return {
       psbt: session.finish(musig.psbt),
       signedInputs: indexes.filter((index) => signed.has(index)),
       skipped: misfits.filter(({ input }) => !signed.has(input)).map((note) => waiting.get(note.input) ?? note),
       ...(musig.notes.length > 0 && { musig: musig.notes }),
-      ...session.findings(
-        musig.psbt,
-        indexes.filter((index) => signed.has(index) || waiting.has(index)),
-        signedBefore,
-      ),
+      // Only a search of the whole range shows that a payee is not change, and no signature depends on that.
+      get summary() {
+        return findings().summary;
+      },
+      get warnings() {
+        return findings().warnings;
+      },
     };
   }
 

@@ -433,7 +433,13 @@ test('signing derives each public key of a descriptor once, and leaves no index 
   const payee = { script: deriveOutput(wallet('wpkh(@b)')).script, amount: 1n };
   tweaks.length = 0;
   const paying = { ...unsigned, outputs: [...unsigned.outputs, payee] };
-  expect(psbt.signPsbt(paying, keys, { range }).signedInputs).toEqual([0, 1, 2, 3]);
+  const result = psbt.signPsbt(paying, keys, { range });
+  expect(result.signedInputs).toEqual([0, 1, 2, 3]);
+  const beforeSummary = new Set(tweaks).size;
+  expect({ ...result }.summary.outputs.map(({ own }) => own?.index)).toEqual([5, undefined]);
+  expect(result.summary).toBe(result.summary);
+  // The payee is looked for only when the summary is read.
+  expect(beforeSummary).toBeLessThan(new Set(tweaks).size);
   // Index 0 also tells which branches share scripts.
   const [first, second] = tweaks;
   const later = tweaks.filter((tweak) => tweak !== first && tweak !== second);
