@@ -126,11 +126,23 @@ function rowsFrom({ slots, sources }: Keyring, start: number, count: number): Ro
   }));
 }
 
-function* batchesInRange(keyring: Keyring, from: number, to: number): Generator<Row[]> {
+/**
+ * What `read` makes of each batch. A generator holds its variables while it works, so each batch has one of its own:
+ * the rows of the last would otherwise live long enough to reach V8's old generation.
+ */
+function* inBatches<Item>(
+  keyring: Keyring,
+  range: RangeOptions,
+  read: (rows: Row[]) => Iterable<Item>,
+): Generator<Item> {
+  const [from, to] = checkRange(range);
   const fitting = Math.floor(MOST_KEYS_IN_BATCH / Math.max(1, keyring.slots.size));
   const largest = Math.max(2 * FIRST_BATCH, Math.min(LARGEST_BATCH, fitting));
   for (let start = from, size = FIRST_BATCH; start <= to; start += size, size = Math.min(2 * size, largest)) {
-    yield rowsFrom(keyring, start, Math.min(size, to - start + 1));
+    yield* batch(start, Math.min(size, to - start + 1));
+  }
+  function* batch(start: number, count: number): Generator<Item> {
+    yield* read(rowsFrom(keyring, start, count));
   }
 }
 
@@ -213,14 +225,14 @@ export interface DerivedScript {
 /** The scripts of a range, for a search. */
 export function* deriveScripts(descriptor: Descriptor, options: RangeOptions = {}): Generator<DerivedScript> {
   const keyring = keyringOf(descriptor, options);
-  for (const rows of batchesInRange(keyring, ...checkRange(options))) {
+  yield* inBatches(keyring, options, function* (rows) {
     const scripts = outputScriptsOfRows(descriptor.root, rows, descriptor.network);
     for (const [at, row] of rows.entries()) {
       const own = itemAt(scripts, at);
       const output = (): DerivedOutput => outputAt(descriptor, keyring, options.branch ?? 0, row, own);
       yield { index: row.index, script: own.script, output };
     }
-  }
+  });
 }
 
 /** The outputs of a range, made as they are read. */
@@ -236,10 +248,10 @@ export function deriveOutput(descriptor: Descriptor, index = 0, options: DeriveO
 /** Scripts and addresses alone, which is quicker. `combo()` gives each of its scripts at each index. */
 export function* deriveAddresses(descriptor: Descriptor, options: RangeOptions = {}): Generator<DerivedAddress> {
   const roots: OutputExpression[] = expandCombo(descriptor).map(({ root }) => root);
-  for (const rows of batchesInRange(keyringOf(descriptor, options), ...checkRange(options))) {
+  yield* inBatches(keyringOf(descriptor, options), options, function* (rows) {
     const byRoot = roots.map((root) => outputScriptsOfRows(root, rows, descriptor.network));
     for (const [at, { index, keyOf }] of rows.entries()) {
       for (const scripts of byRoot) yield addressAt(descriptor, index, itemAt(scripts, at).script, keyOf);
     }
-  }
+  });
 }
