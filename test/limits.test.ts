@@ -41,9 +41,9 @@ import { testMaster } from './support/seeded.ts';
 
 const STATED = Array.from(
   readFileSync(new URL('../docs/reference/limits.md', import.meta.url), 'utf8').matchAll(
-    /^\| (.+?) +\| ([\d,]+) +\| `(.+?)` +\|$/gm,
+    /^\| (.+?) +\| ([\d,]+)(?: \(`(.+?)`\))? +\|$/gm,
   ),
-  ([, what, most, code]) => ({ what, most: Number(most.replaceAll(',', '')), code }),
+  ([, what, most, code = 'limit-exceeded']) => ({ what, most: Number(most.replaceAll(',', '')), code }),
 );
 
 const KEY = hexKey('limits');
