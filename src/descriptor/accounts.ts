@@ -7,7 +7,7 @@ import { type DerivationPath, formatOrigin, HARDENED } from '../keys/path.ts';
 import type { Descriptor } from './descriptor.ts';
 import { dialectOf } from './dialect.ts';
 import { parseDescriptor } from './parse.ts';
-import { hasSegwit } from './scripts.ts';
+import { checkSegwit, hasSegwit } from './scripts.ts';
 
 /** One of the standard accounts of a master key. */
 export interface KeyAccount {
@@ -18,13 +18,15 @@ export interface KeyAccount {
   readonly descriptor?: Descriptor | undefined;
 }
 
-/** The public side of a master key. A chain without segwit has only `bip44`. */
+/** The public side of a master key. A chain without segwit lists only `bip44`, and reading another throws `no-segwit`. */
 export interface KeyAccounts {
   readonly fingerprint: Uint8Array;
-  readonly accounts: { readonly bip44: KeyAccount } & {
-    readonly [Name in 'bip49' | 'bip84' | 'bip86' | 'bip48' | 'bip48Nested']?: KeyAccount;
-  };
+  readonly accounts: {
+    readonly [Name in 'bip44' | 'bip49' | 'bip84' | 'bip86']: KeyAccount & { readonly descriptor: Descriptor };
+  } & { readonly [Name in 'bip48' | 'bip48Nested']: KeyAccount };
 }
+
+const SEGWIT_ACCOUNTS = ['bip49', 'bip84', 'bip86', 'bip48', 'bip48Nested'];
 
 /** `wordlist` and `passphrase` are for a mnemonic. */
 export interface KeyAccountOptions extends MnemonicOptions {
@@ -57,14 +59,17 @@ export function keyAccounts(
     const xpub = formatXpub(derivePath(master, path, network.curve), network);
     return { path, key: `[${formatOrigin({ fingerprint, path })}]${xpub}/<0;1>/*` };
   };
-  const walletAt = (purpose: number, template: string): KeyAccount => {
+  const walletAt = (purpose: number, template: string): KeyAccounts['accounts']['bip44'] => {
     const account = keyAt(purpose);
     const plain = (dialect?.prefix ?? '') + template.replace('KEY', account.key);
     return { ...account, descriptor: parseDescriptor((seed && dialect?.wrapForSeed?.(plain, seed)) ?? plain, network) };
   };
 
   const bip44 = walletAt(44, 'pkh(KEY)');
-  if (!hasSegwit(network)) return { fingerprint, accounts: { bip44 } };
+  if (!hasSegwit(network)) {
+    const refused = Object.fromEntries(SEGWIT_ACCOUNTS.map((name) => [name, { get: () => checkSegwit(network) }]));
+    return { fingerprint, accounts: Object.defineProperties({ bip44 }, refused) as KeyAccounts['accounts'] };
+  }
   const single = {
     bip49: walletAt(49, 'sh(wpkh(KEY))'),
     bip84: walletAt(84, 'wpkh(KEY)'),

@@ -46,5 +46,7 @@ test("on Liquid a seed's accounts are blinded by SLIP 77, whose key stays out of
 
 test('a chain without segwit has BIP 44 alone, and a key below the master has no accounts', () => {
   expect(Object.keys(keyAccounts(seed, stratis).accounts)).toEqual(['bip44']);
+  for (const name of ['bip49', 'bip84', 'bip86', 'bip48', 'bip48Nested'])
+    expect(refusalCode(() => keyAccounts(seed, stratis).accounts[name])).toBe('no-segwit');
   expect(refusalCode(() => keyAccounts(deriveChild(master, 0), bitcoin))).toBe('not-master-key');
 });

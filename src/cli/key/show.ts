@@ -76,7 +76,7 @@ export const command: Command = {
     const found = keyAccounts(masterIn(secrets), network, { account });
     const head = { fingerprint: toHex(found.fingerprint), network: network.name };
     const accounts = Object.entries(found.accounts).map(([name, each]) => [name, accountFields(each)] as const);
-    const isBlinded = found.accounts.bip44.descriptor?.blinding !== undefined;
+    const isBlinded = found.accounts.bip44.descriptor.blinding !== undefined;
     const warnings = dialectOf(network)?.wrapForSeed ? [isBlinded ? VIEW_KEY : NO_SEED] : [];
     const only = context.option('only');
     if (only !== undefined) {
