@@ -17,7 +17,15 @@ import type { FundingRequest } from './request.ts';
 import { EMPTY_SCRIPT_WEIGHT, fundingRules } from './rules.ts';
 import type { Payout, PlannedSpend } from './shapes.ts';
 import { planSpends } from './spends.ts';
-import { coinOf, finalSize, lastingLocktime, lastingOutputFields, statedOutputs, withFinalInputs } from './stated.ts';
+import {
+  coinOf,
+  finalSize,
+  lastingLocktime,
+  lastingOutputFields,
+  sampleWeight,
+  statedOutputs,
+  withFinalInputs,
+} from './stated.ts';
 
 // Funding on top of a PSBT whose inputs are not the wallet's.
 
@@ -68,8 +76,9 @@ function checkProven({ nonWitnessUtxo }: PsbtInput, input: number, network: Netw
 }
 
 function statedWeight(input: number, { inputWeights }: FundingRequest): number | undefined {
-  const weight = inputWeights?.[input];
-  if (weight === undefined) return undefined;
+  const stated = inputWeights?.[input];
+  if (stated === undefined) return undefined;
+  const weight = typeof stated === 'object' && stated !== null ? sampleWeight(stated, input) : stated;
   return checkInteger(weight, EMPTY_SCRIPT_WEIGHT, MAX_STANDARD_TX_WEIGHT, `The weight of input ${input}`);
 }
 

@@ -6,6 +6,7 @@ import type { DescriptorSecret } from '../descriptor/keys/key.ts';
 import type { SpendAssets } from '../descriptor/spending/means.ts';
 import type { PlanOptions } from '../descriptor/spending/plan.ts';
 import type { Psbt, PsbtEntry, PsbtVersion } from '../psbt/psbt.ts';
+import type { FinalScripts } from '../psbt/transaction.ts';
 
 /** One output of a descriptor. */
 export interface WalletPlace {
@@ -103,7 +104,10 @@ export interface FundingRequest {
   readonly allowUnbound?: boolean | undefined;
   /** A PSBT to build on, such as a signed offer. Its inputs and outputs keep their indexes, and its signatures hold. */
   readonly base?: Psbt | undefined;
-  /** By index, what the scriptSig and witness of an input of `base` weigh, with their lengths. A final one needs none. */
-  readonly inputWeights?: Readonly<Record<number, number>> | undefined;
+  /**
+   * By index, what the scriptSig and witness of an input of `base` weigh with their lengths, or a sample of them in
+   * which each item has its largest size. A final input needs neither.
+   */
+  readonly inputWeights?: Readonly<Record<number, number | Partial<FinalScripts>>> | undefined;
   readonly random?: Random | undefined;
 }

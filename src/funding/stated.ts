@@ -1,3 +1,4 @@
+import { EMPTY } from '../bytes/bytes.ts';
 import { attempt, TapwrightError } from '../bytes/error.ts';
 import { stackLength } from '../bytes/writer.ts';
 import type { Output } from '../chain/shapes.ts';
@@ -7,7 +8,7 @@ import { finalizePsbt } from '../psbt/finalizing/finalizer.ts';
 import { isFinal, type Psbt, type PsbtInput, type PsbtOutput } from '../psbt/psbt.ts';
 import { hasSignature } from '../psbt/sighash-types.ts';
 import { GLOBAL_SHARE_TYPES, paysSilently, withoutEntries } from '../psbt/silent.ts';
-import { finalScripts, requireLocktime } from '../psbt/transaction.ts';
+import { type FinalScripts, finalScripts, requireLocktime } from '../psbt/transaction.ts';
 import { SEQUENCE_FINAL } from '../script/locktime.ts';
 import type { Coin, WalletPlace } from './request.ts';
 import { fundingRules } from './rules.ts';
@@ -40,6 +41,15 @@ export function finalSize(input: PsbtInput): Pick<PlannedSpend, 'weight' | 'hasW
   if (scriptSig.length + witness.length === 0) return undefined;
   const hasWitness = witness.length > 0;
   return { weight: satisfactionWeight(scriptSig.length, hasWitness ? stackLength(witness) : 0), hasWitness };
+}
+
+/** The weight of scripts that stand in for an input's final ones. */
+export function sampleWeight({ scriptSig = EMPTY, witness = [] }: Partial<FinalScripts>, input: number): number {
+  const isBytes = Array.isArray(witness) && [scriptSig, ...witness].every((item) => ArrayBuffer.isView(item));
+  if (isBytes && scriptSig.length + witness.length > 0)
+    return satisfactionWeight(scriptSig.length, witness.length > 0 ? stackLength(witness) : 0);
+  const message = `The sample for input ${input} needs a scriptSig in bytes, or a witness as a list of bytes.`;
+  throw new TapwrightError('unknown-input-weight', message, { input });
 }
 
 /** A lock time that final sequences switch off must not come into force. */

@@ -112,6 +112,19 @@ describe('a custom script', () => {
     expect([0, 1, 2]).toContain(funding.weight - transactionWeight(tx, regtest));
   });
 
+  test.each([
+    [{ witness: [testBytes('secret'), witnessScript] }, 4 + 1 + 33 + 36],
+    [{ witness: [new Uint8Array(253), new Uint8Array()] }, 4 + 1 + 256 + 1],
+    [{ scriptSig: new Uint8Array(35), witness: [witnessScript] }, 4 * 36 + 1 + 36],
+  ])('may state its weight as a sample of its scripts (%#)', (sample, weight) => {
+    expect(on(base, { inputWeights: { 0: sample } }).weight).toBe(on(base, { inputWeights: { 0: weight } }).weight);
+  });
+
+  test.each([[{}], [{ witness: [] }], [{ witness: ['00'] }], [{ witness: witnessScript }], [[witnessScript]]])(
+    'refuses a sample that holds no scripts (%#)',
+    (sample) => expect(refusalCode(() => on(base, { inputWeights: { 0: sample } }))).toBe('unknown-input-weight'),
+  );
+
   const withKey = Uint8Array.of(
     OP.IF,
     33,
