@@ -43,3 +43,4 @@ export {
   verifySchnorr,
 } from './schnorr.ts';
 export { formatSighashType, parseSighashType, SIGHASH, type SighashTable } from './sighash-type.ts';
+export { publicKeyFromSpki } from './spki.ts';
