@@ -6,6 +6,7 @@ import type { Network } from '../chain/chain.ts';
 import type { Outpoint, Transaction } from '../chain/shapes.ts';
 import { formatOutpoint } from '../chain/transaction.ts';
 import type { Descriptor } from '../descriptor/descriptor.ts';
+import type { Funding } from '../funding/fund.ts';
 import { otherAsset } from '../funding/payouts.ts';
 import { fundingRules } from '../funding/rules.ts';
 import type { UserData } from '../input/user-data.ts';
@@ -144,9 +145,10 @@ export class Wallet<T extends Transaction = Transaction> {
     return (await this.#change((state) => issueAddress(state, this.#layout, label))).issued;
   }
 
-  /** Funds payments, with fresh change. */
-  pay(request: PayRequest): Promise<WalletPayment<T>> {
-    return this.#spend(request, (purse) => buildPayment(request, purse));
+  /** Funds payments, with fresh change. The result keeps what `fund` adds, such as the id of an issued asset. */
+  async pay<F extends Funding = Funding>(request: PayRequest<F>): Promise<WalletPayment<T> & Omit<F, keyof Funding>> {
+    const payment = await this.#spend(request, (purse) => buildPayment(request, purse));
+    return payment as WalletPayment<T> & Omit<F, keyof Funding>;
   }
 
   /** Replaces an unconfirmed payment with one that pays more (RBF). With no rate named, it pays at least 1 sat/vB more. */
@@ -169,7 +171,7 @@ export class Wallet<T extends Transaction = Transaction> {
   }
 
   /** Finalizes if need be, verifies and sends. The wallet shows the transaction at once. */
-  async broadcast(transaction: T | Psbt<T>, options: BroadcastChecks<T> = {}): Promise<Txid> {
+  async broadcast(transaction: T | Psbt, options: BroadcastChecks<T> = {}): Promise<Txid> {
     return send(transaction, this.#online(), options);
   }
 

@@ -25,7 +25,7 @@ export interface BroadcastChecks<T extends Transaction = Transaction>
   extends Pick<ExtractOptions, 'verify' | 'allowUndetermined' | 'maxFeeRate'>,
     Pick<CallOptions, 'signal'> {
   /** Unconfirmed parents, raw or as signed PSBTs. They are judged and sent with the transaction as one package. */
-  readonly parents?: readonly (T | Psbt<T>)[] | undefined;
+  readonly parents?: readonly (T | Psbt)[] | undefined;
 }
 
 export function checkNetwork(given: Network, wanted: Pick<Network, 'name' | 'genesisHash'>, what: string): void {
@@ -185,7 +185,7 @@ export async function submit(tx: Transaction, backend: Backend, options: Broadca
 
 /** Finalizes a PSBT if need be, verifies the transaction and sends it. A refusal's `hint` says what it means. */
 export async function broadcast<T extends Transaction>(
-  transaction: T | Psbt<T>,
+  transaction: T | Psbt,
   backend: Backend<T>,
   options: BroadcastChecks<T> = {},
 ): Promise<Txid> {

@@ -5,7 +5,7 @@ import { toHex } from '../../bytes/text.ts';
 import type { Outpoint } from '../../chain/shapes.ts';
 import { formatOutpoint } from '../../chain/transaction.ts';
 import { draftFunding } from '../../funding/draft.ts';
-import { fundingOf, fundPsbt } from '../../funding/fund.ts';
+import { type Funding, fundingOf, fundPsbt } from '../../funding/fund.ts';
 import { assetName, formatUnits } from '../../funding/payouts.ts';
 import type { Coin, FundingRequest, Payment } from '../../funding/request.ts';
 import { fundingRules } from '../../funding/rules.ts';
@@ -17,6 +17,7 @@ import { indexLedger, type Owned, ownInputs } from '../ledger.ts';
 import { dueCoins } from '../notices.ts';
 import { heldCoins, isInFlight, isSigned, undecided } from '../outgoing.ts';
 import { scriptsPaidBy } from '../replacements.ts';
+import { checkNetwork } from './broadcast.ts';
 import {
   type Built,
   coinsOf,
@@ -28,7 +29,16 @@ import {
 } from './purse.ts';
 import { fundForSigners } from './signers.ts';
 
-export interface PayRequest extends SpendOptions, Pick<FundingRequest, 'payments' | 'locktime'> {
+/** What `Wallet.pay` funds: payments, or the transaction that `fund` builds. */
+export interface PayRequest<F extends Funding = Funding>
+  extends SpendOptions,
+    Partial<Pick<FundingRequest, 'payments' | 'locktime'>> {
+  /**
+   * Stands in for `fundPsbt`, to issue an asset, fill a swap or build on a base. It is given the wallet's free coins,
+   * fresh change and the fee rate. It may be called more than once, so it must only compute. Give ordinary payments
+   * in `payments`, where the wallet guards against paying them twice.
+   */
+  readonly fund?: ((request: FundingRequest) => F) | undefined;
   /** Coins that are spent in any case. With a payment of `all`, only these are. */
   readonly spend?: readonly Outpoint[] | undefined;
   /** Also chooses among unconfirmed coins from others, whose senders could still take them back. */
@@ -74,7 +84,7 @@ const inAddition = (id: string): string =>
  * A signed payment that the chain does not show may still go out, even if a server said that it refused it. So another
  * payment to the same payee spends one of its coins, and only one of the two can confirm.
  */
-function guardRetry({ payments, spend = [] }: PayRequest, purse: Purse): Retry {
+function guardRetry({ payments = [], spend = [] }: PayRequest, purse: Purse): Retry {
   const { state } = purse;
   const { owned, spenders, records } = indexLedger(state.ledger);
   const scripts = payeeScripts(payments, purse);
@@ -112,7 +122,7 @@ function guardRetry({ payments, spend = [] }: PayRequest, purse: Purse): Retry {
 }
 
 /** Warns of unconfirmed payments to the same payee that another copy of the wallet has made or bumped. */
-async function paidElsewhere({ payments }: PayRequest, purse: Purse): Promise<string[]> {
+async function paidElsewhere({ payments = [] }: PayRequest, purse: Purse): Promise<string[]> {
   const { ledger, outgoing } = purse.state;
   const [index, scripts, own] = [
     indexLedger(ledger),
@@ -163,8 +173,27 @@ function strandedAssets(payments: readonly Payment[], coins: readonly Coin[], { 
   ];
 }
 
+/** Refuses a caller's funding that leaves out what was asked for, or takes a coin that was not offered. */
+function checkFunded({ psbt }: Funding, request: FundingRequest, purse: Purse): void {
+  const { coins, requiredCoins = [], payments } = request;
+  const offered = new Set([...requiredCoins, ...coins].map(formatOutpoint));
+  const { owned } = indexLedger(purse.state.ledger);
+  const spent = new Set(psbt.inputs.map(formatOutpoint));
+  const paid = new Set(psbt.outputs.map((output) => toHex(identifyingScript(output))));
+  const taken = [...spent].find((coin) => owned.has(coin) && !offered.has(coin));
+  const left = requiredCoins.map(formatOutpoint).find((coin) => !spent.has(coin));
+  const fault =
+    (taken && `spends ${taken}, which is frozen, held or already spent`) ??
+    (left && `leaves out the required coin ${left}`) ??
+    ([...payeeScripts(payments, purse)].some((script) => !paid.has(script)) && 'leaves out a payment');
+  if (!fault) return;
+  throw new TapwrightError('funding-mismatch', `The transaction from fund ${fault}.`, {
+    hint: 'Pass on the whole request that fund is given, to a function that takes all of it.',
+  });
+}
+
 export async function buildPayment(request: PayRequest, purse: Purse): Promise<Built> {
-  const { payments, locktime, spend = [], allowUnconfirmed } = request;
+  const { payments = [], locktime, spend = [], allowUnconfirmed, fund } = request;
   const { state, layout } = purse;
   const { required: rivals, released, warnings } = guardRetry(request, purse);
   warnings.push(...(await paidElsewhere(request, purse)));
@@ -179,7 +208,13 @@ export async function buildPayment(request: PayRequest, purse: Purse): Promise<B
   if (sweeps) warnings.push(...strandedAssets(payments, all, purse));
   const rest = { ...usualRequest(purse), coins, requiredCoins: all.slice(0, required.size), payments, locktime };
   try {
-    const funding = fundForSigners(purse, (assets) => fundPsbt({ ...rest, assets }, layout.descriptor.network));
+    const funding = fundForSigners(purse, (assets) =>
+      fund ? fund({ ...rest, assets }) : fundPsbt({ ...rest, assets }, layout.descriptor.network),
+    );
+    if (fund) {
+      checkNetwork(funding.psbt.network, purse.network, 'The transaction from fund');
+      checkFunded(funding, rest, purse);
+    }
     return {
       funding: { ...funding, warnings: [...new Set(warnings), ...funding.warnings] },
       feePayer: feePayerOf(payments, purse),
