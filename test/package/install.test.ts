@@ -7,6 +7,7 @@ import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { bundleCommands, expectWorkingBundle, RECIPES } from '../support/cookbook.ts';
 
 const root = resolve('.');
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -96,6 +97,18 @@ describe('in a project', () => {
     expect(tool(folder, 'tsc', '--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022', 'all.mts')).toBe(
       '',
     );
+  });
+
+  test.each(RECIPES)("the cookbook's %s runs alone under plain Node", (name) => {
+    copyFileSync(`examples/${name}`, join(folder, name));
+    expect(run(folder, 'node', name)).toMatch(/^\w.*: \S/);
+  });
+
+  test.each(bundleCommands())('the cookbook bundles for %s with the command that it shows', (platform, args) => {
+    copyFileSync('examples/bundle.mjs', join(folder, 'bundle.mjs'));
+    tool(folder, 'esbuild', ...args);
+    const built = join(folder, args.at(-1).replace('--outfile=', ''));
+    expectWorkingBundle(platform, readFileSync(built, 'utf8'));
   });
 
   describe('a program that blinds and verifies on Liquid', () => {
