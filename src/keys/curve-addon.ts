@@ -29,6 +29,12 @@ function compressed(x: Uint8Array, y: Uint8Array): Uint8Array {
   return concatBytes(Uint8Array.of(2 + ((y[31] as number) & 1)), x);
 }
 
+/** RFC 6979 seeds the nonce with the digest modulo the order, and the addon's libsecp256k1 leaves that step out. */
+function reducedDigest(digest: Uint8Array): Uint8Array {
+  if (digest.length !== 32 || digest[0] !== 0xff) return digest;
+  return bigIntToBytes(bytesToBigInt(digest) % CURVE_ORDER, 32);
+}
+
 const hashChallenge = /* @__PURE__ */ taggedHash('BIP0340/challenge');
 
 const negatedProduct = (a: bigint, b: bigint): Uint8Array => bigIntToBytes(((CURVE_ORDER - a) * b) % CURVE_ORDER, 32);
@@ -73,8 +79,9 @@ export function addonCurve(addon: Secp256k1Addon, schnorr: Curve): Curve {
       unlessInvalid(() => addon.ecdh(point, scalar, { hashfn: compressed }, new Uint8Array(33))),
     tweakSecret: (secret, scalar) => unlessInvalid(() => addon.privateKeyTweakAdd(new Uint8Array(secret), scalar)),
     negateSecret: (secret) => addon.privateKeyNegate(new Uint8Array(secret)),
-    signEcdsa: (digest, secret, entropy) => addon.ecdsaSign(digest, secret, { data: entropy }).signature,
+    signEcdsa: (digest, secret, entropy) => addon.ecdsaSign(reducedDigest(digest), secret, { data: entropy }).signature,
     verifyEcdsa: (digest, point, signature) =>
+      signature instanceof Uint8Array &&
       !!unlessInvalid(() => addon.ecdsaVerify(addon.signatureNormalize(new Uint8Array(signature)), digest, point)),
     signSchnorr: (message, secret, auxiliary) => schnorr.signSchnorr(message, secret, auxiliary),
     verifySchnorr: (message, key, signature) =>

@@ -33,6 +33,34 @@ function signed(secret, message) {
   return [message, key, wasmCurve.signSchnorr(message, secret, new Uint8Array(32))];
 }
 
+describe('ECDSA', () => {
+  const native = addonCurve(addon, wasmCurve);
+  const secret = testBytes('ecdsa');
+
+  test.each([0n, N - 1n, N, N + 1n, 2n ** 256n - 1n])('signs the digest %s as the other curves do', (value) => {
+    for (const entropy of [undefined, testBytes('entropy')]) {
+      const expected = wasmCurve.signEcdsa(word(value), secret, entropy);
+      expect(nobleCurve.signEcdsa(word(value), secret, entropy)).toEqual(expected);
+      expect(native.signEcdsa(word(value), secret, entropy)).toEqual(expected);
+    }
+  });
+
+  test('signs no digest of another length', () => {
+    for (const length of [31, 33]) expect(() => native.signEcdsa(new Uint8Array(length).fill(255), secret)).toThrow();
+  });
+
+  test('takes only bytes for a signature', () => {
+    const [digest, key] = [word(9n), wasmCurve.publicKey(secret, true)];
+    const signature = wasmCurve.signEcdsa(digest, secret);
+    for (const curve of [wasmCurve, native]) {
+      const verdicts = [signature, [...signature], signature.buffer].map((each) =>
+        curve.verifyEcdsa(digest, key, each),
+      );
+      expect(verdicts).toEqual([true, false, false]);
+    }
+  });
+});
+
 describe('BIP 340 through ECDSA recovery', () => {
   const [VALID, INVALID] = [true, false].map((valid) => ({ valid, alone: true }));
   const secret = testBytes('recovery');
