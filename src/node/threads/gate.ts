@@ -4,8 +4,8 @@
 export type Gate = Int32Array;
 
 const [CLOSED, INSIDE] = [0, 1];
-/** Far longer than a task takes. A thread that has died inside never leaves. */
-const MOST_WAIT_MS = 10_000;
+/** One input may hold a block's 80,000 signatures, about 8 seconds. A thread that has died inside never leaves. */
+const MOST_WAIT_MS = 60_000;
 
 export function createGate(): Gate {
   return new Int32Array(new SharedArrayBuffer(8));
@@ -23,8 +23,8 @@ export async function throughGate(gate: Gate, work: () => Promise<void>): Promis
   }
 }
 
-/** Returns once the thread is outside for good. It blocks, since a process that is exiting cannot await. */
-export function closeGate(gate: Gate): void {
+/** Whether the thread is outside for good. The wait blocks, since a process that is exiting cannot await. */
+export function closeGate(gate: Gate, waitMs = MOST_WAIT_MS): boolean {
   Atomics.store(gate, CLOSED, 1);
-  Atomics.wait(gate, INSIDE, 1, MOST_WAIT_MS);
+  return Atomics.wait(gate, INSIDE, 1, waitMs) !== 'timed-out';
 }

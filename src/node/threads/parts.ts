@@ -50,6 +50,10 @@ export function inputParts(count: number): Pick<LongWork<never, never>, 'range' 
   return { range: { from: 0, to: count - 1 }, partSize };
 }
 
+function defaultThreads(): number {
+  return Math.min(availableParallelism(), MOST_DEFAULT_THREADS);
+}
+
 function split({ from, to }: Part, size: number): Part[] {
   return Array.from({ length: Math.ceil((to - from + 1) / size) }, (_, at) => ({
     from: from + at * size,
@@ -112,17 +116,20 @@ class Schedule<Task, Result> {
     const { parts, ms } = this.#timed;
     if (ms < TRIAL_MS || parts < 2) return 1;
     const shares = Math.floor(((ms / parts) * left) / LEAST_SHARE_MS);
-    return Math.min(left, shares, availableParallelism(), MOST_DEFAULT_THREADS);
+    return Math.min(left, shares, defaultThreads());
   }
 
   async #startThreads(): Promise<void> {
     const wanted = this.#canShare ? this.#threadsWanted() - 1 : 0;
     if (this.#threads.length >= wanted) return;
+    const { Thread } = await import('./thread.ts');
+    // The default is for the whole process: a server's many calls at once must not each take every core.
+    const mayTake = (): boolean =>
+      this.#threads.length < wanted && (this.#options.threads !== undefined || Thread.atWork < defaultThreads() - 1);
+    if (!mayTake()) return;
     const assignment = await this.#work.assignment();
     this.#canShare = assignment !== undefined;
-    if (!assignment) return;
-    const { Thread } = await import('./thread.ts');
-    while (this.#threads.length < wanted) this.#threads.push(Thread.take(assignment, this.#options.script));
+    while (assignment && mayTake()) this.#threads.push(Thread.take(assignment, this.#options.script));
   }
 
   #mayBegin(): boolean {

@@ -12,7 +12,7 @@ import type { Pset } from '../../liquid/pset/pset.ts';
 import { psetStatements } from '../../liquid/pset/transaction-proofs.ts';
 import type { LiquidOutput, LiquidTransaction } from '../../liquid/shapes.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
-import { prepareRangeChecks, prepareRangeProofs } from './jobs/proofs.ts';
+import { prepareRangeChecks, prepareRangeProofs, rangeTask, wipeRangeTask } from './jobs/proofs.ts';
 import { inParts, type ThreadOptions } from './parts.ts';
 
 // Range proofs are checked ahead, and those that hold are noted. The usual code then runs as ever and finds them
@@ -64,6 +64,12 @@ export async function makeRangeProofs(
   options: ThreadOptions,
 ): Promise<(Uint8Array | null)[]> {
   const proofs: (Uint8Array | null)[] = [];
-  for await (const proof of eachOf(requests, 'range-proofs', await prepareRangeProofs(), options)) proofs.push(proof);
+  const prove = await prepareRangeProofs();
+  const tasks = requests.map(rangeTask);
+  try {
+    for await (const proof of eachOf(tasks, 'range-proofs', prove, options)) proofs.push(proof);
+  } finally {
+    for (const task of tasks) wipeRangeTask(task);
+  }
   return proofs;
 }

@@ -5,14 +5,27 @@ import { closeGate, createGate, type Gate } from './gate.ts';
 
 /** A new thread spends a third of a second loading and compiling, so the next long work gets one that is warm. */
 const IDLE_MS = 10_000;
+const RETRY_MS = 100;
 
 const idle = new Set<Thread>();
+const taken = new Set<Thread>();
 /** Of the threads that are running. */
 const gates = new Set<Gate>();
 
 function closeGates(): void {
   // A thread uses the addon only for a program that does.
   if (isAddonLoaded()) for (const gate of gates) closeGate(gate);
+}
+
+/** Ends a thread as soon as that is safe, and holds nothing up meanwhile. */
+function end(worker: Worker, gate: Gate): void {
+  // Its thread id is -1 once it has ended.
+  if (worker.threadId >= 0 && isAddonLoaded() && !closeGate(gate, 0)) {
+    setTimeout(() => end(worker, gate), RETRY_MS).unref();
+    return;
+  }
+  if (gates.delete(gate) && gates.size === 0) process.off('exit', closeGates);
+  void worker.terminate();
 }
 
 /**
@@ -45,14 +58,23 @@ export class Thread {
     }
   }
 
+  /** How many are at work in this process, for whichever caller. */
+  static get atWork(): number {
+    return taken.size;
+  }
+
   /** An idle thread or a new one. The default script exists only in the build: from source, every thread fails. */
   static take(assignment: Assignment, script?: URL): Thread {
     const thread = [...idle].find((each) => each.#script?.href === script?.href) ?? new Thread(script);
     idle.delete(thread);
-    clearTimeout(thread.#timer);
+    taken.add(thread);
     thread.#ready = false;
     thread.#send({ assignment }, () => {
       thread.#ready = thread.#waiting.length === 0;
+      // Only an answer stops the clock: a thread that hangs must not be taken again for ever.
+      clearTimeout(thread.#timer);
+      thread.#timer = undefined;
+      if (idle.has(thread)) thread.#startClock();
     });
     return thread;
   }
@@ -67,10 +89,15 @@ export class Thread {
   }
 
   release(): void {
+    taken.delete(this);
     this.#send({ assignment: undefined }, () => undefined);
     if (!this.#worker) return;
     idle.add(this);
-    this.#timer = setTimeout(() => this.#stop(), IDLE_MS).unref();
+    this.#startClock();
+  }
+
+  #startClock(): void {
+    this.#timer ??= setTimeout(() => this.#stop(), IDLE_MS).unref();
   }
 
   #send(message: Message, onAnswer: (answer: unknown) => void): void {
@@ -86,10 +113,8 @@ export class Thread {
 
   #stop(): void {
     idle.delete(this);
-    if (gates.delete(this.#gate) && gates.size === 0) process.off('exit', closeGates);
-    // Its thread id is -1 once it has ended.
-    if (this.#worker && this.#worker.threadId >= 0 && isAddonLoaded()) closeGate(this.#gate);
-    void this.#worker?.terminate();
+    taken.delete(this);
+    if (this.#worker) end(this.#worker, this.#gate);
     this.#worker = undefined;
     for (const onAnswer of this.#waiting.splice(0)) onAnswer(undefined);
   }

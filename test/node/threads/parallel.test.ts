@@ -133,6 +133,32 @@ test.each([
   expect(runAlone(contents)).toMatchObject({ status, signal: null });
 });
 
+test('a thread that is let go in the middle of long work on the addon holds nothing up', () => {
+  const contents = `import { setTimeout as sleep } from 'node:timers/promises';
+    import { loadNativeCurve } from './src/node/native-curve.ts';
+    import { Thread } from './src/node/threads/thread.ts';
+    loadNativeCurve();
+    const thread = Thread.take({ job: 'signing', input: 'native' }, new URL('${script}'));
+    while (!thread.hasRoom(1)) await sleep(5);
+    const secrets = Array.from({ length: 5000 }, () => new Uint8Array(new SharedArrayBuffer(32)).fill(1));
+    thread.run(secrets.map((secret) => ({ scheme: 'ecdsa', digest: new Uint8Array(32), secret, sighashType: 1 })), () => {});
+    while (secrets[0][0]) await sleep(1);
+    // A task that cannot be copied stops the thread.
+    thread.run(() => {}, () => {});
+    console.log(secrets.at(-1)[0] ? 'still working' : 'waited for');`;
+  expect(runAlone(contents)).toMatchObject({ status: 0, signal: null, stdout: 'still working\n' });
+});
+
+test('a thread wipes the secrets of a range proof', async () => {
+  const secret = (name) => Object.assign(new Uint8Array(new SharedArrayBuffer(32)), testBytes(name));
+  const secrets = { valueBlinder: secret('blinder'), nonce: secret('nonce'), message: secret('message') };
+  const point = (prefix) => regtest.curve.publicKey(testBytes('point'), true).with(0, prefix);
+  const statement = { commitment: point(8), generator: point(10), script: Uint8Array.of(0x51) };
+  const task = { ...statement, ...secrets, amount: 5n, minValue: 1n, bits: 8, exponent: 0 };
+  expect(await answerOf(script, { job: 'range-proofs' }, task)).toBeInstanceOf(Uint8Array);
+  expect(Object.values(secrets).flatMap((bytes) => [...bytes])).toEqual(Array(96).fill(0));
+});
+
 describe("what is the caller's own", () => {
   const signed = signedBy(updatedSpend(Array(12).fill(EVERY_KIND[0])), ['a', 'b', 'c']);
   const [tx, spent] = [finished(signed), spentOutputs(signed)];

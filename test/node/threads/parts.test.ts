@@ -1,6 +1,9 @@
+import { availableParallelism } from 'node:os';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { inParts } from '../../../src/node/threads/parts.ts';
+import { Thread } from '../../../src/node/threads/thread.ts';
 import { tempFile } from '../../support/cli.ts';
 import { runAlone } from '../../support/threads.ts';
 
@@ -84,6 +87,25 @@ describe('work in parts', () => {
     expect(count).toBe(100);
   });
 
+  test('shares the cores with other work that is going on, and takes them once that ends', async () => {
+    const spare = Math.min(availableParallelism(), 8) - 1;
+    let started = 0;
+    const count = () => started++;
+    process.on('worker', count);
+    try {
+      const others = Array.from({ length: 4 }, () => inParts(slowWork(), { script: workerThat() }));
+      const last = inParts(slowWork(), { script: workerThat() });
+      for (let at = 0; at < 12; at++) for (const parts of [...others, last]) await parts.next();
+      expect(started).toBe(spare);
+      for (const parts of others) await parts.return();
+      for (let at = 0; at < 3; at++) await last.next();
+      await last.return();
+      expect(started).toBe(2 * spare);
+    } finally {
+      process.off('worker', count);
+    }
+  });
+
   test('asks for no thread when it is short', async () => {
     let asked = 0;
     const work = slowWork({ range: { from: 5, to: 19 }, run: (part) => part, assignment: () => void asked++ });
@@ -105,5 +127,41 @@ describe('work in parts', () => {
       while (!shared[0]) await parts.next();
       console.log('busy');`;
     expect(runAlone(program)).toMatchObject({ status: 0, stdout: 'busy\n' });
+  });
+});
+
+describe('a kept thread', () => {
+  /** Whether one thread serves work that comes every four seconds, for longer than an idle one is kept. */
+  async function lasts(onTask, isAnswering) {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    try {
+      const script = workerThat(onTask);
+      const first = Thread.take({}, script);
+      while (!first.hasRoom(1)) await nextTurn();
+      first.run({}, () => undefined);
+      let thread = first;
+      for (let round = 0; round < 4; round++) {
+        thread.release();
+        vi.advanceTimersByTime(4000);
+        thread = Thread.take({}, script);
+        while (isAnswering && !thread.hasRoom(1)) await nextTurn();
+      }
+      // Work may take longer than that too.
+      vi.advanceTimersByTime(20_000);
+      const isSame = thread === first && (!isAnswering || thread.hasRoom(1));
+      thread.release();
+      vi.runAllTimers();
+      return isSame;
+    } finally {
+      vi.useRealTimers();
+    }
+  }
+
+  test('lasts while it answers', async () => {
+    expect(await lasts('', true)).toBe(true);
+  });
+
+  test('is replaced once it hangs, however often it is taken', async () => {
+    expect(await lasts('Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0)', false)).toBe(false);
   });
 });
