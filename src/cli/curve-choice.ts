@@ -12,7 +12,7 @@ export function curveFault(name: string): TapwrightError | undefined {
   const curve = attempt(loadNativeCurve);
   if (curve instanceof TapwrightError) return curve;
   if (curve.name === defaultCurve.name) return undefined;
-  return new TapwrightError('usage', 'TAPWRIGHT_CURVE works only in the built command.', {
-    hint: 'Run `npm run build`, then dist/cli/main.js.',
+  return new TapwrightError('usage', 'TAPWRIGHT_CURVE has no effect when the source is run directly.', {
+    hint: 'Use `npm run tapwright`, or the built command.',
   });
 }

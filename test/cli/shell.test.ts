@@ -1,5 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { describe, expect, test } from 'vitest';
 import { CATALOGUE } from '../../src/cli/catalogue.ts';
@@ -58,6 +59,16 @@ describe('the program', () => {
       encoding: 'utf8',
     });
     expect([status, stdout, stderr]).toEqual([2, '', expect.not.stringContaining('    at ')]);
+  });
+
+  test('takes the native curve from source', () => {
+    const [, ...script] = JSON.parse(readFileSync('package.json', 'utf8')).scripts.tapwright.split(' ');
+    const args = ['derive', 'wpkh(0279be667ef9dcbbac55a06295ce870b07029bfcdb2dce28d959f2815b16f81798)'];
+    const options = { env: { ...process.env, TAPWRIGHT_CURVE: 'native' }, encoding: 'utf8' };
+    // The command refuses to run unless its curve is the one that was asked for.
+    const [hooked, bare] = [script, PROGRAM].map((how) => spawnSync(process.execPath, [...how, ...args], options));
+    expect(hooked).toMatchObject({ status: 0, stdout: expect.stringContaining('bc1qw508d6qejxtdg4y5r3zarvary0c5') });
+    expect(bare).toMatchObject({ status: 2, stderr: expect.stringContaining('npm run tapwright') });
   });
 
   test('batch answers each line before the next is sent, and outlives a failing one', async () => {
