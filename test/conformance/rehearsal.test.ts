@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { bitcoin, regtest } from '../../src/bitcoin/index.ts';
 import { parseDescriptor } from '../../src/descriptor/index.ts';
+import { loadNativeCurve } from '../../src/node/index.ts';
 import { compilePolicy } from '../../src/policy/index.ts';
 import { rehearse } from '../../src/wallet/index.ts';
 import { vectorLines, vectorSuite } from '../support/vectors.ts';
@@ -21,11 +22,13 @@ vectorSuite('rehearsal', () => {
     expect(await problemsOf(records.map(({ descriptor }) => parseDescriptor(descriptor, regtest)))).toEqual([]);
   });
 
+  // Nearly all the time is in the curve, and the test above holds the default one to the same checks.
   test.each(['wsh', 'tr'])("every path of the reference compiler's policies is valid in %s", async (context) => {
     const records = vectorLines('nodes/policies.jsonl.gz');
     expect(records).toHaveLength(300);
+    const network = { ...bitcoin, curve: loadNativeCurve() };
     expect(
-      await problemsOf(records.map(({ policy }) => compilePolicy(policy, bitcoin, { context }).descriptor)),
+      await problemsOf(records.map(({ policy }) => compilePolicy(policy, network, { context }).descriptor)),
     ).toEqual([]);
   });
 });
