@@ -22,7 +22,7 @@ vectorSuite('rehearsal', () => {
     expect(await problemsOf(records.map(({ descriptor }) => parseDescriptor(descriptor, regtest)))).toEqual([]);
   });
 
-  // Nearly all the time is in the curve, and the test above holds the default one to the same checks.
+  // The native curve saves time here, and the test above holds the default one to the same checks.
   test.each(['wsh', 'tr'])("every path of the reference compiler's policies is valid in %s", async (context) => {
     const records = vectorLines('nodes/policies.jsonl.gz');
     expect(records).toHaveLength(300);
