@@ -9,16 +9,16 @@ import { dialectOf } from './dialect.ts';
 import { parseDescriptor } from './parse.ts';
 import { checkSegwit, hasSegwit } from './scripts.ts';
 
-/** One of the standard accounts of a master key. */
+/** One of the standard accounts of a master key, such as its BIP 84 account. */
 export interface KeyAccount {
   readonly path: DerivationPath;
   /** The public key expression, with its origin and `/<0;1>/*`, for a policy or a descriptor. */
   readonly key: string;
-  /** The wallet of this key alone, in `ct()` on Liquid. BIP 48's keys are for shared wallets, and have none. */
+  /** The single-key wallet, wrapped in `ct()` on Liquid. BIP 48 keys are for multisig, so they have none. */
   readonly descriptor?: Descriptor | undefined;
 }
 
-/** The public side of a master key. A chain without segwit lists only `bip44`, and reading another throws `no-segwit`. */
+/** The fingerprint and public accounts of a master key. A chain without segwit has only `bip44`. */
 export interface KeyAccounts {
   readonly fingerprint: Uint8Array;
   readonly accounts: {
@@ -28,7 +28,7 @@ export interface KeyAccounts {
 
 const SEGWIT_ACCOUNTS = ['bip49', 'bip84', 'bip86', 'bip48', 'bip48Nested'];
 
-/** `wordlist` and `passphrase` are for a mnemonic. */
+/** The options of `keyAccounts`. `wordlist` and `passphrase` apply only to a mnemonic. */
 export interface KeyAccountOptions extends MnemonicOptions {
   readonly passphrase?: string;
   /** The account's number. Default 0. */
@@ -36,8 +36,8 @@ export interface KeyAccountOptions extends MnemonicOptions {
 }
 
 /**
- * The fingerprint and the BIP 44, 49, 84, 86 and 48 accounts of a mnemonic, a seed or a master key. SLIP 77 blinds from
- * the seed, so a master key's descriptors are not confidential.
+ * Derives the fingerprint and the BIP 44, 49, 84, 86 and 48 accounts of a mnemonic, a seed or a master key. On Liquid,
+ * the blinding key comes from the seed (SLIP 77), so a master key alone gives descriptors that are not confidential.
  */
 export function keyAccounts(
   secret: string | Uint8Array | ExtendedPrivateKey,

@@ -1,13 +1,13 @@
 import type { PublicKey } from '../keys/public-key.ts';
 import type { PlainKey } from './keys/key.ts';
 
-/** How a descriptor's addresses get their blinding keys. Keep it a plain object, with any secret out of sight. */
+/** Gives a descriptor's addresses their blinding keys. Implement it as a plain object that exposes no secret. */
 export interface Blinding {
   /** A key expression in the wrapper. It is derived along with the others, wildcard and multipath included. */
   readonly key?: PlainKey | undefined;
-  /** Even the public text lets its reader unblind. */
+  /** True if anyone who reads the descriptor's public text can unblind its outputs. */
   readonly showsViewKey?: boolean | undefined;
-  /** Even the public text spells a secret out. */
+  /** True if the descriptor's public text contains a secret key. */
   readonly spellsSecret?: boolean | undefined;
   /** `derived` is `key` at the script's index and branch. */
   blindingKey(script: Uint8Array, derived: PublicKey | undefined): Uint8Array;

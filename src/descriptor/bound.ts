@@ -12,7 +12,10 @@ function namesIn(text: string): string[] {
   return participants?.filter((each) => each.length < 64) ?? [text];
 }
 
-/** The same descriptor, typed as ready to derive from and to fund. Refuses one in which a key is still a name. */
+/**
+ * Returns the same descriptor with a type that you can derive from and fund. It throws `missing-key` if a key is still
+ * a name.
+ */
 export function boundDescriptor(descriptor: Descriptor<DescriptorKey | string>): Descriptor {
   const keys = descriptorKeys(descriptor).filter((key) => typeof key === 'string');
   if (keys.length === 0) return descriptor as Descriptor;

@@ -48,12 +48,12 @@ function mapAllKeys(
   return blinding?.key ? { ...mapped, blinding: { ...blinding, key: key(blinding.key) } } : mapped;
 }
 
-/** Whether some key ends in a wildcard, so that each index gives another output. */
+/** Tells whether a descriptor has a key that ends in a wildcard, so that each index gives a different output. */
 export function isRanged(descriptor: Descriptor): boolean {
   return allKeys(descriptor).some(isRangedKey);
 }
 
-/** 2 for a descriptor with `<0;1>`, and 1 without a multipath step. */
+/** Counts a descriptor's branches. A descriptor with `<0;1>` has two, and one without a multipath step has one. */
 export function branchCount(descriptor: Descriptor): number {
   const counts = new Set(allKeys(descriptor).map(keyBranchCount));
   counts.delete(1);
@@ -68,7 +68,7 @@ export function checkBranch(branch: number, count: number): number {
   throw new TapwrightError('no-such-branch', `There is no branch ${branch}: the descriptor ${known}.`);
 }
 
-/** The descriptor for the item at position `branch` of each multipath step. */
+/** Returns the descriptor of one branch. `branch` is a position in the multipath step, counted from 0. */
 export function selectBranch(descriptor: Descriptor, branch: number): Descriptor {
   checkBranch(branch, branchCount(descriptor));
   const select = (key: PlainKey): PlainKey => {
@@ -94,7 +94,10 @@ function joinKeys(first: ExtendedKeyExpression, versions: readonly ExtendedKeyEx
   return { ...first, steps, pastHardened };
 }
 
-/** The multipath descriptor whose branches are exactly these, or undefined if there is none. */
+/**
+ * Joins descriptors into one multipath descriptor that has them as its branches. It returns undefined if they do not
+ * fit together.
+ */
 export function joinBranches(branches: readonly Descriptor[]): Descriptor | undefined {
   const [first] = branches;
   if (!first || branches.some((branch) => branchCount(branch) > 1)) return undefined;
@@ -148,15 +151,15 @@ function normalizeKey(key: PlainKey): PlainKey {
 }
 
 /**
- * The form that a watch-only wallet can derive from: where the text held a private key, the hardened steps after it
- * move into the origin. Hardened steps are written with `h`.
+ * Returns the form of a descriptor that a watch-only wallet can derive from. Where the text held a private key, the
+ * hardened steps after that key move into its origin. Hardened steps are written with `h`.
  */
 export function normalizeDescriptor(descriptor: Descriptor): Descriptor {
   boundDescriptor(descriptor);
   return mapAllKeys(descriptor, normalizeKey);
 }
 
-/** The two or four descriptors that `combo()` stands for. Any other descriptor stands for itself. */
+/** Returns the two or four descriptors that `combo()` stands for. Any other descriptor is returned alone. */
 export function expandCombo(descriptor: Descriptor): Descriptor[] {
   if (descriptor.root.kind !== 'combo') return [descriptor];
   const { key } = descriptor.root;

@@ -11,6 +11,7 @@ import { type KeySource, keySource } from './keys/key-derive.ts';
 import { secretFinder } from './keys/secrets.ts';
 import { type KeyRow, type OutputScripts, outputScriptsOfRows } from './scripts.ts';
 
+/** The options of `deriveOutput`. */
 export interface DeriveOptions {
   /** The position within a multipath step: with `<0;1>`, 0 for receiving and 1 for change. Default 0. */
   readonly branch?: number | undefined;
@@ -18,25 +19,29 @@ export interface DeriveOptions {
   readonly secrets?: readonly DescriptorSecret[] | undefined;
 }
 
+/** The options of `deriveOutputs` and `deriveAddresses`. */
 export interface RangeOptions extends DeriveOptions {
-  /** Default 0. */
+  /** The first index. The default is 0. */
   readonly from?: number | undefined;
-  /** Inclusive. Without it the range goes on for as long as it is read. */
+  /** The last index, which is included. Without it, the range goes on for as long as you read from it. */
   readonly to?: number | undefined;
 }
 
+/** The scriptPubKey and address of a descriptor at one index. */
 export interface DerivedAddress {
   readonly index: number;
   readonly script: Uint8Array;
-  /** Undefined for a script that has none. With a blinding key, it is the confidential address. */
+  /** The address, or undefined for a script that has none. It is confidential if the descriptor has a blinding key. */
   readonly address: string | undefined;
   readonly blindingKey: Uint8Array | undefined;
 }
 
+/** A key of a descriptor at one index. */
 export interface DerivedKey {
   readonly expression: DescriptorKey;
-  /** In 33 or 65 bytes, in taproot too. */
+  /** The public key in 33 or 65 bytes. It is not x-only, even in taproot. */
   readonly publicKey: PublicKey;
+  /** The master fingerprint and the full path. A key without an origin counts as its own master key. */
   readonly origin: KeyOrigin;
   /** The taproot leaves that hold the key. */
   readonly leafHashes: readonly Uint8Array[];
@@ -49,7 +54,7 @@ export function derivedSigners(key: DerivedKey): readonly DerivedKey[] {
   return key.musig?.participants ?? [key];
 }
 
-/** One output of a descriptor, with all that a signer or a finalizer needs to know about it. */
+/** One output of a descriptor, with everything that a signer or a finalizer needs to know about it. */
 export interface DerivedOutput extends DerivedAddress, OutputScripts {
   readonly descriptor: Descriptor;
   readonly branch: number;
@@ -235,17 +240,23 @@ export function* deriveScripts(descriptor: Descriptor, options: RangeOptions = {
   });
 }
 
-/** The outputs of a range, made as they are read. */
+/** Derives the outputs of a range of indexes, as you read them. */
 export function* deriveOutputs(descriptor: Descriptor, options: RangeOptions = {}): Generator<DerivedOutput> {
   for (const { output } of deriveScripts(descriptor, options)) yield output();
 }
 
-/** A descriptor without a wildcard has the same output at every index. */
+/**
+ * Derives the output at one index, with its scripts and keys. A descriptor without a wildcard has the same output at
+ * every index.
+ */
 export function deriveOutput(descriptor: Descriptor, index = 0, options: DeriveOptions = {}): DerivedOutput {
   return itemAt([...deriveOutputs(descriptor, { ...options, from: index, to: index })], 0);
 }
 
-/** Scripts and addresses alone, which is quicker. `combo()` gives each of its scripts at each index. */
+/**
+ * Derives only the scriptPubKeys and addresses of a range, which is faster than `deriveOutputs`. For `combo()`, it
+ * yields several scripts at each index.
+ */
 export function* deriveAddresses(descriptor: Descriptor, options: RangeOptions = {}): Generator<DerivedAddress> {
   const roots: OutputExpression[] = expandCombo(descriptor).map(({ root }) => root);
   yield* inBatches(keyringOf(descriptor, options), options, function* (rows) {

@@ -22,7 +22,10 @@ export interface Descriptor<Key = DescriptorKey> {
   readonly prefix?: string | undefined;
 }
 
-/** A script that states conditions itself: bare, in `sh()` or `wsh()`, or as a taproot leaf. */
+/**
+ * A script in a descriptor that states spending conditions. It stands alone, in `sh()` or `wsh()`, or as a taproot
+ * leaf.
+ */
 export type ScriptExpression<Key = DescriptorKey> =
   | { readonly kind: 'pk' | 'pkh'; readonly key: Key }
   | {
@@ -34,9 +37,11 @@ export type ScriptExpression<Key = DescriptorKey> =
     }
   | { readonly kind: 'miniscript'; readonly miniscript: Miniscript<Key> };
 
+/** A `wpkh()` or `wsh()` in a descriptor. */
 export type SegwitExpression<Key = DescriptorKey> =
   { readonly kind: 'wpkh'; readonly key: Key } | { readonly kind: 'wsh'; readonly inner: ScriptExpression<Key> };
 
+/** The outermost function of a descriptor, with everything inside it. */
 export type OutputExpression<Key = DescriptorKey> =
   | ScriptExpression<Key>
   | SegwitExpression<Key>
@@ -47,8 +52,10 @@ export type OutputExpression<Key = DescriptorKey> =
   | ({ readonly kind: 'addr'; readonly address: string } & Destination)
   | { readonly kind: 'raw'; readonly script: Uint8Array };
 
+/** The kind of output that a descriptor gives, such as `wpkh`, `tr` or `sh(wsh)`. */
 export type DescriptorType = OutputExpression['kind'] | 'sh(wpkh)' | 'sh(wsh)';
 
+/** Returns the kind of output that a descriptor gives, such as `wpkh`, `tr` or `sh(wsh)`. */
 export function descriptorType(descriptor: Descriptor<unknown>): DescriptorType {
   const { root } = descriptor;
   if (root.kind !== 'sh') return root.kind;
@@ -92,7 +99,7 @@ function keysOf<Key>(expression: OutputExpression<Key>): Key[] {
   return 'key' in expression ? [expression.key] : scriptsOf(expression).flatMap(scriptKeys);
 }
 
-/** Every key that can sign, in the order of the text, repeats included. */
+/** Lists a descriptor's keys in the order of its text, including repeats. A blinding key is not listed. */
 export function descriptorKeys<Key>(descriptor: Descriptor<Key>): Key[] {
   return keysOf(descriptor.root);
 }
@@ -125,7 +132,10 @@ function mapExpression<From, To>(expression: OutputExpression<From>, to: Transla
   return 'key' in expression ? { ...expression, key: to.key(expression.key) } : expression;
 }
 
-/** The same descriptor with other keys, and optionally other hashes. The callbacks run in the order of the text. */
+/**
+ * Returns a copy of a descriptor with its keys replaced, and optionally its hashes. The callbacks run in the order of
+ * the text.
+ */
 export function mapDescriptor<From, To>(descriptor: Descriptor<From>, to: Translation<From, To>): Descriptor<To> {
   return { ...descriptor, root: mapExpression(descriptor.root, to) };
 }

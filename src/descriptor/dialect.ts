@@ -11,6 +11,7 @@ declare module '../chain/chain.ts' {
   }
 }
 
+/** Describes what a chain adds to descriptor syntax, such as Liquid's `el` prefix and `ct()` wrapper. */
 export interface DescriptorDialect {
   /** May stand before the outermost script function's name. It is written unless the text that was read lacked it. */
   readonly prefix: string;
@@ -23,6 +24,7 @@ export interface DescriptorDialect {
   wrapForSeed?(descriptor: string, seed: Uint8Array): string;
 }
 
+/** The parsers that a `DescriptorDialect` calls to read the parts of its wrapper. */
 export interface WrapperReader {
   readonly network: Network;
   /** The ordinary descriptor inside the wrapper, ready to derive from. */

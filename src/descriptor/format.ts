@@ -8,10 +8,11 @@ import type { DescriptorKey, DescriptorSecret } from './keys/key.ts';
 import { formatDescriptorKey, formatMusig } from './keys/key-text.ts';
 import { secretFinder } from './keys/secrets.ts';
 
+/** The options of `formatDescriptor`. */
 export interface FormatOptions {
-  /** Default true. */
+  /** Whether to append the checksum. The default is true. */
   readonly checksum?: boolean | undefined;
-  /** Asks for the private form, with these keys in place of their public halves. */
+  /** Private keys to write in place of their public keys. The text is then a secret. */
   readonly secrets?: readonly DescriptorSecret[] | undefined;
 }
 
@@ -41,7 +42,7 @@ function formatExpression<Key>(expression: OutputExpression<Key>, keyText: (key:
   }
 }
 
-/** The descriptor's public text, as Core writes it. A key that is a name is written as it is. */
+/** Writes a descriptor as text, as Core does. The text has only public keys unless you pass `secrets`. */
 export function formatDescriptor(descriptor: Descriptor<DescriptorKey | string>, options: FormatOptions = {}): string {
   const { network, blinding, prefix = dialectOf(network)?.prefix ?? '' } = descriptor;
   const findSecret = options.secrets && secretFinder(options.secrets);

@@ -1,3 +1,5 @@
+// Parses and formats output descriptors, derives their addresses, plans spends, and converts to and from wallet
+// policies (BIP 388).
 export { descriptorChecksum } from '../input/descriptor-checksum.ts';
 export { type KeyAccount, type KeyAccountOptions, type KeyAccounts, keyAccounts } from './accounts.ts';
 export { branchCount, expandCombo, isRanged, joinBranches, normalizeDescriptor, selectBranch } from './branches.ts';

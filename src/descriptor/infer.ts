@@ -131,8 +131,9 @@ function guesses(known: KnownScripts, network: Network): (() => OutputExpression
 }
 
 /**
- * The most telling descriptor that gives exactly `known.script`, down to `rawtr()`, `addr()` or `raw()` when what
- * lies behind the script is unknown, does not fit it, or is not allowed in a descriptor.
+ * Works out a descriptor for a scriptPubKey from the scripts and keys that are known about it. The result always gives
+ * exactly `known.script`. It falls back to `rawtr()`, `addr()` or `raw()` if the details are missing, do not match, or
+ * are not allowed in a descriptor.
  */
 export function inferDescriptor(
   known: KnownScripts,

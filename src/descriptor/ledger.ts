@@ -48,12 +48,19 @@ function encodeLedgerPolicy({ template, keys }: WalletPolicy, name: string): Uin
   return writer.compactSize(keys.length).bytes(merkleRootOf(keys)).finish();
 }
 
-/** The id under which the app registers a policy. It covers the text as written. A standard policy has no name. */
+/**
+ * Returns the id under which Ledger's Bitcoin app registers a wallet policy. The id covers the name and the exact text
+ * of the policy, so another spelling of the same template has the same addresses but a different id. A standard policy
+ * has no name.
+ */
 export function ledgerWalletId(policy: WalletPolicy, name = ''): Uint8Array {
   return sha256(encodeLedgerPolicy(policy, name));
 }
 
-/** Whether the app signs for the policy without registering it, provided that the key is the device's own. */
+/**
+ * Tells whether a Ledger signs for a policy without registering it, provided that the key is the device's own. Such a
+ * policy has one key at the path of BIP 44, 49, 84 or 86, with an account number of at most 100.
+ */
 export function isLedgerStandardPolicy(policy: WalletPolicy, network: Network): boolean {
   expandWalletPolicy(policy, network);
   const purpose = STANDARD_PURPOSES.get(policy.template.replace('/<0;1>/*', '/**'));

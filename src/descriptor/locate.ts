@@ -7,14 +7,15 @@ import { type DerivedScript, type DeriveOptions, deriveScripts } from './derive.
 import type { Descriptor } from './descriptor.ts';
 import { seenScripts } from './seen-scripts.ts';
 
+/** Says which indexes `locateScripts` searches. */
 export interface ScriptSearch {
-  /** The indexes to try for a script that no hint gives away. Default 0 to 999, as in Core. */
+  /** The indexes to search if no hint finds a script. The default is 0 to 999, as in Core. */
   readonly range?: { readonly from: number; readonly to: number } | undefined;
   /** Indexes to try first. */
   readonly hints?: Iterable<number> | undefined;
 }
 
-/** Where a script comes from. `descriptor` is never a `combo()`, but the one of its parts that fits. */
+/** The descriptor, branch and index that give a script. For a `combo()`, `descriptor` is the part that matches. */
 export interface ScriptLocation extends DeriveOptions {
   readonly descriptor: Descriptor;
   readonly branch: number;
@@ -119,7 +120,10 @@ export function findScripts(
   return found;
 }
 
-/** Looks for scripts on every branch of the descriptors. The result is by script in hex. */
+/**
+ * Searches every branch of the descriptors for the given scriptPubKeys. The result maps each script that was found, in
+ * hex, to its location.
+ */
 export function locateScripts(
   scripts: readonly Uint8Array[],
   wallets: readonly Pick<ScriptLocation, 'descriptor' | 'secrets'>[],

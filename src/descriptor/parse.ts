@@ -14,13 +14,15 @@ import { type KeyWithSecret, readKeyExpression } from './keys/key-text.ts';
 import { readMusigExpression } from './keys/musig.ts';
 import { showingSource } from './masking.ts';
 
+/** The options of `parseDescriptor` and the other descriptor parsers. */
 export interface ParseOptions {
-  /** Accept Miniscript that Core refuses as unsafe: malleable, spendable without a signature, and the like. */
+  /** Accepts Miniscript that Core refuses, such as a script that is malleable, needs no signature, or is in `sh()`. */
   readonly allowUnsafe?: boolean | undefined;
+  /** Refuses text without a checksum. A checksum that is present is always checked. */
   readonly requireChecksum?: boolean | undefined;
 }
 
-/** A public descriptor, and apart from it the private keys that its text held. */
+/** A public descriptor together with the private keys that its text held. */
 export interface SecretDescriptor {
   readonly descriptor: Descriptor;
   readonly secrets: readonly DescriptorSecret[];
@@ -110,7 +112,10 @@ export function keyGrammar(
   };
 }
 
-/** Reads a descriptor that may hold private keys, and sets them apart. */
+/**
+ * Parses a descriptor that may hold private keys, and returns those keys separately. The descriptor derives without
+ * them, unless it has a hardened wildcard.
+ */
 export function parseSecretDescriptor(text: string, network: Network, options: ParseOptions = {}): SecretDescriptor {
   const secrets: DescriptorSecret[] = [];
   const grammar = keyGrammar(network, options, secrets);
@@ -126,12 +131,24 @@ export function parseSecretDescriptor(text: string, network: Network, options: P
   return { descriptor, secrets };
 }
 
-/** Reads a descriptor strictly, as Core does. Private keys in it are dropped. For users' files, see `readWallet`. */
+/**
+ * Parses a descriptor strictly, and drops any private keys in it. Use `readWallet` for files and pasted text. An error
+ * masks every word of the text that could be a secret. `multi()` takes 3 keys on its own, 15 in `sh()` and 20 in
+ * `wsh()`.
+ *
+ * It accepts and refuses what Bitcoin Core 29 does, with these differences:
+ * - It accepts `musig()` (BIP 390), and `txtmpl()` on a network that enforces BIP 119.
+ * - It refuses a space beside a Base58 key, which Core accepts. `readWallet` removes such a space.
+ * - It refuses a path that ends more than 255 steps deep, which Core parses but cannot derive.
+ * - It accepts two different keys with hardened steps in one Miniscript, which Core 29 refuses as repeated.
+ *
+ * Like Core 29, it reads a plus sign before a step, as in `/+1`. Core 31 refuses that, and tapwright never writes it.
+ */
 export function parseDescriptor(text: string, network: Network, options: ParseOptions = {}): Descriptor {
   return parseSecretDescriptor(text, network, options).descriptor;
 }
 
-/** Reads a descriptor whose keys stay text, so that they may be names. `mapDescriptor` fills them in. */
+/** Parses a descriptor but leaves its keys as text, so that they may be names. Replace them with `mapDescriptor`. */
 export function parseNamedDescriptor(text: string, network: Network, options: ParseOptions = {}): Descriptor<string> {
   const grammar: Grammar<string> = {
     network,

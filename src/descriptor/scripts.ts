@@ -28,7 +28,10 @@ export interface OutputScripts {
   readonly taproot?: TaprootOutput | undefined;
 }
 
-/** The scriptSig of a spend before it is signed: the push of the redeem script for segwit in P2SH, and otherwise empty. */
+/**
+ * Returns the scriptSig of a spend before it is signed. For segwit inside P2SH it pushes the redeem script, and
+ * otherwise it is empty. It lets you compute the txid of a transaction that spends only segwit outputs before signing.
+ */
 export function unsignedScriptSig(output: { readonly redeemScript?: Uint8Array | undefined }): Uint8Array {
   const { redeemScript } = output;
   return redeemScript && witnessProgramOf(redeemScript) ? pushScript([redeemScript]) : EMPTY;

@@ -9,7 +9,7 @@ import { type DescriptorKey, type ExtendedKeyExpression, hasPath, keyLabel, type
 import { formatDescriptorKey, formatKeySteps, readKeyExpression } from './keys/key-text.ts';
 import { MAX_DESCRIPTOR_LENGTH, type ParseOptions, parseDescriptor } from './parse.ts';
 
-/** An account as hardware wallets register it (BIP 388). */
+/** An account in the form that hardware wallets register (BIP 388), which is a template and a list of keys. */
 export interface WalletPolicy {
   /** A descriptor with `@0/**`, `@1/**` and so on for its keys. */
   readonly template: string;
@@ -17,7 +17,20 @@ export interface WalletPolicy {
   readonly keys: readonly string[];
 }
 
-/** The rules of BIP 388. A refusal has the code `invalid-wallet-policy`, and one of these in `details.rule`. */
+/**
+ * Names the rule of BIP 388 that was broken, in `details.rule` of an `invalid-wallet-policy` error.
+ *
+ * - `script-kind`: The script is `pkh`, `wpkh`, `wsh`, `tr`, or `sh` around multisig, `pkh`, `wpkh` or `wsh`.
+ * - `placeholders-only`: The template holds no key, origin or checksum.
+ * - `placeholder-form`: A placeholder is `@` and a number without leading zeros.
+ * - `placeholder-path`: A placeholder is followed by `/**`, or by two different unhardened indexes and a wildcard.
+ * - `placeholder-order`: `@0` appears first, then `@1`, and so on.
+ * - `key-count`: There is at least one key, and there are exactly as many as the template uses.
+ * - `key-form`: Each key is an xpub with an optional origin and no steps.
+ * - `distinct-keys`: No public key is listed twice.
+ * - `disjoint-paths`: Each use of a key has its own indexes.
+ * - `musig-form`: `musig()` appears only in `tr`, has distinct keys, and has its path outside the brackets.
+ */
 export type WalletPolicyRule =
   | 'script-kind'
   | 'placeholders-only'
@@ -128,7 +141,9 @@ export function expandWalletPolicy({ template, keys }: WalletPolicy, network: Ne
   });
 }
 
-/** The multipath descriptor of a policy that keeps every rule. */
+/**
+ * Converts a wallet policy to a multipath descriptor. It throws `invalid-wallet-policy` if a rule of BIP 388 is broken.
+ */
 export function fromWalletPolicy(policy: WalletPolicy, network: Network, options: ParseOptions = {}): Descriptor {
   return parseDescriptor(expandWalletPolicy(policy, network), network, options);
 }
@@ -149,7 +164,10 @@ function placeholderPath(key: DescriptorKey): string {
   throw broken('placeholder-path', message, 'Describe receiving and change together, as in xpub/<0;1>/*.');
 }
 
-/** The policy for a descriptor whose keys all end in `/<M;N>/*`. Origins are written with apostrophes. */
+/**
+ * Converts a descriptor to a wallet policy, with apostrophes for the hardened steps of its origins. It throws
+ * `invalid-wallet-policy` if BIP 388 cannot express the descriptor.
+ */
 export function toWalletPolicy(descriptor: Descriptor): WalletPolicy {
   boundDescriptor(descriptor);
   const { network, root, blinding } = descriptor;

@@ -24,7 +24,7 @@ import {
 } from './keys/key.ts';
 import { firstKeyId } from './keys/key-derive.ts';
 
-/** Something about a descriptor that its owner probably did not mean. */
+/** A warning about something in a descriptor that its owner probably did not intend. */
 export interface DescriptorWarning {
   readonly code: string;
   readonly message: string;
@@ -133,7 +133,17 @@ function outputWarnings({ root }: Descriptor): DescriptorWarning[] {
   ];
 }
 
-/** What is risky about a descriptor that parses: each thing once. */
+/**
+ * Lists the risks in a descriptor that parses. Call it before you fund the descriptor. The codes are:
+ *
+ * - `ineffective-lock`: An `older()` has bits that BIP 68 ignores, or enforces no delay.
+ * - `repeated-key`: A script holds a key twice where Core does not notice: in `multi()`, on a later branch, or with the
+ *   other parity.
+ * - `miniscript-in-p2sh`: An `sh()` holds Miniscript, which Core does not import.
+ * - `origin-mismatch`: An origin has more steps than the depth of its xpub.
+ * - `account-without-branch`: An account's xpub has no step for receiving and change.
+ * - `unsatisfiable`, `malleable` and the other codes of unsafe Miniscript: They say why the descriptor is unsafe.
+ */
 export function descriptorWarnings(descriptor: Descriptor): DescriptorWarning[] {
   const all = [outputWarnings, p2shWarnings, scriptWarnings, lockWarnings, originWarnings, accountWarnings].flatMap(
     (find) => find(descriptor),

@@ -21,7 +21,10 @@ function relayTerms(subject: Subject): RelayTerms {
   };
 }
 
-/** Bitcoin Core, with the network's relay policy. It reads transactions through the `Chain` alone, so it serves other formats too. */
+/**
+ * The rules of Bitcoin Core, with the network's relay policy. They read transactions only through `Chain`, so a chain
+ * with another transaction format can reuse them.
+ */
 export const bitcoinVerification: VerificationRules = {
   script: {
     handlers: { ...coreHandlers, ...templateHandlers },

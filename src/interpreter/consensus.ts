@@ -70,7 +70,7 @@ function* outpointFailures({ tx }: Subject): Generator<Failure> {
   }
 }
 
-/** The rules that need nothing but the transaction. */
+/** Yields the consensus failures that show in the transaction alone, such as a duplicate input. */
 export function* formFailures(subject: Subject, maxMoney: bigint): Generator<Failure> {
   const { tx } = subject;
   if (tx.inputs.length === 0) yield breaksConsensus('bad-txns-vin-empty', 'The transaction has no inputs.');
@@ -90,13 +90,13 @@ function totals({ tx, spent, network: { chain } }: Subject): { inputs: bigint; o
   return { inputs: sumAmounts(amounts), outputs: sumAmounts(tx.outputs.map((output) => chain.amountOf(output) ?? 0n)) };
 }
 
-/** What the inputs leave over, on a chain with one coin. Undefined unless every spent output is known. */
+/** Returns the inputs minus the outputs, on a chain with one asset. It is undefined unless every prevout is known. */
 export function impliedFee(subject: Subject): bigint | undefined {
   const sums = totals(subject);
   return sums && sums.inputs - sums.outputs;
 }
 
-/** Amounts against the spent outputs, on a chain with one coin. */
+/** Yields the failures in a transaction's amounts against its prevouts, on a chain with one asset. */
 export function* balanceFailures(subject: Subject, maxMoney: bigint): Generator<Failure> {
   const { tx, spent, network } = subject;
   if (isCoinbase(tx)) return;

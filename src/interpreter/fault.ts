@@ -61,7 +61,7 @@ const SCRIPT_ERRORS = {
 
 export type ScriptError = keyof typeof SCRIPT_ERRORS;
 
-/** Thrown by an opcode's handler to end the judging of an input. It becomes a `Failure`, and never reaches a caller. */
+/** An opcode's handler throws this to fail an input. It becomes a `Failure`, and never reaches a caller. */
 export class ScriptFault extends Error {
   readonly code: string;
   readonly why: string | undefined;
@@ -74,7 +74,7 @@ export class ScriptFault extends Error {
   }
 }
 
-/** Ends it without a verdict. */
+/** An opcode's handler throws this to give an input the verdict `undetermined`. */
 export class Undetermined extends ScriptFault {}
 
 export function fault(code: ScriptError, why?: string): ScriptFault {

@@ -34,7 +34,22 @@ const CORE_FLAGS = [...CONSENSUS_FLAGS, ...POLICY_FLAGS, 'SIGPUSHONLY'] as const
 export type ScriptFlag = (typeof CORE_FLAGS)[number] | 'CHECKTEMPLATEVERIFY';
 export type Flags = ReadonlySet<string>;
 
-/** `consensus` is what a block may hold; `standard` is what a node with default settings also relays. */
+/**
+ * Chooses the rules to verify by. `consensus` is what a block may contain, and `standard` adds the relay policy of a
+ * node with default settings.
+ *
+ * `consensus` sets the script flags P2SH, DERSIG, NULLDUMMY, CHECKLOCKTIMEVERIFY, CHECKSEQUENCEVERIFY, WITNESS and
+ * TAPROOT. It also checks that the transaction has inputs and outputs, spends no UTXO twice, has amounts that are in
+ * range and covered, and fits in a block. CHECKTEMPLATEVERIFY (BIP 119) is set only if `network.softForks` lists it.
+ *
+ * `standard` adds STRICTENC, LOW_S, MINIMALDATA, MINIMALIF, NULLFAIL, CLEANSTACK, CONST_SCRIPTCODE, WITNESS_PUBKEYTYPE
+ * and the five DISCOURAGE flags. It also checks the version, the weight, the forms of scripts and witnesses, OP_RETURN
+ * outputs, sigops, dust (`network.dustRate`) and the minimum fee (`network.minRelayRate`).
+ *
+ * Liquid adds SIGHASH_RANGEPROOF and SIMPLICITY to both sets. It also checks fee outputs, issuances, and the balance of
+ * each asset with its proofs. An explicit issuance may exceed 21 million coins (ELIP 203), but a transaction's explicit
+ * outputs may not. The minimum fee is charged on the discounted weight (ELIP 200), and only in the policy asset.
+ */
 export type RuleSet = 'standard' | 'consensus';
 
 export function flagsFor(

@@ -1,3 +1,4 @@
+// Verifies transactions, packages and bare scripts under the network's consensus and relay rules, without a node.
 export { type RunScriptOptions, runScript, type ScriptRun } from './bare/run-script.ts';
 export type { RunContext } from './bare/stage.ts';
 export type { RuleSet } from './flags.ts';

@@ -9,12 +9,16 @@ import { DIAGNOSIS_CHECKS } from './signatures/diagnose.ts';
 import { judgeSpend } from './spend.ts';
 import { MAX_TRACE_SIZE, Recorder } from './trace.ts';
 
+/** The options of `verifyTransaction` and the other functions that verify. */
 export interface VerifyOptions {
-  /** Default `standard`. */
+  /** The rules to verify by. The default is `standard`. */
   readonly rules?: RuleSet | undefined;
-  /** Core's script flags by name, in place of those of `rules`. */
+  /**
+   * Core's script flags by name, or `NONE`, in place of the flags of `rules`. The other rules still apply. As in Core,
+   * CLEANSTACK implies WITNESS, and WITNESS implies P2SH. Use this for a transaction that is older than a soft fork.
+   */
   readonly flags?: readonly string[] | undefined;
-  /** Records every step of every script. */
+  /** Records both stacks after every opcode. The traces of one call are cut off at 32 MiB. */
   readonly trace?: boolean | undefined;
 }
 

@@ -17,16 +17,18 @@ import { canBeCarried, LOW_FEE } from './relay/policy.ts';
 import { breaksConsensus, type Failure, type TransactionReport, type Verdict, verdictOf } from './report.ts';
 import { gravest, transactionJudge, verificationRules } from './verify.ts';
 
-/** The verdict on a child and its unconfirmed parents together. */
+/** The result of `verifyPackage`. */
 export interface PackageReport {
   readonly verdict: Verdict;
-  /** The gravest failure. Its `transaction` is the index of the one at fault, where there is one. */
+  /** The most serious failure. Its `transaction` is the index of the transaction at fault, if a single one is. */
   readonly error?: Failure | undefined;
-  /** In the order given. A parent's low fee is a failure here only if the package is invalid. */
+  /**
+   * A report on each transaction, in the order given. A parent's low fee is a failure only if the package is invalid.
+   */
   readonly transactions: readonly TransactionReport[];
-  /** Of all together. Undefined when it is not known, or the chain relays no packages. */
+  /** The total fee. It is undefined if it is not known, or if the chain does not relay packages. */
   readonly fee: bigint | undefined;
-  /** Of all together, as a mempool counts it. */
+  /** The total size in vbytes, as a mempool counts it. */
   readonly vsize: number;
 }
 
@@ -133,8 +135,24 @@ function* packageFailures(child: Judged, parents: readonly Judged[], options: Ve
 }
 
 /**
- * Judges unconfirmed parents and, last, their child, as a node with an empty mempool judges a package. `outside` has
- * the outputs that they spend from elsewhere, in the order of the transactions and their inputs.
+ * Verifies a child with its unconfirmed parents, as Core's `submitpackage` does on an empty mempool. The child comes
+ * last in `txs`. `outside` lists the prevouts from outside the package, in the order of the transactions and their
+ * inputs.
+ *
+ * Each transaction must be valid, and the package must follow these rules:
+ * - `min relay fee not met`: The child and the parents that pay too little meet the minimum together. A parent that
+ *   pays more does not help another.
+ * - `TRUC-violation`: Version 3 (BIP 431) goes only with version 3, as one parent and a child of at most 1,000 vB.
+ * - `dust`: A parent may have one dust output, such as an empty anchor, only if it pays no fee.
+ * - `missing-ephemeral-spends`: The child spends that dust.
+ * - `package-not-child-with-parents`: The child spends from every parent, and no parent spends from another.
+ * - `package-too-many-transactions`, `package-too-large`: There are at most 25 transactions, which weigh at most
+ *   404,000.
+ * - `too-large-cluster`: They count as at most 101,000 vB. Under `core-29` and on Liquid, the code is
+ *   `too-long-mempool-chain` or `package-mempool-limits`.
+ * - `conflict-in-package`, `package-contains-duplicates`: No UTXO is spent twice, and no transaction is given twice.
+ *
+ * Stratis and Bitcoinpay do not relay packages, so there each transaction must pay for itself.
  */
 export function verifyPackage<T extends Transaction>(
   txs: readonly T[],

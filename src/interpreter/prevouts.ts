@@ -11,7 +11,10 @@ import { verificationRules } from './verify.ts';
 const MAX_PREVOUTS = 100_000;
 const GAP = /^(|-|null|none|undefined)$/i;
 
-/** The entries of a list of prevouts, split at commas or spaces, also as a JSON array. A gap is undefined. */
+/**
+ * Splits a list of prevouts in hex at commas or spaces, or reads it as a JSON array. An unknown prevout, written as
+ * `null` or left empty, becomes undefined.
+ */
 export function readPrevoutList(data: UserData): (string | undefined)[] {
   const text = withoutFences(plainText(readText(data)))
     .replace(/^[ \t]*#.*$/gm, '')
@@ -31,8 +34,8 @@ function inputsToSupply(tx: Transaction, network: Network): number[] {
 }
 
 /**
- * Decodes a list of prevouts and puts each at its input. The list has one for each input; or one for each that is
- * no peg-in; or, if `input` alone is judged, just that one.
+ * Decodes a list of prevouts and matches each one to its input. The list has an entry for every input, or for every
+ * input that is not a peg-in. With the option `input`, it may hold only that input's prevout.
  */
 export function placePrevouts<T extends Transaction>(
   tx: T,
@@ -61,7 +64,7 @@ export function placePrevouts<T extends Transaction>(
   });
 }
 
-/** The outputs that `tx` spends, looked up by txid in earlier transactions. One that is not among them is a gap. */
+/** Finds a transaction's prevouts by txid among earlier transactions. A prevout that is not found is undefined. */
 export function findSpentOutputs<T extends Transaction>(
   tx: T,
   previous: readonly T[],

@@ -1,33 +1,53 @@
 import { TapwrightError } from '../bytes/error.ts';
 
-/** `undetermined` means that nothing was found wrong, and that something could not be judged. */
+/**
+ * The outcome of verifying. `undetermined` means that nothing was found wrong, but something could not be checked. The
+ * failure's `code` then says what, and these are the common ones:
+ *
+ * - `missing-prevout`: A prevout was not given. A taproot signature needs the prevouts of all inputs.
+ * - `coinbase`: A coinbase depends on its block. Under the `standard` rules it is invalid.
+ * - `proofs-not-loaded`: The transaction is confidential, and `prepareVerification` was not called.
+ * - `pegin-unverified`: The claim is well formed, but only the two chains know whether it is genuine and unclaimed.
+ * - `pegout-unverified`: The keys that may authorize a peg-out are listed on the chain.
+ * - `simplicity`: The leaf is in the tree, but tapwright does not run Simplicity programs.
+ * - `disputed-message-length`: OP_CHECKSIGFROMSTACK has a message of other than 32 bytes, on which releases of Elements
+ *   disagree.
+ */
 export type Verdict = 'valid' | 'invalid' | 'undetermined';
 
-/** Which of an input's scripts. A key-path spend has none, and stands here as an empty one. */
+/** Names one of an input's scripts. A taproot key path spend has no script, and appears as an empty `keyPath`. */
 export type ScriptRole = 'scriptSig' | 'scriptPubKey' | 'redeemScript' | 'witnessScript' | 'tapscript' | 'keyPath';
 
-/** Where a script stopped. */
+/** The place where a script failed, with the stack at that point. */
 export interface ScriptPlace {
   readonly role: ScriptRole;
   readonly script: Uint8Array;
-  /** Counts opcodes from zero. Undefined, like `offset` and `opcode`, when the fault lies in no opcode. */
+  /** The opcode's index, from 0. It is undefined, as are `offset` and `opcode`, if no single opcode is at fault. */
   readonly position?: number | undefined;
-  /** Counts bytes. */
+  /** The opcode's offset in the script, in bytes. */
   readonly offset?: number | undefined;
   /** Such as `OP_CHECKSIG`. */
   readonly opcode?: string | undefined;
-  /** As the opcode found it, or as the script left it if that is the fault. The top is last. */
+  /** The stack before the opcode, or at the end of the script if that is the fault. The top item is last. */
   readonly stack: readonly Uint8Array[];
 }
 
-/** Why a verdict is not `valid`. */
+/** Explains why a verdict is not `valid`. */
 export interface Failure {
-  /** The node's name for it: a script error such as `EQUALVERIFY`, or a reject reason such as `dust`. */
+  /**
+   * The node's name for the failure, which is a script error such as `EQUALVERIFY` or a reject reason such as `dust`.
+   * Script errors have the names of Core 29. Core 31 renames those for a bad script number (`UNKNOWN_ERROR`), an empty
+   * key in tapscript (`PUBKEYTYPE`) and an OP_IF on an empty stack (`UNBALANCED_CONDITIONAL`).
+   */
   readonly code: string;
   readonly message: string;
-  /** What led to it, where that can be worked out. */
+  /**
+   * The likely cause, if it can be worked out. A failed signature is tried against the script's other keys, the other
+   * sighash types and other kinds of spend. One call tries at most 200 signatures for each rule set, and then gives a
+   * general cause.
+   */
   readonly cause?: string | undefined;
-  /** The rules that are broken; `flags` are the caller's own. Undefined when the verdict is `undetermined`. */
+  /** Which rules are broken, where `flags` means the caller's own. It is undefined if the verdict is `undetermined`. */
   readonly breaks?: 'consensus' | 'standard' | 'flags' | undefined;
   /** In a package, the index of the transaction at fault. */
   readonly transaction?: number | undefined;
@@ -36,7 +56,7 @@ export interface Failure {
   readonly at?: ScriptPlace | undefined;
 }
 
-/** One opcode, with the whole state after it, so that a debugger can step either way. */
+/** One opcode in a trace. It holds both stacks as the opcode left them, so a debugger can step in either direction. */
 export interface TraceStep {
   readonly position: number;
   /** `script.subarray(offset, end)` is the instruction. */
@@ -51,6 +71,7 @@ export interface TraceStep {
   readonly altStack: readonly Uint8Array[];
 }
 
+/** The steps of one script, as recorded by the `trace` option. */
 export interface ScriptTrace {
   readonly role: ScriptRole;
   readonly script: Uint8Array;
@@ -70,23 +91,29 @@ export interface InputReport {
   readonly trace?: readonly ScriptTrace[] | undefined;
 }
 
+/** The result of `verifyTransaction`, with a report on each input. */
 export interface TransactionReport {
   readonly verdict: Verdict;
-  /** The gravest failure: against consensus, else against relay policy, else what could not be judged. */
+  /**
+   * The most serious failure. Consensus comes first, then relay policy, and then anything that could not be checked.
+   */
   readonly error?: Failure | undefined;
   readonly inputs: readonly InputReport[];
 }
 
 type FailureDetails = Pick<Failure, 'cause' | 'transaction' | 'input' | 'output'>;
 
+/** Makes a failure against consensus rules. */
 export function breaksConsensus(code: string, message: string, details?: FailureDetails): Failure {
   return { code, message, breaks: 'consensus', ...details };
 }
 
+/** Makes a failure against relay policy. */
 export function breaksPolicy(code: string, message: string, details?: FailureDetails): Failure {
   return { code, message, breaks: 'standard', ...details };
 }
 
+/** Makes a failure that leaves the verdict `undetermined`. */
 export function cannotJudge(code: string, message: string, details?: FailureDetails): Failure {
   return { code, message, ...details };
 }
@@ -108,7 +135,7 @@ export function describePlace({ transaction, input, output, at }: Failure): stri
   return parts.filter((part) => part !== undefined).join(', ');
 }
 
-/** The place, the sentence, the cause and the code on one line. */
+/** Writes a failure on one line, with its place, message, cause and code. */
 export function describeFailure(failure: Failure): string {
   const place = describePlace(failure);
   const cause = failure.cause ? ` ${failure.cause}` : '';
@@ -118,7 +145,7 @@ export function describeFailure(failure: Failure): string {
 const PEGIN_HINT =
   'This is true of every claim. To let the node judge it, pass allowUndetermined or --allow-undetermined.';
 
-/** Turns any verdict but `valid` into an error. */
+/** Throws `invalid-transaction` or `undetermined-transaction` unless the report's verdict is `valid`. */
 export function assertValid(report: Pick<TransactionReport, 'verdict' | 'error'>): void {
   const { verdict, error } = report;
   if (!error) return;

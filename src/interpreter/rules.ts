@@ -14,7 +14,7 @@ declare module '../chain/chain.ts' {
 
 /** Runs one opcode. It changes the stack only once it cannot fail, so that a failure shows the operands. */
 export type Handler = (machine: Machine) => void;
-/** By opcode. Pushes need no handler, and any other opcode without one is invalid. */
+/** Maps each opcode to its handler. Pushes need no handler, and any other opcode without one is invalid. */
 export type Handlers = Readonly<Record<number, Handler>>;
 
 /** A leaf whose control block has been checked. */
@@ -32,6 +32,7 @@ export interface ScriptLimits {
   readonly stackItems: number;
 }
 
+/** The opcodes, flags and limits with which a chain runs scripts. */
 export interface ScriptRules {
   /** For legacy and segwit v0 scripts. */
   readonly handlers: Handlers;
@@ -60,14 +61,17 @@ export interface ScriptRules {
   readonly taprootSignatureHint?: string;
 }
 
-/** A transaction with what is known of the outputs that it spends. */
+/** A transaction to verify, with its network and those of its prevouts that are known. */
 export interface Subject<T extends Transaction = Transaction> {
   readonly tx: T;
   readonly spent: SpentOutputs<T>;
   readonly network: Network<T>;
 }
 
-/** A chain's part in verification. The checks yield failures in order, and are not resumed after one that is certain. */
+/**
+ * The rules by which a chain verifies transactions. Each check yields its failures in order, and is not resumed after a
+ * definite failure.
+ */
 export interface VerificationRules<T extends Transaction = Transaction> {
   readonly script: ScriptRules;
   /** True where a transaction states its fee, in an output with an empty script. */

@@ -18,7 +18,10 @@ export function templateHasher({ tx, network }: Pick<Subject, 'tx' | 'network'>)
   return (input) => sha256(new Writer().bytes(start.view()).u32(input).view());
 }
 
-/** What OP_CHECKTEMPLATEVERIFY must be given for `tx` to spend at `input` (BIP 119). It covers no outpoint. */
+/**
+ * Returns the hash that OP_CHECKTEMPLATEVERIFY (BIP 119) must be given for `tx` to spend at `input`. The hash does not
+ * cover any outpoint. On a network that does not enforce BIP 119, the opcode is OP_NOP4 and restricts nothing.
+ */
 export function templateHash<T extends Transaction>(tx: T, input: number, network: Network<T>): Uint8Array {
   return templateHasher({ tx, network })(input);
 }

@@ -82,8 +82,9 @@ export function transactionJudge(
 }
 
 /**
- * Judges a transaction as a node would, given the outputs that it spends in input order. Whether those are unspent,
- * and whether its timelocks have matured, only the chain can tell. On Liquid, see `prepareVerification`.
+ * Verifies a transaction as a node would, and returns a report. `spent` lists its prevouts in input order, with
+ * undefined for any that is unknown. It cannot check that the prevouts exist and are unspent, or that timelocks have
+ * expired. For a confidential transaction, call `prepareVerification` first.
  */
 export function verifyTransaction<T extends Transaction>(
   tx: T,
@@ -100,7 +101,10 @@ export function verifyTransaction<T extends Transaction>(
   return judge.whole(inputs);
 }
 
-/** Judges the scripts alone of some inputs, by default all. The hashes that they share are made once. */
+/**
+ * Verifies only the scripts of the given `inputs`, or of all inputs by default. It is faster than calling `verifyInput`
+ * for each, because shared hashes are computed once.
+ */
 export function verifyInputs<T extends Transaction>(
   tx: T,
   spent: SpentOutputs<T>,
@@ -111,7 +115,7 @@ export function verifyInputs<T extends Transaction>(
   return (options.inputs ?? [...tx.inputs.keys()]).map(judge);
 }
 
-/** Judges one input's scripts alone. */
+/** Verifies only the scripts of one input. It does not check the transaction's amounts or form. */
 export function verifyInput<T extends Transaction>(
   tx: T,
   index: number,
@@ -123,8 +127,8 @@ export function verifyInput<T extends Transaction>(
 }
 
 /**
- * The network to pass to `verifyTransaction`, with whatever must be loaded to judge this transaction in full:
- * the proof library if it is confidential, and otherwise nothing.
+ * Loads whatever is needed to verify a transaction in full, and returns the network to pass to `verifyTransaction`. It
+ * loads the proof library for a confidential transaction, and nothing for any other.
  */
 export async function prepareVerification<T extends Transaction>(
   tx: T,

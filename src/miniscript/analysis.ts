@@ -10,15 +10,16 @@ interface MiniscriptSizes {
   readonly worst: WorstCase | undefined;
 }
 
+/** The result of `analyzeMiniscript`. */
 export interface MiniscriptAnalysis<Key> extends MiniscriptSizes {
-  /** In the letters of BIP 379, such as `Bonduesm`. Empty for a tree that is ill typed. */
+  /** The type in the letters of BIP 379, such as `Bonduesm`. It is empty if the expression has no valid type. */
   readonly type: string;
   readonly needsSignature: boolean;
   readonly nonMalleable: boolean;
   readonly mixesTimelocks: boolean;
   readonly repeatsKeys: boolean;
   readonly withinLimits: boolean;
-  /** Undefined when the script is safe to fund. A part whose type is not B is `ill-typed` as a whole script. */
+  /** Why the script is unsafe to fund, or undefined if it is safe. Any type other than B is `ill-typed`. */
   readonly fault: MiniscriptFault<Key> | undefined;
 }
 
@@ -28,6 +29,7 @@ export function miniscriptSizes<Key>(miniscript: Miniscript<Key>, options: Measu
   return { scriptSize: measure.scriptSize, worst: worstCase(measure) };
 }
 
+/** Reports a script's type, its size, the worst case of a spend, and whether it is safe to fund. */
 export function analyzeMiniscript<Key>(
   miniscript: Miniscript<Key>,
   options: MeasureOptions<Key> & KeyIdentity<Key> = {},

@@ -3,8 +3,9 @@ import type { Fragment, Miniscript, MiniscriptContext } from './fragment.ts';
 import { findUnsafety, type KeyIdentity } from './safety.ts';
 import { findInvalidity, type ValidityOptions } from './validate.ts';
 
+/** The options of `parseMiniscript` and `createMiniscript`. */
 export interface MiniscriptOptions<Key> extends ValidityOptions<Key>, KeyIdentity<Key> {
-  /** Accept a script that is well typed, yet could lose or lock up coins. */
+  /** Accepts a script that is well typed, but could lose or lock up funds. */
   readonly allowUnsafe?: boolean | undefined;
 }
 
@@ -21,7 +22,7 @@ export function checkedMiniscript<Key>(
   throw errorAt(spans?.get(fault.fragment) ?? spans?.get(miniscript.root), fault.code, fault.message, details);
 }
 
-/** Checks a tree that was built in code, as `parseMiniscript` checks text. */
+/** Makes a `Miniscript` from a tree that was built in code, with the same checks as `parseMiniscript`. */
 export function createMiniscript<Key>(
   root: Fragment<Key>,
   context: MiniscriptContext,

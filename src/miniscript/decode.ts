@@ -14,9 +14,13 @@ import { scriptTooLarge } from './validate.ts';
 
 type Node = Fragment<Uint8Array>;
 
+/** The options of `decodeMiniscript`. */
 export interface DecodeMiniscriptOptions
   extends Pick<MiniscriptOptions<Uint8Array>, 'allowUnsafe' | 'templates' | 'subexpression'> {
-  /** The key behind a `pk_h`, as the script would hold it. Where it is unknown, the 20-byte hash stands for it. */
+  /**
+   * Looks up the key behind a `pk_h`. If the key is unknown, its 20-byte hash takes its place, and only that branch
+   * cannot be spent.
+   */
   readonly keyForHash?: ((hash: Uint8Array) => Uint8Array | undefined) | undefined;
 }
 
@@ -226,7 +230,10 @@ class Decoder {
   }
 }
 
-/** The expression whose encoding is exactly this script, checked as `parseMiniscript` checks text. */
+/**
+ * Decodes a script into Miniscript, with the same checks as `parseMiniscript`. It throws `not-miniscript` unless the
+ * script is the exact encoding of an expression.
+ */
 export function decodeMiniscript(
   data: Uint8Array | string,
   context: MiniscriptContext,

@@ -118,7 +118,7 @@ function partsOf<Key>(
   }
 }
 
-/** The script. `keyBytes` gives each key as the script holds it: x-only in tapscript. */
+/** Encodes Miniscript as a script. `keyBytes` returns each key as the script holds it, which is x-only in tapscript. */
 export function encodeMiniscript(miniscript: Miniscript<Uint8Array>): Uint8Array;
 export function encodeMiniscript<Key>(miniscript: Miniscript<Key>, keyBytes: (key: Key) => Uint8Array): Uint8Array;
 export function encodeMiniscript<Key>(

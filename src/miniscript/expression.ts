@@ -3,13 +3,13 @@ import { checkLimit, type ErrorDetails, TapwrightError } from '../bytes/error.ts
 /** Far above the largest script that can be spent, and low enough to bound memory. */
 export const MAX_EXPRESSIONS = 500_000;
 
-/** A stretch of the text, in characters. */
+/** A range of characters in a text. */
 export interface Span {
   readonly offset: number;
   readonly length: number;
 }
 
-/** `name(a,b)`, `{a,b}` or a bare word. Every character other than `(){},` may be part of a name. */
+/** A node of parsed text: `name(a,b)`, `{a,b}` or a bare word. A name may hold any character other than `(){},`. */
 export interface Expression extends Span {
   /** What stands before the bracket; for a word, all of it. May be empty. */
   readonly name: string;

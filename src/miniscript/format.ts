@@ -49,7 +49,7 @@ export function defaultKeyText(key: unknown): string {
   return ArrayBuffer.isView(key) ? toHex(key as Uint8Array) : String(key);
 }
 
-/** The text of an expression, with every alias used, as Core writes it. */
+/** Writes Miniscript as text in the way that Core does, with aliases such as `pk` wherever they apply. */
 export function formatMiniscript<Key>(
   miniscript: Miniscript<Key>,
   formatKey: (key: Key) => string = defaultKeyText,

@@ -1,3 +1,4 @@
+// Parses, checks, encodes, decodes and satisfies Miniscript (BIP 379), for Bitcoin and Liquid alike.
 export { analyzeMiniscript, type MiniscriptAnalysis } from './analysis.ts';
 export { createMiniscript, type MiniscriptOptions } from './create.ts';
 export { type DecodeMiniscriptOptions, decodeMiniscript } from './decode.ts';

@@ -33,7 +33,7 @@ export function usualKeySize(context: MiniscriptContext): number {
   return context === 'tapscript' ? 32 : 33;
 }
 
-/** Whether BIP 119 is enforced. Elsewhere its opcode does nothing, and anyone could take coins behind a `txtmpl`. */
+/** Tells whether a network enforces BIP 119. On any other network, anyone could take the funds behind a `txtmpl`. */
 export function enforcesTemplates(network: Network): boolean {
   return network.softForks.includes('CHECKTEMPLATEVERIFY');
 }

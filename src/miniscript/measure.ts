@@ -30,6 +30,7 @@ export interface Measure {
   readonly dsat: Worst;
 }
 
+/** Sets the sizes that `analyzeMiniscript` assumes for keys and signatures. */
 export interface MeasureOptions<Key> {
   /** The bytes of a key in the script. Default 33, or 32 in tapscript. */
   readonly keySize?: ((key: Key) => number) | undefined;

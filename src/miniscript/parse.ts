@@ -146,7 +146,14 @@ export function keyTextAt(key: Expression): string {
   throw errorAt(key, 'invalid-key', 'Expected a key or the name of one here.');
 }
 
-/** Parses and checks an expression. Its keys stay text: `mapMiniscript` turns them into anything else. */
+/**
+ * Parses Miniscript and checks that it is well typed and safe. Keys stay as text until `mapMiniscript` replaces them.
+ *
+ * Text that is not Miniscript throws `unknown-fragment`, `wrong-arity`, `ill-typed`, `invalid-lock`,
+ * `invalid-threshold`, `wrong-context` or `script-too-large`. An unsafe script throws unless `allowUnsafe` is set. The
+ * error's `offset` and `length` mark the smallest part at fault. Its message never quotes the text, which may hold a
+ * private key.
+ */
 export function parseMiniscript(
   text: string,
   context: MiniscriptContext,

@@ -22,15 +22,15 @@ export function defaultKeyId(key: unknown): unknown {
   return ArrayBuffer.isView(key) ? toHex(key as Uint8Array) : key;
 }
 
-/** The most that any satisfaction takes. */
+/** The most resources that a non-malleable spend of a script can take, counted as Core counts them. */
 export interface WorstCase {
-  /** Opcodes, as the limit of 201 counts them. */
+  /** The number of opcodes that count towards the limit of 201. */
   readonly ops: number;
-  /** Witness or scriptSig items, the script and control block aside. */
+  /** The number of witness or scriptSig items, without the script and the control block. */
   readonly witnessItems: number;
-  /** The bytes of those items, each with its length. */
+  /** The bytes of those items, including their length prefixes. */
   readonly witnessBytes: number;
-  /** Items on both stacks at any point of the run. */
+  /** The most items on the two stacks together at any point. */
   readonly stackItems: number;
 }
 

@@ -11,33 +11,42 @@ import {
 } from './fragment.ts';
 import { hashPreimage, PREIMAGE_SIZE } from './hashes.ts';
 
-/** What is at hand for a spend. A member that is left out has nothing. Placeholders of the right size serve a plan. */
+/**
+ * Supplies `satisfyMiniscript` with signatures, preimages and timelocks. Leave out a callback if you have nothing of
+ * its kind. Placeholders of the right size are enough to plan a spend.
+ */
 export interface SatisfactionProvider<Key> {
-  /** As the witness holds it, hash type included. */
+  /** Returns the key's signature as the witness holds it, including any sighash type. */
   signature?(key: Key): Uint8Array | undefined;
-  /** The key that a `pk_h` must reveal, even when it does not sign. Default: the key itself, if it is bytes. */
+  /** Returns the key that a `pk_h` must reveal, even if it does not sign. A key that is bytes needs no callback. */
   publicKey?(key: Key): Uint8Array | undefined;
   preimage?(kind: HashKind, hash: Uint8Array): Uint8Array | undefined;
+  /** Tells whether the spend meets `older(value)`. */
   older?(value: number): boolean;
+  /** Tells whether the spend meets `after(value)`. */
   after?(value: number): boolean;
   /** Whether the spending transaction has this BIP 119 hash. */
   template?(hash: Uint8Array): boolean;
 }
 
+/** A witness for a script, with the keys, hashes and timelocks that it relies on. */
 export interface Satisfaction<Key> {
-  /** From the bottom of the stack up, without the script or control block. */
+  /** The items from the bottom of the stack up, without the script or the control block. */
   readonly witness: Uint8Array[];
-  /** The keys that sign in it. */
+  /** The keys whose signatures are in the witness. */
   readonly keys: Key[];
   readonly hashes: { readonly kind: HashKind; readonly hash: Uint8Array }[];
-  /** The arguments of the locks on its path. */
+  /** The arguments of the `older` timelocks on the chosen path. `after` lists the absolute ones. */
   readonly older: number[];
   readonly after: number[];
   readonly templates: Uint8Array[];
 }
 
+/** The options of `satisfyMiniscript` and `satisfyOutput`. */
 export interface SatisfyOptions {
-  /** Take the smallest witness, even one that has no signature or that a stranger could alter, or in P2SH that is not relayed. */
+  /**
+   * Takes the smallest witness even if it has no signature, a third party could alter it, or in P2SH it is not relayed.
+   */
   readonly allowMalleable?: boolean | undefined;
 }
 
@@ -215,7 +224,10 @@ function relaysEmptySignatures(miniscript: Miniscript<unknown>): boolean {
   return miniscript.context !== 'legacy' || [...miniscriptFragments(miniscript)].every(({ kind }) => kind !== '0');
 }
 
-/** The smallest non-malleable witness, the one that Core picks; undefined when what is at hand gives none. */
+/**
+ * Builds the smallest non-malleable witness, which is the one that Core picks. It returns undefined if the provider has
+ * too little. Signatures are not verified.
+ */
 export function satisfyMiniscript<Key>(
   miniscript: Miniscript<Key>,
   provider: SatisfactionProvider<Key>,

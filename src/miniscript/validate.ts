@@ -6,7 +6,7 @@ import { CONTEXT_NAMES, MAX_LOCK, MAX_THRESH_WIDTH, maxScriptSize, multisigIn, u
 import { ownOps, ownPushBytes } from './size.ts';
 import { B, BASIC, fits, formatType, has, requiredType, type Type, typeOf } from './type.ts';
 
-/** What is wrong with an expression, and the smallest part of it that is at fault. */
+/** A fault in a script, with the smallest fragment that causes it. */
 export interface MiniscriptFault<Key> {
   readonly code: string;
   readonly message: string;
@@ -16,12 +16,16 @@ export interface MiniscriptFault<Key> {
 
 export type Problem = Omit<MiniscriptFault<never>, 'fragment'>;
 
+/** The options that decide which scripts are valid. */
 export interface ValidityOptions<Key> {
   /** Allow `txtmpl`. Set it only where BIP 119 is enforced: see `enforcesTemplates`. */
   readonly templates?: boolean | undefined;
   /** The bytes of a key in the script. Default 33, or 32 in tapscript; only P2SH has keys of 65. */
   readonly keySize?: ((key: Key) => number) | undefined;
-  /** Read a part of a script: it may have any type, and need not have a signature or a satisfaction of its own. */
+  /**
+   * Accepts a part of a script, which may have any type and need not require a signature. Such a part is for analysis
+   * and for building larger trees.
+   */
   readonly subexpression?: boolean | undefined;
 }
 

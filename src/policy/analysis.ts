@@ -4,20 +4,28 @@ import { withoutConstants } from './normalize.ts';
 import { parsePolicy } from './parse.ts';
 import type { Policy } from './policy.ts';
 
-/** What `analyzePolicy` finds. */
+/** The result of `analyzePolicy`. */
 export interface PolicyAnalysis<Key> {
-  /** It is well formed, something meets it, no key repeats, and no path needs what one transaction cannot have. */
+  /**
+   * True if the policy has no faults other than `no-signature` and `malleable`. Compiling may still refuse those two.
+   */
   readonly valid: boolean;
   readonly repeatsKeys: boolean;
+  /** True if one path mixes blocks and time in its `older` conditions, or in its `after` conditions. */
   readonly mixesTimelocks: boolean;
+  /** True if every spending path needs a signature. */
   readonly needsSignature: boolean;
-  /** One script can express it with no choice that a stranger could change. Taproot may split one that cannot. */
+  /** True if a single non-malleable script can express the policy. If not, taproot may still split it into leaves. */
   readonly nonMalleable: boolean;
-  /** Everything that is wrong, each with the smallest part at fault. */
+  /** Every fault, each with the smallest part of the policy that causes it. */
   readonly faults: readonly PolicyFault<Key>[];
 }
 
-/** Runs all the checks of a policy, or of its text, at once, without compiling it and without stopping at a fault. */
+/**
+ * Checks a policy or its text without compiling it, and reports all its faults at once. Keys are compared as they are
+ * written, and are not parsed. Text that is not a policy at all, such as a threshold of 3 out of 2, throws at its first
+ * mistake.
+ */
 export function analyzePolicy<Key = string>(
   given: Policy<Key> | UserData,
   options: PolicyOptions<Key> = {},

@@ -11,7 +11,7 @@ import { isKeyName } from './key-name.ts';
 import { type Policy, policyConditions, policyKeys, replaceConditions } from './policy.ts';
 import { isUnspendableKey, type PolicyKey } from './unspendable.ts';
 
-/** Key expressions, their text, or public keys as bytes, by the names that a policy uses. */
+/** Maps each name in a policy to its key: a key expression, the text of one, or a public key as bytes. */
 export type KeyBindings = Readonly<Record<string, PolicyKey | Uint8Array>>;
 
 type Context = 'segwitV0' | 'tapscript';

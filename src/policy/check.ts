@@ -14,12 +14,13 @@ import { foldPolicy, isOr, type Policy, policyConditions, subPolicies, type Thre
 
 const MAX_POLICY_CONDITIONS = 1000;
 
+/** The options of `analyzePolicy` and `compileMiniscript`. */
 export interface PolicyOptions<Key> extends KeyIdentity<Key> {
   /** Allow `txtmpl`. Set it only where BIP 119 is enforced: see `enforcesTemplates`. */
   readonly templates?: boolean | undefined;
 }
 
-/** What is wrong with a policy, and the smallest part of it that is at fault. */
+/** A fault in a policy, with the smallest part of the policy that causes it. */
 export interface PolicyFault<Key> {
   readonly code: string;
   readonly message: string;

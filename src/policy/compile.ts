@@ -23,24 +23,27 @@ import { anyOf, type Policy, policyKeys, UNSATISFIABLE } from './policy.ts';
 import { policySource, showingPolicy } from './source.ts';
 import { type PolicyKey, unspendableInternalKey } from './unspendable.ts';
 
+/** The options of `compilePolicy`. */
 export interface CompileOptions {
-  /** Default `tr`. */
+  /** The kind of descriptor to compile to. The default is `tr`. */
   readonly context?: 'tr' | 'wsh' | undefined;
-  /** Keys for the names in the policy. A name without one stays in the descriptor. */
+  /** The keys for the names in the policy. A name without a key stays in the descriptor. */
   readonly keys?: KeyBindings | undefined;
-  /** Keep each key in one taproot leaf, as wallet policies (BIP 388) demand, even where more leaves would be lighter. */
+  /** Keeps each key in one taproot leaf, as wallet policies (BIP 388) require, even if more leaves would be cheaper. */
   readonly distinctKeys?: boolean | undefined;
-  /** In `tr`, lets keys that must all sign take the key path as one `musig()`. They then sign in two rounds. */
+  /** Lets keys that must all sign share the taproot key path as one `musig()`. They then sign in two rounds. */
   readonly musig?: boolean | undefined;
 }
 
+/** The result of `compilePolicy`. */
 export interface Compilation {
+  /** Its keys may still be names. Pass it through `boundDescriptor` before you derive addresses. */
   readonly descriptor: Descriptor<PolicyKey>;
-  /** The policy with its keys bound. */
+  /** The policy with the given keys in place of their names. */
   readonly policy: Policy<PolicyKey>;
-  /** The expected weight of a spend's witness, with its item count, script and control block. */
+  /** The expected weight of a spend's witness, including the item count, the script and the control block. */
   readonly weight: number;
-  /** The key path and the leaves; for `wsh`, the one script. */
+  /** For `tr`, the key path and the leaves. For `wsh`, the single script. */
   readonly paths: readonly CompiledPath<PolicyKey>[];
 }
 
@@ -109,8 +112,17 @@ function compile(unbound: Policy<PolicyKey | Uint8Array>, network: Network, choi
 }
 
 /**
- * The safe, non-malleable descriptor whose spends are lightest on average. The result is lifted back and compared with
- * the policy before it is returned. Given text, a refusal carries it as `source` with the place at fault.
+ * Compiles a policy into a safe, non-malleable descriptor, and minimizes the expected weight of a spend. The result is
+ * lifted back to a policy and compared with the original before it is returned. Work is counted in steps and not in
+ * time, so every machine gives the same descriptor. A policy of 100 keys can take a few seconds.
+ *
+ * In taproot, the likeliest key that can spend alone gets the key path, and the other alternatives become the leaves of
+ * a Huffman tree over their odds. A threshold, or an `or` inside an `and`, is split into more leaves (at most 1,024) if
+ * that lowers the expected weight. If nothing takes the key path, the internal key comes from `unspendableInternalKey`.
+ *
+ * An unsafe policy throws `no-signature`, `repeated-key`, `mixed-timelocks`, `ineffective-lock`, `malleable`,
+ * `templates-not-enforced`, `conflicting-templates` or `private-key-in-policy`. If the policy was given as text, the
+ * error marks the place at fault in its `source`.
  */
 export function compilePolicy(
   policy: Policy<PolicyKey | Uint8Array> | UserData,

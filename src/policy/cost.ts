@@ -31,7 +31,7 @@ export function itemSizes(context: MiniscriptContext): ItemSizes {
   };
 }
 
-/** A policy, and the share of spends that meet it. */
+/** A policy with the share of all spends that use it, from 0 to 1. */
 export interface Likely<Key> {
   readonly policy: Policy<Key>;
   readonly chance: number;
@@ -176,8 +176,9 @@ function ownWitness(
 }
 
 /**
- * Script bytes plus expected witness bytes, when `miniscript` is spent as the odds in `policy` say. It reads the
- * finished script alone, so it can price any compiler's result for the policy.
+ * Returns the bytes of the script plus the expected bytes of its witness, when it is spent as the policy's odds say. It
+ * reads only the finished script, so it can price the result of any compiler. A signature counts as 73 bytes (66 in
+ * tapscript), a key as 34 (33 in tapscript), a preimage as 33, an empty item as 1, and the number one as 2.
  */
 export function expectedCost<Key>(
   miniscript: Miniscript<Key>,

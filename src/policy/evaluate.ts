@@ -10,7 +10,7 @@ import {
   UNSATISFIABLE,
 } from './policy.ts';
 
-/** Whether the policy is met when exactly the conditions that `holds` accepts are. */
+/** Tells whether a policy is met, given a function that says which conditions hold. */
 export function isPolicyMet<Key>(policy: Policy<Key>, holds: (condition: Condition<Key>) => boolean): boolean {
   return foldPolicy<Key, boolean>(policy, (each, subs) => {
     if (each.kind === 'thresh') return subs.filter(Boolean).length >= each.threshold;
@@ -18,7 +18,10 @@ export function isPolicyMet<Key>(policy: Policy<Key>, holds: (condition: Conditi
   });
 }
 
-/** What is left to do once some conditions are known to hold or to fail. `known` gives undefined for the others. */
+/**
+ * Returns what is still needed once some conditions are decided, such as who has signed. `known` returns true or false
+ * for a decided condition, and undefined for any other.
+ */
 export function remainingPolicy<Key>(
   policy: Policy<Key>,
   known: (condition: Condition<Key>) => boolean | undefined,
@@ -31,11 +34,11 @@ export function remainingPolicy<Key>(
   );
 }
 
-/** A point in the life of a coin. */
+/** The age of a UTXO and the state of the chain, against which timelocks are checked. */
 export interface Moment {
-  /** The coin's confirmations. */
+  /** The UTXO's number of confirmations. */
   readonly age?: number | undefined;
-  /** Seconds since it was confirmed, by the median time past. */
+  /** The seconds since the UTXO was confirmed, measured by the median time past. */
   readonly ageSeconds?: number | undefined;
   /** The height of the chain's tip. */
   readonly height?: number | undefined;
@@ -43,7 +46,10 @@ export interface Moment {
   readonly time?: number | undefined;
 }
 
-/** Who can spend at that moment. Locks in a unit that the moment does not give stay as they are. */
+/**
+ * Returns the policy that applies at a given moment, with its timelocks decided. A timelock stays in the result if the
+ * moment lacks the field that would decide it.
+ */
 export function policyAt<Key>(policy: Policy<Key>, moment: Moment): Policy<Key> {
   const { age, ageSeconds, height, time } = moment;
   // BIP 113: a lock time must be below the median time past, not equal to it.

@@ -1,3 +1,4 @@
+// Compiles spending policies into descriptors, and works out who can spend from a descriptor and when.
 export { boundDescriptor } from '../descriptor/bound.ts';
 export { analyzePolicy, type PolicyAnalysis } from './analysis.ts';
 export type { KeyBindings } from './bind.ts';

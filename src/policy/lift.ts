@@ -12,7 +12,10 @@ export function signedBy<Key>(key: Key): Policy<Key> {
   return participants ? allOf(participants.map(signedBy)) : { kind: 'pk', key };
 }
 
-/** What a script means, in normal form. */
+/**
+ * Returns the policy that a script enforces, normalized and without odds. It keeps a path whose timelocks no
+ * transaction can meet together, which `analyzePolicy` reports as `mixesTimelocks`.
+ */
 export function liftMiniscript<Key>(miniscript: Miniscript<Key>): Policy<Key> {
   const policy = foldMiniscript<Key, Policy<Key>>(miniscript, (fragment, subs) => {
     if ('key' in fragment) return signedBy(fragment.key);
@@ -37,8 +40,8 @@ function liftOutput<Key extends PolicyKey>(output: OutputExpression<Key>): Polic
 }
 
 /**
- * What a descriptor means, in normal form. A provably unspendable internal key is left out. Undefined for `addr` and
- * `raw`, which do not say who can spend.
+ * Returns the policy that a descriptor enforces, normalized and without odds. A provably unspendable internal key is
+ * left out. The result is undefined for `addr()` and `raw()`, which do not say who can spend.
  */
 export function liftDescriptor<Key extends PolicyKey>(descriptor: Descriptor<Key>): Policy<Key> | undefined {
   const { root } = descriptor;

@@ -1,5 +1,6 @@
 import { type AbsoluteLock, decodeLocktime, decodeSequence, type RelativeLock } from '../script/locktime.ts';
 
+/** A timelock in a policy. `value` is a BIP 68 sequence for `older`, and a height or Unix time for `after`. */
 export interface LockCondition {
   readonly kind: 'older' | 'after';
   readonly value: number;

@@ -80,13 +80,16 @@ class Logic<Key> {
   }
 }
 
-/** Whether every spend that `a` allows is one that `b` allows too. */
+/**
+ * Tells whether policy `b` allows every spend that policy `a` allows. The answer is exact, and takes into account that
+ * a later timelock implies an earlier one. It throws `limit-exceeded` if the policies are too complex to compare.
+ */
 export function policyImplies<Key>(a: Policy<Key>, b: Policy<Key>, options: KeyIdentity<Key> = {}): boolean {
   const logic = new Logic(options);
   return logic.implies(logic.formulaOf(normalizePolicy(a)), logic.formulaOf(normalizePolicy(b)));
 }
 
-/** Whether two policies allow the same spends, however they are written. */
+/** Tells whether two policies allow the same spends, however they are written. */
 export function policiesEquivalent<Key>(a: Policy<Key>, b: Policy<Key>, options: KeyIdentity<Key> = {}): boolean {
   const logic = new Logic(options);
   const [first, second] = [logic.formulaOf(normalizePolicy(a)), logic.formulaOf(normalizePolicy(b))];
@@ -104,7 +107,10 @@ function fewestKeysOf<Key>(policy: Policy<Key>, options: KeyIdentity<Key>): numb
   return fewest[root] as number;
 }
 
-/** The fewest distinct keys that can spend, given time and every preimage. Undefined when nothing can. */
+/**
+ * Returns the fewest distinct keys that can spend once all timelocks have expired and all preimages are known. The
+ * result is undefined if nobody can spend.
+ */
 export function fewestKeys<Key>(policy: Policy<Key>, options: KeyIdentity<Key> = {}): number | undefined {
   const counts = alternativesOf(normalizePolicy(policy)).map((each) => fewestKeysOf(each, options));
   const fewest = counts.reduce((a, b) => Math.min(a, b));

@@ -22,7 +22,10 @@ function flatOperands<Key>(policy: Policy<Key>): readonly Policy<Key>[] {
   return [...walk(policy, (each) => (isSame(each) ? subPolicies(each) : []))].filter((each) => !isSame(each));
 }
 
-/** The plainest form with the same meaning: no constants, no odds, and nested `and`s and `or`s made flat. */
+/**
+ * Simplifies a policy without changing its meaning. It removes constants and odds, and flattens nested `and`s and
+ * `or`s.
+ */
 export function normalizePolicy<Key>(policy: Policy<Key>): Policy<Key> {
   return fold<Policy<Key>, Policy<Key>>(withoutConstants(policy), flatOperands, (each, subs) => {
     if (each.kind === 'thresh') return atLeast(isAnd(each) ? subs.length : each.threshold, subs);

@@ -102,7 +102,16 @@ function policyOf(expression: Expression, subs: Policy<string>[]): Policy<string
   }
 }
 
-/** Reads a policy from typed text or a file's bytes. Keys stay text, and nothing is judged but the form. */
+/**
+ * Parses a policy from text or from a file's bytes. Keys stay as text, and only the syntax is checked.
+ *
+ * Spaces, line breaks and `#` comments are allowed. A name has up to 32 letters, digits, `_`, `.` or `-`. The condition
+ * `trivial` is always met, and `unsatisfiable` never is. An alternative without odds has odds of 1.
+ *
+ * A duration is given in `blocks`, `seconds`, `minutes`, `hours`, `days`, `weeks`, `months` (30 days) or `years` (365
+ * days). A duration in time is rounded up to a multiple of 512 seconds. A date may have a time and a zone, as in
+ * `2030-01-01T09:00+02:00`, and is otherwise in UTC. The latest date is 2038-01-19.
+ */
 export function parsePolicy(data: UserData): Policy<string> {
   const source = policySource(data);
   if (source.trim() === '') throw new TapwrightError('empty-input', 'The policy is empty.');
@@ -116,7 +125,10 @@ export function parsePolicy(data: UserData): Policy<string> {
   });
 }
 
-/** Whether text starts as a policy and not as a descriptor. `pk(KEY)` is both, and counts as a policy when KEY is a name. */
+/**
+ * Tells whether text starts like a policy and not like a descriptor. `pk(KEY)` could be either, and counts as a policy
+ * if KEY is a name.
+ */
 export function looksLikePolicy(data: UserData): boolean {
   if (textIn(data) === undefined) return false;
   return /^(and|or|thresh|older|after|sha256|hash256|ripemd160|hash160|txtmpl)\s*\(|^pk\s*\(\s*[\w@.-]{1,32}\s*\)|^(trivial|unsatisfiable)$/i.test(

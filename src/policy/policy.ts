@@ -9,7 +9,7 @@ interface Placed {
   readonly span?: Span | undefined;
 }
 
-/** One thing that a spender has or lacks. */
+/** A single requirement of a policy: a signature, a timelock, a preimage or a BIP 119 template. */
 export type Condition<Key> = Placed &
   (
     | { readonly kind: 'pk'; readonly key: Key }
@@ -22,7 +22,7 @@ export type Condition<Key> = Placed &
     | { readonly kind: HashKind | 'txtmpl'; readonly hash: Uint8Array }
   );
 
-/** At least `threshold` of `subs`. `and` is all of them, and `or` is one. */
+/** Requires at least `threshold` of the policies in `subs`. Both `and` and `or` are stored as thresholds. */
 export interface Threshold<Key> extends Placed {
   readonly kind: 'thresh';
   readonly threshold: number;
@@ -31,7 +31,7 @@ export interface Threshold<Key> extends Placed {
   readonly odds?: readonly number[] | undefined;
 }
 
-/** Who can spend and when, apart from any script: what the compiler takes, and what lifting gives. */
+/** Says who can spend and when, without naming a script. The compiler takes a policy, and lifting returns one. */
 export type Policy<Key> = Condition<Key> | Threshold<Key> | (Placed & { readonly kind: 'trivial' | 'unsatisfiable' });
 
 export const TRIVIAL: Policy<never> = { kind: 'trivial' };
@@ -82,6 +82,7 @@ export function policyConditions<Key>(policy: Policy<Key>): Condition<Key>[] {
   return [...walk(policy, subPolicies)].filter(isCondition);
 }
 
+/** Lists the keys of a policy in the order of its text, including repeats. */
 export function policyKeys<Key>(policy: Policy<Key>): Key[] {
   return policyConditions(policy).flatMap((condition) => (condition.kind === 'pk' ? [condition.key] : []));
 }
@@ -97,7 +98,7 @@ export function replaceConditions<From, To>(
   });
 }
 
-/** The same policy with other keys, and optionally other hashes. */
+/** Returns a copy of a policy with its keys replaced, and optionally its hashes. */
 export function mapPolicy<From, To>(policy: Policy<From>, to: Translation<From, To>): Policy<To> {
   return replaceConditions<From, To>(policy, (condition) => {
     if (condition.kind === 'pk') return { ...condition, key: to.key(condition.key) };
@@ -105,7 +106,7 @@ export function mapPolicy<From, To>(policy: Policy<From>, to: Translation<From, 
   });
 }
 
-/** The policy in the language that `parsePolicy` reads. */
+/** Writes a policy as text that `parsePolicy` reads. */
 export function formatPolicy<Key>(policy: Policy<Key>, formatKey: (key: Key) => string = defaultKeyText): string {
   return foldPolicy<Key, string>(policy, (each, subs) => {
     if ('key' in each) return formatCall('pk', [formatKey(each.key)]);

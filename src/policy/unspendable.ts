@@ -11,19 +11,23 @@ import {
 import { evenPoint } from '../keys/public-key.ts';
 import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';
 
-/** A key expression, or a name that stands for one. */
+/** A key in a policy, which is either a key expression or a name that stands for one. */
 export type PolicyKey = DescriptorKey | string;
 
-/** Whether a key is BIP 341's point H or derives from it, so that nobody can sign for it. */
+/** Tells whether a key is BIP 341's point H or is derived from it, so that nobody can sign for it. */
 export function isUnspendableKey(key: PolicyKey): boolean {
   if (typeof key !== 'string') return isUnspendableExpression(key);
   return key.toLowerCase().replace(/^0[23](?=.{64}$)/, '') === toHex(UNSPENDABLE_KEY);
 }
 
 /**
- * An internal key for a tree over `keys` that nobody can sign for. A wallet policy (BIP 388) admits only extended keys,
- * so beside those H becomes one. Its chain code comes from the keys: the same wallet always gets the same key, and an
- * outsider cannot tell from a spend that the key path was disabled.
+ * Returns a taproot internal key that nobody can sign for, to go with a tree that holds `keys`. If none of them is an
+ * xpub, the result is BIP 341's point H.
+ *
+ * Otherwise the result is an xpub with H as its public key, because a wallet policy (BIP 388) allows only xpubs. To get
+ * its chain code, each xpub's public key is joined to its chain code, and these are sorted and hashed together with
+ * SHA-256. The same wallet therefore always gets the same key, and an outsider cannot tell from a spend that the key
+ * path was disabled.
  */
 export function unspendableInternalKey(keys: readonly PolicyKey[]): DescriptorKey {
   const expressions = keys.filter((key) => typeof key !== 'string');

@@ -11,6 +11,7 @@ import { musigPlaces } from '../psbt/signing/musig/places.ts';
 import { type Spend, spendsOf } from '../psbt/signing/spending.ts';
 import { type DescribeOptions, describeSpending, keyNamer, type SpendingReport } from './describe.ts';
 
+/** A key that has signed a PSBT input, or still could. */
 export type SignerReport = {
   /** As in the sentences of `paths`. */
   readonly name: string;
@@ -19,7 +20,7 @@ export type SignerReport = {
   readonly path?: string | undefined;
 };
 
-/** What the input's own fields tell of its coin. That part is absent while the input has no UTXO field. */
+/** The signing state of one PSBT input. The fields of `SpendingReport` are absent while the input has no UTXO field. */
 export type InputSigningReport = Partial<SpendingReport> & {
   readonly index: number;
   /** The role whose turn it is. */
@@ -30,6 +31,7 @@ export type InputSigningReport = Partial<SpendingReport> & {
   readonly lacks: readonly string[];
 };
 
+/** The result of `describePsbt`. */
 export type SigningReport = {
   readonly network: string;
   readonly next: PsbtRole;
@@ -58,7 +60,7 @@ function withParticipants(descriptor: Descriptor, spend: Spend): Descriptor {
   return places.size === 0 ? descriptor : mapDescriptor(descriptor, { key: expand });
 }
 
-/** For each input: who can spend its coin and when, who has signed, and who still could. */
+/** Reports for each input of a PSBT who can spend it and when, who has signed, and who still could. */
 export function describePsbt(psbt: Psbt, options: DescribeOptions = {}): SigningReport {
   const analysis = analyzePsbt(psbt);
   const spendAt = spendsOf(psbt);

@@ -17,7 +17,7 @@ import type { PolicyKey } from '../policy/unspendable.ts';
 import { formatAsm } from '../script/asm.ts';
 import { standInBytes } from './stand-ins.ts';
 
-/** One script of a descriptor, as Miniscript sees it. */
+/** One script of a descriptor, with its Miniscript type and sizes. */
 export type ScriptReport = {
   /** With keys by the names that the sentences use. Sorted keys stay in the order of the text. */
   readonly miniscript: string;

@@ -27,10 +27,11 @@ import { fillNames, keyNames } from './named-keys.ts';
 
 // Reports hold only what JSON can, so that the command and a web page show the same thing.
 
+/** One key of a descriptor, as `describeDescriptor` reports it. */
 export type KeyReport = {
-  /** What the sentences call it. */
+  /** The name that the sentences in `paths` use for the key. */
   readonly name: string;
-  /** Of the master key. A key without an origin has its own, and the path `m`. */
+  /** The master key's fingerprint. A key without an origin has its own fingerprint, and the path `m`. */
   readonly fingerprint: string;
   readonly path: string;
   readonly xpub?: string;
@@ -43,9 +44,10 @@ export type KeyReport = {
   readonly originUnknown?: true;
 };
 
+/** One spending path of a descriptor, as a sentence and as data. */
 export type PathReport = {
   readonly sentence: string;
-  /** By name. All of them sign, and `threshold` keys of each group. */
+  /** The names of the keys that must all sign. In addition, `threshold` keys of each group must sign. */
   readonly keys: readonly string[];
   readonly groups: readonly { readonly threshold: number; readonly keys: readonly string[] }[];
   readonly hashes: readonly { readonly kind: string; readonly hash: string }[];
@@ -53,6 +55,7 @@ export type PathReport = {
   readonly after?: number | undefined;
 };
 
+/** A descriptor's wallet policy (BIP 388), or the rule that prevents it from having one. */
 export type WalletPolicyReport =
   | {
       readonly template: string;
@@ -63,8 +66,9 @@ export type WalletPolicyReport =
     }
   | { readonly rule: string; readonly reason: string };
 
+/** Says who can spend from a descriptor and when, as JSON data. */
 export type SpendingReport = {
-  /** Public, with its checksum. */
+  /** The public descriptor, with its checksum. */
   readonly descriptor: string;
   readonly type: DescriptorType;
   readonly maxSatisfactionWeight: number | null;
@@ -72,11 +76,12 @@ export type SpendingReport = {
   /** Who can spend, in the policy language. Null for `addr()` and `raw()`. */
   readonly policy: string | null;
   readonly paths: readonly PathReport[];
-  /** In decimal: there may be far more paths than are listed. */
+  /** The number of paths, in decimal. It may be far more than `paths` lists. */
   readonly pathCount: string;
   readonly warnings: readonly string[];
 };
 
+/** The result of `describeDescriptor`, which `tapwright describe --json` also prints. */
 export type DescriptorReport = SpendingReport & {
   /** The form that derives without private keys, where `descriptor` does not. */
   readonly watchOnly?: string | undefined;
@@ -92,6 +97,7 @@ export type DescriptorReport = SpendingReport & {
   readonly unboundKeys?: readonly string[] | undefined;
 };
 
+/** The options of `describeDescriptor` and `describePsbt`. */
 export interface DescribeOptions {
   /** The most paths to list. Default 100. */
   readonly maxPaths?: number | undefined;
@@ -99,6 +105,7 @@ export interface DescribeOptions {
   readonly name?: string | undefined;
 }
 
+/** A function that gives a key a short name. */
 export type KeyNamer = (key: PolicyKey) => string;
 
 function viewKeyWarnings({ blinding }: Descriptor<PolicyKey>): string[] {
@@ -115,7 +122,10 @@ function distinctKeys(descriptor: Descriptor<PolicyKey>): PlainKey[] {
   return [...byId.values()];
 }
 
-/** Names keys by their fingerprints. Further keys of one master get `#2`, `#3` and so on. A name stays as it is. */
+/**
+ * Returns a function that names a descriptor's keys by their master fingerprints. Further keys of the same master get
+ * `#2`, `#3` and so on. A key that is already a name keeps it.
+ */
 export function keyNamer(descriptor: Descriptor<PolicyKey>): KeyNamer {
   const uses = new Map<string, number>();
   const names = new Map<string, string>();
@@ -226,7 +236,10 @@ function walletFields(descriptor: Descriptor<PolicyKey>, name: string | undefine
   };
 }
 
-/** Who can spend from a descriptor and when, with its keys, scripts, sizes, wallet policy and warnings. Keys may be names. */
+/**
+ * Reports who can spend from a descriptor and when, with its keys, scripts, sizes, wallet policy and warnings. Keys may
+ * be names, each of which is sized as a compressed key.
+ */
 export function describeDescriptor(descriptor: Descriptor<PolicyKey>, options: DescribeOptions = {}): DescriptorReport {
   const spending = describeSpending(descriptor, options);
   const wallet = walletFields(descriptor, options.name);

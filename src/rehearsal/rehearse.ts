@@ -16,15 +16,19 @@ import { stageRoute } from './stage.ts';
 import { type StandIns, standInsFor } from './stand-ins.ts';
 import { type Trial, tryEarly, tryShortHanded } from './trials.ts';
 
+/** The options of `rehearse`. */
 export interface RehearsalOptions {
-  /** Default 10 sat/vB on Bitcoin, and elsewhere ten times the least that the network relays. */
+  /** The default is 10 sat/vB on Bitcoin, and ten times the minimum relay fee rate elsewhere. */
   readonly feeRate?: FeeRate | undefined;
-  /** Above this many paths, only enough are spent to take each branch once. Default 64. */
+  /** Above this many paths, only enough are tried to use every branch and key. The default is 64. */
   readonly maxPaths?: number | undefined;
   readonly onProgress?: ((done: number, total: number) => void) | undefined;
 }
 
-/** The transaction that took a path. */
+/**
+ * The test transaction for one path. It has one input and pays one P2WPKH output, which is blinded on Liquid and is
+ * P2PKH on a chain without segwit. `verifyTransaction` takes its `tx` and `prevouts`.
+ */
 export interface RehearsedSpend {
   readonly tx: Transaction;
   readonly prevouts: readonly Output[];
@@ -34,29 +38,31 @@ export interface RehearsedSpend {
   readonly fee: bigint;
 }
 
+/** The result of rehearsing one spending path. */
 export interface RehearsedPath<Key = PolicyKey> {
-  /** In the descriptor's own keys and hashes. */
+  /** The path, with the descriptor's own keys and hashes. */
   readonly path: SpendingPath<Key>;
   /** In taproot: `key`, or the leaf's position in the text, from 0. */
   readonly leaf: number | 'key' | undefined;
-  /** Valid when the network would relay the spend and neither trial was accepted. */
+  /** It is `valid` if the network would relay the spend, and neither `early` nor `shortHanded` is `accepted`. */
   readonly verdict: Verdict;
   readonly problem?: string | undefined;
   /** Absent when no transaction could be built. */
   readonly spend?: RehearsedSpend | undefined;
-  /** The spend one block too soon. Absent on a path without a lock. */
+  /** The result of spending one block, or one step of time, too early. It is absent if the path has no timelock. */
   readonly early?: Trial | undefined;
-  /** The spend with one signer fewer. Absent on a path without a signer. */
+  /** The result of spending with one signature missing. It is absent if the path has no signer. */
   readonly shortHanded?: Trial | undefined;
 }
 
+/** The result of `rehearse`. */
 export interface Rehearsal<Key = PolicyKey> {
-  /** Valid when there is a path, and all are valid. */
+  /** It is `valid` if there is at least one path, and every path that was tried is valid. */
   readonly verdict: Verdict;
   readonly paths: readonly RehearsedPath<Key>[];
   /** How many paths the descriptor has, counting each choice of signers. */
   readonly pathCount: bigint;
-  /** False when there were too many paths, and those spent only take each branch once. */
+  /** False if there were more than `maxPaths` paths, so that only some were tried. */
   readonly exhaustive: boolean;
   readonly feeRate: FeeRate;
 }
@@ -99,8 +105,9 @@ function refusedAsInvalid(error: unknown): { verdict: Verdict; problem: string }
 }
 
 /**
- * Funds, signs, finalizes and verifies a transaction for each spending path, with stand-in keys and preimages. Keys
- * may be names, as the compiler leaves them.
+ * Funds, signs, finalizes and verifies a test transaction for each spending path, offline. It replaces the keys and
+ * preimages with test values, so it needs no secrets, and keys may be names. Every taproot leaf is tried, even if
+ * another leaf makes it unnecessary. Anyone can compute the test keys, so never pay to the resulting scripts.
  */
 export async function rehearse<Key extends PolicyKey>(
   descriptor: Descriptor<Key>,

@@ -21,7 +21,11 @@ import type { StandIns } from './stand-ins.ts';
 
 // The spends that must fail. Each is put to the finalizer, and also forced past it and put to the interpreter.
 
-/** `needless`: the script has another path that is open without the missing part. `accepted` should never happen. */
+/**
+ * The result of trying a spend too early, or with a signature missing. `refused` means that the finalizer could not
+ * complete it, and that the interpreter rejected a forced witness. `needless` means that another path of the script
+ * allows the spend anyway. `accepted` should never happen.
+ */
 export type Trial = 'refused' | 'needless' | 'accepted';
 
 /** A route that was spent. */

@@ -10,7 +10,29 @@ import { writeLedger } from './targets/ledger.ts';
 import { writeSparrow } from './targets/sparrow.ts';
 import { cannotHold, type ExportedWallet, type ExportWalletOptions, type WalletWriter } from './targets/target.ts';
 
-/** A program, device or standard that `exportWallet` writes for. */
+/**
+ * A program, device or standard that `exportWallet` writes for.
+ *
+ * - `core` is the argument of `importdescriptors`, for a wallet without private keys. It holds any descriptor that Core
+ *   considers safe, with at most two branches.
+ * - `bsms` is a descriptor record (BIP 129). It holds any descriptor that has an address and whose keys have origins.
+ * - `coldcard` is a multisig setup file. It holds `sortedmulti()` of up to 15 signers, each with one xpub, its true
+ *   origin and branches 0 and 1.
+ * - `sparrow` is a file for the Output Descriptor import. It holds `pkh()`, `sh(wpkh())`, `wpkh()`, `tr()` without
+ *   scripts, and `sortedmulti()` of 2 to 16 keys. Each key is an xpub with branches 0 and 1, whose path is not the
+ *   usual one for another script type or network.
+ * - `ledger` is JSON with the wallet policy, its id and its serialization, for a program to register.
+ *
+ * Ledger's Bitcoin app accepts only multisig or `wpkh()` inside `sh()`, only safe Miniscript, and no `older()` with
+ * bits that BIP 68 ignores. Its source of March 2026 allows at most:
+ * - 15 keys in all, 16 in one multisig, 5 in one `musig()`, and 8 key expressions of one signer
+ * - 8 steps in a key's origin, and 159 characters in a key with its origin
+ * - 512 characters in the template, which may take 896 bytes of memory once it is parsed
+ * - 9 levels in a tree, including its root
+ * - 10 nested fragments and wrappers in one script
+ * - 16 levels of brackets around a fragment, where a leaf counts as one more
+ * - 100 witness items, 201 opcodes and 3,600 bytes for one script, even in taproot
+ */
 export type ExportTarget = 'core' | 'bsms' | 'coldcard' | 'sparrow' | 'ledger';
 
 export const TARGETS: Readonly<Record<ExportTarget, WalletWriter>> = {
@@ -28,7 +50,10 @@ function checkWatchable(descriptor: Descriptor): void {
   }
 }
 
-/** Writes the public form of a wallet as a target loads it, and refuses a wallet that the target cannot hold. */
+/**
+ * Writes a wallet in the form that a target loads, without any private key. It throws `cannot-export` if the target
+ * cannot hold the wallet. No target holds a Liquid wallet.
+ */
 export function exportWallet(
   descriptor: Descriptor,
   target: ExportTarget,

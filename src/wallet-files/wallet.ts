@@ -18,19 +18,21 @@ import { otherKindOf } from './other-kinds.ts';
 import { type RecognisedDraft, readDraft } from './recognise.ts';
 import type { WalletFormat } from './table.ts';
 
+/** The options of `readWallet`. */
 export interface ReadWalletOptions extends Pick<ParseOptions, 'allowUnsafe'> {
-  /** Which account of several: a script type such as `wpkh`, or its number from 1. */
+  /** Chooses one of several accounts, by a script type such as `wpkh` or by its number, counted from 1. */
   readonly account?: string | number | undefined;
 }
 
+/** The result of `readWallet`. */
 export interface ImportedWallet {
   readonly format: WalletFormat;
   readonly name: string | undefined;
-  /** With receiving and change as its branches, where the file has both. */
+  /** The public descriptor. If the file has both, receiving is branch 0 and change is branch 1. */
   readonly descriptor: Descriptor;
   /** Every private key in the file. */
   readonly secrets: readonly DescriptorSecret[];
-  /** What the file left unsaid and was taken for granted, in sentences. */
+  /** Sentences that say what had to be assumed because the file left it out. Show them to the user. */
   readonly assumptions: readonly string[];
   /** The network that the file names, if it does. Test networks share their key format. */
   readonly networkName: string | undefined;
@@ -109,7 +111,19 @@ function misplacedKindOf(data: UserData, network: Network): TapwrightError | und
   return new TapwrightError('invalid-wallet-file', 'This is an address, and a descriptor belongs here.', details);
 }
 
-/** Reads a descriptor however it was saved, or a wallet's export file. Where the file is ambiguous, it refuses. */
+/**
+ * Reads a descriptor or another wallet's export from text or bytes, and detects the format. It throws
+ * `ambiguous-wallet` if you must choose an `account`, and `address-mismatch` if the file states a first address that
+ * its descriptor does not give. If the data is something else, such as a mnemonic or an encrypted file, the error's
+ * `details.kind` says what.
+ *
+ * It accepts UTF-8 and UTF-16, a byte-order mark, CRLF, wrapped or indented lines, quotes, a code fence, comments,
+ * labels such as `Receive:`, curly apostrophes and non-breaking spaces. A Windows code page is accepted only in `#`
+ * comment lines. The checksum is checked after this clean-up, and before any key is converted.
+ *
+ * SLIP 132 keys are read as xpubs, and Specter's `blinded(slip77())` is read as `ct(slip77())`. BIP 393 annotations
+ * such as `?bh=800000` are left out, and named in `assumptions`.
+ */
 export function readWallet(data: UserData, network: Network, options: ReadWalletOptions = {}): ImportedWallet {
   const wallet = attempt(() => readFile(data, network, options));
   if (!(wallet instanceof TapwrightError)) return wallet;

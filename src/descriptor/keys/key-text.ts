@@ -197,7 +197,10 @@ export function readKeyExpression(piece: Piece, network: KeyNetwork, context: Mi
   return marker === "'" ? { ...read, key: { ...read.key, marker } } : read;
 }
 
-/** Reads a key expression, dropping a private key. Only `legacy` takes uncompressed keys, only `tapscript` x-only. */
+/**
+ * Parses a key expression, and drops any private key in it. Uncompressed keys are accepted only in the context
+ * `legacy`, and x-only keys only in `tapscript`.
+ */
 export function parseDescriptorKey(text: string, network: KeyNetwork, context: MiniscriptContext = 'legacy'): PlainKey {
   return readKeyExpression({ text, offset: 0 }, network, context).key;
 }
@@ -217,7 +220,7 @@ export function formatMusig(key: MusigKeyExpression, participantText: (key: Plai
   return `musig(${key.participants.map(participantText)})${formatKeySteps(key)}`;
 }
 
-/** With `secret`, the private half of the expression's own key, the text is the private form. */
+/** Writes a key expression as text. If you pass the key's `secret`, the text holds the private key. */
 export function formatDescriptorKey(key: DescriptorKey, network: KeyNetwork, secret?: PrivateKey): string {
   if (key.kind === 'musig') return formatMusig(key, (each) => formatDescriptorKey(each, network));
   const origin = key.origin ? `[${formatOrigin(key.origin, key.marker)}]` : '';

@@ -9,7 +9,7 @@ import { UNSPENDABLE_KEY } from '../../taproot/tweak.ts';
 /** A key expression (BIP 380). It never holds a private key. */
 export type DescriptorKey = PlainKey | MusigKeyExpression;
 
-/** A key expression that one signer stands behind. */
+/** A key expression of a single signer, as opposed to a `musig()`. */
 export type PlainKey = SingleKeyExpression | ExtendedKeyExpression;
 
 interface KeyExpression {
@@ -19,6 +19,7 @@ interface KeyExpression {
   readonly marker?: 'h' | "'";
 }
 
+/** A key expression that is one fixed public key. */
 export interface SingleKeyExpression extends KeyExpression {
   readonly kind: 'single';
   readonly publicKey: PublicKey;
@@ -26,9 +27,10 @@ export interface SingleKeyExpression extends KeyExpression {
   readonly xOnly: boolean;
 }
 
-/** A child index, or one for each branch as in `<0;1>` (BIP 389). */
+/** A derivation step, which is a child index or a list with one index for each branch, as in `<0;1>` (BIP 389). */
 export type KeyStep = number | readonly number[];
 
+/** A key expression that is an xpub, with the derivation steps and wildcard that follow it. */
 export interface ExtendedKeyExpression extends KeyExpression {
   readonly kind: 'extended';
   readonly xpub: ExtendedKey;
@@ -38,7 +40,7 @@ export interface ExtendedKeyExpression extends KeyExpression {
   readonly pastHardened?: readonly ExtendedKey[] | undefined;
 }
 
-/** The MuSig2 aggregate of some keys, sorted, and the steps that are taken from it (BIP 390). */
+/** A `musig()` key expression (BIP 390): the MuSig2 aggregate of the sorted keys, and the steps that follow it. */
 export interface MusigKeyExpression extends KeyExpression {
   readonly kind: 'musig';
   readonly origin: undefined;
@@ -48,10 +50,10 @@ export interface MusigKeyExpression extends KeyExpression {
   readonly wildcard: 'none' | 'unhardened';
 }
 
-/** A private key that a descriptor's text held. */
+/** A private key that was found in a descriptor's text. */
 export interface DescriptorSecret {
   readonly key: PrivateKey | ExtendedPrivateKey;
-  /** Where this very key comes from, if the text said so. */
+  /** The origin of this key, if the text gave one. */
   readonly origin: KeyOrigin | undefined;
 }
 

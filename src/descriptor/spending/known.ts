@@ -7,19 +7,21 @@ import type { KeyOrigin } from '../../keys/path.ts';
 import type { MiniscriptContext } from '../../miniscript/fragment.ts';
 import type { TapTree } from '../../taproot/tree.ts';
 
+/** A public key that an output's script uses, with its origin if that is known. */
 export interface KnownKey {
-  /** In 32, 33 or 65 bytes. */
+  /** The public key in 32, 33 or 65 bytes. */
   readonly publicKey: Uint8Array;
   readonly origin?: KeyOrigin | undefined;
 }
 
+/** A taproot leaf, with the control block that proves that it is in the tree. */
 export interface KnownLeaf {
   readonly script: Uint8Array;
   readonly version: number;
   readonly controlBlock: Uint8Array;
 }
 
-/** An output's script and what is known to lie behind it, as a PSBT input or a derived output has it. */
+/** A scriptPubKey with the scripts and keys that are known about it, as in a PSBT input or a derived output. */
 export interface KnownScripts {
   readonly script: Uint8Array;
   readonly redeemScript?: Uint8Array | undefined;

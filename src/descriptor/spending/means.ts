@@ -22,26 +22,33 @@ import { type Descriptor, descriptorKeys } from '../descriptor.ts';
 import { type DescriptorKey, hasPath, keyId, rootOrigin, rootPublicKey, signingKeys } from '../keys/key.ts';
 import { parseDescriptorKey } from '../keys/key-text.ts';
 
-/** A key expression of the descriptor, or as text or bytes a master fingerprint, an xpub or a public key. */
+/**
+ * Identifies a key of a descriptor. It is a key expression, or a master fingerprint, xpub or public key as text or
+ * bytes.
+ */
 export type KeyReference = DescriptorKey | string | Uint8Array;
 
-/** What the spender has, and how far the chain has come. What is left out is not at hand. */
+/**
+ * The keys, preimages and time that a spender has. It has nothing to do with Liquid's assets. Anything that you leave
+ * out counts as unavailable.
+ */
 export interface SpendAssets {
-  /** The keys that can sign. */
+  /** The keys that can sign. BIP 341's unspendable key never counts. */
   readonly keys?: readonly KeyReference[] | ((key: DerivedKey) => boolean) | undefined;
   /** Hashes whose preimages are known. */
   readonly hashes?: readonly Uint8Array[] | undefined;
   readonly preimages?: readonly Uint8Array[] | undefined;
   /** The height of the latest block. */
   readonly height?: number | undefined;
-  /** The latest block's median time past, in Unix seconds (BIP 113). */
+  /** The latest block's median time past, in Unix seconds (BIP 113). `after(t)` opens once this is above `t`. */
   readonly time?: number | undefined;
-  /** The coin's confirmations. */
+  /** The UTXO's number of confirmations. */
   readonly age?: number | undefined;
-  /** How far the median time past has moved since the block before the coin's (BIP 68). */
+  /** The seconds by which the median time past has advanced since the block before the UTXO's (BIP 68). */
   readonly ageSeconds?: number | undefined;
-  /** Arguments of `after()` and `older()` to take as met. As on chain, each also meets earlier locks of its unit. */
+  /** Arguments of `after()` to treat as met. Each also meets earlier timelocks in the same unit. */
   readonly after?: readonly number[] | undefined;
+  /** Arguments of `older()` to treat as met. Each also meets shorter timelocks in the same unit. */
   readonly older?: readonly number[] | undefined;
   /** BIP 119 hashes that the transaction will have. */
   readonly templates?: readonly Uint8Array[] | undefined;

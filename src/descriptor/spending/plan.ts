@@ -12,22 +12,27 @@ import { hashTest, keyTest, latestTimings, type SpendAssets } from './means.ts';
 import { type InputSatisfaction, type SpendProvider, satisfyOutput } from './satisfy.ts';
 import { MAX_ECDSA_BYTES, MAX_SCHNORR_BYTES } from './weight.ts';
 
+/** The options of `planSpend`. */
 export interface PlanOptions {
-  /** In taproot, only this path: `key`, or a leaf's position in the text, from 0. */
+  /** Restricts a taproot plan to one path, which is `key` or a leaf's position in the text, counted from 0. */
   readonly leaf?: number | 'key' | undefined;
-  /** Also consider witnesses that a stranger could alter. Only an unsafe descriptor needs it. */
+  /** Also considers witnesses that a third party could alter. Only an unsafe descriptor needs this. */
   readonly allowMalleable?: boolean | undefined;
-  /** Default 72. Signers that grind for a low R take 71. */
+  /** The size of an ECDSA signature. The default is 72, and signers that grind for a low R need 71. */
   readonly ecdsaBytes?: number | undefined;
-  /** Default 65. Signatures of the default hash type take 64. */
+  /** The size of a Schnorr signature. The default is 65, and the default sighash type needs 64. */
   readonly schnorrBytes?: number | undefined;
 }
 
+/** One way to spend an output, with its weight and what it requires of the signers and the transaction. */
 export interface SpendPlan {
-  /** The most that the scriptSig with its length and the witness with its count will weigh. */
+  /**
+   * The most that the scriptSig and the witness will weigh, including their length prefixes. The whole input weighs 160
+   * more, and 1 more again if it has no witness in a transaction that has some.
+   */
   readonly weight: number;
   readonly scriptSigBytes: number;
-  /** With the count; 0 when there is no witness. */
+  /** The size of the witness including its item count, or 0 if there is no witness. */
   readonly witnessBytes: number;
   /** The input's sequence, if the path has a relative lock. The transaction's version must then be 2 or more. */
   readonly sequence: number | undefined;
@@ -122,8 +127,9 @@ function sequenceFor({ conditions }: InputSatisfaction): number | undefined {
 }
 
 /**
- * The lightest way to spend `output` with what is at hand, or undefined when there is none. It is found by building
- * the witness as the finalizer does, so its weight bounds what the finalizer builds from the same means.
+ * Finds the cheapest way to spend an output with the given keys, preimages and time, or returns undefined if there is
+ * none. It builds the witness in the same way as the PSBT finalizer. The final weight is therefore at most the plan's,
+ * provided that the input has the plan's sequence and the transaction has no further preimage or lock time.
  */
 export function planSpend(output: DerivedOutput, means: SpendAssets, options: PlanOptions = {}): SpendPlan | undefined {
   const { descriptor } = output;

@@ -15,7 +15,10 @@ import { asMiniscript } from '../descriptor.ts';
 import { type KnownLeaf, type KnownScripts, keysByHash, scriptBehind } from './known.ts';
 import { miniscriptForms } from './near-miniscript.ts';
 
-/** What is at hand for one input. Signatures are as the witness holds them. A member that is left out has nothing. */
+/**
+ * Supplies `satisfyOutput` with the signatures, preimages and timing of one input. Give each signature as the witness
+ * holds it. Leave out a callback if you have nothing of its kind.
+ */
 export interface SpendProvider {
   ecdsaSignature?(key: Uint8Array): Uint8Array | undefined;
   keyPathSignature?(): Uint8Array | undefined;
@@ -26,13 +29,14 @@ export interface SpendProvider {
   readonly timing?: SpendTiming | undefined;
 }
 
-/** The keys that sign on a path, and the hashes and locks on it. A key path lists no key. */
+/** The signing keys, hashes and timelocks of a spending path. A taproot key path lists no key. */
 export type PathConditions = Omit<Satisfaction<Uint8Array>, 'witness'>;
 
+/** The scriptSig and witness that spend an output, and the path that they take. */
 export interface InputSatisfaction {
   readonly scriptSig: Uint8Array;
   readonly witness: readonly Uint8Array[];
-  /** Of the scriptSig with its length, and of the witness with its count. */
+  /** The weight of the scriptSig and the witness, including their length prefixes. */
   readonly weight: number;
   /** In taproot: `key`, or the position among the known leaves. */
   readonly leaf: number | 'key' | undefined;
@@ -193,8 +197,9 @@ function spendOutput(job: Job): Stacks | undefined {
 }
 
 /**
- * The lightest non-malleable scriptSig and witness that `provider` allows, or undefined when it allows none.
- * In taproot that is the key path if it has a signature, and else the lightest leaf. Signatures are not checked.
+ * Builds the cheapest non-malleable scriptSig and witness for an output, or returns undefined if the provider has too
+ * little. In taproot, it takes the key path if that has a signature, and otherwise the cheapest leaf. Signatures are
+ * not verified.
  */
 export function satisfyOutput(
   known: KnownScripts,

@@ -103,8 +103,8 @@ export function maxOpenWeight(descriptor: Descriptor, timing: SpendTiming | unde
 }
 
 /**
- * The most weight that the scriptSig (with its length) and the witness (with its count) of any spend can have.
- * Undefined when the descriptor does not say how to spend, or nothing can.
+ * Returns the weight of the scriptSig and witness of the most expensive spend, including their length prefixes. The
+ * result is undefined if the descriptor does not say how to spend, or if nobody can spend.
  */
 export function maxSatisfactionWeight(descriptor: Descriptor): number | undefined {
   return maxOpenWeight(descriptor, undefined);

@@ -10,28 +10,28 @@ import { readScript, readStack } from './read.ts';
 import { type RunContext, type SpendChoices, stageScript } from './stage.ts';
 import { type ScriptStandIn, StandIns } from './stand-ins.ts';
 
-/** How `runScript` reads a script, and the spend that it tries. */
+/** The options of `runScript`. */
 export interface RunScriptOptions extends SpendChoices, VerifyOptions {
   /** The starting stack, bottom first: bytes, or text such as `0 sig(Alice) secret(x)`. */
   readonly stack?: readonly Uint8Array[] | string | undefined;
-  /** Default `p2wsh`, or `p2sh` on a chain without segwit. */
+  /** The kind of output that holds the script. The default is `p2wsh`, or `p2sh` on a chain without segwit. */
   readonly context?: RunContext | undefined;
   /** How to read a word such as `1000`. By default it is a number, and a warning says so. */
   readonly digits?: 'number' | 'hex' | undefined;
 }
 
-/** The verdict on a bare script, and the transaction on which it was reached. */
+/** The result of `runScript`, with the test transaction that was verified. */
 export interface ScriptRun {
   readonly verdict: Verdict;
   readonly error?: Failure | undefined;
-  /** What to change next, where the failure may come from how the script was tried. */
+  /** What to try next, if the failure may come from the way that the script was run. */
   readonly hint?: string | undefined;
   readonly context: RunContext;
-  /** As it ran, with any stand-ins. Anyone can sign for those, so never pay to it. */
+  /** The script as it ran, with any stand-in keys. Anyone can sign for those keys, so never pay to it. */
   readonly script: Uint8Array;
   readonly stack: readonly Uint8Array[];
   readonly standIns: readonly ScriptStandIn[];
-  /** Under the `trace` option: the script's own steps, or those before it if it was never reached. */
+  /** With the `trace` option, the script's steps. If the script was never reached, the steps that came before it. */
   readonly trace?: readonly ScriptTrace[] | undefined;
   readonly tx: Transaction;
   readonly spent: Output;
@@ -57,7 +57,29 @@ function contextOf({ context }: RunScriptOptions, { chain }: Network): RunContex
   throw new TapwrightError('unknown-context', 'The context is legacy, p2sh, p2wsh or tapscript.');
 }
 
-/** Spends a made-up coin of a script, given as bytes, hex or ASM, and judges that transaction as a node would. */
+/**
+ * Runs a script, given as bytes, hex or ASM, by building a test spend and verifying it. The transaction has version 2,
+ * spends 100,000,000 satoshis and pays 98,000,000 to one output. A `legacy` script whose spend nodes would not relay
+ * only causes a warning.
+ *
+ * The script and the stack may hold stand-ins, which are test values that anyone can compute:
+ * - `<Alice>` or `key(Alice)` is a public key.
+ * - `sig(Alice)` is its signature. `sig(Alice,NONE)` sets the sighash type, and `sig(Alice,@4)` signs from the
+ *   OP_CODESEPARATOR at position 4.
+ * - `datasig(Alice,MESSAGE)` is its signature for Liquid's OP_CHECKSIGFROMSTACK.
+ * - `secret(x)` is 32 bytes, `'text'` is text, and `<>` is the empty item.
+ * - `sha256()`, `hash256()`, `ripemd160()` and `hash160()` hash any of these except a signature.
+ * - A name of 8 or more hex digits, as in `sig(02f9308a)`, replaces the script's own key or hash that starts with them.
+ *
+ * The ASM may come from Core, btcdeb or Esplora, and the stack may be a JSON list of hex. Ambiguous text is read like
+ * this:
+ * - A script that is all hex is the script's bytes, unless it is inside btcdeb's square brackets.
+ * - Digits are a decimal number, unless they start with a zero or exceed 4294967295. `<1000>` and `0x1000` are always
+ *   hex, and `+1000` is always a number.
+ * - A `0x` word is data. If it gives the length of the next word in a script, the two make one push, as in Core's
+ *   tests.
+ * - `raw(51)` adds bytes to the script as they are.
+ */
 export function runScript(script: Uint8Array | string, network: Network, options: RunScriptOptions = {}): ScriptRun {
   const context = contextOf(options, network);
   const cast = new StandIns(network, context === 'tapscript' ? 32 : 33);

@@ -20,15 +20,16 @@ import { verificationRules } from '../verify.ts';
 import type { Signing } from './assembler.ts';
 import { madeUpBytes } from './stand-ins.ts';
 
-/** Where a script stands: as the output's own script, behind a P2SH or P2WSH hash, or as the one leaf of a tree. */
+/** Says where `runScript` puts a script: in the scriptPubKey, behind a P2SH or P2WSH hash, or in a taproot leaf. */
 export type RunContext = 'legacy' | 'p2sh' | 'p2wsh' | 'tapscript';
 
+/** The fields of the test transaction that `runScript` lets you choose. */
 export interface SpendChoices {
   /** Default 0xfffffffd, which sets no relative lock and leaves the lock time on. */
   readonly sequence?: number | undefined;
   /** Default 0. */
   readonly locktime?: number | undefined;
-  /** Of the coin that is spent. Default a made-up one. */
+  /** The outpoint that is spent. By default it is made up. */
   readonly outpoint?: Outpoint | undefined;
 }
 

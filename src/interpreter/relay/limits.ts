@@ -1,6 +1,9 @@
 import type { Output } from '../../chain/shapes.ts';
 
-/** Weights and costs are in BIP 141's units: four for a byte or a signature check outside a witness. */
+/**
+ * The limits of a relay policy. Weights and costs are in the units of BIP 141, where a byte or a signature check
+ * outside the witness counts as four.
+ */
 export interface RelayLimits {
   readonly version: number;
   readonly weight: number;
@@ -18,7 +21,7 @@ export interface RelayLimits {
   readonly freeDustOutputs: number;
 }
 
-/** Where chains that share Core's policy differ. */
+/** Describes how a chain's relay policy differs from Core's for one transaction. */
 export interface RelayTerms {
   /** Undefined when it is not known. */
   readonly fee: bigint | undefined;

@@ -62,7 +62,7 @@ function* feeFailures(subject: Subject, fee: bigint | undefined, weight: number)
   });
 }
 
-/** Core's relay policy, on a chain's own terms. */
+/** Yields the ways in which a transaction breaks Core's relay policy, as adjusted by a chain's `terms`. */
 export function* policyFailures(subject: Subject, terms: RelayTerms): Generator<Failure> {
   const limits = { ...CORE_29_LIMITS, ...terms.limits };
   const dust = dustOutputs(subject, terms);

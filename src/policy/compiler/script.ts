@@ -34,7 +34,15 @@ export function checkSameMeaning<Key>(policy: Policy<Key>, lifted: Policy<Key>, 
   );
 }
 
-/** The safe, non-malleable script with the least script bytes plus expected witness bytes. */
+/**
+ * Compiles a policy into one safe, non-malleable script, and minimizes the cost that `expectedCost` measures. The keys
+ * may be of any type.
+ *
+ * Nested `and`s and `or`s are regrouped in every way for up to 6 operands (4 in a policy of over 24 conditions, and 3
+ * over 48), and in a few likely ways beyond that. If the cheapest script breaks a resource limit, a bounded search
+ * looks for the cheapest legal one, and may miss it by a few bytes on a large policy. A P2WSH spend gets at most 99
+ * witness items, as with rust-miniscript's compiler, which is one fewer than Core allows.
+ */
 export function compileMiniscript<Key>(
   policy: Policy<Key>,
   context: MiniscriptContext,

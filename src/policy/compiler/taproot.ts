@@ -16,11 +16,11 @@ import { cheapestScript, type Effort } from './legal.ts';
 import { leafBytes } from './planner.ts';
 import { effortFor, MAX_SEARCH_STEPS } from './script.ts';
 
-/** One way into a compiled output. */
+/** One way to spend a compiled output: the key path, a taproot leaf or the P2WSH script. */
 export interface CompiledPath<Key> extends Likely<Key> {
-  /** Undefined on the key path. */
+  /** The script, or undefined for the key path. */
   readonly miniscript: Miniscript<Key> | undefined;
-  /** Of its taproot leaf. */
+  /** The depth of the leaf in the taproot tree. */
   readonly depth: number | undefined;
   /** The expected weight of the witness, with its item count, script and control block. */
   readonly weight: number;

@@ -34,7 +34,10 @@ function thresholdRows<Key>({ threshold, subs }: Threshold<Key>, rowsOfSubs: rea
   return rows;
 }
 
-/** A few concrete paths that together take every branch at least once: 2 for 50 of 100. */
+/**
+ * Returns a few spending paths that together use every branch and key at least once. For 50 of 100 keys, that is two
+ * paths.
+ */
 export function coveringPaths<Key>(policy: Policy<Key>): SpendingPath<Key>[] {
   const normal = normalizePolicy(policy);
   if (normal.kind === 'unsatisfiable') return [];

@@ -2,24 +2,24 @@ import type { HashKind } from '../../miniscript/fragment.ts';
 import { lockOf } from '../locks.ts';
 import type { Condition } from '../policy.ts';
 
-/** Any `threshold` of `keys`, which are more than that. */
+/** A choice of signers within a spending path. Any `threshold` of the `keys` must sign. */
 export interface KeyGroup<Key> {
   readonly threshold: number;
   readonly keys: readonly Key[];
 }
 
-/** One way to spend: everything in it is needed. */
+/** One way to meet a policy. The spender needs everything that it lists. */
 export interface SpendingPath<Key> {
   readonly keys: readonly Key[];
   readonly groups: readonly KeyGroup<Key>[];
   readonly hashes: readonly { readonly kind: HashKind; readonly hash: Uint8Array }[];
-  /** The argument of the latest `older` on the path: the sequence that it needs. */
+  /** The sequence that the input needs, which is the argument of the longest `older` on the path. */
   readonly older: number | undefined;
-  /** The argument of the latest `after` on the path: the lock time that it needs. */
+  /** The lock time that the transaction needs, which is the argument of the latest `after` on the path. */
   readonly after: number | undefined;
   /** The BIP 119 hash that the transaction must have. */
   readonly template: Uint8Array | undefined;
-  /** False when it needs locks in two units, or two templates. No transaction can take such a path. */
+  /** False if no transaction can take the path, because it mixes timelock units or needs two templates. */
   readonly possible: boolean;
 }
 

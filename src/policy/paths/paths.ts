@@ -3,8 +3,9 @@ import { normalizePolicy } from '../normalize.ts';
 import { alternativesOf, type Condition, foldPolicy, isCondition, type Policy, policyKeys } from '../policy.ts';
 import { type Need, pathOf, type SpendingPath } from './path.ts';
 
+/** The options of `spendingPaths` and `countPaths`. */
 export interface PathOptions {
-  /** Give each choice of signers as a path of its own, with no groups. Their number can be astronomical. */
+  /** Makes each choice of signers a separate path, with no groups. The number of paths can then be huge. */
   readonly concrete?: boolean | undefined;
 }
 
@@ -113,14 +114,14 @@ function needsOf<Key>(ways: Ways<Key>, index: bigint): Need<Key>[] {
   return needs;
 }
 
-/** The ways to spend, one at a time. A threshold of keys stays a group: 50 of 100 is one path. */
+/** Yields the ways to meet a policy, one at a time. A threshold of keys stays a group, so 50 of 100 is one path. */
 export function* spendingPaths<Key>(policy: Policy<Key>, options: PathOptions = {}): Generator<SpendingPath<Key>> {
   for (const ways of waysOfAlternatives(policy, options)) {
     for (let index = 0n; index < ways.count; index++) yield pathOf(needsOf(ways, index));
   }
 }
 
-/** How many paths `spendingPaths` gives, without listing them. */
+/** Counts the paths that `spendingPaths` would yield, without listing them. */
 export function countPaths<Key>(policy: Policy<Key>, options: PathOptions = {}): bigint {
   return waysOfAlternatives(policy, options).reduce((sum, ways) => sum + ways.count, 0n);
 }

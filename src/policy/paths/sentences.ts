@@ -5,8 +5,9 @@ import { defaultKeyText } from '../../miniscript/format.ts';
 import { type LockCondition, lockOf } from '../locks.ts';
 import type { SpendingPath } from './path.ts';
 
+/** The options of `describePath` and `describeLock`. */
 export interface SentenceOptions<Key> {
-  /** Default: bytes as hex, and anything else as `String` gives it. */
+  /** Names a key. By default, bytes are shown in hex and other keys are passed to `String`. */
   readonly keyName?: ((key: Key) => string) | undefined;
   /** Add the exact number behind each estimate: "after about 90 days (12960 blocks)". */
   readonly exact?: boolean | undefined;
@@ -34,7 +35,10 @@ function shortHash(hash: Uint8Array): string {
   return `${toHex(hash.subarray(0, 4))}...`;
 }
 
-/** When a lock opens, such as "after about 90 days" or "after 2030-01-01". A relative lock counts from confirmation. */
+/**
+ * Says in words when a timelock expires, such as "after about 90 days" or "after 2030-01-01". A relative timelock
+ * counts from the UTXO's confirmation.
+ */
 export function describeLock(
   condition: LockCondition,
   network: Network,
@@ -51,7 +55,7 @@ export function describeLock(
   return options.exact ? `${estimate} (${counted(value, unit === 'blocks' ? 'block' : 'second')})` : estimate;
 }
 
-/** When a path opens: "at any time", or its locks. */
+/** Says in words when a spending path opens, such as "at any time" or "after about 90 days". */
 export function describeWhen(
   path: SpendingPath<unknown>,
   network: Network,
@@ -83,7 +87,7 @@ export function describeWho<Key>(
   ].join(', ');
 }
 
-/** A path as a sentence: "after about 90 days: any 2 of Alice, Bob, Carol". */
+/** Describes a spending path in words, such as "after about 90 days: any 2 of Alice, Bob, Carol". */
 export function describePath<Key>(
   path: SpendingPath<Key>,
   network: Network,

@@ -5,19 +5,21 @@ import { type DescriptorKey, type ExtendedKeyExpression, keyLabel } from '../../
 import { formatKeySteps } from '../../descriptor/keys/key-text.ts';
 import { RECEIVE_AND_CHANGE } from '../account-keys.ts';
 
-/** What `exportWallet` writes beside the descriptor. */
+/** The options of `exportWallet`. */
 export interface ExportWalletOptions {
-  /** For Coldcard and Ledger. Default `Wallet`. */
+  /** The wallet's name on a Coldcard or a Ledger. The default is `Wallet`. */
   readonly name?: string | undefined;
-  /** For Core: the Unix time from which it scans for the wallet's coins. Default 0, the whole chain. */
+  /**
+   * The Unix time from which Core scans for the wallet's transactions. The default is 0, which scans the whole chain.
+   */
   readonly timestamp?: number | 'now' | undefined;
 }
 
-/** A wallet as another program or device loads it. It holds no private key. */
+/** The result of `exportWallet`. It holds no private key. */
 export interface ExportedWallet {
   /** The file, with a final newline. */
   readonly text: string;
-  /** What its user should know before loading it, in sentences. */
+  /** Sentences that the user should read before loading the file. */
   readonly warnings: readonly string[];
 }
 
