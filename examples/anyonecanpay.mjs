@@ -23,29 +23,27 @@ const backend = new Sandbox(regtest);
 async function person(amount) {
   const mnemonic = generateMnemonic();
   const wallet = await Wallet.create(keyAccounts(mnemonic, regtest).accounts.bip86.descriptor, { backend });
-  const coin = await backend.faucet((await wallet.receive()).address, amount);
+  await backend.faucet((await wallet.receive()).address, amount);
   backend.mine();
   await wallet.sync();
-  return { wallet, coin, keys: readSecrets(mnemonic, regtest) };
+  return { wallet, keys: readSecrets(mnemonic, regtest) };
 }
 const alice = await person(40_000n);
 const bob = await person(90_000n);
 
-// Alice offers one whole UTXO, which in real use comes from wallet.coins(). SINGLE|ANYONECANPAY signs only her input
-// and the output at the same index, so others can add inputs and change, but cannot alter the donation.
-const { txid, vout, output } = alice.coin;
-const donation = {
-  script: parseAddress('bcrt1qw508d6qejxtdg4y5r3zarvary0c5xw7kygt080', regtest).script,
-  amount: 100_000n,
-};
-const draft = createPsbt({ inputs: [{ txid, vout, witnessUtxo: output }], outputs: [donation] }, regtest);
+// Alice offers one whole UTXO. SINGLE|ANYONECANPAY signs only her input and the output at the same index, so others
+// can add inputs and change, but cannot alter the donation. Any part of the UTXO above that output would be theirs.
+const { txid, vout, script, amount } = alice.wallet.coins()[0] ?? assert.fail('Alice has no UTXO.');
+const input = { txid, vout, witnessUtxo: { script, value: amount } };
+const payee = parseAddress('bcrt1qw508d6qejxtdg4y5r3zarvary0c5xw7kygt080', regtest);
+const draft = createPsbt({ inputs: [input], outputs: [{ script: payee.script, amount: 100_000n }] }, regtest);
 const described = updatePsbt(draft, { descriptors: [alice.wallet.descriptor] });
 const signed = signPsbt(described, alice.keys, { sighashType: SIGHASH.SINGLE | SIGHASH.ANYONECANPAY });
 const offer = formatPsbt(finalizePsbt(signed.psbt).psbt);
 console.log(`offer: ${offer}`);
 
 // The offer stands until Alice spends the UTXO. She freezes it, so that her wallet does not do that by chance.
-await alice.wallet.freeze(alice.coin);
+await alice.wallet.freeze(input);
 
 // Bob's wallet verifies her signature, and adds an input, change and the fee.
 const base = readPsbt(offer, regtest);

@@ -33,6 +33,8 @@ describe.each(CHAINS)("a caller's funding on %s", (_, network) => {
       [{ fund: changed({ coins: [frozen] }) }, /frozen/],
       [{ fund: changed({ requiredCoins: [], coins: [other] }), spend: [free] }, /required coin/],
       [{ fund: changed({ payments: [{ to: payee(1), amount: 1000n }] }) }, /a payment/],
+      [{ fund: async (request) => fundPsbt(request, network) }, /async/],
+      [{ fund: () => {} }, /must return/],
     ]) {
       const error = await wallet.pay({ payments, ...request }).catch((each) => each);
       expect(error).toMatchObject({ code: 'funding-mismatch', message: expect.stringMatching(message) });

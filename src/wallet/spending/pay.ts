@@ -174,7 +174,14 @@ function strandedAssets(payments: readonly Payment[], coins: readonly Coin[], { 
 }
 
 /** Refuses a caller's funding that leaves out what was asked for, or takes a coin that was not offered. */
-function checkFunded({ psbt }: Funding, request: FundingRequest, purse: Purse): void {
+function checkFunded(funding: Funding | undefined, request: FundingRequest, purse: Purse): void {
+  const psbt = funding?.psbt;
+  if (!psbt) {
+    throw new TapwrightError('funding-mismatch', 'The function fund must return a funding, and cannot be async.', {
+      hint: 'Return the result of fundPsbt, fundIssuance, fundReissuance or fundSwap.',
+    });
+  }
+  checkNetwork(psbt.network, purse.network, 'The transaction from fund');
   const { coins, requiredCoins = [], payments } = request;
   const offered = new Set([...requiredCoins, ...coins].map(formatOutpoint));
   const { owned } = indexLedger(purse.state.ledger);
@@ -211,10 +218,7 @@ export async function buildPayment(request: PayRequest, purse: Purse): Promise<B
     const funding = fundForSigners(purse, (assets) =>
       fund ? fund({ ...rest, assets }) : fundPsbt({ ...rest, assets }, layout.descriptor.network),
     );
-    if (fund) {
-      checkNetwork(funding.psbt.network, purse.network, 'The transaction from fund');
-      checkFunded(funding, rest, purse);
-    }
+    if (fund) checkFunded(funding, rest, purse);
     return {
       funding: { ...funding, warnings: [...new Set(warnings), ...funding.warnings] },
       feePayer: feePayerOf(payments, purse),
