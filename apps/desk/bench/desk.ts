@@ -1,5 +1,5 @@
 // Quote latency, fills a second and the cost of a round, on the sandbox. DATABASE_URL may name an empty PostgreSQL
-// database; without it, SQLite is used. docs/jobs/desk.md describes the method.
+// database; without it, SQLite is used. The desk's README describes the method.
 import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, loadavg, tmpdir } from 'node:os';

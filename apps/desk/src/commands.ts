@@ -73,34 +73,34 @@ const COMMAND_LIST: Record<string, Command> = {
     run: (config) => withDesk(config, STDOUT, (desk) => new Watcher(desk).round()),
   },
   backup: {
-    summary: 'copy the database to a new file, also while the desk runs',
+    summary: 'copy the database to a new file, even while the desk runs',
     operands: ['FILE'],
     run: (config, _, [path = '']) => backup(config, path),
   },
   trades: { summary: 'print the fills and refunds as CSV', run: (config) => withDesk(config, STDERR, printTrades) },
   'wallet create': { summary: 'make a wallet, and show its mnemonic once', run: createWallet },
   'wallet restore': {
-    summary: "take a mnemonic from standard input; --root-path for Ocean's ROOT_PATH",
+    summary: "restore a wallet from a mnemonic on standard input; --root-path sets Ocean's ROOT_PATH",
     option: 'root-path',
     run: (config, options) => restoreWallet(config, options['root-path']),
   },
   'wallet show': {
-    summary: 'an address for funding the desk, and the balances',
+    summary: 'print the balances, and an address for funding the desk',
     run: (config) => withDesk(config, STDERR, showWallet),
   },
   'wallet rescan': {
-    summary: 'search for coins again, as far as RESTORE_GAP says',
+    summary: 'scan for funds again, with RESTORE_GAP as the gap limit',
     run: (config) => withDesk(config, STDERR, rescanWallet),
   },
   'wallet withdraw': {
-    summary: 'show a payment out of the wallet, and with --yes send it; AMOUNT may be all',
+    summary: 'preview a withdrawal, or send it with --yes; AMOUNT may be 'all'',
     operands: ['AMOUNT', 'ASSET', 'ADDRESS'],
     option: 'yes',
     run: (config, { yes = false }, [amount = '', asset = '', to = '']) =>
       withDesk(config, STDERR, (desk) => withdrawFromWallet(desk, { amount, asset, to }, yes)),
   },
   'wallet rebalance': {
-    summary: 'turn each asset into COIN_POOL equal coins',
+    summary: 'split each asset's confirmed funds into COIN_POOL equal UTXOs',
     run: (config) => withDesk(config, STDERR, rebalanceWallet),
   },
 };

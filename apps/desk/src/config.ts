@@ -35,7 +35,7 @@ const url = z.url({ protocol: /^https?$/ }).regex(/^[^?#]*$/, 'Expected no ? or 
 const id = z.string().regex(/^[0-9a-f]{64}$/i, 'Expected 64 hex digits');
 const DAY = 86_400;
 
-const variables = z.object({
+export const variables = z.object({
   NETWORK: z
     .string()
     .transform((name) => name.replace(/^liquid-/, ''))
@@ -80,7 +80,7 @@ const variables = z.object({
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
-/** The variables of docs/jobs/desk.md, and what follows from them. */
+/** The variables that the desk's README lists, and what follows from them. */
 export interface Config extends Readonly<z.infer<typeof variables>> {
   readonly WATCH_INTERVAL_SECONDS: number;
   readonly DATABASE_TIMEOUT_SECONDS: number;

@@ -8,8 +8,8 @@ const HELP = `Usage: tapwright-desk [command]
 
 ${[...COMMANDS].map(([name, { summary, operands = [] }]) => `  ${[name, ...operands].join(' ')}\n      ${summary}`).join('\n')}
 
-Settings come from the environment: NETWORK, PORT, DATABASE_URL and the others in tapwright's docs/jobs/desk.md.
-With none, the desk runs a sandbox on http://127.0.0.1:8080.`;
+Settings are environment variables, such as NETWORK, PORT and DATABASE_URL. This package's README.md lists them all.
+Without any, the desk runs a sandbox on http://127.0.0.1:8080.`;
 
 /** Arguments are never echoed, in case a mnemonic was typed among them. */
 const usage = (): TapwrightError => new TapwrightError('usage', 'That is not a command of the desk.', { hint: HELP });

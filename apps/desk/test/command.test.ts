@@ -1,12 +1,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { pino } from 'pino';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { COMMANDS } from '../src/commands.ts';
-import { readConfig, readMarkets } from '../src/config.ts';
+import { readConfig, readMarkets, variables } from '../src/config.ts';
 import { serve } from '../src/serve.ts';
 import { openStore } from '../src/store/open.ts';
 import { unlockWallet } from '../src/wallet/unlock.ts';
@@ -97,6 +97,12 @@ describe('the command', () => {
 });
 
 describe('settings', () => {
+  test('the README has a row for every setting', () => {
+    const readme = readFileSync(new URL('../README.md', import.meta.url), 'utf8');
+    const listed = readme.match(/^\|[^|]*/gm).flatMap((cell) => cell.match(/\w+/g) ?? []);
+    expect(Object.keys(variables.shape).filter((name) => !listed.includes(name))).toEqual([]);
+  });
+
   test("NETWORK takes Banco's names, with Banco's servers", () => {
     const chosen = ['liquid', 'testnet', 'regtest', 'liquid-testnet', undefined].map((NETWORK) =>
       readConfig({ NETWORK }),
