@@ -7,11 +7,12 @@ import { type OutputKey, p2trScript } from '../taproot/tweak.ts';
 import { type ArkKey, arkKey } from './keys.ts';
 import { arkPrefix } from './networks.ts';
 
+/** A parsed Ark address. */
 export interface ArkAddress {
-  /** In lower case. */
+  /** The address in lower case. */
   readonly text: string;
   readonly version: 0;
-  /** The server that keeps the payee's coins. */
+  /** The key of the server that the payee uses. */
   readonly serverKey: XOnlyKey;
   readonly outputKey: OutputKey;
   /** The taproot output script of a VTXO paid to it. */
@@ -22,7 +23,11 @@ const PAYLOAD_BYTES = 65;
 /** Bech32's own limit: Ark addresses are longer than the 90 characters of BIP 173. */
 const MAX_LENGTH = 1023;
 
-/** The address at which `server` keeps coins for a VTXO script, or for any taproot output key. */
+/**
+ * Returns the Ark address of a VTXO script, or of any taproot output key, at a server. Addresses start with `ark1` on
+ * `bitcoin` and with `tark1` on test networks. This does not check that the server would accept the script: see
+ * `validateVtxoScript`.
+ */
 export function formatArkAddress(vtxo: { readonly outputKey: Uint8Array }, server: ArkKey, network: Network): string {
   const keys = [arkKey(server, network, "The server's key"), parseXOnlyKey(vtxo.outputKey, network.curve)];
   const words = bytesToWords(concatBytes(Uint8Array.of(0), ...keys));
@@ -33,6 +38,10 @@ function invalid(message: string): TapwrightError {
   return new TapwrightError('invalid-ark-address', message);
 }
 
+/**
+ * Parses an Ark address. It throws `wrong-network` if the prefix does not fit the network. All test networks share one
+ * prefix.
+ */
 export function parseArkAddress(text: string, network: Network): ArkAddress {
   if (typeof text !== 'string' || !/^t?ark1/i.test(text)) throw invalid('An Ark address starts with ark1 or tark1.');
   const { prefix, words } = within('Ark address', {}, () => decodeBech32(text, [BECH32M], MAX_LENGTH));

@@ -19,14 +19,19 @@ import { decodeDelay } from './delay.ts';
 import { type ArkKey, arkKey } from './keys.ts';
 
 /**
- * One way to spend a VTXO: all of some keys sign. It may also have a delay or a lock time, and without a lock time a
- * condition. With a delay it is an exit, and otherwise a forfeit closure, which the server must be part of.
+ * One way to spend a VTXO, in which all of the `keys` must sign. A closure with a `delay` is an exit. Any other is a
+ * forfeit closure, and must include the server's key. A closure with a `locktime` can have no delay or condition.
+ *
+ * Its tapscript is `<condition> VERIFY`, then `<n> CHECKSEQUENCEVERIFY DROP` or `<n> CHECKLOCKTIMEVERIFY DROP`, and
+ * then the keys. The parts that the closure does not have are left out.
  */
 export interface Closure<Key extends ArkKey = XOnlyKey> {
   readonly keys: readonly Key[];
   /** Counts the signatures with OP_CHECKSIGADD instead of verifying each. */
   readonly checksigAdd?: boolean | undefined;
+  /** A relative timelock, counted from the VTXO's confirmation. */
   readonly delay?: RelativeLock | undefined;
+  /** An absolute timelock. */
   readonly locktime?: AbsoluteLock | undefined;
   /** A script that must leave true, given the spender's condition witness. */
   readonly condition?: Uint8Array | undefined;
@@ -87,7 +92,13 @@ function checkSize(script: Uint8Array): Uint8Array {
   throw new TapwrightError('limit-exceeded', `A closure has at most ${MAX_SCRIPT_SIZE} bytes, not ${script.length}.`);
 }
 
-/** The closure's tapscript. What the server would refuse or misread is refused. */
+/**
+ * Returns the tapscript of a closure, which can have at most 10,000 bytes.
+ *
+ * It throws `invalid-closure` for a closure that the server would refuse or misread. That includes a lock time of 0 or
+ * after January 2038, more than 16 keys with `checksigAdd`, and a condition that has `OP_VERIFY`, an `OP_SUCCESS`
+ * opcode or a push of more than 75 bytes.
+ */
 export function encodeClosure(closure: Closure<ArkKey>, network: Network): Uint8Array {
   const { condition, delay, locktime } = closure;
   const builder = new ScriptBuilder();
@@ -105,7 +116,10 @@ function readLock([number, check, drop]: readonly Instruction[]): Pick<Closure, 
   return { locktime: decodeLocktime(decodeScriptNumber(bytes, { maxBytes: 5 })) };
 }
 
-/** Reads a tapscript, as bytes or hex. Encoding the result gives the same bytes. */
+/**
+ * Parses a tapscript, given as bytes or hex, into a closure. It throws unless encoding the closure gives the same
+ * bytes, so every number must be in its shortest form. It also refuses a delay with bits that BIP 68 ignores.
+ */
 export function decodeClosure(data: Uint8Array | string, network: Network): Closure {
   const script = checkSize(ownBytes(data));
   const instructions = scriptInstructions(script);

@@ -15,13 +15,14 @@ import { arkEntries } from './fields.ts';
 import { arkKey } from './keys.ts';
 import { type ClosureLeaf, encodeVtxoScript, exitLeaves, forfeitLeaves, type VtxoScript } from './vtxo-script.ts';
 
-/** A VTXO, and how to spend it. */
+/** A VTXO to spend, with the choice of closure and what that closure needs. */
 export interface VtxoCoin extends Outpoint {
+  /** The amount in satoshis. */
   readonly amount: bigint;
   readonly vtxo: VtxoScript;
-  /** The closure's place in `vtxo.leaves`. Needed only where several could serve. */
+  /** The index of the closure in `vtxo.leaves`. It is needed only if several closures could be used. */
   readonly leaf?: number | undefined;
-  /** For a closure with a condition, such as `[preimage]`. It can also be added later, with `arkEntries`. */
+  /** The stack for the closure's condition, such as `[preimage]`. You can also add it later with `arkEntries`. */
   readonly conditionWitness?: readonly Uint8Array[] | undefined;
   /** Where the closure's keys come from, for signers that hold an extended key. */
   readonly derivations?: readonly Derivation[] | undefined;

@@ -14,7 +14,7 @@ import { tapLeaf } from '../taproot/tree.ts';
 import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';
 import type { Closure } from './closure.ts';
 
-/** The usual condition: show a preimage. */
+/** A condition that the spender meets by revealing the preimage of a hash. */
 export interface HashLock {
   readonly kind: HashKind;
   readonly hash: Uint8Array;
@@ -36,6 +36,7 @@ const FORBIDDEN: readonly number[] = [
 /** On chain, the first counts the signatures too, and the second changes what they sign (BIP 342). */
 const UNSOUND: readonly number[] = [OP.DEPTH, OP.CODESEPARATOR];
 
+/** Returns the script of a hash lock, for use as a closure's `condition`. */
 export function hashLockCondition(lock: HashLock): Uint8Array {
   const { kind, hash, checksSize } = lock;
   const builder = new ScriptBuilder();

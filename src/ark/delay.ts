@@ -13,7 +13,10 @@ import { decodeScriptNumber } from '../script/number.ts';
 /** In a server's settings, a number from here on is seconds. */
 const FIRST_IN_SECONDS = 512;
 
-/** A delay that a server states as one number: blocks below 512, else seconds, rounded down to a multiple of 512. */
+/**
+ * Converts a number from a server's settings into a delay. A number below 512 counts blocks. Any other counts seconds
+ * and is rounded down to a multiple of 512, in which case `rounded` says whether it changed.
+ */
 export function delayFromNumber(value: number): { readonly delay: RelativeLock; readonly rounded: boolean } {
   checkInteger(value, 0, 0xffff_ffff, 'A delay');
   const delay = value < FIRST_IN_SECONDS ? lockForBlocks(value) : lockForSeconds(value, 'down');
@@ -30,7 +33,10 @@ export function decodeDelay(bytes: Uint8Array): RelativeLock {
   });
 }
 
-/** The length of a delay, by which delays compare across units. A block is 600 seconds to ark-lib 0.8, and 1 to arkd since April 2026. */
+/**
+ * Returns the length of a delay in seconds, which is how a server compares delays. Set `blockSeconds` to 600 for
+ * ark-lib 0.8, and to 1 for arkd since April 2026. With 1, a delay of 144 blocks counts as shorter than 512 seconds.
+ */
 export function delayInSeconds(delay: RelativeLock, blockSeconds: number): number {
   checkInteger(blockSeconds, 1, 0xffff_ffff, 'The number of seconds in a block');
   return delay.unit === 'blocks' ? delay.value * blockSeconds : delay.value;

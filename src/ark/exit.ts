@@ -15,18 +15,20 @@ import {
 } from './coin.ts';
 import { hashLockOf, meetsCondition } from './condition.ts';
 
+/** The VTXOs, destination and fee rate for `createExit`. */
 export interface ExitRequest {
-  /** VTXOs whose transactions are on chain. Each one's delay counts from its confirmation. */
+  /** The VTXOs, whose transactions must be on chain. Each delay counts from the VTXO's confirmation. */
   readonly coins: readonly VtxoCoin[];
-  /** An address on chain, or its script. It gets everything but the fee. */
+  /** An on-chain address or scriptPubKey, which receives everything except the fee. */
   readonly to: string | Uint8Array;
   readonly feeRate: FeeRate;
 }
 
+/** An unsigned exit transaction, with its fee in satoshis. */
 export interface Exit {
   readonly psbt: Psbt;
   readonly fee: bigint;
-  /** Once signed. */
+  /** The weight that the transaction will have once it is signed. */
   readonly weight: number;
 }
 
@@ -41,7 +43,10 @@ function expectedConditionWitness({ coin, leaf }: ClosureSpend): readonly Uint8A
   });
 }
 
-/** The transaction that takes VTXOs out through their exits, without the server. */
+/**
+ * Builds the PSBT that spends VTXOs through their exit closures, without the server. Sign it with `signPsbt`, and
+ * finalize it with `finalizeClosure`. It throws `insufficient-funds` if the fee would leave only dust.
+ */
 export function createExit(request: ExitRequest): Exit {
   const { coins, to, feeRate } = request;
   const network = networkOf(coins);

@@ -14,15 +14,17 @@ import { encodeTapscripts } from './fields.ts';
 import { type ArkKey, arkKey } from './keys.ts';
 import { encodeVtxoScript, largestLeaf, smallestExitDelay, type VtxoLeaf, type VtxoScript } from './vtxo-script.ts';
 
+/** The options of `explainVtxoScript`. */
 export interface ExplainVtxoOptions {
-  /** With it there is an address, and its key is called `server`. */
+  /** The server's key. Without it, the explanation has no Ark address. */
   readonly server?: ArkKey | undefined;
   /** Keys to call by name in the sentences. */
   readonly names?: Readonly<Record<string, ArkKey>> | undefined;
-  /** The seconds that a block counts as in finding the shortest exit. Default 1. */
+  /** How many seconds a block counts as when delays are compared. The default is 1. */
   readonly blockSeconds?: number | undefined;
 }
 
+/** Says who can spend one leaf of a VTXO script, and when. */
 export type LeafExplanation = JsonObject & {
   readonly leaf: number;
   readonly role: 'exit' | 'forfeit' | 'unknown';
@@ -30,11 +32,12 @@ export type LeafExplanation = JsonObject & {
   readonly when: string;
 };
 
+/** The result of `explainVtxoScript`, ready for JSON. */
 export type VtxoExplanation = JsonObject & {
   readonly network: string;
   readonly address: string | undefined;
   readonly scriptPubKey: string;
-  /** The same output on chain, where no server knows of it. */
+  /** The same output as an ordinary taproot address. The server does not know about payments to it. */
   readonly onchainAddress: string | undefined;
   /** The tapscripts as one value, as PSBTs carry them. */
   readonly tapTree: string;
@@ -71,7 +74,7 @@ function explainLeaf(leaf: VtxoLeaf, network: Network, keyName: (key: Uint8Array
   };
 }
 
-/** Who can spend a VTXO and when, with its addresses and each leaf's proof, ready for JSON. */
+/** Explains who can spend a VTXO and when. The result also has the addresses and each leaf's control block. */
 export function explainVtxoScript(vtxo: VtxoScript, options: ExplainVtxoOptions = {}): VtxoExplanation {
   const { server, names } = options;
   const { network } = vtxo;

@@ -11,11 +11,14 @@ import { encodeScriptNumber } from '../script/number.ts';
 import { decodeDelay } from './delay.ts';
 import { checkLeafCount } from './vtxo-script.ts';
 
-/** What Ark adds to a PSBT input. The entries sit among the unknown ones, so every role keeps them. */
+/**
+ * The fields that Ark adds to a PSBT input, under key type 222. They are stored among the input's unknown entries, so
+ * every PSBT role keeps them.
+ */
 export interface ArkFields {
   /** All tapscripts of the spent VTXO, from which the server checks its terms. */
   readonly tapscripts?: readonly Uint8Array[] | undefined;
-  /** What the closure's condition runs on, the top item last. */
+  /** The stack that the closure's condition runs on, with the top item last. */
   readonly conditionWitness?: readonly Uint8Array[] | undefined;
   /** In a batch's tree: when the server may sweep the spent output. */
   readonly expiry?: RelativeLock | undefined;
@@ -29,8 +32,8 @@ export const TAPSCRIPT_VERSION = 0xc0;
 const keyOf = (name: string): Uint8Array => concatBytes(Uint8Array.of(ARK_TYPE), utf8Bytes(name));
 
 /**
- * A list of tapscripts in the layout of BIP 371's tree. The depths are those that the server writes, which form a
- * chain: they are not the VTXO's shape, and no reader looks at them.
+ * Packs a list of tapscripts into one value, in the layout of BIP 371's tree. The depths are the ones that the server
+ * writes. They do not describe the VTXO's real tree, and readers ignore them.
  */
 export function encodeTapscripts(tapscripts: readonly Uint8Array[]): Uint8Array {
   return writeAll((writer) => {
@@ -44,6 +47,7 @@ export function encodeTapscripts(tapscripts: readonly Uint8Array[]): Uint8Array 
   });
 }
 
+/** Unpacks the list of tapscripts that `encodeTapscripts` writes. */
 export function decodeTapscripts(bytes: Uint8Array): Uint8Array[] {
   const reader = new Reader(bytes);
   const tapscripts: Uint8Array[] = [];
@@ -58,7 +62,7 @@ export function decodeTapscripts(bytes: Uint8Array): Uint8Array[] {
   return tapscripts;
 }
 
-/** The entries to put under an input's `unknown`. */
+/** Encodes Ark's fields as entries for the `unknown` list of a PSBT input. */
 export function arkEntries(fields: ArkFields): PsbtEntry[] {
   const { tapscripts, conditionWitness, expiry, cosigners = [] } = fields;
   const single = {
@@ -72,6 +76,7 @@ export function arkEntries(fields: ArkFields): PsbtEntry[] {
   ];
 }
 
+/** Reads Ark's fields from a PSBT input. A field that the input lacks is undefined. */
 export function arkFieldsOf(map: PsbtMap, network: Network): ArkFields {
   const { unknown = [] } = map;
   const read = <Value>(name: string, decode: (value: Uint8Array) => Value): Value | undefined => {

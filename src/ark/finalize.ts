@@ -46,7 +46,10 @@ export function signatureFault(absent: readonly Uint8Array[]): TapwrightError | 
   return new TapwrightError('missing-signatures', `It needs a signature from ${absent.map(toHex).join(' and ')}.`);
 }
 
-/** The `custom` option of `finalizePsbt` for inputs that spend a closure. Other inputs are left to the usual finalizer. */
+/**
+ * Finalizes inputs that spend an Ark closure. Pass it as the `custom` option of `finalizePsbt`. Other inputs are left
+ * to the usual finalizer.
+ */
 export const finalizeClosure: CustomFinalizer = (input, _, psbt) => {
   const { network } = psbt;
   const spend = arkInputOf(input, network);

@@ -1,3 +1,6 @@
+// Builds and checks the scripts, addresses and transactions of Ark, which keeps bitcoin off chain in VTXOs. It follows
+// arkd's ark-lib, and does not talk to a server.
+
 export { type ArkAddress, formatArkAddress, parseArkAddress } from './address.ts';
 export { type Closure, decodeClosure, encodeClosure } from './closure.ts';
 export type { VtxoCoin } from './coin.ts';

@@ -3,7 +3,7 @@ import { isHex, ownBytes } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
 import { parsePublicKey, parseXOnlyKey, toXOnly, type XOnlyKey } from '../keys/public-key.ts';
 
-/** A public key as bytes or hex: x-only, or compressed as servers publish theirs. */
+/** A public key as bytes or hex. It may be x-only or compressed. */
 export type ArkKey = Uint8Array | string;
 
 /** `what` names the key in a refusal, which never quotes it. */

@@ -26,35 +26,39 @@ import { decodeVtxoScript } from './vtxo-script.ts';
 
 // The transactions that are signed with the server. It rebuilds each and compares ids, so every field is fixed.
 
+/** One output of an off-chain payment, with its amount in satoshis. */
 export interface ArkPayment {
   /** An Ark address, or an output script. */
   readonly to: string | Uint8Array;
   readonly amount: bigint;
 }
 
+/** The VTXOs, payments and server terms for `createCollaborativeSpend`. */
 export interface CollaborativeRequest {
   readonly coins: readonly VtxoCoin[];
-  /** They must add up to the coins, change included. */
+  /** The payments must add up to the VTXOs exactly, so include your change. */
   readonly payments: readonly ArkPayment[];
-  /** An address of another server is refused. */
+  /** The server's key. A payment to an address of another server is refused. */
   readonly server: ArkKey;
-  /** The closure that the server publishes for checkpoints, as bytes or hex: its own key after a delay. */
+  /** The tapscript that the server publishes for checkpoints, as bytes or hex. */
   readonly checkpointScript: Uint8Array | string;
-  /** A shorter delay in that script is refused. Default a day, rounded down to 86016 seconds. */
+  /** The shortest delay to accept in the checkpoint script. The default is 86,016 seconds, about a day. */
   readonly minCheckpointDelay?: RelativeLock | undefined;
-  /** The server's dust limit. Less is paid to an Ark address as OP_RETURN and its key. Default 330. */
+  /** The server's dust limit, 330 satoshis by default. A smaller payment becomes an OP_RETURN, which has no exit. */
   readonly dust?: bigint | undefined;
   /** Accepts a dust limit that turns a payment of over 10,000 satoshis into OP_RETURN. */
   readonly allowLargeDust?: boolean | undefined;
 }
 
+/** The unsigned PSBTs of an off-chain payment. */
 export interface CollaborativeSpend {
-  /** Spends the checkpoints' outputs and makes the new VTXOs. */
+  /** The payment, which spends the checkpoints' outputs and creates the new VTXOs. */
   readonly psbt: Psbt;
-  /** One for each coin, in order. */
+  /** One checkpoint for each VTXO, in order. Sign these only after the server has signed the payment. */
   readonly checkpoints: readonly Psbt[];
 }
 
+/** The VTXO, connector and destination for `createForfeit`. */
 export interface ForfeitRequest {
   readonly coin: VtxoCoin;
   /** The output of the new batch that makes the forfeit void unless that batch confirms. */
@@ -126,7 +130,12 @@ function serverCheckpointScript(request: CollaborativeRequest, network: Network)
   });
 }
 
-/** A payment off chain. Each coin first moves to a checkpoint: the same closure, or the server after a delay. */
+/**
+ * Builds the PSBTs of an off-chain payment. Each VTXO first moves to a checkpoint, whose output can be spent by the
+ * same closure, or by the server after a delay. The transactions have version 3, no fee and an anchor output.
+ *
+ * Sign a checkpoint only after the server has signed the payment. Otherwise the server can take the VTXO.
+ */
 export function createCollaborativeSpend(request: CollaborativeRequest): CollaborativeSpend {
   const { coins, payments } = request;
   const network = networkOf(coins);
@@ -153,7 +162,13 @@ export function createCollaborativeSpend(request: CollaborativeRequest): Collabo
   return { psbt: virtualPsbt(moved, outputs), checkpoints: steps.map(({ checkpoint }) => checkpoint) };
 }
 
-/** Gives a VTXO up to the server in exchange for one in a new batch. The server signs the connector, input 1. */
+/**
+ * Builds the PSBT that gives a VTXO to the server in exchange for one in a new batch. You sign input 0, and the server
+ * signs both inputs. The transaction has version 3, no fee and an anchor output.
+ *
+ * Before you sign, check that the connector descends from the batch that pays you. This function cannot check that, and
+ * with any other connector you lose the VTXO.
+ */
 export function createForfeit(request: ForfeitRequest): Psbt {
   const { coin, connector, to } = request;
   const { network } = coin.vtxo;

@@ -22,6 +22,7 @@ import { decodeTapscripts } from './fields.ts';
 import type { ArkKey } from './keys.ts';
 import { checkLeafCount, decodeVtxoScript, inLeaf, type VtxoScript } from './vtxo-script.ts';
 
+/** The options of `readVtxoScript`. */
 export interface ReadVtxoOptions {
   /** The keys for names in closures that are written as policies. */
   readonly keys?: Readonly<Record<string, ArkKey>> | undefined;
@@ -98,8 +99,10 @@ function listedClosures(data: UserData): (Uint8Array | string)[] {
 }
 
 /**
- * Reads a user's closures: one a line, each a tapscript in hex or a policy such as `and(pk(A),older(144))`; a JSON list
- * of those; or the packed list that PSBTs carry. Several pieces of data make one list.
+ * Reads a VTXO script from a user's input. The input may have one closure on each line, as a tapscript in hex or a
+ * policy such as `and(pk(A),older(2 days))`. It may also be a JSON list of those, an object with such a list under
+ * `tapscripts`, or the packed list that PSBTs carry. Several inputs are joined into one list. A bare number in
+ * `older()` is a BIP 68 sequence.
  */
 export function readVtxoScript(
   data: UserData | readonly UserData[],

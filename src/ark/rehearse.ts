@@ -25,33 +25,36 @@ import { type ArkInput, arkInputOf } from './finalize.ts';
 import { createCollaborativeSpend, LEAST_CHECKPOINT_DELAY } from './offchain.ts';
 import { decodeVtxoScript, type VtxoLeaf, type VtxoScript } from './vtxo-script.ts';
 
+/** The options of `rehearseVtxoScript`. */
 export interface VtxoRehearsalOptions {
-  /** For exits. Default 10 sat/vB. */
+  /** The fee rate of exits. The default is 10 sat/vB. */
   readonly feeRate?: FeeRate | undefined;
-  /** By leaf, for conditions that are no hash locks. */
+  /** A witness for each condition that is not a hash lock, by leaf index. */
   readonly conditionWitnesses?: Readonly<Record<number, readonly Uint8Array[]>> | undefined;
 }
 
-/** A spend that must fail. `accepted` should never happen. */
+/** The outcome of a spend that ought to fail. `accepted` means that the closure is unsafe. */
 export type ClosureTrial = 'refused' | 'accepted';
 
+/** The result of rehearsing one closure. */
 export interface RehearsedClosure {
   readonly leaf: number;
-  /** Valid when the spend is, and no trial was accepted. */
+  /** It is `valid` if the proper spend verifies and every spend that ought to fail is refused. */
   readonly verdict: Verdict;
   readonly problem?: string | undefined;
   /** An exit, or for a forfeit closure the checkpoint of a collaborative spend. */
   readonly spend?:
     | { readonly tx: Transaction; readonly prevouts: readonly Output[]; readonly weight: number }
     | undefined;
-  /** One block or one step of time before the lock opens. */
+  /** The outcome of spending one block or one time step before the timelock ends. */
   readonly early?: ClosureTrial | undefined;
-  /** Without one signature. */
+  /** The outcome of spending with one signature missing. */
   readonly shortHanded?: ClosureTrial | undefined;
-  /** With another preimage. */
+  /** The outcome of spending with the wrong preimage. */
   readonly wrongPreimage?: ClosureTrial | undefined;
 }
 
+/** The results for all closures of a VTXO script, with the worst of their verdicts. */
 export interface VtxoRehearsal {
   readonly verdict: Verdict;
   readonly closures: readonly RehearsedClosure[];
@@ -162,7 +165,12 @@ function rehearseLeaf(
   return { verdict: 'invalid', problem: 'It can also be spent without all that it asks for.', spend, ...tried };
 }
 
-/** Builds, signs and verifies a spend of each closure with stand-in keys, and tries those that must fail. */
+/**
+ * Builds, signs and verifies a spend of each closure, with test keys and preimages in place of the real ones. It also
+ * tries spends that ought to fail. A condition that is not a hash lock is `undetermined` if it needs a witness and you
+ * give none. A condition with `OP_DEPTH` or `OP_CODESEPARATOR` is always `undetermined`, because the chain may refuse a
+ * spend that the server accepts.
+ */
 export function rehearseVtxoScript(vtxo: VtxoScript, options: VtxoRehearsalOptions = {}): VtxoRehearsal {
   for (const leaf of Object.keys(options.conditionWitnesses ?? {})) itemAt(vtxo.leaves, Number(leaf), 'leaf');
   const keys = new Map<string, PrivateKey>();

@@ -8,17 +8,18 @@ import { formatDelay, isShorter } from './delay.ts';
 import { type ArkKey, arkKey } from './keys.ts';
 import { exitLeaves, forfeitLeaves, type VtxoScript } from './vtxo-script.ts';
 
-/** What a server demands of the scripts that it keeps coins for. */
+/** The rules that a server sets for VTXO scripts. */
 export interface ServerTerms {
   readonly server: ArkKey;
-  /** Default none. */
+  /** The shortest exit delay that the server accepts. By default there is no minimum. */
   readonly minExitDelay?: RelativeLock | undefined;
-  /** Whether delays and lock times may count blocks. Default false. */
+  /** Whether timelocks may count blocks, which only a server on regtest can allow. The default is false. */
   readonly allowBlockLocks?: boolean | undefined;
-  /** The seconds that the server counts a block as when it compares delays. Default 1; 600 before April 2026. */
+  /** How many seconds a block counts as when delays are compared. The default is 1; ark-lib 0.8 uses 600. */
   readonly blockSeconds?: number | undefined;
 }
 
+/** A problem with a VTXO script. `leaf` is the index of the leaf, if the problem is in one leaf. */
 export interface VtxoFinding {
   readonly code: string;
   readonly message: string;
@@ -44,7 +45,10 @@ export function unknownLeaves({ leaves, network }: VtxoScript): VtxoFinding[] {
   });
 }
 
-/** Each reason for which the server would refuse the script. */
+/**
+ * Lists every reason for which the server would refuse a VTXO script. A leaf may not be a closure, a forfeit closure
+ * may lack the server's key, a timelock may count blocks, or an exit delay may be too short.
+ */
 export function serverObjections(vtxo: VtxoScript, terms: ServerTerms): VtxoFinding[] {
   const { minExitDelay: least, allowBlockLocks, blockSeconds } = terms;
   const server = arkKey(terms.server, vtxo.network, "The server's key");
@@ -71,13 +75,19 @@ export function serverObjections(vtxo: VtxoScript, terms: ServerTerms): VtxoFind
   return [...unknownLeaves(vtxo), ...againstTerms];
 }
 
-/** Refuses a script that the server would, with the first of `serverObjections`. */
+/**
+ * Throws the first of `serverObjections`, if there is any. Also call `vtxoWarnings`, because a script that the server
+ * accepts can still be unsafe for its owner.
+ */
 export function validateVtxoScript(vtxo: VtxoScript, terms: ServerTerms): void {
   const [first] = serverObjections(vtxo, terms);
   if (first) throw new TapwrightError(first.code, first.message, { leaf: first.leaf, refused: true });
 }
 
-/** Dangers to the owner, which a server does not look for. Some show only with the server's key. */
+/**
+ * Lists dangers to a VTXO's owner that a server does not check, such as a missing exit. Pass the server's key to also
+ * find closures that the server can spend alone, and exits that depend on the server.
+ */
 export function vtxoWarnings(vtxo: VtxoScript, server?: ArkKey): VtxoFinding[] {
   const serverKey = server === undefined ? undefined : arkKey(server, vtxo.network, "The server's key");
   const exits = exitLeaves(vtxo);

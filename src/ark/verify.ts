@@ -14,15 +14,17 @@ import { type ArkInput, arkInputOf, conditionFault, signatureFault } from './fin
 import { type ArkKey, arkKey } from './keys.ts';
 import { decodeVtxoScript } from './vtxo-script.ts';
 
+/** The options of `verifyArkPsbt`. */
 export interface ArkVerifyOptions {
   /** Keys whose signatures may still be missing, such as the server's. */
   readonly awaiting?: readonly ArkKey[] | undefined;
   /** Sighash types to accept although they leave outputs open to change: NONE and SINGLE, with ANYONECANPAY or not. */
   readonly allowSighashTypes?: readonly number[] | undefined;
-  /** Only these inputs: for a forfeit, not the connector. Default all. */
+  /** The inputs to check, which are all of them by default. For a forfeit, pass `[0]` to skip the connector. */
   readonly inputs?: readonly number[] | undefined;
 }
 
+/** The result of `verifyArkPsbt`, with the problems of each input. */
 export interface ArkVerification {
   readonly valid: boolean;
   readonly problems: readonly InputNote[];
@@ -81,8 +83,9 @@ function faultsOf(
 }
 
 /**
- * Checks a PSBT that is not yet final, as parties pass it on: each input's closure is in the spent output, its lock and
- * condition are met, and every signature is there, valid and over all outputs. It does not judge whom the outputs pay.
+ * Checks the inputs of an Ark PSBT that is not finalized yet. Each closure must be in the output that it spends, and
+ * its timelock and condition must be met. Every signature must be present, be valid and cover all outputs. You must
+ * check whom the outputs pay.
  */
 export function verifyArkPsbt(psbt: Psbt, options: ArkVerifyOptions = {}): ArkVerification {
   const awaiting = new Set(options.awaiting?.map((key) => toHex(arkKey(key, psbt.network, 'An awaited key'))));

@@ -6,6 +6,7 @@ import { hashLockCondition } from './condition.ts';
 import { type ArkKey, arkKey } from './keys.ts';
 import { createVtxoScript, type VtxoScript } from './vtxo-script.ts';
 
+/** The keys, hash and timelocks of a virtual HTLC. */
 export interface VhtlcTerms {
   readonly sender: ArkKey;
   readonly receiver: ArkKey;
@@ -14,14 +15,17 @@ export interface VhtlcTerms {
   readonly preimageHash: Uint8Array | string;
   /** From when the sender and the server can refund without the receiver. */
   readonly refundLocktime: AbsoluteLock;
+  /** The delay after which the receiver can claim alone, with the preimage. */
   readonly unilateralClaimDelay: RelativeLock;
+  /** The delay after which the sender and the receiver can refund without the server. */
   readonly unilateralRefundDelay: RelativeLock;
+  /** The delay after which the sender can refund alone. Make it longer than the claim delay. */
   readonly unilateralRefundWithoutReceiverDelay: RelativeLock;
-  /** The contract's second version, with another address, which takes only a preimage of 32 bytes. Default false. */
+  /** Selects the contract's second version, which requires a 32-byte preimage and has another address. */
   readonly checksSize?: boolean | undefined;
 }
 
-/** Each way to spend a virtual HTLC, with its place in `leaves`. */
+/** The index in `leaves` of each way to spend a virtual HTLC. */
 export const VHTLC_LEAF = {
   claim: 0,
   refund: 1,
@@ -37,7 +41,7 @@ function checkDelay(delay: RelativeLock | undefined, what: string): RelativeLock
   return delay;
 }
 
-/** A VTXO that the receiver claims with a preimage, or that goes back to the sender. */
+/** Builds a virtual HTLC: a VTXO script that the receiver claims with a preimage, or that is refunded to the sender. */
 export function vhtlcScript(terms: VhtlcTerms, network: Network): VtxoScript {
   const sender = arkKey(terms.sender, network, "The sender's key");
   const receiver = arkKey(terms.receiver, network, "The receiver's key");

@@ -11,17 +11,18 @@ import { isShorter } from './delay.ts';
 import { type ArkKey, arkKey } from './keys.ts';
 import { arkPrefix } from './networks.ts';
 
-/** A leaf with the proof that a witness needs. */
+/** One leaf of a VTXO script, with the control block that its witness needs. */
 export interface VtxoLeaf extends LeafProof {
   /** Its place in the list, from 0. */
   readonly index: number;
-  /** Undefined for a script that is no closure, which no server accepts. */
+  /** This is undefined if the script is not a closure. No server accepts such a leaf. */
   readonly closure: Closure | undefined;
 }
 
+/** A leaf whose script is known to be a closure. */
 export type ClosureLeaf = VtxoLeaf & { readonly closure: Closure };
 
-/** A taproot output without a key path, whose tree has the shape that the server gives a list of leaves. */
+/** The taproot output of a VTXO. It has no key path, and its leaves are arranged as btcd arranges a list. */
 export interface VtxoScript {
   readonly network: Network;
   /** In the order of the list, which decides the address. */
@@ -29,6 +30,7 @@ export interface VtxoScript {
   /** The root of the tree, with which the unspendable key is tweaked. */
   readonly merkleRoot: Uint8Array;
   readonly outputKey: OutputKey;
+  /** The scriptPubKey. */
   readonly script: Uint8Array;
 }
 
@@ -43,7 +45,10 @@ export function inLeaf<Result>(leaf: number, work: () => Result): Result {
   return within(`Leaf ${leaf}`, { leaf }, work);
 }
 
-/** From the list of tapscripts, as bytes or hex, that wallets and servers exchange. `validateVtxoScript` judges it. */
+/**
+ * Builds a VTXO script from the list of tapscripts, as bytes or hex, that wallets and servers exchange. It accepts any
+ * tapscript, so pass someone else's list to `validateVtxoScript` and `vtxoWarnings` before you pay to it.
+ */
 export function decodeVtxoScript(tapscripts: readonly (Uint8Array | string)[], network: Network): VtxoScript {
   arkPrefix(network);
   checkLeafCount(tapscripts);
@@ -66,24 +71,26 @@ export function decodeVtxoScript(tapscripts: readonly (Uint8Array | string)[], n
   };
 }
 
-/** The list of tapscripts. */
+/** Returns the tapscripts of a VTXO script in order. Store them, because a spend needs them. */
 export function encodeVtxoScript(vtxo: VtxoScript): Uint8Array[] {
   return vtxo.leaves.map(({ script }) => script);
 }
 
+/** Builds a VTXO script from up to 1,000 closures. Their order decides the address. */
 export function createVtxoScript(closures: readonly Closure<ArkKey>[], network: Network): VtxoScript {
   checkLeafCount(closures);
   const scripts = closures.map((closure, index) => inLeaf(index, () => encodeClosure(closure, network)));
   return decodeVtxoScript(scripts, network);
 }
 
+/** The keys and the exit delay for `defaultVtxoScript`. */
 export interface DefaultVtxoTerms {
   readonly owner: ArkKey;
   readonly server: ArkKey;
   readonly exitDelay: RelativeLock;
 }
 
-/** The usual VTXO: the owner alone after the delay, or owner and server together. */
+/** Builds the usual VTXO script. The owner can spend it alone after the delay, or with the server at any time. */
 export function defaultVtxoScript(terms: DefaultVtxoTerms, network: Network): VtxoScript {
   const owner = arkKey(terms.owner, network, "The owner's key");
   const server = arkKey(terms.server, network, "The server's key");
@@ -92,17 +99,20 @@ export function defaultVtxoScript(terms: DefaultVtxoTerms, network: Network): Vt
   return createVtxoScript([{ keys: [owner], delay: terms.exitDelay }, { keys: [owner, server] }], network);
 }
 
-/** The closures without a delay, which are spent with the server. */
+/** Returns the leaves whose closures have no delay. These are spent together with the server. */
 export function forfeitLeaves(vtxo: VtxoScript): ClosureLeaf[] {
   return vtxo.leaves.filter((leaf): leaf is ClosureLeaf => leaf.closure !== undefined && !leaf.closure.delay);
 }
 
-/** The closures with a delay, which are spent on chain. */
+/** Returns the leaves whose closures have a delay. These are spent on chain. */
 export function exitLeaves(vtxo: VtxoScript): ClosureLeaf[] {
   return vtxo.leaves.filter((leaf): leaf is ClosureLeaf => leaf.closure?.delay !== undefined);
 }
 
-/** By the server's measure, in which a block counts as one second unless `blockSeconds` is given. Undefined without an exit. */
+/**
+ * Returns the shortest exit delay, or undefined if there is no exit. As in arkd, a block counts as one second unless
+ * you set `blockSeconds`.
+ */
 export function smallestExitDelay(
   vtxo: VtxoScript,
   options: { readonly blockSeconds?: number | undefined } = {},
@@ -112,7 +122,7 @@ export function smallestExitDelay(
   return delays.reduce((least, next) => (isShorter(next, least, options.blockSeconds) ? next : least));
 }
 
-/** The leaf whose script and control block are longest, for a fee estimate before the path is known. */
+/** Returns the leaf with the longest script and control block. Use it to estimate a fee before you know the path. */
 export function largestLeaf(vtxo: VtxoScript): VtxoLeaf {
   const { leaves } = vtxo;
   const size = ({ script, controlBlock }: VtxoLeaf): number => script.length + controlBlock.length;

@@ -14,12 +14,18 @@ import { refusal } from './refusal.ts';
 import { type Extensible, records } from './tlv/records.ts';
 import * as tlv from './tlv/values.ts';
 
-/** A request for an amount of an asset. */
+/**
+ * A Taproot Assets address, which asks for an amount of an asset. Version 0 is the format of tapd 0.3, and version 1 is
+ * the usual one. Version 2 is reusable, and may name a group or leave the amount to the sender.
+ *
+ * A recipient cannot find a version 2 payment on chain. tapd announces it through a mailbox, which this library does
+ * not do, so give the recipient the proof file.
+ */
 export interface AssetAddress extends Extensible {
-  /** 0 asks for the first commitment format and 1 for the current one. 2 can be reused, and name a group or no amount. */
+  /** Version 0 asks for the first commitment format, and later versions ask for the current one. */
   readonly version: number;
   readonly assetVersion: number;
-  /** Absent where any asset of the group will do. */
+  /** This is absent if the address accepts any asset of its group. */
   readonly assetId?: TapAssetId | undefined;
   readonly groupKey?: PublicKey | undefined;
   /** In version 2, the internal key from which each asset id's script key is derived. */
@@ -27,7 +33,7 @@ export interface AssetAddress extends Extensible {
   /** The anchor output's internal key and tapscript sibling. */
   readonly internalKey: PublicKey;
   readonly sibling?: TapTree | undefined;
-  /** Zero, in version 2, leaves it to the sender. */
+  /** In version 2, zero lets the sender choose the amount. */
   readonly amount: bigint;
   /** Where the recipient expects the proof. */
   readonly courier?: string | undefined;
@@ -73,30 +79,35 @@ export function readAssetAddress(
   });
 }
 
+/** Parses the text of an asset address, and checks that it is for the network. */
 export function parseAssetAddress(text: string, network: BitcoinNetwork): AssetAddress {
   return readAssetAddress(text, network).address;
 }
 
+/** Encodes an asset address as bech32m text, such as `tapbc1...`. */
 export function formatAssetAddress(address: AssetAddress, network: BitcoinNetwork): string {
   const bytes = within('Asset address', {}, () => tlv.encodeWith(addressCodec, address));
   return encodeBech32({ prefix: assetPrefix(network), words: bytesToWords(bytes), checksum: BECH32M });
 }
 
+/** The asset, amount and keys for `createAssetAddress`. */
 export interface AddressRequest {
-  /** The asset to receive, such as that of any proof of it. */
+  /** The asset to receive. You can take it from any proof of that asset. */
   readonly asset: Pick<Asset, 'genesis' | 'groupKey'>;
   readonly amount: bigint;
   /** The key that will spend the asset. */
   readonly key: AssetKey;
-  /** The key that will spend the bitcoin output under it. */
+  /** The key that will spend the anchor output. */
   readonly anchorKey: AssetKey;
+  /** The URL where tapd should deliver the proof. Version 2 needs one. */
   readonly courier?: string | undefined;
-  /** Default 1. */
+  /** The address version, which is 1 by default. See `AssetAddress`. */
   readonly version?: 0 | 1 | 2 | undefined;
   /** Default 0. */
   readonly assetVersion?: 0 | 1 | undefined;
 }
 
+/** Creates an address that asks for an amount of an asset. `formatAssetAddress` turns it into text. */
 export function createAssetAddress(request: AddressRequest, network: BitcoinNetwork): AssetAddress {
   const { asset, amount, key, anchorKey, courier, version = 1, assetVersion = 0 } = request;
   if (asset.genesis.type === ASSET_TYPE.COLLECTIBLE ? amount !== 1n : amount === 0n && version < 2) {
@@ -143,7 +154,10 @@ export function addressScriptKey(
     : withEvenY(scriptKey);
 }
 
-/** The output script for which the recipient of a version 0 or 1 address watches the chain. */
+/**
+ * Returns the scriptPubKey that a payment to a version 0 or 1 address will have, so that you can watch for it. It
+ * throws `no-fixed-output` for version 2.
+ */
 export function addressOutputScript(address: AssetAddress, genesis: Genesis, network: BitcoinNetwork): Uint8Array {
   const { version, assetVersion, amount, groupKey, internalKey, sibling } = address;
   if (version === 2)

@@ -1,3 +1,6 @@
+// Mints, sends and verifies Taproot Assets in tapd's formats, without a daemon. An asset cannot be spent without its
+// proof file, and spending its anchor output as plain bitcoin destroys it.
+
 export {
   type AddressRequest,
   type AssetAddress,

@@ -27,6 +27,7 @@ import { type BitcoinPsbt, virtualPsbt } from './send/virtual-psbt.ts';
 import { virtualTransfer } from './vm/virtual-transaction.ts';
 import { checkTransition } from './vm/vm.ts';
 
+/** An asset to mint. Its name can have at most 64 bytes, and its amount can be at most 2^63 - 1. */
 export interface NewAsset {
   readonly name: string;
   readonly amount: bigint;
@@ -36,26 +37,29 @@ export interface NewAsset {
   readonly meta?: AssetMeta | undefined;
   /** Default 0. */
   readonly version?: 0 | 1 | undefined;
-  /** Without `firstAssetId` it starts a group, which later assets of this minting with the same key join. Default version 1. */
+  /** Without `firstAssetId`, this starts a group, of version 1 by default. Later assets with the same key join it. */
   readonly group?: (Pick<AssetGroup, 'key'> & Partial<AssetGroup>) | undefined;
 }
 
+/** The assets, UTXO and anchor key for `createMint`. */
 export interface MintRequest {
-  /** A coin that the minting transaction will spend. Every asset's id commits to it. */
+  /** A UTXO that the minting transaction will spend. Every asset's id commits to it. */
   readonly outpoint: Outpoint;
-  /** For output 0, which holds all the assets. */
+  /** The key of output 0, which holds all the new assets. */
   readonly anchorKey: AssetKey;
   readonly assets: readonly NewAsset[];
 }
 
+/** One new asset of a mint, with its id. */
 export interface MintedAsset {
   readonly id: TapAssetId;
   readonly asset: Asset;
   readonly meta: AssetMeta | undefined;
-  /** Keep it to mint more later. */
+  /** Keep this, and pass it as a new asset's `group` to mint more later. */
   readonly group: AssetGroup | undefined;
 }
 
+/** New assets that are not anchored yet. */
 export interface Mint extends Omit<MintRequest, 'assets'> {
   readonly network: BitcoinNetwork;
   readonly assets: readonly MintedAsset[];
@@ -102,7 +106,7 @@ function mintedAsset(
   };
 }
 
-/** New assets. Those in a group still need `signMint`. */
+/** Creates new assets, ready for `planMint`. Call `signMint` first if any of them is in a group. */
 export function createMint(request: MintRequest, network: BitcoinNetwork): Mint {
   assetPrefix(network);
   if (request.assets.length === 0) throw new TapwrightError('nothing-to-mint', 'There is nothing to mint.');
@@ -114,7 +118,10 @@ export function createMint(request: MintRequest, network: BitcoinNetwork): Mint 
   throw refusal('duplicate-asset', 'Two assets have the same name, type and metadata, and would share an id.');
 }
 
-/** The virtual transaction by which the group key consents to an asset, for any signer. Return its witness with `withGroupWitness`. */
+/**
+ * Returns the virtual transaction that the group key must sign for the asset at `index`, as a PSBT for any signer. Pass
+ * its final witness to `withGroupWitness`.
+ */
 export function groupPsbt(mint: Mint, index: number): BitcoinPsbt {
   const { assets, network } = mint;
   const { asset, group } = itemAt(assets, index, 'asset');
@@ -132,6 +139,7 @@ function witnessed(minted: MintedAsset, stack: readonly Uint8Array[], network: B
   return { ...minted, asset };
 }
 
+/** Returns the mint with a group witness for the asset at `index`. The witness comes from signing `groupPsbt`. */
 export function withGroupWitness(mint: Mint, index: number, stack: readonly Uint8Array[]): Mint {
   return {
     ...mint,
@@ -139,7 +147,10 @@ export function withGroupWitness(mint: Mint, index: number, stack: readonly Uint
   };
 }
 
-/** Gives each grouped asset its witness, where the keys suffice for the group key's key path or one of its scripts. */
+/**
+ * Signs each grouped asset whose group key the keys can satisfy, by its key path or by one of its scripts. Other assets
+ * are left unchanged.
+ */
 export function signMint(
   mint: Mint,
   keys: SigningKey | readonly SigningKey[],
@@ -166,7 +177,7 @@ export function signMint(
   return { ...mint, assets };
 }
 
-/** Commits the new assets to output 0 of a bitcoin transaction. */
+/** Plans a bitcoin transaction that anchors the new assets in output 0. Pass the plan to `fundAnchor`. */
 export function planMint(mint: Mint): AnchorPlan {
   const { network, outpoint, anchorKey, assets } = mint;
   const planned = assets.map(({ id, asset, meta, group }, index) => {

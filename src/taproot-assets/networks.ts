@@ -4,7 +4,7 @@ import { TapwrightError } from '../bytes/error.ts';
 import { parseBlockHash } from '../bytes/ids.ts';
 import type { Network } from '../chain/chain.ts';
 
-/** btcd's private test network, on which tapd also runs. */
+/** The private test network of btcd, on which tapd also runs. */
 export const simnet: BitcoinNetwork = {
   ...regtest,
   name: 'simnet',

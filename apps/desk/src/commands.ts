@@ -93,14 +93,14 @@ const COMMAND_LIST: Record<string, Command> = {
     run: (config) => withDesk(config, STDERR, rescanWallet),
   },
   'wallet withdraw': {
-    summary: 'preview a withdrawal, or send it with --yes; AMOUNT may be 'all'',
+    summary: 'preview a withdrawal, or send it with --yes; AMOUNT may be all',
     operands: ['AMOUNT', 'ASSET', 'ADDRESS'],
     option: 'yes',
     run: (config, { yes = false }, [amount = '', asset = '', to = '']) =>
       withDesk(config, STDERR, (desk) => withdrawFromWallet(desk, { amount, asset, to }, yes)),
   },
   'wallet rebalance': {
-    summary: 'split each asset's confirmed funds into COIN_POOL equal UTXOs',
+    summary: "split each asset's confirmed funds into COIN_POOL equal UTXOs",
     run: (config) => withDesk(config, STDERR, rebalanceWallet),
   },
 };

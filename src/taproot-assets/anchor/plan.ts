@@ -29,7 +29,10 @@ export interface PlannedOutput extends OutputContents {
   readonly taproot: TaprootOutput;
 }
 
-/** What the bitcoin transaction of a minting or a send must spend and pay. Keep it until the proofs are made. */
+/**
+ * Describes what the bitcoin transaction of a mint or a send must spend and pay. Keep the plan until you have made the
+ * proofs.
+ */
 export interface AnchorPlan {
   readonly network: BitcoinNetwork;
   /** The outputs that anchor the assets spent. A minting has none. */

@@ -44,16 +44,19 @@ function nonEmpty<Item>(items: readonly Item[]): readonly Item[] | undefined {
   return items.length > 0 ? items : undefined;
 }
 
+/** The options of `anchorProofs`. */
 export interface AnchorProofOptions {
-  /** Default 0, as in tapd. Both have STXO proofs; version 1 is refused without them. */
+  /** The proof version, which is 0 by default as in tapd. Both versions are written with STXO proofs. */
   readonly version?: 0 | 1 | undefined;
   /** Whether each proof is written, read back and checked. Default true. */
   readonly verify?: boolean | undefined;
 }
 
 /**
- * A proof for each asset of the plan, in output order and still without a block: see `confirmProof`.
- * Store them before you broadcast. Without its proof, an asset cannot be spent.
+ * Makes a proof for each asset of the plan, in output order. The proofs have no block until you call `confirmProof`.
+ *
+ * Store them before you broadcast, because an asset cannot be spent without its proof. Make them again if a fee bump
+ * changes the transaction.
  */
 export function anchorProofs(plan: AnchorPlan, psbt: BitcoinPsbt, options: AnchorProofOptions = {}): AssetProof[] {
   const { version = 0, verify = true } = options;

@@ -37,7 +37,10 @@ function outputFields(output: PlannedOutput, amount: bigint, { network }: Anchor
   return { script, amount, tapInternalKey: internalKey, tapTree: isWhole ? tree : undefined, ...origins, unknown };
 }
 
-/** The plan as a PSBT that pays no fee yet. Add inputs and outputs after its own, then call `checkAnchorPsbt`. */
+/**
+ * Turns a plan into a PSBT that pays no fee yet. Add your own inputs and outputs after the existing ones, and then call
+ * `checkAnchorPsbt`. Each anchor output holds 1000 satoshis unless you set `anchorAmount`.
+ */
 export function anchorPsbt(
   plan: AnchorPlan,
   options: { readonly anchorAmount?: bigint | undefined } = {},
@@ -94,7 +97,14 @@ function checkLocks(plan: AnchorPlan, { version, locktime, inputs }: BitcoinTran
     );
 }
 
-/** Refuses a PSBT for which the plan's proofs could not be made. Call it before signing one that you funded yourself. */
+/**
+ * Throws if the plan's proofs could not be made for this PSBT. Call it before you sign a PSBT that you funded yourself.
+ *
+ * - `bad-anchor-indexes`: The anchor outputs have moved.
+ * - `anchor-not-spent`: The transaction lacks an input that the plan needs.
+ * - `anchor-not-locked`: The transaction could confirm before an asset's timelock ends.
+ * - `unprovable-output`: Another taproot output lacks its internal key and scripts, so no exclusion proof is possible.
+ */
 export function checkAnchorPsbt(plan: AnchorPlan, psbt: BitcoinPsbt): void {
   const output = plan.outputs.findIndex(
     ({ taproot }, at) => !psbt.outputs[at] || !equalBytes(itemAt(psbt.outputs, at).script, taproot.script),
@@ -110,6 +120,7 @@ export function checkAnchorPsbt(plan: AnchorPlan, psbt: BitcoinPsbt): void {
   plainOutputProofs(plan, psbt);
 }
 
+/** The UTXOs, fee rate and change for `fundAnchor`, as in `fundPsbt`. */
 export interface AnchorFunding
   extends Omit<
     FundingRequest,
@@ -147,7 +158,10 @@ function withAnchorSigners(assets: SpendAssets, anchorKeys: readonly XOnlyKey[])
   };
 }
 
-/** The anchor transaction, with coins chosen for its fee and change added last. In a minting, the genesis coin must be among the coins. */
+/**
+ * Builds the anchor transaction's PSBT. It selects UTXOs to pay the fee, and adds the change as the last output. For a
+ * mint, `coins` must include the UTXO that the `MintRequest` named.
+ */
 export function fundAnchor(plan: AnchorPlan, anchor: AnchorFunding): Funding<BitcoinPsbt> {
   const { anchorAmount, payments = [], ...request } = anchor;
   const template = anchorPsbt(plan, { anchorAmount });

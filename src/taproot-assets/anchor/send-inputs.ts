@@ -18,6 +18,7 @@ import { refusal } from '../refusal.ts';
 import { checkInclusion } from '../verify/outputs.ts';
 import { longerLock, low32 } from '../vm/locks.ts';
 
+/** The options of `planSend`. */
 export interface SendOptions {
   /** The proofs of burned assets in the anchor outputs spent. They stay behind. */
   readonly burned?: readonly (ProofFile | AssetProof)[] | undefined;

@@ -107,7 +107,16 @@ function anchorLocktime(roots: readonly Asset[]): number {
   return locks.reduce((latest, lock) => Math.max(latest, lock), 0);
 }
 
-/** Commits finalized packets, the passive ones included, to the outputs of one bitcoin transaction. */
+/**
+ * Plans the bitcoin transaction that anchors finalized packets. Pass all the packets of the send, including those of
+ * passive assets.
+ *
+ * - `assets-left-behind`: A spent anchor output holds an asset that no packet moves.
+ * - `bad-anchor-indexes`: The anchor indexes have a gap.
+ * - `anchor-conflict`: Assets in one anchor output name different keys or siblings.
+ * - `address-mismatch`: An output is not the one that its address asks for.
+ * - `duplicate-script-key`: One asset goes to the same script key twice.
+ */
 export function planSend(packets: readonly VirtualPacket[], options: SendOptions = {}): AnchorPlan {
   const [first] = packets;
   if (!first) throw new TapwrightError('no-packets', 'There is no packet to anchor.');

@@ -13,15 +13,15 @@ import type { Extensible } from '../tlv/records.ts';
 import type { SumNode } from '../tree/node.ts';
 import type { SumProof } from '../tree/sum-proof.ts';
 
-/** Unlike a txid or a Liquid asset id, it is shown in the order in which it is held. */
+/** The 32-byte id of a Taproot Asset. Unlike a txid or a Liquid asset id, it is not reversed for display. */
 export type TapAssetId = Brand<Uint8Array, 'TapAssetId'>;
 
-/** A collectible is one unit that cannot be split. */
+/** The types of asset. A collectible is a single unit that cannot be split. */
 export const ASSET_TYPE = { NORMAL: 0, COLLECTIBLE: 1 } as const;
 
-/** What an asset's id is the hash of. */
+/** The facts about an asset's mint, whose hash is the asset id. */
 export interface Genesis {
-  /** A coin that the minting transaction spends, which makes the id unique. */
+  /** A UTXO that the minting transaction spends, which makes the id unique. */
   readonly outpoint: Outpoint;
   readonly name: string;
   /** Zeros for an asset without metadata. */
@@ -31,14 +31,14 @@ export interface Genesis {
   readonly type: number;
 }
 
-/** Names an asset that is spent: the output that anchors it, and which of the assets there it is. */
+/** Identifies a spent asset by its anchor output, its id and its script key. */
 export interface PrevId {
   readonly outpoint: Outpoint;
   readonly assetId: TapAssetId;
   readonly scriptKey: Uint8Array;
 }
 
-/** What entitles an asset to one input. */
+/** The evidence that an asset may spend one of its inputs. */
 export interface AssetWitness extends Extensible {
   readonly prevId?: PrevId | undefined;
   /** As in a taproot input. Empty until it is signed, and in a split. */
@@ -82,12 +82,14 @@ export const TOMBSTONE_KEY = /* @__PURE__ */ fromHex(
 
 export const MAX_NAME_BYTES = 64;
 
+/** Computes an asset's id from its genesis. */
 export function tapAssetIdOf(genesis: Genesis): TapAssetId {
   const { outpoint, name, metaHash, outputIndex, type } = genesis;
   const writer = writeOutpoint(new Writer(105), outpoint).bytes(sha256(utf8Bytes(name)));
   return sha256(writer.fixed(metaHash, 32, 'A metadata hash').u32be(outputIndex).u8(type).view()) as TapAssetId;
 }
 
+/** Parses an asset id from 64 hex digits, in the order that tapd shows. */
 export function parseTapAssetId(text: string): TapAssetId {
   return checkLength(fromHex(text), 32, 'An asset id') as TapAssetId;
 }

@@ -105,10 +105,12 @@ export const altLeavesCodec: tlv.Codec<readonly AltLeaf[]> = tlv.limited(
   tlv.MAX_RECORD_SIZE,
 );
 
+/** Decodes an asset from tapd's TLV format, given as bytes or hex. */
 export function decodeAsset(data: Uint8Array | string): Asset {
   return within('Asset', {}, () => tlv.decodeWith(assetCodec, ownBytes(data)));
 }
 
+/** Encodes an asset in tapd's TLV format. */
 export function encodeAsset(asset: Asset): Uint8Array {
   return within('Asset', {}, () => tlv.encodeWith(assetCodec, asset));
 }

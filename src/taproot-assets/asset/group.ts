@@ -13,6 +13,7 @@ import { type AssetKey, outputPoint, pedersenLeaf, reducedScalar, shiftPoint } f
 
 // A group key lets its holder mint more. It commits to the id of the group's first asset, so no two groups share one.
 
+/** A group of assets, whose key can mint more assets into it later. */
 export interface AssetGroup {
   /** Version 0 adds the first id to the key. Version 1 puts it in a leaf, so that any taproot signer can sign. */
   readonly version: 0 | 1;
@@ -29,7 +30,7 @@ interface RevealV1 extends Extensible {
   readonly scriptsRoot?: Uint8Array | undefined;
 }
 
-/** What the proof of a group's first asset shows of the group key. */
+/** The parts of a group key, as the proof of the group's first asset reveals them. */
 export type GroupReveal =
   | { readonly version: 0; readonly internalKey: PublicKey; readonly merkleRoot?: Uint8Array | undefined }
   | ({ readonly version: 1 } & RevealV1);

@@ -11,7 +11,10 @@ import { type TapLeaf, type TapTree, tapLeaf, taprootRules, treeHash } from '../
 import { tweakPublicKey } from '../../taproot/tweak.ts';
 import { type Asset, type PrevId, prevIdPreimage, rootAssetOf, type TapAssetId, TOMBSTONE_KEY } from './asset.ts';
 
-/** A taproot internal key with its scripts: behind a script key, or behind an anchor output. */
+/**
+ * A taproot internal key with its optional scripts. It stands behind an asset's script key or an anchor output. For an
+ * anchor output, `tree` is the tapscript sibling of the asset commitment.
+ */
 export interface AssetKey {
   readonly publicKey: PublicKey;
   /** Lets an extended key or a hardware wallet find the private key. */
@@ -29,7 +32,7 @@ export function outputPoint(key: PublicKey, merkleRoot: Uint8Array | undefined, 
   return Uint8Array.of(2 + parity, ...outputKey) as PublicKey;
 }
 
-/** The script key that `key` and its scripts can spend. Without scripts it is tweaked as in BIP 86. */
+/** Returns the script key that `key` and its scripts can spend. A key without scripts is tweaked as in BIP 86. */
 export function scriptKeyOf(key: AssetKey, network: BitcoinNetwork): PublicKey {
   const { publicKey, tree } = key;
   return withEvenY(outputPoint(publicKey, tree && treeHash(tree, network), network));
@@ -47,12 +50,16 @@ export function shiftPoint(point: PublicKey, scalar: Uint8Array, { curve }: Bitc
   throw new TapwrightError('invalid-public-key', 'The key and its tweak give no point on the curve.');
 }
 
-/** The script key that destroys what is sent to it, in a transfer whose first input is `firstInput`. */
+/**
+ * Returns the script key that burns assets in a transfer whose first input is `firstInput`. Pay it with
+ * `packetForInteractiveSend`.
+ */
 export function burnKey(firstInput: PrevId, network: BitcoinNetwork): PublicKey {
   const tweak = taprootRules(network).hashTweak(toXOnly(TOMBSTONE_KEY), prevIdPreimage(firstInput));
   return withEvenY(shiftPoint(TOMBSTONE_KEY, tweak, network));
 }
 
+/** Says whether the asset was sent to the burn key of its transfer. */
 export function isBurned(asset: Asset, network: BitcoinNetwork): boolean {
   const firstInput = rootAssetOf(asset).witnesses[0]?.prevId;
   return firstInput !== undefined && equalBytes(asset.scriptKey, burnKey(firstInput, network));
@@ -74,7 +81,10 @@ export function pedersenLeaf(data: Uint8Array, network: BitcoinNetwork): TapLeaf
   return tapLeaf(Uint8Array.of(key.length, ...key, OP.CHECKSIG), network);
 }
 
-/** The key that a version 2 address is paid to. It differs for each asset id, so that a group's assets can share an output. */
+/**
+ * Returns the key that receives a payment to a version 2 address. It differs for each asset id, so that the assets of a
+ * group can share an anchor output.
+ */
 export function uniqueAssetKey(key: Omit<AssetKey, 'tree'>, assetId: TapAssetId, network: BitcoinNetwork): AssetKey {
   return { ...key, tree: pedersenLeaf(assetId, network) };
 }

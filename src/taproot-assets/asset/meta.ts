@@ -6,13 +6,17 @@ import { type Extensible, records } from '../tlv/records.ts';
 import * as tlv from '../tlv/values.ts';
 import { ZERO_HASH } from './asset.ts';
 
+/** The values of `AssetMeta.type`, for opaque bytes and for JSON. */
 export const META_TYPE = { OPAQUE: 0, JSON: 1 } as const;
 
-/** What the issuer says about an asset. The genesis holds its hash, and the first proof shows it. */
+/**
+ * The metadata that an issuer gives an asset, of at most 1 MiB. The genesis holds its hash, and the first proof reveals
+ * it.
+ */
 export interface AssetMeta extends Extensible {
   readonly type: number;
   readonly data: Uint8Array;
-  /** How many of an amount's digits are shown behind the point. */
+  /** How many digits of an amount are shown after the decimal point. */
   readonly decimals?: number | undefined;
   /** Whether the issuer commits to the supply on chain, with `delegationKey`. */
   readonly supplyCommitments?: boolean | undefined;
@@ -47,7 +51,10 @@ export function checkMeta(meta: AssetMeta): AssetMeta {
   throw new TapwrightError('no-delegation-key', 'Supply commitments need a delegation key.');
 }
 
-/** From the record, or as older assets have it, from `decimal_display` in the JSON. */
+/**
+ * Returns how many decimal places an asset has, or undefined if its metadata does not say. For older assets, it reads
+ * `decimal_display` from the JSON metadata.
+ */
 export function assetDecimals(meta: AssetMeta): number | undefined {
   const { decimals, type, data } = meta;
   const json = decimals === undefined && type === META_TYPE.JSON ? attempt(() => readJson(data)) : undefined;

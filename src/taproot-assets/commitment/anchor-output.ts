@@ -71,7 +71,7 @@ export const siblingCodec: Codec<TapTree> = limited(
   MAX_RECORD_SIZE,
 );
 
-/** The taproot output that anchors a commitment. `key.tree` is the tapscript sibling. */
+/** Builds the taproot output that anchors a commitment. `key.tree` becomes the commitment's tapscript sibling. */
 export function anchorOutput(root: CommitmentRoot, key: AssetKey, network: BitcoinNetwork): TaprootOutput {
   const { publicKey, tree } = key;
   const left = commitmentLeaf(root, network);

@@ -33,7 +33,7 @@ import {
 // A tree of trees. The outer one has a leaf for each group and for each asset id outside a group; under that leaf,
 // an inner tree has one for each script key.
 
-/** What an anchor output commits to. */
+/** The root of the asset tree that an anchor output commits to. */
 export interface CommitmentRoot extends SumNode {
   /** 2, or in the first format the highest version among the assets. */
   readonly version: number;
@@ -47,6 +47,7 @@ interface InnerTree {
   readonly tree: SumTree;
 }
 
+/** The assets of one anchor output, in a two-level Merkle-sum tree. */
 export interface TapCommitment {
   readonly root: CommitmentRoot;
   /** @internal */
@@ -68,7 +69,10 @@ export interface OuterProof extends Extensible {
   readonly proof: SumProof;
 }
 
-/** Proves that an asset is in a commitment, or is not. `inner` is absent where no asset of its kind is. */
+/**
+ * A proof that an asset is, or is not, in a commitment. `inner` is absent if the commitment has no asset of that id or
+ * group.
+ */
 export interface CommitmentProof extends Extensible {
   readonly inner?: InnerProof | undefined;
   readonly outer: OuterProof;
@@ -117,12 +121,14 @@ function withAsset(inner: InnerTree, asset: Asset): InnerTree {
   return { ...inner, version: Math.max(inner.version, asset.version), tree };
 }
 
+/** The options of `commitAssets`. */
 export interface CommitmentOptions {
-  /** Default 2. `first` is the format of tapd 0.3: version 0 or 1, as the assets have it. */
+  /** The default is 2. `first` is the format of tapd 0.3, which takes the highest version among the assets. */
   readonly version?: 0 | 1 | 2 | 'first' | undefined;
   readonly altLeaves?: readonly AltLeaf[] | undefined;
 }
 
+/** Builds the commitment to a set of assets for one anchor output. */
 export function commitAssets(assets: readonly Asset[], options: CommitmentOptions = {}): TapCommitment {
   const { version = 2, altLeaves = [] } = options;
   const inner = new Map<string, InnerTree>();
@@ -141,7 +147,7 @@ export function commitAssets(assets: readonly Asset[], options: CommitmentOption
   return { root, outer, inner, assets: new Map(assets.map((asset) => [placeOf(asset), asset])) };
 }
 
-/** The asset that the commitment holds of this genesis and group, under this script key. */
+/** Finds an asset in a commitment by its genesis, group key and script key. */
 export function findAsset(
   commitment: TapCommitment,
   place: Pick<Asset, 'genesis' | 'groupKey' | 'scriptKey'>,
@@ -149,7 +155,10 @@ export function findAsset(
   return commitment.assets.get(placeOf(place));
 }
 
-/** The proof of inclusion if the commitment has an asset in the place of `asset`, and otherwise of exclusion. */
+/**
+ * Returns an inclusion proof if the commitment has an asset with the same id and keys as `asset`. Otherwise it returns
+ * an exclusion proof.
+ */
 export function proveCommitment(commitment: TapCommitment, asset: Asset): CommitmentProof {
   const { root, outer, inner } = commitment;
   const key = outerKey(asset);
@@ -162,7 +171,10 @@ export function proveCommitment(commitment: TapCommitment, asset: Asset): Commit
 
 export type Presence = 'included' | 'excluded';
 
-/** The commitment that `proof` gives with `asset` in it, or with its place empty. */
+/**
+ * Computes the commitment root that a proof implies, with the asset either included or excluded. Compare the result
+ * with a root that you trust.
+ */
 export function provenRoot(proof: CommitmentProof, asset: Asset, presence: Presence): CommitmentRoot {
   const { inner, outer } = proof;
   const key = outerKey(asset);

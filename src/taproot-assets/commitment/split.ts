@@ -23,12 +23,13 @@ import { EMPTY_SUM_TREE, findLeaf, insertLeaf, proveLeaf, sumTreeRoot } from '..
 
 // A transfer with several outputs is signed once, in its root asset, over a tree that has a leaf for every output.
 
+/** An asset that a transfer spends, with the `PrevId` that identifies it. */
 export interface AssetInput {
   readonly prevId: PrevId;
   readonly asset: Asset;
 }
 
-/** An asset that a split makes, and the output that anchors it. */
+/** An asset that a split creates, with the index of its anchor output. */
 export interface SplitAsset {
   readonly asset: Asset;
   readonly anchorIndex: number;

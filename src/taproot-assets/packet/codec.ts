@@ -62,7 +62,10 @@ function toPsbt({ network, version, inputs, outputs, ...rest }: VirtualPacket): 
   };
 }
 
-/** Reads bytes, hex or a PSBT. Without `network`, it is the PSBT's, or the first that the packet's prefix names. */
+/**
+ * Decodes a packet from bytes, hex or a PSBT value. Without `network`, it uses the PSBT value's network, or else the
+ * first network that fits the packet's address prefix.
+ */
 export function decodeVirtualPacket(
   data: Uint8Array | string | Psbt<BitcoinTransaction>,
   network?: BitcoinNetwork,
@@ -83,16 +86,20 @@ export function decodeVirtualPacket(
   }));
 }
 
-/** The same from binary, hex or base64 however wrapped. */
+/** Reads a packet from a user's input, which may be binary, hex or base64. */
 export function readVirtualPacket(data: UserData, network?: BitcoinNetwork): VirtualPacket {
   return decodeVirtualPacket(readBinary(data), network);
 }
 
+/** Encodes a packet as a binary virtual PSBT, in tapd's format. */
 export function encodeVirtualPacket(packet: VirtualPacket): Uint8Array {
   return encodePsbt(toPsbt(packet));
 }
 
-/** The packet as an ordinary PSBT, with the asset fields among the unknown ones. `decodeVirtualPacket` takes it back. */
+/**
+ * Returns the packet as an ordinary PSBT, with the asset fields among its unknown entries. `decodeVirtualPacket`
+ * converts it back.
+ */
 export function packetPsbt(packet: VirtualPacket): Psbt<BitcoinTransaction> {
   const { network, inputs } = packet;
   // A merkle root that BIP 371 would refuse survives only under a rule that takes it.
@@ -100,7 +107,7 @@ export function packetPsbt(packet: VirtualPacket): Psbt<BitcoinTransaction> {
   return decodePsbt(encodeVirtualPacket(packet), isPlain ? network : withRules(network, ANY_TWEAK_RULES));
 }
 
-/** Base64. */
+/** Encodes a packet as a virtual PSBT in base64. */
 export function formatVirtualPacket(packet: VirtualPacket): string {
   return toBase64(encodeVirtualPacket(packet));
 }

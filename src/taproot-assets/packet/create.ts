@@ -15,10 +15,10 @@ import { ownershipTransfer } from '../verify/step.ts';
 import { anchorKeyFields, spendingFields } from './key-fields.ts';
 import { OUTPUT_TYPE, type VirtualInput, type VirtualOutput, type VirtualPacket } from './packet.ts';
 
-/** An asset that you hold. */
+/** An asset that you hold, with its proof history. */
 export interface AssetCoin {
   readonly history: ProofFile | AssetProof;
-  /** What is behind its script key. A signer with the single private key or a descriptor does without it. */
+  /** The key behind the script key. You can omit it if you sign with the single private key or a descriptor. */
   readonly key?: AssetKey | undefined;
   /** Where its anchor output's internal key comes from. */
   readonly anchorOrigin?: KeyOrigin | undefined;
@@ -61,7 +61,10 @@ export function anchorFields(key: AssetKey): Partial<VirtualOutput> {
   return { ...anchorKeyFields(key), anchorSibling: key.tree };
 }
 
-/** The input that spends a coin. A proof that does not place the asset in its output is refused. */
+/**
+ * Builds the packet input that spends an asset. It throws if the last proof does not show the asset in its anchor
+ * output.
+ */
 export function virtualInput(coin: AssetCoin, network: BitcoinNetwork): VirtualInput {
   const { history, key, anchorOrigin } = coin;
   const proof = lastProof(history);
@@ -94,7 +97,7 @@ function template(
   };
 }
 
-/** An address, with an amount where it leaves that to the sender. */
+/** An address to pay. Give an amount too if the address leaves it to the sender. */
 export type AssetPayee = string | AssetAddress | { readonly address: string | AssetAddress; readonly amount: bigint };
 
 function addressOutput(
@@ -110,7 +113,10 @@ function addressOutput(
   return { ...virtualOutput({ ...fields, interactive: version === 2, anchorIndex: anchorIndex(version) }), address };
 }
 
-/** The template of a send to addresses of one asset and version. Before version 2, output 0 is kept for the change. */
+/**
+ * Creates an unfunded packet that pays addresses of one asset and one version. Pass it to `fundVirtualPacket`. For
+ * versions 0 and 1, output 0 is reserved for the change.
+ */
 export function packetForAddresses(payees: readonly AssetPayee[], network: BitcoinNetwork): VirtualPacket {
   const outputs = payees.map((payee, at) =>
     within(`Payee ${at + 1}`, {}, () => addressOutput(payee, (version) => (version === 2 ? at : at + 1), network)),
@@ -142,7 +148,7 @@ export interface InteractivePayment
   readonly anchorIndex?: number | undefined;
 }
 
-/** The template of an interactive send. */
+/** Creates an unfunded packet that pays script keys directly, without addresses. Pass it to `fundVirtualPacket`. */
 export function packetForInteractiveSend(
   assetId: TapAssetId,
   payments: readonly InteractivePayment[],
@@ -155,13 +161,14 @@ export function packetForInteractiveSend(
   return template(assetId, outputs, network);
 }
 
+/** The options of `proveOwnership` and `packetForOwnership`. */
 export interface OwnershipOptions {
   readonly key?: AssetKey | undefined;
-  /** 32 bytes from whoever asks. Without them, the proof can be shown again by anyone who has seen it. */
+  /** 32 bytes that the verifier chose. Without them, anyone who sees the proof can replay it. */
   readonly challenge?: Uint8Array | undefined;
 }
 
-/** The packet whose signature proves that you hold `owned`. It cannot move the asset. */
+/** Creates the packet that you sign to prove that you hold an asset. The packet cannot move the asset. */
 export function packetForOwnership(
   owned: Asset,
   network: BitcoinNetwork,

@@ -34,7 +34,10 @@ export interface AssetInputFields extends AnchorKeyFields {
   readonly proof?: Uint8Array | undefined;
 }
 
-/** The last three are those of tapd 0.3, which marked the output that takes the passive assets. */
+/**
+ * The types of a packet's outputs. The last three come from tapd 0.3, which marked the output that takes the passive
+ * assets.
+ */
 export const OUTPUT_TYPE = {
   SIMPLE: 0,
   SPLIT_ROOT: 1,
@@ -64,13 +67,16 @@ export interface AssetOutputFields extends AnchorKeyFields {
 /** A packet holds amounts in a signed field, so no larger one could ever be sent. */
 export const MAX_PACKET_AMOUNT = 0x7fff_ffff_ffff_ffffn;
 
+/** An input of a packet: the asset to spend, its anchor output, and the usual PSBT fields for signing. */
 export interface VirtualInput extends Partial<PsbtInput>, AssetInputFields {}
 
+/** An output of a packet: an amount of the asset, its script key, and the anchor output that will hold it. */
 export interface VirtualOutput extends Omit<PsbtOutput, 'script' | 'amount'>, AssetOutputFields {
   readonly amount: bigint;
   readonly scriptKey: PublicKey;
 }
 
+/** A transfer of one asset, which tapd calls a virtual PSBT. One bitcoin transaction can anchor several packets. */
 export interface VirtualPacket
   extends PsbtMap,
     Partial<Pick<Psbt, 'txVersion' | 'fallbackLocktime' | 'xpubs' | 'versionStated'>> {
@@ -93,7 +99,10 @@ export function assetOutputs({ outputs }: VirtualPacket): VirtualOutput[] {
 const takesPassiveAssets = ({ type }: VirtualOutput): boolean =>
   type >= OUTPUT_TYPE.PASSIVE_ONLY && type <= OUTPUT_TYPE.SIMPLE_PASSIVE;
 
-/** The root of the packet's split, or the output that tapd 0.3 marked for the passive assets. Two of either are refused. */
+/**
+ * Finds the packet's split root, or the output that tapd 0.3 marked for passive assets. It throws `ambiguous-output` if
+ * there are two.
+ */
 export function findVirtualOutput(packet: VirtualPacket, role: 'split-root' | 'passive'): VirtualOutput | undefined {
   if (role !== 'split-root' && role !== 'passive')
     throw new TapwrightError('unknown-output-type', "The role is 'split-root' or 'passive'.");

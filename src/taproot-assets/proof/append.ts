@@ -7,7 +7,7 @@ import { isGenesisAsset, prevIdText, rootAssetOf } from '../asset/asset.ts';
 import { refusal } from '../refusal.ts';
 import { type AssetProof, inputOf, lastProof, type ProofFile } from './proof.ts';
 
-/** Where an anchor transaction was mined: its whole block, or what a light client has of that. */
+/** Says where an anchor transaction was mined. Give the whole block, or its header with a Merkle proof. */
 export type Confirmation =
   | { readonly block: BitcoinBlock; readonly height: number }
   | Pick<AssetProof, 'header' | 'height' | 'anchorTx' | 'merkleProof'>;
@@ -17,7 +17,10 @@ function unsignedId(tx: BitcoinTransaction): Uint8Array {
   return bitcoinChain.txid({ ...tx, inputs: tx.inputs.map((input) => ({ ...input, scriptSig: EMPTY })) });
 }
 
-/** The proof with its signed transaction and its block. After a reorganisation, call it again with the new block. */
+/**
+ * Returns the proof with its signed transaction and its block. After a reorganisation, call it again with the new
+ * block. It throws `not-in-block` if the block does not contain the transaction.
+ */
 export function confirmProof(proof: AssetProof, confirmation: Confirmation): AssetProof {
   const wanted = unsignedId(proof.anchorTx);
   const transactions = 'block' in confirmation ? confirmation.block.transactions : [confirmation.anchorTx];
@@ -44,7 +47,10 @@ function withoutOwnership(file: ProofFile): ProofFile {
   return ownershipWitness ? { ...file, proofs: file.proofs.with(-1, last) } : file;
 }
 
-/** The history that ends in `proof`. `histories` must have those of all its inputs, in any order; a minting needs none. */
+/**
+ * Returns the proof file that ends in `proof`. `histories` must include the proof file of every input, in any order.
+ * For a mint, pass an empty list.
+ */
 export function appendProof(histories: ProofFile | readonly ProofFile[], proof: AssetProof): ProofFile {
   if (isGenesisAsset(proof.asset)) return { version: 0, proofs: [proof] };
   const byInput = new Map([histories].flat().map((file) => [prevIdText(inputOf(lastProof(file)).prevId), file]));

@@ -191,23 +191,29 @@ function fileAt(depth: number): tlv.Codec<ProofFile> {
 
 export const proofCodec: tlv.Codec<AssetProof> = proofAt(0);
 
+/** Decodes a single proof from bytes or hex, without verifying it. */
 export function decodeProof(data: Uint8Array | string): AssetProof {
   return within('Proof', {}, () => tlv.decodeWith(proofCodec, ownBytes(data)));
 }
 
+/** Encodes a single proof in tapd's binary format. */
 export function encodeProof(proof: AssetProof): Uint8Array {
   return within('Proof', {}, () => tlv.encodeWith(proofCodec, proof));
 }
 
+/**
+ * Decodes a proof file from bytes or hex. It checks the file's checksums, but only `verifyHistory` verifies the proofs.
+ */
 export function decodeProofFile(data: Uint8Array | string): ProofFile {
   return within('Proof file', {}, () => tlv.decodeWith(fileAt(0), ownBytes(data)));
 }
 
+/** Encodes a proof file in tapd's binary format. */
 export function encodeProofFile(file: ProofFile): Uint8Array {
   return within('Proof file', {}, () => tlv.encodeWith(fileAt(0), file));
 }
 
-/** A proof file or a single proof, as people have them: binary, hex or base64 however wrapped. */
+/** Reads a proof file or a single proof from a user's input, which may be binary, hex or base64. */
 export function readProofs(data: UserData): ProofFile | AssetProof {
   const bytes = readBinary(data);
   return startsWithBytes(bytes, utf8Bytes(PROOF_MAGIC)) ? decodeProof(bytes) : decodeProofFile(bytes);

@@ -33,7 +33,7 @@ export interface ScriptsProof extends Extensible {
   readonly bip86: boolean;
 }
 
-/** Opens one taproot output of the anchor transaction. */
+/** Reveals what one taproot output of the anchor transaction commits to. */
 export interface OutputProof extends Extensible {
   readonly outputIndex: number;
   readonly internalKey: PublicKey;
@@ -68,18 +68,18 @@ export interface AssetProof extends Extensible {
   readonly ownershipWitness?: readonly Uint8Array[] | undefined;
 }
 
-/** An asset's history, from its minting on. */
+/** The history of an asset, with one proof for its mint and one for each transfer. */
 export interface ProofFile {
   readonly version: number;
   readonly proofs: readonly AssetProof[];
 }
 
-/** The bitcoin output that holds the asset. */
+/** Returns the outpoint of the bitcoin output that holds the proof's asset. */
 export function anchorOutpoint(proof: AssetProof): Outpoint {
   return { txid: bitcoinChain.txid(proof.anchorTx), vout: proof.inclusion.outputIndex };
 }
 
-/** The proof's asset as the input of a next transfer. */
+/** Returns the proof's asset as an input for the next transfer. */
 export function inputOf(proof: AssetProof): AssetInput {
   return { prevId: prevIdOf(proof.asset, anchorOutpoint(proof)), asset: proof.asset };
 }
@@ -93,7 +93,7 @@ export function proofsIn(history: ProofFile | AssetProof): readonly AssetProof[]
   return 'proofs' in history ? history.proofs : [history];
 }
 
-/** The proof of where the asset is now. */
+/** Returns the last proof of a history, which shows where the asset ended up. */
 export function lastProof(history: ProofFile | AssetProof): AssetProof {
   const proof = proofsIn(history).at(-1);
   if (proof) return proof;

@@ -15,12 +15,13 @@ import { refusal } from '../refusal.ts';
 import { longerLock } from '../vm/locks.ts';
 import { prepareOutputs } from './prepare.ts';
 
+/** The assets to spend and the change keys, for `fundVirtualPacket`. */
 export interface AssetFunding {
   /** Spent in this order until they suffice. List all your assets: those that share an anchor output must move too. */
   readonly coins: readonly AssetCoin[];
-  /** For what is left of the asset. */
+  /** The key that receives the asset's change. */
   readonly changeKey?: AssetKey | undefined;
-  /** For the output that takes the change, a tombstone or passive assets. */
+  /** The key of the anchor output that takes the change, a tombstone or passive assets. */
   readonly changeAnchorKey?: AssetKey | undefined;
 }
 
@@ -147,8 +148,13 @@ function withChange(
 }
 
 /**
- * Gives a template its inputs and its change, and prepares it. After it comes one packet for each passive asset: one
- * that only shares a spent anchor output, and moves to the change output under its own key. Sign them all.
+ * Adds inputs and change to an unfunded packet, and prepares its outputs. One packet spends one asset id, even within a
+ * group. Sending everything to a version 0 or 1 address leaves a tombstone, which is a change output of zero units.
+ *
+ * The first packet of the result is the payment. One more follows for each passive asset, which shares a spent anchor
+ * output and must move to the change output. Sign them all.
+ *
+ * It throws `insufficient-assets` if you hold too few units, and `wrong-asset` if you hold none of the asset.
  */
 export function fundVirtualPacket(template: VirtualPacket, funding: AssetFunding): VirtualPacket[] {
   const { network } = template;

@@ -7,7 +7,11 @@ import { refusal } from '../refusal.ts';
 import { packetTransition } from './prepare.ts';
 import { finalizeVirtualPacket, signVirtualPacket } from './sign.ts';
 
-/** The history or proof with a witness, on its last proof, that the keys can spend the asset. */
+/**
+ * Returns the history with a witness that shows that the keys can spend the asset. The witness signs a transfer that
+ * can never be anchored. The verifier passes the same `challenge` to `verifyHistory`. It throws `not-owner` if the keys
+ * cannot spend the asset.
+ */
 export function proveOwnership<History extends ProofFile | AssetProof>(
   history: History,
   keys: SigningKey | readonly SigningKey[],

@@ -64,7 +64,14 @@ function rootOutput(packet: VirtualPacket, asset: Asset): VirtualOutput {
   );
 }
 
-/** Makes the unsigned asset of each output: one that takes over all inputs, or a split with its root. */
+/**
+ * Creates the unsigned asset of each output, for a packet that you funded yourself with `virtualInput`.
+ *
+ * - `split-sum-mismatch`: The inputs and the outputs have different totals.
+ * - `collectible-split`: A collectible does not go whole to one output.
+ * - `zero-amount` or `invalid-tombstone`: An empty output is not a tombstone, or a tombstone is not empty.
+ * - `no-split-root`: The packet needs exactly one split root, and does not have it.
+ */
 export function prepareOutputs(packet: VirtualPacket): VirtualPacket {
   const inputs = checkedInputs(packet);
   const root = rootOutput(packet, inputs[0].asset);

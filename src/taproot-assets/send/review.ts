@@ -20,7 +20,16 @@ import { packetTransition } from './prepare.ts';
 
 // A packet's maker may be dishonest, so its word on an output counts only where the keys or the signed assets bear it out.
 
-/** What the person who signs a packet should see. */
+/**
+ * The findings that a signer should read before passing a packet on. Warnings do not stop signing.
+ *
+ * - `false-change`: An output names your key or its origin, but its script key is not proved to be yours.
+ * - `distant-change`: Your descriptor derives an output, but at an index that a wallet may never scan.
+ * - `foreign-anchor`: An output is yours, but someone else may be able to spend its anchor output.
+ * - `address-mismatch`: An output's anchor is not the one that its address asks for.
+ * - `asset-differs`: The signed asset has other timelocks, another version or more records than its output states.
+ * - `ownership-proof`: The packet moves nothing, but whoever gets its signature can pose as the asset's owner.
+ */
 export interface PacketReview {
   /** The outputs whose script key is proved to be the signer's own. */
   readonly ownOutputs: readonly number[];

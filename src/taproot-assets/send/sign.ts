@@ -15,12 +15,14 @@ import { packetTransition, withRootAsset } from './prepare.ts';
 import { type PacketReview, reviewPacket } from './review.ts';
 import { type BitcoinPsbt, signerFields, virtualPsbt } from './virtual-psbt.ts';
 
+/** A packet after signing, with the inputs that were signed and the reasons why others were skipped. */
 export interface PacketSignResult {
   readonly packet: VirtualPacket;
   readonly signedInputs: readonly number[];
   readonly skipped: readonly InputNote[];
 }
 
+/** The result of `finalizeVirtualPacket`. */
 export interface PacketFinalizeResult {
   readonly packet: VirtualPacket;
   /** Whether every input has its witness, and the VM accepts the transfer. */
@@ -28,7 +30,7 @@ export interface PacketFinalizeResult {
   readonly unfinished: readonly InputNote[];
 }
 
-/** The virtual transaction of each input, as an ordinary PSBT. `signingRequests` gives its signature hashes. */
+/** Returns the virtual transaction of each input as an ordinary PSBT. `signingRequests` gives its signature hashes. */
 export function virtualPsbts(packet: VirtualPacket): BitcoinPsbt[] {
   const { asset, inputs } = packetTransition(packet);
   return virtualTransfer(asset, inputs).spends.map((spend, input) =>
@@ -62,7 +64,12 @@ function described(input: VirtualInput, keys: readonly SigningKey[], { network }
   return input;
 }
 
-/** Adds every signature that the keys can make, by the rules of `signPsbt`, and says which outputs are the keys' own. */
+/**
+ * Adds every signature that the keys can make, as `signPsbt` does, and reports which outputs belong to the keys.
+ *
+ * The signatures do not cover the network, the anchor keys or the root asset of a split. Sign the anchor transaction
+ * only if you built it from the packet yourself.
+ */
 export function signVirtualPacket(
   packet: VirtualPacket,
   keys: SigningKey | readonly SigningKey[],
@@ -76,7 +83,10 @@ export function signVirtualPacket(
   return { ...withResults(packet, results), ...reviewPacket(packet, given, options) };
 }
 
-/** The same for a signer elsewhere. A request's `input` counts the packet's inputs. */
+/**
+ * Signs a packet with an external signer, as `signPsbtWith` does. A request's `input` is the index of the packet's
+ * input. Unlike `signVirtualPacket`, this does not review the outputs.
+ */
 export async function signVirtualPacketWith(
   packet: VirtualPacket,
   signer: AsyncSigner,
@@ -89,7 +99,11 @@ export async function signVirtualPacketWith(
   return withResults(packet, results);
 }
 
-/** Builds the witness of each input that has enough, and writes it into the root asset. Locks are left to the chain. */
+/**
+ * Builds the witness of each input that has enough signatures, by key path, Miniscript leaf or `custom` finalizer. When
+ * every input has a witness, it verifies the transfer and throws if that is invalid. It does not check that timelocks
+ * have passed.
+ */
 export function finalizeVirtualPacket(
   packet: VirtualPacket,
   options: Pick<FinalizeOptions, 'custom' | 'allowMalleable'> = {},

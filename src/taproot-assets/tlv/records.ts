@@ -5,6 +5,7 @@ import { bigSize, bytes, type Codec, decodeWith, encodeWith, notCanonical, sized
 
 // Type-length-value streams (BOLT 1). One table describes each kind, for both reading and writing.
 
+/** One type-length-value record of tapd's binary formats. */
 export interface TlvRecord {
   readonly type: bigint;
   readonly value: Uint8Array;

@@ -6,11 +6,13 @@ import { Writer } from '../../bytes/writer.ts';
 
 export const TREE_DEPTH = 256;
 
+/** A node of a Merkle-sum tree, with its hash and the total of the leaves below it. */
 export interface SumNode {
   readonly hash: Uint8Array;
   readonly sum: bigint;
 }
 
+/** A leaf of a Merkle-sum tree, with its data and the amount that it adds to the total. */
 export interface SumLeaf {
   readonly value: Uint8Array;
   readonly sum: bigint;

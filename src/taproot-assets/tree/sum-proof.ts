@@ -19,7 +19,7 @@ export interface SumProofStep extends SumNode {
   readonly depth: number;
 }
 
-/** The siblings on a key's path that are not empty, from the leaf upwards. */
+/** A Merkle-sum proof, which lists the non-empty siblings on a key's path from the leaf upwards. */
 export type SumProof = readonly SumProofStep[];
 
 export const sumNodeCodec: Codec<SumNode> = sequence<SumNode>({ hash, sum: u64 });
@@ -62,10 +62,12 @@ export const sumProofCodec: Codec<SumProof> = {
   },
 };
 
+/** Decodes a Merkle-sum proof from tapd's compressed format, given as bytes or hex. */
 export function decodeSumProof(data: Uint8Array | string): SumProof {
   return decodeWith(sumProofCodec, ownBytes(data));
 }
 
+/** Encodes a Merkle-sum proof in tapd's compressed format. */
 export function encodeSumProof(proof: SumProof): Uint8Array {
   return encodeWith(sumProofCodec, proof);
 }
@@ -83,7 +85,10 @@ export function sumProofRoot(proof: SumProof, key: Uint8Array, leaf: SumLeaf | u
   return climb(node, 1);
 }
 
-/** Whether the tree with this root has `leaf` at `key`. With undefined for `leaf`: whether it has nothing there. */
+/**
+ * Says whether the proof shows that the tree with this root has `leaf` at `key`. Pass undefined as `leaf` to check that
+ * the key is absent.
+ */
 export function verifySumProof(proof: SumProof, key: Uint8Array, leaf: SumLeaf | undefined, root: SumNode): boolean {
   const found = attempt(() => sumProofRoot(proof, key, leaf));
   return !(found instanceof TapwrightError) && found.sum === root.sum && equalBytes(found.hash, root.hash);

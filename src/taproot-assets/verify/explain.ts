@@ -8,6 +8,7 @@ import { type AssetEvent, assetEvent, explainAsset, explainMeta } from '../expla
 import { type AssetProof, anchorOutpoint, type ProofFile, proofsIn } from '../proof/proof.ts';
 import type { HistoryReport } from './report.ts';
 
+/** One mint or transfer in the result of `explainHistory`. */
 export type HistoryStep = {
   readonly event: AssetEvent;
   readonly amount: string;
@@ -31,7 +32,7 @@ function explainStep(proof: AssetProof, network: BitcoinNetwork): HistoryStep {
   };
 }
 
-/** A report and the history that it is about, as JSON-ready data. */
+/** Describes a history and its verification report as data that is ready for JSON. */
 export function explainHistory(
   history: ProofFile | AssetProof,
   report: HistoryReport,

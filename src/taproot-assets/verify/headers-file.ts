@@ -109,7 +109,17 @@ function medianTimeAt(height: number, lookup: Lookup): number | undefined {
   return times.every((time) => time !== undefined) ? times.sort((a, b) => a - b)[times.length >> 1] : undefined;
 }
 
-/** The chain that files of block hashes or headers describe. A height that they leave out stays unknown. */
+/**
+ * Builds a `ChainView` from files that you trust. A height that the files leave out stays unknown. Each file has one of
+ * these forms:
+ *
+ * - Lines with a height and a block hash, such as `HEIGHT:HASH`, or CSV with the columns `height` and `hash`.
+ * - Lines with a height and an 80-byte header in hex.
+ * - Replies of `bitcoin-cli getblockheader`, in a list or one after another.
+ * - Raw headers, starting at the genesis block.
+ *
+ * Timelocks in seconds need block times, which the first form lacks. The second form needs 11 blocks in a row for them.
+ */
 export function readChainView(...files: readonly UserData[]): ChainView {
   const lookups = files.map((data) => within('Headers', {}, () => lookupIn(data)));
   const blocksAt = (height: number): KnownBlock[] => lookups.flatMap((lookup) => lookup(height) ?? []);

@@ -173,7 +173,26 @@ function judgeOwnership(proof: AssetProof, walk: Walk): Pick<HistoryReport, 'err
 const findings = (messages: ReadonlyMap<string, string>): Finding[] =>
   [...messages].map(([code, message]) => ({ code, message }));
 
-/** Verifies an asset's history back to its minting, or as much as a single proof shows. */
+/**
+ * Verifies an asset's history back to its mint, including the history of every merged input. Pass `chain`, because
+ * anyone can forge the block headers in a proof. A valid history does not show that the asset is still unspent.
+ *
+ * For each proof, it checks the Merkle proof, the inclusion and exclusion proofs, the split root, the STXO proofs, the
+ * revealed genesis, metadata and group key, the amounts, the timelocks and each witness. It also applies these rules,
+ * which tapd's verifier lacks but its transfers meet:
+ *
+ * - `mixed-assets`: The inputs, root and split must have one asset id and one group.
+ * - `anchor-not-spent`: The transaction must spend the anchor output of every input, not only the first.
+ * - `invalid-commitment-proof`: A commitment proof must be about the asset's own id or group.
+ * - `split-sum-mismatch`: A root and its split must hold no more than was split.
+ * - `duplicate-asset-input`: No input may appear twice.
+ * - `invalid-genesis`: A collectible must be minted as one unit.
+ * - `unknown-commitment-version`: A commitment must have version 0, 1 or 2.
+ * - `no-genesis`: An ownership witness never replaces the history.
+ *
+ * Decoding is also stricter than in tapd, and throws `non-canonical-tlv` for a value that is not in its one proper
+ * encoding.
+ */
 export async function verifyHistory(
   history: ProofFile | AssetProof,
   network: BitcoinNetwork,

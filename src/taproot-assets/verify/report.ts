@@ -5,13 +5,14 @@ import type { PublicKey } from '../../keys/public-key.ts';
 
 type Answer<Value> = Value | undefined | Promise<Value | undefined>;
 
+/** A block in which a proof says that its anchor transaction was mined. */
 export interface ClaimedBlock {
   readonly header: BlockHeader;
   readonly hash: BlockHash;
   readonly height: number;
 }
 
-/** What the caller knows of the best chain. Undefined means "I do not know". */
+/** Your view of the best chain, against which proofs are checked. A method returns undefined if it does not know. */
 export interface ChainView {
   /** Whether that block stands at that height. */
   hasBlock(block: ClaimedBlock): Answer<boolean>;
@@ -19,8 +20,9 @@ export interface ChainView {
   medianTime?(height: number): Answer<number>;
 }
 
+/** The options of `verifyHistory`. */
 export interface HistoryOptions {
-  /** Without it anyone could have made the blocks up, and the verdict is at best `undetermined`. */
+  /** Your view of the chain. Without it or `trustHeaders`, the verdict is at best `undetermined`. */
   readonly chain?: ChainView | undefined;
   /** Takes the blocks that `chain` does not know on trust. The report still lists them. */
   readonly trustHeaders?: boolean | undefined;
@@ -31,11 +33,30 @@ export interface HistoryOptions {
   readonly onProgress?: ((done: number, total: number) => void) | undefined;
 }
 
+/** One remark in a `HistoryReport`, with a stable code and a message for people. */
 export interface Finding {
   readonly code: string;
   readonly message: string;
 }
 
+/**
+ * The result of `verifyHistory`. Each entry of `unchecked` makes the verdict `undetermined`:
+ *
+ * - `headers`: Some blocks were not checked against the chain. Pass `chain`.
+ * - `confirmation`: The last proof has no block. Get the proof again once it is mined.
+ * - `history`: A single proof lacks the steps before it. Get the whole proof file.
+ * - `group`: Another asset started this asset's group. Verify that asset, and pass `isKnownGroup`.
+ * - `lock`: A timelock needs more data about the chain, such as `chain.medianTime`.
+ * - `ownership`: An ownership witness may answer a challenge. Pass `challenge`.
+ *
+ * The `caveats` are things that the protocol's proofs cannot show. They do not change the verdict:
+ *
+ * - `unspent`: The last anchor output may have been spent. Ask your node.
+ * - `split-root-share`: The proof of a split's root does not show the other shares, so the root may claim up to the
+ *   whole amount.
+ * - `no-stxo-proofs`: Splits and older transfers have no STXO proofs, so the sender could have spent an input twice
+ *   within one transaction.
+ */
 export interface HistoryReport {
   /** `undetermined` when nothing is wrong and something went unchecked. */
   readonly verdict: Verdict;

@@ -4,7 +4,9 @@ import { decodeSequence, LOCKTIME_THRESHOLD, type RelativeLock } from '../../scr
 import type { Asset } from '../asset/asset.ts';
 import { refusal } from '../refusal.ts';
 
-/** Where a transfer stands in the chain. A function answers undefined for what it does not know. */
+/**
+ * The position of a transfer in the chain, for checking its timelocks. A method returns undefined if it does not know.
+ */
 export interface TransferTiming {
   /** Of the block that holds the transfer. */
   readonly height: number;

@@ -27,13 +27,15 @@ export interface Transition {
   readonly inputs?: readonly AssetInput[] | undefined;
 }
 
+/** The options of `verifyTransition`. */
 export interface TransitionOptions {
   /** Without it, a transfer that has a lock is undetermined. */
   readonly timing?: TransferTiming | undefined;
-  /** `input` judges by the rule of tapd 0.3, which today's tapd no longer accepts. */
+  /** tapd 0.3 signed the input's timelocks, and current tapd signs the output's. Pass `input` for the old rule. */
   readonly locksFrom?: LockSource | undefined;
 }
 
+/** The result of `verifyTransition`. */
 export interface TransitionReport {
   readonly verdict: Verdict;
   readonly error?: TapwrightError | undefined;
@@ -114,7 +116,10 @@ export function checkTransition(transition: Transition, network: BitcoinNetwork,
   throw refusal('mixed-assets', 'The inputs and outputs of the transfer differ in asset id or group.');
 }
 
-/** The asset VM: judges one transition as tapd's does. Only `verifyHistory` shows that an asset is real. */
+/**
+ * Runs the asset VM on one mint or transfer, as tapd does. This does not show that the asset is real: use
+ * `verifyHistory` for that.
+ */
 export function verifyTransition(
   transition: Transition,
   network: BitcoinNetwork,
