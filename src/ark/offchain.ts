@@ -77,7 +77,7 @@ function locktimeFor(spends: readonly ClosureSpend[]): number {
   const locks = spends.flatMap(({ leaf }) => leaf.closure.locktime ?? []);
   if (locks.every(({ unit }) => unit === locks[0]?.unit))
     return locks.reduce((last, { value }) => Math.max(last, value), 0);
-  throw new TapwrightError('locktime-conflict', 'One transaction cannot meet both a lock height and a lock time.');
+  throw new TapwrightError('locktime-conflict', 'One transaction cannot meet timelocks in both block height and time.');
 }
 
 /** Version 3 without a fee: whoever must publish it pays through a child that spends the anchor (BIP 431, 433). */
@@ -123,7 +123,7 @@ function serverCheckpointScript(request: CollaborativeRequest, network: Network)
     throw new TapwrightError('wrong-closure', 'The checkpoint script must be a closure with a delay and no condition.');
   }
   if (!isShorter(delay, least, network.blockSeconds)) return encodeClosure(closure, network);
-  const message = `The server could take the coins ${formatDelay(delay)} after publishing a checkpoint, and the least accepted is ${formatDelay(least)}.`;
+  const message = `The server could take the coins ${formatDelay(delay)} after publishing a checkpoint, but the shortest accepted delay is ${formatDelay(least)}.`;
   throw new TapwrightError('checkpoint-delay-too-short', message, {
     hint: 'On a test network, or if you can always react that fast, lower minCheckpointDelay.',
     refused: true,

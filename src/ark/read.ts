@@ -42,7 +42,7 @@ function requiredConditions(policy: Policy<string>): Policy<string>[] {
   for (const pending = [policy]; pending.length > 0; ) {
     const next = pending.pop() as Policy<string>;
     if (next.kind !== 'thresh') conditions.push(next);
-    else if (next.threshold < next.subs.length) throw notAClosure('A closure has no alternatives.');
+    else if (next.threshold < next.subs.length) throw notAClosure('A closure cannot have alternatives.');
     else for (const sub of [...next.subs].reverse()) pending.push(sub);
   }
   return conditions;
@@ -81,7 +81,7 @@ function listInJson(data: UserData): string[] {
   if (Array.isArray(list) && list.every((item) => typeof item === 'string')) return list;
   throw new TapwrightError(
     'unrecognised-data',
-    `The JSON is no list of tapscripts, and has none under ${LIST_FIELDS.join(' or ')}.`,
+    `The JSON is not a list of tapscripts, and has no such list under ${LIST_FIELDS.join(' or ')}.`,
   );
 }
 

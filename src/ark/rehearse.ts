@@ -138,7 +138,7 @@ function rehearseLeaf(
   keyFor: (key: Uint8Array) => PrivateKey,
   options: VtxoRehearsalOptions,
 ): Omit<RehearsedClosure, 'leaf'> {
-  if (!closure) return { verdict: 'undetermined', problem: 'It is no closure.' };
+  if (!closure) return { verdict: 'undetermined', problem: 'It is not a closure.' };
   const { network } = vtxo;
   const { condition } = closure;
   const lock = condition && hashLockOf(condition);
@@ -147,7 +147,7 @@ function rehearseLeaf(
     const opcode = forbiddenOpcode(condition) ?? unsoundOpcode(condition);
     if (opcode) return { verdict: 'undetermined', problem: `Its condition has ${opcode}, and cannot be rehearsed.` };
     if (given) return { verdict: 'invalid', problem: 'The witness given does not meet its condition.' };
-    return { verdict: 'undetermined', problem: 'Its condition is no hash lock, and needs a witness to be given.' };
+    return { verdict: 'undetermined', problem: 'Its condition is not a hash lock, so you must give its witness.' };
   }
   const conditionWitness = lock ? [standInPreimage(lock.hash)] : condition && given;
   const psbt = stage({ ...COIN, vtxo, leaf: index, conditionWitness }, closure, options);
@@ -162,7 +162,12 @@ function rehearseLeaf(
   if (error) return { verdict, problem: describeFailure(error), spend };
   const tried = trials(psbt, signed, closure, signers);
   if (!Object.values(tried).includes('accepted')) return { verdict, spend, ...tried };
-  return { verdict: 'invalid', problem: 'It can also be spent without all that it asks for.', spend, ...tried };
+  return {
+    verdict: 'invalid',
+    problem: 'It can be spent even when one of its requirements is not met.',
+    spend,
+    ...tried,
+  };
 }
 
 /**

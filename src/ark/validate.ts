@@ -62,12 +62,12 @@ export function serverObjections(vtxo: VtxoScript, terms: ServerTerms): VtxoFind
       [
         countsBlocks && !allowBlockLocks,
         'block-lock-not-allowed',
-        'Its lock counts blocks, which only a server on regtest can be set to take.',
+        'Its lock counts blocks, which only a server on regtest can accept.',
       ],
       [
         tooShort,
         'exit-delay-too-short',
-        tooShort ? `Its delay is ${tooShort[0]}, and the server's least is ${tooShort[1]}.` : '',
+        tooShort ? `Its delay is ${tooShort[0]}, and the server's minimum is ${tooShort[1]}.` : '',
       ],
     ];
     return found(findings, index);
@@ -112,7 +112,7 @@ export function vtxoWarnings(vtxo: VtxoScript, server?: ArkKey): VtxoFinding[] {
     const unsound = closure?.condition && unsoundOpcode(closure.condition);
     const serverAlone = serverKey && closure?.keys.every((key) => equalBytes(key, serverKey));
     const findings: Finding[] = [
-      [!closure, 'invalid-closure', 'It is no closure, and may let others spend.'],
+      [!closure, 'invalid-closure', 'It is not a closure, and may let others spend.'],
       [repeats, 'repeated-leaf', "It repeats an earlier leaf, and the server's library then builds wrong proofs."],
       [serverAlone, 'server-alone', "It needs no key but the server's."],
       [closure?.delay?.value === 0, 'no-delay', 'Its delay is zero.'],

@@ -47,9 +47,13 @@ function checkMeaning(address: AssetAddress): AssetAddress {
   if (address.version > 2)
     throw new TapwrightError('unknown-address-version', `Address version ${address.version} is not known.`);
   if (address.assetId || (address.groupKey && address.version === 2)) return address;
-  throw new TapwrightError('missing-tlv-record', 'It has no assetId, which only a group in version 2 can replace.', {
-    field: 'assetId',
-  });
+  throw new TapwrightError(
+    'missing-tlv-record',
+    'It has no assetId. Only a version 2 address that names a group may leave it out.',
+    {
+      field: 'assetId',
+    },
+  );
 }
 
 export const addressCodec: tlv.Codec<AssetAddress> = tlv.mapped(
@@ -113,7 +117,7 @@ export function createAssetAddress(request: AddressRequest, network: BitcoinNetw
   if (asset.genesis.type === ASSET_TYPE.COLLECTIBLE ? amount !== 1n : amount === 0n && version < 2) {
     throw new TapwrightError(
       'invalid-amount',
-      'An address asks for 1 of a collectible, and before version 2 for more than 0.',
+      'The amount must be 1 for a collectible. For other assets, only a version 2 address may ask for 0.',
     );
   }
   if (version === 2 && (key.tree || !courier?.startsWith(MAILBOX_SCHEME))) {

@@ -14,20 +14,20 @@ import { readOrigins } from './key-input.ts';
 
 export const AMOUNT_OPTION: Option = {
   flags: '--amount <amount>',
-  help: "what it holds, with a unit: '50000 sats'",
+  help: "the VTXO's amount, with a unit: '50000 sats'",
   required: true,
 };
 
 /** How to spend them. */
 export const SPEND_OPTIONS: readonly Option[] = [
-  { flags: '--leaf <N>', help: 'the closure to spend, where several could serve' },
+  { flags: '--leaf <N>', help: 'the index of the closure to spend, if several could be used' },
   {
     flags: '--witness <file>',
     help: "file with the condition's items in hex, such as a preimage; - for standard input",
   },
   {
     flags: '--origin <[ORIGIN]KEY>',
-    help: "where a closure's key comes from, to sign with a seed: its origin, then hex or an xpub with steps",
+    help: 'your key with its origin, such as [73c5da0a/86h/0h/0h]xpub.../0/0; needed to sign with a mnemonic',
     repeats: true,
   },
   ...CLOSURES_OPTIONS,

@@ -16,7 +16,7 @@ export const command: Command = {
   options: [
     { flags: '--coin <txid:vout>', help: 'the VTXO, once its transaction is on chain', required: true },
     AMOUNT_OPTION,
-    { flags: '--to <address>', help: 'the address on chain that gets it, less the fee', required: true },
+    { flags: '--to <address>', help: 'the on-chain address that receives the amount, minus the fee', required: true },
     { flags: '--fee-rate <rate>', help: 'in sat/vB', required: true },
     ...SPEND_OPTIONS,
   ],
@@ -33,7 +33,11 @@ export const command: Command = {
       json: { fee: String(fee), weight, sequence },
       warnings: leafWarnings(coin),
       showsSummary: true,
-      text: () => [...paymentsText(psbt), '', delay && `Nodes take it ${formatDelay(delay)} after the VTXO confirms.`],
+      text: () => [
+        ...paymentsText(psbt),
+        '',
+        delay && `Nodes accept this transaction ${formatDelay(delay)} after the VTXO confirms.`,
+      ],
     });
   },
 };

@@ -23,7 +23,7 @@ export const command: Command = {
     { flags: '--coin <txid:vout>', help: 'the VTXO to give up', required: true },
     AMOUNT_OPTION,
     { flags: '--connector <txid:vout>', help: "the new batch's connector output", required: true },
-    { flags: '--connector-amount <amount>', help: "what the connector holds: '330 sats'", required: true },
+    { flags: '--connector-amount <amount>', help: "the connector's amount, with a unit: '330 sats'", required: true },
     { flags: '--connector-address <address>', help: "the connector's address on chain", required: true },
     { flags: '--to <address>', help: "the server's forfeit address", required: true },
     ...SPEND_OPTIONS,

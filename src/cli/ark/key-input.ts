@@ -11,7 +11,7 @@ import type { Context } from '../shared/context.ts';
 
 // The public keys that the options of the Ark commands name.
 
-export const KEY_HELP = 'hex, an xpub with the steps to one key, or a file of either';
+export const KEY_HELP = 'hex, an xpub with the path to one key, or a file that holds either';
 
 /** Every extended key is longer than this, and nothing shorter without an origin is a key expression. */
 const SHORTEST_XPUB = 100;
@@ -21,8 +21,8 @@ function oneKey(text: string, network: Network): PlainKey | undefined {
   const { key, secret } = readKeyExpression({ text, offset: 0 }, network, 'tapscript');
   if (secret) return undefined;
   if (!isRangedKey(key) && keyBranchCount(key) === 1) return key;
-  throw new TapwrightError('invalid-public-key', 'It stands for many keys, and a closure takes one.', {
-    hint: 'Write the steps to that key, such as /0/0 in place of /<0;1>/*.',
+  throw new TapwrightError('invalid-public-key', 'It describes many keys, but a closure needs a single key.', {
+    hint: 'Write the path to that key, such as /0/0 in place of /<0;1>/*.',
   });
 }
 

@@ -70,7 +70,7 @@ export const command: Command = {
     SERVER_OPTION,
     { flags: '--fee-rate <rate>', help: 'for exits, in sat/vB (default: 10)' },
     RELAY_OPTION,
-    { flags: '--witness <LEAF=HEX,...>', help: 'the items for a condition that is no hash lock', repeats: true },
+    { flags: '--witness <LEAF=HEX,...>', help: 'the witness for a condition that is not a hash lock', repeats: true },
     ...CLOSURES_OPTIONS,
   ],
   examples: ['ark rehearse tapscripts.json'],

@@ -12,11 +12,11 @@ import { DELAY_HELP, delayOption } from './input.ts';
 export const SERVER_OPTION: Option = { flags: '--server <key>', help: "the Ark server's public key: hex or a file" };
 
 export const TERMS_OPTIONS: readonly Option[] = [
-  { flags: '--min-exit-delay <delay>', help: `the server's least exit delay: ${DELAY_HELP}` },
-  { flags: '--allow-block-locks', help: 'the server takes locks in blocks, as only one on regtest can' },
+  { flags: '--min-exit-delay <delay>', help: `the server's minimum exit delay: ${DELAY_HELP}` },
+  { flags: '--allow-block-locks', help: 'the server accepts timelocks in blocks, which is possible only on regtest' },
   {
     flags: '--block-seconds <N>',
-    help: 'the seconds that the server counts a block as (default: 1; 600 in ark-lib 0.8)',
+    help: 'how many seconds a block counts as when delays are compared (default: 1; 600 in ark-lib 0.8)',
   },
 ];
 

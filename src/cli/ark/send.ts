@@ -100,7 +100,12 @@ const txidOf = (psbt: Psbt): string => formatId(unsignedTxid(psbt));
 export const command: Command = {
   arguments: CLOSURES_ARGUMENT,
   options: [
-    { flags: '--coin <txid:vout>', help: 'a VTXO with these closures', required: true, repeats: true },
+    {
+      flags: '--coin <txid:vout>',
+      help: 'a VTXO to spend; repeat it with --amount for more VTXOs that have the same closures',
+      required: true,
+      repeats: true,
+    },
     { ...AMOUNT_OPTION, repeats: true },
     {
       flags: '--to <address=amount>',
@@ -109,8 +114,11 @@ export const command: Command = {
       repeats: true,
     },
     { flags: '--checkpoint-script <script>', help: "the server's checkpoint tapscript: hex or a file", required: true },
-    { flags: '--checkpoint <N>', help: 'give the checkpoint of coin N, counted from 0, in place of the payment' },
-    { flags: '--min-checkpoint-delay <delay>', help: `the least to accept (default: 86016 seconds): ${DELAY_HELP}` },
+    { flags: '--checkpoint <N>', help: 'print the checkpoint of VTXO N, counted from 0, instead of the payment' },
+    {
+      flags: '--min-checkpoint-delay <delay>',
+      help: `the shortest checkpoint delay to accept (default: 86016 seconds): ${DELAY_HELP}`,
+    },
     { flags: '--dust <amount>', help: "the server's dust limit (default: 330 sats)" },
     { flags: '--allow-large-dust', help: 'accept a dust limit that pays over 10,000 sats as OP_RETURN' },
     ...SPEND_OPTIONS,

@@ -14,13 +14,21 @@ export const command: Command = {
     { flags: '--hash <hash>', help: 'HASH160 of the preimage, in hex', required: true },
     {
       flags: '--refund-locktime <lock>',
-      help: 'a height, Unix time or date: sender and server refund',
+      help: 'the height, Unix time or date from which the sender can refund with the server',
       required: true,
     },
-    { flags: '--claim-delay <delay>', help: `the receiver claims alone; ${DELAY_HELP}`, required: true },
-    { flags: '--refund-delay <delay>', help: 'sender and receiver refund without the server', required: true },
-    { flags: '--sender-delay <delay>', help: 'the sender refunds alone', required: true },
-    { flags: '--check-size', help: 'the second version, which takes only a preimage of 32 bytes' },
+    {
+      flags: '--claim-delay <delay>',
+      help: `the delay until the receiver can claim alone: ${DELAY_HELP}`,
+      required: true,
+    },
+    {
+      flags: '--refund-delay <delay>',
+      help: 'the delay until the sender and receiver can refund without the server',
+      required: true,
+    },
+    { flags: '--sender-delay <delay>', help: 'the delay until the sender can refund alone', required: true },
+    { flags: '--check-size', help: "use the contract's second version, which requires a 32-byte preimage" },
     ...TERMS_OPTIONS,
   ],
   examples: [

@@ -33,12 +33,20 @@ async function receiver(context: Context): Promise<Receiver> {
 export const command: Command = {
   arguments: { '<proof>': `any proof of the asset to receive; ${PROOF_HELP}` },
   options: [
-    { flags: '--amount <units>', help: 'how many to ask for; in version 2, 0 leaves it to the sender', required: true },
-    { flags: '--wallet <folder>', help: 'the wallet that gives both keys' },
+    {
+      flags: '--amount <units>',
+      help: 'how many units to ask for; in version 2, 0 lets the sender choose',
+      required: true,
+    },
+    { flags: '--wallet <folder>', help: 'the wallet from which to derive the asset key and the anchor key' },
     { flags: '--key <key>', help: 'your public key for the asset, as in tr(KEY)' },
-    { flags: '--anchor-key <key>', help: 'your public key for the bitcoin output under it' },
+    { flags: '--anchor-key <key>', help: 'your public key for the anchor output' },
     { flags: '--courier <url>', help: 'where tapd should leave the proof, such as universerpc://host:port' },
-    { flags: '--address-version <N>', help: 'default 1', choices: ['0', '1', '2'] },
+    {
+      flags: '--address-version <N>',
+      help: 'the address version; 2 is reusable (default: 1)',
+      choices: ['0', '1', '2'],
+    },
   ],
   examples: [
     'asset address coin.proof --amount 250 --wallet shop',

@@ -137,7 +137,10 @@ export const proof: Command = {
     '<asset>':
       'the address that you paid or a file of it, an anchor output as TXID:VOUT, or the name or id of an asset of yours',
   },
-  options: [WALLET_OPTION, { flags: '--allow-unconfirmed', help: 'give the proof although it has no block' }],
+  options: [
+    WALLET_OPTION,
+    { flags: '--allow-unconfirmed', help: 'print the proof even if its transaction has not confirmed' },
+  ],
   examples: ['asset proof tapbc1... --wallet shop --out payment.proof', 'asset proof gold --wallet shop'],
   async run(context, argument = '') {
     const assets = assetsOf(await openWallet(context));
@@ -161,7 +164,7 @@ export const receive: Command = {
     ...ONLINE_OPTIONS,
     GROUP_OPTION,
     { flags: '--gap-limit <N>', help: 'how many keys past the last known one are searched (default: 1000)' },
-    { flags: '--allow-asset-differs', help: 'take in another asset, or less, than its address asks for' },
+    { flags: '--allow-asset-differs', help: 'accept a different asset, or fewer units, than your address asked for' },
   ],
   examples: ['asset receive payment.proof --wallet shop'],
   async run(context, argument = '') {

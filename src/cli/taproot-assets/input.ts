@@ -33,7 +33,7 @@ export function parseUnits(text: string, name = '--amount'): bigint {
 
 export const GROUP_OPTION: Option = {
   flags: '--group-key <key>',
-  help: 'a group whose first asset you have verified',
+  help: 'the key of a group whose first asset you have verified',
   repeats: true,
 };
 

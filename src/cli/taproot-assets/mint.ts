@@ -28,11 +28,11 @@ async function metaOf(context: Context): Promise<AssetMeta | undefined> {
 export const command: Command = {
   arguments: { '<name>': "the asset's name" },
   options: [
-    { flags: '--amount <units>', help: 'how many of its smallest unit there will be' },
+    { flags: '--amount <units>', help: 'the supply, in the smallest unit' },
     { flags: '--collectible', help: 'mint one unit that cannot be split' },
-    { flags: '--decimals <N>', help: 'how many digits of an amount are shown behind the point' },
+    { flags: '--decimals <N>', help: 'how many decimal places to show in amounts' },
     { flags: '--meta <data>', help: 'metadata: the text, a file, or - for standard input' },
-    { flags: '--meta-type <type>', help: 'default opaque', choices: ['opaque', 'json'] },
+    { flags: '--meta-type <type>', help: 'the type of the metadata (default: opaque)', choices: ['opaque', 'json'] },
     ...SPEND_OPTIONS,
   ],
   examples: ['asset mint gold --amount 1000 --wallet shop --keys words.txt'],

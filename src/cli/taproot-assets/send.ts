@@ -80,7 +80,7 @@ async function anchored(
   // The signatures of a split leave its root asset open, so this is the last moment to refuse one that was changed.
   if (oddities[0] && !context.flag('allow-asset-differs'))
     throw refusal(oddities[0].code, oddities[0].message, {
-      hint: 'To go on all the same, pass --allow-asset-differs.',
+      hint: 'To continue anyway, pass --allow-asset-differs.',
     });
   const allowLostAssets = context.flag('allow-lost-assets');
   const { payment, records, anchorKeys, repeats } = await anchorSend(packets, assets, { ...options, allowLostAssets });
@@ -91,7 +91,9 @@ async function anchored(
     warnings: [
       ...payment.warnings,
       ...oddities.map(warningLine),
-      ...repeats.map(({ outpoint }) => `The same address was paid in ${outpoint}. This is in addition to that.`),
+      ...repeats.map(
+        ({ outpoint }) => `The same address was paid in ${outpoint}. This payment is in addition to that one.`,
+      ),
     ],
     about: {
       json: { ...json, assets: records.map(recordJson) },
@@ -134,7 +136,9 @@ function unsignedSend(context: Context, texts: readonly string[]): Promise<Repor
 }
 
 export const send: Command = {
-  arguments: { '<address...>': 'asset addresses or files of one; ADDRESS=UNITS where it leaves the amount to you' },
+  arguments: {
+    '<address...>': 'addresses of one asset, or files that hold them; write ADDRESS=UNITS if an address has no amount',
+  },
   options: SEND_OPTIONS,
   examples: ['asset send tapbc1... --wallet shop --keys words.txt', 'asset send tapbc1... --wallet shop > send.psbt'],
   run(context, ...texts) {

@@ -99,7 +99,7 @@ function verdictText(report: HistoryReport, trustsHeaders: boolean, hasBackend: 
   if (error)
     return [
       [bad('invalid'), dim(` [${error.code}] `), error.message],
-      'What stands above is only what the proof claims.',
+      'The details above are only what the proof claims.',
     ];
   const blocks = {
     rows: uncheckedBlocks.map(({ height, hash }) => [String(height), formatId(hash)]),
@@ -124,12 +124,12 @@ export const command: Command = {
     ...CHAIN_OPTIONS,
     {
       flags: '--headers <data>',
-      help: "your chain: HEIGHT:HASH, a file of such lines, of getblockheader's replies or of raw headers",
+      help: 'blocks that you trust: HEIGHT:HASH, or a file of such lines, of getblockheader replies or of raw headers',
       repeats: true,
     },
-    { flags: '--trust-headers', help: 'take on trust the blocks that --headers does not cover' },
+    { flags: '--trust-headers', help: 'trust the proof for the blocks that --headers does not cover' },
     GROUP_OPTION,
-    { flags: '--challenge <hex>', help: 'the 32 bytes over which the holder must prove ownership' },
+    { flags: '--challenge <hex>', help: 'the 32 bytes that you asked the holder to sign with asset prove' },
   ],
   examples: [
     'asset verify coin.proof --wallet shop',

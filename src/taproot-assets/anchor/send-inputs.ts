@@ -101,7 +101,8 @@ export function anchorInputs(
   }
   for (const proof of (options.burned ?? []).map(lastProof)) {
     const anchor = anchors.get(formatOutpoint(anchorOutpoint(proof)));
-    if (!isBurned(proof.asset, network)) throw refusal('not-burned', 'An asset that is given as burned is not.');
+    if (!isBurned(proof.asset, network))
+      throw refusal('not-burned', 'An asset that is listed as burned is not burned.');
     checkInclusion(proof, network);
     if (anchor) account(proof, anchor);
   }

@@ -35,7 +35,7 @@ function isCommitmentScript(script: Uint8Array): boolean {
 function hiddenSibling(): TapwrightError {
   return new TapwrightError(
     'hidden-sibling',
-    'A proof must show that this node is no commitment, which its hash alone cannot.',
+    'A proof must show that this node is not an asset commitment, and its hash alone cannot show that.',
     {
       hint: 'Give the leaf, or a branch of its two hashes.',
     },

@@ -84,13 +84,13 @@ export function checkSums(inputs: readonly AssetInput[], shares: readonly Share[
 /** Only a root may be empty, and then it must be a tombstone: nobody should be able to spend nothing. */
 export function checkShare({ amount, scriptKey }: Share, isRoot: boolean): void {
   const isTombstoneKey = equalBytes(withEvenY(scriptKey), TOMBSTONE_KEY);
-  if (amount <= 0n && !isRoot) throw refusal('zero-amount', 'Only the root of a split may hold nothing.');
+  if (amount <= 0n && !isRoot) throw refusal('zero-amount', 'Only the root of a split may have an amount of zero.');
   if (isTombstoneKey === (amount === 0n)) return;
   throw refusal(
     'invalid-tombstone',
     isTombstoneKey
       ? 'What is paid to the tombstone key is lost.'
-      : 'A root that holds nothing must have the tombstone key.',
+      : 'A split root with an amount of zero must have the tombstone key.',
   );
 }
 
@@ -104,7 +104,10 @@ export function splitAssets(
   const unsplit = spendInto(inputs, root);
   if (others.length === 0) throw refusal('nothing-split-off', 'A split needs an output beside its root.');
   if (unsplit.genesis.type === ASSET_TYPE.COLLECTIBLE && (root.amount !== 0n || others.length > 1)) {
-    throw refusal('collectible-split', 'A collectible goes whole to one output, beside at most a tombstone.');
+    throw refusal(
+      'collectible-split',
+      'A collectible must go whole to one output. The only other output may be a tombstone.',
+    );
   }
   for (const [at, share] of shares.entries()) checkShare(share, at === 0);
   checkSums(inputs, shares);

@@ -61,6 +61,6 @@ export function appendProof(histories: ProofFile | readonly ProofFile[], proof: 
       input,
     });
   });
-  if (!first) throw refusal('missing-asset-input', 'The asset is not new, and spends nothing.');
+  if (!first) throw refusal('missing-asset-input', 'The asset is not newly minted, but it has no inputs.');
   return { ...first, proofs: [...first.proofs, others.length > 0 ? { ...proof, additionalInputs: others } : proof] };
 }

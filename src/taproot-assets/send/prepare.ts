@@ -58,10 +58,7 @@ function rootOutput(packet: VirtualPacket, asset: Asset): VirtualOutput {
   const [root, second] =
     outputs.length === 1 && roots.length === 0 ? outputs.filter(({ interactive }) => interactive) : roots;
   if (root && !second) return root;
-  throw refusal(
-    'no-split-root',
-    'A send has one interactive output, or else exactly one that is the root of its split.',
-  );
+  throw refusal('no-split-root', 'A send must have either a single interactive output or exactly one split root.');
 }
 
 /**

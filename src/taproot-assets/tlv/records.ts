@@ -42,7 +42,7 @@ function checkUnknown(record: TlvRecord): TlvRecord {
   if (record.type % 2n === 1n) return record;
   throw new TapwrightError(
     'unknown-even-type',
-    `Record type ${record.type} is even, so it must be understood, and is not.`,
+    `Record type ${record.type} is unknown. Its number is even, so it cannot be skipped.`,
     {
       hint: 'The data comes from a later version of the protocol.',
     },
@@ -79,7 +79,8 @@ function readRecords(reader: Reader, rows: ReadonlyMap<bigint, NamedRow>): objec
 function writeRecords(writer: Writer, shape: Extensible, rows: ReadonlyMap<bigint, NamedRow>): void {
   const found = (shape.unknown ?? []).map(checkUnknown);
   const taken = found.find(({ type }) => rows.has(type));
-  if (taken) throw notCanonical(`Record type ${taken.type} is known, and cannot stand among the unknown ones.`);
+  if (taken)
+    throw notCanonical(`Record type ${taken.type} is known, so it cannot be listed among the unknown records.`);
   for (const [type, row] of rows) {
     const value = (shape as Record<string, unknown>)[row.name];
     if (value === undefined && !row.optional) throw missing(row);

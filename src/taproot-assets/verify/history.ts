@@ -106,7 +106,10 @@ async function judgeTransition(
   const timing = proof === walk.pending ? undefined : await timingOf(proof, inputs, walk);
   return faultOf(() => {
     if (checkTransition(transitionOf(proof, inputs.map(inputOf)), walk.network, timing)) return;
-    walk.unchecked.set('lock', `The transfer at height ${proof.height} has a lock that only the chain can judge.`);
+    walk.unchecked.set(
+      'lock',
+      `The transfer at height ${proof.height} has a timelock that cannot be checked without more chain data.`,
+    );
   });
 }
 

@@ -59,7 +59,7 @@ function open<Result>(
 
 function commitmentOf({ proof: { commitment, scripts } }: Opening): AnchorProof {
   if (commitment && !scripts) return commitment;
-  throw refusal('invalid-commitment-proof', 'Its proof must be about a commitment, and nothing else.');
+  throw refusal('invalid-commitment-proof', 'Its proof must be a commitment proof only.');
 }
 
 function checkPresence(
@@ -134,7 +134,7 @@ function checkExclusions(proof: AssetProof, markers: readonly AltLeaf[], network
   const covered = new Set(exclusions.map(({ outputIndex }) => outputIndex));
   const output = others.find((index) => !covered.has(index));
   if (output !== undefined)
-    throw refusal('missing-exclusion-proof', `Nothing shows that output ${output} does not hold the asset too.`, {
+    throw refusal('missing-exclusion-proof', `There is no proof that output ${output} does not hold the asset too.`, {
       output,
     });
   const wanted = proof.version === 1 || exclusions.some(hasMarkers) ? markers : [];

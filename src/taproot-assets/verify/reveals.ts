@@ -12,7 +12,7 @@ import { refusal } from '../refusal.ts';
 function checkGenesis({ asset, genesis, meta, previous, inclusion }: AssetProof): void {
   if (!genesis) throw refusal('missing-genesis-reveal', 'The asset is new, and its genesis is not shown.');
   if (formatOutpoint(genesis.outpoint) !== formatOutpoint(previous)) {
-    throw refusal('genesis-outpoint-mismatch', 'The genesis names another coin than the proof says is spent.');
+    throw refusal('genesis-outpoint-mismatch', 'The genesis and the proof name different outpoints as spent.');
   }
   if (!equalBytes(metaHash(meta), genesis.metaHash)) {
     throw meta

@@ -59,7 +59,8 @@ function outputRoot(asset: Asset): SumNode {
 /** The input that each witness names. All of `inputs` must be named. */
 function namedInputs({ witnesses }: Asset, inputs: readonly AssetInput[]): AssetInput[] {
   const byId = new Map(inputs.map((input) => [prevIdText(input.prevId), input]));
-  if (witnesses.length === 0) throw refusal('missing-asset-input', 'The asset is not new, and spends nothing.');
+  if (witnesses.length === 0)
+    throw refusal('missing-asset-input', 'The asset is not newly minted, but it has no inputs.');
   const named = witnesses.map(({ prevId }, input) => {
     const found = prevId && byId.get(prevIdText(prevId));
     if (found) return found;

@@ -52,7 +52,7 @@ export function checkSplit(split: SplitAsset, root: Asset): void {
   if (!root.splitRoot) throw refusal('missing-split-root', 'The root asset commits to no split.');
   if (!proof) throw refusal('invalid-split-witness', 'A split has no proof of its place in the split tree.');
   if ([root, asset].some((each) => each.amount === 0n && !isTombstone(each))) {
-    throw refusal('invalid-tombstone', 'An asset of no amount has a key that can spend it.');
+    throw refusal('invalid-tombstone', 'An asset with an amount of zero must have the tombstone key.');
   }
   if (!verifySumProof(proof, splitKey(split), splitLeaf(asset, root), root.splitRoot)) {
     throw refusal('invalid-split-proof', 'The split is not in the tree that its root asset commits to.');

@@ -77,7 +77,7 @@ export async function receiveAsset(
   const { request, mismatch } = matchRequest(asset, { key: key.index, anchorKey: anchorKey.index }, known, network);
   const isKnown = (each: AssetRecord): boolean => each.own && recordId(each) === prevIdText(prevId);
   if (mismatch && !allowAssetDiffers && !known.assets.some(isKnown))
-    throw refusal('address-mismatch', mismatch, { hint: 'To take it in all the same, pass --allow-asset-differs.' });
+    throw refusal('address-mismatch', mismatch, { hint: 'To accept it anyway, pass --allow-asset-differs.' });
 
   const record = await keepRecord(storage, history, { own: true });
   const isSame = (each: AssetRecord): boolean => recordId(each) === recordId(record);

@@ -77,7 +77,7 @@ export async function fundAndLock(desk: Desk, draft: Draft): Promise<Funding<Pse
   draft.fund(held, held);
   throw new TapwrightError(
     'coins-in-use',
-    'The coins are held by other transactions, or nodes allow no longer chain of unconfirmed ones before the next block.',
+    'The UTXOs are reserved by other transactions, or have reached the mempool chain limit until the next block.',
   );
 }
 
