@@ -30,14 +30,16 @@ import { joinQrParts, splitQrParts } from '../src/qr/index.ts';
 import { gifFrames, writeGif } from '../src/qr/pictures/gif.ts';
 import { Canvas, checkPictureSize } from '../src/qr/pictures/picture.ts';
 import { parseAsm } from '../src/script/index.ts';
+import { scanSilentPayments, verifySilentPayments } from '../src/silent-payments/index.ts';
 import { parseOffer } from '../src/swap/index.ts';
 import { encodeTree } from '../src/taproot/tree-codec.ts';
 import { decodeAsset, decodeProofFile } from '../src/taproot-assets/index.ts';
 import { readPaymentList, readWallet } from '../src/wallet/index.ts';
 import { mapOf, urOf } from './qr/support.ts';
+import { payee } from './silent-payments/support.ts';
 import { tapwrightJson, tempFile } from './support/cli.ts';
 import { hexKey } from './support/descriptors.ts';
-import { testMaster } from './support/seeded.ts';
+import { testKey, testMaster } from './support/seeded.ts';
 
 const STATED = Array.from(
   readFileSync(new URL('../docs/reference/limits.md', import.meta.url), 'utf8').matchAll(
@@ -160,6 +162,14 @@ const OF_SIZE = {
       ),
       regtest,
     ),
+  'Silent outputs to one scan key': (n) => silentPsbt(1, Array(n).fill(payee.scanKey)),
+  'ECDH shares in a PSBT': (n) => silentPsbt(1, [payee.scanKey], Array(n).fill({ key: Uint8Array.of(7) })),
+  "A PSBT's inputs times its scan keys": (n) =>
+    silentPsbt(
+      Math.ceil(n / 200),
+      Array.from({ length: 200 }, (_, at) => testKey(`scan ${at}`)),
+    ),
+  'Labels in a scan for silent payments': (n) => scanSilentPayments([], payee, { labels: Array(n).fill(1) }),
 
   'Characters in a descriptor': (n) => parseDescriptor('\n'.repeat(n), regtest),
   'Expressions in a text, wrappers included': (n) =>
@@ -234,6 +244,15 @@ const OF_SIZE = {
 
   'Bytes of history in one call or one sync': (n) => new Allowance().spend(n),
 };
+
+function silentPsbt(inputCount, scanKeys, unknown) {
+  const inputs = Array.from({ length: inputCount }, (_, vout) => ({ txid: new Uint8Array(32), vout }));
+  const outputs = scanKeys.map(({ publicKey }) => ({
+    script: new Uint8Array(0),
+    unknown: [{ key: Uint8Array.of(9), value: Uint8Array.of(...publicKey, ...payee.spendPublicKey) }],
+  }));
+  return verifySilentPayments({ network: payee.network, version: 2, inputs, outputs, unknown });
+}
 
 async function codeOf(work) {
   try {

@@ -12,7 +12,7 @@ import { draftFunding } from './draft.ts';
 import { type Funding, fundingOf } from './fund.ts';
 import { assetName, type StatedPayment } from './payouts.ts';
 import { asPsbt, type Original, readOriginal } from './replacement/original.ts';
-import { checkSameInputs } from './replacement/silent.ts';
+import { checkSameInputs, doubtfulOutputs, withDoubts } from './replacement/silent.ts';
 import { addableCoins, checkReplaceable, replacementFloor, replacementWarnings } from './replacement/terms.ts';
 import type { Coin, FundingRequest, WalletPlace } from './request.ts';
 import { fundingRules } from './rules.ts';
@@ -45,7 +45,7 @@ export interface BumpRequest
   readonly allowUnderfunded?: boolean | undefined;
   /** Believes the PSBT where a listed coin differs from it. */
   readonly allowUtxoMismatch?: boolean | undefined;
-  /** Adds coins to a raw transaction that pays a taproot output. Pass it only if that is no silent payment. */
+  /** Adds coins to a raw transaction that pays a taproot output, or to its replacement. Only if that is no silent payment. */
   readonly allowAddedInputs?: boolean | undefined;
   /** @internal The PSBT was made from a raw transaction. */
   readonly isRaw?: boolean | undefined;
@@ -165,12 +165,13 @@ export function bumpFee<T extends Transaction>(old: Psbt<T> | T, request: BumpRe
     },
   );
   const isRaw = request.isRaw ?? !('txVersion' in old);
-  if (isRaw && !request.cancel && !request.allowAddedInputs) checkSameInputs(draft, original);
+  const doubtful = request.cancel || request.allowAddedInputs ? [] : doubtfulOutputs(original, isRaw);
+  checkSameInputs(draft, original, doubtful);
   const warnings = replacementWarnings(draft, original, request);
   const funding = fundingOf(draft, rules);
   return {
     ...funding,
-    psbt: carryOver(psbt, funding.psbt, request.cancel) as Psbt<T>,
+    psbt: withDoubts(carryOver(psbt, funding.psbt, request.cancel), psbt, doubtful) as Psbt<T>,
     warnings: [...warnings, ...funding.warnings],
   };
 }

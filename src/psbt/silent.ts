@@ -3,7 +3,7 @@ import { attempt, TapwrightError } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Block, Transaction } from '../chain/shapes.ts';
 import type { DescriptorSecret } from '../descriptor/keys/key.ts';
-import type { KeyOrigin } from '../keys/path.ts';
+import type { DerivationPath, KeyOrigin } from '../keys/path.ts';
 import type { PrivateKey } from '../keys/private-key.ts';
 import type { Psbt, PsbtInput, PsbtMap, PsbtOutput } from './psbt.ts';
 
@@ -28,16 +28,31 @@ export interface SilentOutput {
   readonly state: 'missing' | 'unproved' | 'proved';
 }
 
+/** @internal The key with which a signer takes part for an input, or would have. */
+export type KeyAt = (input: number) => PrivateKey | undefined;
+
+/** @internal What a signer is about to sign, and how it knows its own inputs. */
+export interface SilentSigner {
+  readonly isTaproot: boolean;
+  /** Whether one of its descriptors derives the input. */
+  derives(input: number): boolean;
+  readonly keyAt?: KeyAt | undefined;
+}
+
 /** @internal What `withSilentPayments` gives a network. */
 export interface SilentPaymentRules {
   /** Never throws: an output of a PSBT that breaks a rule is `unproved`. */
   outputs(psbt: Psbt): readonly SilentOutput[];
   /** Refuses a PSBT unless each of its silent outputs is proved, and a signer's type that would leave one open. */
   check(psbt: Psbt, sighashType?: number): void;
+  /** Refuses to sign on another party's word for which keys a receiver will add up. */
+  checkOthers(psbt: Psbt, signer: SilentSigner): void;
+  /** Refuses an ECDH share from the key of these paths. */
+  checkSharing(input: number, paths: readonly DerivationPath[], sighashType?: number): void;
   /** Refuses an input that no transaction with a silent payment may have. */
   checkInputs(psbt: Psbt): void;
   /** Adds the shares that the inputs' keys give, and the scripts that all shares give. `lacks` says what is left. */
-  share<P extends Psbt>(psbt: P, keyAt: (input: number) => PrivateKey | undefined): { psbt: P; lacks?: string };
+  share<P extends Psbt>(psbt: P, keyAt: KeyAt): { psbt: P; lacks?: string };
   /** The keys of the inputs that spend silent payments (BIP 376), made from the spend keys among `secrets`. */
   inputKeys(psbt: Psbt, secrets: readonly DescriptorSecret[]): DescriptorSecret[];
   finalized(input: PsbtInput): PsbtInput;
@@ -110,9 +125,9 @@ export function silentRules({ silentPayments }: Network): SilentPaymentRules {
   });
 }
 
-/** What a signer and an extractor owe. It has no opt-out, since a wrong output is a valid one that nobody finds. */
-export function checkSilentOutputs(psbt: Psbt, sighashType?: number): void {
-  if (paysSilently(psbt)) silentRules(psbt.network).check(psbt, sighashType);
+/** What an extractor owes, as a signer does. It has no opt-out, since a wrong output is a valid one that nobody finds. */
+export function checkSilentOutputs(psbt: Psbt): void {
+  if (paysSilently(psbt)) silentRules(psbt.network).check(psbt);
 }
 
 /** What is wrong with the silent outputs, beyond scripts that are still to come. */

@@ -7,6 +7,7 @@ import { silentRequest } from './payee.ts';
 import { checkInputVersions } from './psbt-inputs.ts';
 import { fundSilently } from './selection.ts';
 import { share } from './shares.ts';
+import { checkOtherInputs, checkSharing } from './signer-checks.ts';
 import { checkProved, describeOutputs } from './verify.ts';
 
 const RULES: SilentPaymentRules = {
@@ -14,6 +15,8 @@ const RULES: SilentPaymentRules = {
   fund: fundSilently,
   outputs: describeOutputs,
   check: checkProved,
+  checkOthers: checkOtherInputs,
+  checkSharing,
   checkInputs: checkInputVersions,
   share,
   inputKeys,

@@ -10,3 +10,8 @@ export function accountPath({ coinType }: Network, account: number): number[] {
 
 export const SCAN_STEPS = [HARDENED + 1, 0];
 export const SPEND_STEPS = [HARDENED, 0];
+
+/** Of any network and any account. */
+export function isScanPath([purpose, , , branch]: readonly number[]): boolean {
+  return purpose === HARDENED + 352 && branch === SCAN_STEPS[0];
+}

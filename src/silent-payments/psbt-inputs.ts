@@ -4,7 +4,7 @@ import { hash160 } from '../bytes/hash.ts';
 import type { Network } from '../chain/chain.ts';
 import { evenPoint, type XOnlyKey } from '../keys/public-key.ts';
 import type { Psbt, PsbtInput } from '../psbt/psbt.ts';
-import { spentOutput } from '../psbt/utxo.ts';
+import { previousTransactionFault, spentOutput } from '../psbt/utxo.ts';
 import { scriptInstructions } from '../script/instructions.ts';
 import { classifyScript } from '../script/templates.ts';
 import { controlBlockRoot, decodeControlBlock } from '../taproot/control-block.ts';
@@ -21,6 +21,8 @@ export interface InputPart {
   readonly publicKey?: Uint8Array | undefined;
   /** The hash of that key, where the coin has no more. */
   readonly keyHash?: Uint8Array | undefined;
+  /** Of a taproot input that shares: whether its internal key is shown to be another than H. */
+  readonly showsKeyPath?: (() => boolean) | undefined;
   /** What the PSBT says of the input and the coin's script does not bear out, or what it does not say. */
   readonly doubt?: string | undefined;
 }
@@ -42,26 +44,30 @@ function hashedKeyPart(input: PsbtInput, keyHash: Uint8Array): InputPart {
 function taprootPart(input: PsbtInput, outputKey: Uint8Array, network: Network): InputPart {
   const stack = taprootStack(input.finalWitness ?? []);
   const [script, controlBlock] = stack.slice(-2);
-  const leaves = [
-    ...(input.tapLeafScripts ?? []),
-    ...(script && controlBlock ? [{ script, controlBlock }] : []),
-  ].filter((leaf) => hasUnspendableKey(leaf.controlBlock));
-  const isStated = !!input.tapInternalKey && equalBytes(input.tapInternalKey, UNSPENDABLE_KEY);
-  if (!isStated && leaves.length === 0) return { role: 'shares', publicKey: evenPoint(outputKey as XOnlyKey) };
-  const opens = (root: Uint8Array | undefined): boolean =>
-    equalBytes(tweakPublicKey(UNSPENDABLE_KEY, root, network).outputKey, outputKey);
-  const rootOf = (leaf: (typeof leaves)[number]): Uint8Array => {
-    const control = decodeControlBlock(leaf.controlBlock);
-    return controlBlockRoot(control, leafHash({ script: leaf.script, version: control.leafVersion }, network), network);
-  };
-  const isShown = attempt(() => opens(input.tapMerkleRoot) || leaves.map(rootOf).some(opens));
+  const leaves = [...(input.tapLeafScripts ?? []), ...(script && controlBlock ? [{ script, controlBlock }] : [])];
+  const opens = (internalKey: Uint8Array, root: Uint8Array | undefined): boolean =>
+    attempt(() => equalBytes(tweakPublicKey(internalKey as XOnlyKey, root, network).outputKey, outputKey)) === true;
+  const leafOpens = (leaf: (typeof leaves)[number]): boolean =>
+    attempt(() => {
+      const control = decodeControlBlock(leaf.controlBlock);
+      const hash = leafHash({ script: leaf.script, version: control.leafVersion }, network);
+      return opens(leaf.controlBlock.subarray(1, 33), controlBlockRoot(control, hash, network));
+    }) === true;
+  const { tapInternalKey, tapMerkleRoot } = input;
+  const withH = leaves.filter((leaf) => hasUnspendableKey(leaf.controlBlock));
+  if (withH.length === 0 && !(tapInternalKey && equalBytes(tapInternalKey, UNSPENDABLE_KEY))) {
+    const showsKeyPath = (): boolean =>
+      (!!tapInternalKey && opens(tapInternalKey, tapMerkleRoot)) || leaves.some(leafOpens);
+    return { role: 'shares', publicKey: evenPoint(outputKey as XOnlyKey), showsKeyPath };
+  }
+  const isShown = opens(UNSPENDABLE_KEY, tapMerkleRoot) || withH.some(leafOpens);
   return {
     role: 'passive',
-    doubt: isShown === true ? undefined : 'its coin is not shown to have an unspendable key path',
+    doubt: isShown ? undefined : 'its coin is not shown to have an unspendable key path',
   };
 }
 
-export function partOf(input: PsbtInput, network: Network): InputPart {
+function statedPart(input: PsbtInput, network: Network): InputPart {
   const spent = spentOutput(input, network);
   if (!spent) return { role: 'unknown', doubt: 'it does not say what it spends' };
   const template = classifyScript(spent.script);
@@ -74,6 +80,12 @@ export function partOf(input: PsbtInput, network: Network): InputPart {
   if (!redeemScript) return { role: 'unknown', doubt: 'it lacks the redeem script of its coin' };
   const inner = classifyScript(redeemScript);
   return inner.type === 'p2wpkh' ? hashedKeyPart(input, inner.hash) : { role: 'passive' };
+}
+
+export function partOf(input: PsbtInput, network: Network): InputPart {
+  const part = statedPart(input, network);
+  const isFalse = previousTransactionFault(input, 0, network);
+  return isFalse ? { ...part, doubt: 'its previous transaction is not the one that it spends from' } : part;
 }
 
 export function checkInputVersions({ inputs, network }: Psbt): void {

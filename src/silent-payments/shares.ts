@@ -6,7 +6,7 @@ import { bytesToBigInt } from '../bytes/text.ts';
 import type { PrivateKey } from '../keys/private-key.ts';
 import { updateInputs } from '../psbt/building/edit.ts';
 import { MODIFIABLE, type Psbt, type PsbtEntry } from '../psbt/psbt.ts';
-import type { ShareTypes } from '../psbt/silent.ts';
+import type { KeyAt, ShareTypes } from '../psbt/silent.ts';
 import { GLOBAL_SHARE_TYPES, INPUT_SHARE_TYPES } from '../psbt/silent.ts';
 import { NO_ORIGIN } from './coins.ts';
 import { proveDleq } from './dleq.ts';
@@ -17,10 +17,8 @@ import { checkNoDoubt, type Group, inspect, noSharingInput } from './verify.ts';
 
 // The signer's work before it signs (BIP 375): its ECDH shares, and the output scripts once all shares are there.
 
-type KeyAt = (input: number) => PrivateKey | undefined;
-
 /** The scalar of an input's key. In taproot it is that of the even point (BIP 352). */
-function secretOf({ role, publicKey, keyHash }: InputPart, key: PrivateKey | undefined): bigint | undefined {
+export function secretOf({ role, publicKey, keyHash }: InputPart, key: PrivateKey | undefined): bigint | undefined {
   if (role !== 'shares' || !key || !publicKey) return undefined;
   if (!equalBytes(key.publicKey.subarray(1), publicKey.subarray(1))) return undefined;
   const secret = bytesToBigInt(key.reveal());
@@ -77,8 +75,9 @@ function whatLacks(waiting: readonly number[], parts: readonly InputPart[]): str
 }
 
 export function share<P extends Psbt>(given: P, keyAt: KeyAt): { psbt: P; lacks?: string } {
-  if (inspect(given).parts.every(({ role }) => role === 'passive')) throw noSharingInput();
-  const psbt = withShares(withPublicKeys(given, keyAt), keyAt);
+  const named = withPublicKeys(given, keyAt);
+  if (inspect(named).parts.every(({ role }) => role === 'passive')) throw noSharingInput();
+  const psbt = withShares(named, keyAt);
   const { parts, groups } = inspect(psbt);
   const waiting = [...new Set(groups.flatMap((group) => group.waiting))].sort((a, b) => a - b);
   if (waiting.length > 0) return { psbt, lacks: whatLacks(waiting, parts) };

@@ -3,9 +3,15 @@ import { attempt, checkLimit, type ErrorDetails, TapwrightError, within } from '
 import { once } from '../bytes/memo.ts';
 import { toHex } from '../bytes/text.ts';
 import { SIGHASH } from '../keys/sighash-type.ts';
-import { MODIFIABLE, type Psbt } from '../psbt/psbt.ts';
+import { MODIFIABLE, type Psbt, type PsbtMap } from '../psbt/psbt.ts';
 import { effectiveType, hasSignature, sighashTypesIn } from '../psbt/sighash-types.ts';
-import { GLOBAL_SHARE_TYPES, INPUT_SHARE_TYPES, type SilentOutput, silentCodeOf } from '../psbt/silent.ts';
+import {
+  GLOBAL_SHARE_TYPES,
+  INPUT_SHARE_TYPES,
+  type ShareTypes,
+  type SilentOutput,
+  silentCodeOf,
+} from '../psbt/silent.ts';
 import { formatCode, isCode } from './address.ts';
 import { verifyDleq } from './dleq.ts';
 import { OUTPUT_CODE, OUTPUT_LABEL, oneField, type Share, sharesIn } from './fields.ts';
@@ -33,6 +39,8 @@ export interface Group {
   readonly payees: readonly Payee[];
   /** The inputs whose shares are still needed. */
   readonly waiting: readonly number[];
+  /** Whether one share stands for all inputs. */
+  readonly isGlobal: boolean;
   /** By output index, once no share is needed. */
   readonly scripts?: ReadonlyMap<number, Uint8Array> | undefined;
 }
@@ -100,12 +108,13 @@ function checkProof(
 }
 
 /**
- * BIP 375's text counts `k` in the order of the spend keys, and its test vectors in that of the outputs. A receiver
- * finds either, so scripts that are there may follow either. New ones follow the text.
+ * BIP 375's text counts `k` in the order of the spend keys, and its validator and vectors in that of the outputs. A
+ * receiver finds either, so scripts that are there may follow either. New ones follow the outputs, which every signer
+ * that passes the vectors accepts.
  */
 function scriptsOf(payees: readonly Payee[], secret: Uint8Array, { network }: Psbt): Map<number, Uint8Array> {
   let wrong: Payee | undefined;
-  for (const order of [payees.toSorted((a, b) => compareBytes(a.code, b.code)), payees]) {
+  for (const order of [payees, payees.toSorted((a, b) => compareBytes(a.code, b.code))]) {
     const scripts = order.map(({ code }, k) => outputScript(code.subarray(33), outputTweak(secret, k), network.curve));
     const differing = order.find(({ script }, k) => script.length > 0 && !equalBytes(script, scripts[k] as Uint8Array));
     if (!differing) return new Map(order.map(({ index }, k) => [index, scripts[k] as Uint8Array]));
@@ -142,6 +151,10 @@ function inspectOnce(psbt: Psbt): Inspection {
   const { network, inputs } = psbt;
   const { curve } = network;
   const payees = payeesOf(psbt);
+  const count = ({ unknown = [] }: PsbtMap, [type]: ShareTypes): number =>
+    unknown.filter(({ key }) => key[0] === type).length;
+  const held = inputs.reduce((sum, input) => sum + count(input, INPUT_SHARE_TYPES), count(psbt, GLOBAL_SHARE_TYPES));
+  checkLimit(held, MOST_SHARES, 'ECDH shares in a PSBT');
   const global = within('Global map', {}, () => sharesIn(psbt, GLOBAL_SHARE_TYPES, network));
   const inInput = <Result>(input: number, work: () => Result): Result => within(`Input ${input}`, { input }, work);
   const shares = inputs.map((input, at) => inInput(at, () => sharesIn(input, INPUT_SHARE_TYPES, network)));
@@ -158,11 +171,6 @@ function inspectOnce(psbt: Psbt): Inspection {
 
   const byScanKey = groupsOf(payees);
   checkLimit(byScanKey.size * inputs.length, MOST_PAIRS, 'pairs of an input and a scan key in a PSBT');
-  checkLimit(
-    shares.reduce((sum, { size }) => sum + size, global.size),
-    MOST_SHARES,
-    'ECDH shares in a PSBT',
-  );
   const hashed = once(() => keySum && inputHash(inputs, keySum));
   const groups = [...byScanKey].map(([name, members]): Group => {
     const scanKey = (members[0] as Payee).code.subarray(0, 33);
@@ -182,7 +190,13 @@ function inspectOnce(psbt: Psbt): Inspection {
     }
     const share = whole?.share ?? (waiting.length === 0 ? sumPoints(single, curve) : undefined);
     const secret = share && multiply(share, hashed() ?? 0n, curve);
-    return { scanKey, payees: members, waiting, scripts: secret && scriptsOf(members, secret, psbt) };
+    return {
+      scanKey,
+      payees: members,
+      waiting,
+      isGlobal: !!whole,
+      scripts: secret && scriptsOf(members, secret, psbt),
+    };
   });
   return { parts, groups };
 }
@@ -232,10 +246,13 @@ export function checkNoDoubt(parts: readonly InputPart[]): void {
   throw refusal('unproved-silent-output', message, { input });
 }
 
-export function checkProved(psbt: Psbt, sighashType: number = SIGHASH.ALL): void {
-  if (effectiveType(sighashType) !== SIGHASH.ALL) {
-    throw refusal('silent-sighash', 'A silent payment is signed with sighash type ALL, and no other (BIP 375).');
-  }
+export function checkSighashType(sighashType: number = SIGHASH.ALL): void {
+  if (effectiveType(sighashType) === SIGHASH.ALL) return;
+  throw refusal('silent-sighash', 'A silent payment is signed with sighash type ALL, and no other (BIP 375).');
+}
+
+export function checkProved(psbt: Psbt, sighashType?: number): void {
+  checkSighashType(sighashType);
   const missing = verifySilentPayments(psbt).find(({ state }) => state === 'missing');
   if (missing) {
     throw refusal('missing-silent-output', `Output ${missing.index} is a silent payment that has no script yet.`, {

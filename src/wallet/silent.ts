@@ -36,18 +36,30 @@ function describes({ outputs, network }: Psbt, tx: Transaction): boolean {
   );
 }
 
-/** The latest of the wallet's silent payments that a transaction was made from, wherever it was signed and sent. */
+/**
+ * The latest of the wallet's silent payments that a transaction was made from, wherever it was signed and sent. One
+ * without its scripts fits any taproot outputs, so it is taken only if no payment to other payees fits as well.
+ */
 export async function silentOrigin(
   tx: Transaction,
   outgoing: readonly OutgoingRecord[],
   { store, network }: { readonly store: Store; readonly network: Network },
 ): Promise<OutgoingRecord | undefined> {
   const [id, inputs] = [formatId(network.chain.txid(tx)), String(tx.inputs.map(formatOutpoint))];
-  const alike = outgoing.filter((entry) => hasSilentPayee(entry) && String(entry.inputs) === inputs);
-  const sent = alike.find((entry) => entry.id === id);
+  const alike = outgoing.filter((entry) => String(entry.inputs) === inputs);
+  if (!alike.some(hasSilentPayee)) return undefined;
+  const sent = alike.find((entry) => entry.id === id && hasSilentPayee(entry));
   if (sent) return sent;
-  const unsent = alike.filter(({ raw }) => !raw);
-  const stored = await store.read(unsent.map(({ psbt }) => psbt));
-  // One whose PSBT is lost is taken to fit, so that a bump is refused.
-  return unsent.findLast((_, at) => !stored[at] || describes(decodePsbt(stored[at], network), tx));
+  const stored = await store.read(alike.map(({ psbt }) => psbt));
+  const fitting = alike.flatMap((entry, at) => {
+    const psbt = stored[at] && decodePsbt(stored[at], network);
+    const isGuess = !psbt || psbt.outputs.some(awaitsScript);
+    if (isGuess && (entry.raw || !hasSilentPayee(entry))) return [];
+    // One whose PSBT is lost is taken to fit, so that a bump is refused.
+    return !psbt || describes(psbt, tx) ? [{ entry, isGuess }] : [];
+  });
+  const certain = fitting.filter(({ isGuess }) => !isGuess).map(({ entry }) => entry);
+  if (certain.length > 0) return certain.findLast(hasSilentPayee);
+  const payees = new Set(fitting.map(({ entry }) => String(entry.payees)));
+  return payees.size === 1 ? fitting.at(-1)?.entry : undefined;
 }

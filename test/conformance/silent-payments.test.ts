@@ -1,11 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { bitcoin } from '../../src/bitcoin/networks.ts';
-import { fromHex, parseTxid, Reader, sha256, toHex } from '../../src/bytes/index.ts';
+import { fromHex, hash160, parseTxid, Reader, sha256, toHex } from '../../src/bytes/index.ts';
 import { utf8Bytes } from '../../src/bytes/text.ts';
 import { nobleCurve } from '../../src/keys/curve-noble.ts';
 import { wasmCurve } from '../../src/keys/curve-wasm.ts';
 import { formatWif, PrivateKey } from '../../src/keys/index.ts';
 import { createPsbt, extractTransaction, formatPsbt, readPsbt } from '../../src/psbt/index.ts';
+import { withoutSilentScripts } from '../../src/psbt/silent.ts';
 import { scriptInstructions } from '../../src/script/instructions.ts';
 import { proveDleq, verifyDleq } from '../../src/silent-payments/dleq.ts';
 import {
@@ -17,6 +18,8 @@ import {
   withSilentPayments,
 } from '../../src/silent-payments/index.ts';
 import { share } from '../../src/silent-payments/shares.ts';
+import { inspect } from '../../src/silent-payments/verify.ts';
+import { tweakPublicKey, UNSPENDABLE_KEY } from '../../src/taproot/tweak.ts';
 import { refusal, refusalCode } from '../support/errors.ts';
 import { vectorJson, vectorSuite, vectorText } from '../support/vectors.ts';
 
@@ -134,6 +137,12 @@ const REASONS = [
   [/^output scripts/, 'wrong-silent-output'],
 ];
 
+const withoutScripts = (psbt) => ({
+  ...psbt,
+  inputs: psbt.inputs.map(({ partialSignatures, tapKeySignature, tapScriptSignatures, ...input }) => input),
+  outputs: withoutSilentScripts(psbt).outputs,
+});
+
 vectorSuite('BIP 375', () => {
   const { valid, invalid } = vectorJson('public/bips/bip375.json');
   const lax = { verify: false, maxFeeRate: false, allowUnfinished: true };
@@ -159,6 +168,33 @@ vectorSuite('BIP 375', () => {
     );
     expect(verifySilentPayments(psbt).map(({ index, state }) => [index, state === 'missing'])).toEqual(silent);
   });
+
+  const isComputed = ({ psbt, checks }) =>
+    !checks && readPsbt(psbt, network).outputs.every(({ script }) => script.length > 0);
+
+  // The vectors' scripts hold a cut SHA-256 where a coin has its key's HASH160, and H where a coin has it tweaked.
+  test.each(valid.filter(isComputed))(
+    'works out the same scripts, and proves them on real coins: $description',
+    ({ psbt: text }) => {
+      const psbt = readPsbt(text, network);
+      const scripts = new Map(inspect(withoutScripts(psbt)).groups.flatMap((group) => [...group.scripts]));
+      expect(scripts.size).toBeGreaterThan(0);
+      for (const [index, script] of scripts) expect(script).toEqual(psbt.outputs[index].script);
+
+      const inputs = psbt.inputs.map(({ nonWitnessUtxo, ...input }) => {
+        const spent = nonWitnessUtxo?.outputs[input.vout] ?? input.witnessUtxo;
+        const script = (input.derivations ?? []).reduce(
+          (hex, { publicKey }) => hex.replace(toHex(sha256(publicKey)).slice(0, 40), toHex(hash160(publicKey))),
+          toHex(spent.script).replace(
+            toHex(UNSPENDABLE_KEY),
+            toHex(tweakPublicKey(UNSPENDABLE_KEY, undefined, network).outputKey),
+          ),
+        );
+        return { ...input, witnessUtxo: { ...spent, script: fromHex(script) } };
+      });
+      expect(new Set(verifySilentPayments({ ...psbt, inputs }).map(({ state }) => state))).toEqual(new Set(['proved']));
+    },
+  );
 
   test('a valid case whose public keys are not those of its coins is not extracted', () => {
     const psbt = readPsbt(

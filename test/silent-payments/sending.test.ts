@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { regtest } from '../../src/bitcoin/index.ts';
+import { compareBytes } from '../../src/bytes/bytes.ts';
 import { feeRate, toHex } from '../../src/bytes/index.ts';
 import { formatOutpoint } from '../../src/chain/index.ts';
 import { deriveOutput } from '../../src/descriptor/index.ts';
@@ -70,6 +71,26 @@ describe('the payee finds a payment', () => {
     const tx = completed(pay([wpkh], { payments }).psbt, A);
     expect(found(tx, [wpkh], [1, 2, 3]).map(({ label }) => label)).toEqual([3, undefined, 1, 2, 1]);
     expect(amountsFound(tx, [wpkh], [], other)).toEqual([1005n]);
+  });
+
+  test("whose k follows the spend keys, as in BIP 375's text", () => {
+    const to = [1, 2].map((label) => silentPaymentAddress(payee, label));
+    const made = (order) =>
+      unsigned(signPsbt(pay([wpkh], { payments: order.map((to) => ({ to, amount: 1000n })) }).psbt, A).psbt);
+    const [sorted, other] = [made(to), made(to.toReversed())].sort((a, b) =>
+      compareBytes(a.outputs[0].unknown[0].value, b.outputs[0].unknown[0].value),
+    );
+    const swapped = ({ outputs: [first, second, rest], ...psbt }) => ({ ...psbt, outputs: [second, first, rest] });
+    expect(amountsFound(completed(swapped(sorted), A), [wpkh], [1, 2])).toEqual([1000n, 1000n]);
+    expect(refusalCode(() => signPsbt(swapped(other), A))).toBe('wrong-silent-output');
+  });
+
+  test('by a leaf, with the share of the key path', () => {
+    const coin = coinOf('tr($A,pk($B))');
+    const { psbt } = pay([coin], { feeRate: feeRate(5) });
+    const leaves = psbt.inputs[0].tapDerivations.flatMap(({ leafHashes }) => leafHashes);
+    const tx = extractTransaction(finalizePsbt(signPsbt(psbt, [A, B], { leaves }).psbt).psbt);
+    expect([tx.inputs[0].witness.length, amountsFound(tx, [coin])]).toEqual([3, [50_000n]]);
   });
 
   test('that two signers made, in turn or side by side', () => {
@@ -245,6 +266,20 @@ describe('an output is worked out again', () => {
     expect(refusalCode(() => bumpFee(again(signed, regtest), known))).toBe('silent-payments-needed');
   });
 
+  test('and so does the replacement of a raw transaction, however often it is bumped', () => {
+    const known = { ...request, spentCoins: [wpkh] };
+    const roomy = completed(pay([wpkh], { payments: [{ to: address, amount: 98_000n }] }).psbt, A);
+    const first = bumpFee(roomy, { ...known, feeRate: feeRate(4) }).psbt;
+    const second = bumpFee(again(first), { ...request, feeRate: feeRate(7) }).psbt;
+    expect(amountsFound(completed(second, A), [wpkh])).toEqual([98_000n]);
+    expect(toHex(second.outputs[0].unknown[0].key)).toBe('fc0974617077726967687400');
+    for (const old of [first, second, finalizePsbt(signPsbt(second, A).psbt).psbt]) {
+      expect(refusalCode(() => bumpFee(again(old), request))).toBe('may-be-silent');
+    }
+    const { inputs, outputs } = bumpFee(second, { ...request, allowAddedInputs: true }).psbt;
+    expect([inputs.length, outputs[0].unknown]).toEqual([2, undefined]);
+  });
+
   test('when inputs or outputs are added, or the PSBT is built on', () => {
     const open = updateGlobal(unsigned(signed), { modifiable: MODIFIABLE.INPUTS | MODIFIABLE.OUTPUTS });
     const grown = addOutputs(addInputs(open, pay([extra]).psbt.inputs), [{ ...sweep.outputs[0], amount: 69_000n }], {
@@ -265,14 +300,4 @@ test('a script that is stated as empty is written again, and one that is missing
   const stated = bytes.replace('010942', '010400010942');
   expect(stated).not.toBe(bytes);
   for (const hex of [bytes, stated]) expect(toHex(encodePsbt(decodePsbt(hex, regtest)))).toBe(hex);
-});
-
-test('a PSBT with more inputs and scan keys than any transaction is refused before it is worked on', () => {
-  const { psbt } = pay([multisig, wpkh]);
-  const inputs = Array.from({ length: 20_001 }, (_, vout) => ({ txid: wpkh.txid, vout }));
-  const outputs = Array.from({ length: 100 }, (_, at) => {
-    const value = Uint8Array.of(...testKey(`scan ${at}`).publicKey, ...payee.spendPublicKey);
-    return { ...psbt.outputs[0], unknown: [{ key: Uint8Array.of(9), value }] };
-  });
-  expect(refusalCode(() => verifySilentPayments({ ...psbt, inputs, outputs }))).toBe('limit-exceeded');
 });

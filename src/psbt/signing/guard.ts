@@ -15,7 +15,7 @@ import type { Ownership } from '../ownership.ts';
 import { isFinal, MODIFIABLE, type Psbt, type PsbtInput, type TapScriptSignature } from '../psbt.ts';
 import { psbtRules } from '../rules.ts';
 import { effectiveType } from '../sighash-types.ts';
-import { checkSilentOutputs } from '../silent.ts';
+import { type KeyAt, paysSilently, silentRules } from '../silent.ts';
 import { checkUtxos, type UtxoOptions } from '../utxo.ts';
 import { type HeldSignature, judgeSignature } from './signatures.ts';
 import type { Slot } from './slots.ts';
@@ -148,21 +148,45 @@ function checkPath(psbt: Psbt, spend: Spend, path: DerivationPath, sighashType: 
   throw refuse(spend, 'mainnet-path', problem, hint);
 }
 
+/** In a silent payment a key gives its ECDH share, and then signs knowing which inputs' keys are at hand. */
+type SilentStep = 'share' | KeyAt;
+
 /** `paths` are those of the keys that will sign, as far as the signer knows them. */
-export type Guard = (spend: Spend, slot: Slot, paths?: readonly DerivationPath[]) => number;
+export type Guard = (spend: Spend, slot: Slot, paths?: readonly DerivationPath[], step?: SilentStep) => number;
+
+function silentGuard(
+  psbt: Psbt,
+  { sighashType }: SigningOptions,
+  own?: Ownership,
+): (spend: Spend, paths: readonly DerivationPath[], step?: SilentStep) => void {
+  const rules = silentRules(psbt.network);
+  const derives = (input: number): boolean => !!own?.inputs()[input];
+  const passed = new Set<boolean>();
+  return ({ index, scripts }, paths, step) => {
+    const isTaproot = scripts.kind === 'taproot';
+    if (step === 'share') rules.checkSharing(index, paths, sighashType);
+    else if (!passed.has(isTaproot)) {
+      rules.check(psbt, sighashType);
+      rules.checkOthers(psbt, { isTaproot, derives, keyAt: step });
+      passed.add(isTaproot);
+    }
+  };
+}
 
 /** Gives the sighash type for a slot that is about to be signed, after every check that a signer owes. */
 export function signingGuard(psbt: Psbt, options: SigningOptions, own?: Ownership): Guard {
   const checkWhole = once(() => {
     if (!options.allowUtxoMismatch) checkUtxos(psbt);
     checkMessageSighash(psbt, options.sighashType);
-    checkSilentOutputs(psbt, options.sighashType);
     psbtRules(psbt.network).checkSignable?.(psbt, options, own);
     return true;
   });
   const unvouched = options.requirePreviousTransactions ? unvouchedInputs(psbt) : [];
-  return (spend, slot, paths = []) => {
+  const checkSilent = paysSilently(psbt) ? once(() => silentGuard(psbt, options, own)) : undefined;
+  return (spend, slot, held = [], step = undefined) => {
+    const paths = [slot.origin?.path ?? [], ...held];
     checkWhole();
+    checkSilent?.()(spend, paths, step);
     const { index, scripts } = spend;
     const signed = { index, kind: scripts.kind, sighashType: spend.input.sighashType ?? options.sighashType };
     const input = scripts.kind === 'taproot' ? uncoveredAmong(unvouched, signed) : unvouched[0];
@@ -175,7 +199,7 @@ export function signingGuard(psbt: Psbt, options: SigningOptions, own?: Ownershi
     checkNoSeparator(spend, slot);
     const sighashType = sighashTypeFor(spend, psbt, options);
     if (options.allowOtherNetwork) return sighashType;
-    for (const path of [slot.origin?.path ?? [], ...paths]) checkPath(psbt, spend, path, sighashType);
+    for (const path of paths) checkPath(psbt, spend, path, sighashType);
     return sighashType;
   };
 }

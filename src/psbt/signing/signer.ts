@@ -22,7 +22,7 @@ import type { Secrets } from './secrets-file.ts';
 import { prepareSigning, type Session } from './session.ts';
 import { makeSignature, type SignatureTask } from './signature-task.ts';
 import { keyPathSlots, type Slot, scriptSlots } from './slots.ts';
-import type { Spend } from './spending.ts';
+import { type Spend, spendsOf } from './spending.ts';
 
 /** An extended key follows the PSBT's key origins. A descriptor signs the scripts that it derives, and needs no origins. */
 export type SigningKey = PrivateKey | ExtendedPrivateKey | SecretDescriptor;
@@ -54,12 +54,12 @@ interface HeldSlot {
   readonly paths: readonly DerivationPath[];
 }
 
-/** The open slots that the keyring can fill: the key path alone if it can, as in Core. */
-function heldSlots(spend: Spend, keyring: Keyring, options: SigningOptions): HeldSlot[] {
+/** The slots that the keyring can fill, and with `options` only open ones: the key path alone if it can, as in Core. */
+function heldSlots(spend: Spend, keyring: Keyring, options?: SigningOptions): HeldSlot[] {
   const { scripts } = spend;
   const keyFor = (slot: Slot): PrivateKey | undefined => {
     const key = keyring.keyFor(slot);
-    return key && isOpen(slot, spend, options) ? key : undefined;
+    return key && (!options || isOpen(slot, spend, options)) ? key : undefined;
   };
   for (const slot of keyPathSlots(spend)) {
     const untweaked = keyFor(slot);
@@ -120,7 +120,9 @@ function withSilentShares<P extends Psbt>(
   const spends = new Map(session.spends.map((spend) => [spend.index, spend]));
   const shared = session.psbt.network.silentPayments?.share(session.psbt, (input) => {
     const spend = spends.get(input);
-    return spend && heldSlots(spend, keyringAt(input), { allowLegacyWitnessUtxo: true })[0]?.key;
+    const [held] = spend ? heldSlots(spend, keyringAt(input)) : [];
+    if (spend && held) session.guard(spend, held.slot, held.paths, 'share');
+    return held?.key;
   });
   return shared && { ...shared, psbt: session.finish(shared.psbt) };
 }
@@ -162,10 +164,13 @@ export function beginSigning<P extends Psbt>(
   const keyringAt = scopedKeyrings(session, descriptors, free);
   const planned: Omit<NewSignature, 'signature'>[] = [];
 
+  const spendAt = spendsOf(session.psbt);
+  const keyAt = (input: number): PrivateKey | undefined => heldSlots(spendAt(input), keyringAt(input))[0]?.key;
+
   function* tasksFor(some: readonly Spend[]): Generator<SignatureTask> {
     for (const spend of some) {
       for (const each of heldSlots(spend, keyringAt(spend.index), options)) {
-        const sighashType = guard(spend, each.slot, each.paths);
+        const sighashType = guard(spend, each.slot, each.paths, keyAt);
         planned.push({ spend, slot: each.slot, sighashType });
         yield taskFor(spend, each, sighashType, options);
       }

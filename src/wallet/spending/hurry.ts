@@ -5,6 +5,7 @@ import type { Transaction } from '../../chain/shapes.ts';
 import { decodeTransaction, formatOutpoint } from '../../chain/transaction.ts';
 import { bumpFee } from '../../funding/bump.ts';
 import { fundChild } from '../../funding/child.ts';
+import { mayBeSilent } from '../../funding/replacement/silent.ts';
 import type { Ancestors } from '../../funding/request.ts';
 import { decodePsbt } from '../../psbt/codec.ts';
 import type { Psbt } from '../../psbt/psbt.ts';
@@ -79,6 +80,15 @@ async function oldPsbt(tx: Transaction, sent: OutgoingRecord | undefined, purse:
   return { ...psbt, inputs, outputs };
 }
 
+/** Whether the wallet made the payment, and so knows that it is not silent. To have bumped it is not to have made it. */
+async function isOrdinary(txid: string, tx: Transaction, { state, store, network }: Purse): Promise<boolean> {
+  const made = state.outgoing.filter(
+    (each) => (each.id === txid && each.psbt) || (each.payees.length > 0 && isOrigin(each, tx)),
+  );
+  const stored = await store.read(made.map(({ psbt }) => psbt));
+  return stored.some((bytes) => bytes && !decodePsbt(bytes, network).outputs.some(mayBeSilent));
+}
+
 /** A replacement would undo the wallet's later payments without a word. */
 function checkChildless(txid: string, { state }: Purse): void {
   const [, inLedger] = withDescendants([txid], state.ledger.transactions);
@@ -130,9 +140,6 @@ export async function buildBump(txid: string, request: WalletBumpRequest, purse:
   const old = (await oldPsbt(tx, origin, purse)) ?? tx;
   const payees = old.outputs.map((output) => toHex(identifyingScript(output)));
   const payer = origin?.feePayer === undefined ? -1 : payees.indexOf(origin.feePayer);
-  const isMadeHere = state.outgoing.some(
-    (each) => (each.id === txid && each.psbt) || (each.payees.length > 0 && isOrigin(each, tx)),
-  );
   const { cancel, feeFrom = cancel || payer < 0 ? undefined : payer } = request;
   const known = indexLedger(state.ledger).records.get(txid)?.outputs ?? [];
   const slots = [...known, ...spent.map(({ output }) => output)].map(({ slot }) => indexOf(layout, slot));
@@ -142,7 +149,7 @@ export async function buildBump(txid: string, request: WalletBumpRequest, purse:
     change: freshChange(purse),
     // The wallet knows where its change is, so no range is searched.
     hints: [...slots, origin?.change ?? 0],
-    allowAddedInputs: request.allowAddedInputs || isMadeHere,
+    allowAddedInputs: request.allowAddedInputs || (old === tx && (await isOrdinary(txid, tx, purse))),
     range: { from: 0, to: 0 },
   };
   const funding = fundForSigners(purse, (assets) => bumpFee(old, { ...bump, assets }));
