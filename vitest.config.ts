@@ -19,6 +19,7 @@ export default defineConfig({
     // Time-outs only catch hangs: speed is the benchmarks' business.
     testTimeout: 300_000,
     hookTimeout: 300_000,
+    expect: { poll: { timeout: 120_000 } },
     // The library has no global state, so files can share loaded modules.
     isolate: false,
     maxWorkers: '100%',

@@ -36,6 +36,8 @@ export function browserSuite(name, define, args = []) {
     afterAll(() => browser?.close());
     define(async (url, options = {}) => {
       const context = await browser.newContext(options);
+      // Like the tests' own time-outs, this only catches hangs.
+      context.setDefaultTimeout(120_000);
       const faults = await watch(context, url);
       onTestFinished(async () => {
         await context.close();

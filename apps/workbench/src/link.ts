@@ -18,5 +18,8 @@ export function formatLink(view: ViewName, fields: LinkFields): string {
 export function parseLink(fragment: string): Link {
   const [, name, query] = /^#?([^?]*)(?:\?(.*))?$/s.exec(fragment) ?? [];
   const view = VIEWS.find((each) => each === name);
-  return { view: view ?? 'design', fields: view && query ? Object.fromEntries(new URLSearchParams(query)) : undefined };
+  // Whoever chooses the wallet chooses what is called proved change, so a link brings none, and nothing at all to Pay.
+  if (!view || !query || view === 'pay') return { view: view ?? 'design', fields: undefined };
+  const { wallet: _wallet, ...fields } = Object.fromEntries(new URLSearchParams(query));
+  return { view, fields };
 }

@@ -4,6 +4,7 @@ import { splitQrParts } from 'tapwright/qr';
 import { p2wpkhScript } from 'tapwright/script';
 import { taprootOutput } from 'tapwright/taproot';
 import { expect, test } from 'vitest';
+import { tapwright } from '../../../test/support/cli.ts';
 import { readCosigner } from '../src/engine/design/cosigner.ts';
 import { SPENDING_KEY } from '../src/spending-key.ts';
 import { device } from './signers.ts';
@@ -105,4 +106,15 @@ test.each([
 
 test('a key of another network than the chosen one is refused', async () => {
   expect((await problemIn(readCosigner, asking(key, { choice: { network: 'bitcoin' } }))).code).toBe('wrong-network');
+});
+
+test('all that `key show` prints gives its account for multisig, unless a descriptor in it is damaged', async () => {
+  const show = async (...flags) =>
+    (await tapwright(['key', 'show', '--keys', 'examples/keys/example.keys', ...flags])).stdout;
+  const [whole, account] = [await show(), await show('--only', 'bip48')];
+  for (const text of [whole, await show('--json')])
+    expect(`${(await readCosigner(asking(text))).usual.key}/<0;1>/*`).toBe(account.trim());
+  expect((await problemIn(readCosigner, asking(whole.replace(/(wpkh\(\[\w+\/84h\/0h\/)0h/, '$11h')))).code).toMatch(
+    /checksum/,
+  );
 });

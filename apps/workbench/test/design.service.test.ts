@@ -10,7 +10,6 @@ import { browserSuite, expectAccessible } from '../../../test/support/browser.ts
 import { device } from './signers.ts';
 import { servedWorkbench } from './site.ts';
 
-const PATIENT = { timeout: 30_000 };
 const [alice, bob, carol] = [1, 2, 3].map(device);
 const wallet = parseDescriptor(
   `wsh(sortedmulti(2,${[alice, bob, carol].map(({ key }) => `${key}/<0;1>/*`)}))`,
@@ -102,7 +101,7 @@ browserSuite('Design', (openPage) => {
     expect(readFileSync(await (await download).path(), 'utf8')).toBe(text);
     const collector = new QrCollector();
     const gathered = async () => collector.add(await scan(card(page, 'Export').getByRole('img'))).message;
-    await expect.poll(gathered, { ...PATIENT, interval: 30 }).toMatchObject({ format: 'bbqr', data: text });
+    await expect.poll(gathered, { interval: 30 }).toMatchObject({ format: 'bbqr', data: text });
 
     await button(page, 'Recovery sheet').click();
     await shows(sheet, 'All 3 paths are valid.');
@@ -117,7 +116,7 @@ browserSuite('Design', (openPage) => {
     expect((await page.locator('body').innerText()).trim()).toBe((await sheet.innerText()).trim());
     await page.emulateMedia({ media: 'screen' });
 
-    await expect.poll(() => page.evaluate(() => sessionStorage['tapwright.design']), PATIENT).toContain('sortedmulti');
+    await expect.poll(() => page.evaluate(() => sessionStorage['tapwright.design'])).toContain('sortedmulti');
     await page.reload();
     await shows(card(page, 'Addresses'), address);
   });
@@ -133,7 +132,7 @@ browserSuite('Design', (openPage) => {
     await shows(page, 'was added after the xpub of Alice');
 
     await field(page, 'Policy or descriptor').fill('or(pk(Alice), # for the shop');
-    await expect.poll(() => page.evaluate(() => sessionStorage['tapwright.design']), PATIENT).toContain('shop');
+    await expect.poll(() => page.evaluate(() => sessionStorage['tapwright.design'])).toContain('shop');
     await page.reload();
     await shows(field(page, 'Policy or descriptor'), 'for the shop');
     expect(await field(page, 'Alice').inputValue()).toBe(alice.key);

@@ -226,10 +226,10 @@ browserSuite('the workbench', (openPage) => {
     expect(await page.context().storageState({ indexedDB: true })).toEqual({ cookies: [], origins: [] });
     expect(await page.evaluate(async () => [await caches.keys(), history.state])).toEqual([[], null]);
     const kept = () => page.evaluate(() => JSON.stringify({ ...sessionStorage }));
-    await expect.poll(kept, { timeout: 20_000 }).toContain('tpub');
+    await expect.poll(kept).toContain('tpub');
     await page.getByRole('link', { name: 'Inspect' }).click();
     await field(page, 'Data').fill(onBitcoin.segwit.tx);
-    await expect.poll(kept, { timeout: 20_000 }).toContain(onBitcoin.segwit.tx);
+    await expect.poll(kept).toContain(onBitcoin.segwit.tx);
     await page.reload();
     expect(await field(page, 'Data').inputValue()).toBe(onBitcoin.segwit.tx);
     await field(page, 'Data').fill(secretDescriptor.match(/tprv\w+/)[0]);

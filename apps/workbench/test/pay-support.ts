@@ -3,8 +3,10 @@ import { sha256, toHex } from 'tapwright/bytes';
 import { createTransaction, encodeTransaction, parseOutpoint } from 'tapwright/chain';
 import { deriveOutput, parseDescriptor } from 'tapwright/descriptor';
 import { derivePath, formatXprv, formatXpub, keyFingerprint, masterKeyFromSeed, parsePath } from 'tapwright/keys';
-import { readPsbt, signPsbt } from 'tapwright/psbt';
+import { encodePsbt, readPsbt, signPsbt } from 'tapwright/psbt';
 import { formIn } from '../src/engine/pay/form.ts';
+import { takeBack } from '../src/engine/pay/replies.ts';
+import { makePsbt } from '../src/engine/pay/start.ts';
 
 const bytesFor = (label) => sha256(new TextEncoder().encode(label));
 const masterOf = (name) => masterKeyFromSeed(bytesFor(name));
@@ -63,6 +65,14 @@ export function formFor(template, more = {}) {
     seed: 'test',
     ...more,
   };
+}
+
+export const started = async (form) => ({ ...form, psbt: (await makePsbt(form)).psbt });
+
+export async function giveBack(form, ...replies) {
+  const given = replies.map((reply) => ({ source: 'reply', data: reply.inputs ? encodePsbt(reply) : reply }));
+  const { psbt, receipts } = await takeBack({ form, replies: given });
+  return { form: { ...form, psbt }, receipts };
 }
 
 export const signedBy = (name, data, { network = testnet, ...options } = {}) =>

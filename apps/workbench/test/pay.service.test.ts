@@ -4,19 +4,18 @@ import { join } from 'node:path';
 import { encodeQR } from 'qr';
 import { decodeQR } from 'qr/decode.js';
 import { testnet } from 'tapwright/bitcoin';
-import { toHex } from 'tapwright/bytes';
+import { sha256, toHex } from 'tapwright/bytes';
 import { decodeTransaction } from 'tapwright/chain';
 import { verifyTransaction } from 'tapwright/interpreter';
 import { encodePsbt } from 'tapwright/psbt';
 import { QrCollector, splitQrParts } from 'tapwright/qr';
 import { afterAll, expect, test } from 'vitest';
 import { browserSuite, expectAccessible } from '../../../test/support/browser.ts';
-import { coinsFor, keyOf, SHOP, signedBy, trimmed, xprvOf } from './pay-support.ts';
+import { coinsFor, formFor, keyOf, SHOP, signedBy, trimmed, xprvOf } from './pay-support.ts';
 import { servedWorkbench } from './site.ts';
 
 const VIDEO = join(tmpdir(), `tapwright-camera-${process.pid}.y4m`);
 const FAKE_CAMERA = ['--use-fake-device-for-media-stream', `--use-file-for-fake-video-capture=${VIDEO}`];
-const PATIENT = { timeout: 30_000 };
 const PHONE = { viewport: { width: 390, height: 800 }, isMobile: true, hasTouch: true };
 
 const button = (page, name) => page.getByRole('button', { name });
@@ -150,7 +149,7 @@ browserSuite(
       });
       await button(page, 'Scan a code: signed PSBT').click();
       await shows(page.getByRole('log'), 'Signed by Carol');
-      await expect.poll(() => page.evaluate(() => globalThis.camera.active), PATIENT).toBe(false);
+      await expect.poll(() => page.evaluate(() => globalThis.camera.active)).toBe(false);
 
       await button(page, 'Finalize and verify').click();
       const tx = decodeTransaction(String((await download(page, 'Save the transaction')).bytes).trim(), testnet);
@@ -166,6 +165,38 @@ browserSuite(
       await shows(card(page, 'Transaction'), toHex(testnet.chain.txid(tx).toReversed()));
       await expectAccessible(page);
       expect(hasLoaded('zkp')).toBe(false);
+
+      await button(page, 'Open in Inspect').click();
+      await shows(card(page, 'PSBT on testnet'), 'proved change');
+      await expect.poll(() => stored(page)).toContain('tapwright.inspect');
+      expect(await page.evaluate(() => sessionStorage['tapwright.inspect'])).not.toContain('multi(');
+    });
+
+    test('a hash lock takes its preimage in a field, and going back switches the camera off', async () => {
+      const secret = sha256(Uint8Array.of(7));
+      const { wallet, coins } = formFor(`wsh(and_v(v:pk(Alice),sha256(${toHex(sha256(secret))})))`);
+      const { page } = await open('#debug', { permissions: ['camera'] });
+      await page.getByRole('link', { name: 'Pay' }).click();
+      const entries = { Wallet: wallet, Coins: coins, 'Pay to': SHOP, Amount: '0.001', 'Fee rate': '2' };
+      for (const [name, text] of Object.entries(entries)) await field(page, name).fill(text);
+      await button(page, 'Make the PSBT').click();
+      await field(page, 'Preimage').fill('00');
+      await shows(page, 'unused-preimage');
+      await field(page, 'Preimage').fill(toHex(secret));
+      const { bytes } = await download(page, 'Save the PSBT');
+      await openFiles(page, 'signed PSBT', { 'alice.psbt': encodePsbt(signedBy('Alice', bytes)) });
+      await button(page, 'Finalize and verify').click();
+      await shows(card(page, 'Transaction'), toHex(secret));
+      expect(toHex(bytes) + (await stored(page))).not.toContain(toHex(secret));
+      await expectAccessible(page);
+
+      // One part of several, so that the scan never ends by itself.
+      film({ count: 1, part: (index) => splitQrParts(bytes).part(index) });
+      await button(page, 'Scan a code: signed PSBT').click();
+      await shows(page.getByRole('dialog'), /1 of \d+ parts/);
+      const camera = await page.locator('video').evaluateHandle((video) => video.srcObject);
+      await page.goBack();
+      await expect.poll(() => camera.evaluate(({ active }) => active)).toBe(false);
     });
 
     test('a spending key is turned away, and a camera that is denied says so', async () => {
@@ -176,9 +207,9 @@ browserSuite(
       for (const name of ['Wallet', 'Coins', 'Pay to', 'Or take up a PSBT'])
         await field(page, name).fill(`wpkh(${xprv})`);
       await openFiles(page, 'coins', { 'keys.txt': xprv });
-      await expect.poll(() => page.getByRole('alert').filter({ hasText: 'it was not kept' }).count(), PATIENT).toBe(4);
+      await expect.poll(() => page.getByRole('alert').filter({ hasText: 'it was not kept' }).count()).toBe(4);
       const entered = await page.locator('input, textarea').evaluateAll((all) => all.map(({ value }) => value).join());
-      await expect.poll(() => stored(page), PATIENT).toContain('wpkh(');
+      await expect.poll(() => stored(page)).toContain('wpkh(');
       expect(entered).toContain(keyOf('Alice'));
       expect(entered + (await stored(page)) + (await page.content())).not.toContain(xprv.slice(20, 60));
 

@@ -25,17 +25,18 @@ import { formIn } from '../src/engine/pay/form.ts';
 import { walletToPay } from '../src/engine/pay/from-design.ts';
 import { fundForm } from '../src/engine/pay/funding.ts';
 import { keepPayment } from '../src/engine/pay/keep.ts';
-import { takeBack } from '../src/engine/pay/replies.ts';
 import { review } from '../src/engine/pay/review.ts';
 import { blindPayment, makePsbt, takeUp } from '../src/engine/pay/start.ts';
 import {
   coinsFor,
   fingerprintOf,
   formFor,
+  giveBack,
   keyOf,
   namesIn,
   SHOP,
   signedBy,
+  started,
   trimmed,
   withKeys,
   xprvOf,
@@ -48,12 +49,6 @@ const VAULT = 'tr(Owner,{multi_a(2,Alice,Bob,Carol),and_v(v:pk(Heir),older(144))
 const names = (signers) => signers.map(({ name }) => name).join('+');
 const wayOf = ({ signers, groups }) =>
   [names(signers), ...groups.map((group) => `${group.threshold} of ${names(group.signers)}`)].join('');
-const started = async (form) => ({ ...form, psbt: (await makePsbt(form)).psbt });
-async function giveBack(form, ...replies) {
-  const given = replies.map((reply) => ({ source: 'reply', data: reply.inputs ? encodePsbt(reply) : reply }));
-  const { psbt, receipts } = await takeBack({ form, replies: given });
-  return { form: { ...form, psbt }, receipts };
-}
 
 describe('drafting', () => {
   test("each way to sign has its own fee, which the signed transaction's size bears out", async () => {

@@ -83,6 +83,14 @@ function keysBesidePaths(json: Fields): string[] {
   );
 }
 
+/** Whether each checksum in a text, such as all that `key show` prints, ends a descriptor that it fits. */
+async function isSoundListing(text: string, choice: NetworkChoice): Promise<boolean> {
+  const descriptors = text.split(/[\s"]+/).filter((word) => word.includes('#'));
+  if (descriptors.length === 0 || descriptors.length > MAX_ACCOUNTS) return false;
+  const reads = descriptors.map((each) => readWalletOnNetwork(each, choice, { allowUnsafe: true }));
+  return (await Promise.allSettled(reads)).every(({ status }) => status === 'fulfilled');
+}
+
 async function keyTextsIn(text: string, { choice }: CosignerRequest): Promise<string[]> {
   if (isKeyRecord(text)) return [await keyInRecord(text, choice)];
   const json = jsonIn(text);
@@ -103,9 +111,8 @@ async function keyTextsIn(text: string, { choice }: CosignerRequest): Promise<st
       .map((key) => formatDescriptorKey(key, descriptor.network));
   }
   // The descriptors of several accounts. A damaged descriptor gives no key.
-  const found = /checksum/.test(wallet.code)
-    ? null
-    : text.replaceAll('\\/', '/').replaceAll('’', "'").match(WITH_ORIGIN);
+  const isDamaged = /checksum/.test(wallet.code) && !(await isSoundListing(text, choice));
+  const found = isDamaged ? null : text.replaceAll('\\/', '/').replaceAll('’', "'").match(WITH_ORIGIN);
   if (found) return found;
   if (/pub\w{100}/.test(text)) throw new TapwrightError(wallet.code, wallet.message);
   throw new TapwrightError('invalid-key', 'There is no public key in this.', {

@@ -4,6 +4,7 @@ import { networkOf, paymentOf } from '../spend.ts';
 import { isGiven, watchOnlyWallet } from '../wallet.ts';
 import type { Flow } from './flow.ts';
 import { paymentFlow } from './payment-flow.ts';
+import { openSignatureWarnings } from './sighashes.ts';
 import { type Signing, signingOf } from './signing.ts';
 
 export interface InspectRequest {
@@ -41,9 +42,10 @@ export async function inspect(request: InspectRequest): Promise<Inspection> {
   if (descriptor && descriptor.network.name !== payment?.network.name && !choice.network)
     return inspect({ ...request, choice: { ...choice, network: descriptor.network.name } });
   const ranges = fieldRanges(hex, payment?.network ?? (await networkOf(decoded, choice)), { kind });
-  const signing = attempt(() => payment?.psbt && signingOf(payment.psbt));
+  const signing = attempt(() => payment?.psbt && signingOf(payment.psbt, descriptor));
   // A PSBT that makes no transaction, as when its lock times conflict, can still be read.
   if (signing instanceof TapwrightError) return { decoded, ranges, warnings: [...warnings, signing.message] };
   const flow = payment && (await paymentFlow(payment, { ...request, descriptor }));
-  return { decoded, ranges, flow, signing, warnings: [...warnings, ...(flow?.warnings ?? [])] };
+  const open = payment?.psbt ? openSignatureWarnings(payment.psbt) : [];
+  return { decoded, ranges, flow, signing, warnings: [...warnings, ...open, ...(flow?.warnings ?? [])] };
 }

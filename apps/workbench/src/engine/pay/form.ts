@@ -34,6 +34,8 @@ export interface PayForm extends WalletRequest {
   readonly seed: string;
   /** With it, the payment is fixed and collects signatures. */
   readonly psbt: UserData;
+  /** In hex. They go into the finished transaction, and never into the PSBT or what a reload keeps. */
+  readonly preimages: string;
 }
 
 export const NO_PAYMENT: PaymentRow = { to: '', amount: '', asset: '' };
@@ -49,7 +51,7 @@ function entriesIn(json = '{}'): [string, unknown][] {
 const textsIn = (json?: string): [string, string][] =>
   entriesIn(json).filter((entry): entry is [string, string] => typeof entry[1] === 'string');
 
-/** The form that a link or a reload starts from. */
+/** The form that Design or a reload starts from. */
 export function formIn(fields: LinkFields): PayForm {
   const { wallet = '', coins = '', previous = '', feeRate = '', changeIndex = '', route = '', psbt = '' } = fields;
   const { network, genesis, policyAsset } = fields;
@@ -76,5 +78,6 @@ export function formIn(fields: LinkFields): PayForm {
     route,
     seed: crypto.getRandomValues(new Uint32Array(4)).join(),
     psbt,
+    preimages: '',
   };
 }

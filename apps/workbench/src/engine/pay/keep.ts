@@ -3,7 +3,7 @@ import { encodeTransaction, formatOutpoint, type Network } from 'tapwright/chain
 import { readWalletOnNetwork } from 'tapwright/decode';
 import { type Descriptor, deriveOutput, formatDescriptor, formatDescriptorKey } from 'tapwright/descriptor';
 import type { Pset } from 'tapwright/liquid';
-import { formatPsbt, type Psbt, type PsbtEntry } from 'tapwright/psbt';
+import { formatPsbt, type Psbt } from 'tapwright/psbt';
 import type { Coin, Payment } from 'tapwright/wallet';
 import type { LinkFields } from '../../link.ts';
 import { inSmallestUnit } from '../amounts.ts';
@@ -13,6 +13,7 @@ import { readCoins, readPaymentRow, readPayments, readPrevious } from './entries
 import type { PayForm, PaymentRow } from './form.ts';
 import { readPayment } from './payment.ts';
 import { openPurse, type Purse } from './purse.ts';
+import { ofTypes, SILENT_TYPES } from './silent-fields.ts';
 
 // What a reload keeps is written from what was understood, never from what was pasted, and holds no secret.
 
@@ -36,12 +37,6 @@ const orNothing = <Value>(read: () => Value): Value | undefined => {
 
 const hasViewKey = (descriptor: Descriptor): boolean =>
   !!descriptor.blinding?.showsViewKey || formatDescriptor(descriptor) !== formatDescriptor(descriptor, { secrets: [] });
-
-/** The types of BIP 375 and 376, which the library holds among the unknown. A silent payment has no payee without them. */
-const SILENT_TYPES = { global: [0x07, 0x08], input: [0x1d, 0x1e, 0x1f, 0x20], output: [0x09, 0x0a] };
-
-const ofTypes = (types: readonly number[], entries: readonly PsbtEntry[] = []): PsbtEntry[] =>
-  entries.filter(({ key: [type = -1] }) => types.includes(type));
 
 function withoutSecrets(psbt: Psbt, descriptor: Descriptor | undefined): Psbt {
   const { showsViewKey, spellsSecret } = descriptor?.blinding ?? {};

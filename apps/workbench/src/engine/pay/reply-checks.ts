@@ -1,7 +1,7 @@
-import { attempt, equalBytes, TapwrightError } from 'tapwright/bytes';
+import { equalBytes, TapwrightError } from 'tapwright/bytes';
 import { updateTransactionInput } from 'tapwright/chain';
 import { verifyInputs } from 'tapwright/interpreter';
-import { decodeEcdsaSignature, formatSighashType, SIGHASH } from 'tapwright/keys';
+import { formatSighashType, SIGHASH } from 'tapwright/keys';
 import {
   analyzePsbt,
   checkSignatures,
@@ -10,14 +10,11 @@ import {
   spentOutputs,
   unsignedTransaction,
 } from 'tapwright/psbt';
-import { classifyScript, scriptInstructions } from 'tapwright/script';
+import { coversAll, finalSighashes } from '../inspect/sighashes.ts';
 import { silentPaymentsIn } from '../inspect/silent.ts';
 
 // A combiner passes over a bad signature where it has a good one, and keeps one where it has none. The person who
 // coordinates must hear of it either way, so a reply is judged by itself, on the fields of the whole PSBT.
-
-const OUTPUTS_MASK = 0x1f;
-const SCHNORR_WITH_TYPE = 65;
 
 export const isFinal = (input: PsbtInput): boolean => !!(input.finalScriptSig ?? input.finalWitness);
 
@@ -25,25 +22,10 @@ function refusal(code: string, input: number, problem: string): TapwrightError {
   return new TapwrightError(code, `Input ${input} ${problem}`, { input, hint: 'Have the PSBT signed again.' });
 }
 
-/** A signature that leaves the outputs or the other inputs open can be put to another use. */
 function checkSighash(type: number, index: number, asked: Psbt): void {
-  const coversAll = (type & OUTPUTS_MASK) <= SIGHASH.ALL && (type & SIGHASH.ANYONECANPAY) === 0;
-  if (coversAll || type === asked.inputs[index]?.sighashType) return;
+  if (coversAll(type) || type === asked.inputs[index]?.sighashType) return;
   const name = formatSighashType(type, asked.network.chain.sighashTypes);
   throw refusal('unusual-sighash', index, `has sighash type ${name}, which the PSBT did not ask for.`);
-}
-
-function finalSighashes({ finalScriptSig, finalWitness = [] }: PsbtInput, spent: Uint8Array | undefined): number[] {
-  if (spent && classifyScript(spent).type === 'p2tr') {
-    // BIP 341: on a script path the last two items are the script and the control block.
-    const stack = finalWitness.length > 1 ? finalWitness.slice(0, -2) : finalWitness;
-    return stack.flatMap((item) => (item.length === SCHNORR_WITH_TYPE ? (item.at(-1) ?? []) : []));
-  }
-  const pushes = finalScriptSig ? scriptInstructions(finalScriptSig).flatMap(({ data }) => (data ? [data] : [])) : [];
-  return [...pushes, ...finalWitness].flatMap((item) => {
-    const signature = attempt(() => decodeEcdsaSignature(item));
-    return signature instanceof TapwrightError ? [] : signature.sighashType;
-  });
 }
 
 /** Whether the PSBT that was handed out had these very scripts. */
@@ -125,8 +107,7 @@ function checkSilentOutputs(merged: Psbt, asked: Psbt): void {
 
 /** Refuses a reply that holds anything but sound signatures of the kind that `asked` asks for. */
 export function checkReply(reply: Psbt, merged: Psbt, asked: Psbt): void {
-  // The next signer would do as the field says.
-  for (const [at, { sighashType }] of merged.inputs.entries()) checkSighash(sighashType ?? SIGHASH.ALL, at, asked);
+  for (const [at, { sighashType }] of reply.inputs.entries()) checkSighash(sighashType ?? SIGHASH.ALL, at, asked);
   checkSilentOutputs(merged, asked);
   checkFinals(reply, merged, asked);
   checkPartials(reply, merged, asked);

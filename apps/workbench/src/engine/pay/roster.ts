@@ -1,9 +1,10 @@
 import { fromHex, toHex } from 'tapwright/bytes';
-import { type DerivedKey, deriveOutput, expandCombo } from 'tapwright/descriptor';
-import { type Psbt, psbtLocktime, summarizePsbt } from 'tapwright/psbt';
+import { type Psbt, psbtLocktime } from 'tapwright/psbt';
 import { decodeLocktime, decodeSequence, meetsLock, SEQUENCE_FINAL } from 'tapwright/script';
 import { describePsbt, type InputSigningReport, type PathReport, type SigningReport } from 'tapwright/wallet';
+import { signerNames } from '../inspect/signer-names.ts';
 import { type Needs, needsOf, type Signer, signerPalette } from '../needs.ts';
+import { preimagesIn } from './preimages.ts';
 import type { Purse } from './purse.ts';
 
 /** Who has signed a whole payment, and who is still needed. */
@@ -15,27 +16,12 @@ export interface Roster {
   readonly needed: readonly { readonly inputs: readonly number[]; readonly ways: readonly Needs[] }[];
   /** What is lacking, where that is more than signatures. */
   readonly lacks: readonly string[];
+  /** An input that is not final has a path with a hash lock. */
+  readonly hasHashLock: boolean;
 }
 
 const MAX_PATHS = 200;
 const MAX_WAYS = 6;
-
-/** What the wallet calls each key of its inputs, by the key's x coordinate in hex. */
-export function signerNames(psbt: Psbt, purse: Purse | undefined): (publicKey: string) => string | undefined {
-  const names = new Map<string, string>();
-  const xOf = (hex: string): string => (hex.length > 64 ? hex.slice(2, 66) : hex);
-  const signersOf = (key: DerivedKey): readonly DerivedKey[] => key.musig?.participants ?? [key];
-  if (purse) {
-    const { descriptor, nameOf } = purse;
-    // Without outputs, the search ends as soon as it has found the coins.
-    for (const { own } of summarizePsbt({ ...psbt, outputs: [] }, { descriptors: [descriptor] }).inputs) {
-      const keys = own ? deriveOutput(expandCombo(descriptor)[0] ?? descriptor, own.index, own).keys : [];
-      for (const { publicKey, expression } of keys.flatMap(signersOf))
-        names.set(xOf(toHex(publicKey)), nameOf(expression));
-    }
-  }
-  return (publicKey) => names.get(xOf(publicKey));
-}
 
 /** Whether the transaction's lock time and the input's sequence allow the path (BIP 65 and 112). */
 function isOpen({ older, after }: PathReport, psbt: Psbt, index: number): boolean {
@@ -71,10 +57,11 @@ export function rosterOf(psbt: Psbt, purse: Purse | undefined): Roster {
     const signed = new Set(input.signed.map(({ name }) => name));
     // A taproot key that nobody can sign for looks like any other, but is not among these.
     const able = new Set([...signed, ...input.couldSign.map(({ name }) => name)]);
+    const opened = new Set(preimagesIn(psbt.inputs[input.index]).map(({ hash }) => toHex(hash)));
     const ways = (input.paths ?? [])
       .filter((path) => isOpen(path, psbt, input.index) && path.keys.every((name) => able.has(name)))
       .map((path) => {
-        const hashes = path.hashes.map(({ hash }) => ({ hash: fromHex(hash) }));
+        const hashes = path.hashes.filter(({ hash }) => !opened.has(hash)).map(({ hash }) => ({ hash: fromHex(hash) }));
         const rest = { ...remainder(path, signed), hashes, older: undefined, after: undefined };
         return needsOf({ ...rest, template: undefined, possible: true }, called, psbt.network);
       });
@@ -87,10 +74,10 @@ export function rosterOf(psbt: Psbt, purse: Purse | undefined): Roster {
   };
   for (const input of report.inputs) {
     const all = [...input.signed, ...input.couldSign];
-    const names = new Map(all.map(({ name, publicKey }) => [name, nameOf(publicKey) ?? name]));
+    const names = new Map(all.map((signer) => [signer.name, nameOf(signer)]));
     const called = (name: string): Signer => signerOf(names.get(name) ?? name);
-    const signed = new Set(input.signed.map(({ name }) => called(name).name));
-    for (const name of new Set(names.values())) {
+    const signed = new Set(input.signed.map(nameOf));
+    for (const name of new Set(all.map(nameOf))) {
       const count = tally.get(name) ?? { signed: 0, inputs: 0 };
       tally.set(name, { signed: count.signed + Number(signed.has(name)), inputs: count.inputs + 1 });
     }
@@ -115,5 +102,8 @@ export function rosterOf(psbt: Psbt, purse: Purse | undefined): Roster {
     signers: signers.sort((a, b) => a.signer.tone - b.signer.tone),
     needed: [...needed.values()],
     lacks,
+    hasHashLock: report.inputs.some(
+      ({ next, paths }) => next !== 'extractor' && paths?.some(({ hashes }) => hashes.length > 0),
+    ),
   };
 }

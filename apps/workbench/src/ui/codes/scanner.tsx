@@ -13,7 +13,7 @@ export interface ScannerProps {
   readonly onEnd: (message?: QrMessage) => void;
 }
 
-/** A dialog that reads one code, still or animated. The camera is on only while it is open. */
+/** A dialog that reads one code, still or animated. The camera is on only while it is in sight. */
 export function Scanner({ subject, onEnd }: ScannerProps): JSX.Element {
   const [dialog, video, titleId] = [useRef<HTMLDialogElement>(null), useRef<HTMLVideoElement>(null), useId()];
   const found = useRef<QrMessage>();
@@ -23,6 +23,15 @@ export function Scanner({ subject, onEnd }: ScannerProps): JSX.Element {
   const [{ received, total }, setProgress] = useState({ received: 0, total: 0 });
   const [problem, setProblem] = useState<Problem>();
   useLayoutEffect(() => dialog.current?.showModal(), []);
+  useLayoutEffect(() => {
+    // Going back, or to another tab, hides the dialog without closing it.
+    const close = (): void => dialog.current?.close();
+    const onVisibility = (): void => (document.hidden ? close() : undefined);
+    const listening = new AbortController();
+    addEventListener('hashchange', close, { signal: listening.signal });
+    document.addEventListener('visibilitychange', onVisibility, { signal: listening.signal });
+    return () => listening.abort();
+  }, []);
   useEffect(() => {
     const onText = (text: string): void => {
       const step = found.current ? undefined : gather(text);

@@ -68,14 +68,16 @@ export function useScriptPanel(isShown: boolean, open: OpenView): Panel {
   const controls = (
     <>
       <Examples examples={SCRIPT_EXAMPLES} onPick={(example) => setRequest({ ...requestIn({}), ...example.request })} />
-      <DataField
-        isMain
-        label="Script"
-        rows={7}
-        placeholder="ASM or hex. <Alice> is a stand-in key."
-        value={request.script}
-        onChange={(script) => change({ script })}
-      />
+      <div class="field words">
+        <DataField
+          isMain
+          label="Script"
+          rows={7}
+          placeholder="ASM or hex. <Alice> is a stand-in key."
+          value={request.script}
+          onChange={(script) => change({ script })}
+        />
+      </div>
       <DataField
         label="Starting stack"
         rows={2}

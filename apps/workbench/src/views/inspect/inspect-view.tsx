@@ -71,8 +71,8 @@ function Findings({
 }
 
 function requestIn(fields: LinkFields): Request {
-  const { data = '', spent = '', as } = fields;
-  return { view: 'inspect', data, spent, as, keys: '', choice: choiceIn(fields) };
+  const { data = '', spent = '', as, wallet } = fields;
+  return { view: 'inspect', data, spent, as, wallet, keys: '', choice: choiceIn(fields) };
 }
 
 export function InspectView({ start, open }: ViewProps): JSX.Element {

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { TextField } from '../../ui/fields.tsx';
 import { JobStatus, ProblemNotice, Warnings } from '../../ui/notices.tsx';
 import { useJobOn, useLiveJob } from '../../ui/use-job.ts';
 import { Answer, Bench } from '../../ui/view.tsx';
@@ -68,6 +69,20 @@ export function Collecting({ payment, open }: StageProps): JSX.Element {
       />
       <JobStatus job={payment.intake} doing="Checking the signatures" />
       <Receipts receipts={payment.receipts} />
+      {(review?.roster.hasHashLock || form.preimages !== '') && (
+        <div class="field">
+          <TextField
+            label="Preimage"
+            placeholder="In hex, with spaces between several"
+            value={form.preimages}
+            onChange={(preimages) => change({ preimages })}
+          />
+          {review?.preimageProblem && <ProblemNotice problem={review.preimageProblem} />}
+          <p class="help">
+            Only the finished transaction reveals it. The signers do not get it, and a reload forgets it.
+          </p>
+        </div>
+      )}
       <div class="alternative">
         <WalletFields form={form} change={change} onWallet={(wallet) => change({ wallet })} />
         {refusal ?? (review?.walletProblem && <ProblemNotice problem={review.walletProblem} />)}
@@ -80,12 +95,16 @@ export function Collecting({ payment, open }: StageProps): JSX.Element {
         <button type="button" aria-expanded={isAsking} onClick={() => setAsking(!isAsking)}>
           Start another payment
         </button>
-        <button type="button" disabled={!isSettled} onClick={() => open('inspect', { ...place, data: review?.base64 })}>
+        <button
+          type="button"
+          disabled={!isSettled}
+          onClick={() => open('inspect', { ...place, data: review?.base64, wallet: review?.wallet })}
+        >
           Open in Inspect
         </button>
       </div>
       {isAsking && (
-        <GiveUpQuestion onAnswer={(isGivenUp) => (isGivenUp ? change({ psbt: '' }) : setAsking(false))}>
+        <GiveUpQuestion onAnswer={(isGivenUp) => (isGivenUp ? change({ psbt: '', preimages: '' }) : setAsking(false))}>
           Give this payment up?
         </GiveUpQuestion>
       )}
@@ -108,7 +127,7 @@ export function Collecting({ payment, open }: StageProps): JSX.Element {
             <JobStatus job={finishing} doing="Verifying" />
             <JobStatus job={blinding} doing="Blinding" />
             {review.roster.next === 'blinder' && (
-              <Onward action="Blind it" isReady={isSettled && review.hasWallet} onClick={() => blinding.run(form)}>
+              <Onward action="Blind it" isReady={isSettled && !!review.wallet} onClick={() => blinding.run(form)}>
                 It must be blinded before anyone signs, which takes the wallet’s view key.
               </Onward>
             )}
@@ -124,7 +143,7 @@ export function Collecting({ payment, open }: StageProps): JSX.Element {
                 onDebug={() => open('debug', { ...place, data: finished.hex, spent: finished.spent })}
               />
             ) : (
-              <HandOutCard review={review} />
+              <HandOutCard review={review} isCurrent={isSettled} />
             )}
             {!isAlarming && flow}
           </Answer>

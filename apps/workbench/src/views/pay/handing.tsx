@@ -26,7 +26,13 @@ function useCode(props: AnimationProps): [button: JSX.Element, code: JSX.Element
   return [button, isShown ? <CodeAnimation {...props} /> : undefined];
 }
 
-export function HandOutCard({ review }: { readonly review: Review }): JSX.Element {
+interface HandOutProps {
+  readonly review: Review;
+  /** False while the review lags behind the form, when its PSBT may lack the latest signature. */
+  readonly isCurrent: boolean;
+}
+
+export function HandOutCard({ review, isCurrent }: HandOutProps): JSX.Element {
   const { kind, name, bytes, base64, roster } = review;
   const [button, code] = useCode({ subject: kind, data: bytes });
   return (
@@ -34,7 +40,7 @@ export function HandOutCard({ review }: { readonly review: Review }): JSX.Elemen
       title={`Hand out the ${kind}`}
       note={`${bytes.length.toLocaleString('en')} bytes, with the signatures so far`}
     >
-      <div class="handles">
+      <div class="handles" inert={!isCurrent}>
         {/* BIP 174's file is binary. Liquid's wallets exchange base64. */}
         <SaveButton
           name={`${name}.${kind.toLowerCase()}`}

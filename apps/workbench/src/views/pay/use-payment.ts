@@ -15,7 +15,7 @@ export interface PaymentState {
   adopt(made: Held): void;
   /** What a reload would lose. */
   readonly losses: readonly string[];
-  /** Fields from a link, which wait because they would replace a payment that is out for signing. */
+  /** Fields from Design, which wait because they would replace a payment that is out for signing. */
   readonly offered: LinkFields | undefined;
   answerOffer(isTaken: boolean): void;
   /** Queues what a signer sent back. */
@@ -26,7 +26,7 @@ export interface PaymentState {
 
 const NO_ROOM = 'A reload would lose this work, since the browser has no room for it.';
 
-/** A link starts the view afresh, and must not take with it the parts of a payment that storage may not hold. */
+/** A wallet from Design starts the view afresh, and must not take with it the parts of a payment that storage may not hold. */
 let lastForm: PayForm | undefined;
 
 /** The form, the signatures that come back to it, and what the tab keeps of both. */

@@ -1,0 +1,33 @@
+import type { Psbt, PsbtInput, PsbtOutput } from 'tapwright/psbt';
+import { ofTypes, SILENT_TYPES } from './silent-fields.ts';
+
+// A device tells change by the key origins, scripts and xpubs of a PSBT (BIP 174, Change Detection), and no signature
+// covers those. One signer must not write them for the next.
+
+const PROPRIETARY = 0xfc;
+
+function undescribed<Map extends PsbtInput | PsbtOutput>(map: Map): Map {
+  const scripts = { redeemScript: undefined, witnessScript: undefined, tapLeafScripts: undefined };
+  const taproot = { tapInternalKey: undefined, tapMerkleRoot: undefined, tapTree: undefined };
+  const keys = { derivations: undefined, tapDerivations: undefined, musigParticipants: undefined };
+  return { ...map, ...scripts, ...taproot, ...keys };
+}
+
+const isDescribed = (input: PsbtInput | undefined): boolean =>
+  !!(input?.derivations?.length || input?.tapDerivations?.length);
+
+/** The part of a reply that is a signer's to give. It may describe only an input that `ours` does not. */
+export function contributionOf({ xpubs: _xpubs, ...reply }: Psbt, ours: Psbt): Psbt {
+  return {
+    ...reply,
+    unknown: ofTypes([...SILENT_TYPES.global, PROPRIETARY], reply.unknown),
+    // A sighash type in one reply would shut out the signers who use another.
+    inputs: reply.inputs.map(({ sighashType: _type, ...input }, at) =>
+      isDescribed(ours.inputs[at]) ? undescribed(input) : input,
+    ),
+    outputs: reply.outputs.map((output) => ({
+      ...undescribed(output),
+      unknown: ofTypes([...SILENT_TYPES.output, PROPRIETARY], output.unknown),
+    })),
+  };
+}
