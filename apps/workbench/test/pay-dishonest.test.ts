@@ -2,7 +2,7 @@ import { testnet } from 'tapwright/bitcoin';
 import { hash160, sha256, toHex } from 'tapwright/bytes';
 import { decodeTransaction } from 'tapwright/chain';
 import { SIGHASH } from 'tapwright/keys';
-import { convertPsbt, finalizePsbt, formatPsbt, readPsbt } from 'tapwright/psbt';
+import { convertPsbt, finalizePsbt, formatPsbt, readPsbt, updatePsbt } from 'tapwright/psbt';
 import { describe, expect, test } from 'vitest';
 import { inspect } from '../src/engine/inspect/inspect.ts';
 import { finish } from '../src/engine/pay/finish.ts';
@@ -144,6 +144,8 @@ describe('preimages', async () => {
     expect(JSON.stringify(kept).toLowerCase()).not.toMatch(new RegExp(`${first}|${second}`));
     const { inputs } = decodeTransaction((await finish(back)).hex, testnet);
     expect(inputs[1].witness.slice(0, 2).map(toHex)).toEqual([second, first]);
+    const final = holding(back, finalizePsbt(updatePsbt(signed, { preimages: secrets })).psbt);
+    expect((await finish(final)).hex).toBe((await finish(back)).hex);
     expect((await problemIn(finish, { ...back, preimages: first })).code).toBe('not-final');
   });
 

@@ -386,6 +386,25 @@ describe('on Liquid', () => {
     expect(tx.outputs.map(({ value }) => value.kind === 'explicit')).toEqual([false, false, true]);
   });
 
+  test('a reply cannot add a nonce, a proof or a scalar to a payment that is blinded', async () => {
+    const to = deriveOutput(parseDescriptor(withKeys('elwpkh(Shop)'), network)).address;
+    const form = await started({ ...formWith(`slip77(${VIEW_KEY})`), payments: [{ to, amount: '0.005', asset: '' }] });
+    const pset = readPsbt(form.psbt, network);
+    const { ecdhKey, rangeProof } = pset.outputs.find((output) => output.blindingKey);
+    const adding = (fields) => ({
+      ...pset,
+      outputs: pset.outputs.map((output) => (output.script.length > 0 ? { ...fields, ...output } : output)),
+    });
+    const withScalar = { ...pset, scalars: [{ scalar: sha256(Uint8Array.of(1)) }] };
+    const back = await giveBack(form, adding({ ecdhKey }), adding({ rangeProof }), withScalar);
+    expect(back.receipts.map(({ outcome, problem }) => problem?.code ?? outcome)).toEqual([
+      'different-psbts',
+      'different-psbts',
+      'nothing-new',
+    ]);
+    expect(back.form.psbt).toBe(form.psbt);
+  });
+
   test('xpubs that give the view key away (ELIP 151) are not kept', async () => {
     const form = formWith('elip151');
     const psbt = { ...(await fundForm(form)).psbt, xpubs: descriptorXpubs(parseDescriptor(form.wallet, network)) };

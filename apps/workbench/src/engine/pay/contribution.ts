@@ -1,4 +1,9 @@
-import type { Psbt, PsbtInput, PsbtOutput } from 'tapwright/psbt';
+import { equalBytes } from 'tapwright/bytes';
+import { encodeTransaction } from 'tapwright/chain';
+import type { Pset } from 'tapwright/liquid';
+import { type Psbt, type PsbtInput, type PsbtOutput, unsignedTransaction } from 'tapwright/psbt';
+import { SEQUENCE_FINAL } from 'tapwright/script';
+import { silentPaymentsIn } from '../inspect/silent.ts';
 import { ofTypes, SILENT_TYPES } from './silent-fields.ts';
 
 // A device tells change by the key origins, scripts and xpubs of a PSBT (BIP 174, Change Detection), and no signature
@@ -30,4 +35,17 @@ export function contributionOf({ xpubs: _xpubs, ...reply }: Psbt, ours: Psbt): P
       unknown: ofTypes([...SILENT_TYPES.output, PROPRIETARY], output.unknown),
     })),
   };
+}
+
+/**
+ * A PSBT's id leaves out sequences (BIP 370), and a PSET's also nonces and proofs, so a reply with the right id could
+ * fill those in. Only blinding and the scripts of silent payments are left to others.
+ */
+export function changesTransaction(merged: Psbt, ours: Psbt): boolean {
+  const sequencesOf = ({ inputs }: Psbt): string => String(inputs.map(({ sequence }) => sequence ?? SEQUENCE_FINAL));
+  if (sequencesOf(merged) !== sequencesOf(ours)) return true;
+  const awaitsBlinding = (ours as Pset).outputs.some((output) => output.blindingKey && !output.valueCommitment);
+  if (awaitsBlinding || silentPaymentsIn(ours).some(Boolean)) return false;
+  const bytesOf = (psbt: Psbt): Uint8Array => encodeTransaction(unsignedTransaction(psbt), psbt.network);
+  return !equalBytes(bytesOf(merged), bytesOf(ours));
 }

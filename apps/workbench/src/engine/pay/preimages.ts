@@ -1,5 +1,6 @@
 import { equalBytes, fromHex, TapwrightError } from 'tapwright/bytes';
 import { type Preimage, type Psbt, type PsbtInput, updatePsbt } from 'tapwright/psbt';
+import { isFinal } from './reply-checks.ts';
 
 export const preimagesIn = (input: PsbtInput | undefined): Preimage[] =>
   [input?.sha256Preimages, input?.hash256Preimages, input?.ripemd160Preimages, input?.hash160Preimages].flatMap(
@@ -15,7 +16,7 @@ export function withPreimages(psbt: Psbt, text: string): Psbt {
     if (!hex) throw new TapwrightError('invalid-preimage', `${titleOf(at)} is not whole bytes in hex.`);
     return fromHex(hex);
   });
-  if (preimages.length === 0) return psbt;
+  if (preimages.length === 0 || psbt.inputs.every(isFinal)) return psbt;
   const opened = updatePsbt(psbt, { preimages });
   const used = opened.inputs.flatMap(preimagesIn);
   const unused = preimages.findIndex((given) => !used.some(({ preimage }) => equalBytes(preimage, given)));

@@ -9,10 +9,9 @@ import {
   psbtFromTransaction,
   unsignedTransaction,
 } from 'tapwright/psbt';
-import { SEQUENCE_FINAL } from 'tapwright/script';
 import type { Signer } from '../needs.ts';
 import { type Problem, problemOf } from '../problem.ts';
-import { contributionOf } from './contribution.ts';
+import { changesTransaction, contributionOf } from './contribution.ts';
 import type { PayForm } from './form.ts';
 import { openPayment } from './payment.ts';
 import { checkReply, isFinal } from './reply-checks.ts';
@@ -70,9 +69,7 @@ function merge(ours: Psbt, data: UserData): Psbt {
       ? otherTransaction(reply, ours)
       : new TapwrightError(merged.code, merged.message);
   }
-  // BIP 370 leaves sequences out of a PSBT's id, so a reply could fill in one that was left unset.
-  const sequencesOf = ({ inputs }: Psbt): string => String(inputs.map(({ sequence }) => sequence ?? SEQUENCE_FINAL));
-  if (sequencesOf(merged) !== sequencesOf(ours)) throw otherTransaction(reply, ours);
+  if (changesTransaction(merged, ours)) throw otherTransaction(reply, ours);
   checkReply(reply, merged, ours);
   // The next signer gets the version that the first one got.
   return convertPsbt(merged, ours.version);
