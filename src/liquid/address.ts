@@ -21,10 +21,11 @@ import {
 } from '../script/templates.ts';
 import { asLiquidNetwork } from './network.ts';
 
+/** The address prefixes of an Elements chain. */
 export interface LiquidPrefixes {
   readonly p2pkh: number;
   readonly p2sh: number;
-  /** Stands before one of the other two in a confidential Base58 address. */
+  /** The byte that comes before `p2pkh` or `p2sh` in a confidential Base58 address. */
   readonly blinded: number;
   readonly bech32: string;
   readonly blech32: string;
@@ -91,12 +92,15 @@ function withBlindingKey(address: string, blindingKey: Uint8Array | undefined, n
   return asLiquidNetwork(network).addresses.encode({ script, blindingKey }) as string;
 }
 
-/** The address that pays the same script, with amounts and assets hidden from all but the holder of the key. */
+/**
+ * Adds a public blinding key to an address, which makes it confidential. The script that it pays stays the same. Throws
+ * `invalid-blinding-key` unless the key is a compressed point on the curve.
+ */
 export function confidentialAddress(address: string, blindingKey: Uint8Array, network: Network): string {
   return withBlindingKey(address, checkBlindingKey(blindingKey), network);
 }
 
-/** The address that pays the same script in the clear. */
+/** Removes the blinding key from an address. Payments to the result go to the same script, unblinded. */
 export function unconfidentialAddress(address: string, network: Network): string {
   return withBlindingKey(address, undefined, network);
 }

@@ -13,7 +13,10 @@ interface BlockSigners {
   readonly witnessLimit: number;
 }
 
-/** A dynamic federation's rules. Headers hold them in full when an epoch starts, and compact otherwise. */
+/**
+ * The rules of a dynamic federation. A header holds them in full at the start of an epoch, and in compact form
+ * otherwise.
+ */
 export type FederationParameters =
   | { readonly kind: 'null' }
   | (BlockSigners & { readonly kind: 'compact'; readonly elidedRoot: Uint8Array })
@@ -25,7 +28,10 @@ export type FederationParameters =
       readonly extensionSpace: readonly Uint8Array[];
     });
 
-/** What stands where Bitcoin has proof of work. The block hash leaves out `solution` and `witness`. */
+/**
+ * The federation's signatures on a block, which replace Bitcoin's proof of work. The block hash does not cover
+ * `solution` or `witness`.
+ */
 export type BlockProof =
   | { readonly kind: 'signed'; readonly challenge: Uint8Array; readonly solution: Uint8Array }
   | {
@@ -35,6 +41,7 @@ export type BlockProof =
       readonly witness: readonly Uint8Array[];
     };
 
+/** The header of a block on Liquid. */
 export interface LiquidBlockHeader {
   /** Without the top bit, which on the wire marks a dynamic federation's header. */
   readonly version: number;
@@ -45,6 +52,7 @@ export interface LiquidBlockHeader {
   readonly proof: BlockProof;
 }
 
+/** A block on Liquid, as `decodeBlock` returns it. */
 export interface LiquidBlock extends Block<LiquidTransaction> {
   readonly header: LiquidBlockHeader;
 }
@@ -111,14 +119,20 @@ export function writeLiquidHeader(writer: Writer, header: LiquidBlockHeader): vo
   else writer.stack(header.proof.witness);
 }
 
+/**
+ * Decodes a Liquid block header from bytes or hex. The header must be signed and have a height, as Liquid's are. Its
+ * signatures are not checked.
+ */
 export function decodeLiquidHeader(data: Uint8Array | string): LiquidBlockHeader {
   return within('Block header', {}, () => readAll(ownBytes(data), readLiquidHeader));
 }
 
+/** Serializes a Liquid block header, including its signatures. */
 export function encodeLiquidHeader(header: LiquidBlockHeader): Uint8Array {
   return writeAll((writer) => writeLiquidHeader(writer, header));
 }
 
+/** Returns the block hash of a Liquid header. */
 export function liquidHeaderHash(header: LiquidBlockHeader): BlockHash {
   return hash256(writeAll((writer) => writeHashedPart(writer, header))) as BlockHash;
 }

@@ -41,7 +41,10 @@ function readContract(data: UserData): unknown {
   return contract;
 }
 
-/** The form that the registry hashes: no spaces, and the keys of every object sorted. Takes an object or JSON text. */
+/**
+ * Returns the text that the asset registry hashes, which has sorted keys and no spaces. Takes an object or JSON text.
+ * Throws `invalid-contract` for a number with a fraction, which the registry might print differently.
+ */
 export function formatContract(contract: AssetContract | UserData): string {
   const value = typeof contract === 'string' || ArrayBuffer.isView(contract) ? readContract(contract) : contract;
   if (!isJsonObject(value)) throw invalid('must be a JSON object');
@@ -70,7 +73,10 @@ export function registryWarnings(formatted: string): string[] {
   );
 }
 
-/** In wire order, as an issuance holds it. `formatId` gives the text that Elements' RPC and the registry show. */
+/**
+ * Hashes an asset contract as the registry does. The result is in wire order, and `formatId` gives the text that
+ * Elements' RPC and the registry show.
+ */
 export function contractHash(contract: AssetContract | UserData): Uint8Array {
   return sha256(utf8Bytes(formatContract(contract)));
 }

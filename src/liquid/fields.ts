@@ -8,23 +8,28 @@ import type { Writer } from '../bytes/writer.ts';
 // The three fields that an Elements transaction can hide. The first byte says which form each has: 0 for null,
 // 1 for explicit, and one of two values of the field's own for a point on the curve.
 
-/** In wire order, like a txid: `formatId` shows it. */
+/** The 32-byte id of an asset. Like a txid, it is held in wire order, and `formatId` gives its usual text. */
 export type AssetId = Brand<Uint8Array, 'AssetId'>;
 
+/** An asset, value or nonce field that is absent. */
 export interface NullField {
   readonly kind: 'null';
 }
 
+/** An asset, value or nonce field that holds a curve point. */
 export interface ConfidentialField {
   readonly kind: 'confidential';
-  /** All 33 bytes. Decoding does not check that they name a point. */
+  /** All 33 bytes, including the prefix. Decoding does not check that they are on the curve. */
   readonly commitment: Uint8Array;
 }
 
+/** An output's asset, which is null, explicit or confidential. */
 export type LiquidAsset = NullField | { readonly kind: 'explicit'; readonly id: AssetId } | ConfidentialField;
-/** An explicit amount is unsigned, over all 64 bits. */
+/** An output's value, which is null, explicit or confidential. An explicit amount is an unsigned 64-bit number. */
 export type LiquidValue = NullField | { readonly kind: 'explicit'; readonly amount: bigint } | ConfidentialField;
-/** A confidential nonce is a public key: the sender's once the output is blinded, and the receiver's before. */
+/**
+ * An output's nonce. A confidential nonce is the receiver's public key before blinding, and the sender's afterwards.
+ */
 export type LiquidNonce = NullField | { readonly kind: 'explicit'; readonly bytes: Uint8Array } | ConfidentialField;
 
 export const NULL_FIELD: NullField = /* @__PURE__ */ Object.freeze({ kind: 'null' });
@@ -35,6 +40,7 @@ type FieldName = keyof typeof COMMITMENT_PREFIX;
 
 const EXPLICIT = 1;
 
+/** Reads an asset id from the 64 hex digits that nodes and block explorers show. */
 export function parseAssetId(text: string): AssetId {
   return parseId(text, 'An asset id') as AssetId;
 }

@@ -1,3 +1,6 @@
+// Liquid and other Elements chains: networks, confidential transactions, assets, PSETs, pegs and covenants.
+// Pass one of these networks to the functions of the other subpaths, and they follow Elements' rules.
+
 export { confidentialAddress, type LiquidPrefixes, unconfidentialAddress } from './address.ts';
 export { elip150BlindingKey, elip151ViewKey, slip77BlindingKey, slip77MasterKey } from './blinding-keys/derive.ts';
 export {

@@ -7,7 +7,7 @@ import type { AssetId } from './fields.ts';
 import { sha256Midstate } from './midstate.ts';
 import type { Issuance, LiquidInput } from './shapes.ts';
 
-/** The ids that an input's issuance works on. All three are in wire order: `formatId` shows them as nodes do. */
+/** The entropy, asset id and token id of an issuance. All are in wire order, and `formatId` shows them as nodes do. */
 export interface IssuanceIds {
   readonly entropy: Uint8Array;
   readonly asset: AssetId;
@@ -25,27 +25,31 @@ function idFromEntropy(entropy: Uint8Array, tag: number): AssetId {
   return hashPair(checkLength(entropy, 32, "An asset's entropy"), number) as AssetId;
 }
 
-/** What makes a new asset unique: the coin that its issuance spends, and its contract, if any. */
+/** Computes a new asset's entropy from the outpoint that its issuance spends, and from its contract hash, if any. */
 export function assetEntropy(outpoint: Outpoint, contractHash: Uint8Array = new Uint8Array(32)): Uint8Array {
   const spent = hash256(writeOutpoint(new Writer(), outpoint).view());
   return hashPair(spent, checkLength(contractHash, 32, 'A contract hash'));
 }
 
+/** Computes an asset's id from its entropy. */
 export function assetIdOf(entropy: Uint8Array): AssetId {
   return idFromEntropy(entropy, 0);
 }
 
-/** An asset has one token if its amount is issued in the clear and another if hidden. A reissuance must keep to it. */
+/**
+ * Computes the id of an asset's reissuance token. The id depends on whether the first issuance blinded its amount, and
+ * every reissuance must make the same choice.
+ */
 export function tokenIdOf(entropy: Uint8Array, options: { readonly confidential: boolean }): AssetId {
   return idFromEntropy(entropy, options.confidential ? 2 : 1);
 }
 
-/** Whether an input's `issuance` makes more of an existing asset. */
+/** Checks whether an input's `issuance` adds to an existing asset. */
 export function isReissuance(issuance: Pick<Issuance, 'blindingNonce'> | undefined): boolean {
   return issuance?.blindingNonce.some((byte) => byte !== 0) ?? false;
 }
 
-/** Undefined for an input that issues nothing. */
+/** Returns the ids of what an input issues, or undefined if it issues nothing. */
 export function issuanceIds(input: Outpoint & Pick<LiquidInput, 'issuance'>): IssuanceIds | undefined {
   const { issuance } = input;
   if (!issuance) return undefined;

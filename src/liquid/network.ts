@@ -6,16 +6,17 @@ import type { ProofLibrary } from './confidential/zkp-memory.ts';
 import type { AssetId } from './fields.ts';
 import type { LiquidTransaction } from './shapes.ts';
 
+/** A network that follows Elements' rules. You can pass it wherever a `Network` is expected. */
 export interface LiquidNetwork extends Network<LiquidTransaction, LiquidBlock> {
   /** The asset that fees are paid in, and that peg-ins create. */
   readonly policyAsset: AssetId;
   /** The genesis hash of the chain that coins are pegged in from, where there is one. */
   readonly parentGenesisHash: BlockHash | undefined;
-  /** False for a private chain whose parent was not given: `parentGenesisHash` is then only the likeliest. */
+  /** False for a private chain whose parent was not given. `parentGenesisHash` is then only a guess. */
   readonly parentIsKnown: boolean;
-  /** Whether its nodes may run any release of Elements, so that a rule on which releases differ has no one answer. */
+  /** Whether its nodes may run any release of Elements. If so, a spend on which releases disagree is `undetermined`. */
   readonly isPublic: boolean;
-  /** What nodes relay here and not on every Elements chain. */
+  /** The relay rules that differ between Elements chains. */
   readonly relay: {
     /** More than one OP_RETURN output. */
     readonly multipleData: boolean;

@@ -11,6 +11,7 @@ import type { LiquidNetwork } from './network.ts';
 
 const LBTC: Unit = { symbol: 'LBTC', decimals: 8, aliases: ['L-BTC', 'BTC'] };
 
+/** The Liquid main network. Its segwit addresses start with `ex1`, or with `lq1` if they are confidential. */
 export const liquid: LiquidNetwork = {
   name: 'liquid',
   chain: liquidChain,
@@ -32,6 +33,7 @@ export const liquid: LiquidNetwork = {
   relay: { multipleData: true, unlimitedIssuance: true, enforcePak: true, anyoneCanSpend: false },
 };
 
+/** The Liquid test network, which has no parent chain. Its segwit addresses start with `tex1` or `tlq1`. */
 export const liquidTestnet: LiquidNetwork = {
   ...liquid,
   name: 'liquid-testnet',
@@ -45,7 +47,10 @@ export const liquidTestnet: LiquidNetwork = {
   relay: { ...liquid.relay, enforcePak: false },
 };
 
-/** `elementsregtest` with `-initialfreecoins=2100000000000000`. For other node options, see `elementsNetwork`. */
+/**
+ * The network of `elementsd -chain=elementsregtest -initialfreecoins=2100000000000000`. Its segwit addresses start with
+ * `ert1` or `el1`. For a node with other options, use `elementsNetwork`.
+ */
 export const liquidRegtest: LiquidNetwork = {
   ...liquidTestnet,
   name: 'liquid-regtest',
@@ -59,15 +64,19 @@ export const liquidRegtest: LiquidNetwork = {
   relay: { multipleData: false, unlimitedIssuance: false, enforcePak: false, anyoneCanSpend: true },
 };
 
+/** The three built-in Liquid networks. */
 export const liquidNetworks: readonly LiquidNetwork[] = [liquid, liquidTestnet, liquidRegtest];
 
-/** What sets a private Elements chain apart. Ids are text in display order; a part left out stays as in the base. */
+/**
+ * The settings of a private Elements chain. Ids are hex, as nodes show them. A field that is left out keeps the base
+ * network's value.
+ */
 export interface ElementsChain {
   /** From `getblockhash 0`. Taproot signatures commit to it. */
   readonly genesis?: string | undefined;
   /** `pegged_asset` in `getsidechaininfo`. */
   readonly policyAsset?: string | undefined;
-  /** `parent_blockhash` in `getsidechaininfo`. */
+  /** `parent_blockhash` in `getsidechaininfo`. Without it, a peg-in from any chain is `undetermined`. */
   readonly parentGenesis?: string | undefined;
   readonly prefixes?: LiquidPrefixes | undefined;
 }
@@ -81,7 +90,10 @@ function namedNetworkOf({ genesis, policyAsset }: ElementsChain): LiquidNetwork 
   );
 }
 
-/** The default base is the named network that the ids belong to, or else `liquidRegtest`. */
+/**
+ * Builds the network of a private Elements chain. By default, `base` is the built-in network that has the given genesis
+ * hash or policy asset, or else `liquidRegtest`.
+ */
 export function elementsNetwork(
   chain: ElementsChain,
   base: LiquidNetwork = namedNetworkOf(chain) ?? liquidRegtest,

@@ -11,27 +11,29 @@ export interface AssetAmount {
   readonly amount: bigint;
 }
 
-/** An output that pays in the clear. */
+/** Builds an unblinded output. */
 export function explicitOutput(script: Uint8Array, holding: AssetAmount): LiquidOutput {
   const fields = { asset: explicitAsset(holding.asset), value: explicitValue(holding.amount), nonce: NULL_FIELD };
   return { ...fields, script, surjectionProof: EMPTY, rangeProof: EMPTY };
 }
 
-/** On Liquid the fee is an output: explicit, with an empty script. */
+/** Builds the output that pays a Liquid transaction's fee. It is explicit, and has an empty script. */
 export function feeOutput(fee: AssetAmount): LiquidOutput {
   return explicitOutput(EMPTY, fee);
 }
 
-/** Undefined unless both the asset and the value are explicit. */
+/** Returns an output's asset and amount, or undefined unless both are explicit. */
 export function explicitAmountOf(output: Pick<LiquidOutput, 'asset' | 'value'>): AssetAmount | undefined {
   const { asset, value } = output;
   return asset.kind === 'explicit' && value.kind === 'explicit' ? { asset: asset.id, amount: value.amount } : undefined;
 }
 
+/** Checks whether an output is a fee, which means that it is explicit and has an empty script. */
 export function isFeeOutput(output: LiquidOutput): boolean {
   return output.script.length === 0 && explicitAmountOf(output) !== undefined;
 }
 
+/** Checks whether an output is an OP_RETURN data output. */
 export function isNullDataOutput(output: LiquidOutput): boolean {
   return classifyScript(output.script).type === 'null-data';
 }
@@ -41,13 +43,19 @@ export function isUnspendableOnLiquid(script: Uint8Array): boolean {
   return script.length === 0 || isUnspendable(script);
 }
 
-/** Decided by the asset and the value alone: an explicit output may carry a nonce, and a blinded one may lack it. */
+/**
+ * Says whether an output hides its asset and value, one of them, or neither. The nonce is ignored, because an explicit
+ * output may have one and a blinded output may lack one.
+ */
 export function outputBlinding(output: LiquidOutput): 'explicit' | 'partly-blinded' | 'blinded' {
   const hidden = [output.asset, output.value].filter(({ kind }) => kind === 'confidential').length;
   return hidden === 0 ? 'explicit' : hidden === 1 ? 'partly-blinded' : 'blinded';
 }
 
-/** The least that the output can hold if its transaction is valid. The range proof is read, not checked. */
+/**
+ * Returns the least amount that an output can hold if its transaction is valid. The range proof's header is read, but
+ * the proof is not verified.
+ */
 export function leastValue(output: LiquidOutput): bigint {
   const { value, script, rangeProof } = output;
   if (value.kind === 'explicit') return value.amount;

@@ -13,11 +13,11 @@ import type { LiquidInput, LiquidOutput } from './shapes.ts';
 /** A claim of coins that were paid to the federation on the parent chain. */
 export interface Pegin extends AssetAmount {
   readonly parentGenesisHash: BlockHash;
-  /** The script that the input satisfies, in the place of a spent output's. */
+  /** The script that the input must satisfy, in place of a spent output's scriptPubKey. */
   readonly claimScript: Uint8Array;
   /** The parent chain's transaction, serialized without witnesses. */
   readonly parentTransaction: Uint8Array;
-  /** Places that transaction in a block, as `gettxoutproof` gives it. */
+  /** The Merkle proof that this transaction is in a block, from `gettxoutproof`. */
   readonly merkleProof: Uint8Array;
 }
 
@@ -31,7 +31,7 @@ export interface Pegout {
 
 const PEGIN_ITEMS = 6;
 
-/** Reads the form alone. Only the parent chain knows whether the payment happened. */
+/** Decodes an input's peg-in witness. It does not check that the deposit happened on the parent chain. */
 export function decodePeginWitness(witness: readonly Uint8Array[]): Pegin {
   if (witness.length !== PEGIN_ITEMS) {
     const message = `A peg-in witness has ${PEGIN_ITEMS} items, not ${witness.length}.`;
@@ -49,6 +49,7 @@ export function decodePeginWitness(witness: readonly Uint8Array[]): Pegin {
   }));
 }
 
+/** Encodes a claim as the items of an input's `peginWitness`. */
 export function encodePeginWitness(pegin: Pegin): Uint8Array[] {
   return [
     new Writer().u64(pegin.amount).finish(),
@@ -60,18 +61,21 @@ export function encodePeginWitness(pegin: Pegin): Uint8Array[] {
   ];
 }
 
-/** What a peg-in input spends, for signature hashes, scripts and the balance. */
+/** Returns the output that a peg-in input is treated as spending, for sighashes, scripts and the balance. */
 export function peginOutput(input: Pick<LiquidInput, 'peginWitness'>): LiquidOutput {
   const pegin = decodePeginWitness(input.peginWitness);
   return explicitOutput(pegin.claimScript, pegin);
 }
 
+/** Builds the OP_RETURN script of a peg-out. It does not check that the federation would pay, as `fundPegout` does. */
 export function pegoutScript(pegout: Pegout): Uint8Array {
   const { parentGenesisHash, script, extraData } = pegout;
   return nullDataScript(checkLength(parentGenesisHash, 32, 'A genesis hash'), script, ...extraData);
 }
 
-/** The peg-out that a script asks for, to whichever chain. Undefined for any other script. */
+/**
+ * Reads the peg-out that a scriptPubKey requests, whatever its parent chain. Returns undefined for any other script.
+ */
 export function pegoutOf(outputScript: Uint8Array): Pegout | undefined {
   if (outputScript[0] !== OP.RETURN) return undefined;
   // Elements stops reading at a push that is cut short, and accepts what came before.

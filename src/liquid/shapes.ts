@@ -1,7 +1,7 @@
 import type { Input, Output, Transaction } from '../chain/shapes.ts';
 import type { LiquidAsset, LiquidNonce, LiquidValue } from './fields.ts';
 
-/** What an input adds to the supply of an asset. At least one of the two values is not null. */
+/** The issuance or reissuance in an input. At least one of `amount` and `tokens` is not null. */
 export interface Issuance {
   /** Zeros for a new asset. In a reissuance, the asset blinder of the token that the input spends. */
   readonly blindingNonce: Uint8Array;
@@ -12,7 +12,10 @@ export interface Issuance {
   readonly tokens: LiquidValue;
 }
 
-/** `vout` is the plain output index: the two flags that share its bytes are `isPegin` and `issuance`. */
+/**
+ * An input of a Liquid transaction. `vout` is the plain output index, and the two flags that share its bytes on the
+ * wire are the fields `isPegin` and `issuance`.
+ */
 export interface LiquidInput extends Input {
   /** The outpoint is on the parent chain. */
   readonly isPegin: boolean;
@@ -23,6 +26,10 @@ export interface LiquidInput extends Input {
   readonly peginWitness: readonly Uint8Array[];
 }
 
+/**
+ * An output of a Liquid transaction. Check the `kind` of its `asset` and `value` before you read them, or call
+ * `explicitAmountOf`.
+ */
 export interface LiquidOutput extends Output {
   readonly asset: LiquidAsset;
   readonly value: LiquidValue;
@@ -32,6 +39,7 @@ export interface LiquidOutput extends Output {
   readonly rangeProof: Uint8Array;
 }
 
+/** A transaction on Liquid, as `decodeTransaction` returns it. */
 export interface LiquidTransaction extends Transaction {
   readonly inputs: readonly LiquidInput[];
   readonly outputs: readonly LiquidOutput[];

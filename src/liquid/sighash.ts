@@ -27,7 +27,10 @@ import {
   writeOutputWitness,
 } from './transaction.ts';
 
-/** `RANGEPROOF` makes a legacy or segwit v0 signature cover the outputs' proofs, as taproot's always do. */
+/**
+ * The sighash types on Liquid. Adding `RANGEPROOF` makes a legacy or segwit v0 signature cover the outputs' proofs, as
+ * a taproot signature does without it.
+ */
 export const LIQUID_SIGHASH = { ...SIGHASH, RANGEPROOF: 0x40 } as const;
 
 const ZERO_HASH = /* @__PURE__ */ new Uint8Array(32);

@@ -46,7 +46,7 @@ function outputDiscount(output: LiquidOutput): number {
   return 4 * (value + nonce) + outputWitnessSize(output) - 2;
 }
 
-/** ELIP 200: the weight that Liquid charges fees on, in which hiding an output costs nothing. */
+/** Returns the weight that Liquid charges fees on (ELIP 200). By that measure, blinding an output costs nothing. */
 export function discountWeight(tx: LiquidTransaction): number {
   return weight(tx) - total(tx.outputs, outputDiscount);
 }

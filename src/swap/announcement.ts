@@ -29,7 +29,10 @@ const tagOf = (script: Uint8Array): Uint8Array => script.subarray(2, 4);
 const header = (version: number, part: number, tag: Uint8Array): Uint8Array =>
   concatBytes(MAGIC, Uint8Array.of((version << 4) | part), tag);
 
-/** Data for the funding transaction, by which takers find the offer. Each item needs an OP_RETURN output of its own. */
+/**
+ * Returns the data that makes an offer public. Put each item in its own OP_RETURN output of the deposit transaction.
+ * There may be two items if the offer is confidential or wants an issued asset.
+ */
 export function announceOffer(offer: Offer): Uint8Array[] {
   const terms = writeAll((writer) => writeTerms(writer, offer, offer.network.policyAsset));
   return [terms.subarray(0, PIECE_SIZE), terms.subarray(PIECE_SIZE)]
@@ -80,8 +83,8 @@ function* candidates(tx: LiquidTransaction): Generator<[LiquidOutput, Uint8Array
 }
 
 /**
- * The deposits of the offers that a transaction announces. Each offer is rebuilt and checked against its deposit's
- * script, so a false announcement gives nothing.
+ * Returns the deposits of the offers that a transaction announces. Each offer is rebuilt and checked against its
+ * deposit's script, so a false announcement is ignored. At most 256 candidates are tried for one transaction.
  */
 export function findAnnouncedDeposits(tx: LiquidTransaction, network: Network): Deposit[] {
   const liquid = asLiquidNetwork(network);

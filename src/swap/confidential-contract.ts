@@ -6,7 +6,8 @@ import { depositTarget, ephemeralKeyOf, payoutBlinding, secretOf } from './blind
 import { endWithoutIssuance, requirePayee, requireSame, type SwapLeaves } from './clauses.ts';
 import type { SwapTerms } from './terms.ts';
 
-// Coins sit behind these scripts, so not a byte of them may change. docs/jobs/swaps.md argues why they are sound.
+// Coins sit behind these scripts, so not a byte of them may change.
+// docs/design/swap-contracts.md argues why they are sound.
 
 const OWN = OP.PUSHCURRENTINPUTINDEX;
 

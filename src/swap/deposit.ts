@@ -12,13 +12,19 @@ import type { Offer } from './offer.ts';
 export interface Deposit extends Outpoint {
   readonly offer: Offer;
   readonly output: LiquidOutput;
-  /** What a blinded deposit holds, which spending it needs. `findDeposits` sets it where the offer's key opens it. */
+  /**
+   * The opening of a blinded deposit, which is needed to spend it. `findDeposits` sets it if the offer's key unblinds
+   * the deposit. Otherwise, set it from the sender's blinders.
+   */
   readonly opening?: Opening | undefined;
-  /** The payee as a confidential address. The indexed contract's keyless refund of a blinded deposit needs it. */
+  /** The payee's confidential address. The `indexed` contract needs it to refund a blinded deposit without a key. */
   readonly makerAddress?: string | undefined;
 }
 
-/** Only an `exact` deposit is filled. A `blinded` one is hidden from its contract, or from the offer's key. */
+/**
+ * How a deposit compares with its offer. Only an `exact` deposit can be filled. A `blinded` deposit is one that the
+ * contract cannot read, or that the offer's key cannot unblind.
+ */
 export type DepositFit = 'exact' | 'short' | 'excess' | 'wrong-asset' | 'blinded';
 
 /** Undefined for a blinded deposit that neither its `opening` nor the offer's key opens. */
@@ -32,6 +38,9 @@ export function depositContents({
   return opening ?? (offer.depositKey && unblindUsualOutput(output, offer.depositKey, offer.network));
 }
 
+/**
+ * Returns every output of a transaction that pays the offer's address, whatever it holds. Check each with `depositFit`.
+ */
 export function findDeposits(tx: LiquidTransaction, offer: Offer): Deposit[] {
   const txid = offer.network.chain.txid(tx);
   return tx.outputs.flatMap((output, vout) => {
@@ -41,6 +50,7 @@ export function findDeposits(tx: LiquidTransaction, offer: Offer): Deposit[] {
   });
 }
 
+/** Says whether a deposit holds exactly what its offer gives, and so can be filled. */
 export function depositFit(deposit: Pick<Deposit, 'offer' | 'output' | 'opening'>): DepositFit {
   const { give, contract } = deposit.offer;
   const readsCommitment = contract === 'confidential' && deposit.output.value.kind === 'confidential';
@@ -50,7 +60,10 @@ export function depositFit(deposit: Pick<Deposit, 'offer' | 'output' | 'opening'
   return held.amount === give.amount ? 'exact' : held.amount < give.amount ? 'short' : 'excess';
 }
 
-/** Which way a deposit went, from the witness of the valid input that spent it. */
+/**
+ * Says whether a deposit was filled or cancelled, from the witness of the input that spent it. The spend is not
+ * verified.
+ */
 export function depositOutcome(offer: Offer, witness: readonly Uint8Array[]): 'filled' | 'cancelled' {
   // BIP 341: an annex comes last, and before it the script and the control block.
   const items = annexOf(witness) ? witness.slice(0, -1) : witness;

@@ -12,7 +12,7 @@ import type { SwapContract } from './terms.ts';
 
 type Side = { readonly asset: string; readonly amount: string };
 
-/** Ready for JSON. */
+/** The result of `explainOffer`, which is ready for `JSON.stringify`. */
 export type OfferExplanation = {
   readonly offer: string;
   readonly network: string;
@@ -70,6 +70,7 @@ function* warningsAbout(offer: Offer): Generator<string> {
   }
 }
 
+/** Describes an offer's terms, its scripts and who can spend its deposit, with any warnings. */
 export function explainOffer(offer: Offer): OfferExplanation {
   const { network, contract, address, output, makerKey, salt } = offer;
   const { fill, explicitFill, refund } = swapLeaves(offer);

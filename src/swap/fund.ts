@@ -21,20 +21,23 @@ import type { Deposit } from './deposit.ts';
 import { payeeAddress } from './offer.ts';
 import { cancelStep, fillStep, type Step } from './steps.ts';
 
+/** The request of `fundSwap`. */
 export interface SwapRequest extends Pick<FundingRequest, 'feeRate' | 'change' | 'random'> {
   /** Deposits to take. Their makers are paid, and what they hold goes to `change`. */
   readonly fill?: readonly Deposit[] | undefined;
   /** Deposits to return to their makers. */
   readonly cancel?: readonly Deposit[] | undefined;
-  /** They pay the makers and the fee. A cancel by the maker's key needs none if the deposit can pay its own fee. */
+  /** The UTXOs that pay the makers and the fee. Cancelling an L-BTC deposit with the maker's key needs none. */
   readonly coins?: readonly LiquidCoin[] | undefined;
-  /** Coins that are spent in any case, after the deposits. */
+  /** UTXOs that are always spent. Their inputs come after the deposits. */
   readonly requiredCoins?: readonly LiquidCoin[] | undefined;
-  /** Lets `coins` make up for a Banco deposit that is short or of another asset, which its refund demands. */
+  /**
+   * Lets `coins` pay the full refund that Banco's script requires when its deposit is too small or of another asset.
+   */
   readonly topUp?: boolean | undefined;
-  /** Lets the transaction go without a signature, so that anyone can redirect what the covenants leave over. */
+  /** Allows a transaction with no signed input. Anyone could then redirect the outputs that no covenant checks. */
   readonly allowUnbound?: boolean | undefined;
-  /** Where the maker's key comes from, for a signer that holds a mnemonic or an extended key. */
+  /** The fingerprint and path of the maker's key, for a signer that holds a mnemonic or an extended key. */
   readonly makerKeyOrigin?: KeyOrigin | undefined;
 }
 
@@ -136,7 +139,7 @@ function withProvingCoins(steps: readonly Step[], request: SwapRequest, network:
       const asset = formatId(held.asset);
       throw new TapwrightError(
         'insufficient-funds',
-        `Proving the maker's blinded output takes another coin of ${asset}.`,
+        `The surjection proof of the maker's output needs another UTXO of ${asset}.`,
         {
           asset,
           hint: 'One unit is enough, and it comes back as change.',
@@ -175,8 +178,15 @@ function signingCoin(request: FundingRequest, network: LiquidNetwork): Coin {
 }
 
 /**
- * One transaction that fills and cancels any number of deposits, each paid at its own index. Blind it with
- * `blindFunding`, then sign, finalize and extract it like any other PSET.
+ * Funds one transaction that fills and cancels any number of deposits. Blind it with `blindFunding`, and then sign,
+ * finalize and extract it like any other PSET.
+ *
+ * It fills only exact deposits (`wrong-deposit`). It spends at most one Banco deposit (`shared-output`), and a Banco
+ * refund returns any excess to the maker unless it is dust.
+ *
+ * Without a maker's key, it cannot refund a deposit that hides only its amount or only its asset, or whose refund would
+ * have a blinder of zero (`half-blinded-deposit`). To refund a blinded `indexed` deposit of an issued asset, `coins`
+ * must hold at least one more unit of that asset for the surjection proof. That unit comes back as change.
  */
 export function fundSwap(request: SwapRequest, network: Network): Funding<Pset> {
   const liquid = asLiquidNetwork(network);

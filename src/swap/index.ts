@@ -1,3 +1,5 @@
+// Asset swaps on Liquid. A maker deposits into a covenant, and any taker who pays the price can spend the deposit.
+
 export { announceOffer, findAnnouncedDeposits } from './announcement.ts';
 export { type Deposit, type DepositFit, depositFit, depositOutcome, findDeposits } from './deposit.ts';
 export { explainOffer, type OfferExplanation } from './explain.ts';

@@ -30,7 +30,10 @@ export function offerIn(data: UserData): string | undefined {
   return looksLikeOffer(token) ? token : [...found][0];
 }
 
-/** The string from which anyone can rebuild the contract, fill it or refund it. */
+/**
+ * Returns the offer string, from which anyone can rebuild the contract. Store it before you deposit, because nobody can
+ * spend the deposit without its terms.
+ */
 export function formatOffer(offer: Offer): string {
   const prefix = PREFIXES.get(offer.network.name);
   if (!prefix) throw new TapwrightError('wrong-network', `Offers have no prefix for ${offer.network.name}.`);
@@ -38,6 +41,7 @@ export function formatOffer(offer: Offer): string {
   return encodeBech32({ prefix, words: [versionOf(offer), ...bytesToWords(bytes)], checksum: BECH32M });
 }
 
+/** Reads an offer string and rebuilds its contract. Throws `wrong-network` if the offer is for another network. */
 export function parseOffer(text: string, network: Network): Offer {
   if (typeof text !== 'string' || !looksLikeOffer(text)) {
     throw new TapwrightError('invalid-offer', 'An offer starts with swap1, tswap1 or rswap1.');

@@ -16,23 +16,27 @@ import { depositKeyOf } from './blinding.ts';
 import { swapOutput } from './contract.ts';
 import { SALT_SIZE, type SwapContract, type SwapTerms } from './terms.ts';
 
-/** Checked terms, with the contract that they give. */
+/** A swap's terms, with the contract and the deposit address that follow from them. */
 export interface Offer extends SwapTerms {
-  /** Where the deposit goes. It is a confidential address under the confidential contract alone. */
+  /** The deposit address. It is confidential only under the `confidential` contract. */
   readonly address: string;
   /** The private blinding key of a confidential `address`. It opens deposits, and cannot spend them. */
   readonly depositKey?: PrivateKey | undefined;
   readonly output: TaprootOutput;
 }
 
+/** The request of `createOffer`. */
 export interface OfferRequest extends Pick<SwapTerms, 'give' | 'want'> {
-  /** The maker's address or output script. Only the confidential contract uses an address's blinding key. */
+  /**
+   * The maker's address or scriptPubKey: P2WPKH, P2WSH, P2TR, P2PKH or P2SH. Use a fresh one for each offer. Only the
+   * `confidential` contract uses an address's blinding key.
+   */
   readonly to: string | Uint8Array;
-  /** For the confidential contract, where `to` does not have the maker's public blinding key. */
+  /** The maker's public blinding key, for the `confidential` contract when `to` does not include it. */
   readonly payeeBlindingKey?: Uint8Array | undefined;
-  /** Default `indexed`. */
+  /** The default is `indexed`. `banco` needs a segwit payee, and takes no `makerKey` or `salt`. */
   readonly contract?: SwapContract | undefined;
-  /** A public key, x-only or compressed, that alone can cancel. */
+  /** An x-only or compressed public key. If it is given, only its holder can cancel. */
   readonly makerKey?: Uint8Array | undefined;
   /** Eight random bytes, for an address that no other offer shares. */
   readonly salt?: Uint8Array | undefined;
@@ -55,7 +59,9 @@ function checkSide({ asset, amount }: AssetAmount, { policyAsset }: LiquidNetwor
 
 function checkPayee({ to, want }: OfferRequest, contract: SwapContract, network: Network): Uint8Array {
   const script =
-    typeof to === 'string' ? readPayee(to, network, want.asset).script : checkBytes(to, 'A payee that is no address');
+    typeof to === 'string'
+      ? readPayee(to, network, want.asset).script
+      : checkBytes(to, 'A payee that is not an address');
   checkPayable(script, network);
   if (PAYEE_TYPES[contract].includes(classifyScript(script).type)) return script;
   throw new TapwrightError('unsupported-payee', `The ${contract} contract cannot pay this kind of address.`, {
@@ -84,7 +90,7 @@ function checkMakerKey(bytes: Uint8Array, { curve }: Network): XOnlyKey {
   });
 }
 
-/** Checks the terms and builds their contract. */
+/** Checks a swap's terms, and builds its contract and deposit address. */
 export function createOffer(request: OfferRequest, network: Network): Offer {
   const liquid = asLiquidNetwork(network);
   const { contract = 'indexed', makerKey, salt } = request;
@@ -92,10 +98,10 @@ export function createOffer(request: OfferRequest, network: Network): Offer {
     throw new TapwrightError('unknown-contract', "The contract is 'indexed', 'confidential' or 'banco'.");
   }
   if (contract === 'banco' && (makerKey || salt)) {
-    throw new TapwrightError('invalid-offer', "Banco's contract has no place for a maker's key or a salt.");
+    throw new TapwrightError('invalid-offer', "Banco's contract cannot have a maker's key or a salt.");
   }
   if (contract !== 'confidential' && request.payeeBlindingKey) {
-    throw new TapwrightError('invalid-offer', 'Only the confidential contract has a place for a blinding key.');
+    throw new TapwrightError('invalid-offer', 'Only the confidential contract takes a blinding key.');
   }
   const terms: SwapTerms = {
     network: liquid,

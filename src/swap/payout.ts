@@ -14,7 +14,7 @@ import type { Offer } from './offer.ts';
 /** A blinded output with which a confidential contract paid or refunded its maker. */
 export interface SwapPayout extends Outpoint {
   readonly output: LiquidOutput;
-  /** With it and the payee's private key, the coin can be spent whatever its range proof says. */
+  /** With this and the payee's private key, you can spend the output whatever its range proof holds. */
   readonly opening: Opening;
   /** False if the range proof keeps the maker's wallet from opening the coin. */
   readonly walletOpens: boolean;
@@ -39,11 +39,17 @@ function walletOpens(
   return !!unblindUsualOutput({ ...output, nonce: confidentialField(blindingKey) }, ephemeralKey, offer.network);
 }
 
-/** Opens what a transaction pays a confidential offer's maker, with no key. A refund also takes its deposit. */
+/**
+ * Unblinds the outputs with which a transaction pays the maker of a confidential offer. It needs no key, and works even
+ * if the range proof is unreadable. To find a refund, also pass its deposit.
+ */
 export function findPayouts(tx: LiquidTransaction, offer: Offer, deposits: readonly Deposit[] = []): SwapPayout[] {
   const { network, payee, payeeBlindingKey } = offer;
   if (!payeeBlindingKey) {
-    throw new TapwrightError('not-confidential', `The ${offer.contract} contract fixes no blinders to recover.`);
+    throw new TapwrightError(
+      'not-confidential',
+      `The ${offer.contract} contract has no blinders to recover. Only the confidential contract does.`,
+    );
   }
   const txid = network.chain.txid(tx);
   const spent = new Map(deposits.map((deposit) => [formatOutpoint(deposit), deposit]));

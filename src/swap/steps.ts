@@ -74,7 +74,7 @@ export function fillStep(deposit: Deposit): Step {
 function contents(deposit: Deposit): Opening {
   const opening = depositContents(deposit);
   if (opening) return opening;
-  throw new TapwrightError('no-view-key', 'It is blinded, and no key or blinders that were given open it.', {
+  throw new TapwrightError('no-view-key', 'It is blinded, and none of the given keys or blinders unblind it.', {
     hint: "Give the blinding key of the address that it was sent to (--keys), or its sender's blinders (--blinders).",
   });
 }
@@ -109,9 +109,13 @@ function checkMakerAddress(address: string | undefined, { payee, network, give }
     throw new TapwrightError('script-mismatch', "The maker's address is not the one that the offer pays.");
   }
   if (address !== undefined && given?.blindingKey) return address;
-  throw new TapwrightError('no-blinding-key', "It goes back blinded, which takes the maker's confidential address.", {
-    hint: "Give the offer's payee in its confidential form, as makerAddress or --to.",
-  });
+  throw new TapwrightError(
+    'no-blinding-key',
+    "Its refund must be blinded, which needs the maker's confidential address.",
+    {
+      hint: "Give the offer's payee in its confidential form, as makerAddress or --to.",
+    },
+  );
 }
 
 function halfBlinded(problem: string): TapwrightError {

@@ -3,12 +3,13 @@ import type { LiquidNetwork } from '../liquid/network.ts';
 import type { AssetAmount } from '../liquid/output.ts';
 
 /**
- * `indexed` checks the output at its own input's index, and `confidential` does so with the deposit and the payment
- * blinded. `banco` is Banco's contract, which checks output 0.
+ * The kind of covenant that holds a deposit. `indexed` checks the output at the deposit's input index, and is
+ * unblinded. `confidential` does the same with a blinded deposit and payment. `banco` is Banco's contract, which checks
+ * only output 0: a taker can keep an excess, or take two deposits for one payment.
  */
 export type SwapContract = 'indexed' | 'confidential' | 'banco';
 
-/** All that a contract's address commits to. */
+/** The terms of a swap. The deposit address commits to all of them. */
 export interface SwapTerms {
   readonly network: LiquidNetwork;
   readonly contract: SwapContract;
@@ -20,9 +21,9 @@ export interface SwapTerms {
   readonly payee: Uint8Array;
   /** The public key that the maker's outputs are blinded for. Only the confidential contract has one. */
   readonly payeeBlindingKey?: Uint8Array | undefined;
-  /** With it, only its holder can cancel. Without it, anyone who knows the terms can send the deposit back. */
+  /** If this is set, only its holder can cancel. Otherwise, anyone who knows the terms can refund the deposit. */
   readonly makerKey: XOnlyKey | undefined;
-  /** Gives equal terms another address, and keeps those who guess the terms from finding it. */
+  /** Gives the same terms a different address, so that nobody can find the deposit by guessing them. */
   readonly salt: Uint8Array | undefined;
 }
 

@@ -15,7 +15,10 @@ import type { Context } from '../shared/context.ts';
 export const ISSUE_OPTIONS: readonly Option[] = [
   { flags: '--contract <json>', help: "the asset registry's contract: the text or a file" },
   { flags: '--confidential', help: 'hide how much is issued' },
-  { flags: '--reissue <entropy>', help: 'issue more of an asset whose token is among the coins' },
+  {
+    flags: '--reissue <entropy>',
+    help: 'issue more of the asset with this entropy; one of your UTXOs must hold its token',
+  },
 ];
 
 /** Reads `ISSUE_OPTIONS`, and gives what funds the issuance or the reissuance. */
@@ -30,7 +33,10 @@ export async function readIssuer(
     if (entropy === undefined) return fundIssuance({ ...request, contract, confidential }, network);
     const { asset, tokens } = request;
     if (!asset || tokens || contract !== undefined || confidential) {
-      throw new TapwrightError('usage', '--reissue goes with --asset alone: the first issuance has settled the rest.');
+      throw new TapwrightError(
+        'usage',
+        '--reissue goes with --asset alone. The first issuance fixed the tokens, the contract and the blinding.',
+      );
     }
     return fundReissuance({ ...request, asset, entropy: parseId(entropy, 'The entropy') }, network);
   };

@@ -46,9 +46,15 @@ export const command: Command = {
     { flags: '--fee-rate <rate>', help: 'in sat/vB, or with a unit', required: true },
     { flags: '--confirmations <N>', help: "the deposit's confirmations, to check that it is deep enough" },
     { flags: '--to <address>', help: 'where the coins go (default: the address that claims them)' },
-    { flags: '--vout <N>', help: 'one output of the deposit (default: all that pay the first address found)' },
+    {
+      flags: '--vout <N>',
+      help: 'claim only this output of the deposit (default: all that pay the first address found)',
+    },
     { flags: '--range <A-B>', help: 'the indexes to search for the claim script (default: 0-999)' },
-    { flags: '--parent-fee-rate <rate>', help: "the deposit's fee rate, where a small claim must burn a subsidy" },
+    {
+      flags: '--parent-fee-rate <rate>',
+      help: "the deposit's fee rate; needed only if a small claim must burn a subsidy",
+    },
     ...MEANS_OPTIONS,
     ...DESCRIPTOR_OPTIONS,
   ],

@@ -34,8 +34,11 @@ export const command: Command = {
       help: 'the payment on the parent chain, such as bc1...=0.5 or bc1...=all',
       required: true,
     },
-    { flags: '--pak-key <hex>', help: "where peg-outs must be authorized: the address's public key" },
-    { flags: '--pak-proof <hex>', help: "a member's proof for that key" },
+    {
+      flags: '--pak-key <hex>',
+      help: "the address's compressed public key, on a chain that enforces peg-out authorization keys (PAK)",
+    },
+    { flags: '--pak-proof <hex>', help: "a PAK member's whitelist proof for that key" },
     { flags: '--pak-list <json>', help: "the node's answer to getblockchaininfo, which lists the members" },
     ...FUNDING_OPTIONS,
   ],

@@ -16,8 +16,14 @@ export const command: Command = {
   options: [
     // Explicit inputs open without a key.
     ...SECRETS_OPTIONS.map((option) => (option === KEYS_OPTION ? { ...option, required: false } : option)),
-    { flags: '--inputs <A,B,...>', help: 'the inputs that are yours (default: those that the keys open)' },
-    { flags: '--reveal-inputs', help: 'also state and prove what your inputs hold, for signers that cannot open them' },
+    {
+      flags: '--inputs <A,B,...>',
+      help: 'the indexes of your inputs (default: those that the keys unblind; explicit inputs count too, unless the keys unblind only some of the blinded ones)',
+    },
+    {
+      flags: '--reveal-inputs',
+      help: "also state and prove your inputs' assets and amounts, for signers that cannot unblind them",
+    },
     THREADS_OPTION,
   ],
   examples: ['psbt blind payment.pset --keys keys.txt'],

@@ -13,11 +13,11 @@ export const command: Command = {
   options: [
     ...SETTLE_OPTIONS,
     { flags: '--maker-key <key>', help: "the offer's key with its origin, for a signer that holds a mnemonic" },
-    { flags: '--top-up', help: 'let your coins make up for a Banco deposit that is short' },
+    { flags: '--top-up', help: 'pay the difference when a Banco deposit is too small or of another asset' },
     ...OPENING_OPTIONS,
     {
       flags: '--to <address>',
-      help: "the maker's confidential address, for an indexed offer's keyless refund of a blinded deposit",
+      help: "the maker's confidential address; needed to refund a blinded deposit of an indexed offer that has no maker's key",
     },
   ],
   examples: [

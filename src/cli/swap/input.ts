@@ -24,14 +24,14 @@ export const PAYER_HINT = 'The payer is --descriptor with --coins, which takes t
 
 export const DEPOSIT_OPTION: Option = {
   flags: '--deposit <tx|txid:vout>',
-  help: 'a transaction that pays the offer, or its txid; or the outpoint of an exact deposit',
+  help: 'the transaction that pays the offer, or the txid:vout of an exact, unblinded deposit; with --wallet or --backend, also a txid or any txid:vout',
   repeats: true,
 };
 
 /** The options that `swap fill` and `swap cancel` share. */
 export const SETTLE_OPTIONS: readonly Option[] = [
   DEPOSIT_OPTION,
-  { flags: '--descriptor <descriptor>', help: `pays from this wallet; ${DESCRIPTOR_HELP}` },
+  { flags: '--descriptor <descriptor>', help: `the wallet that pays, as ${DESCRIPTOR_HELP}` },
   { flags: '--allow-unbound', help: 'accept a transaction with no signature, whose change anyone can redirect' },
   ...FUNDING_OPTIONS.filter((option) => !MEANS_OPTIONS.includes(option)),
   ...LOOKUP_OPTIONS,

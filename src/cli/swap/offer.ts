@@ -27,7 +27,7 @@ export const command: Command = {
   options: [
     {
       flags: '--give <asset:units>',
-      help: "what you deposit: an asset's id or LBTC, and its smallest units",
+      help: "what you deposit: an asset's id or LBTC, and an amount in its smallest unit",
       required: true,
     },
     { flags: '--want <asset:units>', help: 'what a taker must pay you for it', required: true },
@@ -39,9 +39,9 @@ export const command: Command = {
     },
     {
       flags: '--maker-key <key>',
-      help: 'a public key that alone can cancel: hex, or [origin]xpub/0/0 (default: anyone can refund you)',
+      help: 'let only this public key cancel: hex, or [origin]xpub/0/0 (default: anyone can refund you)',
     },
-    { flags: '--salt <hex>', help: '8 bytes, which give equal terms another address' },
+    { flags: '--salt <hex>', help: '8 random bytes, so that the same terms get a different address' },
   ],
   examples: ['swap offer --give LBTC:100000 --want ce09...7bd2:6000000000 --to ex1q...'],
   async run(context) {

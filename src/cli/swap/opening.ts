@@ -14,7 +14,10 @@ import { optionalSecrets } from '../shared/secrets-input.ts';
 export const OPENING_OPTIONS: readonly Option[] = [
   { flags: '--keys <file>', help: 'file with the blinding key of a blinded deposit; - for standard input' },
   PASSWORD_OPTION,
-  { flags: '--blinders <link>', help: "or its sender's blinders: an explorer link with #blinded=, or a file with one" },
+  {
+    flags: '--blinders <link>',
+    help: "the sender's blinders for a blinded deposit: an explorer link ending in #blinded=AMOUNT,ASSET,VALUE_BLINDER,ASSET_BLINDER, or a file with one",
+  },
 ];
 
 /** Esplora's `#blinded=` list, which wallets export. Its ids and blinders are written reversed. */

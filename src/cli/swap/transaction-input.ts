@@ -11,7 +11,7 @@ import type { Context } from '../shared/context.ts';
 /** Where a transaction that is given by its txid is fetched from. */
 export const LOOKUP_OPTIONS: readonly Option[] = [
   ...CHAIN_OPTIONS.map((option) =>
-    option.flags.startsWith('--wallet') ? { ...option, help: 'a wallet, whose back end looks a txid up' } : option,
+    option.flags.startsWith('--wallet') ? { ...option, help: "look txids up with this wallet's backend" } : option,
   ),
   BLOCK_OPTION,
 ];
@@ -39,7 +39,7 @@ export async function readTransaction(
     return within(`--${name}`, {}, () => decodeTransaction(readBinary(data), network));
   }
   if (namesChain(context)) return lookUp(context, argument, network);
-  throw new TapwrightError('usage', `--${name} is a txid, and there is no chain to look it up on.`, {
+  throw new TapwrightError('usage', `--${name} is a txid, and there is no backend to look it up with.`, {
     hint: 'Add --wallet or --backend, or give the whole transaction.',
   });
 }

@@ -18,12 +18,13 @@ import { OP } from '../../script/opcodes.ts';
 const hashBlindingKey = /* @__PURE__ */ taggedHash('CT-Blinding-Key/1.0');
 const hashViewKey = /* @__PURE__ */ taggedHash('Deterministic-View-Key/1.0');
 
-/** The SLIP 77 master blinding key of a BIP 39 seed: the SLIP 21 node of that name. It opens all that the wallet gets. */
+/** Derives the master blinding key of a BIP 39 seed (SLIP 77). That key unblinds everything the wallet receives. */
 export function slip77MasterKey(seed: Uint8Array): Uint8Array {
   const root = hmacSha512(utf8Bytes('Symmetric key seed'), seed);
   return hmacSha512(root.subarray(0, 32), concatBytes(Uint8Array.of(0), utf8Bytes('SLIP-0077'))).slice(32);
 }
 
+/** Derives a script's private blinding key from a 32-byte master blinding key (SLIP 77). */
 export function slip77BlindingKey(masterKey: Uint8Array, script: Uint8Array, curve: Curve = defaultCurve): PrivateKey {
   return new PrivateKey(hmacSha256(checkLength(masterKey, 32, 'A master blinding key'), script), { curve });
 }
@@ -42,18 +43,22 @@ export function elip150PublicKey(viewKey: PublicKey, script: Uint8Array, curve: 
   return tweaked(curve.tweakPoint(viewKey, elip150Tweak(viewKey, script)));
 }
 
+/** Derives a script's private blinding key from a view key (ELIP 150). */
 export function elip150BlindingKey(viewKey: PrivateKey, script: Uint8Array, curve: Curve = defaultCurve): PrivateKey {
   return new PrivateKey(tweaked(curve.tweakSecret(viewKey.reveal(), elip150Tweak(viewKey.publicKey, script))), {
     curve,
   });
 }
 
-/** ELIP 151: the view key that follows from the descriptor alone, by way of scripts that will never be on chain. */
+/**
+ * Derives a view key from the descriptor alone (ELIP 151), so anyone who has the descriptor can unblind. The descriptor
+ * must have a wildcard, and cannot be `combo()`.
+ */
 export function elip151ViewKey(descriptor: Descriptor): PrivateKey {
   const plain = { ...descriptor, blinding: undefined };
   if (plain.root.kind === 'combo' || !isRanged(plain)) {
     const message =
-      'ELIP 151 needs a descriptor with a wildcard, other than combo(): else anyone could derive the key.';
+      'ELIP 151 needs a descriptor with a wildcard, other than combo(). Otherwise anyone could derive the key.';
     throw new TapwrightError('invalid-blinding-key', message);
   }
   const writer = new Writer();

@@ -13,9 +13,9 @@ import type { LiquidOutput } from '../shapes.ts';
 import { elip150BlindingKey, slip77BlindingKey, slip77MasterKey } from './derive.ts';
 import type { LiquidBlinding } from './dialect.ts';
 
-/** Whatever blinding keys may come from. What `readSecrets` gives is one. */
+/** The secrets that blinding keys can be derived from. The result of `readSecrets` has this shape. */
 export interface ViewKeys {
-  /** `ct()` descriptors with a view key. Others are passed over. */
+  /** Only `ct()` descriptors with a view key are used. Other descriptors are ignored. */
   readonly descriptors?: readonly (Descriptor | DescriptorWithSecrets)[] | undefined;
   /** Each is tried as an output's own key, as a SLIP 77 master key and as an ELIP 150 view key. */
   readonly blindingKeys?: readonly PrivateKey[] | undefined;
@@ -28,11 +28,12 @@ interface DescriptorWithSecrets {
   readonly secrets?: readonly DescriptorSecret[] | undefined;
 }
 
-/** The keys that might open an output with this script. */
+/** A function that returns the private blinding keys to try on an output with the given script. */
 export type BlindingKeyFinder = (script: Uint8Array) => readonly PrivateKey[];
 
+/** The options of `blindingKeyFinder` and `unblindTransaction`. */
 export interface FinderOptions {
-  /** How many indexes to search of a descriptor whose view key has a wildcard. No other needs a search. Default 1000. */
+  /** How many indexes to search when a descriptor's view key has a wildcard. The default is 1000. */
   readonly lookAhead?: number | undefined;
 }
 
@@ -41,7 +42,7 @@ export function privateBlindingKeys({ blinding }: Descriptor, script: Uint8Array
   return blinding && 'privateKeys' in blinding ? (blinding as LiquidBlinding).privateKeys(script, index) : [];
 }
 
-/** The private blinding key of a `ct()` descriptor's output. Undefined when the descriptor has no view key. */
+/** Returns the private blinding key of an output of a `ct()` descriptor, or undefined if it has no view key. */
 export function blindingKeyOf(
   output: Pick<DerivedOutput, 'descriptor' | 'script' | 'index' | 'blindingKey'>,
 ): PrivateKey | undefined {
@@ -76,6 +77,7 @@ function descriptorFinder(source: DescriptorWithSecrets, lookAhead: number): Bli
   };
 }
 
+/** Turns descriptors, blinding keys and seeds into a function that finds a script's keys, as `blindPset` takes. */
 export function blindingKeyFinder(
   keys: ViewKeys,
   network: Pick<Network, 'curve'>,

@@ -5,7 +5,10 @@ import type { LiquidInput, LiquidTransaction } from '../shapes.ts';
 import { issuanceKeyScript } from './derive.ts';
 import { type BlindingKeyFinder, blindingKeyFinder, type FinderOptions, unblindWith, type ViewKeys } from './finder.ts';
 
-/** By index. Whatever is in the clear is included, and what the keys do not open is undefined. */
+/**
+ * The result of `unblindTransaction`, with one entry for each output and one for each input's issuance. Explicit
+ * amounts are included. An entry that the keys cannot unblind is undefined.
+ */
 export interface UnblindedTransaction {
   readonly outputs: readonly (Opening | undefined)[];
   readonly issuances: readonly IssuanceHalves<Opening>[];
@@ -26,7 +29,10 @@ async function openIssuance(
   return found;
 }
 
-/** Opens every output and issuance that the keys fit. */
+/**
+ * Unblinds every output and issuance that the keys fit. Each result is checked against its commitments. Range proofs
+ * are not verified, so also call `verifyTransaction` on an unconfirmed transaction.
+ */
 export async function unblindTransaction(
   tx: LiquidTransaction,
   keys: ViewKeys,

@@ -16,7 +16,7 @@ import { MAX_SURJECTION_INPUTS, surjectionVerifier } from './surjection.ts';
 
 // Elements' VerifyAmounts, whose every failure a node reports as "bad-txns-in-ne-out".
 
-/** Why a transaction's amounts are invalid, and where. */
+/** The reason that `checkAmounts` rejects a transaction, with the input, output or asset at fault. */
 export interface AmountFault {
   readonly code: string;
   readonly message: string;
@@ -121,9 +121,20 @@ export function hasRangeProofs({ inputs, outputs }: LiquidTransaction): boolean 
 }
 
 /**
- * The first fault in a transaction's amounts, issuances, balance and proofs, or undefined when there is none.
- * `spent` has an output for each input; a peg-in's comes from `peginOutput`. Not for a coinbase.
- * The code `proofs-not-loaded` is no verdict: all else holds, and the range proofs were not checked.
+ * Checks a transaction's amounts, issuances, balance and proofs. Returns the first fault, or undefined if there is
+ * none. `spent` lists the output that each input spends, and `peginOutput` gives that of a peg-in. Do not pass a
+ * coinbase.
+ *
+ * The fault has one of these codes:
+ * - `unbalanced-asset`: everything is explicit, and one asset's inputs and outputs differ.
+ * - `unbalanced-commitments`: an amount, an asset or a blinder is wrong.
+ * - `invalid-range-proof`, `invalid-surjection-proof`: a proof does not verify.
+ * - `missing-proof`, `unexpected-proof`: a blinded field has no proof, or an explicit field has one.
+ * - `invalid-commitment`, `null-output-field`: a field is not on the curve, or is absent.
+ * - `zero-amount`, `amount-out-of-range`: consensus does not allow an explicit amount.
+ * - `invalid-reissuance`, `issuance-without-witness`: an issuance breaks a rule.
+ * - `too-many-inputs`: an asset is hidden among more than 256 inputs and issuances.
+ * - `proofs-not-loaded`: everything else holds, but the range proofs were not checked. Use `withProofLibrary`.
  */
 export function checkAmounts(
   tx: LiquidTransaction,

@@ -14,23 +14,31 @@ import { proofLayout } from './proof-header.ts';
 import { loadProofLibrary, type RangeRequest, signRange, signSurjection } from './proof-library.ts';
 import { MAX_SURJECTION_INPUTS, proveFromInput, verifySurjectionProof } from './surjection.ts';
 
+/** The asset and the blinder that an asset commitment hides. */
 export type AssetOpening = Pick<Opening, 'asset' | 'assetBlinder'>;
 
-/** Where an output's asset may come from. A transaction has one for each input, then for its issuance and its token. */
+/**
+ * A possible source of an output's asset, for its surjection proof. List one source for each input, followed by one for
+ * that input's issuance and one for its tokens, if it has them.
+ */
 export interface AssetSource {
-  /** From `generatorOf`. */
+  /** The result of `generatorOf` for the source's asset. */
   readonly generator: Uint8Array;
-  /** Left out for another party's blinded input. */
+  /** Leave this out for another party's blinded input. */
   readonly opening?: AssetOpening | undefined;
 }
 
+/** The output that `blindOutput` is to build. */
 export interface OutputToBlind {
   readonly script: Uint8Array;
   /** The receiver's public key, from the confidential address. */
   readonly blindingKey: Uint8Array;
-  /** Draw its blinders anew for each transaction. With an asset blinder of zero, the asset stays in the clear. */
+  /** Use new blinders for each transaction. An asset blinder of zero leaves the asset explicit. */
   readonly opening: Opening;
-  /** The sender's one-time key, whose public key becomes the nonce. Never use one twice. Default a random one. */
+  /**
+   * The sender's one-time key, whose public key becomes the nonce. The default is a random key. Never use it for two
+   * outputs, because it unblinds the output together with the receiver's public key.
+   */
   readonly ephemeralKey?: PrivateKey | undefined;
   /** @internal A covenant dictates the blinders, so other transactions may be built with the same. */
   readonly isDictated?: boolean | undefined;
@@ -42,7 +50,9 @@ export interface FixedBlinding {
   readonly ephemeralKey: PrivateKey;
 }
 
+/** The options of the functions that blind. */
 export interface BlindingOptions {
+  /** The source of randomness. The default is the platform's secure generator. */
   readonly random?: Random | undefined;
 }
 
@@ -89,7 +99,9 @@ function rangeRequest(opening: Opening, script: Uint8Array, nonce: Uint8Array): 
 function checkSources({ asset }: AssetOpening, sources: readonly AssetSource[]): void {
   if (sources.length > MAX_SURJECTION_INPUTS) {
     const message = `An asset can be hidden among at most ${MAX_SURJECTION_INPUTS} inputs and issuances, not ${sources.length}.`;
-    throw new TapwrightError('too-many-inputs', message, { hint: 'Gather the coins in several transactions first.' });
+    throw new TapwrightError('too-many-inputs', message, {
+      hint: 'Consolidate the UTXOs in several transactions first.',
+    });
   }
   if (sources.some(({ opening }) => opening && equalBytes(opening.asset, asset))) return;
   throw new TapwrightError('asset-not-in-inputs', `No input or issuance is known to hold asset ${formatId(asset)}.`, {
@@ -130,7 +142,7 @@ function dictatedSurjection(
   );
   const other = sources[from]?.opening;
   if (!other) {
-    const message = `It keeps an input's asset commitment, which takes a second input of asset ${formatId(asset)}.`;
+    const message = `It reuses an input's asset commitment, so its surjection proof needs a second input of asset ${formatId(asset)}.`;
     throw new TapwrightError('asset-not-in-inputs', message, { asset: formatId(asset) });
   }
   const secret = Fn.sub(blinderScalar(assetBlinder), blinderScalar(other.assetBlinder));
@@ -187,7 +199,11 @@ export async function draftOutput(
   return { draft, request };
 }
 
-/** An output with both commitments, the nonce and both proofs. The caller chooses blinders that balance. */
+/**
+ * Builds one blinded output, with its commitments, nonce and proofs. You must choose blinders that balance the
+ * transaction: use `randomBlinder`, and `lastValueBlinder` for the last output. The range proof hides 52 bits, as
+ * Elements' proofs do, or more for a larger amount.
+ */
 export async function blindOutput(
   output: OutputToBlind,
   sources: readonly AssetSource[],
@@ -198,7 +214,10 @@ export async function blindOutput(
   return { ...draft, rangeProof: signRange(await loadProofLibrary(), request) };
 }
 
-/** Hides the amount, or the tokens, of an issuance. Its asset is never hidden, and the key itself opens it. */
+/**
+ * Blinds the amount of an issuance, or its number of tokens. The issued asset is never hidden. `unblindIssuance` reads
+ * the amount with the same private key.
+ */
 export async function blindIssuanceAmount(
   opening: Omit<Opening, 'assetBlinder'>,
   blindingKey: PrivateKey,
@@ -223,13 +242,16 @@ function exactAssetProof(opening: AssetOpening, generator: Uint8Array): Promise<
   );
 }
 
-/** Proves the amount in a value commitment to anyone, without giving away the blinders. */
+/**
+ * Makes a proof of the amount that a commitment hides, without revealing the blinders. Anyone can check it with
+ * `verifyValueProof`.
+ */
 export async function proveValue(opening: Opening, options: BlindingOptions = {}): Promise<Uint8Array> {
   const { random = secureRandom } = options;
   return exactValueProof(committed(opening), random(32));
 }
 
-/** Proves the asset in an asset commitment to anyone. */
+/** Makes a proof of which asset a commitment hides. Anyone can check it with `verifyAssetProof`. */
 export async function proveAsset(opening: AssetOpening): Promise<Uint8Array> {
   return exactAssetProof(opening, assetCommitment(opening.asset, opening.assetBlinder));
 }

@@ -12,24 +12,27 @@ import { blinderScalar, decodeCommitment, encodeCommitment, Fn, multiply, multip
 import { MAX_UINT64 } from './proof-header.ts';
 
 /**
- * What an output hides, and the proof of it. It gives no power to spend. Blinders are 32 big-endian bytes, and
- * zero for a field in the clear; Elements' RPC and block explorers show them reversed.
+ * The asset, amount and blinders that an output's commitments hide. An opening alone cannot spend the output. Each
+ * blinder is 32 big-endian bytes, and is zero for an explicit field. Elements' RPC and block explorers show the bytes
+ * in reverse order.
  */
 export interface Opening extends AssetAmount {
   readonly assetBlinder: Uint8Array;
   readonly valueBlinder: Uint8Array;
 }
 
-/** The part of an opening that the balance of blinders depends on. */
+/** The amount and the two blinders of an input or output, as `lastValueBlinder` needs them. */
 export type Blinders = Omit<Opening, 'asset'>;
 
 export const ZERO_BLINDER: Uint8Array = /* @__PURE__ */ new Uint8Array(32);
 
+/** Returns the opening of an explicit amount, in which both blinders are zero. */
 export function explicitOpening(holding: AssetAmount): Opening {
   const { asset, amount } = holding;
   return { asset, amount, assetBlinder: ZERO_BLINDER, valueBlinder: ZERO_BLINDER };
 }
 
+/** Returns a random 32-byte blinding factor. */
 export function randomBlinder(random: Random = secureRandom): Uint8Array {
   const blinder = random(32);
   // No retry: a working generator does this once in 2^128 draws, and a broken one should be noticed.
@@ -53,7 +56,7 @@ function commit(generator: Point, { amount, valueBlinder }: Blinders, curve: Cur
   return multiply(generator, checkAmount(amount), curve).add(multiplyBase(blinderScalar(valueBlinder), curve));
 }
 
-/** The asset's generator plus `assetBlinder` times G, in 33 bytes. */
+/** Returns the 33-byte commitment to an asset, which is its generator plus `assetBlinder` times G. */
 export function assetCommitment(
   asset: AssetId,
   assetBlinder: Uint8Array = ZERO_BLINDER,
@@ -62,13 +65,16 @@ export function assetCommitment(
   return encodeCommitment(blindedGenerator(asset, assetBlinder, curve), 'asset');
 }
 
-/** The 33 bytes that proofs take for an asset field, whether it is explicit or not. */
+/** Returns the 33-byte generator that proofs use for an output's asset, whether it is explicit or blinded. */
 export function generatorOf(asset: LiquidAsset): Uint8Array {
   if (asset.kind === 'null') throw new TapwrightError('null-output-field', 'A null asset has no generator.');
   return asset.kind === 'explicit' ? assetCommitment(asset.id) : asset.commitment;
 }
 
-/** The amount times the asset commitment, plus `valueBlinder` times G, in 33 bytes. */
+/**
+ * Returns the 33-byte commitment to an amount, which is the amount times the asset commitment, plus `valueBlinder`
+ * times G.
+ */
 export function valueCommitment(opening: Opening, curve: Curve = defaultCurve): Uint8Array {
   const generator = blindedGenerator(opening.asset, opening.assetBlinder, curve);
   return encodeCommitment(commit(generator, opening, curve), 'value');
@@ -91,7 +97,7 @@ function fits(opening: Opening, { asset, value }: Committed, curve: Curve): bool
 
 const opened = /* @__PURE__ */ new CheckCache();
 
-/** Whether these are the output's asset, amount and blinders. Nobody can find two openings of one output. */
+/** Checks that an opening matches an output's asset and value. Nobody can find two openings for one output. */
 export function opens(
   opening: Opening,
   output: Pick<LiquidOutput, 'asset' | 'value'>,
@@ -124,7 +130,10 @@ export function blindingOffset(
   return Fn.toBytes(Fn.create(totalBlinding(outputs) - totalBlinding(inputs) + others));
 }
 
-/** The value blinder that the last output needs for the transaction to balance. Issuances count as inputs. */
+/**
+ * Returns the value blinder that the last output needs for the transaction to balance. Count issuances among `inputs`.
+ * `scalars` are those that other parties left in a PSET.
+ */
 export function lastValueBlinder(
   last: Omit<Blinders, 'valueBlinder'>,
   inputs: readonly Blinders[],

@@ -14,7 +14,10 @@ import { surjectionVerifier } from './surjection.ts';
 
 const provedValues = /* @__PURE__ */ new CheckCache();
 
-/** Takes only a proof of one exact value. Elements also takes a range that starts at `amount`, which proves less. */
+/**
+ * Checks a proof from `proveValue` that `commitment` hides exactly `amount`. Elements also accepts a proof of a range
+ * that starts at `amount`. This function does not, because such a proof does not fix the amount.
+ */
 export function verifyValueProof(
   proof: Uint8Array,
   amount: bigint,
@@ -31,6 +34,7 @@ export function verifyValueProof(
   });
 }
 
+/** Checks a proof from `proveAsset` that `commitment` hides `asset`. */
 export function verifyAssetProof(
   proof: Uint8Array,
   asset: AssetId,

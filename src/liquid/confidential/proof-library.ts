@@ -51,7 +51,13 @@ export function loadProofLibrary(): Promise<ProofLibrary> {
   return loading;
 }
 
-/** The same network, able to check range proofs without waiting. */
+/**
+ * Loads libsecp256k1-zkp (2 MB of WebAssembly), and returns a copy of the network that carries it. `checkAmounts` needs
+ * that network to check range proofs. The signer and `applyBlinding` check them either way, but faster with it.
+ *
+ * In a browser bundle, the library is a separate chunk that needs no polyfill or plugin. Throws `no-webassembly` if the
+ * platform has no WebAssembly, and `wrong-proof-library` if another build of the library is installed.
+ */
 export async function withProofLibrary(network: LiquidNetwork): Promise<LiquidNetwork> {
   return network.proofs ? network : { ...network, proofs: await loadProofLibrary() };
 }

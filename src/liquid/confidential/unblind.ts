@@ -14,7 +14,7 @@ import type { RangeStatement } from './proof-header.ts';
 import { loadProofLibrary, rewindRange } from './proof-library.ts';
 import { quickRewind, type Rewound } from './rewind.ts';
 
-/** One value for each half of an issuance. */
+/** One value for an issuance's asset, and one for its reissuance token. */
 export interface IssuanceHalves<Value> {
   readonly asset?: Value | undefined;
   readonly token?: Value | undefined;
@@ -94,8 +94,11 @@ export function unblindUsualOutput(
 }
 
 /**
- * What an output holds, or undefined when the key does not open it. An explicit output opens with any key.
- * The answer is proved against the commitments; whether the range proof is valid is for `verifyTransaction` to say.
+ * Unblinds an output, or returns undefined if the key does not fit. An explicit output opens with any key. The result
+ * is checked against the commitments, but the range proof is not verified: `verifyTransaction` does that.
+ *
+ * Unblinding is not constant time. Close timing can reveal whether the output is yours, the lowest and highest base-4
+ * digits of its amount, and whether the process has recently seen its asset.
  */
 export async function unblindOutput(
   output: LiquidOutput,
@@ -109,7 +112,10 @@ export async function unblindOutput(
   return rewound && provedOpening(output, rewound, curve);
 }
 
-/** The amounts that an input issues. One in the clear needs no key; one that is absent or stays hidden is undefined. */
+/**
+ * Unblinds the amounts that an input issues. An explicit amount needs no key. An amount that is absent, or that its key
+ * does not unblind, is undefined.
+ */
 export async function unblindIssuance(
   input: LiquidInput,
   keys: IssuanceHalves<PrivateKey>,

@@ -19,7 +19,10 @@ function ownedInput(pset: Pset, coin: LiquidCoin, index: number): OwnedInput {
   return { ...owned, issuanceKey };
 }
 
-/** Blinds a funded PSET by what its coins say they hold, so that it is ready to sign. It needs no key. */
+/**
+ * Blinds a funded PSET, so that it is ready to sign. It needs no key, because the funding's `coins` have their
+ * blinders.
+ */
 export async function blindFunding(
   funding: { readonly psbt: Psbt; readonly coins: readonly LiquidCoin[] },
   options: BlindingOptions = {},

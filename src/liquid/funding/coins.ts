@@ -27,21 +27,29 @@ import { type AssetAmount, explicitAmountOf, explicitOutput } from '../output.ts
 import type { LiquidOutput, LiquidTransaction } from '../shapes.ts';
 import { discountedAncestors } from './ancestors.ts';
 
-/** A coin with no `output`, `previousTransaction` or blinders is taken to be explicit. `openCoin` fills all this in. */
+/**
+ * A UTXO on Liquid, for funding. `openCoin` fills in its asset, amount and blinders. A UTXO with no `output`,
+ * `previousTransaction` or blinders is assumed to be explicit. Blinders that come without an output cannot be checked,
+ * and nodes reject the transaction if they are wrong.
+ *
+ * Spending a blinded UTXO needs a blinded output. If no address is confidential and the blinders do not cancel, funding
+ * adds a blinded OP_RETURN output of zero.
+ */
 export interface LiquidCoin extends Coin, Partial<Pick<Opening, 'assetBlinder' | 'valueBlinder'>> {
   /** The output as it is on chain. */
   readonly output?: LiquidOutput | undefined;
   /** The private blinding key of this one output, as swap services hand it out. */
   readonly blindingKey?: PrivateKey | undefined;
-  /** The output at its input's index takes its blinders, for a covenant that compares their commitments. */
+  /** Gives the output at this input's index the same blinders, for a covenant that compares the two commitments. */
   readonly keepsBlinders?: boolean | undefined;
   /** @internal How the output at the same index must be blinded. */
   readonly fixedBlinding?: FixedBlinding | undefined;
 }
 
-/** A coin whose contents may not be known yet. */
+/** A UTXO whose amount may not be known yet, as `openCoin` takes it. */
 export type ClosedCoin = Omit<LiquidCoin, 'amount'> & { readonly amount?: bigint | undefined };
 
+/** A UTXO whose asset, amount and blinders are known, as `openCoin` returns it. */
 export type OpenCoin = LiquidCoin & Opening & { readonly output: LiquidOutput };
 
 function knownOutput({ previousTransaction, vout, output }: ClosedCoin): LiquidOutput | undefined {
@@ -99,9 +107,13 @@ function unopened(output: LiquidOutput, hasKey: boolean): TapwrightError {
     });
   }
   if (output.rangeProof.length === 0) {
-    return new TapwrightError('missing-range-proof', 'It is blinded, and there is no range proof to open it by.', {
-      hint: 'Give the whole transaction that made it.',
-    });
+    return new TapwrightError(
+      'missing-range-proof',
+      'It is blinded, and cannot be unblinded without its range proof.',
+      {
+        hint: 'Give the whole transaction that made it.',
+      },
+    );
   }
   return new TapwrightError('cannot-unblind', 'The view key does not open it.', {
     hint: 'Check its index and branch. A sender may also have blinded it wrongly: then leave it out.',
@@ -148,9 +160,11 @@ function open(coin: ClosedCoin, viewKeys: ViewKeys = {}): OpenCoin {
 }
 
 /**
- * A coin with its amount, asset and blinders, each checked against its output. A blinded coin is opened by the
- * blinders or the blinding key that it has, or else by its descriptor's view key.
- * An explicit coin in a confidential wallet needs neither.
+ * Unblinds a UTXO, and checks the result against its output. It uses the UTXO's own blinders or `blindingKey`, or else
+ * its descriptor's view key. A key also needs the output's range proof, from `output` or `previousTransaction`. An
+ * explicit UTXO needs none of these.
+ *
+ * Throws `no-view-key`, `missing-range-proof`, `cannot-unblind` or `wrong-opening` if the UTXO cannot be unblinded.
  */
 export function openCoin(coin: ClosedCoin): OpenCoin {
   return within(`Coin ${formatOutpoint(coin)}`, {}, () => open(coin));

@@ -24,7 +24,7 @@ import { type LiquidCoin, openCoin } from './coins.ts';
 import { draftWeights, type Issuing, maxInputs } from './layout.ts';
 import { LIQUID_FUNDING } from './rules.ts';
 
-/** An amount that is made, and the address or script that gets it. */
+/** An amount to issue, in the asset's smallest unit, and the address or script that receives it. */
 export interface IssuedAmount {
   readonly amount: bigint;
   readonly to: Payment['to'];
@@ -34,22 +34,25 @@ export interface IssuedAmount {
 type Surroundings = Omit<FundingRequest, 'payments' | 'base' | 'inputWeights'> &
   Partial<Pick<FundingRequest, 'payments'>>;
 
+/** The request of `fundIssuance`. It needs `asset`, `tokens` or both. */
 export interface IssuanceRequest extends Surroundings {
   readonly asset?: IssuedAmount | undefined;
   /** Whoever holds any of the tokens can issue more. Without them the supply is fixed for ever. */
   readonly tokens?: IssuedAmount | undefined;
   /** The registry's JSON, as an object or as text. The asset id commits to it. */
   readonly contract?: AssetContract | UserData | undefined;
-  /** Hides how much is issued, now and in every reissuance. Default false. */
+  /** Hides the amount that is issued, here and in every reissuance. The default is false. */
   readonly confidential?: boolean | undefined;
 }
 
+/** The request of `fundReissuance`. One of its UTXOs must hold the reissuance token, which comes back as change. */
 export interface ReissuanceRequest extends Surroundings {
-  /** From the first issuance, in wire order. One of the coins must hold its token, which comes back as change. */
+  /** The entropy of the first issuance, in wire order. Nodes show it reversed, like an id. */
   readonly entropy: Uint8Array;
   readonly asset: IssuedAmount;
 }
 
+/** A funded issuance, with the entropy and the ids of the asset and its token. */
 export interface IssuanceFunding extends Funding<Pset>, IssuanceIds {}
 
 function issuedPayout(issued: IssuedAmount, confidential: boolean, network: LiquidNetwork): Payout {
@@ -128,7 +131,10 @@ function metadata(
   };
 }
 
-/** Funds a transaction that makes a new asset. Keep the result's `entropy`, which reissuing needs. */
+/**
+ * Funds a transaction that creates an asset. Store the result's `entropy`, because reissuing needs it. The result's
+ * `warnings` name each field of the contract that the asset registry would refuse.
+ */
 export function fundIssuance(request: IssuanceRequest, network: LiquidNetwork): IssuanceFunding {
   const { asset, tokens, confidential = false } = request;
   if (!asset && (!tokens || confidential)) {
@@ -172,7 +178,10 @@ function findToken(request: ReissuanceRequest): { coin: LiquidCoin; blinder: Uin
   });
 }
 
-/** Funds a transaction that issues more of an asset. Its amount is hidden if that of the first issuance was. */
+/**
+ * Funds a transaction that issues more of an asset. The amount is blinded if the first issuance was. Throws
+ * `missing-token` if no UTXO holds the reissuance token, and `token-not-blinded` if that UTXO is explicit.
+ */
 export function fundReissuance(request: ReissuanceRequest, network: LiquidNetwork): IssuanceFunding {
   const { coin, blinder, confidential } = findToken(request);
   const planned = issuing({ asset: request.asset }, confidential, network);
@@ -182,7 +191,7 @@ export function fundReissuance(request: ReissuanceRequest, network: LiquidNetwor
   return finish(draft, planned, request.entropy, { input });
 }
 
-/** A payment that destroys an amount where everyone can see it. */
+/** Returns a payment that publicly destroys an amount of an asset. Add it to a funding request's `payments`. */
 export function burnPayment(holding: AssetAmount): Payment {
   const { asset, amount } = holding;
   return { to: nullDataScript(), asset, amount };

@@ -35,10 +35,10 @@ function outputs(pset: Pset): (StatedOutput | undefined)[] {
   if (input >= 0) {
     throw new TapwrightError(
       'cannot-bump',
-      `Input ${input} issues an asset or pegs in, which cannot be made again here.`,
+      `Input ${input} issues an asset or pegs in, so the transaction cannot be replaced.`,
       {
         input,
-        hint: 'Speed it up with a child. One that is funded afresh must spend one of the same coins, or both could confirm.',
+        hint: 'Speed it up with a child (CPFP). If you fund it again, spend one of the same UTXOs, or both could confirm.',
       },
     );
   }

@@ -74,7 +74,12 @@ export function claimScriptOf(claim: WalletPlace, network: LiquidNetwork): Uint8
   throw new TapwrightError('invalid-claim-script', message, { hint: 'Put the descriptor inside wsh().' });
 }
 
-/** The parent chain's address whose coins `claim` can peg in. `sidechain` is your own node's `getsidechaininfo`. */
+/**
+ * Returns the address to pay on the parent chain, for a peg-in that the keys of `claim` will sign. `sidechain` must be
+ * a fresh result of `getsidechaininfo` from your own node, because it decides where the deposit goes.
+ *
+ * Throws `invalid-claim-script` for a descriptor that is not segwit or taproot, including `raw()` and `addr()`.
+ */
 export function peginAddress(claim: WalletPlace, network: LiquidNetwork, sidechain: NodeAnswer): string {
   const { federations, parent } = readSidechain(sidechain, network);
   const claimScript = claimScriptOf(claim, network);

@@ -24,23 +24,28 @@ import type { Pset, PsetInputFields } from '../pset/pset.ts';
 import { claimScriptOf, depositScript } from './deposit.ts';
 import { type NodeAnswer, readSidechain, type Sidechain } from './sidechain.ts';
 
-/** A deposit to claim. What it holds, less the fee and any payments, goes to `change`, which defaults to `claim`. */
+/**
+ * The request of `fundPegin`. What is left after the fee and any payments goes to `change`, which defaults to `claim`.
+ */
 export interface PeginRequest
   extends Pick<FundingRequest, 'feeRate' | 'change' | 'assets' | 'plan' | 'locktime' | 'random' | 'allowUnbound'>,
     Partial<Pick<FundingRequest, 'payments'>> {
   /** The Elements node's answer to `getsidechaininfo`. */
   readonly sidechain: NodeAnswer;
-  /** The place that `peginAddress` was given. Its keys sign the claim. */
+  /** The descriptor and index that `peginAddress` was given. Its keys sign the claim. */
   readonly claim: WalletPlace;
   /** The deposit, as bytes or hex. */
   readonly parentTransaction: UserData;
   /** The parent node's `gettxoutproof` for that transaction alone. */
   readonly merkleProof: UserData;
-  /** The deposit's confirmations. Without them its depth is not checked. */
+  /** The deposit's confirmations. If this is left out, the depth is not checked, and a warning states it. */
   readonly confirmations?: number | undefined;
-  /** One output of the deposit. Default all that pay the address. */
+  /** Claims only this output of the deposit. By default, every output that pays the address is claimed. */
   readonly vout?: number | undefined;
-  /** The deposit's fee rate, rounded up. Needed only where a small claim must burn a subsidy. */
+  /**
+   * The deposit's fee rate, rounded up. It is needed only if a small claim must burn a subsidy. Such a claim also needs
+   * `maxburnamount` in `sendrawtransaction`.
+   */
   readonly parentFeeRate?: FeeRate | undefined;
 }
 
@@ -157,7 +162,14 @@ function peginRules(shared: Omit<Pegin, 'amount'>): FundingRules {
   };
 }
 
-/** Funds the claim of a deposit, once its script, its proof and its depth are checked. The deposit pays the fee. */
+/**
+ * Funds the claim of a peg-in deposit. The fee comes out of the deposit. It throws these codes:
+ * - `no-deposit`: the transaction pays another claim script, or a federation script that has expired.
+ * - `pegin-too-small`: the deposit is below the chain's minimum.
+ * - `invalid-merkle-proof`: the proof is not for this transaction alone, or its header lacks proof of work.
+ * - `immature-pegin`: there are too few `confirmations`. A coinbase deposit needs at least 100.
+ * - `pegin-subsidy`: a small claim must burn a subsidy, and `parentFeeRate` is missing.
+ */
 export function fundPegin(request: PeginRequest, network: LiquidNetwork): Funding<Pset> {
   const { claim, change = claim, payments = [], vout: only } = request;
   const sidechain = readSidechain(request.sidechain, network);

@@ -12,18 +12,22 @@ import { whyNotAuthorized } from '../script/peg-checks.ts';
 import { verifyPakProof } from './pak.ts';
 import { type NodeAnswer, readPakList, readSidechain, type Sidechain } from './sidechain.ts';
 
-/** A payment to the parent chain, with the coins that fund it. */
+/** The request of `fundPegout`, which has a payment on the parent chain and the UTXOs that fund it. */
 export interface PegoutRequest extends Omit<FundingRequest, 'payments'>, Pick<Payment, 'amount' | 'paysFee'> {
   /** The Elements node's answer to `getsidechaininfo`. */
   readonly sidechain: NodeAnswer;
   /** An address on the parent chain. */
   readonly to: string;
-  /** Where peg-outs must be authorized (PAK), as on Liquid. */
+  /**
+   * Required on a chain that enforces peg-out authorization keys (PAK), as Liquid does. `to` must then be the P2PKH,
+   * P2WPKH or nested P2WPKH address of `key`. The extractor has no list of members, so it needs `allowUndetermined` on
+   * Liquid, and the consensus rules on a private chain.
+   */
   readonly authorization?:
     | {
         /** The compressed public key of `to`. */
         readonly key: Uint8Array;
-        /** A member's whitelist proof for that key. */
+        /** A member's whitelist proof for that key, as libwally's `asset_pak_whitelistproof` makes it. */
         readonly proof: Uint8Array;
         /** The Elements node's answer to `getblockchaininfo`, which lists the members. */
         readonly list: NodeAnswer;
@@ -71,7 +75,14 @@ function leastPegout({ script }: Pegout, { parent, enforcePak }: Sidechain): big
   return parent.chain.dustThreshold(parent.chain.createOutput(script, 0n, parent), parent.dustRate);
 }
 
-/** Funds a peg-out. It destroys the coins here, so it refuses whatever the federation would not or could not pay. */
+/**
+ * Funds a peg-out. A peg-out destroys L-BTC even if the federation never pays it, so these checks cannot be turned off:
+ * - `wrong-network`: the address or `sidechain` belongs to another chain.
+ * - `no-parent-chain`, `unsupported-parent`: the chain has no parent, or its parent is not a Bitcoin network.
+ * - `unspendable-address`: nobody, or anybody, could spend from the address.
+ * - `pegout-too-small`: the amount is dust on the parent chain, or is below 0.001 BTC where PAK is enforced.
+ * - `pegout-not-authorized`: the chain enforces PAK, and the proof is missing or invalid.
+ */
 export function fundPegout(request: PegoutRequest, network: LiquidNetwork): Funding<Pset> {
   const sidechain = readSidechain(request.sidechain, network);
   const { parent, enforcePak } = sidechain;

@@ -25,11 +25,11 @@ function checkBalance(pset: Pset): void {
   throw new TapwrightError(code, message, { ...place, hint });
 }
 
-/** The checks that `applyBlinding` may leave out. */
+/** The options of `applyBlinding`. Each turns off a check. */
 export interface ApplyBlindingOptions {
-  /** Takes a turn without checking its own proofs. The last turn must still balance. */
+  /** Accepts the data without verifying its proofs. After the last party's turn, the transaction must still balance. */
   readonly allowInvalidProofs?: boolean | undefined;
-  /** Takes data that sets other fields than commitments and proofs, or replaces an issuance's. */
+  /** Accepts data that sets fields other than commitments and proofs, or that replaces those of an issuance. */
   readonly allowOtherFields?: boolean | undefined;
 }
 
@@ -44,7 +44,7 @@ function checkOnlyBlinds(pset: Pset, { inputs, outputs }: BlindingData): void {
     const where = 'input' in place ? `input ${place.input}` : `output ${place.output}`;
     throw new TapwrightError(
       'not-blinding-data',
-      `The blinding data sets ${field} of ${where}, which no blinder does.`,
+      `The blinding data sets ${field} of ${where}, which blinding must not change.`,
       {
         ...place,
         field,
@@ -97,8 +97,9 @@ function withBlindedOutputs(pset: Pset, data: BlindingData): Pset {
 }
 
 /**
- * Puts one party's turn into the PSET and keeps the scalars right. It needs no secret and no proof library, and it
- * trusts nothing: every proof of the turn must verify, and after the last turn the transaction must balance.
+ * Adds the result of `generateBlinding` to the PSET. It needs no secret and no proof library. It does not trust the
+ * data: every proof must verify, and the transaction must balance after the last party's turn. Throws
+ * `not-blinding-data` if the data sets anything but commitments and proofs.
  */
 export function applyBlinding(pset: Pset, data: BlindingData, options: ApplyBlindingOptions = {}): Pset {
   if (!equalBytes(data.id, psbtId(pset))) {
@@ -130,7 +131,17 @@ export function applyBlinding(pset: Pset, data: BlindingData, options: ApplyBlin
   return updateGlobal(blinded, { scalars: undefined });
 }
 
-/** One party's whole turn: opens its inputs with `keys`, then blinds its issuances and the outputs assigned to it. */
+/**
+ * Blinds one party's part of a PSET. It unblinds that party's inputs with `keys`, and then blinds their issuances and
+ * the outputs whose `blinderIndex` names them. Each party but the last leaves a scalar in the PSET, and the last
+ * cancels those scalars. These are the usual errors:
+ * - `unbalanced-asset`, `unbalanced-commitments`: the outputs do not equal the inputs.
+ * - `no-output-to-blind`: the owner of a blinded input has no output to blind.
+ * - `asset-not-in-inputs`: the party that blinds an output does not hold its asset.
+ * - `cannot-unblind`, `missing-range-proof`: no key fits an input, or the input has no range proof.
+ * - `too-many-inputs`: there are more than 256 inputs and issuances.
+ * - `blinding-out-of-turn`: another party must blind its issuance before the last output is blinded.
+ */
 export async function blindPset(
   pset: Pset,
   keys: InputKeys,

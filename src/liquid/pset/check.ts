@@ -67,7 +67,7 @@ function checkGenesis(pset: Pset): void {
 function checkInput(input: PsetInput): void {
   checkRules(input, INPUT_RULES);
   const [field] = zeroLocktimesOf(input);
-  if (field) throw new TapwrightError('out-of-range', `Leave ${field} out in place of setting it to 0.`, { field });
+  if (field) throw new TapwrightError('out-of-range', `Leave ${field} out instead of setting it to 0.`, { field });
 }
 
 export function checkPset(pset: Pset): void {

@@ -63,7 +63,8 @@ const parentTransaction = value.checkedBytes((bytes, { chain }) => {
 const scalar: ValueCodec<BlindingScalar> = {
   decode(bytes, _, key) {
     const padded = bytes.length === 1 && bytes[0] === 0;
-    if (bytes.length > 0 && !padded) throw value.invalidField('A scalar is all key, and its value must be empty.');
+    if (bytes.length > 0 && !padded)
+      throw value.invalidField('A scalar is stored in the entry key, so the value must be empty.');
     return { scalar: checkLength(key, 32, 'A scalar'), ...(padded && { padded }) };
   },
   encode: ({ padded }) => (padded ? Uint8Array.of(0) : EMPTY),

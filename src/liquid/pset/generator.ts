@@ -23,19 +23,20 @@ import { checkTurn, type Turn, turnOf } from './turn.ts';
 
 // One party's turn at blinding, worked out where its secrets are.
 
-/** The commitments and proofs of one turn. It holds no key and no blinder: all of it goes into the PSET. */
+/** The commitments and proofs that one party adds to a PSET. It holds no key and no blinder. */
 export interface BlindingData {
   /** The `psbtId` of the PSET that it was made for. */
   readonly id: Txid;
   readonly inputs: readonly { readonly index: number; readonly fields: PsetInputFields }[];
   readonly outputs: readonly { readonly index: number; readonly fields: PsetOutputFields }[];
-  /** What the last blinder must cancel. Undefined if this turn was the last, or did nothing. */
+  /** The offset that the last party must cancel. It is undefined if this party was the last, or blinded nothing. */
   readonly scalar: Uint8Array | undefined;
 }
 
+/** The options of `generateBlinding` and `blindPset`. */
 export interface GeneratorOptions {
   readonly random?: Random | undefined;
-  /** Also states and proves what your blinded inputs hold, for signers that cannot open them. */
+  /** Also states and proves your blinded inputs' assets and amounts, for signers that cannot unblind them. */
   readonly revealInputs?: boolean | undefined;
   /** @internal Makes the outputs' range proofs elsewhere. Any that it leaves out is made here. */
   readonly proveRanges?: (requests: readonly RangeRequest[]) => Promise<(Uint8Array | null)[]>;
@@ -134,7 +135,10 @@ async function reveal(opening: Opening, { asset, value }: LiquidOutput, random: 
   };
 }
 
-/** Blinds the outputs whose `blinderIndex` is among `inputs`, and those inputs' issuances. `applyBlinding` takes it. */
+/**
+ * Computes the commitments and proofs for the issuances of `inputs`, and for the outputs whose `blinderIndex` is among
+ * them. Get `inputs` from `unblindInputs`, and pass the result to `applyBlinding`.
+ */
 export async function generateBlinding(
   pset: Pset,
   inputs: readonly OwnedInput[],

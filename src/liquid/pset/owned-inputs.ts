@@ -10,23 +10,29 @@ import type { LiquidOutput } from '../shapes.ts';
 import type { Pset } from './pset.ts';
 import { issuanceOf } from './transaction.ts';
 
-/** An input that a blinder speaks for. */
+/** An input that belongs to the party who is blinding, with its opening. */
 export interface OwnedInput {
   readonly index: number;
   readonly opening: Opening;
-  /** The key that will open the input's issuance, if that is blinded. Default: a random key, which is not kept. */
+  /**
+   * The key that will unblind the input's issuance. `unblindInputs` sets the key that Elements' wallet would derive, or
+   * else the input's own key. Without one, a random key is used and is not kept.
+   */
   readonly issuanceKey?: PrivateKey | undefined;
-  /** The output at the same index takes this input's blinders, for a covenant that compares their commitments. */
+  /** Gives the output at the same index this input's blinders, for a covenant that compares the two commitments. */
   readonly keepsBlinders?: boolean | undefined;
   /** @internal How the output at the same index must be blinded. */
   readonly fixedBlinding?: FixedBlinding | undefined;
 }
 
-/** Private blinding keys: a list to try on every coin, or the ones to try for a script. */
+/**
+ * The private blinding keys of your inputs, as a list to try on every input or as the result of `blindingKeyFinder`.
+ */
 export type InputKeys = readonly PrivateKey[] | ((script: Uint8Array) => readonly PrivateKey[]);
 
+/** The options of `unblindInputs` and `blindPset`. */
 export interface OwnedInputOptions {
-  /** Exactly the inputs that are yours. Needed when a party has explicit inputs beside another's blinded ones. */
+  /** The indexes of the inputs that are yours. Give them when a shared PSET has explicit inputs. */
   readonly inputs?: readonly number[] | undefined;
 }
 
@@ -61,12 +67,16 @@ export function cannotOpen(input: number, spent: LiquidOutput): TapwrightError {
     });
   }
   const hint = 'Add its whole previous transaction, witnesses included.';
-  return new TapwrightError('missing-range-proof', `Input ${input} has no range proof to open it by.`, { input, hint });
+  return new TapwrightError('missing-range-proof', `Input ${input} has no range proof, so it cannot be unblinded.`, {
+    input,
+    hint,
+  });
 }
 
 /**
- * The inputs that the keys open. An explicit input shows no owner: it counts as yours unless the keys open some
- * blinded inputs and not others.
+ * Returns the inputs that are yours, each with its amount and blinders. A blinded input is yours if the keys unblind
+ * it. Explicit inputs show no owner, so they count as yours unless the keys unblind some blinded inputs and not others.
+ * To override this, pass `inputs`.
  */
 export async function unblindInputs(
   pset: Pset,

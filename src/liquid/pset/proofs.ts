@@ -59,7 +59,7 @@ function unproven(place: string, what: string, details: { input?: number; output
   const message = `${place}: its stated ${what} is not proved to match its commitment.`;
   return new TapwrightError('unproven-amount', message, {
     ...details,
-    hint: 'It may move something other than it says.',
+    hint: 'The transaction may move a different asset or amount than the PSET states.',
   });
 }
 

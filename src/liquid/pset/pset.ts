@@ -8,6 +8,7 @@ import type { LiquidTransaction } from '../shapes.ts';
 // on a Liquid network is a `Pset`. A "range proof" goes into the transaction; a "proof" ties a stated number or asset
 // to its commitment and stays in the PSET.
 
+/** The fields that a PSET adds to a PSBT's input. */
 export interface PsetInputFields {
   readonly issuanceValue?: bigint;
   readonly issuanceValueCommitment?: Uint8Array;
@@ -22,7 +23,10 @@ export interface PsetInputFields {
   readonly issuanceBlindingNonce?: Uint8Array;
   /** The contract hash of a new asset, or in a reissuance the asset's entropy. */
   readonly issuanceEntropy?: Uint8Array;
-  /** Whether the blinder is to hide the issued amounts. */
+  /**
+   * Whether the issued amounts are to be blinded. Set it, because the token's id depends on it. Without it, the
+   * issuance is blinded if any output is, unless an output pays the token of an unblinded issuance.
+   */
   readonly blindedIssuance?: boolean;
   /** The parent chain's transaction, serialized. */
   readonly peginTransaction?: Uint8Array;
@@ -31,7 +35,7 @@ export interface PsetInputFields {
   readonly peginClaimScript?: Uint8Array;
   readonly peginValue?: bigint;
   readonly peginWitness?: readonly Uint8Array[];
-  /** Neither UTXO field carries it, and the blinder needs it to open the coin. */
+  /** The range proof of the spent output, which unblinding needs and `witnessUtxo` does not carry. */
   readonly utxoRangeProof?: Uint8Array;
   readonly explicitValue?: bigint;
   readonly explicitValueProof?: Uint8Array;
@@ -39,6 +43,10 @@ export interface PsetInputFields {
   readonly explicitAssetProof?: Uint8Array;
 }
 
+/**
+ * An input of a PSET. A `witnessUtxo` without a nonce, as `listunspent` gives it, matches the same output with one, and
+ * updating or combining fills the nonce in.
+ */
 export interface PsetInput extends PsbtInput<LiquidTransaction>, PsetInputFields {
   /** The issuance and peg-in bits, where the PSET's writer put them into the output index. `vout` never has them. */
   readonly voutFlags?: number;
@@ -46,6 +54,7 @@ export interface PsetInput extends PsbtInput<LiquidTransaction>, PsetInputFields
   readonly zeroLocktimes?: readonly ('requiredTimeLocktime' | 'requiredHeightLocktime')[];
 }
 
+/** The fields that a PSET adds to a PSBT's output. */
 export interface PsetOutputFields {
   readonly asset?: AssetId;
   /** The receiver's public key. An output that has one is to be blinded. */
@@ -62,6 +71,7 @@ export interface PsetOutputFields {
   readonly assetProof?: Uint8Array;
 }
 
+/** An output of a PSET. If it has a `blindingKey`, the owner of the input at `blinderIndex` blinds it. */
 export interface PsetOutput extends PsbtOutput, PsetOutputFields {
   /** The PSET's writer left the empty script of this fee output out. */
   readonly scriptOmitted?: boolean;
@@ -74,30 +84,42 @@ export interface BlindingScalar {
   readonly padded?: boolean;
 }
 
-/** ELIP 100: what a signer needs to show an asset by name, and to check that name against the id. */
+/**
+ * An asset's contract and issuing outpoint (ELIP 100). A signer uses them to show the asset's name and to check it
+ * against the id.
+ */
 export interface AssetMetadata {
   readonly asset: AssetId;
-  /** JSON, in the very bytes that were hashed. */
+  /** The contract's JSON, in exactly the bytes that were hashed. */
   readonly contract: Uint8Array;
   readonly issuedFrom: Outpoint;
 }
 
+/** The link from a reissuance token to its asset (ELIP 100). */
 export interface TokenMetadata {
   readonly token: AssetId;
   readonly issuanceBlinded: boolean;
   readonly asset: AssetId;
 }
 
+/** The global fields that a PSET adds to a PSBT. */
 export interface PsetGlobalFields {
   readonly scalars?: readonly BlindingScalar[];
   /** Elements' own modifiable flags, of which none is in use. */
   readonly elementsModifiable?: number;
-  /** ELIP 101. Taproot signatures cover it. */
+  /**
+   * The chain's genesis hash (ELIP 101). Taproot signatures cover it, so updating or signing a taproot input adds it.
+   */
   readonly genesisHash?: BlockHash;
   readonly assetMetadata?: readonly AssetMetadata[];
   readonly tokenMetadata?: readonly TokenMetadata[];
 }
 
+/**
+ * A PSBT on Liquid. It is version 2, with the fields of Elements' `doc/pset.mediawiki` and of ELIPs 100 and 101. Its
+ * `psbtId` follows BIP 370, with the stated amounts in place of commitments. Elements also zeroes the lock time when it
+ * computes the id.
+ */
 export interface Pset extends Psbt<LiquidTransaction>, PsetGlobalFields {
   readonly inputs: readonly PsetInput[];
   readonly outputs: readonly PsetOutput[];

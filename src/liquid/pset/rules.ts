@@ -60,7 +60,7 @@ function inputsChanged(pset: Pset, moved: readonly (number | undefined)[]): Pset
     if (map.blinderIndex === undefined) return map;
     if (map.blinderIndex >= moved.length) {
       if (!moved.includes(map.blinderIndex)) return map;
-      const message = `Output ${output} is to be blinded by an input yet to come, whose index another input would take.`;
+      const message = `Output ${output} has the blinderIndex of an input that is not added yet, and another input would take that index.`;
       throw new TapwrightError('would-break-pairing', message, { output, hint: 'Add that input first.' });
     }
     const blinderIndex = moved[map.blinderIndex];
@@ -81,7 +81,7 @@ function checkOneBlinding(merged: Pset, copies: readonly Pset[]): void {
       return valueCommitment && kept && !equalBytes(valueCommitment, kept);
     });
   if (!copies.some(isRival) || blindingStatus(itemAt(copies, 0)).complete) return;
-  throw new TapwrightError('psbt-conflict', 'The copies were blinded apart, and the first is not fully blinded.', {
+  throw new TapwrightError('psbt-conflict', 'The copies were blinded separately, and the first is not fully blinded.', {
     hint: "Blind in turn: pass each party's result on to the next.",
   });
 }
@@ -95,9 +95,13 @@ function combined(merged: Pset, copies: readonly Pset[]): Pset {
   if (offer && offer.scalars?.length === scalars?.length) return merged;
   if (copies.some((copy) => blindingStatus(copy).complete) && blindingStatus(settled).complete) return settled;
   if (!scalars || !blindingStatus(settled).complete) return merged;
-  throw new TapwrightError('psbt-conflict', 'Together the copies blind every output, yet nobody blinded last.', {
-    hint: "Blind in turn: pass each party's result on to the next.",
-  });
+  throw new TapwrightError(
+    'psbt-conflict',
+    'Together the copies blind every output, but no party blinded last to balance them.',
+    {
+      hint: "Blind in turn: pass each party's result on to the next.",
+    },
+  );
 }
 
 /** Elements drops the witnesses of a previous transaction, so the range proof needs a field of its own. */

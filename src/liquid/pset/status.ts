@@ -1,8 +1,12 @@
 import type { Pset, PsetInput, PsetOutput } from './pset.ts';
 
-/** `explicit` stays in the clear, `unblinded` waits for its blinder, and `partly-blinded` lacks some of its parts. */
+/**
+ * The state of one output of a PSET. An `explicit` output will not be blinded, an `unblinded` output is waiting to be,
+ * and a `partly-blinded` output lacks some of its commitments or proofs.
+ */
 export type BlindingState = 'explicit' | 'unblinded' | 'partly-blinded' | 'blinded';
 
+/** The result of `blindingStatus`. */
 export interface BlindingStatus {
   /** Whether nothing is left to blind, so that signing may start. */
   readonly complete: boolean;
@@ -24,6 +28,7 @@ function hasClearIssuance(input: PsetInput): boolean {
   return clearValue || (!!input.issuanceTokens && !input.issuanceTokensCommitment);
 }
 
+/** Reports which outputs and issuances of a PSET still need blinding. It does not verify any proof. */
 export function blindingStatus(pset: Pset): BlindingStatus {
   const outputs = pset.outputs.map(outputState);
   const unblindedIssuances = pset.inputs.flatMap((input, index) =>

@@ -2,19 +2,20 @@ import type { XOnlyKey } from '../../keys/public-key.ts';
 import type { AbsoluteLock, RelativeLock } from '../../script/locktime.ts';
 import type { AssetId } from '../fields.ts';
 
-/** A place in the spending transaction. `own` is the index of the input that runs the script. */
+/** An input or output index in the spending transaction. `own` is the index of the input that runs the script. */
 export type CoinIndex = number | 'own';
 
-/** The output that an input spends, or an output that the transaction makes. */
+/** An output of the spending transaction, or the UTXO that one of its inputs spends. */
 export type CoinAt =
   { readonly input: CoinIndex; readonly output?: never } | { readonly output: CoinIndex; readonly input?: never };
 
-/** A given asset, or whichever another coin holds. Either way it must be explicit. */
+/** An asset in a covenant rule. It is an asset id, or the asset of another input or output, which must be explicit. */
 export type AssetTerm = AssetId | CoinAt;
 
 /**
- * A constant, the explicit amount of a coin, or arithmetic on those. A coin's amount means nothing without its
- * asset, so that is checked too. Overflow fails the script, and division rounds down.
+ * An amount in a covenant rule. It is a constant below 2^63, the explicit amount of an input or output, or arithmetic
+ * on two terms. An input or output must also name its asset, which the script checks. Overflow fails the script, and a
+ * subtraction can go negative. Division rounds down, so multiply first.
  */
 export type AmountTerm =
   | bigint
@@ -24,16 +25,17 @@ export type AmountTerm =
   | { readonly multiply: readonly [AmountTerm, AmountTerm] }
   | { readonly divide: readonly [AmountTerm, AmountTerm] };
 
-/** What a coin must hold, and under which script. */
+/** A rule on the asset, script and amount of one input or output. */
 export type CoinRule = CoinAt & {
   readonly asset: AssetTerm;
-  /** A script, that of another coin, or `any`: leaving the payee open has to be said. */
+  /** A scriptPubKey, another input or output whose script must be the same, or `any` to allow every script. */
   readonly script: Uint8Array | CoinAt | 'any';
   readonly atLeast?: AmountTerm;
   readonly atMost?: AmountTerm;
   readonly exactly?: AmountTerm;
 };
 
+/** One condition of `covenantScript`. */
 export type CovenantRule =
   | CoinRule
   /** The coin must be spent at this index. With rules on fixed outputs, this stops two coins from sharing a payment. */

@@ -164,7 +164,11 @@ function addRule(script: ScriptBuilder, rule: CovenantRule): void {
   } else addCoinRule(script, rule as CoinRule);
 }
 
-/** A tapscript for Liquid that passes when all the rules hold. Its witness is one signature for each `signedBy`. */
+/**
+ * Builds a Liquid tapscript that passes when all the rules hold. Its witness has one signature for each `signedBy`
+ * rule. Throws `invalid-covenant` for an unknown or undefined field, since ignoring it would drop a condition. Never
+ * use the script on Bitcoin, where its opcodes are OP_SUCCESS and anyone can spend it.
+ */
 export function covenantScript(rules: readonly CovenantRule[]): Uint8Array {
   if (rules.length === 0) throw invalid('A covenant without rules would let anyone spend.');
   const script = new ScriptBuilder();

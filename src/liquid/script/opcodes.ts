@@ -1,7 +1,13 @@
 import { DISABLED_SPLICES } from '../../interpreter/opcodes/disabled.ts';
 import { isOpSuccess, OP } from '../../script/opcodes.ts';
 
-/** Bitcoin's opcodes and those that Elements adds. From `SHA256INITIALIZE` on, they exist in tapscript only. */
+/**
+ * Bitcoin's opcodes and those that Elements adds. The opcodes from `SHA256INITIALIZE` on exist only in tapscript.
+ *
+ * In tapscript, give `CHECKSIGFROMSTACK` a 32-byte message. For other lengths, Elements 23 verifies the whole message,
+ * and the later code at commit 7110a84 verifies its first 32 bytes. The interpreter finds either kind of signature
+ * `undetermined` on the public networks, and follows the later code on regtest and private chains.
+ */
 export const ELEMENTS_OP = {
   ...OP,
   DETERMINISTICRANDOM: 0xc0,

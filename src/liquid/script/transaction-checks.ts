@@ -78,7 +78,7 @@ function* inputPolicyFailures(each: LiquidInput, input: number, { relay }: Liqui
     });
   }
   if (!each.isPegin && each.peginWitness.length > 0) {
-    yield breaksPolicy('extra-pegin-witness', 'The input has a peg-in witness, and is no peg-in.', { input });
+    yield breaksPolicy('extra-pegin-witness', 'The input has a peg-in witness, but is not a peg-in.', { input });
   }
   if (amount?.kind !== 'confidential' && each.issuanceRangeProof.length > 0) {
     yield breaksPolicy('bad-txin-extra-issuance-rangeproof', 'The range proof belongs to no hidden issuance.', {
