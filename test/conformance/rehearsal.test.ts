@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { bitcoin, regtest } from '../../src/bitcoin/index.ts';
 import { parseDescriptor } from '../../src/descriptor/index.ts';
 import { loadNativeCurve } from '../../src/node/index.ts';
@@ -6,9 +6,10 @@ import { compilePolicy } from '../../src/policy/index.ts';
 import { rehearse } from '../../src/wallet/index.ts';
 import { vectorLines, vectorSuite } from '../support/vectors.ts';
 
-async function problemsOf(descriptors) {
+async function problemsOf(descriptors, first = 0) {
   const problems = [];
-  for (const [record, descriptor] of descriptors.entries()) {
+  for (const [at, descriptor] of descriptors.entries()) {
+    const record = first + at;
     const { verdict, paths } = await rehearse(descriptor);
     if (verdict !== 'valid') problems.push({ record, problems: paths.flatMap(({ problem }) => problem ?? []) });
   }
@@ -23,12 +24,21 @@ vectorSuite('rehearsal', () => {
   });
 
   // The native curve saves time here, and the test above holds the default one to the same checks.
-  test.each(['wsh', 'tr'])("every path of the reference compiler's policies is valid in %s", async (context) => {
-    const records = vectorLines('nodes/policies.jsonl.gz');
-    expect(records).toHaveLength(300);
-    const network = { ...bitcoin, curve: loadNativeCurve() };
-    expect(
-      await problemsOf(records.map(({ policy }) => compilePolicy(policy, network, { context }).descriptor)),
-    ).toEqual([]);
+  describe.each(['wsh', 'tr'])("every path of the reference compiler's policies is valid in %s", (context) => {
+    // In batches, each of which stays within the time limit on a busy machine.
+    test.each([0, 50, 100, 150, 200, 250])('from record %i', async (first) => {
+      const records = vectorLines('nodes/policies.jsonl.gz');
+      expect(records).toHaveLength(300);
+      const network = { ...bitcoin, curve: loadNativeCurve() };
+      const compiled = records
+        .slice(first, first + 50)
+        .map(({ policy }) => compilePolicy(policy, network, { context }));
+      expect(
+        await problemsOf(
+          compiled.map(({ descriptor }) => descriptor),
+          first,
+        ),
+      ).toEqual([]);
+    });
   });
 });
