@@ -48,7 +48,7 @@ export function keyAccounts(
   const [seed, master] =
     source instanceof Uint8Array ? [source, masterKeyFromSeed(source, network.curve)] : [undefined, source];
   if (master.depth !== 0) {
-    throw new TapwrightError('not-master-key', 'Accounts derive from a master key, and this key is below one.');
+    throw new TapwrightError('not-master-key', 'Accounts derive from a master key, but this is a child key.');
   }
   const number = checkInteger(options.account ?? 0, 0, HARDENED - 1, 'The account');
   const fingerprint = keyFingerprint(master.publicKey);

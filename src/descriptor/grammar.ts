@@ -78,13 +78,13 @@ function checkPlace(expression: Expression, place: Place, allowUnsafe: boolean |
   const allowed = ALLOWED_IN.get(expression.name);
   if (allowed && !allowed.includes(place)) {
     const places = allowed.map((each) => PLACES[each].words).join(' or ');
-    throw errorAt(nameSpan(expression), 'wrong-context', `${expression.name}() can stand only ${places}.`);
+    throw errorAt(nameSpan(expression), 'wrong-context', `${expression.name}() is allowed only ${places}.`);
   }
   if (allowed || place === 'wsh' || place === 'tr') return;
   const isLegacy = isLegacyMiniscript(expression, place);
   if (isLegacy && allowUnsafe) return;
   if (expression.form === 'call' && looksLikeMiniscript(expression)) {
-    const message = 'Miniscript can stand only in wsh() or as a leaf of tr().';
+    const message = 'Miniscript is allowed only in wsh() or as a leaf of tr().';
     const hint = 'allowUnsafe (--allow-unsafe) reads it here too, though Bitcoin Core does not.';
     throw errorAt(nameSpan(expression), 'wrong-context', message, isLegacy ? { unsafe: true, hint } : {});
   }

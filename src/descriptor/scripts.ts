@@ -51,9 +51,13 @@ export function checkSegwit(network: Network): void {
 /** BIP 379 is written in Bitcoin's opcodes, which a chain without segwit need not share. */
 export function checkLegacyMiniscript({ name, chain }: Network): void {
   if (equalBytes(chain.hash160(EMPTY), hash160(EMPTY))) return;
-  throw new TapwrightError('wrong-context', `${name} has other hashes than Miniscript, so the coins could be stuck.`, {
-    hint: 'Use pkh(), pk(), multi(), or sh() of those.',
-  });
+  throw new TapwrightError(
+    'wrong-context',
+    `${name} uses different hash functions from those that Miniscript assumes, so the coins could be stuck.`,
+    {
+      hint: 'Use pkh(), pk(), multi(), or sh() of those.',
+    },
+  );
 }
 
 /** `bytesOf` gives each key as this script holds it, which is also the form that sorted keys are sorted in. */

@@ -81,7 +81,7 @@ export function* formFailures(subject: Subject, maxMoney: bigint): Generator<Fai
   if (tx.inputs.some(({ scriptSig: { length } }) => length < 2 || length > 100)) {
     yield breaksConsensus('bad-cb-length', "A coinbase's scriptSig must be from 2 to 100 bytes.", { input: 0 });
   }
-  yield cannotJudge('coinbase', 'A coinbase can be judged only with its block.');
+  yield cannotJudge('coinbase', 'A coinbase can be verified only with its block.');
 }
 
 function totals({ tx, spent, network: { chain } }: Subject): { inputs: bigint; outputs: bigint } | undefined {

@@ -57,7 +57,7 @@ export function placePrevouts<T extends Transaction>(
   const entries = new Map(places.map((index, at) => [index, list[at]]));
   return tx.inputs.map((_, index) => {
     const hex = entries.get(index);
-    const hint = 'A prevout is a serialized output in hex: the amount, then the script behind its length.';
+    const hint = 'A prevout is a serialized output in hex: the amount, then the length of the script, then the script.';
     return hex === undefined
       ? undefined
       : within(`Prevout ${index}`, { input: index, hint }, () => decodeOutput(hex, network));

@@ -143,7 +143,7 @@ export function describeFailure(failure: Failure): string {
 }
 
 const PEGIN_HINT =
-  'This is true of every claim. To let the node judge it, pass allowUndetermined or --allow-undetermined.';
+  'This is true of every claim. To leave the check to the node, pass allowUndetermined or --allow-undetermined.';
 
 /** Throws `invalid-transaction` or `undetermined-transaction` unless the report's verdict is `valid`. */
 export function assertValid(report: Pick<TransactionReport, 'verdict' | 'error'>): void {

@@ -69,7 +69,9 @@ export function transactionJudge(
   const notRun = (index: number): InputReport => ({
     index,
     verdict: 'undetermined',
-    error: cannotJudge('not-run', 'The scripts of a transaction that fits no block are not run.', { input: index }),
+    error: cannotJudge('not-run', 'The transaction exceeds the limits of a block, so its scripts were not run.', {
+      input: index,
+    }),
   });
   return {
     subject,

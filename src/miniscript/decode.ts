@@ -57,7 +57,7 @@ function tokensOf(script: Uint8Array): Token[] {
 }
 
 function notMiniscript(offset: number): TapwrightError {
-  return new TapwrightError('not-miniscript', `The script is not Miniscript: it departs from it at byte ${offset}.`, {
+  return new TapwrightError('not-miniscript', `The script is not Miniscript. Decoding fails at byte ${offset}.`, {
     offset,
   });
 }

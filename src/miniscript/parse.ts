@@ -122,7 +122,12 @@ export function readMiniscript<Key>(
   const spans = new Map<Fragment<Key>, Span>();
   const root = fold<Expression, Fragment<Key>>(expression, subExpressions, (each, subs) => {
     const colon = each.name.indexOf(':');
-    if (colon === 0) throw errorAt({ offset: each.offset, length: 1 }, 'unknown-fragment', 'A colon follows wrappers.');
+    if (colon === 0)
+      throw errorAt(
+        { offset: each.offset, length: 1 },
+        'unknown-fragment',
+        'A colon must follow one or more wrappers, as in v:pk(A).',
+      );
     // At least every other node adds a byte. Stopping here bounds the memory that a run of wrappers can take.
     if (spans.size + colon > 2 * maxScriptSize(context)) {
       const { code, message } = scriptTooLarge(context);

@@ -40,7 +40,7 @@ function asPolicyKey(key: PolicyKey | Uint8Array, span: Span | undefined): Polic
 function readPublicKey(text: string, span: Span | undefined, network: Network, context: Context): DescriptorKey {
   if (text.startsWith('musig(')) {
     const hint = 'Write and(pk(A),pk(B)), and compile it with the musig option.';
-    throw errorAt(span, 'invalid-key', 'A policy names each signer by itself, not in musig().', { hint });
+    throw errorAt(span, 'invalid-key', 'A policy cannot hold musig(). List each signer separately.', { hint });
   }
   const place = { offset: span?.offset, length: span?.length };
   const { key, secret } = within('', place, () => readKeyExpression({ text, offset: 0 }, network, context));

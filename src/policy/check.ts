@@ -48,7 +48,7 @@ function lockProblem(condition: LockCondition): Problem | undefined {
   return {
     code: 'ineffective-lock',
     message: `older(${value}) would enforce ${effect}: a relative lock counts at most 65535 blocks (BIP 68).`,
-    hint: 'after() takes a later height or date, but does not count from the coin: from then on, even a new coin is unlocked.',
+    hint: "after() takes a later height or date, but does not count from each UTXO's confirmation. From then on, even a new UTXO is unlocked.",
   };
 }
 
@@ -167,7 +167,7 @@ export function* policyFaults<Key>(
 ): Generator<PolicyFault<Key>> {
   yield* partFaults(policy, options.templates ?? false);
   if (open.kind === 'unsatisfiable') {
-    yield { code: 'unsatisfiable', message: 'Nothing meets this policy, so its coins would be lost.', part: policy };
+    yield { code: 'unsatisfiable', message: 'Nobody can meet this policy, so any funds would be lost.', part: policy };
   }
   const unsigned = unsignedPart(policy);
   if (unsigned) yield { ...NO_SIGNATURE, part: unsigned };

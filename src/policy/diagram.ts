@@ -74,10 +74,7 @@ export class Diagram {
 
   #decide(variable: number, otherwise: Formula, when: Formula): Formula {
     if (++this.#steps > MAX_DIAGRAM_STEPS) {
-      throw new TapwrightError(
-        'limit-exceeded',
-        `The policy takes more than ${MAX_DIAGRAM_STEPS} steps to reason about.`,
-      );
+      throw new TapwrightError('limit-exceeded', `The policy takes more than ${MAX_DIAGRAM_STEPS} steps to analyse.`);
     }
     if (otherwise === when) return when;
     return (

@@ -39,7 +39,7 @@ function oddsOf(expression: Expression): number | undefined {
 
 function refuseOdds(expression: Expression): void {
   const { odds } = headOf(expression);
-  if (odds) throw errorAt(odds, 'invalid-odds', 'Odds can stand only before the alternatives of an or().');
+  if (odds) throw errorAt(odds, 'invalid-odds', 'Odds are allowed only before the alternatives of an or().');
 }
 
 /** Checks the name and the number of arguments, and gives those that are policies themselves. */

@@ -33,8 +33,8 @@ export function sequenceAt(expression: Expression): number {
   if (seconds === undefined && count <= MAX_DELAY_BLOCKS) return encodeSequence(lockForBlocks(count));
   if (seconds !== undefined && count * seconds <= MAX_DELAY_SECONDS)
     return encodeSequence(lockForSeconds(count * seconds, 'up'));
-  throw errorAt(expression, 'invalid-lock', 'A relative lock reaches at most 388 days, or 65535 blocks (BIP 68).', {
-    hint: 'after() takes a later date, but does not count from the coin: from that day on, even a new coin is unlocked.',
+  throw errorAt(expression, 'invalid-lock', 'A relative timelock can be at most 388 days, or 65535 blocks (BIP 68).', {
+    hint: "after() takes a later date, but does not count from each UTXO's confirmation. From that day on, even a new UTXO is unlocked.",
   });
 }
 

@@ -145,7 +145,7 @@ const OTHER_KINDS: readonly OtherKind[] = [
   {
     kind: 'policy',
     fits: starts(/^(or|and)\(/),
-    message: 'This is a policy, which says who may spend and is no script yet.',
+    message: 'This is a policy, which says who may spend but has not been compiled to a script.',
     hint: '`tapwright compile` turns it into a descriptor.',
   },
   {
@@ -176,13 +176,13 @@ const OTHER_KINDS: readonly OtherKind[] = [
   {
     kind: 'qr-parts',
     fits: ({ data }) => looksLikeQrParts(data),
-    message: 'These are the parts of an animated QR code, and what they carry belongs here.',
+    message: 'These are the parts of an animated QR code.',
     hint: 'Join them with joinQrParts() from tapwright/qr, or with `tapwright qr --read`.',
   },
   {
     kind: 'web-link',
     fits: starts(/^https?:\/\/[^(]*$/),
-    message: 'This is a link, and nothing is fetched from one.',
+    message: 'This is a link, and tapwright does not download links.',
     hint: 'Give the data itself, such as the transaction in hex.',
   },
   {
@@ -194,7 +194,7 @@ const OTHER_KINDS: readonly OtherKind[] = [
   {
     kind: 'words',
     fits: ({ lines: [line = ''], token }) => line.split(' ', 3).length > 2 && !/[^\p{L}\p{M}.,;!?'-]/u.test(token),
-    message: 'This is text in words, and no kind of data that tapwright knows.',
+    message: 'This looks like ordinary text, not like any data that tapwright reads.',
     hint: 'Give the data itself, the path of its file, or - for standard input.',
   },
 ];

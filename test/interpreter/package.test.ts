@@ -38,7 +38,7 @@ describe('a package report', () => {
   test('names the transaction at fault', () => {
     const short = made([{ fee: 0n }], { over: -1n });
     expect(describeFailure(verifyPackage(short.txs, short.outside, bitcoin).error)).toBe(
-      "Transaction 1: The package's fee is too low to relay. With the parents that need it, the child pays 23, and their 233 vbytes at 0.1 sat/vB need 24. [min relay fee not met]",
+      "Transaction 1: The package's fee is too low to relay. Together with the parents that pay too little, the child pays 23, and their 233 vbytes at 0.1 sat/vB need 24. [min relay fee not met]",
     );
   });
 

@@ -219,7 +219,7 @@ describe("Coldcard's multisig file", () => {
   });
 
   test.each([
-    ['speaks of 3 keys', file.replace(/^.*xpub.*\n/m, '')],
+    ['states 3 keys', file.replace(/^.*xpub.*\n/m, '')],
     ['Line 5', file.replace('Format:', 'Formt:')],
     ['a second time', `${file}Format: P2SH`],
     ['address type', file.replace('P2WSH', 'P2TR')],

@@ -25,7 +25,10 @@ export const command: Command = {
   arguments: { '<policy>': 'the spending conditions, a file that holds them, or - for standard input' },
   options: [
     ...POLICY_OPTIONS,
-    { flags: '--confidential', help: 'on Liquid, wrap it in ct() with the view key of ELIP 151' },
+    {
+      flags: '--confidential',
+      help: 'on Liquid, give confidential addresses by wrapping the result in ct(elip151,...)',
+    },
   ],
   examples: [
     'compile "or(9@thresh(2,pk(A),pk(B),pk(C)),and(pk(Heir),older(1 year)))"',

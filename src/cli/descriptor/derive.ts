@@ -38,7 +38,10 @@ export const command: Command = {
   arguments: { '<descriptor>': DESCRIPTOR_HELP },
   options: [
     { flags: '--range <A-B>', help: 'the first and last index (default: 0-0)' },
-    { flags: '--branch <N>', help: 'the position in a multipath step: in <0;1>, 1 is for change (default: 0)' },
+    {
+      flags: '--branch <N>',
+      help: 'the branch of a multipath descriptor; with <0;1>, 0 is receiving and 1 is change (default: 0)',
+    },
     ...DESCRIPTOR_OPTIONS,
     THREADS_OPTION,
   ],

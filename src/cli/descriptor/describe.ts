@@ -152,10 +152,10 @@ export const command: Command = {
   options: [
     { flags: '--max-paths <N>', help: 'the most spending paths to list (default: 100)' },
     { flags: '--name <name>', help: "the wallet's name on a Ledger (default: the file's, or Wallet)" },
-    { flags: '--scripts', help: 'show each script with its type and sizes, as is done for Miniscript and named keys' },
+    { flags: '--scripts', help: 'also show each script with its Miniscript type and sizes' },
     {
       flags: '--context <kind>',
-      help: 'where bare Miniscript stands (default: tr if it has multi_a or x-only keys, else wsh)',
+      help: 'the kind of output for bare Miniscript (default: tr if it has multi_a, musig() or x-only keys, else wsh)',
       choices: ['wsh', 'tr', 'sh'],
     },
     ...DESCRIPTOR_OPTIONS,

@@ -46,11 +46,16 @@ async function exportReport(context: Context, argument: string | undefined): Pro
 export const command: Command = {
   arguments: { '[descriptor]': DESCRIPTOR_HELP },
   options: [
-    { flags: '--for <target>', help: 'what will load it', choices: Object.keys(TARGETS), required: true },
+    {
+      flags: '--for <target>',
+      help: 'the program or device that will load the export',
+      choices: Object.keys(TARGETS),
+      required: true,
+    },
     { flags: '--name <name>', help: "the wallet's name on a Coldcard or a Ledger (default: the file's, or Wallet)" },
     { flags: '--timestamp <time>', help: 'the Unix time from which Core scans for coins, or now (default: 0)' },
     { ...WALLET_OPTION, help: "a wallet's folder, in place of the descriptor" },
-    { flags: '--out <file>', help: 'write it to this file, in place of printing it' },
+    { flags: '--out <file>', help: 'write the export to this file instead of printing it' },
     { flags: '--allow-overwrite', help: 'let --out replace a file that is not empty' },
     ...DESCRIPTOR_OPTIONS,
   ],

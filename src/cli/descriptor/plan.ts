@@ -71,7 +71,7 @@ export const command: Command = {
   options: [
     ...MEANS_OPTIONS,
     { flags: '--index <N>', help: 'the address index (default: 0)' },
-    { flags: '--branch <N>', help: 'the position in a multipath step (default: 0)' },
+    { flags: '--branch <N>', help: 'the branch of a multipath descriptor; with <0;1>, 1 is change (default: 0)' },
     ...DESCRIPTOR_OPTIONS,
   ],
   examples: ['plan wallet.txt --key d34db33f --age 12960', 'plan wallet.txt --keys keys.txt --height 900000'],

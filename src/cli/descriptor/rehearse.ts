@@ -92,9 +92,12 @@ export const command: Command = {
   options: [
     {
       flags: '--fee-rate <rate>',
-      help: 'in sat/vB (default: 10 on Bitcoin, elsewhere ten times the least that is relayed)',
+      help: 'the fee rate in sat/vB (default: 10 on Bitcoin, elsewhere ten times the minimum relay rate)',
     },
-    { flags: '--max-paths <N>', help: 'above this many paths, take each branch only once (default: 64)' },
+    {
+      flags: '--max-paths <N>',
+      help: 'above this many paths, try only enough to use every branch and key (default: 64)',
+    },
     RELAY_OPTION,
     ...POLICY_OPTIONS,
     ...DESCRIPTOR_OPTIONS,

@@ -63,26 +63,31 @@ function report(run: ScriptRun, network: Network, { rules, flags, trace: isTrace
 
 export const command: Command = {
   arguments: {
-    '<script>': 'ASM or hex, a file, or - for standard input; <Alice> is a stand-in key; after -- if it starts with -',
+    '<script>':
+      'ASM or hex, a file, or - for standard input; <Alice> is a test key; put -- before a script that starts with -',
     '[item...]': 'the starting stack, bottom first: numbers, hex, sig(Alice), key(Alice), secret(x)',
   },
   options: [
     { flags: '--stack <items>', help: 'the starting stack as one text, a JSON list of hex, or a file' },
     {
       flags: '--context <context>',
-      help: 'where the script stands; default p2wsh',
+      help: 'the kind of output that holds the script (default: p2wsh)',
       choices: ['legacy', 'p2sh', 'p2wsh', 'tapscript'],
     },
-    { flags: '--sequence <N>', help: "the input's sequence; default 0xfffffffd" },
-    { flags: '--locktime <N>', help: "the transaction's lock time; default 0" },
+    { flags: '--sequence <N>', help: "the input's sequence (default: 0xfffffffd)" },
+    { flags: '--locktime <N>', help: "the transaction's lock time (default: 0)" },
     {
       flags: '--digits <reading>',
-      help: 'how to read a word such as 1000; default number',
+      help: 'whether a word such as 1000 is a decimal number or hex (default: number)',
       choices: ['number', 'hex'],
     },
-    { flags: '--rules <rules>', help: 'standard, the default, adds relay policy', choices: ['standard', 'consensus'] },
+    {
+      flags: '--rules <rules>',
+      help: 'consensus rules alone, or standard to add relay policy (default: standard)',
+      choices: ['standard', 'consensus'],
+    },
     { flags: '--flags <X,Y>', help: "Core's script flags or NONE, in place of those of --rules" },
-    { flags: '--trace', help: 'show the stack after every opcode of a script that passes, too' },
+    { flags: '--trace', help: 'show the stack after every opcode, even if the script passes' },
   ],
   examples: [
     "run 'OP_ADD 5 OP_EQUAL' 2 3",

@@ -105,13 +105,17 @@ export const command: Command = {
   options: [
     {
       flags: '--prevouts <A,B,...>',
-      help: 'the spent outputs in hex, in input order, or a file of them',
+      help: 'the serialized outputs that it spends, in hex and in input order, or a file of them; write null for an unknown one',
       repeats: true,
     },
-    { flags: '--prev-tx <tx>', help: 'a transaction that it spends from; give it once for each', repeats: true },
+    { flags: '--prev-tx <tx>', help: 'a previous transaction that it spends from; may be repeated', repeats: true },
     PARENT_OPTION,
-    { flags: '--input <N>', help: "judge this input's scripts alone" },
-    { flags: '--rules <rules>', help: 'standard, the default, adds relay policy', choices: ['standard', 'consensus'] },
+    { flags: '--input <N>', help: "check only this input's scripts" },
+    {
+      flags: '--rules <rules>',
+      help: 'consensus rules alone, or standard to add relay policy (default: standard)',
+      choices: ['standard', 'consensus'],
+    },
     RELAY_OPTION,
     { flags: '--flags <X,Y>', help: "Core's script flags or NONE, in place of those of --rules" },
     { flags: '--trace', help: 'show the stack after every opcode' },

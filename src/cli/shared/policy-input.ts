@@ -8,13 +8,17 @@ import { policyKeyIn, scannedMessage } from './qr-input.ts';
 
 /** For each command that takes a policy. */
 export const POLICY_OPTIONS: readonly Option[] = [
-  { flags: '--context <kind>', help: 'what to compile a policy to (default: tr)', choices: ['tr', 'wsh'] },
+  {
+    flags: '--context <kind>',
+    help: 'the kind of descriptor to compile a policy to (default: tr)',
+    choices: ['tr', 'wsh'],
+  },
   {
     flags: '--key <NAME=KEY>',
     help: 'the public key or xpub for a name in the policy, or a file that holds it',
     repeats: true,
   },
-  { flags: '--distinct-keys', help: 'keep each key in one taproot leaf, as hardware wallets demand (BIP 388)' },
+  { flags: '--distinct-keys', help: 'keep each key in one taproot leaf, as hardware wallets require (BIP 388)' },
   { flags: '--musig', help: 'let keys that must all sign take the taproot key path as one MuSig2 key' },
 ];
 

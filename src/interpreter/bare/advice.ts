@@ -72,7 +72,7 @@ export function readingNotes(assembler: Assembler, standIns: StandIns): string[]
   return [
     numbers.length > 0 && `Read as decimal: ${listed(numbers)}. For hex, write <${numbers[0]}>.`,
     assembler.hasRawPush && 'A 0x word that gives the length of the next was read as one push with it, as Core does.',
-    strangers.length > 0 && `The stack names keys that the script does not: ${listed(strangers)}.`,
+    strangers.length > 0 && `The stack names keys that are not in the script: ${listed(strangers)}.`,
     replaced.length > 0 && `Stand-ins took the place of ${listed(replaced)}, so the script that ran differs there.`,
   ].filter((note) => note !== false);
 }

@@ -73,7 +73,7 @@ export function* rateFailures(child: Member, carried: readonly Member[]): Genera
   if (carried.length === 0 || fee === undefined || fee >= least) return;
   const need = `${vsize} vbytes at ${formatFeeRate(minRelayRate)} need ${least}`;
   yield breaksPolicy(LOW_FEE, "The package's fee is too low to relay.", {
-    cause: `With the parents that need it, the child pays ${fee}, and their ${need}.`,
+    cause: `Together with the parents that pay too little, the child pays ${fee}, and their ${need}.`,
   });
 }
 

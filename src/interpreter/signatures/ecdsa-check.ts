@@ -30,7 +30,8 @@ function checkSignatureEncoding(machine: Machine, signature: Uint8Array): void {
     const looksCompact = signature.length === 64 || signature.length === 65;
     throw fault('SIG_DER', looksCompact ? 'It has the length of a compact or Schnorr signature.' : undefined);
   }
-  if (machine.has('LOW_S') && hasHighS(signature)) throw fault('SIG_HIGH_S', 'Anyone can mend it: see withLowS().');
+  if (machine.has('LOW_S') && hasHighS(signature))
+    throw fault('SIG_HIGH_S', 'withLowS() converts it, and needs no private key.');
   const { rules, flags } = machine.context;
   const type = signature.at(-1) as number;
   const mode = type & ~rules.sighashModifiers(flags);

@@ -71,7 +71,7 @@ function readThreshold({ settings, cosigners, assumptions }: Setup): number {
   const [, threshold, total] = /^(\d+)\D+(\d+)$/.exec(policy) ?? [];
   if (total === undefined) throw badFile('The Policy line must read like "2 of 3".');
   if (Number(total) === cosigners.length) return Number(threshold);
-  throw badFile(`The Policy line speaks of ${total} keys, and the file lists ${cosigners.length}.`);
+  throw badFile(`The Policy line states ${total} keys, and the file lists ${cosigners.length}.`);
 }
 
 function readFormat({ settings, cosigners, assumptions }: Setup): string {

@@ -79,7 +79,7 @@ export function readDescriptorText(file: string): WalletDraft {
       at = end;
       continue;
     }
-    if (line !== '') assumptions[0] ??= `Text that is no descriptor was left out, first on line ${at + 1}.`;
+    if (line !== '') assumptions[0] ??= `Text that is not a descriptor was left out, first on line ${at + 1}.`;
     at++;
   }
   // A signer's account (BCR-2020-015) lists its keys for multisig as cosigner(), beside its own wallets.

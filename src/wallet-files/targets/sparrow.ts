@@ -44,6 +44,9 @@ export const writeSparrow: WalletWriter = (descriptor) => {
   for (const key of keys) checkPath(key, descriptor);
   const warnings = keys
     .filter(({ origin }) => !origin)
-    .map((key) => `Key ${keyLabel(key)} has no origin, so Sparrow makes one up, by which no signer will find the key.`);
+    .map(
+      (key) =>
+        `Key ${keyLabel(key)} has no origin, so Sparrow makes one up. No signer will find its key by that origin.`,
+    );
   return { text: fileOf(formatDescriptor(descriptor)), warnings };
 };

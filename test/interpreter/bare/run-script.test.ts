@@ -53,7 +53,9 @@ describe('verdicts', () => {
       at: { position: 1, offset: 34 },
     });
     expect(trace.map(({ role, steps }) => [role, steps.length])).toEqual([['witnessScript', 2]]);
-    expect(run('<Alice> OP_CHECKSIG', 'sig(alice)').warnings).toEqual([expect.stringMatching(/does not: alice/)]);
+    expect(run('<Alice> OP_CHECKSIG', 'sig(alice)').warnings).toEqual([
+      expect.stringMatching(/are not in the script: alice/),
+    ]);
   });
 
   test.each([
