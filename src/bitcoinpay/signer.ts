@@ -3,6 +3,7 @@ import { concatBytes, equalBytes, TapwrightError, toHex } from '../bytes/index.t
 import { createSighasher, type Network, type Output, type Transaction, transactionId } from '../chain/index.ts';
 import { type PrivateKey, SIGHASH } from '../keys/index.ts';
 import { type Psbt, unsignedTransaction, updateInputs } from '../psbt/index.ts';
+import { checkSilentOutputs } from '../psbt/silent.ts';
 import { pushScript } from '../script/index.ts';
 import { alternativeKeyOf, alternativeScript, SCHEMES } from './address.ts';
 import { blakeHash160 } from './hash.ts';
@@ -56,6 +57,7 @@ export function signAlternativeInputs<P extends Psbt>(
   keys: PrivateKey | readonly PrivateKey[],
 ): { readonly psbt: P; readonly signedInputs: readonly number[] } {
   checkChain(psbt.network);
+  checkSilentOutputs(psbt);
   const spent = provenOutputs(psbt);
   const sighasher = createSighasher(unsignedTransaction(psbt), spent, psbt.network);
   const held = keyring([keys].flat());

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { bitcoinpay, signAlternativeInputs } from '../../src/bitcoinpay/index.ts';
 import { bytesToBigInt, toHex } from '../../src/bytes/text.ts';
 import { deriveOutput } from '../../src/descriptor/index.ts';
 import { derivePath, keyFingerprint, PrivateKey, parsePath } from '../../src/keys/index.ts';
@@ -128,4 +129,9 @@ test('an uncompressed key that only the signer knows of takes no part', () => {
   const psbt = pay([coinOf(`pkh(${toHex(key.publicKey)})`), mine]).psbt;
   const alone = { ...psbt, inputs: [{ ...psbt.inputs[0], derivations: undefined }] };
   expect(refusalCode(() => signPsbt(alone, key))).toBe('no-silent-input');
+});
+
+test("Bitcoinpay's own signer does not sign the stand-in for a missing script", () => {
+  const psbt = { ...pay([mine]).psbt, network: bitcoinpay };
+  expect(refusalCode(() => signAlternativeInputs(psbt, testKey('any')))).toBe('silent-payments-needed');
 });

@@ -272,7 +272,7 @@ describe('an output is worked out again', () => {
     const first = bumpFee(roomy, { ...known, feeRate: feeRate(4) }).psbt;
     const second = bumpFee(again(first), { ...request, feeRate: feeRate(7) }).psbt;
     expect(amountsFound(completed(second, A), [wpkh])).toEqual([98_000n]);
-    expect(toHex(second.outputs[0].unknown[0].key)).toBe('fc0974617077726967687400');
+    expect(toHex(encodePsbt(second))).toContain('0cfc09746170777269676874000101');
     for (const old of [first, second, finalizePsbt(signPsbt(second, A).psbt).psbt]) {
       expect(refusalCode(() => bumpFee(again(old), request))).toBe('may-be-silent');
     }

@@ -1,5 +1,5 @@
 import { equalBytes } from '../../bytes/bytes.ts';
-import { TapwrightError, within } from '../../bytes/error.ts';
+import { attempt, TapwrightError, within } from '../../bytes/error.ts';
 import { parseFeeRate } from '../../bytes/fee-rate.ts';
 import { fromHex } from '../../bytes/text.ts';
 import { parseOutpoint } from '../../chain/transaction.ts';
@@ -60,9 +60,16 @@ export const command: Command = {
     const list = source === undefined ? undefined : await context.data(source);
     const feeRate = within('--fee-rate', {}, () => parseFeeRate(context.requiredOption('fee-rate')));
     const keysOn = await silentKeysReader(context);
+    const coinsOf = (keys: SilentPaymentKeys): SilentCoin[] =>
+      rows.map((row) => within(row.place, {}, () => coinIn(row, keys)));
+    await readOnNetwork(context.networkChoice, (network) => coinsOf(keysOn(network)));
     const { value: funding } = await readOnNetwork(context.networkChoice, (network) => {
       const keys = keysOn(network);
-      const coins = rows.map((row) => within(row.place, {}, () => coinIn(row, keys)));
+      const coins = attempt(() => coinsOf(keys));
+      // A mnemonic has other keys on another network, which must not hide why funding fails on the right one.
+      if (coins instanceof TapwrightError) {
+        throw new TapwrightError('wrong-network', `The coins were not found on ${network.name}.`);
+      }
       const request = {
         ...readChoices(context, coins),
         ...{ coins, feeRate, changePosition: context.integer('change-position') },

@@ -112,3 +112,9 @@ test.each([
     json: { error: { code } },
   });
 });
+
+test("a spend that fails says why, and not that another network's keys do not fit", async () => {
+  const spend = ['silent', 'spend', 'examples/silent/found.json', '--keys', 'examples/keys/example.keys'];
+  const { json } = await tapwrightJson([...spend, '--to', `${address}=1btc`, '--fee-rate', '1']);
+  expect(json.error.code).toBe('insufficient-funds');
+});
