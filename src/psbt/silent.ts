@@ -85,7 +85,7 @@ export function usesSilentPayments(psbt: Psbt): boolean {
 
 /** Whether it is a silent output whose script no signer has worked out yet. */
 export function awaitsScript(output: PsbtOutput): boolean {
-  return output.script.length === 0 && silentCodeOf(output) !== undefined;
+  return silentCodeOf(output) !== undefined && output.script.length === 0;
 }
 
 /** What BIP 375 puts in place of a silent output's script to identify a PSBT. */
