@@ -28,7 +28,7 @@ describe.each(readdirSync(new URL('fixtures/releases', import.meta.url)))('relea
   });
 
   test.each([
-    ['a function', 'function signPsbt', 'function sign', 'tapwright/psbt signPsbt'],
+    ['a function', /function signPsbt\b/, 'function sign', 'tapwright/psbt signPsbt'],
     ['a name of the root', '`signPsbt`, ', '', 'tapwright signPsbt'],
     ['a class that became a type', 'class Reader', 'interface Reader', 'tapwright/bytes Reader is a value'],
     ['a method', '  peek(): number | undefined;\n', '', 'Reader.peek'],
