@@ -4,7 +4,7 @@ import type { Network } from '../chain/chain.ts';
 import type { MerkleProof } from '../chain/merkle.ts';
 import type { Outpoint, OutputOf, Transaction } from '../chain/shapes.ts';
 
-/** What every call to a back end takes. */
+/** These options are accepted by every call to a backend. */
 export interface CallOptions {
   /** Ends the call, which then fails with the code `aborted`. */
   readonly signal?: AbortSignal | undefined;
@@ -12,15 +12,18 @@ export interface CallOptions {
   readonly onProgress?: ((done: number, total: number) => void) | undefined;
 }
 
-/** What `broadcast` takes. */
+/** These options control a backend's `broadcast`. */
 export interface BroadcastOptions<T extends Transaction = Transaction> extends CallOptions {
-  /** Unconfirmed parents of the transaction that the network may lack. */
+  /**
+   * Unconfirmed parents to send as a package, which succeeds if the child is accepted. The server needs Core 28 or
+   * later, and an Electrum server needs protocol 1.6.
+   */
   readonly parents?: readonly T[] | undefined;
   /** @internal Lifts a node's ceiling on amounts that nobody can spend, which is zero. A server's node keeps its own. */
   readonly allowBurn?: boolean | undefined;
 }
 
-/** A block of the best chain. */
+/** Identifies a block of the best chain. */
 export interface BlockSummary {
   readonly height: number;
   readonly hash: BlockHash;
@@ -29,7 +32,7 @@ export interface BlockSummary {
   readonly time: number;
 }
 
-/** A transaction that pays a script or spends from it. */
+/** Identifies a transaction that pays a script or spends from it. */
 export interface HistoryEntry<T extends Transaction = Transaction> {
   readonly txid: Txid;
   /** Undefined in the mempool. */
@@ -40,13 +43,13 @@ export interface HistoryEntry<T extends Transaction = Transaction> {
   readonly tx?: T | undefined;
 }
 
-/** A transaction to fetch. A node with no index finds a confirmed one only by its `height`. */
+/** Names a transaction to fetch. A node without `-txindex` needs the `height` of a confirmed transaction. */
 export interface TransactionQuery {
   readonly txid: Txid;
   readonly height?: number | undefined;
 }
 
-/** A confirmed output that no confirmed transaction spends. */
+/** Identifies a confirmed output that no confirmed transaction spends. */
 export interface UnspentOutput extends Outpoint {
   readonly script: Uint8Array;
   readonly height: number;
@@ -60,12 +63,14 @@ export interface Inclusion {
 }
 
 /**
- * A source of chain data: a server, a node or the sandbox. It has `history`, or else both `block` and `mempool`.
+ * Reads a chain and broadcasts transactions. A backend has either `history`, or both `block` and `mempool`.
  *
- * Before its first answer it checks the genesis hash (`wrong-network`). It checks each transaction against its txid, each
- * block against its hash and Merkle root, and that neighbouring headers link (`backend-invalid`). A call that gets no
- * answer fails with `backend-unavailable`. Lists are answered in the order asked, and may be of any length: batching,
- * paging and concurrency are the back end's business.
+ * Before its first answer, it checks the genesis hash and throws `wrong-network` on a mismatch. It throws
+ * `backend-invalid` if a transaction does not match its txid, a block does not match its hash or Merkle root, or
+ * neighbouring headers do not link. It does not check witnesses. It throws `backend-unavailable` if no answer comes.
+ *
+ * A list may have any length, and is answered in order. A server's answer may have at most 1 MB, or 9 MB for a
+ * transaction, a block or an Electrum message, or 96 MB for a list.
  */
 export interface Backend<T extends Transaction = Transaction> {
   readonly network: Network<T>;
@@ -73,21 +78,21 @@ export interface Backend<T extends Transaction = Transaction> {
   readonly workHeight?: number | undefined;
   /** The best block. Fails with `backend-unavailable` while a node is catching up. */
   tip(options?: CallOptions): Promise<BlockSummary>;
-  /** Undefined above the tip. */
+  /** Returns the block at each height, or undefined above the tip. */
   headers(heights: readonly number[], options?: CallOptions): Promise<(BlockSummary | undefined)[]>;
-  /** Undefined for one that the back end cannot find. */
+  /** Returns each transaction, or undefined if the backend cannot find it. */
   transactions(queries: readonly TransactionQuery[], options?: CallOptions): Promise<(T | undefined)[]>;
   /** The outputs that a transaction spends. A node with no index lacks those that a confirmed transaction has spent. */
   outputs(outpoints: readonly Outpoint[], options?: CallOptions): Promise<(OutputOf<T> | undefined)[]>;
-  /** The rate for confirmation within so many blocks, and no less than the mempool takes. Undefined with no estimate. */
+  /** Estimates the fee rate to confirm within so many blocks. Returns undefined if the backend has no estimate. */
   feeRate(blocks: number, options?: CallOptions): Promise<FeeRate | undefined>;
   /**
-   * Succeeds also if the network has it already. A refusal is `transaction-rejected`, with the node's own words in
-   * `details.reason`. After any other failure the transaction may or may not have been sent. With `parents`, it
-   * goes as one package with them, and may pay for them.
+   * Sends a transaction, and succeeds also if the network already has it. If the node refuses it, the error is
+   * `transaction-rejected`, with the node's message in `details.reason`. After any other error, the transaction may
+   * still have been sent.
    */
   broadcast(tx: T, options?: BroadcastOptions<T>): Promise<void>;
-  /** Lets go of sockets. */
+  /** Closes any open connections. */
   close(): void;
 
   /** Each script's whole history, the mempool included, in any order. Only a back end with an index has this. */

@@ -1,3 +1,6 @@
+// Read a chain and broadcast transactions through Esplora, Electrum, a node's RPC or the in-memory sandbox. Every
+// backend works on both Bitcoin and Liquid.
+
 export type {
   Backend,
   BlockSummary,

@@ -18,6 +18,7 @@ import type { Coin, FundingRequest, WalletPlace } from './request.ts';
 import { fundingRules } from './rules.ts';
 import { definedFields, lastingLocktime, lastingOutputFields, withLastingGlobals } from './stated.ts';
 
+/** Describes the replacement that `bumpFee` should build. */
 export interface BumpRequest
   extends Pick<
       FundingRequest,
@@ -25,27 +26,34 @@ export interface BumpRequest
     >,
     Pick<WalletPlace, 'secrets'>,
     Pick<ScriptSearch, 'range' | 'hints'> {
-  /** The wallet that every input belongs to. Change is on the second branch, or else on the last descriptor. */
+  /** The wallet that owns every input, apart from anchors. Change is on branch 1, or else on the last descriptor. */
   readonly descriptors: readonly Descriptor[];
   /** The output that pays the increase. Default: the change. */
   readonly feeFrom?: number | undefined;
-  /** Coins to add if the change is not enough. An unconfirmed one must state `ancestors` with a count of 1. */
+  /**
+   * UTXOs to add if the change is not enough. Outputs of the old transaction are never added. An unconfirmed UTXO must
+   * have `ancestors` with a count of 1, and is never added under `core-29`. If nodes demand more than the requested fee
+   * rate, its parent must already pay that higher rate.
+   */
   readonly coins?: readonly Coin[] | undefined;
   /** The coins that the old transaction spends. A raw transaction needs them. */
   readonly spentCoins?: readonly Coin[] | undefined;
-  /** Where change goes if there was none. */
+  /** Where change goes if the old transaction had none. */
   readonly change?: FundingRequest['change'];
   /** Drops every payment, and sends all back to `change`, or else to the old change. */
   readonly cancel?: boolean | undefined;
-  /** What the old transaction's known descendants pay. They are evicted with it, so the replacement pays that too. */
+  /** The total fee of the old transaction's descendants. The replacement evicts them, so it must pay this too. */
   readonly descendantFee?: bigint | undefined;
-  /** Goes on although an unsigned PSBT's fee looks made for a lighter path, and so for a higher rate. */
+  /**
+   * Overrides `old-rate-unknown`. That error means that the PSBT is unsigned, and that its fee looks calculated for a
+   * smaller witness than `assets` would give. The old transaction may then pay a higher rate than the replacement.
+   */
   readonly allowLowerRate?: boolean | undefined;
-  /** Goes on although the old transaction pays out more than it spends. */
+  /** Overrides `underfunded`, so that further UTXOs pay for outputs that the old inputs did not cover. */
   readonly allowUnderfunded?: boolean | undefined;
-  /** Believes the PSBT where a listed coin differs from it. */
+  /** Overrides `utxo-mismatch`, and trusts the PSBT when a listed UTXO differs from it. */
   readonly allowUtxoMismatch?: boolean | undefined;
-  /** Adds coins to a raw transaction that pays a taproot output, or to its replacement. Only if that is no silent payment. */
+  /** Adds inputs to a raw transaction that has a taproot output. If that is a silent payment, the payee loses it. */
   readonly allowAddedInputs?: boolean | undefined;
   /** @internal The PSBT was made from a raw transaction. */
   readonly isRaw?: boolean | undefined;
@@ -136,8 +144,16 @@ function networkOf({ descriptors }: BumpRequest): Network {
 }
 
 /**
- * An unsigned replacement at a higher rate, for a PSBT or a raw transaction. It spends every input again, so only one
- * of the two can confirm. A raw transaction takes its network, and so its relay policy, from the first descriptor.
+ * Builds an unsigned replacement (RBF) for a PSBT or a raw transaction. It spends all the same inputs, so only one of
+ * the two can confirm. A raw transaction takes its network and relay policy from the first descriptor.
+ *
+ * The fee is raised, with a warning, if nodes would demand more than `feeRate` gives. It throws `fee-rate-too-low` if
+ * the old transaction already pays that rate. If the old transaction has a timelock that nodes ignore, because of its
+ * version or its final sequences, the replacement leaves that timelock out.
+ *
+ * On Liquid, the old transaction must signal BIP 125, or it throws `not-replaceable`. Elements compares replacements by
+ * their undiscounted size, so the smallest bump of a typical blinded payment costs about 250 sats. Blind the result
+ * with `blindFunding`.
  */
 export function bumpFee<T extends Transaction>(old: Psbt<T> | T, request: BumpRequest): Funding<Psbt<T>> {
   const psbt: Psbt = 'txVersion' in old ? (old as Psbt<T>) : asPsbt(old, networkOf(request));

@@ -16,12 +16,18 @@ import { fundingRules, outputSigopWeight } from './rules.ts';
 import { planSpends } from './spends.ts';
 import { coinOf } from './stated.ts';
 
-/** `coins` are the wallet's, with those that the parent pays it. `feeRate` is for the package. */
+/**
+ * Describes the child that `fundChild` should build. `coins` must include the outputs that the parent pays to your
+ * wallet. `feeRate` is for the parent and the child together.
+ */
 export interface ChildRequest
   extends Omit<FundingRequest, 'payments' | 'changePosition' | 'txVersion' | 'base' | 'inputWeights'> {
   /** The signed, unconfirmed transaction to speed up. */
   readonly parent: Transaction;
-  /** The parent with its unconfirmed ancestors. The weight defaults to the parent's, and the whole to what a coin of it says. */
+  /**
+   * The total fee and weight of the parent and its unconfirmed ancestors. The weight defaults to the parent's. Without
+   * this option, the `ancestors` of one of the parent's outputs in `coins` is used.
+   */
   readonly ancestors?: (Pick<Ancestors, 'fee'> & Partial<Ancestors>) | undefined;
 }
 
@@ -87,7 +93,11 @@ function parentWarnings(parent: Transaction, { fee, weight }: Ancestors, network
   return [`The parent pays less than ${formatFeeRate(strict.minRelayRate)}, which ${nodes} relay only at version 3.`];
 }
 
-/** A child that pays the wallet back and brings its parent up to a rate (CPFP), through a coin or an anchor. */
+/**
+ * Builds an unsigned child that raises its parent to a fee rate (CPFP). It spends the parent's output to your wallet,
+ * even if that is marked unsafe, or else the parent's anchor. It adds other UTXOs as needed, and pays the rest to
+ * `change`. It also spends any dust of the parent, and has version 3 if the parent does.
+ */
 export function fundChild<T extends Transaction>(request: ChildRequest, network: Network<T>): Funding<Psbt<T>> {
   const { parent, coins, requiredCoins = [], feeRate } = request;
   const txid = network.chain.txid(parent as T);

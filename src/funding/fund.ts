@@ -15,18 +15,19 @@ import { fundingRules } from './rules.ts';
 import type { FundingDraft, FundingRules } from './shapes.ts';
 import { fundingWarnings } from './warnings.ts';
 
+/** Holds a funded, unsigned PSBT with its fee and warnings. */
 export interface Funding<P extends Psbt = Psbt> {
   readonly psbt: P;
   readonly fee: bigint;
   /** The weight that the fee is for. The signed transaction weighs no more. */
   readonly weight: number;
-  /** The rate together with the unconfirmed ancestors that the fee pays for, where there are any. */
+  /** The fee rate of the transaction together with any unconfirmed ancestors that it pays for. */
   readonly packageRate?: FeeRate | undefined;
   /** The coins spent, in input order. One that is not the wallet's has a `raw()` descriptor. */
   readonly coins: readonly Coin[];
   /** The indexes of the change outputs. */
   readonly changeOutputs: readonly number[];
-  /** What may keep the transaction from being signed or relayed, or may not be meant. */
+  /** Sentences to show the user, about likely mistakes and obstacles to signing or relay. */
   readonly warnings: readonly string[];
 }
 
@@ -48,7 +49,23 @@ export function fundingOf(draft: FundingDraft, rules: FundingRules): Funding {
   };
 }
 
-/** Chooses coins for the payments and the fee, adds change, and describes it all in a PSBT that is ready to sign. */
+/**
+ * Selects UTXOs for the payments and the fee, adds change, and returns an unsigned PSBT. On Liquid, blind the result
+ * with `blindFunding` before you sign. It throws `insufficient-funds` if the usable UTXOs are not enough.
+ *
+ * Selection tries confirmed UTXOs, then your unconfirmed change, and then other unconfirmed UTXOs. It skips a UTXO that
+ * is unsafe, immature, timelocked, or worth less than the fee for it and its ancestors. It also skips an unconfirmed
+ * UTXO that nodes would refuse because of TRUC rules, ancestor limits, or unspent dust in its transaction.
+ *
+ * Branch and bound searches up to 100,000 steps for a set that needs no change. That set is used if it costs no more
+ * than the fewest UTXOs with change would, including the fee to spend the change later. Change goes to the fee if it
+ * would be dust or cost more to spend than it holds. That cost uses `feeRate`, capped at `longTermFeeRate` or 10
+ * sat/vB.
+ *
+ * A dust payment is refused. On Bitcoin the limit is 546 sats for P2PKH, 294 for P2WPKH, and 330 for P2WSH and taproot.
+ * The exception is one pay-to-anchor output in a transaction with no fee. A bare multisig output is charged for its
+ * signature checks, as nodes charge it.
+ */
 export function fundPsbt<T extends Transaction>(request: FundingRequest, network: Network<T>): Funding<Psbt<T>> {
   const { base } = request;
   if (request.payments.length === 0 && !base)

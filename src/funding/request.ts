@@ -8,18 +8,18 @@ import type { PlanOptions } from '../descriptor/spending/plan.ts';
 import type { Psbt, PsbtEntry, PsbtVersion } from '../psbt/psbt.ts';
 import type { FinalScripts } from '../psbt/transaction.ts';
 
-/** One output of a descriptor. */
+/** Identifies one address of a descriptor by its branch and index. */
 export interface WalletPlace {
   readonly descriptor: Descriptor;
-  /** Default 0. */
+  /** The address index. The default is 0. */
   readonly index?: number | undefined;
-  /** Which of `<0;1>`. Default the first. */
+  /** The position in a multipath step such as `<0;1>`. The default is 0. */
   readonly branch?: number | undefined;
   /** Needed only where the wildcard is hardened. */
   readonly secrets?: readonly DescriptorSecret[] | undefined;
 }
 
-/** An unconfirmed transaction together with its unconfirmed ancestors. */
+/** Gives the total weight and fee of an unconfirmed transaction and its unconfirmed ancestors. */
 export interface Ancestors {
   /** Four times Core's `ancestorsize`. */
   readonly weight: number;
@@ -28,22 +28,31 @@ export interface Ancestors {
   readonly count?: number | undefined;
 }
 
-/** An unspent output of the wallet. */
+/** Describes a UTXO of the wallet. Its amount is in satoshis. */
 export interface Coin extends Outpoint, WalletPlace {
   readonly amount: bigint;
   /** On a chain with several assets. Default the one that fees are paid in. */
   readonly asset?: Uint8Array | undefined;
-  /** Decides which relative locks have passed. Zero means unconfirmed. */
+  /**
+   * Decides which relative timelocks have passed. Zero means unconfirmed. If both this and `ancestors` are absent, the
+   * UTXO is assumed to be confirmed.
+   */
   readonly confirmations?: number | undefined;
-  /** How far the median time past has moved since the block before the coin's (BIP 68). */
+  /**
+   * How far the median time past has moved since the block before the UTXO's (BIP 68). Without it, the `ageSeconds` of
+   * `assets` is taken as the oldest UTXO's age, and is reduced for UTXOs with fewer confirmations.
+   */
   readonly ageSeconds?: number | undefined;
-  /** A block's reward, which is left until it has 100 confirmations. */
+  /** Marks a coinbase output, which is not selected until it has 100 confirmations. */
   readonly coinbase?: boolean | undefined;
   /** Its transaction spends only the wallet's coins, so nobody else can replace it. Default: whether it is on branch 1. */
   readonly ownChange?: boolean | undefined;
-  /** It is never chosen, and is spent only where it is named. */
+  /** Keeps the UTXO out of selection. It is spent only if it is in `requiredCoins`. */
   readonly unsafe?: boolean | undefined;
-  /** What its unconfirmed transaction and that one's ancestors weigh and pay. The fee makes up what they lack. */
+  /**
+   * The weight and fee of its unconfirmed transaction and that transaction's ancestors. The new fee raises them to the
+   * requested rate. An ancestor that UTXOs from different transactions share may be paid for twice.
+   */
   readonly ancestors?: Ancestors | undefined;
   /** The version of the transaction that made it. Default that of `previousTransaction`. */
   readonly txVersion?: number | undefined;
@@ -55,58 +64,75 @@ export interface Coin extends Outpoint, WalletPlace {
   readonly psbtEntries?: readonly PsbtEntry[] | undefined;
 }
 
+/** Describes one output to pay. */
 export interface Payment {
   /** An address, or an output script. */
   readonly to: string | Uint8Array;
-  /** `all` spends every coin, or only `requiredCoins` if it has any of this asset, and pays here what is left of them. */
+  /** The amount in satoshis. `all` sends every usable UTXO, or only the `requiredCoins` if any has this asset. */
   readonly amount: bigint | 'all';
   readonly asset?: Uint8Array | undefined;
   /** The fee comes out of this amount. Several such payments share it equally. */
   readonly paysFee?: boolean | undefined;
 }
 
+/** Describes the transaction that `fundPsbt` should build. */
 export interface FundingRequest {
   /** The coins to choose from. */
   readonly coins: readonly Coin[];
   /** Coins that are spent in any case, first and in this order. */
   readonly requiredCoins?: readonly Coin[] | undefined;
-  /** They keep their order. For OP_RETURN, pay nothing to a `nullDataScript`. */
+  /** The outputs to pay, in order. For an OP_RETURN output, pay zero to a `nullDataScript`. */
   readonly payments: readonly Payment[];
   readonly feeRate: FeeRate;
-  /** A place in the wallet, which lets signers recognise it, or an address. Not needed when all is sent. */
+  /** Where change goes. Signers can recognise a wallet place, but not an address. A payment of `all` needs none. */
   readonly change?: WalletPlace | string | undefined;
   /** By default change goes to a random position, so that the position does not give it away. */
   readonly changePosition?: number | 'random' | 'last' | undefined;
-  /** Who will sign, and when. The fee is then for the cheapest path that they have, not for the dearest open one. */
+  /**
+   * The keys, preimages, height and time that will be available for signing. Funding uses the cheapest path that they
+   * allow. Without them, the fee covers the most expensive path that the sequence and lock time leave open.
+   */
   readonly assets?: SpendAssets | undefined;
-  /** With `assets`: a taproot path to keep to, and the signers' signature sizes. */
+  /** Chooses a taproot path and the signers' signature sizes. It is used only with `assets`. */
   readonly plan?: PlanOptions | undefined;
-  /** Raised as far as the paths need. Default 0. */
+  /** The lock time, which is raised if a spending path needs a later one. The default is 0. */
   readonly locktime?: number | undefined;
   /** Whether the inputs signal BIP 125. Default true. */
   readonly replaceable?: boolean | undefined;
   readonly psbtVersion?: PsbtVersion | undefined;
   /** 3 makes it TRUC (BIP 431). Default 2, or 3 where a required coin is unconfirmed and from such a transaction. */
   readonly txVersion?: 2 | 3 | undefined;
-  /** The height of the latest block, from which the lock time is set as Core sets it, unless `locktime` is given. */
+  /**
+   * Sets the lock time to the latest block's height, unless `locktime` is given. As in Core, one transaction in ten
+   * gets a lock time up to 99 blocks earlier.
+   */
   readonly antiFeeSniping?: { readonly height: number } | undefined;
   /** Puts the inputs in a random order, the required coins too. */
   readonly shuffleInputs?: boolean | undefined;
-  /** What spending a coin is expected to cost later. Below it, small coins are merged while that is cheap. */
+  /**
+   * The fee rate that you expect later, for Core's waste metric. If `feeRate` is a third of it or less, a payment also
+   * consolidates up to three small UTXOs.
+   */
   readonly longTermFeeRate?: FeeRate | undefined;
-  /** Spends a required block reward before it has matured, for a transaction that will wait. */
+  /** Overrides `immature-coin`, and spends a required coinbase output in a transaction that will be sent later. */
   readonly allowImmature?: boolean | undefined;
-  /** Keeps a lock time although every sequence is final, which switches it off. */
+  /** Overrides `locktime-disabled`, and keeps a lock time that nodes ignore because every sequence is final. */
   readonly allowDisabledLocktime?: boolean | undefined;
-  /** Goes on although nodes would not relay the transaction for its version or its unconfirmed parents. */
+  /** Overrides `not-relayable`, for a transaction that breaks a TRUC rule or leaves its parent's dust unspent. */
   readonly allowNonstandard?: boolean | undefined;
-  /** Goes on although no signature would cover the outputs, so that anyone could redirect them. */
+  /** Overrides `unbound-output`. No signature then covers the outputs, so anyone can redirect them. */
   readonly allowUnbound?: boolean | undefined;
-  /** A PSBT to build on, such as a signed offer. Its inputs and outputs keep their indexes, and its signatures hold. */
+  /**
+   * A PSBT to build on, such as a signed offer. Its inputs and outputs keep their indexes, and its signatures stay
+   * valid. Your wallet pays whatever its inputs do not cover, and adds a UTXO if no signature would cover all outputs.
+   *
+   * Its final inputs are verified, and its legacy inputs need their previous transactions. An input that spends your
+   * own UTXO must be in `requiredCoins`. On Liquid, its inputs must be explicit and its outputs not yet blinded.
+   */
   readonly base?: Psbt | undefined;
   /**
-   * By index, what the scriptSig and witness of an input of `base` weigh with their lengths, or a sample of them in
-   * which each item has its largest size. A final input needs neither.
+   * The weight of the scriptSig and witness, with their lengths, for each unsigned input of `base`, by index. An empty
+   * scriptSig weighs 4. You may give sample scripts of the largest size instead. You finalize such inputs yourself.
    */
   readonly inputWeights?: Readonly<Record<number, number | Partial<FinalScripts>>> | undefined;
   readonly random?: Random | undefined;

@@ -43,6 +43,7 @@ function weigh({ network, inputs, outputs, locktime }: FundingDraft): number {
   return Math.max(weight, outputSigopWeight(outputs) + scripts);
 }
 
+/** These are Bitcoin's rules for weight, dust and assembling a PSBT, which another chain can extend. */
 export const BITCOIN_FUNDING: FundingRules = {
   maxInputs: () => Number.POSITIVE_INFINITY,
   weigh,

@@ -58,7 +58,7 @@ export interface FundingDraft {
   readonly warnings?: readonly string[] | undefined;
 }
 
-/** What a chain changes about funding and rehearsal. */
+/** Defines how funding and rehearsal work on a chain. */
 export interface FundingRules {
   /** The most inputs that a draft like this one may have. */
   maxInputs(draft: FundingDraft): number;

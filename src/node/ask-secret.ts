@@ -32,7 +32,7 @@ async function ask(prompt: string, echoes: boolean): Promise<string> {
   }
 }
 
-/** Asks on the terminal, and does not show what is typed. */
+/** Asks for a secret on the terminal, without showing what is typed. */
 export function askSecret(question: string): Promise<string> {
   return ask(`${question}: `, false);
 }

@@ -129,7 +129,13 @@ async function putBlob(path: string, bytes: Uint8Array): Promise<void> {
   }
 }
 
-/** Keeps a wallet in a folder, in files that only their owner can read. Processes may share it. */
+/**
+ * Stores a wallet in a folder that several processes may share. The file system must support hard links, which FAT does
+ * not. Only the owner can read the files, which reveal the wallet's history and, on Liquid, its amounts.
+ *
+ * Version 1 of the format is `wallet.N.json`, which has a checksum, with transactions and PSBTs in `blobs/`. Each
+ * change writes the next `N` in one atomic step, so a crash or a full disk loses nothing.
+ */
 export function fileStorage(path: string): WalletStorage {
   const folder = resolve(path);
   return {

@@ -1,3 +1,6 @@
+// These functions need Node. They store wallets and keys in files, open a backend from its URL, and spread heavy work
+// over threads.
+
 export { askSecret } from './ask-secret.ts';
 export { fileStorage } from './file-storage.ts';
 export { decryptKeyFile, encryptKeyFile, type KeyFileSecret } from './key-file.ts';

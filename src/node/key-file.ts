@@ -5,7 +5,7 @@ import { isJsonObject, readJson, textIn, type UserData } from '../input/user-dat
 
 // A mnemonic under a password: AES-256-GCM with a key from scrypt. It is also the desk's wallet file.
 
-/** What an encrypted key file hides. */
+/** Holds the secret contents of an encrypted key file. */
 export interface KeyFileSecret {
   readonly mnemonic: string;
   /** The path above the desk's accounts, such as m/84h/1776h. */
@@ -29,7 +29,10 @@ function stretch(password: string, salt: Uint8Array, cost: number): Promise<Uint
   });
 }
 
-/** The text of an encrypted key file. The password needs 12 characters, and `cost` is the binary logarithm of scrypt's N. */
+/**
+ * Encrypts a mnemonic, and returns the text of a key file. The password needs at least 12 characters. `cost` is the
+ * binary logarithm of scrypt's N.
+ */
 export async function encryptKeyFile(
   secret: KeyFileSecret,
   password: string,

@@ -31,7 +31,10 @@ function loadAddon(): Secp256k1Addon {
   }
 }
 
-/** Native libsecp256k1 from the optional `secp256k1` package, for `{ ...bitcoin, curve }`; it never falls back. */
+/**
+ * Loads native libsecp256k1 from the optional `secp256k1` package, and throws if it is unavailable. Use the result in a
+ * network, as in `{ ...bitcoin, curve }`.
+ */
 export function loadNativeCurve(): Curve {
   loaded ??= addonCurve(loadAddon(), wasmCurve);
   return loaded;

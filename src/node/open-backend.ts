@@ -14,13 +14,13 @@ import { textIn } from '../input/user-data.ts';
 import { electrumConnector } from './electrum-socket.ts';
 import { plainHttp } from './plain-http.ts';
 
-/** What `openBackend` takes beside the URL, so that the URL can be stored without a secret. */
+/** These options control `openBackend`. Put the login here, so that the URL can be stored without a secret. */
 export interface OpenBackendOptions extends Omit<HttpOptions, 'login'> {
-  /** In place of the URL's. */
+  /** Replaces the user name in the URL. */
   readonly user?: string | undefined;
-  /** In place of the URL's, and of a cookie file. */
+  /** Replaces the password in the URL, and takes precedence over a cookie file. */
   readonly password?: string | undefined;
-  /** The path of a node's `.cookie`, in place of the URL's `?cookie=`. */
+  /** The path of a node's `.cookie`, instead of the URL's `?cookie=`. It is read again for each request. */
   readonly cookieFile?: string | undefined;
 }
 

@@ -46,7 +46,9 @@ async function create(path: string, text: string): Promise<boolean> {
   return true;
 }
 
-/** Writes a file that only its owner can read, whole or not at all. False, with nothing changed, if the name is taken. */
+/**
+ * Atomically creates a file that only its owner can read. It returns false, and changes nothing, if the file exists.
+ */
 export async function createPrivateFile(path: string, text: string): Promise<boolean> {
   try {
     return await create(path, text);

@@ -153,11 +153,18 @@ export function decodePsbt<T extends Transaction>(
   return checkPsbt(psbt);
 }
 
-/** Reads a PSBT as people have it: binary, hex or base64 however wrapped, or inside a node's JSON reply. */
+/**
+ * Reads a PSBT from binary, hex, base64 with any line wrapping, or a node's JSON reply. Unlike Core, it refuses a
+ * preimage that does not match its hash, and a signature whose sighash type differs from its input's.
+ */
 export function readPsbt<T extends Transaction>(data: UserData, network: Network<T>, options?: UtxoOptions): Psbt<T> {
   return decodePsbt(readBinary(data), network, options);
 }
 
+/**
+ * Serializes a PSBT. A decoded PSBT encodes to the same bytes, including unknown fields and their order. A map that has
+ * gained or lost an entry is written in the order of the field types.
+ */
 export function encodePsbt(psbt: Psbt): Uint8Array {
   const { network, version } = psbt;
   const rules = psbtRules(network);
@@ -176,7 +183,7 @@ export function encodePsbt(psbt: Psbt): Uint8Array {
   return writer.finish();
 }
 
-/** Base64, as BIP 174 has it. */
+/** Returns the PSBT as base64 text (BIP 174). */
 export function formatPsbt(psbt: Psbt): string {
   return toBase64(encodePsbt(psbt));
 }

@@ -2,7 +2,7 @@ import type { Descriptor } from '../descriptor/descriptor.ts';
 import type { ScriptSearch } from '../descriptor/locate.ts';
 import type { SecretDescriptor } from '../descriptor/parse.ts';
 
-/** Its secrets matter only where a wildcard is hardened. */
+/** Accepts a public or a secret descriptor. Private keys are used only to derive a hardened wildcard. */
 export type UpdatingDescriptor = Descriptor | SecretDescriptor;
 
 export type DescriptorSearch = Pick<ScriptSearch, 'range'>;

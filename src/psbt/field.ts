@@ -6,7 +6,7 @@ import { Writer } from '../bytes/writer.ts';
 import type { Network } from '../chain/chain.ts';
 import type { PsbtEntry, PsbtMap, PsbtVersion } from './psbt.ts';
 
-/** How one entry is read, written and shown. Decoding then encoding must give the bytes back. */
+/** Reads, writes and displays one entry. Encoding a decoded value must give the same bytes. */
 export interface ValueCodec<Item> {
   decode(value: Uint8Array, network: Network, keyData: Uint8Array): Item;
   encode(item: Item, network: Network): Uint8Array;
@@ -15,7 +15,10 @@ export interface ValueCodec<Item> {
   show(item: Item, network: Network): Json;
 }
 
-/** One row of the table. */
+/**
+ * Describes a PSBT field. To define a proprietary field, give an `identifier`, a `type` and a `codec`. Write it with
+ * `fieldEntry`, and read it with `readField`.
+ */
 export interface Field<Item = unknown> {
   /** The key type, or under an `identifier` the proprietary subtype. */
   readonly type: number;
@@ -27,7 +30,7 @@ export interface Field<Item = unknown> {
   readonly required?: boolean;
   /** The finalizer clears it (BIP 174). */
   readonly untilFinal?: boolean;
-  /** Settles two copies that differ. Without it they cannot be combined. */
+  /** Merges two different values of the field. Without it, PSBTs that differ here cannot be combined. */
   merge?(ours: Item, theirs: Item): Item;
   /** What a list is sorted by when it grows, if not by key data. */
   sortKey?(item: Item): Uint8Array;
@@ -48,6 +51,7 @@ export interface FieldRow extends Field {
   readonly prefix: Uint8Array;
 }
 
+/** Lists the fields that a PSBT's global map, inputs or outputs may have. */
 export interface FieldTable {
   readonly rows: readonly FieldRow[];
   /** @internal */
@@ -91,7 +95,7 @@ export function fieldTable(fields: Readonly<Record<string, Field>>, held: readon
   };
 }
 
-/** A table with further rows. One that has the name of an old row takes its place. */
+/** Returns a table with further fields. A new field replaces an existing field of the same name. */
 export function addFields(table: FieldTable, fields: Readonly<Record<string, Field>>): FieldTable {
   const old = Object.fromEntries(table.rows.map((row) => [row.name, row]));
   return { ...fieldTable({ ...old, ...fields }), held: table.held };
@@ -153,7 +157,7 @@ export function joinItems<Item>(
     .map(({ item }) => item);
 }
 
-/** The items of a field that is not in the table, such as a protocol's own, decoded from `map.unknown`. */
+/** Decodes the values of a custom field from `map.unknown`. */
 export function readField<Item>(map: PsbtMap, field: Field<Item>, network: Network): Item[] {
   const prefix = keyPrefix(field);
   return (map.unknown ?? [])
@@ -163,7 +167,7 @@ export function readField<Item>(map: PsbtMap, field: Field<Item>, network: Netwo
     );
 }
 
-/** An item of such a field as an entry for `unknown`. */
+/** Encodes a value of a custom field. Add it with `updateInput(psbt, 0, { unknown: [entry] })`, for example. */
 export function fieldEntry<Item>(field: Field<Item>, item: Item, network: Network): PsbtEntry {
   const key = new Writer().bytes(keyPrefix(field)).bytes(field.codec.keyData?.(item) ?? EMPTY);
   return { key: key.finish(), value: field.codec.encode(item, network) };

@@ -1,7 +1,7 @@
 import type { Psbt } from './psbt.ts';
 import { spentOutputs } from './utxo.ts';
 
-/** An amount of the network's coin, or of another asset. */
+/** Holds an amount of the network's coin or of another asset. */
 export interface Holding {
   /** Undefined if it is hidden, missing, or stated and not proved. */
   readonly amount: bigint | undefined;

@@ -1,3 +1,6 @@
+// Create, read, update, sign, combine and finalize PSBTs of versions 0 and 2 (BIP 174, 370, 371 and 373). A PSBT is an
+// immutable object, and each function returns a new one. The same functions take Liquid's PSETs.
+
 export { type CombineOptions, combinePsbts } from './building/combiner.ts';
 export { addInputs, addOutputs, removeInputs, removeOutputs } from './building/constructor.ts';
 export { convertPsbt } from './building/converter.ts';

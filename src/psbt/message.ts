@@ -17,7 +17,7 @@ import { spentOutput } from './utxo.ts';
 // Telling a BIP 322 message from a spend. A message's first input spends a transaction that no block can hold, so a
 // signature that covers that input is of no use on any chain. One with ANYONECANPAY does not cover it.
 
-/** What a PSBT signs in place of a payment (BIP 322). */
+/** Describes the message that a PSBT signs instead of a payment (BIP 322). */
 export interface PsbtMessage {
   readonly bytes: Uint8Array;
   /** Undefined when the bytes are not UTF-8. It may hold control characters, so escape it before showing it. */
@@ -100,7 +100,7 @@ function looseInput({ inputs, network }: Psbt): number {
   return inputs.findIndex((input) => !sighashTypesIn(input, network).every(signsAll));
 }
 
-/** The message that a PSBT signs, proved by recomputing `to_spend`. Undefined for anything that could move coins. */
+/** Returns the BIP 322 message that a PSBT signs, or undefined if the PSBT could move funds. */
 export function psbtMessage(psbt: Psbt): PsbtMessage | undefined {
   const message = committedMessage(psbt);
   return message && looseInput(psbt) < 0 ? message : undefined;

@@ -9,6 +9,7 @@ import { keyHints } from './network-hints.ts';
 import type { Ownership } from './ownership.ts';
 import type { Psbt, PsbtInput, PsbtOutput, PsbtVersion } from './psbt.ts';
 
+/** Holds the signing options that a chain's `checkSignable` receives. */
 export interface SignableOptions extends DescriptorSearch {
   readonly inputs?: readonly number[];
   readonly sighashType?: number;
@@ -17,7 +18,7 @@ export interface SignableOptions extends DescriptorSearch {
   readonly descriptors?: readonly UpdatingDescriptor[];
 }
 
-/** What a chain changes about PSBTs: rows, and a step here and there in the shared roles. */
+/** Defines a chain's PSBT fields, and the steps that it adds to the shared roles. */
 export interface PsbtRules {
   /** The four letters that start the bytes. */
   readonly magic: string;
@@ -84,6 +85,7 @@ declare module '../chain/chain.ts' {
   }
 }
 
+/** These are Bitcoin's PSBT rules, which another chain can extend. */
 export const BITCOIN_PSBT: PsbtRules = {
   magic: 'psbt',
   versions: [0, 2],

@@ -10,7 +10,7 @@ import { awaitsScript, withIdentifyingScripts } from './silent.ts';
 
 // Between a PSBT's fields and the transaction that they describe.
 
-/** What one input's scripts come to. */
+/** Holds the finished scriptSig and witness of one input. */
 export type FinalScripts = Pick<Input, 'scriptSig' | 'witness'>;
 
 const UNSIGNED: FinalScripts = { scriptSig: EMPTY, witness: [] };
@@ -18,7 +18,7 @@ const UNSIGNED: FinalScripts = { scriptSig: EMPTY, witness: [] };
 /** For a silent output that has no script yet. It weighs as the script will, and no node relays it. */
 const NO_SCRIPT_YET = /* @__PURE__ */ new Uint8Array(34).fill(0xff);
 
-/** The transaction's lock time (BIP 370), or undefined when one input needs a height and another a time. */
+/** Returns the transaction's lock time (BIP 370), or undefined if one input needs a height and another a time. */
 export function psbtLocktime(psbt: Psbt): number | undefined {
   const { inputs, fallbackLocktime = 0 } = psbt;
   const locked = inputs.filter((input) => (input.requiredHeightLocktime ?? input.requiredTimeLocktime) !== undefined);
@@ -66,8 +66,8 @@ export function buildTransaction<T extends Transaction>(
 }
 
 /**
- * The transaction that signatures cover: no scriptSigs and no witnesses, even for inputs that are final. A silent output
- * that is not worked out yet has a script that no node relays.
+ * Returns the transaction without any scriptSigs or witnesses. A silent payment output whose script is not derived yet
+ * gets a placeholder that no node relays.
  */
 export function unsignedTransaction<T extends Transaction>(psbt: Psbt<T>): T {
   return buildTransaction(psbt, () => UNSIGNED);
@@ -77,7 +77,7 @@ export function unsignedTxid(psbt: Psbt): Txid {
   return psbt.network.chain.txid(unsignedTransaction(psbt));
 }
 
-/** The same for all copies of one PSBT: the unsigned txid, in version 2 with every sequence zero (BIP 370). */
+/** Returns an id that all copies of one PSBT share. It is the unsigned txid, with zero sequences in version 2. */
 export function psbtId(psbt: Psbt): Txid {
   if (psbt.version === 0) return unsignedTxid(psbt);
   const common = psbtRules(psbt.network).forId?.(psbt) ?? withIdentifyingScripts(psbt);

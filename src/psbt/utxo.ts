@@ -54,8 +54,9 @@ export function utxoFault(input: PsbtInput, index: number, network: Network): Ta
   return mismatch(index, 'its witness UTXO is not the output in its previous transaction');
 }
 
+/** This option controls the check of each input's UTXO fields. */
 export interface UtxoOptions {
-  /** Goes on although a previous transaction is not the one spent, or the two UTXO fields disagree. */
+  /** Continues although a previous transaction does not match the outpoint, or the two UTXO fields disagree. */
   readonly allowUtxoMismatch?: boolean;
 }
 
@@ -72,7 +73,7 @@ export function spentOutput(input: PsbtInput, network: Network): Output | undefi
   return psbtRules(network).spentOutput?.(input, stated, network) ?? stated;
 }
 
-/** The output that each input spends, from either UTXO field. */
+/** Returns the output that each input spends, or undefined for an input that has neither UTXO field. */
 export function spentOutputs<T extends Transaction>(psbt: Psbt<T>): SpentOutputs<T> {
   return psbt.inputs.map((input) => spentOutput(input, psbt.network));
 }
@@ -80,7 +81,9 @@ export function spentOutputs<T extends Transaction>(psbt: Psbt<T>): SpentOutputs
 /** 1000 sat/vB. A refusal can be overridden, and a fee that was paid cannot be had back. */
 export const FEE_CEILING: FeeRate = { satPerKvb: 1_000_000n };
 
-/** In the smallest unit of the network's coin; undefined while an amount is unknown. Negative if it is underfunded. */
+/**
+ * Returns the fee in satoshis, or undefined if an amount is unknown. It is negative if the outputs exceed the inputs.
+ */
 export function psbtFee(psbt: Psbt): bigint | undefined {
   const { network } = psbt;
   const rules = psbtRules(network);

@@ -25,7 +25,7 @@ import { heldCoins } from './outgoing.ts';
 import { type CoinPath, coinPaths, type Moment } from './paths.ts';
 import type { Ledger, OwnOutput, TxRecord, WalletState } from './state.ts';
 
-/** An unspent output, as of the last sync. It can be given to `fundPsbt`. */
+/** Describes a UTXO as of the last sync. You can pass it to `fundPsbt`. */
 export interface WalletCoin extends Coin {
   readonly branch: number;
   readonly index: number;
@@ -34,14 +34,16 @@ export interface WalletCoin extends Coin {
   readonly confirmations: number;
   readonly height: number | undefined;
   readonly frozen: boolean;
-  /** The id of the pending payment that keeps it from the next. */
+  /** The id of the pending payment that has reserved this UTXO. */
   readonly heldBy: string | undefined;
-  /** Its own, or else its transaction's or its address's. */
+  /** The label of the UTXO, or else of its transaction or its address. */
   readonly label: string | undefined;
   readonly paths: readonly CoinPath[];
 }
 
-/** The sums of one asset's unspent coins. `confirmed` and `pending` are the whole, and the rest are parts of it. */
+/**
+ * Sums one asset's UTXOs in satoshis. `confirmed` plus `pending` is the total, and the other fields are parts of it.
+ */
 export interface Balance {
   /** Undefined on a chain with one asset. */
   readonly asset: Uint8Array | undefined;
@@ -50,9 +52,9 @@ export interface Balance {
   /** Block rewards with fewer than 100 confirmations. */
   readonly immature: bigint;
   readonly frozen: bigint;
-  /** Kept for pending payments. */
+  /** The UTXOs that pending payments have reserved. */
   readonly held: bigint;
-  /** None of those three, and confirmed or the wallet's own change. Timelocks are not counted. */
+  /** Confirmed UTXOs and your own change, unless they are immature, frozen or held. Timelocks are not considered. */
   readonly spendable: bigint;
 }
 

@@ -13,11 +13,11 @@ import { deriveScripts, layoutOf, slotsBelow } from './layout.ts';
 import { walletRules } from './rules.ts';
 import type { WalletState } from './state.ts';
 
-/** How a wallet searches the chain. */
+/** These settings control how a wallet searches the chain. */
 export interface WalletSettings {
   /** How many unused addresses in a row end the search of a branch. Default 20, as in BIP 44. */
   readonly gapLimit?: number | undefined;
-  /** A height before which the wallet had no coins. A node with no index reads blocks from there. Default 0. */
+  /** A height before the wallet's first payment. A node backend scans blocks from there. The default is 0. */
   readonly birthday?: number | undefined;
   /** @internal What the command keeps with the wallet. */
   readonly settings?: WalletState['settings'] | undefined;

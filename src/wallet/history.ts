@@ -5,20 +5,20 @@ import type { Layout } from './layout.ts';
 import { confirmationsOf, feeOf, indexLedger, type LedgerIndex, ownInputs, scriptOf } from './ledger.ts';
 import { type TxRecord, txidOf, type WalletState } from './state.ts';
 
-/** A transaction that pays the wallet or spends from it. */
+/** Describes a transaction that pays the wallet or spends from it. */
 export interface WalletTransaction {
   readonly txid: Txid;
   readonly confirmations: number;
   readonly height: number | undefined;
   /** Its block's time, in seconds since 1970. */
   readonly time: number | undefined;
-  /** What it adds to the wallet of the asset that pays fees. The fee of the wallet's own payment is part of it. */
+  /** The change in the wallet's balance of the fee asset, including any fee that the wallet paid. */
   readonly net: bigint;
   /** The same for each other asset that it moves. */
   readonly assets: readonly { readonly asset: Uint8Array; readonly net: bigint }[];
   /** On Bitcoin, known only if every input is the wallet's. */
   readonly fee: bigint | undefined;
-  /** Its own, or else that of an address that it pays. */
+  /** The label of the transaction, or else of an address that it pays. */
   readonly label: string | undefined;
 }
 

@@ -1,3 +1,6 @@
+// Fund transactions, bump fees, and keep a wallet in step with a chain. This subpath also imports and exports other
+// wallets' files, and describes and rehearses a descriptor's spending paths.
+
 export { type BumpRequest, bumpFee } from '../funding/bump.ts';
 export { type ChildRequest, fundChild } from '../funding/child.ts';
 export { type Funding, fundPsbt } from '../funding/fund.ts';

@@ -7,7 +7,7 @@ import { isInFlight, undecided } from './outgoing.ts';
 import { type CoinPath, coinPaths, isLocked, nearRecoveries, pathsOf } from './paths.ts';
 import type { WalletState } from './state.ts';
 
-/** Something about the wallet that its owner should act on. */
+/** Describes something that the wallet's owner should act on. */
 export interface WalletNotice {
   readonly code: 'not-synced' | 'recovery-open' | 'recovery-near' | 'payment-missing' | 'cannot-unblind';
   readonly message: string;

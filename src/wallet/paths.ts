@@ -7,7 +7,7 @@ import { describeWho } from '../policy/paths/sentences.ts';
 import { keyNamer } from '../rehearsal/describe.ts';
 import { decodeLocktime, decodeSequence } from '../script/locktime.ts';
 
-/** One way to spend a coin, as of the last sync. */
+/** Describes one way to spend a UTXO, as of the last sync. Only a descriptor's first 1,000 paths are considered. */
 export interface CoinPath {
   /** Who can take it, with keys named by their fingerprints. */
   readonly who: string;

@@ -6,7 +6,7 @@ import type { Layout } from './layout.ts';
 import { gapWarnings, nextIndex } from './outgoing.ts';
 import type { WalletState } from './state.ts';
 
-/** An address that has been given out. */
+/** Holds an address that `Wallet.receive` has given out. */
 export interface IssuedAddress {
   readonly address: string;
   readonly index: number;

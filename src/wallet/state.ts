@@ -106,7 +106,7 @@ export interface OutgoingRecord {
   readonly raw?: BlobSpan | undefined;
 }
 
-/** A record of BIP 329. */
+/** Holds one label in the format of BIP 329. */
 export interface Label {
   readonly type: 'tx' | 'addr' | 'pubkey' | 'input' | 'output' | 'xpub' | 'spscan';
   readonly ref: string;

@@ -41,17 +41,17 @@ import { Store } from './storage/store.ts';
 import type { Strangers } from './sync/blocks.ts';
 import { type SyncOptions, type SyncResult, syncWallet } from './sync/sync.ts';
 
-/** What a wallet works with. */
+/** Gives a wallet its backend and its storage. */
 export interface WalletOptions<T extends Transaction = Transaction> {
-  /** Without one, the wallet can be read, and can pay at a stated fee rate. */
+  /** Without a backend, you can read the wallet and build payments at a stated fee rate. */
   readonly backend?: Backend<T> | undefined;
-  /** Default: memory. */
+  /** The default is `memoryStorage()`. */
   readonly storage?: WalletStorage | undefined;
 }
 
 /**
- * A descriptor's coins and history, kept in step with a chain. It holds no spending key. What it reads is as of its
- * last asynchronous call, each of which first takes in what other processes have stored.
+ * Tracks a descriptor's UTXOs and history, and builds payments. It holds no spending key. Its synchronous methods show
+ * the state as of the last asynchronous call. Each asynchronous call first loads what other processes stored.
  */
 export class Wallet<T extends Transaction = Transaction> {
   readonly descriptor: Descriptor;
@@ -72,7 +72,7 @@ export class Wallet<T extends Transaction = Transaction> {
     this.#backend = backend;
   }
 
-  /** Starts a wallet. It refuses a storage that holds one. */
+  /** Creates a wallet. It throws if the storage already holds a wallet. */
   static async create<T extends Transaction>(
     descriptor: Descriptor,
     options: WalletOptions<T> & WalletSettings = {},
@@ -101,7 +101,18 @@ export class Wallet<T extends Transaction = Transaction> {
     return this.#store.state.ledger.blocks.at(-1)?.height;
   }
 
-  /** Brings the wallet up to date. After a failure, the next sync goes on from where this one got. */
+  /**
+   * Brings the wallet up to date. After a failure, the next sync continues where this one stopped. It warns if a
+   * payment was replaced from elsewhere, if a confirmed transaction vanished, or if the tip is stale or has gone back.
+   *
+   * On Esplora, a wallet with more than 70 addresses reads up to 10 new blocks, or up to 100 on Liquid. It then polls
+   * only its unconfirmed transactions, its next and unpaid addresses, and its newest UTXOs. Otherwise, and always on
+   * Electrum, every address is polled. On a node, it scans blocks and the mempool, and watches at least 500 addresses
+   * ahead.
+   *
+   * On Bitcoin mainnet, a confirmed UTXO whose Merkle proof fails counts as unconfirmed. On Esplora a sync may request
+   * as few as three proofs, starting with the new and the largest UTXOs. UTXOs below height 500,000 cannot be proved.
+   */
   async sync(options: SyncOptions = {}): Promise<SyncResult> {
     return syncWallet({ ...this.#online(), strangers: this.#strangers }, options);
   }
@@ -111,7 +122,7 @@ export class Wallet<T extends Transaction = Transaction> {
     await this.#store.change((state) => withSettings(state, settings));
   }
 
-  /** The balance in one asset, by default the one that fees are paid in. */
+  /** Returns the balance of one asset, by default the asset that pays fees. */
   balance(asset?: Uint8Array): Balance {
     const { network } = this.descriptor;
     const [own, ...others] = balances(this.#store.state, this.#layout);
@@ -120,22 +131,22 @@ export class Wallet<T extends Transaction = Transaction> {
     return others.find((each) => each.asset && formatId(each.asset) === formatId(other)) ?? { asset, ...NO_COINS };
   }
 
-  /** The balance in each asset, the one that fees are paid in first. */
+  /** Returns the balance of each asset, starting with the asset that pays fees. */
   balances(): Balance[] {
     return balances(this.#store.state, this.#layout);
   }
 
-  /** The unspent coins, oldest first. */
+  /** Returns the UTXOs, oldest first. */
   coins(): WalletCoin[] {
     return listCoins(this.#store.state, this.#layout);
   }
 
-  /** The transactions, oldest first. */
+  /** Returns the transactions, oldest first. */
   history(): WalletTransaction[] {
     return listHistory(this.#store.state, this.#layout);
   }
 
-  /** What the owner should act on, such as a recovery path that is about to open. */
+  /** Returns what the owner should act on, such as a recovery path that is about to open. */
   notices(): WalletNotice[] {
     return [...listNotices(this.#store.state, this.#layout)];
   }
@@ -145,13 +156,20 @@ export class Wallet<T extends Transaction = Transaction> {
     return (await this.#change((state) => issueAddress(state, this.#layout, label))).issued;
   }
 
-  /** Funds payments, with fresh change. The result keeps what `fund` adds, such as the id of an issued asset. */
+  /**
+   * Builds an unsigned payment with a new change address, and reserves its UTXOs. It warns if an unconfirmed payment
+   * goes to the same address. The result keeps what `fund` adds, such as the id of an issued asset.
+   */
   async pay<F extends Funding = Funding>(request: PayRequest<F>): Promise<WalletPayment<T> & Omit<F, keyof Funding>> {
     const payment = await this.#spend(request, (purse) => buildPayment(request, purse));
     return payment as WalletPayment<T> & Omit<F, keyof Funding>;
   }
 
-  /** Replaces an unconfirmed payment with one that pays more (RBF). With no rate named, it pays at least 1 sat/vB more. */
+  /**
+   * Builds a replacement for an unconfirmed payment (RBF). Without a `feeRate`, it pays at least 1 sat/vB more. It
+   * refuses a payment whose change is spent, because that would undo the later payment too. On Liquid, it can rebuild a
+   * blinded payment only if this wallet made it.
+   */
   bump(txid: Txid, request: WalletBumpRequest = {}): Promise<WalletPayment<T>> {
     return this.#spend(
       request,
@@ -160,17 +178,20 @@ export class Wallet<T extends Transaction = Transaction> {
     );
   }
 
-  /** Makes a child that brings an unconfirmed transaction, to the wallet or from it, up to a fee rate (CPFP). */
+  /** Builds a child that raises an incoming or outgoing unconfirmed transaction to a fee rate (CPFP). */
   speedUp(txid: Txid, request: SpendOptions = {}): Promise<WalletPayment<T>> {
     return this.#spend(request, (purse) => buildChild(formatId(txid), purse));
   }
 
-  /** Moves coins to a fresh address of the wallet, which starts their relative timelocks again. */
+  /** Builds a payment that merges UTXOs at a new address of the wallet, which restarts their relative timelocks. */
   refresh(request: RefreshRequest = {}): Promise<WalletPayment<T>> {
     return this.#spend(request, (purse) => buildRefresh(request, purse));
   }
 
-  /** Finalizes if need be, verifies and sends. The wallet shows the transaction at once. */
+  /**
+   * Finalizes a PSBT if needed, verifies it and sends it. The wallet shows the transaction at once. A large wallet
+   * first checks that no other transaction has spent the inputs, and throws `coin-spent` if one has.
+   */
   async broadcast(transaction: T | Psbt, options: BroadcastChecks<T> = {}): Promise<Txid> {
     return send(transaction, this.#online(), options);
   }
@@ -190,12 +211,12 @@ export class Wallet<T extends Transaction = Transaction> {
     await this.#store.change((state) => withoutPsbt(state, id));
   }
 
-  /** The payments that hold coins. */
+  /** Returns the payments that reserve UTXOs. */
   async pending(): Promise<PendingPayment<T>[]> {
     return (await listPending(this.#store, this.#layout)) as PendingPayment<T>[];
   }
 
-  /** Frees the coins of a pending payment. A copy that is signed stays valid until one of them is spent. */
+  /** Releases the UTXOs of a pending payment. A signed copy stays valid until one of them is spent. */
   async drop(id: string): Promise<void> {
     await this.#store.change((state) => withoutPending(state, id));
   }
@@ -210,7 +231,7 @@ export class Wallet<T extends Transaction = Transaction> {
     await this.label({ type: 'output', ref: formatOutpoint(coin), spendable: !frozen });
   }
 
-  /** Takes in a BIP 329 export, and says which records it passed over and why, and which frozen coins it set free. */
+  /** Imports a BIP 329 file. The result explains the skipped records, and lists the UTXOs that it unfroze. */
   async importLabels(data: UserData): Promise<{ imported: number; skipped: string[]; unfrozen: string[] }> {
     const { labels, skipped } = readLabels(data, this.descriptor);
     const before = frozenOutpoints((await this.#store.reload()).labels);
@@ -218,7 +239,7 @@ export class Wallet<T extends Transaction = Transaction> {
     return { imported: labels.length, skipped, unfrozen: [...before].filter((coin) => !after.has(coin)) };
   }
 
-  /** The labels and frozen coins in BIP 329's format. */
+  /** Returns the labels and frozen UTXOs in the format of BIP 329. */
   exportLabels(): string {
     return formatLabels(this.#store.state.labels);
   }

@@ -6,7 +6,7 @@ import { causeOf, LIMITS, quoted } from './checks.ts';
 import { type Answer, answerOf } from './json-rpc.ts';
 import { Setback } from './server.ts';
 
-/** A byte stream to an Electrum server, which may still be connecting. */
+/** Represents a byte stream to an Electrum server, which may still be connecting. */
 export interface ElectrumSocket {
   /** Sends whole lines, as soon as it can. */
   write(text: string): void;
@@ -14,8 +14,8 @@ export interface ElectrumSocket {
 }
 
 /**
- * Opens a stream, and tells of each piece that arrives and of its end. An end with a `TapwrightError` is final, and any
- * other is tried again.
+ * Opens a stream, such as a socket through Tor, and reports its data and its end. If the stream ends with a
+ * `TapwrightError`, the call fails. After any other end, the backend connects again.
  */
 export type ElectrumConnector = (events: {
   readonly onData: (bytes: Uint8Array) => void;

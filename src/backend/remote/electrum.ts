@@ -63,7 +63,10 @@ const ELECTRS_TARGETS = [25, 144, 504, 1008];
 /** The protocol says -1, and Blockstream's electrs gives an error. */
 const cannotEstimate = ({ error }: Answer): boolean => /cannot estimate/.test(error?.message ?? '');
 
-/** A back end that asks an Electrum server, in versions 1.4 to 1.6 of the protocol, over the stream that `connect` opens. */
+/**
+ * Reads a chain from an Electrum server (protocol 1.4 to 1.6), over the stream that `connect` opens. Servers refuse a
+ * script with a long history. The default limit of mempool.space's electrs is 500 transactions.
+ */
 export class Electrum<T extends Transaction = Transaction> implements Backend<T> {
   readonly network: Network<T>;
   /** @internal */

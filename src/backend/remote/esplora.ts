@@ -50,7 +50,14 @@ const SHORT: HttpRequest = { limit: LIMITS.short };
 const LIST: HttpRequest = { limit: LIMITS.list, patience: 4 };
 const RAW: HttpRequest = { limit: LIMITS.block, patience: 4 };
 
-/** A back end that asks an Esplora server, such as Blockstream's electrs. `url` is the root of its API. */
+/**
+ * Reads a chain from an Esplora server, such as Blockstream's electrs. `url` is the root of its API, and its query
+ * string is sent with every request.
+ *
+ * Esplora lists only 50 unconfirmed transactions of a script. Further payments are found through the script's UTXOs, or
+ * else when they confirm. A first page of fewer than 10 transactions is assumed to be complete, and a script may have
+ * at most 2,000 pages. Liquid headers are checked only for their links, because the JSON holds only part of them.
+ */
 export class Esplora<T extends Transaction = Transaction> implements Backend<T> {
   readonly network: Network<T>;
   /** @internal */

@@ -18,7 +18,7 @@ export interface HttpResponse {
   arrayBuffer?(): Promise<ArrayBuffer>;
 }
 
-/** The part of `fetch` that back ends use. */
+/** Describes the part of `fetch` that backends use. */
 export type HttpFetch = (
   url: string,
   init: {
@@ -30,9 +30,12 @@ export type HttpFetch = (
   },
 ) => Promise<HttpResponse>;
 
-/** How a back end reaches a server over HTTP. */
+/**
+ * These options control a backend that uses HTTP. Redirects are not followed. Errors name only the host, and never a
+ * password, a path or a query.
+ */
 export interface HttpOptions extends ServerOptions {
-  /** In place of the platform's, such as one that goes through a proxy. */
+  /** Replaces the platform's `fetch`, for example to use a proxy. */
   readonly fetch?: HttpFetch | undefined;
   /** `user:password`, in place of any in the URL. A function is asked before each request, as suits a cookie file. */
   readonly login?: string | (() => string | Promise<string>) | undefined;

@@ -47,7 +47,13 @@ const MOST_COINS = 21_000_000;
 /** A node of any other chain counts as downloading whenever nobody has mined for a day. */
 const PUBLIC_CHAINS = ['main', 'test', 'testnet4', 'signet', 'liquidv1', 'liquidtestnet'];
 
-/** A back end that asks Bitcoin Core or Elements over RPC. The node needs no wallet and no index. */
+/**
+ * Reads a chain from Bitcoin Core or Elements over RPC. The node needs no wallet and no index.
+ *
+ * Without `-txindex`, it finds a confirmed transaction only by its `height`, and an output only while it is unspent. If
+ * a confirmed transaction's outputs are all spent, broadcasting it again then reports missing inputs. An output of a
+ * pruned block comes unchecked from the UTXO set, and on Liquid it is not found.
+ */
 export class NodeRpc<T extends Transaction = Transaction> implements Backend<T> {
   readonly network: Network<T>;
   readonly #node: NodeConnection;

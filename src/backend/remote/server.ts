@@ -3,15 +3,18 @@ import type { CallOptions } from '../backend.ts';
 import { checkSignal, unavailable } from '../errors.ts';
 import { Call } from './call.ts';
 
-/** How patient and how gentle a back end is with its server. Times are in milliseconds. */
+/**
+ * These options set a backend's timeouts, retries and rate limit. Times are in milliseconds. A `Retry-After` header
+ * delays every request to that server. If it exceeds the timeout, calls fail at once with `details.retryAfter`.
+ */
 export interface ServerOptions {
-  /** For the whole answer to one request; blocks and scans get more. Default 30,000. */
+  /** The time allowed for one whole answer. Blocks, long lists and scans get more. The default is 30,000. */
   readonly timeout?: number | undefined;
   /** How often a request is repeated when it gets no answer, or the server is busy. Default 3. */
   readonly retries?: number | undefined;
   /** The wait before the first repeat, which doubles with each. Default 500. */
   readonly backoff?: number | undefined;
-  /** By default there is a limit for public hosts, and none for loopback or a private network. */
+  /** The default is 5 for Esplora, 50 for Electrum and 20 for a node. Local and private hosts have no limit. */
   readonly requestsPerSecond?: number | undefined;
 }
 

@@ -14,7 +14,7 @@ import { backendRules } from '../rules.ts';
 import type { Grant } from '../shapes.ts';
 import type { SandboxState } from './state.ts';
 
-/** One payment of the sandbox's faucet. */
+/** Describes one payment from the sandbox's faucet. */
 export interface FaucetPayment {
   /** An address, or a script with its blinding key if it has one. */
   readonly to: string | Destination;

@@ -5,7 +5,7 @@ import { type Entry, parentsFirst } from './ledger.ts';
 import { lockFailure } from './locks.ts';
 import { addCoinbase, type SandboxState } from './state.ts';
 
-/** A length of time. Its parts add up. */
+/** Gives a length of time as the sum of its fields. */
 export interface Duration {
   readonly days?: number | undefined;
   readonly hours?: number | undefined;

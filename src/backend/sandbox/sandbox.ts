@@ -32,19 +32,22 @@ import { type Duration, mineBlock, secondsOf, undoBlocks } from './mining.ts';
 import { restoreState, type SavedSandbox, saveState } from './saved.ts';
 import { emptyState, type SandboxState } from './state.ts';
 
-/** How a sandbox starts, and what it admits. */
+/** These options set a sandbox's starting state and its mempool rules. */
 export interface SandboxOptions {
-  /** What `save` gave, to go on from there. */
+  /** The result of `save`, to continue from that state. */
   readonly saved?: SavedSandbox | undefined;
   /** The time of the genesis block, as a date or in Unix seconds. Default now. */
   readonly time?: Date | number | undefined;
   /** What the faucet pays and `feeRate` answers. Default 1 sat/vB, or on Liquid 0.1. */
   readonly feeRate?: FeeRate | undefined;
-  /** With `consensus`, the mempool takes all that a block could hold, and the later of two conflicts. Default `standard`. */
+  /**
+   * With `consensus`, the mempool accepts anything that a block could hold, and the later of two conflicting
+   * transactions wins. The default is `standard`.
+   */
   readonly rules?: RuleSet | undefined;
 }
 
-/** A payment of the faucet: its transaction, and its first output. */
+/** Holds a faucet transaction and its first output. */
 export interface FaucetCoin<T extends Transaction = Transaction> extends Outpoint {
   readonly output: OutputOf<T>;
   readonly tx: T;
@@ -57,7 +60,19 @@ const BLOCKS_TO_MOVE_TIME = 6;
 const txidOf = (id: Txid | string): Txid => (typeof id === 'string' ? parseTxid(id) : id);
 const unixTime = (time: Date | number): number => (time instanceof Date ? Math.floor(time.getTime() / 1000) : time);
 
-/** A chain in memory, for Bitcoin or Liquid, that judges transactions with the interpreter and mines when told to. */
+/**
+ * Simulates a Bitcoin or Liquid chain in memory. It verifies transactions with the interpreter, and mines on request.
+ *
+ * The mempool enforces timelocks, coinbase maturity, RBF, limits on unconfirmed relatives, TRUC, ephemeral dust and
+ * package rules. It follows Core 31, Core 29 for a network from `withRelayPolicy`, or Elements on Liquid.
+ *
+ * It differs from a node in these ways:
+ *
+ * - Blocks have no proof of work, signature or witness commitment, and take transactions in order of arrival.
+ * - The mempool is never full, and nothing expires.
+ * - It has no peg-ins, and refuses what the interpreter cannot verify, such as Simplicity.
+ * - It orders a cluster by ancestor sets, so it may treat a replacement in a complex cluster differently from Core.
+ */
 export class Sandbox<T extends Transaction = Transaction> implements Backend<T> {
   readonly network: Network<T>;
   readonly #state: SandboxState<T>;
@@ -87,7 +102,7 @@ export class Sandbox<T extends Transaction = Transaction> implements Backend<T> 
     return this.#state.blocks.medianTimeAt(this.height);
   }
 
-  /** Pays out of nothing, blinded if the address is confidential. The payment waits in the mempool like any other. */
+  /** Creates a payment from nothing, and puts it in the mempool. It is blinded if the address is confidential. */
   faucet(to: FaucetPayment['to'], amount: bigint, asset?: FaucetPayment['asset']): Promise<FaucetCoin<T>>;
   /** Makes several payments in one transaction, as its first outputs. */
   faucet(payments: readonly FaucetPayment[]): Promise<FaucetCoin<T>>;
@@ -108,7 +123,7 @@ export class Sandbox<T extends Transaction = Transaction> implements Backend<T> 
     return { txid: network.chain.txid(tx), vout: 0, output: tx.outputs[0] as OutputOf<T>, tx };
   }
 
-  /** Makes a coin exist at any outpoint since the genesis block, to try a transaction that was made for another chain. */
+  /** Creates a UTXO at any outpoint, as old as the genesis block, to test a transaction made for another chain. */
   plant(outpoint: Outpoint, output: OutputOf<T>): void {
     const { ledger } = this.#state;
     if (ledger.coin(outpoint) || ledger.entry(outpoint.txid)) {
@@ -118,8 +133,9 @@ export class Sandbox<T extends Transaction = Transaction> implements Backend<T> 
   }
 
   /**
-   * Mines a number of blocks, or all that a duration holds, and gives the tip. They take the mempool, unless `empty`,
-   * and pay their coinbase `to` someone, if given. The first is dated `time`, if the chain has not passed it.
+   * Mines a number of blocks, or enough blocks to advance the median time by a duration, and returns the tip. The
+   * blocks include the mempool unless `empty` is set. `to` receives the coinbase. `time` dates the first block, if the
+   * chain has not passed that time.
    */
   mine(
     blocks: number | Duration = 1,
@@ -144,7 +160,7 @@ export class Sandbox<T extends Transaction = Transaction> implements Backend<T> 
     return this.#state.blocks.summary(this.height);
   }
 
-  /** Moves the median time on by a duration, or past a date, with six blocks. Locks that count blocks barely age. */
+  /** Advances the median time by a duration, or past a date, in six blocks. Timelocks that count blocks barely age. */
   travel(to: Duration | Date): BlockSummary {
     const time = to instanceof Date ? unixTime(to) + 1 : this.#tipTime + secondsOf(to);
     this.#checkTime(time);
@@ -167,7 +183,7 @@ export class Sandbox<T extends Transaction = Transaction> implements Backend<T> 
     return this.#state.ledger.remove([this.#pendingAt(this.height, txid)]).map((entry) => entry.txid);
   }
 
-  /** Zero in the mempool, and undefined for a transaction that the sandbox does not have. */
+  /** Returns a transaction's confirmations: zero in the mempool, and undefined if the sandbox does not have it. */
   confirmations(txid: Txid | string): number | undefined {
     const entry = this.#state.ledger.entry(txidOf(txid));
     return entry && (entry.height === undefined ? 0 : this.height - entry.height + 1);

@@ -21,7 +21,7 @@ import { addCoinbase, addReserve, emptyState, type SandboxState } from './state.
 const FORMAT = 'tapwright-sandbox';
 const VERSION = 1;
 
-/** A sandbox's whole chain and mempool as plain JSON. Only `format` and `version` are meant to be read. */
+/** Holds a sandbox's chain and mempool as JSON data. Only `format` and `version` are meant to be read. */
 export interface SavedSandbox {
   readonly format: 'tapwright-sandbox';
   readonly version: number;

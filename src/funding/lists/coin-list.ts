@@ -24,6 +24,7 @@ import {
   whyUnspendable,
 } from './coin-rows.ts';
 
+/** These options control `readCoinList`. */
 export interface CoinListOptions extends Pick<ScriptSearch, 'range'> {
   /** The address of every coin whose row names none, as in an Esplora server's list for one address. */
   readonly address?: string | undefined;
@@ -31,27 +32,40 @@ export interface CoinListOptions extends Pick<ScriptSearch, 'range'> {
   readonly height?: number | undefined;
   /** The latest block's median time past, which turns a coin's block time into an age in seconds. */
   readonly time?: number | undefined;
-  /** Each goes to the coins that come from it. */
+  /** Each transaction is attached to the UTXOs that it created. */
   readonly previousTransactions?: readonly Transaction[] | undefined;
   /** The descriptor's private keys, where its wildcard is hardened. */
   readonly secrets?: WalletPlace['secrets'];
-  /** On Liquid, they open the coins that the descriptor cannot. What `readSecrets` gives will do. */
+  /** On Liquid, keys that unblind the UTXOs that the descriptor cannot. You can pass the result of `readSecrets`. */
   readonly viewKeys?: Partial<Pick<Secrets, 'blindingKeys' | 'seeds'>> | undefined;
 }
 
+/** Holds the UTXOs of a list, and explains the rows that were skipped. */
 export interface CoinList {
   readonly coins: readonly Coin[];
   /** Rows that were left out, each with the reason, such as that the coin is another descriptor's or is frozen. */
   readonly skipped: readonly string[];
   /** Those of the skipped coins that Core marks unsafe, if any. They can be spent as required coins. */
   readonly unsafe?: readonly Coin[] | undefined;
-  /** Those of the skipped coins that are block rewards with a known wait, if any. Funding says how long that is. */
+  /** The skipped coinbase outputs whose age is known. Funding can say how long they must wait. */
   readonly immature?: readonly Coin[] | undefined;
-  /** What rows left unsaid and was taken for granted, if anything, in sentences. */
+  /** Sentences about what was assumed, such as that a Liquid UTXO without blinding data is explicit. */
   readonly assumptions?: readonly string[] | undefined;
 }
 
-/** Reads the unspent outputs of Core, Elements, Esplora, Electrum, Core Lightning, GDK, LWK or Sparrow, or CSV. */
+/**
+ * Reads a list of UTXOs in JSON or CSV, and finds each UTXO in the descriptor. It understands the lists of Core,
+ * Elements, Esplora, Electrum, Core Lightning, GDK, LWK, Sparrow and `tapwright wallet coins --json`.
+ *
+ * A row of your own needs `txid` and `vout` or an `outpoint`, and an amount. It also needs a `scriptPubKey`, an
+ * `address`, or an `index` and `branch`. It may add `confirmations`, `ageSeconds`, `coinbase` and, on Liquid, `asset`.
+ * CSV may use commas, semicolons or tabs, and may have titles above its header. Amounts are read as in
+ * `readPaymentList`.
+ *
+ * It skips UTXOs of other descriptors, and those marked as spent, frozen, reserved, immature, unsafe or not broadcast.
+ * Elements lists ancestors at their full size but mines them at a discount (ELIP 200). The discounted size is exact for
+ * a parent in `previousTransactions`, and estimated otherwise.
+ */
 export function readCoinList(
   data: UserData,
   wallet: Descriptor | readonly Descriptor[],

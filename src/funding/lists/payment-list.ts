@@ -124,8 +124,15 @@ export function listedPayees(data: UserData): { readonly place: string; readonly
 }
 
 /**
- * Reads JSON or CSV with an `address` and an `amount` column, and on Liquid an `asset`. Other columns are ignored,
- * unless they seem to name an asset.
+ * Reads payments from JSON or CSV with `address` and `amount` columns, and on Liquid an `asset` column. Other columns
+ * are ignored, unless they seem to name an asset. That is refused, so that L-BTC is never paid by mistake.
+ *
+ * The address may be a payment URI, and the row must not contradict the URI's amount or `assetid`. An asset is named by
+ * its id, but the policy asset may be called `LBTC`, `L-BTC` or `bitcoin`.
+ *
+ * An amount takes its unit from its cell, its column's name, or a `unit`, `currency` or `denomination` column. Without
+ * a unit, a fraction is in BTC and a whole number is refused. In JSON and comma-separated CSV, `1.500` BTC is 1.5 BTC.
+ * With semicolons or tabs it is ambiguous, unless another cell shows the decimal mark.
  */
 export function readPaymentList(data: UserData, network: Network): Payment[] {
   const table = readTable(data, SHAPE);

@@ -3,7 +3,7 @@ import type { InputKeys, OwnedInputOptions } from '../../liquid/pset/owned-input
 import type { Pset } from '../../liquid/pset/pset.ts';
 import { checkThreads, type ThreadOptions } from './parts.ts';
 
-/** `blindPset`, with the range proofs of many outputs made on several threads. */
+/** Works like `blindPset`, but makes the range proofs of many outputs on several threads. */
 export async function blindPsetInParallel(
   pset: Pset,
   keys: InputKeys,

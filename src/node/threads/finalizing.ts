@@ -52,7 +52,7 @@ function claimFinder(psbt: Psbt): (index: number) => SignatureClaim[] {
   };
 }
 
-/** `finalizePsbt`, with the signatures of a long PSBT checked on several threads. Extracting checks none again. */
+/** Works like `finalizePsbt`, but checks a large PSBT's signatures on several threads. Extraction reuses the checks. */
 export async function finalizePsbtInParallel<P extends Psbt>(
   psbt: P,
   options: FinalizeOptions<P> & ThreadOptions = {},

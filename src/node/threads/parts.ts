@@ -16,9 +16,9 @@ export interface LongWork<Task, Result> {
   assignment(): Assignment | undefined | Promise<Assignment | undefined>;
 }
 
-/** How many threads a function of `tapwright/node` may work on. */
+/** Sets how many threads a parallel function may use. */
 export interface ThreadOptions {
-  /** From 1 to 64, the calling thread included. Default: one until the work proves long, then one a core, at most 8. */
+  /** From 1 to 64, including the calling thread. By default, long work uses one thread for each core, up to 8. */
   readonly threads?: number | undefined;
   /** @internal The program that the threads run. */
   readonly script?: URL | undefined;

@@ -12,7 +12,7 @@ import {
 import { checkThreads, inParts, inputParts, type LongWork, type ThreadOptions } from './parts.ts';
 import { curveName } from './portable.ts';
 
-/** `signPsbt`, with the signatures and range proofs of a long PSBT spread over threads. */
+/** Works like `signPsbt`, but spreads a large PSBT's signatures and range proofs over several threads. */
 export async function signPsbtInParallel<P extends Psbt>(
   psbt: P,
   keys: SigningKey | readonly SigningKey[] | Secrets,

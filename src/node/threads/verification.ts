@@ -10,7 +10,7 @@ import { type PartReports, validInputs } from './jobs/inputs.ts';
 import { checkThreads, inParts, inputParts, type LongWork, type ThreadOptions } from './parts.ts';
 import { portableNetwork } from './portable.ts';
 
-/** `verifyTransaction`, with the scripts and range proofs of a long transaction spread over threads. */
+/** Works like `verifyTransaction`, but spreads a large transaction's scripts and range proofs over several threads. */
 export async function verifyTransactionInParallel<T extends Transaction>(
   tx: T,
   spent: SpentOutputs<T>,

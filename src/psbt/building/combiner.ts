@@ -17,13 +17,16 @@ import { spentOutput, utxoFault } from '../utxo.ts';
 import { convertPsbt } from './converter.ts';
 import { withSoundFinals, withSoundSignatures } from './rivals.ts';
 
-/** The checks that `combinePsbts` may leave out. */
+/** These options override the checks of `combinePsbts`. */
 export interface CombineOptions {
   /** Merges although one copy adds a UTXO, script or sighash type that contradicts another copy's input. */
   readonly allowInconsistent?: boolean;
   /** Merges PSETs although one copy blinds an output that another leaves explicit. */
   readonly allowBlindingChange?: boolean;
-  /** Where copies disagree on a field, the earliest wins, as in Core. Put the copy that you trust first. */
+  /**
+   * Takes the earliest copy's value when copies disagree, as Core does. Put the copy that you trust first. It still
+   * refuses to invalidate a signature, or to mix two different blindings of a PSET.
+   */
   readonly preferFirst?: boolean;
 }
 
@@ -123,9 +126,16 @@ function checkSameBlinding(merged: Psbt, copies: readonly Psbt[]): void {
 }
 
 /**
- * Merges copies of one PSBT, in the highest of their versions. Of two signatures or final witnesses for one place, the
- * earliest that verifies stays. Where two values cannot both be right, as with scripts or amounts, it refuses
- * unless `preferFirst` is set.
+ * Merges copies of one PSBT, and returns the result in the highest of their versions. If copies have different
+ * signatures or final witnesses for the same key or input, it keeps the first that verifies. An invalid final witness
+ * never displaces a signature.
+ *
+ * It throws these errors:
+ *
+ * - `different-psbts`: the copies are for different transactions.
+ * - `psbt-conflict`: they disagree on a script, a witness UTXO, a sighash type or a sequence. See `preferFirst`.
+ * - `inconsistent-copies`: one copy adds a field that contradicts another copy's input. See `allowInconsistent`.
+ * - `blinding-changed`: one copy blinds an output that another leaves explicit. See `allowBlindingChange`.
  */
 export function combinePsbts<P extends Psbt>(psbts: readonly P[], options: CombineOptions = {}): P {
   const first = itemAt(psbts, 0, 'PSBT');

@@ -15,8 +15,9 @@ import { checkFields, withFields } from './change.ts';
 
 type Side = 'inputs' | 'outputs';
 
+/** Says where new inputs or outputs are inserted. */
 interface Placement {
-  /** The index that the first new one gets. Those from there on move up. Default the end. */
+  /** The index of the first new item. Existing items from that index move up. The default is the end. */
   readonly at?: number | undefined;
 }
 
@@ -145,20 +146,28 @@ function insert<P extends Psbt>(
   return changed;
 }
 
-/** Adds inputs at the end or at an index. In a PSET, each blinder index follows its input. */
+/**
+ * Adds inputs at the end, or at the index `at`. In a PSET, blinder indexes are updated to follow their inputs.
+ *
+ * It throws `not-modifiable` if the flags of a version 2 PSBT forbid the change, and `would-break-signature` if a
+ * signature would become invalid. It throws `would-break-pairing` if a SIGHASH_SINGLE input would be separated from its
+ * output, even if that input is not signed yet.
+ */
 export function addInputs<P extends Psbt>(psbt: P, inputs: P['inputs'], options: Placement = {}): P {
   return insert(psbt, 'inputs', options, (at) => newInputs(psbt, inputs, at));
 }
 
-/** Adds outputs at the end or at an index. */
+/** Adds outputs at the end, or at the index `at`. It throws the same errors as `addInputs`. */
 export function addOutputs<P extends Psbt>(psbt: P, outputs: P['outputs'], options: Placement = {}): P {
   return insert(psbt, 'outputs', options, (at) => newOutputs(psbt, outputs, at));
 }
 
+/** Removes the inputs at these indexes. It throws `not-modifiable` and `would-break-signature` as `addInputs` does. */
 export function removeInputs<P extends Psbt>(psbt: P, indexes: readonly number[]): P {
   return construct(psbt, 'inputs', without(psbt.inputs, indexes, 'input'));
 }
 
+/** Removes the outputs at these indexes. Their amounts go to the fee unless you add other outputs. */
 export function removeOutputs<P extends Psbt>(psbt: P, indexes: readonly number[]): P {
   return construct(psbt, 'outputs', without(psbt.outputs, indexes, 'output'));
 }

@@ -27,8 +27,8 @@ function checkUnknownKeys(maps: readonly PsbtMap[], table: FieldTable): void {
 }
 
 /**
- * The same transaction in the other version; signatures stay valid. Version 0 has no place for the modifiable flags
- * and the inputs' required lock times, which are settled into one lock time.
+ * Converts a PSBT between versions 0 and 2, and keeps its signatures valid. Converting to version 0 drops the
+ * modifiable flags, and replaces the inputs' required lock times with the transaction's one lock time.
  */
 export function convertPsbt<P extends Psbt>(psbt: P, version: PsbtVersion): P {
   if (checkVersion(version, psbt.network) === psbt.version) return psbt;

@@ -9,10 +9,10 @@ import { checkFields, withFields } from './change.ts';
 import { newInputs, newOutputs } from './constructor.ts';
 import { noRoomForExtras } from './converter.ts';
 
-/** A new PSBT's fields. A chain's own fields go beside the shared ones. */
+/** Holds the fields of a new PSBT, including any that its chain adds. */
 export interface PsbtDraft<T extends Transaction = Transaction>
   extends Partial<Pick<Psbt, 'txVersion' | 'fallbackLocktime' | 'modifiable' | 'xpubs' | 'unknown' | 'txExtras'>> {
-  /** Default 0, or 2 on a chain that has no other. */
+  /** The PSBT version. The default is 0, or 2 on a chain that has no version 0. */
   readonly version?: PsbtVersion;
   readonly inputs?: readonly PsbtInput<T>[];
   readonly outputs?: readonly PsbtOutput[];
@@ -44,8 +44,11 @@ function defaultExtras(network: Network): object | undefined {
 }
 
 /**
- * The transaction version defaults to 2. An input without a sequence is final: it switches the lock time off.
- * An empty version 2 PSBT starts modifiable.
+ * Creates a PSBT from inputs and outputs. It adds no change, so whatever the outputs leave over is the fee.
+ *
+ * The transaction version defaults to 2, and an input's sequence to 0xffffffff. Nodes ignore the lock time if every
+ * input has that sequence. An empty version 2 PSBT starts with both modifiable flags set, and any other has the flags
+ * in `modifiable`.
  */
 export function createPsbt<T extends Transaction>(draft: PsbtDraft<T>, network: Network<T>): Psbt<T> {
   const rules = psbtRules(network);
@@ -71,7 +74,10 @@ export function createPsbt<T extends Transaction>(draft: PsbtDraft<T>, network: 
   return checkPsbt(psbt);
 }
 
-/** A PSBT for a transaction. If it is signed, `signatures` must say whether to keep them as final scripts or drop them. */
+/**
+ * Creates a PSBT from a raw transaction. A signed transaction needs the `signatures` option: `keep` makes its
+ * scriptSigs and witnesses the inputs' final scripts, and `drop` leaves the PSBT unsigned.
+ */
 export function psbtFromTransaction<T extends Transaction>(
   tx: T,
   network: Network<T>,

@@ -48,7 +48,7 @@ function scriptFields({ script, redeemScript, witnessScript, taproot, keys }: De
   return { ...musigFields(keys, tapDerivations), ...internal };
 }
 
-/** For an input that spends `output`. The UTXO fields and the outpoint are the caller's. */
+/** Returns the scripts and key origins for an input that spends `output`. Add the outpoint and the UTXO yourself. */
 export function descriptorInputFields(
   output: DerivedOutput,
 ): Partial<Omit<PsbtInput, 'nonWitnessUtxo' | 'witnessUtxo'>> {
@@ -58,13 +58,16 @@ export function descriptorInputFields(
   return { ...scriptFields(output), tapLeafScripts, tapMerkleRoot: taproot.merkleRoot };
 }
 
-/** For an output that pays to `output`, so that signers can recognise their change. */
+/** Returns the scripts and key origins that let signers recognise `output` as their change. */
 export function descriptorOutputFields(output: DerivedOutput): Omit<PsbtOutput, 'amount'> {
   const tapTree = output.taproot?.tree;
   return { script: output.script, ...scriptFields(output), ...(tapTree && { tapTree }) };
 }
 
-/** The global `xpubs`, from which some hardware wallets rebuild a multisig wallet. They reveal all its addresses. */
+/**
+ * Returns the global `xpubs` field, which some hardware wallets need for multisig. Anyone who sees it can derive all of
+ * the wallet's addresses.
+ */
 export function descriptorXpubs(descriptor: Descriptor): XpubDerivation[] {
   const version = descriptor.network.keyVersions.xpub;
   return descriptorKeys(normalizeDescriptor(descriptor))

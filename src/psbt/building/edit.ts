@@ -26,7 +26,10 @@ function checked<P extends Psbt>(before: P, after: P): P {
   return checkPsbt(after);
 }
 
-/** Sets the fields that `change` gives for each input. A change to the transaction is refused once it is signed. */
+/**
+ * Sets the fields that `change` returns for each input. A list is merged with the existing list, and an undefined value
+ * removes its field. It throws `would-break-signature` if the change alters a signed transaction.
+ */
 export function updateInputs<P extends Psbt>(
   psbt: P,
   change: (input: InputIn<P>, index: number) => Partial<InputIn<P>> | undefined,
@@ -44,6 +47,7 @@ export function updateInputs<P extends Psbt>(
   return checked(psbt, { ...psbt, inputs });
 }
 
+/** Sets the fields that `change` returns for each output, by the same rules as `updateInputs`. */
 export function updateOutputs<P extends Psbt>(
   psbt: P,
   change: (output: OutputIn<P>, index: number) => Partial<OutputIn<P>> | undefined,
@@ -55,17 +59,19 @@ export function updateOutputs<P extends Psbt>(
   return checked(psbt, { ...psbt, outputs });
 }
 
-/** `updateInputs` for one input. It looks at all of them, so do not call it in a loop. */
+/** Sets fields of one input. Each call visits every input, so use `updateInputs` to change many. */
 export function updateInput<P extends Psbt>(psbt: P, index: number, fields: Partial<InputIn<P>>): P {
   itemAt(psbt.inputs, index, 'input');
   return updateInputs(psbt, (_, at) => (at === index ? fields : undefined));
 }
 
+/** Sets fields of one output. Each call visits every output, so use `updateOutputs` to change many. */
 export function updateOutput<P extends Psbt>(psbt: P, index: number, fields: Partial<OutputIn<P>>): P {
   itemAt(psbt.outputs, index, 'output');
   return updateOutputs(psbt, (_, at) => (at === index ? fields : undefined));
 }
 
+/** Sets global fields, such as the lock time or the modifiable flags, by the same rules as `updateInputs`. */
 export function updateGlobal<P extends Psbt>(psbt: P, fields: GlobalChange<P>): P {
   checkGlobalFields(fields, psbt.version, psbt.network);
   const result = withFields(psbt, fields as Partial<P>, psbtRules(psbt.network).global);

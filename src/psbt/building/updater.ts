@@ -12,11 +12,11 @@ import { previousTxid } from '../utxo.ts';
 import { updateFromDescriptors } from './descriptor-updater.ts';
 import { updateInputs } from './edit.ts';
 
-/** What an updater knows. Each part goes to the inputs and outputs that it fits, and the rest of it is ignored. */
+/** Holds the data that `updatePsbt` may add. Data that matches no input or output is ignored. */
 export interface PsbtUpdate extends DescriptorSearch {
   readonly previousTransactions?: readonly Transaction[];
   readonly descriptors?: readonly UpdatingDescriptor[];
-  /** Each goes only to inputs whose scripts have its hash. Whoever gets the PSBT learns it. */
+  /** Each preimage goes only to inputs whose scripts have its hash. Whoever gets the PSBT learns the preimage. */
   readonly preimages?: readonly Uint8Array[];
 }
 
@@ -62,7 +62,10 @@ function withPreimages<P extends Psbt>(psbt: P, preimages: readonly Uint8Array[]
   }) as P;
 }
 
-/** Adds previous transactions, then scripts and key origins from descriptors, then preimages. */
+/**
+ * Adds previous transactions, scripts, key origins and preimages to the inputs and outputs that they match. Descriptors
+ * are searched from index 0 to 999, unless `range` is given.
+ */
 export function updatePsbt<P extends Psbt>(psbt: P, update: PsbtUpdate): P {
   const { previousTransactions = [], descriptors = [], preimages = [] } = update;
   const funded = withPreviousTransactions(psbt, previousTransactions);

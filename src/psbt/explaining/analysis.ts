@@ -17,35 +17,43 @@ import { obstacleTo, type PsbtObstacle } from './obstacle.ts';
 
 /** In the order in which they act. */
 const ROLES = ['constructor', 'updater', 'blinder', 'signer', 'finalizer', 'extractor'] as const;
+/** Names a step in the life of a PSBT, as BIP 174 and 370 do. */
 export type PsbtRole = (typeof ROLES)[number];
 
+/** Identifies a key that has signed an input, or could sign it. */
 export interface InputSigner {
-  /** X-only in taproot, but for a MuSig2 participant. On the key path it is the internal key, where that is known. */
+  /** In taproot it is x-only, except for a MuSig2 participant. On the key path it is the internal key, if known. */
   readonly publicKey: Uint8Array;
   readonly origin: KeyOrigin | undefined;
   /** Absent outside taproot leaves. A key that is in several leaves is listed for each. */
   readonly leafHash?: Uint8Array | undefined;
 }
 
+/** Describes how far one input is signed, and what it still needs. */
 export interface InputAnalysis {
-  /** Such as `p2wpkh` or `p2sh-p2wsh`, as far as it is known. */
+  /** The script type, such as `p2wpkh` or `p2sh-p2wsh`, as far as it is known. */
   readonly type: string | undefined;
   readonly amount: bigint | undefined;
   readonly next: PsbtRole;
-  /** Those whose signature is there and not found invalid. A final input no longer lists them. */
+  /** The keys whose signatures are present and not known to be invalid. It is empty for a final input. */
   readonly signed: readonly InputSigner[];
+  /** The keys that could still sign. BIP 341's unspendable key and keys derived from it are not listed. */
   readonly couldSign: readonly InputSigner[];
   /** Empty once the input is final or can be finalized. */
   readonly lacks: readonly InputNote[];
 }
 
+/** Holds the result of `analyzePsbt`. */
 export interface PsbtAnalysis {
   /** The earliest role that still has work to do. */
   readonly next: PsbtRole;
-  /** Where that role's usual step cannot work: why not, and what to do. */
+  /** Explains why the next role cannot proceed as usual, for example because the sequence closes every path. */
   readonly obstacle?: PsbtObstacle | undefined;
   readonly fee: bigint | undefined;
-  /** The weight that fees are charged on. Unless `exact`, it supposes the path that needs the fewest further signatures. */
+  /**
+   * The weight that fees are charged on. Unless `exact` is true, it is an estimate for the path that needs the fewest
+   * further signatures, which is not the worst case.
+   */
   readonly weight: number | undefined;
   readonly exact: boolean;
   readonly feeRate: FeeRate | undefined;
@@ -124,7 +132,7 @@ function likelyWeight(psbt: Psbt, outcomes: readonly (Outcome | undefined)[]): n
   return psbt.network.chain.feeWeight(buildTransaction(psbt, (_, index) => scripts[index] as FinalScripts));
 }
 
-/** Who has signed, who still could, what each input lacks, and the fee. It verifies every signature. */
+/** Reports who has signed, who could sign, what each input lacks, and the fee. It verifies every signature. */
 export function analyzePsbt(psbt: Psbt, options: Pick<FinalizeOptions, 'custom'> = {}): PsbtAnalysis {
   const { custom } = options;
   const cache = signatureCache(psbt.network.curve);

@@ -12,7 +12,7 @@ import { awaitsScript } from '../silent.ts';
 import { psbtId, psbtLocktime, unsignedTxid } from '../transaction.ts';
 import { psbtFee } from '../utxo.ts';
 
-/** A PSBT as JSON-ready data. Each map lists its fields under their names in this library. */
+/** Holds a PSBT as JSON data, with each field under the name that this library gives it. */
 export type PsbtExplanation = {
   /** `psbt`, or the name of a chain's own format, such as `pset`. */
   readonly format: string;
@@ -52,6 +52,7 @@ export function messageJson({ text, bytes, address, script }: PsbtMessage): Json
   return { text, hex: toHex(bytes), address, scriptPubKey: toHex(script) };
 }
 
+/** Converts every field of a PSBT to JSON data, for display or debugging. */
 export function explainPsbt(psbt: Psbt): PsbtExplanation {
   const { network } = psbt;
   const rules = psbtRules(network);

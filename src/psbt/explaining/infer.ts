@@ -9,14 +9,16 @@ import { spentOutput } from '../utxo.ts';
 
 type InferOptions = Pick<ParseOptions, 'allowUnsafe'>;
 
-/** The most telling descriptor of the coin that an input spends. Undefined while the input has no UTXO field. */
+/**
+ * Infers the most detailed descriptor of the UTXO that an input spends. It returns undefined if the UTXO is missing.
+ */
 export function inferInputDescriptor(psbt: Psbt, index: number, options?: InferOptions): Descriptor | undefined {
   const spend = spendsOf(psbt)(index);
   const spent = spentOutput(spend.input, psbt.network);
   return spent && inferDescriptor(knownScripts(spend, spent.script), psbt.network, options);
 }
 
-/** The same for an output. It gives exactly the output's script, so a claim to be change can be checked against it. */
+/** Infers a descriptor that derives exactly an output's script. Compare it with your wallet to check change. */
 export function inferOutputDescriptor(psbt: Psbt, index: number, options?: InferOptions): Descriptor {
   const output = itemAt(psbt.outputs, index, 'output');
   const { script, redeemScript, witnessScript, tapInternalKey: internalKey, tapTree: tree } = output;

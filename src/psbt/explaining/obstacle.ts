@@ -12,7 +12,7 @@ import type { InputAnalysis, PsbtRole } from './analysis.ts';
 
 // Where the usual step of the next role cannot work, and what can.
 
-/** Why a role's usual step will not do. `code` is stable; `message` says what to do in its place. */
+/** Explains why a role cannot proceed as usual. `code` is stable, and `message` says what to do instead. */
 export type PsbtObstacle = Omit<InputNote, 'input'>;
 
 const REMAKE = 'Make the PSBT again';

@@ -14,7 +14,26 @@ import { bindsEveryOutput } from '../sighash-types.ts';
 import { type SilentOutput, silentFault, silentOutputs } from '../silent.ts';
 import { psbtFee, spentOutputs } from '../utxo.ts';
 
-/** Something to show the person who signs. `code` is stable; `message` is for people. */
+/**
+ * Describes a risk that the signer should see. `code` is stable, and `message` is for people. The codes are:
+ *
+ * - `false-change`: an output has a signer's key origin but no descriptor derives it, or your view key cannot unblind
+ *   it.
+ * - `distant-change`: your output's index is beyond the search range, and over 1,000 past your lowest input's.
+ * - `high-fee`: the fee exceeds 0.1 BTC, the sum of the outputs, or 1,000 sat/vB of the unsigned size.
+ * - `unknown-fee`: an input's amount is missing.
+ * - `negative-fee`: the outputs hold more than the inputs.
+ * - `unvouched-amount`: an input has no previous transaction, and your signature does not cover its amount.
+ * - `unusual-sighash`: the sighash type lets others change part of the transaction.
+ * - `false-message`: a real spend claims to be a signed message.
+ * - `lent-coins`: your UTXOs would count in someone else's proof of funds.
+ * - `unrevealed-leaf`: the key path was signed although a leaf holds an inscription envelope.
+ * - `hidden-amount`: another party's output hides its amount, so your loss is unknown.
+ * - `unproven-amount`: an output states an amount that is not proved to match its commitment.
+ * - `unchecked-blinding`: a blinded output has your script, but you gave no view key to check it.
+ * - `unvouched-asset`: no previous transaction proves the asset of your explicit input, and others have inputs or can
+ *   add outputs.
+ */
 export interface PsbtWarning {
   readonly code: string;
   readonly message: string;
@@ -24,7 +43,7 @@ export interface PsbtWarning {
 
 interface SummaryRow extends Holding {
   readonly index: number;
-  /** Where one of the descriptors derives its script. */
+  /** The branch and index at which one of your descriptors derives this script. */
   readonly own?: { readonly branch: number; readonly index: number };
 }
 
@@ -33,19 +52,19 @@ interface SummaryOutput extends SummaryRow {
   readonly address: string | undefined;
   /** On a chain where the fee is an output. */
   readonly isFee?: true;
-  /** The silent payment address that it is to pay. Believe that only in the state `proved`. */
+  /** The silent payment address that the output claims to pay. Trust it only in the state `proved`. */
   readonly silentPayment?: Omit<SilentOutput, 'index'>;
 }
 
-/** What a PSBT's transaction moves, and which of it is a wallet's own. */
+/** Describes what a PSBT spends and pays, and which inputs and outputs belong to your wallet. */
 export interface PsbtSummary {
   readonly inputs: readonly SummaryRow[];
   readonly outputs: readonly SummaryOutput[];
   readonly issuances: readonly Issued[];
   readonly fee: bigint | undefined;
   /**
-   * What the wallet loses of each asset, its part of the fee included; a gain is negative. Undefined without a
-   * descriptor, or while an input's coin or an amount that it depends on is unknown.
+   * The amount of each asset that the wallet loses, including its part of the fee. A gain is negative. It is undefined
+   * without a descriptor, or while an input's UTXO or a necessary amount is unknown.
    */
   readonly leaving: readonly Holding[] | undefined;
   /** Present when the PSBT signs a message (BIP 322). Nothing then moves: show this in place of the amounts. */
@@ -173,7 +192,10 @@ export function summaryOf(psbt: Psbt, own: Ownership, view: SignerView): PsbtSum
   return { ...moves, fee: psbtFee(psbt), leaving, warnings };
 }
 
-/** What a PSBT spends, pays and issues, with the change that `descriptors` derive and warnings of change that they do not. */
+/**
+ * Summarizes what a PSBT spends, pays and issues. An output counts as change only if one of `descriptors` derives it,
+ * and a false claim to be change gives a warning.
+ */
 export function summarizePsbt(psbt: Psbt, options: SummaryOptions = {}): PsbtSummary {
   return summaryOf(psbt, ownershipOf(psbt, options.descriptors ?? [], options), { range: options.range });
 }

@@ -15,16 +15,17 @@ import { checkUtxos, FEE_CEILING, psbtFee, spentOutputs, type UtxoOptions } from
 import { finalFailures } from './final-scripts.ts';
 import { finalizePsbt } from './finalizer.ts';
 
+/** These options control the checks of `extractTransaction`. */
 export interface ExtractOptions extends UtxoOptions {
-  /** The rules that the interpreter judges by, or false to skip it. Default `standard`. */
+  /** The rules to verify against, or false to skip verification. The default is `standard`. */
   readonly verify?: 'standard' | 'consensus' | false;
-  /** Accepts a transaction that is not found invalid but cannot be judged in full, such as a peg-in. */
+  /** Accepts a transaction that passes every check that can run but cannot be fully verified, such as a peg-in. */
   readonly allowUndetermined?: boolean;
   /** Leaves inputs that are not final without scripts, and verifies only the others. No node accepts such a result. */
   readonly allowUnfinished?: boolean;
   /** Gives the `to_sign` transaction of a PSBT that signs a message (BIP 322). No node accepts it. */
   readonly allowMessage?: boolean;
-  /** False lifts the ceiling. Default 1000 sat/vB. */
+  /** The highest fee rate to accept, or false for no limit. The default is 1,000 sat/vB. */
   readonly maxFeeRate?: FeeRate | false;
 }
 
@@ -89,7 +90,13 @@ function checkFinalInputs(psbt: Psbt, rules: 'standard' | 'consensus', allowUnde
   }
 }
 
-/** The transaction, once the interpreter has found it valid and its fee is under the ceiling. */
+/**
+ * Verifies a finalized PSBT and returns its transaction. Call `finalizePsbt` first.
+ *
+ * It throws `not-final` if an input is unfinished, `invalid-transaction` if a consensus or relay rule is broken,
+ * `undetermined-transaction` if a check cannot run, and `fee-too-high` above `maxFeeRate`. For a legacy input that has
+ * only a witness UTXO, the fee check trusts the stated amount.
+ */
 export function extractTransaction<T extends Transaction>(psbt: Psbt<T>, options: ExtractOptions = {}): T {
   const { verify = 'standard', maxFeeRate = FEE_CEILING } = options;
   const tx = finalTransaction(psbt, options);
@@ -109,7 +116,7 @@ export function extractTransaction<T extends Transaction>(psbt: Psbt<T>, options
   return tx;
 }
 
-/** Loads what judging this PSBT's transaction needs: on Liquid, the proof library. Extract from the result. */
+/** Loads the proof library if this PSBT needs it, as on Liquid. Pass the result to `extractTransaction`. */
 export async function prepareExtraction<P extends Psbt>(
   psbt: P,
   options: Pick<ExtractOptions, 'allowUnfinished' | 'allowMessage'> = {},

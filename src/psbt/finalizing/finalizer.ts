@@ -21,32 +21,40 @@ import { type Shortfall, shortfallOf, sighashNote, trimmedNote } from './lacks.t
 import { type LeafChoice, leafChoice, onChosenLeaves, revealedLeaf } from './leaves.ts';
 import { knownScripts, type Satisfier, satisfierFor } from './satisfy.ts';
 
-/** Gives the scripts for an input that it knows how to spend, and undefined to leave it to the built-in finalizer. */
+/** Returns the scriptSig and witness for an input, or undefined to leave the input to the built-in finalizer. */
 export type CustomFinalizer<P extends Psbt = Psbt> = (
   input: P['inputs'][number],
   index: number,
   psbt: P,
 ) => Partial<FinalScripts> | undefined;
 
+/** These options control `finalizePsbt`. */
 export interface FinalizeOptions<P extends Psbt = Psbt> extends UtxoOptions {
-  /** Only these inputs. Default all. */
+  /** The indexes of the inputs to finalize. The default is all inputs. */
   readonly inputs?: readonly number[];
-  /** An input that has a leaf with one of these hashes is spent by such a leaf, and never by its key path. */
+  /**
+   * The hashes of taproot leaves to spend by. An input that has one of these leaves never uses another path, and other
+   * inputs may use any path. It is an `unknown-leaf` error if no input has a chosen leaf.
+   */
   readonly leaves?: readonly Uint8Array[];
   readonly custom?: CustomFinalizer<P>;
-  /** The rules that each input's scripts must pass in the interpreter, or false to skip it. Default `standard`. */
+  /** The rules that each input's scripts must pass, or false to skip verification. The default is `standard`. */
   readonly verify?: 'standard' | 'consensus' | false;
-  /** Where there is no other, accepts a witness that others could alter, which includes any without a signature. */
+  /** Accepts a witness that others could alter, if no other exists. Any witness without a signature is malleable. */
   readonly allowMalleable?: boolean;
   /** Keeps the signatures, scripts and key origins, which BIP 174 clears. */
   readonly keepFields?: boolean;
 }
 
+/** Holds the result of `finalizePsbt`. */
 export interface FinalizeResult<P extends Psbt = Psbt> {
   readonly psbt: P;
-  /** Whether every input is final, and none that was tried has a note. */
+  /** Whether every input is final and `unfinished` is empty. */
   readonly complete: boolean;
-  /** What each input that was tried and is not final still lacks. An input may have several notes. */
+  /**
+   * Explains each input that could not be finalized. The codes include `malleable-only`, `invalid-final`,
+   * `undetermined-scripts` and `other-path`. An input may have several notes.
+   */
   readonly unfinished: readonly InputNote[];
 }
 
@@ -245,8 +253,15 @@ export function finalizeInputs(
 }
 
 /**
- * Builds the lightest scriptSig and witness for each input that has enough, from the PSBT alone, and keeps them only
- * if the interpreter accepts them. An input that arrives final is verified too. Every other input is left as it was.
+ * Builds the smallest non-malleable scriptSig and witness for each input that has enough signatures and preimages. It
+ * keeps them only if the interpreter accepts them. Check `complete`, because an unfinished input is not an error.
+ *
+ * It handles the standard scripts, Miniscript, and Blockstream Green's 2-of-2 with a delay. It also handles Miniscript
+ * with an inscription envelope, with data pushes that are dropped, or with timelocks that end in OP_DROP. Use `custom`
+ * for any other script.
+ *
+ * A bad signature is ignored if the good signatures suffice. An input that is already final is verified, and is rebuilt
+ * from its signatures if it fails. An empty final field counts as final only if the UTXO needs no witness.
  */
 export function finalizePsbt<P extends Psbt>(psbt: P, options: FinalizeOptions<P> = {}): FinalizeResult<P> {
   return finalizeWithCache(psbt, options, signatureCache(psbt.network.curve));

@@ -24,21 +24,22 @@ import { uncoveredAmong, unvouchedInputs } from './vouching.ts';
 
 // What every way of signing shares: the checks before a signature, and putting it into the PSBT.
 
+/** These options are shared by all signing functions. Each `allow` option turns off a safety check. */
 export interface SigningOptions extends UtxoOptions, DescriptorSearch {
-  /** Only these inputs. Default all. */
+  /** The indexes of the inputs to sign. The default is all inputs. */
   readonly inputs?: readonly number[];
-  /** In taproot inputs, only the leaves with these hashes, and not the key path. */
+  /** The hashes of the taproot leaves to sign. No other leaf or key path of any taproot input is then signed. */
   readonly leaves?: readonly Uint8Array[];
   /** The type to sign with. An input that asks for another is refused. Default ALL, or DEFAULT in taproot. */
   readonly sighashType?: number;
-  /** Types that an input may ask for although they leave inputs or outputs unsigned. */
+  /** The NONE, SINGLE or ANYONECANPAY types that an input may ask for. They let others change the transaction. */
   readonly allowSighashTypes?: readonly number[];
   /** Signs a legacy input without its previous transaction. Such a signature does not cover the amount. */
   readonly allowLegacyWitnessUtxo?: boolean;
   /**
-   * Refuses to sign outside taproot unless every input has its previous transaction. BIP 143 covers only the
-   * input's own amount, so false ones for the others, over two rounds of signing, can hide a fee. The same holds
-   * in taproot with ANYONECANPAY, where the other inputs must have theirs.
+   * Refuses to sign a non-taproot input unless every input has its previous transaction. A BIP 143 signature covers
+   * only its own input's amount, so false amounts over two rounds of signing can hide a fee. For a taproot input with
+   * ANYONECANPAY, the other inputs must have their previous transactions.
    */
   readonly requirePreviousTransactions?: boolean;
   /** Signs a PSET that is not fully blinded, or whose stated amounts are not proved to match its commitments. */
@@ -46,15 +47,19 @@ export interface SigningOptions extends UtxoOptions, DescriptorSearch {
   /** Signs a PSET without checking its range proofs. */
   readonly allowInvalidProofs?: boolean;
   /**
-   * Your wallet, beside the descriptors that sign. Outputs that they derive are marked as change, and a PSET's
-   * outputs to `ct()` descriptors must open with their view keys.
+   * Your wallet's descriptors, in addition to any that sign. Outputs that they derive are marked as change. In a PSET,
+   * outputs to `ct()` descriptors must unblind with their view keys.
    */
   readonly descriptors?: readonly UpdatingDescriptor[];
-  /** Holds every key to the descriptors, as their own keys are: an input that none derives is not signed. */
+  /** Signs only the inputs that one of the descriptors derives, whichever key is used. */
   readonly requireDescriptor?: boolean;
   /** Lets a descriptor's private keys sign scripts that it does not derive. Without key origins, `range` is searched. */
   readonly allowOutsideDescriptor?: boolean;
-  /** Signs with a descriptor of another network, and on a test network with a key whose path is a mainnet wallet's. */
+  /**
+   * Signs with a descriptor of another network, or on a test network with a mainnet path. Such a path follows BIP 44,
+   * 48, 49, 84, 86 or 87 with coin type 0. Liquid's coin type 1776 counts too, unless the signature covers a fee in the
+   * test asset. The signature is valid on mainnet, so use this only for keys that hold no real funds.
+   */
   readonly allowOtherNetwork?: boolean;
   /** Signs the key path of an input that names leaves and no internal key. The leaves are then not revealed. */
   readonly allowKeyPath?: boolean;

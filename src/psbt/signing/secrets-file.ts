@@ -11,7 +11,7 @@ import { PrivateKey, parseWif } from '../../keys/private-key.ts';
 import { SILENT_KEYS_FORM, type SilentPaymentKeys } from '../silent.ts';
 import { isJsonExport, secretTexts, wordsInOrder } from './secret-texts.ts';
 
-/** What a file of secrets holds. None of them shows in JSON or in `inspect`. */
+/** Holds the contents of a key file. The secrets do not appear in JSON or in `inspect`. */
 export interface Secrets {
   /** WIF keys, extended private keys and the master keys of mnemonics. */
   readonly keys: readonly (PrivateKey | ExtendedPrivateKey)[];
@@ -24,8 +24,9 @@ export interface Secrets {
   readonly silent?: readonly SilentPaymentKeys[];
 }
 
+/** These options control `readSecrets`. */
 export interface SecretsOptions {
-  /** For every mnemonic in the file (BIP 39). */
+  /** The BIP 39 passphrase of every mnemonic in the file. */
   readonly passphrase?: string | undefined;
   /** Accepts a descriptor that Core refuses as unsafe. */
   readonly allowUnsafe?: boolean | undefined;
@@ -79,8 +80,8 @@ const isPublic = ({ descriptors }: Partial<Secrets>): boolean =>
   descriptors?.every(({ descriptor, secrets }) => secrets.length === 0 && !descriptor.blinding) ?? false;
 
 /**
- * Reads secrets, one a line with `#` comments, or the private keys that Core, Elements or Electrum export. An error
- * gives the line's number and never its text.
+ * Reads a key file that has one secret on each line, with optional `#` comments. It also reads the private key exports
+ * of Core, Elements and Electrum. An error gives the line's number, and never its text.
  */
 export function readSecrets(data: UserData, network: Network, options: SecretsOptions = {}): Secrets {
   const texts = secretTexts(data);

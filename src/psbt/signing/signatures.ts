@@ -20,6 +20,7 @@ interface SignatureVerdict {
   readonly reason?: string;
 }
 
+/** Reports whether one signature in a PSBT is valid. */
 export interface SignatureCheck extends HeldSignature, SignatureVerdict {
   readonly input: number;
   readonly sighashType: number;
@@ -81,7 +82,7 @@ export function checkSpendSignatures(spend: Spend): SignatureCheck[] {
   }));
 }
 
-/** A verdict on each signature that is not yet inside final scripts. Those are the extractor's to judge. */
+/** Verifies each partial signature. Signatures inside final scripts are checked by `extractTransaction` instead. */
 export function checkSignatures(psbt: Psbt): SignatureCheck[] {
   const spendAt = spendsOf(psbt);
   return psbt.inputs.flatMap((_, index) => checkSpendSignatures(spendAt(index)));

@@ -165,7 +165,10 @@ export function warningsFor(
   ];
 }
 
-/** What to tell a person who signs these inputs, change aside. `signPsbt` gives the same with codes, and checks change. */
+/**
+ * Returns warnings about the fee, amounts and sighash types of these inputs. It does not check change, so prefer the
+ * `warnings` of `signPsbt`, which also have codes.
+ */
 export function signingWarnings(psbt: Psbt, signedInputs: readonly number[]): string[] {
   return warningsFor(psbt, signedInputs).map(({ message }) => message);
 }

@@ -20,11 +20,11 @@ import { FEE_CEILING, spentOutputs } from '../../psbt/utxo.ts';
 import { walletRules } from '../rules.ts';
 import { explainRefusal } from './refusal.ts';
 
-/** The checks before a transaction is sent, which are those of `extractTransaction`, and the parents that go with it. */
+/** These options control the checks before a broadcast, which are those of `extractTransaction`. */
 export interface BroadcastChecks<T extends Transaction = Transaction>
   extends Pick<ExtractOptions, 'verify' | 'allowUndetermined' | 'maxFeeRate'>,
     Pick<CallOptions, 'signal'> {
-  /** Unconfirmed parents, raw or as signed PSBTs. They are judged and sent with the transaction as one package. */
+  /** Unconfirmed parents, raw or as signed PSBTs. They are verified and sent with the transaction as one package. */
   readonly parents?: readonly (T | Psbt)[] | undefined;
 }
 
@@ -183,7 +183,10 @@ export async function submit(tx: Transaction, backend: Backend, options: Broadca
   return backend.network.chain.txid(tx);
 }
 
-/** Finalizes a PSBT if need be, verifies the transaction and sends it. A refusal's `hint` says what it means. */
+/**
+ * Finalizes a PSBT if needed, verifies the transaction, and sends it. If the node refuses it, the error's `hint`
+ * explains why. After any other network failure, the transaction may still have been sent.
+ */
 export async function broadcast<T extends Transaction>(
   transaction: T | Psbt,
   backend: Backend<T>,

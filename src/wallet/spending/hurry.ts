@@ -34,12 +34,13 @@ import { fundForSigners } from './signers.ts';
 
 // Raising the fee of an unconfirmed transaction: by replacing it, or by a child.
 
+/** These options control `Wallet.bump`. */
 export interface WalletBumpRequest extends SpendOptions {
   /** The output that pays the increase. Default: the change, or the payment that paid the old fee. */
   readonly feeFrom?: number | undefined;
   /** Drops the payments, and returns the coins to the wallet. */
   readonly cancel?: boolean | undefined;
-  /** Adds coins to a payment to a taproot output that was made elsewhere. Pass it only if that is no silent payment. */
+  /** Adds inputs to a taproot payment that was made elsewhere. If that is a silent payment, the payee loses it. */
   readonly allowAddedInputs?: boolean | undefined;
 }
 

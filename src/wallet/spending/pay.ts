@@ -29,14 +29,14 @@ import {
 } from './purse.ts';
 import { fundForSigners } from './signers.ts';
 
-/** What `Wallet.pay` funds: payments, or the transaction that `fund` builds. */
+/** Describes what `Wallet.pay` should fund. */
 export interface PayRequest<F extends Funding = Funding>
   extends SpendOptions,
     Partial<Pick<FundingRequest, 'payments' | 'locktime'>> {
   /**
-   * Stands in for `fundPsbt`, to issue an asset, fill a swap or build on a base. It is given the wallet's free coins,
-   * fresh change and the fee rate. It may be called more than once, so it must only compute. Give ordinary payments
-   * in `payments`, where the wallet guards against paying them twice.
+   * Replaces `fundPsbt`, to issue an asset, fill a swap or build on a base. It receives the wallet's free UTXOs, a new
+   * change address and the fee rate. It may be called more than once, so it must have no side effects. Put ordinary
+   * payments in `payments`, where the wallet guards against paying them twice.
    */
   readonly fund?: ((request: FundingRequest) => F) | undefined;
   /** Coins that are spent in any case. With a payment of `all`, only these are. */
@@ -45,6 +45,7 @@ export interface PayRequest<F extends Funding = Funding>
   readonly allowUnconfirmed?: boolean | undefined;
 }
 
+/** Selects the UTXOs that `Wallet.refresh` moves. */
 export interface RefreshRequest extends SpendOptions {
   /** Default: the coins with a recovery path that is open or near. */
   readonly spend?: readonly Outpoint[] | undefined;

@@ -16,13 +16,13 @@ import { damaged } from '../storage/format.ts';
 import type { Store } from '../storage/store.ts';
 import type { Built, Purse } from './purse.ts';
 
-/** A PSBT that the wallet has made and is ready to sign. Its coins are held until it is sent or dropped. */
+/** Holds a PSBT that is ready to sign. Its UTXOs are reserved until it is broadcast or dropped. */
 export interface WalletPayment<T extends Transaction = Transaction> extends Funding<Psbt<T>> {
-  /** What `drop` takes. It is the txid too, unless an input has a scriptSig or the payment is silent. */
+  /** The id to pass to `drop`. It equals the txid, unless an input has a scriptSig or the payment is silent. */
   readonly id: string;
 }
 
-/** A payment that holds coins: a PSBT that is not sent yet, or a sent transaction that the back end does not show. */
+/** Describes a payment that reserves UTXOs. It is either not sent yet, or sent but not shown by the backend. */
 export interface PendingPayment<T extends Transaction = Transaction> {
   readonly id: string;
   /** As `txid:vout`. */

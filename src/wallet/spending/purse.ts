@@ -18,13 +18,16 @@ import type { Ledger, TxRecord, WalletState } from '../state.ts';
 import { damaged } from '../storage/format.ts';
 import type { Store } from '../storage/store.ts';
 
-/** What every way of spending takes. */
+/** These options are shared by `pay`, `bump`, `speedUp` and `refresh`. */
 export interface SpendOptions extends Pick<CallOptions, 'signal'> {
-  /** Default: the back end's estimate. */
+  /** The default is the backend's estimate, which is refused above 200 sat/vB, or 20 sat/vB on Liquid. */
   readonly feeRate?: FeeRate | undefined;
   /** The number of blocks that the estimate aims at. Default 6. */
   readonly target?: number | undefined;
-  /** The keys and preimages at hand, which decide the path. The wallet adds the height, the time and the coins' ages. */
+  /**
+   * The keys and preimages that will sign, which decide the spending path. The wallet adds the height, the time and the
+   * UTXOs' ages. Without them, the payment is planned for the paths that have no timelock.
+   */
   readonly assets?: Pick<SpendAssets, 'keys' | 'hashes' | 'preimages'> | undefined;
   /** What the transaction is labelled once it is sent. A replacement keeps the old one's by default. */
   readonly label?: string | undefined;

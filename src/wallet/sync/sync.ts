@@ -16,13 +16,14 @@ import { chainChanged, isChainChange, type Job } from './job.ts';
 import { proveCoins, unproven } from './proofs.ts';
 import { Scan } from './scan.ts';
 
+/** These options control `Wallet.sync`. */
 export interface SyncOptions extends Pick<CallOptions, 'signal'> {
-  /** Asks for everything again, in place of the new blocks and the addresses where a payment is expected. */
+  /** Polls every address and requests every missing Merkle proof, instead of looking only for likely news. */
   readonly full?: boolean | undefined;
   readonly onProgress?: ((what: 'addresses' | 'blocks' | 'mempool', done: number, total: number) => void) | undefined;
 }
 
-/** What a sync changed. Transactions are named by their txids, in display order. */
+/** Reports what a sync changed. Transactions are named by their txids, in display order. */
 export interface SyncResult {
   readonly height: number;
   readonly added: readonly string[];

@@ -14,11 +14,11 @@ import { toXOnly } from '../../../keys/public-key.ts';
 export interface NonceStore {
   /** `id` is 64 hex digits, and `seed` 32 bytes. */
   save(id: string, seed: Uint8Array): void;
-  /** Gives a seed at most once, whatever crashes or runs beside it: a second time would reveal the private key. */
+  /** Returns a seed at most once, even after a crash or a concurrent call. Reusing a seed reveals the private key. */
   take(id: string): Uint8Array | undefined;
 }
 
-/** A store that lasts as long as this value does. */
+/** Creates a store that keeps MuSig2 state in memory. Both rounds must run in the same process. */
 export function memoryNonceStore(): NonceStore {
   const seeds = new Map<string, Uint8Array>();
   return {
