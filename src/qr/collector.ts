@@ -2,58 +2,54 @@ import { checkLimit, TapwrightError, within } from '../bytes/error.ts';
 import { counted } from '../bytes/plural.ts';
 import { checkQrLineCount, qrPartLines } from '../input/qr-parts.ts';
 import type { UserData } from '../input/user-data.ts';
-import { openBbqr } from './bbqr.ts';
 import { badPart, mixedParts } from './errors.ts';
-import { checkMessageSize, MAX_MESSAGE_SIZE } from './limits.ts';
-import { messageOfText, type QrMessage } from './message.ts';
-import type { Opening, Series } from './series.ts';
-import { openSpecter } from './specter.ts';
-import { openUr } from './ur/ur.ts';
+import { MAX_MESSAGE_SIZE } from './limits.ts';
+import type { QrMessage } from './message.ts';
+import { withNestedSecrets } from './nested.ts';
+import { openPart } from './open.ts';
+import type { Series } from './series.ts';
 
-/** How far the reading of a code has come. */
+/** The progress of a `QrCollector`, as returned by `add`. */
 export interface QrProgress {
-  /** The parts that told something new. */
+  /** How many useful parts have been received. Repeated parts are not counted. */
   readonly received: number;
-  /** The parts that are needed, or 0 before the first. */
+  /** How many parts are needed. */
   readonly total: number;
-  /** There once `received` reaches `total`. */
+  /** The decoded message, which is undefined until `received` reaches `total`. */
   readonly message: QrMessage | undefined;
 }
 
-function openPlain(text: string): Opening {
-  if (text.trim() === '') throw new TapwrightError('empty-input', 'The part is empty.');
-  checkMessageSize(text.length);
-  const series: Series = { total: 1, received: () => 1, add() {}, message: () => messageOfText('plain', text) };
-  return { header: `plain ${text}`, start: () => series };
-}
-
-/** Gathers the parts of one UR, BBQr or Specter code as a camera sees them: in any order, and any number of times. */
+/**
+ * Collects the parts of one UR, BBQr or Specter (`p1of3`) code from a camera. The parts may come in any order, and may
+ * repeat. Text in none of these formats counts as a complete code of one part.
+ */
 export class QrCollector {
   #header: string | undefined;
   #series: Series | undefined;
   #message: QrMessage | undefined;
 
   /**
-   * Takes the text of one code. A damaged part, or one of another message, is refused and changes nothing.
-   * If all parts are there and their content is refused, the collector starts again.
+   * Adds the text of one scanned frame. It throws `invalid-qr-part` for a damaged part and `mixed-qr-parts` for a part
+   * of another message, and keeps the parts collected so far. If the complete message is unreadable, it throws and
+   * starts again.
    */
   add(part: string): QrProgress {
     if (typeof part !== 'string') throw badPart(`A part must be a string, not ${typeof part}.`);
     checkLimit(part.length, 2 * MAX_MESSAGE_SIZE + 100, 'characters in a part');
-    const { header, start } = openUr(part) ?? openBbqr(part) ?? openSpecter(part) ?? openPlain(part);
+    const { header, start } = openPart(part);
     if (header !== (this.#header ?? header)) throw mixedParts('they differ in format, type, count or checksum');
     const series = this.#series ?? start();
     series.add(part);
     if (!this.#message && series.received() === series.total) {
       // No further part can mend a whole series that cannot be read, so the next one starts afresh.
       [this.#header, this.#series] = [undefined, undefined];
-      this.#message = series.message();
+      this.#message = withNestedSecrets(series.message());
     }
     [this.#header, this.#series] = [header, series];
     return { received: series.received(), total: series.total, message: this.#message };
   }
 
-  /** The message, or an `incomplete-qr` error that says how much of it is missing. */
+  /** Returns the message, or throws `incomplete-qr` with the number of missing parts. */
   finish(): QrMessage {
     if (this.#message) return this.#message;
     if (!this.#series) throw new TapwrightError('empty-input', 'No part of a QR code was given.');
@@ -62,12 +58,18 @@ export class QrCollector {
     const numbers = lacking?.();
     const which = numbers ? ` (${numbers.slice(0, 20).join(', ')}${missing > 20 ? ', ...' : ''})` : '';
     const message = `The QR code is incomplete: ${missing} of ${counted(total, 'part')} ${missing === 1 ? 'is' : 'are'} missing${which}.`;
-    const hint = numbers ? 'Every part must be scanned.' : 'Scan on: later parts of the animation fill the gaps.';
+    const hint = numbers
+      ? 'Every part must be scanned.'
+      : 'Keep scanning. Any later parts of the animation can fill the gaps.';
     throw new TapwrightError('incomplete-qr', message, { received: received(), total, missing, parts: numbers, hint });
   }
 }
 
-/** The message in a code's parts, given as a list or as text with one a line. */
+/**
+ * Joins the parts of a QR code into its message. Pass an array of parts, or text with one part on each line. It throws
+ * `incomplete-qr` if parts are missing, and `mixed-qr-parts` if they disagree. Seed URs, SSKR shares and the UR drafts
+ * with `1of3` are not supported.
+ */
 export function joinQrParts(parts: UserData | readonly string[]): QrMessage {
   const isList = Array.isArray(parts);
   const lines = isList

@@ -3,26 +3,32 @@ import { fileText } from '../input/encoding.ts';
 import { readBinary } from '../input/user-data.ts';
 import { spellsSecret } from './secrets.ts';
 
-/** A public key that a UR carried. */
+/** A public key that was read from a UR. */
 export interface QrKey {
-  /** As a descriptor spells it, with its origin and children. */
+  /** The descriptor key expression, with its origin and child path. */
   readonly key: string;
-  /** What an account offers it for, such as `wpkh` or `wsh(cosigner)`. */
+  /** The script type that an account offers the key for, such as `wpkh` or `wsh(cosigner)`. */
   readonly script?: string | undefined;
 }
 
 interface Common {
-  /** `plain` is one code whose text is the data itself. */
+  /** The format of the parts. `plain` means a single code whose text is the data itself. */
   readonly format: 'ur' | 'bbqr' | 'specter' | 'plain';
   /** The UR type, or the letter of the BBQr file type. */
   readonly type?: string | undefined;
-  /** The data holds a private key or a mnemonic. `data` is then left out of JSON and logs. */
+  /**
+   * True if the data holds a private key or a mnemonic, or quotes another QR code that is secret or unreadable. `data`
+   * is then left out of JSON and logs, and you should not display it. Private keys in bare hex are not detected.
+   */
   readonly secret: boolean;
-  /** What the code left unsaid and was taken for granted, in sentences. */
+  /**
+   * Sentences for the user about what the code did not state. For example, a key with no network is taken to be a
+   * testnet key if its path has the coin type `1h`.
+   */
   readonly assumptions: readonly string[];
-  /** For a key or an account. */
+  /** The public keys of a key or account UR. */
   readonly keys: readonly QrKey[];
-  /** The name that a descriptor or a key was given. */
+  /** The name of the descriptor or key, if the UR gives one. */
   readonly name?: string | undefined;
 }
 
@@ -30,7 +36,9 @@ type Content =
   | { readonly kind: 'psbt' | 'transaction' | 'bytes'; readonly data: Uint8Array }
   | { readonly kind: 'text' | 'key' | 'descriptor' | 'account' | 'address'; readonly data: string };
 
-/** What a code carried. Its `data` suits `decodePsbt`, `readWallet` and `decodeData`. A PSET has the kind `psbt`. */
+/**
+ * The content of a QR code. Pass its `data` to `decodePsbt`, `readWallet` or `decodeData`. A PSET has the kind `psbt`.
+ */
 export type QrMessage = Common & Content;
 
 /** A name is shown, and written into wallet files, so it is one line and no secret. */
@@ -39,11 +47,13 @@ function plainName(name = ''): string | undefined {
   return line === '' || spellsSecret(line) ? undefined : line;
 }
 
+/** The text to search for secrets. One stray byte turns a key's text into binary data, whose hex would give it away too. */
+export function searchedText({ kind, data }: Content): string {
+  return typeof data === 'string' ? data : kind === 'psbt' ? '' : new TextDecoder().decode(data);
+}
+
 export function messageOf(fields: Content & Pick<Common, 'format'> & Partial<Common>): QrMessage {
-  const { kind, data } = fields;
-  // One stray byte turns a key's text into binary data, whose hex would give the key away as well.
-  const text = typeof data === 'string' ? data : kind === 'psbt' ? '' : new TextDecoder().decode(data);
-  const secret = fields.secret ?? spellsSecret(text);
+  const secret = fields.secret ?? spellsSecret(searchedText(fields));
   const message = {
     assumptions: [],
     ...fields,

@@ -27,12 +27,17 @@ function isPrivateKey(word: string): boolean {
   return bytes.length === 33 || bytes.length === 34 || (bytes.length === 78 && bytes[45] === 0);
 }
 
-/** Whether the text holds a private key or what looks like a mnemonic. */
-export function spellsSecret(given: string): boolean {
-  // The readers of keys and wallet files see through JSON's escapes, invisible characters and wrapped lines.
-  const text = plainText(given)
+/** The readers of keys and wallet files see through JSON's escapes and invisible characters. */
+export function unescapedText(text: string): string {
+  return plainText(text)
+    .replaceAll('\\/', '/')
     .replace(/\\[nrt]/g, '\n')
     .replace(/\\u([0-9a-f]{4})/gi, (_, code: string) => String.fromCharCode(Number.parseInt(code, 16)));
+}
+
+/** Whether the text holds a private key, even a wrapped one, or what looks like a mnemonic. */
+export function spellsSecret(given: string): boolean {
+  const text = unescapedText(given);
   const unwrapped = text.replace(/\s+/g, '');
   if (SEED_QR.test(text) || MNEMONIC.test(text.normalize('NFC'))) return true;
   return [text, unwrapped].some(hasKey);

@@ -198,6 +198,13 @@ describe('secrets', () => {
     },
   );
 
+  test('a private UR inside other data is neither printed nor shown', async () => {
+    const nested = urOf('bytes', new TextEncoder().encode(VECTORS.eckeys[0]));
+    expect((await errorOf('qr', '--read', nested)).code).toBe('secret-in-qr');
+    expect((await errorOf('qr', nested)).code).toBe('secret-in-qr');
+    expect((await errorOf('qr', tempFile(`Backup: ${VECTORS.eckeys[0]}`))).code).toBe('secret-in-qr');
+  });
+
   test('a picture of bytes that are not text is not printed', async () => {
     const file = tempFile(encodeQR('seed', 'gif', { scale: 4, encoding: 'byte', textEncoder: () => noise(16) }));
     expect((await errorOf('qr', file)).message).toMatch(/Compact SeedQR/);
