@@ -200,3 +200,29 @@ test.each([{ maxLength: 99 }, { format: 'png' }, { encoding: 'hex' }, { type: 'P
     );
   },
 );
+
+describe('a stray word after parts that have no checksum', () => {
+  const bbqr = (size, encoding) => frames(splitQrParts(psbtOf(size), { format: 'bbqr', encoding })).join('\n');
+  const wrapped = (text, width) => text.replace(new RegExp(`.{${width}}(?=.)`, 'g'), '$&\n');
+
+  test.each([
+    ['on the next line', `${bbqr(1010, 'base32')}\nTHANKYOU`],
+    ['on the same line', `${bbqr(1010, 'base32')} THANKYOU`],
+    ['after a single part', `${bbqr(100, 'base32')}\nTHANKYOU`],
+    ['after a short single part', `${bbqr(10, 'hex')}\n\nCAFE`],
+    ['in another case than a part as long as a mail line', `${bbqr(40, 'base32')}\nThankyou`],
+    ['after wrapped parts', `${wrapped(bbqr(1010, 'base32'), 72)}\nTHANKYOU`],
+    ['after Specter parts', 'p1of2 Pay the rent\np2of2 of May\nThanks'],
+  ])('is refused %s', (_, text) => {
+    const { code, details } = refusal(() => joinQrParts(text));
+    expect([code, details.line]).toEqual(['invalid-qr-part', text.split('\n').length]);
+  });
+
+  test.each([
+    [1010, 40],
+    [1010, 200],
+    [50, 76],
+  ])('is told from the rest of %i bytes wrapped at %i', (size, width) => {
+    expect(joinQrParts(wrapped(bbqr(size, 'base32'), width)).data).toEqual(psbtOf(size));
+  });
+});
