@@ -58,12 +58,12 @@ function contentOf(letter: string, type: string, bodies: readonly string[]): QrM
   const joined = bytesOf(letter, bodies.join(''));
   const data = letter === 'Z' ? inflate(joined, 'raw', checkMessageSize) : joined;
   const doubt = bodies.length > 1 ? ', so its parts are damaged or of different messages' : '';
-  if (!data) throw badContent(`The BBQr does not inflate${doubt}.`);
+  if (!data) throw badContent(`The BBQr cannot be decompressed${doubt}.`);
   checkMessageSize(data.length);
   if (type === 'T') return messageOf({ format: 'bbqr', type, kind: 'transaction', data });
-  if (type === 'P' && !isPsbt(data)) throw badContent(`The BBQr is marked as a PSBT and is none${doubt}.`);
+  if (type === 'P' && !isPsbt(data)) throw badContent(`The BBQr is marked as a PSBT but does not hold one${doubt}.`);
   if ('JU'.includes(type) && utf8Text(data) === undefined) {
-    throw badContent(`The BBQr is marked as text and is not UTF-8${doubt}.`);
+    throw badContent(`The BBQr is marked as text but is not UTF-8${doubt}.`);
   }
   return messageOfBytes('bbqr', type, data);
 }

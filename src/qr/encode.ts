@@ -10,18 +10,20 @@ import type { QrParts } from './series.ts';
 import { encodeCbor } from './ur/cbor.ts';
 import { urParts } from './ur/ur.ts';
 
-/** How `splitQrParts` writes its data. */
+/** The options of `splitQrParts`. */
 export interface QrOptions {
-  /** `ur` by default. Coldcard Q reads `bbqr` only. */
+  /** The format is `ur` by default. Coldcard Q reads only `bbqr`. */
   readonly format?: 'ur' | 'bbqr' | undefined;
   /**
-   * The UR type, such as `crypto-output`, or the letter of the BBQr file type, such as `T` for a transaction.
-   * By default a PSBT is `crypto-psbt` or `P`, and anything else is `bytes`, or `J`, `U` or `B`.
+   * The UR type, or the letter of the BBQr file type, such as `T` for a transaction. The UR types are `bytes`,
+   * `crypto-psbt`, `crypto-hdkey`, `crypto-output` and `crypto-account`, and their newer names `psbt`, `hdkey`,
+   * `output-descriptor` and `account-descriptor`. By default a PSBT is `crypto-psbt` or `P`. Other data is `bytes` in
+   * UR, and `J` (JSON), `U` (text) or `B` (binary) in BBQr.
    */
   readonly type?: string | undefined;
-  /** For BBQr. By default `zlib`, or `base32` where that is no longer. */
+  /** The BBQr encoding. The default is `zlib`, or `base32` if compression saves nothing. */
   readonly encoding?: 'hex' | 'base32' | 'zlib' | undefined;
-  /** The most characters in a part, from 100 to 4296. By default 395, which fills a QR code of 57 modules a side. */
+  /** The maximum length of a part, from 100 to 4296 characters. The default, 395, fills a code 57 modules wide. */
   readonly maxLength?: number | undefined;
 }
 
@@ -40,7 +42,10 @@ function bbqrTypeOf(data: Uint8Array | string, bytes: Uint8Array): string {
   }
 }
 
-/** Splits a PSBT (as bytes, base64 or hex), any other bytes, or text into the parts of an animated QR code. */
+/**
+ * Splits data into the parts of an animated QR code. Pass a PSBT as bytes (from `encodePsbt`), base64 or hex. Other
+ * text and bytes are carried as they are. It does not check the data for private keys.
+ */
 export function splitQrParts(data: Uint8Array | string, options: QrOptions = {}): QrParts {
   const { format = 'ur', encoding, maxLength = DEFAULT_PART_LENGTH } = options;
   checkInteger(maxLength, MIN_PART_LENGTH, MAX_PART_LENGTH, 'The length of a part');

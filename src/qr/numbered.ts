@@ -17,7 +17,7 @@ interface Numbering {
   message(bodies: readonly string[]): QrMessage;
 }
 
-const UNCHECKED = 'The QR parts are of a format that has no checksum, and are taken to be of one message.';
+const UNCHECKED = 'This QR format has no checksum, so it cannot be confirmed that all the parts belong to one message.';
 
 /** A series in which every part must be seen. Its parts have no checksum, so each way in which they can disagree is checked. */
 export function numberedSeries({ total, read, even, message }: Numbering): Series {
@@ -39,7 +39,7 @@ export function numberedSeries({ total, read, even, message }: Numbering): Serie
       const full = fullLength ?? (isLast ? undefined : body.length);
       const last = isLast ? body : (bodies.get(total - 1) ?? '');
       if (even && full !== undefined && (last.length > full || (!isLast && body.length !== full))) {
-        throw mixedParts('their lengths differ, unless one is cut short');
+        throw mixedParts('their lengths differ, or one is cut short');
       }
       checkMessageSize((size + body.length) / 2);
       bodies.set(index, body);

@@ -1,10 +1,13 @@
 import type { QrMessage } from './message.ts';
 
-/** The parts of a code, ready to be shown. */
+/** The parts of an animated QR code, as returned by `splitQrParts`. */
 export interface QrParts {
   /** How many parts hold the whole message. */
   readonly count: number;
-  /** The text of frame `index`, from 0. Past `count` a UR goes on with fountain parts, and a BBQr starts again. */
+  /**
+   * Returns the text of frame `index`, from 0. After `count` frames, a UR continues with fountain parts and a BBQr
+   * repeats.
+   */
   part(index: number): string;
 }
 

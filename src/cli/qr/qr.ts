@@ -72,20 +72,35 @@ export const command: Command = {
   options: [
     {
       flags: '--format <name>',
-      help: 'ur by default; plain is one code of the text itself',
+      help: 'the QR format (default: ur); plain puts short text, such as an address, in a single code',
       choices: ['ur', 'bbqr', 'plain'],
     },
-    { flags: '--type <type>', help: 'the UR type, such as crypto-output, or the letter of the BBQr file type' },
-    { flags: '--encoding <name>', help: 'for BBQr (default: the shortest)', choices: ['hex', 'base32', 'zlib'] },
-    { flags: '--part-length <N>', help: 'the most characters in a part (default: 395, or what fits the terminal)' },
-    { flags: '--extra <N>', help: 'how many fountain parts to add to a list or a picture of a UR' },
+    {
+      flags: '--type <type>',
+      help: 'the UR type (bytes, crypto-psbt, crypto-hdkey, crypto-output, crypto-account, psbt, hdkey, output-descriptor or account-descriptor), or the letter of the BBQr file type',
+    },
+    {
+      flags: '--encoding <name>',
+      help: 'the BBQr encoding (default: the shortest)',
+      choices: ['hex', 'base32', 'zlib'],
+    },
+    {
+      flags: '--part-length <N>',
+      help: 'the maximum characters in a part; lower it for a weak camera (default: 395, or what fits the terminal)',
+    },
+    { flags: '--extra <N>', help: 'how many fountain parts to add when a UR is printed or saved' },
     { flags: '--interval <ms>', help: `how long each frame shows (default: ${FRAME_MS})` },
-    { flags: '--out <file>', help: 'write a .gif, animated for several parts, or a .png' },
+    { flags: '--out <file>', help: 'write an animated .gif, or a .png if the data fits in one code' },
     { flags: '--allow-overwrite', help: 'let --out replace a file' },
-    { flags: '--read', help: 'print what parts carry, as is done for pictures' },
+    { flags: '--read', help: 'join scanned parts, one on each line, and print their content' },
     ...DESCRIPTOR_OPTIONS,
   ],
-  examples: ['qr payment.psbt', 'qr payment.psbt --format bbqr --out payment.gif', 'qr screenshot.png'],
+  examples: [
+    'qr payment.psbt',
+    'qr payment.psbt --format bbqr --out payment.gif',
+    'qr screenshot.png',
+    'qr --read parts.txt',
+  ],
   async run(context, ...args) {
     const sources: UserData[] = [];
     for (const argument of args) sources.push(await context.rawData(argument));
