@@ -1,4 +1,5 @@
-// The everyday path from a policy to a verified transaction on Bitcoin. The subpath exports have the rest.
+// The most common names, which take you from a policy to a verified transaction on Bitcoin. The subpaths export the
+// rest.
 export { type Address, addressOf, parseAddress, parsePayee } from './address/address.ts';
 export { bitcoin, mutinynet, regtest, signet, testnet, testnet4 } from './bitcoin/networks.ts';
 export { formatAmount, parseAmount } from './bytes/amount.ts';

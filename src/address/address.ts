@@ -5,13 +5,17 @@ import { isXOnlyKey } from '../keys/public-key.ts';
 import { classifyScript, type ScriptType, witnessProgramOf } from '../script/templates.ts';
 import { lookalikeOf } from './lookalikes.ts';
 
+/** A parsed address, with the scriptPubKey that it pays. */
 export interface Address extends Destination {
-  /** As the network writes it: Bech32 in lower case. */
+  /** The address in its normal form, which is lower case for Bech32. */
   readonly text: string;
   readonly type: ScriptType;
 }
 
-/** Reads an address of `network`, judging its form alone. Before paying one, use `parsePayee`. */
+/**
+ * Parses an address and checks its format, checksum and network. An address of another network throws `wrong-network`.
+ * Use `parsePayee` instead for an address that you are about to pay.
+ */
 export function parseAddress(text: string, network: Network): Address {
   if (typeof text !== 'string' || text === '') throw new TapwrightError('invalid-address', 'No address was given.');
   const destination = attempt(() => within('Address', {}, () => network.addresses.decode(text)));
@@ -38,19 +42,22 @@ export function checkPayable(script: Uint8Array, network: Network): void {
   throw new TapwrightError('unspendable-address', message, { hint: 'Ask the payee for another address.' });
 }
 
-/** `parseAddress` for an address that is about to be paid. */
+/**
+ * Parses an address that you are about to pay. Beyond the checks of `parseAddress`, it throws `unspendable-address` for
+ * a taproot key that is not on the curve.
+ */
 export function parsePayee(text: string, network: Network): Address {
   const address = parseAddress(text, network);
   checkPayable(address.script, network);
   return address;
 }
 
-/** The address of an output script, or undefined for one that has none, such as OP_RETURN or bare multisig. */
+/** Returns the address of a scriptPubKey, or undefined if it has none, as with OP_RETURN or bare multisig. */
 export function addressOf(script: Uint8Array, network: Network): string | undefined {
   return network.addresses.encode({ script });
 }
 
-/** Whether two addresses pay the same script, however each is written. */
+/** Tells whether two addresses pay the same scriptPubKey. It ignores case in Bech32, and Liquid's blinding keys. */
 export function sameAddress(a: string, b: string, network: Network): boolean {
   return equalBytes(parseAddress(a, network).script, parseAddress(b, network).script);
 }

@@ -20,6 +20,7 @@ import {
   wordsToBytes,
 } from './bech32.ts';
 
+/** The version bytes of a network's P2PKH and P2SH addresses. */
 export interface Base58Versions {
   readonly p2pkh: readonly number[];
   readonly p2sh: readonly number[];
@@ -37,7 +38,7 @@ function hasBitcoinChecksum(text: string): boolean {
   return readers.some((read) => !(attempt<unknown>(read) instanceof TapwrightError));
 }
 
-/** P2PKH and P2SH addresses, for a network that has no others. */
+/** Makes the address format of a network that has only P2PKH and P2SH addresses. */
 export function base58Addresses(versions: Base58Versions): AddressFormat {
   const { encode, decode } = hashAddresses(versions);
   return {
@@ -117,7 +118,7 @@ function witnessAddresses(prefix: string): AddressFormat {
   };
 }
 
-/** Bitcoin's addresses under a network's own prefixes. */
+/** Makes an address format with all of Bitcoin's address types, under a network's own prefixes. */
 export function standardAddresses(prefixes: Base58Versions & { readonly bech32: string }): AddressFormat {
   const base58 = hashAddresses(prefixes);
   const witness = witnessAddresses(prefixes.bech32);

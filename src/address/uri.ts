@@ -15,9 +15,10 @@ declare module '../chain/chain.ts' {
   }
 }
 
-/** What a payment URI asks for (BIP 321). */
+/** The contents of a payment URI (BIP 321). */
 export interface PaymentRequest {
   readonly address: Address;
+  /** The requested amount in satoshis. */
   readonly amount?: bigint | undefined;
   readonly label?: string | undefined;
   readonly message?: string | undefined;
@@ -113,7 +114,10 @@ export function parseUriTerms(text: string, network: Network): UriTerms {
   };
 }
 
-/** Reads a `bitcoin:` URI, or the like on another network. Its address must be one that can be paid. */
+/**
+ * Parses a payment URI, such as `bitcoin:ADDRESS?amount=0.5`, and checks its address with `parsePayee`. It throws
+ * `unsupported-uri` if the URI has no on-chain address or has a `req-` parameter.
+ */
 export function parsePaymentUri(text: string, network: Network): PaymentRequest {
   const { payee, ...terms } = parseUriTerms(text, network);
   if (payee) return { address: parsePayee(payee, network), ...terms };
@@ -165,6 +169,7 @@ export function payeeAlone(request: PaymentRequest, asset?: Uint8Array): Address
   });
 }
 
+/** Formats a payment request as a URI (BIP 321). */
 export function formatPaymentUri(request: PaymentRequest, network: Network): string {
   if (!network.uriScheme) throw new TapwrightError('unsupported-uri', `${network.name} has no payment URIs.`);
   const { address, label, message, parameters = [] } = request;

@@ -19,7 +19,7 @@ import {
   writeTransactionBody,
 } from './transaction.ts';
 
-/** 21 million coins: no output, and no sum of outputs, may be larger. */
+/** 21 million BTC in satoshis. Neither an output nor the sum of a transaction's outputs may exceed it. */
 export const MAX_MONEY = 2_100_000_000_000_000n;
 
 function readTransaction(reader: Reader, form: TransactionForm): BitcoinTransaction {
@@ -40,6 +40,7 @@ function weight(tx: BitcoinTransaction): number {
   return 3 * transactionSize(tx, 'stripped') + transactionSize(tx, 'full');
 }
 
+/** Bitcoin's formats and rules. Another chain can reuse the members that it does not change. */
 export const bitcoinChain: Chain<BitcoinTransaction, BitcoinBlock> = {
   name: 'bitcoin',
 

@@ -1,3 +1,5 @@
+// Bitcoin's networks, relay policies, block headers and Merkle blocks. The functions for transactions and blocks are in
+// `tapwright/chain`.
 export { RELAY_POLICIES, type RelayPolicy, withRelayPolicy } from '../chain/relay-policy.ts';
 export { type BitcoinBlock, type BlockHeader, decodeHeader, encodeHeader, headerHash } from './block.ts';
 export { MAX_MONEY } from './chain.ts';

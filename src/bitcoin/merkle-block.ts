@@ -9,7 +9,7 @@ import { merkleLevels } from '../chain/merkle.ts';
 import { type BitcoinBlock, type BlockHeader, encodeHeader, readHeader } from './block.ts';
 import { bitcoinChain } from './chain.ts';
 
-/** A header with a proof that some transactions are in its block (BIP 37), as Core's `gettxoutproof` gives it. */
+/** A block header with a proof that some transactions are in the block (BIP 37), as `gettxoutproof` returns it. */
 export interface MerkleBlock {
   readonly header: BlockHeader;
   readonly transactionCount: number;
@@ -22,6 +22,7 @@ export interface MerkleBlock {
 /** The block weight limit over the weight of the smallest transaction. */
 const MOST_TRANSACTIONS = Math.floor(4_000_000 / 240);
 
+/** Decodes a Merkle block from bytes or hex. Use `provedTransactions` to verify it. */
 export function decodeMerkleBlock(data: Uint8Array | string): MerkleBlock {
   return within('Merkle proof', {}, () =>
     readAll(ownBytes(data), (reader) => ({
@@ -33,6 +34,7 @@ export function decodeMerkleBlock(data: Uint8Array | string): MerkleBlock {
   );
 }
 
+/** Serializes a Merkle block in the format of `gettxoutproof`. */
 export function encodeMerkleBlock(proof: MerkleBlock): Uint8Array {
   const { header, transactionCount, hashes, flags } = proof;
   const writer = new Writer().bytes(encodeHeader(header)).u32(transactionCount);
@@ -42,7 +44,7 @@ export function encodeMerkleBlock(proof: MerkleBlock): Uint8Array {
     .finish();
 }
 
-/** The proof that `txids` are in `block`. */
+/** Builds the proof that `txids` are in `block`. It throws `not-in-block` if one of them is not. */
 export function createMerkleBlock(block: BitcoinBlock, txids: readonly Txid[]): MerkleBlock {
   const levels = merkleLevels(block.transactions.map((tx) => bitcoinChain.txid(tx)));
   const positions = new Map(itemAt(levels, 0).map((txid, index) => [toHex(txid), index]));
@@ -67,7 +69,10 @@ function invalid(why: string): TapwrightError {
   return new TapwrightError('invalid-merkle-proof', `The merkle proof ${why}.`, { refused: true });
 }
 
-/** The transactions that the proof places under its header's merkle root. Whether that header is in a chain is not checked. */
+/**
+ * Verifies a Merkle block against its header's Merkle root, and returns the transactions that it proves. It throws
+ * `invalid-merkle-proof` for a bad proof. You must check yourself that the header is in the best chain.
+ */
 export function provedTransactions(proof: MerkleBlock): { readonly txid: Txid; readonly index: number }[] {
   const { header, transactionCount, hashes, flags } = proof;
   if (transactionCount < 1 || transactionCount > MOST_TRANSACTIONS) throw invalid('counts an impossible block');

@@ -9,8 +9,10 @@ import type { BitcoinBlock } from './block.ts';
 import { bitcoinChain } from './chain.ts';
 import type { BitcoinTransaction } from './transaction.ts';
 
+/** A network that has Bitcoin's transactions and blocks. */
 export type BitcoinNetwork = Network<BitcoinTransaction, BitcoinBlock>;
 
+/** Bitcoin's main network. */
 export const bitcoin: BitcoinNetwork = {
   name: 'bitcoin',
   chain: bitcoinChain,
@@ -39,22 +41,25 @@ function testNetwork(name: string, bech32: string, genesisHash: string): Bitcoin
   };
 }
 
-/** Testnet 3. */
+/** Bitcoin's third test network, testnet3. */
 export const testnet = /* @__PURE__ */ testNetwork(
   'testnet',
   'tb',
   '000000000933ea01ad0ee984209779baaec3ced90fa3f408719526f8d77f4943',
 );
+/** Bitcoin's fourth test network (BIP 94). */
 export const testnet4 = /* @__PURE__ */ testNetwork(
   'testnet4',
   'tb',
   '00000000da84f2bafbbc53dee25a72ae507ff4914b867c565be350b0da8bf043',
 );
+/** Bitcoin's default signet (BIP 325). */
 export const signet = /* @__PURE__ */ testNetwork(
   'signet',
   'tb',
   '00000008819873e925422c1ff0f99f7cc9bbb232af63a077a480a3633bee1ef6',
 );
+/** Bitcoin's local regression test network. */
 export const regtest = /* @__PURE__ */ testNetwork(
   'regtest',
   'bcrt',
@@ -68,4 +73,5 @@ export const mutinynet: BitcoinNetwork = /* @__PURE__ */ Object.assign({}, signe
   softForks: ['CHECKTEMPLATEVERIFY'],
 } as const);
 
+/** All of Bitcoin's networks, with the main network first. */
 export const bitcoinNetworks: readonly BitcoinNetwork[] = [bitcoin, testnet, testnet4, signet, mutinynet, regtest];

@@ -20,7 +20,10 @@ function withoutCodeSeparators(script: Uint8Array): Uint8Array {
   return joinBytes(kept.map(({ offset, end }) => script.subarray(offset, end)));
 }
 
-/** The digest of SIGHASH_SINGLE with no matching output: the number one, by a bug that consensus keeps. */
+/**
+ * Returns the legacy digest for SIGHASH_SINGLE without a matching output. A bug that consensus keeps makes it the
+ * number one.
+ */
 export function singleBugDigest(): Uint8Array {
   const digest = new Uint8Array(32);
   digest[0] = 1;
@@ -28,8 +31,8 @@ export function singleBugDigest(): Uint8Array {
 }
 
 /**
- * The altered copy of `tx` that a legacy signature signs, on any chain. `blankOutput` stands in for the outputs
- * that SIGHASH_SINGLE skips. Undefined where the digest is `singleBugDigest`.
+ * Returns the modified copy of `tx` that a legacy signature covers, on any chain. `blankOutput` replaces the outputs
+ * that SIGHASH_SINGLE skips. If the result is undefined, the digest is `singleBugDigest()`.
  */
 export function legacySigningCopy<T extends Transaction>(
   tx: T,

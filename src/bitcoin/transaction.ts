@@ -5,16 +5,18 @@ import { compactSizeLength, stackLength, varBytesLength, type Writer } from '../
 import type { TransactionForm } from '../chain/chain.ts';
 import type { Input, Outpoint, Output, Transaction } from '../chain/shapes.ts';
 
+/** A Bitcoin output, with its amount and scriptPubKey. */
 export interface BitcoinOutput extends Output {
-  /** In satoshis. Signed on the wire, so a decoded transaction that is invalid may hold a negative one. */
+  /** The amount in satoshis. It is signed on the wire, so an invalid transaction may decode with a negative amount. */
   readonly value: bigint;
 }
 
+/** A Bitcoin transaction, whose outputs have explicit amounts. */
 export interface BitcoinTransaction extends Transaction {
   readonly outputs: readonly BitcoinOutput[];
 }
 
-/** All of a transaction after its version, which is where other chains put fields of their own. */
+/** The part of a Bitcoin transaction that follows its version. Other chains can put their own fields before it. */
 export type TransactionBody = Omit<BitcoinTransaction, 'version'>;
 
 const NO_WITNESS: readonly Uint8Array[] = /* @__PURE__ */ Object.freeze([]);
@@ -51,6 +53,7 @@ export function hasWitness({ inputs }: Pick<Transaction, 'inputs'>): boolean {
   return inputs.some(({ witness }) => witness.length > 0);
 }
 
+/** Reads the inputs, outputs, witnesses and locktime that follow a transaction's version. */
 export function readTransactionBody(reader: Reader, form: TransactionForm): TransactionBody {
   const { offset, source } = reader;
   // BIP 144: a zero where the input count belongs, then flags. Two zeros are an empty transaction.
@@ -73,6 +76,7 @@ export function readTransactionBody(reader: Reader, form: TransactionForm): Tran
   return { inputs, outputs, locktime: reader.u32() };
 }
 
+/** Writes the inputs, outputs, witnesses and locktime that follow a transaction's version. */
 export function writeTransactionBody(writer: Writer, tx: TransactionBody, form: TransactionForm): void {
   const extended = form === 'full' && hasWitness(tx);
   if (extended) writer.u8(0).u8(1);
@@ -81,6 +85,7 @@ export function writeTransactionBody(writer: Writer, tx: TransactionBody, form: 
   writer.u32(tx.locktime);
 }
 
+/** Returns the serialized size of a Bitcoin output in bytes. */
 export function outputSize(output: Output): number {
   return 8 + varBytesLength(output.script.length);
 }

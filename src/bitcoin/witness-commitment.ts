@@ -8,7 +8,9 @@ import { hasWitness } from './transaction.ts';
 /** OP_RETURN, a push of 36 bytes, and the commitment's tag. */
 const COMMITMENT_PREFIX = /* @__PURE__ */ Uint8Array.of(0x6a, 0x24, 0xaa, 0x21, 0xa9, 0xed);
 
-/** Whether the coinbase commits to the block's witnesses (BIP 141), or there are none to commit to. */
+/**
+ * Tells whether the coinbase commits to the block's witnesses (BIP 141). A block without witnesses needs no commitment.
+ */
 export function hasValidWitnessCommitment(block: BitcoinBlock): boolean {
   const { transactions } = block;
   const [coinbase, ...rest] = transactions;

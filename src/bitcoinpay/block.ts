@@ -5,9 +5,13 @@ import { type BitcoinpayHeader, encodeBitcoinpayHeader, HEADER_SIZE, readHeader 
 import { type BitcoinpayLimits, OUTER_LIMITS, transactionSigops } from './limits.ts';
 import { type BitcoinpayTransaction, fullHash, fullSize } from './transaction.ts';
 
+/**
+ * A Bitcoinpay block, which has up to 50 parents. The Merkle root of a genesis block is the full hash of its
+ * transaction, so `hasValidMerkleRoot` returns false for it.
+ */
 export interface BitcoinpayBlock extends Block<BitcoinpayTransaction> {
   readonly header: BitcoinpayHeader;
-  /** Blocks form a graph, not a line. Only a genesis block has none. */
+  /** The hashes of the parent blocks. Only a genesis block has none. */
   readonly parents: readonly BlockHash[];
 }
 
@@ -34,39 +38,42 @@ export function writeBlock(writer: Writer, { header, parents }: BitcoinpayBlock,
   writeTransactions();
 }
 
-/** What `header.parentRoot` must be for these parents, in this order. */
+/** Computes the `parentRoot` of a header from the block's parents, in order. */
 export function parentRoot(parents: readonly BlockHash[]): Uint8Array {
   return merkleRoot(parents, doubleBlake2b);
 }
 
-/** Whether the header commits to these parents. Repeating the last ones keeps the root, and fails. */
+/** Tells whether the header commits to the block's parents. It returns false if a parent is repeated. */
 export function hasValidParentRoot(block: BitcoinpayBlock): boolean {
   const { header, parents } = block;
   return new Set(parents.map(toHex)).size === parents.length && equalBytes(parentRoot(parents), header.parentRoot);
 }
 
-/** What the coinbase's input must hold as its txid. Txids leave input scripts out, so this is how a block binds them. */
+/**
+ * Computes the commitment to a block's input scripts, which txids do not cover. The coinbase's input holds it in place
+ * of a txid.
+ */
 export function scriptCommitment(transactions: readonly BitcoinpayTransaction[]): Uint8Array {
   const [coinbase, ...rest] = transactions;
   const root = merkleRoot([new Uint8Array(32), ...rest.map(fullHash)], doubleBlake2b);
   return doubleBlake2b(concatBytes(root, coinbase?.inputs[0]?.scriptSig ?? new Uint8Array(0)));
 }
 
-/** False for a genesis block, which has no commitment. */
+/** Tells whether the coinbase commits to the block's input scripts. It returns false for a genesis block. */
 export function hasValidScriptCommitment(block: BitcoinpayBlock): boolean {
   const { transactions } = block;
   const stated = transactions[0]?.inputs[0]?.txid;
   return stated !== undefined && equalBytes(stated, scriptCommitment(transactions));
 }
 
-/** As nodes count it: the size in bytes, with every transaction in full form. */
+/** Returns a block's weight as nodes count it, which is its size in bytes with every transaction in full form. */
 export function blockWeight(block: BitcoinpayBlock): number {
   const { parents, transactions } = block;
   const counts = new Writer().compactSize(parents.length).compactSize(transactions.length).length;
   return transactions.reduce((sum, tx) => sum + fullSize(tx), HEADER_SIZE + 32 * parents.length + counts);
 }
 
-/** The names of the network's limits that the block is over. Signature checks in redeem scripts are not counted. */
+/** Lists the network's limits that the block exceeds. It does not count the signature checks in redeem scripts. */
 export function exceededLimits(
   block: BitcoinpayBlock,
   network: { readonly limits: BitcoinpayLimits },

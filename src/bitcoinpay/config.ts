@@ -1,7 +1,10 @@
 import { TapwrightError, type UserData } from '../bytes/index.ts';
 import { readExactJson } from '../extend/index.ts';
 
-/** A chain's configuration. With a nonce it is what upstream calls a genesis. */
+/**
+ * A chain's configuration. Upstream calls it a genesis when it has a nonce. Nodes do not read it, because each
+ * network's genesis block is in their source.
+ */
 export interface BitcoinpayConfig {
   readonly id: bigint;
   readonly nonce?: bigint | undefined;
@@ -36,7 +39,10 @@ const checkId = (id: bigint): bigint => inRange(id, 'Id', 0n, 256);
 /** Upstream drops the high bits of a longer nonce, which would lose data. */
 const checkNonce = (nonce: bigint): bigint => inRange(nonce, 'nonce', 1n, 64);
 
-/** Reads the JSON of a configuration, `{"Id": 10}`, or of a genesis, `{"config": {"Id": 10}, "nonce": 1000}`. */
+/**
+ * Parses the JSON of a configuration, `{"Id": 10}`, or of a genesis, `{"config": {"Id": 10}, "nonce": 1000}`. Numbers
+ * may also be strings in decimal or hex.
+ */
 export function parseBitcoinpayConfig(data: UserData): BitcoinpayConfig {
   const json = readExactJson(data);
   const config = member(json, 'config');
@@ -45,7 +51,7 @@ export function parseBitcoinpayConfig(data: UserData): BitcoinpayConfig {
   return { id, nonce: checkNonce(integer(json, 'nonce')) };
 }
 
-/** The JSON that upstream writes: a genesis if there is a nonce, else a configuration. */
+/** Formats a configuration as upstream's JSON. It writes a genesis if there is a nonce. */
 export function formatBitcoinpayConfig(config: BitcoinpayConfig): string {
   const { id, nonce } = config;
   const inner = `{"Id":"0x${checkId(id).toString(16)}"}`;

@@ -2,6 +2,7 @@ import { type BlockHash, type Reader, TapwrightError, Writer } from '../bytes/in
 import { ownBytes, readAll, within } from '../extend/index.ts';
 import { doubleBlake2b } from './hash.ts';
 
+/** The proof-of-work fields of a Bitcoinpay header. */
 export interface ProofOfWork {
   readonly nonce: number;
   /** An index into `POW_ALGORITHMS`. */
@@ -10,6 +11,7 @@ export interface ProofOfWork {
   readonly data: Uint8Array;
 }
 
+/** A Bitcoinpay block header, which has 282 bytes when serialized. */
 export interface BitcoinpayHeader {
   /** The low 16 bits are the version proper; miners may use the rest. */
   readonly version: number;
@@ -24,12 +26,13 @@ export interface BitcoinpayHeader {
   readonly pow: ProofOfWork;
 }
 
-/** A cycle of 42 edges in a graph that has `2 ** edgeBits` of them. */
+/** A Cuckoo proof of work, which is a cycle of 42 edges in a graph of `2 ** edgeBits` edges. */
 export interface CuckooProof {
   readonly edgeBits: number;
   readonly edges: readonly number[];
 }
 
+/** The names of the proof-of-work algorithms, indexed by `pow.type`. */
 export const POW_ALGORITHMS: readonly string[] = [
   'blake2bd',
   'cuckaroo',
@@ -64,11 +67,12 @@ export function readHeader(reader: Reader): BitcoinpayHeader {
   };
 }
 
-/** Reads the 282 bytes of a header, or their hex. */
+/** Decodes a 282-byte header from bytes or hex. It does not check the proof of work. */
 export function decodeBitcoinpayHeader(data: Uint8Array | string): BitcoinpayHeader {
   return within('Block header', {}, () => readAll(ownBytes(data), readHeader));
 }
 
+/** Serializes a header into its 282 bytes. */
 export function encodeBitcoinpayHeader(header: BitcoinpayHeader): Uint8Array {
   const { nonce, type, data } = header.pow;
   const writer = new Writer(HEADER_SIZE).u32(header.version);
@@ -82,13 +86,15 @@ export function encodeBitcoinpayHeader(header: BitcoinpayHeader): Uint8Array {
     .finish();
 }
 
-/** It covers the proof data under the Cuckoo algorithms alone. */
+/** Computes the block hash of a header. The hash covers the proof data only under the three Cuckoo algorithms. */
 export function bitcoinpayHeaderHash(header: BitcoinpayHeader): BlockHash {
   const bytes = encodeBitcoinpayHeader(header);
   return doubleBlake2b(isCuckoo(header.pow) ? bytes : bytes.subarray(0, -PROOF_SIZE)) as BlockHash;
 }
 
-/** What the proof data says under a Cuckoo algorithm. Whether the edges form a cycle is not checked. */
+/**
+ * Returns a header's Cuckoo proof, or undefined under another algorithm. It does not check that the edges form a cycle.
+ */
 export function cuckooProofOf(header: BitcoinpayHeader): CuckooProof | undefined {
   const { pow } = header;
   if (!isCuckoo(pow)) return undefined;

@@ -1,3 +1,6 @@
+// The Bitcoinpay networks, with their transactions, blocks and peer addresses. Bitcoinpay has no segwit or taproot, and
+// its PSBTs are version 0. Contract blocks, contract transactions and receipts are left out, because upstream never
+// encodes or uses them.
 export {
   type BitcoinpayBlock,
   blockWeight,

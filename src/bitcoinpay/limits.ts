@@ -19,7 +19,7 @@ export const OUTER_LIMITS: BitcoinpayLimits = {
   parents: 50,
 };
 
-/** What nodes take in one message from a peer: sizes in bytes, and then the most items of each kind. */
+/** The limits on one message from a peer. Names that end in `Bytes` are sizes, and the others are numbers of items. */
 export const MESSAGE_LIMITS = {
   headerBytes: 24,
   commandBytes: 12,

@@ -8,8 +8,19 @@ import type { MiningRules } from './coinbase.ts';
 import { type BitcoinpayLimits, OUTER_LIMITS } from './limits.ts';
 import type { BitcoinpayTransaction } from './transaction.ts';
 
+/**
+ * A network that has Bitcoinpay's transactions and blocks. Ids, Merkle trees and address checksums use double
+ * BLAKE2b-256, and key hashes use RIPEMD-160 of BLAKE2b-256. Private keys use Bitcoin's WIF, as upstream's tool writes
+ * them. On such a network, `verifyTransaction` has these gaps:
+ *
+ * - It does not check whether a transaction has expired.
+ * - It does not add a block's fees to the first output of its coinbase, as nodes do when that output is spent.
+ * - The spend of a script-hash output that has a stake tag is `undetermined`.
+ * - Nodes remove from the signed script any push that contains an ECDSA signature. tapwright removes only a push that
+ *   equals the signature.
+ */
 export interface BitcoinpayNetwork extends Network<BitcoinpayTransaction, BitcoinpayBlock> {
-  /** Starts each message between peers, little-endian. */
+  /** The little-endian number that starts each message between peers. */
   readonly magic: number;
   readonly limits: BitcoinpayLimits;
   /** The block version and the subsidy, which only a block template needs. */
@@ -31,6 +42,7 @@ const WIF = 0x80;
 
 // Upstream publishes no genesis hashes. These are the hashes of the genesis blocks that its source builds.
 
+/** The Bitcoinpay main network. */
 export const bitcoinpay: BitcoinpayNetwork = {
   name: 'bitcoinpay',
   chain: bitcoinpayChain,
@@ -61,6 +73,7 @@ export const bitcoinpay: BitcoinpayNetwork = {
   },
 };
 
+/** The Bitcoinpay test network. */
 export const bitcoinpayTestnet: BitcoinpayNetwork = {
   ...bitcoinpay,
   name: 'bitcoinpay-testnet',
@@ -84,7 +97,7 @@ export const bitcoinpayTestnet: BitcoinpayNetwork = {
   },
 };
 
-/** For a private network, as regtest is on Bitcoin. */
+/** The Bitcoinpay network for private testing, like Bitcoin's regtest. */
 export const bitcoinpayPrivnet: BitcoinpayNetwork = {
   ...bitcoinpay,
   name: 'bitcoinpay-privnet',
@@ -136,6 +149,7 @@ export const bitcoinpayMixnet: BitcoinpayNetwork = {
   },
 };
 
+/** All of the Bitcoinpay networks, with the main network first. */
 export const bitcoinpayNetworks: readonly BitcoinpayNetwork[] = [
   bitcoinpay,
   bitcoinpayTestnet,

@@ -2,7 +2,10 @@ import { OP } from '../script/index.ts';
 
 const { RESERVED1, RESERVED2, SHA256, CHECKSIGADD: _, ...shared } = OP;
 
-/** Bitcoin's opcodes with some bytes put to other uses. SHA-256 has moved. */
+/**
+ * The opcodes of Bitcoinpay. The byte of Bitcoin's OP_SHA256 hashes with BLAKE2b here, and `SHA256` has another value.
+ * The splice and arithmetic opcodes are enabled, and OP_CHECKMULTISIG takes no dummy item.
+ */
 export const BITCOINPAY_OP = {
   ...shared,
   ROTR: RESERVED1,

@@ -1,7 +1,7 @@
 import { TapwrightError, Writer } from '../bytes/index.ts';
 import { ownBytes, readAll, within } from '../extend/index.ts';
 
-/** A peer as the `addr` and `version` messages give it. */
+/** A peer's address, as the `addr` and `version` messages carry it. */
 export interface PeerAddress {
   /** When it was last seen, in Unix seconds. The `version` message has none. */
   readonly time?: number | undefined;
@@ -12,6 +12,7 @@ export interface PeerAddress {
   readonly port: number;
 }
 
+/** The bits of a peer's `services` field. */
 export const PEER_SERVICES = { full: 1n, light: 2n, bloom: 4n, filters: 8n } as const;
 
 const SIZE_WITHOUT_TIME = 26;
@@ -55,7 +56,7 @@ function parseHost(host: string): Uint8Array {
   return Uint8Array.from([...head, ...new Uint8Array(zeros), ...tail]);
 }
 
-/** Reads 30 bytes, or the 26 of an address without a time, or their hex. */
+/** Decodes a peer's address from bytes or hex. It has 30 bytes with a time, and 26 without. */
 export function decodePeerAddress(data: Uint8Array | string): PeerAddress {
   return within('Peer address', {}, () =>
     readAll(ownBytes(data), (reader) => ({
@@ -67,6 +68,7 @@ export function decodePeerAddress(data: Uint8Array | string): PeerAddress {
   );
 }
 
+/** Serializes a peer's address into 30 bytes, or 26 if it has no time. */
 export function encodePeerAddress(address: PeerAddress): Uint8Array {
   const { time, services, host, port } = address;
   const writer = new Writer();

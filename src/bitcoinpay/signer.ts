@@ -15,7 +15,10 @@ function checkChain({ chain, name }: Network): void {
   if (chain.name !== 'bitcoinpay') throw new TapwrightError('wrong-network', `${name} has no OP_CHECKSIGALT.`);
 }
 
-/** The address at which a key receives under Ed25519, with its secret as the seed, or under Bitcoinpay's Schnorr scheme. */
+/**
+ * Returns a key's Ed25519 or Schnorr address. For Ed25519, the key's 32 secret bytes are the seed. The Schnorr scheme
+ * is Bitcoinpay's own, not BIP 340. Only `signAlternativeInputs` can spend from these addresses.
+ */
 export function alternativeAddress(key: PrivateKey, scheme: 'ed25519' | 'schnorr', network: Network): string {
   checkChain(network);
   if (!SCHEMES.includes(scheme)) throw new TapwrightError('unknown-scheme', 'The scheme is ed25519 or schnorr.');
@@ -51,7 +54,10 @@ function provenOutputs({ inputs, network }: Psbt): Output[] {
   });
 }
 
-/** Signs, with SIGHASH_ALL, and finalizes each input that spends an Ed25519 or Schnorr output of one of the keys. */
+/**
+ * Signs and finalizes each input that spends an Ed25519 or Schnorr output of one of the keys, with SIGHASH_ALL. Every
+ * input needs its previous transaction. It does not check whom the outputs pay.
+ */
 export function signAlternativeInputs<P extends Psbt>(
   psbt: P,
   keys: PrivateKey | readonly PrivateKey[],

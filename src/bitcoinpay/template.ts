@@ -10,12 +10,15 @@ import { transactionSigops } from './limits.ts';
 import type { BitcoinpayNetwork } from './networks.ts';
 import { type BitcoinpayTransaction, fullSize, isBitcoinpayCoinbase, prefixHash } from './transaction.ts';
 
-/** What a block template is made from. */
+/** The argument of `createBlockTemplate`. A node must tell you the parents, the height, the difficulty and `blues`. */
 export interface BlockTemplateRequest extends CoinbaseTerms {
   readonly parents: readonly BlockHash[];
   /** In compact form, as the chain demands it for `powType`. */
   readonly difficulty: number;
-  /** An index into `POW_ALGORITHMS`, which the network must take at this height. Default 0. */
+  /**
+   * An index into `POW_ALGORITHMS`. An algorithm that the network does not accept at this height throws
+   * `pow-not-available`. The default is 0, which the test network does not accept.
+   */
   readonly powType?: number | undefined;
   /** The candidates, the most wanted first. One that spends from another follows it in the block. Default none. */
   readonly transactions?: readonly BitcoinpayTransaction[] | undefined;
@@ -26,7 +29,7 @@ export interface BlockTemplateRequest extends CoinbaseTerms {
 /** A block that lacks only its proof of work. */
 export interface BlockTemplate {
   readonly block: BitcoinpayBlock;
-  /** For each of the block's transactions. The coinbase's is minus the sum of the others. */
+  /** The fee of each of the block's transactions. The coinbase's entry is the negated sum of the others. */
   readonly fees: readonly bigint[];
   readonly sigops: readonly number[];
   /** The candidates that were left out, by their place in the request. */
@@ -119,7 +122,13 @@ function emptyBlock(request: BlockTemplateRequest, network: BitcoinpayNetwork): 
   return { header, parents, transactions: [coinbase] };
 }
 
-/** Builds a block to mine from the candidates that are valid and fit, with its coinbase, commitment and roots. */
+/**
+ * Builds a block that lacks only its proof of work. Transactions keep your order, except that each follows those that
+ * it spends from. A transaction that is invalid, locked, expired, conflicting or too large is listed in `skipped`.
+ *
+ * The coinbase states only the subsidy, and nodes add the fees when its first output is spent. On the main network, a
+ * tenth of the subsidy goes to upstream's fixed script. The state root is left as zeros.
+ */
 export function createBlockTemplate(request: BlockTemplateRequest, network: BitcoinpayNetwork): BlockTemplate {
   const { transactions: candidates = [], previousTransactions = [] } = request;
   const empty = emptyBlock(request, network);

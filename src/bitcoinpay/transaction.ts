@@ -3,15 +3,24 @@ import { type Reader, TapwrightError, type Txid, Writer } from '../bytes/index.t
 import type { Input, TransactionForm } from '../chain/index.ts';
 import { doubleBlake2b } from './hash.ts';
 
-/** The version has 16 bits, amounts are unsigned, and inputs have no witnesses. */
+/**
+ * A Bitcoinpay transaction. Its version has 16 bits, its amounts are unsigned, and its inputs have no witnesses. The
+ * prefix form, `stripped`, ends with `expiry` and gives the txid. The full form adds `timestamp` and the input scripts.
+ */
 export interface BitcoinpayTransaction extends BitcoinTransaction {
   /** The height from which no block may hold it, or 0 for never. */
   readonly expiry: number;
-  /** In Unix seconds. Neither the txid nor signatures cover it. Undefined when read from the prefix form. */
+  /**
+   * A time in Unix seconds that neither the txid nor signatures cover. It is undefined in the prefix form. A serialized
+   * PSBT does not keep it, so set it on the extracted transaction.
+   */
   readonly timestamp: number | undefined;
 }
 
-/** The timestamp that nodes write when none was set: the low 32 bits of the first second of year 1. */
+/**
+ * The timestamp of a new transaction, which nodes also write when none was set. It is the low 32 bits of the first
+ * second of year 1.
+ */
 export const UNSET_TIMESTAMP = 2_288_912_640;
 
 /** Upstream's transaction types. No transaction states one, and nodes class them all as `regular`, coinbases too. */
@@ -115,7 +124,10 @@ export function fullSize(tx: BitcoinpayTransaction): number {
   return writeFull(new Writer(256), tx).length;
 }
 
-/** The output index alone marks it: in place of a txid, the input holds the block's commitment to input scripts. */
+/**
+ * Tells whether a transaction is a coinbase. Only its input's output index shows that, because the input's txid holds
+ * the block's `scriptCommitment`.
+ */
 export function isBitcoinpayCoinbase(tx: BitcoinpayTransaction): boolean {
   const { inputs } = tx;
   return inputs.length === 1 && inputs[0]?.vout === 0xffff_ffff;

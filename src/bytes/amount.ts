@@ -1,18 +1,22 @@
 import { formatDecimal, scaleDecimal, splitUnit } from './decimal.ts';
 import { TapwrightError } from './error.ts';
 
-/** Amounts are bigints in the smallest unit. A `Unit` says how people write them. */
+/** A unit in which people write amounts. The library itself holds every amount as a bigint in the smallest unit. */
 export interface Unit {
   readonly symbol: string;
   /** One of this unit is `10 ** decimals` of the smallest. */
   readonly decimals: number;
-  /** Other spellings. */
+  /** Other spellings that `parseAmount` accepts. */
   readonly aliases?: readonly string[];
 }
 
+/** The unit of 100,000,000 satoshis. */
 export const BTC: Unit = { symbol: 'BTC', decimals: 8, aliases: ['bitcoin', 'bitcoins'] };
+/** The unit of 100,000 satoshis. */
 export const MBTC: Unit = { symbol: 'mBTC', decimals: 5 };
+/** The unit of 100 satoshis. */
 export const BITS: Unit = { symbol: 'bits', decimals: 2, aliases: ['bit', 'uBTC', 'µBTC', 'μBTC'] };
+/** The smallest unit, the satoshi. */
 export const SATS: Unit = { symbol: 'sats', decimals: 0, aliases: ['sat', 'satoshi', 'satoshis'] };
 export const BITCOIN_UNITS: readonly Unit[] = [BTC, MBTC, BITS, SATS];
 
@@ -32,8 +36,9 @@ export function findUnit(name: string, units: readonly Unit[]): Unit {
 }
 
 /**
- * Reads "0.00007 BTC" or "7000 sats" exactly. A bare number is in `unit`, and is refused without one.
- * `units` replaces Bitcoin's for another currency.
+ * Parses text such as "0.00007 BTC" or "7000 sats" into an exact number of satoshis. A number without a unit is read in
+ * `unit`, and throws `unknown-unit` if you give none. A fraction of a satoshi throws `amount-too-precise`. For another
+ * currency, pass `network.units` as `units`.
  */
 export function parseAmount(text: string, unit?: Unit, units: readonly Unit[] = BITCOIN_UNITS): bigint {
   if (typeof text !== 'string') {
@@ -57,6 +62,7 @@ export function parseAmount(text: string, unit?: Unit, units: readonly Unit[] = 
   return amount;
 }
 
+/** The options of `formatAmount`. */
 export interface AmountStyle {
   /** Whether the unit's symbol follows the number. Default true. */
   readonly symbol?: boolean;
@@ -64,6 +70,7 @@ export interface AmountStyle {
   readonly fixed?: boolean;
 }
 
+/** Formats a number of satoshis exactly, by default in BTC, as in "0.00007 BTC". */
 export function formatAmount(amount: bigint, unit: Unit = BTC, style: AmountStyle = {}): string {
   if (typeof amount !== 'bigint') {
     throw new TapwrightError('not-bigint', `An amount must be a bigint, not ${typeof amount}.`);

@@ -19,10 +19,12 @@ export function fromBase58(text: string): Uint8Array {
   throw new TapwrightError('invalid-base58', `The character at offset ${offset} is not Base58.`, { offset });
 }
 
+/** Encodes bytes as Base58 with a four-byte checksum. The checksum's hash defaults to double SHA-256. */
 export function toBase58Check(payload: Uint8Array, hash: HashFunction = hash256): string {
   return toBase58(concatBytes(payload, hash(payload).subarray(0, 4)));
 }
 
+/** Decodes Base58Check text and returns the payload. It throws `invalid-base58` or `bad-checksum`. */
 export function fromBase58Check(text: string, hash: HashFunction = hash256): Uint8Array {
   const bytes = fromBase58(text);
   const payload = bytes.slice(0, -4);

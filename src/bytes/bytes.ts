@@ -2,6 +2,7 @@ import { TapwrightError } from './error.ts';
 
 export const EMPTY: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
 
+/** Joins byte arrays into a new array. */
 export function concatBytes(...parts: readonly Uint8Array[]): Uint8Array {
   return joinBytes(parts);
 }
@@ -25,7 +26,7 @@ export function partOf(bytes: Uint8Array, start: number, end?: number): Uint8Arr
   return bytes.length > LARGEST_CHEAP_ARRAY ? bytes.subarray(start, end) : bytes.slice(start, end);
 }
 
-/** Not constant time: for public data. */
+/** Tells whether two byte arrays are equal. It does not run in constant time, so use it only on public data. */
 export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
   return a.length === b.length && compareBytes(a, b) === 0;
 }

@@ -1,22 +1,39 @@
-/** What a failure carries beside its code. Never a secret, and never text that could hold one. */
+/**
+ * The facts that an error carries beside its code and message. They never contain a secret. Two more appear on many
+ * errors, and some codes add fields of their own.
+ *
+ * - `source` is the text that `offset` points into, with any secrets masked. The parsers of descriptors and policies
+ *   set it, so that you can underline the fault.
+ * - `refused` is true when the input was well formed but the answer is no, as with insufficient funds. The command then
+ *   exits with status 1 instead of 2.
+ */
 export interface ErrorDetails {
-  /** Where in the text (characters) or the data (bytes) the fault starts. */
+  /** Where the fault starts, counted from zero: in characters for text, and in bytes for binary data. */
   readonly offset?: number | undefined;
-  /** How many characters or bytes are at fault. */
+  /** How many characters or bytes from `offset` are at fault. */
   readonly length?: number | undefined;
-  /** Index of the transaction or PSBT input at fault. */
+  /** The index of the transaction or PSBT input at fault. */
   readonly input?: number | undefined;
-  /** Index of the transaction or PSBT output at fault. */
+  /** The index of the transaction or PSBT output at fault. */
   readonly output?: number | undefined;
-  /** What to do next, as a sentence. */
+  /** A sentence that tells the user what to do next. */
   readonly hint?: string | undefined;
   readonly [name: string]: unknown;
 }
 
-/** The only error that the library throws for bad input. `code` is stable; `message` is for people. */
+/**
+ * The error that the library throws for bad input. Branch on `code`, and show `message` and `details.hint` to people.
+ * `details.offset` locates the fault in `details.source`, which is the input text with its secrets masked.
+ * `details.refused` marks well-formed input whose answer is no. `ErrorDetails` describes each detail.
+ */
 export class TapwrightError extends Error {
   override readonly name: string = 'TapwrightError';
+  /**
+   * Names the kind of failure, such as `wrong-network`. Codes stay the same between releases, while messages may
+   * change.
+   */
   readonly code: string;
+  /** Says where the fault is and what to do about it. */
   readonly details: ErrorDetails;
 
   constructor(code: string, message: string, details: ErrorDetails = {}) {
@@ -25,6 +42,7 @@ export class TapwrightError extends Error {
     this.details = details;
   }
 
+  /** Returns the code, the message and the details as one object, with bigint details as decimal strings. */
   toJSON(): { code: string; message: string } & ErrorDetails {
     const details = Object.entries(this.details).map(([name, value]) => [
       name,
@@ -34,7 +52,10 @@ export class TapwrightError extends Error {
   }
 }
 
-/** Runs `work`; a failure keeps its code and gains a place, such as `('Input 2', { input: 2 })`. */
+/**
+ * Runs `work`, and adds a location to any `TapwrightError` that it throws. `place`, such as "Input 2", goes before the
+ * message, and `details` are added to the error's own. The code stays the same.
+ */
 export function within<R>(place: string, details: ErrorDetails, work: () => R): R {
   try {
     return work();
@@ -45,7 +66,7 @@ export function within<R>(place: string, details: ErrorDetails, work: () => R): 
   }
 }
 
-/** Runs `work` and hands a refusal back as a value. Any other exception is a bug, and still propagates. */
+/** Runs `work`, and returns a `TapwrightError` instead of throwing it. Any other exception still propagates. */
 export function attempt<R>(work: () => R): R | TapwrightError {
   try {
     return work();

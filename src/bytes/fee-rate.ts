@@ -1,7 +1,9 @@
 import { formatDecimal, scaleDecimal, splitUnit } from './decimal.ts';
 import { TapwrightError } from './error.ts';
 
-/** Satoshis per 1000 virtual bytes, as Core counts. The field's name keeps it from being taken for sat/vB. */
+/**
+ * A fee rate in satoshis per 1000 virtual bytes, as Bitcoin Core counts it. Make one with `feeRate` or `parseFeeRate`.
+ */
 export interface FeeRate {
   readonly satPerKvb: bigint;
 }
@@ -20,7 +22,7 @@ const RATE_UNITS: ReadonlyMap<string, readonly [factor: bigint, decimals: number
 /** In sat/kvB. A hundred bytes at this rate cost a million coins. */
 const RATE_LIMIT = 10n ** 15n;
 
-/** A rate from a number of sat/vB, as fee estimators give it, rounded up to 0.001. */
+/** Makes a fee rate from a number of sat/vB, rounded up to a multiple of 0.001. */
 export function feeRate(satPerVbyte: number): FeeRate {
   if (typeof satPerVbyte !== 'number' || !(satPerVbyte >= 0 && satPerVbyte * 1000 < RATE_LIMIT)) {
     throw new TapwrightError('invalid-fee-rate', 'A fee rate must be a number of sat/vB, zero or more.');
@@ -29,7 +31,10 @@ export function feeRate(satPerVbyte: number): FeeRate {
   return { satPerKvb: BigInt(Math.ceil(Number((satPerVbyte * 1000).toPrecision(15)))) };
 }
 
-/** Reads "2.5", "2.5 sat/vB", "2500 sat/kvB", "625 sat/kWU" or "0.000025 BTC/kvB" exactly. */
+/**
+ * Parses a fee rate such as "2.5 sat/vB", "2500 sat/kvB", "625 sat/kWU" or "0.000025 BTC/kvB" exactly. A number without
+ * a unit is in sat/vB.
+ */
 export function parseFeeRate(text: string): FeeRate {
   const [number, name] = splitUnit(String(text));
   const unit = RATE_UNITS.get(name.toLowerCase().replace('sats/', 'sat/'));
@@ -41,11 +46,12 @@ export function parseFeeRate(text: string): FeeRate {
   });
 }
 
+/** Formats a fee rate in sat/vB, as in "2.5 sat/vB". */
 export function formatFeeRate(rate: FeeRate): string {
   return `${formatDecimal(rate.satPerKvb, 3)} sat/vB`;
 }
 
-/** BIP 141: a quarter of the weight, rounded up. */
+/** Converts a weight to virtual bytes by dividing it by four and rounding up (BIP 141). */
 export function virtualSize(weight: number): number {
   return Math.ceil(weight / 4);
 }
@@ -57,12 +63,12 @@ export function checkFeeRate(rate: FeeRate): FeeRate {
   });
 }
 
-/** The least fee that meets `rate` for a transaction of `weight`. */
+/** Returns the smallest fee, in satoshis, that pays `rate` for a transaction of this weight. */
 export function feeForWeight(weight: number, rate: FeeRate): bigint {
   return (BigInt(virtualSize(weight)) * checkFeeRate(rate).satPerKvb + 999n) / 1000n;
 }
 
-/** The rate that `fee` pays for `weight`, rounded down. */
+/** Returns the fee rate that `fee` pays for a transaction of this weight, rounded down. */
 export function feeRateOf(fee: bigint, weight: number): FeeRate {
   if (!(weight > 0)) throw new TapwrightError('out-of-range', 'A fee rate needs a weight above zero.');
   return { satPerKvb: (fee * 1000n) / BigInt(virtualSize(weight)) };

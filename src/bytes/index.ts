@@ -1,3 +1,4 @@
+// Amounts, fee rates, ids, hashes, encodings and the error type that all other subpaths use.
 export { readBinary, readText, readToken, textIn, type UserData } from '../input/user-data.ts';
 export { type AmountStyle, BITS, BTC, formatAmount, MBTC, parseAmount, SATS, type Unit } from './amount.ts';
 export { fromBase58Check, toBase58Check } from './base58.ts';

@@ -1,6 +1,6 @@
 import { TapwrightError } from './error.ts';
 
-/** A source of random bytes. Functions that need one take it as an option, so that tests can repeat. */
+/** A function that returns `length` random bytes. It must be cryptographically secure, except in tests. */
 export type Random = (length: number) => Uint8Array;
 
 /** The platform's secure generator. */

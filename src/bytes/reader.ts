@@ -1,7 +1,10 @@
 import { EMPTY } from './bytes.ts';
 import { TapwrightError } from './error.ts';
 
-/** Reads little-endian wire data. Results are views of the source, and each length is checked before use. */
+/**
+ * Reads little-endian wire data from a byte array. It throws `truncated` if the data ends early. The byte arrays that
+ * it returns are views of the source, not copies.
+ */
 export class Reader {
   readonly source: Uint8Array;
   offset = 0;
@@ -30,7 +33,7 @@ export class Reader {
     return start;
   }
 
-  /** The next byte without consuming it, or undefined at the end. */
+  /** Returns the next byte without consuming it, or undefined at the end. */
   peek(): number | undefined {
     return this.source[this.offset];
   }
@@ -75,7 +78,7 @@ export class Reader {
     return this.bytes(this.remaining);
   }
 
-  /** A CompactSize. Like Core, refuses one that is not in its shortest form. */
+  /** Reads a CompactSize. Like Bitcoin Core, it refuses an encoding that is not the shortest. */
   compactSize(): number {
     const offset = this.offset;
     const first = this.u8();
@@ -90,12 +93,12 @@ export class Reader {
     throw new TapwrightError('size-too-large', `The size at offset ${offset} is beyond any real data.`, { offset });
   }
 
-  /** Bytes behind a CompactSize length. */
+  /** Reads a CompactSize length and then that many bytes. */
   varBytes(): Uint8Array {
     return this.bytes(this.compactSize());
   }
 
-  /** Items behind a CompactSize count, each taking at least `leastItemSize` bytes. */
+  /** Reads a CompactSize count and then that many items. Each item takes at least `leastItemSize` bytes. */
   list<Item>(readItem: (reader: Reader, index: number) => Item, leastItemSize = 1): Item[] {
     const offset = this.offset;
     const count = this.compactSize();
@@ -109,12 +112,12 @@ export class Reader {
     return items;
   }
 
-  /** A list of byte strings, as in a witness. */
+  /** Reads a list of byte strings, such as a witness. */
   stack(): Uint8Array[] {
     return this.list(readVarBytes);
   }
 
-  /** Refuses unread bytes. */
+  /** Throws `trailing-bytes` if any bytes are unread. */
   end(): void {
     if (this.remaining === 0) return;
     throw new TapwrightError('trailing-bytes', `${this.remaining} unexpected bytes follow offset ${this.offset}.`, {
@@ -127,7 +130,7 @@ function readVarBytes(reader: Reader): Uint8Array {
   return reader.varBytes();
 }
 
-/** Reads one value that must fill `bytes` exactly. */
+/** Reads one value from `bytes`, and throws `trailing-bytes` if any bytes are left over. */
 export function readAll<Value>(bytes: Uint8Array, read: (reader: Reader) => Value): Value {
   const reader = new Reader(bytes);
   const value = read(reader);

@@ -16,6 +16,7 @@ function hexOf(bytes: Uint8Array, start: number, end: number): string {
   return String.fromCharCode(...codes);
 }
 
+/** Encodes bytes as lower-case hex. Use `formatId` for a txid, a block hash or an asset id. */
 export function toHex(bytes: Uint8Array): string {
   const { length } = checkBytes(bytes, 'The value');
   let text = '';
@@ -32,7 +33,7 @@ function hexDigit(text: string, offset: number): number {
   throw new TapwrightError('invalid-hex', `The character at offset ${offset} is not a hex digit.`, { offset });
 }
 
-/** Reads hex in either case. Errors never quote the text, which may be a key. */
+/** Decodes hex in either case. Its errors never quote the text, which may be a key. Use `parseTxid` for a txid. */
 export function fromHex(text: string): Uint8Array {
   if (typeof text !== 'string') throw new TapwrightError('invalid-hex', `Hex must be a string, not ${typeof text}.`);
   const bytes = new Uint8Array(text.length >>> 1);
@@ -47,15 +48,17 @@ export function isHex(text: string): boolean {
   return text.length % 2 === 0 && !/[^0-9a-f]/i.test(text);
 }
 
-/** A private copy of bytes, or the bytes that hex spells. Decoded values are views of it, safe from the caller. */
+/** Copies bytes, or decodes hex. A decoder can then return views of the result that its caller cannot change. */
 export function ownBytes(data: Uint8Array | string): Uint8Array {
   return typeof data === 'string' ? fromHex(data) : new Uint8Array(checkBytes(data, 'The data'));
 }
 
+/** Encodes bytes as padded base64. */
 export function toBase64(bytes: Uint8Array): string {
   return base64.encode(checkBytes(bytes, 'The value'));
 }
 
+/** Decodes padded base64, and throws `invalid-base64` for anything else. */
 export function fromBase64(text: string): Uint8Array {
   try {
     return base64.decode(text);

@@ -14,7 +14,7 @@ function checkBigInt(value: bigint, signed: boolean): bigint {
   throw new TapwrightError('out-of-range', `${value} does not fit in 64 ${signed ? 'signed' : 'unsigned'} bits.`);
 }
 
-/** Writes little-endian wire data. A value that does not fit its field is refused, never wrapped. */
+/** Writes little-endian wire data. A value that does not fit its field throws `out-of-range` instead of wrapping. */
 export class Writer {
   #buffer: Uint8Array;
   #length = 0;
@@ -92,7 +92,7 @@ export class Writer {
     return this;
   }
 
-  /** Bytes of a fixed-size field, such as a hash. */
+  /** Writes a field that must have exactly `length` bytes, such as a hash. `what` names the field in the error. */
   fixed(bytes: Uint8Array, length: number, what: string): this {
     return this.bytes(checkLength(bytes, length, what));
   }
@@ -104,34 +104,36 @@ export class Writer {
     return this.u8(0xff).u64(BigInt(checkInteger(value, 0, Number.MAX_SAFE_INTEGER, 'A size')));
   }
 
+  /** Writes a CompactSize length and then the bytes. */
   varBytes(bytes: Uint8Array): this {
     return this.compactSize(checkBytes(bytes, 'The data').length).bytes(bytes);
   }
 
+  /** Writes a CompactSize count and then each item. */
   list<Item>(items: readonly Item[], writeItem: (writer: Writer, item: Item) => unknown): this {
     this.compactSize(items.length);
     for (const item of items) writeItem(this, item);
     return this;
   }
 
-  /** A list of byte strings, as in a witness. */
+  /** Writes a list of byte strings, such as a witness. */
   stack(items: readonly Uint8Array[]): this {
     this.compactSize(items.length);
     for (const item of items) this.varBytes(item);
     return this;
   }
 
-  /** A copy of what was written. */
+  /** Returns a copy of what was written. */
   finish(): Uint8Array {
     return this.#buffer.slice(0, this.#length);
   }
 
-  /** What was written, perhaps without a copy: for hashing at once. */
+  /** Returns what was written, possibly without copying it. Use the result before you write again. */
   view(): Uint8Array {
     return partOf(this.#buffer, 0, this.#length);
   }
 
-  /** Wipes what was written and starts again, with the room that it has. */
+  /** Erases what was written, and keeps the buffer for reuse. */
   clear(): this {
     this.#buffer.fill(0, 0, this.#length);
     this.#length = 0;

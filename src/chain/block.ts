@@ -8,7 +8,7 @@ import type { Network } from './chain.ts';
 import type { Block, Transaction } from './shapes.ts';
 import { serializedBytes } from './transaction.ts';
 
-/** Where a transaction lies in its serialized block. */
+/** The position of a transaction in its serialized block, in bytes. */
 export interface TransactionLocation {
   readonly offset: number;
   readonly length: number;
@@ -17,6 +17,7 @@ export interface TransactionLocation {
 /** Version, two counts and a lock time. */
 const LEAST_TRANSACTION_SIZE = 10;
 
+/** Decodes a block from bytes or hex. It does not validate the block. */
 export function decodeBlock<T extends Transaction, B extends Block<T>>(
   data: Uint8Array | string,
   network: Network<T, B>,
@@ -45,10 +46,12 @@ function writeBlock<T extends Transaction, B extends Block<T>>(
   return { writer, locations };
 }
 
+/** Serializes a block, including its witnesses. */
 export function encodeBlock<T extends Transaction, B extends Block<T>>(block: B, network: Network<T, B>): Uint8Array {
   return writeBlock(block, network).writer.finish();
 }
 
+/** Returns the offset and length of each transaction in the serialized block. */
 export function transactionLocations<T extends Transaction, B extends Block<T>>(
   block: B,
   network: Network<T, B>,
@@ -56,7 +59,7 @@ export function transactionLocations<T extends Transaction, B extends Block<T>>(
   return writeBlock(block, network).locations;
 }
 
-/** Undefined only on a chain whose header hash the caller has to supply. */
+/** Returns a block's hash. It is undefined only for an old Stratis block, whose hash needs `withX13`. */
 export function blockHash<T extends Transaction, B extends Block<T>>(
   block: B,
   network: Network<T, B>,
@@ -64,7 +67,10 @@ export function blockHash<T extends Transaction, B extends Block<T>>(
   return network.chain.blockHash(block);
 }
 
-/** Whether the header commits to these transactions. Repeating the last ones keeps the root (CVE-2012-2459), and fails. */
+/**
+ * Tells whether the header's Merkle root commits to the block's transactions. It returns false for a block that repeats
+ * a transaction, even though that can leave the root unchanged (CVE-2012-2459).
+ */
 export function hasValidMerkleRoot<T extends Transaction, B extends Block<T>>(
   block: B,
   network: Network<T, B>,

@@ -11,10 +11,11 @@ import type { RelayPolicy } from './relay-policy.ts';
 import type { Block, Input, OutputOf, SpentOutputs, Transaction } from './shapes.ts';
 
 /**
- * Everything that differs between chains. Shared code calls these members and never asks which chain it has.
+ * The formats and rules that differ between chains. Implement it to add a chain, with the parts in `tapwright/extend`.
  *
- * The interpreter, descriptors, PSBTs and funding each take one more optional member, whose type that layer
- * declares. A chain without it gets Bitcoin's behaviour, and a bundle that never uses the layer does not carry it.
+ * A chain may also have the members `verification` (`VerificationRules`), `psbt` (`PsbtRules`), `funding`
+ * (`FundingRules`) and `descriptors` (`DescriptorDialect`). Each defaults to Bitcoin's behaviour. The library copies
+ * transactions with a spread, so fields of your own survive signing.
  */
 export interface Chain<T extends Transaction = Transaction, B extends Block<T> = Block<T>> {
   readonly name: string;
@@ -24,21 +25,25 @@ export interface Chain<T extends Transaction = Transaction, B extends Block<T> =
   writeTransaction(writer: Writer, tx: T, form: TransactionForm): void;
   readOutput(reader: Reader): OutputOf<T>;
   writeOutput(writer: Writer, output: OutputOf<T>): void;
-  /** Completes the parts that all chains share with this chain's defaults. Further fields on the parts are kept. */
+  /**
+   * Adds this chain's default fields to the parts that all chains share. It must keep any further fields of `parts`.
+   */
   createTransaction(parts: TransactionParts<T>): T;
-  /** An output that pays `amount` of the network's own coin in the clear. */
+  /** Makes an unblinded output that pays `amount` of the network's native asset. */
   createOutput(script: Uint8Array, amount: bigint, network: Network<T>): OutputOf<T>;
-  /** Undefined when the amount is hidden. */
+  /** Returns an output's amount, or undefined if the amount is blinded. */
   amountOf(output: OutputOf<T>): bigint | undefined;
   txid(tx: T): Txid;
   wtxid(tx: T): Wtxid;
-  /** In BIP 141's units, whatever the chain's nodes count in: four for each byte outside a witness. */
+  /**
+   * Returns the weight in BIP 141's units, four for each byte outside a witness, even if the chain's nodes use others.
+   */
   weight(tx: T): number;
 
-  /** The transaction list, count included, is left to the callback, so that shared code can note offsets. */
+  /** Reads a block. It must call `readTransactions` to read the transaction count and the transactions. */
   readBlock(reader: Reader, readTransactions: () => T[]): B;
   writeBlock(writer: Writer, block: B, writeTransactions: () => void): void;
-  /** Undefined when the hash needs a function that this chain value was not given. */
+  /** Returns the block's hash, or undefined if that needs a hash function which the caller has not supplied. */
   blockHash(block: B): BlockHash | undefined;
   /** What `header.merkleRoot` must be for these transactions. */
   transactionRoot(transactions: readonly T[]): Uint8Array;
@@ -55,12 +60,14 @@ export interface Chain<T extends Transaction = Transaction, B extends Block<T> =
 
   /** The weight that fees are charged on. */
   feeWeight(tx: T): number;
-  /** The least amount that nodes relay in an output like this one. */
+  /** Returns the smallest amount that nodes relay in an output like this one. */
   dustThreshold(output: OutputOf<T>, dustRate: FeeRate): bigint;
 }
 
+/** Says whether a serialized transaction includes its witnesses (`full`) or omits them (`stripped`). */
 export type TransactionForm = 'full' | 'stripped';
 
+/** The fields that transactions have on every chain, which `Chain.createTransaction` receives. */
 export interface TransactionParts<T extends Transaction> {
   readonly version: number;
   readonly inputs: readonly Input[];
@@ -68,25 +75,27 @@ export interface TransactionParts<T extends Transaction> {
   readonly locktime: number;
 }
 
-/** Signature hashes of one transaction. The parts that inputs share are hashed once, on first need. */
+/** Computes the signature hashes of one transaction. It hashes the parts that the inputs share only once. */
 export interface Sighasher {
-  /** Before segwit. OP_CODESEPARATORs are dropped from `scriptCode` here; FindAndDelete is the caller's. */
+  /** Returns the pre-segwit hash. It removes OP_CODESEPARATORs from `scriptCode`, but does not apply FindAndDelete. */
   legacy(input: number, scriptCode: Uint8Array, sighashType: number): Uint8Array;
-  /** BIP 143. Needs the output that this input spends. */
+  /** Returns the BIP 143 hash, which needs the output that this input spends. */
   segwitV0(input: number, scriptCode: Uint8Array, sighashType: number): Uint8Array;
-  /** BIP 341 and 342. Needs every spent output, unless the type has ANYONECANPAY. */
+  /** Returns the BIP 341 hash, which needs every spent output unless the sighash type has ANYONECANPAY. */
   taproot(input: number, sighashType: number, spend?: TaprootSpend): Uint8Array;
 }
 
+/** The details of a taproot spend that its signature hash covers. */
 export interface TaprootSpend {
-  /** Undefined on the key path. */
+  /** The hash of the leaf that is spent. Leave it out for the key path. */
   readonly leafHash?: Uint8Array | undefined;
   /** The opcode position of the last OP_CODESEPARATOR that ran. */
   readonly codeSeparator?: number | undefined;
-  /** With its 0x50 tag. */
+  /** The annex, including its first byte, 0x50. */
   readonly annex?: Uint8Array | undefined;
 }
 
+/** The leaf version and the tagged hashes that a chain uses for taproot. */
 export interface TaprootRules {
   /** The leaf version of tapscript. */
   readonly leafVersion: number;
@@ -97,13 +106,14 @@ export interface TaprootRules {
   readonly isSuccess?: (opcode: number) => boolean;
 }
 
-/** What an address says. */
+/** The scriptPubKey that an address pays, with its blinding key if it has one. */
 export interface Destination {
   readonly script: Uint8Array;
-  /** The key to hide amounts for, on a chain with confidential addresses. */
+  /** The public key that a confidential address asks the payer to blind the output for. */
   readonly blindingKey?: Uint8Array | undefined;
 }
 
+/** Converts between a network's addresses and the scripts that they pay. */
 export interface AddressFormat {
   /** Undefined for a script that has no address. */
   encode(destination: Destination): string | undefined;
@@ -111,7 +121,10 @@ export interface AddressFormat {
   decode(text: string): Destination;
 }
 
-/** A chain and its constants. Spread one to change a part: `{ ...bitcoin, curve: nobleCurve }`. */
+/**
+ * A chain with the constants of one of its networks. Copy it to change a part, as in `{ ...bitcoin, curve: nobleCurve
+ * }`.
+ */
 export interface Network<T extends Transaction = Transaction, B extends Block<T> = Block<T>> extends KeyNetwork {
   readonly chain: Chain<T, B>;
   readonly genesisHash: BlockHash;
@@ -120,15 +133,15 @@ export interface Network<T extends Transaction = Transaction, B extends Block<T>
   readonly uriScheme?: string;
   /** The SLIP 44 number in BIP 44 paths. */
   readonly coinType: number;
-  /** How people write amounts of the network's coin, the main unit first. */
+  /** The units of the network's native asset. The main unit comes first. */
   readonly units: readonly Unit[];
-  /** The aimed-for seconds between blocks, for saying roughly how long a lock lasts. */
+  /** The target time between blocks in seconds, which is used to estimate how long a timelock lasts. */
   readonly blockSeconds: number;
   /** The lowest rate that nodes relay by default. */
   readonly minRelayRate: FeeRate;
-  /** On a network whose nodes are Bitcoin Core. Change it with `withRelayPolicy`. */
+  /** The relay policy, if the network's nodes are Bitcoin Core. Change it with `withRelayPolicy`. */
   readonly relayPolicy?: RelayPolicy | undefined;
-  /** The rate from which nodes work out what is dust. */
+  /** The fee rate from which nodes calculate the dust limit. */
   readonly dustRate: FeeRate;
   /** Script flags that are consensus here and not on every network of the chain, such as `CHECKTEMPLATEVERIFY`. */
   readonly softForks: readonly string[];

@@ -1,3 +1,5 @@
+// Transactions, blocks, signature hashes and Merkle proofs. These functions work on every chain, and take the network
+// as an argument. Encoding what you decoded gives back the same bytes.
 export {
   blockHash,
   decodeBlock,

@@ -2,8 +2,12 @@ import { concatBytes, equalBytes } from '../bytes/bytes.ts';
 import { itemAt } from '../bytes/error.ts';
 import { type HashFunction, hash256 } from '../bytes/hash.ts';
 
-/** The path from one leaf to the root, as Electrum and Esplora servers give it (there in display order). */
+/**
+ * The Merkle branch from one transaction to the root. Electrum and Esplora servers give its hashes in display order, so
+ * reverse their bytes first.
+ */
 export interface MerkleProof {
+  /** The transaction's position in its block. */
   readonly index: number;
   /** From the leaf upwards, in wire order. */
   readonly siblings: readonly Uint8Array[];
@@ -24,11 +28,12 @@ export function merkleLevels(leaves: readonly Uint8Array[], hash: HashFunction =
   return levels;
 }
 
-/** The root of Bitcoin's transaction tree; zeros for no leaves. */
+/** Computes the Merkle root of txids in wire order. It returns 32 zero bytes for an empty list. */
 export function merkleRoot(leaves: readonly Uint8Array[], hash: HashFunction = hash256): Uint8Array {
   return merkleLevels(leaves, hash).at(-1)?.[0] ?? new Uint8Array(32);
 }
 
+/** Builds the Merkle branch for the leaf at `index`. */
 export function merkleProof(leaves: readonly Uint8Array[], index: number, hash: HashFunction = hash256): MerkleProof {
   itemAt(leaves, index, 'leaf');
   const siblings = merkleLevels(leaves, hash)
@@ -37,7 +42,7 @@ export function merkleProof(leaves: readonly Uint8Array[], index: number, hash: 
   return { index, siblings };
 }
 
-/** Whether `leaf` stands at the proof's index under `root`. */
+/** Tells whether the proof places `leaf` at its index under the Merkle root `root`. */
 export function verifyMerkleProof(
   leaf: Uint8Array,
   proof: MerkleProof,

@@ -2,7 +2,9 @@ import { TapwrightError } from '../bytes/error.ts';
 import type { FeeRate } from '../bytes/fee-rate.ts';
 import type { Network } from './chain.ts';
 
-/** What nodes of one release of Bitcoin Core relay by default, where releases differ. */
+/**
+ * The default relay settings of one release of Bitcoin Core. It lists only the settings that differ between releases.
+ */
 export interface RelayPolicy {
   readonly name: string;
   /** `-minrelaytxfee`. `withRelayPolicy` makes it the network's. */
@@ -17,13 +19,13 @@ export interface RelayPolicy {
   readonly totalDataSize: number;
   /** The signature checks that a transaction's inputs may run outside witnesses, counted as in BIP 54. */
   readonly legacySigops: number;
-  /** Which parents may pay less than the minimum, when their child makes up for it. */
+  /** Which parents may pay less than the minimum fee rate when their child makes up the difference. */
   readonly carriedParents: 'any' | 'version-3';
   /** Whether the mempool limits and compares whole clusters, or each transaction's ancestors and descendants. */
   readonly mempool: 'clusters' | 'ancestors';
-  /** How many unconfirmed transactions may be so related. */
+  /** The most unconfirmed transactions in one cluster, or in one set of ancestors or descendants. */
   readonly relatedCount: number;
-  /** Their virtual size together. */
+  /** The largest total virtual size of those transactions. */
   readonly relatedVsize: number;
 }
 
@@ -55,7 +57,7 @@ const CORE_31: RelayPolicy = {
   relatedVsize: 101_000,
 };
 
-/** The policies of Bitcoin Core 31, which Bitcoin's networks have, and of Core 29.0. */
+/** The relay policies of Bitcoin Core 31 and 29.0. Bitcoin's networks use `core-31` by default. */
 export const RELAY_POLICIES: Readonly<Record<'core-31' | 'core-29', RelayPolicy>> = {
   'core-31': CORE_31,
   'core-29': CORE_29,
@@ -66,7 +68,10 @@ export function relayPolicyOf({ relayPolicy, minRelayRate }: Network): RelayPoli
   return { ...(relayPolicy ?? { ...CORE_29, incrementalRate: minRelayRate }), minRelayRate };
 }
 
-/** The network as nodes with this policy see it. One whose nodes are not Core, such as Liquid, keeps its own rules. */
+/**
+ * Returns a copy of the network with another relay policy. A network whose nodes are not Bitcoin Core, such as Liquid,
+ * is returned unchanged.
+ */
 export function withRelayPolicy<N extends Network>(network: N, policy: keyof typeof RELAY_POLICIES | RelayPolicy): N {
   const relayPolicy = typeof policy === 'string' ? [CORE_31, CORE_29].find(({ name }) => name === policy) : policy;
   if (!relayPolicy?.minRelayRate) {

@@ -21,7 +21,7 @@ export function serializedBytes(data: Uint8Array | string): Uint8Array {
   return ownBytes(data);
 }
 
-/** Reads bytes or hex, which must hold one transaction and nothing more. */
+/** Decodes a transaction from bytes or hex, which must contain nothing else. It does not validate the transaction. */
 export function decodeTransaction<T extends Transaction>(data: Uint8Array | string, network: Network<T>): T {
   return within('Transaction', {}, () => {
     const bytes = serializedBytes(data);
@@ -40,6 +40,7 @@ export function decodeTransaction<T extends Transaction>(data: Uint8Array | stri
   });
 }
 
+/** Serializes a transaction. The `stripped` form omits the witnesses. */
 export function encodeTransaction<T extends Transaction>(
   tx: T,
   network: Network<T>,
@@ -48,24 +49,30 @@ export function encodeTransaction<T extends Transaction>(
   return writeAll((writer) => network.chain.writeTransaction(writer, tx, form));
 }
 
-/** Reads one serialized output, as a prevout is given. */
+/** Decodes one serialized output from bytes or hex. */
 export function decodeOutput<T extends Transaction>(data: Uint8Array | string, network: Network<T>): OutputOf<T> {
   return within('Output', {}, () => readAll(ownBytes(data), (reader) => network.chain.readOutput(reader)));
 }
 
+/** Serializes one output. */
 export function encodeOutput<T extends Transaction>(output: OutputOf<T>, network: Network<T>): Uint8Array {
   return writeAll((writer) => network.chain.writeOutput(writer, output));
 }
 
+/** The argument of `createTransaction`. */
 export interface TransactionDraft<T extends Transaction> {
-  /** Default 2, which relative locks need. */
+  /** The default is 2, which relative timelocks need. */
   readonly version?: number;
-  /** An input defaults to unsigned and replaceable. */
+  /** By default, an input is unsigned and signals RBF. */
   readonly inputs: readonly (Outpoint & Partial<T['inputs'][number]>)[];
   readonly outputs: readonly OutputOf<T>[];
   readonly locktime?: number;
 }
 
+/**
+ * Builds a transaction from exactly these inputs and outputs. It adds no change and does not check the fee. To make a
+ * payment, use `fundPsbt`.
+ */
 export function createTransaction<T extends Transaction>(draft: TransactionDraft<T>, network: Network<T>): T {
   const inputs = draft.inputs.map((input) => ({
     ...input,
@@ -81,30 +88,35 @@ export function createTransaction<T extends Transaction>(draft: TransactionDraft
   });
 }
 
-/** A copy of `tx` with some fields of one input changed. */
+/** Returns a copy of `tx` with some fields of one input changed. */
 export function updateTransactionInput<T extends Transaction>(tx: T, index: number, change: Partial<Input>): T {
   const changed = { ...itemAt(tx.inputs, index, 'input'), ...change };
   return { ...tx, inputs: tx.inputs.map((input, at) => (at === index ? changed : input)) };
 }
 
+/** Computes a transaction's txid. Use `formatId` to show it. */
 export function transactionId<T extends Transaction>(tx: T, network: Network<T>): Txid {
   return network.chain.txid(tx);
 }
 
+/** Computes a transaction's wtxid, which also covers its witnesses. On Bitcoinpay, this is the full hash. */
 export function witnessTransactionId<T extends Transaction>(tx: T, network: Network<T>): Wtxid {
   return network.chain.wtxid(tx);
 }
 
+/** Computes a transaction's weight (BIP 141). `virtualSize` converts a weight to virtual bytes. */
 export function transactionWeight<T extends Transaction>(tx: T, network: Network<T>): number {
   return network.chain.weight(tx);
 }
 
-/** Whether the transaction has anything that its txid leaves out. On Liquid, proofs and peg-in witnesses count. */
+/**
+ * Tells whether the transaction has data that its txid does not cover. On Liquid, proofs and peg-in witnesses count.
+ */
 export function hasWitness<T extends Transaction>(tx: T, network: Network<T>): boolean {
   return encodeTransaction(tx, network).length !== encodeTransaction(tx, network, 'stripped').length;
 }
 
-/** What an input adds to a transaction that has witnesses, so that even an empty witness counts, as in Core. */
+/** Returns the weight that an input adds to a segwit transaction. An empty witness counts too, as in Bitcoin Core. */
 export function inputWeight<T extends Transaction>(input: InputOf<T>, network: Network<T>): number {
   const { chain } = network;
   const other = { ...input, witness: chain.segwit === false ? [] : [EMPTY] };
@@ -113,7 +125,10 @@ export function inputWeight<T extends Transaction>(input: InputOf<T>, network: N
   return weigh(other, input) - weigh(other);
 }
 
-/** Make one for a transaction and use it for all its inputs. */
+/**
+ * Returns an object that computes legacy, BIP 143 and BIP 341 signature hashes. Reuse it for all inputs of the
+ * transaction, because it caches the parts that they share.
+ */
 export function createSighasher<T extends Transaction>(tx: T, spent: SpentOutputs<T>, network: Network<T>): Sighasher {
   return network.chain.sighasher(tx, spent, network);
 }
@@ -125,16 +140,18 @@ export function isNullOutpoint({ txid, vout }: Outpoint): boolean {
 /** The confirmations that a block's reward needs before it can be spent. */
 export const COINBASE_MATURITY = 100;
 
+/** Tells whether a transaction is a coinbase. On Bitcoinpay, use `isBitcoinpayCoinbase`. */
 export function isCoinbase(tx: Transaction): boolean {
   const { inputs } = tx;
   return inputs.length === 1 && inputs.every(isNullOutpoint);
 }
 
-/** `txid:vout`, with the id in display order. */
+/** Formats an outpoint as `txid:vout`, with the txid as explorers show it. */
 export function formatOutpoint(outpoint: Outpoint): string {
   return `${formatId(outpoint.txid)}:${outpoint.vout}`;
 }
 
+/** Parses an outpoint that is written as `txid:vout`. */
 export function parseOutpoint(text: string): Outpoint {
   const [, txid, vout] = /^([^:]*):(\d+)$/.exec(text) ?? [];
   if (txid === undefined) throw new TapwrightError('invalid-outpoint', 'An outpoint is written as txid:vout.');

@@ -6,8 +6,9 @@ import { TracedReader } from './traced-reader.ts';
 // Finds each field's bytes by watching a chain's own codec, so that no format is described twice. Byte strings and
 // lists are known by what the reader returned. A number is known by which bytes change when it is changed.
 
+/** The position of one field in serialized data, in bytes. */
 export interface FieldRange extends Span {
-  /** Such as `inputs.0.sequence`. A list's length is its `count`; what frames the fields is a `marker`. */
+  /** The field's name, such as `inputs.0.sequence`. A list's length is named `count`, and framing bytes `marker`. */
   readonly path: string;
   /** In decimal, where the field is a number. */
   readonly value?: string | undefined;

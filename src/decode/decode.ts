@@ -102,6 +102,7 @@ const KINDS: Readonly<Record<string, Kind>> = {
   },
 };
 
+/** The kinds of data that `decodeData` accepts as its `as` option. */
 export const DATA_KINDS: readonly string[] = Object.keys(KINDS);
 
 const SETTLE_HINT = `If you know what it is, say so with --as: ${DATA_KINDS.join(', ')}.`;
@@ -164,7 +165,13 @@ function addressInReply({ data, token }: Sample): string | undefined {
   return typeof value === 'string' && /^\w{14,2000}$/.test(value) && /[^0-9a-fx]/i.test(value) ? value : undefined;
 }
 
-/** Recognises and explains a transaction, block, PSBT, PSET, address, URI, key, script, descriptor or wallet file. */
+/**
+ * Identifies and explains a transaction, block, PSBT, PSET, address, URI, key, script, descriptor or wallet file. It
+ * shows only the public part of a private key.
+ *
+ * Set `as` where the kind is ambiguous. Without it, 32 bytes throw `ambiguous-data`, and bytes that start like a
+ * transaction or end in a truncated push are not read as a script.
+ */
 export async function decodeData(data: UserData, options: DecodeOptions = {}): Promise<Decoded> {
   const message = await qrMessageIn(data);
   return message

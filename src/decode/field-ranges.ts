@@ -72,8 +72,8 @@ function* psbtRanges(bytes: Uint8Array, network: Network): Generator<FieldRange>
 }
 
 /**
- * Where each field lies in a serialized `transaction`, `block`, `psbt` or `pset`, given as bytes or hex. The ranges are
- * in order and cover each byte once. Each transaction of a block is one range.
+ * Locates each field in a serialized `transaction`, `block`, `psbt` or `pset`, given as bytes or hex. The ranges are in
+ * order and cover each byte once. Each transaction of a block is one range.
  */
 export function fieldRanges(data: Uint8Array | string, network: Network, options: { kind: string }): FieldRange[] {
   const { kind } = options;

@@ -12,15 +12,17 @@ export interface Sample {
   readonly options: DecodeOptions;
 }
 
+/** The options of `decodeData`. */
 export interface DecodeOptions extends NetworkChoice {
-  /** The kind to read the data as, where it could be several. */
+  /** The kind to read the data as, from `DATA_KINDS`. By default the kind is detected. */
   readonly as?: string | undefined;
+  /** Accepts a descriptor that Bitcoin Core refuses as unsafe. */
   readonly allowUnsafe?: boolean | undefined;
   /** Which account of a wallet file that has several. */
   readonly account?: string | undefined;
 }
 
-/** What the data is, field by field and ready for JSON. */
+/** The result of `decodeData`, ready for JSON. Its other fields depend on `kind`. */
 export type Decoded = JsonObject & {
   readonly kind: string;
   /** The first network that the data fits. Some data fits several. */

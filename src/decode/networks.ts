@@ -3,7 +3,10 @@ import { TapwrightError } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Fits } from './layouts.ts';
 
-/** A network by name, and for a private Elements chain what sets it apart. Ids are in display order. */
+/**
+ * Selects a network by name. For a private Elements chain, it also gives the genesis hash and the policy asset, in
+ * display order.
+ */
 export interface NetworkChoice {
   readonly network?: string | undefined;
   readonly genesis?: string | undefined;
@@ -65,12 +68,13 @@ export async function* candidateNetworks(
   }
 }
 
-/** The chosen network, or Bitcoin. */
+/** Loads the chosen network. The default is Bitcoin's main network. */
 export async function findNetwork(choice: NetworkChoice): Promise<Network> {
   for await (const network of candidateNetworks(choice)) return network;
   return bitcoin;
 }
 
+/** A value with the network on which it was read. */
 export interface OnNetwork<Value> {
   readonly value: Value;
   readonly network: Network;
@@ -111,8 +115,8 @@ function mostTelling(
 }
 
 /**
- * Lets the data decide: the first candidate on which `read` succeeds, else the most telling refusal. `belongs` picks
- * among networks that share a format, and is ignored if it picks none.
+ * Calls `read` on each candidate network, and returns the first result that succeeds. If all fail, it throws the most
+ * specific error. `belongs` chooses among networks that share a format, and is ignored if it accepts none.
  */
 export async function readOnNetwork<Value>(
   search: NetworkSearch,

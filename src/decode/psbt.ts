@@ -56,8 +56,8 @@ export async function readPsbtAndGuess(
 }
 
 /**
- * Reads a PSBT or a PSET on the network that it points to, and on mainnet if it points to several. A PSET may name a
- * private Elements chain by its genesis hash.
+ * Reads a PSBT or a PSET and detects its network. It assumes the main network if several fit. A PSET may name a private
+ * Elements chain by its genesis hash.
  */
 export async function readPsbtOnNetwork(
   data: UserData,

@@ -17,7 +17,7 @@ const FINAL_CODES = [
 
 const isFinal = ({ code, details }: TapwrightError): boolean => FINAL_CODES.includes(code) || details.unsafe === true;
 
-/** `readWallet` on the network that the data fits. It also takes the parts of a QR code. */
+/** Reads a wallet file as `readWallet` does, and detects its network. It also accepts the parts of a QR code. */
 export async function readWalletOnNetwork(
   data: UserData,
   choice: NetworkChoice,

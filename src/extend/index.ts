@@ -1,4 +1,4 @@
-// What the author of a chain builds with. A wallet needs none of it.
+// The parts from which you can build a chain of your own. A wallet does not need them.
 export { type Base58Versions, base58Addresses, standardAddresses } from '../address/formats.ts';
 export { readHeader } from '../bitcoin/block.ts';
 export { bitcoinChain } from '../bitcoin/chain.ts';

@@ -15,10 +15,14 @@ import {
 
 // Lists as people keep them: JSON, or CSV as a spreadsheet saves it.
 
+/** One row of a list that was read from CSV or JSON. */
 export interface TableRow {
-  /** Where a person finds it, such as `Line 4` or `Entry 2`. */
+  /** The row's location for error messages, such as `Line 4` or `Entry 2`. */
   readonly place: string;
-  /** By column name in `plainName` form. Empty cells are left out; nested JSON is flattened, as in `statusconfirmed`. */
+  /**
+   * The non-empty cells, by column name in lower case without punctuation. Nested JSON is flattened, so that
+   * `status.confirmed` becomes `statusconfirmed`.
+   */
   readonly cells: ReadonlyMap<string, string>;
 }
 

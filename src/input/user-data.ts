@@ -6,7 +6,7 @@ import { checkJsonLimits, mapJsonNumbers } from './json-scan.ts';
 
 // Files and pasted text as people have them. Every reader of users' input starts here.
 
-/** What a person supplies: pasted text, or a file's bytes. */
+/** Input from a person, as pasted text or as the bytes of a file. */
 export type UserData = Uint8Array | string;
 
 /** In bytes of a file or characters of a string. The largest block in hex takes a quarter of it, and half in UTF-16. */
@@ -37,7 +37,11 @@ export function countUpTo(most: number, character: string, text: string): number
   return count;
 }
 
-/** The text in `data` (UTF-8 or UTF-16) with plain line ends and no byte-order mark; undefined for binary data. */
+/**
+ * Decodes UTF-8 or UTF-16 text, normalizes its line endings and removes any byte-order mark. It returns undefined for
+ * binary data. A file in a Windows code page is read only if its non-ASCII characters are all in lines that start with
+ * `#`.
+ */
 export function textIn(data: UserData): string | undefined {
   const isTyped = typeof data === 'string';
   const isLong = (isTyped ? data : checkBytes(data, 'The data')).length > MAX_TEXT_SIZE;
@@ -48,7 +52,7 @@ export function textIn(data: UserData): string | undefined {
   return text.replace(/^\ufeff+/, '').replace(/\r\n?/g, '\n');
 }
 
-/** `textIn` for input that must be text. */
+/** Decodes text as `textIn` does, but throws if the data is binary. */
 export function readText(data: UserData): string {
   const text = textIn(data);
   if (text !== undefined) return text;
@@ -106,7 +110,10 @@ export function readLines(data: UserData): { readonly line: number; readonly tex
     .filter(({ text }) => text !== '' && !text.startsWith('#'));
 }
 
-/** One value that holds no spaces, such as a descriptor or an address, however it was wrapped, quoted or commented. */
+/**
+ * Reads one value that has no spaces, such as a descriptor or an address. It ignores line wrapping, surrounding quotes,
+ * Markdown code fences and comment lines.
+ */
 export function readToken(data: UserData): string {
   const lines = withoutFences(plainText(readText(data))).split('\n');
   // A descriptor's checksum that was wrapped onto its own line is not a comment.
@@ -138,7 +145,7 @@ export function readJson(data: UserData): unknown {
   }
 }
 
-/** `readJson`, with each number as the string that spells it: no amount passes through a float. */
+/** Parses JSON, but returns each number as a string, so that no amount is rounded to a float. */
 export function readExactJson(data: UserData): unknown {
   const text = readJsonText(data);
   readJson(text);
@@ -161,7 +168,9 @@ function textInReply(reply: unknown): string {
   throw new TapwrightError('unrecognised-data', `The JSON has none of the fields ${REPLY_FIELDS.join(', ')}.`);
 }
 
-/** The bytes in binary data, in hex or base64 however wrapped, or in a node's JSON reply. */
+/**
+ * Reads bytes that are given as binary, hex or base64. The text may be wrapped, quoted or inside a node's JSON reply.
+ */
 export function readBinary(data: UserData): Uint8Array {
   const text = textIn(data);
   if (text === undefined) return new Uint8Array(data as Uint8Array);

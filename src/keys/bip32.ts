@@ -10,7 +10,7 @@ import { type DerivationPath, HARDENED, parsePath } from './path.ts';
 import { PrivateKey } from './private-key.ts';
 import { type PublicKey, tweakPublicPoints } from './public-key.ts';
 
-/** A node of a BIP 32 tree. It belongs to no network: only its text does. */
+/** A BIP 32 extended key, with or without its private key. Only its text form belongs to a network. */
 export interface ExtendedKey {
   readonly depth: number;
   readonly parentFingerprint: Uint8Array;
@@ -21,14 +21,17 @@ export interface ExtendedKey {
   readonly privateKey?: PrivateKey;
 }
 
+/** A BIP 32 extended key that has its private key. */
 export interface ExtendedPrivateKey extends ExtendedKey {
   readonly privateKey: PrivateKey;
 }
 
+/** Tells whether an extended key has its private key. */
 export function hasPrivateKey(key: ExtendedKey): key is ExtendedPrivateKey {
   return key.privateKey !== undefined;
 }
 
+/** Derives the BIP 32 master key from a seed of 16 to 64 bytes. */
 export function masterKeyFromSeed(seed: Uint8Array, curve: Curve = defaultCurve): ExtendedPrivateKey {
   checkInteger(checkBytes(seed, 'A seed').length, 16, 64, "A seed's length in bytes");
   const digest = hmacSha512(utf8Bytes('Bitcoin seed'), seed);
@@ -44,11 +47,12 @@ export function masterKeyFromSeed(seed: Uint8Array, curve: Curve = defaultCurve)
   };
 }
 
+/** Returns a public key's BIP 32 fingerprint, which is the first four bytes of its `hash160`. */
 export function keyFingerprint(key: PublicKey): Uint8Array {
   return hash160(key).slice(0, 4);
 }
 
-/** The same node without its private key. */
+/** Returns a copy of an extended key without its private key. */
 export function toExtendedPublicKey(key: ExtendedKey): ExtendedKey {
   const { privateKey: _, ...publicPart } = key;
   return publicPart;
@@ -72,6 +76,9 @@ export function childTweak(parent: ExtendedKey, index: number): { tweak: Uint8Ar
   return { tweak: digest.slice(0, 32), chainCode: digest.slice(32) };
 }
 
+/**
+ * Derives one child of an extended key. Add `HARDENED` to the index for a hardened child, which needs the private key.
+ */
 export function deriveChild(parent: ExtendedPrivateKey, index: number, curve?: Curve): ExtendedPrivateKey;
 export function deriveChild(parent: ExtendedKey, index: number, curve?: Curve): ExtendedKey;
 export function deriveChild(parent: ExtendedKey, index: number, curve: Curve = defaultCurve): ExtendedKey {
@@ -108,7 +115,7 @@ export function publicChildren(parent: ExtendedKey, curve: Curve): (from: number
   };
 }
 
-/** Follows `path`, numbers or text such as `m/84'/0'/0'`, down from `key`. */
+/** Derives the key at `path` below `key`. The path is a list of indexes, or text such as `m/84'/0'/0'`. */
 export function derivePath(key: ExtendedPrivateKey, path: DerivationPath | string, curve?: Curve): ExtendedPrivateKey;
 export function derivePath(key: ExtendedKey, path: DerivationPath | string, curve?: Curve): ExtendedKey;
 export function derivePath(key: ExtendedKey, path: DerivationPath | string, curve: Curve = defaultCurve): ExtendedKey {

@@ -4,8 +4,9 @@ import { checkBytes } from '../bytes/bytes.ts';
 import { TapwrightError } from '../bytes/error.ts';
 import { type Random, secureRandom } from '../bytes/random.ts';
 
+/** The options that the mnemonic functions share. */
 export interface MnemonicOptions {
-  /** Default English. Others are in `@scure/bip39/wordlists/`. */
+  /** The default is English. Import other languages from `@scure/bip39/wordlists/`. */
   readonly wordlist?: string[];
 }
 
@@ -48,12 +49,14 @@ function readMnemonic(mnemonic: string, wordlist: string[]): { phrase: string; e
   }
 }
 
+/** Encodes 16, 20, 24, 28 or 32 bytes of entropy as a BIP 39 mnemonic. */
 export function mnemonicFromEntropy(entropy: Uint8Array, options: MnemonicOptions = {}): string {
   const { wordlist = english } = options;
   checkWordCount((checkBytes(entropy, 'Entropy').length * 3) / 4);
   return entropyToMnemonic(entropy, wordlist);
 }
 
+/** Generates a BIP 39 mnemonic with the platform's secure random generator. It has 12 words unless you set `words`. */
 export function generateMnemonic(
   options: MnemonicOptions & { readonly words?: number; readonly random?: Random } = {},
 ): string {
@@ -62,12 +65,16 @@ export function generateMnemonic(
   return mnemonicFromEntropy(random((words * 4) / 3), options);
 }
 
+/** Returns the entropy of a mnemonic. It throws `invalid-mnemonic` or `bad-checksum` if the mnemonic is not valid. */
 export function entropyFromMnemonic(mnemonic: string, options: MnemonicOptions = {}): Uint8Array {
   const { wordlist = english } = options;
   return readMnemonic(mnemonic, wordlist).entropy;
 }
 
-/** The 64-byte seed of a mnemonic, whose words and checksum are checked first. */
+/**
+ * Checks a mnemonic's words and checksum, and derives its 64-byte seed. Case and extra spaces in the mnemonic are
+ * ignored. Every `passphrase` is valid, so a mistyped one gives a different wallet.
+ */
 export function seedFromMnemonic(
   mnemonic: string,
   options: MnemonicOptions & { readonly passphrase?: string } = {},

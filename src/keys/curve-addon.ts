@@ -3,7 +3,10 @@ import { taggedHash } from '../bytes/hash.ts';
 import { bigIntToBytes, bytesToBigInt } from '../bytes/text.ts';
 import { CURVE_ORDER, type Curve, rememberingLast, unlessInvalid } from './curve.ts';
 
-/** What is used of the `secp256k1` package, version 5. Its functions throw on bad input, and some work in place. */
+/**
+ * The functions of the `secp256k1` package, version 5, that `nativeCurve` uses. They throw on bad input, and some
+ * change their arguments.
+ */
 export interface Secp256k1Addon {
   publicKeyVerify(point: Uint8Array): boolean;
   publicKeyCreate(secret: Uint8Array, compressed: boolean): Uint8Array;

@@ -4,8 +4,8 @@ import type { Curve } from './curve.ts';
 import { addonCurve, type Secp256k1Addon } from './curve-addon.ts';
 
 /**
- * Native libsecp256k1, from the `secp256k1` package that you install and pass in. Schnorr signatures are made by the
- * default curve; if you give `schnorr`, that both makes and verifies them.
+ * Makes a curve from the native `secp256k1` package, which you install and pass in. That package cannot make Schnorr
+ * signatures, so the default curve makes them. If you give `schnorr`, that curve makes and verifies them instead.
  */
 export function nativeCurve(addon: Secp256k1Addon, schnorr?: Curve): Curve {
   // Otherwise every signature would just count as invalid.

@@ -22,7 +22,7 @@ function writePoint(point: WeierstrassPoint<bigint>, compressed = true): Uint8Ar
   return point.is0() ? null : point.toBytes(compressed);
 }
 
-/** Audited JavaScript that runs anywhere: the default outside Node. */
+/** The curve from `@noble/curves`, in pure JavaScript. It is the default outside Node. */
 export const nobleCurve: Curve = {
   name: 'noble',
   isPoint: /* @__PURE__ */ rememberingLast((point) => unlessInvalid(() => writePoint(readPoint(point))) !== undefined),

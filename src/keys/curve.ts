@@ -1,11 +1,14 @@
 import { equalBytes } from '../bytes/bytes.ts';
 
 /**
- * The secp256k1 operations that everything else stands on. A caller may supply another: `{ ...bitcoin, curve }`.
- * It is tried on known answers at its first use, and refused with `invalid-curve` if it gives a wrong one.
+ * The secp256k1 operations that the library uses. The default is libsecp256k1 as WebAssembly under Node, and
+ * `@noble/curves` elsewhere. Neither needs a bundler plugin or a copied file. To supply your own, use `{ ...bitcoin,
+ * curve }` as the network. A curve is tested on known answers at its first use, and a wrong answer throws
+ * `invalid-curve`.
  *
- * Points are SEC 1 bytes, and results are compressed unless asked otherwise. Secrets and scalars are 32 big-endian
- * bytes. A secret is always valid, since `PrivateKey` checks it; points, scalars and signatures may be anything.
+ * Points are SEC 1 bytes, and results are compressed unless the caller asks otherwise. Secrets and scalars are 32
+ * big-endian bytes. A secret is always valid, since `PrivateKey` checks it, but points, scalars and signatures may be
+ * invalid.
  */
 export interface Curve {
   readonly name: string;
@@ -49,6 +52,7 @@ export function rememberingLast(isPoint: Curve['isPoint']): Curve['isPoint'] {
   };
 }
 
+/** A point, and the scalar whose multiple of the generator is to be added to it. */
 export interface PointTweak {
   readonly point: Uint8Array;
   readonly scalar: Uint8Array;

@@ -8,17 +8,18 @@ import { testedCurve } from './curve-test.ts';
 import type { PrivateKey } from './private-key.ts';
 import { SIGHASH } from './sighash-type.ts';
 
-/** An ECDSA signature as scripts carry it: with the byte that says what it covers. */
+/** An ECDSA signature with its sighash type. */
 export interface EcdsaSignature {
   readonly r: bigint;
   readonly s: bigint;
   readonly sighashType: number;
 }
 
+/** The options of `signEcdsa`. */
 export interface EcdsaOptions {
   /** Default `SIGHASH.ALL`. It must be the type that the digest was made with. */
   readonly sighashType?: number;
-  /** Whether to try nonces until R saves a byte, as Core does. Default true. */
+  /** Whether to grind for a low R, which saves a byte, as Bitcoin Core does. The default is true. */
   readonly lowR?: boolean;
   readonly curve?: Curve;
 }
@@ -39,6 +40,7 @@ export function isStrictDerSignature(bytes: Uint8Array): boolean {
   return rLength !== undefined && integerLength(bytes, 4 + rLength) === bytes.length - 7 - rLength;
 }
 
+/** Decodes a signature in strict DER followed by a sighash byte (BIP 66). Anything else throws `invalid-signature`. */
 export function decodeEcdsaSignature(bytes: Uint8Array): EcdsaSignature {
   if (!isStrictDerSignature(bytes)) {
     throw new TapwrightError('invalid-signature', 'The signature is not strict DER followed by a sighash byte.');
@@ -72,6 +74,7 @@ function encodeHalves(halves: Uint8Array, sighashType: number): Uint8Array {
   return encoded;
 }
 
+/** Encodes a signature as DER followed by its sighash byte, as it appears in a scriptSig or a witness. */
 export function encodeEcdsaSignature(signature: EcdsaSignature): Uint8Array {
   const { r, s, sighashType } = signature;
   // A decoded signature may hold numbers past 32 bytes.
@@ -79,12 +82,15 @@ export function encodeEcdsaSignature(signature: EcdsaSignature): Uint8Array {
   return encodeHalves(concatBytes(bigIntToBytes(r, size), bigIntToBytes(s, size)), sighashType);
 }
 
-/** From the 64 bytes `r || s` that HSMs and curve libraries give. */
+/**
+ * Makes a signature from the 64 bytes `r || s` that HSMs and curve libraries return. It does not normalize a high S.
+ */
 export function ecdsaFromCompact(compact: Uint8Array, sighashType: number): EcdsaSignature {
   checkLength(compact, 64, 'A compact signature');
   return { r: bytesToBigInt(partOf(compact, 0, 32)), s: bytesToBigInt(partOf(compact, 32)), sighashType };
 }
 
+/** Tells whether a signature has a low S, which nodes require for relay (BIP 146). */
 export function hasLowS(signature: Pick<EcdsaSignature, 's'>): boolean {
   return signature.s <= CURVE_ORDER >> 1n;
 }
@@ -105,7 +111,7 @@ function signCompact(digest: Uint8Array, key: Pick<PrivateKey, 'reveal'>, option
   return checkLength(compact, 64, 'A compact signature');
 }
 
-/** Deterministic, with a low S; the same bytes as Core gives. */
+/** Signs a 32-byte digest. The signature is deterministic, has a low S, and has the same bytes as Bitcoin Core's. */
 export function signEcdsa(digest: Uint8Array, key: PrivateKey, options: EcdsaOptions = {}): EcdsaSignature {
   return ecdsaFromCompact(signCompact(digest, key, options), options.sighashType ?? SIGHASH.ALL);
 }
@@ -119,7 +125,10 @@ export function signEcdsaEncoded(
   return encodeHalves(signCompact(digest, key, options), options.sighashType ?? SIGHASH.ALL);
 }
 
-/** False for a bad key too. A high S verifies, as in consensus; relay also wants `hasLowS`. */
+/**
+ * Verifies an ECDSA signature, and returns false for an invalid key. It accepts a high S, as consensus does, so check
+ * `hasLowS` too if the transaction must be relayed.
+ */
 export function verifyEcdsa(
   digest: Uint8Array,
   key: Uint8Array,

@@ -8,7 +8,7 @@ import { type KeyNetwork, type KeyVersions, MAIN_KEY_VERSIONS, TEST_KEY_VERSIONS
 import { PrivateKey } from './private-key.ts';
 import { parsePublicKey } from './public-key.ts';
 
-/** The descriptor form that a SLIP 132 prefix stands for. */
+/** The type of descriptor that a SLIP 132 prefix, such as `zpub`, implies. */
 export type ImpliedScript = 'sh(wpkh)' | 'wpkh' | 'sh(wsh(multi))' | 'wsh(multi)';
 
 const SLIP132: readonly (readonly [xpub: number, xprv: number, script: ImpliedScript, plain: KeyVersions])[] = [
@@ -60,7 +60,10 @@ export function encodeExtendedKeyBody(key: ExtendedKey, secret?: PrivateKey): Ui
   return (secret ? writer.u8(0).bytes(secret.reveal()) : writer.fixed(key.publicKey, 33, 'A BIP 32 key')).finish();
 }
 
-/** Reads an xpub or xprv (tpub or tprv on test networks). */
+/**
+ * Parses an xpub or xprv, or a tpub or tprv on a test network. A ypub or zpub throws `slip132-key`, so convert it with
+ * `convertSlip132` first.
+ */
 export function parseExtendedKey(text: string, network: KeyNetwork): ExtendedKey {
   const { version, body } = splitVersion(text);
   const { xpub, xprv } = network.keyVersions;
@@ -84,17 +87,21 @@ export function parseExtendedKey(text: string, network: KeyNetwork): ExtendedKey
   throw new TapwrightError('wrong-network', `The extended key's version bytes are not those of ${network.name}.`);
 }
 
-/** The public text of any extended key. */
+/** Formats the public part of an extended key as an xpub, or as a tpub on a test network. */
 export function formatXpub(key: ExtendedKey, network: KeyNetwork): string {
   return joinVersion(network.keyVersions.xpub, encodeExtendedKeyBody(key));
 }
 
+/** Formats an extended private key as an xprv, or as a tprv on a test network. The result is a secret. */
 export function formatXprv(key: ExtendedPrivateKey, network: KeyNetwork): string {
   if (!key.privateKey) throw new TapwrightError('no-private-key', 'The extended key has no private part.');
   return joinVersion(network.keyVersions.xprv, encodeExtendedKeyBody(key, key.privateKey));
 }
 
-/** A ypub, zpub, Zpub or their like as a plain BIP 32 key, with the script it implies. Undefined for other keys. */
+/**
+ * Converts a SLIP 132 key, such as a ypub or zprv, to a plain BIP 32 key, and names the script type that it implies. It
+ * returns undefined for any other extended key.
+ */
 export function convertSlip132(text: string): { readonly key: string; readonly script: ImpliedScript } | undefined {
   const { version, body } = splitVersion(text);
   const row = SLIP132.find(([xpub, xprv]) => version === xpub || version === xprv);

@@ -1,3 +1,5 @@
+// Mnemonics (BIP 39), extended keys (BIP 32), private and public keys, and ECDSA and Schnorr signatures. To sign a
+// transaction, use `signPsbt` instead.
 export { defaultCurve } from '#curve';
 export {
   deriveChild,

@@ -1,13 +1,13 @@
 import type { Curve } from './curve.ts';
 
-/** The version bytes of a network's keys as text. */
+/** The version bytes of a network's WIF keys and extended keys. */
 export interface KeyVersions {
   readonly wif: number;
   readonly xpub: number;
   readonly xprv: number;
 }
 
-/** The part of a `Network` that keys need. */
+/** The part of a `Network` that the key functions need. Every network is one. */
 export interface KeyNetwork {
   readonly name: string;
   readonly curve: Curve;

@@ -1,18 +1,19 @@
 import { checkInteger, TapwrightError } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 
-/** Added to a child index to make it hardened (BIP 32). */
+/** The number to add to a child index to make it hardened (BIP 32). */
 export const HARDENED = 0x8000_0000;
 
+/** A BIP 32 path as a list of child indexes. A hardened index includes `HARDENED`. */
 export type DerivationPath = readonly number[];
 
-/** Where a key comes from: the first four bytes of its master key's hash, and the steps from there. */
+/** The fingerprint of a master key, and the path from that master key to a derived key. */
 export interface KeyOrigin {
   readonly fingerprint: Uint8Array;
   readonly path: DerivationPath;
 }
 
-/** Reads `m/84'/0'/0'` or `84h/0h/0h`; `m` alone is the empty path. */
+/** Parses a derivation path such as `m/84'/0'/0'` or `84h/0h/0h`. The text `m` is the empty path. */
 export function parsePath(text: string): number[] {
   if (/^[mM]?$/.test(text)) return [];
   let offset = /^[mM]\//.test(text) ? 2 : 0;
@@ -38,6 +39,7 @@ export function formatSteps(path: DerivationPath, marker: 'h' | "'" = 'h'): stri
     .join('');
 }
 
+/** Formats a derivation path, as in `m/84h/0h/0h`. `marker` is the sign for a hardened step. */
 export function formatPath(path: DerivationPath, marker: 'h' | "'" = 'h'): string {
   return `m${formatSteps(path, marker)}`;
 }

@@ -9,13 +9,17 @@ import { testedCurve } from './curve-test.ts';
 import type { KeyNetwork } from './key-network.ts';
 import type { PublicKey } from './public-key.ts';
 
+/** The options for making a `PrivateKey`. */
 export interface PrivateKeyOptions {
-  /** Whether the public key takes 33 bytes, the default, or 65. */
+  /** Whether the public key is compressed. The default is true. */
   readonly compressed?: boolean;
   readonly curve?: Curve;
 }
 
-/** A secret scalar and its public key. The secret is in a private field, out of reach of logs and JSON. */
+/**
+ * A private key with its public key. The secret does not appear in logs or JSON, and only `reveal` returns it.
+ * JavaScript cannot guarantee that a secret is erased from memory.
+ */
 export class PrivateKey {
   readonly publicKey: PublicKey;
   readonly #secret: Uint8Array;
@@ -31,17 +35,19 @@ export class PrivateKey {
     this.publicKey = testedCurve(curve).publicKey(this.#secret, compressed) as PublicKey;
   }
 
-  /** A copy of the 32 secret bytes. */
+  /** Returns a copy of the 32 secret bytes. */
   reveal(): Uint8Array {
     return this.#secret.slice();
   }
 }
 
+/** Generates a private key with the platform's secure random generator. */
 export function generatePrivateKey(options: PrivateKeyOptions & { readonly random?: Random } = {}): PrivateKey {
   // No retry: a working generator gives an invalid scalar once in 2^128 draws, and a broken one should be noticed.
   return new PrivateKey((options.random ?? secureRandom)(32), options);
 }
 
+/** Parses a private key in Wallet Import Format. A key of another network throws `wrong-network`. */
 export function parseWif(text: string, network: KeyNetwork): PrivateKey {
   const payload = fromBase58Check(text);
   const compressed = payload.length === 34 && payload[33] === 1;
@@ -52,6 +58,7 @@ export function parseWif(text: string, network: KeyNetwork): PrivateKey {
   return new PrivateKey(payload.subarray(1, 33), { compressed, curve: network.curve });
 }
 
+/** Formats a private key in Wallet Import Format. The result is a secret. */
 export function formatWif(key: PrivateKey, network: KeyNetwork): string {
   const suffix = key.publicKey.length === 33 ? [1] : [];
   return toBase58Check(concatBytes(Uint8Array.of(network.keyVersions.wif), key.reveal(), Uint8Array.from(suffix)));

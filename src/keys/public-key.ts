@@ -6,9 +6,9 @@ import { bigIntToBytes, bytesToBigInt, ownBytes } from '../bytes/text.ts';
 import type { Curve, PointTweak } from './curve.ts';
 import { testedCurve } from './curve-test.ts';
 
-/** A point on the curve in 33 or 65 bytes. */
+/** A public key of 33 or 65 bytes that is known to be on the curve. */
 export type PublicKey = Brand<Uint8Array, 'PublicKey'>;
-/** A BIP 340 key as scripts and internal keys hold it: not tweaked. */
+/** A 32-byte BIP 340 public key, as used in a tapscript or as a taproot internal key. It is not tweaked. */
 export type XOnlyKey = Brand<Uint8Array, 'XOnlyKey'>;
 
 const FIELD_PRIME = 2n ** 256n - 2n ** 32n - 977n;
@@ -17,7 +17,10 @@ function offCurve(): TapwrightError {
   return new TapwrightError('invalid-public-key', 'The public key is not a point on the curve.');
 }
 
-/** Checks bytes or hex. Hybrid keys (06, 07) are refused: no wallet makes them, and their spends do not relay. */
+/**
+ * Parses a compressed or uncompressed public key from bytes or hex, and checks that it is on the curve. It refuses
+ * hybrid keys, which start with 06 or 07, because nodes do not relay their spends.
+ */
 export function parsePublicKey(data: Uint8Array | string, curve: Curve = defaultCurve): PublicKey {
   const key = ownBytes(data);
   if (!(key.length === 33 ? key[0] === 2 || key[0] === 3 : key.length === 65 && key[0] === 4)) {
@@ -27,6 +30,7 @@ export function parsePublicKey(data: Uint8Array | string, curve: Curve = default
   return key as PublicKey;
 }
 
+/** Parses a 32-byte x-only key from bytes or hex, and checks that it is on the curve. */
 export function parseXOnlyKey(data: Uint8Array | string, curve: Curve = defaultCurve): XOnlyKey {
   const key = checkLength(ownBytes(data), 32, 'An x-only key');
   if (!isXOnlyKey(key, curve)) throw offCurve();
@@ -37,6 +41,7 @@ export function isXOnlyKey(bytes: Uint8Array, curve: Curve = defaultCurve): byte
   return bytes.length === 32 && curve.isPoint(evenPoint(bytes as XOnlyKey));
 }
 
+/** Converts a public key to the 32-byte x-only form that taproot uses. */
 export function toXOnly(key: PublicKey): XOnlyKey {
   if (key.length !== 33 && key.length !== 65) {
     throw new TapwrightError('invalid-public-key', `A public key is 33 or 65 bytes, not ${key.length}.`);

@@ -7,20 +7,22 @@ import { testedCurve } from './curve-test.ts';
 import type { PrivateKey } from './private-key.ts';
 import { SIGHASH } from './sighash-type.ts';
 
-/** A BIP 340 signature with the sighash type that it covers. */
+/** A BIP 340 signature of 64 bytes with its sighash type. */
 export interface SchnorrSignature {
   readonly bytes: Uint8Array;
   readonly sighashType: number;
 }
 
+/** The options of `signSchnorr`. */
 export interface SchnorrOptions {
   /** Default `SIGHASH.DEFAULT`. It must be the type that the digest was made with. */
   readonly sighashType?: number;
-  /** 32 fresh bytes harden the nonce against side channels. The default, zeros, gives the same bytes as Core. */
+  /** 32 random bytes that protect the nonce against side channels. The default is zeros, as in Bitcoin Core. */
   readonly auxiliary?: Uint8Array;
   readonly curve?: Curve;
 }
 
+/** Decodes a taproot signature, which has 64 bytes, or 65 with a sighash type other than the default (BIP 341). */
 export function decodeSchnorrSignature(encoded: Uint8Array): SchnorrSignature {
   // BIP 341 forbids spelling out the default type: anyone could otherwise append a zero and change the wtxid.
   if (encoded.length !== 64 && (encoded.length !== 65 || encoded[64] === SIGHASH.DEFAULT)) {
@@ -30,6 +32,7 @@ export function decodeSchnorrSignature(encoded: Uint8Array): SchnorrSignature {
   return { bytes: encoded.subarray(0, 64), sighashType: encoded[64] ?? SIGHASH.DEFAULT };
 }
 
+/** Encodes a signature as it appears in a witness. The default sighash type adds no byte. */
 export function encodeSchnorrSignature(signature: SchnorrSignature): Uint8Array {
   const { bytes, sighashType } = signature;
   const writer = new Writer().fixed(bytes, 64, 'A Schnorr signature');
@@ -49,6 +52,7 @@ function sign(message: Uint8Array, key: Pick<PrivateKey, 'reveal'>, options: Sch
   return { bytes, sighashType };
 }
 
+/** Signs a message with BIP 340. It does not tweak the key, so use `tweakPrivateKey` first for a key path spend. */
 export function signSchnorr(message: Uint8Array, key: PrivateKey, options: SchnorrOptions = {}): SchnorrSignature {
   return sign(message, key, options);
 }
@@ -62,7 +66,7 @@ export function signSchnorrEncoded(
   return encodeSchnorrSignature(sign(message, key, options));
 }
 
-/** False for a bad key too. */
+/** Verifies a BIP 340 signature against an x-only key. It returns false for an invalid key. */
 export function verifySchnorr(
   message: Uint8Array,
   key: Uint8Array,

@@ -1,18 +1,22 @@
 import { TapwrightError } from '../bytes/error.ts';
 
-/** What a signature covers. Combine with `|`. `DEFAULT` exists in taproot only, where it means `ALL`. */
+/**
+ * The sighash types, which say what a signature covers. Add `ANYONECANPAY` with `|`. `DEFAULT` exists only in taproot,
+ * where it covers the same as `ALL`.
+ */
 export const SIGHASH = { DEFAULT: 0x00, ALL: 0x01, NONE: 0x02, SINGLE: 0x03, ANYONECANPAY: 0x80 } as const;
 
-/** Sighash types by name. Names from 4 up are flags; a chain with more of them supplies a larger table. */
+/** Maps the names of a chain's sighash types to their values. Values from 4 up are flags. */
 export type SighashTable = Readonly<Record<string, number>>;
 
-/** Such as `ALL|ANYONECANPAY`, or hex for a type that has no name. */
+/** Formats a sighash type, as in `ALL|ANYONECANPAY`. A type that has no name is written in hex. */
 export function formatSighashType(type: number, table: SighashTable = SIGHASH): string {
   const parts = Object.entries(table).filter(([, value]) => (value > 3 ? type & value : (type & 3) === value));
   const named = parts.reduce((bits, [, value]) => bits | value, 0) === type && (type === 0 || (type & 3) !== 0);
   return named ? parts.map(([name]) => name).join('|') : `0x${type.toString(16).padStart(2, '0')}`;
 }
 
+/** Parses a sighash type such as `ALL` or `SINGLE|ANYONECANPAY`, in either case. */
 export function parseSighashType(text: string, table: SighashTable = SIGHASH): number {
   const values = text
     .toUpperCase()

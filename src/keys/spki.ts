@@ -26,7 +26,7 @@ function derOf(data: Uint8Array | string): Uint8Array {
   }
 }
 
-/** The compressed key in a SubjectPublicKeyInfo, which a KMS or an HSM gives as DER bytes, base64 or PEM. */
+/** Reads the compressed public key from a SubjectPublicKeyInfo, which a KMS or an HSM returns as DER, base64 or PEM. */
 export function publicKeyFromSpki(data: Uint8Array | string, curve: Curve = defaultCurve): PublicKey {
   const der = derOf(data);
   const point = der.subarray(HEADER_SIZE);

@@ -22,10 +22,14 @@ const ALIASES: OpcodeTable = {
   PUSHNUM_NEG1: OP._1NEGATE,
 };
 
+/** The options of `parseAsm` and `formatAsm`. */
 export interface AsmOptions {
-  /** The chain's opcodes, `network.chain.opcodes`. Default Bitcoin's. */
+  /** The chain's opcodes, from `network.chain.opcodes`. The default is Bitcoin's. */
   readonly opcodes?: OpcodeTable;
-  /** How to read a word such as `1000`: as Core's decimal `number`, or as `hex`. By default it is refused. */
+  /**
+   * How to read an ambiguous word such as `1000`: as a decimal `number`, as Bitcoin Core writes it, or as `hex`, as
+   * bitcoinjs-lib does. Without this option, such a word throws `ambiguous-asm`.
+   */
   readonly digits?: 'number' | 'hex';
 }
 
@@ -39,7 +43,11 @@ export function formatInstruction(script: Uint8Array, instruction: Instruction, 
   return `${opcodeName(opcode, opcodes)} ${hex || '<>'}`;
 }
 
-/** Any script as text from which `parseAsm` gives back the same bytes. */
+/**
+ * Formats any script as ASM, from which `parseAsm` restores the same bytes. Pushed data appears as bare hex. The push's
+ * opcode is named only if the push is not minimal, or if the hex has at most ten digits and no letters, as in
+ * `OP_PUSHBYTES_2 9000`. A push that runs past the end of the script appears as `raw(HEX)`.
+ */
 export function formatAsm(script: Uint8Array, options: Pick<AsmOptions, 'opcodes'> = {}): string {
   const { opcodes } = options;
   const words: string[] = [];
@@ -99,7 +107,11 @@ function wordCount(text: string): number {
   return count;
 }
 
-/** Reads opcode names, hex data (bare or in `<>`), decimal numbers, and explicit pushes as Esplora writes them. */
+/**
+ * Parses ASM into a script. It reads opcode names, decimal numbers, hex data, and explicit pushes such as
+ * `OP_PUSHBYTES_2 9000`. A word such as `1000` could be a number or data, so write `+1000` or `<1000>`, or set
+ * `digits`.
+ */
 export function parseAsm(text: string, options: AsmOptions = {}): Uint8Array {
   checkLimit(wordCount(text), MAX_ASM_WORDS, 'words of ASM');
   const builder = new ScriptBuilder();

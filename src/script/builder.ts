@@ -5,10 +5,11 @@ import { minimalPushOpcode, sizedPushOpcode } from './instructions.ts';
 import { encodeScriptNumber } from './number.ts';
 import { OP, opcodeName } from './opcodes.ts';
 
-/** Assembles a script. Opcodes, numbers and data each have a method, so that one is never taken for another. */
+/** Assembles a script from opcodes, numbers and data. Each has its own method, so that none is mistaken for another. */
 export class ScriptBuilder {
   readonly #writer = new Writer();
 
+  /** Appends opcodes. Use `push` or `number` instead of an opcode that pushes data. */
   op(...opcodes: readonly number[]): this {
     for (const opcode of opcodes) {
       if (opcode > OP._0 && opcode <= OP.PUSHDATA4) {
@@ -21,6 +22,7 @@ export class ScriptBuilder {
     return this;
   }
 
+  /** Pushes a number in its minimal encoding. */
   number(value: number | bigint): this {
     return this.push(encodeScriptNumber(value));
   }
@@ -31,7 +33,9 @@ export class ScriptBuilder {
     return opcode > OP.PUSHDATA4 ? this.op(opcode) : this.pushSized(data, opcode);
   }
 
-  /** Pushes data behind a length, even where OP_1 to OP_16 would do. `opcode` picks a longer prefix than needed. */
+  /**
+   * Pushes data with a length prefix, even where OP_1 to OP_16 would be shorter. `opcode` can select a longer prefix.
+   */
   pushSized(data: Uint8Array, opcode: number = sizedPushOpcode(data.length)): this {
     const fits = opcode < OP.PUSHDATA1 ? opcode === data.length : opcode >= sizedPushOpcode(data.length);
     if (!fits || opcode > OP.PUSHDATA4) {
@@ -51,12 +55,13 @@ export class ScriptBuilder {
     return this;
   }
 
+  /** Returns the script's bytes. */
   build(): Uint8Array {
     return this.#writer.finish();
   }
 }
 
-/** The script that pushes `items` in order, as a scriptSig does. */
+/** Builds a script that pushes `items` in order, such as a scriptSig. */
 export function pushScript(items: readonly Uint8Array[]): Uint8Array {
   return items.reduce((builder, item) => builder.push(item), new ScriptBuilder()).build();
 }

@@ -1,3 +1,4 @@
+// Builds, parses and classifies scripts, and encodes timelocks. To run a script, use `tapwright/interpreter`.
 export { type AsmOptions, formatAsm, parseAsm } from './asm.ts';
 export { pushScript, ScriptBuilder } from './builder.ts';
 export { type Instruction, scriptInstructions, scriptPushes } from './instructions.ts';

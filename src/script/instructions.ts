@@ -1,14 +1,14 @@
 import { EMPTY, partOf } from '../bytes/bytes.ts';
 import { OP, smallNumberOf } from './opcodes.ts';
 
-/** One step of a script. `script.subarray(offset, end)` is its exact encoding. */
+/** One opcode of a script, with the data that it pushes. Its bytes are `script.subarray(offset, end)`. */
 export interface Instruction {
   readonly opcode: number;
-  /** The bytes that follow a push opcode from OP_0 to OP_PUSHDATA4. Undefined for all others, OP_1 too. */
+  /** The data of a push from OP_0 to OP_PUSHDATA4. It is undefined for all other opcodes, including OP_1 to OP_16. */
   readonly data: Uint8Array | undefined;
   readonly offset: number;
   readonly end: number;
-  /** The push announces more bytes than the script holds. It is then the last instruction, and has no data. */
+  /** Whether the push runs past the end of the script. Such an instruction is the last, and has no data. */
   readonly truncated: boolean;
 }
 
@@ -24,7 +24,7 @@ export function instructionAt(script: Uint8Array, offset: number): Instruction {
   return { opcode, data: size === 0 ? EMPTY : partOf(script, start, end), offset, end, truncated: false };
 }
 
-/** Splits any bytes into instructions. It never throws: a script is judged only when it runs. */
+/** Splits any bytes into instructions. It never throws, even for an invalid script. */
 export function scriptInstructions(script: Uint8Array): Instruction[] {
   const instructions: Instruction[] = [];
   for (let offset = 0; offset < script.length; ) {
@@ -74,7 +74,7 @@ export function isPushOnly(script: Uint8Array): boolean {
   return !findInstruction(script, ({ opcode, truncated }) => truncated || opcode > OP._16);
 }
 
-/** The stack that a script of pushes leaves, or undefined for any other script. */
+/** Returns the items that a push-only script leaves on the stack, or undefined for any other script. */
 export function scriptPushes(script: Uint8Array): Uint8Array[] | undefined {
   const pushes = scriptInstructions(script).map(pushedBytes);
   return pushes.every((push) => push !== undefined) ? pushes : undefined;

@@ -2,9 +2,9 @@ import { checkInteger, TapwrightError } from '../bytes/error.ts';
 
 /** A lock time below this is a block height, and from it on a Unix time. */
 export const LOCKTIME_THRESHOLD = 500_000_000;
-/** On every input, this sequence switches the transaction's lock time off. */
+/** The sequence that disables a transaction's locktime when every input has it. */
 export const SEQUENCE_FINAL = 0xffff_ffff;
-/** The highest sequence that signals replacement (BIP 125). It enables the lock time and sets no relative lock. */
+/** The highest sequence that signals RBF (BIP 125). It enables the locktime and sets no relative timelock. */
 export const SEQUENCE_REPLACEABLE = 0xffff_fffd;
 
 // BIP 68
@@ -13,41 +13,54 @@ const TIME_FLAG = 0x0040_0000;
 const VALUE_MASK = 0xffff;
 const SECONDS_PER_STEP = 512;
 
-/** A transaction's lock time, or the argument of `after`. `value` is the number on the wire in both units. */
+/**
+ * An absolute timelock, such as a transaction's locktime or the argument of `after`. Its value is a block height or a
+ * Unix time in seconds.
+ */
 export interface AbsoluteLock {
   readonly unit: 'height' | 'time';
   readonly value: number;
 }
 
-/** How long a coin must have been confirmed (BIP 68): a sequence, or the argument of `older`. */
+/** A relative timelock (BIP 68), which says how long a UTXO must have been confirmed before it is spent. */
 export interface RelativeLock {
   readonly unit: 'blocks' | 'seconds';
   readonly value: number;
 }
 
+/** Makes an absolute timelock from a block height, which must be below 500,000,000. */
 export function lockAtHeight(height: number): AbsoluteLock {
   return { unit: 'height', value: checkInteger(height, 0, LOCKTIME_THRESHOLD - 1, 'A lock height') };
 }
 
-/** A lock until a date (rounded up to a second) or a Unix time, judged by the median time past (BIP 113). */
+/**
+ * Makes an absolute timelock from a date or a Unix time in seconds. Nodes compare it with the median time past (BIP
+ * 113), which runs behind the clock. A date is rounded up to a whole second.
+ */
 export function lockAtTime(time: Date | number): AbsoluteLock {
   const seconds = typeof time === 'number' ? time : Math.ceil(time.getTime() / 1000);
   return { unit: 'time', value: checkInteger(seconds, LOCKTIME_THRESHOLD, 0xffff_ffff, 'A lock time in Unix seconds') };
 }
 
+/** Interprets a transaction's locktime as a block height or a time. */
 export function decodeLocktime(locktime: number): AbsoluteLock {
   return locktime < LOCKTIME_THRESHOLD ? lockAtHeight(locktime) : lockAtTime(locktime);
 }
 
+/** Returns the locktime field for an absolute timelock. */
 export function encodeLocktime(lock: AbsoluteLock): number {
   return (lock.unit === 'height' ? lockAtHeight(lock.value) : lockAtTime(lock.value)).value;
 }
 
+/** Makes a relative timelock of at most 65,535 blocks. */
 export function lockForBlocks(blocks: number): RelativeLock {
   return { unit: 'blocks', value: checkInteger(blocks, 0, VALUE_MASK, 'A relative lock in blocks') };
 }
 
-/** BIP 68 counts time in steps of 512 seconds. Any other duration is refused unless `round` says which way. */
+/**
+ * Makes a relative timelock from a number of seconds. BIP 68 counts in steps of 512 seconds, so any other duration
+ * throws `lock-not-representable` unless you give `round`.
+ */
 export function lockForSeconds(seconds: number, round?: 'up' | 'down'): RelativeLock {
   const steps = round ? Math[round === 'up' ? 'ceil' : 'floor'](seconds / SECONDS_PER_STEP) : undefined;
   const value = steps === undefined ? seconds : steps * SECONDS_PER_STEP;
@@ -62,29 +75,33 @@ export function lockForSeconds(seconds: number, round?: 'up' | 'down'): Relative
   );
 }
 
-/** The lock that a sequence sets, or undefined when its disable flag is on. Undefined bits are ignored (BIP 68). */
+/** Returns the relative timelock that a sequence sets, or undefined if its disable flag is set (BIP 68). */
 export function decodeSequence(sequence: number): RelativeLock | undefined {
   if (checkInteger(sequence, 0, SEQUENCE_FINAL, 'A sequence') & DISABLE_FLAG) return undefined;
   const count = sequence & VALUE_MASK;
   return sequence & TIME_FLAG ? { unit: 'seconds', value: count * SECONDS_PER_STEP } : { unit: 'blocks', value: count };
 }
 
+/** Returns the sequence for a relative timelock, which is also the argument of `older` (BIP 68). */
 export function encodeSequence(lock: RelativeLock): number {
   if (lock.unit === 'blocks') return lockForBlocks(lock.value).value;
   return TIME_FLAG | (lockForSeconds(lock.value).value / SECONDS_PER_STEP);
 }
 
-/** Negative, zero or positive as `a` opens before, with or after `b`; undefined when their units differ. */
+/**
+ * Returns a negative number if `a` expires before `b`, zero if they are equal, and a positive number otherwise. It
+ * returns undefined if their units differ.
+ */
 export function compareLocks<Lock extends AbsoluteLock | RelativeLock>(a: Lock, b: Lock): number | undefined {
   return a.unit === b.unit ? a.value - b.value : undefined;
 }
 
-/** Whether `actual`, a transaction's lock, is in the unit of `required` and at least as late. */
+/** Tells whether a transaction's timelock, `actual`, has the same unit as `required` and is at least as late. */
 export function meetsLock<Lock extends AbsoluteLock | RelativeLock>(actual: Lock | undefined, required: Lock): boolean {
   return actual?.unit === required.unit && actual.value >= required.value;
 }
 
-/** What a script's timelock opcodes see of the spending transaction. */
+/** The fields of a spending transaction and its input that the timelock opcodes check. */
 export interface SpendTiming {
   readonly version: number;
   readonly locktime: number;

@@ -1,6 +1,6 @@
 import { TapwrightError } from '../bytes/error.ts';
 
-/** A number as the stack holds it: little-endian magnitude, with the sign in the top bit. */
+/** Encodes a number as a stack item, which is little-endian with the sign in the top bit. */
 export function encodeScriptNumber(value: number | bigint): Uint8Array {
   if (typeof value !== 'bigint' && !Number.isSafeInteger(value)) {
     throw new TapwrightError('out-of-range', `A script number must be whole and exact, not ${value}.`);
@@ -19,13 +19,15 @@ function isMinimalScriptNumber(bytes: Uint8Array): boolean {
   return last === undefined || (last & 0x7f) !== 0 || ((bytes.at(-2) ?? 0) & 0x80) !== 0;
 }
 
+/** The options of `decodeScriptNumber`. */
 export interface ScriptNumberRules {
-  /** Arithmetic takes 4 bytes, the default; the lock-time opcodes take 5. At most 6, which a number holds exactly. */
+  /** The longest encoding to accept. The default is 4, as for arithmetic. The timelock opcodes accept 5. */
   readonly maxBytes?: 4 | 5 | 6;
   /** Whether only the shortest encoding is read. Default true. */
   readonly minimal?: boolean;
 }
 
+/** Decodes a stack item as a number. It throws `script-number-too-long` or `script-number-not-minimal`. */
 export function decodeScriptNumber(bytes: Uint8Array, options: ScriptNumberRules = {}): number {
   const { maxBytes = 4, minimal = true } = options;
   if (bytes.length > maxBytes) {

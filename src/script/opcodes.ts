@@ -1,4 +1,6 @@
-/** Bitcoin's opcodes under Core's names. One that starts with a digit takes an underscore: `OP._0`, `OP._2DUP`. */
+/**
+ * Bitcoin's opcodes under Bitcoin Core's names. A name that starts with a digit has an underscore, as in `OP._2DUP`.
+ */
 export const OP = {
   _0: 0x00,
   PUSHDATA1: 0x4c,
@@ -115,13 +117,13 @@ export const OP = {
   INVALIDOPCODE: 0xff,
 } as const;
 
-/** BIP 119 gives this meaning to OP_NOP4. */
+/** The opcode of BIP 119. On a network without that soft fork, it is OP_NOP4 and checks nothing. */
 export const OP_CHECKTEMPLATEVERIFY = 0xb3;
 
-/** Opcodes by name, without the `OP_` prefix. A chain with opcodes of its own supplies a larger table. */
+/** Maps opcode names, without the `OP_` prefix, to their values. Each chain has one as `chain.opcodes`. */
 export type OpcodeTable = Readonly<Record<string, number>>;
 
-/** The name as ASM writes it, such as `OP_DUP`, `OP_PUSHBYTES_20` or `OP_UNKNOWN_187`. */
+/** Returns an opcode's name in ASM, such as `OP_DUP`, `OP_PUSHBYTES_20` or `OP_UNKNOWN_187`. */
 export function opcodeName(opcode: number, table: OpcodeTable = OP): string {
   if (opcode > OP._0 && opcode < OP.PUSHDATA1) return `OP_PUSHBYTES_${opcode}`;
   for (const name in table) {

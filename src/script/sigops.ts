@@ -5,8 +5,8 @@ import { OP, smallNumberOf } from './opcodes.ts';
 import { isP2sh, witnessProgramOf } from './templates.ts';
 
 /**
- * Signature checks in a script. The `legacy` count charges every multisig 20; the `accurate` one (BIP 16), used
- * for redeem and witness scripts, reads the key count that precedes it.
+ * Counts the signature operations in a script. The `legacy` mode counts every multisig as 20. The `accurate` mode
+ * counts its keys, as nodes do in redeem scripts and witness scripts (BIP 16).
  */
 export function countSigops(script: Uint8Array, mode: 'legacy' | 'accurate'): number {
   let count = 0;
@@ -29,7 +29,7 @@ export function redeemScriptOf(scriptSig: Uint8Array): Uint8Array | undefined {
   return findInstruction(scriptSig, ({ end }) => end === scriptSig.length)?.data ?? EMPTY;
 }
 
-/** The sigops that only the spent output reveals: those of a redeem script and those of a witness (BIP 141). */
+/** Counts the signature operations in an input's redeem script and in its segwit v0 witness (BIP 141). */
 export function spendSigops(
   spentScript: Uint8Array,
   scriptSig: Uint8Array,

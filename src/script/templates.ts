@@ -6,7 +6,7 @@ import { type Instruction, isPushOnly, minimalPushOpcode, scriptInstructions } f
 import { MAX_MULTISIG_KEYS, MAX_SCRIPT_SIZE } from './limits.ts';
 import { OP, smallNumberOf } from './opcodes.ts';
 
-/** What an output script is by its form alone, as Core's solver sees it. Keys are not checked against the curve. */
+/** The type of a scriptPubKey, with the keys or the hash that it contains. Keys are not checked against the curve. */
 export type ScriptTemplate =
   | { readonly type: 'p2pk'; readonly key: Uint8Array }
   | { readonly type: 'p2pkh' | 'p2sh' | 'p2wpkh' | 'p2wsh'; readonly hash: Uint8Array }
@@ -17,41 +17,51 @@ export type ScriptTemplate =
   | { readonly type: 'null-data' }
   | { readonly type: 'nonstandard' };
 
+/** The name of a type of scriptPubKey, such as `p2wpkh` or `p2tr`. */
 export type ScriptType = ScriptTemplate['type'];
 
+/** The version and the program of a segwit scriptPubKey (BIP 141). */
 export interface WitnessProgram {
   readonly version: number;
   readonly program: Uint8Array;
 }
 
+/** Builds the P2PK scriptPubKey for a public key of 33 or 65 bytes. */
 export function p2pkScript(key: Uint8Array): Uint8Array {
   return new ScriptBuilder().push(checkKeyForm(key)).op(OP.CHECKSIG).build();
 }
 
+/** Builds the P2PKH scriptPubKey for the `hash160` of a public key. */
 export function p2pkhScript(keyHash: Uint8Array): Uint8Array {
   const hash = checkLength(keyHash, 20, 'A key hash');
   return writeAll((writer) => writer.u8(OP.DUP).u8(OP.HASH160).varBytes(hash).u8(OP.EQUALVERIFY).u8(OP.CHECKSIG));
 }
 
+/** Builds the P2SH scriptPubKey for the `hash160` of a redeem script. */
 export function p2shScript(scriptHash: Uint8Array): Uint8Array {
   const hash = checkLength(scriptHash, 20, 'A P2SH script hash');
   return new ScriptBuilder().op(OP.HASH160).push(hash).op(OP.EQUAL).build();
 }
 
+/** Builds the P2WPKH scriptPubKey for the `hash160` of a compressed public key. */
 export function p2wpkhScript(keyHash: Uint8Array): Uint8Array {
   return witnessProgramScript(0, checkLength(keyHash, 20, 'A key hash'));
 }
 
+/** Builds the P2WSH scriptPubKey for the `sha256` of a witness script. */
 export function p2wshScript(scriptHash: Uint8Array): Uint8Array {
   return witnessProgramScript(0, checkLength(scriptHash, 32, 'A P2WSH script hash'));
 }
 
-/** Pay to anchor (BIP 433): a keyless output that anyone can spend to raise the fee. */
+/** Builds the pay-to-anchor scriptPubKey (BIP 433), which anyone can spend to raise the fee with CPFP. */
 export function p2aScript(): Uint8Array {
   return witnessProgramScript(1, Uint8Array.of(0x4e, 0x73));
 }
 
-/** BIP 141: a version from 0 to 16 and 2 to 40 bytes; in version 0, 20 or 32. */
+/**
+ * Builds a segwit scriptPubKey (BIP 141). The version is 0 to 16, and the program has 2 to 40 bytes. A version 0
+ * program must have 20 or 32 bytes.
+ */
 export function witnessProgramScript(version: number, program: Uint8Array): Uint8Array {
   checkInteger(version, 0, 16, 'A witness version');
   const size = program.length;
@@ -62,7 +72,7 @@ export function witnessProgramScript(version: number, program: Uint8Array): Uint
   return new ScriptBuilder().number(version).push(program).build();
 }
 
-/** `threshold` of `keys` under OP_CHECKMULTISIG, in the order given. */
+/** Builds an OP_CHECKMULTISIG script that needs `threshold` of the keys. It does not sort the keys. */
 export function multisigScript(threshold: number, keys: readonly Uint8Array[]): Uint8Array {
   checkInteger(keys.length, 1, MAX_MULTISIG_KEYS, 'The number of multisig keys');
   const builder = new ScriptBuilder().number(checkInteger(threshold, 1, keys.length, 'The threshold'));
@@ -70,11 +80,12 @@ export function multisigScript(threshold: number, keys: readonly Uint8Array[]): 
   return builder.number(keys.length).op(OP.CHECKMULTISIG).build();
 }
 
-/** An unspendable OP_RETURN output. Each item keeps its length prefix, as readers of such data expect. */
+/** Builds an unspendable OP_RETURN scriptPubKey. Each item is pushed with a length prefix, even a single small byte. */
 export function nullDataScript(...items: readonly Uint8Array[]): Uint8Array {
   return items.reduce((builder, item) => builder.pushSized(item), new ScriptBuilder().op(OP.RETURN)).build();
 }
 
+/** Returns the version and program of a segwit scriptPubKey, or undefined for any other script. */
 export function witnessProgramOf(script: Uint8Array): WitnessProgram | undefined {
   if (script.length < 4 || script.length > 42 || script[1] !== script.length - 2) return undefined;
   const version = smallNumberOf(script[0] as number);
@@ -132,6 +143,7 @@ function classifyWitness({ version, program }: WitnessProgram): ScriptTemplate {
   return { type: 'witness-unknown', version, program };
 }
 
+/** Identifies the type of a scriptPubKey as Bitcoin Core does. An unknown script has the type `nonstandard`. */
 export function classifyScript(script: Uint8Array): ScriptTemplate {
   if (isP2sh(script)) return { type: 'p2sh', hash: partOf(script, 2, 22) };
   if (isP2pkh(script)) return { type: 'p2pkh', hash: partOf(script, 3, 23) };

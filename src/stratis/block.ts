@@ -6,6 +6,7 @@ import { decodeEcdsaSignature, type EcdsaSignature, hasLowS, SIGHASH, verifyEcds
 import { classifyScript, OP, scriptInstructions } from '../script/index.ts';
 import { isCoinstake, type StratisTransaction } from './transaction.ts';
 
+/** A Stratis block, which ends with its staker's signature. */
 export interface StratisBlock extends Block<StratisTransaction> {
   readonly header: BlockHeader;
   /** The staker's signature of the block hash, in DER. Empty under proof of work. */
@@ -14,7 +15,9 @@ export interface StratisBlock extends Block<StratisTransaction> {
 
 const FIRST_SHA256_VERSION = 7;
 
-/** Undefined for a header before version 7, unless `x13` is given. That may return all 64 bytes, or the first 32. */
+/**
+ * Computes the hash of a Stratis header. A header before version 7 needs `x13`, and its hash is undefined without it.
+ */
 export function stratisHeaderHash(header: BlockHeader, x13?: HashFunction): BlockHash | undefined {
   if (header.version >= FIRST_SHA256_VERSION) return headerHash(header);
   if (!x13) return undefined;
@@ -25,7 +28,7 @@ export function stratisHeaderHash(header: BlockHeader, x13?: HashFunction): Bloc
   throw new TapwrightError('wrong-length', 'The X13 function must return 32 or 64 bytes.');
 }
 
-/** The coinstake of a proof-of-stake block, which stands second. Undefined under proof of work. */
+/** Returns the coinstake of a proof-of-stake block, or undefined for a proof-of-work block. */
 export function coinstakeOf(block: StratisBlock): StratisTransaction | undefined {
   const [, second] = block.transactions;
   return second && isCoinstake(second) ? second : undefined;
@@ -47,8 +50,8 @@ function readSignature(der: Uint8Array): EcdsaSignature | undefined {
 }
 
 /**
- * Whether the staker signed the block, in strict DER with a low S; under proof of work, whether it has no signature.
- * `undetermined` when that needs a hash which is unavailable. Whether the stake earned the block is not judged.
+ * Verifies the staker's signature, which must be strict DER with a low S. A proof-of-work block must have no signature.
+ * The verdict is `undetermined` if the block's hash needs X13. It does not check the proof of stake itself.
  */
 export function verifyBlockSignature(block: StratisBlock, network: Network<StratisTransaction, StratisBlock>): Verdict {
   const coinstake = coinstakeOf(block);

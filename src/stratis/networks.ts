@@ -7,11 +7,20 @@ import { type StratisBlock, stratisHeaderHash } from './block.ts';
 import { stratisChain } from './chain.ts';
 import type { StratisTransaction } from './transaction.ts';
 
+/**
+ * A network that has Stratis transactions and blocks. On such a network, `verifyTransaction` has these gaps:
+ *
+ * - It checks a coinstake's inputs, but the coinstake as a whole is `undetermined` under consensus rules.
+ * - It does not check whether a transaction's time is in the future, or before that of the transactions it spends.
+ * - A fee below the relay minimum is `undetermined`, because nodes may relay old coins for free.
+ * - It assumes that cold staking is active.
+ */
 export interface StratisNetwork extends Network<StratisTransaction, StratisBlock> {
-  /** Starts each message between peers, little-endian. */
+  /** The little-endian number that starts each message between peers. */
   readonly magic: number;
 }
 
+/** The Stratis main network. Its headers and xpubs look like Bitcoin's, so `decode` needs `--network` for them. */
 export const stratis: StratisNetwork = {
   name: 'stratis',
   chain: stratisChain,
@@ -29,6 +38,7 @@ export const stratis: StratisNetwork = {
   softForks: [],
 };
 
+/** The Stratis test network. */
 export const stratisTestnet: StratisNetwork = {
   ...stratis,
   name: 'stratis-testnet',
@@ -39,6 +49,7 @@ export const stratisTestnet: StratisNetwork = {
   units: [{ symbol: 'TSTRAT', decimals: 8 }, SATS],
 };
 
+/** The Stratis regression test network. */
 export const stratisRegtest: StratisNetwork = {
   ...stratisTestnet,
   name: 'stratis-regtest',
@@ -46,9 +57,13 @@ export const stratisRegtest: StratisNetwork = {
   genesisHash: parseBlockHash('93925104d664314f581bc7ecb7b4bad07bcfabd1cfce4256dbd2faddcf53bd1f'),
 };
 
+/** All of the Stratis networks, with the main network first. */
 export const stratisNetworks: readonly StratisNetwork[] = [stratis, stratisTestnet, stratisRegtest];
 
-/** The same network, able to hash the headers before version 7 with the caller's X13. */
+/**
+ * Returns a copy of the network that can hash headers before version 7. Your `x13` receives the header's 80 bytes, and
+ * returns the 64 bytes of the last stage or their first 32.
+ */
 export function withX13(network: StratisNetwork, x13: HashFunction): StratisNetwork {
   return { ...network, chain: { ...network.chain, blockHash: ({ header }) => stratisHeaderHash(header, x13) } };
 }

@@ -3,8 +3,12 @@ import { type Reader, Writer } from '../bytes/index.ts';
 import { isCoinbase, type TransactionForm } from '../chain/index.ts';
 import { readTransactionBody, writeTransactionBody } from '../extend/index.ts';
 
+/** A Stratis transaction, which adds a time to Bitcoin's fields. */
 export interface StratisTransaction extends BitcoinTransaction {
-  /** In Unix seconds. The txid and signatures cover it, and it may not be before that of a transaction spent from. */
+  /**
+   * The time in Unix seconds, which the txid and signatures cover. The signer refuses a time before that of a spent
+   * transaction. It defaults to the clock's time, and `createPsbt({ txExtras: { time } })` sets another.
+   */
   readonly time: number;
 }
 
@@ -26,7 +30,9 @@ export function isEmptyOutput({ value, script }: BitcoinOutput): boolean {
   return value === 0n && script.length === 0;
 }
 
-/** Whether it stakes coins: it spends a real output first, and has an empty output before at least one more. */
+/**
+ * Tells whether a transaction is a coinstake, which spends a real output and has an empty output followed by others.
+ */
 export function isCoinstake(tx: StratisTransaction): boolean {
   const [marker, staked] = tx.outputs;
   const spendsCoin = tx.inputs.length > 0 && !isCoinbase({ ...tx, inputs: tx.inputs.slice(0, 1) });

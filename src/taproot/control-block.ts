@@ -6,11 +6,11 @@ import type { XOnlyKey } from '../keys/public-key.ts';
 import { branchHash, leafHash, MAX_TREE_DEPTH, treeTooDeep } from './tree.ts';
 import { tweakPublicKey } from './tweak.ts';
 
-/** The proof that a leaf is in an output's tree (BIP 341). */
+/** The proof that a leaf is in an output's tree, which a script path spend puts in its witness (BIP 341). */
 export interface ControlBlock {
   readonly leafVersion: number;
   readonly parity: 0 | 1;
-  /** As given: `verifyControlBlock` finds out whether it is on the curve. */
+  /** The internal key, which only `verifyControlBlock` checks against the curve. */
   readonly internalKey: Uint8Array;
   /** Sibling hashes from the leaf upwards. */
   readonly path: readonly Uint8Array[];
@@ -25,6 +25,7 @@ export function isProvableVersion(leafVersion: number): boolean {
   return (leafVersion & 0xfe) === leafVersion;
 }
 
+/** Decodes a control block. It checks only the length. */
 export function decodeControlBlock(bytes: Uint8Array): ControlBlock {
   const depth = (bytes.length - 33) / 32;
   if (!Number.isInteger(depth) || depth < 0 || depth > MAX_TREE_DEPTH) {
@@ -40,6 +41,7 @@ export function decodeControlBlock(bytes: Uint8Array): ControlBlock {
   };
 }
 
+/** Serializes a control block for a witness. */
 export function encodeControlBlock(control: ControlBlock): Uint8Array {
   const { leafVersion, parity, internalKey, path } = control;
   if (path.length > MAX_TREE_DEPTH) throw treeTooDeep();
@@ -57,7 +59,7 @@ export function controlBlockRoot({ path }: ControlBlock, hashOfLeaf: Uint8Array,
   return path.reduce((node, sibling) => branchHash(node, sibling, network), hashOfLeaf);
 }
 
-/** Whether `control` proves that `outputKey` commits to `script`. */
+/** Tells whether the control block proves that `outputKey` commits to `script`. */
 export function verifyControlBlock(
   control: ControlBlock,
   script: Uint8Array,

@@ -4,6 +4,7 @@ import { checkDepth } from './shapes.ts';
 import type { Kinded } from './tree.ts';
 import { type Branch, isBranch, type TapTree, type Tree, treeHash } from './tree.ts';
 
+/** One of the two children of a branch. */
 export type Side = 'left' | 'right';
 
 /** The turns from the root to a node. The empty path is the root. */
@@ -29,11 +30,12 @@ function descend<Leaf extends Kinded>(tree: Tree<Leaf>, path: TreePath): { above
   return { above, node };
 }
 
+/** Returns the node at `path`. It throws `invalid-tree-path` if the tree ends before the path does. */
 export function nodeAt<Leaf extends Kinded>(tree: Tree<Leaf>, path: TreePath): Tree<Leaf> {
   return descend(tree, path).node;
 }
 
-/** Every node with the path that the edits take, each parent before its children and left before right. */
+/** Lists every node with its path. A parent comes before its children, and a left child before the right. */
 export function treeNodes<Leaf extends Kinded>(tree: Tree<Leaf>): { path: TreePath; node: Tree<Leaf> }[] {
   const nodes: { path: TreePath; node: Tree<Leaf> }[] = [];
   const visit = (node: Tree<Leaf>, path: TreePath): void => {
@@ -44,7 +46,7 @@ export function treeNodes<Leaf extends Kinded>(tree: Tree<Leaf>): { path: TreePa
   return nodes;
 }
 
-/** The tree with `node` in place of what stands at `path`. */
+/** Returns a tree in which `node` replaces the node at `path`. */
 export function replaceNode<Leaf extends Kinded>(tree: Tree<Leaf>, path: TreePath, node: Tree<Leaf>): Tree<Leaf> {
   const rebuilt = descend(tree, path).above.reduceRight<Tree<Leaf>>(
     (child, parent, depth) => ({ ...parent, [path[depth] as Side]: child }),
@@ -53,18 +55,18 @@ export function replaceNode<Leaf extends Kinded>(tree: Tree<Leaf>, path: TreePat
   return checkDepth(rebuilt);
 }
 
-/** Two trees under a new root. */
+/** Joins two trees under a new root. */
 export function joinTrees<Leaf extends Kinded>(left: Tree<Leaf>, right: Tree<Leaf>): Tree<Leaf> {
   return checkDepth<Leaf>({ kind: 'branch', left, right });
 }
 
-/** The two halves under the root. */
+/** Returns the two subtrees of the root. It throws `invalid-tree-path` if the root is not a branch. */
 export function splitTree<Leaf extends Kinded>(tree: Tree<Leaf>): [left: Tree<Leaf>, right: Tree<Leaf>] {
   if (isBranch(tree)) return [tree.left, tree.right];
   throw new TapwrightError('invalid-tree-path', 'A tree of one node has no halves.');
 }
 
-/** Makes `graft` the sibling of the node at `path`, on its `side`. That node moves one level down. */
+/** Adds `graft` as the sibling of the node at `path`, by default on the right. That node moves one level down. */
 export function graftTree<Leaf extends Kinded>(
   tree: Tree<Leaf>,
   path: TreePath,
@@ -75,7 +77,9 @@ export function graftTree<Leaf extends Kinded>(
   return replaceNode(tree, path, checkSide(side) === 'left' ? joinTrees(graft, node) : joinTrees(node, graft));
 }
 
-/** Takes out the node at `path`; its sibling moves one level up. The inverse of `graftTree`. */
+/**
+ * Removes the node at `path` and moves its sibling one level up. It returns the remaining tree and the removed node.
+ */
 export function cutTree<Leaf extends Kinded>(tree: Tree<Leaf>, path: TreePath): { rest: Tree<Leaf>; cut: Tree<Leaf> } {
   const { above, node } = descend(tree, path);
   const parent = above.at(-1);
@@ -83,7 +87,7 @@ export function cutTree<Leaf extends Kinded>(tree: Tree<Leaf>, path: TreePath): 
   return { rest: replaceNode(tree, path.slice(0, -1), path.at(-1) === 'left' ? parent.right : parent.left), cut: node };
 }
 
-/** Leaves only the hash of the node at `path`. The root, and so the address, stays the same. */
+/** Replaces the node at `path` with its hash. The Merkle root and the address stay the same. */
 export function hideNode(tree: TapTree, path: TreePath, network: Network): TapTree {
   return replaceNode(tree, path, { kind: 'hidden', hash: treeHash(nodeAt(tree, path), network) });
 }

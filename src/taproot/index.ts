@@ -1,3 +1,5 @@
+// Builds, edits and stores taproot trees of raw scripts, and computes their output keys and control blocks (BIP 341). A
+// tree is at most 128 levels deep.
 export { type ControlBlock, decodeControlBlock, encodeControlBlock, verifyControlBlock } from './control-block.ts';
 export {
   cutTree,

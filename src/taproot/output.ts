@@ -6,21 +6,26 @@ import { encodeControlBlock, isProvableVersion } from './control-block.ts';
 import { branchHash, foldTree, type HiddenNode, type TapLeaf, type TapTree, treeHash } from './tree.ts';
 import { p2trScript, type TweakedKey, tweakPublicKey, tweakPublicKeys } from './tweak.ts';
 
+/** A taproot output, with the internal key and the tree that it commits to. */
 export interface TaprootOutput extends TweakedKey {
   readonly internalKey: XOnlyKey;
   readonly tree: TapTree | undefined;
   readonly merkleRoot: Uint8Array | undefined;
+  /** The scriptPubKey. */
   readonly script: Uint8Array;
 }
 
-/** A leaf with what a witness needs to spend it. */
+/** A leaf with the control block that a witness needs to spend it. */
 export interface LeafProof extends TapLeaf {
   readonly hash: Uint8Array;
   readonly depth: number;
   readonly controlBlock: Uint8Array;
 }
 
-/** Without a tree the key is still tweaked, which shows that no script is hidden in it (BIP 86). */
+/**
+ * Computes the output key and the scriptPubKey for an internal key and a tree. Without a tree, the key is still
+ * tweaked, which proves that it hides no script (BIP 86).
+ */
 export function taprootOutput(internalKey: XOnlyKey, tree: TapTree | undefined, network: Network): TaprootOutput {
   const merkleRoot = tree && treeHash(tree, network);
   const { outputKey, parity } = tweakPublicKey(internalKey, merkleRoot, network);
@@ -44,7 +49,9 @@ interface Subtree {
   readonly leaves: readonly { readonly leaf: TapLeaf; readonly hash: Uint8Array; readonly path: Uint8Array[] }[];
 }
 
-/** Every visible leaf that a spend can reveal, in depth-first order, each node hashed once. A script that stands twice is listed twice. */
+/**
+ * Returns the control block of every visible leaf, in depth-first order. A script that appears twice is listed twice.
+ */
 export function leafProofs(output: TaprootOutput, network: Network): LeafProof[] {
   const { tree, internalKey, parity } = output;
   if (!tree) return [];
@@ -71,7 +78,7 @@ export function leafProofs(output: TaprootOutput, network: Network): LeafProof[]
   }));
 }
 
-/** The shortest proof for a leaf, or undefined when the tree does not show it. */
+/** Returns the shortest proof for a leaf, or undefined if the leaf is not visible in the tree. */
 export function findLeafProof(output: TaprootOutput, leaf: TapLeaf, network: Network): LeafProof | undefined {
   return leafProofs(output, network)
     .filter(({ script, version }) => version === leaf.version && equalBytes(script, leaf.script))

@@ -16,7 +16,10 @@ export function checkDepth<Leaf extends Kinded>(tree: Tree<Leaf>): Tree<Leaf> {
   return tree;
 }
 
-/** The tree whose leaves, in depth-first order, have these depths (BIP 371). The inverse of `treeLeaves`. */
+/**
+ * Builds a tree from its leaves and their depths in depth-first order, as a PSBT lists them (BIP 371). It is the
+ * inverse of `treeLeaves`.
+ */
 export function treeFromDepths<Leaf extends Kinded>(leaves: readonly LeafAtDepth<Leaf>[]): Tree<Leaf> {
   checkNotEmpty(leaves);
   // Left subtrees that wait for their right sibling, the deepest last.
@@ -43,7 +46,10 @@ export function treeFromDepths<Leaf extends Kinded>(leaves: readonly LeafAtDepth
   throw new TapwrightError('invalid-tree', `The tree is incomplete: a node at depth ${root.depth} has no sibling.`);
 }
 
-/** The Huffman tree: the least expected control block for leaves that are spent in proportion to `weight`. */
+/**
+ * Builds the Huffman tree, in which the likeliest leaves have the shortest control blocks. A leaf's `weight` says how
+ * often it is spent relative to the others.
+ */
 export function treeFromWeights<Leaf extends Kinded>(
   leaves: readonly { readonly leaf: Tree<Leaf>; readonly weight: number }[],
 ): Tree<Leaf> {
@@ -69,8 +75,9 @@ export function treeFromWeights<Leaf extends Kinded>(
 }
 
 /**
- * The shape of btcd's AssembleTaprootScriptTree, which Ark and Lightning software use: neighbours are paired, an odd
- * last leaf joins the last pair, and then the first two subtrees are merged onto the end of the queue until one is left.
+ * Builds the same tree as btcd's AssembleTaprootScriptTree, which Ark and Lightning software use. It pairs neighbouring
+ * leaves, and joins an odd last leaf to the last pair. It then merges the first two subtrees onto the end of the queue
+ * until one is left.
  */
 export function treeInBtcdShape<Leaf extends Kinded>(leaves: readonly Leaf[]): Tree<Leaf> {
   checkNotEmpty(leaves);

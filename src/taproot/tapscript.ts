@@ -4,10 +4,11 @@ import { MAX_ELEMENT_SIZE } from '../script/limits.ts';
 import { isOpSuccess, OP, opcodeName } from '../script/opcodes.ts';
 import { taprootRules } from './tree.ts';
 
+/** The result of `canBeTapscript`. */
 export interface TapscriptFitness {
   readonly answer: 'yes' | 'no' | 'inconclusive';
   readonly reason: string;
-  /** Where in the script the reason lies. */
+  /** The position in the script of the opcode that the reason is about. */
   readonly offset?: number;
 }
 
@@ -64,7 +65,14 @@ function gravestFinding(script: Uint8Array): TapscriptFitness | undefined {
   return hasBalancedBranches(script) ? doubt : { answer: 'no', reason: 'OP_IF and OP_ENDIF do not pair up.' };
 }
 
-/** Whether a script would do, as a taproot leaf, what it says (BIP 342). It is read, not run. */
+/**
+ * Checks, without running it, whether a script would work as intended in a taproot leaf (BIP 342).
+ *
+ * - The answer is `no` for OP_CHECKMULTISIG, a key that is not 32 bytes, a truncated or oversized push, OP_VERIF or an
+ *   unpaired OP_IF.
+ * - The answer is `inconclusive` for an OP_SUCCESS opcode, or for a key that is computed or comes from the witness.
+ * - Otherwise the answer is `yes`, even if the script requires no signature.
+ */
 export function canBeTapscript(script: Uint8Array, network: Network): TapscriptFitness {
   const { isSuccess = isOpSuccess } = taprootRules(network);
   const success = findInstruction(script, ({ opcode }) => isSuccess(opcode));

@@ -6,7 +6,7 @@ import { ownBytes } from '../bytes/text.ts';
 import { Writer } from '../bytes/writer.ts';
 import { checkLeafVersion, MAX_STORED_NODES, MAX_TREE_DEPTH, type TapTree, treeTooDeep } from './tree.ts';
 
-// A stored format: the magic, a version, the nodes with each parent first, and a checksum. See docs/jobs/taproot.md.
+// A stored format: the magic, a version, the nodes with each parent first, and a checksum.
 
 /** "tree" and 0xff, which no UTF-8 text holds. */
 const MAGIC = /* @__PURE__ */ Uint8Array.of(0x74, 0x72, 0x65, 0x65, 0xff);
@@ -28,7 +28,14 @@ function nodeLimits(): (depth: number) => void {
   };
 }
 
-/** A tree in tapwright's versioned binary form, which keeps hidden nodes and leaf versions. */
+/**
+ * Serializes a tree in tapwright's own binary format, which keeps hidden nodes and leaf versions. It does not store the
+ * internal key or the network, so back those up too.
+ *
+ * The format is the text `tree`, the byte ff, the version (1), the root node, and the first four bytes of the SHA-256
+ * of all those. A branch is 00 and its two children. A leaf is 01, its version, a CompactSize and its script. A hidden
+ * node is 02 and its hash.
+ */
 export function encodeTree(tree: TapTree): Uint8Array {
   const writer = new Writer().bytes(MAGIC).u8(VERSION);
   const check = nodeLimits();
@@ -58,7 +65,7 @@ function readNode(reader: Reader, depth: number, check: (depth: number) => void)
   }
 }
 
-/** The tree that `encodeTree` wrote, from its bytes or their hex. */
+/** Decodes what `encodeTree` wrote, from bytes or hex. Damaged data throws `bad-checksum`. */
 export function decodeTree(data: Uint8Array | string): TapTree {
   const bytes = ownBytes(data);
   if (!equalBytes(bytes.subarray(0, MAGIC.length), MAGIC)) {

@@ -119,7 +119,11 @@ class TreeParser {
   }
 }
 
-/** Reads a tree such as `{leaf(51),{asm(OP_2),hidden(HASH)}}` from typed text or a file's bytes. */
+/**
+ * Parses the text form of a tree, such as `{leaf(51),{asm(OP_2),hidden(HASH)}}`. A branch is `{LEFT,RIGHT}`, a leaf is
+ * `leaf(HEX)` or `asm(OPCODES)`, and a hidden node is `hidden(HASH)`. A leaf has the network's tapscript version unless
+ * another follows in hex, as in `leaf(51,c2)`. White space and `#` comments are ignored.
+ */
 export function parseTree(data: UserData, network: Network): TapTree {
   taprootRules(network);
   const text = treeSource(data);
@@ -127,7 +131,10 @@ export function parseTree(data: UserData, network: Network): TapTree {
   return new TreeParser(text, network).parse();
 }
 
-/** The text that `parseTree` reads, in which a leaf shows its version only if that is not the network's tapscript. */
+/**
+ * Formats a tree as the text that `parseTree` reads. The text does not include the internal key or the network, so back
+ * those up too.
+ */
 export function formatTree(tree: TapTree, network: Network): string {
   const { leafVersion } = taprootRules(network);
   return foldTree<TapLeaf | HiddenNode, string>(

@@ -12,27 +12,32 @@ export const MAX_TREE_DEPTH = 128;
 /** In the text and binary forms. It bounds the memory that reading one takes. */
 export const MAX_STORED_NODES = 1_000_000;
 
-/** A binary tree over any kind of leaf: scripts here, expressions in a descriptor. Leaves have a `kind` of their own. */
+/**
+ * A binary tree with any type of leaf, such as scripts or descriptor expressions. A leaf's `kind` is never `branch`.
+ */
 export type Tree<Leaf extends Kinded> = Leaf | Branch<Leaf>;
 
+/** A node with two children. */
 export interface Branch<Leaf extends Kinded> {
   readonly kind: 'branch';
   readonly left: Tree<Leaf>;
   readonly right: Tree<Leaf>;
 }
 
+/** A script with its leaf version. */
 export interface TapLeaf {
   readonly kind: 'leaf';
   readonly script: Uint8Array;
   readonly version: number;
 }
 
-/** A subtree known only by its hash. */
+/** A subtree of which only the hash is known. */
 export interface HiddenNode {
   readonly kind: 'hidden';
   readonly hash: Uint8Array;
 }
 
+/** A taproot tree of scripts, parts of which may be hidden. */
 export type TapTree = Tree<TapLeaf | HiddenNode>;
 
 export function taprootRules(network: Network): TaprootRules {
@@ -46,7 +51,7 @@ export function checkLeafVersion(version: number): number {
   throw new TapwrightError('invalid-leaf-version', `A leaf version is an even byte other than 0x50, not ${version}.`);
 }
 
-/** A leaf in the network's tapscript version, or in `version`. */
+/** Makes a leaf from a script. The version defaults to the network's tapscript version. */
 export function tapLeaf(script: Uint8Array, network: Network, version?: number): TapLeaf {
   return { kind: 'leaf', script, version: checkLeafVersion(version ?? taprootRules(network).leafVersion) };
 }
@@ -81,12 +86,13 @@ export function mapTree<From extends Kinded, To extends Kinded>(
   return foldTree<From, Tree<To>>(tree, convert, (left, right) => ({ kind: 'branch', left, right }));
 }
 
+/** A leaf with its distance from the root. */
 export interface LeafAtDepth<Leaf> {
   readonly leaf: Leaf;
   readonly depth: number;
 }
 
-/** The leaves in depth-first order, as BIP 371 lists them. */
+/** Lists a tree's leaves and their depths in depth-first order, as a PSBT does (BIP 371). */
 export function treeLeaves<Leaf extends Kinded>(tree: Tree<Leaf>): LeafAtDepth<Leaf>[] {
   const leaves: LeafAtDepth<Leaf>[] = [];
   foldTree<Leaf, unknown>(
@@ -97,6 +103,7 @@ export function treeLeaves<Leaf extends Kinded>(tree: Tree<Leaf>): LeafAtDepth<L
   return leaves;
 }
 
+/** Computes a leaf's TapLeaf hash, which script path signatures commit to. */
 export function leafHash(leaf: Pick<TapLeaf, 'script' | 'version'>, network: Network): Uint8Array {
   return taprootRules(network).hashLeaf(new Writer().u8(leaf.version).varBytes(leaf.script).view());
 }
@@ -107,7 +114,7 @@ export function branchHash(a: Uint8Array, b: Uint8Array, network: Network): Uint
   return compareBytes(a, b) <= 0 ? hashBranch(a, b) : hashBranch(b, a);
 }
 
-/** The hash of a tree or of any node in it: for the root, the merkle root. */
+/** Computes the hash of any node. The hash of a whole tree is its Merkle root. */
 export function treeHash(tree: TapTree, network: Network): Uint8Array {
   return foldTree<TapLeaf | HiddenNode, Uint8Array>(
     tree,

@@ -17,16 +17,17 @@ import {
 import { witnessProgramScript } from '../script/templates.ts';
 import { taprootRules } from './tree.ts';
 
-/** The key in a taproot output: an internal key after its tweak. */
+/** The key in a taproot scriptPubKey, which is the internal key after tweaking. */
 export type OutputKey = Brand<Uint8Array, 'OutputKey'>;
 
+/** An output key with its parity. */
 export interface TweakedKey {
   readonly outputKey: OutputKey;
   /** Whether the output point's y is odd. Control blocks carry it. */
   readonly parity: 0 | 1;
 }
 
-/** BIP 341's H, the hash of the generator taken as an x: nobody knows its private key. */
+/** BIP 341's point H, whose private key nobody knows. Use it as the internal key to disable the key path. */
 export const UNSPENDABLE_KEY = /* @__PURE__ */ fromHex(
   '50929b74c1a04954b78b4b6035e97a5e078a5a0f28ec96d547bfee9ace803ac0',
 ) as XOnlyKey;
@@ -43,6 +44,7 @@ function tweakedKeyAt(point: Uint8Array | undefined): TweakedKey {
   return { outputKey: compressed.slice(1) as OutputKey, parity: compressed[0] === 3 ? 1 : 0 };
 }
 
+/** Computes the output key from an internal key and a Merkle root. Pass undefined as the root if there is no tree. */
 export function tweakPublicKey(
   internalKey: XOnlyKey,
   merkleRoot: Uint8Array | undefined,
@@ -67,7 +69,7 @@ export function tweakPublicKeys(
   return tweakPublicPoints(tweaks, network.curve).map(tweakedKeyAt);
 }
 
-/** The key that signs on the key path. */
+/** Computes the private key that signs on the key path, from the internal private key and the Merkle root. */
 export function tweakPrivateKey(key: PrivateKey, merkleRoot: Uint8Array | undefined, network: Network): PrivateKey {
   const curve = testedCurve(network.curve);
   const even = compressKey(key.publicKey)[0] === 2 ? key.reveal() : curve.negateSecret(key.reveal());
@@ -76,13 +78,14 @@ export function tweakPrivateKey(key: PrivateKey, merkleRoot: Uint8Array | undefi
   return new PrivateKey(secret, { curve });
 }
 
+/** Builds the P2TR scriptPubKey for an output key, which must already be tweaked. */
 export function p2trScript(outputKey: OutputKey): Uint8Array {
   return witnessProgramScript(1, checkLength(outputKey, 32, 'An output key'));
 }
 
 /**
- * An internal key that disables the key path without showing it on chain: H + blind * G (BIP 341).
- * Whoever is given `blind` can repeat this and see that the key is unspendable.
+ * Makes an internal key that disables the key path without revealing that on chain. The key is H + `blind` * G (BIP
+ * 341), so anyone who is given the 32 random bytes of `blind` can verify that it is unspendable.
  */
 export function unspendableKey(blind: Uint8Array, network: Network): XOnlyKey {
   const point = testedCurve(network.curve).tweakPoint(

@@ -11,11 +11,11 @@ import { hasOddY, invalidContribution, isCompressedPoint, multiply, negate, scal
 
 // Key aggregation (BIP 327) and derivation from its result (BIP 328). Nothing here signs or holds a secret.
 
-/** One key that all its participants sign for together: BIP 327's KeyAgg context. */
+/** An aggregate key that all of its participants sign for together. BIP 327 calls it the KeyAgg context. */
 export interface MusigKey {
-  /** After every tweak so far. Signatures verify under its x-only form. */
+  /** The aggregate key with all tweaks applied. Signatures verify under its x-only form. */
   readonly publicKey: PublicKey;
-  /** In the order of aggregation. */
+  /** The participants' keys in the order of aggregation. */
   readonly participants: readonly PublicKey[];
   /** @internal By participant, in hex. */
   readonly coefficients: ReadonlyMap<string, bigint>;
@@ -27,6 +27,7 @@ export interface MusigKey {
   readonly curve: Curve;
 }
 
+/** The options of `aggregateKeys`. */
 export interface MusigKeyOptions {
   /** Sorts the keys first, as descriptors and Ark do, so that their order does not matter. Default false. */
   readonly sort?: boolean;
@@ -38,7 +39,9 @@ export const MAX_MUSIG_PARTICIPANTS = 1000;
 const hashKeyList = /* @__PURE__ */ taggedHash('KeyAgg list');
 const hashCoefficient = /* @__PURE__ */ taggedHash('KeyAgg coefficient');
 
-/** Takes 33-byte keys, which may repeat. */
+/**
+ * Aggregates 1 to 1000 compressed public keys into one key. Their order matters unless you set `sort`. Keys may repeat.
+ */
 export function aggregateKeys(keys: readonly Uint8Array[], options: MusigKeyOptions = {}): MusigKey {
   const { sort = false, curve = defaultCurve } = options;
   if (keys.length === 0 || keys.length > MAX_MUSIG_PARTICIPANTS) {
@@ -64,7 +67,7 @@ export function aggregateKeys(keys: readonly Uint8Array[], options: MusigKeyOpti
   return { publicKey, participants, coefficients, negated: false, tweakSum: 0n, curve };
 }
 
-/** Adds `tweak` times the generator: `x-only` for a taproot tweak, `plain` for a step of BIP 32. */
+/** Tweaks an aggregate key. Use the mode `x-only` for a taproot tweak, and `plain` for a BIP 32 step. */
 export function tweakMusigKey(key: MusigKey, tweak: Uint8Array, mode: 'plain' | 'x-only'): MusigKey {
   if (mode !== 'plain' && mode !== 'x-only') {
     throw new TapwrightError('invalid-tweak', "A tweak's mode is 'plain' or 'x-only'.");
@@ -78,14 +81,17 @@ export function tweakMusigKey(key: MusigKey, tweak: Uint8Array, mode: 'plain' | 
   return { ...key, publicKey, negated: key.negated !== flips, tweakSum };
 }
 
-/** The extended key that BIP 328 makes of an aggregate key. It has unhardened children only. */
+/** Returns the BIP 328 extended public key of an aggregate key. It can derive only unhardened children. */
 export function musigXpub(key: Pick<MusigKey, 'publicKey'>): ExtendedKey {
   const { publicKey } = key;
   const chainCode = sha256(utf8Bytes('MuSig2MuSig2MuSig2'));
   return { depth: 0, parentFingerprint: new Uint8Array(4), index: 0, chainCode, publicKey };
 }
 
-/** The key at `path` below `musigXpub(key)`, or below that key with another chain code, ready to sign for. */
+/**
+ * Derives the child at `path` below `musigXpub(key)`, in a form that the participants can sign for. `chainCode`
+ * replaces the chain code of BIP 328.
+ */
 export function deriveMusigKey(key: MusigKey, path: DerivationPath | string, chainCode?: Uint8Array): MusigKey {
   let node = { ...musigXpub(key), ...(chainCode && { chainCode }) };
   let derived = key;

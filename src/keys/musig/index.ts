@@ -1,3 +1,5 @@
+// The steps of MuSig2 (BIP 327) and key derivation from an aggregate key (BIP 328). To sign a transaction, use
+// `signPsbt`, which runs these steps for you. This implementation has not been audited.
 export {
   aggregateKeys,
   deriveMusigKey,

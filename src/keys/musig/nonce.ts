@@ -9,8 +9,8 @@ import { PrivateKey } from '../private-key.ts';
 import { invalidContribution, isCompressedPoint, type Point, sum } from './points.ts';
 
 /**
- * One signer's nonce for one signature. Two signatures with one nonce give the private key away, so this object is
- * only a handle: the secret cannot be read or copied, and signing destroys it.
+ * One signer's nonce for one signature. Two signatures with the same nonce reveal the private key, so this object is
+ * only a handle. You cannot read or copy its secret, and signing destroys it.
  */
 export interface MusigNonce {
   /** The 66 bytes to send to the other signers. */
@@ -19,13 +19,13 @@ export interface MusigNonce {
   readonly publicKey: Uint8Array;
 }
 
-/** Whatever is known when the nonce is made. Each part is a further defence against a weak generator (BIP 327). */
+/** The options of `generateNonce`. Each value that you already know adds protection against a weak random generator. */
 export interface NonceOptions {
   /** The x-only key that the signature will be for. */
   readonly aggregateKey?: Uint8Array | undefined;
   readonly message?: Uint8Array | undefined;
   readonly extra?: Uint8Array | undefined;
-  /** Serves only on a platform without `crypto.getRandomValues`. It must never give the same bytes twice. */
+  /** A generator that is used only on a platform without `crypto.getRandomValues`. It must never repeat its output. */
   readonly random?: Random | undefined;
   readonly curve?: Curve | undefined;
 }
@@ -87,7 +87,10 @@ export function nonceFromBytes(fresh: Uint8Array, signer: PrivateKey | Uint8Arra
   return nonce;
 }
 
-/** Round one. `signer` may be the public key alone, when the private one is not at hand yet. */
+/**
+ * Generates a signer's nonce for the first round. `signer` may be the public key if the private key is not available
+ * yet.
+ */
 export function generateNonce(signer: PrivateKey | Uint8Array, options: NonceOptions = {}): MusigNonce {
   return nonceFromBytes(freshBytes(options.random), signer, options);
 }
@@ -106,7 +109,7 @@ export function noncePoints(
   return [read(checkBytes(nonce, 'A public nonce').subarray(0, 33)), read(nonce.subarray(33))];
 }
 
-/** BIP 327's NonceAgg, over one public nonce from each participant. Anyone may do it. */
+/** Combines one public nonce from each participant into the aggregate nonce. It needs no secrets. */
 export function aggregateNonces(publicNonces: readonly Uint8Array[], curve: Curve = defaultCurve): Uint8Array {
   if (publicNonces.length === 0) throw new TapwrightError('missing-nonce', 'There are no nonces to aggregate.');
   const pairs = publicNonces.map((nonce, signer) => noncePoints(nonce, curve, { signer }));

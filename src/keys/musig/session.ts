@@ -9,7 +9,7 @@ import { hasOddY, invalidContribution, multiply, multiplyGenerator, negate, scal
 
 // The public side of round two (BIP 327): what all signers share, checking their parts, and adding them up.
 
-/** One message under one key with everyone's nonces. */
+/** The public values that all participants share while they sign one message. */
 export interface MusigSession {
   readonly key: MusigKey;
   readonly message: Uint8Array;
@@ -21,7 +21,7 @@ export interface MusigSession {
   readonly challenge: bigint;
 }
 
-/** What one participant gave in both rounds. */
+/** One participant's public key, public nonce and partial signature. */
 export interface MusigShare {
   readonly publicKey: Uint8Array;
   readonly publicNonce: Uint8Array;
@@ -31,6 +31,7 @@ export interface MusigShare {
 const hashNonceCoefficient = /* @__PURE__ */ taggedHash('MuSig/noncecoef');
 const hashChallenge = /* @__PURE__ */ taggedHash('BIP0340/challenge');
 
+/** Starts the second round from the aggregate key, the result of `aggregateNonces` and the message. */
 export function musigSession(key: MusigKey, aggregateNonce: Uint8Array, message: Uint8Array): MusigSession {
   const { curve } = key;
   const [first, second] = noncePoints(aggregateNonce, curve, { mayBeInfinite: true });
@@ -59,7 +60,10 @@ function scalarIn(signature: Uint8Array): bigint | undefined {
   return scalar !== undefined && scalars().isValid(scalar) ? scalar : undefined;
 }
 
-/** BIP 327's PartialSigVerify. It finds who spoiled a signature, and is no proof that a participant signed. */
+/**
+ * Verifies one participant's partial signature. Use it to find who caused an invalid signature. A valid partial
+ * signature does not prove that the participant signed (BIP 327).
+ */
 export function verifyPartialSignature(session: MusigSession, share: MusigShare): boolean {
   const { curve, participants } = session.key;
   const factor = keyFactor(session, share.publicKey);
@@ -74,7 +78,10 @@ export function verifyPartialSignature(session: MusigSession, share: MusigShare)
   return expected && found ? equalBytes(expected, found) : expected === found;
 }
 
-/** The BIP 340 signature, from one partial signature for each participant. It is verified before it is given. */
+/**
+ * Combines one partial signature from each participant into a BIP 340 signature. It throws `invalid-signature` if the
+ * result does not verify.
+ */
 export function aggregatePartialSignatures(session: MusigSession, signatures: readonly Uint8Array[]): Uint8Array {
   const { key, message, finalNonce, challenge } = session;
   if (signatures.length !== key.participants.length) {

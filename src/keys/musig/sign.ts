@@ -34,7 +34,10 @@ function weightedSum(terms: readonly (readonly [Uint8Array, bigint])[], entropy:
   return scalars().sub(masked, masks);
 }
 
-/** Round two: BIP 327's Sign. It uses the nonce up, and verifies the 32 bytes before it gives them. */
+/**
+ * Makes and verifies a signer's partial signature in the second round. It consumes the nonce, so a second call with
+ * that nonce throws `nonce-used`.
+ */
 export function signPartial(session: MusigSession, signer: PrivateKey, nonce: MusigNonce): Uint8Array {
   const { publicKey } = signer;
   const factor = keyFactor(session, publicKey);
@@ -54,6 +57,7 @@ export function signPartial(session: MusigSession, signer: PrivateKey, nonce: Mu
   throw signingFault();
 }
 
+/** The argument of `signPartialLast`. */
 export interface LastSignerRequest {
   readonly key: MusigKey;
   readonly message: Uint8Array;
@@ -63,7 +67,10 @@ export interface LastSignerRequest {
   readonly auxiliary?: Uint8Array | undefined;
 }
 
-/** Both rounds at once and without state, for the one signer who is last to give a nonce: DeterministicSign. */
+/**
+ * Runs both rounds at once, without state or randomness (BIP 327's DeterministicSign). Only the last signer can use it,
+ * because it needs the nonces of all the others.
+ */
 export function signPartialLast(request: LastSignerRequest, signer: PrivateKey): MusigShare {
   const { key, message, otherNonces, auxiliary } = request;
   noncePoints(otherNonces, key.curve, {});
