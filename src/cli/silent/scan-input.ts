@@ -54,8 +54,8 @@ export function readScanned(data: UserData, network: Network): Scanned {
   if (!(transactions instanceof TapwrightError)) return { transactions, spent: new Map() };
   const block = attempt(() => decodeBlock(readBinary(data), network));
   if (block instanceof TapwrightError) {
-    const message = `The data is no transaction and no block. As a transaction: ${transactions.message} As a block: ${block.message}`;
-    throw new TapwrightError('not-a-transaction', message);
+    const message = `The data is neither a transaction nor a block. As a transaction: ${transactions.message} As a block: ${block.message}`;
+    throw new TapwrightError('not-a-transaction', message, { hint: 'To scan by txid, add --wallet or --backend.' });
   }
   if (hasValidMerkleRoot(block, network)) return { transactions: block.transactions, spent: new Map() };
   throw new TapwrightError('invalid-block', "The block's transactions are not those that its header commits to.");

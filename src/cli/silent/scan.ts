@@ -5,7 +5,7 @@ import { formatId } from '../../bytes/ids.ts';
 import { counted } from '../../bytes/plural.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Output } from '../../chain/shapes.ts';
-import { formatOutpoint } from '../../chain/transaction.ts';
+import { encodeTransaction, formatOutpoint } from '../../chain/transaction.ts';
 import { readOnNetwork } from '../../decode/networks.ts';
 import type { UserData } from '../../input/user-data.ts';
 import { placePrevouts, readPrevoutList } from '../../interpreter/prevouts.ts';
@@ -13,7 +13,7 @@ import type { SilentPaymentKeys } from '../../psbt/silent.ts';
 import { silentPaymentAddress } from '../../silent-payments/keys.ts';
 import { MOST_LABELS, mayPaySilently, scanSilentPayments } from '../../silent-payments/scan.ts';
 import { PREV_TX_OPTION, previousTransactions } from '../psbt/input.ts';
-import { CHAIN_OPTIONS, namesChain } from '../shared/backend-options.ts';
+import { BLOCK_OPTION, CHAIN_OPTIONS, namesChain } from '../shared/backend-options.ts';
 import type { Command, Report } from '../shared/command.ts';
 import type { Context } from '../shared/context.ts';
 import { dim, fields, good } from '../shared/text.ts';
@@ -101,11 +101,12 @@ async function scan(context: Context, data: UserData, keys: SilentPaymentKeys, b
 
 export const command: Command = {
   arguments: {
-    '<data>': "a transaction or a block, raw or as Core's `getblock HASH 3`: the text, a file, or - for standard input",
+    '<data>':
+      "a transaction, a block, the JSON of Core's `getblock HASH 3`, or a txid to fetch: the text, a file, or - for standard input",
   },
   options: [
     ...SILENT_KEYS_OPTIONS,
-    { flags: '--labels <A-B>', help: 'the labels that were given out (the one for change is always looked for)' },
+    { flags: '--labels <A-B>', help: 'the labels that you have given out (the change label is always included)' },
     PREV_TX_OPTION,
     {
       flags: '--prevouts <A,B,...>',
@@ -113,16 +114,24 @@ export const command: Command = {
       repeats: true,
     },
     ...CHAIN_OPTIONS,
+    BLOCK_OPTION,
   ],
   examples: [
     'silent scan payment.hex --prev-tx previous.hex --keys words.txt',
+    'silent scan TXID --wallet savings --keys words.txt',
     'silent scan block.json --keys scan-key.txt --labels 1-100 --json > found.json',
   ],
   async run(context, argument) {
     const data = await context.data(argument);
     const keysOn = await silentKeysReader(context);
     if (!namesChain(context)) return scan(context, data, (await readOnNetwork(context.networkChoice, keysOn)).value);
-    const { withChain } = await import('../wallet/chain.ts');
-    return withChain(context, ({ backend }) => scan(context, data, keysOn(backend.network), backend));
+    const { fetchTransaction, txidIn, withChain } = await import('../wallet/chain.ts');
+    return withChain(context, async (chain) => {
+      const { backend } = chain;
+      const keys = keysOn(backend.network);
+      const txid = txidIn(data);
+      const source = txid ? encodeTransaction(await fetchTransaction(context, txid, chain), backend.network) : data;
+      return scan(context, source, keys, backend);
+    });
   },
 };

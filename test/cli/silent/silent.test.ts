@@ -99,6 +99,17 @@ test('a wallet holds a silent payment under one id until it is broadcast', async
   );
 });
 
+test('a payment is found by its txid on the chain of a wallet', async () => {
+  const { ok, payer, watcher } = setUp();
+  await ok('wallet', 'init', descriptor, '--backend', 'sandbox', '--network', 'regtest');
+  await ok('wallet', 'faucet', '1btc');
+  await ok('wallet', 'mine');
+  const { txid } = await ok('wallet', 'send', '--to', `${address}=0.5`, '--fee-rate', '2', ...payer, '--yes');
+  expect((await ok('silent', 'scan', txid, ...watcher)).coins).toMatchObject([{ txid, amount: '50000000' }]);
+  const { json } = await tapwrightJson(['silent', 'scan', txid, ...watcher]);
+  expect(json.error).toMatchObject({ code: 'not-a-transaction', hint: expect.stringContaining('--backend') });
+});
+
 test.each([
   [['silent', 'address', '--label', '0'], watching, 'usage'],
   [['silent', 'address'], formatWif(payee.scanKey, network), 'no-scan-key'],
