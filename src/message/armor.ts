@@ -4,7 +4,7 @@ import { plainText, readText, type UserData, withoutFences } from '../input/user
 
 // The text that wallets export. No BIP defines it, and they differ in the last two markers and in the headers.
 
-/** A message with its address and signature. */
+/** A message together with its address and signature. */
 export interface SignedMessage {
   readonly address: string;
   readonly message: string;
@@ -68,12 +68,19 @@ export function readArmor(data: UserData, given?: string): { signed: SignedMessa
   return { signed: { address, message: body.join('\n'), signature }, hasUnsignedText };
 }
 
-/** Reads the armoured text that wallets export, with its line ends as LF. `address` is for a text that names none. */
+/**
+ * Reads the armoured text that wallets export, without verifying it. Line endings in the message become LF, and text
+ * outside the markers is ignored. Pass `address` for a text that names none. It throws `invalid-armor` if the text is
+ * malformed.
+ */
 export function readSignedMessage(data: UserData, options: { readonly address?: string } = {}): SignedMessage {
   return readArmor(data, options.address).signed;
 }
 
-/** The armoured text. A message that would not be read back as it is, such as one with a carriage return, is refused. */
+/**
+ * Writes a signed message as armoured text. It throws `invalid-armor` if the message would not be read back unchanged,
+ * for example because it contains a carriage return.
+ */
 export function formatSignedMessage(signed: SignedMessage): string {
   const { address, message, signature } = signed;
   const [begin, middle, end] = Object.keys(MARKERS).map((name) => `-----${name}-----`);

@@ -5,15 +5,18 @@ import { utf8Bytes } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
 import { hasMessages } from '../psbt/message.ts';
 
-/** A message, and who is to sign it. */
+/** A message and the address that signs it. */
 export interface MessageClaim {
-  /** An address, or the script of an output that has none. */
+  /** The address, or the scriptPubKey of an output that has no address. */
   readonly address: string | Uint8Array;
-  /** It is signed exactly as it is, in UTF-8. */
+  /** The text, which is signed as UTF-8 without any trimming or normalisation. */
   readonly message: string;
 }
 
-/** BIP 322's four forms of a signature. */
+/**
+ * The format of a signature. `simple` (prefix `smp`) is for native segwit without a timelock, and `full` (`ful`) is for
+ * any script. `proof-of-funds` (`pof`) also signs for UTXOs. `legacy` is BIP 137, for P2PKH, P2SH-P2WPKH and P2WPKH.
+ */
 export type MessageFormat = 'legacy' | 'simple' | 'full' | 'proof-of-funds';
 
 export interface Challenge {

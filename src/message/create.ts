@@ -19,19 +19,19 @@ import { checkUtxos } from '../psbt/utxo.ts';
 import { LOCKTIME_THRESHOLD } from '../script/locktime.ts';
 import { type Challenge, challengeOf, type MessageClaim } from './claim.ts';
 
-/** What goes into a message's PSBT beside the message. */
+/** The options of `createMessagePsbt`. */
 export interface MessagePsbtOptions extends DescriptorSearch {
-  /** One of them must derive the address. */
+  /** The descriptors to search. One of them must derive the address. */
   readonly descriptors?: readonly UpdatingDescriptor[] | undefined;
-  /** Makes it a proof of funds for these coins. One from before segwit needs its `previousTransaction`. */
+  /** The UTXOs to include in a proof of funds. A non-segwit UTXO needs its `previousTransaction`. */
   readonly coins?: readonly Coin[] | undefined;
-  /** The keys that will sign, which decide the path and so the timelocks. Default all. */
+  /** The keys that will sign, which decide the spending path and its timelocks. The default is all keys. */
   readonly signers?: SpendAssets['keys'];
-  /** For a path with a hash lock. The signature reveals them. */
+  /** The preimages for a path with a hash lock. The signature reveals them. */
   readonly preimages?: readonly Uint8Array[] | undefined;
-  /** Default 0, or the least that the path needs. */
+  /** The lock time to sign with. The default is 0, or the lowest value that the path needs. */
   readonly locktime?: number | undefined;
-  /** That of the first input. Default 0, or the least that the path needs. */
+  /** The sequence of the first input. The default is 0, or the lowest value that the path needs. */
   readonly sequence?: number | undefined;
   /** Adds the wallet's xpubs, from which some hardware wallets rebuild a multisig. */
   readonly xpubs?: boolean | undefined;
@@ -117,7 +117,10 @@ export function messagePsbtFor(challenge: Challenge, output: DerivedOutput, opti
   return updatePsbt({ ...psbt, inputs: trimmed }, { preimages: options.preimages });
 }
 
-/** The PSBT that cosigners or a hardware wallet sign for a message (BIP 322). `finalizeMessage` gives the signature. */
+/**
+ * Creates the PSBT with which cosigners or a hardware wallet sign a message (BIP 322). Pass the signed PSBT to
+ * `finalizeMessage`. It throws `unknown-address` if none of the descriptors derives the address.
+ */
 export function createMessagePsbt(claim: MessageClaim, network: Network, options: MessagePsbtOptions): Psbt {
   const challenge = challengeOf(claim, network);
   return messagePsbtFor(challenge, locateChallenge(challenge, options), options);

@@ -16,9 +16,9 @@ import { formatSignature } from './signature-text.ts';
 import { withSharedTransactions } from './to-sign.ts';
 import { judgeSignature } from './verify.ts';
 
-/** The choices of `finalizePsbt`, and the signature's form. */
+/** The options of `finalizeMessage`. All but `format` work as in `finalizePsbt`. */
 export interface FinalizeMessageOptions extends Pick<FinalizeOptions, 'leaves' | 'custom' | 'allowMalleable'> {
-  /** Default the shortest that BIP 322 allows. */
+  /** The format of the signature. The default is the shortest that BIP 322 allows. */
   readonly format?: MessageFormat | undefined;
 }
 
@@ -43,7 +43,10 @@ function proofOf(tx: Transaction, { inputs, network }: Psbt, { bytes }: PsbtMess
   };
 }
 
-/** Turns a message's signed PSBT into the signature, and verifies that before giving it. */
+/**
+ * Turns a message's signed PSBT into a signature, and verifies that signature. It throws `not-final` if a signer is
+ * missing, and `not-a-message` for any other PSBT.
+ */
 export function finalizeMessage(psbt: Psbt, options: FinalizeMessageOptions = {}): string {
   const { network } = psbt;
   const message = committedMessage(psbt);

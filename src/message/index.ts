@@ -1,3 +1,6 @@
+// Signs and verifies messages for a Bitcoin address, with BIP 322 or the legacy format of BIP 137. A multisig wallet or a
+// hardware wallet signs through a PSBT.
+
 export { type PsbtMessage, psbtMessage } from '../psbt/message.ts';
 export { formatSignedMessage, readSignedMessage, type SignedMessage } from './armor.ts';
 export type { MessageClaim, MessageFormat } from './claim.ts';

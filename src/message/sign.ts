@@ -12,14 +12,17 @@ import { notLegacyAddress, signLegacy, takesLegacy } from './legacy.ts';
 import { formatSignature } from './signature-text.ts';
 import { usualWallets } from './usual-wallets.ts';
 
-/** Without `descriptors`, a bare key signs for its one-key addresses, and a master key for its first accounts too. */
+/**
+ * The options of `signMessage`. Without `descriptors`, a private key signs for its own single-key addresses. A master
+ * key also signs for its first BIP 44, 49, 84 and 86 accounts.
+ */
 export interface SignMessageOptions extends Omit<MessagePsbtOptions, 'signers' | 'xpubs'>, FinalizeMessageOptions {
-  /** Signs on a test network with a key whose path is a mainnet wallet's, or with another network's descriptor. */
+  /** Allows signing on a test network with a mainnet wallet's key path, or with another network's descriptor. */
   readonly allowOtherNetwork?: boolean | undefined;
 }
 
 const COSIGNERS_HINT =
-  'Where others must sign too, make a PSBT with createMessagePsbt() or `tapwright message create`, and pass it round.';
+  'Where others must sign too, make a PSBT with createMessagePsbt() or `tapwright message create`, and send it to them.';
 
 function checkLegacyOptions(script: Uint8Array, { coins, locktime, sequence }: SignMessageOptions): void {
   if (!takesLegacy(script)) throw notLegacyAddress();
@@ -27,7 +30,10 @@ function checkLegacyOptions(script: Uint8Array, { coins, locktime, sequence }: S
   throw new TapwrightError('wrong-format', 'A legacy signature carries no coins and no timelocks.');
 }
 
-/** Signs a message for an address whose keys are all at hand: by BIP 322, or by BIP 137 with `format: 'legacy'`. */
+/**
+ * Signs a message with BIP 322, or with BIP 137 if `format` is `legacy`. You must hold enough keys to spend from the
+ * address. If other people must also sign, use `createMessagePsbt`.
+ */
 export function signMessage(
   claim: MessageClaim,
   keys: SigningKey | readonly SigningKey[] | Secrets,
@@ -52,7 +58,7 @@ export function signMessage(
   if (options.format === 'legacy') {
     const [key] = output.keys.flatMap(derivedSigners).flatMap((each) => keyring.keyFor(each) ?? []);
     if (key) return formatSignature('legacy', signLegacy(challenge, key));
-    throw new TapwrightError('no-private-key', "None of the keys is the address's.");
+    throw new TapwrightError('no-private-key', 'None of the keys belongs to the address.');
   }
   // MuSig2 takes a second round.
   const { psbt } = first.musig ? signPsbt(first.psbt, given, signing) : first;

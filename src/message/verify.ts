@@ -10,7 +10,7 @@ import { judgeToSign } from './rules.ts';
 import { parseSignature } from './signature-text.ts';
 import { spentByToSign } from './to-sign.ts';
 
-/** A coin as a proof of funds states it. Only the UTXO set can tell that it is unspent, with this script and amount. */
+/** A UTXO that a proof of funds claims. Check in the UTXO set that it is unspent and has this script and amount. */
 export interface ProvedCoin extends Outpoint {
   readonly script: Uint8Array;
   readonly address: string | undefined;
@@ -18,20 +18,21 @@ export interface ProvedCoin extends Outpoint {
   readonly sequence: number;
 }
 
-/** The verdict on a signed message. */
+/** The result of `verifyMessage`. */
 export interface MessageReport {
-  /** `inconclusive` means that it uses something kept for future rules, which today proves nothing. */
+  /** An `inconclusive` signature uses a version or an opcode that is reserved for upgrades, and proves nothing. */
   readonly verdict: 'valid' | 'invalid' | 'inconclusive';
-  /** Undefined when the signature cannot be read. */
+  /** The format of the signature, or undefined if the signature cannot be read. */
   readonly format: MessageFormat | undefined;
-  /** Why it is not valid. */
+  /** The reason why the signature is not valid. */
   readonly error?: Omit<Failure, 'breaks'> | undefined;
-  /** BIP 322's time T and age S, at which a valid signature holds: the lock time and the first input's sequence. */
+  /** The lock time at which a valid signature holds, which is BIP 322's time T. */
   readonly locktime?: number | undefined;
+  /** The first input's sequence, which is BIP 322's age S. */
   readonly sequence?: number | undefined;
-  /** For a valid proof of funds. */
+  /** The UTXOs that a valid proof of funds claims. */
   readonly coins?: readonly ProvedCoin[] | undefined;
-  /** What a valid signature does not prove. */
+  /** The limits of what a valid signature proves: `timelocked`, `no-signature` or `unchecked-coins`. */
   readonly warnings: readonly PsbtWarning[];
 }
 
@@ -72,7 +73,7 @@ function unsignedWarning(input: number): PsbtWarning {
   const what = input === 0 ? 'The address' : `The coin of input ${input}`;
   return {
     code: 'no-signature',
-    message: `${what} was opened with no key, so nothing ties it to this message.`,
+    message: `${what} needs no signature, so nothing ties it to this message.`,
     input,
   };
 }
@@ -120,7 +121,10 @@ export function judgeSignature(signature: string, challenge: Challenge): Message
   };
 }
 
-/** Judges a signature in any form of BIP 322 or BIP 137. One that cannot be read is `invalid`; a bad address throws. */
+/**
+ * Verifies a BIP 322 or BIP 137 signature, including an older BIP 322 signature without a prefix. An unreadable
+ * signature gives the verdict `invalid`, but an unreadable address throws.
+ */
 export function verifyMessage(signed: MessageClaim & { readonly signature: string }, network: Network): MessageReport {
   return judgeSignature(signed.signature, challengeOf(signed, network));
 }

@@ -10,12 +10,12 @@ import type { Psbt, PsbtInput, PsbtMap, PsbtOutput } from './psbt.ts';
 // What every role must know of silent payments (BIP 375), so that none passes on an output that nobody can find. Their
 // fields stay in `unknown`, and the protocol itself arrives with the network.
 
-/** The keys behind a silent payment address. The private ones show neither in JSON nor in `inspect`. */
+/** The keys of a silent payment address. The private keys are hidden from JSON and `inspect`. */
 export interface SilentPaymentKeys {
   readonly network: Network;
   readonly scanKey: PrivateKey;
   readonly spendPublicKey: Uint8Array;
-  /** Absent from keys that only watch. */
+  /** The private spend key, which watch-only keys lack. */
   readonly spendKey?: PrivateKey | undefined;
   readonly spendOrigin?: KeyOrigin | undefined;
 }
@@ -24,7 +24,7 @@ export interface SilentPaymentKeys {
 export interface SilentOutput {
   readonly index: number;
   readonly address: string;
-  /** `missing` until a signer has worked out its script, and `unproved` where the PSBT does not show that to be right. */
+  /** The state is `missing` until a signer computes the script, and `unproved` if the PSBT cannot show it is right. */
   readonly state: 'missing' | 'unproved' | 'proved';
 }
 

@@ -5,14 +5,14 @@ import type { Network } from '../chain/chain.ts';
 import { TEST_COIN_TYPE } from '../psbt/network-hints.ts';
 import { isCompressedPoint } from './points.ts';
 
-/** What a silent payment address says (BIP 352). */
+/** The parts of a silent payment address (BIP 352). */
 export interface SilentPaymentAddress {
-  /** In lower case. */
+  /** The address in lower case. */
   readonly text: string;
-  /** Above 0, what follows the two keys is ignored. */
+  /** The address version. For a version above 0, any data after the two keys is ignored. */
   readonly version: number;
   readonly scanKey: Uint8Array;
-  /** With the label in it, if there is one. */
+  /** The public spend key, already tweaked by the label if the address has one. */
   readonly spendKey: Uint8Array;
 }
 
@@ -46,7 +46,7 @@ export function formatCode(code: Uint8Array, network: Network): string {
 
 const invalid = (message: string): TapwrightError => new TapwrightError('invalid-address', message);
 
-/** Reads a silent payment address, of version 0 or of a later one that version 0 can pay. */
+/** Parses a silent payment address of version 0 to 30. It throws `wrong-network` for an address of another network. */
 export function parseSilentPaymentAddress(text: string, network: Network): SilentPaymentAddress {
   return within('Silent payment address', {}, () => {
     if (typeof text !== 'string' || !ADDRESS_FORM.test(text))

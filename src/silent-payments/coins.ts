@@ -17,16 +17,16 @@ import { outputScript } from './shared-secret.ts';
 
 // Spending what was received (BIP 376).
 
-/** All that need be stored of a silent payment that was found. */
+/** The data to store for a silent payment, from which `silentPaymentCoin` rebuilds the UTXO. */
 export interface SilentReceipt extends Outpoint {
   readonly amount: bigint;
-  /** What the spend key is tweaked by, the label included. It cannot spend, but it links the coin to the address. */
+  /** The tweak of the spend key, including any label. It cannot spend the UTXO, but it links it to the address. */
   readonly tweak: Uint8Array;
-  /** Undefined for the address without a label. */
+  /** The label that was paid, or undefined for the address without a label. */
   readonly label?: number | undefined;
 }
 
-/** A silent payment as a coin for `fundPsbt`. */
+/** A received silent payment, as a UTXO that `fundPsbt` can spend (BIP 376). */
 export interface SilentCoin extends Coin, SilentReceipt {
   readonly script: Uint8Array;
 }
@@ -34,7 +34,7 @@ export interface SilentCoin extends Coin, SilentReceipt {
 /** How BIP 375 and BIP 376 name a key without saying where it comes from. */
 export const NO_ORIGIN = { fingerprint: /* @__PURE__ */ new Uint8Array(4), path: [] };
 
-/** Makes the coin of a stored receipt again, as scanning gave it. */
+/** Rebuilds a spendable UTXO from a stored receipt, without scanning again. */
 export function silentPaymentCoin(receipt: SilentReceipt, keys: SilentPaymentKeys): SilentCoin {
   const { network, spendPublicKey: publicKey, spendOrigin = NO_ORIGIN } = keys;
   const script = outputScript(publicKey, checkLength(receipt.tweak, 32, 'A tweak'), network.curve);
@@ -67,9 +67,9 @@ function keyOfInput(input: PsbtInput, index: number, { network }: Psbt, keyring:
     return [{ key, origin: { ...NO_ORIGIN, path: keyring.pathsOf(spendKey)[0] ?? [] } }];
   }
   if (named.length === 0) return [];
-  throw new TapwrightError('wrong-silent-tweak', 'Its tweak and your spend key do not give the key of the coin.', {
+  throw new TapwrightError('wrong-silent-tweak', 'The tweak and your spend key do not match this UTXO.', {
     refused: true,
-    hint: 'Scan the transaction that made the coin again.',
+    hint: 'Scan the transaction that created the UTXO again.',
   });
 }
 

@@ -29,8 +29,9 @@ const isMaster = (key: unknown): key is ExtendedPrivateKey =>
   (key as ExtendedPrivateKey)?.privateKey instanceof PrivateKey && (key as ExtendedPrivateKey).depth === 0;
 
 /**
- * The keys in an `sp()` descriptor (BIP 392), or at BIP 352's paths under a master key. A file of secrets must hold one
- * such descriptor, or else one mnemonic or master key.
+ * Derives the scan and spend keys from a master key (BIP 352), or reads them from an `sp()` descriptor (BIP 392). A
+ * descriptor with a public spend key can scan but cannot spend. The result of `readSecrets` must hold exactly one such
+ * descriptor, or else one mnemonic or master key. `account` is 0 by default.
  */
 export function silentPaymentKeys(
   source: string | ExtendedPrivateKey | Secrets,
@@ -51,7 +52,9 @@ export function checkLabel(label: number): number {
   return checkInteger(label, 0, MOST_LABEL, 'A label');
 }
 
-/** The address of the keys, or that of one label. Label 0 marks change, so never give it to a payer. */
+/**
+ * Returns the silent payment address of the keys, with an optional label. Label 0 marks change, so never give it out.
+ */
 export function silentPaymentAddress(keys: SilentPaymentKeys, label?: number): string {
   const { network, scanKey, spendPublicKey } = keys;
   const spendKey =

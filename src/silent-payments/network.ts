@@ -25,8 +25,12 @@ const RULES: SilentPaymentRules = {
 };
 
 /**
- * The network on which funding, wallets, signing and extracting handle silent payments. Any other refuses them.
- * A network that is not Bitcoin's is given back as it is.
+ * Adds silent payments to a network, so that funding, wallets, signing and extracting accept them. A network of a chain
+ * other than Bitcoin is returned unchanged. A URI's `sp=` address is paid only if the URI has no ordinary address. A
+ * taproot input needs the private key of its key path even when a leaf spends it, unless its internal key is BIP 341's
+ * H. Coin selection therefore skips UTXOs whose internal key is a MuSig2 key or an xpub derived from H. Each signer
+ * adds an ECDH share with a proof (BIP 374), and checks the shares of the others. To sign a non-taproot input, it needs
+ * the previous transactions of the other parties' inputs. No option allows signing or extracting an unproved output.
  */
 export function withSilentPayments<N extends Network>(network: N): N {
   return network.silentPayments || !hasSilentPayments(network) ? network : { ...network, silentPayments: RULES };

@@ -212,8 +212,9 @@ export function inspect(psbt: Psbt): Inspection {
 }
 
 /**
- * A PSBT's silent outputs, after BIP 375's checks of its fields, shares, proofs and scripts. It throws where one fails.
- * An output is `proved` only if the inputs' keys are also shown to be those of their coins.
+ * Checks a PSBT's silent payment fields, shares, proofs and scripts (BIP 375), and returns its silent outputs. It
+ * throws if a check fails. An output is `proved` only if each input's key matches the UTXO that the PSBT states. It
+ * trusts those UTXOs, whereas `signPsbt` makes further checks.
  */
 export function verifySilentPayments(psbt: Psbt): SilentOutput[] {
   const { parts, groups } = inspect(psbt);

@@ -12,9 +12,12 @@ import { checkNoSecret } from './secrets.ts';
 export const ADDRESS_HELP = 'the address, or in hex the script of an output that has none';
 
 export const MESSAGE_OPTIONS: readonly Option[] = [
-  { flags: '--message <text>', help: 'the message, exactly' },
-  { flags: '--message-file <file>', help: 'a UTF-8 file that is the message, with every byte and line end' },
-  { flags: '--allow-secret', help: 'take a message that holds a private key or a mnemonic, which is then shown' },
+  { flags: '--message <text>', help: 'the exact text of the message' },
+  {
+    flags: '--message-file <file>',
+    help: 'read the message from a UTF-8 file, keeping every byte, even a final newline',
+  },
+  { flags: '--allow-secret', help: 'allow and display a message that contains a private key or a mnemonic' },
 ];
 
 export interface Signer {
@@ -29,7 +32,7 @@ export async function readSigner(context: Context, argument: string): Promise<Si
   if (text !== '' && isHex(text)) {
     // A script is printed, and no standard one has the 32 bytes of a private key.
     if (text.length === 64)
-      throw new TapwrightError('usage', 'Give an address or a script, not 32 bytes, as a key has.');
+      throw new TapwrightError('usage', 'This is 32 bytes long and may be a key. Give an address or a script.');
     const [script, network] = [fromHex(text), await findNetwork(context.networkChoice)];
     return { address: network.addresses.encode({ script }), script, network };
   }

@@ -17,11 +17,15 @@ export const REQUEST_OPTIONS: readonly Option[] = [
   { flags: '--descriptor <descriptor>', help: `the address's wallet: ${DESCRIPTOR_HELP}`, repeats: true },
   { flags: '--account <type|N>', help: 'which account of a wallet file that has several, such as wpkh or 2' },
   { flags: '--range <A-B>', help: 'the indexes to search for the address and the coins (default: 0-999)' },
-  { flags: '--coins <[address=]list>', help: "prove funds: a list of the wallet's unspent outputs", repeats: true },
+  {
+    flags: '--coins <[address=]list>',
+    help: "make a proof of funds for this list of the wallet's UTXOs",
+    repeats: true,
+  },
   PREV_TX_OPTION,
   { ...PREIMAGES_OPTION, help: 'preimages for a hash lock, in hex and one a line; the signature reveals them' },
-  { flags: '--locktime <N>', help: 'the lock time to sign at (default: 0, or the least that the path needs)' },
-  { flags: '--sequence <N>', help: 'the sequence to sign at (default: 0, or the least that the path needs)' },
+  { flags: '--locktime <N>', help: 'the lock time to sign with (default: 0, or the lowest that the path needs)' },
+  { flags: '--sequence <N>', help: 'the sequence to sign with (default: 0, or the lowest that the path needs)' },
 ];
 
 async function readCoins(

@@ -18,8 +18,8 @@ const FORMATS: readonly MessageFormat[] = ['simple', 'full', 'proof-of-funds', '
 export function formatOptions({ legacy }: { readonly legacy: boolean }): Option[] {
   const choices = FORMATS.filter((each) => legacy || each !== 'legacy');
   return [
-    { flags: '--format <format>', help: 'the form of the signature (default: the shortest of BIP 322)', choices },
-    { flags: '--armor', help: 'give the message, the address and the signature as one text' },
+    { flags: '--format <format>', help: 'the signature format (default: the shortest that BIP 322 allows)', choices },
+    { flags: '--armor', help: 'print armoured text, with the message, the address and the signature' },
   ];
 }
 
@@ -39,10 +39,15 @@ function details(signer: Signer, message: string, { format, coins = [], locktime
 const VERDICTS = {
   valid: good('Valid.'),
   invalid: bad('Invalid.'),
-  inconclusive: warn('Inconclusive: it relies on something that is kept for future rules, so it proves nothing today.'),
+  inconclusive: warn('Inconclusive: it relies on rules reserved for future upgrades, so it proves nothing.'),
 } as const;
 
-function headline({ verdict, coins, warnings }: MessageReport): Text {
+/** The failures that a wrong message causes. The interpreter words them for a transaction. */
+const MISMATCHES = ['NULLFAIL', 'SCHNORR_SIG', 'wrong-signer'];
+const MISMATCH = 'Check that the address and the message are exactly those signed, including spaces and line endings.';
+
+function headline({ verdict, error, coins, warnings }: MessageReport): Text {
+  if (error && MISMATCHES.includes(error.code)) return [VERDICTS[verdict], MISMATCH];
   const keyless = warnings.flatMap(({ code, input }) => (code === 'no-signature' ? [input] : []));
   const caveats = [
     keyless.includes(0) && 'Valid, but the address needs no key, so anyone could have made it.',

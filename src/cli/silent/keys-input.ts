@@ -10,7 +10,7 @@ import { SECRETS_OPTIONS, secretsReader } from '../shared/secrets-input.ts';
 
 export const SILENT_KEYS_OPTIONS: readonly Option[] = [
   ...SECRETS_OPTIONS.filter((option) => option !== ALLOW_UNSAFE_OPTION),
-  { flags: '--account <N>', help: "which of a mnemonic's accounts (default: 0)" },
+  { flags: '--account <N>', help: 'the account number under a mnemonic or master key (default: 0)' },
 ];
 
 /** Reads `--keys`. The function gives their silent payment keys on a network. */

@@ -36,13 +36,13 @@ function coinIn(row: TableRow, keys: SilentPaymentKeys): SilentCoin {
     keys,
   );
   if (equalBytes(coin.script, fromHex(script))) return coin;
-  throw new TapwrightError('wrong-silent-tweak', 'Its tweak and these keys do not give its script.', {
-    hint: 'Give the keys, the account and the network that it was found with.',
+  throw new TapwrightError('wrong-silent-tweak', 'The tweak and these keys do not match the scriptPubKey.', {
+    hint: 'Use the same keys, account and network as for the scan.',
   });
 }
 
 export const command: Command = {
-  arguments: { '<coins...>': 'what `silent scan --json` found: the text, files, or - for standard input' },
+  arguments: { '<coins...>': 'the output of `silent scan --json`: the text, files, or - for standard input' },
   options: [
     ...PAYMENT_OPTIONS.filter(({ flags }) => !flags.startsWith('--burn')),
     FEE_FROM_OPTION,

@@ -17,7 +17,7 @@ const bytes: Read = (value, type) => {
 
 const psbt: Read = (value, type) => {
   const data = untagged(value, PSBT_TAG);
-  if (!isBytes(data) || !isPsbt(data)) throw badContent('The UR is marked as a PSBT and is none.');
+  if (!isBytes(data) || !isPsbt(data)) throw badContent('The UR is marked as a PSBT but does not hold one.');
   return messageOf({ format, type, kind: 'psbt', data });
 };
 
@@ -86,11 +86,11 @@ export function readerOf(type: string): (value: Cbor) => QrMessage {
   if (read) return (value) => read(value, type);
   if (/^(crypto-)?(seed|sskr)$/.test(type)) {
     // BCR-2020-006 does not say whether a seed is BIP 39 entropy or a BIP 32 seed, and they give different wallets.
-    const message = `This UR of type ${type} is a secret, from which wallets derive keys in different ways, and is not read.`;
+    const message = `This UR of type ${type} is a secret. It is not supported, because wallets derive keys from it in different ways.`;
     throw unsupported(message, 'Keep it private, and put the mnemonic in a file for --keys.');
   }
   throw unsupported(
-    `A UR of type ${type} is not read.`,
-    `The types that are read are ${Object.keys(READERS).join(', ')}.`,
+    `A UR of type ${type} is not supported.`,
+    `The supported types are ${Object.keys(READERS).join(', ')}.`,
   );
 }

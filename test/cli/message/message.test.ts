@@ -27,6 +27,13 @@ describe('message sign and message verify', () => {
     expect(outcome(await verify(address, signature, '--message', ''))).toEqual([1, 'invalid']);
   });
 
+  test.each(['simple', 'legacy'])('a %s signature of another text says to compare the message', async (format) => {
+    const signature = await output(sign('--message', 'Hi', '--format', format), wif(0));
+    expect(await output(['message', 'verify', address, signature, '--message', 'Hi '])).toMatch(
+      /Invalid\.\nCheck that/,
+    );
+  });
+
   test('the exit status tells a no from unusable input', async () => {
     expect(outcome(await verify(`5220${'11'.repeat(32)}`, 'smpAA==', '--message', ''))).toEqual([1, 'inconclusive']);
     expect(outcome(await verify(address, 'not base64!', '--message', ''))).toEqual([1, 'invalid']);
