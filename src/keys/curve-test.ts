@@ -93,8 +93,16 @@ export function testedCurve(curve: Curve): Curve {
   });
 }
 
-/** For a curve that only passes calls on to a tested one. */
-export function spareTest(curve: Curve): Curve {
+const wrapped = /* @__PURE__ */ new WeakMap<object, Curve>();
+
+/** For a curve that only passes calls on to a tested one, which `plain` may name. */
+export function spareTest(curve: Curve, plain?: Curve): Curve {
   passed.add(curve);
+  if (plain) wrapped.set(curve, plain);
   return curve;
+}
+
+/** The curve that a wrapper passes its calls on to. Anything else stands for itself. */
+export function unwrapped(checker: object): object {
+  return wrapped.get(checker) ?? checker;
 }

@@ -107,7 +107,7 @@ export function opens(
   if (value.kind !== 'confidential' || asset.kind !== 'confidential') return fits(opening, output, curve);
   const { amount, assetBlinder, valueBlinder } = opening;
   const question = [value.commitment, asset.commitment, opening.asset, amount, assetBlinder, valueBlinder] as const;
-  return opened.answer(question, () => fits(opening, output, curve));
+  return opened.answer(question, () => fits(opening, output, curve), curve);
 }
 
 /** The multiple of G in the value commitments of these openings. */

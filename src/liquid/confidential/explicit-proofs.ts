@@ -28,10 +28,11 @@ export function verifyValueProof(
   const header = readProofHeader(proof);
   const [value, asset] = [decodeCommitment(commitment, 'value'), decodeCommitment(generator, 'asset')];
   if (header?.bits !== 0 || header.minValue !== amount || !value || !asset) return false;
-  return provedValues.answer([proof, amount, commitment, generator], () => {
+  const holds = (): boolean => {
     const message = sha256(proofPreamble({ proof, commitment, generator }, header));
     return verifyRing(proof.subarray(header.size), message, [value.subtract(multiply(asset, amount, curve))], curve);
-  });
+  };
+  return provedValues.answer([proof, amount, commitment, generator], holds, curve);
 }
 
 /** Checks a proof from `proveAsset` that `commitment` hides `asset`. */

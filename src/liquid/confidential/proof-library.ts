@@ -33,13 +33,20 @@ const MESSAGE_SIZE = 64;
 const SURJECTION_TRIES = 20_000;
 
 let loading: Promise<ProofLibrary> | undefined;
+let builtIn: ProofLibrary | undefined;
 
 async function instantiate(): Promise<ProofLibrary> {
   if (!('WebAssembly' in globalThis)) {
     throw new TapwrightError('no-webassembly', 'Making and checking range proofs needs WebAssembly.');
   }
   const { default: create } = await import('#zkp');
-  return checkStackExport(await create());
+  builtIn = checkStackExport(await create());
+  return builtIn;
+}
+
+/** The network's proof library, unless that is the built-in one. */
+export function ownProofLibrary({ proofs }: LiquidNetwork): ProofLibrary | undefined {
+  return proofs === builtIn ? undefined : proofs;
 }
 
 /** The library is 2 MB, so it loads on first need. A load that fails, as over a network, is tried again. */

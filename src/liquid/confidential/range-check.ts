@@ -7,7 +7,7 @@ import type { LiquidNetwork } from '../network.ts';
 import { CheckCache, type Question } from './check-cache.ts';
 import { decodeCommitment, liftX, multiply, type Point } from './points.ts';
 import { type ProofHeader, proofLayout, proofPreamble, type RangeStatement, readProofHeader } from './proof-header.ts';
-import { verifyRange } from './proof-library.ts';
+import { ownProofLibrary, verifyRange } from './proof-library.ts';
 import { verifyRings } from './ring.ts';
 
 // A signer and `applyBlinding` cannot wait for the proof library to load, so without it they walk the rings themselves.
@@ -65,13 +65,16 @@ const questionOf = ({ proof, commitment, generator, script }: RangeStatement): Q
   script,
 ];
 
-/** For a proof that has passed its check on another thread. */
-export function noteProved(statement: RangeStatement): void {
-  checked.set(questionOf(statement), true);
+/** A network trusts its curve and the built-in library alike, so what a signer proved without the library stands. */
+const checkerOf = (network: LiquidNetwork): object => ownProofLibrary(network) ?? network.curve;
+
+/** For a proof that the built-in library has passed on another thread. */
+export function noteProved(statement: RangeStatement, { curve }: LiquidNetwork): void {
+  checked.set(questionOf(statement), true, curve);
 }
 
-export function isProved(statement: RangeStatement): boolean {
-  return checked.get(questionOf(statement)) ?? false;
+export function isProved(statement: RangeStatement, network: LiquidNetwork): boolean {
+  return checked.get(questionOf(statement), checkerOf(network)) ?? false;
 }
 
 /** Its own blinder and signer take such a proof on trust. It has its one check with the whole transaction. */
@@ -84,9 +87,11 @@ export function isMadeHere(statement: RangeStatement): boolean {
 }
 
 /** The answer of libsecp256k1-zkp's `rangeproof_verify`, whether or not the network has the proof library. */
-export function rangeProofHolds(statement: RangeStatement, { proofs, curve }: LiquidNetwork): boolean {
-  return checked.answer(questionOf(statement), () => {
+export function rangeProofHolds(statement: RangeStatement, network: LiquidNetwork): boolean {
+  const { proofs, curve } = network;
+  const holds = (): boolean => {
     const header = readProofHeader(statement.proof);
     return !!header && (proofs ? verifyRange(proofs, statement) : verifyBody(statement, header, curve));
-  });
+  };
+  return checked.answer(questionOf(statement), holds, checkerOf(network));
 }

@@ -69,10 +69,11 @@ export function surjectionVerifier(inputs: readonly Point[], curve: Curve): Surj
     if (used >> BigInt(inputs.length) !== 0n) return false;
     // The message is a hash of every input's generator, in order, and of the output's.
     const message = messageOf(inputKeys, output);
-    return proved.answer([proof, message], () => {
+    const holds = (): boolean => {
       const keys = inputs.filter((_, index) => (used >> BigInt(index)) & 1n).map((input) => output.subtract(input));
       return verifyRing(proof.subarray(signatureStart), message, keys, curve);
-    });
+    };
+    return proved.answer([proof, message], holds, curve);
   };
 }
 

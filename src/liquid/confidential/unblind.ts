@@ -6,7 +6,6 @@ import { type AssetId, explicitAsset, type LiquidValue, NULL_FIELD } from '../fi
 import { issuanceIds } from '../issuance.ts';
 import { explicitAmountOf } from '../output.ts';
 import type { LiquidInput, LiquidOutput } from '../shapes.ts';
-import { CheckCache } from './check-cache.ts';
 import { explicitOpening, generatorOf, type Opening, opens, ZERO_BLINDER } from './commitments.ts';
 import { sharedNonce } from './nonce.ts';
 import { readScalar } from './points.ts';
@@ -47,7 +46,7 @@ interface Unusual {
   readonly nonce: Uint8Array;
 }
 
-function readOutput(output: LiquidOutput, key: PrivateKey, curve: Curve): Opening | Unusual | undefined {
+function unblindQuickly(output: LiquidOutput, key: PrivateKey, curve: Curve): Opening | Unusual | undefined {
   const explicit = explicitAmountOf(output);
   if (explicit) return explicitOpening(explicit);
   if (output.value.kind !== 'confidential' || output.asset.kind === 'null') return undefined;
@@ -58,29 +57,6 @@ function readOutput(output: LiquidOutput, key: PrivateKey, curve: Curve): Openin
   const rewound = quickRewind(statement, nonce, curve);
   if (rewound === 'foreign') return undefined;
   return (rewound !== 'unusual' && provedOpening(output, rewound, curve)) || { statement, nonce };
-}
-
-/** A signer opens its own outputs to check them, and again to say what it signed. */
-const opened = /* @__PURE__ */ new CheckCache<Opening>();
-
-/** Callers may wipe what they are given. */
-const copyOf = ({ asset, amount, assetBlinder, valueBlinder }: Opening): Opening => ({
-  asset: Uint8Array.from(asset) as AssetId,
-  amount,
-  assetBlinder: Uint8Array.from(assetBlinder),
-  valueBlinder: Uint8Array.from(valueBlinder),
-});
-
-function unblindQuickly(output: LiquidOutput, key: PrivateKey, curve: Curve): Opening | Unusual | undefined {
-  const { asset, value, nonce, script, rangeProof } = output;
-  if (asset.kind !== 'confidential' || value.kind !== 'confidential' || nonce.kind !== 'confidential') {
-    return readOutput(output, key, curve);
-  }
-  const question = [rangeProof, asset.commitment, value.commitment, nonce.commitment, script, key.reveal()] as const;
-  const found = opened.get(question) ?? readOutput(output, key, curve);
-  if (!found || !('amount' in found)) return found;
-  opened.set(question, found);
-  return copyOf(found);
 }
 
 /** `unblindOutput` without its fallback. It opens whatever Elements, libwally and this library blind. */

@@ -56,7 +56,7 @@ export function signatureCache(plain: Curve): SignatureCache {
     verifyEcdsa: remembering('verifyEcdsa'),
     verifySchnorr: remembering('verifySchnorr'),
   };
-  return { plain: testedCurve(plain), curve: spareTest(curve), notePassed: (claim) => passed.add(idOf(claim)) };
+  return { plain: testedCurve(plain), curve: spareTest(curve, plain), notePassed: (claim) => passed.add(idOf(claim)) };
 }
 
 export function keepCache({ inputs }: Psbt, cache: SignatureCache): void {

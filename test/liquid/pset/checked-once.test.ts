@@ -2,10 +2,13 @@ import { describe, expect, test } from 'vitest';
 import { toHex } from '../../../src/bytes/index.ts';
 import { CheckCache } from '../../../src/liquid/confidential/check-cache.ts';
 import { signRange } from '../../../src/liquid/confidential/proof-library.ts';
+import { isProved, rangeProofHolds } from '../../../src/liquid/confidential/range-check.ts';
 import { verifySurjectionProof } from '../../../src/liquid/confidential/surjection.ts';
 import { unblindUsualOutput } from '../../../src/liquid/confidential/unblind.ts';
 import * as liquid from '../../../src/liquid/index.ts';
+import { psetStatements } from '../../../src/liquid/pset/transaction-proofs.ts';
 import * as psbt from '../../../src/psbt/index.ts';
+import { signatureCache } from '../../../src/psbt/signing/signature-cache.ts';
 import { refusalCode } from '../../support/errors.ts';
 import { testBytes, testKey } from '../../support/seeded.ts';
 import { blinded, explicitSource, flipped, GOLD, hiddenOpening, LBTC, network, RECEIVER } from '../support.ts';
@@ -50,6 +53,48 @@ describe('a range proof is checked once', () => {
     const proveRanges = async (requests) => requests.map((request) => flipped(signRange(checking.proofs, request), -1));
     const final = finalized(await alice.blind(unblinded, { proveRanges }));
     expect(() => psbt.extractTransaction({ ...final, network: checking })).toThrow(/range proof that does not verify/);
+  });
+});
+
+describe('a good answer counts only for the code that gave it', async () => {
+  const opening = hiddenOpening(LBTC, 5000n);
+  const output = await blinded(opening);
+  const [commitment, generator] = [output.value.commitment, output.asset.commitment];
+  const statement = (proof) => ({ proof, commitment, generator, script: output.script });
+  const answering = (answer) => ({
+    ...network,
+    proofs: Object.create(checking.proofs, { _rangeproof_verify: { value: () => answer } }),
+  });
+
+  test("a caller's library does not speak for the built-in one, nor that for it", () => {
+    const [bad, good] = [statement(flipped(output.rangeProof, -1)), statement(output.rangeProof)];
+    expect([rangeProofHolds(bad, answering(1)), rangeProofHolds(bad, checking)]).toEqual([true, false]);
+    expect([rangeProofHolds(good, checking), rangeProofHolds(good, answering(0))]).toEqual([true, false]);
+  });
+
+  const [valueProof, assetProof] = [await liquid.proveValue(opening), await liquid.proveAsset(opening)];
+  test.each([
+    ['a value proof', (curve) => liquid.verifyValueProof(valueProof, 5000n, commitment, generator, curve)],
+    ['an asset proof', (curve) => liquid.verifyAssetProof(assetProof, LBTC, generator, curve)],
+    ['an opening', (curve) => liquid.opens(opening, output, curve)],
+  ])("a caller's curve is asked about %s, once", (_, check) => {
+    let calls = 0;
+    const multiplyPoint = (...args) => ++calls && network.curve.multiplyPoint(...args);
+    const curve = { ...network.curve, multiplyPoint };
+    expect([check(network.curve), check(curve)]).toEqual([true, true]);
+    expect(calls).toBeGreaterThan(0);
+    const wrapped = signatureCache(curve).curve;
+    calls = 0;
+    expect([check(curve), check(wrapped), calls]).toEqual([true, true, 0]);
+  });
+
+  test('and the extractor finds what the signer proved without the library', async () => {
+    const pset = psbt.decodePsbt(psbt.encodePsbt(await alice.blind(unblinded)), network);
+    const [first] = psetStatements(pset);
+    const extracting = { ...checking, curve: signatureCache(network.curve).curve };
+    expect(isProved(first, extracting)).toBe(false);
+    alice.sign(pset);
+    expect(isProved(first, extracting)).toBe(true);
   });
 });
 

@@ -10,7 +10,7 @@ import { deriveOutput, parseSecretDescriptor } from '../../../src/descriptor/ind
 import { feeRate, fundPsbt } from '../../../src/index.ts';
 import { prepareVerification, verifyTransaction } from '../../../src/interpreter/index.ts';
 import { formatXprv, nobleCurve, SIGHASH } from '../../../src/keys/index.ts';
-import { blindPset, liquid } from '../../../src/liquid/index.ts';
+import { blindPset, liquid, withProofLibrary } from '../../../src/liquid/index.ts';
 import {
   blindPsetInParallel,
   finalizePsbtInParallel,
@@ -71,6 +71,7 @@ describe.each([
     await shared(async () => {
       const result = await signPsbtInParallel(unsigned, keys, { ...TWO, random: testRandom('aux') });
       expect(result).toEqual({ ...expected, psbt: { ...expected.psbt, network } });
+      expect([result.summary, result.warnings]).toEqual([expected.summary, expected.warnings]);
     });
   });
 
@@ -266,5 +267,35 @@ describe("Liquid's proofs", () => {
     const report = await verifyTransactionInParallel(spoiled(), spent, network, TWO);
     expect(report).toEqual(verifyTransaction(spoiled(), spent, network));
     expect(report).toMatchObject({ verdict: 'invalid', error: { output: 3 } });
+  });
+
+  test("are put to the caller's own library", async () => {
+    const refusing = Object.create((await withProofLibrary(liquid)).proofs, { _rangeproof_verify: { value: () => 0 } });
+    const network = { ...liquid, proofs: refusing };
+    const { psbt } = finalizePsbt(signPsbt(blinded, keys).psbt);
+    const tx = decodeTransaction(encodeTransaction(extractTransaction(psbt, { verify: false }), liquid), liquid);
+    const report = await verifyTransactionInParallel(tx, spentOutputs(psbt), network, TWO);
+    expect(report).toMatchObject({ verdict: 'invalid', error: { output: 0 } });
+    const signing = signPsbtInParallel({ ...reread(blinded), network }, testMaster('a'), TWO);
+    await expect(signing).rejects.toMatchObject({ code: 'invalid-range-proof' });
+  });
+
+  test('do not pass for bytes that were written while they were checked', async () => {
+    const pset = { ...reread(blinded), network: await withProofLibrary(liquid) };
+    const { rangeProof } = pset.outputs[0];
+    // The first proof is spoiled as soon as the library has been given it.
+    const library = pset.network.proofs;
+    const verify = library._rangeproof_verify;
+    library._rangeproof_verify = (...args) => {
+      library._rangeproof_verify = verify;
+      rangeProof[900] ^= 1;
+      return verify(...args);
+    };
+    try {
+      const signing = signPsbtInParallel(pset, testMaster('a'), { threads: 1 });
+      await expect(signing).rejects.toMatchObject({ code: 'invalid-range-proof', details: { output: 0 } });
+    } finally {
+      library._rangeproof_verify = verify;
+    }
   });
 });
