@@ -111,14 +111,16 @@ function scriptFinder(
 export function ownershipOf(
   psbt: Psbt,
   descriptors: readonly UpdatingDescriptor[],
-  { range }: DescriptorSearch,
+  search: DescriptorSearch,
 ): Ownership {
   const wallets = descriptors.map((given) => walletOf(given, psbt.network));
   if (wallets.length === 0) return { wallets, inputs: () => [], outputs: () => [] };
+  // Copies, since the outputs may be searched for after the caller has changed its data.
+  const range = search.range && { from: search.range.from, to: search.range.to };
+  const paid = psbt.outputs.map(({ script }) => new Uint8Array(script));
   const finder = once(() =>
     scriptFinder(wallets, { range, hints: indexHints([...psbt.inputs, ...psbt.outputs].flatMap(keyOrigins)) }),
   );
-  const paid = psbt.outputs.map(({ script }) => script);
   const spent = (): Scripts => spentOutputs(psbt).map((output) => output?.script);
   return { wallets, inputs: once(() => finder()(spent(), paid)), outputs: once(() => finder()(paid)) };
 }

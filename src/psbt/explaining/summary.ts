@@ -78,7 +78,7 @@ interface SummaryOptions extends DescriptorSearch {
 }
 
 /** What a signer knows beyond its descriptors. */
-interface SignerView extends DescriptorSearch {
+export interface SignerView extends DescriptorSearch {
   /** Inputs that its keys sign for. They are the wallet's, whether or not a descriptor derives them. */
   readonly signed?: readonly number[];
   /** In hex. */

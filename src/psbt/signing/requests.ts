@@ -232,5 +232,5 @@ export async function signPsbtWith<P extends Psbt>(
     .filter(({ index }) => !signedInputs.has(index))
     .map((spend) => obstacleNote(spend, options) ?? unanswered(spend.index));
   const signed = withReplies(session, replies);
-  return { psbt: signed, signedInputs: [...signedInputs], skipped, ...session.findings(signed, [...signedInputs]) };
+  return session.withFindings({ psbt: signed, signedInputs: [...signedInputs], skipped }, signed, [...signedInputs]);
 }

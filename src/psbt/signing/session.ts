@@ -1,14 +1,13 @@
 import { TapwrightError } from '../../bytes/error.ts';
 import type { SecretDescriptor } from '../../descriptor/parse.ts';
-import { type PsbtSummary, type PsbtWarning, summaryOf } from '../explaining/summary.ts';
 import { withFinalsBack, withoutFailedFinals } from '../finalizing/final-scripts.ts';
 import { type Ownership, ownershipOf } from '../ownership.ts';
 import type { Psbt, PsbtInput } from '../psbt.ts';
+import { type Findings, withFindings } from './findings.ts';
 import { chosenSpends, type Guard, OTHER_NETWORK_HINT, type SigningOptions, signingGuard } from './guard.ts';
 import { withInternalKeys } from './paths.ts';
 import { describeOwnInputs } from './scope.ts';
 import type { Spend } from './spending.ts';
-import { warningsFor } from './warnings.ts';
 
 // How every way of signing begins and ends.
 
@@ -33,11 +32,12 @@ export interface Session<P extends Psbt> {
   /** The PSBT to give out. Final scripts that fail were set aside, and stay out only of inputs that were signed. */
   finish(result: P): P;
   /** `signed` are the inputs that passed the guard, and `signedBefore` those that the keys had signed already. */
-  findings(
-    result: P,
+  withFindings<Result extends object>(
+    result: Result,
+    psbt: P,
     signed: readonly number[],
     signedBefore?: readonly number[],
-  ): { summary: PsbtSummary; warnings: PsbtWarning[] };
+  ): Result & Findings;
 }
 
 function checkKeyNetwork({ descriptor, secrets }: SecretDescriptor, { network }: Psbt): void {
@@ -78,17 +78,11 @@ export function prepareSigning<P extends Psbt>(given: P, chosen: SigningOptions,
     guard: signingGuard(psbt, options, own),
     isOutside: (input) => !!options.requireDescriptor && !options.allowOutsideDescriptor && !own.inputs()[input],
     finish: (result) => withFinalsBack(withoutInternalKeys(result, guessed), given),
-    findings(result, signed, signedBefore = []) {
+    withFindings(result, signedPsbt, signed, signedBefore = []) {
       const { range, sighashType, allowUnprovenAmounts } = options;
       const proved = signed.length > 0 && !allowUnprovenAmounts;
-      const summary = summaryOf(result, own, {
-        range,
-        fingerprints,
-        proved,
-        sighashType,
-        signed: [...signed, ...signedBefore],
-      });
-      return { summary, warnings: warningsFor(result, signed, { summary, sighashType }) };
+      const view = { range, fingerprints, proved, sighashType, signed: [...signed, ...signedBefore] };
+      return withFindings(result, signedPsbt, own, view, signed);
     },
   };
 }

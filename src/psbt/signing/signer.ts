@@ -1,6 +1,5 @@
 import { equalBytes } from '../../bytes/bytes.ts';
 import { itemAt } from '../../bytes/error.ts';
-import { once } from '../../bytes/memo.ts';
 import type { Random } from '../../bytes/random.ts';
 import type { DescriptorSecret } from '../../descriptor/keys/key.ts';
 import type { SecretDescriptor } from '../../descriptor/parse.ts';
@@ -42,7 +41,10 @@ export interface SignResult<P extends Psbt = Psbt> {
   readonly skipped: readonly InputNote[];
   /** For each MuSig2 key that the keys are part of and that has no signature yet: what it waits for. */
   readonly musig?: readonly InputNote[];
-  /** What the transaction moves, with the change that the descriptors derive. It is worked out when first read. */
+  /**
+   * What the transaction moves, with the change that the descriptors derive. This and `warnings` are worked out when
+   * first read, and a spread or `JSON.stringify` leaves them out.
+   */
   readonly summary: PsbtSummary;
   /** What a person should see before the result is passed on, the summary's warnings included. */
   readonly warnings: readonly PsbtWarning[];
@@ -133,7 +135,7 @@ function waitingFor<P extends Psbt>(message: string, psbt: P, session: Session<P
   return {
     spends: [],
     tasksFor: () => [],
-    finish: () => ({ psbt, signedInputs: [], skipped, ...session.findings(psbt, []) }),
+    finish: () => session.withFindings({ psbt, signedInputs: [], skipped }, psbt, []),
   };
 }
 
@@ -196,20 +198,13 @@ export function beginSigning<P extends Psbt>(
     const waiting = new Map(musig.notes.toReversed().map((note) => [note.input, note]));
     const indexes = spends.map(({ index }) => index);
     const judged = indexes.filter((index) => signed.has(index) || waiting.has(index));
-    const findings = once(() => session.findings(musig.psbt, judged, signedBefore));
-    return {
+    const result = {
       psbt: session.finish(musig.psbt),
       signedInputs: indexes.filter((index) => signed.has(index)),
       skipped: misfits.filter(({ input }) => !signed.has(input)).map((note) => waiting.get(note.input) ?? note),
       ...(musig.notes.length > 0 && { musig: musig.notes }),
-      // Only a search of the whole range shows that a payee is not change, and no signature depends on that.
-      get summary() {
-        return findings().summary;
-      },
-      get warnings() {
-        return findings().warnings;
-      },
     };
+    return session.withFindings(result, musig.psbt, judged, signedBefore);
   }
 
   return { spends, tasksFor, finish };

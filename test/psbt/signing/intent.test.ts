@@ -436,7 +436,7 @@ test('signing derives each public key of a descriptor once, and leaves no index 
   const result = psbt.signPsbt(paying, keys, { range });
   expect(result.signedInputs).toEqual([0, 1, 2, 3]);
   const beforeSummary = new Set(tweaks).size;
-  expect({ ...result }.summary.outputs.map(({ own }) => own?.index)).toEqual([5, undefined]);
+  expect(result.summary.outputs.map(({ own }) => own?.index)).toEqual([5, undefined]);
   expect(result.summary).toBe(result.summary);
   // The payee is looked for only when the summary is read.
   expect(beforeSummary).toBeLessThan(new Set(tweaks).size);

@@ -174,10 +174,10 @@ describe('says why a key does not fit', () => {
       'not in the spent output',
     ],
   ])('%s (%#)', (code, value, key, words) => {
-    expect(psbt.signPsbt(value, key)).toEqual({
+    const result = psbt.signPsbt(value, key);
+    expect([result.summary, result.warnings]).toEqual([psbt.summarizePsbt(value), []]);
+    expect(result).toEqual({
       psbt: value,
-      summary: psbt.summarizePsbt(value),
-      warnings: [],
       signedInputs: [],
       skipped: [{ input: 0, code, message: expect.stringContaining(words) }],
     });
