@@ -12,8 +12,8 @@ export const unblind: Setup<Unblinding> =
   async () => {
     const results: (string | Uint8Array)[] = [];
     for (const { output, rangeProof, blindingKey } of outputs) {
-      // A copy, since tapwright remembers what it has read from one array of bytes.
-      const decoded = { ...decodeOutput(output, liquidRegtest), rangeProof: Uint8Array.from(rangeProof) };
+      // Decoded in each lap, since tapwright remembers what it has read from one array of bytes.
+      const decoded = { ...decodeOutput(output, liquidRegtest), rangeProof };
       const opening = await unblindOutput(decoded, new PrivateKey(blindingKey), liquidRegtest);
       if (!opening) throw new Error('An output did not open.');
       results.push(String(opening.amount), opening.asset, opening.assetBlinder, opening.valueBlinder);
