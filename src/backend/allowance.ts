@@ -19,7 +19,7 @@ export class Allowance {
   spend(bytes: number): void {
     this.#spent += bytes;
     if (this.#spent <= MOST_BYTES) return;
-    throw new TapwrightError('limit-exceeded', `The back end sent more than ${MOST_BYTES} bytes of history at once.`, {
+    throw new TapwrightError('limit-exceeded', `The backend sent more than ${MOST_BYTES} bytes of history at once.`, {
       limit: MOST_BYTES,
       hint: 'It may be inventing history, so try another. If the history is real, sync again, or ask for less at a time.',
     });

@@ -95,7 +95,7 @@ export interface Backend<T extends Transaction = Transaction> {
   /** Closes any open connections. */
   close(): void;
 
-  /** Each script's whole history, the mempool included, in any order. Only a back end with an index has this. */
+  /** Each script's whole history, the mempool included, in any order. Only a backend with an index has this. */
   history?(scripts: readonly Uint8Array[], options?: CallOptions): Promise<HistoryEntry<T>[][]>;
   /** A block's transactions. Electrum servers have none to give. */
   block?(hash: BlockHash, options?: CallOptions): Promise<readonly T[]>;

@@ -7,7 +7,7 @@ export function unavailable(message: string, details?: ErrorDetails): TapwrightE
 
 /** An answer came that cannot be right. */
 export function invalid(problem: string): TapwrightError {
-  return new TapwrightError('backend-invalid', `The back end ${problem}.`, {
+  return new TapwrightError('backend-invalid', `The backend ${problem}.`, {
     hint: 'Check that the URL names the right kind of service, or use another server.',
   });
 }

@@ -7,7 +7,7 @@ import { merkleProof, verifyMerkleProof } from '../chain/merkle.ts';
 import type { Transaction } from '../chain/shapes.ts';
 import type { Inclusion } from './backend.ts';
 
-/** For a back end that has the whole block. */
+/** For a backend that has the whole block. */
 export function inclusionIn(
   block: Uint8Array,
   transactions: readonly Transaction[],

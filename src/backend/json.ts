@@ -44,7 +44,7 @@ export function parseJson(text: string): unknown {
   }
 }
 
-/** Runs a decoder on an answer, so that its refusal is the back end's fault and not the caller's. */
+/** Runs a decoder on an answer, so that its refusal is the backend's fault and not the caller's. */
 export function decoded<Value>(what: string, decode: () => Value): Value {
   try {
     return decode();

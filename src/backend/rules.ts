@@ -9,7 +9,7 @@ export function backendRules<T extends Transaction>(network: Network<T>): Backen
   const { backend, readBlock } = network.chain;
   if (backend) return backend;
   if (readBlock === (bitcoinChain.readBlock as unknown)) return BITCOIN_BACKEND as unknown as BackendRules<T>;
-  throw new TapwrightError('unsupported-network', `No back end can read the blocks of ${network.name}.`, {
-    hint: 'Back ends serve Bitcoin, Liquid and their test networks.',
+  throw new TapwrightError('unsupported-network', `No backend can read the blocks of ${network.name}.`, {
+    hint: 'Backends serve Bitcoin, Liquid and their test networks.',
   });
 }

@@ -7,7 +7,7 @@ import type { Fields } from './json.ts';
 
 declare module '../chain/chain.ts' {
   interface Chain<T extends Transaction> {
-    /** @internal How back ends read this chain, and how the sandbox makes it. Bitcoin's way by default. */
+    /** @internal How backends read this chain, and how the sandbox makes it. Bitcoin's way by default. */
     readonly backend?: BackendRules<T> | undefined;
   }
 }

@@ -35,7 +35,7 @@ export function checkAncestors({ weight, fee, count = 1 }: Ancestors, network: N
   checkInteger(count, 1, most, 'The count of its ancestors');
   if (Number.isInteger(weight) && weight > 0 && weight <= most) return;
   throw new TapwrightError('invalid-ancestors', `Its ancestors' weight must be from 1 to ${most}, not ${weight}.`, {
-    hint: 'Leave them out, and the fee is for this transaction alone.',
+    hint: 'If you leave out the ancestors, the fee covers this transaction alone.',
   });
 }
 

@@ -65,7 +65,7 @@ function checkWeighed(base: Psbt, funded: Psbt, { inputWeights = {} }: FundingRe
   return weights.flatMap((weight, at) =>
     weight > HEAVY_INPUT
       ? [
-          `The fee pays for ${virtualSize(weight)} vB of scripts in input ${at} of the base, which its owner may swap for fewer.`,
+          `The fee pays for ${virtualSize(weight)} vB of scripts in input ${at} of the base, which its owner may replace with smaller ones.`,
         ]
       : [],
   );

@@ -55,7 +55,7 @@ export function bindsOutputs(spend: PlannedSpend): boolean {
 
 export function unboundOutputs(): TapwrightError {
   return new TapwrightError('unbound-output', 'No signature would cover the outputs, so anyone could redirect them.', {
-    hint: 'Give one coin of your own, which comes back as change. Or pass allowUnbound or --allow-unbound.',
+    hint: 'Add a UTXO of your own, which comes back as change, or pass allowUnbound or --allow-unbound.',
     refused: true,
   });
 }

@@ -96,7 +96,7 @@ function keptOutputs(
     const old = itemAt(psbt.outputs, output);
     const fields = silentCodeOf(old) && lastingOutputFields(old);
     if (amount !== undefined) return [{ to, asset, blindingKey, fields, amount: output === feeFrom ? 'all' : amount }];
-    throw new TapwrightError('cannot-bump', `Output ${output} is blinded, and nothing says what it pays to whom.`, {
+    throw new TapwrightError('cannot-bump', `Output ${output} is blinded, so its amount and recipient are unknown.`, {
       output,
       hint: 'Bump the PSET that the transaction was made from, or cancel it.',
     });

@@ -42,7 +42,7 @@ function sigopWeight({ inputs, outputs }: Transaction): number {
 function ancestorsOf({ parent, ancestors }: ChildRequest, own: readonly Coin[], network: Network): Ancestors {
   const stated = ancestors ?? own.find((coin) => coin.ancestors)?.ancestors;
   if (!stated) {
-    throw new TapwrightError('invalid-ancestors', 'Nothing says what fee the parent pays.', {
+    throw new TapwrightError('invalid-ancestors', "The parent's fee is unknown.", {
       hint: 'Give it in ancestors, or with --parent-fee.',
     });
   }
@@ -77,7 +77,7 @@ function links(request: ChildRequest, own: readonly Coin[], anchors: readonly Co
   const worth = (coin: Coin): bigint => (assetName(coin, network, fundingRules(network)) ? 0n : coin.amount);
   const [link] = [...open.sort((a, b) => Number(worth(b) - worth(a))), ...anchors, ...own];
   if (link) return [link];
-  throw new TapwrightError('nothing-to-spend', 'The parent pays none of the coins, and has no anchor.', {
+  throw new TapwrightError('nothing-to-spend', 'The parent has no output among your UTXOs, and no anchor.', {
     hint: 'Only its sender can speed it up, by replacing it.',
     refused: true,
   });

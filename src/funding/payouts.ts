@@ -122,8 +122,8 @@ export function changePayout(
   network: Network,
 ): Payout {
   if (change === undefined) {
-    throw new TapwrightError('no-change-address', 'Nothing says where change should go.', {
-      hint: "Give a place in the wallet or an address for it. An amount of 'all' gives the payee everything that is left.",
+    throw new TapwrightError('no-change-address', 'The transaction needs change, but no change address was given.', {
+      hint: "Set change to a descriptor with an index, or to an address. An amount of 'all' gives the payee everything that is left.",
     });
   }
   return within('Change', {}, () => {

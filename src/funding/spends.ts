@@ -54,7 +54,7 @@ export function noOpenPath(what: string, wait: Wait | undefined): TapwrightError
 function checkMature(coin: Coin): void {
   const wait = maturityWait(coin);
   if (!wait) return;
-  const message = `The coin ${formatOutpoint(coin)} is a block's reward, and can be spent ${wait.text}.`;
+  const message = `The coin ${formatOutpoint(coin)} is a block reward, and can be spent ${wait.text}.`;
   throw new TapwrightError('immature-coin', message, {
     hint: 'Wait, or pass allowImmature or --allow-immature for a transaction that is sent later.',
     refused: true,

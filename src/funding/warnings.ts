@@ -29,11 +29,11 @@ export function coinWarnings({ inputs, network }: FundingDraft, request: Funding
     const isDated = coin.confirmations !== undefined;
     const wait = maturityWait(coin) ?? (isDated ? sequenceWait(sequence, coin, ageOf(coin)) : undefined);
     const name = `The coin ${formatOutpoint(coin)}`;
-    if (hasDoubtfulAge(spend)) return [`${name} has few confirmations for its lock in time, and may be too young.`];
+    if (hasDoubtfulAge(spend)) return [`${name} has few confirmations for its time-based lock, and may be too young.`];
     if (wait && (decodeSequence(sequence)?.unit !== 'seconds' || coin.ageSeconds !== undefined)) {
       return [`${name} is too young: nodes will accept the transaction ${wait.text}.`];
     }
-    return coin.coinbase && !isDated ? [`${name} is a block's reward of unknown age, and may be immature.`] : [];
+    return coin.coinbase && !isDated ? [`${name} is a block reward of unknown age, and may be immature.`] : [];
   });
   const coins = inputs.map(({ coin }) => coin);
   const untrusted = coins.filter(isUntrusted).length;

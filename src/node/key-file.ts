@@ -61,7 +61,7 @@ export function isEncryptedKeyFile(data: UserData): boolean {
 }
 
 function damaged(): TapwrightError {
-  return new TapwrightError('invalid-wallet-file', 'The wallet file is damaged, or is no wallet file.', {
+  return new TapwrightError('invalid-wallet-file', 'The wallet file is damaged, or is not a wallet file.', {
     hint: 'Move it away, and restore the wallet from its mnemonic.',
   });
 }

@@ -30,7 +30,7 @@ const ELECTRUM_PORTS = { tcp: 50_001, tls: 50_002 };
 const COOKIE_SIZE = 512;
 
 const badUrl = (problem: string, hint?: string): TapwrightError =>
-  new TapwrightError('invalid-backend-url', `The back end's URL ${problem}.`, { hint });
+  new TapwrightError('invalid-backend-url', `The backend's URL ${problem}.`, { hint });
 
 /** The one setting that the URL may have. A plus stays a plus, as in a path. */
 function settingOf({ search }: URL, name: string): string | undefined {
@@ -42,7 +42,8 @@ function settingOf({ search }: URL, name: string): string | undefined {
 
 /** A node writes a new cookie each time that it starts, so it is read for each request. */
 async function readCookie(path: string): Promise<string> {
-  const hint = 'It is .cookie in the folder of the network, and exists only while the node runs with no rpcpassword.';
+  const hint =
+    "The file is .cookie in the node's data folder for that network. It exists only while the node runs without rpcpassword.";
   let bytes: Uint8Array;
   try {
     const file = await open(path.replace(/^~(?=[/\\])/, homedir));

@@ -26,7 +26,7 @@ export function checkPsbt<P extends Psbt>(psbt: P): P {
 export function breaksSignature(input: number, change: string): TapwrightError {
   return new TapwrightError('would-break-signature', `${change} would void a signature of input ${input}.`, {
     input,
-    hint: 'Make the change on a copy from before it was signed. The signed one stays valid: keep one of its inputs, or both could be paid.',
+    hint: 'Make the change on a copy from before it was signed. The signed transaction stays valid, so keep one of its inputs, or both transactions could confirm.',
   });
 }
 

@@ -76,7 +76,7 @@ function notPsbt(bytes: Uint8Array, network: Network): TapwrightError {
     return new TapwrightError('not-psbt', `The data does not start as a ${name} does.`, { offset: 0 });
   }
   return new TapwrightError('transaction-not-psbt', `This is a raw transaction, not a ${name}.`, {
-    hint: 'Read it with `tapwright decode`, or ask its maker for the PSBT.',
+    hint: 'Read it with `tapwright decode`, or ask the sender for the PSBT.',
   });
 }
 

@@ -143,7 +143,7 @@ export function checkMessageSighash(psbt: Psbt, chosen?: number): void {
 
 export function checkNotMessage(psbt: Psbt): void {
   if (!committedMessage(psbt)) return;
-  throw new TapwrightError('message-psbt', 'The PSBT signs a message (BIP 322), and is no payment.', {
+  throw new TapwrightError('message-psbt', 'The PSBT signs a message (BIP 322), and is not a payment.', {
     hint: 'Turn it into a signature with finalizeMessage() or `tapwright message finalize`.',
   });
 }

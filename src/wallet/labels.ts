@@ -31,7 +31,7 @@ function checkedRef(type: Label['type'], ref: string, network: Network): string 
   if (type === 'input' || type === 'output') return formatOutpoint(parseOutpoint(ref));
   if (type === 'addr') return network.addresses.encode(parseAddress(ref, network)) ?? ref;
   if (KEY_FORMS[type].test(ref)) return ref;
-  throw invalid('Its ref is no public key.');
+  throw invalid('Its ref is not a public key.');
 }
 
 function optionalText(value: unknown, name: string): string | undefined {
@@ -43,7 +43,7 @@ function optionalText(value: unknown, name: string): string | undefined {
 
 /** The record with its ref in one spelling, and without the fields that are not kept. */
 export function checkLabel(record: { readonly [Field in keyof Label]?: unknown }, network: Network): Label {
-  if (!TYPES.includes(record.type)) throw invalid('Its type is none that BIP 329 defines.');
+  if (!TYPES.includes(record.type)) throw invalid('BIP 329 does not define its type.');
   const type = record.type as Label['type'];
   const ref = optionalText(record.ref, 'ref')?.trim();
   if (!ref) throw invalid('It has no ref.');

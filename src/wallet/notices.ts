@@ -49,7 +49,9 @@ function* recoveryNotices(state: WalletState, layout: Layout): Generator<WalletN
   }
   for (const { path, coins } of groups.values()) {
     const when = path.open ? 'is open' : `opens in about ${roughly(path.secondsLeft)}`;
-    const remedy = path.relative ? '' : ' Its lock is a fixed moment, so only a move to another descriptor closes it.';
+    const remedy = path.relative
+      ? ''
+      : ' Its timelock is absolute, so only moving the coins to another descriptor closes it.';
     const message = `The recovery path of ${path.who} ${when} for ${counted(coins.length, 'coin')}.${remedy}`;
     yield { code: path.open ? 'recovery-open' : 'recovery-near', message, coins, refreshable: path.relative };
   }
@@ -76,7 +78,7 @@ export function* listNotices(state: WalletState, layout: Layout): Generator<Wall
   yield* recoveryNotices(state, layout);
   yield* overdueNotices(state, layout);
   for (const { id, inputs } of undecided(state).filter((entry) => entry.stage === 'sent' && !isInFlight(entry))) {
-    const message = `The back end does not show the payment ${id}, which was sent and may still confirm. Its coins are held.`;
+    const message = `The backend does not show the payment ${id}, which was sent and may still confirm. Its coins are held.`;
     yield { code: 'payment-missing', message, coins: inputs };
   }
   const closed = unspentOutputs(ledger).filter(({ output }) => output.amount === undefined);

@@ -72,7 +72,7 @@ export interface OutgoingRecord {
   /** The txid, which for a PSBT is that of its unsigned transaction. */
   readonly id: string;
   /**
-   * `sent` is written before the back end is asked, since a failure leaves open whether it went out. One that is
+   * `sent` is written before the backend is asked, since a failure leaves open whether it went out. One that is
    * `released` was refused, replaced or dropped after signing: it holds no coins, and could still confirm.
    */
   readonly stage: 'psbt' | 'sent' | 'released';
@@ -96,7 +96,7 @@ export interface OutgoingRecord {
   readonly replaces: readonly string[];
   /** When it was last sent, in seconds since 1970. */
   readonly sentAt?: number | undefined;
-  /** From then until the back end answers or the call fails, or for good if the process was killed. */
+  /** From then until the backend answers or the call fails, or for good if the process was killed. */
   readonly unanswered?: boolean | undefined;
   /** The last height at which it was undecided. */
   readonly height: number;
@@ -121,9 +121,9 @@ export interface WalletState {
   /** With its view key, and no spending key. */
   readonly descriptor: string;
   readonly gapLimit: number;
-  /** The first block that a back end with no index reads. */
+  /** The first block that a backend with no index reads. */
   readonly birthday: number;
-  /** What the command keeps with the wallet, such as its back end. */
+  /** What the command keeps with the wallet, such as its backend. */
   readonly settings: Readonly<Record<string, string>>;
   /** By branch, the index after the last that was given out or ever seen paid. It never goes down. */
   readonly issued: readonly number[];

@@ -65,7 +65,7 @@ export class Wallet<T extends Transaction = Transaction> {
     checkNetwork({ ...network, name, genesisHash: parseBlockHash(genesis) }, network, 'The wallet');
     if (feeAsset !== networkRecord(network).feeAsset)
       throw new TapwrightError('wrong-network', 'The wallet is for a chain with another policy asset.');
-    if (backend) checkNetwork(backend.network, network, 'The back end');
+    if (backend) checkNetwork(backend.network, network, 'The backend');
     this.descriptor = storedDescriptor(store.state.descriptor, network);
     this.#layout = layoutOf(this.descriptor);
     this.#store = store;
@@ -78,7 +78,7 @@ export class Wallet<T extends Transaction = Transaction> {
     options: WalletOptions<T> & WalletSettings = {},
   ): Promise<Wallet<T>> {
     const { backend, storage = memoryStorage() } = options;
-    if (backend) checkNetwork(backend.network, descriptor.network, 'The back end');
+    if (backend) checkNetwork(backend.network, descriptor.network, 'The backend');
     return new Wallet(await Store.create(storage, newState(descriptor, options)), descriptor.network, backend);
   }
 
@@ -251,7 +251,7 @@ export class Wallet<T extends Transaction = Transaction> {
 
   #online(): { store: Store; layout: Layout; backend: Backend } {
     if (this.#backend) return { store: this.#store, layout: this.#layout, backend: this.#backend };
-    throw new TapwrightError('no-backend', 'This needs a back end, and the wallet was opened without one.');
+    throw new TapwrightError('no-backend', 'This needs a backend, and the wallet was opened without one.');
   }
 
   /** Gives the result of the change that was saved. */
@@ -266,7 +266,7 @@ export class Wallet<T extends Transaction = Transaction> {
     return result as Result;
   }
 
-  /** `fallback` stands in where the back end has no estimate. */
+  /** `fallback` stands in where the backend has no estimate. */
   async #spend(
     options: SpendOptions,
     build: (purse: Purse) => Promise<Built>,

@@ -61,13 +61,13 @@ test('a tip that goes back is warned of', async () => {
   sandbox.mine(5);
   await wallet.sync();
   sandbox.reorg(2);
-  expect((await wallet.sync()).warnings).toEqual(["The back end's chain is 2 blocks shorter than at the last sync."]);
+  expect((await wallet.sync()).warnings).toEqual(["The backend's chain is 2 blocks shorter than at the last sync."]);
 });
 
 test('a tip that has stood still for days is warned of', async () => {
   const backend = new Sandbox(bitcoin, { time: new Date(Date.now() - 3.5 * 86_400_000) });
   const wallet = await Wallet.create(descriptorOf('wpkh($A)', bitcoin), { backend });
-  expect((await wallet.sync()).warnings).toEqual(["The back end's newest block is 3 days old."]);
+  expect((await wallet.sync()).warnings).toEqual(["The backend's newest block is 3 days old."]);
 });
 
 test('a wallet whose tip is old warns of a recovery path by the clock', async () => {

@@ -45,7 +45,7 @@ test('a large wallet proves its largest coins, a few in each sync, and the rest 
   const coins = [];
   for (let index = 1; index <= 7; index++) coins.unshift(await sandbox.faucet(at(index), BigInt(index) * 1_000_000n));
   sandbox.mine();
-  expect((await wallet.sync()).warnings).toEqual([expect.stringMatching(/of 5 transactions rests on the back end/)]);
+  expect((await wallet.sync()).warnings).toEqual([expect.stringMatching(/of 5 transactions rests on the backend/)]);
   expect(proofs().map(formatId)).toEqual(coins.slice(0, 3).map(({ txid }) => formatId(txid)));
 
   // A payment in a block that was read needs no proof.

@@ -3,7 +3,7 @@ import { Allowance } from '../allowance.ts';
 import type { CallOptions } from '../backend.ts';
 import { aborted } from '../errors.ts';
 
-/** One call to a back end, with all the requests that it makes. When it ends, so do they. */
+/** One call to a backend, with all the requests that it makes. When it ends, so do they. */
 export class Call {
   readonly allowance = new Allowance();
   readonly #options: CallOptions;

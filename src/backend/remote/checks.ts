@@ -37,7 +37,7 @@ export function causeOf(error: unknown): string {
 
 export function checkGenesis(hash: BlockHash, network: Network): void {
   if (equalBytes(hash, network.genesisHash)) return;
-  throw new TapwrightError('wrong-network', `The back end is not on ${network.name}.`, {
+  throw new TapwrightError('wrong-network', `The backend is not on ${network.name}.`, {
     genesis: formatId(hash),
     hint: `Its genesis block is ${formatId(hash)}. Choose that network, or another server.`,
   });
@@ -113,7 +113,7 @@ export const COIN_PER_KVB = 100_000;
 
 /** The highest of these rates in `unit` sat/vB, and no less than the network's floor. */
 export function rateFrom(values: readonly unknown[], unit: number, { minRelayRate }: Network): FeeRate {
-  if (values.some((value) => typeof value !== 'number')) throw invalid('sent a fee rate that is no number');
+  if (values.some((value) => typeof value !== 'number')) throw invalid('sent a fee rate that is not a number');
   const rate = decoded('a fee rate', () => feeRate(Math.max(...(values as number[])) * unit));
   return rate.satPerKvb > minRelayRate.satPerKvb ? rate : minRelayRate;
 }

@@ -6,7 +6,7 @@ import type { Call } from './call.ts';
 import { causeOf, quoted } from './checks.ts';
 import { Server, type ServerOptions, Setback } from './server.ts';
 
-/** The part of a `Response` that back ends read. */
+/** The part of a `Response` that backends read. */
 export interface HttpResponse {
   readonly status: number;
   readonly headers: { get(name: string): string | null };
@@ -67,7 +67,7 @@ export function parseServerUrl(text: string, schemes: readonly string[]): URL {
   } catch {
     // Refused below.
   }
-  throw new TapwrightError('invalid-backend-url', "The back end's URL cannot be read.", {
+  throw new TapwrightError('invalid-backend-url', "The backend's URL cannot be read.", {
     hint: `Start it with ${schemes.map((scheme) => `${scheme}://`).join(', ')}, and percent-encode any / ? or # in a password.`,
   });
 }

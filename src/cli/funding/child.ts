@@ -48,9 +48,9 @@ export const command: Command = {
     { flags: '--descriptor <descriptor>', help: `the wallet that pays: ${DESCRIPTOR_HELP}`, required: true },
     {
       flags: '--parent-fee <amount>',
-      help: "what the parent and its unconfirmed ancestors pay (default: from Core's list, the PSBT or --prev-tx)",
+      help: "the total fee of the parent and its unconfirmed ancestors (default: from Core's list, the PSBT or --prev-tx)",
     },
-    { flags: '--parent-vsize <N>', help: "their virtual size together, with --parent-fee (default: the parent's)" },
+    { flags: '--parent-vsize <N>', help: "their total virtual size, used with --parent-fee (default: the parent's)" },
     ...CHOICE_OPTIONS,
     ...FINISH_OPTIONS,
     ...FUNDING_OPTIONS,

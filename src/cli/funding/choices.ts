@@ -16,7 +16,7 @@ import { fundingReport } from './report.ts';
 
 export const REQUIRED_COIN_OPTION: Option = {
   flags: '--spend <txid:vout>',
-  help: 'a coin that must be spent; with =all, only these are',
+  help: 'a UTXO that must be spent; a payment of all then spends only these UTXOs',
   repeats: true,
 };
 
@@ -25,15 +25,21 @@ export const CHOICE_OPTIONS: readonly Option[] = [
   REQUIRED_COIN_OPTION,
   { flags: '--anti-fee-sniping <height>', help: 'set the lock time from the height of the latest block' },
   { flags: '--shuffle-inputs', help: 'put the inputs in a random order' },
-  { flags: '--long-term-fee-rate <rate>', help: 'the rate expected later: below it, small coins are merged' },
+  {
+    flags: '--long-term-fee-rate <rate>',
+    help: 'the fee rate that you expect later; small UTXOs are consolidated while fees are well below it',
+  },
   { flags: '--psbt-version <N>', help: '0 or 2', choices: ['0', '2'] },
 ];
 
 export const FINISH_OPTIONS: readonly Option[] = [
   RELAY_OPTION,
   { flags: '--no-blind', help: 'on Liquid, leave blinding to `psbt blind`' },
-  { flags: '--allow-immature', help: "spend a named block's reward that has not matured" },
-  { flags: '--allow-nonstandard', help: 'go on although nodes would refuse its version, parents or signal' },
+  { flags: '--allow-immature', help: 'spend an immature coinbase output that --spend names' },
+  {
+    flags: '--allow-nonstandard',
+    help: 'continue although nodes would refuse it for TRUC rules, unspent dust or a missing RBF signal',
+  },
   { flags: '--allow-unbound', help: 'accept a transaction with no signature, whose outputs anyone can redirect' },
 ];
 

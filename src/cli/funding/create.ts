@@ -27,7 +27,7 @@ export const command: Command = {
     { flags: '--base <psbt>', help: 'a PSBT to build on, such as a signed offer: its inputs and outputs come first' },
     {
       flags: '--input-weight <input=weight>',
-      help: 'what the scriptSig and witness of an unsigned input of --base will weigh',
+      help: 'the final weight of the scriptSig and witness of an unsigned input of --base',
       repeats: true,
     },
     {
@@ -36,9 +36,9 @@ export const command: Command = {
       choices: ['2', '3'],
     },
     { flags: '--locktime <N>', help: 'the lock time (default: what the spending path needs)' },
-    { flags: '--no-replaceable', help: 'do not signal that the fee may be raised' },
+    { flags: '--no-replaceable', help: 'do not signal RBF (BIP 125)' },
     { flags: '--change-position <N>', help: 'the index of the change output (default: random)' },
-    { flags: '--allow-disabled-locktime', help: 'keep a lock time that final sequences switch off' },
+    { flags: '--allow-disabled-locktime', help: 'keep a lock time that nodes ignore because every sequence is final' },
     ...CHOICE_OPTIONS,
     ...FINISH_OPTIONS,
     ...FUNDING_OPTIONS,

@@ -20,7 +20,7 @@ export const FUNDING_OPTIONS: readonly Option[] = [
   { flags: '--fee-rate <rate>', help: 'in sat/vB, or with a unit', required: true },
   {
     flags: '--coins <[address=]list>',
-    help: "a wallet's or a node's unspent outputs, a server's list for an address, or CSV",
+    help: "the UTXOs to choose from, as JSON or CSV; put ADDRESS= before a server's list for one address",
     repeats: true,
   },
   { flags: '--change <address>', help: 'where change goes (default: the change branch of the descriptor)' },
@@ -107,7 +107,7 @@ function gapWarnings(context: Context, change: FundingRequest['change'], coins: 
   const steps = [0, ...used].sort((a, b) => a - b);
   if (steps.every((index, at) => index - (steps[at - 1] ?? 0) <= WIDEST_GAP)) return [];
   return [
-    `By the list, change goes to index ${change.index}. Check that your wallet looks that far, or give --change-index.`,
+    `Based on the UTXO list, change goes to index ${change.index}. Check that your wallet looks that far, or give --change-index.`,
   ];
 }
 

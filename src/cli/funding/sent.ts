@@ -19,7 +19,7 @@ export const SENT_HELP = 'a PSBT or a raw transaction: the text, a file, or - fo
 
 export const ADDED_INPUTS_OPTION: Option = {
   flags: '--allow-added-inputs',
-  help: 'add coins although a taproot output may be a silent payment, which they would break',
+  help: 'add inputs although a taproot output may be a silent payment, which its payee would then lose',
 };
 
 /** Liquid's test networks share their keys, so only the fee's asset shows that the descriptor was read for another. */

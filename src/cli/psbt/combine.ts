@@ -18,7 +18,7 @@ function droppedFinals(copies: readonly Psbt[], { inputs }: Psbt): string[] {
 export const command: Command = {
   arguments: { '<psbt...>': `each ${PSBT_HELP}` },
   options: [
-    { flags: '--allow-inconsistent', help: "merge although one copy's fields spoil an input of another" },
+    { flags: '--allow-inconsistent', help: "merge although one copy's fields contradict an input of another copy" },
     { flags: '--allow-blinding-change', help: 'merge although one copy blinds an output that another leaves explicit' },
     { flags: '--prefer-first', help: 'where copies disagree on a field, let the earliest win' },
   ],

@@ -34,12 +34,12 @@ export const command: Command = {
   options: [
     {
       flags: '--to <version>',
-      help: "the version to give (default: the other one, or for a transaction its chain's usual one)",
+      help: "the PSBT version to write (default: the other version, or the chain's default for a raw transaction)",
       choices: ['0', '2'],
     },
     {
       flags: '--signatures <choice>',
-      help: "whether a signed transaction's scripts stay, as final ones",
+      help: "keep a signed transaction's signatures as final scripts, or drop them",
       choices: ['keep', 'drop'],
     },
   ],

@@ -57,7 +57,7 @@ export const command: Command = {
     ...VERIFY_OPTIONS,
     RELAY_OPTION,
     ...FINALIZE_OPTIONS,
-    { flags: '--allow-undetermined', help: 'accept a transaction that cannot be judged in full, such as a peg-in' },
+    { flags: '--allow-undetermined', help: 'accept a transaction that cannot be fully verified, such as a peg-in' },
     { flags: '--allow-unfinished', help: 'give the transaction although some inputs have no scripts yet' },
     ALLOW_UTXO_MISMATCH_OPTION,
     THREADS_OPTION,

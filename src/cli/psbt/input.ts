@@ -30,7 +30,7 @@ export const PREV_TX_OPTION: Option = {
 export const VERIFY_OPTIONS: readonly Option[] = [
   {
     flags: '--rules <rules>',
-    help: 'what the interpreter judges by (default: standard)',
+    help: 'the rules to verify against (default: standard)',
     choices: ['standard', 'consensus'],
   },
   { flags: '--no-verify', help: 'do not run the interpreter' },
@@ -38,7 +38,7 @@ export const VERIFY_OPTIONS: readonly Option[] = [
 
 export const ALLOW_UTXO_MISMATCH_OPTION: Option = {
   flags: '--allow-utxo-mismatch',
-  help: 'go on although a previous transaction is not the one spent',
+  help: 'continue although a previous transaction does not match its input',
 };
 
 /** Reads a `<psbt>` argument. The data decides the network, unless `choice` or `--network` does. */

@@ -72,10 +72,10 @@ export const command: Command = {
     RANGE_OPTION,
     { flags: '--sighash <type>', help: "sign with this type, such as 'SINGLE|ANYONECANPAY'" },
     { flags: '--allow-sighash <type>', help: 'let an input ask for this unusual type', repeats: true },
-    { flags: '--require-prev-tx', help: 'outside taproot, sign only if every input has its previous transaction' },
+    { flags: '--require-prev-tx', help: 'refuse to sign if a missing previous transaction could hide a false amount' },
     {
       flags: '--state <folder>',
-      help: 'where MuSig2 state waits between the rounds (default: ~/.local/state/tapwright)',
+      help: 'the folder that keeps MuSig2 state between the rounds (default: ~/.local/state/tapwright)',
     },
     { flags: '--restart-musig', help: "first drop everyone's MuSig2 nonces and partial signatures" },
     ALLOW_UTXO_MISMATCH_OPTION,

@@ -19,15 +19,22 @@ import { DESCRIPTOR_HELP, walletOptions } from '../shared/descriptor-input.ts';
 // Reading a PSBT, a wallet and keys on one network, so that what is shown is what a signature can spend.
 
 export const WALLET_OPTIONS: readonly Option[] = [
-  { flags: '--descriptor <descriptor>', help: `your wallet, to check change by: ${DESCRIPTOR_HELP}`, repeats: true },
+  {
+    flags: '--descriptor <descriptor>',
+    help: `your wallet, which identifies your inputs and your change: ${DESCRIPTOR_HELP}`,
+    repeats: true,
+  },
   { flags: '--account <type|N>', help: 'which account of a wallet file that has several, such as wpkh or 2' },
 ];
 
 /** The opt-outs from signing only what the keys' owner described. */
 export const SCOPE_OPTIONS: readonly Option[] = [
   { flags: '--allow-outside-descriptor', help: 'sign inputs that your descriptors do not derive' },
-  { flags: '--allow-other-network', help: "sign although your keys, or their paths, are another network's" },
-  { flags: '--allow-key-path', help: 'sign the key path of an input that names only leaves' },
+  {
+    flags: '--allow-other-network',
+    help: 'sign although your keys or their derivation paths belong to another network',
+  },
+  { flags: '--allow-key-path', help: 'sign the key path of a taproot input that lists leaves but no internal key' },
 ];
 
 export function scopeOptions(context: Context): SigningOptions {
@@ -86,7 +93,7 @@ export async function readWithWallets(
 
 function ambiguous(message: string): TapwrightError {
   return new TapwrightError('ambiguous-network', message, {
-    hint: 'Name the network with --network. A signature is as good on any network, so name a test network only for keys that hold no real coins.',
+    hint: 'Name the network with --network. A signature is valid on every network, so name a test network only for keys that hold no real coins.',
   });
 }
 

@@ -78,7 +78,11 @@ export const command: Command = {
       warnings: [
         ...update.descriptors.flatMap(({ warnings }) => warnings),
         ...unused.map((txid) => `No input spends from ${formatId(txid)}.`),
-        ...(changed ? [] : ['Nothing was added: the PSBT has it all already, or none of it fits. See --range.']),
+        ...(changed
+          ? []
+          : [
+              'Nothing was added. The PSBT already has this data, or the data matches none of its scripts. See --range.',
+            ]),
       ],
     });
   },

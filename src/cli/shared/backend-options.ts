@@ -10,14 +10,14 @@ export const BACKEND_FORMS = 'esplora+http(s)://, electrum+tcp://, electrum+tls:
 
 export const PASSWORD_OPTION: Option = {
   flags: '--backend-password <file>',
-  help: "file whose first line is the back end's password",
+  help: "file whose first line is the backend's password",
 };
 
 /** For a command that reaches the chain only when it is told where. */
 export const CHAIN_OPTIONS: readonly Option[] = [
-  { flags: '--backend <url>', help: `a back end: ${BACKEND_FORMS}` },
+  { flags: '--backend <url>', help: `a backend: ${BACKEND_FORMS}` },
   PASSWORD_OPTION,
-  { ...WALLET_OPTION, help: 'a wallet, whose back end is used' },
+  { ...WALLET_OPTION, help: 'a wallet, whose backend is used' },
 ];
 
 export const BLOCK_OPTION: Option = {

@@ -19,7 +19,7 @@ const PRIVATE_KEY = /prv\w{100}|\b[59KLc][1-9A-HJ-NP-Za-km-z]{50,51}\b/;
 /** The URL is never echoed, since it may hold a password. */
 function parseUrl(text: string): URL {
   if (/^(esplora|electrum|node)\+/i.test(text) && URL.canParse(text)) return new URL(text);
-  throw new TapwrightError('invalid-backend-url', 'The back end is not a URL of a known kind.', {
+  throw new TapwrightError('invalid-backend-url', 'The backend is not a URL of a known kind.', {
     hint: `Use ${SANDBOX}, or start it with ${BACKEND_FORMS}.`,
   });
 }
@@ -50,7 +50,7 @@ const passwords = new WeakMap<Context, Promise<Uint8Array>>();
 function firstLine(bytes: Uint8Array): string {
   const [line = ''] = readText(bytes).split('\n');
   if (!PRIVATE_KEY.test(line) && attempt(() => entropyFromMnemonic(line)) instanceof TapwrightError) return line;
-  throw new TapwrightError('key-as-password', "The file of the back end's password holds a spending key.", {
+  throw new TapwrightError('key-as-password', "The file of the backend's password holds a spending key.", {
     hint: 'Nothing was sent. Name the right file with --backend-password.',
   });
 }
@@ -62,7 +62,7 @@ async function readPassword(context: Context, storedFile: string | undefined): P
     return firstLine(await reading);
   }
   if (storedFile === undefined) return process.env[PASSWORD_VARIABLE] || undefined;
-  const unreadable = new TapwrightError('unreadable-file', "The file of the back end's password cannot be read.");
+  const unreadable = new TapwrightError('unreadable-file', "The file of the backend's password cannot be read.");
   return firstLine(await readFile(storedFile).catch(() => Promise.reject(unreadable)));
 }
 

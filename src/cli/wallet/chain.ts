@@ -71,7 +71,7 @@ export async function fetchTransaction(context: Context, txid: Txid, chain: Chai
   const kept = (await keptTransactions([txid], chain)).get(formatId(txid));
   const tx = kept ?? (await chain.backend.transactions([query]))[0];
   if (tx) return tx;
-  throw new TapwrightError('unknown-transaction', 'The back end has no transaction with that id.', {
+  throw new TapwrightError('unknown-transaction', 'The backend has no transaction with that id.', {
     refused: true,
     hint: chain.backend.history ? undefined : 'A node with no index finds a confirmed one only with --block-height.',
   });

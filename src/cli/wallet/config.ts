@@ -13,7 +13,7 @@ import { SANDBOX, type Settings } from './settings.ts';
 
 export const SCAN_OPTIONS: readonly Option[] = [
   { flags: '--gap-limit <N>', help: 'how many unused addresses in a row end the search (default: 20)' },
-  { flags: '--birthday <height>', help: 'the first block that a node is asked for (default: 0)' },
+  { flags: '--birthday <height>', help: "the height from which a node's blocks are scanned (default: 0)" },
 ];
 
 export function scanSettings(context: Context): WalletSettings {
@@ -51,7 +51,7 @@ function changedBackend(
   // A URL that cannot be opened may have its password anywhere, so it is not stored. Opening contacts nobody.
   openBackend(changed.settings.backend ?? SANDBOX, network).close();
   if ((changed.settings.backend === SANDBOX) === (old.backend === SANDBOX)) return changed;
-  throw new TapwrightError('not-sandbox', 'A wallet cannot move between the sandbox and a real back end.', {
+  throw new TapwrightError('not-sandbox', 'A wallet cannot move between the sandbox and a real backend.', {
     hint: 'Start another wallet from the same descriptor.',
   });
 }
@@ -59,7 +59,7 @@ function changedBackend(
 export const command: Command = {
   options: [
     WALLET_OPTION,
-    { flags: '--backend <url>', help: `the back end from here on: ${BACKEND_FORMS}` },
+    { flags: '--backend <url>', help: `the backend to use from now on: ${BACKEND_FORMS}` },
     PASSWORD_OPTION,
     ...SCAN_OPTIONS,
   ],

@@ -18,10 +18,10 @@ import { SANDBOX, type Settings } from './settings.ts';
 
 // Opening the wallet that a command is about.
 
-/** For a command that needs the wallet's back end. */
+/** For a command that needs the wallet's backend. */
 export const ONLINE_OPTIONS: readonly Option[] = [
   WALLET_OPTION,
-  { flags: '--backend <url>', help: "a back end to use this once, in place of the wallet's" },
+  { flags: '--backend <url>', help: "a backend to use this once, in place of the wallet's" },
   ...CHAIN_OPTIONS.slice(1, 2),
 ];
 
@@ -70,7 +70,10 @@ export async function openWallet(context: Context): Promise<OpenedWallet> {
 
 export function checkSandbox({ settings }: OpenedWallet): void {
   if (settings.backend === SANDBOX) return;
-  throw new TapwrightError('not-sandbox', 'This is for a wallet on the sandbox, and this one is on a real back end.');
+  throw new TapwrightError(
+    'not-sandbox',
+    'This command needs a wallet on the sandbox, but this wallet is on a real backend.',
+  );
 }
 
 /** The stored wallet whose sandbox another shares. */
@@ -82,7 +85,7 @@ export async function sandboxHost(folder: string): Promise<WalletState> {
   if (state.settings.backend === SANDBOX) return state;
   throw new TapwrightError(
     'not-sandbox',
-    `The wallet in ${folder} is on a real back end, so it has no sandbox to share.`,
+    `The wallet in ${folder} is on a real backend, so it has no sandbox to share.`,
   );
 }
 
@@ -100,7 +103,7 @@ async function backendOf(context: Context, opened: OpenedWallet): Promise<Backen
   return (await import('./sandbox-folder.ts')).sandboxBackend(await sandboxHome(opened), network);
 }
 
-/** Runs `work` with the wallet on its back end, and then lets go of that. */
+/** Runs `work` with the wallet on its backend, and then lets go of that. */
 export async function withWallet<Result>(
   context: Context,
   work: (opened: OpenedWallet & { readonly backend: Backend }) => Promise<Result>,

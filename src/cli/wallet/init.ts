@@ -58,7 +58,7 @@ async function sharedSandbox(
 ): Promise<{ sandboxOf: string; choice: NetworkChoice } | undefined> {
   const folder = context.option('sandbox-of');
   if (folder === undefined) return undefined;
-  if (!isSandbox) throw new TapwrightError('usage', 'Give --sandbox-of or a real back end, not both.');
+  if (!isSandbox) throw new TapwrightError('usage', 'Give --sandbox-of or a real backend, not both.');
   const host = await sandboxHost(resolve(folder));
   const choice = await storedChoice(host);
   const {

@@ -23,7 +23,10 @@ export const label: Command = {
 };
 
 export const labels: Command = {
-  options: [WALLET_OPTION, { flags: '--import <file>', help: 'take in a BIP 329 export, in place of printing one' }],
+  options: [
+    WALLET_OPTION,
+    { flags: '--import <file>', help: 'import this BIP 329 file instead of printing the labels' },
+  ],
   examples: ['wallet labels --wallet savings > labels.jsonl', 'wallet labels --wallet savings --import labels.jsonl'],
   async run(context) {
     const { wallet, store } = await openWallet(context);

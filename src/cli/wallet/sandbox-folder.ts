@@ -43,7 +43,7 @@ export async function changeSandbox<Result>(
   throw busy();
 }
 
-/** The stored chain as a back end. Asking for its tip takes in what other processes have done to it. */
+/** The stored chain as a backend. Asking for its tip takes in what other processes have done to it. */
 export async function sandboxBackend(folder: string, network: Network): Promise<Backend> {
   const storage = storageIn(folder);
   let stored = await storage.load();

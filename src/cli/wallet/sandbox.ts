@@ -116,7 +116,7 @@ export const reorg: Command = {
   arguments: { '[depth]': 'how many blocks to undo (default: 1)' },
   options: [
     WALLET_OPTION,
-    { flags: '--drop <txid>', help: 'a transaction that does not return to the mempool, or leaves it', repeats: true },
+    { flags: '--drop <txid>', help: 'a transaction to discard instead of keeping it in the mempool', repeats: true },
   ],
   examples: ['wallet reorg 2 --wallet trial'],
   async run(context, argument = '1') {

@@ -13,7 +13,10 @@ export function syncOptions(context: Context): SyncOptions {
 }
 
 export const command: Command = {
-  options: [...ONLINE_OPTIONS, { flags: '--full', help: 'ask for everything again, not only for what is likely new' }],
+  options: [
+    ...ONLINE_OPTIONS,
+    { flags: '--full', help: 'poll every address again, and request every missing Merkle proof' },
+  ],
   examples: ['wallet sync --wallet savings'],
   run: (context) =>
     withWallet(context, async ({ wallet }) => {

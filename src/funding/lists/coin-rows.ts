@@ -159,7 +159,7 @@ export function standingOf(
   };
 }
 
-export const IMMATURE = "is a block's reward that has not matured";
+export const IMMATURE = 'is a block reward that has not matured';
 
 /** Why the list's own wallet would not spend the coin. */
 export function whyUnspendable(row: TableRow, { confirmations = COINBASE_MATURITY }: Standing): string | undefined {

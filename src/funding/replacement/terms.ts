@@ -183,7 +183,7 @@ export function replacementWarnings(draft: FundingDraft, original: Original, req
   const warnings = doubtAboutPath(draft, original, request);
   const txid = network.chain.txid(buildTransaction(original.psbt, finalScripts));
   if (request.coins?.some((coin) => coin.confirmations && equalBytes(coin.txid, txid))) {
-    warnings.push('By the list of coins the old transaction has confirmed, so it has paid and cannot be replaced.');
+    warnings.push('The UTXO list shows that the old transaction has confirmed, so it has paid and cannot be replaced.');
   }
   const asked =
     feeForWeight(fundingRules(network).weigh(draft), request.feeRate) +

@@ -102,7 +102,7 @@ function checkConsistent(merged: Psbt, copies: readonly Psbt[]): void {
     const note = contradiction(spendAt(input));
     const index = note ? inCopies.findIndex((inCopy) => isSound(inCopy(input))) : -1;
     if (!note || index < 0) continue;
-    const message = `Input ${input} is sound in PSBT ${index}, and another copy spoils it. ${note.message}`;
+    const message = `Input ${input} is valid in PSBT ${index}, but another copy contradicts it. ${note.message}`;
     throw new TapwrightError('inconsistent-copies', message, {
       input,
       hint: 'Leave that copy out. To merge it anyway, pass allowInconsistent or --allow-inconsistent.',

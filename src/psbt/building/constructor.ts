@@ -95,7 +95,7 @@ function checkPairsHold(before: Psbt, side: Side, at: number): void {
       sighashScope(sighashType).outputs === 'single',
   );
   if (input < 0) return;
-  const message = `Input ${input} asks for SIGHASH_SINGLE, and inserting ${side} at ${at} would part it from its output.`;
+  const message = `Input ${input} asks for SIGHASH_SINGLE, and inserting ${side} at ${at} would separate it from its output.`;
   throw new TapwrightError('would-break-pairing', message, {
     input,
     hint: 'Insert after the pair, or set its sighashType once every input and output is in place.',
@@ -114,7 +114,7 @@ function construct<P extends Psbt>(psbt: P, side: Side, maps: readonly PsbtMap[]
   if (psbt.version === 2 && !((psbt.modifiable ?? 0) & (side === 'inputs' ? MODIFIABLE.INPUTS : MODIFIABLE.OUTPUTS))) {
     throw new TapwrightError('not-modifiable', `The PSBT's flags do not let ${side} be added or removed.`, {
       hint: psbt.inputs.some(hasSignature)
-        ? 'A signer has closed them. Make the change on a copy from before it was signed. The signed one stays valid: keep one of its inputs, or both could be paid.'
+        ? 'A signer has cleared those flags. Make the change on a copy from before it was signed. The signed transaction stays valid, so keep one of its inputs, or both transactions could confirm.'
         : 'If the PSBT is yours to change, give createPsbt() or updateGlobal() the field modifiable: MODIFIABLE.INPUTS | MODIFIABLE.OUTPUTS.',
     });
   }

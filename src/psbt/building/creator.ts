@@ -87,6 +87,7 @@ export function psbtFromTransaction<T extends Transaction>(
   if (signatures !== undefined && signatures !== 'keep' && signatures !== 'drop') {
     throw new TapwrightError('out-of-range', "signatures is 'keep' or 'drop'.");
   }
-  if (!signatures) checkUnsigned(tx, "Say what becomes of them, with signatures or --signatures: 'keep' or 'drop'.");
+  if (!signatures)
+    checkUnsigned(tx, "Choose 'keep' or 'drop' for its signatures, with the signatures option or --signatures.");
   return createPsbt({ ...(transactionFields(tx, network, signatures) as PsbtDraft<T>), version }, network);
 }

@@ -18,8 +18,8 @@ export type PsbtObstacle = Omit<InputNote, 'input'>;
 const REMAKE = 'Make the PSBT again';
 
 const REMEDIES: Readonly<Record<string, string>> = {
-  'sequence-too-low': `${REMAKE} with the sequence that its script needs. Signatures made before that are void.`,
-  'locktime-too-low': `${REMAKE} with the lock time that its script needs. Signatures made before that are void.`,
+  'sequence-too-low': `${REMAKE} with the sequence that its script needs. Earlier signatures will then be invalid.`,
+  'locktime-too-low': `${REMAKE} with the lock time that its script needs. Earlier signatures will then be invalid.`,
   'missing-preimage': 'Add the preimage with psbt update --preimages.',
   'script-mismatch': `${REMAKE}: one of its scripts is not that of the coin.`,
   'utxo-mismatch': `${REMAKE} from the true previous transaction.`,
@@ -28,7 +28,7 @@ const REMEDIES: Readonly<Record<string, string>> = {
   'unknown-script': 'Finalize it with the program that made its script, or pass a custom finalizer to finalizePsbt().',
   'invalid-scripts': `${REMAKE}: the witness that it gives is refused.`,
   'undetermined-scripts':
-    'Add the output that each input spends. If they are there, these scripts cannot be judged here.',
+    'Add the output that each input spends. If the outputs are already there, tapwright cannot verify these scripts.',
 };
 
 const COMBINE = 'Use psbt combine with the PSBT that the signer was given.';

@@ -68,7 +68,7 @@ function finalTransaction<T extends Transaction>(psbt: Psbt<T>, options: Extract
 export function checkFee(fee: bigint | undefined, tx: Transaction, network: Network, ceiling: FeeRate): void {
   const hint = 'If you mean it, raise or lift the ceiling with maxFeeRate or --max-fee-rate.';
   if (fee === undefined) {
-    throw new TapwrightError('unknown-fee', "The fee cannot be worked out without the coins' amounts.", {
+    throw new TapwrightError('unknown-fee', "The fee cannot be calculated without the inputs' amounts.", {
       refused: true,
       hint,
     });

@@ -192,7 +192,11 @@ function doubtsAbout(finals: readonly number[], psbt: Psbt, options: FinalizeOpt
 function offChosenLeaves(finals: readonly number[], { inputs, network }: Psbt, choice: LeafChoice): InputNote[] {
   return finals
     .filter((index) => choice.inputs.has(index) && !choice.has(revealedLeaf(itemAt(inputs, index), network)))
-    .map((input) => ({ input, code: 'other-path', message: 'It is final on another path than the leaf chosen.' }));
+    .map((input) => ({
+      input,
+      code: 'other-path',
+      message: 'It is already finalized on a different path from the chosen leaf.',
+    }));
 }
 
 function finalizeOpen(indexes: readonly number[], outcomes: Map<number, Outcome>, job: Job): void {

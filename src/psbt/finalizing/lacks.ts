@@ -169,7 +169,7 @@ function deadEnd({ spend, known, signatures, satisfy }: Unfinished, open: readon
     };
   }
   const message =
-    'No witness can be worked out: its script is not Miniscript, or no path is open. It takes a custom finalizer.';
+    'No witness can be built, because its script is not Miniscript or no path is open. Use a custom finalizer.';
   return { input, code: 'unknown-script', message };
 }
 
@@ -182,7 +182,7 @@ export function sighashNote({ index, input, scripts }: Spend): InputNote | undef
   return {
     input: index,
     code: 'sighash-mismatch',
-    message: 'It has a signature of another sighash type than it asks for.',
+    message: 'It has a signature whose sighash type differs from the type that it asks for.',
   };
 }
 

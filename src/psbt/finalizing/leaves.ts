@@ -43,7 +43,7 @@ export function leafChoice({ inputs, network }: Psbt, leaves: readonly Uint8Arra
   const absent = [...chosen].find((hash) => !known.has(hash));
   if (absent !== undefined) {
     throw new TapwrightError('unknown-leaf', `No input has the leaf ${absent}.`, {
-      hint: 'Update the PSBT from its descriptor. With no leaf named the lightest path is taken, which may not reveal the leaf that you mean.',
+      hint: 'Update the PSBT from its descriptor. If you name no leaf, the smallest witness is used, which may not reveal the leaf that you want.',
     });
   }
   return {

@@ -136,7 +136,7 @@ export function legacyUtxoFault(spend: Spend, options: SigningOptions): Tapwrigh
 
 /** Whoever is being cheated believes that the coins are test coins, so the condition is about the keys. */
 export const OTHER_NETWORK_HINT =
-  'A signature is as good on any network, so pass allowOtherNetwork or --allow-other-network only if these keys hold no real coins.';
+  'A signature is valid on every network, so pass allowOtherNetwork or --allow-other-network only if these keys hold no real coins.';
 
 /** SLIP 44's numbers. */
 const BITCOIN_COIN_TYPE = 0;

@@ -28,7 +28,8 @@ function taprootMisfit(spend: Spend, keyring: Keyring): Reason | undefined {
   const { input, scripts } = spend;
   if (scripts.kind !== 'taproot') return undefined;
   if (namesLeavesOnly(input) && holdsInternalKey(spend, keyring)) {
-    const message = 'It names only leaves, and your key is in none of them. For the key path, pass --allow-key-path.';
+    const message =
+      'It lists taproot leaves but no internal key, and your key is in none of the leaves. For the key path, pass --allow-key-path.';
     return ['leaves-only', message];
   }
   if (keyPathSlots(spend).some((slot) => keyring.keyFor(slot) && !fitsKeyPath(spend, slot))) {

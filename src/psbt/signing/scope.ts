@@ -21,7 +21,7 @@ import type { Session } from './session.ts';
 
 export function outsideNote(input: number): InputNote {
   const message =
-    'No descriptor that you gave derives its script. To sign it all the same, pass allowOutsideDescriptor or --allow-outside-descriptor.';
+    'No descriptor that you gave derives its script. To sign it anyway, pass allowOutsideDescriptor or --allow-outside-descriptor.';
   return { input, code: 'outside-descriptor', message };
 }
 

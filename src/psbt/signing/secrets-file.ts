@@ -73,7 +73,7 @@ function readSecret(text: string, network: Network, options: SecretsOptions): Pa
     const seed = seedFromMnemonic(words, { passphrase, wordlist: wordlistOf(words, wordlists) });
     return { keys: [masterKeyFromSeed(seed, network.curve)], seeds: [{ reveal: () => seed.slice() }] };
   }
-  throw new TapwrightError('unrecognised-secret', 'It is no kind of secret that is known.', { hint: FORMS });
+  throw new TapwrightError('unrecognised-secret', 'It is not a known kind of secret.', { hint: FORMS });
 }
 
 const isPublic = ({ descriptors }: Partial<Secrets>): boolean =>

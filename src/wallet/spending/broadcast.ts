@@ -84,7 +84,7 @@ async function checkRaw(
     const report = verifyTransaction(tx, spent, await prepareVerification(tx, spent, network), { rules: verify });
     const missing = report.error?.code === 'missing-prevout' && tx.inputs.find((_, at) => !spent[at]);
     if (missing && !allowUndetermined) {
-      throw new TapwrightError('missing-prevout', `The back end does not know the coin ${formatOutpoint(missing)}.`, {
+      throw new TapwrightError('missing-prevout', `The backend does not know the coin ${formatOutpoint(missing)}.`, {
         refused: true,
         hint: 'It is spent already, or on another network, or its transaction has not been sent. This transaction may also have confirmed.',
       });

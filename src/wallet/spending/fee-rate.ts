@@ -23,9 +23,9 @@ export async function estimateFeeRate(
 ): Promise<FeeRate> {
   const { minRelayRate } = backend.network;
   const rate = (await backend.feeRate(checkInteger(target, 1, 1008, 'The target in blocks'), { signal })) ?? fallback;
-  if (!rate) throw new TapwrightError('no-fee-estimate', 'The back end has no fee estimate.', { hint });
+  if (!rate) throw new TapwrightError('no-fee-estimate', 'The backend has no fee estimate.', { hint });
   if (rate.satPerKvb <= MOST_TIMES_USUAL * usualRate(backend.network).satPerKvb)
     return rate.satPerKvb > minRelayRate.satPerKvb ? rate : minRelayRate;
-  const message = `The back end estimates ${formatFeeRate(rate)}, which is too much to take on its word.`;
+  const message = `The backend estimates ${formatFeeRate(rate)}, which is too high to trust.`;
   throw new TapwrightError('fee-too-high', message, { refused: true, hint });
 }

@@ -101,7 +101,7 @@ function checkChildless(txid: string, { state }: Purse): void {
   throw refusal(
     'has-descendants',
     message,
-    inLedger ? 'Raise the fee of that one, which pays for both.' : 'Drop that one first.',
+    inLedger ? 'Raise the fee of the later transaction, which pays for both.' : 'Drop that one first.',
   );
 }
 

@@ -57,7 +57,7 @@ export interface Built {
 /** Core does not set a lock time from a tip that is older than this. */
 const STALE_TIP_SECONDS = 8 * 3600;
 
-/** From storage, or where that has lost them, from the back end. */
+/** From storage, or where that has lost them, from the backend. */
 export async function wholeTransactions(
   records: readonly TxRecord[],
   { store, network, backend, signal }: Pick<Purse, 'store' | 'network' | 'signal'> & Partial<Pick<Purse, 'backend'>>,

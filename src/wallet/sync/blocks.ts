@@ -24,7 +24,7 @@ function widen({ backend, scan, state }: Job): boolean {
 }
 
 function lacking(): TapwrightError {
-  return new TapwrightError('backend-invalid', 'The back end gives neither histories nor blocks and a mempool.');
+  return new TapwrightError('backend-invalid', 'The backend gives neither histories nor blocks and a mempool.');
 }
 
 async function fetchBlock({ backend, call }: Job, { height, hash }: BlockRecord): Promise<readonly Transaction[]> {

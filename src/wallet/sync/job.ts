@@ -26,8 +26,8 @@ const CHANGED = 'chain-changed';
 
 /** The chain moved between two answers, so the pass starts again. */
 export function chainChanged(): TapwrightError {
-  return new TapwrightError(CHANGED, "The back end's answers keep contradicting each other.", {
-    hint: 'Sync again, or use another back end.',
+  return new TapwrightError(CHANGED, "The backend's answers keep contradicting each other.", {
+    hint: 'Sync again, or use another backend.',
   });
 }
 

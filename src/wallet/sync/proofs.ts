@@ -58,7 +58,7 @@ export async function proveCoins(job: Job, all: boolean): Promise<void> {
   const unread = provable.filter(({ txid }) => !job.mined.has(txid));
   const waiting = byUrgency(unread, job);
   const spare = Math.floor(Math.max(0, POLL_BUDGET - scan.polled.size) / REQUESTS_PER_PROOF);
-  // A back end with no blocks has every address polled anyway.
+  // A backend with no blocks has every address polled anyway.
   const first = all || !backend.block ? waiting.length : LEAST_PROOFS + spare;
   let hasFailed = false;
   for (const round of [waiting.slice(0, first), waiting.slice(first)]) {

@@ -17,7 +17,7 @@ export type Sighting = Pick<TxRecord, 'height' | 'time'>;
 /** A record, its two lists and its txid. */
 const RECORD_PARTS = 4;
 
-/** A working copy of the ledger, which takes in a back end's answers at a cost that does not grow with the wallet. */
+/** A working copy of the ledger, which takes in a backend's answers at a cost that does not grow with the wallet. */
 export class Scan {
   readonly layout: Layout;
   readonly scripts: string[][];
@@ -29,7 +29,7 @@ export class Scan {
   readonly sighted = new Set<string>();
   /** The txids that stay although no history lists them, unless a rival does. */
   readonly vouched = new Set<string>();
-  /** Confirmed transactions that the back end disowned, and transactions that it gave together with their rivals. */
+  /** Confirmed transactions that the backend disowned, and transactions that it gave together with their rivals. */
   readonly doubts = new Set<string>();
 
   readonly #edition: number;

@@ -49,7 +49,7 @@ const MOST_RACES = 50;
 const SAVE_INTERVAL_MS = 5000;
 
 const DOUBTFUL =
-  'The back end left out a confirmed transaction, could not prove one, or gave two that spend one coin. The next sync asks for everything again.';
+  'The backend left out a confirmed transaction, could not prove one, or gave two that spend one coin. The next sync asks for everything again.';
 
 function isSame(a: Ledger, b: Ledger): boolean {
   const { records } = indexLedger(a);
@@ -123,16 +123,18 @@ async function pass(syncer: Syncer, options: SyncOptions, isLast: boolean): Prom
 /** A server that is stuck hides payments, and the nearing of a recovery path. */
 function stalenessWarnings(ledger: Ledger, network: Network): string[] {
   const days = staleDays(ledger, network);
-  return days > 0 ? [`The back end's newest block is ${counted(days, 'day')} old.`] : [];
+  return days > 0 ? [`The backend's newest block is ${counted(days, 'day')} old.`] : [];
 }
 
 function proofWarnings(ledger: Ledger, { workHeight }: Backend): string[] {
   if (workHeight === undefined) return [];
   const waiting = unproven(ledger);
   const canProve = waiting.some(({ height = 0 }) => height >= workHeight);
-  const remedy = canProve ? 'A full sync asks for every proof.' : `Blocks below ${workHeight} are too cheap to forge.`;
+  const remedy = canProve
+    ? 'A full sync asks for every proof.'
+    : `Blocks below height ${workHeight} are too cheap to forge.`;
   const count = counted(waiting.length, 'transaction');
-  return waiting.length > 0 ? [`The confirmation of ${count} rests on the back end's word alone. ${remedy}`] : [];
+  return waiting.length > 0 ? [`The confirmation of ${count} rests on the backend's word alone. ${remedy}`] : [];
 }
 
 async function resultOf(start: WalletState, reorganised: number, { store, backend }: Syncer): Promise<SyncResult> {
@@ -150,7 +152,7 @@ async function resultOf(start: WalletState, reorganised: number, { store, backen
     removed: [...old.keys()].filter((txid) => !current.has(txid)),
     reorganised,
     warnings: [
-      ...(behind > 0 ? [`The back end's chain is ${counted(behind, 'block')} shorter than at the last sync.`] : []),
+      ...(behind > 0 ? [`The backend's chain is ${counted(behind, 'block')} shorter than at the last sync.`] : []),
       ...(after.status === 'doubtful' ? [DOUBTFUL] : []),
       ...stalenessWarnings(after, network),
       ...proofWarnings(after, backend),

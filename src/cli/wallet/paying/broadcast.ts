@@ -38,7 +38,7 @@ export const command: Command = {
     CEILING_OPTION,
     ...VERIFY_OPTIONS,
     ...FINALIZE_OPTIONS,
-    { flags: '--allow-undetermined', help: 'send a transaction that cannot be judged in full, such as a peg-in' },
+    { flags: '--allow-undetermined', help: 'send a transaction that cannot be fully verified, such as a peg-in' },
     ALLOW_LOST_ASSETS_OPTION,
     RELAY_OPTION,
   ],

@@ -26,7 +26,7 @@ export const bump: Command = {
 };
 
 export const speedUp: Command = {
-  arguments: { '<txid>': 'an unconfirmed transaction that pays the wallet, if only its change' },
+  arguments: { '<txid>': 'an unconfirmed transaction with an output to this wallet, which may be change' },
   options: SPEND_OPTIONS,
   examples: ['wallet cpfp 3f2a... --wallet savings --fee-rate 12 --keys words.txt'],
   run: (context, argument = '') =>

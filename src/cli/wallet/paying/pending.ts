@@ -44,7 +44,7 @@ export const pending: Command = {
     const rows = payments.map(({ id, coins, psbt }) => [
       id,
       counted(coins.length, 'coin'),
-      psbt ? 'a PSBT that is not sent' : 'sent, and not shown by the back end',
+      psbt ? 'a PSBT that is not sent' : 'sent, and not shown by the backend',
     ]);
     return {
       json: { payments: payments.map((each) => paymentJson(each, opened.network)) },

@@ -5,9 +5,9 @@ export const command: Command = {
   options: [
     {
       flags: '--within <days>',
-      help: 'the coins whose recovery path opens within so many days (default: those that are warned of)',
+      help: 'move the UTXOs whose recovery path opens within this many days (default: those with a warning)',
     },
-    { flags: '--spend <txid:vout>', help: 'a coin to move, in place of those', repeats: true },
+    { flags: '--spend <txid:vout>', help: 'move only the UTXOs named with this flag', repeats: true },
     ...SPEND_OPTIONS,
   ],
   examples: ['wallet refresh --wallet savings --keys words.txt'],

@@ -37,16 +37,16 @@ import { syncOptions } from '../sync.ts';
 // What the commands that spend share: sync, fund, sign, show, ask, send.
 
 export const SPEND_OPTIONS: readonly Option[] = [
-  { flags: '--fee-rate <rate>', help: "in sat/vB, or with a unit (default: the back end's estimate)" },
-  { flags: '--target <blocks>', help: 'how soon the estimate aims to confirm (default: 6)' },
+  { flags: '--fee-rate <rate>', help: "in sat/vB, or with a unit (default: the backend's estimate)" },
+  { flags: '--target <blocks>', help: 'the confirmation target for the fee estimate (default: 6)' },
   ...SECRETS_OPTIONS.map((option) => ({ ...option, required: false })),
   { flags: '--key <key>', help: 'a key that will sign elsewhere: its fingerprint, xpub or public key', repeats: true },
   PREIMAGES_OPTION,
   { flags: '--yes', help: 'send without asking' },
   { flags: '--label <text>', help: 'a label for the transaction' },
-  { flags: '--no-sync', help: 'go by the last sync' },
+  { flags: '--no-sync', help: 'use the state from the last sync instead of syncing first' },
   CEILING_OPTION,
-  { flags: '--state <folder>', help: 'where MuSig2 state waits between the rounds' },
+  { flags: '--state <folder>', help: 'the folder that keeps MuSig2 state between the rounds' },
   RELAY_OPTION,
   ...ONLINE_OPTIONS,
 ];
@@ -56,14 +56,14 @@ export function namedCoins(context: Context): Outpoint[] | undefined {
   return texts.length > 0 ? texts.map((text) => parseOutpoint(plainValue(text))) : undefined;
 }
 
-/** A PSBT at a stated rate can be made while the back end is away. */
+/** A PSBT at a stated rate can be made while the backend is away. */
 async function syncFirst(context: Context, wallet: Wallet): Promise<readonly string[]> {
   try {
     return context.flag('sync') ? (await wallet.sync(syncOptions(context))).warnings : [];
   } catch (error) {
     const isAway = error instanceof TapwrightError && error.code === 'backend-unavailable';
     if (!isAway || context.option('fee-rate') === undefined || context.flag('yes')) throw error;
-    return [`${error.message} This goes by the last sync.`];
+    return [`${error.message} The state from the last sync is used.`];
   }
 }
 

@@ -75,7 +75,7 @@ export function recoverNonce(
   if (nonce && toHex(nonce.publicNonce) === toHex(publicNonce)) return nonce;
   throw new TapwrightError(
     'nonce-unavailable',
-    'The secret of your MuSig2 nonce is not at hand: it has signed already, or was made elsewhere or for another transaction. ' +
+    'The secret of your MuSig2 nonce is not available. It was already used, or was made elsewhere or for another transaction. ' +
       'Restart the rounds with restartMusig or --restart-musig.',
   );
 }
