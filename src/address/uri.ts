@@ -164,7 +164,7 @@ export function payeeAlone(request: PaymentRequest, asset?: Uint8Array): Address
     return request.address;
   }
   const what = request.amount === undefined ? (asset ? 'another asset' : 'an asset') : 'an amount';
-  throw new TapwrightError('unsupported-uri', `The URI asks for ${what}, which is not taken from it here.`, {
+  throw new TapwrightError('unsupported-uri', `The URI asks for ${what}, but only an address can be used here.`, {
     hint: 'Give the address alone, and state that same amount and asset yourself.',
   });
 }

@@ -90,7 +90,7 @@ export class Reader {
       });
     }
     if (Number.isSafeInteger(value)) return value;
-    throw new TapwrightError('size-too-large', `The size at offset ${offset} is beyond any real data.`, { offset });
+    throw new TapwrightError('size-too-large', `The size at offset ${offset} is too large to be real.`, { offset });
   }
 
   /** Reads a CompactSize length and then that many bytes. */

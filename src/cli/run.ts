@@ -11,7 +11,10 @@ import { dim, strong, type Text } from './shared/text.ts';
 export type Outcome = { readonly report: Report } | { readonly error: TapwrightError };
 
 const SHARED_OPTIONS: NonNullable<Command['options']> = [
-  { flags: '--network <name>', help: 'bitcoin, testnet, signet, regtest, liquid, ...; by default the data decides' },
+  {
+    flags: '--network <name>',
+    help: 'bitcoin, testnet, signet, regtest, liquid, ... (default: detected from the data)',
+  },
   { flags: '--genesis <hash>', help: 'genesis block of a private Elements chain' },
   { flags: '--policy-asset <id>', help: 'fee asset of a private Elements chain' },
   { flags: '--json', help: 'print one JSON value' },
@@ -24,7 +27,7 @@ const MAKES_PRODUCT =
 /** Room for a `--to` for every output of a relayed transaction. */
 const MAX_ARGUMENTS = 10_000;
 
-const BATCH_SUMMARY = 'run many commands, one JSON line in and one out for each';
+const BATCH_SUMMARY = 'run many commands, with one JSON line for each request and each reply';
 
 function helpReport(lines: readonly string[]): Report {
   return { json: { help: lines.join('\n') }, text: () => lines };
@@ -40,7 +43,7 @@ function overview(group?: string): Report {
     '',
     { rows: commands.map(([name, summary]) => [strong(name), summary]), indent: 2 },
     '',
-    dim('Data is the text itself, a file, or - for standard input. Add --help to a command for its options.'),
+    dim('Give data as text, as a file, or as - for standard input. Add --help to a command for its options.'),
   ];
   return { json: { commands: Object.fromEntries(commands) }, text };
 }
@@ -136,7 +139,7 @@ async function dispatch(args: readonly string[], environment: Environment): Prom
       '',
       BATCH_SUMMARY,
       '',
-      'A line: {"args": ["decode", "-"], "stdin": "..."}',
+      'Each line of standard input is a request: {"args": ["decode", "-"], "stdin": "..."}',
     ]);
   }
   if (first === 'batch') throw new TapwrightError('usage', '`batch` takes no arguments and cannot run inside a batch.');

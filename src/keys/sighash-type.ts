@@ -27,6 +27,6 @@ export function parseSighashType(text: string, table: SighashTable = SIGHASH): n
     return flags.reduce((type, flag) => type | flag, base);
   }
   throw new TapwrightError('invalid-sighash-type', 'The text is not a sighash type.', {
-    hint: 'Write DEFAULT, ALL, NONE or SINGLE; the last three may go on with |ANYONECANPAY.',
+    hint: 'Write DEFAULT, ALL, NONE or SINGLE. You can add |ANYONECANPAY to the last three.',
   });
 }

@@ -68,7 +68,7 @@ export function lockForSeconds(seconds: number, round?: 'up' | 'down'): Relative
   if (value % SECONDS_PER_STEP === 0) return { unit: 'seconds', value };
   throw new TapwrightError(
     'lock-not-representable',
-    `A relative lock counts in 512 seconds, and ${value} is between two.`,
+    `A relative timelock must be a multiple of 512 seconds, not ${value}.`,
     {
       hint: "Pass 'up' or 'down' to round it.",
     },

@@ -45,7 +45,7 @@ function* consensus(subject: Subject<StratisTransaction>): Generator<Failure> {
     yield breaksConsensus('unexpected-witness', 'Stratis has no segwit, so no block can hold a witness.', { input });
   }
   if (isCoinstake(tx)) {
-    yield cannotJudge('coinstake', "A coinstake's stake and reward can be judged only with its block.");
+    yield cannotJudge('coinstake', "A coinstake's stake and reward can be checked only with its block.");
     return;
   }
   const output = tx.outputs.findIndex(isEmptyOutput);

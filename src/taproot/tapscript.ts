@@ -32,7 +32,8 @@ function finding(instruction: Instruction, previous: Instruction | undefined): T
   const no = (reason: string): TapscriptFitness => ({ answer: 'no', reason, offset });
   if (truncated) return no('A push runs past the end of the script.');
   if (data && data.length > MAX_ELEMENT_SIZE) return no(`A push is longer than ${MAX_ELEMENT_SIZE} bytes.`);
-  if (opcode === OP.VERIF || opcode === OP.VERNOTIF) return no(`${opcodeName(opcode)} fails wherever it stands.`);
+  if (opcode === OP.VERIF || opcode === OP.VERNOTIF)
+    return no(`${opcodeName(opcode)} fails even in a branch that is not executed.`);
   if (opcode === OP.CHECKMULTISIG || opcode === OP.CHECKMULTISIGVERIFY) {
     return no(`${opcodeName(opcode)} is disabled in tapscript, which has OP_CHECKSIGADD instead.`);
   }

@@ -57,8 +57,8 @@ async function decodeOnChain(context: Context, data: UserData): Promise<Decoded>
 export const command: Command = {
   arguments: { '<data>': 'the text itself, a file, or - for standard input; binary, hex and base64 are detected' },
   options: [
-    { flags: '--as <kind>', help: 'what to read it as', choices: DATA_KINDS },
-    { flags: '--account <type|N>', help: 'which account of a wallet file that has several' },
+    { flags: '--as <kind>', help: 'the kind of data (default: detected)', choices: DATA_KINDS },
+    { flags: '--account <type|N>', help: 'the account to read from a wallet file that has several' },
     ALLOW_UNSAFE_OPTION,
     ...CHAIN_OPTIONS,
     BLOCK_OPTION,

@@ -20,8 +20,12 @@ function chosenFile(context: Context, argument: string | undefined): string | un
 export const command: Command = {
   arguments: { '[file]': 'the file to make (default: FINGERPRINT.keys in this folder)' },
   options: [
-    { flags: '--keys <file>', help: 'the file to make, in place of the argument' },
-    { flags: '--words <N>', help: 'the length of the mnemonic (default: 24)', choices: ['12', '15', '18', '21', '24'] },
+    { flags: '--keys <file>', help: 'the file to make, as an alternative to the argument' },
+    {
+      flags: '--words <N>',
+      help: 'the number of words in the mnemonic (default: 24)',
+      choices: ['12', '15', '18', '21', '24'],
+    },
     { flags: '--encrypt', help: 'encrypt the file under a password of at least 12 characters' },
     { ...PASSWORD_OPTION, help: 'file whose first line is that password (default: ask); implies --encrypt' },
   ],

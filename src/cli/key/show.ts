@@ -54,10 +54,10 @@ function accountFields({ path, key, descriptor }: KeyAccount): Record<string, st
 export const command: Command = {
   options: [
     ...SECRETS_OPTIONS,
-    { flags: '--account <N>', help: "the accounts' number (default: 0)" },
+    { flags: '--account <N>', help: 'the account number in each path (default: 0)' },
     {
       flags: '--only <account>',
-      help: 'print only its descriptor, or for BIP 48 its key',
+      help: "print only this account's descriptor, or its key for BIP 48",
       choices: Object.keys(TITLES),
     },
     { flags: '--reveal', help: 'print the mnemonic of an encrypted file, and nothing else' },

@@ -54,7 +54,7 @@ export interface Command {
 
 export const KEYS_OPTION: Option = {
   flags: '--keys <file>',
-  help: 'file of secrets, one a line; - for standard input',
+  help: 'file with one mnemonic or private key on each line, or - for standard input',
   required: true,
 };
 

@@ -22,8 +22,8 @@ export const MEANS_OPTIONS: readonly Option[] = [
   { flags: '--hash <hash>', help: 'a hash whose preimage is known', repeats: true },
   { flags: '--height <N>', help: 'the height of the latest block' },
   { flags: '--time <time>', help: "the latest block's median time past: Unix seconds or a date" },
-  { flags: '--age <N>', help: "the coin's confirmations" },
-  { flags: '--age-seconds <N>', help: 'seconds since the coin was confirmed' },
+  { flags: '--age <N>', help: "the UTXO's number of confirmations" },
+  { flags: '--age-seconds <N>', help: 'seconds since the UTXO was confirmed' },
 ];
 
 interface GivenMeans {
@@ -107,7 +107,7 @@ export async function readMeans(
   const assumesKeys = keys === undefined && output.keys.flatMap(derivedSigners).length > 1;
   return {
     means: { ...moment, hashes, keys: keys ?? (() => true) },
-    warnings: assumesKeys ? ['No --key or --keys was given, so every key is taken to be at hand.'] : [],
+    warnings: assumesKeys ? ['No --key or --keys was given, so every key is assumed to be available.'] : [],
     given: values.some((value) => value !== undefined),
   };
 }

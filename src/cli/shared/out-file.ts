@@ -10,7 +10,7 @@ import type { Context } from './context.ts';
 // `--out`, for every command that makes a PSBT, a transaction or an export.
 
 export const OUT_OPTIONS: readonly Option[] = [
-  { flags: '--out <file>', help: 'write the PSBT or transaction to this file, in place of printing it' },
+  { flags: '--out <file>', help: 'write the PSBT or transaction to this file, instead of printing it' },
   { flags: '--allow-overwrite', help: 'let --out replace a file that holds neither a PSBT nor a transaction' },
 ];
 

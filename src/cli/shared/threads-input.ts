@@ -4,7 +4,7 @@ import type { Context } from './context.ts';
 
 export const THREADS_OPTION: Option = {
   flags: '--threads <N>',
-  help: 'how many threads to work on (default: one a core for long work, at most 8)',
+  help: 'the number of threads (default: one for each core on long jobs, at most 8)',
 };
 
 export function threadOptions(context: Context): ThreadOptions {

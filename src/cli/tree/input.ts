@@ -131,7 +131,7 @@ async function readEditedTree(context: Context, given: UserData | undefined, net
 /** Half of all damaged keys are keys too, and would give another address. */
 function checkSavedKey(key: XOnlyKey, { merkleRoot, outputKey }: SavedTree, network: Network): void {
   if (!outputKey || toHex(tweakPublicKey(key, fromHex(merkleRoot), network).outputKey) === outputKey) return;
-  throw new TapwrightError('invalid-tree', 'With the saved tree, it does not give the saved output key.', {
+  throw new TapwrightError('invalid-tree', 'This key and the saved tree do not give the saved output key.', {
     hint: 'The file has been changed. To use another key, give --internal-key.',
   });
 }

@@ -66,10 +66,14 @@ export const command: Command = {
   options: [
     {
       flags: '--script <[N@]script>',
-      help: 'a leaf of a new tree, in hex or ASM; N is how often it is spent (default: 1)',
+      help: 'a leaf of a new tree, in hex or ASM; N is its weight, which says how often it is spent (default: 1)',
       repeats: true,
     },
-    { flags: '--edit <edit>', help: `applied in order: ${EDITS}`, repeats: true },
+    {
+      flags: '--edit <edit>',
+      help: `${EDITS}. PATH is "root", or a 0 for each left turn and a 1 for each right. hide leaves only the node's hash, cut removes it, keep makes it the whole tree, and graft adds a sibling. Edits apply in order`,
+      repeats: true,
+    },
     { flags: '--internal-key <key>', help: "a public key in hex (default: BIP 341's H, for which nobody can sign)" },
   ],
   examples: [

@@ -14,7 +14,7 @@ const hashMask = /* @__PURE__ */ taggedHash('tapwright/MuSig/mask');
 const hashDeterministicNonce = /* @__PURE__ */ taggedHash('MuSig/deterministic/nonce');
 
 function signingFault(): TapwrightError {
-  return new TapwrightError('signing-fault', 'The partial signature came out wrong, and is withheld.');
+  return new TapwrightError('signing-fault', 'The partial signature failed its own check, so it was not returned.');
 }
 
 /**
