@@ -22,7 +22,10 @@ function multiplyMasked(point: Uint8Array, scalar: Uint8Array): Uint8Array | nul
   return masked && secp.pointMultiply(masked, Fn.toBytes(Fn.div(Fn.fromBytes(scalar), mask)), true);
 }
 
-/** libsecp256k1 as WebAssembly: the default under Node. It has no Schnorr for messages of other than 32 bytes. */
+/**
+ * The curve that functions use when you give none. Under Node it is libsecp256k1 as WebAssembly, and elsewhere it is
+ * `nobleCurve`. That curve also makes and verifies Schnorr signatures of messages that are not 32 bytes long.
+ */
 export const wasmCurve: Curve = {
   name: 'libsecp256k1-wasm',
   isPoint: (point) => !!onPoint(point, () => fullPoint(point)),

@@ -80,8 +80,17 @@ const isPublic = ({ descriptors }: Partial<Secrets>): boolean =>
   descriptors?.every(({ descriptor, secrets }) => secrets.length === 0 && !descriptor.blinding) ?? false;
 
 /**
- * Reads a key file that has one secret on each line, with optional `#` comments. It also reads the private key exports
- * of Core, Elements and Electrum. An error gives the line's number, and never its text.
+ * Reads a key file that has one secret on each line, with optional `#` comments. An error gives the line's number, and
+ * never its text. A secret is one of these:
+ *
+ * - A BIP 39 mnemonic. A file with one mnemonic alone may have a word on each line, or numbered words in columns.
+ * - A descriptor with private keys.
+ * - An extended private key, which may be a SLIP 132 key such as a zprv, and may have an origin or a path.
+ * - A WIF key, which may follow Electrum's script type, as in `p2wpkh:WIF`.
+ * - 64 hex digits, which are a blinding key, and also a signing key if you set `hexKeys`.
+ *
+ * The file may instead be an unedited export of Core or Elements (`listdescriptors true`, `gethdkeys` or `dumpwallet`),
+ * or Electrum's private keys as JSON or CSV.
  */
 export function readSecrets(data: UserData, network: Network, options: SecretsOptions = {}): Secrets {
   const texts = secretTexts(data);
