@@ -129,3 +129,12 @@ test("a spend that fails says why, and not that another network's keys do not fi
   const { json } = await tapwrightJson([...spend, '--to', `${address}=1btc`, '--fee-rate', '1']);
   expect(json.error.code).toBe('insufficient-funds');
 });
+
+test("a spend signed with a mnemonic is shown for the network of the spend key's path", async () => {
+  const keys = ['--keys', 'examples/keys/example.keys'];
+  const to = 'tb1qjeyjkgjfu45yumw27u00zdaqxx2vtpswrzgqqk';
+  const spend = ['silent', 'spend', 'examples/silent/found.json', '--to', `${to}=all`, '--fee-rate', '1'];
+  const { psbt } = (await tapwrightJson([...spend, ...keys])).json;
+  const { json } = await tapwrightJson(['psbt', 'sign', psbt, ...keys]);
+  expect(json).toMatchObject({ signedInputs: [0], outputs: [{ address: to }] });
+});
