@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { tapwright } from './support/cli.ts';
-import { anchorsOf, commandsOf, firstMissing, linksOf, programOf } from './support/manual.ts';
+import { anchorsOf, commandsOf, firstMissing, linksOf, pipelineOf, programOf, TUTORIAL } from './support/manual.ts';
 
 const MOST_WORDS = 35_000;
 const PROGRAMS = 'test/.examples';
@@ -67,9 +67,9 @@ describe.each(pages)('%s', (path) => {
     });
   }
 
-  for (const { line, pipeline, shown } of commandsOf(page)) {
+  for (const { line, shown } of path === TUTORIAL ? [] : commandsOf(page)) {
     test(line.slice(0, 100), async () => {
-      const { status, stdout, stderr } = await runPipeline(pipeline);
+      const { status, stdout, stderr } = await runPipeline(pipelineOf(line));
       expect(firstMissing(shown, stdout + stderr), stdout + stderr).toBeUndefined();
       if (!shown.some((each) => each.startsWith('error'))) expect(status, stderr).not.toBe(2);
     });

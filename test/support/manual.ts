@@ -1,7 +1,11 @@
 // Turns the examples in a manual page into things that a test can run.
 import { patternOf } from './shown.ts';
 
-const fenced = (page, language) =>
+/** This page needs a shell and an empty folder, so tutorial.test.ts runs its commands. */
+export const TUTORIAL = 'docs/learning/tutorial.md';
+
+/** The bodies of the page's code blocks in one language. */
+export const fenced = (page, language) =>
   [...page.matchAll(/^```(.*)\n([\s\S]*?)^```$/gm)].filter(([, info]) => info === language).map(([, , body]) => body);
 
 /** The page's `ts` blocks as one program, in which `expression; // => text` is an assertion. */
@@ -18,7 +22,7 @@ export function programOf(page) {
 }
 
 /** Splits a command line as a shell would, into the argument lists of a pipeline. */
-function pipelineOf(line) {
+export function pipelineOf(line) {
   const stages = [[]];
   for (const [word] of line.matchAll(/(?:'[^']*'|"[^"]*"|[^\s'"])+/g)) {
     if (word === '|') stages.push([]);
@@ -39,7 +43,7 @@ export function commandsOf(page) {
       .slice(1)
       .map((part) => {
         const [line, ...shown] = part.split('\n');
-        return { line, pipeline: pipelineOf(line), shown: shown.filter((each) => each.trim() !== '') };
+        return { line, shown: shown.filter((each) => each.trim() !== '') };
       }),
   );
 }
