@@ -26,6 +26,7 @@ import { type Spend, spendsOf } from './spending.ts';
 
 // Signing with keys that are held elsewhere: in an HSM, a hardware wallet or an MPC service.
 
+/** Describes one signature for an external signer, such as an HSM or a KMS, to make. */
 export interface SigningRequest {
   readonly input: number;
   readonly scheme: 'ecdsa' | 'schnorr';
@@ -44,18 +45,19 @@ export interface SigningRequest {
   readonly merkleRoot?: Uint8Array;
 }
 
-/** A request with its answer, `{ ...request, signature }`, is one. */
+/** Holds the answer to a signing request. You can write it as `{ ...request, signature }`. */
 export interface SignatureReply extends Pick<SigningRequest, 'input' | 'publicKey' | 'leafHash'> {
-  /** With or without its sighash byte. ECDSA in DER or as 64 bytes `r || s`; a high S is lowered. */
+  /** The sighash byte is optional. An ECDSA signature may be DER or 64 bytes of `r || s`, and a high S is lowered. */
   readonly signature: Uint8Array;
 }
 
+/** These options control `signingRequests` and `signPsbtWith`. */
 export interface SigningRequestOptions extends SigningOptions {
-  /** Only these keys. They are found also where a script has just their hash and the PSBT no key origin. */
+  /** Limits the requests to these keys. They are found even if a script has only their hash and no key origin. */
   readonly publicKeys?: readonly Uint8Array[];
 }
 
-/** Answers undefined for a key that it does not hold. */
+/** Signs one request, or returns undefined if it does not hold the key. */
 export type AsyncSigner = (request: SigningRequest) => Promise<Uint8Array | undefined> | Uint8Array | undefined;
 
 /** Each key as given and x-only. */
@@ -114,7 +116,7 @@ function requestsIn(session: Session<Psbt>, publicKeys: readonly Uint8Array[] | 
     );
 }
 
-/** Every signature that the PSBT could still take, as data. It refuses what `signPsbt` would. */
+/** Lists the digests that still need a signature. It runs the same safety checks as `signPsbt`. */
 export function signingRequests(psbt: Psbt, options: SigningRequestOptions = {}): SigningRequest[] {
   return requestsIn(sessionFor(psbt, options, options.publicKeys), options.publicKeys);
 }
@@ -192,7 +194,10 @@ function withReplies<P extends Psbt>(session: Session<P>, replies: readonly Sign
   return session.finish(withSignatures(psbt, signatures));
 }
 
-/** Takes signatures back. Each is verified, and one that fails refuses all. Pass the options of the requests. */
+/**
+ * Verifies signatures that were made elsewhere, and adds them. If any is invalid, it throws and adds none. Pass the
+ * same options that you gave to `signingRequests`.
+ */
 export function addSignatures<P extends Psbt>(
   psbt: P,
   replies: readonly SignatureReply[],
@@ -208,7 +213,10 @@ export function addSignatures<P extends Psbt>(
   );
 }
 
-/** Puts each request to `signer`, one at a time, and verifies its answers. After a key path it asks for no leaf. */
+/**
+ * Signs with an external signer. It passes one request at a time to `signer`, and verifies each answer. Once an input's
+ * key path is signed, it does not ask for that input's leaves.
+ */
 export async function signPsbtWith<P extends Psbt>(
   psbt: P,
   signer: AsyncSigner,

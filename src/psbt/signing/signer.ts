@@ -23,30 +23,36 @@ import { makeSignature, type SignatureTask } from './signature-task.ts';
 import { keyPathSlots, type Slot, scriptSlots } from './slots.ts';
 import { type Spend, spendsOf } from './spending.ts';
 
-/** An extended key follows the PSBT's key origins. A descriptor signs the scripts that it derives, and needs no origins. */
+/**
+ * Accepts any key that `signPsbt` can sign with.
+ *
+ * - A private key signs wherever a script has the key or its hash, and any taproot key path that it tweaks to.
+ * - An extended key follows the PSBT's key origins. It may be the master key or any key on the path.
+ * - A secret descriptor signs only the scripts that it derives, and fills in missing scripts and origins. It is
+ *   searched over `range`, which defaults to 0 to 999, and at every index that a key origin names.
+ */
 export type SigningKey = PrivateKey | ExtendedPrivateKey | SecretDescriptor;
 
+/** These options control `signPsbt`. */
 export interface SignOptions extends SigningOptions, MusigOptions {
-  /** Whether ECDSA tries nonces until R saves a byte, as Core does. Default true. */
+  /** Whether ECDSA grinds for a low R, which saves a byte, as Core does. The default is true. */
   readonly lowR?: boolean;
   /** Fresh bytes to harden Schnorr nonces against side channels. Without it, signatures are the same as Core's. */
   readonly random?: Random;
 }
 
+/** Holds the signed PSBT, and a report for the person who signs. */
 export interface SignResult<P extends Psbt = Psbt> {
   readonly psbt: P;
   /** The inputs that gained a signature, or a partial one. */
   readonly signedInputs: readonly number[];
-  /** Each other input, with the reason. */
+  /** The inputs that gained no signature, each with the reason. */
   readonly skipped: readonly InputNote[];
   /** For each MuSig2 key that the keys are part of and that has no signature yet: what it waits for. */
   readonly musig?: readonly InputNote[];
-  /**
-   * What the transaction moves, with the change that the descriptors derive. This and `warnings` are worked out when
-   * first read, and a spread or `JSON.stringify` leaves them out.
-   */
+  /** What the transaction spends and pays. It is calculated when first read, because it searches the whole range. */
   readonly summary: PsbtSummary;
-  /** What a person should see before the result is passed on, the summary's warnings included. */
+  /** The risks to review before you pass the PSBT on. Like `summary`, they are calculated when first read. */
   readonly warnings: readonly PsbtWarning[];
 }
 
@@ -211,8 +217,14 @@ export function beginSigning<P extends Psbt>(
 }
 
 /**
- * Adds every signature that the keys can make. An input that they do not fit is left alone and explained in `skipped`.
- * If they fit an input that is unsafe to sign, nothing is signed and the error says why.
+ * Adds every signature that the keys can make. Signatures are deterministic, and one of your own that does not verify
+ * is replaced. An input that the keys do not match is explained in `skipped`.
+ *
+ * If a matching input is unsafe to sign, it throws and signs nothing. `SigningOptions` can override most checks, but
+ * not `script-mismatch`, `sighash-single-no-output`, `message-sighash` or `code-separator`.
+ *
+ * A taproot input is signed on its key path if you hold the internal key. An input that lists leaves but no internal
+ * key is signed only in those leaves, because a key path spend would not reveal them.
  */
 export function signPsbt<P extends Psbt>(
   psbt: P,
