@@ -84,7 +84,10 @@ export interface Backend<T extends Transaction = Transaction> {
   transactions(queries: readonly TransactionQuery[], options?: CallOptions): Promise<(T | undefined)[]>;
   /** The outputs that a transaction spends. A node with no index lacks those that a confirmed transaction has spent. */
   outputs(outpoints: readonly Outpoint[], options?: CallOptions): Promise<(OutputOf<T> | undefined)[]>;
-  /** Estimates the fee rate to confirm within so many blocks. Returns undefined if the backend has no estimate. */
+  /**
+   * Estimates the fee rate to confirm within so many blocks, or returns undefined if there is no estimate. The rate is
+   * never below the minimum that the mempool accepts.
+   */
   feeRate(blocks: number, options?: CallOptions): Promise<FeeRate | undefined>;
   /**
    * Sends a transaction, and succeeds also if the network already has it. If the node refuses it, the error is

@@ -105,10 +105,10 @@ export class Wallet<T extends Transaction = Transaction> {
    * Brings the wallet up to date. After a failure, the next sync continues where this one stopped. It warns if a
    * payment was replaced from elsewhere, if a confirmed transaction vanished, or if the tip is stale or has gone back.
    *
-   * On Esplora, a wallet with more than 70 addresses reads up to 10 new blocks, or up to 100 on Liquid. It then polls
-   * only its unconfirmed transactions, its next and unpaid addresses, and its newest UTXOs. Otherwise, and always on
-   * Electrum, every address is polled. On a node, it scans blocks and the mempool, and watches at least 500 addresses
-   * ahead.
+   * On Esplora, a first sync of 1,000 used Bitcoin addresses makes at most 1,057 requests. Later, a wallet with more
+   * than 70 addresses reads up to 10 new blocks, or up to 100 on Liquid. It then polls only its unconfirmed
+   * transactions, its next and unpaid addresses, and its newest UTXOs. Otherwise, and always on Electrum, every address
+   * is polled. On a node, it scans blocks and the mempool, and watches at least 500 addresses ahead.
    *
    * On Bitcoin mainnet, a confirmed UTXO whose Merkle proof fails counts as unconfirmed. On Esplora a sync may request
    * as few as three proofs, starting with the new and the largest UTXOs. UTXOs below height 500,000 cannot be proved.

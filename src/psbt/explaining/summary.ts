@@ -123,7 +123,10 @@ function outputWarner(
       return ['distant-change', `is yours at index ${place.index}, so far ahead that a wallet may never find it`];
     }
     if (opens !== 'unknown') return undefined;
-    return ['unchecked-blinding', 'has your script, but without your view key there is no proof that you can unblind it'];
+    return [
+      'unchecked-blinding',
+      'has your script, but without your view key there is no proof that you can unblind it',
+    ];
   };
 }
 
