@@ -48,7 +48,15 @@ export interface SignResult<P extends Psbt = Psbt> {
   readonly signedInputs: readonly number[];
   /** The inputs that gained no signature, each with the reason. */
   readonly skipped: readonly InputNote[];
-  /** For each MuSig2 key that the keys are part of and that has no signature yet: what it waits for. */
+  /**
+   * Says what each unfinished MuSig2 signature of these keys is waiting for, with one of these codes:
+   *
+   * - `nonce-added` or `awaiting-nonces`: sign again when the PSBT has the others' nonces.
+   * - `awaiting-signatures`: your part is done.
+   * - `needs-nonce-store`: pass a store as `nonces`.
+   * - `nonce-unavailable`: your nonce has already signed, or was made for another transaction or in another store.
+   * - `invalid-signature`: the participant that the message names gave a bad nonce or partial signature.
+   */
   readonly musig?: readonly InputNote[];
   /** What the transaction spends and pays. It is calculated when first read, because it searches the whole range. */
   readonly summary: PsbtSummary;
