@@ -10,7 +10,9 @@ const MOST_WORDS = 35_000;
 const PROGRAMS = 'test/.examples';
 
 const inDocs = readdirSync('docs', { recursive: true }).map((name) => `docs/${name}`);
-const pages = ['README.md', 'CONTRIBUTING.md', 'SECURITY.md', ...inDocs].filter((path) => path.endsWith('.md'));
+const pages = ['README.md', 'CONTRIBUTING.md', 'SECURITY.md', 'apps/desk/README.md', ...inDocs].filter((path) =>
+  path.endsWith('.md'),
+);
 const written = pages.filter((path) => !path.startsWith('docs/reference/api/'));
 const textOf = (path) => readFileSync(path, 'utf8');
 
