@@ -76,3 +76,7 @@ export function tweakPublicPoints(tweaks: readonly PointTweak[], curve: Curve): 
   const batch = testedCurve(curve).tweakPublicPoints?.(tweaks) ?? [];
   return tweaks.map(({ point, scalar }, at) => (batch[at] ?? curve.tweakPoint(point, scalar)) as PublicKey | undefined);
 }
+
+export function isCompressedPoint(bytes: Uint8Array, curve: Curve): boolean {
+  return bytes.length === 33 && curve.isPoint(bytes);
+}

@@ -2,8 +2,8 @@ import { BECH32M, bytesToWords, decodeBech32, encodeBech32, wordsToBytes } from 
 import { concatBytes } from '../bytes/bytes.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
+import { isCompressedPoint } from '../keys/public-key.ts';
 import { TEST_COIN_TYPE } from '../psbt/network-hints.ts';
-import { isCompressedPoint } from './points.ts';
 
 /** The parts of a silent payment address (BIP 352). */
 export interface SilentPaymentAddress {

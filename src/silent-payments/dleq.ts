@@ -3,7 +3,8 @@ import { TapwrightError } from '../bytes/error.ts';
 import { taggedHash } from '../bytes/hash.ts';
 import { bytesToBigInt, fromHex } from '../bytes/text.ts';
 import { CURVE_ORDER, type Curve } from '../keys/curve.ts';
-import { isCompressedPoint, isScalar, multiply, scalarBytes, sumPoints } from './points.ts';
+import { isCompressedPoint } from '../keys/public-key.ts';
+import { isScalar, multiply, scalarBytes, sumPoints } from './points.ts';
 
 // BIP 374: a proof that `share` is to `base` what `publicKey` is to the generator. Points are in 33 bytes.
 

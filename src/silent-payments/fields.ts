@@ -2,12 +2,12 @@ import { concatBytes } from '../bytes/bytes.ts';
 import { TapwrightError, within } from '../bytes/error.ts';
 import { toHex } from '../bytes/text.ts';
 import type { Network } from '../chain/chain.ts';
+import { isCompressedPoint } from '../keys/public-key.ts';
 import { type Field, joinItems, readField, UNKNOWN } from '../psbt/field.ts';
 import type { Derivation, PsbtEntry, PsbtMap } from '../psbt/psbt.ts';
 import type { ShareTypes } from '../psbt/silent.ts';
 import { bytes32, checkedBytes, derivation, invalidField, u32 } from '../psbt/values.ts';
 import { isCode } from './address.ts';
-import { isCompressedPoint } from './points.ts';
 
 // The fields of BIP 375 and BIP 376, which a PSBT holds among its `unknown` entries.
 

@@ -27,7 +27,3 @@ export function sumPoints(points: readonly (Uint8Array | undefined)[], curve: Cu
   );
   return sum?.length === 65 ? curve.convertPoint(sum, true) : sum;
 }
-
-export function isCompressedPoint(bytes: Uint8Array, curve: Curve): boolean {
-  return bytes.length === 33 && curve.isPoint(bytes);
-}

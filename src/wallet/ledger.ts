@@ -1,6 +1,7 @@
 import { sumAmounts } from '../bytes/amount.ts';
 import { itemAt } from '../bytes/error.ts';
 import type { Network } from '../chain/chain.ts';
+import { TEST_COIN_TYPE } from '../psbt/network-hints.ts';
 import { MEDIAN_SPAN } from '../script/locktime.ts';
 import { type Ledger, type OwnOutput, type TxRecord, txidOf } from './state.ts';
 
@@ -20,9 +21,6 @@ export interface LedgerIndex {
   /** By outpoint, the wallet's or not. */
   readonly spenders: ReadonlyMap<string, TxRecord>;
 }
-
-/** SLIP 44. */
-const TEST_COIN_TYPE = 1;
 
 const indexes = new WeakMap<readonly TxRecord[], LedgerIndex>();
 

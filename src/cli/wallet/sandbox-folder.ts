@@ -6,11 +6,9 @@ import { TapwrightError } from '../../bytes/error.ts';
 import type { Network } from '../../chain/chain.ts';
 import { fileStorage } from '../../node/file-storage.ts';
 import type { StoredText } from '../../wallet/storage/storage.ts';
-import { busy } from '../../wallet/storage/store.ts';
+import { untilSaved } from '../../wallet/storage/store.ts';
 
 // The sandbox's chain is kept inside the wallet's folder, by the same rules as the wallet.
-
-const MOST_TRIES = 500;
 
 const storageIn = (folder: string): ReturnType<typeof fileStorage> => fileStorage(join(folder, 'sandbox'));
 
@@ -33,14 +31,14 @@ export async function changeSandbox<Result>(
   change: (sandbox: Sandbox) => Result | Promise<Result>,
 ): Promise<Result> {
   const storage = storageIn(folder);
-  for (let tries = 0; tries < MOST_TRIES; tries++) {
+  return untilSaved(async () => {
     const stored = await storage.load();
     const sandbox = restore(stored, network);
     const result = await change(sandbox);
     const revision = (stored?.revision ?? 0) + 1;
-    if (await storage.save({ revision, text: `${JSON.stringify(sandbox.save())}\n` })) return result;
-  }
-  throw busy();
+    const isSaved = await storage.save({ revision, text: `${JSON.stringify(sandbox.save())}\n` });
+    return isSaved ? { result } : undefined;
+  });
 }
 
 /** The stored chain as a backend. Asking for its tip takes in what other processes have done to it. */

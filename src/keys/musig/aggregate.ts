@@ -7,7 +7,8 @@ import { childTweak, deriveChild, type ExtendedKey } from '../bip32.ts';
 import type { Curve } from '../curve.ts';
 import { type DerivationPath, parsePath } from '../path.ts';
 import type { PublicKey } from '../public-key.ts';
-import { hasOddY, invalidContribution, isCompressedPoint, multiply, negate, scalarOf, scalars, sum } from './points.ts';
+import { isCompressedPoint } from '../public-key.ts';
+import { hasOddY, invalidContribution, multiply, negate, scalarOf, scalars, sum } from './points.ts';
 
 // Key aggregation (BIP 327) and derivation from its result (BIP 328). Nothing here signs or holds a secret.
 

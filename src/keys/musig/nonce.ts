@@ -6,7 +6,8 @@ import { type Random, secureRandom } from '../../bytes/random.ts';
 import { Writer } from '../../bytes/writer.ts';
 import type { Curve } from '../curve.ts';
 import { PrivateKey } from '../private-key.ts';
-import { invalidContribution, isCompressedPoint, type Point, sum } from './points.ts';
+import { isCompressedPoint } from '../public-key.ts';
+import { invalidContribution, type Point, sum } from './points.ts';
 
 /**
  * One signer's nonce for one signature. Two signatures with the same nonce reveal the private key, so this object is

@@ -16,10 +16,6 @@ export const scalarOf = (hash: Uint8Array): bigint => scalars().create(bytesToBi
 
 export const hasOddY = (point: Uint8Array): boolean => point[0] === 3;
 
-export function isCompressedPoint(bytes: Uint8Array, curve: Curve): boolean {
-  return bytes.length === 33 && curve.isPoint(bytes);
-}
-
 export function negate(point: Uint8Array): Uint8Array {
   return concatBytes(Uint8Array.of(hasOddY(point) ? 2 : 3), point.subarray(1));
 }

@@ -3,7 +3,7 @@ import { sha256 } from '../../bytes/hash.ts';
 import { toHex } from '../../bytes/text.ts';
 import { type Envelope, formatEnvelope, parseEnvelope } from '../../wallet/storage/envelope.ts';
 import type { WalletStorage } from '../../wallet/storage/storage.ts';
-import { busy } from '../../wallet/storage/store.ts';
+import { untilSaved } from '../../wallet/storage/store.ts';
 import { decodeProofFile, encodeProofFile } from '../proof/codec.ts';
 import type { ProofFile } from '../proof/proof.ts';
 
@@ -59,7 +59,6 @@ const ENVELOPE: Envelope = {
   newerHint: 'Open them with a newer release.',
   damaged,
 };
-const MOST_TRIES = 500;
 const NOTHING: AssetState = { nextKey: 0, assets: [], transfers: [] };
 
 function damaged(what: string): TapwrightError {
@@ -80,15 +79,15 @@ export async function changeAssets(
   storage: WalletStorage,
   change: (state: AssetState) => AssetState | Promise<AssetState>,
 ): Promise<AssetState> {
-  for (let tries = 0; tries < MOST_TRIES; tries++) {
+  return untilSaved(async () => {
     const stored = await storage.load();
     const before = stored ? parseAssetState(stored.text) : NOTHING;
     const body = JSON.stringify(await change(before));
-    if (body === JSON.stringify(before)) return before;
+    if (body === JSON.stringify(before)) return { result: before };
     const text = formatEnvelope(body, ENVELOPE);
-    if (await storage.save({ revision: (stored?.revision ?? 0) + 1, text })) return before;
-  }
-  throw busy();
+    const isSaved = await storage.save({ revision: (stored?.revision ?? 0) + 1, text });
+    return isSaved ? { result: before } : undefined;
+  });
 }
 
 /** Writes a history, which must come before any state that names it. */

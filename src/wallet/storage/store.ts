@@ -16,6 +16,15 @@ export function busy(): TapwrightError {
   return new TapwrightError('wallet-busy', 'Other processes keep changing the wallet.', { hint: 'Try again.' });
 }
 
+/** Repeats a load, change and save. `attempt` gives undefined when another process saved first. */
+export async function untilSaved<Result>(attempt: () => Promise<{ result: Result } | undefined>): Promise<Result> {
+  for (let tries = 0; tries < MOST_TRIES; tries++) {
+    const done = await attempt();
+    if (done) return done.result;
+  }
+  throw busy();
+}
+
 /** A wallet's state in its storage. There is no lock to be left behind: a change that loses a race is made again. */
 export class Store {
   readonly #storage: WalletStorage;
@@ -59,20 +68,19 @@ export class Store {
     return this.change((state) => state);
   }
 
-  async #apply(change: (state: WalletState) => WalletState | Promise<WalletState>): Promise<WalletState> {
-    for (let tries = 0; tries < MOST_TRIES; tries++) {
+  #apply(change: (state: WalletState) => WalletState | Promise<WalletState>): Promise<WalletState> {
+    return untilSaved(async () => {
       const stored = await this.#storage.load();
       if (!stored) throw new TapwrightError('no-wallet', 'The stored wallet is gone.');
       if (stored.revision !== this.#revision)
         [this.#state, this.#revision] = [parseState(stored.text), stored.revision];
       const state = await change(this.#state);
-      if (state === this.#state) return state;
+      if (state === this.#state) return { result: state };
       const revision = this.#revision + 1;
-      if (!(await this.#storage.save({ revision, text: formatState(state) }))) continue;
+      if (!(await this.#storage.save({ revision, text: formatState(state) }))) return undefined;
       [this.#state, this.#revision] = [state, revision];
-      return state;
-    }
-    throw busy();
+      return { result: state };
+    });
   }
 
   /** Writes the items, which must come before any state that points to them. */
