@@ -29,6 +29,11 @@ export function parseTxid(text: string): Txid {
   return parseId(text, 'A txid') as Txid;
 }
 
+/** A txid from its bytes, or from the text that explorers show. */
+export function toTxid(id: Txid | string): Txid {
+  return typeof id === 'string' ? parseTxid(id) : id;
+}
+
 /** Parses a block hash as nodes and explorers show it, and returns its bytes in wire order. */
 export function parseBlockHash(text: string): BlockHash {
   return parseId(text, 'A block hash') as BlockHash;

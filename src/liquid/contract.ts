@@ -5,7 +5,19 @@ import { utf8Bytes } from '../bytes/text.ts';
 import { mapJsonNumbers } from '../input/json-scan.ts';
 import { isJsonObject, readJson, readJsonText, type UserData } from '../input/user-data.ts';
 
-/** An asset's description for the Liquid asset registry: `name`, `ticker`, `precision`, `entity` and so on. */
+/**
+ * Describes an asset to the Liquid asset registry, which requires the first four of these fields:
+ *
+ * - `version` is 0.
+ * - `name` has 1 to 255 ASCII characters.
+ * - `issuer_pubkey` is the issuer's public key in hex.
+ * - `entity` names the issuer's domain, as in `{ domain: 'example.com' }`.
+ * - `ticker` has 3 to 24 letters, digits, dots or dashes.
+ * - `precision` is the number of decimal places to display, from 0 to 8. The default is 0.
+ *
+ * The precision never scales an amount. With a precision of 2, an amount of `100n` is displayed as 1.00. To convert,
+ * pass the unit `{ symbol: ticker, decimals: precision }` to `parseAmount` and `formatAmount`.
+ */
 export type AssetContract = Readonly<Record<string, unknown>>;
 
 /** As deep as the registry's parser goes. */

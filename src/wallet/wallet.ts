@@ -1,7 +1,7 @@
 import type { Backend } from '../backend/backend.ts';
 import { TapwrightError } from '../bytes/error.ts';
 import type { FeeRate } from '../bytes/fee-rate.ts';
-import { formatId, parseBlockHash, type Txid } from '../bytes/ids.ts';
+import { formatId, parseBlockHash, type Txid, toTxid } from '../bytes/ids.ts';
 import type { Network } from '../chain/chain.ts';
 import type { Outpoint, Transaction } from '../chain/shapes.ts';
 import { formatOutpoint } from '../chain/transaction.ts';
@@ -82,7 +82,7 @@ export class Wallet<T extends Transaction = Transaction> {
     return new Wallet(await Store.create(storage, newState(descriptor, options)), descriptor.network, backend);
   }
 
-  /** Opens a stored wallet. */
+  /** Opens a stored wallet. A wallet needs no closing, because each call saves its changes before it resolves. */
   static async open<T extends Transaction>(
     storage: WalletStorage,
     network: Network<T>,
@@ -169,18 +169,24 @@ export class Wallet<T extends Transaction = Transaction> {
    * Builds a replacement for an unconfirmed payment (RBF). Without a `feeRate`, it pays at least 1 sat/vB more. It
    * refuses a payment whose change is spent, because that would undo the later payment too. On Liquid, it can rebuild a
    * blinded payment only if this wallet made it.
+   *
+   * The txid may be bytes, or text as `sync` reports it. To bump again, pass the replacement's txid. The txid of a
+   * replaced payment throws `unknown-transaction`, with `details.replacedBy` if the wallet knows the replacement.
    */
-  bump(txid: Txid, request: WalletBumpRequest = {}): Promise<WalletPayment<T>> {
+  bump(txid: Txid | string, request: WalletBumpRequest = {}): Promise<WalletPayment<T>> {
     return this.#spend(
       request,
-      (purse) => buildBump(formatId(txid), request, purse),
+      (purse) => buildBump(formatId(toTxid(txid)), request, purse),
       this.descriptor.network.minRelayRate,
     );
   }
 
-  /** Builds a child that raises an incoming or outgoing unconfirmed transaction to a fee rate (CPFP). */
-  speedUp(txid: Txid, request: SpendOptions = {}): Promise<WalletPayment<T>> {
-    return this.#spend(request, (purse) => buildChild(formatId(txid), purse));
+  /**
+   * Builds a child that raises an incoming or outgoing unconfirmed transaction to a fee rate (CPFP). The txid may be
+   * bytes, or text as `sync` reports it. Sync first, so that the wallet knows an incoming transaction.
+   */
+  speedUp(txid: Txid | string, request: SpendOptions = {}): Promise<WalletPayment<T>> {
+    return this.#spend(request, (purse) => buildChild(formatId(toTxid(txid)), purse));
   }
 
   /** Builds a payment that merges UTXOs at a new address of the wallet, which restarts their relative timelocks. */

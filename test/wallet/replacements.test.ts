@@ -112,3 +112,39 @@ test('a missing payment goes on holding its coins when its repeat is dropped, or
   expect((await failure(wallet.broadcast(tx))).code).toBe('transaction-rejected');
   expect([codesOf(wallet), wallet.balance().held]).toEqual([['payment-missing'], 50_000n]);
 });
+
+test('a txid may be text, as a sync reports it', async () => {
+  const { sandbox, wallet, at, pay, send } = await withPayment();
+  const first = formatId(await send(pay(0)));
+  const second = await send(wallet.bump(first.toUpperCase(), { feeRate: feeRate(10) }));
+  expect([first, second].map((txid) => sandbox.confirmations(txid))).toEqual([undefined, 0]);
+
+  await sandbox.faucet(at(1), 30_000n);
+  const [incoming] = (await wallet.sync()).added;
+  const child = await wallet.speedUp(incoming, { feeRate: feeRate(15) });
+  expect(child.coins.map(({ txid }) => formatId(txid))).toEqual([incoming]);
+});
+
+test.each(['bump', 'speedUp'])('%s refuses text that is no txid', async (method) => {
+  const { wallet } = await withPayment();
+  const codes = [];
+  for (const text of ['zz'.repeat(32), 'ab'.repeat(31), '']) codes.push((await failure(wallet[method](text))).code);
+  expect(codes).toEqual(['invalid-hex', 'wrong-length', 'wrong-length']);
+});
+
+test.each(['bump', 'speedUp'])('%s of a replaced payment names the latest replacement', async (method) => {
+  const { wallet, pay, send, fresh } = await withPayment();
+  const first = await send(pay(0));
+  const second = await send(wallet.bump(first, { feeRate: feeRate(5) }));
+  const twin = await fresh();
+  const replacedBy = formatId(await twin.broadcast(signed(await twin.bump(second, { feeRate: feeRate(10) }), 'A')));
+  await wallet.sync();
+  for (const txid of [first, second]) {
+    expect(await failure(wallet[method](txid))).toMatchObject({
+      code: 'unknown-transaction',
+      details: { replacedBy, hint: expect.stringContaining(replacedBy) },
+    });
+  }
+  const stranger = await failure(wallet[method]('ab'.repeat(32)));
+  expect([stranger.code, stranger.details.replacedBy]).toEqual(['unknown-transaction', undefined]);
+});

@@ -1,6 +1,6 @@
 import { checkInteger, TapwrightError } from '../../bytes/error.ts';
 import { checkFeeRate, type FeeRate } from '../../bytes/fee-rate.ts';
-import { type BlockHash, formatId, parseTxid, type Txid } from '../../bytes/ids.ts';
+import { type BlockHash, formatId, type Txid, toTxid } from '../../bytes/ids.ts';
 import { encodeBlock } from '../../chain/block.ts';
 import type { Destination, Network } from '../../chain/chain.ts';
 import { trialFeeRate } from '../../chain/relay-policy.ts';
@@ -57,7 +57,6 @@ export interface FaucetCoin<T extends Transaction = Transaction> extends Outpoin
 const MOST_BLOCKS = 5_300_000;
 /** So many blocks must carry a new time before it is the median of eleven. */
 const BLOCKS_TO_MOVE_TIME = 6;
-const txidOf = (id: Txid | string): Txid => (typeof id === 'string' ? parseTxid(id) : id);
 const unixTime = (time: Date | number): number => (time instanceof Date ? Math.floor(time.getTime() / 1000) : time);
 
 /**
@@ -185,7 +184,7 @@ export class Sandbox<T extends Transaction = Transaction> implements Backend<T> 
 
   /** Returns a transaction's confirmations: zero in the mempool, and undefined if the sandbox does not have it. */
   confirmations(txid: Txid | string): number | undefined {
-    const entry = this.#state.ledger.entry(txidOf(txid));
+    const entry = this.#state.ledger.entry(toTxid(txid));
     return entry && (entry.height === undefined ? 0 : this.height - entry.height + 1);
   }
 
@@ -299,7 +298,7 @@ export class Sandbox<T extends Transaction = Transaction> implements Backend<T> 
 
   /** A transaction that would be unconfirmed if the tip were at `height`. */
   #pendingAt(height: number, id: Txid | string): Entry<T> {
-    const txid = txidOf(id);
+    const txid = toTxid(id);
     const entry = this.#state.ledger.entry(txid);
     if (entry && (entry.height ?? Number.POSITIVE_INFINITY) > height) return entry;
     throw new TapwrightError('not-in-mempool', `${formatId(txid)} is ${entry ? 'confirmed' : 'not in the sandbox'}.`);

@@ -184,8 +184,8 @@ export async function submit(tx: Transaction, backend: Backend, options: Broadca
 }
 
 /**
- * Finalizes a PSBT if needed, verifies the transaction, and sends it. If the node refuses it, the error's `hint`
- * explains why. After any other network failure, the transaction may still have been sent.
+ * Finalizes a PSBT if needed, verifies the transaction, and sends it. If the node refuses it, the error's
+ * `details.hint` explains why. After any other network failure, the transaction may still have been sent.
  */
 export async function broadcast<T extends Transaction>(
   transaction: T | Psbt,

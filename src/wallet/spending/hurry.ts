@@ -48,13 +48,20 @@ function refusal(code: string, message: string, hint?: string): TapwrightError {
   return new TapwrightError(code, message, { refused: true, hint });
 }
 
-function unconfirmedRecord(txid: string, { state }: Purse): TxRecord {
-  const record = indexLedger(state.ledger).records.get(txid);
-  if (!record) {
-    throw new TapwrightError('unknown-transaction', `The wallet has no transaction ${txid}.`, {
-      hint: 'It may have been replaced. Sync, and look at the history.',
-    });
-  }
+/** The replacement is found by its inputs, because it may be several bumps later or come from another copy. */
+function unknownTransaction(txid: string, { state }: Purse): TapwrightError {
+  const { spenders } = indexLedger(state.ledger);
+  const inputs = state.outgoing.find(({ id, raw }) => id === txid && raw)?.inputs ?? [];
+  const [replacedBy] = inputs.flatMap((input) => spenders.get(input)?.txid ?? []);
+  const details = replacedBy
+    ? { replacedBy, hint: `It was replaced by the transaction ${replacedBy}.` }
+    : { hint: 'It may be new, or it may have been replaced. Sync, and look at the history.' };
+  return new TapwrightError('unknown-transaction', `The wallet has no transaction ${txid}.`, details);
+}
+
+function unconfirmedRecord(txid: string, purse: Purse): TxRecord {
+  const record = indexLedger(purse.state.ledger).records.get(txid);
+  if (!record) throw unknownTransaction(txid, purse);
   if (record.height === undefined) return record;
   throw refusal('already-confirmed', `The transaction has confirmed, in block ${record.height}.`);
 }
