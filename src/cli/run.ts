@@ -60,7 +60,8 @@ function parserFor(name: string, summary: string, command: Command): Parser {
   parser.configureOutput({ writeOut: silent, writeErr: silent });
   for (const [argument, help] of Object.entries(command.arguments ?? {})) parser.argument(argument, help);
   for (const { flags, help, required = false, repeats, choices } of [...(command.options ?? []), ...SHARED_OPTIONS]) {
-    const flag = new Flag(flags, help).makeOptionMandatory(required);
+    const fields = flags === '--json' && command.jsonFields ? `, whose main fields are: ${command.jsonFields}` : '';
+    const flag = new Flag(flags, help + fields).makeOptionMandatory(required);
     if (choices) flag.choices(choices);
     if (repeats) flag.argParser((value: string, earlier: string[] = []) => [...earlier, value]);
     parser.addOption(flag);

@@ -45,6 +45,7 @@ export const command: Command = {
     ...DESCRIPTOR_OPTIONS,
     THREADS_OPTION,
   ],
+  jsonFields: 'network, branch and addresses (index, address, scriptPubKey). An address is null if its script has none',
   examples: ['derive wallet.txt --range 0-19', 'derive wallet.txt --branch 1 --network regtest'],
   async run(context, argument) {
     const { from, to } = context.range('range') ?? { from: 0, to: 0 };

@@ -160,6 +160,8 @@ export const command: Command = {
     },
     ...DESCRIPTOR_OPTIONS,
   ],
+  jsonFields:
+    'descriptor, type, keys, policy, paths, pathCount, scripts, maxSatisfactionWeight, walletPolicy and warnings. For a PSBT: inputs (descriptor, paths, signed, couldSign, lacks)',
   examples: ['describe wallet.txt', 'describe payment.psbt', 'describe "or_d(pk(A),and_v(v:pk(B),older(144)))"'],
   async run(context, argument) {
     const options = { maxPaths: context.integer('max-paths', 0, 100_000) };

@@ -74,6 +74,7 @@ export const command: Command = {
     { flags: '--branch <N>', help: 'the branch of a multipath descriptor; with <0;1>, 1 is change (default: 0)' },
     ...DESCRIPTOR_OPTIONS,
   ],
+  jsonFields: 'possible, weight, inputWeight, sequence, locktime, leaf and needs (keys, hashes)',
   examples: ['plan wallet.txt --key d34db33f --age 12960', 'plan wallet.txt --keys keys.txt --height 900000'],
   async run(context, argument) {
     const { descriptor, secrets, warnings } = await readDescriptorArgument(context, argument);

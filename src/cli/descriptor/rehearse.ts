@@ -102,6 +102,8 @@ export const command: Command = {
     ...POLICY_OPTIONS,
     ...DESCRIPTOR_OPTIONS,
   ],
+  jsonFields:
+    'verdict, pathCount and paths (who, when, verdict, vsize, fee, tx, prevouts). The verify command takes the last two',
   examples: ['rehearse wallet.txt --fee-rate 25', 'rehearse "or(pk(Owner),and(pk(Heir),older(1 year)))" --context wsh'],
   async run(context, argument) {
     const subject = await readSubject(context, argument);

@@ -40,6 +40,7 @@ export const command: Command = {
     ...FINISH_OPTIONS,
     ...FUNDING_OPTIONS,
   ],
+  jsonFields: 'psbt, fee, weight, inputs and changeOutputs',
   examples: [
     'psbt bump payment.psbt --descriptor wallet.txt --fee-rate 12',
     'psbt bump sent.hex --prev-tx previous.hex --descriptor wallet.txt --fee-rate 12 --cancel',

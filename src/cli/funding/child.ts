@@ -55,6 +55,7 @@ export const command: Command = {
     ...FINISH_OPTIONS,
     ...FUNDING_OPTIONS,
   ],
+  jsonFields: 'psbt, fee, weight, inputs, changeOutputs and packageRate',
   examples: ['psbt child stuck.hex --descriptor wallet.txt --parent-fee 141sats --fee-rate 20'],
   async run(context, argument) {
     const wallet = await readWalletFor(context, argument);

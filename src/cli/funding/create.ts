@@ -43,6 +43,7 @@ export const command: Command = {
     ...FINISH_OPTIONS,
     ...FUNDING_OPTIONS,
   ],
+  jsonFields: 'psbt, fee, weight, inputs and changeOutputs',
   examples: ['psbt create wallet.txt --coins unspent.json --to bc1q...=25000sats --fee-rate 2.5'],
   async run(context, argument) {
     const { wallet, payments } = await readWalletAndPayments(context, argument);

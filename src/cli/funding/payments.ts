@@ -25,7 +25,11 @@ export const PAYMENT_OPTIONS: readonly Option[] = [
   { flags: '--payments <list>', help: 'payments as JSON or CSV, with the columns address and amount' },
   { flags: '--data <hex>', help: 'bytes for an OP_RETURN output', repeats: true },
   { flags: '--message <text>', help: 'text for an OP_RETURN output', repeats: true },
-  { flags: '--burn <asset:units>', help: 'on Liquid, destroy units of an asset', repeats: true },
+  {
+    flags: '--burn <asset:units>',
+    help: 'on Liquid, destroy units of an asset. Nodes refuse this by default, and a wallet can override that only on your own node',
+    repeats: true,
+  },
 ];
 
 /** The payee, and what follows it after `=`. */

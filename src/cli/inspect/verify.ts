@@ -101,7 +101,7 @@ async function verifyOnChain(context: Context, data: UserData): Promise<Report> 
 }
 
 export const command: Command = {
-  arguments: { '<tx>': 'the transaction: hex, a file, or - for standard input; with a back end, also its txid' },
+  arguments: { '<tx>': 'the transaction: hex, a file, or - for standard input; with a backend, also its txid' },
   options: [
     {
       flags: '--prevouts <A,B,...>',
@@ -123,6 +123,8 @@ export const command: Command = {
     ...CHAIN_OPTIONS,
     BLOCK_OPTION,
   ],
+  jsonFields:
+    'verdict, failure and inputs (index, verdict, error, trace). For a package: fee, vsize and transactions too',
   examples: [
     'verify spend.hex --prev-tx funding.hex',
     'verify child.hex --parent parent.hex --prev-tx funding.hex',

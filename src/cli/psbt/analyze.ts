@@ -68,6 +68,7 @@ function sizeText({ weight, exact, feeRate }: PsbtAnalysis): Text {
 export const command: Command = {
   arguments: { '<psbt>': PSBT_HELP },
   options: [...WALLET_OPTIONS, RANGE_OPTION, ALLOW_UNSAFE_OPTION, ALLOW_UTXO_MISMATCH_OPTION],
+  jsonFields: 'next, fee, weight, outputs and inputs (signed, couldSign, lacks)',
   examples: ['psbt analyze payment.psbt'],
   async run(context, argument: string) {
     const reading = await readPsbtReading(context, argument);

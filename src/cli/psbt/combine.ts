@@ -22,6 +22,7 @@ export const command: Command = {
     { flags: '--allow-blinding-change', help: 'merge although one copy blinds an output that another leaves explicit' },
     { flags: '--prefer-first', help: 'where copies disagree on a field, let the earliest win' },
   ],
+  jsonFields: 'psbt',
   examples: ['psbt combine alice.psbt bob.psbt'],
   async run(context, ...args) {
     const copies: Psbt[] = [];

@@ -43,6 +43,7 @@ export const command: Command = {
       choices: ['keep', 'drop'],
     },
   ],
+  jsonFields: 'psbt and version',
   examples: ['psbt convert payment.psbt --to 2', 'psbt convert signed.hex --signatures drop'],
   async run(context, argument: string) {
     const data = await context.data(argument);

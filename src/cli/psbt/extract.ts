@@ -62,6 +62,7 @@ export const command: Command = {
     ALLOW_UTXO_MISMATCH_OPTION,
     THREADS_OPTION,
   ],
+  jsonFields: 'tx, txid, weight and fee',
   examples: ['psbt extract final.psbt --max-fee-rate 50'],
   async run(context, argument: string) {
     const options = extractOptions(context);

@@ -25,6 +25,7 @@ export const command: Command = {
     ALLOW_UTXO_MISMATCH_OPTION,
     THREADS_OPTION,
   ],
+  jsonFields: 'psbt, complete and unfinished (input, code, message)',
   examples: ['psbt finalize signed.psbt | tapwright psbt extract -'],
   async run(context, argument: string) {
     const given = await readPsbtArgument(context, argument);

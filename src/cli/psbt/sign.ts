@@ -89,6 +89,7 @@ export const command: Command = {
     ...SCOPE_OPTIONS,
     THREADS_OPTION,
   ],
+  jsonFields: 'psbt, signedInputs, skipped, network, fee, issuances, leaving and outputs (index, address, amount, own)',
   examples: [
     'psbt sign payment.psbt --keys keys.txt',
     'psbt sign payment.psbt --keys words.txt --descriptor wallet.txt',

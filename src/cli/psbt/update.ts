@@ -50,6 +50,7 @@ export const command: Command = {
     RANGE_OPTION,
     ...DESCRIPTOR_OPTIONS,
   ],
+  jsonFields: 'psbt and changed',
   examples: ['psbt update payment.psbt --descriptor wallet.txt --prev-tx funding.hex'],
   async run(context, argument: string) {
     const given = await readPsbtArgument(context, argument);

@@ -47,6 +47,8 @@ export interface Command {
   /** Help by argument, in order: `{ '<psbt>': '...' }`; `<psbt...>` takes the rest, and `[name]` is optional. */
   readonly arguments?: Readonly<Record<string, string>>;
   readonly options?: readonly Option[];
+  /** The main fields of its `--json` output, for the help. Those of a nested object or list follow it in brackets. */
+  readonly jsonFields?: string;
   /** Command lines for the help, without the leading `tapwright`. */
   readonly examples?: readonly string[];
   run(context: Context, ...args: string[]): Promise<Report>;

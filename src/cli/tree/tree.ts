@@ -76,6 +76,7 @@ export const command: Command = {
     },
     { flags: '--internal-key <key>', help: "a public key in hex (default: BIP 341's H, for which nobody can sign)" },
   ],
+  jsonFields: 'network, address, scriptPubKey, internalKey, outputKey, merkleRoot, tree, hex and nodes',
   examples: [
     'tree --script 8@OP_1 --script OP_2 --script OP_3',
     'tree "{leaf(51),{leaf(52),leaf(53)}}" --edit "graft 0 asm(OP_4)" --edit "hide 1"',
