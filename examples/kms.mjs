@@ -27,8 +27,9 @@ const to = 'bcrt1qw508d6qejxtdg4y5r3zarvary0c5xw7kygt080';
 const { psbt, fee } = await wallet.pay({ payments: [{ to, amount: 50_000n }] });
 
 // The KMS signs whatever it is sent, so these options keep it to the wallet's own inputs.
+// With cosigners, `publicKeys` keeps it from being asked for their signatures too.
 // Each answer is verified, and a high S, which nodes do not relay, is made low.
-const checks = { descriptors: [descriptor], requireDescriptor: true };
+const checks = { descriptors: [descriptor], requireDescriptor: true, publicKeys: [publicKey] };
 const signed = await signPsbtWith(psbt, ({ digest }) => kms.sign(digest), checks);
 await wallet.broadcast(signed.psbt);
 backend.mine();

@@ -37,22 +37,41 @@ export function dueCoins({ ledger }: WalletState, { descriptor }: Layout, within
   });
 }
 
+/** The paths that open first, split by their kind of timelock, because a refresh restarts only a relative one. */
+function firstToOpen(paths: readonly CoinPath[]): CoinPath[][] {
+  const soonest = Math.min(...paths.map(({ secondsLeft }) => secondsLeft));
+  const first = paths.filter(({ secondsLeft }) => secondsLeft === soonest);
+  return [true, false].map((kind) => first.filter(({ relative }) => relative === kind));
+}
+
+const MOST_NAMED = 3;
+
+function alsoFor(others: readonly string[]): string {
+  if (others.length === 0) return '';
+  const named = others.slice(0, MOST_NAMED).map((who) => `the path of ${who}`);
+  const more = others.length > MOST_NAMED ? [counted(others.length - MOST_NAMED, 'other path')] : [];
+  return ` The same holds for ${[...named, ...more].join(', and for ')}.`;
+}
+
 function* recoveryNotices(state: WalletState, layout: Layout): Generator<WalletNotice> {
-  const groups = new Map<string, { path: CoinPath; coins: string[] }>();
+  const groups = new Map<string, { path: CoinPath; others: string[]; coins: string[] }>();
   for (const { owned, paths } of dueCoins(state, layout)) {
-    const path = paths.reduce((first, each) => (each.secondsLeft < first.secondsLeft ? each : first));
-    const key = `${path.open} ${path.who}`;
-    const group = groups.get(key) ?? { path, coins: [] };
-    if (path.secondsLeft < group.path.secondsLeft) group.path = path;
-    group.coins.push(owned.outpoint);
-    groups.set(key, group);
+    for (const [path, ...rest] of firstToOpen(paths)) {
+      if (!path) continue;
+      const others = [...new Set(rest.map(({ who }) => who))].filter((who) => who !== path.who);
+      const key = [path.open, path.relative, path.who, ...others].join('\n');
+      const group = groups.get(key) ?? { path, others, coins: [] };
+      if (path.secondsLeft < group.path.secondsLeft) group.path = path;
+      group.coins.push(owned.outpoint);
+      groups.set(key, group);
+    }
   }
-  for (const { path, coins } of groups.values()) {
+  for (const { path, others, coins } of groups.values()) {
     const when = path.open ? 'is open' : `opens in about ${roughly(path.secondsLeft)}`;
     const remedy = path.relative
       ? ''
       : ' Its timelock is absolute, so only moving the coins to another descriptor closes it.';
-    const message = `The recovery path of ${path.who} ${when} for ${counted(coins.length, 'coin')}.${remedy}`;
+    const message = `The recovery path of ${path.who} ${when} for ${counted(coins.length, 'coin')}.${remedy}${alsoFor(others)}`;
     yield { code: path.open ? 'recovery-open' : 'recovery-near', message, coins, refreshable: path.relative };
   }
 }

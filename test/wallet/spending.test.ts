@@ -121,7 +121,9 @@ describe('a PSBT that waits for signatures', () => {
       1,
       expect.stringMatching(/in addition/),
     ]);
-    expect((await failure(pay(wallet, 2))).details.hint).toContain('100000 sats held by pending payments');
+    expect((await failure(pay(wallet, 2))).details.hint).toMatch(
+      /100000 sats held by pending payments.*pending\(\).*Dropping/,
+    );
     const named = wallet.pay({ payments: [{ to: payee(), amount: 'all' }], feeRate: rate, spend: first.coins });
     expect((await failure(named)).code).toBe('coin-held');
 

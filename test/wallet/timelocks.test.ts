@@ -94,6 +94,43 @@ test('a fixed date is warned of, and no refresh is offered for it', async () => 
   expect((await failure(wallet.refresh({ feeRate: rate }))).code).toBe('nothing-to-refresh');
 });
 
+describe('a notice covers every recovery path that opens first', () => {
+  const who = (name) => toHex(keysOf(name).keys[0]);
+  const leaf = (name, lock) => `and_v(v:pk($${name}),${lock})`;
+  async function noticesOf(leaves, blocks) {
+    const template = `tr($A,${leaves.reduce((tree, each) => `{${tree},${each}}`)})`;
+    const { wallet, sandbox, fund } = await setUp(regtest, { template, gapLimit: 2 });
+    await fund(100_000n);
+    sandbox.mine(blocks);
+    await wallet.sync();
+    return wallet.notices();
+  }
+
+  test.each([
+    [9, 'recovery-near', false],
+    [12, 'recovery-open', true],
+  ])('after %i more blocks', async (blocks, code, namesLater) => {
+    const notices = await noticesOf([leaf('H', 'older(12)'), leaf('I', 'older(12)'), leaf('J', 'older(13)')], blocks);
+    expect(notices).toMatchObject([{ code, coins: [expect.any(String)] }]);
+    expect(['H', 'I', 'J'].map((name) => notices[0].message.includes(who(name)))).toEqual([true, true, namesLater]);
+  });
+
+  test('and counts those that it has no room to name', async () => {
+    const [notice] = await noticesOf(
+      [...'BCDHIJ'].map((name) => leaf(name, 'older(2)')),
+      2,
+    );
+    expect(notice.message).toMatch(/, and for 2 other paths\.$/);
+  });
+
+  test('and does not promise that a refresh closes an absolute timelock', async () => {
+    expect(await noticesOf([leaf('H', 'older(5)'), leaf('I', 'after(5)')], 6)).toMatchObject([
+      { refreshable: true, message: expect.stringContaining(who('H')) },
+      { refreshable: false, message: expect.stringContaining(who('I')) },
+    ]);
+  });
+});
+
 test('a lock that every path has is no recovery', async () => {
   const made = await setUp(regtest, { template: 'wsh(and_v(v:pk($A),older(3)))' });
   await made.fund(100_000n);

@@ -2,6 +2,7 @@ import { equalBytes } from '../../bytes/bytes.ts';
 import { itemAt, TapwrightError, within } from '../../bytes/error.ts';
 import { formatId } from '../../bytes/ids.ts';
 import type { Network } from '../../chain/chain.ts';
+import { formatOutpoint } from '../../chain/transaction.ts';
 import { checkPsbt, checkSameIfSigned } from '../check.ts';
 import { type FieldRow, type FieldTable, fieldsOf, itemsOf, joinItems, sameItem } from '../field.ts';
 import { withoutFinal } from '../finalizing/final-scripts.ts';
@@ -132,7 +133,8 @@ function checkSameBlinding(merged: Psbt, copies: readonly Psbt[]): void {
  *
  * It throws these errors:
  *
- * - `different-psbts`: the copies are for different transactions.
+ * - `different-psbts`: the copies are for different transactions. To join inputs that were signed separately with
+ *   ANYONECANPAY, use `addInputs`.
  * - `psbt-conflict`: they disagree on a script, a witness UTXO, a sighash type or a sequence. See `preferFirst`.
  * - `inconsistent-copies`: one copy adds a field that contradicts another copy's input. See `allowInconsistent`.
  * - `blinding-changed`: one copy blinds an output that another leaves explicit. See `allowBlindingChange`.
@@ -148,7 +150,12 @@ export function combinePsbts<P extends Psbt>(psbts: readonly P[], options: Combi
     const copy = convertPsbt(psbt, version);
     if (equalBytes(psbtId(copy), id)) return copy;
     const message = `PSBT ${index} is for another transaction: its id is ${formatId(psbtId(copy))}, not ${formatId(id)}.`;
-    throw new TapwrightError('different-psbts', message, { index });
+    const spent = new Set(first.inputs.map(formatOutpoint));
+    if (copy.inputs.some((input) => spent.has(formatOutpoint(input)))) {
+      throw new TapwrightError('different-psbts', message, { index });
+    }
+    const hint = 'The PSBTs share no input. To join inputs signed with ANYONECANPAY, call addInputs in a program.';
+    throw new TapwrightError('different-psbts', message, { index, hint });
   });
   const settle = settler(first.network, options);
   const merged = copies.slice(1).reduce<Psbt>((ours, theirs) => mergePsbts(ours, theirs, settle), itemAt(copies, 0));

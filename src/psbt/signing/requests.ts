@@ -1,5 +1,5 @@
 import { checkBytes, concatBytes, equalBytes } from '../../bytes/bytes.ts';
-import { TapwrightError, within } from '../../bytes/error.ts';
+import { attempt, TapwrightError, within } from '../../bytes/error.ts';
 import { toHex } from '../../bytes/text.ts';
 import {
   decodeEcdsaSignature,
@@ -213,9 +213,19 @@ export function addSignatures<P extends Psbt>(
   );
 }
 
+/** A signer that holds one key and ignores the request's `publicKey` answers for its cosigners too. */
+function withKeysHint(error: TapwrightError, replies: readonly SignatureReply[]): TapwrightError {
+  const keys = new Set(replies.map(({ publicKey }) => toHex(publicKey)));
+  if (error.code !== 'invalid-signature' || keys.size < 2) return error;
+  const hint = `The signer answered for ${keys.size} keys. If it does not hold them all, list its keys in the option publicKeys, or return undefined for the others.`;
+  return new TapwrightError(error.code, error.message, { ...error.details, hint });
+}
+
 /**
  * Signs with an external signer. It passes one request at a time to `signer`, and verifies each answer. Once an input's
  * key path is signed, it does not ask for that input's leaves.
+ *
+ * It asks for every key that can sign, including your cosigners' keys, unless you list the signer's own in `publicKeys`.
  */
 export async function signPsbtWith<P extends Psbt>(
   psbt: P,
@@ -239,6 +249,7 @@ export async function signPsbtWith<P extends Psbt>(
   const skipped = session.spends
     .filter(({ index }) => !signedInputs.has(index))
     .map((spend) => obstacleNote(spend, options) ?? unanswered(spend.index));
-  const signed = withReplies(session, replies);
+  const signed = attempt(() => withReplies(session, replies));
+  if (signed instanceof TapwrightError) throw withKeysHint(signed, replies);
   return session.withFindings({ psbt: signed, signedInputs: [...signedInputs], skipped }, signed, [...signedInputs]);
 }

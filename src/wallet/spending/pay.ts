@@ -139,23 +139,24 @@ async function paidElsewhere({ payments = [] }: PayRequest, purse: Purse): Promi
   return warnings;
 }
 
+const HOW_TO_RELEASE =
+  '`tapwright wallet pending`, or pending() in a program, lists those payments. Dropping a payment releases its coins, but does not cancel a signed copy.';
+
 /** Says where the rest of the balance is. */
 function withShortfallHint(error: unknown, purse: Purse): unknown {
   if (!(error instanceof TapwrightError) || error.code !== 'insufficient-funds') return error;
   const { layout, state } = purse;
-  const parts = balances(state, layout).flatMap(
-    ({ asset, confirmed, pending, spendable, immature, frozen, held }, at) => {
-      const unconfirmed = confirmed + pending - spendable - immature - frozen - held;
-      const named = { 'held by pending payments': held, frozen, immature, 'unconfirmed from others': unconfirmed };
-      return Object.entries(named)
-        .filter(([, amount]) => amount > 0n)
-        .map(
-          ([name, amount]) => `${formatUnits(amount, at > 0 ? asset : undefined, layout.descriptor.network)} ${name}`,
-        );
-    },
-  );
+  const totals = balances(state, layout);
+  const parts = totals.flatMap(({ asset, confirmed, pending, spendable, immature, frozen, held }, at) => {
+    const unconfirmed = confirmed + pending - spendable - immature - frozen - held;
+    const named = { 'held by pending payments': held, frozen, immature, 'unconfirmed from others': unconfirmed };
+    return Object.entries(named)
+      .filter(([, amount]) => amount > 0n)
+      .map(([name, amount]) => `${formatUnits(amount, at > 0 ? asset : undefined, layout.descriptor.network)} ${name}`);
+  });
   if (parts.length === 0) return error;
-  const hint = [error.details.hint ?? [], `Not counted: ${parts.join(', ')}.`].flat().join(' ');
+  const release = totals.some(({ held }) => held > 0n) ? HOW_TO_RELEASE : [];
+  const hint = [error.details.hint ?? [], `Not counted: ${parts.join(', ')}.`, release].flat().join(' ');
   return new TapwrightError(error.code, error.message, { ...error.details, hint });
 }
 

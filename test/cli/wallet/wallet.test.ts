@@ -93,9 +93,10 @@ describe('wallet send', () => {
     const made = await text([...args, ...keys('A')], { terminal: false });
     expect([made.status, made.stdout]).toEqual([0, expect.stringMatching(/^cHNidP\S+\n$/)]);
     expect(made.stderr).toMatch(/yours: branch 1, index 0[\s\S]*needs more signatures/);
+    expect(made.stderr).toMatch(/Input 0: It needs a signature, such as from \[/);
     expect((await json(args)).json.error).toMatchObject({
       code: 'insufficient-funds',
-      hint: expect.stringMatching(/held/),
+      hint: expect.stringMatching(/held.*wallet pending/),
     });
     expect(await json(['broadcast', made.stdout])).toMatchObject({ status: 1, json: { error: { code: 'not-final' } } });
 

@@ -93,6 +93,20 @@ test('each signature is verified', () => {
   expect(refused({ ...answer(ecdsa), input: 2 }).code).toBe('no-such-index');
 });
 
+test('a signer that answers for its cosigner is told how to be asked for its own key only', async () => {
+  const key = testKey('k');
+  const value = updatedSpend('wsh(multi(2,#k,@a))');
+  const kms = ({ digest }) => curve.signEcdsa(digest, key.reveal());
+  await expect(psbt.signPsbtWith(value, kms)).rejects.toMatchObject({
+    code: 'invalid-signature',
+    details: { input: 0, hint: expect.stringContaining('publicKeys') },
+  });
+  const own = { publicKeys: [key.publicKey] };
+  expect(finished(signedBy((await psbt.signPsbtWith(value, kms, own)).psbt, 'a')).inputs).toHaveLength(1);
+  const broken = await psbt.signPsbtWith(value, () => kms({ digest: new Uint8Array(32) }), own).catch((error) => error);
+  expect([broken.code, broken.details.hint]).toEqual(['invalid-signature', undefined]);
+});
+
 test('requests are refused like signatures', () => {
   expect(refusalCode(() => psbt.signingRequests(psbt.updateInput(updatedSpend('tr(@a)'), 0, { sighashType: 2 })))).toBe(
     'unusual-sighash',

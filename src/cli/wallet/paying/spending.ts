@@ -11,7 +11,7 @@ import type { PrivateKey } from '../../../keys/private-key.ts';
 import { updatePsbt } from '../../../psbt/building/updater.ts';
 import { summarizePsbt } from '../../../psbt/explaining/summary.ts';
 import { finalizePsbt } from '../../../psbt/finalizing/finalizer.ts';
-import type { Psbt } from '../../../psbt/psbt.ts';
+import type { InputNote, Psbt } from '../../../psbt/psbt.ts';
 import type { Secrets } from '../../../psbt/signing/secrets-file.ts';
 import { type SignOptions, signPsbt } from '../../../psbt/signing/signer.ts';
 import { paysSilently } from '../../../psbt/silent.ts';
@@ -77,6 +77,7 @@ export interface Funded extends WalletPayment {
 }
 
 interface Signed {
+  readonly unfinished: readonly InputNote[];
   readonly psbt: Psbt;
   readonly complete: boolean;
   readonly warnings: readonly string[];
@@ -95,7 +96,7 @@ function ownership({ outputs }: Psbt, wallet: Wallet, { ledger }: WalletState): 
 }
 
 function sign(context: Context, payment: Funded, secrets: Secrets | undefined, own: Ownership): Signed {
-  if (!secrets) return { psbt: payment.psbt, complete: finalizePsbt(payment.psbt).complete, warnings: [] };
+  if (!secrets) return { ...finalizePsbt(payment.psbt), psbt: payment.psbt, warnings: [] };
   const keys = [...secrets.keys, ...secrets.descriptors, ...(payment.about?.keys ?? [])];
   const { psbt, signedInputs, skipped, warnings } = signPsbt(payment.psbt, keys, {
     ...own,
@@ -106,6 +107,7 @@ function sign(context: Context, payment: Funded, secrets: Secrets | undefined, o
   return {
     psbt: final.complete ? final.psbt : psbt,
     complete: final.complete,
+    unfinished: final.unfinished,
     warnings: [...warnings.map(warningLine), ...unsigned],
   };
 }
@@ -114,6 +116,13 @@ function sign(context: Context, payment: Funded, secrets: Secrets | undefined, o
 function asShown(unsigned: Psbt, signed: Psbt): Psbt {
   if (!paysSilently(unsigned)) return unsigned;
   return { ...signed, inputs: signed.inputs.map((input, at) => ({ ...unsigned.inputs[at], ...input })) };
+}
+
+/** A payment's inputs mostly lack the same signers, so the first input stands for the rest. */
+function lacking(unfinished: readonly InputNote[]): string[] {
+  const first = unfinished.filter(({ input }) => input === unfinished[0]?.input);
+  const more = first.length < unfinished.length ? ['`tapwright psbt analyze` shows what the other inputs need.'] : [];
+  return [...first.map(({ input, message }) => `Input ${input}: ${message}`), ...more];
 }
 
 async function finish(
@@ -157,6 +166,7 @@ async function finish(
     : 'It needs more signatures: `tapwright psbt sign`, then `tapwright broadcast`.';
   return report({}, [
     next,
+    ...lacking(signed.unfinished),
     dim(`Its coins are held until then, or until \`tapwright wallet drop ${id.slice(0, 8)}\`.`),
   ]);
 }
