@@ -1,4 +1,5 @@
 // Replays seeded histories of deposits and payments through each way of choosing coins, and adds up the fees.
+// The three wallets receive 0.2, 1 and 2 deposits for each payment, and the peer uses its default strategy.
 // Run: npm run bench -- fees. TAPWRIGHT_BASELINE may name the folder of another build, to compare with it too.
 
 import { pathToFileURL } from 'node:url';

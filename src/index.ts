@@ -1,5 +1,5 @@
 // The most common names, which take you from a policy to a verified transaction on Bitcoin. The subpaths export the
-// rest.
+// rest. The library runs on Node and Bun, and bundles with esbuild or Vite without a plugin.
 export { type Address, addressOf, parseAddress, parsePayee } from './address/address.ts';
 export { bitcoin, mutinynet, regtest, signet, testnet, testnet4 } from './bitcoin/networks.ts';
 export { formatAmount, parseAmount } from './bytes/amount.ts';

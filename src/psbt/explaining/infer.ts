@@ -11,6 +11,7 @@ type InferOptions = Pick<ParseOptions, 'allowUnsafe'>;
 
 /**
  * Infers the most detailed descriptor of the UTXO that an input spends. It returns undefined if the UTXO is missing.
+ * A MuSig2 aggregate appears as one key, and not as `musig()`.
  */
 export function inferInputDescriptor(psbt: Psbt, index: number, options?: InferOptions): Descriptor | undefined {
   const spend = spendsOf(psbt)(index);

@@ -18,7 +18,10 @@ import { Scan } from './scan.ts';
 
 /** These options control `Wallet.sync`. */
 export interface SyncOptions extends Pick<CallOptions, 'signal'> {
-  /** Polls every address and requests every missing Merkle proof, instead of looking only for likely news. */
+  /**
+   * Polls every address and requests every missing Merkle proof, instead of looking only for likely news. On Liquid, it
+   * also tries again to unblind the UTXOs whose range proofs a server withheld.
+   */
   readonly full?: boolean | undefined;
   readonly onProgress?: ((what: 'addresses' | 'blocks' | 'mempool', done: number, total: number) => void) | undefined;
 }
