@@ -32,6 +32,10 @@ function stretch(password: string, salt: Uint8Array, cost: number): Promise<Uint
 /**
  * Encrypts a mnemonic, and returns the text of a key file. The password needs at least 12 characters. `cost` is the
  * binary logarithm of scrypt's N.
+ *
+ * Version 1 of the file is JSON with `format`, `version`, `scrypt` (`cost`, `salt`) and `aes256gcm` (`nonce`, `tag`,
+ * `data`), with bytes in hex. `data` is the secret as JSON, encrypted with AES-256-GCM. The key comes from the password
+ * in NFKC through scrypt, with r = 8, p = 1 and by default N = 2^17.
  */
 export async function encryptKeyFile(
   secret: KeyFileSecret,

@@ -10,6 +10,11 @@ export interface Link {
   readonly fields: LinkFields | undefined;
 }
 
+/**
+ * A link's fragment is `#VIEW?FIELDS`, with the fields as a URL query. Design has `text`, a `key.NAME` for each name,
+ * `context`, `feeRate`, `unsafe` and the version `v`. Inspect has `data`, `spent` and `as`, and Debug has `data`,
+ * `spent`, `rules` and `input`. Each may also have `network`, `genesis` and `policyAsset`.
+ */
 export function formatLink(view: ViewName, fields: LinkFields): string {
   const given = Object.entries(fields).flatMap(([name, value]) => (value ? [[name, value]] : []));
   return `#${view}?${new URLSearchParams(given)}`;

@@ -28,6 +28,10 @@ export interface SavedSandbox {
   readonly [field: string]: unknown;
 }
 
+/**
+ * Version 1 has the genesis hash and time, the faucet's state, the planted outputs, the blocks in runs, and the mempool.
+ * Transactions and outputs are in hex, and ids are in display order.
+ */
 export function saveState<T extends Transaction>(state: SandboxState<T>): SavedSandbox {
   const { network, ledger, blocks } = state;
   const hex = (tx: T): string => toHex(encodeTransaction(tx, network));

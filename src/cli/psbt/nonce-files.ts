@@ -8,6 +8,7 @@ import { systemCode } from '../../node/system-code.ts';
 import type { NonceStore } from '../../psbt/signing/musig/nonce-store.ts';
 
 // MuSig2 state between runs: `ID.json` holds a seed, and an empty `ID.used` says that it has been given out.
+// The JSON has `format`, `version` and `seed`.
 
 const FORMAT = 'tapwright-musig-nonce';
 const VERSION = 1;

@@ -46,6 +46,19 @@ export interface PsetInputFields {
 /**
  * An input of a PSET. A `witnessUtxo` without a nonce, as `listunspent` gives it, matches the same output with one, and
  * updating or combining fills the nonce in.
+ *
+ * It adds these optional fields to those of a PSBT's input:
+ *
+ * - `utxoRangeProof` is the range proof of the spent output, which unblinding needs.
+ * - `explicitValue` and `explicitAsset` state what a blinded UTXO holds, and `explicitValueProof` and
+ *   `explicitAssetProof` prove it.
+ * - `issuanceValue` and `issuanceTokens` are the amounts that the input issues. Blinding gives each three more fields,
+ *   whose names end in `Commitment`, `RangeProof` and `Proof`.
+ * - `issuanceEntropy` is a new asset's contract hash, or a reissued asset's entropy. In a reissuance,
+ *   `issuanceBlindingNonce` is the token's asset blinder.
+ * - `blindedIssuance` says whether to blind the issued amounts. Set it, because the token's id depends on it.
+ * - `peginTransaction`, `peginMerkleProof`, `peginGenesisHash`, `peginClaimScript`, `peginValue` and `peginWitness`
+ *   describe a peg-in.
  */
 export interface PsetInput extends PsbtInput<LiquidTransaction>, PsetInputFields {
   /** The issuance and peg-in bits, where the PSET's writer put them into the output index. `vout` never has them. */
@@ -71,7 +84,11 @@ export interface PsetOutputFields {
   readonly assetProof?: Uint8Array;
 }
 
-/** An output of a PSET. If it has a `blindingKey`, the owner of the input at `blinderIndex` blinds it. */
+/**
+ * An output of a PSET, which has an `asset` beside its amount. If it has a `blindingKey`, the owner of the input at
+ * `blinderIndex` blinds it. Blinding adds `valueCommitment`, `assetCommitment`, `rangeProof`, `surjectionProof` and the
+ * nonce `ecdhKey`. It also adds `valueProof` and `assetProof`, which prove the stated amount and asset.
+ */
 export interface PsetOutput extends PsbtOutput, PsetOutputFields {
   /** The PSET's writer left the empty script of this fee output out. */
   readonly scriptOmitted?: boolean;
@@ -119,6 +136,9 @@ export interface PsetGlobalFields {
  * A PSBT on Liquid. It is version 2, with the fields of Elements' `doc/pset.mediawiki` and of ELIPs 100 and 101. Its
  * `psbtId` follows BIP 370, with the stated amounts in place of commitments. Elements also zeroes the lock time when it
  * computes the id.
+ *
+ * Its further global fields are `scalars`, which unfinished blinding leaves behind, `genesisHash` (ELIP 101),
+ * `assetMetadata` and `tokenMetadata` (ELIP 100), and the unused flags `elementsModifiable`.
  */
 export interface Pset extends Psbt<LiquidTransaction>, PsetGlobalFields {
   readonly inputs: readonly PsetInput[];

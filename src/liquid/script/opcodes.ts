@@ -3,6 +3,8 @@ import { isOpSuccess, OP } from '../../script/opcodes.ts';
 
 /**
  * Bitcoin's opcodes and those that Elements adds. The opcodes from `SHA256INITIALIZE` on exist only in tapscript.
+ * Elements also runs these opcodes, which Bitcoin disables, in any script: `CAT`, `SUBSTR`, `LEFT`, `RIGHT`, `INVERT`,
+ * `AND`, `OR`, `XOR`, `LSHIFT` and `RSHIFT`.
  *
  * In tapscript, give `CHECKSIGFROMSTACK` a 32-byte message. For other lengths, Elements 23 verifies the whole message,
  * and the later code at commit 7110a84 verifies its first 32 bytes. The interpreter finds either kind of signature

@@ -7,6 +7,8 @@ import { untilSaved } from '../../wallet/storage/store.ts';
 import { decodeProofFile, encodeProofFile } from '../proof/codec.ts';
 import type { ProofFile } from '../proof/proof.ts';
 
+// The wallet's `assets` folder has `wallet.N.json`, with `format`, `version`, a SHA-256 `checksum` and `state`. Each
+// file in its `blobs` folder is a proof file in tapd's binary form, named by its SHA-256.
 // The state is stored as it stands, so any change to these types but an optional field is a new version of the format.
 // No record and no proof file is ever removed: a transaction that was signed may confirm at any time.
 

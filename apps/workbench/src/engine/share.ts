@@ -101,7 +101,13 @@ export async function publicFields(request: ShareRequest): Promise<LinkFields> {
   return { ...fields, network, genesis, policyAsset };
 }
 
-/** The fragment of a link that shows the same thing. A browser sends a fragment to no server. */
+/**
+ * Returns the fragment of a link that shows the same thing. A browser sends a fragment to no server.
+ *
+ * A link leaves out a policy's comments, a descriptor's private keys, and the keys to unblind with. It is refused for a
+ * `slip77` or `elip151` descriptor, for what may be a private key or a preimage, for a PSBT with unknown fields or
+ * blinding factors, and for data that is not known to be public, such as a block, an offer or an asset proof.
+ */
 export async function share(request: ShareRequest): Promise<string> {
   const fields = await publicFields(request).catch((error: unknown) => {
     const isRefusal = error instanceof TapwrightError && error.code === 'not-shareable';

@@ -1,5 +1,8 @@
 import type { LinkFields, ViewName } from '../link.ts';
 
+// Session storage has one item for each slot, named `tapwright.SLOT`. It is the JSON of `{ version, fields }`, and each
+// field is text. A view that has share links keeps a link's fields, and Pay keeps those of engine/pay/keep.ts.
+
 const VERSION = 1;
 
 /** Debug keeps a bare script, and which of the two it shows, apart from its transaction. */
