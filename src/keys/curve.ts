@@ -60,7 +60,7 @@ export interface PointTweak {
 
 export const CURVE_ORDER = 0xffffffff_ffffffff_ffffffff_fffffffe_baaedce6_af48a03b_bfd25e8c_d0364141n;
 
-/** The back ends throw on a bad point or scalar, where `Curve` answers undefined. */
+/** The backends throw on a bad point or scalar, where `Curve` answers undefined. */
 export function unlessInvalid<Result>(operation: () => Result | null): Result | undefined {
   try {
     return operation() ?? undefined;

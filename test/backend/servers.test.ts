@@ -1,4 +1,4 @@
-// Every back end must tell the same of a chain as the sandbox behind its server does.
+// Every backend must tell the same of a chain as the sandbox behind its server does.
 import { afterEach, describe, expect, test } from 'vitest';
 import { Sandbox } from '../../src/backend/index.ts';
 import { regtest } from '../../src/bitcoin/index.ts';

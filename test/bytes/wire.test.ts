@@ -87,7 +87,7 @@ describe('text forms', () => {
 });
 
 describe('hashes', () => {
-  test('both back ends agree', () => {
+  test('both backends agree', () => {
     holds(
       fc.property(fc.uint8Array({ maxLength: 200 }), fc.uint8Array({ maxLength: 600 }), (key, data) => {
         expect(nodeHashes.sha256(data)).toEqual(portableHashes.sha256(data));

@@ -77,7 +77,7 @@ test('the native curve refuses what is not the addon', () => {
   expect(() => nativeCurve({ default: addon })).toThrow(expect.objectContaining({ code: 'invalid-curve' }));
 });
 
-test('all back ends give the same bytes, and accept each other’s signatures', () => {
+test('all backends give the same bytes, and accept each other’s signatures', () => {
   holds(
     fc.property(secrets, secrets, digests, (secret, other, digest) => {
       const [noble, ...others] = CURVES.map((curve) => {

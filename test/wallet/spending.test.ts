@@ -203,7 +203,7 @@ describe('broadcast', () => {
     return { sandbox, theirs };
   }
 
-  test('verifies a raw transaction, and holds it to the fee ceiling, before the back end sees it', async () => {
+  test('verifies a raw transaction, and holds it to the fee ceiling, before the backend sees it', async () => {
     const { sandbox, theirs } = await coin();
     const { tx } = spend(regtest, theirs);
     const codes = [];

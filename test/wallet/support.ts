@@ -89,7 +89,7 @@ export function viewOf(wallet) {
 const CALLS = ['tip', 'headers', 'transactions', 'outputs', 'feeRate', 'broadcast', 'close'];
 export const INDEXED = ['history', 'block', 'mempool'];
 
-/** The back end with only some of the optional calls. `hooks.NAME(real, ...args)` answers in place of a call. */
+/** The backend with only some of the optional calls. `hooks.NAME(real, ...args)` answers in place of a call. */
 export function hooked(backend, hooks = {}, optional = INDEXED) {
   const wrapped = { network: backend.network, hooks, calls: [] };
   for (const name of [...CALLS, ...optional].filter((each) => backend[each])) {

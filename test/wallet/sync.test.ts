@@ -235,7 +235,7 @@ describe('any descriptor', () => {
     expect(codes).toEqual(['hardened-needs-private-key', 'no-view-key', 'view-key-spends']);
   });
 
-  test('a wallet, its back end and its storage must be of one network', async () => {
+  test('a wallet, its backend and its storage must be of one network', async () => {
     const { descriptor, storage } = await setUp();
     expect((await failure(Wallet.create(descriptor, { backend: new Sandbox(bitcoin) }))).code).toBe('wrong-network');
     expect((await failure(Wallet.open(storage, bitcoin))).code).toBe('wrong-network');

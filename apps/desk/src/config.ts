@@ -123,7 +123,7 @@ function checkBackend({
 }: z.infer<typeof variables>): void {
   if (ESPLORA_URL && ELEMENTS_RPC_URL) throw invalid('Set ESPLORA_URL or ELEMENTS_RPC_URL, not both.');
   if (NETWORK === 'sandbox' && (ESPLORA_URL || ELEMENTS_RPC_URL)) {
-    throw invalid('A back end is set, so NETWORK must be liquid, testnet or regtest.');
+    throw invalid('A backend is set, so NETWORK must be liquid, testnet or regtest.');
   }
   if (NETWORK !== 'regtest' && (GENESIS_HASH || POLICY_ASSET))
     throw invalid('GENESIS_HASH and POLICY_ASSET need NETWORK=regtest.');

@@ -3,9 +3,9 @@ import type { Desk } from './desk.ts';
 export interface Health {
   /** Whether the desk sees the chain well enough to take orders. */
   readonly chain: boolean;
-  /** Whether some instance has caught up with the back end lately. */
+  /** Whether some instance has caught up with the backend lately. */
   readonly isRead: boolean;
-  /** Whether the back end's tip was recent then. One that is stuck, or in its first download, shows an old one. */
+  /** Whether the backend's tip was recent then. One that is stuck, or in its first download, shows an old one. */
   readonly isTipRecent: boolean;
   readonly syncedAt: number | undefined;
 }
@@ -49,7 +49,7 @@ export async function areFillsFailing({ store }: Desk): Promise<boolean> {
   return (await failing.limit(1).executeTakeFirst()) !== undefined;
 }
 
-/** Whether a signed transaction has long had no answer, as when the back end can be read but takes nothing. */
+/** Whether a signed transaction has long had no answer, as when the backend can be read but takes nothing. */
 export async function isSendingStalled(desk: Desk): Promise<boolean> {
   const unsent = desk.store
     .selectFrom('settlements')

@@ -36,7 +36,7 @@ export async function serve(desk: Desk): Promise<Service> {
   const { config, sandbox } = desk;
   const { HOST, PORT, WATCH_INTERVAL_SECONDS, SANDBOX_BLOCK_SECONDS } = config;
   const watcher = new Watcher(desk);
-  // The sandbox is ready for a trade as soon as it listens. A real back end may be slow or away.
+  // The sandbox is ready for a trade as soon as it listens. A real backend may be slow or away.
   if (sandbox && WATCH_INTERVAL_SECONDS > 0) await watcher.sync();
 
   const server = createServer(

@@ -129,7 +129,7 @@ describe('settings', () => {
     expect(await desk.store.selectFrom('blocks').selectAll().execute()).toEqual([]);
   });
 
-  test('the service starts while its back end is away, and says so', async () => {
+  test('the service starts while its backend is away, and says so', async () => {
     const { url } = await loopback(() => [403]);
     const desk = await openTestDesk({
       ...(await sqlite()),

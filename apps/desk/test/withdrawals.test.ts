@@ -5,7 +5,7 @@ import { withdrawFromWallet } from '../src/wallet-commands.ts';
 import { expectTrueBalances, refusal } from './store/steps.ts';
 import { chainTransactions, lbtc, network, newAddress, paymentsIn, readyDesk, sqlite, usdt } from './support.ts';
 
-test.each(['L-BTC', 'USDt'])('a back end cannot have a refused %s withdrawal paid beside its repeat', async (asset) => {
+test.each(['L-BTC', 'USDt'])('a backend cannot have a refused %s withdrawal paid beside its repeat', async (asset) => {
   const desk = await readyDesk(await sqlite());
   const request = { to: newAddress(), amount: '0.5', asset };
   const broadcast = vi.spyOn(desk.source, 'broadcast').mockRejectedValueOnce(refusal());

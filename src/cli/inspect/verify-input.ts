@@ -55,7 +55,7 @@ export async function optionData(context: Context, name: string): Promise<UserDa
   return all;
 }
 
-/** Fills the gaps among the spent outputs from a back end. */
+/** Fills the gaps among the spent outputs from a backend. */
 export interface SpentSource {
   fill(tx: Transaction, known: Spent): Promise<Spent>;
 }

@@ -13,7 +13,7 @@ import { type Package, readPackage } from './package-input.ts';
 import { type SpentSource, spentOutputs, verifyOptions } from './verify-input.ts';
 import { failureJson, failureText, footnote, reportJson, TONES, tracesText } from './verify-report.ts';
 
-/** What a PSBT says of a coin counts only where the options and the back end say nothing. */
+/** What a PSBT says of a coin counts only where the options and the backend say nothing. */
 async function outsideOutputs(
   context: Context,
   { outside, stated, network }: Package,

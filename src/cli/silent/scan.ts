@@ -26,7 +26,7 @@ function chosenLabels(context: Context): number[] {
   return Array.from({ length: to - from + 1 }, (_, at) => from + at);
 }
 
-/** By outpoint. A back end is asked for all that is lacking, so it does not learn which transactions pay the keys. */
+/** By outpoint. A backend is asked for all that is lacking, so it does not learn which transactions pay the keys. */
 async function knownOutputs(
   context: Context,
   scanned: Scanned,

@@ -21,7 +21,7 @@ async function lookUp(context: Context, txid: string, network: LiquidNetwork): P
   return withChain(context, async (chain) => {
     const { name } = chain.backend.network;
     if (name !== network.name) {
-      throw new TapwrightError('wrong-network', `The offer is for ${network.name}, and the back end is on ${name}.`);
+      throw new TapwrightError('wrong-network', `The offer is for ${network.name}, and the backend is on ${name}.`);
     }
     return (await fetchTransaction(context, parseTxid(txid), chain)) as LiquidTransaction;
   });

@@ -23,7 +23,7 @@ const BEYOND_TIP = `${BEHIND_HINT} The proof claims:`;
 
 const REMEDIES: Readonly<Record<string, string>> = {
   headers:
-    "Name a back end with --backend or --wallet, give your node's blocks with --headers, or pass --trust-headers. The proof claims:",
+    "Name a backend with --backend or --wallet, give your node's blocks with --headers, or pass --trust-headers. The proof claims:",
   confirmation: 'Ask for the proof again once the transaction is mined.',
   group: 'Verify that history, then name the group with --group-key.',
   lock: "Give the replies of your node's getblockheader with --headers.",

@@ -16,12 +16,12 @@ import type { ChainView } from '../verify/report.ts';
 import { anchorScript } from './records.ts';
 import type { AssetRecord } from './store.ts';
 
-// What assets ask of a back end.
+// What assets ask of a backend.
 
 /** Around its old height, the blocks in which a node with no index is searched for a transaction that moved. */
 const SEARCHED = { below: 10, above: 144 };
 
-/** A block above the back end's tip is unknown, since the back end may be behind. */
+/** A block above the backend's tip is unknown, since the backend may be behind. */
 export function backendView(backend: Backend): ChainView {
   return {
     async hasBlock({ hash, height }) {
@@ -37,7 +37,7 @@ export function backendView(backend: Backend): ChainView {
 }
 
 async function inBlock(proof: AssetProof, block: BlockSummary, backend: Backend): Promise<AssetProof | undefined> {
-  if (!backend.inclusion) throw new TapwrightError('no-backend', 'The back end gives no Merkle proofs.');
+  if (!backend.inclusion) throw new TapwrightError('no-backend', 'The backend gives no Merkle proofs.');
   const { txid } = anchorOutpoint(proof);
   const found = await backend.inclusion(txid, block);
   if (!found) return undefined;
@@ -88,7 +88,7 @@ export async function spentAnchors(
     const spent = new Set(transactions.flatMap((tx) => tx?.inputs.map(formatOutpoint) ?? []));
     return new Set(outpoints.filter((outpoint) => spent.has(outpoint)));
   }
-  if (!backend.unspent) throw new TapwrightError('no-backend', 'The back end cannot say which outputs are spent.');
+  if (!backend.unspent) throw new TapwrightError('no-backend', 'The backend cannot say which outputs are spent.');
   const unspent = new Set((await backend.unspent(scripts)).map(formatOutpoint));
   return new Set(outpoints.filter((outpoint) => !unspent.has(outpoint)));
 }

@@ -11,9 +11,9 @@ import { anchorScript, keepRecord, type OnlineAssetWallet, recordId, withRecords
 import { matchRequest } from './requests.ts';
 import { type AssetRecord, changeAssets, loadAssets } from './store.ts';
 
-/** A back end leaves a header unchecked only where its chain is shorter than the proof's. */
+/** A backend leaves a header unchecked only where its chain is shorter than the proof's. */
 export const BEHIND_HINT =
-  'The back end has not reached those blocks: it is behind, or on another chain. Two wallets share a sandbox only after `wallet init --sandbox-of`.';
+  'The backend has not reached those blocks: it is behind, or on another chain. Two wallets share a sandbox only after `wallet init --sandbox-of`.';
 
 function checkVerdict({ verdict, error, unchecked }: HistoryReport): void {
   if (error) throw refusal(error.code, error.message);

@@ -28,7 +28,7 @@ export interface AssetRecord {
   readonly file: string;
   /** The block that its last proof names. Undefined while that has none, or one that the chain has lost. */
   readonly block?: { readonly height: number; readonly hash: string } | undefined;
-  /** Whether the back end showed its anchor output as spent. */
+  /** Whether the backend showed its anchor output as spent. */
   readonly spent?: boolean | undefined;
 }
 

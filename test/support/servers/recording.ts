@@ -1,4 +1,4 @@
-// Calls to a back end as JSON, with what a real server answered, so that they can be played again without the server.
+// Calls to a backend as JSON, with what a real server answered, so that they can be played again without the server.
 import { Electrum, NodeRpc } from '../../../src/backend/index.ts';
 import { formatId, fromHex, parseTxid, toHex } from '../../../src/bytes/index.ts';
 import { decodeTransaction, encodeOutput, encodeTransaction, parseOutpoint } from '../../../src/chain/index.ts';
@@ -46,7 +46,7 @@ export async function perform(backend, [name, ...args]) {
   return JSON.parse(JSON.stringify(result ?? null));
 }
 
-/** A back end that notes each `[request, reply]` with a real server. */
+/** A backend that notes each `[request, reply]` with a real server. */
 export const RECORDERS = {
   node: (url, network, note, options) =>
     new NodeRpc(url, network, {
@@ -86,7 +86,7 @@ export const RECORDERS = {
     ),
 };
 
-/** A back end whose replies come from `replyTo`. */
+/** A backend whose replies come from `replyTo`. */
 export const PLAYERS = {
   node: (network, replyTo) =>
     new NodeRpc('http://localhost', network, {

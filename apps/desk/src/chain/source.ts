@@ -32,7 +32,7 @@ export interface ScanResult {
   readonly unspent: readonly FoundOutput[];
 }
 
-/** How the kinds of back end differ for the desk. */
+/** How the kinds of backend differ for the desk. */
 export interface SourceTraits {
   /** How many unused addresses in a row end a wallet's scan. */
   readonly gapLimit: number;
@@ -55,10 +55,10 @@ function headerOf({ height, hash, previous, time }: BlockSummary): ChainHeader {
 }
 
 function lacks(what: string): never {
-  throw unavailable(`The back end gives no ${what}.`);
+  throw unavailable(`The backend gives no ${what}.`);
 }
 
-/** One of the library's back ends, in the terms of the desk's store. */
+/** One of the library's backends, in the terms of the desk's store. */
 export class ChainSource {
   readonly traits: SourceTraits;
   readonly #backend: () => Promise<LiquidBackend>;
@@ -100,7 +100,7 @@ export class ChainSource {
     await (await this.#backend()).broadcast(decodeTransaction(hex, this.#network));
   }
 
-  /** A back end without histories shows an emptied address as unused. */
+  /** A backend without histories shows an emptied address as unused. */
   async scan(scripts: readonly string[]): Promise<ScanResult> {
     const backend = await this.#backend();
     const all = scripts.map((script) => fromHex(script));

@@ -111,7 +111,7 @@ export interface Schema {
   orders: OrderRow;
   deposits: DepositRow;
   settlements: SettlementRow;
-  /** What the back end has told an unfinished search for the wallet's coins up to `height`, as JSON. */
+  /** What the backend has told an unfinished search for the wallet's coins up to `height`, as JSON. */
   scan_answers: { height: number; question: string; answer: string; given_at: number };
   sessions: { token_hash: string; expires_at: number };
   /** Each step is JSON. */

@@ -55,7 +55,7 @@ export async function discover(
   for (const found of branches.flatMap(({ unspent }) => unspent).filter((each) => each.height <= height)) {
     const { txid, vout } = found;
     const output = (await source.transaction(txid, found.height))?.tx.outputs[vout];
-    if (!output) throw unavailable(`The back end lists the coin ${txid}:${vout}, and does not give its transaction.`);
+    if (!output) throw unavailable(`The backend lists the coin ${txid}:${vout}, and does not give its transaction.`);
     coins.push({ outpoint: `${txid}:${vout}`, txid, script: toHex(output.script), output, height: found.height });
   }
   return { branches, coins };

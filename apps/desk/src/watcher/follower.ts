@@ -75,7 +75,7 @@ export class Follower {
       const [header] = await this.#desk.source.headers([block.height]);
       if (header?.hash === block.hash) return block;
     }
-    throw unavailable("The back end has none of the desk's last blocks: it is far behind, or on another chain.");
+    throw unavailable("The backend has none of the desk's last blocks: it is far behind, or on another chain.");
   }
 
   async *#blocksAfter(fork: BlockId, tip: ChainHeader): AsyncGenerator<Block> {

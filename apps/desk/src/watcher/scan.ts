@@ -20,7 +20,7 @@ export async function scanWallet(desk: Desk, revision?: number): Promise<boolean
   log.info("searching for the wallet's coins");
   const found = await discover(resumable(desk, height), keys, height, config.RESTORE_GAP);
   const [header] = await source.headers([height]);
-  if (!header) throw unavailable(`The back end has no block ${height}.`);
+  if (!header) throw unavailable(`The backend has no block ${height}.`);
   return changeLedger(desk, revision, async (locked) => {
     await rewind(locked.store, height);
     await storeDiscovery(locked.store, locked, found, now());

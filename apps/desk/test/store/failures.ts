@@ -45,7 +45,7 @@ export function failuresSuite(start, database) {
       expect((await desk.read(order)).deposits[0].reason).toBe('unsettleable');
     });
 
-    test('an unreachable back end changes nothing, and stops new orders', async () => {
+    test('an unreachable backend changes nothing, and stops new orders', async () => {
       const desk = await start();
       const order = await desk.order();
       await desk.fund(order);
