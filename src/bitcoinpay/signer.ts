@@ -1,9 +1,9 @@
 import { addressOf } from '../address/index.ts';
 import { concatBytes, equalBytes, TapwrightError, toHex } from '../bytes/index.ts';
 import { createSighasher, type Network, type Output, type Transaction, transactionId } from '../chain/index.ts';
+import { checkSilentOutputs } from '../extend/index.ts';
 import { type PrivateKey, SIGHASH } from '../keys/index.ts';
 import { type Psbt, unsignedTransaction, updateInputs } from '../psbt/index.ts';
-import { checkSilentOutputs } from '../psbt/silent.ts';
 import { pushScript } from '../script/index.ts';
 import { alternativeKeyOf, alternativeScript, SCHEMES } from './address.ts';
 import { blakeHash160 } from './hash.ts';

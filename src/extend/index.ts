@@ -33,3 +33,4 @@ export type {
 export type { Expression } from '../miniscript/expression.ts';
 export { addFields, type FieldTable } from '../psbt/field.ts';
 export { BITCOIN_PSBT, type PsbtRules, type SignableOptions } from '../psbt/rules.ts';
+export { checkSilentOutputs } from '../psbt/silent.ts';

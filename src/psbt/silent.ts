@@ -125,7 +125,10 @@ export function silentRules({ silentPayments }: Network): SilentPaymentRules {
   });
 }
 
-/** What an extractor owes, as a signer does. It has no opt-out, since a wrong output is a valid one that nobody finds. */
+/**
+ * Throws unless every silent payment output is proved (BIP 375). A signer of your own must call it before it signs.
+ * It has no opt-out, because a wrong output is still valid, and nobody can find it.
+ */
 export function checkSilentOutputs(psbt: Psbt): void {
   if (paysSilently(psbt)) silentRules(psbt.network).check(psbt);
 }
