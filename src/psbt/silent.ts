@@ -28,10 +28,10 @@ export interface SilentOutput {
   readonly state: 'missing' | 'unproved' | 'proved';
 }
 
-/** @internal The key with which a signer takes part for an input, or would have. */
+/** The key with which a signer takes part for an input, or would have. */
 export type KeyAt = (input: number) => PrivateKey | undefined;
 
-/** @internal What a signer is about to sign, and how it knows its own inputs. */
+/** What a signer is about to sign, and how it knows its own inputs. */
 export interface SilentSigner {
   readonly isTaproot: boolean;
   /** Whether one of its descriptors derives the input. */
@@ -39,7 +39,7 @@ export interface SilentSigner {
   readonly keyAt?: KeyAt | undefined;
 }
 
-/** @internal What `withSilentPayments` gives a network. */
+/** What `withSilentPayments` gives a network. */
 export interface SilentPaymentRules {
   /** Never throws: an output of a PSBT that breaks a rule is `unproved`. */
   outputs(psbt: Psbt): readonly SilentOutput[];
@@ -117,7 +117,8 @@ export function withoutSilentScripts<P extends Psbt>(psbt: P): P {
   return { ...withoutEntries(psbt, GLOBAL_SHARE_TYPES), outputs };
 }
 
-export function silentRules({ silentPayments }: Network): SilentPaymentRules {
+export function silentRules(network: Network): SilentPaymentRules {
+  const { silentPayments } = network;
   if (silentPayments) return silentPayments;
   throw new TapwrightError('silent-payments-needed', 'A silent payment (BIP 352) cannot be checked on this network.', {
     hint: 'On Bitcoin, use the network that withSilentPayments() of tapwright/silent-payments gives.',

@@ -45,8 +45,8 @@ async function instantiate(): Promise<ProofLibrary> {
 }
 
 /** The network's proof library, unless that is the built-in one. */
-export function ownProofLibrary({ proofs }: LiquidNetwork): ProofLibrary | undefined {
-  return proofs === builtIn ? undefined : proofs;
+export function ownProofLibrary(network: LiquidNetwork): ProofLibrary | undefined {
+  return network.proofs === builtIn ? undefined : network.proofs;
 }
 
 /** The library is 2 MB, so it loads on first need. A load that fails, as over a network, is tried again. */
