@@ -23,6 +23,8 @@ export default defineConfig({
     // The library has no global state, so files can share loaded modules.
     isolate: false,
     maxWorkers: '100%',
+    // Arithmetic on bigints makes much short-lived garbage, which a larger young generation collects less often.
+    execArgv: ['--min-semi-space-size=64', '--max-semi-space-size=64'],
     projects: [
       project('unit', ['{test,apps/*/test}/**/*.test.ts'], [...VECTORS, ...SERVICES, ...PACKAGES]),
       project('conformance', VECTORS),
