@@ -9,8 +9,8 @@ const CLI = join(ROOT, 'src/cli');
 
 const PROGRAMS = ['src/cli/main.ts', 'src/node/threads/tapwright-worker.ts'];
 
-/** Node loads these in half the time as CommonJS. */
-const REQUIRED = /^(commander|tiny-secp256k1)$/;
+/** Node loads these in half the time as CommonJS. Importing one of its own modules also loads all of its lazy parts. */
+const REQUIRED = /^(commander|tiny-secp256k1|node:crypto|node:fs)$/;
 
 /** Packages that many commands import and few run, with the exports that are used. A function can only be called. */
 const DEFERRED = {
@@ -77,7 +77,9 @@ const loading = {
     }));
     bundler.onResolve({ filter: REQUIRED }, ({ path }) => ({ path, namespace: 'required' }));
     bundler.onLoad({ filter: REQUIRED, namespace: 'required' }, async ({ path }) => {
-      const names = Object.keys(await import(path)).filter((name) => /^[a-z]\w*$/i.test(name) && name !== 'default');
+      const exported = await import(path);
+      const isLazy = (name) => path.startsWith('node:') && Object.getOwnPropertyDescriptor(exported.default, name).get;
+      const names = Object.keys(exported).filter((name) => /^(?!default$)[a-z]\w*$/i.test(name) && !isLazy(name));
       const load = `import { createRequire } from 'node:module'; const loaded = createRequire(import.meta.url)('${path}');`;
       return { contents: `${load} export const { ${names} } = loaded;` };
     });
