@@ -125,6 +125,16 @@ export const CONTESTS: Readonly<Record<string, Contest>> = {
     ours: ours('verifyOnTwo', 'tapwright-threads'),
     peers: [oneCore('verifyOnOne')],
   },
+  'cores-bare': {
+    ...ON_TWO_CORES,
+    title: 'Their signatures alone on two cores',
+    laps: 2,
+    warmUp: 1,
+    target: undefined,
+    input: (count) => inputs.verification('tr', count),
+    ours: ours('verifyOnTwo', 'bare-threads'),
+    peers: [{ name: 'one core', runs: ['bare', 'verify'] }],
+  },
   'liquid-pay': {
     title: 'Fund, blind and sign on Liquid',
     items: 1,
