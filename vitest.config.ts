@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 // Tests run the TypeScript source, also where they import the package by its name.
 const conditions = ['tapwright-source', 'node'];
@@ -12,6 +13,17 @@ const VECTORS = ['test/conformance/**/*.test.ts'];
 const PACKAGES = ['test/package/**/*.test.ts'];
 const SERVICES = ['{test,apps/*/test}/**/*.service.test.ts'];
 
+/** Vitest takes small files to be quick. The desk's are not, and one that ran last would leave a core idle. */
+class DeskFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const sorted = await super.sort(files);
+    const projects = [...new Set(sorted.map(({ project }) => project))];
+    const rank = (file: TestSpecification) =>
+      2 * projects.indexOf(file.project) + (/apps.desk/.test(file.moduleId) ? 0 : 1);
+    return sorted.toSorted((a, b) => rank(a) - rank(b));
+  }
+}
+
 export default defineConfig({
   resolve: { conditions },
   ssr: { resolve: { conditions } },
@@ -23,8 +35,7 @@ export default defineConfig({
     // The library has no global state, so files can share loaded modules.
     isolate: false,
     maxWorkers: '100%',
-    // Arithmetic on bigints makes much short-lived garbage, which a larger young generation collects less often.
-    execArgv: ['--min-semi-space-size=64', '--max-semi-space-size=64'],
+    sequence: { sequencer: DeskFirst },
     projects: [
       project('unit', ['{test,apps/*/test}/**/*.test.ts'], [...VECTORS, ...SERVICES, ...PACKAGES]),
       project('conformance', VECTORS),

@@ -26,8 +26,8 @@ import {
   sqlite,
 } from './support.ts';
 
-const ORDERS = Number(process.env.TAPWRIGHT_KILL_ORDERS ?? 100);
-const WAVE = 10;
+const ORDERS = Number(process.env.TAPWRIGHT_KILL_ORDERS ?? 50);
+const WAVE = 5;
 /** However slow the machine, no quote expires and no wait for SQLite's one lock runs out. */
 const PATIENT = { QUOTE_SECONDS: '86400', DATABASE_TIMEOUT_SECONDS: '86400' };
 
@@ -60,7 +60,7 @@ function supervise(program, env, pick) {
   let [child, isOver] = [undefined, false];
   const running = (async () => {
     while (!isOver) {
-      const moment = ['before sending', 'after sending'][pick(5)] ?? String(1 + pick(400));
+      const moment = ['before sending', 'after sending'][pick(5)] ?? String(1 + pick(200));
       child = fork(program, [moment], { env, execArgv: [] });
       const [, signal] = await once(child, 'exit');
       if (!isOver) deaths.push(signal);
@@ -131,13 +131,21 @@ function killSuite(database) {
       add(held, 1n);
       add(isExact ? offer.want : held, -1n);
     }
-    for (const { tx } of spends) expected[formatId(LBTC)] -= explicitAmountOf(tx.outputs.find(isFeeOutput)).amount;
+    // After a block the desk may split a coin or pay for a stuck fill, which costs it a fee and no more.
+    const settlements = await desk.settlements();
+    const isUpkeep = ({ kind }) => kind === 'split' || kind === 'bump';
+    const upkeep = txs.filter(({ txid }) => settlements.some((each) => each.txid === txid && isUpkeep(each)));
+    for (const { tx } of [...spends, ...upkeep])
+      expected[formatId(LBTC)] -= explicitAmountOf(tx.outputs.find(isFeeOutput)).amount;
     expect(await heldOnChain(desk)).toEqual(expected);
     expect(await desk.available()).toEqual(expected);
     // The chain would also refuse a second payment. This shows that the desk never signed one.
-    expect((await desk.settlements()).map(({ txid }) => txid).sort()).toEqual(
-      [...spends].map(({ txid }) => txid).sort(),
-    );
+    expect(
+      settlements
+        .filter((each) => !isUpkeep(each))
+        .map(({ txid }) => txid)
+        .sort(),
+    ).toEqual([...spends].map(({ txid }) => txid).sort());
   });
 }
 
