@@ -156,9 +156,7 @@ function lookupIn(transactions: readonly Transaction[], network: Network): Spent
 /**
  * Finds the silent payments to these keys in a transaction, a block or a list of transactions. It does not check
  * whether they are unspent. It needs the outputs spent by every transaction that has a taproot output, and throws if
- * one is missing. `npm run bench -- silent-payments` scans generated blocks of 4,500 transactions on one thread, by
- * processor time. On an AMD EPYC with Node 20, it scans 1.0 blocks a second (3.6 with the native addon) if one
- * transaction in five has a taproot output, and 0.24 (1.1) if all do. A thousand labels make no measurable difference.
+ * one is missing. Even a thousand labels do not slow it measurably.
  */
 export function scanSilentPayments(
   source: Transaction | Block | readonly Transaction[],
