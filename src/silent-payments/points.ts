@@ -1,5 +1,6 @@
 import { bigIntToBytes, bytesToBigInt } from '../bytes/text.ts';
 import { CURVE_ORDER, type Curve } from '../keys/curve.ts';
+import { sum } from '../keys/musig/points.ts';
 
 // Arithmetic on points that are known to be valid, with undefined for infinity.
 //
@@ -21,9 +22,6 @@ export function multiply(point: Uint8Array, scalar: bigint, curve: Curve): Uint8
 
 /** In 33 bytes. A sum may pass through infinity on its way. */
 export function sumPoints(points: readonly (Uint8Array | undefined)[], curve: Curve): Uint8Array | undefined {
-  const sum = points.reduce(
-    (total, point) => (total && point ? curve.addPoints(total, point) : (total ?? point)),
-    undefined,
-  );
-  return sum?.length === 65 ? curve.convertPoint(sum, true) : sum;
+  const total = sum(points, curve);
+  return total?.length === 65 ? curve.convertPoint(total, true) : total;
 }
