@@ -8,6 +8,7 @@ import { instructionAt } from '../script/instructions.ts';
 import { MAX_ELEMENT_SIZE, MAX_STACK_SIZE } from '../script/limits.ts';
 import { isOpSuccess } from '../script/opcodes.ts';
 import { p2aScript, p2pkhScript, type WitnessProgram } from '../script/templates.ts';
+import { annexOf } from '../taproot/annex.ts';
 import { decodeControlBlock, verifyControlBlock } from '../taproot/control-block.ts';
 import { leafHash, taprootRules } from '../taproot/tree.ts';
 import type { Spend } from './context.ts';
@@ -16,16 +17,9 @@ import { Machine } from './machine.ts';
 import { requireOneItem, requireTrue, run } from './run.ts';
 import { checkTaprootSignature } from './signatures/schnorr-check.ts';
 
-const ANNEX_TAG = 0x50;
 /** BIP 342: a tapscript's signature budget is this, plus the size of its witness. */
 const FREE_BUDGET = 50;
 const ANCHOR_PROGRAM = /* @__PURE__ */ p2aScript().subarray(2);
-
-/** A taproot witness's annex, if it has one (BIP 341). */
-export function annexOf(witness: readonly Uint8Array[]): Uint8Array | undefined {
-  const last = witness.at(-1);
-  return witness.length >= 2 && last?.[0] === ANNEX_TAG ? last : undefined;
-}
 
 function runWitnessScript(machine: Machine): void {
   const tooLong = machine.stack.findIndex((item) => item.length > MAX_ELEMENT_SIZE);

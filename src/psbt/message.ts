@@ -11,6 +11,7 @@ import { SIGHASH } from '../keys/sighash-type.ts';
 import { scriptInstructions } from '../script/instructions.ts';
 import { OP } from '../script/opcodes.ts';
 import { classifyScript } from '../script/templates.ts';
+import { withoutAnnex } from '../taproot/annex.ts';
 import type { Psbt, PsbtEntry, PsbtInput } from './psbt.ts';
 import { spentOutput } from './utxo.ts';
 
@@ -76,7 +77,7 @@ function sighashTypesIn(input: PsbtInput, network: Network): (number | undefined
   const { partialSignatures = [], tapScriptSignatures = [], finalScriptSig, finalWitness = [] } = input;
   const spent = spentOutput(input, network);
   const isTaproot = spent && classifyScript(spent.script).type === 'p2tr';
-  const items = finalWitness.length > 1 && finalWitness.at(-1)?.[0] === 0x50 ? finalWitness.slice(0, -1) : finalWitness;
+  const items = withoutAnnex(finalWitness);
   const schnorr = [
     input.tapKeySignature,
     ...tapScriptSignatures.map(({ signature }) => signature),

@@ -2,6 +2,7 @@ import { sighashScope } from '../bitcoin/sighash-legacy.ts';
 import { isStrictDerSignature } from '../keys/ecdsa.ts';
 import { SIGHASH } from '../keys/sighash-type.ts';
 import { scriptPushes } from '../script/instructions.ts';
+import { withoutAnnex } from '../taproot/annex.ts';
 import { isFinal, type PsbtInput } from './psbt.ts';
 
 // What the signatures already in an input cover.
@@ -34,8 +35,7 @@ function finalSighashTypes({ finalScriptSig, finalWitness = [] }: PsbtInput): nu
   );
   if (der.length > 0) return der.map(ecdsaSighashType);
   // BIP 341: an annex comes last, and a script path ends in the script and the control block.
-  const hasAnnex = finalWitness.length > 1 && finalWitness.at(-1)?.[0] === 0x50;
-  const stack = hasAnnex ? finalWitness.slice(0, -1) : finalWitness;
+  const stack = withoutAnnex(finalWitness);
   const items = stack.length > 1 ? stack.slice(0, -2) : stack;
   return items.filter(({ length }) => length === 64 || length === 65).map(schnorrSighashType);
 }

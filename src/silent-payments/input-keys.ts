@@ -3,6 +3,7 @@ import { hash160 } from '../bytes/hash.ts';
 import type { Input } from '../chain/shapes.ts';
 import { evenPoint, type XOnlyKey } from '../keys/public-key.ts';
 import { classifyScript, witnessProgramOf } from '../script/templates.ts';
+import { withoutAnnex } from '../taproot/annex.ts';
 import { UNSPENDABLE_KEY } from '../taproot/tweak.ts';
 
 // BIP 352's "Inputs For Shared Secret Derivation", as a receiver reads them from a finished transaction.
@@ -12,11 +13,6 @@ type Scripts = Pick<Input, 'scriptSig' | 'witness'>;
 /** Receivers do not scan a transaction that spends such an output. */
 export function isLaterSegwit(script: Uint8Array): boolean {
   return (witnessProgramOf(script)?.version ?? 0) > 1;
-}
-
-/** A taproot witness without its annex (BIP 341). */
-export function taprootStack(witness: Scripts['witness']): Scripts['witness'] {
-  return witness.length > 1 && witness.at(-1)?.[0] === 0x50 ? witness.slice(0, -1) : witness;
 }
 
 export function hasUnspendableKey(controlBlock: Uint8Array): boolean {
@@ -39,7 +35,7 @@ export function inputKey({ scriptSig, witness }: Scripts, spent: Uint8Array): Ui
   if (template.type === 'p2pkh') return keyWithHash(scriptSig, template.hash);
   const last = witness.at(-1);
   if (template.type === 'p2tr' && last) {
-    const stack = taprootStack(witness);
+    const stack = withoutAnnex(witness);
     const isSkipped = stack.length > 1 && hasUnspendableKey(stack.at(-1) as Uint8Array);
     return isSkipped ? undefined : evenPoint(template.key as XOnlyKey);
   }

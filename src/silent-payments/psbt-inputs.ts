@@ -7,10 +7,11 @@ import type { Psbt, PsbtInput } from '../psbt/psbt.ts';
 import { previousTransactionFault, spentOutput } from '../psbt/utxo.ts';
 import { scriptInstructions } from '../script/instructions.ts';
 import { classifyScript } from '../script/templates.ts';
+import { withoutAnnex } from '../taproot/annex.ts';
 import { controlBlockRoot, decodeControlBlock } from '../taproot/control-block.ts';
 import { leafHash } from '../taproot/tree.ts';
 import { tweakPublicKey, UNSPENDABLE_KEY } from '../taproot/tweak.ts';
-import { hasUnspendableKey, isLaterSegwit, taprootStack } from './input-keys.ts';
+import { hasUnspendableKey, isLaterSegwit } from './input-keys.ts';
 
 // What a receiver will make of each input of a PSBT, whether it is final or not.
 
@@ -42,7 +43,7 @@ function hashedKeyPart(input: PsbtInput, keyHash: Uint8Array): InputPart {
 
 /** Only an output that is shown to have H as its internal key can never be spent so that it counts. */
 function taprootPart(input: PsbtInput, outputKey: Uint8Array, network: Network): InputPart {
-  const stack = taprootStack(input.finalWitness ?? []);
+  const stack = withoutAnnex(input.finalWitness ?? []);
   const [script, controlBlock] = stack.slice(-2);
   const leaves = [...(input.tapLeafScripts ?? []), ...(script && controlBlock ? [{ script, controlBlock }] : [])];
   const opens = (internalKey: Uint8Array, root: Uint8Array | undefined): boolean =>

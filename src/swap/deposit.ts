@@ -1,10 +1,10 @@
 import { equalBytes } from '../bytes/bytes.ts';
 import type { Outpoint } from '../chain/shapes.ts';
-import { annexOf } from '../interpreter/witness.ts';
 import { explicitOpening, type Opening } from '../liquid/confidential/commitments.ts';
 import { unblindUsualOutput } from '../liquid/confidential/unblind.ts';
 import { explicitAmountOf } from '../liquid/output.ts';
 import type { LiquidOutput, LiquidTransaction } from '../liquid/shapes.ts';
+import { withoutAnnex } from '../taproot/annex.ts';
 import { swapLeaves } from './contract.ts';
 import type { Offer } from './offer.ts';
 
@@ -66,7 +66,7 @@ export function depositFit(deposit: Pick<Deposit, 'offer' | 'output' | 'opening'
  */
 export function depositOutcome(offer: Offer, witness: readonly Uint8Array[]): 'filled' | 'cancelled' {
   // BIP 341: an annex comes last, and before it the script and the control block.
-  const items = annexOf(witness) ? witness.slice(0, -1) : witness;
+  const items = withoutAnnex(witness);
   const script = items.at(-2);
   const { fill, explicitFill = fill } = swapLeaves(offer);
   return script && (equalBytes(script, fill) || equalBytes(script, explicitFill)) ? 'filled' : 'cancelled';

@@ -8,9 +8,9 @@ import {
 } from '../../script/limits.ts';
 import { countSigops, redeemScriptOf, spendSigops } from '../../script/sigops.ts';
 import { classifyScript, isP2sh } from '../../script/templates.ts';
+import { annexOf } from '../../taproot/annex.ts';
 import { breaksPolicy, type Failure } from '../report.ts';
 import type { Subject } from '../rules.ts';
-import { annexOf } from '../witness.ts';
 import type { RelayTerms } from './limits.ts';
 
 // The part of relay policy that looks at one input at a time.

@@ -1,7 +1,7 @@
 import { attempt, TapwrightError } from '../../bytes/error.ts';
 import { toHex } from '../../bytes/text.ts';
 import type { Network } from '../../chain/chain.ts';
-import { annexOf } from '../../interpreter/witness.ts';
+import { withoutAnnex } from '../../taproot/annex.ts';
 import { decodeControlBlock } from '../../taproot/control-block.ts';
 import { leafHash } from '../../taproot/tree.ts';
 import { inputScripts } from '../input-scripts.ts';
@@ -12,7 +12,7 @@ import type { Psbt, PsbtInput } from '../psbt.ts';
 /** The hash of the leaf that an input's final witness reveals (BIP 341). Undefined on the key path. */
 export function revealedLeaf(input: PsbtInput, network: Network): Uint8Array | undefined {
   const { finalWitness = [] } = input;
-  const [script, block] = (annexOf(finalWitness) ? finalWitness.slice(0, -1) : finalWitness).slice(-2);
+  const [script, block] = withoutAnnex(finalWitness).slice(-2);
   if (!script || !block || inputScripts(input, 0, network).kind !== 'taproot') return undefined;
   const control = attempt(() => decodeControlBlock(block));
   return control instanceof TapwrightError ? undefined : leafHash({ script, version: control.leafVersion }, network);
